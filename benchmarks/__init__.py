@@ -1,0 +1,1 @@
+"""Benchmarks, each run beside a peer."""

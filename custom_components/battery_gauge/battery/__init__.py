@@ -1,0 +1,1 @@
+"""Pure arithmetic on readings: no Home Assistant, no I/O, no clock."""

@@ -1,0 +1,1 @@
+"""Ways to move bytes. A link knows no vendor."""

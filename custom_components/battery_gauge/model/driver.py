@@ -1,0 +1,120 @@
+"""The seam between a vendor's code and the rest."""
+
+from collections.abc import Callable, Coroutine, Mapping
+from contextlib import AbstractAsyncContextManager
+from datetime import datetime
+from typing import Any, Protocol
+
+from .errors import InvalidInputError
+from .history import DeviceLog
+from .links import Advertisement, GattLink, LinkKind, StreamLink
+from .quantities import Value
+from .reading import Reading
+
+
+class Host(Protocol):
+    """All that a driver can reach: its clock, its link, its storage, its entities."""
+
+    @property
+    def link_kind(self) -> LinkKind:
+        """How this entry reaches its device."""
+
+    @property
+    def config(self) -> Mapping[str, Any]:
+        """What was entered or probed at set-up."""
+
+    @property
+    def options(self) -> Mapping[str, Any]:
+        """The user's options, with their defaults."""
+
+    @property
+    def memory(self) -> dict[str, Any]:
+        """The driver's own JSON values. They outlast restarts; keep them bounded."""
+
+    def remember(self) -> None:
+        """Write `memory` to disk soon. Without this it goes within five minutes."""
+
+    async def save(self) -> None:
+        """Write `memory` to disk now, or raise DeviceError("cannot_save")."""
+
+    def update_options(self, changes: Mapping[str, Any]) -> None:
+        """Change options without a reload."""
+
+    def now(self) -> float:
+        """Return monotonic seconds."""
+
+    def local_time(self) -> datetime:
+        """Return the wall clock in the user's time zone."""
+
+    def publish(self, reading: Reading) -> None:
+        """Hand over a reading. A key that is new gets its entity."""
+
+    def reject(self, reason: str) -> None:
+        """Count a frame that was dropped."""
+
+    def value(self, key: str, unit: str = "") -> Value:
+        """Return the newest sample of a quantity, or None if there is no live one."""
+
+    def notice(self, key: str, active: bool) -> None:
+        """Raise or withdraw the repair of that key under `issues`."""
+
+    def spawn(self, work: Coroutine[Any, Any, None]) -> Callable[[], object]:
+        """Run work until it ends, the entry unloads, or the result is called."""
+
+    def gatt(self, limit: float = ...) -> AbstractAsyncContextManager[GattLink]:
+        """Connect for one conversation of at most `limit` seconds."""
+
+    def stream(self) -> AbstractAsyncContextManager[StreamLink]:
+        """Have the stream to ourselves, or raise DeviceError("not_connected")."""
+
+    def pause_link(self, seconds: float) -> None:
+        """Leave the device to others for a time; zero ends the pause."""
+
+    async def read_file(self, path: str, limit: int) -> bytes:
+        """Read a file of at most `limit` bytes from a folder that the user allows."""
+
+
+class Driver:
+    """One entry's device. A vendor overrides what its links call.
+
+    The `on_` methods may raise BadFrameError, which the link counts.
+    """
+
+    def __init__(self, host: Host) -> None:
+        self.host = host
+
+    def start(self) -> None:
+        """Begin; called once, before the link starts."""
+
+    def on_advertisement(self, advertisement: Advertisement) -> None:
+        """Take a Bluetooth packet."""
+
+    def on_data(self, chunk: bytes) -> None:
+        """Take bytes from a stream, split anywhere."""
+
+    def on_frame(self, identifier: int, data: bytes) -> None:
+        """Take a CAN frame."""
+
+    def on_tick(self) -> None:
+        """Do what depends on time alone; called every few seconds."""
+
+    async def converse(self, link: StreamLink) -> None:
+        """Run while a stream is open, and be cancelled when it closes.
+
+        Returning leaves the stream open. A DeviceError closes it for a new attempt.
+        """
+
+    async def identify(self, link: StreamLink) -> dict[str, Any]:
+        """Prove at set-up that the device is there, changing nothing on it.
+
+        Runs instead of `start` and `converse`, and is cancelled after a time limit.
+        The result is stored in `config`; its `identity`, if any, is the unique ID.
+        """
+        raise NotImplementedError
+
+    async def read_log(self, since: float) -> DeviceLog:
+        """Download the device's log; what is older than `since` may be left out."""
+        raise InvalidInputError("no_log")
+
+    async def stop(self) -> None:
+        """Leave the device safe; called on unload and shutdown, with the link up."""

@@ -1,0 +1,22 @@
+"""Errors that reach the user. Each names a message in the translations."""
+
+
+class GaugeError(Exception):
+    """An error with a key under `exceptions` and that message's placeholders."""
+
+    def __init__(self, key: str, /, **placeholders: object) -> None:
+        super().__init__(key, placeholders)
+        self.key = key
+        self.placeholders = {name: str(value) for name, value in placeholders.items()}
+
+
+class InvalidInputError(GaugeError):
+    """The request is at fault, and nothing was written."""
+
+
+class DeviceError(GaugeError):
+    """The device or its link is at fault."""
+
+
+class BadFrameError(Exception):
+    """Bytes that cannot be decoded. The argument names the counter to raise."""

@@ -1,0 +1,123 @@
+"""All that the top level knows about a kind of device."""
+
+from collections.abc import Awaitable, Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from .driver import Driver
+from .fields import Field
+from .links import Advertisement, LinkKind
+from .quantities import ALARM, ALARM_PREFIX, COMMON, Quantity, split_cell_key
+
+type Response = dict[str, Any] | None
+
+
+@dataclass(frozen=True, slots=True)
+class Request:
+    """An action's checked fields, and whom it was aimed at."""
+
+    data: Mapping[str, Any]
+    unit: str = ""
+    cell: int | None = None
+    """Set when the target was a cell's child device."""
+    confirmed: bool = False
+    """An admin gave `confirm: true`."""
+
+
+@dataclass(frozen=True, slots=True)
+class Action:
+    """An action. `run` is a method of the profile's driver."""
+
+    run: Callable[[Any, Request], Awaitable[Response]]
+    fields: Mapping[str, Field] = field(default_factory=dict)
+    confirm: bool = False
+    """Always needs an admin and `confirm: true`."""
+    may_confirm: bool = False
+    """Takes `confirm`; the driver decides from `Request.confirmed`."""
+    reads_only: bool = False
+    """Exists for its response."""
+    refuses: bool = False
+    """Exists only to say why the device cannot do it."""
+    links: frozenset[LinkKind] = frozenset(LinkKind)
+
+    @property
+    def takes_confirm(self) -> bool:
+        fields = self.fields.values()
+        return self.confirm or self.may_confirm or any(f.confirm for f in fields)
+
+
+@dataclass(frozen=True, slots=True)
+class Control:
+    """A button that runs an action, or a switch that also passes it on or off.
+
+    A switch shows the flag that has its key. Neither can ever confirm.
+    """
+
+    action: str
+    data: Mapping[str, Any] = field(default_factory=dict)
+    switch_field: str | None = None
+    configures: bool = True
+
+
+@dataclass(frozen=True, slots=True)
+class Fix:
+    """How a repair is mended: by an action, asking for some of its fields."""
+
+    action: str
+    fields: tuple[str, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Profile:
+    """A kind of device."""
+
+    key: str
+    manufacturer: str
+    model: str
+    links: frozenset[LinkKind]
+    driver: type[Driver]
+    keys: tuple[str, ...] = ()
+    """Quantities that every such device has; others appear when first published."""
+    quantities: Mapping[str, Quantity] = field(default_factory=dict)
+    """Its own quantities. `cell_voltage` stands for each `cell_N_voltage`."""
+    alarms: tuple[str, ...] = ()
+    """Alarms that every such device has."""
+    events: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
+    """Event entities besides `alarm`, with their types."""
+    actions: Mapping[str, Action] = field(default_factory=dict)
+    controls: Mapping[str, Control] = field(default_factory=dict)
+    options: Mapping[str, Field] = field(default_factory=dict)
+    option_links: Mapping[str, frozenset[LinkKind]] = field(default_factory=dict)
+    """Options that apply to some links only."""
+    notices: Mapping[str, Fix | None] = field(default_factory=dict)
+
+    silence: float = 60
+    """Seconds without a reading, after which it is no longer connected."""
+    sleeps: bool = False
+    """Silence is normal, and its values stay."""
+    is_battery: bool = True
+    """Gets the derived quantities, the warnings and the energy totals."""
+    own_alarms: bool = False
+    """Judges voltage itself, and its driver announces each alarm."""
+    child_cells: int = 0
+    """How many of its cells are child devices."""
+    has_log: bool = False
+
+    recognise: Callable[[Advertisement], str | None] | None = None
+    """Returns a name for the device if the packet is surely from one."""
+    resembles: Callable[[Advertisement], bool] | None = None
+    """Says whether to list a device that only a connection can prove."""
+    active_scan: bool = False
+    changing_company_id: bool = False
+    stream_characteristic: str = ""
+    baud_rate: int = 9600
+    usb_id: tuple[str, str] | None = None
+    can_filters: tuple[tuple[int, int], ...] = ()
+    """Pairs of identifier and mask."""
+
+    def quantity(self, key: str) -> Quantity | None:
+        """Describe a key, or return None if this device has no such thing."""
+        if key.startswith(ALARM_PREFIX):
+            return self.quantities.get(key, ALARM)
+        name = split_cell_key(key)[1]
+        return self.quantities.get(name) or COMMON.get(name)

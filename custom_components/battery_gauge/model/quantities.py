@@ -1,0 +1,116 @@
+"""The kinds of quantity, and those that every device shares, in one set of units.
+
+A profile adds its own. Current and power are positive while charging.
+"""
+
+from dataclasses import dataclass, replace
+from enum import Enum, auto
+from math import inf
+import re
+
+type Value = float | str | bool | None
+
+
+class Role(Enum):
+    """How prominent a quantity's entity is."""
+
+    MAIN = auto()
+    DIAGNOSTIC = auto()
+    RARE = auto()
+    """Diagnostic, and disabled until the user enables it."""
+
+
+@dataclass(frozen=True, slots=True)
+class Quantity:
+    """A quantity's unit and plausible range, and when a change is worth showing."""
+
+    kind: str
+    """Home Assistant's device class; `flag` for a binary sensor; empty for none."""
+    unit: str | None = None
+    low: float = -inf
+    high: float = inf
+    digits: int = 0
+    shown_digits: int = 0
+    averaged: bool = False
+    step: float = inf
+    """A change of at least this and of `step_ratio` of the value shows at once."""
+    step_ratio: float = 0.0
+    deadband: float = 0.0
+    """A change below this or below `deadband_ratio` of the value is never shown."""
+    deadband_ratio: float = 0.0
+    total: bool = False
+    choices: tuple[str, ...] = ()
+    flag_class: str | None = None
+    role: Role = Role.MAIN
+
+
+def diagnostic(quantity: Quantity) -> Quantity:
+    return replace(quantity, role=Role.DIAGNOSTIC)
+
+
+def rare(quantity: Quantity) -> Quantity:
+    return replace(quantity, role=Role.RARE)
+
+
+def choice(*choices: str) -> Quantity:
+    return Quantity("enum", choices=choices)
+
+
+def flag(device_class: str | None = None) -> Quantity:
+    return Quantity("flag", flag_class=device_class)
+
+
+VOLTS = Quantity("voltage", "V", 0, 1000, 3, 2, True, step=0.2, deadband=0.004)
+AMPS = Quantity("current", "A", -3000, 3000, 3, 2, True, 1.0, 0.1, 0.002, 0.002)
+WATTS = Quantity("power", "W", -1e6, 1e6, 2, 1, True, 10.0, 0.08, 0.02, 0.002)
+CELSIUS = Quantity("temperature", "°C", -50, 125, 1, 1, True, step=3, deadband=0.15)
+PERCENT = Quantity("", "%", 0, 100, 1, step=1.0)
+AMP_HOURS = Quantity("", "Ah", 0, 1e6, 3, 1, False, 1.0, 0.05, 0.002, 0.002)
+MINUTES = Quantity("duration", "min", 0, step=10, step_ratio=0.5, deadband_ratio=0.02)
+KILOWATT_HOURS = Quantity("energy", "kWh", 0, digits=6, shown_digits=2, total=True)
+TIMESTAMP = Quantity("timestamp", step=300)
+"""Seconds since the epoch."""
+TEXT = Quantity("text")
+COUNT = Quantity("", low=0, total=True, step=1)
+
+COMMON = {
+    "voltage": VOLTS,
+    "current": AMPS,
+    "power": WATTS,
+    "state_of_charge": replace(PERCENT, kind="battery"),
+    "state_of_health": replace(PERCENT, high=125),
+    "capacity": replace(AMP_HOURS, step=0.01, step_ratio=0.002, deadband_ratio=0),
+    "capacity_energy": Quantity(
+        "energy_storage", "kWh", 0, digits=3, shown_digits=2, step=0.001
+    ),
+    "remaining_charge": AMP_HOURS,
+    "time_to_empty": MINUTES,
+    "time_to_full": MINUTES,
+    "temperature": CELSIUS,
+    "status": choice("charging", "idle", "discharging"),
+    "charging": flag("battery_charging"),
+    "low": flag("battery"),
+    "problem": flag("problem"),
+    "connected": diagnostic(flag("connectivity")),
+    "energy_charged": KILOWATT_HOURS,
+    "energy_discharged": KILOWATT_HOURS,
+    "solar_energy": KILOWATT_HOURS,
+    "solar_power": replace(WATTS, low=0),
+    "cycles": Quantity("", digits=2, shown_digits=1, total=True),
+    "last_full": TIMESTAMP,
+    "deepest_discharge": diagnostic(PERCENT),
+    "last_heard": TIMESTAMP,
+    "import_progress": diagnostic(replace(PERCENT, digits=0, step=5)),
+}
+
+ALARM = flag("problem")
+ALARM_PREFIX = "alarm_"
+
+_CELL_KEY = re.compile(r"cell_(\d+)_(.+)")
+
+
+def split_cell_key(key: str) -> tuple[int | None, str]:
+    """Turn `cell_2_voltage` into `(2, "cell_voltage")`; other keys have no number."""
+    if match := _CELL_KEY.fullmatch(key):
+        return int(match[1]), f"cell_{match[2]}"
+    return None, key

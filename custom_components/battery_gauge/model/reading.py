@@ -1,0 +1,75 @@
+"""What a device said at one moment, whatever the wire."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from .quantities import Value
+
+MAX_TEXT = 64
+
+
+@dataclass(frozen=True, slots=True)
+class Facts:
+    """What the device page shows. None leaves a line as it is."""
+
+    model: str | None = None
+    serial_number: str | None = None
+    hw_version: str | None = None
+    sw_version: str | None = None
+
+
+@dataclass(frozen=True, slots=True)
+class Counter:
+    """A device's own running count, which bridges the energy of a silence."""
+
+    value: float
+    unit: str
+    """`Ah` or `Wh`."""
+    uptime: float | None = None
+    """Seconds since the counter started from zero, if the device says."""
+    modulus: float | None = None
+    """Where it rolls over."""
+
+
+@dataclass(frozen=True, slots=True)
+class Event:
+    """Something that happened once. `key` names the event entity."""
+
+    key: str
+    type: str
+    data: Mapping[str, Any] = field(default_factory=dict)
+
+
+@dataclass(slots=True)
+class Reading:
+    """A partial set of quantities. None means that the device does not know."""
+
+    values: dict[str, Value] = field(default_factory=dict)
+    alarms: Mapping[str, bool] | None = None
+    events: tuple[Event, ...] = ()
+    attributes: Mapping[str, Mapping[str, Any]] | None = None
+    """Details to show beside a value, by its key."""
+    facts: Facts | None = None
+    net_counter: Counter | None = None
+    solar_counter: Counter | None = None
+    unit: str = ""
+    """Which battery on a shared link; empty for the entry's first."""
+    lifetime: float | None = None
+    """Seconds for which the values hold, if not the device's limit of silence."""
+    live: bool = True
+    """False when the news is ours, and no proof that the device is there."""
+    bad_fields: int = 0
+
+    def put(self, key: str, value: float, low: float, high: float) -> None:
+        """Add a value, or count it as bad if it lies outside its range."""
+        if low <= value <= high:
+            self.values[key] = value
+        else:
+            self.bad_fields += 1
+
+
+def printable(data: bytes, limit: int = MAX_TEXT) -> str:
+    """Return a device's text without control characters."""
+    text = data.partition(b"\0")[0].decode(errors="replace")
+    return "".join(char for char in text if char.isprintable())[:limit]

@@ -1,0 +1,1 @@
+"""Simulated devices. They share no code with the integration."""
