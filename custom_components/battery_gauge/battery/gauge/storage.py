@@ -1,0 +1,80 @@
+"""Turns what the gauge knows into JSON and back, trusting nothing that it reads."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from .cycle import Cycle, Phase
+from .kalman import Estimate
+from .ledger import DEPTH, LIMITS, UNKNOWNS, Ledger
+from .traits import Traits
+
+FORMAT = 1
+
+type Battery = tuple[str, float, int]
+"""Chemistry, rated capacity and cells."""
+
+
+def dump(battery: Battery, cycle: Cycle | None) -> dict[str, Any]:
+    """Describe a gauge, whose `cycle` is None until it has a state of charge."""
+    stored: dict[str, Any] = {"format": FORMAT, "battery": list(battery)}
+    if cycle is not None:
+        stored |= {
+            "phase": cycle.phase.value,
+            "synchronisations": cycle.synchronisations,
+            "ledger": _dump_ledger(cycle.ledger),
+            "untaught": cycle.untaught and _dump_ledger(cycle.untaught),
+            "point_depth": cycle.point_depth,
+        }
+    return stored
+
+
+def load(
+    battery: Battery, traits: Traits, stored: Mapping[str, Any] | None
+) -> Cycle | None:
+    """Return the stored state, or None if it is damaged or another battery's."""
+    if stored is None:
+        return None
+    try:
+        if stored["format"] != FORMAT or tuple(stored["battery"]) != battery:
+            return None
+        untaught = stored["untaught"]
+        return Cycle(
+            _load_ledger(traits, stored["ledger"]),
+            Phase(stored["phase"]),
+            int(_number(stored["synchronisations"], 0, 1e12)),
+            None if untaught is None else _load_ledger(traits, untaught),
+            _number(stored["point_depth"], -1e6, 1e6),
+        )
+    except LookupError, TypeError, ValueError:
+        return None
+
+
+def _dump_ledger(ledger: Ledger) -> dict[str, Any]:
+    estimate = ledger.estimate.copy()
+    return {
+        "values": estimate.values,
+        "covariance": estimate.covariance,
+        "strain": ledger.strain,
+        "anchored": ledger.anchored,
+    }
+
+
+def _load_ledger(traits: Traits, stored: Mapping[str, Any]) -> Ledger:
+    limits = {DEPTH: (-5.0, 5.0), **LIMITS}
+    values, rows = stored["values"], stored["covariance"]
+    estimate = Estimate(
+        [_number(values[i], *limits[i]) for i in UNKNOWNS],
+        [[_number(rows[i][j], -1e4, 1e4) for j in UNKNOWNS] for i in UNKNOWNS],
+    )
+    if not estimate.is_sound():
+        raise ValueError("not a covariance")
+    strain = _number(stored["strain"], 0, 10)
+    return Ledger(traits, estimate, strain, stored["anchored"] is True)
+
+
+def _number(value: object, low: float, high: float) -> float:
+    if isinstance(value, bool) or not isinstance(value, int | float):
+        raise TypeError("not a number")
+    if not low <= value <= high:
+        raise ValueError("out of range")
+    return float(value)
