@@ -1,0 +1,53 @@
+"""The Lexcelon Batlab, which charges, discharges and measures four lithium cells."""
+
+from ...model.fields import Text
+from ...model.links import LinkKind
+from ...model.profile import Action, Control, Profile
+from .display import CELL_QUANTITIES, UNIT_QUANTITIES, cell_keys
+from .driver import CELLS, BatlabDriver
+from .endings import OUTCOMES
+from .monitor import ALARMS
+from .plan import CELL, START_FIELDS
+from .results import QUERY_FIELDS
+
+PROFILE = Profile(
+    key="batlab",
+    manufacturer="Lexcelon",
+    model="Batlab",
+    links=frozenset({LinkKind.SERIAL}),
+    driver=BatlabDriver,
+    keys=(
+        *UNIT_QUANTITIES,
+        *(key for cell in CELLS for key in cell_keys(cell, CELL_QUANTITIES)),
+    ),
+    quantities=UNIT_QUANTITIES
+    | {f"cell_{name}": quantity for name, quantity in CELL_QUANTITIES.items()},
+    alarms=ALARMS,
+    events={f"cell_{cell}_result": OUTCOMES for cell in CELLS},
+    actions={
+        "start_test": Action(BatlabDriver.start_test, START_FIELDS, may_confirm=True),
+        "stop_test": Action(BatlabDriver.stop_test, {"cell": CELL}),
+        "get_test_results": Action(
+            BatlabDriver.get_test_results, QUERY_FIELDS, reads_only=True
+        ),
+        "identify": Action(BatlabDriver.blink),
+        "flash_firmware": Action(
+            BatlabDriver.flash_firmware,
+            {"path": Text(255, required=True)},
+            confirm=True,
+        ),
+    },
+    controls={
+        "identify": Control("identify"),
+        **{
+            f"cell_{cell}_stop": Control("stop_test", {"cell": cell}, configures=False)
+            for cell in CELLS
+        },
+    },
+    notices={"bootloader": None},
+    silence=20,
+    is_battery=False,
+    child_cells=len(CELLS),
+    baud_rate=38400,
+    usb_id=("04D8", "000A"),
+)

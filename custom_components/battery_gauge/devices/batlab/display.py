@@ -1,0 +1,105 @@
+"""The Batlab's quantities, and their values for a slot and its test."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+from ...model.quantities import (
+    AMPS,
+    CELSIUS,
+    PERCENT,
+    TEXT,
+    VOLTS,
+    Quantity,
+    Value,
+    choice,
+    diagnostic,
+)
+from .endings import OUTCOMES, REASONS
+from .plan import MAX_CYCLES, TESTS
+from .procedure import PHASES, Procedure
+from .registers import Flag, Mode
+from .slot import Sample
+
+_MODE_NAMES = {
+    Mode.EMPTY: "empty",
+    Mode.REVERSED: "reversed",
+    Mode.IDLE: "idle",
+    Mode.CHARGE: "charging",
+    Mode.DISCHARGE: "discharging",
+    Mode.IMPEDANCE: "impedance",
+    Mode.STOPPED: "stopped",
+    Mode.HELD_CHARGE: "charging",
+    Mode.HELD_DISCHARGE: "discharging",
+}
+
+CELL_QUANTITIES = {
+    "mode": choice(*dict.fromkeys(_MODE_NAMES.values())),
+    "voltage": replace(VOLTS, high=4.5, shown_digits=3, step=0.05, deadband=0.002),
+    "current": replace(AMPS, low=-4.1, high=4.1, step=0.05, deadband=0.005),
+    "temperature": replace(CELSIUS, step=2, deadband=0.25),
+    "charge": Quantity("", "mAh", 0, step=50, deadband=1),
+    "stop_reason": choice("none", *REASONS),
+    "test": choice("none", *TESTS),
+    "phase": choice("idle", *PHASES, *OUTCOMES),
+    "progress": replace(PERCENT, digits=0, step=2),
+    "cycle": diagnostic(Quantity("", None, 1, MAX_CYCLES, step=1)),
+    "label": TEXT,
+    "capacity": Quantity("", "mAh", 0, digits=1, step=0.1),
+    "energy": Quantity("energy_storage", "Wh", 0, digits=3, shown_digits=2, step=0.001),
+    "impedance": Quantity("", "mΩ", 0, digits=1, shown_digits=1, step=0.1),
+    "peak_temperature": replace(CELSIUS, averaged=False, step=0.1, deadband=0),
+}
+UNIT_QUANTITIES = {
+    "unit_state": diagnostic(choice("ready", "bootloader", "flashing")),
+    "flash_progress": diagnostic(replace(PERCENT, digits=0, step=5)),
+    "supply_voltage": diagnostic(replace(VOLTS, high=10, digits=2, deadband=0.03)),
+    "usb_voltage": diagnostic(replace(VOLTS, high=10, digits=2, deadband=0.03)),
+}
+
+
+def cell_keys[T](cell: int, values: Mapping[str, T]) -> dict[str, T]:
+    return {f"cell_{cell}_{name}": value for name, value in values.items()}
+
+
+def sample_values(sample: Sample) -> dict[str, Value]:
+    mode = sample.mode
+    if mode is Mode.STOPPED and not sample.has_cell:
+        mode = Mode.REVERSED if sample.status & Flag.REVERSED else Mode.EMPTY
+    current: float | None = 0.0
+    if mode.running:
+        # Zero in a running slot means only that the current could not be measured.
+        current = (sample.amps if mode.charging else -sample.amps) or None
+    return {
+        "mode": _MODE_NAMES[mode],
+        "voltage": sample.volts if sample.has_cell and sample.volts > 0 else None,
+        "current": current,
+        "temperature": sample.celsius,
+    }
+
+
+def outcome_values(
+    procedure: Procedure | None, shown: Mapping[str, Any]
+) -> dict[str, Value]:
+    """Describe the running test, or else the last one on this cell."""
+    values: dict[str, Value] = {
+        "test": shown.get("test", "none"),
+        "phase": shown.get("outcome", "idle"),
+        "progress": 100 if shown.get("outcome") == "completed" else None,
+        "cycle": None,
+        "stop_reason": shown.get("reason", "none"),
+        "peak_temperature": shown.get("peak_temperature"),
+    }
+    result = procedure.result if procedure else {}
+    for key in ("label", "capacity", "energy", "impedance"):
+        values[key] = shown.get(key) if result.get(key) is None else result[key]
+    if procedure:
+        values |= {
+            "test": result["test"],
+            "phase": procedure.phase,
+            "progress": min(int(100 * procedure.progress), 99),
+            "cycle": procedure.cycle,
+            "stop_reason": "none",
+            "peak_temperature": None,
+        }
+    return values

@@ -1,0 +1,243 @@
+"""The Batlab's driver: one connection after another, and the actions."""
+
+import asyncio
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+
+from ...model.driver import Driver, Host
+from ...model.errors import DeviceError, GaugeError, InvalidInputError
+from ...model.links import StreamLink
+from ...model.profile import Request, Response
+from ...model.reading import Event, Reading
+from .bench import Bench
+from .bus import Bus
+from .display import cell_keys, outcome_values
+from .flashing import flash
+from .framing import Packet
+from .image import MAX_FILE_BYTES, read_image
+from .monitor import Monitor
+from .plan import make_plan
+from .registers import SLOTS, UNIT, Global, Led
+from .results import Result, ResultBook
+from .unit import in_bootloader, read_unit
+
+CELLS = tuple(index + 1 for index in SLOTS)
+BLINK_SECONDS = 10
+_POLL_SECONDS = 1
+
+
+class BatlabDriver(Driver):
+    """The bench and the monitor belong to one connection, and the book to all."""
+
+    def __init__(self, host: Host) -> None:
+        super().__init__(host)
+        self._book: ResultBook
+        self._bus: Bus | None = None
+        self._bench: Bench | None = None
+        self._monitor: Monitor | None = None
+        self._unannounced: list[Result] = []
+        """Tests that a crash cut off, at most one for each cell."""
+        self._polling = asyncio.Lock()
+        self._in_bootloader = False
+        self._flashing = False
+        self._stopped = False
+        self._end_blink: Callable[[], object] | None = None
+
+    def start(self) -> None:
+        self._book = ResultBook(self.host)
+        self._unannounced = self._book.close_leftovers()
+
+    def on_data(self, chunk: bytes) -> None:
+        if self._bus:
+            self._bus.feed(chunk)
+
+    async def identify(self, link: StreamLink) -> dict[str, Any]:
+        bus = self._bus = Bus(link, self._on_packet, self.host.reject)
+        # The bootloader knows no serial number, but it must be added to be mended.
+        if await in_bootloader(bus):
+            return {}
+        identity = (await read_unit(bus)).identity
+        return {"identity": identity} if identity else {}
+
+    async def converse(self, link: StreamLink) -> None:
+        bus = self._bus = Bus(link, self._on_packet, self.host.reject)
+        try:
+            while True:
+                async with self._polling:
+                    if self._stopped:
+                        return
+                    await self._poll(bus)
+                await asyncio.sleep(_POLL_SECONDS)
+        except DeviceError:
+            # The unit may still hear us, so try to stop it before the link closes.
+            await self._end_tests("link_lost")
+            raise
+        finally:
+            self._in_bootloader = False
+            self._monitor = None
+            if self._bench:
+                self._bench.close("link_lost")
+
+    async def stop(self) -> None:
+        self._stopped = True
+        connected = self._monitor is not None
+        await self._end_tests("shutdown")
+        if self._bench and connected and not self._flashing:
+            with suppress(DeviceError):
+                async with self._polling:
+                    await self._bench.recover()
+                    await self._bench.unit.bus.write(UNIT, Global.MESSAGE_LED, Led.OFF)
+                    for slot in self._bench.unit.slots:
+                        await slot.stream(False)
+
+    async def start_test(self, request: Request) -> Response:
+        if (cell := _cell_of(request)) is None:
+            raise InvalidInputError("missing_field", field="cell")
+        plan = make_plan(request.data)
+        bench = self._ready_bench()
+        if not bench.unit.has_watchdog and not request.confirmed:
+            raise InvalidInputError("no_watchdog", firmware=bench.unit.firmware)
+        await bench.start(cell, plan)
+        return None
+
+    async def stop_test(self, request: Request) -> Response:
+        cell = _cell_of(request)
+        await self._ready_bench().stop(CELLS if cell is None else (cell,))
+        return None
+
+    async def get_test_results(self, request: Request) -> Response:
+        cell = _cell_of(request)
+        wanted = {**request.data, "cell": cell} if cell else request.data
+        return {"results": self._book.query(wanted)}
+
+    async def blink(self, request: Request) -> Response:
+        bus = self._ready_bench().unit.bus
+        await bus.write(UNIT, Global.MESSAGE_LED, Led.FAST)
+        if self._end_blink:
+            self._end_blink()
+        self._end_blink = self.host.spawn(_switch_led_off(bus))
+        return None
+
+    async def flash_firmware(self, request: Request) -> Response:
+        content = await self.host.read_file(request.data["path"], MAX_FILE_BYTES)
+        image = read_image(content)
+        if self._flashing or not self._in_bootloader:
+            self._refuse_if_testing(self._ready_bench())
+        self._flashing = True
+        over = asyncio.Event()
+        error: GaugeError | None = DeviceError("flash_broken")
+
+        async def work() -> None:
+            nonlocal error
+            try:
+                async with self._polling:
+                    await self._flash(image)
+                error = None
+            except GaugeError as raised:
+                error = raised
+            finally:
+                self._flashing = False
+                over.set()
+
+        # In a task of its own, so that a caller who gives up does not break it off.
+        self.host.spawn(work())
+        await over.wait()
+        if error:
+            raise error
+        return {"firmware": self._ready_bench().unit.firmware}
+
+    async def _flash(self, image: bytes) -> None:
+        if (bus := self._bus) is None:
+            raise DeviceError("not_connected")
+        if self._monitor and (bench := self._bench):
+            for slot in bench.unit.slots:
+                if (await slot.poll()).mode.running:
+                    raise InvalidInputError("flash_while_testing")
+            self._refuse_if_testing(bench)
+            bench.close("shutdown")
+            self._monitor = None
+        self._in_bootloader = True
+        self._show_state("flashing", 0)
+        await flash(bus, image, lambda percent: self._show_state("flashing", percent))
+        self._show_state("flashing", 100)
+        await self._poll(bus)
+
+    async def _poll(self, bus: Bus) -> None:
+        if not self._monitor:
+            await self._meet(bus)
+        if self._bench and self._monitor:
+            if self._bench.fault:
+                raise self._bench.fault
+            await self._monitor.poll()
+            while self._unannounced:
+                result = self._unannounced.pop(0)
+                self._on_change(result["cell"], result)
+
+    async def _meet(self, bus: Bus) -> None:
+        await self._end_tests("link_lost")
+        self._in_bootloader = await in_bootloader(bus)
+        self.host.notice("bootloader", self._in_bootloader)
+        if self._in_bootloader:
+            self._show_state("bootloader", None)
+            return
+        unit = await read_unit(bus)
+        # Ports swap names. Another unit's tests are not ours to stop.
+        if self.host.config.get("identity") not in (None, unit.identity):
+            raise DeviceError("other_batlab", serial=unit.identity)
+        bench = Bench(self.host, unit, self._book, self._on_change)
+        await bench.recover()
+        self._bench = bench
+        self._monitor = Monitor(self.host, bench, self._book)
+
+    async def _end_tests(self, reason: str) -> None:
+        if self._bench:
+            self._bench.close(reason)
+            await self._bench.wait()
+
+    def _ready_bench(self) -> Bench:
+        if self._flashing:
+            raise InvalidInputError("batlab_flashing")
+        if self._in_bootloader:
+            raise DeviceError("in_bootloader")
+        if self._bench is None or self._bench.closed or self._stopped:
+            raise DeviceError("not_connected")
+        return self._bench
+
+    @staticmethod
+    def _refuse_if_testing(bench: Bench) -> None:
+        if bench.busy:
+            raise InvalidInputError("flash_while_testing")
+
+    def _on_packet(self, packet: Packet) -> None:
+        if self._monitor:
+            self._monitor.on_packet(packet)
+
+    def _on_change(self, cell: int, result: Result | None) -> None:
+        if self._monitor:
+            values = self._monitor.cell_values(cell)
+        else:
+            values = cell_keys(cell, outcome_values(None, self._book.shown(cell)))
+        events = (
+            (Event(f"cell_{cell}_result", result["outcome"], result),) if result else ()
+        )
+        self.host.publish(Reading(values, events=events, live=False))
+
+    def _show_state(self, state: str, percent: int | None) -> None:
+        self.host.publish(Reading({"unit_state": state, "flash_progress": percent}))
+
+
+def _cell_of(request: Request) -> int | None:
+    """Return the cell that is meant: the field's, or the targeted device's."""
+    if "cell" not in request.data:
+        return request.cell
+    cell = int(request.data["cell"])
+    if request.cell not in (None, cell):
+        raise InvalidInputError("cell_conflict", cell=cell, target=request.cell)
+    return cell
+
+
+async def _switch_led_off(bus: Bus) -> None:
+    await asyncio.sleep(BLINK_SECONDS)
+    with suppress(DeviceError):
+        await bus.write(UNIT, Global.MESSAGE_LED, Led.OFF)

@@ -1,0 +1,137 @@
+"""What a user may ask of a test, and the plan that follows from it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
+
+from ...model.errors import InvalidInputError
+from ...model.fields import Choice, Field, Number, Text, Toggle
+from .conversions import HERTZ_PER_STEP
+from .guard import (
+    MAX_AMPS,
+    MAX_CHARGE_CELSIUS,
+    MAX_DISCHARGE_CELSIUS,
+    MAX_DRIVEN_AMPS,
+    MAX_SINE_STEPS,
+    MAX_VOLTS,
+    MIN_VOLTS,
+)
+
+TESTS = ("charge", "discharge", "storage", "impedance", "capacity")
+MAX_CYCLES = 10
+_SWEEP_STEPS = (1, 2, 4, 8, 16, 26)
+_LEAST_WINDOW_VOLTS = 0.1
+
+
+@dataclass(frozen=True, slots=True)
+class CellChemistry:
+    """Volts of a single cell."""
+
+    full: float
+    """Also the cap."""
+    empty: float
+    storage: float
+    curve: tuple[tuple[float, float], ...]
+    """Rough pairs of volts and level, used only to show progress."""
+
+    def level(self, volts: float) -> float:
+        for (low, below), (high, above) in pairwise(self.curve):
+            if volts < high:
+                return below + (above - below) * (volts - low) / (high - low)
+        return 1.0
+
+
+CHEMISTRIES = {
+    "li_ion": CellChemistry(
+        MAX_VOLTS, 2.8, 3.75, ((2.5, 0), (3.4, 0.08), (3.75, 0.5), (4.2, 1))
+    ),
+    "lifepo4": CellChemistry(
+        3.65, 2.6, 3.3, ((2.5, 0), (3.15, 0.08), (3.38, 0.95), (3.65, 1))
+    ),
+}
+
+CELL = Number(1, 4, strict=True)
+LABEL = Text(40)
+TEST = Choice(TESTS, "cell_test")
+_VOLTS = Number(MIN_VOLTS, MAX_VOLTS, 0.01, "V", section="advanced")
+
+START_FIELDS: dict[str, Field] = {
+    "cell": CELL,
+    "test": Choice(TESTS, "cell_test", required=True),
+    "chemistry": Choice(tuple(CHEMISTRIES), "cell_chemistry", required=True),
+    "current": Number(0.1, MAX_AMPS, 0.01, "A", default=0.5),
+    "label": LABEL,
+    "discharge_current": Number(0.1, MAX_AMPS, 0.01, "A", section="advanced"),
+    "end_current": Number(0.05, MAX_AMPS, 0.01, "A", default=0.05, section="advanced"),
+    "charge_voltage": _VOLTS,
+    "discharge_voltage": _VOLTS,
+    "storage_voltage": _VOLTS,
+    "max_temperature": Number(25, MAX_DISCHARGE_CELSIUS, 1, "°C", section="advanced"),
+    "rest": Number(0, 7200, 1, "s", default=300, section="advanced"),
+    "cycles": Number(1, MAX_CYCLES, strict=True, default=1, section="advanced"),
+    "frequency": Number(
+        39, MAX_SINE_STEPS * HERTZ_PER_STEP, 1, "Hz", default=39, section="advanced"
+    ),
+    "sweep": Toggle(section="advanced"),
+}
+
+
+@dataclass(frozen=True, slots=True)
+class Plan:
+    """A test's settings, all within the caps."""
+
+    test: str
+    chemistry_name: str
+    label: str | None
+    amps: float
+    discharge_amps: float
+    end_amps: float
+    full_volts: float
+    empty_volts: float
+    storage_volts: float
+    charge_celsius: float
+    discharge_celsius: float
+    rest_seconds: float
+    cycles: int
+    sine_steps: tuple[int, ...]
+    """The frequencies to measure at. The first gives the test's result."""
+
+    @property
+    def chemistry(self) -> CellChemistry:
+        return CHEMISTRIES[self.chemistry_name]
+
+
+def make_plan(data: Mapping[str, Any]) -> Plan:
+    """Turn checked START_FIELDS into a plan, or refuse what they cannot check."""
+    chemistry = CHEMISTRIES[data["chemistry"]]
+    for name in ("charge_voltage", "discharge_voltage", "storage_voltage"):
+        if data.get(name, 0) > chemistry.full:
+            raise InvalidInputError(
+                "above_chemistry", field=name, limit=f"{chemistry.full:.2f}"
+            )
+    full = data.get("charge_voltage", chemistry.full)
+    empty = data.get("discharge_voltage", chemistry.empty)
+    if data["test"] == "capacity" and round(full - empty, 3) < _LEAST_WINDOW_VOLTS:
+        raise InvalidInputError("no_voltage_window")
+    celsius = data.get("max_temperature", MAX_DISCHARGE_CELSIUS)
+    step = round(data["frequency"] / HERTZ_PER_STEP)
+    others = _SWEEP_STEPS if data.get("sweep") else ()
+    return Plan(
+        test=data["test"],
+        chemistry_name=data["chemistry"],
+        label=data.get("label") or None,
+        amps=min(data["current"], MAX_DRIVEN_AMPS),
+        discharge_amps=min(
+            data.get("discharge_current", data["current"]), MAX_DRIVEN_AMPS
+        ),
+        end_amps=data["end_current"],
+        full_volts=full,
+        empty_volts=empty,
+        storage_volts=data.get("storage_voltage", chemistry.storage),
+        charge_celsius=min(celsius, MAX_CHARGE_CELSIUS),
+        discharge_celsius=celsius,
+        rest_seconds=data["rest"],
+        cycles=int(data["cycles"]),
+        sine_steps=tuple(dict.fromkeys((step, *others))),
+    )

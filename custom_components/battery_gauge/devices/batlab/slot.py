@@ -1,0 +1,102 @@
+"""One of the four slots: what it measures, and how to stop it."""
+
+from dataclasses import dataclass
+
+from ...model.errors import DeviceError
+from .bus import ATTEMPTS, Bus
+from .conversions import Thermistor, amps, milliamp_hours, volts
+from .framing import Packet
+from .registers import Cell, Flag, Mode
+
+_LIVE = (Cell.MODE, Cell.STATUS, Cell.TEMPERATURE, Cell.CURRENT, Cell.VOLTAGE)
+_ONCE_A_SECOND = 9
+"""The unit waits one tenth of a second longer than it is told."""
+
+# The first match is the reason: a voltage bit can follow from any of the others.
+_ERROR_REASONS = (
+    (Flag.CHARGE_TEMPERATURE | Flag.DISCHARGE_TEMPERATURE, "cell_too_hot"),
+    (Flag.CHARGE_CURRENT | Flag.DISCHARGE_CURRENT | Flag.OVERCURRENT, "overcurrent"),
+    (Flag.NO_SUPPLY, "no_supply"),
+    (Flag.USB_LOW, "usb_low"),
+    (~(Flag.HIGH_VOLTAGE | Flag.LOW_VOLTAGE), "error"),
+    (Flag.HIGH_VOLTAGE, "high_voltage"),
+    (Flag.LOW_VOLTAGE, "low_voltage"),
+)
+
+
+@dataclass(frozen=True, slots=True)
+class Sample:
+    """A slot at one moment. `amps` is a magnitude."""
+
+    mode: Mode
+    status: Flag
+    celsius: float | None
+    amps: float
+    volts: float
+
+    @property
+    def has_cell(self) -> bool:
+        """Judged by STATUS, because the mode STOPPED outlasts the cell."""
+        return not self.status & (Flag.EMPTY | Flag.REVERSED)
+
+
+class Slot:
+    """`index` is the slot's namespace, and `cell` its number for users."""
+
+    def __init__(self, bus: Bus, index: int, thermistor: Thermistor) -> None:
+        self._bus = bus
+        self.index = index
+        self.cell = index + 1
+        self.thermistor = thermistor
+
+    def decode(self, packet: Packet) -> Sample:
+        return Sample(
+            Mode(packet.mode),
+            Flag(packet.status),
+            self.thermistor.celsius(packet.temperature),
+            amps(packet.current),
+            volts(packet.voltage),
+        )
+
+    async def read(self, register: Cell) -> int:
+        return await self._bus.read(self.index, register)
+
+    async def write(self, register: Cell, value: int) -> None:
+        await self._bus.write(self.index, register, value)
+
+    async def write_checked(self, values: dict[Cell, int]) -> None:
+        await self._bus.write_checked(self.index, values)
+
+    async def stream(self, on: bool) -> None:
+        await self.write(Cell.REPORT_INTERVAL, _ONCE_A_SECOND if on else 0)
+
+    async def poll(self) -> Sample:
+        for _ in range(ATTEMPTS):
+            packet = Packet(self.index, *[await self.read(each) for each in _LIVE])
+            if packet.plausible:
+                return self.decode(packet)
+        raise DeviceError("batlab_garbled")
+
+    async def charge(self) -> float:
+        """Read the charge counter in mAh. LOCK does not freeze its halves."""
+        for _ in range(ATTEMPTS):
+            high = await self.read(Cell.CHARGE_HIGH)
+            low = await self.read(Cell.CHARGE_LOW)
+            if await self.read(Cell.CHARGE_HIGH) == high:
+                return milliamp_hours(high << 16 | low)
+        raise DeviceError("batlab_garbled")
+
+    async def stop_reason(self) -> str:
+        """Say why the slot is STOPPED. Only the watchdog leaves no error bit."""
+        error = await self.read(Cell.ERROR)
+        return next((why for bits, why in _ERROR_REASONS if error & bits), "watchdog")
+
+    async def halt(self) -> None:
+        """Stop the current and prove it. This also clears STOPPED and its error."""
+        for _ in range(ATTEMPTS):
+            await self.write(Cell.MODE, Mode.IDLE)
+            mode = await self.read(Cell.MODE)
+            if mode <= Mode.IDLE or mode == Mode.STOPPED:
+                return
+        await self.write(Cell.SETPOINT, 0)
+        raise DeviceError("write_not_taken", register=Cell.MODE.name)

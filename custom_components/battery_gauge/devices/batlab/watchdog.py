@@ -1,0 +1,62 @@
+"""The unit's watchdog, which stops all four slots 25.5 s after it was last fed."""
+
+import asyncio
+from collections.abc import Callable
+from math import inf
+
+from .endings import EndedError
+from .registers import UNIT, WATCHDOG_ON, WATCHDOG_RELOAD, Global
+from .unit import Unit
+
+FEED_SECONDS = 5
+
+
+class Watchdog:
+    """Armed from the first test's start until the last is proven to have stopped.
+
+    The tests feed it as they check their samples; no timer does it for them.
+    """
+
+    def __init__(self, unit: Unit, now: Callable[[], float]) -> None:
+        self._unit = unit
+        self._bus = unit.bus
+        self._now = now
+        self._settings = WATCHDOG_ON if unit.has_watchdog else 0
+        self._guarded: set[int] = set()
+        self._armed = False
+        self._fed = -inf
+        self._turn = asyncio.Lock()
+
+    async def guard(self, cell: int) -> None:
+        """Arm it. The same write clears any trim or debug bit that others left."""
+        async with self._turn:
+            self._guarded.add(cell)
+            if not self._armed:
+                await self._reload()
+                await self._bus.write_checked(UNIT, {Global.SETTINGS: self._settings})
+                self._armed = True
+
+    async def release(self, cell: int) -> None:
+        """Note that a slot has stopped. Left armed, it would stop idle slots too."""
+        async with self._turn:
+            self._guarded.discard(cell)
+            if not self._guarded:
+                self._armed = False
+                await self._bus.write_checked(UNIT, {Global.SETTINGS: 0})
+
+    async def feed_if_due(self) -> None:
+        if self._now() - self._fed >= FEED_SECONDS:
+            await self.feed()
+
+    async def feed(self) -> None:
+        """Reload it, unless it has run out or the unit has lost our settings."""
+        if await self._bus.read(UNIT, Global.SETTINGS) != self._settings:
+            raise EndedError("unit_reset")
+        if self._unit.has_watchdog and not await self._bus.read(UNIT, Global.WATCHDOG):
+            raise EndedError("watchdog")
+        await self._reload()
+
+    async def _reload(self) -> None:
+        if self._unit.has_watchdog:
+            await self._bus.write(UNIT, Global.WATCHDOG, WATCHDOG_RELOAD)
+        self._fed = self._now()
