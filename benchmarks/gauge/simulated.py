@@ -21,11 +21,11 @@ HOUSES = (
 )
 
 
-def report(days: int = DAYS) -> None:
+def report() -> None:
     """Print the table of simulated results."""
     table = []
     for house in HOUSES:
-        rows = list(simulate(house, days, SEED))
+        rows = list(simulate(house, DAYS, SEED))
         cells = CHEMISTRIES[house.chemistry].cells
         line, learned = [house.name], []
         for make in ESTIMATORS.values():
@@ -35,12 +35,12 @@ def report(days: int = DAYS) -> None:
             if isinstance(estimator, Gauge):
                 learned = [
                     str(estimator.synchronisations - 1),
-                    percent_error(estimator.capacity, house.capacity_after(days)),
+                    percent_error(estimator.capacity, house.capacity_after(DAYS)),
                     f"{estimator.offset:+z.2f} of {house.offset:+.2f} A",
                 ]
         table.append(line + learned)
     print_table(
-        f"SIMULATED: {days} days of a 100 Ah house battery on solar, all scored.\n"
+        f"SIMULATED: {DAYS} days of a 100 Ah house battery on solar, all scored.\n"
         "The last three columns are the gauge's.",
         ["House", *ESTIMATORS, "Times full", "Capacity error", "Offset learned"],
         table,

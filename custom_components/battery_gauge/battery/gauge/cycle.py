@@ -4,12 +4,14 @@ from dataclasses import dataclass
 from enum import StrEnum
 
 from .ledger import Ledger
-from .traits import Belief
+from .traits import HOUR, Belief
 
 LEFT_FULL = 0.98
 RECHARGED = 0.05
 """Charging this far above a discharge's last point ends that discharge."""
 COLD_DOUBT = 0.1
+HIDDEN_DRAW = 0.01
+"""A light load can take this much before the voltage falls from its float."""
 
 
 class Phase(StrEnum):
@@ -37,6 +39,8 @@ class Cycle:
     untaught: Ledger | None = None
     """The ledger as it would be without this discharge's point."""
     point_depth: float = 0.0
+    unfilled: float = 0.0
+    """What the battery still lacked when it was last called full."""
 
     def count(self, seconds: float, measured_rate: float, load: float) -> None:
         """Add an interval."""
@@ -46,14 +50,21 @@ class Cycle:
             if self.ledger.depth < self.point_depth - RECHARGED:
                 self._enter(Phase.BETWEEN)
 
-    def reach_full(self) -> None:
-        """Synchronise, or stay at full."""
-        full = Belief(1.0, self.ledger.traits.full_doubt)
-        if self.phase is not Phase.FULL:
-            self.ledger.learn(full, loaded=False)
+    def reach_full(self, seconds: float, rate: float) -> None:
+        """Synchronise, or stay at full, after `seconds` at this true rate."""
+        traits = self.ledger.traits
+        if self.phase is Phase.FULL:
+            most = max(self.unfilled, HIDDEN_DRAW)
+            self.unfilled = min(max(self.unfilled - rate * seconds / HOUR, 0.0), most)
+        else:
+            # The end of the tail goes uncounted. Left out of the balance day after
+            # day, it would pass for an offset.
+            to_come = max(rate, 0.0) * traits.tail_hours
+            self.ledger.learn_full(Belief(to_come - self.unfilled, traits.full_doubt))
+            self.unfilled = to_come
             if self.phase is not Phase.TOP:
                 self.synchronisations += 1
-        self.ledger.place(full, loaded=False)
+        self.ledger.place(Belief(1.0, traits.full_doubt), loaded=False)
         self._enter(Phase.FULL)
 
     def leave_full(self) -> None:
@@ -64,9 +75,14 @@ class Cycle:
 
     def reach_mid(self, soc: Belief) -> None:
         """Learn from a rested voltage."""
-        # A collapse is the better evidence, unless a recovery shows it was false.
-        recovered = soc.value - self.ledger.soc(loaded=False) > 2 * soc.doubt
-        if self.phase is not Phase.MIN or recovered:
+        error = (soc.value - self.ledger.soc(loaded=False)) / soc.doubt
+        if self.phase is Phase.MIN:
+            # A collapse is the better evidence, unless a recovery shows it was false.
+            telling = error > 1
+        else:
+            # A small error is as likely the curve's, and would recur every night.
+            telling = abs(error) > 1 or not self.ledger.anchored
+        if telling:
             self._replace_point(Phase.MID, soc)
 
     def reach_min(self, soc: Belief, *, cold: bool) -> None:
@@ -82,6 +98,7 @@ class Cycle:
         """Take the user's word, but learn nothing from it."""
         self.ledger.place(soc, loaded=True)
         self.synchronisations += 1
+        self.unfilled = 0.0
         self._enter(Phase.TOP if soc.value == 1 else Phase.BETWEEN)
 
     def blur(self, doubt: float) -> None:

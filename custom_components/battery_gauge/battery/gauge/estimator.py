@@ -15,6 +15,8 @@ from .voltage import VoltageWatch
 from .window import WINDOW_SECONDS, Window, is_plausible
 
 SHORT_GAP_SECONDS = 5 * MINUTE
+GAP_SHARE = 0.02
+"""The share of the time that may go missing in short gaps."""
 GAP_RATE = 0.1
 """The least current that a short gap is assumed to hide."""
 LONGEST_INTERVAL = 24 * HOUR
@@ -59,10 +61,10 @@ class Gauge:
         """The state of charge in percent, or None while there is nothing to go on."""
         if not self._started:
             return None
-        ledger, window = self._cycle.ledger, self._window
-        added = window.charge - ledger.offset * window.seconds / HOUR
         if self._cycle.phase is Phase.FULL:
             return 100.0
+        ledger, window = self._cycle.ledger, self._window
+        added = window.charge - ledger.offset * window.seconds / HOUR
         return 100 * min(max(ledger.soc(loaded=True, added=added), 0.0), 1.0)
 
     @property
@@ -122,13 +124,12 @@ class Gauge:
         self._measured_rate = rate
         self._window.add(seconds, voltage, rate, temperature)
         if self._window.seconds >= WINDOW_SECONDS:
-            self._gap_seconds = max(self._gap_seconds - self._window.seconds, 0.0)
+            forgiven = GAP_SHARE * self._window.seconds
+            self._gap_seconds = max(self._gap_seconds - forgiven, 0.0)
             self._weigh(self._close_window())
 
     def interrupt(self, seconds: float | None = None) -> None:
         """Note a gap of unknown current. Only a short one leaves learning intact."""
-        self._close_window()
-        self._cycle.ledger.confine(0.0, 1.0, 0.0)
         # Gaps add up, or a source that is mostly absent would pass for a sound one.
         if (
             seconds is not None
@@ -138,7 +139,9 @@ class Gauge:
             rate = max(abs(self._measured_rate or 0.0), GAP_RATE)
             self._cycle.blur(rate * seconds / HOUR)
         else:
+            self._close_window()
             self._cycle.lose_track()
+            self._cycle.ledger.confine(0.0, 1.0, 0.0)
             self._restart_watches()
 
     def set_full(self) -> None:
@@ -198,7 +201,7 @@ class Gauge:
             if self._full_watch.is_full(window, rate, was_full=was_full):
                 if offset := self._full_watch.offset(window):
                     cycle.ledger.learn_offset(offset)
-                cycle.reach_full()
+                cycle.reach_full(window.seconds, rate)
             else:
                 cycle.leave_full()
                 self._weigh_voltage(window.seconds)

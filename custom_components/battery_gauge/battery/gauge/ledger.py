@@ -20,10 +20,10 @@ FIRST_SIZE_DOUBT = 0.15
 FIRST_OFFSET_DOUBT = 0.004
 LOST_DOUBT = 0.3
 
-# Variance gained for each capacity's worth of charge moved, and for each hour.
-DEPTH_WEAR, DEPTH_DRIFT = 0.008**2, 0.0005**2
-SIZE_WEAR, SIZE_DRIFT = 0.012**2, 0.0004**2
-OFFSET_DRIFT = 0.00005**2
+# Variance gained each hour.
+DEPTH_DRIFT = 0.0005**2
+SIZE_DRIFT = 0.0004**2
+OFFSET_DRIFT = 0.000015**2
 
 SURPRISE = 3.0
 """Standard deviations beyond which an error is more likely an accident."""
@@ -106,11 +106,11 @@ class Ledger:
         if charge > 0:
             slope[LOSS] = charge * self._loss_weight(charge)
             charge *= self._efficiency(charge)
-        estimate = self.estimate
+        estimate, traits = self.estimate, self.traits
         estimate.derive(DEPTH, self.depth - charge, slope)
-        estimate.blur(DEPTH, DEPTH_WEAR * moved + DEPTH_DRIFT * hours)
+        estimate.blur(DEPTH, traits.count_doubt**2 * moved + DEPTH_DRIFT * hours)
         if estimate.covariance[SIZE][SIZE] < FIRST_SIZE_DOUBT**2:
-            estimate.blur(SIZE, SIZE_WEAR * moved + SIZE_DRIFT * hours)
+            estimate.blur(SIZE, traits.size_doubt**2 * moved + SIZE_DRIFT * hours)
         if estimate.covariance[OFFSET][OFFSET] < FIRST_OFFSET_DOUBT**2:
             estimate.blur(OFFSET, OFFSET_DRIFT * hours)
         if not self.anchored:
@@ -139,16 +139,13 @@ class Ledger:
             self.place(soc, loaded=loaded)
             return
         slope, error = self._compare(soc.value, loaded)
-        noise = (soc.doubt * self.size) ** 2
-        excess = (error / SURPRISE) ** 2 - self.estimate.variance(slope) - noise
-        # Blame a shock on the count, as after a charger wired past the shunt...
-        self.estimate.blur(DEPTH, max(excess, 0.0))
-        self.estimate.observe(slope, error, noise)
-        if excess > 0:
-            # ...but be ready to believe it if it comes again.
-            self.estimate.blur(SIZE, min(abs(error * slope[SIZE]) / 2, 0.1) ** 2)
-            self.estimate.blur(OFFSET, (FIRST_OFFSET_DOUBT / 4) ** 2)
-        self._respect_limits()
+        self._observe(slope, error, (soc.doubt * self.size) ** 2)
+
+    def learn_full(self, depth: Belief) -> None:
+        """Take evidence from the top of a charge, which says nothing of capacity."""
+        if self.anchored:
+            error = depth.value - self.depth
+            self._observe(_slope({DEPTH: 1.0}), error, depth.doubt**2)
 
     def learn_offset(self, offset: Belief) -> None:
         """Take what the sensor read while no current can have flowed."""
@@ -169,6 +166,17 @@ class Ledger:
             self.estimate.shift(slope, error, noise)
             self._respect_limits()
 
+    def _observe(self, slope: list[float], error: float, noise: float) -> None:
+        excess = (error / SURPRISE) ** 2 - self.estimate.variance(slope) - noise
+        # Blame a shock on the count, as after a charger wired past the shunt...
+        self.estimate.blur(DEPTH, max(excess, 0.0))
+        self.estimate.observe(slope, error, noise)
+        if excess > 0:
+            # ...but be ready to believe it if it comes again.
+            self.estimate.blur(SIZE, min(abs(error * slope[SIZE]) / 2, 0.1) ** 2)
+            self.estimate.blur(OFFSET, (FIRST_OFFSET_DOUBT / 4) ** 2)
+        self._respect_limits()
+
     def _capacity(self, loaded: bool) -> float:
         values = self.estimate.values
         held_back = (values[PEUKERT] - 1) * self.strain if loaded else 0.0
@@ -184,7 +192,7 @@ class Ledger:
         implied, slope = self._depth_at(soc, loaded)
         slope = [-each for each in slope]
         slope[DEPTH] = 1.0
-        if implied > 0 and 0.2 < (ratio := self.depth / implied) < 5:
+        if soc < 0.8 and 0.2 < (ratio := self.depth / implied) < 5:
             # As a ratio, so that one step is right even for a large error in capacity.
             slope[DEPTH] = 1 / ratio
             return slope, -implied * log(ratio)

@@ -24,6 +24,7 @@ def dump(battery: Battery, cycle: Cycle | None) -> dict[str, Any]:
             "ledger": _dump_ledger(cycle.ledger),
             "untaught": cycle.untaught and _dump_ledger(cycle.untaught),
             "point_depth": cycle.point_depth,
+            "unfilled": cycle.unfilled,
         }
     return stored
 
@@ -44,6 +45,7 @@ def load(
             int(_number(stored["synchronisations"], 0, 1e12)),
             None if untaught is None else _load_ledger(traits, untaught),
             _number(stored["point_depth"], -1e6, 1e6),
+            _number(stored["unfilled"], 0, 0.1),
         )
     except LookupError, TypeError, ValueError:
         return None
@@ -64,7 +66,7 @@ def _load_ledger(traits: Traits, stored: Mapping[str, Any]) -> Ledger:
     values, rows = stored["values"], stored["covariance"]
     estimate = Estimate(
         [_number(values[i], *limits[i]) for i in UNKNOWNS],
-        [[_number(rows[i][j], -1e4, 1e4) for j in UNKNOWNS] for i in UNKNOWNS],
+        [[_number(rows[i][j], -1e8, 1e8) for j in UNKNOWNS] for i in UNKNOWNS],
     )
     if not estimate.is_sound():
         raise ValueError("not a covariance")

@@ -43,6 +43,9 @@ class Traits:
     """The share of a charge from empty to full that is not stored."""
     gasses: bool
     """Whether it wastes charge near the top, and so draws current when full."""
+    count_doubt: float
+    size_doubt: float
+    """How far the count and the capacity wander as one capacity's worth is moved."""
 
     tails: tuple[Tail, ...]
     float_voltage: float
@@ -50,6 +53,8 @@ class Traits:
     volts_per_kelvin: float
     """How chargers move their voltages with temperature."""
     full_doubt: float
+    tail_hours: float
+    """The charge still to come on the tail, as hours of the present current."""
 
     start_curve: Curve
     rest_curve: Curve
@@ -100,18 +105,21 @@ def _lead(chemistry: Chemistry, peukert: float) -> Traits:
         peukert=Belief(peukert, 0.08),
         charge_loss=Belief(0.05, 0.025),
         gasses=True,
+        count_doubt=0.015,
+        size_doubt=0.02,
         # Just under the tail voltage, where a 13.5 V float may well be read.
         tails=_tails(14.1, chemistry.tail_voltage - 0.05, 13.15),
         float_voltage=13.15,
         volts_per_kelvin=-0.018,
         full_doubt=0.02,
+        tail_hours=1.0,
         start_curve=table,
         # The table keeps a reserve below its zero; the gauge counts to the cut-off.
         rest_curve=((11.35, 0.0), (11.65, 0.1), *table[2:]),
         rest_seconds=2 * HOUR,
         rest_margin=0.15,
         sag=1.5,
-        lift=5.0,
+        lift=8.0,
         relax_seconds=8 * HOUR,
         knee_curve=((10.7, 0.0), (10.9, 0.02), (11.15, 0.05), (11.4, 0.1)),
         resistance=1.0,
@@ -126,10 +134,13 @@ def _lithium(chemistry: Chemistry) -> Traits:
         peukert=Belief(1.01, 0.01),
         charge_loss=Belief(0.005, 0.005),
         gasses=False,
+        count_doubt=0.008,
+        size_doubt=0.01,
         tails=_tails(chemistry.tail_voltage, 13.7, 13.55),
         float_voltage=13.55,
         volts_per_kelvin=0.0,
         full_doubt=0.01,
+        tail_hours=0.2,
         start_curve=_table(chemistry),
         # The table lies well above what a LiFePO4 cell shows at rest.
         rest_curve=(*knee, *plateau, (13.38, 0.95), (13.6, 1.0)),

@@ -2,7 +2,7 @@
 
 from math import exp, sqrt
 
-from .traits import MINUTE, Belief, Traits, look_up
+from .traits import HOUR, MINUTE, Belief, Traits, look_up
 from .window import Window
 
 REST_RATE = 0.012
@@ -17,8 +17,11 @@ USUAL_RATE = 0.05
 """Assumed of the time before the first sample, in both directions."""
 SURFACE_CHARGE = 0.02
 """This much charge the other way undoes most of a sag or a lift."""
+LASTING_LIFT = 0.6
+"""Any more volts than this vanish with the current that caused them."""
+HIGHEST_FLOOR = 0.85
 HIGHEST_MID = 0.65
-WORST_MID_DOUBT = 0.12
+WIDEST_MID_SPREAD = 0.2
 LEAST_DOUBT = 0.01
 
 
@@ -49,7 +52,8 @@ class VoltageWatch:
         self._rested = self._rested + seconds if abs(rate) <= REST_RATE else 0.0
         self._light = self._light + seconds if rate >= -LIGHT_RATE else 0.0
         if abs(rate - self._steady_rate) <= STEADY_SPREAD * abs(self._steady_rate):
-            self._steady += seconds
+            # Two long intervals can share a mean by chance, so ask for a third.
+            self._steady += min(seconds, STEADY_SECONDS / 2)
         else:
             self._steady, self._steady_rate = 0.0, rate
         self._relax(window, rate)
@@ -61,7 +65,8 @@ class VoltageWatch:
         most = self._highest + traits.rest_margin + self._sag
         # Under a heavy load, there is no telling how far a cold battery sags.
         high = look_up(traits.rest_curve, most) if self._is_light() else 1.0
-        return look_up(traits.rest_curve, least), high
+        # Near full, surface charge can lift the voltage by any amount.
+        return min(look_up(traits.rest_curve, least), HIGHEST_FLOOR), high
 
     def mid_point(self) -> Belief | None:
         """Return the stored share, if the battery rests where its curve is steep."""
@@ -75,14 +80,14 @@ class VoltageWatch:
         # A standing load keeps the voltage a little below its resting value.
         sag = traits.sag * sqrt(max(-self._rate, 0.0)) / 2
         voltage = self._highest + sag
-        margin = (traits.rest_margin + sag) / 2
+        margin = traits.rest_margin + sag
         low, soc, high = (
             look_up(traits.rest_curve, voltage + side * margin) for side in (-1, 0, 1)
         )
-        doubt = max(high - soc, soc - low) + 2 * LEAST_DOUBT
-        if soc > HIGHEST_MID or doubt > WORST_MID_DOUBT:
+        spread = max(high - soc, soc - low)
+        if soc > HIGHEST_MID or spread > WIDEST_MID_SPREAD:
             return None
-        return Belief(soc, doubt)
+        return Belief(soc, spread / 2 + 2 * LEAST_DOUBT)
 
     def min_point(self) -> Belief | None:
         """Return the usable share, if the voltage collapses under a tame load."""
@@ -102,8 +107,9 @@ class VoltageWatch:
     def _relax(self, window: Window, rate: float) -> None:
         traits = self._traits
         faded = window.seconds / traits.relax_seconds
-        undone = abs(rate) * window.seconds / 3600 / SURFACE_CHARGE
+        undone = abs(rate) * window.seconds / HOUR / SURFACE_CHARGE
         push = sqrt(abs(rate)) * (COLD_FACTOR if self.cold else 1.0)
+        self._lift = min(self._lift, LASTING_LIFT)
         if rate > 0:
             self._lift = max(self._lift * exp(-faded), traits.lift * push)
             self._sag *= exp(-faded - undone)

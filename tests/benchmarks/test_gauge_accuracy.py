@@ -1,0 +1,35 @@
+"""The gauge keeps its accuracy, and the scoring is what it claims to be."""
+
+import pytest
+
+from benchmarks.gauge import measured
+from benchmarks.gauge.house import RATED, simulate
+from benchmarks.gauge.scoring import Score, follow, score
+from benchmarks.gauge.simulated import HOUSES
+from benchmarks.gauge.trace import Row
+from custom_components.battery_gauge.battery.gauge import Gauge
+from custom_components.battery_gauge.model.chemistry import CHEMISTRIES
+
+
+def test_errors_are_weighted_by_time_where_there_is_a_reference():
+    references = {0: 50, 10: 50, 40: 50, 100: None}
+    rows = [Row(time, 12, 0, reference=soc) for time, soc in references.items()]
+    assert score(rows, [50, 58, 46, 0]) == Score(mean=5, worst=8)
+    assert score(rows, [50, 58, 46, 0], since=20) == Score(mean=4, worst=4)
+
+
+@pytest.mark.skipif(not measured.FOLDER.is_dir(), reason="no measured traces")
+def test_meets_every_target_on_the_measured_traces(capsys):
+    measured.report(measured.FOLDER)
+    printed = capsys.readouterr().out
+    assert printed.count("| met ") == 25, printed
+
+
+@pytest.mark.parametrize("house", HOUSES, ids=lambda house: house.name)
+def test_follows_a_simulated_house(house):
+    # Other weather than the published run's.
+    rows = list(simulate(house, days=25, seed=2))
+    gauge = Gauge(house.chemistry, RATED, CHEMISTRIES[house.chemistry].cells)
+    gauge.set_full()
+    assert score(rows, follow(gauge, rows), since=15 * 86400).mean < 4
+    assert gauge.offset == pytest.approx(house.offset, abs=0.12)

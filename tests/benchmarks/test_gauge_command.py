@@ -1,0 +1,97 @@
+"""`scripts/bench gauge`, and the forms in which it reads a trace."""
+
+import pytest
+
+from benchmarks.gauge import main, measured, simulated
+from benchmarks.gauge.trace import Row, TraceError, read_trace
+
+HEAD = "time_s,voltage_v,current_a,temperature_c,reference_soc\n"
+TRACE = HEAD + "0,12.8,0,,100\n600.5,12.55,-3,21.5,junk\n"
+OPTIONS = ["--chemistry", "agm", "--capacity", "100", "--cells", "6"]
+
+
+@pytest.fixture
+def trace(tmp_path):
+    path = tmp_path / "trace.csv"
+    path.write_text(TRACE)
+    return path
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        TRACE.encode("utf-8-sig"),
+        TRACE.encode("utf-16"),
+        ("Prüfung 1\n\n" + TRACE).encode("cp1252"),
+        TRACE.replace("\n", "\r\n,,,,\r\n").encode(),
+        TRACE.replace("\n", "\r").encode(),
+        TRACE.replace(",", ";").replace(".", ",").encode(),
+        TRACE.replace(",", "\t").encode(),
+        TRACE.replace(",", " , ").replace("-", "−").encode(),
+        TRACE.replace("voltage_v", '"Voltage (V)"').replace(",,", ",NaN,").encode(),
+        (TRACE + "# the end\n" + HEAD).encode(),
+    ],
+)
+def test_reads_a_trace_however_it_was_saved(trace, data):
+    trace.write_bytes(data)
+    assert read_trace(trace) == [Row(0, 12.8, 0), Row(600.5, 12.55, -3, 21.5)]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("", "no header"),
+        ("time_s,voltage_v\n0,12\n", "no header"),
+        (HEAD, "no row"),
+        ("time_s,voltage_v,current_a,current_a\n", "two columns"),
+        (TRACE + "700,12\n", "line 4: 2 fields"),
+        (TRACE + "700,12,5,-3,0,21,90\n", "line 4: 7 fields"),
+        (TRACE + "5,12,0,,\n", "line 4: time_s goes back"),
+        (TRACE + ",12,0,,\n", "line 4: time_s is missing"),
+        (TRACE + "700,12 V,0,,\n", "line 4: voltage_v is '12 V'"),
+        (TRACE + "700,12,1e999,,\n", "line 4: current_a"),
+        (TRACE + '"1,200",12,0,,\n', "line 4: time_s is '1,200'"),
+        (HEAD + '"1,200",12,0,,\n', "ambiguous"),
+        (TRACE + '700,"12', "end of data"),
+    ],
+)
+def test_says_what_is_wrong_with_a_trace(trace, text, message):
+    trace.write_text(text)
+    with pytest.raises(TraceError, match=message):
+        read_trace(trace)
+
+
+def test_writes_a_row_for_each_row_and_adds_nothing_for_a_gap(trace, tmp_path):
+    trace.write_text(TRACE + "660,,,,\n")
+    out = tmp_path / "out.csv"
+    assert main([str(trace), *OPTIONS, "--out", str(out)]) == 0
+    assert out.read_text() == "time_s,soc\n0,100.000\n600.5,99.500\n660,99.500\n"
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["trace.csv", *OPTIONS], "needs --out"),
+        (OPTIONS, "need a TRACE"),
+        (["absent.csv", *OPTIONS, "--out", "out"], "No such file"),
+        (["trace.csv", *OPTIONS, "--out", "absent/out"], "No such file"),
+        (["trace.csv", *OPTIONS, "--out", "trace.csv"], "overwrite"),
+        (["trace.csv", *OPTIONS, "--out", "out", "--cells", "1"], "does not fit"),
+        (["trace.csv", *OPTIONS, "--out", "out", "--capacity", "nan"], "above zero"),
+    ],
+)
+def test_says_what_is_wrong_with_a_command(
+    trace, monkeypatch, capsys, arguments, message
+):
+    monkeypatch.chdir(trace.parent)
+    assert main(arguments) != 0
+    assert message in capsys.readouterr().err
+
+
+def test_simulates_when_the_measured_traces_are_absent(monkeypatch, tmp_path, capsys):
+    monkeypatch.setattr(measured, "FOLDER", tmp_path / "absent")
+    monkeypatch.setattr(simulated, "DAYS", 1)
+    assert main([]) == 0
+    printed = capsys.readouterr().out
+    assert "are absent" in printed
+    assert "SIMULATED" in printed
