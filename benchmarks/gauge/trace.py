@@ -15,6 +15,9 @@ DELIMITERS = ",;\t|"
 UNKNOWN = {"", "nan", "na", "n/a", "#n/a", "null", "none", "unknown", "unavailable"}
 NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.ASCII)
 MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+GROUPED = re.compile(r"[+-]?\d{1,3}(?P<gap>[.,'\s])\d{3}((?P=gap)\d{3})*[.,]\d+")
+# A spreadsheet's errors, such as #N/A and #DIV/0!, are no comments.
+COMMENT = re.compile(r"#(?![A-Z/0]+[!?]?$)")
 
 type Record = tuple[int, dict[str, str]]
 """A line number, and that line's fields by column."""
@@ -88,14 +91,15 @@ def _records(text: str, columns: tuple[str, ...]) -> Iterator[Record]:
     for raw in reader:
         line = header + 1 + reader.line_num
         fields = [field.strip() for field in raw]
-        if not any(fields) or fields[0].startswith("#"):
+        if not any(fields) or COMMENT.match(fields[0]):
             continue
         if len(fields) < least or any(fields[len(names) :]):
             raise TraceError(
                 f"line {line}: {len(fields)} fields, but the header has {len(names)}"
             )
         record = dict(zip(names, fields, strict=False))
-        if _name(record["time_s"]) != "time_s":
+        # Joined files repeat the header, and some loggers add a row of units.
+        if _name(record["time_s"]) not in ("time_s", "s"):
             yield line, {column: record.get(column, "") for column in columns}
 
 
@@ -121,6 +125,8 @@ def _number(text: str, mark: str, where: str) -> float | None:
     plain = text.lower().replace("−", "-")
     if plain in UNKNOWN:
         return None
+    if (grouped := GROUPED.fullmatch(plain)) and grouped["gap"] != mark:
+        plain = plain.replace(grouped["gap"], "")
     other = "," if mark == "." else "."
     if other not in plain and NUMBER.fullmatch(plain := plain.replace(mark, ".")):
         value = float(plain)

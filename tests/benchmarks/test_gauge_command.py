@@ -29,6 +29,7 @@ def trace(tmp_path):
         TRACE.replace(",", "\t").encode(),
         TRACE.replace(",", " , ").replace("-", "−").encode(),
         TRACE.replace("voltage_v", '"Voltage (V)"').replace(",,", ",NaN,").encode(),
+        TRACE.replace(HEAD, HEAD + "s,V,A,°C,%\n").encode(),
         (TRACE + "# the end\n" + HEAD).encode(),
     ],
 )
@@ -47,6 +48,7 @@ def test_reads_a_trace_however_it_was_saved(trace, data):
         (TRACE + "700,12\n", "line 4: 2 fields"),
         (TRACE + "700,12,5,-3,0,21,90\n", "line 4: 7 fields"),
         (TRACE + "5,12,0,,\n", "line 4: time_s goes back"),
+        (TRACE + "#VALUE!,12,0,,\n", "line 4: time_s is '#VALUE!'"),
         (TRACE + ",12,0,,\n", "line 4: time_s is missing"),
         (TRACE + "700,12 V,0,,\n", "line 4: voltage_v is '12 V'"),
         (TRACE + "700,12,1e999,,\n", "line 4: current_a"),
@@ -59,6 +61,12 @@ def test_says_what_is_wrong_with_a_trace(trace, text, message):
     trace.write_text(text)
     with pytest.raises(TraceError, match=message):
         read_trace(trace)
+
+
+@pytest.mark.parametrize("row", ["1,200.5;12.5", "1.200,5;12,5", "1 200,5;12,5"])
+def test_reads_thousands_where_they_are_unambiguous(trace, row):
+    trace.write_text(f"time_s;voltage_v;current_a\n{row};0\n")
+    assert read_trace(trace) == [Row(1200.5, 12.5, 0)]
 
 
 def test_writes_a_row_for_each_row_and_adds_nothing_for_a_gap(trace, tmp_path):
