@@ -158,3 +158,18 @@ async def test_the_message_led_blinks_for_a_while(rig: Rig):
         assert rig.sim.board.registers[0x09] == 3
     await asyncio.sleep(3)
     assert rig.sim.board.registers[0x09] == 0
+
+
+@virtual
+async def test_a_carry_between_the_counters_halves_is_not_shown(rig: Rig):
+    await rig.begin()
+    slot = rig.sim.slots[0]
+    slot.counter = 0xFFFF
+
+    def carry(command):
+        if command == bytes.fromhex("AA 00 09 00 00"):
+            slot.counter = 0x10000
+
+    rig.after_command = carry
+    await asyncio.sleep(12)
+    assert rig.history["cell_1_charge"] == [0, pytest.approx(1.398, abs=0.001)]

@@ -4,6 +4,7 @@ import asyncio
 
 import pytest
 
+from custom_components.battery_gauge.devices.batlab.monitor import Monitor
 from custom_components.battery_gauge.devices.batlab.transfer import Transfer
 from custom_components.battery_gauge.model.errors import DeviceError
 from demo.devices.batlab import Cell
@@ -250,3 +251,31 @@ async def test_lock_is_released_when_a_read_under_it_fails(rig: Rig):
     assert (4, 0x0F, 1) in rig.writes()
     assert not rig.sim.board.locked
     assert not rig.flowing
+
+
+@virtual
+async def test_old_firmware_discharges_without_a_supply_but_we_do_not(rig: Rig):
+    await rig.begin(Cell(), firmware=4)
+    await rig.start("discharge")
+    rig.sim.board.supply_volts = 0
+    assert (await rig.result())["reason"] == "no_supply"
+
+
+@virtual
+async def test_a_cell_that_stays_hot_is_not_recharged(rig: Rig):
+    await rig.begin(cell := small_cell(level=0.999))
+    await rig.start("capacity", rest=0)
+    cell.ambient = 50
+    result = await rig.result()
+    assert result["reason"] == "cell_too_hot"
+    assert result["capacity"] == pytest.approx(100, rel=0.01)
+    assert (0, 0, 3) not in rig.writes()
+
+
+@virtual
+async def test_a_test_that_gets_no_samples_ends(rig: Rig, monkeypatch):
+    await two_tests(rig)
+    monkeypatch.setattr(Monitor, "_take", lambda *arguments: None)
+    await asyncio.sleep(11)
+    assert not rig.flowing
+    assert await endings(rig) == [("interrupted", "link_lost")] * 2

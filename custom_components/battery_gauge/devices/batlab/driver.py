@@ -36,8 +36,6 @@ class BatlabDriver(Driver):
         self._bus: Bus | None = None
         self._bench: Bench | None = None
         self._monitor: Monitor | None = None
-        self._unannounced: list[Result] = []
-        """Tests that a crash cut off, at most one for each cell."""
         self._polling = asyncio.Lock()
         self._in_bootloader = False
         self._flashing = False
@@ -46,7 +44,8 @@ class BatlabDriver(Driver):
 
     def start(self) -> None:
         self._book = ResultBook(self.host)
-        self._unannounced = self._book.close_leftovers()
+        for result in self._book.close_leftovers():
+            self._on_change(result["cell"], result)
 
     def on_data(self, chunk: bytes) -> None:
         if self._bus:
@@ -69,7 +68,7 @@ class BatlabDriver(Driver):
                         return
                     await self._poll(bus)
                 await asyncio.sleep(_POLL_SECONDS)
-        except DeviceError:
+        except Exception:
             # The unit may still hear us, so try to stop it before the link closes.
             await self._end_tests("link_lost")
             raise
@@ -170,9 +169,6 @@ class BatlabDriver(Driver):
             if self._bench.fault:
                 raise self._bench.fault
             await self._monitor.poll()
-            while self._unannounced:
-                result = self._unannounced.pop(0)
-                self._on_change(result["cell"], result)
 
     async def _meet(self, bus: Bus) -> None:
         await self._end_tests("link_lost")

@@ -85,7 +85,7 @@ class Monitor:
     async def _survey_slot(self, slot: Slot, mode: Mode) -> None:
         seen = self._seen[slot.index]
         seen.surveyed = mode
-        seen.charge = await slot.charge()
+        seen.charge = None if mode < Mode.IDLE else await slot.charge()
         seen.stop_reason = None
         if mode is Mode.STOPPED and not self._bench.procedure(slot.cell):
             reason = await slot.stop_reason()
