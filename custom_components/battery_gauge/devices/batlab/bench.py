@@ -58,7 +58,7 @@ class Bench:
         cells = list(self._book.unproven)
         for cell in cells:
             slot = self.unit.slots[cell - 1]
-            if (await slot.poll()).mode.running:
+            if not await slot.at_rest():
                 await slot.halt()
         await self.unit.unlock()
         # Only now that all of them have stopped may the watchdog be switched off.

@@ -151,7 +151,7 @@ class BatlabDriver(Driver):
             raise DeviceError("not_connected")
         if self._monitor and (bench := self._bench):
             for slot in bench.unit.slots:
-                if (await slot.poll()).mode.running:
+                if not await slot.at_rest():
                     raise InvalidInputError("flash_while_testing")
             self._refuse_if_testing(bench)
             bench.close("shutdown")

@@ -91,12 +91,16 @@ class Slot:
         error = await self.read(Cell.ERROR)
         return next((why for bits, why in _ERROR_REASONS if error & bits), "watchdog")
 
+    async def at_rest(self) -> bool:
+        """A mode that we do not know counts as running."""
+        mode = await self.read(Cell.MODE)
+        return mode <= Mode.IDLE or mode == Mode.STOPPED
+
     async def halt(self) -> None:
         """Stop the current and prove it. This also clears STOPPED and its error."""
         for _ in range(ATTEMPTS):
             await self.write(Cell.MODE, Mode.IDLE)
-            mode = await self.read(Cell.MODE)
-            if mode <= Mode.IDLE or mode == Mode.STOPPED:
+            if await self.at_rest():
                 return
         await self.write(Cell.SETPOINT, 0)
         raise DeviceError("write_not_taken", register=Cell.MODE.name)
