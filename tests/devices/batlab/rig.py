@@ -177,7 +177,7 @@ class Rig:
 
     async def until(self, condition, limit=20_000):
         async with asyncio.timeout(limit):
-            while not condition():  # noqa: ASYNC110
+            while not condition():
                 await asyncio.sleep(1)
 
     async def result(self, cell=1):

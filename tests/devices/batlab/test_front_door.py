@@ -60,7 +60,7 @@ class Desk:
 
     async def shows(self, key, wanted):
         async with asyncio.timeout(20):
-            while self.state(key).state != wanted:  # noqa: ASYNC110
+            while self.state(key).state != wanted:
                 await asyncio.sleep(0.02)
 
     async def call(self, action, beside="unit_state", user=None, **data):
