@@ -5,7 +5,6 @@ from contextlib import AbstractAsyncContextManager
 from datetime import datetime
 from typing import Any, Protocol
 
-from .errors import InvalidInputError
 from .history import DeviceLog
 from .links import Advertisement, GattLink, LinkKind, StreamLink
 from .quantities import Value
@@ -49,6 +48,9 @@ class Host(Protocol):
     def publish(self, reading: Reading) -> None:
         """Hand over a reading. A key that is new gets its entity."""
 
+    def fall_silent(self) -> None:
+        """Withdraw the values at once, without waiting for the limit of silence."""
+
     def reject(self, reason: str) -> None:
         """Count a frame that was dropped."""
 
@@ -69,6 +71,12 @@ class Host(Protocol):
 
     def pause_link(self, seconds: float) -> None:
         """Leave the device to others for a time; zero ends the pause."""
+
+    def progress(self, percent: float) -> None:
+        """Show how far the download of the log has come."""
+
+    async def import_log(self) -> dict[str, Any]:
+        """Run `read_log`, fill the statistics from it, and say what that did."""
 
     async def read_file(self, path: str, limit: int) -> bytes:
         """Read a file of at most `limit` bytes from a folder that the user allows."""
@@ -112,9 +120,9 @@ class Driver:
         """
         raise NotImplementedError
 
-    async def read_log(self, since: float) -> DeviceLog:
-        """Download the device's log; what is older than `since` may be left out."""
-        raise InvalidInputError("no_log")
+    async def read_log(self) -> DeviceLog:
+        """Download the device's log, and place it in time."""
+        raise NotImplementedError
 
     async def stop(self) -> None:
         """Leave the device safe; called on unload and shutdown, with the link up."""

@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 from enum import StrEnum
 from typing import Protocol
 
+from .errors import DeviceError
+
 
 class LinkKind(StrEnum):
     """How an entry reaches its device. The values are stored in config entries."""
@@ -53,3 +55,10 @@ class StreamLink(Protocol):
 
     async def write(self, data: bytes) -> None:
         """Send bytes, or raise DeviceError("link_lost")."""
+
+
+async def write_and_verify(link: GattLink, uuid: str, data: bytes) -> None:
+    """Write a characteristic, and fail unless the device then holds those bytes."""
+    await link.write(uuid, data)
+    if (held := await link.read(uuid)) != data:
+        raise DeviceError("read_back_differs", wrote=data.hex(" "), holds=held.hex(" "))

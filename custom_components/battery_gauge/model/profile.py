@@ -1,6 +1,6 @@
 """All that the top level knows about a kind of device."""
 
-from collections.abc import Awaitable, Callable, Mapping
+from collections.abc import Callable, Coroutine, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -28,7 +28,7 @@ class Request:
 class Action:
     """An action. `run` is a method of the profile's driver."""
 
-    run: Callable[[Any, Request], Awaitable[Response]]
+    run: Callable[[Any, Request], Coroutine[Any, Any, Response]]
     fields: Mapping[str, Field] = field(default_factory=dict)
     confirm: bool = False
     """Always needs an admin and `confirm: true`."""
@@ -36,6 +36,8 @@ class Action:
     """Takes `confirm`; the driver decides from `Request.confirmed`."""
     reads_only: bool = False
     """Exists for its response."""
+    urgent: bool = False
+    """Makes things safe, so other actions that wait must not crowd it out."""
     refuses: bool = False
     """Exists only to say why the device cannot do it."""
     links: frozenset[LinkKind] = frozenset(LinkKind)
@@ -57,6 +59,8 @@ class Control:
     data: Mapping[str, Any] = field(default_factory=dict)
     switch_field: str | None = None
     configures: bool = True
+    optional: bool = False
+    """Exists only once its flag has been published."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -103,10 +107,14 @@ class Profile:
     """How many of its cells are child devices."""
     has_log: bool = False
 
-    recognise: Callable[[Advertisement], str | None] | None = None
-    """Returns a name for the device if the packet is surely from one."""
+    recognise: Callable[[Advertisement], bool] | None = None
+    """Says whether a packet is surely from such a device."""
+    address_prefix: str = ""
+    """How the address of every such device begins."""
     resembles: Callable[[Advertisement], bool] | None = None
     """Says whether to list a device that only a connection can prove."""
+    redact: Callable[[bytes], bytes] | None = None
+    """Blanks the serial numbers in raw bytes, keeping their length."""
     active_scan: bool = False
     changing_company_id: bool = False
     stream_characteristic: str = ""
@@ -115,9 +123,21 @@ class Profile:
     can_filters: tuple[tuple[int, int], ...] = ()
     """Pairs of identifier and mask."""
 
+    @property
+    def is_virtual(self) -> bool:
+        """Is worked out from other devices or sensors."""
+        return bool(self.links & {LinkKind.ENTITIES, LinkKind.DEVICES})
+
     def quantity(self, key: str) -> Quantity | None:
         """Describe a key, or return None if this device has no such thing."""
         if key.startswith(ALARM_PREFIX):
             return self.quantities.get(key, ALARM)
         name = split_cell_key(key)[1]
         return self.quantities.get(name) or COMMON.get(name)
+
+
+async def _import_history(driver: Driver, request: Request) -> Response:
+    return await driver.host.import_log()
+
+
+IMPORT_HISTORY = Action(_import_history)

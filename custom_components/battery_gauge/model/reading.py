@@ -53,6 +53,8 @@ class Reading:
     facts: Facts | None = None
     net_counter: Counter | None = None
     solar_counter: Counter | None = None
+    drain: float | None = None
+    """The current's effect on the charge, where losses make the two differ."""
     unit: str = ""
     """Which battery on a shared link; empty for the entry's first."""
     lifetime: float | None = None
@@ -64,7 +66,7 @@ class Reading:
     def put(self, key: str, value: float, low: float, high: float) -> None:
         """Add a value, or count it as bad if it lies outside its range."""
         if low <= value <= high:
-            self.values[key] = value
+            self.values[key] = float(value)
         else:
             self.bad_fields += 1
 

@@ -1,0 +1,65 @@
+"""Several batteries as one."""
+
+from collections.abc import Callable, Sequence
+from statistics import fmean
+from typing import NamedTuple
+
+from ..model.quantities import Value
+from .settings import guess_nominal_voltage
+
+WIRINGS = ("parallel", "series")
+IMBALANCE_SECONDS = 60.0
+IMBALANCE_POINTS = 20.0
+IMBALANCE_VOLTS = 0.4
+"""For each 12 V."""
+BALANCED_BELOW = 0.75
+"""The share of those limits at which an imbalance clears."""
+
+
+class Member(NamedTuple):
+    """One battery's newest samples."""
+
+    voltage: float | None
+    current: float | None
+    state_of_charge: float | None
+    state_of_health: float | None
+    capacity: float | None
+    temperature: float | None
+
+
+def _over(
+    values: Sequence[float | None], combine: Callable[[list[float]], float]
+) -> float | None:
+    """One unknown member makes the result unknown, never smaller."""
+    known = [value for value in values if value is not None]
+    return combine(known) if len(known) == len(values) else None
+
+
+def combine(members: Sequence[Member], wiring: str) -> dict[str, Value]:
+    volts, amps, charges, healths, capacities, degrees = zip(*members, strict=True)
+    series = wiring == "series"
+
+    def by_capacity(values: list[float]) -> float:
+        # With no capacities to weigh by, the lowest is the one that cannot mislead.
+        if series or not all(capacities):
+            return min(values)
+        return fmean(values, capacities)
+
+    return {
+        "voltage": _over(volts, sum if series else fmean),
+        "current": _over(amps, fmean if series else sum),
+        "capacity": _over(capacities, min if series else sum),
+        "state_of_charge": _over(charges, by_capacity),
+        "state_of_health": _over(healths, by_capacity),
+        "temperature": max((one for one in degrees if one is not None), default=None),
+    }
+
+
+def imbalance(members: Sequence[Member]) -> float:
+    """Return the spread of charge or voltage, as a share of its limit."""
+    charges = [m.state_of_charge for m in members if m.state_of_charge is not None]
+    volts = [m.voltage for m in members if m.voltage is not None]
+    spread = (max(charges) - min(charges)) / IMBALANCE_POINTS if charges else 0.0
+    if volts and (nominal := guess_nominal_voltage(fmean(volts))):
+        spread = max(spread, (max(volts) - min(volts)) * 12 / nominal / IMBALANCE_VOLTS)
+    return spread

@@ -1,0 +1,68 @@
+"""The stretches that we did not hear, kept until the device's log has filled them."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass, field
+from typing import Any, Self
+
+from .stored import number
+
+SHORTEST_GAP = 3600.0
+MOST_GAPS = 50
+SLIVER = 30.0
+"""What two placings of one log in time may differ by."""
+
+
+@dataclass(slots=True)
+class Lump:
+    """Energy that a counter added to a total all at once, on return."""
+
+    kilowatt_hours: float
+    level: float
+    """The total just after. Totals only rise, so this finds it in the statistics."""
+
+
+@dataclass(slots=True)
+class Gap:
+    """A silence, in seconds since the epoch. The time before set-up starts at zero."""
+
+    start: float
+    end: float
+    unfilled: list[tuple[float, float]]
+    lumps: dict[str, Lump] = field(default_factory=dict)
+    net_charge: float = 0.0
+    """Ah that the counter moved, less what the log has explained."""
+    attempts: int = 0
+
+    @classmethod
+    def between(cls, start: float, end: float) -> Self:
+        return cls(start, end, [(start, end)])
+
+    @classmethod
+    def load(cls, stored: Mapping[str, Any]) -> Self:
+        return cls(
+            number(stored["start"]),
+            number(stored["end"]),
+            [(number(start), number(end)) for start, end in stored["unfilled"]],
+            {
+                key: Lump(number(lump["kilowatt_hours"]), number(lump["level"]))
+                for key, lump in stored["lumps"].items()
+            },
+            number(stored["net_charge"]),
+            int(stored["attempts"]),
+        )
+
+    def dump(self) -> dict[str, Any]:
+        return asdict(self)
+
+    def overlaps(self, start: float, end: float) -> list[tuple[float, float]]:
+        """Return the parts of a stretch that are still unfilled."""
+        parts = ((max(start, a), min(end, b)) for a, b in self.unfilled)
+        return [(a, b) for a, b in parts if b > a]
+
+    def fill(self, start: float, end: float) -> None:
+        parts = (
+            part
+            for a, b in self.unfilled
+            for part in ((a, min(b, start)), (max(a, end), b))
+        )
+        self.unfilled = [(a, b) for a, b in parts if b - a >= SLIVER]

@@ -1,0 +1,118 @@
+"""The area under a signal, and what a device's counter says of a silence."""
+
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from math import inf
+from typing import Any, Self
+
+from ..model.reading import Counter
+from .stored import number, optional_number
+
+MOST_AMPS = 1000.0
+"""A counter that moved faster than this through a silence is not believed."""
+CLOCK_TOLERANCE = 600.0
+
+
+class Integrator:
+    """Sums trapezoids, split at zero, and nothing across a gap over `limit` seconds."""
+
+    __slots__ = ("_last", "_limit", "heard", "negative", "positive", "resumed")
+
+    def __init__(self, limit: float) -> None:
+        self._limit = limit
+        self._last = 0.0
+        self.heard = self.resumed = -inf
+        self.positive = self.negative = 0.0
+        """Unit-seconds, both zero or more."""
+
+    def add(self, value: float, now: float) -> bool:
+        """Take a sample, and say whether it ends a gap."""
+        last, elapsed = self._last, now - self.heard
+        self._last, self.heard = value, now
+        if elapsed > self._limit:
+            self.resumed = now
+            return True
+        if last * value < 0:
+            high, low = (last, value) if last > 0 else (value, last)
+            half = elapsed / (high - low) / 2
+            self.positive += high * high * half
+            self.negative += low * low * half
+        elif (area := (last + value) * elapsed / 2) > 0:
+            self.positive += area
+        else:
+            self.negative -= area
+        return False
+
+    def missed(self, since: float, now: float) -> bool:
+        """Say whether a gap began after `since`, and is open or has just closed."""
+        return now - self.heard > self._limit or (
+            self.resumed > since and now - self.resumed <= self._limit
+        )
+
+    def interrupt(self) -> None:
+        self.heard = -inf
+
+
+@dataclass(slots=True)
+class Anchor:
+    """A counter's last value: where bridging starts from."""
+
+    value: float
+    unit: str
+    uptime: float | None
+    voltage: float
+    wall: float
+    heard: float = -inf
+    """Monotonic, so unknown after a restart."""
+
+    @classmethod
+    def load(cls, stored: Mapping[str, Any] | None) -> Self | None:
+        if stored is None:
+            return None
+        return cls(
+            number(stored["value"]),
+            str(stored["unit"]),
+            optional_number(stored["uptime"]),
+            number(stored["voltage"]),
+            number(stored["wall"]),
+        )
+
+    def dump(self) -> dict[str, Any]:
+        return {name: value for name, value in asdict(self).items() if name != "heard"}
+
+    def elapsed(self, counter: Counter, now: float, wall: float) -> float | None:
+        """Return the silence by the device's uptime, if it surely ran all through."""
+        if counter.uptime is None or self.uptime is None:
+            return None
+        by_device = counter.uptime - self.uptime
+        by_us = now - self.heard if self.heard > -inf else wall - self.wall
+        # A shorter span than ours, with an uptime that fits into ours, may as well
+        # be a restart of the device.
+        doubt = by_device < by_us * 0.99 - CLOCK_TOLERANCE and counter.uptime < by_us
+        return None if by_device < 0 or doubt else by_device
+
+    def net_change(self, counter: Counter, now: float, wall: float) -> float:
+        """Return how far a net counter moved, or zero where that cannot be known."""
+        change = counter.value - self.value
+        if modulus := counter.modulus:
+            change = (change + modulus / 2) % modulus - modulus / 2
+        seconds: float | None
+        if counter.uptime is None or self.uptime is None:
+            seconds = now - self.heard
+        elif counter.uptime < self.uptime:
+            change, seconds = counter.value, counter.uptime
+        else:
+            seconds = self.elapsed(counter, now, wall)
+        if seconds is None or abs(change) > MOST_AMPS * (seconds + 1) / 3600:
+            return 0.0
+        return change
+
+    def daily_change(self, counter: Counter) -> float:
+        """Return the least that a counter which restarts each day has gained."""
+        if counter.unit != self.unit:
+            return 0.0
+        return counter.value - (self.value if counter.value >= self.value else 0.0)
+
+    def kilowatt_hours(self, change: float, voltage: float) -> float:
+        volts = 1.0 if self.unit == "Wh" else (self.voltage + voltage) / 2
+        return abs(change) * volts / 1000

@@ -1,0 +1,47 @@
+"""The last full charge and the deepest discharge."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from .display import Display
+from .stored import optional_number
+
+FULL_PERCENT = 99.5
+BELIEVABLE_CHANGE = 2.0
+SETTLED_SECONDS = 10.0
+REFRESH_SECONDS = 3600.0
+"""How often `last_full` moves on while the battery stays full."""
+
+
+class Milestones:
+    """Believes a state of charge only once it has held, so a stray one sets nothing."""
+
+    def __init__(self, display: Display, stored: Mapping[str, Any]) -> None:
+        self._display = display
+        self._previous = -100.0
+        self._steady_since = 0.0
+        self._full_at: float | None = None
+        for key in ("last_full", "deepest_discharge"):
+            display.hold(key, optional_number(stored.get(key)))
+
+    def add(self, percent: float, now: float, wall: float) -> None:
+        if abs(percent - self._previous) > BELIEVABLE_CHANGE:
+            self._steady_since = now
+        self._previous = percent
+        if now - self._steady_since < SETTLED_SECONDS:
+            return
+        display = self._display
+        depth = float(round(100 - percent))
+        if depth > (display.number("deepest_discharge") or -1):
+            display.hold("deepest_discharge", depth)
+        if percent >= FULL_PERCENT:
+            shown = display.number("last_full") or 0
+            if self._full_at is None or abs(wall - shown) >= REFRESH_SECONDS:
+                display.hold("last_full", float(round(wall)))
+            self._full_at = wall
+        elif self._full_at is not None and percent < FULL_PERCENT - 1:
+            display.hold("last_full", float(round(self._full_at)))
+            self._full_at = None
+
+    def dump(self) -> dict[str, Any]:
+        return {k: self._display.number(k) for k in ("last_full", "deepest_discharge")}
