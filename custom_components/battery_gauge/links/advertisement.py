@@ -1,0 +1,195 @@
+"""Listens to one Bluetooth address, without connecting."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+import logging
+import time
+from typing import override
+
+from bluetooth_data_tools import parse_advertisement_data_bytes
+from homeassistant.components import bluetooth
+from homeassistant.components.bluetooth import (
+    BluetoothCallbackMatcher,
+    BluetoothCallbackReplay,
+    BluetoothChange,
+    BluetoothScanningMode,
+    BluetoothServiceInfoBleak,
+)
+from homeassistant.components.bluetooth.passive_update_coordinator import (
+    PassiveBluetoothDataUpdateCoordinator,
+)
+from homeassistant.core import HomeAssistant, callback
+
+from ..model.driver import Driver
+from ..model.errors import BadFrameError
+from ..model.links import Advertisement
+from ..model.profile import Profile
+from .link import Link, Traffic
+from .structures import manufacturer_structures
+
+_LOGGER = logging.getLogger(__name__)
+
+# The most that Home Assistant allows: 35 s of active scanning in every 60.
+ACTIVE_SCAN_INTERVAL = 60
+ACTIVE_SCAN_DURATION = 35
+ECHO_SECONDS = 2.0
+"""The same bytes from another scanner within this time are the same packet."""
+MOST_ECHOES = 64
+MOST_COMPANY_IDS = 64
+
+
+def _with_ids(data: dict[int, bytes]) -> list[bytes]:
+    return [company.to_bytes(2, "little") + rest for company, rest in data.items()]
+
+
+def as_seen(info: BluetoothServiceInfoBleak) -> Advertisement:
+    """Return all that is known of a device, to recognise it."""
+    structures = _with_ids(info.manufacturer_data)
+    if info.raw:
+        with suppress(BadFrameError):
+            structures = manufacturer_structures(info.raw) or structures
+    return Advertisement(
+        info.address, info.name, info.service_uuids, info.service_data, structures
+    )
+
+
+class AdvertisementLink(PassiveBluetoothDataUpdateCoordinator, Link):
+    """Home Assistant's passive coordinator, made to pass on every packet.
+
+    Its own callback skips a packet whose parsed data is unchanged even when the raw
+    bytes differ, and replays a cached one that may be from before a restart.
+    """
+
+    def __init__(
+        self,
+        hass: HomeAssistant,
+        address: str,
+        profile: Profile,
+        driver: Driver,
+        traffic: Traffic,
+    ) -> None:
+        modes = BluetoothScanningMode
+        mode = modes.ACTIVE if profile.active_scan else modes.PASSIVE
+        super().__init__(hass, _LOGGER, address, mode)
+        self._driver = driver
+        self._traffic = traffic
+        self._changing_id = profile.changing_company_id
+        self._echoes: dict[object, tuple[float, str]] = {}
+        self._merged: dict[str, dict[int, bytes]] = {}
+        self._keeping_history = 0
+
+    @override
+    def start(self) -> None:
+        self.async_start()
+
+    @override
+    async def stop(self) -> None:
+        self._async_stop()
+
+    @callback
+    @override
+    def _async_start(self) -> None:
+        hass, address = self.hass, self.address
+        self._on_stop += [
+            bluetooth.async_register_advertisement_callback(hass, self._take, address),
+            bluetooth.async_track_unavailable(
+                hass, self._async_handle_unavailable, address, connectable=False
+            ),
+            # This registration is what asks for active scanning.
+            bluetooth.async_register_callback(
+                hass,
+                self._async_handle_bluetooth_event,
+                BluetoothCallbackMatcher(address=address, connectable=False),
+                self.mode,
+                scan_interval=ACTIVE_SCAN_INTERVAL,
+                scan_duration=ACTIVE_SCAN_DURATION,
+                replay=BluetoothCallbackReplay.DISABLED,
+            ),
+        ]
+
+    @callback
+    @override
+    def _async_handle_bluetooth_event(
+        self, service_info: BluetoothServiceInfoBleak, change: BluetoothChange
+    ) -> None:
+        self._available = True
+
+    @contextmanager
+    def keeping_history(self) -> Iterator[None]:
+        """Leave Home Assistant's record of the device alone, to connect through it."""
+        self._keeping_history += 1
+        try:
+            yield
+        finally:
+            self._keeping_history -= 1
+
+    @callback
+    def _take(self, info: BluetoothServiceInfoBleak) -> None:
+        traffic, raw = self._traffic, info.raw
+        if raw is None:
+            packet = self._what_survived(info)
+            content = (*packet.service_data.values(), *packet.manufacturer_data)
+            if self._is_echo(content, info.source):
+                return
+            traffic.counters["without_raw"] += 1
+            traffic.frames.append((time.time(), packet))
+        elif self._is_echo(raw, info.source):
+            return
+        else:
+            traffic.frames.append((time.time(), raw))
+        traffic.received += 1
+        try:
+            self._driver.on_advertisement(
+                packet if raw is None else self._parse(info, raw)
+            )
+        except BadFrameError as error:
+            traffic.reject(error.args[0])
+
+    def _is_echo(self, content: object, source: str) -> bool:
+        now, echoes = self.hass.loop.time(), self._echoes
+        heard = echoes.get(content)
+        if heard and heard[1] != source and now - heard[0] < ECHO_SECONDS:
+            self._traffic.counters["duplicates"] += 1
+            return True
+        if len(echoes) >= MOST_ECHOES:
+            self._echoes = echoes = dict(list(echoes.items())[MOST_ECHOES // 2 :])
+        echoes[content] = (now, source)
+        return False
+
+    def _parse(self, info: BluetoothServiceInfoBleak, raw: bytes) -> Advertisement:
+        # The parsed dictionaries on `info` also hold older packets' data.
+        _, _, service_data, manufacturer_data, _ = parse_advertisement_data_bytes(raw)
+        if len(info.manufacturer_data) > MOST_COMPANY_IDS:
+            self._clear_history()
+        structures = (
+            ()
+            if service_data and not manufacturer_data
+            else manufacturer_structures(raw)
+        )
+        return Advertisement(
+            info.address, info.name, info.service_uuids, service_data, structures
+        )
+
+    def _what_survived(self, info: BluetoothServiceInfoBleak) -> Advertisement:
+        data = info.manufacturer_data
+        if self._changing_id and data:
+            # The newest entry is the one that changed. A return to an earlier value
+            # changes nothing, so the merged entries must go after every packet.
+            merged = self._merged.get(info.source, {})
+            self._merged[info.source] = data
+            if len(data) > 1:
+                changed = dict(data.items() - merged.items())
+                data = changed if len(changed) == 1 else {}
+            self._clear_history()
+        return Advertisement(
+            info.address,
+            info.name,
+            info.service_uuids,
+            info.service_data,
+            _with_ids(data),
+            whole=False,
+        )
+
+    def _clear_history(self) -> None:
+        if not self._keeping_history:
+            bluetooth.async_clear_advertisement_history(self.hass, self.address)

@@ -1,0 +1,105 @@
+"""A CAN bus through python-can, which is imported only when a bus is opened."""
+
+import asyncio
+from collections.abc import AsyncIterator, Sequence
+from contextlib import asynccontextmanager, suppress
+import threading
+import time
+from typing import TYPE_CHECKING, override
+
+from homeassistant.core import HomeAssistant
+
+from ..model.driver import Driver
+from ..model.errors import BadFrameError, DeviceError
+from .link import Traffic
+from .stream import Stream
+
+if TYPE_CHECKING:
+    from can import BusABC
+
+INTERFACES = ("socketcan", "slcan", "serial", "seeedstudio", "robotell", "virtual")
+BIT_RATE = 250_000
+RECEIVE_SECONDS = 0.2
+MOST_QUEUED_FRAMES = 256
+
+
+class CanLink(Stream):
+    """Listens only. python-can blocks, so a thread of our own reads the bus."""
+
+    def __init__(
+        self,
+        hass: HomeAssistant,
+        interface: str,
+        channel: str,
+        filters: Sequence[tuple[int, int]],
+        driver: Driver,
+        traffic: Traffic,
+    ) -> None:
+        super().__init__(hass, f"{interface} {channel}", driver, traffic)
+        self._interface = interface
+        self._channel = channel
+        self._filters = filters
+        self._room = threading.Semaphore(MOST_QUEUED_FRAMES)
+
+    @override
+    @asynccontextmanager
+    async def _open(self) -> AsyncIterator[None]:
+        self._opened, self._closed = asyncio.Event(), asyncio.Event()
+        leave = threading.Event()
+        thread = threading.Thread(
+            target=self._read_bus, args=(leave,), name="battery_gauge_can", daemon=True
+        )
+        thread.start()
+        try:
+            await self._opened.wait()
+            if self._closed.is_set():
+                raise DeviceError("cannot_open")
+            yield
+        finally:
+            leave.set()
+            await self._hass.async_add_executor_job(thread.join, 10)
+
+    @override
+    async def _watch(self) -> None:
+        await self._closed.wait()
+        raise DeviceError("link_lost")
+
+    def _open_bus(self) -> BusABC:
+        import can
+
+        return can.Bus(
+            interface=self._interface,
+            channel=self._channel,
+            bitrate=BIT_RATE,
+            ignore_config=True,
+            can_filters=[
+                {"can_id": identifier, "can_mask": mask, "extended": True}
+                for identifier, mask in self._filters
+            ],
+        )
+
+    def _read_bus(self, leave: threading.Event) -> None:
+        call = self._hass.loop.call_soon_threadsafe
+        opened, closed = self._opened, self._closed
+        # Each adapter's module raises errors of its own; all of them end the link.
+        with suppress(Exception), self._open_bus() as bus:
+            call(opened.set)
+            while not leave.is_set():
+                message = bus.recv(RECEIVE_SECONDS)
+                if not message or message.is_error_frame or message.is_remote_frame:
+                    continue
+                if self._room.acquire(timeout=RECEIVE_SECONDS):
+                    call(self._take, message.arbitration_id, bytes(message.data))
+        if not leave.is_set():
+            call(closed.set)
+            call(opened.set)
+
+    def _take(self, identifier: int, data: bytes) -> None:
+        self._room.release()
+        traffic = self._traffic
+        traffic.received += 1
+        traffic.frames.append((time.time(), identifier.to_bytes(4) + data))
+        try:
+            self._driver.on_frame(identifier, data)
+        except BadFrameError as error:
+            traffic.reject(error.args[0])

@@ -1,0 +1,102 @@
+"""A byte stream over one GATT characteristic, shared with the phone app."""
+
+import asyncio
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from typing import override
+
+from homeassistant.core import HomeAssistant
+
+from ..model.driver import Driver
+from ..model.errors import DeviceError
+from .gatt import CONNECT_SECONDS, Connector
+from .link import Traffic
+from .stream import Stream, first_of
+
+VISIT_SECONDS = 6.0
+GAP_SECONDS = 25.0
+"""Leaves 20 s to reconnect before the readings are 45 s apart."""
+SILENCE_SECONDS = 45.0
+CHUNK_BYTES = 20
+POLL_SECONDS = 1.0
+
+
+class GattStream(Stream):
+    """The device takes one client, so by default we visit it and leave again."""
+
+    wait_seconds = CONNECT_SECONDS
+
+    def __init__(
+        self,
+        hass: HomeAssistant,
+        address: str,
+        characteristic: str,
+        driver: Driver,
+        traffic: Traffic,
+        *,
+        stay_connected: bool = False,
+    ) -> None:
+        super().__init__(hass, address, driver, traffic)
+        self._connector = Connector(hass, address)
+        self._characteristic = characteristic
+        self._stay_connected = stay_connected
+        self._paused_until = 0.0
+
+    def pause(self, seconds: float) -> None:
+        self._paused_until = self._hass.loop.time() + seconds
+
+    @property
+    def _paused(self) -> bool:
+        return self._hass.loop.time() < self._paused_until
+
+    @override
+    @asynccontextmanager
+    async def _open(self) -> AsyncIterator[None]:
+        async with self._connector.connect(None) as self._connection:
+            await self._connection.subscribe(self._characteristic, self._receive)
+            yield
+
+    @override
+    async def _watch(self) -> None:
+        await first_of(self._until_lost(), self._until_time_to_leave())
+
+    async def _until_lost(self) -> None:
+        await self._connection.closed.wait()
+        raise DeviceError("link_lost")
+
+    async def _until_time_to_leave(self) -> None:
+        loop = self._hass.loop
+        began = heard = loop.time()
+        received = self._traffic.received
+        while True:
+            await asyncio.sleep(POLL_SECONDS)
+            now = loop.time()
+            if received != self._traffic.received or self._wanted.is_set():
+                received, heard = self._traffic.received, now
+            if self._wanted.is_set():
+                continue
+            visited = not self._stay_connected and now - began >= VISIT_SECONDS
+            if visited or self._paused or now - heard > SILENCE_SECONDS:
+                # From here on a conversation must wait for the next connection.
+                self._is_open.clear()
+                return
+
+    @override
+    def _planned_rest(self) -> float:
+        return 0.0 if self._stay_connected or self._paused else GAP_SECONDS
+
+    @override
+    async def _rest(self, seconds: float) -> None:
+        await super()._rest(seconds)
+        while self._paused and not self._wanted.is_set():
+            await super()._rest(POLL_SECONDS)
+
+    @override
+    def _why_closed(self) -> str:
+        return self.failure or "not_in_range"
+
+    @override
+    async def _send(self, data: bytes) -> None:
+        for start in range(0, len(data), CHUNK_BYTES):
+            chunk = data[start : start + CHUNK_BYTES]
+            await self._connection.write(self._characteristic, chunk)

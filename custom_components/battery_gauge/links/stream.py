@@ -1,0 +1,185 @@
+"""A link that stays open, and comes back by itself when it is lost."""
+
+import asyncio
+from collections.abc import AsyncIterator, Coroutine
+from contextlib import AbstractAsyncContextManager, asynccontextmanager, suppress
+import logging
+import time
+from typing import Any, override
+
+from homeassistant.core import HomeAssistant
+
+from ..model.driver import Driver
+from ..model.errors import BadFrameError, DeviceError
+from .link import KEPT_FRAME_BYTES, Link, Traffic
+
+_LOGGER = logging.getLogger(__name__)
+
+FIRST_RETRY_SECONDS = 1.0
+LONGEST_RETRY_SECONDS = 30.0
+STABLE_SECONDS = 30.0
+"""A link that lasted this long starts its back-off afresh."""
+OPEN_SECONDS = 15.0
+WRITE_SECONDS = 5.0
+
+
+async def first_of(*works: Coroutine[Any, Any, Any]) -> Any:
+    """Return or raise as the first to end does, once the others are cancelled."""
+    tasks = [asyncio.create_task(work) for work in works]
+    try:
+        done, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
+        return next(task for task in tasks if task in done).result()
+    finally:
+        for task in tasks:
+            task.cancel()
+        await asyncio.gather(*tasks, return_exceptions=True)
+
+
+class Stream(Link):
+    """Subclasses open, watch and write to the wire, and raise DeviceError."""
+
+    probe_seconds = 10.0
+    wait_seconds = 3.0
+    """How long a conversation waits for the link to open."""
+
+    def __init__(
+        self, hass: HomeAssistant, name: str, driver: Driver, traffic: Traffic
+    ) -> None:
+        self._hass = hass
+        self._name = name
+        self._driver = driver
+        self._traffic = traffic
+        self._task: asyncio.Task[None] | None = None
+        self._talking = asyncio.Lock()
+        self._is_open = asyncio.Event()
+        self._wanted = asyncio.Event()
+        self.failure: str | None = None
+
+    def _open(self) -> AbstractAsyncContextManager[None]:
+        raise NotImplementedError
+
+    async def _watch(self) -> None:
+        """Receive until the link is lost, or return to close it on purpose."""
+        raise NotImplementedError
+
+    async def _send(self, data: bytes) -> None:
+        raise NotImplementedError
+
+    async def _rest(self, seconds: float) -> None:
+        """Wait before the next attempt, unless a conversation needs the link."""
+        with suppress(TimeoutError):
+            async with asyncio.timeout(seconds):
+                await self._wanted.wait()
+
+    @override
+    def start(self) -> None:
+        self._task = self._hass.async_create_background_task(
+            self._keep_open(), f"battery_gauge link {self._name}"
+        )
+
+    @override
+    async def stop(self) -> None:
+        if self._task:
+            self._task.cancel()
+            await asyncio.wait([self._task])
+
+    async def probe(self) -> dict[str, Any]:
+        """Open the link once, and return what the driver finds on it."""
+        async with self._open():
+            self._is_open.set()
+            self._wanted.set()  # Keeps a link that comes and goes from closing.
+            try:
+                async with asyncio.timeout(self.probe_seconds):
+                    found = await first_of(self._identify(), self._watch())
+            except TimeoutError:
+                raise DeviceError("no_answer") from None
+            return dict(found)
+
+    async def _identify(self) -> dict[str, Any]:
+        return await self._driver.identify(self)
+
+    @asynccontextmanager
+    async def talk(self) -> AsyncIterator[Stream]:
+        """Have the open link for one conversation."""
+        async with self._talking:
+            self._wanted.set()
+            try:
+                try:
+                    async with asyncio.timeout(self.wait_seconds):
+                        await self._is_open.wait()
+                except TimeoutError:
+                    raise DeviceError(self._why_closed()) from None
+                yield self
+            finally:
+                self._wanted.clear()
+
+    def _why_closed(self) -> str:
+        return "not_connected"
+
+    async def write(self, data: bytes) -> None:
+        if not self._is_open.is_set():
+            raise DeviceError("link_lost")
+        try:
+            async with asyncio.timeout(WRITE_SECONDS):
+                await self._send(data)
+        except (OSError, DeviceError) as error:
+            raise DeviceError("link_lost") from error
+
+    def _receive(self, chunk: bytes) -> None:
+        traffic = self._traffic
+        traffic.received += 1
+        traffic.frames.append((time.time(), chunk[:KEPT_FRAME_BYTES]))
+        try:
+            self._driver.on_data(chunk)
+        except BadFrameError as error:
+            traffic.reject(error.args[0])
+
+    async def _keep_open(self) -> None:
+        loop, delay = self._hass.loop, FIRST_RETRY_SECONDS
+        while True:
+            began = loop.time()
+            try:
+                await self._run_once()
+            except Exception as error:
+                self._report(error)
+                if loop.time() - began > STABLE_SECONDS:
+                    delay = FIRST_RETRY_SECONDS
+                await asyncio.sleep(FIRST_RETRY_SECONDS)
+                await self._rest(delay - FIRST_RETRY_SECONDS)
+                delay = min(delay * 2, LONGEST_RETRY_SECONDS)
+            else:
+                delay = FIRST_RETRY_SECONDS
+                await self._rest(self._planned_rest())
+
+    def _planned_rest(self) -> float:
+        return 0.0
+
+    async def _run_once(self) -> None:
+        async with self._open():
+            self._is_open.set()
+            try:
+                await first_of(self._watch(), self._converse(), self._recover())
+            finally:
+                self._is_open.clear()
+
+    async def _converse(self) -> None:
+        await self._driver.converse(self)
+        await asyncio.Future()
+
+    async def _recover(self) -> None:
+        """Call the link well only once it has lasted, so a flapping one logs once."""
+        await asyncio.sleep(FIRST_RETRY_SECONDS * 3)
+        if self.failure:
+            _LOGGER.info("The link to %s is back", self._name)
+        self.failure = None
+        await asyncio.Future()
+
+    def _report(self, error: Exception) -> None:
+        self._traffic.counters["link_failures"] += 1
+        known = isinstance(error, DeviceError)
+        failure = error.key if isinstance(error, DeviceError) else "link_lost"
+        if not self.failure and known:
+            _LOGGER.info("The link to %s is down (%s); retrying", self._name, failure)
+        elif not self.failure:
+            _LOGGER.error("The link to %s failed; retrying", self._name, exc_info=error)
+        self.failure = failure

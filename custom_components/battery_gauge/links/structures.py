@@ -1,0 +1,48 @@
+"""The structures of a raw Bluetooth advertisement."""
+
+from collections.abc import Iterator
+from uuid import UUID
+
+from ..model.errors import BadFrameError
+from ..model.links import Advertisement
+
+MANUFACTURER = 0xFF
+NAMES = (0x08, 0x09)
+_SERVICE_DATA_16 = 0x16
+_SERVICE_DATA_128 = 0x21
+_SERVICE_UUIDS_128 = 0x07
+_BASE_UUID = "-0000-1000-8000-00805f9b34fb"
+
+
+def walk(raw: bytes) -> Iterator[tuple[int, int, int]]:
+    """Yield each structure's type, and where its payload starts and ends."""
+    start, size = 0, len(raw)
+    while start < size:
+        end = start + 1 + raw[start]
+        if end > size:
+            raise BadFrameError("length")
+        # Zeros pad the space between an advertisement and its scan response.
+        if end > start + 1:
+            yield raw[start + 1], start + 2, end
+        start = end
+
+
+def manufacturer_structures(raw: bytes) -> list[bytes]:
+    return [raw[start:end] for kind, start, end in walk(raw) if kind == MANUFACTURER]
+
+
+def rebuild(advertisement: Advertisement) -> bytes:
+    """Return a raw packet that holds what a scanner without raw data passed on."""
+    parts = [
+        (_SERVICE_UUIDS_128, UUID(uuid).bytes[::-1])
+        for uuid in advertisement.service_uuids
+    ]
+    for uuid, data in advertisement.service_data.items():
+        if uuid.startswith("0000") and uuid.endswith(_BASE_UUID):
+            parts.append((_SERVICE_DATA_16, bytes.fromhex(uuid[4:8])[::-1] + data))
+        else:
+            parts.append((_SERVICE_DATA_128, UUID(uuid).bytes[::-1] + data))
+    parts += [(MANUFACTURER, data) for data in advertisement.manufacturer_data]
+    return b"".join(
+        bytes((len(data[:254]) + 1, kind)) + data[:254] for kind, data in parts
+    )

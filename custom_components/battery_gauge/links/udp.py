@@ -1,0 +1,118 @@
+"""Datagrams from one sender, on a port that several entries may share."""
+
+import asyncio
+from collections.abc import AsyncIterator, Collection
+from contextlib import asynccontextmanager
+from math import inf
+from typing import Any, cast, override
+
+from homeassistant.core import HomeAssistant
+from homeassistant.util.hass_dict import HassKey
+
+from ..model.driver import Driver
+from ..model.errors import DeviceError
+from .link import KEPT_FRAME_BYTES, Traffic
+from .stream import Stream
+
+type Endpoint = tuple[str, int]
+
+_PORTS: HassKey[dict[Endpoint, _Port]] = HassKey("battery_gauge_udp_ports")
+NEW_PORT_SECONDS = 3.0
+"""After this much silence, the sender's address may come back from another port."""
+
+
+class _Port(asyncio.DatagramProtocol):
+    """One socket, open while any link uses it."""
+
+    def __init__(self) -> None:
+        self.links: list[UdpLink] = []
+        self.opening = asyncio.Lock()
+        self.transport: asyncio.DatagramTransport | None = None
+
+    @override
+    def datagram_received(self, data: bytes, addr: tuple[Any, ...]) -> None:
+        sender = cast(Endpoint, addr[:2])
+        owners = [link for link in self.links if link.sender == sender]
+        probes = [link for link in self.links if link.sender is None]
+        for link in (*owners, *probes) if owners else self.links:
+            link.take(data, sender)
+
+
+class UdpLink(Stream):
+    """With no sender it probes: it hears any that is not `taken`."""
+
+    def __init__(
+        self,
+        hass: HomeAssistant,
+        local: Endpoint,
+        sender: Endpoint | None,
+        driver: Driver,
+        traffic: Traffic,
+        taken: Collection[Endpoint] = (),
+    ) -> None:
+        super().__init__(hass, f"UDP port {local[1]}", driver, traffic)
+        self._local = local
+        self.sender = sender
+        self._taken = taken
+        self._heard = -inf
+        self._last_sender: Endpoint = ("", 0)
+        self._port = hass.data.setdefault(_PORTS, {}).setdefault(local, _Port())
+
+    def take(self, data: bytes, sender: Endpoint) -> None:
+        now = self._hass.loop.time()
+        if self.sender is None:
+            if sender in self._taken:
+                return
+            self._last_sender = sender
+        elif sender[0] == self.sender[0] and (
+            sender == self.sender or now - self._heard > NEW_PORT_SECONDS
+        ):
+            self.sender, self._heard = sender, now
+        else:
+            self._traffic.counters["other_senders"] += 1
+            return
+        if len(data) > KEPT_FRAME_BYTES * 4:
+            self._traffic.reject("length")
+        else:
+            self._receive(data)
+
+    @override
+    async def _identify(self) -> dict[str, Any]:
+        found = await super()._identify()
+        host, port = self._last_sender
+        return found | {"sender": host, "sender_port": port}
+
+    @override
+    @asynccontextmanager
+    async def _open(self) -> AsyncIterator[None]:
+        port, loop = self._port, self._hass.loop
+        async with port.opening:
+            if port.transport is None:
+                # A socket closed just now lets go of its port on the next turn.
+                await asyncio.sleep(0)
+                try:
+                    port.transport, _ = await loop.create_datagram_endpoint(
+                        lambda: port, local_addr=self._local
+                    )
+                except OSError as error:
+                    raise DeviceError("cannot_open") from error
+            port.links.append(self)
+        self._heard = loop.time()
+        try:
+            yield
+        finally:
+            port.links.remove(self)
+            if not port.links and port.transport:
+                port.transport.close()
+                port.transport = None
+
+    @override
+    async def _watch(self) -> None:
+        await asyncio.Future()
+
+    @override
+    async def _send(self, data: bytes) -> None:
+        # The socket lacks SO_BROADCAST, so the system would refuse a broadcast too.
+        if self._port.transport is None or self.sender is None:
+            raise DeviceError("link_lost")
+        self._port.transport.sendto(data, self.sender)
