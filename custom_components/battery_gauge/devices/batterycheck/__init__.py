@@ -1,0 +1,63 @@
+"""BMPRO (Setec) BatteryCheck."""
+
+from dataclasses import replace
+from math import inf
+
+from ...model.links import LinkKind
+from ...model.profile import IMPORT_HISTORY, Action, Control, Fix, Profile
+from ...model.quantities import (
+    AMP_HOURS,
+    AMPS,
+    CELSIUS,
+    MINUTES,
+    PERCENT,
+    Quantity,
+    diagnostic,
+    rare,
+)
+from . import broadcast, settings
+from .driver import BatteryCheck
+
+PROFILE = Profile(
+    key="batterycheck",
+    manufacturer="BMPRO",
+    model="BatteryCheck",
+    links=frozenset({LinkKind.ADVERTISEMENT}),
+    driver=BatteryCheck,
+    recognise=broadcast.recognise,
+    redact=broadcast.redact,
+    has_log=True,
+    keys=(
+        "voltage",
+        "current",
+        "temperature",
+        "state_of_charge",
+        "state_of_health",
+        "capacity",
+        "charge_counter",
+    ),
+    quantities={
+        "charge_counter": diagnostic(
+            replace(AMP_HOURS, low=-inf, high=inf, step_ratio=0, deadband_ratio=0)
+        ),
+        "shunt_temperature": rare(CELSIUS),
+        "device_time_remaining": rare(MINUTES),
+        "voltage_charge": rare(PERCENT),
+        "average_discharge": rare(replace(AMPS, averaged=False)),
+        "uptime": rare(Quantity("duration", "s", 0, deadband=600)),
+    },
+    actions={
+        "get_settings": Action(BatteryCheck.get_settings, reads_only=True),
+        "get_status": Action(BatteryCheck.get_status, reads_only=True),
+        "set_app_settings": Action(BatteryCheck.set_app_settings, settings.APP_FIELDS),
+        "set_sampling_parameters": Action(
+            BatteryCheck.set_sampling_parameters, settings.SAMPLING_FIELDS
+        ),
+        "set_battery_name": Action(BatteryCheck.set_battery_name, settings.NAME_FIELDS),
+        "restart": Action(BatteryCheck.restart, confirm=True),
+        "set_soc_full": Action(BatteryCheck.set_soc_full, refuses=True),
+        "import_history": IMPORT_HISTORY,
+    },
+    controls={"import_history": Control("import_history")},
+    notices={"no_state_of_charge": Fix("set_app_settings", ("chemistry", "capacity"))},
+)

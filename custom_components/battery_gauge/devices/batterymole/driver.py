@@ -1,0 +1,76 @@
+"""Listens to a BatteryMole, which only ever broadcasts."""
+
+from typing import Any, override
+
+from ...model.driver import Driver, Host
+from ...model.links import Advertisement
+from ...model.reading import Facts, Reading
+from . import broadcast
+from .alarms import AlarmTracker
+
+KEPT_STARTS = 10
+PARTIAL_PACKETS_FOR_A_REPAIR = 5
+
+
+class BatteryMole(Driver):
+    """The Bluetooth model, BMBT."""
+
+    def __init__(self, host: Host) -> None:
+        super().__init__(host)
+        self._tracker = AlarmTracker(host.memory)
+        self._starts: list[dict[str, Any]] = host.memory.setdefault("starts", [])
+        self._partial_packets = 0
+
+    @override
+    def start(self) -> None:
+        self.host.publish(Reading(attributes=self._recent_starts(), live=False))
+
+    @override
+    def on_advertisement(self, advertisement: Advertisement) -> None:
+        packet = broadcast.decode(advertisement.manufacturer_data)
+        reading = packet.reading
+        reading.events = tuple(self._tracker.take(packet, self.host.now()))
+        reading.alarms = self._tracker.alarms
+        if self._tracker.changed:
+            self.host.remember()
+        # Two digits cannot tell empty from full; the charge alarm can.
+        if (
+            reading.values.get("state_of_charge") == 0
+            and not reading.alarms["low_charge"]
+        ):
+            reading.values["state_of_charge"] = None
+        if packet.versions:
+            versions = packet.versions
+            reading.facts = Facts(
+                sw_version=versions.get("F"), hw_version=versions.get("Q")
+            )
+        if packet.counters:
+            reading.values |= {
+                f"{n}_count": float(c) for n, c in packet.counters.items()
+            }
+        if reading.values.get("start_time") is not None:
+            self._note_start(reading)
+        self._note_scanner(whole=advertisement.whole)
+        self.host.publish(reading)
+
+    def _note_start(self, reading: Reading) -> None:
+        """Keep a start whose figures differ from the last: nothing else marks one."""
+        volts, seconds = (
+            reading.values.get("start_voltage"),
+            reading.values["start_time"],
+        )
+        last = self._starts[0] if self._starts else None
+        if last and last["seconds"] == seconds and volts in (None, last["voltage"]):
+            return
+        time = self.host.local_time().isoformat(timespec="seconds")
+        self._starts.insert(0, {"time": time, "voltage": volts, "seconds": seconds})
+        del self._starts[KEPT_STARTS:]
+        reading.attributes = self._recent_starts()
+
+    def _recent_starts(self) -> dict[str, dict[str, Any]]:
+        return {"start_time": {"recent_starts": list(self._starts)}}
+
+    def _note_scanner(self, *, whole: bool) -> None:
+        self._partial_packets = 0 if whole else self._partial_packets + 1
+        if whole or self._partial_packets >= PARTIAL_PACKETS_FOR_A_REPAIR:
+            self.host.notice("no_raw_packets", not whole)

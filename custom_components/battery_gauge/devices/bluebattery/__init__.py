@@ -1,0 +1,113 @@
+"""BlueBattery."""
+
+from dataclasses import replace
+from math import inf
+
+from ...model.fields import Choice, Number, Toggle
+from ...model.links import LinkKind
+from ...model.profile import IMPORT_HISTORY, Action, Control, Profile
+from ...model.quantities import (
+    AMP_HOURS,
+    AMPS,
+    CELSIUS,
+    KILOWATT_HOURS,
+    VOLTS,
+    WATTS,
+    Quantity,
+    choice,
+    diagnostic,
+    flag,
+    rare,
+)
+from . import broadcast, codes, settings
+from .driver import BlueBattery
+from .listener import SILENCE_SECONDS
+
+_PHASE = choice("off", *codes.PHASES)
+_TODAY = replace(AMP_HOURS, total=True, step=inf, deadband=0.1)
+_CODE = rare(Quantity("", low=0, step=1))
+
+
+def _extreme(quantity: Quantity) -> Quantity:
+    return diagnostic(replace(quantity, averaged=False))
+
+
+PROFILE = Profile(
+    key="bluebattery",
+    manufacturer="BlueBattery",
+    model="BlueBattery",
+    links=frozenset({LinkKind.ADVERTISEMENT}),
+    driver=BlueBattery,
+    recognise=broadcast.recognise,
+    silence=SILENCE_SECONDS,
+    active_scan=True,
+    changing_company_id=True,
+    has_log=True,
+    keys=("voltage", "current", "state_of_charge"),
+    quantities={
+        "starter_voltage": VOLTS,
+        "solar_current": AMPS,
+        "booster_current": AMPS,
+        "relay": flag("power"),
+        "true_rms": flag(),
+        "solar_phase": _PHASE,
+        "booster_phase": _PHASE,
+        "solar_state": diagnostic(choice(*codes.SOLAR_STATES)),
+        "booster_limited": diagnostic(flag()),
+        "panel_voltage": diagnostic(replace(VOLTS, step=5, deadband=0.1)),
+        "solar_peak_power": _extreme(WATTS),
+        "solar_peak_current": _extreme(AMPS),
+        "solar_energy_today": replace(KILOWATT_HOURS, digits=3, deadband=0.002),
+        "solar_charge_today": _TODAY,
+        "booster_charge_today": _TODAY,
+        "charged_today": _TODAY,
+        "discharged_today": _TODAY,
+        "external_charge_today": _TODAY,
+        "battery_charge": diagnostic(AMP_HOURS),
+        "max_current_today": _extreme(AMPS),
+        "min_current_today": _extreme(AMPS),
+        "max_voltage_today": _extreme(VOLTS),
+        "min_voltage_today": _extreme(VOLTS),
+        "max_charge_today": _extreme(AMP_HOURS),
+        "min_charge_today": _extreme(AMP_HOURS),
+        "max_temperature_today": _extreme(CELSIUS),
+        "min_temperature_today": _extreme(CELSIUS),
+        "booster_voltage": rare(VOLTS),
+        "board_voltage": rare(VOLTS),
+        "booster_status": _CODE,
+        "log_record": _CODE,
+        "log_type": _CODE,
+    },
+    options={
+        "connect_interval": Number(0, 1440, 1, "min", strict=True, default=0),
+        "keep_clock": Toggle(default=False),
+    },
+    actions={
+        "get_settings": Action(BlueBattery.get_settings, reads_only=True),
+        "set_bluebattery_settings": Action(BlueBattery.set_settings, settings.FIELDS),
+        "set_soc_full": Action(BlueBattery.set_soc_full),
+        "set_clock": Action(BlueBattery.set_clock),
+        "set_log_type": Action(
+            BlueBattery.set_log_type, {"log_type": Choice((0, 1, 2, 3), required=True)}
+        ),
+        "set_true_rms": Action(
+            BlueBattery.set_true_rms, {"enabled": Toggle(required=True)}
+        ),
+        "restart": Action(BlueBattery.restart, confirm=True),
+        "clear_log": Action(BlueBattery.clear_log, confirm=True),
+        "save_factory_defaults": Action(
+            BlueBattery.save_factory_defaults, confirm=True
+        ),
+        "restore_factory_defaults": Action(
+            BlueBattery.restore_factory_defaults, confirm=True
+        ),
+        "import_history": IMPORT_HISTORY,
+    },
+    controls={
+        "set_soc_full": Control("set_soc_full"),
+        "set_clock": Control("set_clock"),
+        "import_history": Control("import_history"),
+        "true_rms": Control("set_true_rms", switch_field="enabled", optional=True),
+    },
+    notices={"passive_scanning": None},
+)

@@ -1,0 +1,182 @@
+"""What a BlueBattery does unasked: broadcasts, and the visits that options allow."""
+
+import asyncio
+from collections.abc import Callable
+from contextlib import suppress
+from functools import partial
+from math import inf
+from typing import Any, override
+
+from ...model.driver import Driver, Host
+from ...model.errors import BadFrameError, DeviceError
+from ...model.links import Advertisement, GattLink
+from ...model.reading import Facts, Reading
+from . import broadcast, gatt, live, settings
+
+SILENCE_SECONDS = 180
+LISTEN_SECONDS = 8.0
+"""Every live frame comes round within a few seconds."""
+CLOCK_TOLERANCE = 90
+CLOCK_RETRY_SECONDS = 600
+READ_BACK_TOLERANCE = 20
+_BROADCAST_KEYS = (
+    "voltage",
+    "current",
+    "state_of_charge",
+    "solar_current",
+    "solar_power",
+)
+
+
+class Listener(Driver):
+    """Decodes what arrives, and remembers the firmware version and the capacity."""
+
+    def __init__(self, host: Host) -> None:
+        super().__init__(host)
+        self._name = ""
+        self._heard = -inf
+        self._passive_since: float | None = None
+        self._next_poll = self._next_clock = -inf
+        self._clock_in_doubt = True
+        self._busy = False
+
+    @property
+    def version(self) -> int | None:
+        version: int | None = self.host.memory.get("version")
+        return version
+
+    @override
+    def start(self) -> None:
+        if known := self.host.memory.get("known"):
+            self.host.publish(Reading(dict(known), lifetime=inf, live=False))
+
+    @override
+    def on_advertisement(self, advertisement: Advertisement) -> None:
+        host, now = self.host, self.host.now()
+        if now - self._heard > SILENCE_SECONDS:
+            # It may have lost power, and with that its clock.
+            self._passive_since, self._clock_in_doubt = None, True
+        self._heard = now
+        if advertisement.name != self._name:
+            self._note_name(advertisement.name)
+        if not advertisement.manufacturer_data:
+            self._note_passive_packet(now)
+            return
+        data = advertisement.manufacturer_data[0]
+        reading = broadcast.decode(
+            data,
+            solar=bool(host.value("solar_current")),
+            booster=bool(host.value("booster_current")),
+        )
+        self._passive_since = None
+        host.notice("passive_scanning", False)
+        host.publish(reading)
+        if host.options["keep_clock"] and (clock := broadcast.clock(data)) is not None:
+            wrong = gatt.seconds_apart(clock, self._time_of_day()) > CLOCK_TOLERANCE
+            self._clock_in_doubt = wrong
+
+    def _note_passive_packet(self, now: float) -> None:
+        if self._passive_since is None:
+            self._passive_since = now
+        elif now - self._passive_since >= SILENCE_SECONDS:
+            self.host.notice("passive_scanning", True)
+
+    def _note_name(self, name: str) -> None:
+        self._name = name
+        if version := broadcast.firmware_version(name):
+            self.host.memory["version"] = version
+            self.host.publish(
+                Reading(facts=Facts(sw_version=f"V{version}"), live=False)
+            )
+
+    def _note_settings(self, block: bytes) -> dict[str, Any]:
+        values = settings.decode(block)
+        known: dict[str, Any] = {"capacity": float(values["capacity"])}
+        if (self.version or 0) >= settings.FIRST_VERSIONS["true_rms"]:
+            known["true_rms"] = values["true_rms"]
+        self.host.memory["known"] = known
+        self.host.publish(Reading(dict(known), lifetime=inf, live=False))
+        return values
+
+    def _time_of_day(self) -> int:
+        local = self.host.local_time()
+        return local.hour * 3600 + local.minute * 60 + local.second
+
+    def _utc_offset(self) -> str:
+        return self.host.local_time().strftime("%z")
+
+    @override
+    def on_tick(self) -> None:
+        host, now = self.host, self.host.now()
+        if self._busy or now - self._heard > SILENCE_SECONDS:
+            return
+        poll = bool(host.options["connect_interval"]) and now >= self._next_poll
+        clock = (
+            host.options["keep_clock"]
+            and now >= self._next_clock
+            and (
+                self._clock_in_doubt or host.memory.get("offset") != self._utc_offset()
+            )
+        )
+        if poll or clock:
+            self._busy = True
+            if poll:
+                self._next_poll = now + host.options["connect_interval"] * 60
+            if clock:
+                self._next_clock = now + CLOCK_RETRY_SECONDS
+            host.spawn(self._visit(poll=poll))
+
+    async def _visit(self, *, poll: bool) -> None:
+        try:
+            # Nobody waits for this, and the phone app may have the one connection.
+            with suppress(DeviceError):
+                async with self.host.gatt() as link:
+                    if self.host.options["keep_clock"]:
+                        await self._set_clock(link, tolerance=CLOCK_TOLERANCE)
+                    if poll:
+                        await self._listen(link, self._publish_live)
+                        await asyncio.sleep(LISTEN_SECONDS)
+                        self._note_settings(await link.read(gatt.SET))
+        finally:
+            self._busy = False
+
+    async def _set_clock(self, link: GattLink, tolerance: float = -1) -> dict[str, Any]:
+        before = after = await gatt.read_clock(link)
+        if changed := gatt.seconds_apart(before, self._time_of_day()) > tolerance:
+            wanted = self._time_of_day()
+            await link.write(gatt.CLOCK, wanted.to_bytes(4))
+            after = int.from_bytes(await link.read(gatt.CLOCK))
+            if gatt.seconds_apart(after, wanted) > READ_BACK_TOLERANCE:
+                raise DeviceError("read_back_differs", wrote=wanted, holds=after)
+        self._clock_in_doubt = False
+        self.host.memory["offset"] = self._utc_offset()
+        return {"changed": changed, "before": _clock(before), "after": _clock(after)}
+
+    async def _listen(self, link: GattLink, take: Callable[[Reading], None]) -> None:
+        def receive(decode: Callable[[bytes], Reading], data: bytes) -> None:
+            try:
+                take(decode(data))
+            except BadFrameError as error:
+                self.host.reject(error.args[0])
+
+        decoders: dict[str, Callable[[bytes], Reading]] = {
+            gatt.LIVE: partial(live.decode, version=self.version),
+            gatt.MOMENTARY: live.decode_momentary,
+            gatt.DAILY: live.decode_daily,
+        }
+        for uuid, decode in decoders.items():
+            if link.has(uuid):
+                await link.subscribe(uuid, partial(receive, decode))
+
+    def _publish_live(self, reading: Reading) -> None:
+        """What is also broadcast ages as usual; the rest lasts two visits."""
+        values = reading.values
+        usual = {key: values.pop(key) for key in _BROADCAST_KEYS if key in values}
+        self.host.publish(Reading(usual))
+        interval = self.host.options["connect_interval"] * 60
+        reading.lifetime = 2 * interval + SILENCE_SECONDS
+        self.host.publish(reading)
+
+
+def _clock(seconds: int) -> str:
+    return f"{seconds // 3600:02}:{seconds // 60 % 60:02}:{seconds % 60:02}"
