@@ -26,7 +26,7 @@ PROFILE = Profile(
     events={f"cell_{cell}_result": OUTCOMES for cell in CELLS},
     actions={
         "start_test": Action(BatlabDriver.start_test, START_FIELDS, may_confirm=True),
-        "stop_test": Action(BatlabDriver.stop_test, {"cell": CELL}),
+        "stop_test": Action(BatlabDriver.stop_test, {"cell": CELL}, urgent=True),
         "get_test_results": Action(
             BatlabDriver.get_test_results, QUERY_FIELDS, reads_only=True
         ),

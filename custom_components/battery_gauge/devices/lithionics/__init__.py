@@ -1,0 +1,113 @@
+"""The Lithionics SoC meter, and the NeverDie and Li3 batteries that followed it."""
+
+from dataclasses import replace
+
+from ...model.fields import Choice, Number, Toggle
+from ...model.links import Advertisement, LinkKind
+from ...model.profile import Action, Control, Profile
+from ...model.quantities import (
+    AMP_HOURS,
+    AMPS,
+    CELSIUS,
+    MINUTES,
+    PERCENT,
+    TEXT,
+    VOLTS,
+    Quantity,
+    diagnostic,
+    flag,
+    rare,
+)
+from . import canbus, lines, settings, status
+from .driver import Lithionics
+
+SERVICE_UUID = "0000ffe0-0000-1000-8000-00805f9b34fb"
+_BLUETOOTH = frozenset({LinkKind.GATT})
+_TEXT_LINKS = _BLUETOOTH | {LinkKind.SERIAL, LinkKind.UDP}
+_CELL = replace(VOLTS, shown_digits=2, step=0.05)
+_DURATION = Number(1, 3600, 1, "s", default=300)
+
+
+def _recognise(advertisement: Advertisement) -> bool:
+    # Its service and company ID are those of a generic radio module.
+    return advertisement.name.startswith(("Li3-", "NeverDie"))
+
+
+def _resembles(advertisement: Advertisement) -> bool:
+    return SERVICE_UUID in advertisement.service_uuids
+
+
+_ACTIONS = {
+    "get_settings": Action(Lithionics.get_settings, reads_only=True),
+    "set_lithionics_settings": Action(Lithionics.set_settings, settings.FIELDS),
+    "set_battery_power": Action(
+        Lithionics.set_battery_power, {"power": Toggle(required=True)}, may_confirm=True
+    ),
+    "force_charge": Action(Lithionics.force_charge, confirm=True),
+    "calibrate_zero": Action(Lithionics.calibrate_zero, confirm=True),
+    "reset_network": Action(Lithionics.reset_network, confirm=True),
+    "poll": Action(Lithionics.poll),
+    "set_stream": Action(
+        Lithionics.set_stream, {"enabled": Toggle(required=True), "duration": _DURATION}
+    ),
+}
+
+PROFILE = Profile(
+    key="lithionics",
+    manufacturer="Lithionics",
+    model="Lithionics",
+    links=_TEXT_LINKS | {LinkKind.CAN},
+    driver=Lithionics,
+    recognise=_recognise,
+    resembles=_resembles,
+    redact=lines.redact,
+    stream_characteristic="0000ffe1-0000-1000-8000-00805f9b34fb",
+    can_filters=canbus.FILTERS,
+    keys=("voltage", "current", "state_of_charge", "remaining_charge", "temperature"),
+    quantities={
+        "fuel": PERCENT,
+        "cell_voltage": _CELL,
+        "lowest_cell_voltage": _CELL,
+        "highest_cell_voltage": _CELL,
+        "mean_cell_voltage": _CELL,
+        "board_temperature": diagnostic(CELSIUS),
+        "external_temperature": diagnostic(CELSIUS),
+        "highest_temperature": diagnostic(CELSIUS),
+        "lowest_temperature": diagnostic(CELSIUS),
+        "full_voltage": diagnostic(VOLTS),
+        "empty_voltage": diagnostic(VOLTS),
+        "charger_voltage": diagnostic(VOLTS),
+        "charger_current": diagnostic(AMPS),
+        "charger_status": rare(TEXT),
+        "modules": diagnostic(Quantity("", low=0, step=1)),
+        "device_time_remaining": rare(MINUTES),
+        "lifetime_discharge": diagnostic(
+            replace(AMP_HOURS, high=1e8, total=True, deadband_ratio=0)
+        ),
+        "last_fault": diagnostic(TEXT),
+        "status_code": diagnostic(TEXT),
+        **{key: flag() for key in status.FLAGS},
+    },
+    options={
+        "temperature_unit": Choice(
+            settings.TEMPERATURE_UNITS, "temperature_unit", default="fahrenheit"
+        ),
+        "voltage_range": Choice(settings.RANGES, "voltage_range", default="low"),
+        "stay_connected": Toggle(default=False),
+    },
+    option_links={
+        "temperature_unit": _TEXT_LINKS,
+        "voltage_range": _TEXT_LINKS,
+        "stay_connected": _BLUETOOTH,
+    },
+    actions={
+        **{name: replace(one, links=_TEXT_LINKS) for name, one in _ACTIONS.items()},
+        "pause_for_app": Action(
+            Lithionics.pause_for_app,
+            {"duration": replace(_DURATION, low=0)},
+            links=_BLUETOOTH,
+        ),
+    },
+    controls={"pause_for_app": Control("pause_for_app", configures=False)},
+    notices={"wrong_voltage_range": None},
+)

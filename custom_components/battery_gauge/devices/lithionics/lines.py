@@ -1,0 +1,203 @@
+"""Every line that a meter sends, told apart by shape.
+
+There is no checksum, so a line must fit its shape exactly: all its fields padded to
+their widths, or none with a leading zero. One that lost a digit then fits neither.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+import re
+from typing import NamedTuple
+
+from ...model.errors import BadFrameError
+from ...model.reading import Counter, Facts, Reading
+from . import status
+from .framing import after_noise
+
+MOST_AMP_HOURS = 10_000
+MOST_AMPS = 2500
+MOST_VOLTS = 400
+CELL_SUM_TOLERANCE = 0.3
+
+_PLAIN = r"(0|[1-9]\d{0,5})"
+_SIGNED = r"(0|-?[1-9]\d{0,3})"
+_HEX = r"[0-9A-Fa-f]"
+_TEMPERATURE = r"(\d{3}|-\d\d)"
+
+
+def _main(volts: str, state: str, labelled: bool, comma: str) -> re.Pattern[str]:
+    widths = (r"(\d)", r"(\d{5})", volts, r"(\d{3})", r"(\d{3})", r"([01])")
+    fields = (*widths, r"(\d{5})", r"(\d{6})", _TEMPERATURE, state)
+    labels = "BHVFSDAWTR" if labelled else [""] * 10
+    return re.compile(
+        comma.join(map("".join, zip(labels, fields, strict=True))) + ",?E?$"
+    )
+
+
+_GENERATIONS = ((r"(\d{3})", r"(\d{5})"), (r"(\d{4})", rf"({_HEX}{{6}})"))
+_LABELLED = [
+    _main(*shape, True, comma) for shape in _GENERATIONS for comma in ("", ",")
+]
+_PADDED = [_main(*shape, False, ",") for shape in _GENERATIONS]
+_STATE = rf"({_HEX}{{6}}|0|[1-9]\d{{0,4}})"
+_UNPADDED = [
+    re.compile(
+        rf"B(\d)?,?H{_PLAIN},?V{_PLAIN},?F{_PLAIN},?S{_PLAIN},?D([01]),?A{_PLAIN},?"
+        rf"W{_PLAIN},?T{_SIGNED}(?:,?R{_STATE})?(?:,?E)?,?$"
+    ),
+    re.compile(
+        rf"(?:B,(?=.*E,?$)|B?(\d),){_PLAIN},{_PLAIN},{_PLAIN},{_PLAIN},([01]),{_PLAIN},"
+        rf"{_PLAIN},{_SIGNED}(?:,{_STATE}(?:,E)?|,E),?$"
+    ),
+]
+_CELLS = re.compile(
+    rf"(\d{{3,4}})((?:,\d{{1,3}}){{4}}),{_SIGNED},{_SIGNED},{_SIGNED},{_PLAIN},({_HEX}{{6}})"
+)
+_INFO_12_V = re.compile(
+    rf"&,(\d),{_PLAIN},(\d{{6}}),(\d{{4}}),(\d{{4}}),({_HEX}{{4}}),{_HEX}{{4}}"
+)
+_INFO_48_V = re.compile(
+    rf"&,(\d),\d{{4}},\d{{4}},-?\d{{2,3}},(\d\d?),\d{{6}},(\d{{4}}),(\d{{4}}),"
+    rf"({_HEX}{{4}}),{_HEX}{{4}},{_HEX}{{2}},(\d{{3}}),(\d{{3}}),(\d{{3}})"
+)
+_LIFETIME = re.compile(
+    rf"\$,(\d{{1,8}}),({_HEX}{{6}}),(-?\d{{1,3}}),(-?\d{{1,3}})(?:,\d{{1,6}}){{3}},(\w{{4,20}})",
+    re.ASCII,
+)
+_PRIVATE = re.compile(rb"ND\d{4,}|(?<=,)\w*\d{7,}(?=[\r\n]|$)|\d{1,3}(?:\.\d{1,3}){3}")
+
+
+@dataclass(frozen=True, slots=True)
+class Units:
+    """What the meter is set to; no line says."""
+
+    fahrenheit: bool = True
+    high_range: bool = False
+
+    def put_temperature(self, reading: Reading, key: str, degrees: str) -> None:
+        value = int(degrees)
+        reading.put(key, (value - 32) / 1.8 if self.fahrenheit else value, -50, 125)
+
+
+class Line(NamedTuple):
+    """A decoded line. Lines of one `shape` hold the same quantities."""
+
+    shape: str
+    battery: int | None
+    reading: Reading
+
+
+def decode(raw: bytes, units: Units) -> Line:
+    text = after_noise(raw)
+    # A labelled line shows where it starts, so anything may come before it, and a
+    # padded one shows a missing digit, so NUL bytes inside it can be left out.
+    without_nul = after_noise(raw.replace(b"\0", b""))
+    for pattern in _LABELLED:
+        if match := pattern.search(without_nul):
+            return _main_line(match.groups(), units)
+    for pattern in _PADDED:
+        if match := pattern.match(text) or pattern.match(without_nul):
+            return _main_line(match.groups(), units)
+    if match := _CELLS.fullmatch(text):
+        return _cells_line(match, units)
+    if match := _UNPADDED[0].search(text) or _UNPADDED[1].match(text):
+        return _main_line(match.groups(), units)
+    if match := _INFO_12_V.fullmatch(text):
+        return _info_12_volt(match.groups())
+    if match := _INFO_48_V.fullmatch(text):
+        return _info_48_volt(match.groups())
+    if match := _LIFETIME.fullmatch(text):
+        return _lifetime_line(match.groups())
+    raise BadFrameError("unknown")
+
+
+def _line(shape: str, battery: str | None, reading: Reading) -> Line:
+    # With no checksum, one impossible field puts the whole line in doubt.
+    if reading.bad_fields or battery == "0":
+        raise BadFrameError("range")
+    return Line(shape, int(battery) if battery else None, reading)
+
+
+def put_remaining(reading: Reading, amp_hours: float) -> None:
+    reading.put("remaining_charge", amp_hours, 0, MOST_AMP_HOURS)
+    reading.net_counter = Counter(amp_hours, "Ah")
+
+
+def _main_line(fields: Sequence[str], units: Units) -> Line:
+    battery, charge, volts, fuel, percent, direction, amps, watts, degrees, state = (
+        fields
+    )
+    later = state is not None and len(state) == 6
+    sign = 1 if direction == "1" else -1
+    reading = Reading()
+    put_remaining(reading, int(charge) / 10)
+    whole_volts = units.high_range and not later
+    reading.put("voltage", int(volts) / (1 if whole_volts else 10), 0, MOST_VOLTS)
+    reading.put("fuel", int(fuel), 0, 100)
+    reading.put("state_of_charge", int(percent), 0, 100)
+    reading.put("current", sign * int(amps) / 10, -MOST_AMPS, MOST_AMPS)
+    reading.values["power"] = float(sign * int(watts))
+    units.put_temperature(reading, "temperature", degrees)
+    if later:
+        status.put_status(reading, int(state, 16), status.LATER)
+    elif state is not None:
+        status.put_status(reading, int(state), status.V5)
+    return _line("main", battery, reading)
+
+
+def _cells_line(match: re.Match[str], units: Units) -> Line:
+    pack, cells, board, battery, amps, percent, state = match.groups()
+    volts = [int(cell) / 100 for cell in cells[1:].split(",")]
+    reading = Reading()
+    total = sum(volts)
+    tolerance = CELL_SUM_TOLERANCE
+    reading.put("voltage", int(pack) / 100, total - tolerance, total + tolerance)
+    for index, cell in enumerate(volts, 1):
+        reading.put(f"cell_{index}_voltage", cell, 0, 5)
+    units.put_temperature(reading, "board_temperature", board)
+    units.put_temperature(reading, "temperature", battery)
+    reading.put("current", int(amps), -MOST_AMPS, MOST_AMPS)
+    reading.put("state_of_charge", int(percent), 0, 100)
+    status.put_status(reading, int(state, 16), status.LATER)
+    return _line("cells", None, reading)
+
+
+def _charger(volts: str, amps: str, code: str) -> Reading:
+    reading = Reading({"charger_status": code.upper()})
+    reading.put("charger_voltage", int(volts) / 10, 0, MOST_VOLTS)
+    reading.put("charger_current", int(amps) / 10, 0, MOST_AMPS)
+    return reading
+
+
+def _info_12_volt(fields: Sequence[str]) -> Line:
+    battery, charge, minutes, *charger = fields
+    reading = _charger(*charger)
+    put_remaining(reading, int(charge))
+    reading.values["device_time_remaining"] = float(minutes)
+    return _line("info", battery, reading)
+
+
+def _info_48_volt(fields: Sequence[str]) -> Line:
+    battery, modules, volts, amps, code, *cells = fields
+    reading = _charger(volts, amps, code)
+    reading.values["modules"] = float(modules)
+    for name, cell in zip(("lowest", "highest", "mean"), cells, strict=True):
+        reading.put(f"{name}_cell_voltage", int(cell) / 100, 0, 5)
+    return _line("info", battery, reading)
+
+
+def _lifetime_line(fields: Sequence[str]) -> Line:
+    consumed, fault, highest, lowest, serial = fields
+    reading = Reading(
+        {"lifetime_discharge": float(consumed), "last_fault": fault.upper()}
+    )
+    # These two are in °F whatever the unit shows.
+    Units().put_temperature(reading, "highest_temperature", highest)
+    Units().put_temperature(reading, "lowest_temperature", lowest)
+    reading.facts = Facts(serial_number=serial)
+    return _line("lifetime", None, reading)
+
+
+def redact(data: bytes) -> bytes:
+    """Blank serial numbers and IP addresses."""
+    return _PRIVATE.sub(lambda match: re.sub(rb"\d", b"0", match[0]), data)

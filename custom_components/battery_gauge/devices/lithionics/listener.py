@@ -1,0 +1,118 @@
+"""Turns what arrives from a meter into readings, one device for each battery ID."""
+
+import asyncio
+from collections import defaultdict
+from typing import Any, override
+
+from ...model.driver import Driver, Host
+from ...model.errors import BadFrameError
+from ...model.links import LinkKind, StreamLink
+from . import canbus, lines
+from .framing import LineSplitter, after_noise
+from .lines import Line
+from .plausibility import JumpFilter, power_ratio
+
+MOST_BATTERIES = 9
+SIGHTINGS_WITHIN_SECONDS = 60
+LINES_FOR_A_RANGE_REPAIR = 10
+
+
+class Listener(Driver):
+    """`memory["slots"]` maps each battery ID to its device, so an ID can change."""
+
+    def __init__(self, host: Host) -> None:
+        super().__init__(host)
+        self._splitter = LineSplitter()
+        self._filters: defaultdict[tuple[str, str], JumpFilter] = defaultdict(
+            JumpFilter
+        )
+        self._slots: dict[str, str] = host.memory.setdefault("slots", {})
+        first = host.config.get("battery_id")
+        if first != host.memory.get("first") and str(first) not in self._slots:
+            self._renumber("", first)
+        host.memory["first"] = first
+        self._strangers: dict[int, float] = {}
+        self._found: asyncio.Future[int | None] | None = None
+        self._wrong_scale = 0
+
+    def _renumber(self, slot: str, battery: int | None) -> None:
+        for old in [old for old, its in self._slots.items() if its == slot]:
+            del self._slots[old]
+        if battery:
+            self._slots[str(battery)] = slot
+
+    @override
+    async def identify(self, link: StreamLink) -> dict[str, Any]:
+        self._found = asyncio.get_running_loop().create_future()
+        return {"battery_id": await self._found}
+
+    def _on_reply(self, reply: str) -> None:
+        """Take `OK` or `ERROR`."""
+
+    @override
+    def on_data(self, chunk: bytes) -> None:
+        options = self.host.options
+        units = lines.Units(
+            options.get("temperature_unit") != "celsius",
+            options.get("voltage_range") == "high",
+        )
+        for raw in self._splitter.feed(chunk):
+            if (reply := after_noise(raw)) == "OK" or reply.startswith("ERROR"):
+                self._on_reply(reply)
+                continue
+            try:
+                self._take(lines.decode(raw, units), checked=False)
+            except BadFrameError as error:
+                self.host.reject(error.args[0])
+
+    @override
+    def on_frame(self, identifier: int, data: bytes) -> None:
+        if line := canbus.decode(identifier, data):
+            self._take(line, checked=True)
+
+    def _take(self, line: Line, *, checked: bool) -> None:
+        reading = line.reading
+        if self._found:
+            if reading.live and not self._found.done():
+                self._found.set_result(line.battery)
+            return
+        reading.unit = slot = self._slot(line.battery, checked=checked)
+        if not checked and not self._filters[slot, line.shape].accept(reading.values):
+            raise BadFrameError("jump")
+        if line.shape == "main":
+            self._check_scale(power_ratio(reading.values))
+        elif line.shape == "lifetime":
+            # How often this line comes is not known.
+            reading.lifetime = 3600
+        self.host.publish(reading)
+
+    def _slot(self, battery: int | None, *, checked: bool) -> str:
+        slots = self._slots
+        if battery is None or str(battery) in slots:
+            return slots.get(str(battery), "")
+        further = "" in slots.values()
+        if further:
+            if self.host.link_kind is LinkKind.UDP or len(slots) >= MOST_BATTERIES:
+                raise BadFrameError("other_battery")
+            # One wrong digit must not make a device.
+            now = self.host.now()
+            before, self._strangers[battery] = self._strangers.get(battery), now
+            if not checked and (
+                before is None or now - before > SIGHTINGS_WITHIN_SECONDS
+            ):
+                raise BadFrameError("other_battery")
+        slot = str(battery) if further else ""
+        while slot in slots.values():
+            slot += "b"
+        slots[str(battery)] = slot
+        self.host.remember()
+        return slot
+
+    def _check_scale(self, ratio: float | None) -> None:
+        """Under load, watts over amps shows whether the voltage range is right."""
+        if ratio is None:
+            return
+        wrong = 8 < ratio < 12 or 0.08 < ratio < 0.12
+        self._wrong_scale = self._wrong_scale + 1 if wrong else 0
+        if not wrong or self._wrong_scale >= LINES_FOR_A_RANGE_REPAIR:
+            self.host.notice("wrong_voltage_range", wrong)

@@ -1,0 +1,79 @@
+"""Holds back a line that jumps until the next one bears it out."""
+
+from collections.abc import Mapping
+
+from ...model.quantities import Value
+
+type Values = Mapping[str, Value]
+
+# What may change between two lines: an amount, or that share of the value if more.
+_LIMITS = {
+    "voltage": (1.5, 0.1),
+    "state_of_charge": (5, 0),
+    "fuel": (10, 0),
+    "remaining_charge": (3, 0.03),
+    "temperature": (8, 0),
+    "board_temperature": (8, 0),
+    "lifetime_discharge": (20, 0),
+    "lowest_cell_voltage": (0.4, 0),
+    "highest_cell_voltage": (0.4, 0),
+    "mean_cell_voltage": (0.4, 0),
+}
+UNCHECKED_AMPS = 100
+"""The most that a current may jump where the line has no power to check it by."""
+SMALL_AMPS = 5
+
+
+def _number(values: Values, key: str) -> float:
+    value = values.get(key)
+    return value if isinstance(value, float) else 0.0
+
+
+def power_ratio(values: Values) -> float | None:
+    """Return a line's power over its volts times amps, where both are large enough."""
+    watts, amps = _number(values, "power"), _number(values, "current")
+    product = _number(values, "voltage") * amps
+    return watts / product if abs(amps) >= SMALL_AMPS and product and watts else None
+
+
+def _jumps(new: Values, old: Values) -> bool:
+    for key, (amount, share) in _LIMITS.items():
+        before = _number(old, key)
+        if abs(_number(new, key) - before) > max(amount, share * abs(before)):
+            return True
+    amps, before = _number(new, "current"), _number(old, "current")
+    if "power" not in new:
+        return abs(amps - before) > UNCHECKED_AMPS
+    # One wrong digit can reverse the direction of both current and power.
+    if abs(amps) > SMALL_AMPS and abs(amps + before) < 0.2 * abs(amps):
+        return True
+    watts, volts = _number(new, "power"), _number(new, "voltage")
+    slack = SMALL_AMPS * volts
+    agrees = abs(watts - volts * amps) <= max(0.1 * abs(watts), slack / 5)
+    moved = (
+        abs(amps - before) > SMALL_AMPS or abs(watts - _number(old, "power")) > slack
+    )
+    return moved and not agrees
+
+
+class JumpFilter:
+    """One shape of line from one battery."""
+
+    def __init__(self) -> None:
+        self._accepted: Values | None = None
+        self._doubted: Values | None = None
+        self._doubts = 0
+
+    def accept(self, values: Values) -> bool:
+        if (
+            self._accepted is None
+            or not _jumps(values, self._accepted)
+            or (self._doubted is not None and not _jumps(values, self._doubted))
+            # A battery that collapses jumps with every line.
+            or self._doubts >= 2
+        ):
+            self._accepted, self._doubted, self._doubts = dict(values), None, 0
+            return True
+        self._doubted = values
+        self._doubts += 1
+        return False
