@@ -1,0 +1,196 @@
+"""Set-up of Bluetooth devices: discovered, picked from a list, or typed in."""
+
+import re
+from typing import Any
+
+from homeassistant.components import bluetooth
+from homeassistant.components.bluetooth import BluetoothServiceInfoBleak
+from homeassistant.config_entries import ConfigEntry, ConfigFlowResult
+from homeassistant.const import CONF_ADDRESS, CONF_MODEL
+from homeassistant.helpers import device_registry as dr
+from homeassistant.helpers import entity_registry as er
+from homeassistant.helpers.selector import (
+    SelectOptionDict,
+    SelectSelector,
+    SelectSelectorConfig,
+    SelectSelectorMode,
+    TextSelector,
+)
+import probatio as vol
+
+from ..const import CONF_LINK, CONF_PROFILE, DOMAIN
+from ..host import plain_text
+from ..links.advertisement import as_seen
+from ..model.links import LinkKind
+from ..model.profile import Profile
+from ..profiles import PROFILES
+from .base import BaseFlow
+
+_BLUETOOTH = {key: one for key, one in PROFILES.items() if one.recognise}
+
+
+def normal_address(typed: str) -> str | None:
+    """Accept colons, hyphens, dots, spaces or nothing between the digits."""
+    digits = re.sub(r"[-:._\s]", "", typed).upper().removeprefix("0X")
+    if not re.fullmatch(r"[0-9A-F]{12}", digits):
+        return None
+    return dr.format_mac(digits).upper()
+
+
+def _identify(info: BluetoothServiceInfoBleak, *, sure: bool) -> Profile | None:
+    seen = as_seen(info)
+    for profile in _BLUETOOTH.values():
+        if profile.recognise and profile.recognise(seen):
+            return profile
+    maybe = (
+        one for one in _BLUETOOTH.values() if one.resembles and one.resembles(seen)
+    )
+    return None if sure else next(maybe, None)
+
+
+def _title(profile: Profile, address: str) -> str:
+    return f"{profile.model} {address.replace(':', '')[-4:]}"
+
+
+def _config(profile: Profile, address: str) -> dict[str, Any]:
+    listens = LinkKind.ADVERTISEMENT in profile.links
+    link = LinkKind.ADVERTISEMENT if listens else LinkKind.GATT
+    return {CONF_PROFILE: profile.key, CONF_LINK: link.value, CONF_ADDRESS: address}
+
+
+class BluetoothFlow(BaseFlow):
+    """A device that broadcasts needs no test, and may be asleep."""
+
+    _address: str
+    _profile: Profile
+
+    async def async_step_bluetooth(
+        self, discovery_info: BluetoothServiceInfoBleak
+    ) -> ConfigFlowResult:
+        self._address = address = discovery_info.address
+        await self.async_set_unique_id(address)
+        self._abort_if_unique_id_configured()
+        if (profile := _identify(discovery_info, sure=True)) is None:
+            return self.async_abort(reason="not_supported")
+        self._profile = profile
+        self.context["title_placeholders"] = {"name": _title(profile, address)}
+        return await self.async_step_confirm()
+
+    async def async_step_confirm(
+        self, user_input: dict[str, Any] | None = None
+    ) -> ConfigFlowResult:
+        error = None
+        if user_input is not None:
+            error, result = await self._add(self._profile, self._address)
+            if result:
+                return result
+        self._set_confirm_only()
+        return self.async_show_form(
+            step_id="confirm",
+            errors={"base": error} if error else None,
+            description_placeholders={
+                "name": plain_text(_title(self._profile, self._address))
+            },
+        )
+
+    async def async_step_nearby(
+        self, user_input: dict[str, Any] | None = None
+    ) -> ConfigFlowResult:
+        errors = {}
+        if user_input is not None:
+            error, result = await self._choose(user_input[CONF_ADDRESS])
+            if result:
+                return result
+            errors["base"] = str(error)
+        nearby = self._nearby()
+        if not nearby and not errors and not self.reconfiguring:
+            listening = bluetooth.async_scanner_count(self.hass, connectable=False)
+            errors["base"] = "nothing_found" if listening else "no_bluetooth"
+        config = SelectSelectorConfig(
+            options=nearby, custom_value=True, mode=SelectSelectorMode.DROPDOWN
+        )
+        field = SelectSelector(config) if nearby else TextSelector()
+        return self.form(
+            "nearby", {vol.Required(CONF_ADDRESS): field}, user_input, errors
+        )
+
+    def _nearby(self) -> list[SelectOptionDict]:
+        found = []
+        for info in bluetooth.async_discovered_service_info(
+            self.hass, connectable=False
+        ):
+            if not self.is_taken(address=info.address) and (
+                profile := _identify(info, sure=False)
+            ):
+                name = profile.model if _identify(info, sure=True) else f"{info.name}?"
+                label = f"{name} ({info.address})"
+                found.append(SelectOptionDict(value=info.address, label=label))
+        return sorted(found, key=lambda option: option["label"])
+
+    async def _choose(self, typed: str) -> tuple[str | None, ConfigFlowResult | None]:
+        if (address := normal_address(typed)) is None:
+            return "invalid_address", None
+        if self.is_taken(address=address):
+            return None, self.async_abort(reason="already_configured")
+        await self.async_set_unique_id(address, raise_on_progress=False)
+        info = bluetooth.async_last_service_info(self.hass, address, connectable=False)
+        profile = _identify(info, sure=False) if info else None
+        if entry := self.reconfiguring:
+            own = PROFILES[entry.data[CONF_PROFILE]]
+            if profile not in (None, own):
+                return "other_model", None
+            return await self._add(own, address)
+        if info is None:
+            prefixed = (one for one in _BLUETOOTH.values() if one.address_prefix)
+            profile = next(
+                (p for p in prefixed if address.startswith(p.address_prefix)), None
+            )
+        elif profile is None and (info.service_data or info.manufacturer_data):
+            return "not_supported", None
+        if profile:
+            return await self._add(profile, address)
+        self._address = address
+        return None, await self.async_step_model()
+
+    async def async_step_model(
+        self, user_input: dict[str, Any] | None = None
+    ) -> ConfigFlowResult:
+        """Ask what a device is that cannot be heard now."""
+        errors = {}
+        if user_input is not None:
+            profile = _BLUETOOTH[user_input[CONF_MODEL]]
+            error, result = await self._add(profile, self._address)
+            if result:
+                return result
+            errors["base"] = str(error)
+        models = SelectSelectorConfig(options=list(_BLUETOOTH), translation_key="model")
+        schema = {vol.Required(CONF_MODEL): SelectSelector(models)}
+        return self.form("model", schema, user_input, errors)
+
+    async def _add(
+        self, profile: Profile, address: str
+    ) -> tuple[str | None, ConfigFlowResult | None]:
+        config = _config(profile, address)
+        if config[CONF_LINK] == LinkKind.GATT and (error := await self.probe(config)):
+            return error, None
+        if (entry := self.reconfiguring) and entry.data[CONF_ADDRESS] != address:
+            await self.hass.config_entries.async_unload(entry.entry_id)
+            self._move(entry, entry.data[CONF_ADDRESS], address)
+        return None, self.finish(_title(profile, address), config)
+
+    def _move(self, entry: ConfigEntry, old: str, new: str) -> None:
+        """Hand the entities and their history to the device that replaces this one."""
+        entities, devices = er.async_get(self.hass), dr.async_get(self.hass)
+        for entity in er.async_entries_for_config_entry(entities, entry.entry_id):
+            unique_id = new + entity.unique_id.removeprefix(old)
+            entities.async_update_entity(entity.entity_id, new_unique_id=unique_id)
+        for device in dr.async_entries_for_config_entry(devices, entry.entry_id):
+            devices.async_update_device(
+                device.id,
+                new_identifiers={
+                    (DOMAIN, new + name.removeprefix(old))
+                    for _, name in device.identifiers
+                },
+                new_connections={(kind, new) for kind, _ in device.connections},
+                serial_number=None,
+            )

@@ -1,0 +1,58 @@
+"""The options of an entry."""
+
+from typing import Any
+
+from homeassistant.config_entries import (
+    ConfigEntryState,
+    ConfigFlowResult,
+    OptionsFlowWithReload,
+)
+import probatio as vol
+
+from ..battery.settings import guess_nominal_voltage, option_fields
+from ..const import CONF_LINK, CONF_PROFILE
+from ..form_fields import form_schema
+from ..model.errors import InvalidInputError
+from ..model.fields import check_fields
+from ..profiles import PROFILES
+
+
+class OptionsFlow(OptionsFlowWithReload):
+    """Shows the options that apply to the entry's device and link."""
+
+    async def async_step_init(
+        self, user_input: dict[str, Any] | None = None
+    ) -> ConfigFlowResult:
+        entry = self.config_entry
+        profile, link = PROFILES[entry.data[CONF_PROFILE]], entry.data[CONF_LINK]
+        fields = {
+            name: field
+            for name, field in option_fields(profile).items()
+            if link in profile.option_links.get(name, (link,))
+        }
+        errors, present = {}, {**self._guesses(), **entry.options}
+        if user_input is not None:
+            try:
+                options = check_fields(fields, user_input)
+            except InvalidInputError as error:
+                errors[error.placeholders["field"]] = "invalid_option"
+            else:
+                if "nominal_voltage" in fields and "nominal_voltage" in present:
+                    # The alarms must not rest on a guess made from a flat battery.
+                    options.setdefault("nominal_voltage", present["nominal_voltage"])
+                return self.async_create_entry(data=options)
+        schema = vol.Schema(form_schema(fields, present))
+        return self.async_show_form(
+            step_id="init",
+            data_schema=self.add_suggested_values_to_schema(
+                schema, user_input or present
+            ),
+            errors=errors,
+        )
+
+    def _guesses(self) -> dict[str, Any]:
+        if self.config_entry.state is ConfigEntryState.LOADED:
+            display = self.config_entry.runtime_data.units[""].monitor.display
+            if volts := display.number("voltage"):
+                return {"nominal_voltage": guess_nominal_voltage(volts)}
+        return {}

@@ -1,0 +1,1 @@
+"""Long-term statistics: reading them, and filling their holes from a log."""

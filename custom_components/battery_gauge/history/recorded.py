@@ -1,0 +1,53 @@
+"""What the recorder last knew of a total."""
+
+from contextlib import suppress
+from math import isfinite
+
+from homeassistant.components.recorder import history, statistics
+from homeassistant.const import ATTR_UNIT_OF_MEASUREMENT, UnitOfEnergy
+from homeassistant.core import HomeAssistant
+from homeassistant.helpers.recorder import DATA_INSTANCE, get_instance
+from homeassistant.util.unit_conversion import EnergyConverter
+
+STATES_TO_SEARCH = 20
+"""The newest states may be `unavailable`."""
+
+
+async def last_total(hass: HomeAssistant, entity_id: str) -> float | None:
+    """Return the highest of the last state and the last statistics, energy in kWh."""
+    if DATA_INSTANCE not in hass.data:
+        return None
+    recorder = get_instance(hass)
+    if not await recorder.async_db_ready:
+        return None
+    await recorder.async_block_till_done()
+    return await recorder.async_add_executor_job(_last_total, hass, entity_id)
+
+
+def _last_total(hass: HomeAssistant, entity_id: str) -> float | None:
+    found: list[tuple[float, str | None]] = []
+    states = history.get_last_state_changes(hass, STATES_TO_SEARCH, entity_id)
+    for state in states.get(entity_id, ()):
+        with suppress(ValueError):
+            unit = state.attributes.get(ATTR_UNIT_OF_MEASUREMENT)
+            found.append((float(state.state), unit))
+    # Statistics outlive states, which are purged after some days.
+    for _, metadata in statistics.get_metadata(
+        hass, statistic_ids={entity_id}
+    ).values():
+        for last in (
+            statistics.get_last_short_term_statistics,
+            statistics.get_last_statistics,
+        ):
+            for row in last(hass, 1, entity_id, False, {"state"}).get(entity_id, ()):
+                found.append((row["state"] or 0.0, metadata["unit_of_measurement"]))
+    return max(
+        (
+            EnergyConverter.convert(value, unit, UnitOfEnergy.KILO_WATT_HOUR)
+            if unit in EnergyConverter.VALID_UNITS
+            else value
+            for value, unit in found
+            if isfinite(value)
+        ),
+        default=None,
+    )

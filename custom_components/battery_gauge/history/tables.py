@@ -1,0 +1,142 @@
+"""The recorder's two statistics tables, through its own functions and on its thread."""
+
+import asyncio
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Any, Literal, NamedTuple, cast, override
+
+from homeassistant.components.recorder import statistics
+from homeassistant.components.recorder.core import Recorder
+from homeassistant.components.recorder.db_schema import Statistics, StatisticsShortTerm
+from homeassistant.components.recorder.models import (
+    StatisticData,
+    StatisticMeanType,
+    StatisticMetaData,
+)
+from homeassistant.components.recorder.tasks import RecorderTask
+from homeassistant.const import ATTR_UNIT_OF_MEASUREMENT
+from homeassistant.core import HomeAssistant
+from homeassistant.helpers.recorder import get_instance
+from homeassistant.util import dt as dt_util
+
+from ..model.errors import DeviceError
+
+type Period = Literal["hour", "5minute"]
+SECONDS: dict[Period, float] = {"hour": 3600.0, "5minute": 300.0}
+
+
+class Row(NamedTuple):
+    """A row of a total, in the statistic's own unit."""
+
+    start: float
+    state: float
+    sum: float
+
+
+class Statistic:
+    """One entity's statistic. Its unit may differ from ours, if the user chose so."""
+
+    def __init__(
+        self, recorder: Recorder, entity_id: str, unit: str | None, *, total: bool
+    ) -> None:
+        self._recorder = recorder
+        self._hass = hass = recorder.hass
+        self._id = entity_id
+        self._our_unit = unit
+        self._converter = statistics.STATISTIC_UNIT_TO_UNIT_CONVERTER.get(unit)
+        state = hass.states.get(entity_id)
+        known = statistics.get_metadata(hass, statistic_ids={entity_id}).get(entity_id)
+        self._metadata = (known and known[1]) or StatisticMetaData(
+            statistic_id=entity_id,
+            source="recorder",
+            name=None,
+            has_sum=total,
+            mean_type=StatisticMeanType.NONE if total else StatisticMeanType.ARITHMETIC,
+            unit_class=self._converter.UNIT_CLASS if self._converter else None,
+            unit_of_measurement=(
+                state.attributes.get(ATTR_UNIT_OF_MEASUREMENT, unit) if state else unit
+            ),
+        )
+
+    def convert(self, value: float) -> float:
+        unit = self._metadata["unit_of_measurement"]
+        if self._converter is None or unit == self._our_unit:
+            return value
+        return self._converter.convert(value, self._our_unit, unit)
+
+    def _read(self, period: Period, since: float) -> list[Any]:
+        kind, unit = self._metadata["unit_class"], self._metadata["unit_of_measurement"]
+        return statistics.statistics_during_period(
+            self._hass,
+            dt_util.utc_from_timestamp(max(since, 0)),
+            None,
+            {self._id},
+            period,
+            {kind: unit} if kind and unit else None,
+            {"state", "sum"} if self._metadata["has_sum"] else {"mean"},
+        ).get(self._id, [])
+
+    def starts(self, period: Period, since: float) -> set[float]:
+        return {row["start"] for row in self._read(period, since)}
+
+    def rows(self, period: Period, since: float) -> list[Row]:
+        """Return the rows from `since` on, after the last one before, if any."""
+        found = self._read(period, since - 24 * SECONDS["hour"])
+        if not found or found[0]["start"] >= since:
+            found = self._read(period, 0)
+        rows = [
+            Row(row["start"], row["state"], row["sum"])
+            for row in found
+            if row["state"] is not None and row["sum"] is not None
+        ]
+        return rows[max(sum(row.start < since for row in rows) - 1, 0) :]
+
+    def write(
+        self, period: Period, rows: Iterable[tuple[float, dict[str, float]]]
+    ) -> None:
+        """Replace or add rows, in one transaction."""
+        data = [
+            cast(StatisticData, {"start": dt_util.utc_from_timestamp(start), **values})
+            for start, values in rows
+        ]
+        table = Statistics if period == "hour" else StatisticsShortTerm
+        if data and not statistics.import_statistics(
+            self._recorder, self._metadata, data, table
+        ):
+            raise DeviceError("recorder_failed")
+
+
+@dataclass(slots=True)
+class _Job(RecorderTask):
+    work: Callable[[Recorder], Any]
+    done: asyncio.Future[Any]
+
+    @override
+    def run(self, instance: Recorder) -> None:
+        outcome: tuple[Any, Exception | None]
+        try:
+            outcome = (self.work(instance), None)
+        except Exception as error:
+            outcome = (None, error)
+        instance.hass.loop.call_soon_threadsafe(self._finish, *outcome)
+
+    def _finish(self, result: Any, error: Exception | None) -> None:
+        if self.done.done():
+            return
+        if error:
+            self.done.set_exception(error)
+        else:
+            self.done.set_result(result)
+
+
+async def between_compilations[T](
+    hass: HomeAssistant, work: Callable[[Recorder], T]
+) -> T:
+    """Run on the recorder's thread, so no row is compiled between read and write."""
+    recorder = get_instance(hass)
+    # At start-up it first compiles the hours it missed, and would clash with ours.
+    await recorder.async_recorder_ready.wait()
+    await recorder.async_block_till_done()
+    done: asyncio.Future[T] = hass.loop.create_future()
+    recorder.queue_task(_Job(work, done))
+    return await done

@@ -1,0 +1,78 @@
+"""Mends a repair by running the action that its profile names."""
+
+from dataclasses import replace
+from typing import Any
+
+from homeassistant.components.repairs import RepairsFlow, RepairsFlowResult
+from homeassistant.config_entries import ConfigEntryState
+from homeassistant.core import HomeAssistant
+from homeassistant.helpers.translation import async_get_translations
+import probatio as vol
+
+from .const import DOMAIN
+from .coordinator import GaugeEntry
+from .form_fields import form_schema
+from .host import plain_text
+from .model.errors import GaugeError
+from .services.run import run_action
+
+
+async def async_create_fix_flow(
+    hass: HomeAssistant, issue_id: str, data: dict[str, Any]
+) -> RepairsFlow:
+    """Start mending a repair."""
+    return ActionFlow(data["entry_id"], data["notice"])
+
+
+class ActionFlow(RepairsFlow):
+    """Asks for the action's fields. Only admins see repairs; submitting confirms."""
+
+    def __init__(self, entry_id: str, notice: str) -> None:
+        self._entry_id = entry_id
+        self._notice = notice
+
+    async def async_step_init(
+        self, user_input: dict[str, Any] | None = None
+    ) -> RepairsFlowResult:
+        return await self.async_step_fix()
+
+    async def async_step_fix(
+        self, user_input: dict[str, Any] | None = None
+    ) -> RepairsFlowResult:
+        entry: GaugeEntry | None
+        entry = self.hass.config_entries.async_get_entry(self._entry_id)
+        if entry is None or entry.state is not ConfigEntryState.LOADED:
+            return self.async_abort(reason="not_loaded")
+        coordinator = entry.runtime_data
+        fix = coordinator.profile.notices[self._notice]
+        assert fix is not None
+        reason = ""
+        if user_input is not None:
+            try:
+                unit = coordinator.units[""]
+                await run_action(unit, fix.action, user_input, confirmed=True)
+            except GaugeError as error:
+                reason = await self._explain(error)
+            else:
+                coordinator.host.withdraw_notice(self._notice)
+                return self.async_create_entry(data={})
+        fields = coordinator.profile.actions[fix.action].fields
+        asked = {name: replace(fields[name], required=True) for name in fix.fields}
+        return self.async_show_form(
+            step_id="fix",
+            data_schema=self.add_suggested_values_to_schema(
+                vol.Schema(form_schema(asked)), user_input
+            ),
+            errors={"base": "failed"} if reason else None,
+            description_placeholders={
+                "name": plain_text(entry.title),
+                "reason": reason,
+            },
+        )
+
+    async def _explain(self, error: GaugeError) -> str:
+        messages = await async_get_translations(
+            self.hass, self.hass.config.language, "exceptions", [DOMAIN]
+        )
+        message = messages[f"component.{DOMAIN}.exceptions.{error.key}.message"]
+        return message.format_map(error.placeholders)

@@ -1,0 +1,88 @@
+"""Home Assistant's actions: find the device, check who asks, and pass it on."""
+
+from homeassistant.const import ATTR_DEVICE_ID
+from homeassistant.core import (
+    HomeAssistant,
+    ServiceCall,
+    ServiceResponse,
+    SupportsResponse,
+    callback,
+)
+from homeassistant.exceptions import Unauthorized
+from homeassistant.helpers import config_validation as cv
+from homeassistant.helpers import device_registry as dr
+from homeassistant.helpers.service import async_get_device_and_config_entry
+import probatio as vol
+
+from ..const import DOMAIN
+from ..errors import translated
+from ..model.errors import InvalidInputError
+from ..model.profile import Action
+from ..profiles import PROFILES
+from ..unit import Unit, directory
+from .run import find_action, run_action
+
+ATTR_CONFIRM = "confirm"
+
+# The device's own fields check the rest, with translated messages.
+_SCHEMA = vol.Schema(
+    {
+        vol.Required(ATTR_DEVICE_ID): vol.All(
+            cv.ensure_list, vol.Length(min=1, max=1), [cv.string]
+        ),
+        vol.Optional(ATTR_CONFIRM, default=False): cv.boolean,
+    },
+    extra=vol.ALLOW_EXTRA,
+)
+
+
+def all_actions() -> dict[str, dict[str, Action]]:
+    """Return each action's name with the profiles that have it."""
+    actions: dict[str, dict[str, Action]] = {}
+    for profile in PROFILES.values():
+        for name, action in profile.actions.items():
+            actions.setdefault(name, {})[profile.key] = action
+    return actions
+
+
+@callback
+def register_actions(hass: HomeAssistant) -> None:
+    for name, actions in all_actions().items():
+        only = all(action.reads_only for action in actions.values())
+        response = SupportsResponse.ONLY if only else SupportsResponse.OPTIONAL
+        hass.services.async_register(DOMAIN, name, _handle, _SCHEMA, response)
+
+
+async def _handle(call: ServiceCall) -> ServiceResponse:
+    data = dict(call.data)
+    (device_id,) = data.pop(ATTR_DEVICE_ID)
+    confirmed = data.pop(ATTR_CONFIRM)
+    with translated():
+        unit, cell = _find_unit(call.hass, device_id)
+        action = find_action(unit, call.service)
+        risky = any(one.confirm and name in data for name, one in action.fields.items())
+        if action.confirm or risky or (confirmed and action.may_confirm):
+            await _require_admin(call)
+        response = await run_action(
+            unit, call.service, data, cell=cell, confirmed=confirmed
+        )
+    return (response or {}) if call.return_response else None
+
+
+def _find_unit(hass: HomeAssistant, device_id: str) -> tuple[Unit, int | None]:
+    device, entry = async_get_device_and_config_entry(hass, DOMAIN, device_id)
+    cell = None
+    if isinstance(device, dr.ChildDeviceEntry):
+        ((_, identifier),) = device.identifiers
+        cell, device_id = int(identifier.rpartition("_")[2]), device.parent_device_id
+    if unit := directory(hass).units.get(device_id):
+        return unit, cell
+    raise InvalidInputError("wrong_device", name=entry.title)
+
+
+async def _require_admin(call: ServiceCall) -> None:
+    """Refuse other users. An automation has none, and only an admin can write one."""
+    if user_id := call.context.user_id:
+        user = await call.hass.auth.async_get_user(user_id)
+        if user is None or not user.is_admin:
+            raise Unauthorized(context=call.context)

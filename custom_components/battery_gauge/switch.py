@@ -1,0 +1,40 @@
+"""Switches."""
+
+from functools import partial
+from typing import Any, override
+
+from homeassistant.components.switch import SwitchEntity
+from homeassistant.core import HomeAssistant
+from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
+
+from .control import ControlEntity, control_keys
+from .coordinator import GaugeEntry
+from .entity import add_entities
+
+# Each device queues its own conversations.
+PARALLEL_UPDATES = 0
+
+
+async def async_setup_entry(
+    hass: HomeAssistant, entry: GaugeEntry, add: AddConfigEntryEntitiesCallback
+) -> None:
+    """Set up the switches."""
+    add_entities(entry, add, partial(control_keys, switches=True), GaugeSwitch)
+
+
+class GaugeSwitch(ControlEntity, SwitchEntity):
+    """Shows what the driver last read back, never what was merely asked for."""
+
+    @property
+    @override
+    def is_on(self) -> bool | None:
+        value = self._display.shown(self._key)
+        return None if value is None else bool(value)
+
+    @override
+    async def async_turn_on(self, **kwargs: Any) -> None:
+        await self._run(**{str(self._control.switch_field): True})
+
+    @override
+    async def async_turn_off(self, **kwargs: Any) -> None:
+        await self._run(**{str(self._control.switch_field): False})

@@ -1,0 +1,1 @@
+"""Batteries that are worked out from other devices and sensors."""

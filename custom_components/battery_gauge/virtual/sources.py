@@ -1,0 +1,176 @@
+"""The links of gauges and banks: Home Assistant's sensors, and our own devices."""
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from datetime import timedelta
+from functools import partial
+from typing import override
+
+from homeassistant.const import ATTR_UNIT_OF_MEASUREMENT
+from homeassistant.core import CALLBACK_TYPE, HomeAssistant, callback
+from homeassistant.exceptions import HomeAssistantError
+from homeassistant.helpers import device_registry as dr
+from homeassistant.helpers import entity_registry as er
+from homeassistant.helpers.event import (
+    async_track_entity_registry_updated_event,
+    async_track_state_change_event,
+    async_track_time_interval,
+)
+from homeassistant.util.unit_conversion import (
+    BaseUnitConverter,
+    ElectricCurrentConverter,
+    ElectricPotentialConverter,
+    TemperatureConverter,
+)
+
+from ..battery.monitor import TICK_SECONDS
+from ..links.link import Link
+from ..model.quantities import AMPS, CELSIUS, VOLTS, Quantity
+from ..model.reading import Reading
+from ..unit import directory
+from .bank import BankDriver
+from .gauge import GaugeDriver
+
+SENSORS: dict[str, tuple[Quantity, type[BaseUnitConverter]]] = {
+    "voltage_entity": (VOLTS, ElectricPotentialConverter),
+    "current_entity": (AMPS, ElectricCurrentConverter),
+    "temperature_entity": (CELSIUS, TemperatureConverter),
+}
+
+
+def read_sensor(hass: HomeAssistant, field: str, entity_id: str | None) -> float | None:
+    """Return a sensor's value in our unit, or None if it has no believable one."""
+    quantity, converter = SENSORS[field]
+    if entity_id and (state := hass.states.get(entity_id)):
+        with suppress(ValueError, HomeAssistantError):
+            unit = state.attributes.get(ATTR_UNIT_OF_MEASUREMENT)
+            value = converter.convert(float(state.state), unit, quantity.unit)
+            return value if quantity.low <= value <= quantity.high else None
+    return None
+
+
+class _Source(Link):
+    def __init__(self, hass: HomeAssistant) -> None:
+        self._hass = hass
+        self._undo: list[CALLBACK_TYPE] = []
+
+    def _every_tick(self, action: Callable[[object], None]) -> None:
+        tick = timedelta(seconds=TICK_SECONDS)
+        self._undo.append(async_track_time_interval(self._hass, action, tick))
+
+    def _watch(
+        self, device_ids: Sequence[str], watcher: Callable[[Reading | None], None]
+    ) -> None:
+        for device_id in device_ids:
+            watchers = directory(self._hass).watchers[device_id]
+            watchers.append(watcher)
+            self._undo.append(partial(watchers.remove, watcher))
+
+    @override
+    async def stop(self) -> None:
+        while self._undo:
+            self._undo.pop()()
+
+
+class SensorSource(_Source):
+    """A state holds until it changes, so a sensor may report only then."""
+
+    def __init__(self, hass: HomeAssistant, driver: GaugeDriver) -> None:
+        super().__init__(hass)
+        self._driver = driver
+        self._config = driver.host.config
+        self._held: tuple[float, float, float | None] | None = None
+
+    @override
+    def start(self) -> None:
+        # Stored as registry IDs where there are any, so a rename breaks nothing.
+        registry = er.async_get(self._hass)
+        self._entities = {
+            field: er.async_resolve_entity_id(registry, self._config[field])
+            for field in SENSORS
+            if field in self._config
+        }
+        entity_ids = [one for one in self._entities.values() if one]
+        self._undo += [
+            async_track_state_change_event(self._hass, entity_ids, self._sample),
+            async_track_entity_registry_updated_event(
+                self._hass, entity_ids, self._restart
+            ),
+        ]
+        self._every_tick(self._sample)
+        self._sample(None)
+
+    async def _restart(self, _: object) -> None:
+        if self._undo:
+            await self.stop()
+            self.start()
+
+    @callback
+    def _sample(self, _: object) -> None:
+        volts, amps, celsius = (
+            read_sensor(self._hass, field, self._entities.get(field))
+            for field in SENSORS
+        )
+        held, self._held = self._held, None
+        if volts is not None and amps is not None:
+            sign = -1 if self._config.get("invert_current") else 1
+            self._held = (volts, sign * amps, celsius)
+        if held and held != self._held:
+            self._driver.feed(*held)
+        if self._held:
+            self._driver.feed(*self._held)
+        else:
+            self._driver.lose()
+
+
+class DeviceSource(_Source):
+    """Gives a gauge every sample of one of our devices."""
+
+    def __init__(self, hass: HomeAssistant, driver: GaugeDriver) -> None:
+        super().__init__(hass)
+        self._driver = driver
+        self._device_id: str = driver.host.config["source_device"]
+
+    @override
+    def start(self) -> None:
+        self._watch([self._device_id], self._take)
+
+    def _take(self, reading: Reading | None) -> None:
+        if reading and "current" not in reading.values:
+            return
+        unit = directory(self._hass).units.get(self._device_id)
+        if reading and unit:
+            number = unit.monitor.display.number
+            volts, amps = number("voltage"), number("current")
+            if volts is not None and amps is not None:
+                self._driver.feed(volts, amps, number("temperature"))
+                return
+        self._driver.lose()
+
+
+class MemberSource(_Source):
+    """Gives a bank its members, whenever one has news."""
+
+    def __init__(self, hass: HomeAssistant, driver: BankDriver) -> None:
+        super().__init__(hass)
+        self._driver = driver
+        self._members: list[str] = driver.host.config["members"]
+
+    @override
+    def start(self) -> None:
+        self._watch(self._members, self._update)
+        self._every_tick(self._check)
+        self._check(None)
+
+    def _update(self, _: object) -> None:
+        units = directory(self._hass).units
+        self._driver.update(
+            {one: units[one].monitor if one in units else None for one in self._members}
+        )
+
+    @callback
+    def _check(self, _: object) -> None:
+        registry = dr.async_get(self._hass)
+        removed = any(registry.async_get(one) is None for one in self._members)
+        self._driver.host.notice("member_removed", removed)
+        self._update(None)
