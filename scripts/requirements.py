@@ -1,20 +1,25 @@
-"""Print what the named Home Assistant components require, with their dependencies.
+"""Print what the Home Assistant components that we run require.
 
 Run it with the environment's own Python, so that each release gives its own pins.
 """
 
-from importlib.util import find_spec
 import json
 from pathlib import Path
-import sys
+
+from homeassistant import const
+
+# Home Assistant sets up every platform's base component, and most of these, by itself.
+DOMAINS = (
+    *const.Platform,
+    *("analytics", "backup", "bluetooth", "energy", "esphome", "frontend", "hardware"),
+    *("hassio", "history", "logbook", "network", "recorder", "zeroconf"),
+    *("bthome", "victron_ble"),
+)
 
 
 def main(domains: list[str]) -> None:
     """Print a constraints line, then one requirement a line."""
-    spec = find_spec("homeassistant")
-    if spec is None or spec.origin is None:
-        sys.exit("Home Assistant is not installed in this environment")
-    root = Path(spec.origin).parent
+    root = Path(const.__file__).parent
     seen: set[str] = set()
     requirements: set[str] = set()
     while domains:
@@ -31,4 +36,4 @@ def main(domains: list[str]) -> None:
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:])
+    main(list(DOMAINS))

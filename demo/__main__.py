@@ -1,0 +1,120 @@
+"""Start a real Home Assistant on loopback, with simulated batteries."""
+
+import argparse
+import asyncio
+from contextlib import suppress
+from pathlib import Path
+import shutil
+import signal
+import socket
+import sys
+
+from . import replay
+from .client import Client, Device, RefusedError
+from .dashboard import create_dashboards
+from .esphome import LOOPBACK
+from .harness import ROOT, HomeAssistant, Simulation
+from .scene import Scene
+from .wires import TcpPort
+
+MARKER = ".made-by-the-demo"
+
+
+def _arguments() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(prog="scripts/demo", description=__doc__)
+    parser.add_argument("--port", type=int, default=8123)
+    parser.add_argument(
+        "--folder", type=Path, default=ROOT / ".demo", help="emptied at every start"
+    )
+    choice = parser.add_mutually_exclusive_group()
+    choice.add_argument(
+        "--replay", type=Path, metavar="FILE", help="play back diagnostics or captures"
+    )
+    choice.add_argument(
+        "--empty", action="store_true", help="leave adding the devices to you"
+    )
+    return parser.parse_args()
+
+
+def _prepare(folder: Path, port: int) -> None:
+    try:
+        socket.create_server((LOOPBACK, port)).close()
+    except OSError, OverflowError:
+        sys.exit(f"Port {port} is not free; choose another with --port")
+    if (folder / MARKER).exists():
+        shutil.rmtree(folder)
+    elif folder.exists() and any(folder.iterdir()):
+        sys.exit(f"{folder} is not empty, and the demo did not make it")
+    folder.mkdir(parents=True, exist_ok=True)
+    (folder / MARKER).touch()
+
+
+def _time_zone() -> str:
+    _, found, name = str(Path("/etc/localtime").resolve()).partition("zoneinfo/")
+    return name if found else "UTC"
+
+
+async def play(
+    recording: replay.Recording, simulation: Simulation, client: Client
+) -> Device:
+    if recording.link == "advertisement":
+        simulation.proxy.devices.append(broadcaster := replay.Broadcaster(recording))
+        device = await client.confirm(broadcaster.address)
+    else:
+        port = simulation.plug(TcpPort(replay.Player(recording)))
+        device = await client.add("serial", device=port.url, model=recording.profile)
+    if recording.options:
+        await device.set_options(**recording.options)
+    return device
+
+
+async def _populate(scene: Scene, client: Client) -> None:
+    devices = await scene.add_all(client)
+    await devices["camper"].set_options(chemistry="lifepo4", connect_interval=5)
+    for name in ("caravan", "camper"):
+        await devices[name].until("voltage", seconds=120)
+        await devices[name].act("import_history")
+    await create_dashboards(client, devices)
+
+
+async def _run(
+    arguments: argparse.Namespace, recording: replay.Recording | None
+) -> None:
+    main = asyncio.current_task()
+    assert main is not None
+    asyncio.get_running_loop().add_signal_handler(signal.SIGTERM, main.cancel)
+    print("Starting Home Assistant; this takes about a minute.", flush=True)
+    folder = arguments.folder
+    hass = HomeAssistant(folder, port=arguments.port, time_zone=_time_zone())
+    async with Simulation() as simulation, hass:
+        scene = None if recording else Scene(simulation, folder)
+        await hass.add_proxy(simulation.proxy)
+        if recording:
+            try:
+                await play(recording, simulation, hass.client)
+            except RefusedError, TimeoutError:
+                print("No supported device was recognised in these frames.", flush=True)
+        elif scene and arguments.empty:
+            print(f"Lithionics on serial: {scene.cable.path}")
+            print(f"Lithionics on UDP: port {scene.ethernet.port} of {LOOPBACK}")
+            print(f"Batlab: {scene.batlab.url}")
+        elif scene:
+            await _populate(scene, hass.client)
+        print(f"Ready: open {hass.url} (Ctrl-C stops it)", flush=True)
+        await asyncio.Future()
+
+
+def main() -> None:
+    arguments = _arguments()
+    try:
+        recording = replay.load(arguments.replay) if arguments.replay else None
+    except replay.ReplayError as error:
+        sys.exit(str(error))
+    arguments.folder = arguments.folder.resolve()
+    _prepare(arguments.folder, arguments.port)
+    with suppress(KeyboardInterrupt, asyncio.CancelledError):
+        asyncio.run(_run(arguments, recording))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,50 @@
+"""What the proxy needs of a simulated Bluetooth device."""
+
+from collections.abc import Callable, Mapping
+from typing import ClassVar
+
+READ, WRITE_WITHOUT_RESPONSE, WRITE, NOTIFY = 0x02, 0x04, 0x08, 0x10
+
+
+class RestartedError(Exception):
+    """The device dropped the connection instead of answering."""
+
+
+def structure(kind: int, payload: bytes) -> bytes:
+    return bytes((len(payload) + 1, kind)) + payload
+
+
+class Peripheral:
+    """A device that broadcasts, and may take one connection."""
+
+    service: ClassVar[str] = ""
+    characteristics: ClassVar[Mapping[str, int]] = {}
+    """Each UUID with its properties."""
+
+    def __init__(self, address: str) -> None:
+        self.address = address
+        self.present = True
+        self.connected = False
+        self.subscribers: dict[str, Callable[[bytes], None]] = {}
+        self.writes: list[tuple[str, bytes]] = []
+
+    def advance(self, time: float) -> None:
+        """Let time pass until so many seconds since the epoch."""
+
+    def broadcast(self, *, active: bool) -> list[bytes]:
+        """Return what a scanner in that mode hears in one half second."""
+        raise NotImplementedError
+
+    def read(self, uuid: str) -> bytes:
+        raise NotImplementedError
+
+    def write(self, uuid: str, data: bytes) -> None:
+        self.writes = [*self.writes[-999:], (uuid, data)]
+
+    def notify(self, uuid: str, data: bytes) -> None:
+        if subscriber := self.subscribers.get(uuid):
+            subscriber(data)
+
+    def disconnect(self) -> None:
+        self.connected = False
+        self.subscribers.clear()

@@ -1,0 +1,99 @@
+"""What the demo holds: one of every device, each with three days behind it."""
+
+from pathlib import Path
+import socket
+import time
+from typing import Any
+
+from .client import Client, Device
+from .devices.batlab import Batlab
+from .devices.batterycheck import BatteryCheck
+from .devices.batterymole import BatteryMole
+from .devices.bluebattery import BlueBattery
+from .devices.lithionics import Li3, Meter
+from .esphome import LOOPBACK, Switch
+from .harness import Simulation
+from .wires import Cable, Ethernet, TcpPort, free_port
+from .world import DAY, LEAD, House
+
+PAST = 3 * DAY
+NEARLY_FLAT = 12.0
+
+
+class Scene:
+    """Puts the devices into a simulation, and the switches that change their world."""
+
+    def __init__(self, simulation: Simulation, folder: Path) -> None:
+        now, offset = time.time(), time.localtime().tm_gmtoff
+
+        def house(seed: int, since: float = now, **more: Any) -> House:
+            return House(since, seed=seed, utc_offset=offset, **more)
+
+        self.caravan = BatteryCheck("F8:F0:05:00:00:01", house(1, now - PAST))
+        lead = house(2, now - PAST, capacity=400.0, curve=LEAD, percent=90.0)
+        self.blank = BatteryCheck("F8:F0:05:00:00:02", lead, app=bytes(20))
+        self.camper = BlueBattery("D0:00:00:00:00:03", house(3, now - PAST))
+        self.car = BatteryMole("C4:00:00:00:00:04")
+        self.boat = Li3("D0:00:00:00:00:05", house(5))
+        proxy = simulation.proxy
+        proxy.devices += [self.caravan, self.blank, self.camper, self.car, self.boat]
+        for device in proxy.devices:
+            device.advance(now)
+        self.car.set_engine(True)
+        self.car.set_engine(False)
+        self.cable = simulation.plug(Cable(Meter(house(6)), folder / "lithionics"))
+        udp_port = free_port(socket.SOCK_DGRAM)
+        self.ethernet = simulation.plug(Ethernet(Meter(house(7)), udp_port))
+        self.batlab = simulation.plug(TcpPort(Batlab()))
+        self._before_draining = 0.0
+        proxy.switches += [
+            Switch("Caravan nearly flat", self._drain),
+            Switch("Caravan generator", self._run_generator),
+            Switch("Caravan in range", self._bring_in_range, on=True),
+            Switch("Car engine", self.car.set_engine),
+            Switch("Lithionics cable", self._plug_cable, on=True),
+        ]
+
+    def _drain(self, on: bool) -> None:
+        house = self.caravan.house
+        if on:
+            self._before_draining = house.percent
+        house.percent = NEARLY_FLAT if on else self._before_draining
+
+    def _run_generator(self, on: bool) -> None:
+        self.caravan.house.extra_amps = 60.0 if on else 0.0
+
+    def _bring_in_range(self, on: bool) -> None:
+        self.caravan.present = on
+
+    def _plug_cable(self, on: bool) -> None:
+        (self.cable.plug if on else self.cable.unplug)()
+
+    async def add_all(self, client: Client) -> dict[str, Device]:
+        """Add every device as a user would, and return them by a short name."""
+        added = {
+            name: await client.confirm(getattr(self, name).address)
+            for name in ("caravan", "blank", "camper", "car", "boat")
+        }
+        await added["blank"].until("voltage")
+        added["meter"] = await client.add(
+            "serial", device=str(self.cable.path), model="lithionics"
+        )
+        added["ethernet"] = await client.add(
+            "udp", port=self.ethernet.port, listen_address=LOOPBACK
+        )
+        added["batlab"] = await client.add(
+            "serial", device=self.batlab.url, model="batlab"
+        )
+        added["gauge"] = await client.add(
+            "gauge",
+            name="Workshop gauge",
+            chemistry="agm",
+            capacity=400,
+            source_device=added["blank"].id,
+        )
+        members = [added["meter"].id, added["ethernet"].id]
+        added["bank"] = await client.add(
+            "bank", name="Bank", members=members, wiring="parallel"
+        )
+        return added
