@@ -1,0 +1,93 @@
+"""Serves the dashboard card, and tells the frontend where it is."""
+
+import asyncio
+from dataclasses import dataclass, field
+from hashlib import sha256
+from pathlib import Path
+
+from homeassistant.components import frontend
+from homeassistant.components.http import StaticPathConfig
+from homeassistant.components.lovelace.const import LOVELACE_DATA
+from homeassistant.components.lovelace.resources import ResourceStorageCollection
+from homeassistant.core import HomeAssistant
+from homeassistant.helpers.singleton import singleton
+from homeassistant.loader import async_get_integration
+from homeassistant.util.hass_dict import HassKey
+
+from ..const import DOMAIN
+
+CARD_FOLDER = Path(__file__).with_name("card")
+ENTRY_MODULE = "battery-gauge-card.js"
+URL_PREFIX = f"/{DOMAIN}/card/"
+
+
+@dataclass
+class _Registration:
+    lock: asyncio.Lock = field(default_factory=asyncio.Lock)
+    url: str | None = None
+    """Set once the files are served, which lasts until Home Assistant stops."""
+    announced: bool = False
+
+
+@singleton(HassKey[_Registration](f"{DOMAIN}_card"))
+def _registration(hass: HomeAssistant) -> _Registration:
+    return _Registration()
+
+
+async def register_card(hass: HomeAssistant) -> None:
+    """Make the card available to dashboards. A second call does nothing."""
+    if frontend.DOMAIN not in hass.config.components:
+        return
+    registration = _registration(hass)
+    async with registration.lock:
+        if registration.announced:
+            return
+        url = registration.url = registration.url or await _serve(hass)
+        await _keep_only_resource(hass, url)
+        # Reaches dashboards whose resources are in YAML, and pages that are already
+        # open. A browser that gets the URL both ways runs the module once.
+        frontend.add_extra_js_url(hass, url)
+        registration.announced = True
+
+
+async def unregister_card(hass: HomeAssistant) -> None:
+    """Leave no resource behind that would point nowhere after an uninstall."""
+    registration = _registration(hass)
+    async with registration.lock:
+        await _keep_only_resource(hass, None)
+        if registration.announced and registration.url:
+            frontend.remove_extra_js_url(hass, registration.url)
+            registration.announced = False
+
+
+async def _serve(hass: HomeAssistant) -> str:
+    version = (await async_get_integration(hass, DOMAIN)).version
+    # In the path, not the query, so that the modules it imports get new URLs too.
+    folder = f"{URL_PREFIX}{version}-{await hass.async_add_executor_job(_fingerprint)}"
+    await hass.http.async_register_static_paths(
+        [StaticPathConfig(folder, str(CARD_FOLDER), cache_headers=True)]
+    )
+    return f"{folder}/{ENTRY_MODULE}"
+
+
+def _fingerprint() -> str:
+    modules = sorted(CARD_FOLDER.rglob("*.js"))
+    return sha256(b"".join(path.read_bytes() for path in modules)).hexdigest()[:8]
+
+
+async def _keep_only_resource(hass: HomeAssistant, url: str | None) -> None:
+    lovelace = hass.data.get(LOVELACE_DATA)
+    resources = lovelace.resources if lovelace else None
+    if not isinstance(resources, ResourceStorageCollection):
+        return
+    # The list looks empty until something has made it load.
+    await resources.async_get_info()
+    ours = [one for one in resources.async_items() if one["url"].startswith(URL_PREFIX)]
+    if url:
+        wanted = {"res_type": "module", "url": url}
+        if not ours:
+            await resources.async_create_item(wanted)
+        elif (kept := ours.pop(0))["url"] != url:
+            await resources.async_update_item(kept["id"], wanted)
+    for stale in ours:
+        await resources.async_delete_item(stale["id"])
