@@ -1,0 +1,39 @@
+"""Fixtures for tests inside Home Assistant."""
+
+from hypothesis import HealthCheck, settings
+import pytest
+
+# Imported here, or Home Assistant's loader finds the plugin's own folder instead.
+import custom_components.battery_gauge  # noqa: F401
+from tests.support.clock import Clock
+from tests.support.radio import Radio
+
+settings.register_profile(
+    "quick",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=100,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("quick")
+
+
+@pytest.fixture
+def hass_config_dir(hass_tmp_config_dir):
+    """Give each test a folder of its own, since set-up writes blueprints there."""
+    return hass_tmp_config_dir
+
+
+@pytest.fixture
+def clock(hass, freezer):
+    return Clock(hass, freezer)
+
+
+@pytest.fixture
+async def radio(freezer, hass, clock, enable_bluetooth, enable_custom_integrations):
+    """Return a Bluetooth proxy, in a Home Assistant whose time the test moves."""
+    with Radio(hass, clock) as radio:
+        yield radio
+        for entry in hass.config_entries.async_entries("battery_gauge"):
+            await clock.wait_for(hass.config_entries.async_unload(entry.entry_id))

@@ -1,0 +1,1 @@
+"""Helpers that put bytes in at the front door and read states at the other end."""

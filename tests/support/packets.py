@@ -1,0 +1,54 @@
+"""Packets written out from the vendors' tables, and the real captures."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+SHARED = Path(__file__).parents[3] / "shared"
+CHECK, BLUE, MOLE = "F8:F0:05:AA:BB:01", "D0:11:22:33:44:02", "C4:11:22:33:44:03"
+BLUE_ADVERT = bytes.fromhex("020106 1107 0e616a44466b20af9f430d78741402aa")
+
+
+def captures(name):
+    path = SHARED / "captures" / f"{name}.json"
+    if not path.exists():
+        pytest.skip("the real captures are not beside this checkout")
+    return json.loads(path.read_text())["cases"]
+
+
+def check(message):
+    return (
+        bytes.fromhex("020106 03030efe")
+        + bytes((len(message) + 3, 0x16, 14, 254))
+        + message
+    )
+
+
+def _little(number, size):
+    return round(number).to_bytes(size, "little", signed=True)
+
+
+def check_status(volts=13.2, amps=-5.0, counter=0.0, uptime=1000, celsius=20):
+    electrical = (
+        _little(volts * 1000, 2) + _little(amps * 1000, 4) + _little(counter * 1000, 4)
+    )
+    rest = b"\x16" + _little(celsius, 1) + _little(uptime, 4) + b"\0"
+    return check(b"\x01" + electrical + rest)
+
+
+def check_info(percent=80, capacity=100, health=100):
+    estimates = _little(capacity * 4, 2) + bytes((round(percent * 2), health * 2))
+    return check(b"\x04\xff\xff" + estimates + bytes(11))
+
+
+def manufacturer(*payloads):
+    return b"".join(bytes((len(one) + 1, 0xFF)) + one for one in payloads)
+
+
+def blue(text):
+    return BLUE_ADVERT + manufacturer(bytes.fromhex(text))
+
+
+def mole(*payloads, company=b"\x34\x12"):
+    return manufacturer(*(company + one for one in payloads))
