@@ -3,5 +3,28 @@
 if (document.querySelector("home-assistant")) {
   await customElements.whenDefined("home-assistant");
 }
+const { BatteryGaugeCard } = await import("./card.js");
+const { mainDeviceOf } = await import("./device.js");
+const { textsFor } = await import("./texts.js");
+
+const TYPE = "battery-gauge-card";
+
+if (!customElements.get(TYPE)) {
+  customElements.define(TYPE, BatteryGaugeCard);
+  const registry = /** @type {{ customCards?: object[] }} */ (window);
+  (registry.customCards ??= []).push({
+    type: TYPE,
+    name: "Battery Gauge",
+    preview: true,
+    get description() {
+      return textsFor(document.documentElement.lang).description;
+    },
+    /** @type {(hass: import("./types").Hass, entityId: string) => object | null} */
+    getEntitySuggestion(hass, entityId) {
+      const id = mainDeviceOf(hass, entityId);
+      return id ? { config: { type: `custom:${TYPE}`, device_id: id } } : null;
+    },
+  });
+}
 
 export {};

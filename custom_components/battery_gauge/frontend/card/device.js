@@ -1,0 +1,121 @@
+/** @import { Hass } from "./types" */
+import { textsFor } from "./texts.js";
+
+export const DOMAIN = "battery_gauge";
+
+/** @type {WeakMap<object, Record<string, Record<string, string>>>} */
+const indexes = new WeakMap();
+
+/**
+ * Our entity IDs by device and key, worked out once for all cards.
+ * @param {Hass} hass
+ */
+export function entityIndex({ entities }) {
+  let index = indexes.get(entities);
+  if (!index) {
+    indexes.set(entities, (index = {}));
+    for (const [id, entry] of Object.entries(entities)) {
+      if (entry.platform === DOMAIN && entry.device_id && entry.translation_key) {
+        (index[entry.device_id] ??= {})[entry.translation_key] = id;
+      }
+    }
+  }
+  return index;
+}
+
+/** @type {(hass: Hass, entityId: string) => string | undefined} */
+export function mainDeviceOf(hass, entityId) {
+  const entry = hass.entities[entityId];
+  return entry?.platform === DOMAIN ? new Device(hass, entry.device_id).id : undefined;
+}
+
+/** One device at one moment, with its entities by key. */
+export class Device {
+  /**
+   * @param {Hass} hass
+   * @param {string} id A cell stands for its Batlab, unless `exact`.
+   */
+  constructor(hass, id = "", exact = false) {
+    this.hass = hass;
+    this.id = (!exact && hass.devices[id]?.parent_device_id) || id;
+    this.entry = hass.devices[this.id];
+    this.ids = entityIndex(hass)[this.id] ?? {};
+    this.texts = textsFor(hass.locale.language);
+  }
+
+  get name() {
+    return this.entry?.name_by_user || this.entry?.name || this.texts.removed;
+  }
+
+  get presence() {
+    const connected = this.state("connected")?.state;
+    if (connected === "on") return "live";
+    if (connected !== "off") return "unavailable";
+    return this.ids.last_heard ? "asleep" : "silent";
+  }
+
+  get cells() {
+    return Object.values(this.hass.devices)
+      .filter((one) => one.parent_device_id === this.id)
+      .sort((a, b) => `${a.identifiers}`.localeCompare(`${b.identifiers}`))
+      .map((one) => new Device(this.hass, one.id, true));
+  }
+
+  get members() {
+    const ids = this.state("connected")?.attributes.members ?? [];
+    return ids.map((id) => new Device(this.hass, id));
+  }
+
+  get lowLevel() {
+    return this.state("low")?.attributes.level;
+  }
+
+  /** The keys of the warnings that are on. */
+  get warnings() {
+    return Object.keys(this.ids)
+      .filter((key) => /^(alarm_.*|low|self_test|power_off)$/.test(key))
+      .filter((key) => this.state(key)?.state === "on")
+      .sort();
+  }
+
+  /** @param {string} key */
+  state(key) {
+    return this.hass.states[this.ids[key] ?? ""];
+  }
+
+  /** @param {string} key */
+  known(key) {
+    const state = this.state(key)?.state;
+    return state === "unknown" || state === "unavailable" ? undefined : state;
+  }
+
+  /** @param {string} key */
+  number(key) {
+    const value = parseFloat(this.known(key) ?? "");
+    return Number.isFinite(value) ? value : undefined;
+  }
+
+  /**
+   * Write the state, or another value, as Home Assistant writes this entity.
+   * @param {string} key
+   * @param {number} [value]
+   * @param {string} [unit]
+   */
+  format(key, value, unit) {
+    let state = this.state(key);
+    if (!state) return this.hass.localize("state.default.unavailable");
+    if (unit) state = { ...state, attributes: { unit_of_measurement: unit } };
+    return this.hass.formatEntityState(state, value?.toString());
+  }
+
+  /** @param {string} key */
+  label(key) {
+    const id = this.ids[key] ?? "";
+    return (
+      this.texts.labels[key] ||
+      this.hass.localize(`component.${DOMAIN}.entity.${id.split(".")[0]}.${key}.name`) ||
+      this.hass.entities[id]?.name ||
+      key
+    );
+  }
+}

@@ -1,0 +1,45 @@
+// The parts of Home Assistant's frontend that the card uses.
+export interface State {
+  entity_id: string;
+  state: string;
+  last_changed: string;
+  attributes: {
+    unit_of_measurement?: string;
+    level?: number;
+    members?: string[];
+    recent_starts?: { time: string; voltage: number | null; seconds: number }[];
+  };
+}
+
+export interface Hass {
+  states: Record<string, State>;
+  entities: Record<
+    string,
+    { device_id?: string; platform?: string; translation_key?: string; name?: string }
+  >;
+  devices: Record<
+    string,
+    {
+      id: string;
+      name: string | null;
+      name_by_user: string | null;
+      model: string | null;
+      parent_device_id?: string | null;
+      identifiers: [string, string][];
+    }
+  >;
+  locale: { language: string; time_format: string; time_zone: string };
+  config: { time_zone: string };
+  localize(key: string): string;
+  formatEntityState(state: State, value?: string): string;
+  callWS<T>(message: object): Promise<T>;
+}
+
+export interface Config {
+  device_id?: string;
+  name?: string;
+}
+
+export type Child = Node | string | false | undefined;
+export type Point = { time: number; value: number };
+export type History = { runs: Point[][]; today: Record<string, number | undefined> };
