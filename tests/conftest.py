@@ -1,5 +1,7 @@
 """Fixtures for tests inside Home Assistant."""
 
+import logging
+
 from hypothesis import HealthCheck, settings
 import pytest
 
@@ -19,10 +21,23 @@ settings.register_profile(
 settings.load_profile("quick")
 
 
+@pytest.fixture(autouse=True)
+def quiet_database():
+    """The plugin logs every statement."""
+    logging.getLogger("sqlalchemy.engine").setLevel(logging.WARNING)
+
+
 @pytest.fixture
 def hass_config_dir(hass_tmp_config_dir):
     """Give each test a folder of its own, since set-up writes blueprints there."""
     return hass_tmp_config_dir
+
+
+@pytest.fixture
+def freezer(freezer):
+    """Begin every test at the same moment, since the simulated sun follows it."""
+    freezer.move_to("2026-03-10 10:20:00+00:00")
+    return freezer
 
 
 @pytest.fixture
@@ -31,9 +46,25 @@ def clock(hass, freezer):
 
 
 @pytest.fixture
-async def radio(freezer, hass, clock, enable_bluetooth, enable_custom_integrations):
+async def radio(freezer, hass, clock, enable_custom_integrations, enable_bluetooth):
     """Return a Bluetooth proxy, in a Home Assistant whose time the test moves."""
     with Radio(hass, clock) as radio:
         yield radio
         for entry in hass.config_entries.async_entries("battery_gauge"):
             await clock.wait_for(hass.config_entries.async_unload(entry.entry_id))
+
+
+@pytest.fixture
+async def plug(radio, clock, socket_enabled):
+    """Return a function that plugs in a wire, whose device follows the clock."""
+    wires = []
+
+    def plug(wire):
+        wire.plug()
+        wires.append(wire)
+        clock.listeners.append(wire.advance)
+        return wire
+
+    yield plug
+    for wire in wires:
+        wire.unplug()

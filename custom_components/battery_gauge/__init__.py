@@ -8,8 +8,10 @@ from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers import issue_registry as ir
 from homeassistant.helpers.typing import ConfigType
 
+from .blueprints import install_blueprints
 from .const import DOMAIN
 from .coordinator import GaugeEntry
+from .frontend import register_card, unregister_card
 from .profiles import build_link
 from .restore import restore_coordinator
 from .services import register_actions
@@ -30,6 +32,7 @@ PLATFORMS = (
 async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
     """Register what does not depend on an entry."""
     register_actions(hass)
+    await install_blueprints(hass)
     return True
 
 
@@ -39,6 +42,7 @@ async def async_setup_entry(hass: HomeAssistant, entry: GaugeEntry) -> bool:
     for unit in coordinator.units.values():
         unit.register()
     await hass.config_entries.async_forward_entry_setups(entry, PLATFORMS)
+    await register_card(hass)
     coordinator.start(build_link(hass, coordinator.driver, coordinator.traffic))
     return True
 
@@ -52,6 +56,9 @@ async def async_unload_entry(hass: HomeAssistant, entry: GaugeEntry) -> bool:
 async def async_remove_entry(hass: HomeAssistant, entry: GaugeEntry) -> None:
     """Remove an entry's store and repairs, and let its device be discovered again."""
     await EntryStore(hass, entry).async_remove()
+    others = hass.config_entries.async_entries(DOMAIN, include_ignore=False)
+    if all(other is entry for other in others):
+        await unregister_card(hass)
     for domain, issue_id in list(ir.async_get(hass).issues):
         if domain == DOMAIN and issue_id.endswith(entry.entry_id):
             ir.async_delete_issue(hass, DOMAIN, issue_id)

@@ -31,7 +31,7 @@ type GaugeEntry = ConfigEntry[Coordinator]
 ARM_DELAY = 1.0
 """Automations attach their triggers on the same event that tells us of the start."""
 STOP_SECONDS = 10.0
-FIRST_TOTALS_SECONDS = 60.0
+EARLY_TOTALS_SECONDS = 60.0
 EARLY_TOTALS_KWH = 0.025
 """This much energy is shown without waiting for the five-minute checkpoint."""
 
@@ -61,6 +61,7 @@ class Coordinator:
         self.traffic = Traffic()
         self.saver = Saver(hass, store, self._dump, self._show_totals)
         self.armed = False
+        self._started = 0.0
         self.memory: dict[str, Any] = dict(stored.get("memory", {}))
         self.pending_import: dict[str, Any] = dict(stored.get("import", {}))
         self.platforms: list[Callable[[], None]] = []
@@ -99,7 +100,7 @@ class Coordinator:
             self.importer = Importer(self)
             self._on_stop += self.importer.start()
         self.saver.start()
-        self.saver.soon(FIRST_TOTALS_SECONDS)
+        self._started = hass.loop.time()
         self.driver.start()
         link.start()
 
@@ -181,17 +182,20 @@ class Coordinator:
         self._adding = None
         for add in self.platforms:
             add()
-        self.saver.soon(FIRST_TOTALS_SECONDS)
+        self.saver.soon(EARLY_TOTALS_SECONDS)
 
     @callback
     def _tick(self, _now: datetime) -> None:
         now = self.hass.loop.time()
         self.driver.on_tick()
+        # The first energy shows early too, so that a new user sees the totals move.
+        just_started = now - self._started < 1.5 * EARLY_TOTALS_SECONDS
+        enough = 0 if just_started else EARLY_TOTALS_KWH
         for unit in self.units.values():
             unit.monitor.tick(now)
             ledger = unit.monitor.ledger
-            if ledger and ledger.unsettled >= EARLY_TOTALS_KWH:
-                self.saver.soon(self.saver.last_write + FIRST_TOTALS_SECONDS - now)
+            if ledger and ledger.unsettled > enough:
+                self.saver.soon(self.saver.last_write + EARLY_TOTALS_SECONDS - now)
         if self.importer and self.options["import_after_gap"]:
             self.importer.import_if_due()
 

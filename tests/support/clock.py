@@ -3,6 +3,10 @@
 import asyncio
 import select
 
+from pytest_homeassistant_custom_component.components.recorder.common import (
+    async_recorder_block_till_done,
+)
+
 
 class Clock:
     def __init__(self, hass, freezer):
@@ -43,6 +47,8 @@ class Clock:
             ]
             if jobs:
                 await asyncio.wait(jobs)
+            if recorder := self.hass.data.get("recorder_instance"):
+                await async_recorder_block_till_done(recorder.hass)
 
 
 async def settle():

@@ -19,6 +19,8 @@ SETTLE_SECONDS = 10.0
 SWINGING_INTERVAL = 15.0
 CALM_SECONDS = 15.0
 CALM_ALLOWANCE = 6.0
+DEBT_SECONDS = 180.0
+"""Swings that resume within this time go on paying back the same debt."""
 
 
 class Channel:
@@ -107,8 +109,10 @@ class Channel:
         self._stepped = now
         self._allowance = max(allowance - cost, 0.0)
         if allowance < cost:
+            if now - self._calm_since > DEBT_SECONDS:
+                self._debt = 0.0
             self._swinging, self._anchor, self._calm_since = True, value, now
-            self._debt = 0.0
+            return self._show(value, now + RAPID_STEP_SECONDS)
         return self._show(value, now + min(SETTLE_SECONDS, self._interval))
 
     def _add_swinging(self, value: Value, now: float) -> bool:
@@ -119,15 +123,15 @@ class Channel:
             and self._earned(now) >= CALM_ALLOWANCE
         ):
             self._swinging = False
-            return self._show(value, now + min(SETTLE_SECONDS, self._interval))
-        if now < self._due:
+        if self._swinging and now < self._due:
             return False
         if self._span and isinstance(self.shown, float) and value is not None:
             # Each mean is on show one window late. Paying back the difference keeps
             # long-term means true; the window's own range keeps the value real.
             self._debt += self._area - self.shown * self._span
-            wanted = self._area / self._span + self._debt / SWINGING_INTERVAL
-            value = min(max(wanted, self._low), self._high)
+            if self._swinging:
+                wanted = self._area / self._span + self._debt / SWINGING_INTERVAL
+                value = min(max(wanted, self._low), self._high)
         return self._show(value, now + SWINGING_INTERVAL)
 
     def _show_mean(self, due: float) -> bool:

@@ -57,7 +57,7 @@ class Gap:
     def overlaps(self, start: float, end: float) -> list[tuple[float, float]]:
         """Return the parts of a stretch that are still unfilled."""
         parts = ((max(start, a), min(end, b)) for a, b in self.unfilled)
-        return [(a, b) for a, b in parts if b > a]
+        return [(a, b) for a, b in parts if b - a >= SLIVER]
 
     def fill(self, start: float, end: float) -> None:
         parts = (

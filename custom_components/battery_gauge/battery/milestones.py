@@ -16,8 +16,12 @@ REFRESH_SECONDS = 3600.0
 class Milestones:
     """Believes a state of charge only once it has held, so a stray one sets nothing."""
 
-    def __init__(self, display: Display, stored: Mapping[str, Any]) -> None:
+    def __init__(
+        self, display: Display, silence: float, stored: Mapping[str, Any]
+    ) -> None:
         self._display = display
+        self._silence = silence
+        self._heard = 0.0
         self._previous = -100.0
         self._steady_since = 0.0
         self._full_at: float | None = None
@@ -25,9 +29,10 @@ class Milestones:
             display.hold(key, optional_number(stored.get(key)))
 
     def add(self, percent: float, now: float, wall: float) -> None:
-        if abs(percent - self._previous) > BELIEVABLE_CHANGE:
+        jumped = abs(percent - self._previous) > BELIEVABLE_CHANGE
+        if jumped or now - self._heard > self._silence:
             self._steady_since = now
-        self._previous = percent
+        self._previous, self._heard = percent, now
         if now - self._steady_since < SETTLED_SECONDS:
             return
         display = self._display

@@ -49,7 +49,9 @@ class Monitor:
         self._milestones: Milestones | None = None
         if profile.is_battery and "current" in profile.keys:
             self.ledger = Ledger(profile, stored.get("energy", {}))
-            self._milestones = Milestones(display, stored.get("milestones", {}))
+            self._milestones = Milestones(
+                display, profile.silence, stored.get("milestones", {})
+            )
             if stored.get("reversed_shunt") != settings.reversed_shunt:
                 self.ledger.forget_counters()
         if profile.sleeps:

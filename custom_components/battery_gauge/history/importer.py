@@ -76,7 +76,7 @@ class Importer:
             if gap.start
             and gap.attempts < len(AUTOMATIC_DELAYS)
             and now >= gap.end + AUTOMATIC_DELAYS[gap.attempts]
-            and gap.overlaps(gap.end - 1, gap.end)
+            and any(end == gap.end for _, end in gap.unfilled)
         ]
         for gap in due:
             gap.attempts += 1
@@ -97,6 +97,7 @@ class Importer:
             try:
                 self.show_progress(0)
                 log = await self._coordinator.driver.read_log()
+                self.show_progress(100)
                 spans = log.spans
                 if self._coordinator.settings.reversed_shunt:
                     spans = [reverse(span) for span in spans]

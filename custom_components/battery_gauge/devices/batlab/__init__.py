@@ -1,5 +1,7 @@
 """The Lexcelon Batlab, which charges, discharges and measures four lithium cells."""
 
+import re
+
 from ...model.fields import Text
 from ...model.links import LinkKind
 from ...model.profile import Action, Control, Profile
@@ -9,6 +11,13 @@ from .endings import OUTCOMES
 from .monitor import ALARMS
 from .plan import CELL, START_FIELDS
 from .results import QUERY_FIELDS
+
+_IDENTITY_REPLY = re.compile(rb"(\xaa\x04[\x00\x01])..", re.DOTALL)
+
+
+def _redact(data: bytes) -> bytes:
+    return _IDENTITY_REPLY.sub(lambda reply: reply[1] + b"\0\0", data)
+
 
 PROFILE = Profile(
     key="batlab",
@@ -49,5 +58,6 @@ PROFILE = Profile(
     is_battery=False,
     child_cells=len(CELLS),
     baud_rate=38400,
+    redact=_redact,
     usb_id=("04D8", "000A"),
 )

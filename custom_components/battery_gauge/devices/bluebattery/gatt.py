@@ -34,7 +34,9 @@ FIRST_VERSIONS = {
 
 
 async def send(link: GattLink, command: Command, *arguments: int) -> None:
-    await link.write(LOG, bytes((Command(command), *arguments)))
+    # Looking it up refuses any number that is not on the list.
+    allowed = Command(command)
+    await link.write(LOG, bytes((allowed, *arguments)))
 
 
 async def read_clock(link: GattLink) -> int:

@@ -1,0 +1,26 @@
+"""Tests against a real Home Assistant process, on the Python in HASS_PYTHON."""
+
+import pytest
+
+from demo.harness import HomeAssistant, Simulation
+
+
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if "e2e" in item.path.parts and not item.get_closest_marker("timeout"):
+            item.add_marker(pytest.mark.timeout(420))
+
+
+@pytest.fixture
+async def world(socket_enabled):
+    async with Simulation() as simulation:
+        yield simulation
+
+
+@pytest.fixture
+async def home(world, tmp_path):
+    """Return a Home Assistant with the proxy added; its log must hold no complaint."""
+    async with HomeAssistant(tmp_path / "config") as home:
+        await home.add_proxy(world.proxy)
+        yield home
+    assert home.complaints() == []

@@ -1,0 +1,327 @@
+"""Filling the statistics from a device's log. Pass --dburl to run on PostgreSQL."""
+
+from copy import deepcopy
+from itertools import pairwise
+import struct
+import time
+from unittest.mock import patch
+
+from homeassistant.components.recorder import get_instance, statistics
+from homeassistant.components.recorder.tasks import CompileMissingStatisticsTask
+from homeassistant.helpers import entity_registry as er
+from homeassistant.util import dt as dt_util
+import pytest
+
+from custom_components.battery_gauge.history.tables import Statistic
+from demo.devices.batterycheck import BatteryCheck
+from demo.devices.bluebattery import BlueBattery
+from demo.world import House
+from tests.support.entries import fails_with, listen_to
+from tests.support.packets import BLUE, CHECK
+
+HOUR = 3600
+TOTALS = ("energy_charged", "energy_discharged")
+
+
+class Rig:
+    def __init__(self, radio, battery, device):
+        self.radio, self.clock, self.hass = radio, radio.clock, radio.hass
+        self.battery, self.device = battery, device
+
+    async def live(self, minutes):
+        for _ in range(minutes):
+            await self.clock.advance(60, 10)
+            await self.recorded()
+
+    async def recorded(self):
+        await self.hass.async_block_till_done()
+        await get_instance(self.hass).async_block_till_done()
+        await self.hass.async_block_till_done()
+
+    async def away(self, hours, how="silent"):
+        """Be out of range, or be off, after which the recorder carries states forward."""
+        self.device.present = False
+        await self.live(4 if how == "silent" else 0)
+        self.clock.freezer.tick(hours * HOUR)
+        get_instance(self.hass).queue_task(CompileMissingStatisticsTask())
+        await self.recorded()
+        await self.battery.unload()
+        await self.battery.load()
+        self.device.present = True
+        await self.clock.advance(3, 1)
+
+    async def rows(self, key, period="hour"):
+        await self.recorded()
+        entity_id = self.battery.entity_id(key)
+        kinds = {"sum", "change", "mean"}
+        since = dt_util.utc_from_timestamp(0)
+        arguments = (
+            self.hass,
+            since,
+            None,
+            {entity_id},
+            period,
+            {"energy": "kWh"},
+            kinds,
+        )
+        read = get_instance(self.hass).async_add_executor_job
+        found = await read(statistics.statistics_during_period, *arguments)
+        return {row["start"]: row for row in found.get(entity_id, ())}
+
+    async def everything(self):
+        keys = (*TOTALS, "voltage", "current", "power", "state_of_charge")
+        return {key: await self.rows(key) for key in keys}
+
+    def logged(self):
+        """Return the kWh in and out of each hour, read from the simulator's own log."""
+        if isinstance(self.device, BatteryCheck):
+            fields = [struct.unpack("<I4xB3xi", record) for record in self.device.log]
+            spans = [(self.device.started + t, v / 10 * i / 1000) for t, v, i in fields]
+        else:
+            fields = [
+                struct.unpack(">4xH3xh6x", entry) for entry in self.device.entries
+            ]
+            first = (
+                self.device.house.time - self.device._since_entry - 1200 * len(fields)
+            )
+            spans = [
+                (first + 1200 * n, v / 1000 * i / 10) for n, (v, i) in enumerate(fields)
+            ]
+        hours = {}
+        for start, watts in spans:
+            for second in range(round(start), round(start) + 1200, 20):
+                hour = hours.setdefault(second // HOUR * HOUR, [0.0, 0.0])
+                hour[watts < 0] += abs(watts) * 20 / 3.6e6
+        return hours
+
+    async def assert_matches_log(self, hours):
+        logged, rows = self.logged(), await self.everything()
+        for hour in hours:
+            assert all(hour in found for found in rows.values()), hour
+            changes = [rows[key][hour]["change"] for key in TOTALS]
+            assert changes == pytest.approx(logged[hour], rel=0.02, abs=1e-4), hour
+            watts = (logged[hour][0] - logged[hour][1]) * 1000
+            assert rows["power"][hour]["mean"] == pytest.approx(
+                watts, rel=0.02, abs=0.5
+            )
+
+    async def assert_sums_never_fall(self):
+        for key in TOTALS:
+            for period in ("hour", "5minute"):
+                sums = [
+                    0,
+                    *(row["sum"] for row in (await self.rows(key, period)).values()),
+                ]
+                assert all(b >= a - 1e-6 for a, b in pairwise(sums)), (key, period)
+
+
+@pytest.fixture
+def set_up(recorder_mock, radio):
+    async def set_up(profile="batterycheck", past=0, **options):
+        kind, address = (
+            (BatteryCheck, CHECK) if profile == "batterycheck" else (BlueBattery, BLUE)
+        )
+        radio.devices.append(
+            device := kind(address, House(time.time() - past, percent=70))
+        )
+        battery = await listen_to(radio, profile, address, **options)
+        await radio.clock.advance(2)
+        return Rig(radio, battery, device)
+
+    return set_up
+
+
+def hours_between(start, end):
+    return range(int(start // HOUR + 1) * HOUR, int(end // HOUR) * HOUR, HOUR)
+
+
+@pytest.mark.parametrize("how", ["silent", "off"])
+@pytest.mark.parametrize("profile", ["batterycheck", "bluebattery"])
+async def test_two_days_away_leave_no_hole(set_up, profile, how):
+    rig = await set_up(profile, past=420)
+    await rig.live(110)
+    recorded, left = await rig.everything(), time.time()
+    await rig.away(48, how)
+    back = time.time()
+    response = await rig.battery.act("import_history")
+    assert response["filled"] in (48, 49, 50)
+    whole = hours_between(left, back - 1200)
+    await rig.assert_matches_log(whole)
+    after = await rig.everything()
+    for key, rows in recorded.items():
+        hour = max(rows)
+        assert after[key][hour].get("mean") == rows[hour].get("mean")
+        assert after[key][hour].get("change") == pytest.approx(rows[hour].get("change"))
+    assert (await rig.battery.act("import_history"))["filled"] == 0
+    assert await rig.everything() == after
+    await rig.live(65)
+    await rig.battery.act("import_history")
+    await rig.assert_matches_log(hours_between(left, back))
+    await rig.assert_sums_never_fall()
+    # The hour of return holds what flowed in it, and no lump.
+    hour, rows = back // HOUR * HOUR, await rig.everything()
+    net = rows[TOTALS[0]][hour]["change"] - rows[TOTALS[1]][hour]["change"]
+    assert net == pytest.approx(
+        rig.logged()[hour][0] - rig.logged()[hour][1], abs=0.015
+    )
+    assert not rig.battery.entry.runtime_data.pending_import
+
+
+@pytest.mark.parametrize("minutes", [0, 7])
+async def test_a_first_import_shows_the_past_at_once(set_up, minutes):
+    began = time.time()
+    rig = await set_up(past=30 * HOUR)
+    await rig.live(minutes)
+    progress = rig.battery.watch("import_progress")
+    response = await rig.battery.act("import_history")
+    assert (response["read"], response["skipped"]) == (90, 0)
+    assert [state.state for state in progress][-2:] == ["100", "unknown"]
+    past = hours_between(began - 30 * HOUR, began)
+    await rig.assert_matches_log(past)
+    assert (await rig.rows("temperature")).keys() >= set(past)
+    await rig.live(45)
+    await rig.assert_sums_never_fall()
+    total = max((await rig.rows(TOTALS[1], "5minute")).items())[1]["sum"]
+    live = rig.battery[TOTALS[1]]
+    assert total == pytest.approx(response["energy"][TOTALS[1]] + live, abs=0.01)
+
+
+@pytest.mark.parametrize("writes", [0, 1, 2, 3, 5])
+async def test_a_crash_half_way_counts_nothing_twice(set_up, hass_storage, writes):
+    rig = await set_up()
+    await rig.live(10)
+    left = time.time()
+    await rig.away(9)
+    back, write, done = time.time(), Statistic.write, []
+
+    def crash(*arguments):
+        if len(done) >= writes:
+            raise OSError
+        done.append(write(*arguments))
+
+    with patch.object(Statistic, "write", crash):
+        with fails_with("recorder_failed"):
+            await rig.battery.act("import_history")
+        key = f"battery_gauge.{rig.battery.entry.entry_id}"
+        disk = deepcopy(hass_storage[key])
+        await rig.battery.unload()
+    hass_storage[key] = disk
+    await rig.battery.load()
+    await rig.live(30)
+    await rig.battery.act("import_history")
+    await rig.assert_matches_log(hours_between(left, back))
+    await rig.assert_sums_never_fall()
+
+
+async def test_a_second_import_before_the_first_has_settled(set_up):
+    began = time.time()
+    rig = await set_up(past=5 * HOUR)
+    log, rig.device.log = rig.device.log, list(rig.device.log)[9:]
+    await rig.battery.act("import_history")
+    rig.device.log = log
+    await rig.battery.act("import_history")
+    await rig.live(10)
+    await rig.assert_matches_log(hours_between(began - 5 * HOUR, began))
+    await rig.assert_sums_never_fall()
+
+
+async def test_a_device_that_is_added_again_keeps_its_recorded_hours(
+    set_up, hass, radio
+):
+    rig = await set_up()
+    await rig.live(105)
+    before = await rig.everything()
+    await hass.config_entries.async_remove(rig.battery.entry.entry_id)
+    rig.battery = await listen_to(radio, "batterycheck", CHECK)
+    await rig.live(1)
+    await rig.battery.act("import_history")
+    assert await rig.everything() == before
+
+
+async def test_the_users_own_units_and_a_reversed_shunt(set_up, hass):
+    rig = await set_up(past=3 * HOUR, reversed_shunt=True)
+    for key, unit in ((TOTALS[1], "Wh"), ("temperature", "°F")):
+        entity_id = rig.battery.entity_id(key)
+        er.async_get(hass).async_update_entity_options(
+            entity_id, "sensor", {"unit_of_measurement": unit}
+        )
+    await rig.live(6)
+    await rig.battery.act("import_history")
+    hour = time.time() // HOUR * HOUR - HOUR
+    assert (await rig.rows(TOTALS[1]))[hour]["change"] == pytest.approx(
+        rig.logged()[hour][0], rel=0.02
+    )
+    assert 55 < (await rig.rows("temperature"))[hour]["mean"] < 77
+
+
+async def test_a_log_shorter_than_the_gap_leaves_the_rest_as_bridged(set_up):
+    rig = await set_up()
+    rig.device.house.solar_peak = 0
+    rig.device.house.capacity = 5000
+    await rig.live(6)
+    await rig.away(20)
+    rig.device.log = type(rig.device.log)(list(rig.device.log)[30:])
+    await rig.battery.act("import_history")
+    await rig.live(6)
+    total = max((await rig.rows(TOTALS[1], "5minute")).items())[1]["sum"]
+    assert total == pytest.approx(rig.battery[TOTALS[1]], rel=0.02)
+
+
+async def test_an_empty_log_is_a_valid_answer(set_up):
+    rig = await set_up()
+    assert await rig.battery.act("import_history") == {
+        "read": 0,
+        "filled": 0,
+        "skipped": 0,
+        "energy": {},
+    }
+
+
+@pytest.mark.parametrize("wanted", [True, False])
+async def test_the_option_imports_after_a_gap(set_up, radio, wanted):
+    rig = await set_up(import_after_gap=wanted)
+    await rig.live(6)
+    await rig.away(0.5)
+    await rig.live(3)
+    assert not radio.connections
+    left = time.time()
+    await rig.away(4)
+    back, radio.free_slot = time.time(), False
+    await rig.live(3)
+    radio.free_slot = True
+    await rig.live(30)
+    assert len(radio.connections) == wanted
+    if wanted:
+        await rig.assert_matches_log(hours_between(left, back))
+
+
+async def test_day_records_reach_further_back_than_the_intraday_log(set_up):
+    rig = await set_up("bluebattery", past=5.5 * 24 * HOUR)
+    response = await rig.battery.act("import_history")
+    days = [*rig.device.days, rig.device._today]
+    solar = sum(row["change"] for row in (await rig.rows("solar_energy")).values())
+    assert solar == pytest.approx(
+        sum(day.solar_energy for day in days) / 1000, rel=0.02
+    )
+    assert (response["skipped"], len(await rig.rows("voltage"))) == (0, 72)
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [{"units": 7}, {"units": {"": {"energy": {"totals": {"cycles": "x"}}}}}, None],
+)
+async def test_after_a_damaged_store_totals_resume_from_the_recorder(
+    set_up, hass_storage, damage
+):
+    rig = await set_up()
+    await rig.live(12)
+    total, key = rig.battery[TOTALS[0]], f"battery_gauge.{rig.battery.entry.entry_id}"
+    await rig.battery.unload()
+    if damage:
+        hass_storage[key]["data"] = damage
+    else:
+        del hass_storage[key]
+    states = rig.battery.watch(TOTALS[0])
+    await rig.battery.load()
+    assert float(states[0].state) >= total > 0
+    assert rig.battery.repairs == ({"damaged_store"} if damage else set())

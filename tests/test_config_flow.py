@@ -1,0 +1,227 @@
+"""Adding, reconfiguring and removing devices."""
+
+import socket
+import time
+
+from homeassistant.helpers import entity_registry as er
+import pytest
+
+from demo.devices.lithionics import Li3
+from demo.wires import Ethernet, TcpPort, free_port
+from demo.world import House
+from tests.support.entries import DOMAIN, add, listen_to, open_menu, submit
+from tests.support.meter import add_meter, live, meter
+from tests.support.packets import (
+    BLUE,
+    BLUE_ADVERT,
+    CHECK,
+    MOLE,
+    check,
+    check_status,
+    mole,
+)
+
+FOREIGN = check(b"\x04" + bytes(19))
+OTHER = "F8:F0:05:AA:BB:09"
+
+
+async def offers(hass):
+    await hass.async_block_till_done(wait_background_tasks=True)
+    return hass.config_entries.flow.async_progress_by_handler(DOMAIN)
+
+
+async def reconfigure(battery, **fields):
+    context = {"source": "reconfigure", "entry_id": battery.entry.entry_id}
+    form = await battery.hass.config_entries.flow.async_init(DOMAIN, context=context)
+    return await submit(battery.clock, form, fields)
+
+
+@pytest.mark.parametrize(
+    ("address", "packet", "title"),
+    [
+        (CHECK, check_status(), "BatteryCheck BB01"),
+        (BLUE, BLUE_ADVERT, "BlueBattery 4402"),
+        (MOLE, mole(b"B12.45", b"+034", b"C45"), "BatteryMole 4403"),
+    ],
+)
+async def test_discovery_needs_only_a_confirmation(
+    hass, radio, clock, address, packet, title
+):
+    radio.send(address, packet)
+    (offer,) = await offers(hass)
+    entry = (await submit(clock, offer, {}))["result"]
+    assert (entry.title, entry.unique_id) == (title, address)
+    await hass.config_entries.async_remove(entry.entry_id)
+    assert len(await offers(hass)) == 1
+    assert not er.async_get(hass).entities
+
+
+@pytest.mark.parametrize(
+    ("address", "packet"),
+    [
+        (CHECK, FOREIGN),
+        (CHECK, bytes.fromhex("03030efe")),
+        (MOLE, mole(b"\x01\x02\x03")),
+    ],
+)
+async def test_strangers_are_not_offered(hass, radio, clock, address, packet):
+    radio.send(address, packet)
+    assert not await offers(hass)
+    assert (await open_menu(clock, "nearby"))["errors"] == {"base": "nothing_found"}
+
+
+async def test_the_list_holds_what_is_nearby_and_not_set_up(radio, clock):
+    await listen_to(radio, "batterycheck", OTHER)
+    for address in (CHECK, OTHER):
+        radio.send(address, check_status())
+    radio.send(BLUE, bytes.fromhex("0302e0ff 0709") + b"HMSoft")
+    form = await open_menu(clock, "nearby")
+    labels = [
+        one["label"] for one in form["data_schema"].schema["address"].config["options"]
+    ]
+    assert labels == [f"BatteryCheck ({CHECK})", f"HMSoft? ({BLUE})"]
+    assert (await submit(clock, form, {"address": OTHER}))[
+        "reason"
+    ] == "already_configured"
+    assert (await add(clock, "nearby", address=CHECK)).entry.data[
+        "profile"
+    ] == "batterycheck"
+
+
+@pytest.mark.parametrize(
+    "typed",
+    [
+        "c4:11:22:33:44:03",
+        "C4-11-22-33-44-03",
+        " c41122334403\n",
+        "c411.2233.4403",
+        "C4 11 22 33 44 03",
+    ],
+)
+async def test_a_sleeping_batterymole_can_be_typed_in(radio, clock, typed):
+    entry = (await add(clock, "nearby", address=typed)).entry
+    assert (entry.data["address"], entry.data["profile"]) == (MOLE, "batterymole")
+
+
+async def test_typed_addresses_that_need_more(radio, clock):
+    radio.send(OTHER, FOREIGN)
+    form = await open_menu(clock, "nearby")
+    for typed, error in (("C4:11:22", "invalid_address"), (OTHER, "not_supported")):
+        assert (await submit(clock, form, {"address": typed}))["errors"] == {
+            "base": error
+        }
+    assert (await submit(clock, form, {"address": BLUE}))["step_id"] == "model"
+    assert (await submit(clock, form, {"model": "lithionics"}))["errors"] == {
+        "base": "not_in_range"
+    }
+    assert (await submit(clock, form, {"model": "bluebattery"}))[
+        "type"
+    ] == "create_entry"
+
+
+async def test_lithionics_is_discovered_by_name_and_tested(hass, radio, clock):
+    radio.devices.append(Li3(BLUE, House(time.time())))
+    await clock.advance(1)
+    (offer,) = await offers(hass)
+    radio.free_slot = False
+    assert (await submit(clock, offer, {}))["errors"] == {"base": "no_free_slot"}
+    radio.free_slot = True
+    assert (await submit(clock, offer, {}))["result"].data["link"] == "gatt"
+
+
+async def test_a_replacement_keeps_the_entities_and_totals(hass, radio, clock):
+    battery = await listen_to(radio, "batterycheck", CHECK)
+    await radio.repeat(CHECK, [check_status(counter=-10)], 70)
+    entity_id, total = battery.entity_id("voltage"), battery["energy_discharged"]
+    radio.send(BLUE, BLUE_ADVERT)
+    assert (await reconfigure(battery, address=BLUE))["errors"] == {
+        "base": "other_model"
+    }
+    assert (await reconfigure(battery, address=OTHER))[
+        "reason"
+    ] == "reconfigure_successful"
+    await radio.repeat(OTHER, [check_status(12.0, 0, counter=-90, uptime=9000)], 70)
+    assert (battery.entity_id("voltage"), battery["voltage"]) == (entity_id, 12)
+    assert er.async_get(hass).async_get(entity_id).unique_id == f"{OTHER}-voltage"
+    assert battery["energy_discharged"] == pytest.approx(total, abs=0.001)
+    assert (len(battery.devices), battery.entry.unique_id) == (1, OTHER)
+
+
+@pytest.mark.parametrize(
+    ("step", "fields", "error"),
+    [
+        ("serial", {"device": "/dev/no-such-port"}, "cannot_open"),
+        ("serial", {"device": "nonsense://x"}, "cannot_open"),
+        ("serial", {"device": "socket://127.0.0.1"}, "cannot_open"),
+        ("udp", {"listen_address": "here"}, "invalid_listen_address"),
+        ("can", {"interface": "slcan", "channel": "/dev/no-such-port"}, "cannot_open"),
+        ("can", {"interface": "virtual", "channel": "silent"}, "no_answer_can"),
+    ],
+)
+async def test_a_link_is_tested_before_the_entry_is_made(
+    plug, clock, step, fields, error
+):
+    assert (await submit(clock, await open_menu(clock, step), fields))["errors"] == {
+        "base": error
+    }
+
+
+async def test_a_busy_udp_port(plug, clock):
+    with socket.socket(type=socket.SOCK_DGRAM) as busy:
+        busy.bind(("127.0.0.1", 0))
+        fields = {"listen_address": "127.0.0.1", "port": busy.getsockname()[1]}
+        result = await submit(clock, await open_menu(clock, "udp"), fields)
+    assert result["errors"] == {"base": "cannot_open"}
+
+
+async def test_moving_a_serial_meter(plug, clock):
+    battery, wire = await add_meter(clock, plug)
+    form = await open_menu(clock, "serial")
+    assert (await submit(clock, form, {"device": wire.url}))[
+        "reason"
+    ] == "already_configured"
+    assert (await reconfigure(battery, device=wire.url))[
+        "reason"
+    ] == "reconfigure_successful"
+    entity_id, moved = battery.entity_id("voltage"), plug(TcpPort(meter(3)))
+    moved.device.streaming = False
+    assert (await reconfigure(battery, device=moved.url))["errors"] == {
+        "base": "no_answer_serial"
+    }
+    moved.device.streaming, moved.device.house.percent = True, 40
+    await reconfigure(battery, device=moved.url)
+    await live(clock, 3)
+    assert (battery.entity_id("voltage"), battery["state_of_charge"]) == (entity_id, 40)
+
+
+async def test_a_udp_meter_with_a_new_address(plug, clock):
+    local = {"listen_address": "127.0.0.1", "port": free_port(socket.SOCK_DGRAM)}
+    wire = plug(Ethernet(meter(), local["port"]))
+    battery = await add(clock, "udp", **local)
+    wire.unplug()
+    plug(Ethernet(meter(), local["port"], "127.0.0.3"))
+    await reconfigure(battery, **local)
+    await live(clock, 3)
+    assert (battery.entry.data["sender"], battery["connected"]) == ("127.0.0.3", "on")
+
+
+async def test_options_fit_the_device_and_keep_their_values(hass, radio, plug, clock):
+    async def names(battery):
+        form = await hass.config_entries.options.async_init(battery.entry.entry_id)
+        return {str(name) for name in form["data_schema"].schema}
+
+    assert await names(await listen_to(radio, "batterymole", MOLE)) == {
+        "low_level",
+        "publish_interval",
+    }
+    assert "stay_connected" not in await names((await add_meter(clock, plug))[0])
+    battery = await listen_to(radio, "bluebattery", BLUE)
+    assert (await battery.set_options(connect_interval=1.5))["errors"] == {
+        "connect_interval": "invalid_option"
+    }
+    battery = await listen_to(radio, "batterycheck", CHECK)
+    radio.send(CHECK, check_status(26.5))
+    await battery.set_options(low_level=50)
+    await battery.set_options(chemistry="gel")
+    expected = {"low_level": 50, "chemistry": "gel", "nominal_voltage": 24}
+    assert expected.items() <= battery.entry.options.items()

@@ -1,0 +1,144 @@
+"""One suite for every profile: garbage, the manifest, translations and icons."""
+
+import json
+from pathlib import Path
+import re
+
+from homeassistant.components.sensor import (
+    DEVICE_CLASS_STATE_CLASSES,
+    DEVICE_CLASS_UNITS,
+)
+from hypothesis import given
+from hypothesis import strategies as st
+import pytest
+
+from custom_components import battery_gauge
+from custom_components.battery_gauge import devices
+from custom_components.battery_gauge.battery.settings import option_fields
+from custom_components.battery_gauge.model.fields import Choice
+from custom_components.battery_gauge.model.links import LinkKind
+from custom_components.battery_gauge.model.quantities import COMMON, split_cell_key
+from custom_components.battery_gauge.profiles import PROFILES
+from scripts import describe_actions
+from tests.support.parsers import PARSERS, SEEDS, mutations
+
+ROOT = Path(battery_gauge.__file__).parent
+
+
+def flat(tree, prefix=""):
+    if not isinstance(tree, dict):
+        return {prefix[:-1]: tree}
+    return {
+        k: v
+        for name, sub in tree.items()
+        for k, v in flat(sub, f"{prefix}{name}.").items()
+    }
+
+
+def load(name):
+    return json.loads((ROOT / f"{name}.json").read_text())
+
+
+ENGLISH, GERMAN, ICONS = (
+    flat(load(name)) for name in ("translations/en", "translations/de", "icons")
+)
+every_profile = pytest.mark.parametrize("profile", PROFILES.values(), ids=PROFILES)
+
+
+@pytest.mark.parametrize("name", PARSERS)
+@given(data=st.data())
+def test_no_bytes_crash_a_parser_or_give_an_impossible_value(name, data):
+    PARSERS[name](data.draw(mutations(SEEDS[name])))
+
+
+def test_the_languages_are_in_step():
+    assert ENGLISH.keys() == GERMAN.keys()
+    for key, text in ENGLISH.items():
+        assert set(re.findall(r"{\w+}", text)) == set(
+            re.findall(r"{\w+}", GERMAN[key])
+        ), key
+        for one in (text, GERMAN[key]):
+            # What hassfest refuses.
+            assert one == one.strip()
+            assert not re.search(r"'{\w+}'|<[a-z/]|https?://", one), key
+
+
+def test_every_error_has_its_message():
+    pattern = re.compile(r'(?:DeviceError|InvalidInputError|_refuse)\(\s*"(\w+)"')
+    for path in ROOT.rglob("*.py"):
+        room = (
+            "config.error.{}"
+            if path.parent.name == "flows"
+            else "exceptions.{}.message"
+        )
+        for key in set(pattern.findall(path.read_text())):
+            assert room.format(key) in ENGLISH or f"exceptions.{key}.message" in ENGLISH
+
+
+@every_profile
+def test_everything_is_named(profile):
+    wanted = set()
+    for key, quantity in {**COMMON, **profile.quantities}.items():
+        if key in profile.controls:
+            continue
+        numbered = (
+            "numbered_" if key.startswith("cell_") and not profile.child_cells else ""
+        )
+        entity = f"entity.{'binary_sensor' if quantity.kind == 'flag' else 'sensor'}.{numbered}{key}"
+        wanted |= {
+            f"{entity}.name",
+            *(f"{entity}.state.{one}" for one in quantity.choices),
+        }
+        if quantity.kind in ("", "text", "enum", "flag") and not quantity.flag_class:
+            assert f"{entity}.default" in ICONS
+    wanted |= {f"entity.binary_sensor.alarm_{name}.name" for name in profile.alarms}
+    for key, control in profile.controls.items():
+        platform = "switch" if control.switch_field else "button"
+        wanted.add(f"entity.{platform}.{split_cell_key(key)[1]}.name")
+        assert not profile.actions[control.action].confirm
+    for name, action in profile.actions.items():
+        assert f"services.{name}.service" in ICONS
+        wanted |= {f"services.{name}.fields.{key}.description" for key in action.fields}
+        for field in action.fields.values():
+            if isinstance(field, Choice) and field.labels:
+                wanted |= {
+                    f"selector.{field.labels}.options.{one}" for one in field.choices
+                }
+    wanted |= {
+        f"options.step.init.data_description.{key}" for key in option_fields(profile)
+    }
+    wanted |= {f"issues.{key}.title" for key in profile.notices}
+    assert wanted - ENGLISH.keys() == set()
+
+
+def test_every_lithionics_alarm_is_named():
+    alarms = [
+        key for key in devices.lithionics.status.LATER if key.startswith("alarm_")
+    ]
+    assert {f"entity.binary_sensor.{key}.name" for key in alarms} <= ENGLISH.keys()
+
+
+@every_profile
+def test_units_and_state_classes_fit_their_device_classes(profile):
+    for key, quantity in {**COMMON, **profile.quantities}.items():
+        if quantity.kind in DEVICE_CLASS_UNITS:
+            assert quantity.unit in DEVICE_CLASS_UNITS[quantity.kind], key
+            state_class = "total_increasing" if quantity.total else "measurement"
+            assert state_class in DEVICE_CLASS_STATE_CLASSES[quantity.kind], key
+
+
+def test_the_manifest_agrees_with_the_profiles():
+    manifest = load("manifest")
+    usb = {profile.usb_id for profile in devices.PROFILES if profile.usb_id}
+    assert {(one["vid"], one["pid"]) for one in manifest["usb"]} == usb
+    listened_to = [
+        one for one in devices.PROFILES if LinkKind.ADVERTISEMENT in one.links
+    ]
+    assert sum(not one["connectable"] for one in manifest["bluetooth"]) == len(
+        listened_to
+    )
+    assert list(manifest) == ["domain", "name", *sorted(list(manifest)[2:])]
+
+
+def test_services_yaml_is_up_to_date():
+    assert describe_actions.PATH.read_text() == describe_actions.describe()
