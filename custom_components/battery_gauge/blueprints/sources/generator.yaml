@@ -237,9 +237,9 @@ variables:
       and cause not in ('switched', 'shutdown')
       and time - last_action >= rest_minutes * 60
       and (is_state(generator_switch, 'off') or switch_age > 150) }}
-  # An earlier run is still trying to stop it, and has raised the alarm.
+  # Actions that began after the switch went on are still trying to stop it.
   stopping: >-
-    {{ this.attributes.current > 0 and time - last_action < 900
+    {{ this.attributes.current > 0 and time - last_action < [900, switch_age - 1] | min
       and cause not in ('switched', 'switch_lost', 'switch_back', 'inhibit', 'shutdown') }}
 
 conditions:

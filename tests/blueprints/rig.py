@@ -1,0 +1,173 @@
+"""A home with a battery, a phone and relays, whose automations come from blueprints."""
+
+from pathlib import Path
+import time
+
+from homeassistant.components import notify, persistent_notification, switch
+from homeassistant.config_entries import ConfigEntryState
+from homeassistant.core import CoreState
+from homeassistant.helpers import device_registry as dr
+from homeassistant.helpers import entity_registry as er
+from homeassistant.setup import async_setup_component
+from homeassistant.util import yaml
+
+from custom_components.battery_gauge.blueprints import install_blueprints
+from tests.support.entries import listen_to
+from tests.support.packets import CHECK, check_info, check_status
+
+AUTOMATION = "automation.under_test"
+
+
+class Phone(notify.NotifyEntity):
+    _attr_name = "Phone"
+    _attr_supported_features = notify.NotifyEntityFeature.TITLE
+
+    def __init__(self):
+        self.messages = []
+        self.error = None
+
+    async def async_send_message(self, message, title=None):
+        if self.error:
+            raise self.error
+        self.messages.append(message)
+
+
+class Relay(switch.SwitchEntity):
+    """Keeps its position while it is out of reach, as a real one does."""
+
+    _attr_should_poll = False
+    _attr_is_on = False
+
+    def __init__(self, name):
+        self._attr_name = name
+        self.stuck = False
+        self.error = None
+        self.starts = 0
+
+    def flip(self, on):
+        self.starts += on and not self.is_on
+        self._attr_is_on = on
+        self.async_write_ha_state()
+
+    def reach(self, available):
+        self._attr_available = available
+        self.async_write_ha_state()
+
+    async def async_turn_on(self, **_):
+        self._obey(True)
+
+    async def async_turn_off(self, **_):
+        self._obey(False)
+
+    def _obey(self, on):
+        if self.error:
+            raise self.error
+        if not self.stuck:
+            self.flip(on)
+
+
+class Site:
+    """A BatteryCheck broadcasts `percent`, `amps` and `volts` while it is `heard`."""
+
+    def __init__(self, radio):
+        self.radio, self.clock, self.hass = radio, radio.clock, radio.hass
+        self.percent, self.amps, self.volts, self.heard = 80, -5.0, 13.2, True
+        self.phone = Phone()
+        self.battery = None
+        self._began = time.time()
+        self._automations = Path(self.hass.config.path("configuration.yaml"))
+
+    async def open(self):
+        hass = self.hass
+        await hass.config.async_set_time_zone("UTC")
+        for domain in ("homeassistant", "notify", "switch", "automation"):
+            assert await async_setup_component(hass, domain, {})
+        assert await async_setup_component(hass, "persistent_notification", {})
+        await hass.data[notify.DATA_COMPONENT].async_add_entities([self.phone])
+        await hass.async_block_till_done()
+        await install_blueprints(hass)
+        await hass.async_block_till_done()
+
+    async def add_battery(self, profile="batterycheck", address=CHECK, **options):
+        """Add a device, and rename all its entities as a user may."""
+        self.battery = await listen_to(self.radio, profile, address, **options)
+        await self.run(15)
+        registry = er.async_get(self.hass)
+        entities = er.async_entries_for_device(registry, self.battery.device.id)
+        for number, entity in enumerate(entities):
+            registry.async_update_entity(
+                entity.entity_id, new_entity_id=f"{entity.domain}.renamed_{number}"
+            )
+        await self.hass.async_block_till_done()
+
+    def name_battery(self, name):
+        registry = dr.async_get(self.hass)
+        registry.async_update_device(self.battery.device.id, name_by_user=name)
+
+    async def add_relay(self, name):
+        relay = Relay(name)
+        await self.hass.data[switch.DATA_COMPONENT].async_add_entities([relay])
+        return relay
+
+    async def automate(self, blueprint, **inputs):
+        """Save the automation, or save it again with other inputs."""
+        inputs = {
+            "device": self.battery.device.id,
+            "notify_targets": [self.phone.entity_id],
+        } | inputs
+        use = {"path": f"battery_gauge/{blueprint}.yaml", "input": inputs}
+        automation = {"id": "1", "alias": "Under test", "use_blueprint": use}
+        await self.load_automations([automation])
+        assert self.hass.states.get(AUTOMATION).state == "on"
+
+    async def load_automations(self, automations):
+        self._automations.write_text(yaml.dump({"automation": automations}))
+        await self.call("automation", "reload")
+
+    async def call(self, domain, action, **data):
+        await self.clock.wait_for(
+            self.hass.services.async_call(domain, action, data, blocking=True)
+        )
+        await self.settle()
+
+    async def settle(self):
+        for _ in range(8):
+            await self.clock.advance(0)
+
+    async def run(self, seconds, step=5):
+        for _ in range(round(seconds / step)):
+            self._broadcast()
+            await self.clock.advance(step, step)
+            await self.settle()
+
+    async def skip(self, minutes):
+        """Let a long time pass in steps that are just short of silence."""
+        await self.run(minutes * 60, 30)
+
+    async def restart(self):
+        """Restart the integration and arm the automation as a start-up does."""
+        await self.call("automation", "turn_off", entity_id=AUTOMATION)
+        await self.battery.restart()
+        await self.run(20)
+        await self.call("automation", "turn_on", entity_id=AUTOMATION)
+        assert self.hass.state is CoreState.starting
+        await self.battery.started()
+        await self.settle()
+
+    def _broadcast(self):
+        entry = self.battery.entry
+        if self.heard and entry.state is ConfigEntryState.LOADED:
+            uptime = 1000 + time.time() - self._began
+            self.radio.send(CHECK, check_status(self.volts, self.amps, uptime=uptime))
+            self.radio.send(CHECK, check_info(self.percent))
+
+    @property
+    def told(self):
+        """Return what the phone got since the last look."""
+        messages, self.phone.messages = self.phone.messages, []
+        return messages
+
+    @property
+    def shown(self):
+        shown = persistent_notification._async_get_or_create_notifications(self.hass)
+        return [(one["title"], one["message"]) for one in shown.values()]

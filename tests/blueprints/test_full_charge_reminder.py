@@ -1,0 +1,47 @@
+"""The blueprint that reminds of a full charge."""
+
+DAY = 86400
+
+
+async def leap(site, seconds):
+    await site.run(seconds, seconds)
+
+
+async def test_it_reminds_daily_after_a_week_until_the_battery_is_full(site):
+    site.percent = 100
+    await site.add_battery()
+    site.percent = 80
+    await site.run(30)
+    await site.automate("full_charge_reminder")
+    await leap(site, 7 * DAY - 3600)
+    assert site.told == []
+    await leap(site, 7200)
+    assert site.told == [
+        "Battery: Days since the battery was last full: 7. "
+        "Charge it fully when you can."
+    ]
+
+    await leap(site, 19 * 3600)
+    assert site.told == []
+    await leap(site, 3600)
+    assert len(site.told) == len(site.shown) == 1
+
+    site.percent = 100
+    await site.run(30)
+    assert site.shown == []
+    await leap(site, DAY)
+    assert site.told == []
+
+
+async def test_a_battery_that_was_never_full_counts_from_when_it_was_added(site):
+    await site.add_battery()
+    assert site.battery["last_full"] == "unknown"
+    await site.automate(
+        "full_charge_reminder", days_without_full_charge=3, reminder_days=2
+    )
+    counts = []
+    for _ in range(5):
+        await leap(site, DAY)
+        counts.append(len(site.told))
+    assert counts == [0, 0, 1, 0, 1]
+    assert "no full charge seen: 5." in site.shown[0][1]

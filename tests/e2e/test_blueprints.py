@@ -1,0 +1,99 @@
+"""All four blueprints on a real Home Assistant process, which is killed and stopped."""
+
+import json
+import time
+
+from demo.client import eventually
+from demo.devices.lithionics import Meter
+from demo.harness import HomeAssistant, Simulation
+from demo.wires import TcpPort
+from demo.world import House
+
+GENERATOR, FRIDGE = "input_boolean.generator", "input_boolean.fridge"
+HELPERS = """\
+input_boolean:
+  generator:
+  fridge:
+    name: Fridge
+input_text:
+  memory:
+"""
+INPUTS = {
+    "warnings": {},
+    "full_charge_reminder": {},
+    "generator": {"generator_switch": GENERATOR},
+    "load_shedding": {"loads": [FRIDGE], "memory_helper": "input_text.memory"},
+}
+
+
+async def test_the_blueprints_through_a_power_cut(tmp_path, socket_enabled):
+    house = House(time.time(), percent=60, solar_peak=0)
+    home = HomeAssistant(tmp_path / "config", yaml=HELPERS)
+    client, storage = home.client, home.folder / ".storage"
+
+    async def turn_on(entity_id):
+        data = {"entity_id": entity_id}
+        await client.request("POST", "services/input_boolean/turn_on", data)
+
+    async def until(entity_id, state):
+        async def reached():
+            states = await client.ask("get_states")
+            return (entity_id, state) in ((s["entity_id"], s["state"]) for s in states)
+
+        await eventually(reached, 40)
+
+    async def until_shown(*texts):
+        async def shown():
+            notifications = str(await client.ask("persistent_notification/get"))
+            return all(text in notifications for text in texts)
+
+        await eventually(shown)
+
+    async def installed():
+        listed = await client.ask("blueprint/list", domain="automation")
+        wanted = [f"battery_gauge/{name}.yaml" for name in INPUTS]
+        wanted.append("homeassistant/motion_light.yaml")
+        return all("metadata" in listed.get(path, {}) for path in wanted)
+
+    async def registered():
+        files = [storage / f"core.{kind}_registry" for kind in ("device", "entity")]
+        return all(path.exists() and battery.id in path.read_text() for path in files)
+
+    async with Simulation() as world, home:
+        port = world.plug(TcpPort(Meter(house)))
+        battery = await client.add("serial", device=port.url, model="lithionics")
+        await battery.until("state_of_charge")
+        await eventually(installed)
+        await turn_on(FRIDGE)
+        for name, inputs in INPUTS.items():
+            use = {"path": f"battery_gauge/{name}.yaml"}
+            use["input"] = {"device": battery.id, **inputs}
+            saved = {"alias": name, "use_blueprint": use}
+            await client.request("POST", f"config/automation/config/{name}", saved)
+        for name in INPUTS:
+            await until(f"automation.{name}", "on")
+
+        house.percent = 15
+        await until_shown("battery low", "Switched off: Fridge.")
+        await until(GENERATOR, "on")
+        await until(FRIDGE, "off")
+
+        await eventually(registered)
+        await home.kill()
+        house.percent = 60
+        await home.start()
+        await until_shown("running when Home Assistant started")
+        await until(GENERATOR, "off")
+        await until(FRIDGE, "on")
+
+        await turn_on(GENERATOR)
+        await home.stop()
+        restored = (storage / "core.restore_state").read_text()
+        states = {
+            one["state"]["entity_id"]: one["state"]["state"]
+            for one in json.loads(restored)["data"]
+        }
+        assert states[GENERATOR] == "off"
+        assert home.complaints() == []
+        assert "homeassistant.components.automation" not in home.log
+        assert "homeassistant.helpers.template" not in home.log
