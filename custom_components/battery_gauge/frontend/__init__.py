@@ -26,7 +26,7 @@ class _Registration:
     lock: asyncio.Lock = field(default_factory=asyncio.Lock)
     url: str | None = None
     """Set once the files are served, which lasts until Home Assistant stops."""
-    announced: bool = False
+    is_extra_module: bool = False
 
 
 @singleton(HassKey[_Registration](f"{DOMAIN}_card"))
@@ -40,24 +40,23 @@ async def register_card(hass: HomeAssistant) -> None:
         return
     registration = _registration(hass)
     async with registration.lock:
-        if registration.announced:
-            return
         url = registration.url = registration.url or await _serve(hass)
-        await _keep_only_resource(hass, url)
-        # Reaches dashboards whose resources are in YAML, and pages that are already
-        # open. A browser that gets the URL both ways runs the module once.
-        frontend.add_extra_js_url(hass, url)
-        registration.announced = True
+        if resources := _stored_resources(hass):
+            await _keep_only(resources, url)
+        elif not registration.is_extra_module:
+            frontend.add_extra_js_url(hass, url)
+            registration.is_extra_module = True
 
 
 async def unregister_card(hass: HomeAssistant) -> None:
     """Leave no resource behind that would point nowhere after an uninstall."""
     registration = _registration(hass)
     async with registration.lock:
-        await _keep_only_resource(hass, None)
-        if registration.announced and registration.url:
+        if resources := _stored_resources(hass):
+            await _keep_only(resources, None)
+        if registration.is_extra_module and registration.url:
             frontend.remove_extra_js_url(hass, registration.url)
-            registration.announced = False
+            registration.is_extra_module = False
 
 
 async def _serve(hass: HomeAssistant) -> str:
@@ -75,11 +74,14 @@ def _fingerprint() -> str:
     return sha256(b"".join(path.read_bytes() for path in modules)).hexdigest()[:8]
 
 
-async def _keep_only_resource(hass: HomeAssistant, url: str | None) -> None:
+def _stored_resources(hass: HomeAssistant) -> ResourceStorageCollection | None:
+    """Return None where resources are in YAML, which is not ours to write."""
     lovelace = hass.data.get(LOVELACE_DATA)
     resources = lovelace.resources if lovelace else None
-    if not isinstance(resources, ResourceStorageCollection):
-        return
+    return resources if isinstance(resources, ResourceStorageCollection) else None
+
+
+async def _keep_only(resources: ResourceStorageCollection, url: str | None) -> None:
     # The list looks empty until something has made it load.
     await resources.async_get_info()
     ours = [one for one in resources.async_items() if one["url"].startswith(URL_PREFIX)]

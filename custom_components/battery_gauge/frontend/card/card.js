@@ -28,7 +28,10 @@ export class BatteryGaugeCard extends HTMLElement {
 
   constructor() {
     super();
-    this.attachShadow({ mode: "open" }).append(element("style", {}, STYLES), this.#card);
+    this.attachShadow({ mode: "open" }).append(
+      element("style", {}, STYLES),
+      this.#card,
+    );
     this.#card.addEventListener("click", ({ target }) => {
       const button = target instanceof Element ? target.closest("button") : null;
       if (!button) return;
@@ -62,7 +65,9 @@ export class BatteryGaugeCard extends HTMLElement {
 
   /** @param {Config} config */
   setConfig(config) {
-    if ([config.device_id, config.name].some((one) => typeof (one ?? "") !== "string")) {
+    if (
+      [config.device_id, config.name].some((one) => typeof (one ?? "") !== "string")
+    ) {
       throw new Error(textsFor(document.documentElement.lang).badConfig);
     }
     if (config.device_id !== this.#config.device_id) this.#history = undefined;
@@ -131,7 +136,9 @@ export class BatteryGaugeCard extends HTMLElement {
     const shown = [device, ...device.cells, ...device.members];
     this.#watched = shown.flatMap((one) => Object.values(one.ids));
     if (!this.#watched.length) {
-      patch(this.#card, [div("hint", id ? device.texts.notFound : device.texts.choose)]);
+      patch(this.#card, [
+        div("hint", id ? device.texts.notFound : device.texts.choose),
+      ]);
       return;
     }
     const body = div(

@@ -3,7 +3,7 @@
 /** @import { Device } from "./device.js" */
 import { element, span } from "./dom.js";
 import { ENERGY_KEYS } from "./history.js";
-import { chargeColour, missing, opener, section, tile } from "./parts.js";
+import { missing, opener, section, tile } from "./parts.js";
 import { fill } from "./texts.js";
 import { DAY, HOUR } from "./time.js";
 
@@ -27,20 +27,22 @@ export function chargeLine(device, history) {
     else runs.push([{ time: now, value }]);
   }
   const values = runs.flat().map((point) => point.value);
-  const range = [Math.min(...values), Math.max(...values)];
+  const [least, most] = [Math.min, Math.max].map((pick) =>
+    device.format(key, pick(...values)),
+  );
   const x = (/** @type {Point | undefined} */ point) =>
     Math.max(0, 288 * (1 - (now - (point?.time ?? now)) / DAY)).toFixed(1);
   const line = (/** @type {Point[]} */ run) =>
     `M${run.map((point) => `${x(point)} ${(100 - point.value).toFixed(1)}`).join("L")}h0`;
   const area = (/** @type {Point[]} */ run) => `${line(run)}V100H${x(run[0])}Z`;
   const chart = element(
-    `svg.${chargeColour(device)}`,
+    "svg.busy",
     { viewBox: "0 0 288 100", preserveAspectRatio: "none", "aria-hidden": "true" },
     element("path.area", { d: runs.map(area).join("") }),
     element("path.level", { d: lowLevel ? `M0 ${100 - lowLevel}H288` : "" }),
     element("path.line", { d: runs.map(line).join("") }),
   );
-  const extremes = fill(texts.range, ...range.map((one) => device.format(key, one)));
+  const extremes = least === most ? "" : fill(texts.range, `${least}`, `${most}`);
   const caption = span("label.caption", span("", texts.day), span("", extremes));
   return element("section", {}, opener(device, key, "day", caption, chart));
 }
@@ -49,8 +51,11 @@ export function chargeLine(device, history) {
 export function energyToday(device, history) {
   const tiles = ENERGY_KEYS.map((key) => {
     const change = history?.today[key];
-    const unknown = missing("?", device.texts.noHistory);
-    return history && tile(device, key, change === undefined ? unknown : device.format(key, change));
+    const value =
+      change === undefined
+        ? missing("?", device.texts.noHistory)
+        : device.format(key, change);
+    return history && tile(device, key, value);
   });
   return section("tiles", "", tiles);
 }

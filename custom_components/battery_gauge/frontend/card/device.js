@@ -113,7 +113,9 @@ export class Device {
     const id = this.ids[key] ?? "";
     return (
       this.texts.labels[key] ||
-      this.hass.localize(`component.${DOMAIN}.entity.${id.split(".")[0]}.${key}.name`) ||
+      this.hass.localize(
+        `component.${DOMAIN}.entity.${id.split(".")[0]}.${key}.name`,
+      ) ||
       this.hass.entities[id]?.name ||
       key
     );

@@ -22,7 +22,8 @@ export function element(name, attributes = {}, ...children) {
 }
 
 /** @type {(classes: string, ...children: Child[]) => Element} */
-export const span = (classes, ...children) => element(`span.${classes}`, {}, ...children);
+export const span = (classes, ...children) =>
+  element(`span.${classes}`, {}, ...children);
 
 /** @type {(classes: string, ...children: Child[]) => Element} */
 export const div = (classes, ...children) => element(`div.${classes}`, {}, ...children);

@@ -30,17 +30,23 @@ export function sources(device) {
 export function starts(device) {
   const { hass, texts } = device;
   const recent = device.state("start_time")?.attributes.recent_starts ?? [];
-  const rows = recent.slice(0, SHOWN_STARTS).map(({ time, voltage, seconds }) =>
-    opener(
-      device,
-      "start_voltage",
-      "row",
-      span("name", formatTime(hass, Date.parse(time)).text),
-      span("value", voltage === null ? "?" : device.format("start_voltage", voltage, "V")),
-      span("value", device.format("start_time", seconds, "s")),
-    ),
-  );
-  if (device.ids.start_time && !rows.length) rows.push(span("label.note", texts.noStarts));
+  const rows = recent
+    .slice(0, SHOWN_STARTS)
+    .map(({ time, voltage, seconds }) =>
+      opener(
+        device,
+        "start_voltage",
+        "row",
+        span("name", formatTime(hass, Date.parse(time)).text),
+        span(
+          "value",
+          voltage === null ? "?" : device.format("start_voltage", voltage, "V"),
+        ),
+        span("value", device.format("start_time", seconds, "s")),
+      ),
+    );
+  if (device.ids.start_time && !rows.length)
+    rows.push(span("label.note", texts.noStarts));
   return section("rows", texts.starts, rows);
 }
 
@@ -49,7 +55,8 @@ export function members(device) {
   const key = "state_of_charge";
   const rows = device.members.map((member) => {
     const { presence, texts } = member;
-    const note = presence === "live" ? listed(member, ["voltage", "current"]) : texts[presence];
+    const note =
+      presence === "live" ? listed(member, ["voltage", "current"]) : texts[presence];
     const alarms = member.warnings.map((warning) => member.label(warning)).join(", ");
     return opener(
       member,
@@ -80,6 +87,7 @@ function slot(cell, index) {
   const seated = mode !== undefined && mode !== "empty" && mode !== "reversed";
   const key = seated && phase !== "idle" ? "cell_phase" : "cell_mode";
   const early = seated && ENDED_EARLY.includes(phase);
+  const trouble = mode === "reversed" || (early && phase !== "stopped");
   const progress = seated ? cell.number("cell_progress") : undefined;
   const colour = phase === "completed" ? "green" : "busy";
   const notes = [
@@ -91,7 +99,7 @@ function slot(cell, index) {
   return opener(
     cell,
     key,
-    `slot.${seated ? "" : "vacant"}.${early || mode === "reversed" ? "trouble" : ""}`,
+    `slot.${seated ? "" : "vacant"}.${trouble ? "trouble" : ""}`,
     span("caption", element("b", {}, `${index + 1}`), span("name", reading(cell, key))),
     name && span("label", name),
     seated && span("value", reading(cell, "cell_voltage")),

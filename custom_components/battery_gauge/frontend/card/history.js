@@ -1,7 +1,7 @@
 /** @import { History, Point } from "./types" */
 /** @import { Device } from "./device.js" */
 /** @typedef {{ start: number, end: number, mean?: number | null }} Row */
-import { DAY } from "./time.js";
+import { DAY, HOUR } from "./time.js";
 
 export const ENERGY_KEYS = ["energy_charged", "energy_discharged", "solar_energy"];
 
@@ -12,21 +12,22 @@ export const ENERGY_KEYS = ["energy_charged", "energy_discharged", "solar_energy
  */
 export async function loadHistory(device) {
   const [hours, minutes, totals] = await Promise.all([
-    chargeRows(device, "hour"),
-    chargeRows(device, "5minute"),
+    // An hour is drawn at its middle, so the left edge needs an earlier one.
+    chargeRows(device, "hour", DAY + 1.5 * HOUR),
+    chargeRows(device, "5minute", DAY),
     Promise.all(ENERGY_KEYS.map(async (key) => [key, await changeToday(device, key)])),
   ]);
   return { runs: joinRows(hours, minutes), today: Object.fromEntries(totals) };
 }
 
-/** @type {(device: Device, period: string) => Promise<Row[]>} */
-async function chargeRows({ hass, ids }, period) {
+/** @type {(device: Device, period: string, span: number) => Promise<Row[]>} */
+async function chargeRows({ hass, ids }, period, span) {
   const id = ids.state_of_charge;
   if (!id || ids.last_heard) return [];
   /** @type {Record<string, Row[]>} */
   const rows = await hass.callWS({
     type: "recorder/statistics_during_period",
-    start_time: new Date(Date.now() - DAY).toISOString(),
+    start_time: new Date(Date.now() - span).toISOString(),
     statistic_ids: [id],
     period,
     types: ["mean"],

@@ -19,13 +19,14 @@ const ICONS = {
 /** @type {(device: Device, name?: string) => Element} */
 export function header(device, name) {
   const { presence, texts } = device;
+  const title = name || device.name;
   const live = presence === "live";
   const key = ["status", "unit_state"].find((one) => live && device.known(one));
   const status = (key && device.known(key)) || presence;
   return element(
     "header",
     {},
-    div("title", element("h2", {}, name || device.name), span("label", subtitle(device))),
+    div("title", element("h2", {}, title), span("label", subtitle(device, title))),
     opener(
       device,
       key ?? "connected",
@@ -36,14 +37,19 @@ export function header(device, name) {
   );
 }
 
-/** @param {Device} device */
-function subtitle(device) {
+/** @type {(device: Device, title: string) => string} */
+function subtitle(device, title) {
   const { presence, texts, hass } = device;
   const since = {
     asleep: device.known("last_heard"),
     silent: device.state("connected")?.last_changed,
   };
-  if (presence !== "asleep" && presence !== "silent") return device.entry?.model ?? "";
+  if (presence !== "asleep" && presence !== "silent") {
+    return (
+      [device.name, device.entry?.model].find((one) => one && !title.includes(one)) ??
+      ""
+    );
+  }
   const time = since[presence];
   if (!time) return texts.neverHeard;
   const text = presence === "asleep" ? texts.lastHeard : texts.silentSince;
@@ -66,7 +72,11 @@ export function charge(device) {
   if (!device.ids[key]) return element("section");
   const { lowLevel, texts } = device;
   const level = lowLevel ? device.format(key, lowLevel) : "";
-  const mark = element("span.mark", { style: `left:${lowLevel}%` }, span("label", level));
+  const mark = element(
+    "span.mark",
+    { style: `left:${lowLevel}%` },
+    span("label", level),
+  );
   const battery = opener(
     device,
     key,

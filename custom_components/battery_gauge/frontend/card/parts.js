@@ -37,7 +37,10 @@ export const missing = (sign, meaning) =>
  */
 export function reading(device, key) {
   if (device.known(key) !== undefined) return device.format(key);
-  return missing(device.state(key)?.state === "unknown" ? "?" : "—", device.format(key));
+  return missing(
+    device.state(key)?.state === "unknown" ? "?" : "—",
+    device.format(key),
+  );
 }
 
 /** @type {(device: Device, key: string, value?: Child, note?: Child) => Child} */

@@ -14,7 +14,7 @@ ha-card {
 .body { display: grid; grid-template-columns: 100%; gap: 8px; padding: 16px; }
 .hint { padding: 24px 16px; color: var(--muted); }
 section:empty { display: none; }
-.warnings, .warnings:empty { display: grid; gap: 8px; }
+.warnings, .warnings:empty { display: grid; gap: 8px; margin-bottom: 4px; }
 .warnings:empty { position: absolute; }
 h2, h3 { margin: 0; font-weight: 500; }
 h2 { font-size: 1.3em; line-height: 1.3; }
@@ -32,7 +32,7 @@ ha-icon { --mdc-icon-size: 16px; display: flex; flex: none; color: var(--tone); 
 .missing, .asleep .value, .asleep .percent { color: var(--muted); }
 .note { padding: 4px 0; }
 header, .flow, .caption { display: flex; justify-content: space-between; gap: 4px 12px; }
-header { align-items: start; padding-bottom: 4px; }
+header { align-items: start; min-height: 44px; }
 .title, .name { min-width: 0; overflow-wrap: anywhere; }
 .chip, .warning { display: flex; background: color-mix(in srgb, var(--tone) 15%, transparent); }
 .chip { flex: none; align-items: center; gap: 4px; padding: 5px 12px 5px 8px; border-radius: 16px; font-size: .86em; font-weight: 500; }
@@ -61,7 +61,7 @@ header { align-items: start; padding-bottom: 4px; }
 .forecast .label { display: inline; margin-left: .4em; font-weight: 400; }
 
 .tiles, .slots { display: flex; flex-wrap: wrap; gap: 8px; }
-.tile { flex: 1 1 auto; padding: 8px 10px; background: var(--wash); }
+.tile { flex: 1; display: flex; flex-direction: column; min-width: max-content; padding: 8px 10px; background: var(--wash); }
 .dot::before { content: ""; display: inline-block; width: 9px; height: 9px; margin-right: 5px; border-radius: 50%; background: var(--tone); }
 .day { display: block; width: 100%; padding-top: 8px; }
 svg { display: block; width: 100%; height: 64px; margin-top: 6px; overflow: visible; border-bottom: 1px solid var(--divider-color); }
@@ -92,6 +92,9 @@ path { fill: none; vector-effect: non-scaling-stroke; }
   .percent { text-align: start; }
   .battery { margin-right: 7px; }
   .row .bar { display: none; }
+  .body { padding: 12px; }
+  .row { flex-wrap: wrap; gap: 0 12px; }
+  .row .name { flex-basis: 100%; }
 }
 @media (prefers-reduced-motion) { .fill { transition: none; } }
 @media (forced-colors: active) { .fill { background: CanvasText; } }

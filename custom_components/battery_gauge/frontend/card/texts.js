@@ -8,4 +8,5 @@ import { en } from "./en.js";
 export const textsFor = (language) => (/^(de|gsw)\b/.test(language) ? de : en);
 
 /** @type {(text: string, ...values: string[]) => string} */
-export const fill = (text, ...values) => text.replace(/{}/g, () => values.shift() ?? "");
+export const fill = (text, ...values) =>
+  text.replace(/{}/g, () => values.shift() ?? "");
