@@ -4,9 +4,94 @@ from collections.abc import Mapping
 
 from .client import Client, Device
 
+URL_PATH = "battery-gauge"
+COLUMNS = (
+    {"caravan": "Caravan", "car": "Car", "gauge": "", "boat": "Boat"},
+    {"camper": "Camper", "batlab": "", "blank": "Workshop"},
+    {"bank": "", "meter": "", "ethernet": ""},
+)
+"""The scene's devices, one of each kind near the top, and their cards' titles."""
+
+type Config = dict[str, object]
+
 
 async def create_dashboards(client: Client, devices: Mapping[str, Device]) -> None:
     await _configure_energy(client, devices)
+    views = [await _devices_view(client, devices), await _statistics_view(devices)]
+    await client.ask(
+        "lovelace/dashboards/create",
+        url_path=URL_PATH,
+        title="Batteries",
+        icon="mdi:car-battery",
+    )
+    await client.ask("lovelace/config/save", url_path=URL_PATH, config={"views": views})
+    await client.ask(
+        "frontend/set_system_data", key="core", value={"default_panel": URL_PATH}
+    )
+
+
+def _view(title: str, columns: list[list[Config]], **more: object) -> Config:
+    return {
+        "type": "sections",
+        "title": title,
+        "path": title.lower(),
+        "max_columns": 3,
+        "sections": [{"type": "grid", "cards": cards} for cards in columns],
+        **more,
+    }
+
+
+async def _devices_view(client: Client, devices: Mapping[str, Device]) -> Config:
+    columns: list[list[Config]] = [
+        [
+            {"type": "custom:battery-gauge-card", "device_id": devices[key].id}
+            | ({"name": title} if title else {})
+            for key, title in titles.items()
+        ]
+        for titles in COLUMNS
+    ]
+    switches = [
+        {
+            "type": "entity",
+            "entity": entity["entity_id"],
+            "name": entity["original_name"],
+            "show_name": True,
+            "tap_action": {"action": "toggle"},
+        }
+        for entity in await client.ask("config/entity_registry/list")
+        if entity["platform"] == "esphome" and entity["entity_id"].startswith("switch.")
+    ]
+    return _view("Devices", columns, badges=switches)
+
+
+async def _statistics_view(devices: Mapping[str, Device]) -> Config:
+    """Graph the two devices whose logs the demo imports."""
+
+    async def graph(device: Device, title: str, *keys: str, daily: bool) -> Config:
+        return {
+            "type": "statistics-graph",
+            "title": title,
+            "entities": [await device.entity_id(key) for key in keys],
+            "days_to_show": 3,
+            "period": "day" if daily else "hour",
+            "chart_type": "bar" if daily else "line",
+            "stat_types": ["change"] if daily else ["min", "mean", "max"],
+            "hide_legend": len(keys) == 1,
+        }
+
+    energy = ("energy_charged", "energy_discharged")
+    columns = []
+    for name, totals in (("caravan", energy), ("camper", (*energy, "solar_energy"))):
+        device = devices[name]
+        columns.append(
+            [
+                {"type": "heading", "heading": name.title()},
+                await graph(device, "State of charge", "state_of_charge", daily=False),
+                await graph(device, "Energy by day", *totals, daily=True),
+                await graph(device, "Voltage", "voltage", daily=False),
+            ]
+        )
+    return _view("Statistics", columns)
 
 
 async def _configure_energy(client: Client, devices: Mapping[str, Device]) -> None:
