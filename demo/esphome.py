@@ -44,6 +44,7 @@ class Node:
         self.mac = mac
         self.port = 0
         self.switches: list[Switch] = []
+        self._ponged = asyncio.Event()
         self._server: asyncio.Server | None = None
         self._writer: asyncio.StreamWriter | None = None
 
@@ -63,10 +64,14 @@ class Node:
             head = b"\0" + _varint(len(body)) + _varint(_NUMBERS[type(message)])
             self._writer.write(head + body)
 
-    async def drain(self) -> None:
-        if self._writer:
-            with suppress(ConnectionError):
-                await self._writer.drain()
+    async def caught_up(self) -> None:
+        """Return once the client has handled everything that was sent to it."""
+        self._ponged.clear()
+        self.send(pb.PingRequest())
+        await asyncio.wait_for(self._ponged.wait(), 120)
+
+    def on_PingResponse(self, _: Any) -> None:
+        self._ponged.set()
 
     async def _serve(
         self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter

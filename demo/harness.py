@@ -4,7 +4,7 @@ The demo, the end-to-end tests and the benchmarks all stand on this.
 """
 
 import asyncio
-from collections.abc import Mapping
+from collections.abc import Callable
 from contextlib import suppress
 import json
 import os
@@ -18,6 +18,7 @@ from typing import Any, Self
 import aiohttp
 
 from .client import DOMAIN, Client, RefusedError, eventually
+from .clock import VARIABLE, ShiftedClock
 from .esphome import LOOPBACK
 from .proxy import Proxy
 from .wires import Wire, free_port
@@ -57,7 +58,7 @@ class Simulation:
     def __init__(self) -> None:
         self.proxy = Proxy()
         self.wires: list[Wire] = []
-        self.clock = time.time
+        self.clock: Callable[[], float] = time.time
 
     async def __aenter__(self) -> Self:
         await self.proxy.start()
@@ -103,6 +104,7 @@ class HomeAssistant:
         yaml: str = "",
         time_zone: str = "UTC",
         integration: Path | None = INTEGRATION,
+        shifted_clock: bool = False,
     ) -> None:
         self.folder = folder
         self.port = port or free_port()
@@ -110,6 +112,8 @@ class HomeAssistant:
         self.client = Client(self.url)
         self.process: asyncio.subprocess.Process | None = None
         (folder / ".storage").mkdir(parents=True, exist_ok=True)
+        self.clock = ShiftedClock(folder / "clock") if shifted_clock else None
+        self.environment: dict[str, str] = {}
         configuration = _CONFIGURATION.format(time_zone=time_zone) + yaml
         (folder / "configuration.yaml").write_text(configuration)
         (folder / "automations.yaml").touch()
@@ -137,15 +141,16 @@ class HomeAssistant:
     async def __aexit__(self, *_: object) -> None:
         await self.stop()
 
-    async def start(self, environment: Mapping[str, str] | None = None) -> None:
+    async def start(self) -> None:
         python = os.environ.get("HASS_PYTHON", sys.executable)
-        runner = Path(__file__).with_name("hass.py")
+        runner = Path(__file__).with_name("clock.py" if self.clock else "hass.py")
+        environment = {VARIABLE: str(self.clock.path)} if self.clock else {}
         with (self.folder / "output.log").open("a") as output:
             self.process = await asyncio.create_subprocess_exec(
                 *(python, "-P", runner, "--config", self.folder),
                 *("--skip-pip", "--log-no-color"),
                 cwd=self.folder,
-                env={**os.environ, **(environment or {})},
+                env={**os.environ, **environment, **self.environment},
                 stdin=asyncio.subprocess.DEVNULL,
                 stdout=output,
                 stderr=output,

@@ -84,7 +84,8 @@ def test_everything_is_named(profile):
         numbered = (
             "numbered_" if key.startswith("cell_") and not profile.child_cells else ""
         )
-        entity = f"entity.{'binary_sensor' if quantity.kind == 'flag' else 'sensor'}.{numbered}{key}"
+        platform = "binary_sensor" if quantity.kind == "flag" else "sensor"
+        entity = f"entity.{platform}.{numbered}{key}"
         wanted |= {
             f"{entity}.name",
             *(f"{entity}.state.{one}" for one in quantity.choices),

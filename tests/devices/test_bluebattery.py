@@ -1,4 +1,4 @@
-"""BlueBattery's broadcasts and live frames. The bytes are synthetic: no capture exists."""
+"""BlueBattery's broadcasts and live frames. Synthetic: no capture exists."""
 
 from homeassistant.components import bluetooth
 import pytest

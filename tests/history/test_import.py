@@ -39,7 +39,7 @@ class Rig:
         await self.hass.async_block_till_done()
 
     async def away(self, hours, how="silent"):
-        """Be out of range, or be off, after which the recorder carries states forward."""
+        """Be out of range; or be off, across which the recorder carries states."""
         self.device.present = False
         await self.live(4 if how == "silent" else 0)
         self.clock.freezer.tick(hours * HOUR)
@@ -265,6 +265,16 @@ async def test_a_log_shorter_than_the_gap_leaves_the_rest_as_bridged(set_up):
     await rig.live(6)
     total = max((await rig.rows(TOTALS[1], "5minute")).items())[1]["sum"]
     assert total == pytest.approx(rig.battery[TOTALS[1]], rel=0.02)
+
+
+@pytest.mark.parametrize("minutes", [0, 45])
+async def test_setting_the_clock_does_not_cost_the_log(set_up, minutes):
+    began = time.time()
+    rig = await set_up("bluebattery", past=7.1 * HOUR)
+    await rig.battery.act("set_clock")
+    await rig.live(minutes)
+    await rig.battery.act("import_history")
+    await rig.assert_matches_log(hours_between(began - 7 * HOUR, began))
 
 
 async def test_an_empty_log_is_a_valid_answer(set_up):

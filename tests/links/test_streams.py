@@ -134,7 +134,8 @@ async def test_the_guides_six_messages_and_a_second_battery(radio, clock):
 
 
 def test_python_can_is_not_imported_without_a_bus():
-    code = "import sys, custom_components.battery_gauge.config_flow; sys.exit('can' in sys.modules)"
+    module = "custom_components.battery_gauge.config_flow"
+    code = f"import sys, {module}; sys.exit('can' in sys.modules)"
     root = Path(__file__).parents[2]
     assert (
         subprocess.run([sys.executable, "-c", code], cwd=root, check=False).returncode

@@ -109,7 +109,7 @@ def _logs(data):
 
 
 def _batlab(data):
-    whole, split = Framer(), Framer()
+    whole, split = Framer(len), Framer(len)
     found = whole.feed(data) + whole.flush()
     assert [
         one for byte in data for one in split.feed(bytes((byte,)))
@@ -132,7 +132,8 @@ PARSERS = {
     "logs": _logs,
 }
 _DAY = "01f4 0000 2ee0 36b0 0000 0000 0000" + "00" * 18 + "012c 0190 00"
-_PAIR = "0000 07d0 32c8 03e8 00 ffce 05dc 00000000 0000 08fc 32c8 03e8 00 ffce 05dc 00000000 0000 02"
+_ENTRY = "32c8 03e8 00 ffce 05dc 00000000"
+_PAIR = f"0000 07d0 {_ENTRY} 0000 08fc {_ENTRY} 0000 02"
 SEEDS = {
     "batlab": [
         bytes.fromhex("aa0402 0500 af0000 0300 0000 0462 a00f 7877 aa0087 aaaf"),

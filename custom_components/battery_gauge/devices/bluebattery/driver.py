@@ -151,7 +151,8 @@ class BlueBattery(Listener):
 
     @override
     async def read_log(self) -> DeviceLog:
-        host, download = self.host, Download()
+        host = self.host
+        download = Download(own_changes=host.memory.get("clock_changes", ()))
         capacity = host.options.get("capacity")
         async with host.gatt(DOWNLOAD_SECONDS) as link:
             if link.has(gatt.SET):

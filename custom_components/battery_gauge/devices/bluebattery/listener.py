@@ -19,6 +19,7 @@ LISTEN_SECONDS = 8.0
 CLOCK_TOLERANCE = 90
 CLOCK_RETRY_SECONDS = 600
 READ_BACK_TOLERANCE = 20
+KEPT_CLOCK_CHANGES = 3
 _BROADCAST_KEYS = (
     "voltage",
     "current",
@@ -145,12 +146,19 @@ class Listener(Driver):
         if changed := gatt.seconds_apart(before, self._time_of_day()) > tolerance:
             wanted = self._time_of_day()
             await link.write(gatt.CLOCK, wanted.to_bytes(4))
+            self._note_clock_change(wanted - before)
             after = int.from_bytes(await link.read(gatt.CLOCK))
             if gatt.seconds_apart(after, wanted) > READ_BACK_TOLERANCE:
                 raise DeviceError("read_back_differs", wrote=wanted, holds=after)
         self._clock_in_doubt = False
         self.host.memory["offset"] = self._utc_offset()
         return {"changed": changed, "before": _clock(before), "after": _clock(after)}
+
+    def _note_clock_change(self, seconds: int) -> None:
+        """Keep what lets us place the records that were logged before."""
+        if abs(seconds) > CLOCK_TOLERANCE:
+            earlier = self.host.memory.get("clock_changes", [])
+            self.host.memory["clock_changes"] = [seconds, *earlier][:KEPT_CLOCK_CHANGES]
 
     async def _listen(self, link: GattLink, take: Callable[[Reading], None]) -> None:
         def receive(decode: Callable[[bytes], Reading], data: bytes) -> None:

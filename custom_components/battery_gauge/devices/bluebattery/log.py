@@ -51,6 +51,8 @@ class Download:
     days: list[Day] = field(default_factory=list)
     entries: list[Entry] = field(default_factory=list)
     unreadable: int = 0
+    own_changes: Sequence[int] = ()
+    """By how many seconds we ourselves have lately moved the clock."""
     _seen: set[object] = field(default_factory=set)
 
     def add(self, data: bytes) -> bool:
@@ -113,7 +115,9 @@ class Download:
         clock, wall = clock + int(took), wall + int(took)
         today = self._today(clock)
         epoch = wall - today * DAY_SECONDS - clock
-        timed, shift = _intervals(self.entries, today * DAY_SECONDS + clock)
+        timed, shift = _intervals(
+            self.entries, today * DAY_SECONDS + clock, self.own_changes
+        )
         for start, end, entry in timed:
             if means := _means(entry, capacity):
                 log.spans.append(measured_span(epoch + start, epoch + end, means))
@@ -138,7 +142,7 @@ class Download:
 
 
 def _intervals(
-    entries: Sequence[Entry], now: int
+    entries: Sequence[Entry], now: int, own_changes: Sequence[int]
 ) -> tuple[list[tuple[int, int, Entry]], int | None]:
     """Walk back from now while the records follow each other at their usual pace.
 
@@ -157,8 +161,12 @@ def _intervals(
         # The newest pair may not have been written yet.
         least, most = (usual, usual) if index else (0, 2 * usual)
         step = later - entry.time - shift
-        for change in (0, *CLOCK_CHANGES):
-            if least - CLOCK_DRIFT <= step - change <= most + CLOCK_DRIFT:
+        fits = [(0, least, most)]
+        # A device that logs by its clock makes one odd step when that is set.
+        fits += [(change, 0, 2 * usual) for change in own_changes]
+        fits += [(change, least, most) for change in CLOCK_CHANGES]
+        for change, shortest, longest in fits:
+            if shortest - CLOCK_DRIFT <= step - change <= longest + CLOCK_DRIFT:
                 shift += change
                 break
         else:

@@ -1,0 +1,47 @@
+"""Run the benchmarks. With no names, all of them: about 25 minutes.
+
+`gauge` takes arguments of its own: see `scripts/bench gauge --help`.
+"""
+
+import argparse
+import asyncio
+import sys
+
+from . import gauge
+from .cost import day, live
+from .cost.rig import start_rig
+
+IN_REAL_TIME = {
+    # First, while the process has not yet grown to hold a peer's backlog.
+    "memory": live.memory,
+    "cpu": live.cpu,
+    "latency": live.latency,
+    "throughput": live.throughput,
+}
+ON_A_FAST_CLOCK = {"steady": day.steady_rows, "day": day.busy_day}
+
+
+async def _run(names: list[str]) -> None:
+    for measures in (IN_REAL_TIME, ON_A_FAST_CLOCK):
+        fast = measures is ON_A_FAST_CLOCK
+        if chosen := [measure for name, measure in measures.items() if name in names]:
+            yaml = day.INTEGRAL_HELPERS if fast else ""
+            async with start_rig(shifted_clock=fast, yaml=yaml) as rig:
+                for measure in chosen:
+                    await measure(rig)
+                    print(flush=True)
+
+
+def main(arguments: list[str]) -> int:
+    if arguments[:1] == ["gauge"]:
+        return gauge.main(arguments[1:])
+    every = [*IN_REAL_TIME, *ON_A_FAST_CLOCK, "gauge"]
+    parser = argparse.ArgumentParser(prog="scripts/bench", description=__doc__)
+    parser.add_argument("names", nargs="*", choices=every)
+    names = parser.parse_args(arguments).names or every
+    asyncio.run(_run(names))
+    return gauge.main([]) if "gauge" in names else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))

@@ -1,0 +1,1 @@
+"""What Battery Gauge costs, beside `victron_ble` and `bthome` in one process."""

@@ -1,0 +1,305 @@
+"""Faults against a real process. Too slow for every change: `scripts/test --faults`."""
+
+import asyncio
+from datetime import UTC, datetime
+from itertools import pairwise
+import json
+import os
+import random
+import resource
+import time
+
+import psutil
+import pytest
+
+from demo.client import Client, RefusedError, eventually
+from demo.devices.batterycheck import APP, BatteryCheck
+from demo.devices.bluebattery import BlueBattery
+from demo.harness import HomeAssistant
+from demo.scene import Scene
+from demo.wires import TcpPort
+from demo.world import House
+from tests.support.meter import meter
+from tests.support.packets import BLUE, CHECK, check
+
+pytestmark = pytest.mark.faults
+HOUR = 3600
+TOTAL = "energy_discharged"
+
+
+async def slowest_answer(client, seconds):
+    slowest, end = 0, time.monotonic() + seconds
+    while (asked := time.monotonic()) < end:
+        await client.ask("get_config")
+        slowest = max(slowest, time.monotonic() - asked)
+        await asyncio.sleep(0.05)
+    return slowest
+
+
+async def sums(device, period="5minute", key=TOTAL):
+    entity_id = await device.entity_id(key)
+    found = await device.client.ask(
+        "recorder/statistics_during_period",
+        start_time=datetime.fromtimestamp(0, UTC).isoformat(),
+        statistic_ids=[entity_id],
+        period=period,
+    )
+    return found.get(entity_id, [])
+
+
+async def test_links_that_come_and_go_and_fifty_reloads(world, home, tmp_path):
+    scene = Scene(world, tmp_path)
+    devices = await scene.add_all(home.client)
+    process = psutil.Process(home.process.pid)
+
+    async def all_connected():
+        for device in devices.values():
+            await device.until("connected", "on", seconds=120)
+
+    async def reload(times):
+        for _ in range(times):
+            for device in devices.values():
+                await home.client.request(
+                    "POST", f"config/config_entries/entry/{device.entry_id}/reload"
+                )
+        await all_connected()
+        listeners = await home.client.request("GET", "events")
+        counts = sum(one["listener_count"] for one in listeners)
+        return process.num_fds(), counts, process.memory_info().rss / 1e6
+
+    files, listeners, megabytes = await reload(10)
+    after = await reload(50)
+    print(
+        "files, listeners and MB before and after:",
+        (files, listeners, megabytes),
+        after,
+    )
+    assert after[0] <= files + 4
+    assert after[1] <= listeners + 2
+    assert after[2] <= megabytes + 40
+
+    await world.proxy.stop()
+    for wire in world.wires:
+        wire.unplug()
+    await devices["caravan"].until("connected", "off", seconds=65)
+    await home.stop()
+    before = len(home.log)
+    await home.start()
+    entries = await home.client.ask("config_entries/get", domain="battery_gauge")
+    assert {entry["state"] for entry in entries} == {"loaded"}
+    for name in ("caravan", "meter", "bank"):
+        states = [
+            await devices[name].state(key) for key in ("connected", "voltage", "low")
+        ]
+        assert states == ["off", "unavailable", "off"]
+    await asyncio.sleep(10)
+    assert home.log[before:].count("[custom_components.battery_gauge") <= len(devices)
+    await world.proxy.start()
+    for wire in world.wires:
+        wire.plug()
+    await all_connected()
+
+
+async def test_floods(world, home):
+    world.proxy.devices.append(BatteryCheck(CHECK, House(time.time())))
+    wire = world.plug(TcpPort(meter()))
+    battery = await home.client.confirm(CHECK)
+    serial = await home.client.add("serial", device=wire.url, model="lithionics")
+    volts = {await one.entity_id("voltage") for one in (battery, serial)}
+    seen, noise = [], random.Random(1)
+
+    def note(event):
+        if event["data"]["entity_id"] in volts:
+            seen.append(event["data"]["new_state"]["state"])
+
+    await home.client.ask("subscribe_events", note, event_type="state_changed")
+    process, log = psutil.Process(home.process.pid), len(home.log)
+    memory = process.memory_info().rss
+
+    async def flood():
+        for turn in range(1500):
+            wire.send(noise.randbytes(4096) if turn < 750 else b"7" * 16384)
+            # Bluetooth has a checksum, so noise there is foreign frames.
+            frames = (
+                check(noise.randbytes(noise.choice((3, 17, 19, 20)))) for _ in range(16)
+            )
+            world.proxy.advertise((CHECK, frame) for frame in frames)
+            await asyncio.sleep(0.01)
+
+    _, slowest = await asyncio.gather(flood(), slowest_answer(home.client, 15))
+    print(f"slowest answer during the flood: {slowest:.3f} s")
+    wire.device.house.percent = 60
+    await serial.until("state_of_charge", "60.0")
+    assert all(12 < float(state) < 14.5 for state in seen)
+    assert (await battery.diagnostics())["data"]["counters"]["dropped"] == 24_000
+    assert process.memory_info().rss - memory < 20e6
+    assert len(home.log) - log < 1000
+
+
+async def test_removal_during_a_write_and_a_user_who_is_no_admin(world, home):
+    world.proxy.devices.append(device := BatteryCheck(CHECK, House(time.time())))
+    client = home.client
+    battery = await client.confirm(CHECK)
+
+    user = (
+        await client.ask("config/auth/create", name="Guest", group_ids=["system-users"])
+    )["user"]
+    login = {
+        "client_id": home.url,
+        "handler": ["trusted_networks", None],
+        "redirect_uri": home.url,
+    }
+    form = await (await client.http.post("/auth/login_flow", json=login)).json()
+    chosen = {"client_id": home.url, "user": user["id"]}
+    done = await (
+        await client.http.post(f"/auth/login_flow/{form['flow_id']}", json=chosen)
+    ).json()
+    grant = {
+        "client_id": home.url,
+        "grant_type": "authorization_code",
+        "code": done["result"],
+    }
+    guest = Client(home.url)
+    await guest.open(
+        (await (await client.http.post("/auth/token", data=grant)).json())[
+            "access_token"
+        ]
+    )
+    with pytest.raises(RefusedError, match="nauthorized"):
+        await guest.act("restart", battery.id, confirm=True)
+    await guest.close()
+    assert not device.writes
+
+    writing = asyncio.Event()
+    world.proxy.on_BluetoothGATTWriteRequest = lambda message: writing.set()
+    held, write = (
+        device.stored[APP],
+        asyncio.create_task(battery.act("set_app_settings", capacity=50)),
+    )
+    await writing.wait()
+    await client.request("DELETE", f"config/config_entries/entry/{battery.entry_id}")
+    with pytest.raises(RefusedError, match="removed or reloaded"):
+        await write
+    assert (device.connected, device.stored[APP]) == (False, held)
+    assert not list((home.folder / ".storage").glob(f"*{battery.entry_id}*"))
+
+
+@pytest.fixture
+async def fast(world, tmp_path):
+    """Return a Home Assistant on our clock, and a way to let time pass."""
+    url = os.environ.get("HASS_DATABASE")
+    yaml = f"recorder:\n  db_url: {url}\n" if url else ""
+    async with HomeAssistant(
+        tmp_path / "config", shifted_clock=True, yaml=yaml
+    ) as home:
+        await home.add_proxy(world.proxy)
+        start = home.clock.time() - home.clock.monotonic()
+        world.clock = lambda: start + home.clock.monotonic()
+
+        async def live(seconds):
+            for _ in range(seconds // 5):
+                home.clock.skip(5)
+                for device in world.proxy.devices:
+                    device.advance(world.clock())
+                world.proxy.scan()
+                await world.proxy.caught_up()
+                await asyncio.sleep(0.01)
+
+        yield home, live
+
+
+async def restart(home, world):
+    await home.start()
+
+    async def subscribed():
+        return world.proxy.subscribed
+
+    await eventually(subscribed)
+
+
+async def test_crashes_a_full_disk_and_clock_jumps_leave_the_statistics_whole(
+    world, fast
+):
+    home, live = fast
+    house = House(world.clock(), capacity=800, solar_peak=0, extra_amps=-20)
+    world.proxy.devices.append(device := BatteryCheck(CHECK, house))
+    battery, totals = await home.client.confirm(CHECK), []
+
+    async def run(seconds):
+        await live(seconds)
+        totals.append(float(await battery.state(TOTAL)))
+
+    for seconds in (420, 295, 130):
+        await run(seconds)
+        await home.kill()
+        await restart(home, world)
+        await run(0)
+
+    # With no file allowed to grow, every write fails as on a full disk.
+    await run(300)
+    resource.prlimit(home.process.pid, resource.RLIMIT_FSIZE, (0, -1))
+    await run(30)
+    await run(600)
+    assert totals[-1] == totals[-2]
+    await home.kill()
+    await restart(home, world)
+    await run(600)
+
+    for jump in (-2 * HOUR, 2 * HOUR, 5 * HOUR):
+        home.clock.jump(jump)
+        await run(600)
+    await home.stop()
+    store = home.folder / ".storage" / f"battery_gauge.{battery.entry_id}"
+    truth = -device.amp_seconds / 3600 * house.voltage / 1000
+    stored = json.loads(store.read_text())["data"]["units"][""]["energy"]["totals"][
+        TOTAL
+    ]
+    assert stored == pytest.approx(truth, rel=0.03)
+
+    store.write_text(store.read_text()[:100])
+    await restart(home, world)
+    await run(600)
+    assert totals == sorted(totals)
+    assert list(store.parent.glob(f"{store.name}.corrupt*"))
+    rows = [row["sum"] for row in await sums(battery)]
+    assert all(0 <= later - earlier < 0.25 for earlier, later in pairwise(rows))
+    assert rows[-1] == pytest.approx(totals[-1], abs=0.1)
+
+
+async def test_two_days_switched_off_leave_no_missing_hour(world, fast):
+    home, live = fast
+    kinds = {CHECK: BatteryCheck, BLUE: BlueBattery}
+    world.proxy.devices += [
+        kind(address, House(world.clock())) for address, kind in kinds.items()
+    ]
+    devices = [await home.client.confirm(address) for address in kinds]
+    await live(900)
+    await home.stop()
+    left = home.clock.time()
+    home.clock.skip(48 * HOUR)
+    await restart(home, world)
+    await live(1500)
+    truth, hours = House(world.proxy.devices[0].started), {}
+    while truth.time < left + 48 * HOUR:
+        hours[truth.time // HOUR] = (
+            hours.get(truth.time // HOUR, 0) + truth.voltage * truth.current / 360e3
+        )
+        truth.step(truth.time + 10)
+    for device in devices:
+        print(await device.act("import_history"))
+        assert (await device.act("import_history"))["filled"] == 0
+        rows = {
+            key: {
+                row["start"] / 1000 // HOUR: row
+                for row in await sums(device, "hour", key)
+            }
+            for key in ("energy_charged", TOTAL, "power")
+        }
+        errors = []
+        for hour in range(int(left // HOUR) + 1, int(left // HOUR) + 48):
+            net = rows["energy_charged"][hour]["change"] - rows[TOTAL][hour]["change"]
+            assert rows["power"][hour]["mean"] / 1000 == pytest.approx(net, abs=0.001)
+            errors.append(abs(net - hours[hour]))
+        # The log's 20-minute means move a burst near the hour into its neighbour.
+        assert sum(errors) < 0.25 * sum(map(abs, hours.values()))
+    assert home.complaints() == []

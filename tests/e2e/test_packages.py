@@ -1,0 +1,80 @@
+"""Each way to install works in a clean Home Assistant outside the checkout."""
+
+import json
+import shutil
+import subprocess
+import sys
+import time
+
+import pytest
+
+from demo.client import eventually
+from demo.devices.batterycheck import BatteryCheck
+from demo.harness import ROOT, HomeAssistant
+from demo.world import House
+from tests.support.packets import CHECK
+
+pytestmark = pytest.mark.faults
+URL = "https://git.example/someone/battery-gauge"
+
+
+def run(*command):
+    subprocess.run(command, check=True, cwd="/")
+
+
+@pytest.mark.parametrize("source", ["zip", "wheel", "git"])
+async def test_installing(world, tmp_path, source):
+    config, dist, site = tmp_path / "config", tmp_path / "dist", tmp_path / "site"
+    home = HomeAssistant(config, integration=None)
+    run(
+        sys.executable,
+        ROOT / "scripts/package.py",
+        "--out",
+        dist,
+        "--version",
+        "v9.8.7",
+        "--url",
+        URL,
+    )
+    if source == "zip":
+        shutil.unpack_archive(
+            dist / "battery_gauge.zip", config / "custom_components/battery_gauge"
+        )
+    else:
+        package = (
+            next(dist.glob("*.whl")) if source == "wheel" else f"git+{ROOT.as_uri()}"
+        )
+        run(
+            sys.executable,
+            "-m",
+            "uv",
+            "pip",
+            "install",
+            "-q",
+            "--no-deps",
+            "--target",
+            site,
+            package,
+        )
+        home.environment["PYTHONPATH"] = str(site)
+    world.proxy.devices.append(BatteryCheck(CHECK, House(time.time())))
+    async with home:
+        await home.add_proxy(world.proxy)
+        client = home.client
+        await (await client.confirm(CHECK)).until("state_of_charge", "80.0")
+        if source != "git":
+            manifest = await client.ask("manifest/get", integration="battery_gauge")
+            assert (manifest["version"], manifest["documentation"]) == ("9.8.7", URL)
+        (card,) = await client.ask("lovelace/resources")
+        assert "battery-gauge-card" in await (await client.http.get(card["url"])).text()
+
+        async def ours():
+            found = await client.ask("blueprint/list", domain="automation")
+            return [
+                one for path, one in found.items() if path.startswith("battery_gauge/")
+            ]
+
+        blueprints = await eventually(ours)
+        assert len(blueprints) == 4
+        assert '"error"' not in json.dumps([list(one) for one in blueprints])
+    assert home.complaints() == []
