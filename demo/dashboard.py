@@ -80,7 +80,7 @@ async def _statistics_view(devices: Mapping[str, Device]) -> Config:
         }
 
     energy = ("energy_charged", "energy_discharged")
-    columns = []
+    columns: list[list[Config]] = []
     for name, totals in (("caravan", energy), ("camper", (*energy, "solar_energy"))):
         device = devices[name]
         columns.append(

@@ -1,0 +1,235 @@
+"""The card in Chromium, on the demo's dashboard.
+
+One test walks through every check, because starting the scene is most of the cost.
+"""
+
+import asyncio
+from datetime import UTC, datetime, timedelta
+from pathlib import Path
+import re
+
+import pytest
+
+from demo.dashboard import COLUMNS, URL_PATH, create_dashboards
+from demo.harness import HomeAssistant, Simulation
+from demo.scene import Scene
+
+from .browser import Browser, what_is_missing
+
+pytestmark = [
+    pytest.mark.skipif(bool(what_is_missing()), reason=what_is_missing()),
+    pytest.mark.timeout(300),
+]
+
+ORDER = [name for column in COLUMNS for name in column]
+PROBE = "#probe .body"
+PICTURES_OF_OTHER_CARDS = "https://demo.home-assistant.io/stub_config/"
+
+
+def card(name, part=".body"):
+    return f"hui-view battery-gauge-card >> nth={ORDER.index(name)} >> {part}"
+
+
+async def probe(page, device, locale=None, **changes):
+    """Show a device with states that the scene would take hours to reach."""
+    states = {
+        await device.entity_id(key): one if isinstance(one, dict) else {"state": one}
+        for key, one in changes.items()
+    }
+    await page.do(
+        "", "evaluate", "(a) => probe(...a)", [device.id, states, locale or {}]
+    )
+
+
+async def test_the_card(tmp_path, socket_enabled):
+    home = HomeAssistant(tmp_path / "config")
+    async with Simulation() as world, home, Browser() as page:
+        scene, client = Scene(world, tmp_path), home.client
+        await home.add_proxy(world.proxy)
+        devices = await scene.add_all(client)
+        await devices["camper"].set_options(chemistry="lifepo4", connect_interval=5)
+        await devices["car"].until("start_time")
+        await devices["car"].until("state_of_charge")
+        await devices["bank"].until("voltage")
+        # These take a minute to show, which the checks in between make use of.
+        world.proxy.devices.remove(scene.car)
+        scene.cable.unplug()
+        await devices["caravan"].until("voltage")
+        await devices["caravan"].act("import_history")
+        await asyncio.gather(
+            create_dashboards(client, devices),
+            is_picked_and_edited(page, client, home.url, devices["camper"]),
+        )
+        await page.do("", "goto", home.url)
+        await page.do(card("caravan"), "waitFor")
+        scene.caravan.house.percent = 12.0
+        await fits_each_device(page, devices)
+
+        script = {"path": str(Path(__file__).with_name("card_probe.js"))}
+        await page.do("", "addScriptTag", script)
+        await colours_follow_the_document(page, devices["caravan"])
+        await tells_the_time(page, devices["caravan"])
+        await draws_only_for_its_own(page, devices)
+        await warns_with_advice(page, devices)
+        await sets_names_as_text(page, client, devices["ethernet"])
+        await works_by_keyboard_and_tap(page, devices["caravan"])
+        await page.do("", "goto", f"{home.url}/{URL_PATH}/statistics")
+        await page.do("statistics-chart canvas >> nth=2", "waitFor")
+        await speaks_german_on_a_phone(page, client, home.url)
+        await keeps_absences_apart(page)
+
+        seen = await page.do("", "seen")
+        assert [error for error in seen["errors"] if "battery_gauge" in error] == []
+        expected = (home.url, PICTURES_OF_OTHER_CARDS)
+        assert [url for url in seen["requests"] if not url.startswith(expected)] == []
+        assert home.complaints() == []
+
+
+async def fits_each_device(page, devices):
+    await page.shows(card("caravan"), r"\d+% .*W (in|out).*Voltage 1\d\.\d\d V.*Health")
+    assert await page.do("battery-gauge-card", "count") == len(devices)
+    assert await page.do("hui-entity-badge", "count") == 5
+    await page.shows(card("camper"), r"Solar [\d.]+ W.*Booster [\d.]+ A.*Starter 1\d")
+    await page.shows(card("car"), r"Last engine starts \d\d:\d\d 9\.83 V 0\.96 s")
+    await page.shows(card("bank"), r"Batteries Lithionics .* Lithionics .* A \d+%$")
+    await page.shows(card("gauge"), "An estimate until")
+    start = {"test": "impedance", "chemistry": "li_ion", "label": "Spare"}
+    await devices["batlab"].act("start_test", cell=2, **start)
+    await page.shows(
+        card("batlab"), r"1 Idle.*2 Completed Spare.*mΩ 100% 3 Idle.*4 Idle"
+    )
+
+    # The device was added a moment ago, so only its imported log can fill the day.
+    line = await page.do(card("caravan", "path.line"), "getAttribute", "d")
+    assert line.startswith("M0.0 ")
+    assert line.count("L") >= 22
+    if datetime.now(UTC).hour >= 2:
+        await page.shows(card("caravan"), r"Out today (?!0\.00)\d\.\d\d kWh")
+
+
+async def colours_follow_the_document(page, device):
+    for charge, health, colour in (
+        ("0", "29.9", "red"),
+        ("29.9", "0", "red"),
+        ("30", "30", "orange"),
+        ("59.9", "69.9", "orange"),
+        ("60", "70", "green"),
+    ):
+        await probe(page, device, state_of_charge=charge, state_of_health=health)
+        fill = f"{PROBE} .battery .{colour}:not(.hatched) .fill"
+        assert await page.do(fill, "getAttribute", "style") == f"width:{charge}%"
+        assert await page.do(f"{PROBE} .dot.{colour}", "count") == 1
+    assert await page.do(f"{PROBE} .mark", "getAttribute", "style") == "left:20%"
+
+
+async def tells_the_time(page, device):
+    now = datetime.now(UTC)
+
+    def countdown(state, unit):
+        attributes = {"unit_of_measurement": unit}
+        return {"state": state, "attributes": attributes, "last_changed": str(now)}
+
+    def later(**time):
+        return now + timedelta(**time)
+
+    empty = {"time_to_full": "unknown", "time_to_empty": countdown("90", "min")}
+    await probe(page, device, power="-85.2", **empty)
+    expected = f"85.2 W out Empty at {later(minutes=90):%H:%M}(down to 20%)"
+    assert await page.text(f"{PROBE} .flow") == expected
+    await probe(page, device, {"time_format": "12"}, **empty)
+    await page.shows(PROBE, f"Empty at {later(minutes=90):%-I:%M %P}", 0)
+    await probe(page, device, power="1200", time_to_full=countdown("48", "h"))
+    expected = f"1,200.0 W in Full on {later(hours=48):%a %H:%M}"
+    assert await page.text(f"{PROBE} .flow") == expected
+
+
+async def draws_only_for_its_own(page, devices):
+    names = ("bank", "ethernet", "caravan")
+    voltages = [await devices[name].entity_id("voltage") for name in names]
+    call = "(a) => drawsAfter(...a)"
+    drawn = await page.do("", "evaluate", call, [devices["bank"].id, voltages])
+    assert drawn == [True, True, False]
+
+
+async def warns_with_advice(page, devices):
+    await probe(page, devices["car"], alarm_start_voltage="on")
+    warning = await page.text(f"{PROBE} [aria-live]")
+    assert warning == "Weak start Charge the battery and have it tested."
+    await page.do("#probe", "evaluate", "(card) => card.remove()")
+    await page.shows(card("caravan"), "Battery low Charge soon.* 12%")
+
+
+async def sets_names_as_text(page, client, device):
+    name = "<img src=x><b>Aft</b>"
+    rename = "config/device_registry/update"
+    await client.ask(rename, device_id=device.id, name_by_user=name)
+    for shown_in in ("ethernet", "bank"):
+        await page.shows(card(shown_in), re.escape(name))
+        assert await page.do(card(shown_in, "img"), "count") == 0
+
+
+async def works_by_keyboard_and_tap(page, device):
+    async def opens(key):
+        dialog = "ha-more-info-dialog ha-more-info-info"
+        await page.do(dialog, "waitFor")
+        shown = await page.do(dialog, "evaluate", "(info) => info.entityId")
+        assert shown == await device.entity_id(key)
+        await page.do("ha-more-info-dialog button[aria-label=Close]:visible", "click")
+        await page.do(dialog, "waitFor", {"state": "detached"})
+
+    spoken = await page.do(card("caravan"), "ariaSnapshot")
+    assert 'button "State of charge 12%, low below 20%"' in spoken
+    assert re.search(r'button "Voltage 1\d\.\d\d V"', spoken)
+    await page.do(card("caravan", ".tile >> nth=0"), "press", "Tab")
+    await page.do(card("caravan", ":focus"), "press", "Enter")
+    await opens("current")
+    await page.do(card("caravan", ".battery"), "click")
+    await opens("state_of_charge")
+
+
+async def is_picked_and_edited(page, client, url, device):
+    address = {"url_path": "new-board"}
+    view = {"type": "sections", "sections": [{"type": "grid", "cards": []}]}
+    await client.ask("lovelace/dashboards/create", title="New", **address)
+    await client.ask("lovelace/config/save", config={"views": [view]}, **address)
+    await page.do("", "goto", f"{url}/new-board/0?edit=1")
+    await page.do("hui-grid-section button.add", "click")
+    await page.do("hui-dialog-create-card >> text=By card", "click")
+    await page.do(
+        "hui-card-picker [placeholder='Search cards'].control", "fill", "Battery Gauge"
+    )
+    offer = "hui-card-picker .card:has(battery-gauge-card)"
+    await page.shows(f"{offer} .body", r"\d+%.*Voltage")
+    await page.do(offer, "click")
+    editor = "hui-dialog-edit-card"
+    await page.do(f"{editor} ha-device-picker ha-picker-field", "click")
+    await page.do("ha-picker-combo-box >> text=BlueBattery 0003", "click")
+    await page.shows(f"{editor} battery-gauge-card .body", "BlueBattery 0003.*Voltage")
+    await page.do(f"{editor} ha-button:has-text('Save')", "click")
+    await page.do("hui-view battery-gauge-card", "waitFor")
+    saved = await client.ask("lovelace/config", **address)
+    assert saved["views"][0]["sections"][0]["cards"] == [
+        {"type": "custom:battery-gauge-card", "device_id": device.id}
+    ]
+
+
+async def speaks_german_on_a_phone(page, client, url):
+    german = {"language": "de", "number_format": "language", "time_format": "language"}
+    await client.ask("frontend/set_user_data", key="language", value=german)
+    await page.do("", "setViewportSize", {"width": 320, "height": 700})
+    await page.do("", "goto", url)
+    await page.shows(
+        card("caravan"), r"Batterie schwach Bald laden.*Spannung 1\d,\d\d V"
+    )
+    for name in ORDER:
+        spills = "(body) => body.scrollWidth > body.clientWidth"
+        assert not await page.do(card(name), "evaluate", spills), name
+
+
+async def keeps_absences_apart(page):
+    await page.shows(card("meter"), r"Keine Daten seit \d\d:\d\d Kein Signal.* — ", 90)
+    await page.shows(card("bank"), "Lithionics Kein Signal —")
+    await page.shows(card("car"), r"Zuletzt empfangen: \d\d:\d\d Schläft.* 86 %", 90)
+    await page.shows(card("blank", ".percent"), r"^\?$")
+    for name, hatched in (("meter", 1), ("blank", 1), ("car", 0)):
+        assert await page.do(card(name, ".battery .hatched"), "count") == hatched
