@@ -74,6 +74,9 @@ async def _populate(scene: Scene, client: Client) -> None:
     for name in ("caravan", "camper"):
         await devices[name].until("voltage", seconds=120)
         await devices[name].act("import_history")
+    await devices["batlab"].act(
+        "start_test", cell=1, test="capacity", chemistry="li_ion"
+    )
     await create_dashboards(client, devices)
 
 

@@ -239,3 +239,56 @@ async def test_a_bank_cannot_hold_itself_or_one_battery_twice(
             await refusal(clock, "bank", {"name": "Bank", "members": ids}, entry)
             == error
         )
+
+
+async def test_a_silent_member_adds_no_energy_and_hides_no_low(radio, members):
+    bank = await add_bank(members, "series")
+    await run(radio, 11, (12, -100, 90, 100), (12, -100, 90, 100))
+    await run(radio, 75, (12, -100, 3, 100), None)
+    await bank.restart()
+    assert bank["energy_discharged"] == pytest.approx(2400 * 10 / 3.6e6, rel=0.01)
+    assert bank["low"] == "on"
+
+
+@pytest.mark.parametrize("restart", [False, True])
+async def test_a_gauge_bridges_a_dropout_from_its_sources_counter(
+    radio, clock, restart
+):
+    source = await listen_to(radio, "batterycheck", CHECK)
+    gauge = await add(clock, "gauge", **GAUGE, source_device=source.device.id)
+    await radio.repeat(CHECK, [check_status(13.3, 0)], 2)
+    await gauge.act("set_soc_full")
+    await clock.advance(3 * 3600, 60)
+    if restart:
+        await gauge.restart()
+    await radio.repeat(CHECK, [check_status(13.1, 0, -60, 1000 + 3 * 3600)], 3)
+    assert gauge["state_of_charge"] == pytest.approx(40, abs=1.5)
+    assert gauge["synchronised"] == "on"
+    await gauge.restart()
+    assert gauge["energy_discharged"] == pytest.approx(60 * 13.2 / 1000)
+
+
+async def test_a_long_gap_with_no_counter_ends_the_trust(hass, gauge, clock):
+    await gauge.act("set_soc_full")
+    report(hass, "amps", "unavailable", "A")
+    await clock.advance(7200, 60)
+    report(hass, "amps", 0, "A")
+    await clock.advance(1)
+    assert gauge["synchronised"] == "off"
+    await gauge.act("set_soc", state_of_charge=70)
+    assert gauge["synchronised"] == "on"
+
+
+async def test_a_wrong_system_voltage_is_reported_and_can_be_mended(hass, gauge, clock):
+    report(hass, "volts", 26, "V")
+    await clock.advance(1)
+    assert gauge.repairs == {"wrong_system_voltage"}
+    context = {"source": "reconfigure", "entry_id": gauge.entry.entry_id}
+    form = await hass.config_entries.flow.async_init(DOMAIN, context=context)
+    shown = {
+        str(field): field.description["suggested_value"]
+        for field in form["data_schema"].schema
+        if field.description
+    }
+    await submit(clock, form, shown | {"nominal_voltage": "24"})
+    assert (gauge.entry.data["cells"], gauge.repairs) == (8, set())

@@ -192,3 +192,16 @@ async def test_reversed_shunt_corrects_all_that_is_derived(radio, battery):
     )
     assert (battery["status"], battery["time_to_full"]) == ("charging", 300)
     assert battery["energy_charged"] > battery["energy_discharged"] == 0
+
+
+async def test_a_weak_signal_still_warns(radio, battery):
+    await battery.set_options(chemistry="agm")
+    await radio.repeat(CHECK, [check_status(10), check_info(5)], 3 * 65, step=65)
+    assert (battery["low"], battery["alarm_low_voltage"]) == ("on", "on")
+
+
+async def test_the_system_voltage_is_never_guessed_from_a_flat_battery(radio, battery):
+    radio.send(CHECK, check_status(26))
+    await battery.set_options(chemistry="agm")
+    await hold(radio, 35, volts=14)
+    assert battery["alarm_low_voltage"] == "on"

@@ -200,7 +200,5 @@ async def busy_day(rig: Rig) -> None:
                 "GET", f"states/sensor.helper_{name}"
             )
             polled = float(helper["state"]) / truth - 1
-            print(
-                f"{name}: {truth:.0f} Wh; the integral helper, polled: {polled:+.2%}"
-            )
+            print(f"{name}: {truth:.0f} Wh; the integral helper, polled: {polled:+.2%}")
             verdict(f"Energy {name}", f"{error:+.3%}", "0.1 %", abs(error) <= 0.001)

@@ -56,7 +56,7 @@ class Unit:
         self.events: deque[Event] = deque(maxlen=MOST_WAITING_EVENTS)
         self.watchers: list[Callable[[Reading | None], None]] = []
         self._facts = Facts()
-        self._heard = False
+        self._heard = self._went_silent = False
         profile = coordinator.profile
         self.keys = {key for key in stored.get("keys", ()) if profile.quantity(key)}
         self.monitor = Monitor(
@@ -121,8 +121,9 @@ class Unit:
 
     def _connection_changed(self) -> None:
         connected, coordinator = self.monitor.connected, self.coordinator
-        if not coordinator.profile.sleeps:
-            news = "is heard" if connected else "has gone silent"
+        self._went_silent |= not connected
+        if self._went_silent and not coordinator.profile.sleeps:
+            news = "is heard again" if connected else "has gone silent"
             _LOGGER.info("%s %s", coordinator.entry.title, news)
         # Quantities that were never heard follow the connection.
         for listener in list(self.listeners.values()):

@@ -65,7 +65,7 @@ async def test_each_length_reads_and_writes_back_unchanged(
         ({"tail_voltage": 13.8}, 3, "b5e8"),
         ({"lithium": False}, 3, "36b0"),
         ({"tail_delay": 300, "peukert": 1.25, "charge_efficiency": 90}, 5, "05195a"),
-        ({"temperature_offset": -12.7, "confirm": True}, 14, "00"),
+        ({"temperature_offset": -12.7}, 14, "00"),
         (
             {"relay_invert": True, "relay_by_time": True, "relay_min_on_time": 600},
             17,
@@ -91,7 +91,7 @@ async def test_each_length_reads_and_writes_back_unchanged(
     ],
 )
 async def test_only_the_named_bytes_change(battery, device, fields, start, written):
-    await battery.act("set_bluebattery_settings", **fields)
+    await battery.act("set_bluebattery_settings", **fields, confirm=start >= 14)
     new = bytes.fromhex(written)
     block = FACTORY_SETTINGS[:start] + new + FACTORY_SETTINGS[start + len(new) :]
     assert device.writes == [(SET, block)]
@@ -120,9 +120,13 @@ def test_no_field_disturbs_another(data):
     ("fields", "error"),
     [
         ({"current_gain_trim": 1}, "confirm_fields"),
+        ({"relay_invert": True}, "confirm_fields"),
         ({"tail_delay": 90}, "off_step"),
         ({"relay_timer_1_on": "24:00"}, "bad_time"),
-        ({"relay_charge_low_on": 50, "relay_charge_low_off": 40}, "thresholds_crossed"),
+        (
+            {"relay_charge_low_on": 50, "relay_charge_low_off": 40, "confirm": True},
+            "thresholds_crossed",
+        ),
     ],
 )
 async def test_bad_input_fails_before_connecting(radio, battery, fields, error):
@@ -143,7 +147,7 @@ async def test_bad_input_fails_before_connecting(radio, battery, fields, error):
 async def test_a_block_that_does_not_fit_is_left_alone(battery, device, block, error):
     device.settings = block
     with fails_with(error):
-        await battery.act("set_bluebattery_settings", relay_invert=True)
+        await battery.act("set_bluebattery_settings", relay_invert=True, confirm=True)
     assert not device.writes
 
 

@@ -196,3 +196,20 @@ async def test_we_follow_the_settings_that_change_the_lines(rig, clock):
     await live(clock, 1)
     with fails_with("shared_link"):
         await battery.act(SETTINGS, battery_id=5)
+
+
+@pytest.mark.parametrize("lost", ["AT+END", "$STREAMON"])
+async def test_a_lost_command_does_not_leave_the_meter_silent(rig, clock, lost):
+    battery, meter, _ = rig
+    obey = meter._obey
+    answer(meter, lost, b"")
+    if lost == "AT+END":
+        await battery.act(SETTINGS, capacity=100)
+    else:
+        await battery.act("set_stream", enabled=False, duration=1)
+    await live(clock, 10)
+    meter._obey = obey
+    await live(clock, 35)
+    sent = len(meter.commands)
+    await live(clock, 65)
+    assert (meter.in_setup, meter.streaming, len(meter.commands)) == (False, True, sent)

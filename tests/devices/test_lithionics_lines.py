@@ -190,3 +190,23 @@ def test_rv_c_signs_and_unknowns():
     assert values == {"voltage": None, "current": -10}
     values = canbus.decode(0x19FFFB45, bytes.fromhex("0178c43f01000000")).reading.values
     assert values == {"state_of_health": 98, "remaining_charge": 319}
+
+
+def test_a_field_that_stays_impossible_costs_only_itself():
+    broken = V5.replace(b"T091", b"T-99")
+    readings = lines(V5, broken, broken, broken, V5)
+    assert ["temperature" in one.values for one in readings] == [
+        True,
+        False,
+        False,
+        True,
+    ]
+    assert all(one.alarms["low_voltage"] for one in readings)
+    assert len(lines(broken, broken)) == 1
+
+
+def test_one_line_neither_clears_an_alarm_nor_bridges_a_gap():
+    calm = V5.replace(b"R00020", b"R00000")
+    readings = lines(V5, calm, calm)
+    assert [one.alarms.get("low_voltage") for one in readings] == [True, None, False]
+    assert [bool(one.net_counter) for one in readings] == [False, True, True]

@@ -13,7 +13,11 @@ FIELDS = {
     "set_app_settings": {"capacity": 210},
     "set_sampling_parameters": {"stable_time": 60},
     "set_battery_name": {"name": "Caravan"},
-    "set_bluebattery_settings": {"tail_delay": 240, "relay_timer_1_on": "06:30"},
+    "set_bluebattery_settings": {
+        "tail_delay": 240,
+        "relay_timer_1_on": "06:30",
+        "confirm": True,
+    },
     "set_log_type": {"log_type": 3},
     "set_true_rms": {"enabled": True},
     "set_lithionics_settings": {"capacity": 210},

@@ -5,7 +5,7 @@ from math import inf
 from typing import Any
 
 from ..model.profile import Profile
-from ..model.reading import Counter
+from ..model.reading import Counter, Reading
 from .gaps import MOST_GAPS, SHORTEST_GAP, Gap, Lump
 from .integrator import Anchor, Integrator
 from .stored import number, optional_number
@@ -44,14 +44,14 @@ class Ledger:
         self,
         watts: float,
         amps: float,
-        counter: Counter | None,
+        reading: Reading,
         now: float,
         wall: float,
     ) -> None:
         heard = self._power.heard
-        self._current.add(amps, now)
-        if self._power.add(watts, now):
-            self._return_from_silence(now - heard, counter, now, wall)
+        self._current.add(amps, now, reading.provisional)
+        if self._power.add(watts, now, reading.provisional):
+            self._return_from_silence(now - heard, reading.net_counter, now, wall)
         elif now - self._first_heard < CLOCK_SETTLES_WITHIN and self._wall:
             self._notice_clock_step(self._wall + now - heard, wall)
         self._wall = wall

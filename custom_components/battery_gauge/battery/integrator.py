@@ -16,31 +16,48 @@ CLOCK_TOLERANCE = 600.0
 class Integrator:
     """Sums trapezoids, split at zero, and nothing across a gap over `limit` seconds."""
 
-    __slots__ = ("_last", "_limit", "heard", "negative", "positive", "resumed")
+    __slots__ = (
+        "_above",
+        "_below",
+        "_last",
+        "_limit",
+        "heard",
+        "negative",
+        "positive",
+        "resumed",
+    )
 
     def __init__(self, limit: float) -> None:
         self._limit = limit
-        self._last = 0.0
+        self._last = self._above = self._below = 0.0
         self.heard = self.resumed = -inf
         self.positive = self.negative = 0.0
         """Unit-seconds, both zero or more."""
 
-    def add(self, value: float, now: float) -> bool:
-        """Take a sample, and say whether it ends a gap."""
+    def add(self, value: float, now: float, provisional: bool = False) -> bool:
+        """Take a sample, and say whether it ends a gap.
+
+        The area up to a provisional one waits for a firm one, and a gap discards it.
+        """
         last, elapsed = self._last, now - self.heard
         self._last, self.heard = value, now
         if elapsed > self._limit:
             self.resumed = now
+            self._above = self._below = 0.0
             return True
         if last * value < 0:
             high, low = (last, value) if last > 0 else (value, last)
             half = elapsed / (high - low) / 2
-            self.positive += high * high * half
-            self.negative += low * low * half
+            self._above += high * high * half
+            self._below += low * low * half
         elif (area := (last + value) * elapsed / 2) > 0:
-            self.positive += area
+            self._above += area
         else:
-            self.negative -= area
+            self._below -= area
+        if not provisional:
+            self.positive += self._above
+            self.negative += self._below
+            self._above = self._below = 0.0
         return False
 
     def missed(self, since: float, now: float) -> bool:
@@ -80,12 +97,15 @@ class Anchor:
     def dump(self) -> dict[str, Any]:
         return {name: value for name, value in asdict(self).items() if name != "heard"}
 
+    def _silence(self, now: float, wall: float) -> float:
+        return now - self.heard if self.heard > -inf else wall - self.wall
+
     def elapsed(self, counter: Counter, now: float, wall: float) -> float | None:
         """Return the silence by the device's uptime, if it surely ran all through."""
         if counter.uptime is None or self.uptime is None:
             return None
         by_device = counter.uptime - self.uptime
-        by_us = now - self.heard if self.heard > -inf else wall - self.wall
+        by_us = self._silence(now, wall)
         # A shorter span than ours, with an uptime that fits into ours, may as well
         # be a restart of the device.
         doubt = by_device < by_us * 0.99 - CLOCK_TOLERANCE and counter.uptime < by_us
@@ -98,7 +118,7 @@ class Anchor:
             change = (change + modulus / 2) % modulus - modulus / 2
         seconds: float | None
         if counter.uptime is None or self.uptime is None:
-            seconds = now - self.heard
+            seconds = self._silence(now, wall)
         elif counter.uptime < self.uptime:
             change, seconds = counter.value, counter.uptime
         else:

@@ -27,6 +27,7 @@ class Milestones:
         self._full_at: float | None = None
         for key in ("last_full", "deepest_discharge"):
             display.hold(key, optional_number(stored.get(key)))
+        display.annotate("last_full", {"level": FULL_PERCENT})
 
     def add(self, percent: float, now: float, wall: float) -> None:
         jumped = abs(percent - self._previous) > BELIEVABLE_CHANGE

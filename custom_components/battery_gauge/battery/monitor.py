@@ -92,6 +92,8 @@ class Monitor:
                 display.annotate(key, attributes)
         if profile.is_battery:
             self._judge(values, now, wall)
+            if reading.weakest_charge is not None:
+                self.warnings.judge_charge(reading.weakest_charge, now, may_clear=False)
         if self.ledger and reading.live:
             self._derive(now, silent_at)
         if reading.alarms:
@@ -123,7 +125,7 @@ class Monitor:
         else:
             amps = self.display.number("current")
         if isinstance(watts, float):
-            ledger.add_power(watts, amps or 0.0, reading.net_counter, now, wall)
+            ledger.add_power(watts, amps or 0.0, reading, now, wall)
         if isinstance(solar := values.get("solar_power"), float):
             ledger.add_solar(solar, now)
         if isinstance(volts, float):

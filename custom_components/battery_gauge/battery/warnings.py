@@ -8,6 +8,7 @@ always rises from off, and waits to change until `arm` is called.
 from collections.abc import Callable, Mapping
 from typing import Any
 
+from ..model.chemistry import BLOCK_VOLTAGE
 from ..model.profile import Profile
 from ..model.quantities import ALARM_PREFIX
 from ..model.reading import Event
@@ -21,13 +22,15 @@ VOLTAGE_HYSTERESIS = 0.3
 """Volts for each 12 V block."""
 CLEAR_SECONDS = 4.0
 """So that one stray good value cannot clear a warning and have it announced again."""
+SAMPLES_ACROSS_SILENCE = 3
+"""Two may both be strays, but a weak signal must still warn."""
 VOLTAGE_ALARMS = ("low_voltage", "high_voltage")
 
 
 class Latch:
     """A condition that changes only after samples have disagreed with it for a time."""
 
-    __slots__ = ("_heard", "_hold", "_silence", "_since", "on")
+    __slots__ = ("_heard", "_hold", "_missing", "_silence", "_since", "on")
 
     def __init__(self, hold: float, silence: float, on: bool | None) -> None:
         self.on = on
@@ -35,6 +38,7 @@ class Latch:
         self._silence = silence
         self._since: float | None = None
         self._heard = 0.0
+        self._missing = 0
 
     def update(self, raise_: bool, clear: bool, now: float) -> bool:
         """Take a sample, and say whether the latch changed."""
@@ -44,9 +48,12 @@ class Latch:
         if not (clear if self.on else raise_):
             self._since = None
             return first
-        if self._since is None or now - self._heard > self._silence:
-            self._since = now
-        self._heard = now
+        if self._since is None:
+            self._since, self._missing = now, SAMPLES_ACROSS_SILENCE
+        silent, self._heard = now - self._heard > self._silence, now
+        self._missing -= 1
+        if silent and self._missing > 0:
+            return first
         if now - self._since < (CLEAR_SECONDS if self.on else self._hold):
             return first
         self.on, self._since = not self.on, None
@@ -107,9 +114,11 @@ class Warnings:
                 alarms[name] = latch.on or alarms.get(name, False)
         return alarms
 
-    def judge_charge(self, percent: float, now: float) -> None:
+    def judge_charge(
+        self, percent: float, now: float, *, may_clear: bool = True
+    ) -> None:
         level = self._settings.low_level
-        clear = percent >= level + LOW_CLEARS_ABOVE
+        clear = may_clear and percent >= level + LOW_CLEARS_ABOVE
         if self._low.update(percent < level, clear, now):
             self._update()
 
@@ -117,7 +126,8 @@ class Warnings:
         chemistry = self._settings.chemistry
         if chemistry is None or not self._voltage:
             return
-        block = volts / self._settings.blocks(volts)
+        # Never by a guess from these volts: a flat 48 V battery looks like a full 36 V.
+        block = volts / self._settings.blocks(BLOCK_VOLTAGE)
         under = chemistry.low_voltage - block
         over = block - chemistry.high_voltage
         for name, excess in zip(VOLTAGE_ALARMS, (under, over), strict=True):

@@ -47,6 +47,15 @@ class _ProbeHost:
     def reject(self, reason: str) -> None:
         """Ignore noise: only a good frame decides."""
 
+    def publish(self, reading: object) -> None:
+        """Ignore what arrives before `identify` has begun."""
+
+    def notice(self, key: str, active: bool) -> None:
+        """Raise no repair for an entry that does not exist yet."""
+
+    def remember(self) -> None:
+        """Store nothing."""
+
 
 class BaseFlow(ConfigFlow):
     """The same steps serve to add an entry and to reconfigure it."""

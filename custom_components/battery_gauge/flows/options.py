@@ -38,7 +38,6 @@ class OptionsFlow(OptionsFlowWithReload):
                 errors[error.placeholders["field"]] = "invalid_option"
             else:
                 if "nominal_voltage" in fields and "nominal_voltage" in present:
-                    # The alarms must not rest on a guess made from a flat battery.
                     options.setdefault("nominal_voltage", present["nominal_voltage"])
                 return self.async_create_entry(data=options)
         schema = vol.Schema(form_schema(fields, present))

@@ -29,10 +29,11 @@ _GAUGE = {
     "chemistry": Choice(tuple(CHEMISTRIES), "chemistry", required=True),
     "capacity": Number(0.1, 100_000, 0.1, "Ah", required=True),
 }
+_SYSTEM_VOLTAGES = ("12", "24", "48")
 _GAUGE_DETAILS = {
     "invert_current": Toggle(default=False),
     "nominal_voltage": Choice(
-        ("auto", "12", "24", "48"), "nominal_voltage", default="auto"
+        ("auto", *_SYSTEM_VOLTAGES), "nominal_voltage", default="auto"
     ),
     "cells": Number(1, 200),
 }
@@ -70,7 +71,17 @@ class VirtualFlow(BaseFlow):
             field: er.async_resolve_entity_id(registry, entry.data[field])
             for field in SENSORS.keys() & entry.data.keys()
         }
-        return {CONF_NAME: entry.title, **entry.data, **sensors}
+        entered = {CONF_NAME: entry.title, **entry.data, **sensors}
+        volts = (
+            entry.data["cells"]
+            * BLOCK_VOLTAGE
+            / CHEMISTRIES[entry.data["chemistry"]].cells
+        )
+        if f"{volts:g}" in _SYSTEM_VOLTAGES:
+            # Cells would override a change of the voltage.
+            entered["nominal_voltage"] = f"{volts:g}"
+            del entered["cells"]
+        return entered
 
     def _add_gauge(self, entered: Mapping[str, Any]) -> ConfigFlowResult:
         config = {name: entered[name] for name in ("chemistry", "capacity")}

@@ -1,5 +1,6 @@
 """Listens to one Bluetooth address, without connecting."""
 
+import asyncio
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 import logging
@@ -77,14 +78,21 @@ class AdvertisementLink(PassiveBluetoothDataUpdateCoordinator, Link):
         self._echoes: dict[object, tuple[float, str]] = {}
         self._merged: dict[str, dict[int, bytes]] = {}
         self._keeping_history = 0
+        self._sweep: asyncio.Task[None] | None = None
 
     @override
     def start(self) -> None:
         self.async_start()
+        if self.mode is BluetoothScanningMode.ACTIVE:
+            # The first regular window may be a minute away.
+            sweep = bluetooth.async_request_active_scan(self.hass, ACTIVE_SCAN_DURATION)
+            self._sweep = self.hass.async_create_background_task(sweep, "active scan")
 
     @override
     async def stop(self) -> None:
         self._async_stop()
+        if self._sweep:
+            self._sweep.cancel()
 
     @callback
     @override

@@ -61,6 +61,10 @@ class Reading:
     """Seconds for which the values hold, if not the device's limit of silence."""
     live: bool = True
     """False when the news is ours, and no proof that the device is there."""
+    provisional: bool = False
+    """It repeats older samples, so its energy counts only if a firm reading follows."""
+    weakest_charge: float | None = None
+    """Of a bank whose own charge is unknown; it can raise `low`, but not clear it."""
     bad_fields: int = 0
 
     def put(self, key: str, value: float, low: float, high: float) -> None:

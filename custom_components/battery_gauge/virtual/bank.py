@@ -25,11 +25,15 @@ class BankDriver(Driver):
         }
         self._names = {name for alarms in known.values() for name in alarms}
         host.memory["alarms"] = self._alarms
+        self._awaited: set[str | None] = set(self._alarms)
+        """Members that have not measured since the others last all had."""
         was_on = bool(host.memory.get("imbalance"))
         self._imbalance = Latch(bank.IMBALANCE_SECONDS, SILENCE_SECONDS, was_on)
 
-    def update(self, monitors: Mapping[str, Monitor | None]) -> None:
-        """Take the members as they are now; None for one that is not loaded."""
+    def update(
+        self, monitors: Mapping[str, Monitor | None], measured: str | None
+    ) -> None:
+        """Take the members (None if not loaded), and which one has just measured."""
         members = []
         for device_id, monitor in monitors.items():
             if monitor is None:
@@ -39,6 +43,9 @@ class BankDriver(Driver):
                 member = bank.Member(*map(monitor.display.number, bank.Member._fields))
                 members.append(member._replace(capacity=monitor.capacity))
         reading = Reading(live=len(members) == len(monitors))
+        self._awaited.discard(measured)
+        reading.provisional = bool(self._awaited)
+        self._awaited = self._awaited or set(monitors)
         if reading.live:
             reading.values = bank.combine(members, self.host.config["wiring"])
             reading.values["power"] = _product(reading)
@@ -48,6 +55,10 @@ class BankDriver(Driver):
             self.host.memory["imbalance"] = self._imbalance.on
         else:
             self.host.fall_silent()
+        if reading.values.get("state_of_charge") is None:
+            charges = (member.state_of_charge for member in members)
+            known = [charge for charge in charges if charge is not None]
+            reading.weakest_charge = min(known, default=None)
         alarms = dict.fromkeys(self._names, False) | {
             "imbalance": bool(self._imbalance.on)
         }

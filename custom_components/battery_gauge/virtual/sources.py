@@ -1,6 +1,6 @@
 """The links of gauges and banks: Home Assistant's sensors, and our own devices."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from contextlib import suppress
 from datetime import timedelta
 from functools import partial
@@ -58,13 +58,10 @@ class _Source(Link):
         tick = timedelta(seconds=TICK_SECONDS)
         self._undo.append(async_track_time_interval(self._hass, action, tick))
 
-    def _watch(
-        self, device_ids: Sequence[str], watcher: Callable[[Reading | None], None]
-    ) -> None:
-        for device_id in device_ids:
-            watchers = directory(self._hass).watchers[device_id]
-            watchers.append(watcher)
-            self._undo.append(partial(watchers.remove, watcher))
+    def _watch(self, device_id: str, watcher: Callable[[Reading | None], None]) -> None:
+        watchers = directory(self._hass).watchers[device_id]
+        watchers.append(watcher)
+        self._undo.append(partial(watchers.remove, watcher))
 
     @override
     async def stop(self) -> None:
@@ -133,17 +130,18 @@ class DeviceSource(_Source):
 
     @override
     def start(self) -> None:
-        self._watch([self._device_id], self._take)
+        self._watch(self._device_id, self._take)
 
     def _take(self, reading: Reading | None) -> None:
-        if reading and "current" not in reading.values:
+        if reading and "current" not in reading.values and not reading.net_counter:
             return
         unit = directory(self._hass).units.get(self._device_id)
         if reading and unit:
             number = unit.monitor.display.number
             volts, amps = number("voltage"), number("current")
             if volts is not None and amps is not None:
-                self._driver.feed(volts, amps, number("temperature"))
+                celsius = number("temperature")
+                self._driver.feed(volts, amps, celsius, reading.net_counter)
                 return
         self._driver.lose()
 
@@ -158,14 +156,20 @@ class MemberSource(_Source):
 
     @override
     def start(self) -> None:
-        self._watch(self._members, self._update)
+        for member in self._members:
+            self._watch(member, partial(self._update, member))
         self._every_tick(self._check)
         self._check(None)
 
-    def _update(self, _: object) -> None:
+    def _update(self, member: str | None, reading: Reading | None) -> None:
         units = directory(self._hass).units
+        measured = reading is not None and "current" in reading.values
         self._driver.update(
-            {one: units[one].monitor if one in units else None for one in self._members}
+            {
+                one: units[one].monitor if one in units else None
+                for one in self._members
+            },
+            member if measured else None,
         )
 
     @callback
@@ -173,4 +177,4 @@ class MemberSource(_Source):
         registry = dr.async_get(self._hass)
         removed = any(registry.async_get(one) is None for one in self._members)
         self._driver.host.notice("member_removed", removed)
-        self._update(None)
+        self._update(None, None)

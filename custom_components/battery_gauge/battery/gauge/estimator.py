@@ -144,6 +144,14 @@ class Gauge:
             self._cycle.ledger.confine(0.0, 1.0, 0.0)
             self._restart_watches()
 
+    def bridge(self, seconds: float, amp_hours: float) -> None:
+        """Count the net charge that a counter proves for a gap already noted."""
+        if self._started and seconds > 0:
+            rate = amp_hours / self._rated / (seconds / HOUR)
+            self._cycle.leave_full()
+            self._cycle.count(seconds, rate, max(-rate, 0.0))
+            self._cycle.ledger.confine(0.0, 1.0, 0.0)
+
     def set_full(self) -> None:
         """Take the user's word that the battery is full."""
         self._set(Belief(1.0, self._traits.full_doubt))

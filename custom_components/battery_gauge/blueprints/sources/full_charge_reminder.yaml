@@ -53,9 +53,10 @@ variables:
   days_without_full_charge: !input days_without_full_charge
   reminder_time: !input reminder_time
   reminder_days: !input reminder_days
-  times: "{{ sensors | select('is_state_attr', 'device_class', 'timestamp') | list }}"
-  # A gauge also shows when it was last synchronised. Nothing tells the two apart,
-  # so the earlier counts, which errs towards reminding.
+  # Of a device's timestamps, only that of the last full charge has a level.
+  times: >-
+    {{ expand(sensors | select('is_state_attr', 'device_class', 'timestamp') | list)
+      | selectattr('attributes.level', 'defined') | map(attribute='entity_id') | list }}
   last_full: >-
     {{ times | map('states') | map('as_timestamp', 0) | select | min | default(0) }}
   # A battery that was never full counts from the day on which it was added.

@@ -51,12 +51,17 @@ class Setting:
         )
 
 
-def _bit(start: int, bit: int, section: str | None = None) -> Setting:
-    return Setting(Toggle(section=section), start, mask=1 << bit)
+_DETAILS: dict[str, Any] = {"section": "details"}
+# The relay may switch loads off.
+_RELAY: dict[str, Any] = {"section": "relay", "confirm": True}
 
 
-def _minutes(start: int, section: str | None = None) -> Setting:
-    field = Number(0, 255 * 60, 60, "s", strict=True, section=section)
+def _bit(start: int, bit: int, **more: Any) -> Setting:
+    return Setting(Toggle(**more), start, mask=1 << bit)
+
+
+def _minutes(start: int, **more: Any) -> Setting:
+    field = Number(0, 255 * 60, 60, "s", strict=True, **more)
     return Setting(field, start, scale=60)
 
 
@@ -68,13 +73,13 @@ def _trim(start: int, scale: float = 1, unit: str | None = None) -> Setting:
 
 def _relay() -> dict[str, Setting]:
     def threshold(low: float, high: float, step: float, unit: str) -> Number:
-        return Number(low, high, step, unit, section="relay")
+        return Number(low, high, step, unit, **_RELAY)
 
-    settings = {"relay_invert": _bit(17, 0, "relay")}
+    settings = {"relay_invert": _bit(17, 0, **_RELAY)}
     for bit, rule in enumerate(RELAY_RULES, 1):
-        settings[f"relay_by_{rule}"] = _bit(17, bit, "relay")
-    settings["relay_min_on_time"] = _minutes(18, "relay")
-    settings["relay_off_delay"] = _minutes(19, "relay")
+        settings[f"relay_by_{rule}"] = _bit(17, bit, **_RELAY)
+    settings["relay_min_on_time"] = _minutes(18, **_RELAY)
+    settings["relay_off_delay"] = _minutes(19, **_RELAY)
     percent = threshold(0, 100, 1, "%")
     volts = threshold(0, 32, 0.001, "V")
     celsius = threshold(-40, 87.5, 0.5, "°C")
@@ -87,8 +92,8 @@ def _relay() -> dict[str, Setting]:
         ("temperature_low", Setting(celsius, 38, scale=0.5, zero=80)),
         ("temperature_high", Setting(celsius, 40, scale=0.5, zero=80)),
         ("solar_high", Setting(threshold(0, 300, 0.1, "A"), 42, 2, scale=0.1)),
-        ("timer_1", Setting(TimeOfDay(section="relay"), 46, 2)),
-        ("timer_2", Setting(TimeOfDay(section="relay"), 50, 2)),
+        ("timer_1", Setting(TimeOfDay(**_RELAY), 46, 2)),
+        ("timer_2", Setting(TimeOfDay(**_RELAY), 50, 2)),
     )
     for name, on in pairs:
         settings[f"relay_{name}_on"] = on
@@ -108,13 +113,13 @@ SETTINGS = {
     "peukert": Setting(Number(1, 1.5, 0.01), 6, scale=0.01, zero=-100),
     "charge_efficiency": Setting(Number(50, 100, 1, "%"), 7),
     "current_threshold": Setting(
-        Number(0, 10, 0.001, "A", section="details"), 8, 2, scale=0.001
+        Number(0, 10, 0.001, "A", **_DETAILS), 8, 2, scale=0.001
     ),
-    "invert_current": _bit(0, 7, "details"),
-    "add_solar_current": _bit(15, 0, "details"),
-    "advertising_switch": _bit(15, 1, "details"),
-    "prefer_analog_voltage": _bit(15, 2, "details"),
-    "true_rms": _bit(15, 3, "details"),
+    "invert_current": _bit(0, 7, **_DETAILS),
+    "add_solar_current": _bit(15, 0, **_DETAILS),
+    "advertising_switch": _bit(15, 1, **_DETAILS),
+    "prefer_analog_voltage": _bit(15, 2, **_DETAILS),
+    "true_rms": _bit(15, 3, **_DETAILS),
     "current_offset_trim": _trim(10),
     "current_gain_trim": _trim(11),
     "voltage_gain_trim": _trim(12),

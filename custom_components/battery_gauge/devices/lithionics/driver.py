@@ -33,6 +33,8 @@ class Lithionics(Listener):
         self._listing: bytearray | None = None
         self._resume_at = 0.0
         self._in_setup = False
+        self._undone: set[str] = set()
+        """What we have sent the end of, with no proof yet that it has ended."""
 
     @override
     def on_data(self, chunk: bytes) -> None:
@@ -45,6 +47,12 @@ class Lithionics(Listener):
     def _on_reply(self, reply: str) -> None:
         if self._reply and not self._reply.done():
             self._reply.set_result(reply)
+
+    @override
+    def _on_streaming(self) -> None:
+        # Commands get lost, so only this proves that they worked.
+        while self._undone:
+            self._note(self._undone.pop(), False)
 
     @override
     async def converse(self, link: StreamLink) -> None:
@@ -69,10 +77,15 @@ class Lithionics(Listener):
                     if memory.get("in_setup"):
                         await self._end_setup(link)
                     if memory.get("stream_off"):
-                        await _send(link, "$STREAMON")
-                        self._note("stream_off", False)
+                        await self._start_stream(link)
+
+    async def _start_stream(self, link: StreamLink) -> None:
+        await _send(link, "$STREAMON")
+        self._resume_at = self.host.now() + RESUME_RETRY_SECONDS
+        self._undone.add("stream_off")
 
     def _note(self, key: str, on: bool) -> None:
+        self._undone.discard(key)
         self.host.memory[key] = on
         self.host.remember()
 
@@ -91,8 +104,7 @@ class Lithionics(Listener):
     async def set_stream(self, request: Request) -> Response:
         async with self.host.stream() as link:
             if request.data["enabled"]:
-                await _send(link, "$STREAMON")
-                self._note("stream_off", False)
+                await self._start_stream(link)
             else:
                 self._resume_at = self.host.now() + request.data["duration"]
                 self._note("stream_off", True)
@@ -195,10 +207,9 @@ class Lithionics(Listener):
                     with suppress(DeviceError):
                         await self._end_setup(link)
                 finally:
-                    self._in_setup, self._resume_at = False, self._next_resume()
-
-    def _next_resume(self) -> float:
-        return self._resume_at if self.host.memory.get("stream_off") else 0.0
+                    self._in_setup = False
+                    if not self.host.memory.get("stream_off"):
+                        self._resume_at = self.host.now() + REPLY_SECONDS
 
     async def _end_setup(self, link: StreamLink) -> None:
         try:
@@ -207,6 +218,9 @@ class Lithionics(Listener):
         except DeviceError as error:
             if error.key == "link_lost":
                 raise
+            if error.key == "no_reply":
+                self._undone.add("in_setup")
+                return
         self._note("in_setup", False)
 
     async def _ask(

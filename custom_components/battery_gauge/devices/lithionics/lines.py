@@ -112,15 +112,15 @@ def decode(raw: bytes, units: Units) -> Line:
 
 
 def _line(shape: str, battery: str | None, reading: Reading) -> Line:
-    # With no checksum, one impossible field puts the whole line in doubt.
-    if reading.bad_fields or battery == "0":
+    if battery == "0":
         raise BadFrameError("range")
     return Line(shape, int(battery) if battery else None, reading)
 
 
 def put_remaining(reading: Reading, amp_hours: float) -> None:
     reading.put("remaining_charge", amp_hours, 0, MOST_AMP_HOURS)
-    reading.net_counter = Counter(amp_hours, "Ah")
+    if "remaining_charge" in reading.values:
+        reading.net_counter = Counter(amp_hours, "Ah")
 
 
 def _main_line(fields: Sequence[str], units: Units) -> Line:

@@ -49,6 +49,9 @@ class Listener(Driver):
     def _on_reply(self, reply: str) -> None:
         """Take `OK` or `ERROR`."""
 
+    def _on_streaming(self) -> None:
+        """Take note that a good line has arrived."""
+
     @override
     def on_data(self, chunk: bytes) -> None:
         options = self.host.options
@@ -73,17 +76,18 @@ class Listener(Driver):
     def _take(self, line: Line, *, checked: bool) -> None:
         reading = line.reading
         if self._found:
-            if reading.live and not self._found.done():
+            if reading.live and not reading.bad_fields and not self._found.done():
                 self._found.set_result(line.battery)
             return
         reading.unit = slot = self._slot(line.battery, checked=checked)
-        if not checked and not self._filters[slot, line.shape].accept(reading.values):
+        if not checked and not self._filters[slot, line.shape].accept(reading):
             raise BadFrameError("jump")
         if line.shape == "main":
             self._check_scale(power_ratio(reading.values))
         elif line.shape == "lifetime":
             # How often this line comes is not known.
             reading.lifetime = 3600
+        self._on_streaming()
         self.host.publish(reading)
 
     def _slot(self, battery: int | None, *, checked: bool) -> str:

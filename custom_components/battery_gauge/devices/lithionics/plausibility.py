@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 from ...model.quantities import Value
+from ...model.reading import Reading
 
 type Values = Mapping[str, Value]
 
@@ -37,9 +38,13 @@ def power_ratio(values: Values) -> float | None:
 
 
 def _jumps(new: Values, old: Values) -> bool:
+    if old.keys() - new.keys():
+        return True
     for key, (amount, share) in _LIMITS.items():
         before = _number(old, key)
-        if abs(_number(new, key) - before) > max(amount, share * abs(before)):
+        if key in old and abs(_number(new, key) - before) > max(
+            amount, share * abs(before)
+        ):
             return True
     amps, before = _number(new, "current"), _number(old, "current")
     if "power" not in new:
@@ -63,11 +68,34 @@ class JumpFilter:
         self._accepted: Values | None = None
         self._doubted: Values | None = None
         self._doubts = 0
+        self._alarms: Mapping[str, bool] = {}
 
-    def accept(self, values: Values) -> bool:
+    def accept(self, reading: Reading) -> bool:
+        """Say whether to publish a reading, less what one line cannot prove."""
+        first = self._accepted is None
+        if not self._believes(reading.values, damaged=bool(reading.bad_fields)):
+            return False
+        if first:
+            # A wrong digit here would add energy for good.
+            reading.net_counter = None
+        if (alarms := reading.alarms) is not None:
+            # An alarm shows with one line, but takes two to clear.
+            reading.alarms = {
+                name: on
+                for name, on in alarms.items()
+                if on or not self._alarms.get(name)
+            }
+            self._alarms = alarms
+        return True
+
+    def _believes(self, values: Values, *, damaged: bool) -> bool:
+        """An impossible field puts its line in doubt, unless it stays impossible."""
         if (
-            self._accepted is None
-            or not _jumps(values, self._accepted)
+            (
+                not damaged
+                if self._accepted is None
+                else not _jumps(values, self._accepted)
+            )
             or (self._doubted is not None and not _jumps(values, self._doubted))
             # A battery that collapses jumps with every line.
             or self._doubts >= 2
