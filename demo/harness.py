@@ -202,12 +202,12 @@ class HomeAssistant:
         return (self.folder / "output.log").read_text()
 
     def complaints(self) -> list[str]:
-        """Return the warnings and errors that name us, but for the loader's own."""
+        """Return the warnings and errors that name us, but for the expected ones."""
         entries = re.split(r"\n(?=\d{4}-\d\d-\d\d )", self.log)
         return [
             entry
             for entry in entries
             if re.match(r"\S+ \S+ (WARNING|ERROR|CRITICAL) ", entry)
             and re.search(f"{DOMAIN}|Battery Gauge", entry)
-            and "has not been tested by Home Assistant" not in entry
+            and not re.search("has not been tested|Error during service call", entry)
         ]

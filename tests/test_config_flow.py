@@ -1,7 +1,9 @@
 """Adding, reconfiguring and removing devices."""
 
+import gc
 import socket
 import time
+import weakref
 
 from homeassistant.helpers import entity_registry as er
 import pytest
@@ -225,3 +227,16 @@ async def test_options_fit_the_device_and_keep_their_values(hass, radio, plug, c
     await battery.set_options(chemistry="gel")
     expected = {"low_level": 50, "chemistry": "gel", "nominal_voltage": 24}
     assert expected.items() <= battery.entry.options.items()
+
+
+async def test_reloading_leaves_nothing_behind(radio):
+    battery = await listen_to(radio, "batterycheck", CHECK)
+    monitors = []
+    for _ in range(5):
+        await radio.repeat(CHECK, [check_status()], 6)
+        monitors.append(weakref.ref(battery.entry.runtime_data.units[""].monitor))
+        await battery.restart()
+        await battery.started()
+    await radio.clock.advance(400, 5)
+    gc.collect()
+    assert [monitor() for monitor in monitors] == [None] * 5

@@ -57,10 +57,11 @@ async def test_only_a_step_shows_at_once(radio, key, before, after, at_once):
 
 async def test_means_are_weighed_by_time_not_by_samples(radio):
     battery = await listen_to(radio, "batterycheck", CHECK, publish_interval=10)
-    await radio.repeat(CHECK, [check_status(amps=-5)], 1, step=1)
+    await radio.repeat(CHECK, [check_status(amps=-5)], 0.5, step=0.5)
     await radio.repeat(CHECK, [check_status(amps=-5.5)], 1, step=0.1)
-    await radio.repeat(CHECK, [check_status(amps=-5)], 16, step=8)
-    assert battery["current"] == -5.05
+    await radio.repeat(CHECK, [check_status(amps=-5)], 17, step=8.5)
+    # By samples it would be -5.45. It leans a little, since -5 was shown for too long.
+    assert battery["current"] == pytest.approx(-5.05, abs=0.011)
 
 
 @pytest.mark.parametrize(("on", "off"), [(0.5, 0.5), (1, 4), (3, 3), (1, 16)])

@@ -24,12 +24,15 @@ from .subjects import (
 
 HOUR = 3600
 POLL_SECONDS = 30
+POLL_PHASES = (0, 7, 15, 22)
+"""How well a poll does depends on where the bursts fall between its samples."""
 TRUTH_STEPS = 5
 """The truth is integrated this many times for each packet."""
 
 INTEGRAL_HELPERS = "sensor:\n" + "".join(
-    f"  - {{platform: integration, source: sensor.polled_{way}, name: helper_{way}}}\n"
+    f"  - {{platform: integration, source: sensor.{way}_{at}, name: sum_{way}_{at}}}\n"
     for way in ("charged", "discharged")
+    for at in POLL_PHASES
 )
 
 
@@ -130,8 +133,10 @@ class _Day:
     async def sample(self, number: int) -> Sample:
         house, hours = self._house, 0.5 / TRUTH_STEPS / HOUR
         now = Sample(number, house.voltage, house.current, house.percent)
-        if number % (POLL_SECONDS * 2) == 0:
-            await self._poll(house.voltage * house.current)
+        if number / 2 % POLL_SECONDS in POLL_PHASES:
+            await self._poll(
+                int(number / 2 % POLL_SECONDS), house.voltage * house.current
+            )
         for step in range(1, TRUTH_STEPS + 1):
             watts = house.voltage * house.current
             values = {
@@ -148,11 +153,11 @@ class _Day:
             house.step((number + step / TRUTH_STEPS) / 2)
         return noisy(self._noise, now)
 
-    async def _poll(self, watts: float) -> None:
+    async def _poll(self, phase: int, watts: float) -> None:
         for name, value in (("charged", watts), ("discharged", -watts)):
             state = {"state": max(value, 0), "attributes": {"unit_of_measurement": "W"}}
             await self._rig.home.client.request(
-                "POST", f"states/sensor.polled_{name}", state
+                "POST", f"states/sensor.{name}_{phase}", state
             )
 
 
@@ -196,9 +201,10 @@ async def busy_day(rig: Rig) -> None:
             )
         for name, truth in day.watt_hours.items():
             error = float(await ours.state(f"energy_{name}")) * 1000 / truth - 1
-            helper = await rig.home.client.request(
-                "GET", f"states/sensor.helper_{name}"
-            )
-            polled = float(helper["state"]) / truth - 1
-            print(f"{name}: {truth:.0f} Wh; the integral helper, polled: {polled:+.2%}")
+            polled = []
+            for phase in POLL_PHASES:
+                path = f"states/sensor.sum_{name}_{phase}"
+                helper = await rig.home.client.request("GET", path)
+                polled.append(f"{float(helper['state']) / truth - 1:+.2%}")
+            print(f"{name}: {truth:.0f} Wh; the integral helper:", *polled)
             verdict(f"Energy {name}", f"{error:+.3%}", "0.1 %", abs(error) <= 0.001)

@@ -3,17 +3,16 @@
 import asyncio
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from datetime import datetime, timedelta
+from datetime import datetime
 import time
 from typing import Any
 
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import CONF_ADDRESS
 from homeassistant.core import CoreState, HassJob, HomeAssistant, callback
-from homeassistant.helpers.event import async_call_later, async_track_time_interval
+from homeassistant.helpers.event import async_call_later
 from homeassistant.helpers.start import async_at_started
 
-from .battery.monitor import TICK_SECONDS
 from .battery.settings import Settings, option_fields
 from .const import CONF_LINK, DOMAIN
 from .history.importer import Importer
@@ -24,6 +23,7 @@ from .model.links import LinkKind
 from .model.profile import Profile
 from .model.reading import Reading
 from .store import EntryStore, Saver
+from .ticker import on_every_tick
 from .unit import Unit
 
 type GaugeEntry = ConfigEntry[Coordinator]
@@ -86,9 +86,8 @@ class Coordinator:
         """Begin to listen. The entities exist by now."""
         hass = self.hass
         self.link = link
-        tick = timedelta(seconds=TICK_SECONDS)
         self._on_stop = [
-            async_track_time_interval(hass, self._tick, tick, name=DOMAIN),
+            on_every_tick(hass, self._tick),
             # Shutdown jobs run while the links' background tasks still live.
             hass.async_add_shutdown_job(HassJob(self.stop)),
         ]
@@ -185,7 +184,7 @@ class Coordinator:
         self.saver.soon(EARLY_TOTALS_SECONDS)
 
     @callback
-    def _tick(self, _now: datetime) -> None:
+    def _tick(self) -> None:
         now = self.hass.loop.time()
         self.driver.on_tick()
         # The first energy shows early too, so that a new user sees the totals move.

@@ -3,10 +3,13 @@
 State writes cost the CPU and wear the SD card, so a steady signal shows its
 time-weighted mean once an interval, and only a step shows at once. Steps draw on
 an allowance. A signal that spends it is "swinging", and shows means until it calms.
+
+A mean is on show one window after it was true, which would skew the recorder's own
+means. So we keep the debt, the area between what was true and what was shown, and
+lean the next mean towards paying it: never beyond that window's own samples.
 """
 
 from math import inf
-from typing import cast
 
 from ..model.quantities import Quantity, Value
 
@@ -14,13 +17,16 @@ STEP_ALLOWANCE = 20.0
 SECONDS_TO_EARN_A_STEP = 8.0
 RAPID_STEP_SECONDS = 1.2
 RAPID_STEP_COST = 4.0
-SETTLE_SECONDS = 10.0
-"""The first mean after a step comes this soon, since the step was one sample."""
 SWINGING_INTERVAL = 15.0
 CALM_SECONDS = 15.0
 CALM_ALLOWANCE = 6.0
-DEBT_SECONDS = 180.0
-"""Swings that resume within this time go on paying back the same debt."""
+EARLY_SHARE = 1 / 6
+"""A mean may come after this share of the interval, if the value on show is off."""
+EARLY_DRIFT = 0.01
+"""That is, off by as much as this share of a step over a whole interval."""
+INTERVALS_TO_PAY = 5
+DEBT_SECONDS = 1800.0
+"""An old debt fades over this time: it belongs to an hour that is over."""
 
 
 class Channel:
@@ -29,16 +35,17 @@ class Channel:
     __slots__ = (
         "_allowance",
         "_anchor",
-        "_area",
         "_calm_since",
         "_debt",
+        "_drift",
         "_due",
         "_heard",
         "_high",
         "_interval",
         "_low",
+        "_near_step",
         "_quantity",
-        "_span",
+        "_since",
         "_stepped",
         "_swinging",
         "expires",
@@ -49,6 +56,7 @@ class Channel:
 
     def __init__(self, quantity: Quantity, interval: float) -> None:
         self._quantity = quantity
+        self._near_step = quantity.step * 0.99
         self._interval = interval
         self.live = False
         self.expires = inf
@@ -58,21 +66,24 @@ class Channel:
         self._swinging = False
         self._allowance = STEP_ALLOWANCE
         self._stepped = -inf
-        self._heard = self._due = self._calm_since = 0.0
-        self._area = self._span = self._debt = 0.0
+        self._heard = self._since = self._due = self._calm_since = 0.0
+        self._drift = self._debt = 0.0
+        """The area between the samples and `shown`: in this window, and before."""
         self._low, self._high = inf, -inf
 
     def add(self, value: Value, now: float) -> bool:
         """Take a sample, and say whether `shown` or `live` changed."""
-        previous, self.latest = self.latest, value
+        previous, shown, self.latest = self.latest, self.shown, value
+        if value == previous == shown and now < self._due and self.live:
+            self._heard = now
+            return False
         if not self.live:
             self.live, self._swinging, self._heard = True, False, now
-            self._show(value, now + min(SETTLE_SECONDS, self._interval))
+            self._drift = self._debt = 0.0
+            self._show(value, now, self._interval * EARLY_SHARE)
             return True
-        if self._quantity.averaged and isinstance(previous, float):
-            elapsed = now - self._heard
-            self._area += previous * elapsed
-            self._span += elapsed
+        if self._quantity.averaged and type(previous) is float and type(shown) is float:
+            self._drift += (previous - shown) * (now - self._heard)
             if previous < self._low:
                 self._low = previous
             if previous > self._high:
@@ -80,24 +91,27 @@ class Channel:
         self._heard = now
         if self._swinging:
             return self._add_swinging(value, now)
-        if value != self.shown and self._is_step(value, self.shown):
+        if type(value) is float and type(shown) is float:
+            step = self._near_step
+            if not -step < value - shown < step and self._is_step(value, shown):
+                return self._step(value, now)
+        elif value != shown:
             return self._step(value, now)
-        return now >= self._due and self._show_mean(now + self._interval)
+        return now >= self._due and self._consider_mean(now)
 
     def flush(self) -> bool:
         """Show the newest sample, because no other will follow for a while."""
         self._swinging = False
-        return self._show(self.latest, self._due)
+        return self._show(self.latest, self._heard, 0.0)
+
+    def _step_size(self, size: float) -> float:
+        return max(self._quantity.step, self._quantity.step_ratio * size)
 
     def _is_step(self, value: Value, other: Value) -> bool:
-        if not isinstance(value, float) or not isinstance(other, float):
+        if type(value) is not float or type(other) is not float:
             return value != other
         # The margin lets a change of exactly one step count despite rounding.
-        change = abs(value - other) + 1e-9
-        quantity = self._quantity
-        return change >= quantity.step and change >= quantity.step_ratio * min(
-            abs(value), abs(other)
-        )
+        return abs(value - other) + 1e-9 >= self._step_size(min(abs(value), abs(other)))
 
     def _earned(self, now: float) -> float:
         earned = (now - self._stepped) / SECONDS_TO_EARN_A_STEP
@@ -109,11 +123,9 @@ class Channel:
         self._stepped = now
         self._allowance = max(allowance - cost, 0.0)
         if allowance < cost:
-            if now - self._calm_since > DEBT_SECONDS:
-                self._debt = 0.0
             self._swinging, self._anchor, self._calm_since = True, value, now
-            return self._show(value, now + RAPID_STEP_SECONDS)
-        return self._show(value, now + min(SETTLE_SECONDS, self._interval))
+            return self._show(value, now, RAPID_STEP_SECONDS)
+        return self._show(value, now, self._interval * EARLY_SHARE)
 
     def _add_swinging(self, value: Value, now: float) -> bool:
         if self._is_step(value, self._anchor):
@@ -123,31 +135,42 @@ class Channel:
             and self._earned(now) >= CALM_ALLOWANCE
         ):
             self._swinging = False
-        if self._swinging and now < self._due:
+            return self._show(value, now, self._interval * EARLY_SHARE)
+        return now >= self._due and self._show(
+            self._mean(now, SWINGING_INTERVAL), now, SWINGING_INTERVAL
+        )
+
+    def _consider_mean(self, now: float) -> bool:
+        interval, shown, quantity = self._interval, self.shown, self._quantity
+        pause = interval * EARLY_SHARE
+        size = abs(shown) if type(shown) is float else 0.0
+        # All intervals end together, so the recorder commits once for every device.
+        ends = (self._since // interval + 1) * interval
+        if now < ends and (
+            abs(self._drift) < EARLY_DRIFT * self._step_size(size) * interval
+        ):
+            self._due = min(now + pause, ends) if self._quantity.averaged else ends
             return False
-        if self._span and isinstance(self.shown, float) and value is not None:
-            # Each mean is on show one window late. Paying back the difference keeps
-            # long-term means true; the window's own range keeps the value real.
-            self._debt += self._area - self.shown * self._span
-            if self._swinging:
-                wanted = self._area / self._span + self._debt / SWINGING_INTERVAL
-                value = min(max(wanted, self._low), self._high)
-        return self._show(value, now + SWINGING_INTERVAL)
+        value = self._mean(now, interval * INTERVALS_TO_PAY)
+        if type(value) is float and type(shown) is float and value:
+            band = max(quantity.deadband, quantity.deadband_ratio * size)
+            value = shown if abs(value - shown) < band else value
+        return self._show(value, now, pause)
 
-    def _show_mean(self, due: float) -> bool:
-        value = self._area / self._span if self._span else self.latest
-        if isinstance(value, float):
-            quantity, shown = self._quantity, cast(float, self.shown)
-            band = max(quantity.deadband, quantity.deadband_ratio * abs(value))
-            if abs(value - shown) < band and (value or not shown):
-                value = shown
-        return self._show(value, due)
+    def _mean(self, now: float, pay_within: float) -> Value:
+        shown, span = self.shown, now - self._since
+        if self._low > self._high or type(shown) is not float or self.latest is None:
+            return self.latest
+        mean = shown + self._drift / span if span else shown
+        leaning = mean + (self._debt + self._drift) / pay_within
+        return min(max(leaning, self._low), self._high)
 
-    def _show(self, value: Value, due: float) -> bool:
-        self._due = due
-        self._area = self._span = 0.0
-        self._low, self._high = inf, -inf
-        if isinstance(value, float):
+    def _show(self, value: Value, now: float, pause: float) -> bool:
+        kept = max(1 - (now - self._since) / DEBT_SECONDS, 0.0)
+        self._debt = self._debt * kept + self._drift
+        self._drift, self._low, self._high = 0.0, inf, -inf
+        self._since, self._due = now, now + pause
+        if type(value) is float:
             # Adding zero turns -0.0 into 0.0.
             value = round(value, self._quantity.digits) + 0.0
         changed = value != self.shown

@@ -5,7 +5,7 @@ from math import isfinite
 
 from homeassistant.components.recorder import history, statistics
 from homeassistant.const import ATTR_UNIT_OF_MEASUREMENT, UnitOfEnergy
-from homeassistant.core import HomeAssistant
+from homeassistant.core import CoreState, HomeAssistant
 from homeassistant.helpers.recorder import DATA_INSTANCE, get_instance
 from homeassistant.util.unit_conversion import EnergyConverter
 
@@ -20,7 +20,9 @@ async def last_total(hass: HomeAssistant, entity_id: str) -> float | None:
     recorder = get_instance(hass)
     if not await recorder.async_db_ready:
         return None
-    await recorder.async_block_till_done()
+    # The recorder only queues until Home Assistant has started, which waits for us.
+    if hass.state is CoreState.running:
+        await recorder.async_block_till_done()
     return await recorder.async_add_executor_job(_last_total, hass, entity_id)
 
 

@@ -19,7 +19,7 @@ class Facts:
     sw_version: str | None = None
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Counter:
     """A device's own running count, which bridges the energy of a silence."""
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from contextlib import suppress
-from datetime import timedelta
 from functools import partial
 from typing import override
 
@@ -14,7 +13,6 @@ from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.event import (
     async_track_entity_registry_updated_event,
     async_track_state_change_event,
-    async_track_time_interval,
 )
 from homeassistant.util.unit_conversion import (
     BaseUnitConverter,
@@ -23,10 +21,10 @@ from homeassistant.util.unit_conversion import (
     TemperatureConverter,
 )
 
-from ..battery.monitor import TICK_SECONDS
 from ..links.link import Link
 from ..model.quantities import AMPS, CELSIUS, VOLTS, Quantity
 from ..model.reading import Reading
+from ..ticker import on_every_tick
 from ..unit import directory
 from .bank import BankDriver
 from .gauge import GaugeDriver
@@ -53,10 +51,6 @@ class _Source(Link):
     def __init__(self, hass: HomeAssistant) -> None:
         self._hass = hass
         self._undo: list[CALLBACK_TYPE] = []
-
-    def _every_tick(self, action: Callable[[object], None]) -> None:
-        tick = timedelta(seconds=TICK_SECONDS)
-        self._undo.append(async_track_time_interval(self._hass, action, tick))
 
     def _watch(self, device_id: str, watcher: Callable[[Reading | None], None]) -> None:
         watchers = directory(self._hass).watchers[device_id]
@@ -94,8 +88,8 @@ class SensorSource(_Source):
                 self._hass, entity_ids, self._restart
             ),
         ]
-        self._every_tick(self._sample)
-        self._sample(None)
+        self._undo.append(on_every_tick(self._hass, self._sample))
+        self._sample()
 
     async def _restart(self, _: object) -> None:
         if self._undo:
@@ -103,7 +97,7 @@ class SensorSource(_Source):
             self.start()
 
     @callback
-    def _sample(self, _: object) -> None:
+    def _sample(self, _: object = None) -> None:
         volts, amps, celsius = (
             read_sensor(self._hass, field, self._entities.get(field))
             for field in SENSORS
@@ -158,8 +152,8 @@ class MemberSource(_Source):
     def start(self) -> None:
         for member in self._members:
             self._watch(member, partial(self._update, member))
-        self._every_tick(self._check)
-        self._check(None)
+        self._undo.append(on_every_tick(self._hass, self._check))
+        self._check()
 
     def _update(self, member: str | None, reading: Reading | None) -> None:
         units = directory(self._hass).units
@@ -173,7 +167,7 @@ class MemberSource(_Source):
         )
 
     @callback
-    def _check(self, _: object) -> None:
+    def _check(self) -> None:
         registry = dr.async_get(self._hass)
         removed = any(registry.async_get(one) is None for one in self._members)
         self._driver.host.notice("member_removed", removed)

@@ -38,7 +38,14 @@ PROFILE = Profile(
     ),
     quantities={
         "charge_counter": diagnostic(
-            replace(AMP_HOURS, low=-inf, high=inf, step_ratio=0, deadband_ratio=0)
+            replace(
+                AMP_HOURS,
+                low=-inf,
+                high=inf,
+                step_ratio=0,
+                deadband=0.1,
+                deadband_ratio=0,
+            )
         ),
         "shunt_temperature": rare(CELSIUS),
         "device_time_remaining": rare(MINUTES),
