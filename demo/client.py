@@ -179,6 +179,14 @@ class Device:
     async def set_options(self, **options: Any) -> None:
         await self.client.flow({"handler": self.entry_id}, options, kind="options/flow")
 
+        async def reloaded() -> bool:
+            found = await self.client.ask(
+                "config_entries/get_single", entry_id=self.entry_id
+            )
+            return bool(found["config_entry"]["state"] == "loaded")
+
+        await eventually(reloaded)
+
     async def diagnostics(self) -> Any:
         return await self.client.request(
             "GET", f"diagnostics/config_entry/{self.entry_id}"

@@ -10,7 +10,7 @@ from .devices.peripheral import Peripheral
 
 LARGEST_FILE = 5_000_000
 PLAYABLE = ("batterycheck", "batterymole", "bluebattery", "lithionics")
-DECODING_OPTIONS = ("reversed_shunt", "capacity", "temperature_unit", "voltage_range")
+DECODING_OPTIONS = ("reversed_shunt", "temperature_unit", "voltage_range")
 CAPTURE_SECONDS = 0.5
 LONGEST_PAUSE = 10.0
 """Longer silences are shortened to this."""

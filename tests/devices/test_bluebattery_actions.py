@@ -13,7 +13,7 @@ from custom_components.battery_gauge.model.fields import Number
 from demo.devices.bluebattery import BC, FACTORY_SETTINGS, LOG, SEC, SET, BlueBattery
 from demo.world import House
 from tests.support.entries import fails_with, listen_to
-from tests.support.packets import BLUE, BLUE_ADVERT
+from tests.support.packets import BLUE, BLUE_ADVERT, blue
 
 
 @pytest.fixture
@@ -235,6 +235,27 @@ async def test_the_periodic_connection(radio, battery, device, clock):
     assert battery["min_current_today"] == -78
     assert battery["charged_today"] != "unavailable"
     assert battery.counters["dropped_unknown"] == 1
+
+
+async def test_a_visit_does_not_make_a_daily_total_fall(battery, clock):
+    await battery.set_options(connect_interval=1)
+    states = battery.watch("solar_charge_today")
+    await clock.advance(600, 1)
+    totals = [float(state.state) for state in states]
+    assert (totals, len(totals) > 1) == (sorted(totals), True)
+
+
+async def test_a_visit_gives_a_basic_no_solar(radio, device, clock):
+    device.broadcast = lambda active: [blue("0528 84ec ff83 4b")]
+    battery = await listen_to(radio, "bluebattery", BLUE, connect_interval=1)
+    await clock.advance(20)
+    await clock.catch_up()
+    assert battery.entity_id("charged_today")
+    assert (
+        battery.entity_id("solar_current")
+        is battery.entity_id("booster_current")
+        is None
+    )
 
 
 async def test_the_clock_is_kept(hass, radio, battery, device, clock):

@@ -20,13 +20,14 @@ CLOCK_TOLERANCE = 90
 CLOCK_RETRY_SECONDS = 600
 READ_BACK_TOLERANCE = 20
 KEPT_CLOCK_CHANGES = 3
-_BROADCAST_KEYS = (
+_MEASUREMENTS = (
     "voltage",
     "current",
     "state_of_charge",
     "solar_current",
     "solar_power",
 )
+_NOT_ON_A_BASIC = ("solar_", "panel_", "booster_", "external_")
 
 
 class Listener(Driver):
@@ -39,7 +40,9 @@ class Listener(Driver):
         self._passive_since: float | None = None
         self._next_poll = self._next_clock = -inf
         self._clock_in_doubt = True
-        self._busy = False
+        self._busy = self._is_basic = False
+        self._broadcast: set[str] = set()
+        """The keys that its broadcasts have."""
 
     @property
     def version(self) -> int | None:
@@ -70,6 +73,8 @@ class Listener(Driver):
             booster=bool(host.value("booster_current")),
         )
         self._passive_since = None
+        self._is_basic = len(data) == broadcast.BASIC_LENGTH
+        self._broadcast.update(reading.values)
         host.notice("passive_scanning", False)
         host.publish(reading)
         if host.options["keep_clock"] and (clock := broadcast.clock(data)) is not None:
@@ -177,9 +182,15 @@ class Listener(Driver):
                 await link.subscribe(uuid, partial(receive, decode))
 
     def _publish_live(self, reading: Reading) -> None:
-        """What is also broadcast ages as usual; the rest lasts two visits."""
-        values = reading.values
-        usual = {key: values.pop(key) for key in _BROADCAST_KEYS if key in values}
+        """Measurements age as usual; what only a visit brings lasts for two."""
+        # A daily total is coarser in the broadcast, and would seem to fall again.
+        values = reading.values = {
+            key: value
+            for key, value in reading.values.items()
+            if (key in _MEASUREMENTS or key not in self._broadcast)
+            and not (self._is_basic and key.startswith(_NOT_ON_A_BASIC))
+        }
+        usual = {key: values.pop(key) for key in _MEASUREMENTS if key in values}
         self.host.publish(Reading(usual))
         interval = self.host.options["connect_interval"] * 60
         reading.lifetime = 2 * interval + SILENCE_SECONDS

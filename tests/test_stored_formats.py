@@ -1,0 +1,82 @@
+"""What a release has stored must open whole in every later one.
+
+Each folder in `samples` is what one format version wrote. Never edit one: add another.
+"""
+
+import json
+from pathlib import Path
+from unittest.mock import AsyncMock, Mock, patch
+
+from homeassistant.config_entries import ConfigEntryState
+from homeassistant.helpers import entity_registry as er
+from homeassistant.setup import async_setup_component
+import pytest
+from pytest_homeassistant_custom_component.common import MockConfigEntry
+
+from custom_components.battery_gauge.profiles import PROFILES
+from demo import replay
+from tests.support.entries import DOMAIN, Battery
+
+SAMPLES = Path(__file__).with_name("samples")
+
+
+def load(path):
+    return json.loads(path.read_text())
+
+
+def holds(now, before):
+    """Say whether all of `before` is still there; more may have been added."""
+    if isinstance(before, dict):
+        return all(key in now and holds(now[key], one) for key, one in before.items())
+    if isinstance(before, list) and all(isinstance(one, str) for one in before):
+        return set(before) <= set(now)
+    return now == pytest.approx(before) if isinstance(before, float) else now == before
+
+
+@pytest.mark.parametrize(
+    "path", sorted(SAMPLES.glob("*/entry-*.json")), ids=lambda path: path.stem
+)
+async def test_an_entry_and_its_store(hass, radio, clock, hass_storage, path):
+    sample = load(path)
+    entry = MockConfigEntry(domain=DOMAIN, **sample["entry"])
+    entry.add_to_hass(hass)
+    hass_storage[key := sample["store"]["key"]] = load(path)["store"]
+    battery = Battery(clock, entry)
+    with patch(
+        f"custom_components.{DOMAIN}.build_link", return_value=Mock(stop=AsyncMock())
+    ):
+        await battery.load()
+    assert (entry.state, battery.repairs) == (ConfigEntryState.LOADED, set())
+    entities = er.async_entries_for_config_entry(er.async_get(hass), entry.entry_id)
+    units = {one.unique_id: one.unit_of_measurement for one in entities}
+    assert sample["entities"].items() <= units.items()
+    stored = sample["store"]["data"]
+    for name, total in stored["units"][""].get("energy", {}).get("totals", {}).items():
+        assert battery[name] == pytest.approx(total, abs=0.005)
+    await battery.unload()
+    assert holds(json.loads(json.dumps(hass_storage[key]["data"])), stored)
+
+
+def test_every_profile_has_a_sample():
+    found = {
+        load(path)["entry"]["data"]["profile"]
+        for path in SAMPLES.glob("*/entry-*.json")
+    }
+    assert found == PROFILES.keys()
+
+
+@pytest.mark.parametrize("path", sorted(SAMPLES.glob("*/diagnostics.json")))
+def test_diagnostics_still_play(path):
+    assert len(replay.load(path).frames) == len(load(path)["data"]["frames"])
+
+
+@pytest.mark.parametrize("path", sorted(SAMPLES.glob("*/blueprints.json")))
+async def test_deleted_blueprints_stay_deleted(hass, radio, hass_storage, path):
+    hass_storage[f"{DOMAIN}.blueprints"] = load(path)
+    assert await async_setup_component(hass, "automation", {})
+    assert await async_setup_component(hass, DOMAIN, {})
+    await hass.async_block_till_done()
+    folder = Path(hass.config.path("blueprints/automation", DOMAIN))
+    known = load(path)["data"]["digests"]
+    assert [name for name in known if (folder / name).exists()] == []
+    assert len(known) == 4
