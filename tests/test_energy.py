@@ -8,7 +8,10 @@ from homeassistant.helpers.storage import Store
 from homeassistant.util.file import WriteError
 import pytest
 
+from custom_components.battery_gauge.battery.energy import Ledger
 from custom_components.battery_gauge.battery.integrator import Integrator
+from custom_components.battery_gauge.model.reading import Counter, Reading
+from custom_components.battery_gauge.profiles import PROFILES
 from tests.support.entries import listen_to
 from tests.support.packets import BLUE, CHECK, blue, check_info, check_status
 
@@ -37,6 +40,23 @@ def test_a_zero_crossing_is_split():
     for now, watts in ((0, 100.0), (4, -300.0), (6, 100.0)):
         integrator.add(watts, now)
     assert (integrator.positive, integrator.negative) == (50 + 25, 450 + 225)
+
+
+@pytest.mark.parametrize("late", [0, 48 * 3600 - 30])
+def test_an_absence_is_known_also_when_the_clock_starts_in_the_past(late):
+    def hear(ledger, amp_hours, uptime, now, wall):
+        reading = Reading(net_counter=Counter(amp_hours, "Ah", uptime))
+        ledger.add_power(-12.0, -1.0, reading, now, wall)
+        ledger.add_net_counter(reading.net_counter, 12.0, now, wall)
+
+    left, away, profile = 1.8e9, 48 * 3600, PROFILES["batterycheck"]
+    hear(before := Ledger(profile, {}), 0.0, 1000, 0.0, left)
+    after = Ledger(profile, before.dump(None))
+    hear(after, -50.0, 1000 + away, 0.0, left + away - late)
+    hear(after, -50.0, 1001 + away, 1.0, left + away + 1)
+    _, gap = after.gaps
+    assert (gap.start, gap.end) == pytest.approx((left, left + away), abs=35)
+    assert gap.lumps["energy_discharged"].kilowatt_hours == 0.6
 
 
 async def test_a_burst_between_publications_counts(radio, battery):

@@ -50,7 +50,8 @@ async def test_a_source_that_reports_only_on_change_counts(hass, gauge, clock):
     assert gauge["state_of_charge"] == pytest.approx(90, abs=0.5)
     assert gauge["time_to_empty"] == pytest.approx(420, rel=0.05)
     await gauge.restart()
-    assert gauge["energy_discharged"] == pytest.approx(0.1325, rel=0.001)
+    # The last five seconds may not have been sampled yet.
+    assert gauge["energy_discharged"] == pytest.approx(0.1325, abs=132.5 * 6 / 3.6e6)
     assert gauge["state_of_charge"] == pytest.approx(90, abs=0.5)
     assert gauge["last_synchronised"].startswith("2026-03-10T10:20")
 
