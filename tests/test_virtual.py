@@ -104,6 +104,7 @@ async def test_a_gauge_on_a_blank_batterycheck(radio, clock):
     )
     await radio.repeat(CHECK, [check_status(12.3, 0), check_info(0, 0, 0)], 5)
     assert (source["state_of_charge"], gauge["state_of_charge"]) == ("unknown", 50)
+    assert (source.repairs, gauge.device.via_device_id) == (set(), source.device.id)
     await gauge.act("set_soc", state_of_charge=15)
     await radio.repeat(CHECK, [check_status(12.0, -1)], 12)
     assert gauge["low"] == "on"
@@ -131,6 +132,7 @@ async def test_a_gauge_refuses_what_cannot_work(hass, gauge, radio, clock):
         ({"source_device": gauge.device.id}, gauge.entry, "holds_itself"),
     ):
         assert await refusal(clock, "gauge", GAUGE | fields, entry) == error
+    assert await refusal(clock, "gauge", {"name": "A"} | SENSORS) == "describe_battery"
 
 
 @pytest.fixture

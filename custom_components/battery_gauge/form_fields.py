@@ -39,6 +39,9 @@ def form_schema(
             shown = str(default) if isinstance(field, Choice) else default
             marker = vol.Required(name, default=shown)
         else:
-            marker = vol.Required(name) if field.required else vol.Optional(name)
+            # The frontend fills a required number or choice with its first value,
+            # which is then submitted unread. The flow must ask for these itself.
+            required = field.required and not isinstance(field, Number | Choice)
+            marker = vol.Required(name) if required else vol.Optional(name)
         schema[marker] = selector(selector_config(field))
     return schema

@@ -20,6 +20,7 @@ from .links.stream import Stream
 from .model.errors import DeviceError, InvalidInputError
 from .model.links import GattLink, StreamLink
 from .model.quantities import Value
+from .unit import directory
 
 if TYPE_CHECKING:
     from .coordinator import Coordinator
@@ -42,6 +43,7 @@ class EntryHost:
         self.publish = coordinator.publish
         self.reject = coordinator.traffic.reject
         self._connector = Connector(hass, coordinator.identity)
+        self._gauged = directory(hass).gauged
         self._notices: dict[str, bool] = {}
         self._work: set[asyncio.Task[Any]] = set()
         self._conversations: set[asyncio.Task[Any]] = set()
@@ -68,6 +70,9 @@ class EntryHost:
     def value(self, key: str, unit: str = "") -> Value:
         found = self.coordinator.units.get(unit)
         return found.monitor.display.latest(key) if found else None
+
+    def has_gauge(self) -> bool:
+        return self.coordinator.units[""].device_id in self._gauged
 
     def fall_silent(self) -> None:
         self.coordinator.units[""].monitor.fall_silent()

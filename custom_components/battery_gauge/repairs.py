@@ -14,6 +14,7 @@ from .coordinator import GaugeEntry
 from .form_fields import form_schema
 from .host import plain_text
 from .model.errors import GaugeError
+from .model.fields import check_fields
 from .services.run import run_action
 
 
@@ -46,18 +47,19 @@ class ActionFlow(RepairsFlow):
         coordinator = entry.runtime_data
         fix = coordinator.profile.notices[self._notice]
         assert fix is not None
+        fields = coordinator.profile.actions[fix.action].fields
+        asked = {name: replace(fields[name], required=True) for name in fix.fields}
         reason = ""
         if user_input is not None:
             try:
                 unit = coordinator.units[""]
-                await run_action(unit, fix.action, user_input, confirmed=True)
+                data = check_fields(asked, user_input)
+                await run_action(unit, fix.action, data, confirmed=True)
             except GaugeError as error:
                 reason = await self._explain(error)
             else:
                 coordinator.host.withdraw_notice(self._notice)
                 return self.async_create_entry(data={})
-        fields = coordinator.profile.actions[fix.action].fields
-        asked = {name: replace(fields[name], required=True) for name in fix.fields}
         return self.async_show_form(
             step_id="fix",
             data_schema=self.add_suggested_values_to_schema(

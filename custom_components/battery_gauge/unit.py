@@ -35,6 +35,8 @@ class Directory:
         default_factory=lambda: defaultdict(list)
     )
     """Called with None when the device comes, goes or falls silent."""
+    gauged: list[str] = field(default_factory=list)
+    """The devices that are a gauge's source."""
 
 
 @singleton(HassKey[Directory](f"{DOMAIN}_directory"))
@@ -72,12 +74,14 @@ class Unit:
         identifier = (DOMAIN, self.identity)
         known = registry.async_get_device_by_identifier(identifier, entry.entry_id)
         address = None if self.slot else entry.data.get(CONF_ADDRESS)
+        source = entry.data.get("source_device")
         self.device_id = registry.async_get_or_create(
             config_entry_id=entry.entry_id,
             identifiers={identifier},
             connections={(dr.CONNECTION_BLUETOOTH, address)} if address else set(),
             name=f"{entry.title} {self.slot}".strip(),
             manufacturer=profile.manufacturer,
+            via_device_id=source if source and registry.async_get(source) else None,
             model=(known and known.model) or profile.model,
         ).id
         directory(hass).units[self.device_id] = self

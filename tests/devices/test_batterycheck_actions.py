@@ -209,6 +209,8 @@ async def test_the_repair_sets_up_a_blank_unit(hass, radio, battery, device, clo
     flows = hass.data["repairs"]["flow_manager"]
     issue = {"issue_id": f"no_state_of_charge_{battery.entry.entry_id}"}
     form = await flows.async_init("battery_gauge", data=issue)
+    form = await clock.wait_for(flows.async_configure(form["flow_id"], {}))
+    assert form["description_placeholders"]["reason"] == "chemistry is required."
     entered = {"chemistry": "lifepo4", "capacity": 200}
     radio.free_slot = False
     form = await clock.wait_for(flows.async_configure(form["flow_id"], entered))

@@ -207,6 +207,12 @@ def test_live_frames(frame, expected):
     assert {key: values[key] for key in expected} == pytest.approx(expected)
 
 
+@pytest.mark.parametrize("frame", ["0110" + "10" * 13 + "2e1010", "ffffff 09"])
+def test_an_impossible_peak_current_is_not_published(frame):
+    reading = live.decode(bytes.fromhex(frame))
+    assert ("solar_peak_current" in reading.values, reading.bad_fields) == (False, 1)
+
+
 def test_the_first_generations_characteristics():
     assert live.decode_momentary(bytes.fromhex("3390 1388")).values["solar_power"] == 66
     daily = live.decode_daily(bytes.fromhex("007b 0096")).values

@@ -49,7 +49,7 @@ async def rig(clock, plug):
 async def test_every_setting(rig, field, value, command, guarded):
     battery, meter, _ = rig
     if guarded:
-        with fails_with("confirm_fields"):
+        with fails_with("confirm_fields_shared"):
             await battery.act(SETTINGS, **{field: value})
     response = await battery.act(SETTINGS, **{field: value}, confirm=guarded)
     assert meter.commands == ["AT+SETUP", f"AT+{command}", "AT+END"]
@@ -85,7 +85,7 @@ async def test_bad_input_sends_nothing(rig, fields, error):
 )
 async def test_guarded_actions(rig, clock, action, sent):
     battery, meter, _ = rig
-    with fails_with("confirm_action"):
+    with fails_with("confirm_action_shared"):
         await battery.act(action)
     await battery.act(action, confirm=True)
     await live(clock, 1)

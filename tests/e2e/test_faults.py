@@ -19,10 +19,11 @@ from demo.harness import HomeAssistant
 from demo.scene import Scene
 from demo.wires import TcpPort
 from demo.world import House
+from tests.support.logs import logged_energy
 from tests.support.meter import meter
 from tests.support.packets import BLUE, CHECK, check
 
-pytestmark = pytest.mark.faults
+pytestmark = [pytest.mark.faults, pytest.mark.timeout(900)]
 HOUR = 3600
 TOTAL = "energy_discharged"
 
@@ -279,27 +280,17 @@ async def test_two_days_switched_off_leave_no_missing_hour(world, fast):
     home.clock.skip(48 * HOUR)
     await restart(home, world)
     await live(1500)
-    truth, hours = House(world.proxy.devices[0].started), {}
-    while truth.time < left + 48 * HOUR:
-        hours[truth.time // HOUR] = (
-            hours.get(truth.time // HOUR, 0) + truth.voltage * truth.current / 360e3
-        )
-        truth.step(truth.time + 10)
-    for device in devices:
+    for device, simulator in zip(devices, world.proxy.devices, strict=True):
         print(await device.act("import_history"))
         assert (await device.act("import_history"))["filled"] == 0
-        rows = {
-            key: {
-                row["start"] / 1000 // HOUR: row
-                for row in await sums(device, "hour", key)
-            }
+        charged, discharged, power = [
+            {row["start"] / 1000: row for row in await sums(device, "hour", key)}
             for key in ("energy_charged", TOTAL, "power")
-        }
-        errors = []
-        for hour in range(int(left // HOUR) + 1, int(left // HOUR) + 48):
-            net = rows["energy_charged"][hour]["change"] - rows[TOTAL][hour]["change"]
-            assert rows["power"][hour]["mean"] / 1000 == pytest.approx(net, abs=0.001)
-            errors.append(abs(net - hours[hour]))
-        # The log's 20-minute means move a burst near the hour into its neighbour.
-        assert sum(errors) < 0.25 * sum(map(abs, hours.values()))
+        ]
+        logged, first = logged_energy(simulator), int(left // HOUR + 1) * HOUR
+        for hour in range(first, first + 47 * HOUR, HOUR):
+            changes = [charged[hour]["change"], discharged[hour]["change"]]
+            assert changes == pytest.approx(logged[hour], rel=0.02, abs=2e-4)
+            net = changes[0] - changes[1]
+            assert power[hour]["mean"] / 1000 == pytest.approx(net, abs=0.001)
     assert home.complaints() == []

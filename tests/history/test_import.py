@@ -2,7 +2,6 @@
 
 from copy import deepcopy
 from itertools import pairwise
-import struct
 import time
 from unittest.mock import patch
 
@@ -17,6 +16,7 @@ from demo.devices.batterycheck import BatteryCheck
 from demo.devices.bluebattery import BlueBattery
 from demo.world import House
 from tests.support.entries import fails_with, listen_to
+from tests.support.logs import logged_energy
 from tests.support.packets import BLUE, CHECK
 
 HOUR = 3600
@@ -72,30 +72,8 @@ class Rig:
         keys = (*TOTALS, "voltage", "current", "power", "state_of_charge")
         return {key: await self.rows(key) for key in keys}
 
-    def logged(self):
-        """Return the kWh in and out of each hour, read from the simulator's own log."""
-        if isinstance(self.device, BatteryCheck):
-            fields = [struct.unpack("<I4xB3xi", record) for record in self.device.log]
-            spans = [(self.device.started + t, v / 10 * i / 1000) for t, v, i in fields]
-        else:
-            fields = [
-                struct.unpack(">4xH3xh6x", entry) for entry in self.device.entries
-            ]
-            first = (
-                self.device.house.time - self.device._since_entry - 1200 * len(fields)
-            )
-            spans = [
-                (first + 1200 * n, v / 1000 * i / 10) for n, (v, i) in enumerate(fields)
-            ]
-        hours = {}
-        for start, watts in spans:
-            for second in range(round(start), round(start) + 1200, 20):
-                hour = hours.setdefault(second // HOUR * HOUR, [0.0, 0.0])
-                hour[watts < 0] += abs(watts) * 20 / 3.6e6
-        return hours
-
     async def assert_matches_log(self, hours):
-        logged, rows = self.logged(), await self.everything()
+        logged, rows = logged_energy(self.device), await self.everything()
         for hour in hours:
             assert all(hour in found for found in rows.values()), hour
             changes = [rows[key][hour]["change"] for key in TOTALS]
@@ -162,7 +140,8 @@ async def test_two_days_away_leave_no_hole(set_up, profile, how):
     hour, rows = back // HOUR * HOUR, await rig.everything()
     net = rows[TOTALS[0]][hour]["change"] - rows[TOTALS[1]][hour]["change"]
     assert net == pytest.approx(
-        rig.logged()[hour][0] - rig.logged()[hour][1], abs=0.015
+        logged_energy(rig.device)[hour][0] - logged_energy(rig.device)[hour][1],
+        abs=0.015,
     )
     assert not rig.battery.entry.runtime_data.pending_import
 
@@ -249,7 +228,7 @@ async def test_the_users_own_units_and_a_reversed_shunt(set_up, hass):
     await rig.battery.act("import_history")
     hour = time.time() // HOUR * HOUR - HOUR
     assert (await rig.rows(TOTALS[1]))[hour]["change"] == pytest.approx(
-        rig.logged()[hour][0], rel=0.02
+        logged_energy(rig.device)[hour][0], rel=0.02
     )
     assert 55 < (await rig.rows("temperature"))[hour]["mean"] < 77
 

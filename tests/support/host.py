@@ -26,6 +26,9 @@ class FakeHost:
     def value(self, key, unit=""):
         return None
 
+    def has_gauge(self):
+        return False
+
     def notice(self, key, active):
         pass
 

@@ -84,6 +84,8 @@ class VirtualFlow(BaseFlow):
         return entered
 
     def _add_gauge(self, entered: Mapping[str, Any]) -> ConfigFlowResult:
+        if not entered.keys() >= {"chemistry", "capacity"}:
+            raise InvalidInputError("describe_battery")
         config = {name: entered[name] for name in ("chemistry", "capacity")}
         sensors = {field: entered[field] for field in SENSORS if entered.get(field)}
         if (device_id := entered.get("source_device")) and not sensors:

@@ -48,6 +48,9 @@ class Host(Protocol):
     def publish(self, reading: Reading) -> None:
         """Hand over a reading. A key that is new gets its entity."""
 
+    def has_gauge(self) -> bool:
+        """Say whether a gauge works out this device's state of charge."""
+
     def fall_silent(self) -> None:
         """Withdraw the values at once, without waiting for the limit of silence."""
 

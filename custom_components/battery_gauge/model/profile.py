@@ -106,6 +106,8 @@ class Profile:
     child_cells: int = 0
     """How many of its cells are child devices."""
     has_log: bool = False
+    shares_links: bool = False
+    """A command may reach other batteries too."""
 
     recognise: Callable[[Advertisement], bool] | None = None
     """Says whether a packet is surely from such a device."""

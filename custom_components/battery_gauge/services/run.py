@@ -33,10 +33,11 @@ async def run_action(
         data = {**data, "cell": cell}
     checked = check_fields(action.fields, data)
     if not confirmed:
+        shared = "_shared" if coordinator.profile.shares_links else ""
         if action.confirm:
-            raise InvalidInputError("confirm_action")
+            raise InvalidInputError(f"confirm_action{shared}")
         if risky := [field for field in checked if action.fields[field].confirm]:
-            raise InvalidInputError("confirm_fields", fields=", ".join(risky))
+            raise InvalidInputError(f"confirm_fields{shared}", fields=", ".join(risky))
     request = Request(checked, unit.slot, cell, confirmed)
     work = action.run(coordinator.driver, request)
     return await coordinator.host.converse(work, urgent=action.urgent)

@@ -125,6 +125,9 @@ class DeviceSource(_Source):
     @override
     def start(self) -> None:
         self._watch(self._device_id, self._take)
+        gauged = directory(self._hass).gauged
+        gauged.append(self._device_id)
+        self._undo.append(partial(gauged.remove, self._device_id))
 
     def _take(self, reading: Reading | None) -> None:
         if reading and "current" not in reading.values and not reading.net_counter:

@@ -35,7 +35,8 @@ class BatteryCheck(Driver):
             return
         reading = broadcast.decode(data, advertisement.name)
         if "capacity" in reading.values:
-            self.host.notice("no_state_of_charge", reading.values["capacity"] is None)
+            blank = reading.values["capacity"] is None
+            self.host.notice("no_state_of_charge", blank and not self.host.has_gauge())
         self.host.publish(reading)
 
     async def get_settings(self, request: Request) -> Response:

@@ -46,6 +46,8 @@ def _celsius(key: str) -> _Field:
 
 
 _CHARGE = _Field("state_of_charge", 0.1, 0, 125)
+_PEAK_CURRENT = _Field("solar_peak_current", 0.001, 0, codes.MOST_SOLAR_AMPS)
+_SOLAR_CHARGE = _amount("solar_charge_today", 0.01)
 _PANEL = _Field("panel_voltage", 0.01, 0, 330)
 
 # Up to V206: by the command in the fourth byte. The vendor swaps the units of 9 and 10.
@@ -59,7 +61,7 @@ _COMMANDS = {
     6: _amount("min_charge_today", 0.01),
     7: _volts("max_voltage_today", 0.01),
     8: _volts("min_voltage_today", 0.01),
-    9: _amount("solar_peak_current", 0.01),
+    9: _PEAK_CURRENT._replace(scale=0.01),
     10: _amount("solar_peak_power", 0.01),
     11: _celsius("temperature"),
     12: _celsius("min_temperature_today"),
@@ -179,8 +181,8 @@ def _frame(padded: bytes) -> Reading:
 
 def _solar_charger(reading: Reading, data: bytes) -> None:
     values = reading.values
-    values["solar_peak_current"] = (number(data, 15, 1) << 16 | number(data, 2)) / 1000
-    values["solar_charge_today"] = (number(data, 16, 1) << 16 | number(data, 6)) / 100
+    _PEAK_CURRENT.put(reading, number(data, 15, 1) << 16 | number(data, 2))
+    _SOLAR_CHARGE.put(reading, number(data, 16, 1) << 16 | number(data, 6))
     values["solar_state"] = codes.solar_state(data[10])
     if len(data) > 13:
         codes.put_relay(reading, data[13])

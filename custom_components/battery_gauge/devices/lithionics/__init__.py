@@ -58,6 +58,7 @@ PROFILE = Profile(
     model="Lithionics",
     links=_TEXT_LINKS | {LinkKind.CAN},
     driver=Lithionics,
+    shares_links=True,
     recognise=_recognise,
     resembles=_resembles,
     redact=lines.redact,
