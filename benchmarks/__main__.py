@@ -1,4 +1,4 @@
-"""Run the benchmarks. With no names, all of them: about 25 minutes.
+"""Run the benchmarks. With no names, all of them: about 35 minutes.
 
 `gauge` takes arguments of its own: see `scripts/bench gauge --help`.
 """

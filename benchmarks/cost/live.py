@@ -9,6 +9,7 @@ from statistics import fmean, quantiles
 import time
 from typing import Any
 
+from demo.client import Client
 from demo.devices.peripheral import structure
 
 from .rig import FLUSH_SECONDS, Rig, verdict
@@ -72,7 +73,10 @@ async def latency(rig: Rig) -> None:
         rig.proxy.advertise([(address, packet)])
         return await asyncio.wait_for(arrived, 120) - sent
 
-    await client.ask("subscribe_events", changed, event_type="state_changed")
+    # A connection of its own, since a subscription would weigh on later measures.
+    listener = Client(rig.home.url)
+    await listener.open((rig.home.folder / "token").read_text())
+    await listener.ask("subscribe_events", changed, event_type="state_changed")
     delays: defaultdict[str, list[float]] = defaultdict(list)
     for subject in (OURS, VICTRON):
         encode = status if subject is OURS else subject.encode
@@ -107,6 +111,7 @@ async def latency(rig: Rig) -> None:
                 await timed(entity_id, True, address, packet)
             )
         await client.request("DELETE", f"config/config_entries/entry/{car.entry_id}")
+    await listener.close()
     worst = {
         name: quantiles(one, n=100, method="inclusive")[98]
         for name, one in delays.items()
