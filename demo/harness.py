@@ -113,6 +113,7 @@ class HomeAssistant:
         self.process: asyncio.subprocess.Process | None = None
         (folder / ".storage").mkdir(parents=True, exist_ok=True)
         self.clock = ShiftedClock(folder / "clock") if shifted_clock else None
+        self.expected = ["has not been tested", "Error during service call"]
         self.environment: dict[str, str] = {}
         configuration = _CONFIGURATION.format(time_zone=time_zone) + yaml
         (folder / "configuration.yaml").write_text(configuration)
@@ -209,5 +210,5 @@ class HomeAssistant:
             for entry in entries
             if re.match(r"\S+ \S+ (WARNING|ERROR|CRITICAL) ", entry)
             and re.search(f"{DOMAIN}|Battery Gauge", entry)
-            and not re.search("has not been tested|Error during service call", entry)
+            and not any(text in entry for text in self.expected)
         ]

@@ -1,5 +1,7 @@
 """Tests against a real Home Assistant process, on the Python in HASS_PYTHON."""
 
+from pathlib import Path
+
 import pytest
 
 from demo.harness import HomeAssistant, Simulation
@@ -20,7 +22,10 @@ async def world(socket_enabled):
 @pytest.fixture
 async def home(world, tmp_path):
     """Return a Home Assistant with the proxy added; its log must hold no complaint."""
-    async with HomeAssistant(tmp_path / "config") as home:
+    home = HomeAssistant(tmp_path / "config", yaml="census:\n")
+    census = home.folder / "custom_components" / "census"
+    census.symlink_to(Path(__file__).with_name("census"))
+    async with home:
         await home.add_proxy(world.proxy)
         yield home
     assert home.complaints() == []

@@ -6,6 +6,7 @@ from itertools import pairwise
 import json
 import os
 import random
+import re
 import resource
 import time
 
@@ -66,18 +67,25 @@ async def test_links_that_come_and_go_and_fifty_reloads(world, home, tmp_path):
         await all_connected()
         listeners = await home.client.request("GET", "events")
         counts = sum(one["listener_count"] for one in listeners)
-        return process.num_fds(), counts, process.memory_info().rss / 1e6
+        await eventually(recorded)
+        call = {"domain": "census", "service": "count", "return_response": True}
+        objects = (await home.client.ask("call_service", **call))["response"]
+        return process.num_fds(), counts, objects
 
-    files, listeners, megabytes = await reload(10)
+    async def recorded():
+        return not (await home.client.ask("recorder/info"))["backlog"]
+
+    files, listeners, objects = await reload(10)
     after = await reload(50)
-    print(
-        "files, listeners and MB before and after:",
-        (files, listeners, megabytes),
-        after,
-    )
+    print("files, listeners and objects:", (files, listeners, objects), "then", after)
+    # Collecting 600 reloads' garbage pauses whichever state write it happens to hit.
+    for seconds in re.findall(r"Updating state for .* took ([\d.]+) seconds", home.log):
+        assert float(seconds) <= after[2]["longest_collection"] + 0.05
+        home.expected.append(f"took {seconds} seconds")
     assert after[0] <= files + 4
     assert after[1] <= listeners + 2
-    assert after[2] <= megabytes + 40
+    assert after[2]["ours"] <= objects["ours"] * 1.1
+    assert after[2]["all"] <= objects["all"] * 1.1
 
     await world.proxy.stop()
     for wire in world.wires:
