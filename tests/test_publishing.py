@@ -57,11 +57,20 @@ async def test_only_a_step_shows_at_once(radio, key, before, after, at_once):
 
 async def test_means_are_weighed_by_time_not_by_samples(radio):
     battery = await listen_to(radio, "batterycheck", CHECK, publish_interval=10)
-    await radio.repeat(CHECK, [check_status(amps=-5)], 0.5, step=0.5)
-    await radio.repeat(CHECK, [check_status(amps=-5.5)], 1, step=0.1)
-    await radio.repeat(CHECK, [check_status(amps=-5)], 17, step=8.5)
-    # By samples it would be -5.45. It leans a little, since -5 was shown for too long.
-    assert battery["current"] == pytest.approx(-5.05, abs=0.011)
+    states = battery.watch("current")
+    for _ in range(60):
+        await radio.repeat(CHECK, [check_status(amps=-5)], 9, step=4.5)
+        await radio.repeat(CHECK, [check_status(amps=-5.5)], 1, step=0.1)
+    # By samples it would be -5.42.
+    assert mean_of(states, time.time()) == pytest.approx(-5.05, abs=0.011)
+
+
+async def test_a_step_shows_at_once_after_the_edge_of_a_cloud(radio):
+    battery = await listen_to(radio, "batterycheck", CHECK)
+    for tick in range(40):
+        await radio.repeat(CHECK, [check_status(amps=17 - tick * 0.42)], 0.5, step=0.5)
+    radio.send(CHECK, check_status(amps=-75))
+    assert (battery["current"], battery["power"]) == (-75, -990)
 
 
 @pytest.mark.parametrize(("on", "off"), [(0.5, 0.5), (1, 4), (3, 3), (1, 16)])
@@ -71,7 +80,7 @@ async def test_a_swinging_signal_is_limited_and_keeps_its_mean(radio, on, off):
     while time.time() - began < 1200:
         await radio.repeat(CHECK, [check_status(amps=-80)], on, step=0.5)
         await radio.repeat(CHECK, [check_status(amps=-2)], off, step=0.5)
-    assert len(states) <= 1200 / 8 + 20
+    assert len(states) <= 1200 / 8 + 40
     truth = -(80 * on + 2 * off) / (on + off)
     assert mean_of(states, time.time()) == pytest.approx(truth, rel=0.02)
     await radio.repeat(CHECK, [check_status(amps=-2)], 60)

@@ -13,18 +13,20 @@ from math import inf
 
 from ..model.quantities import Quantity, Value
 
-STEP_ALLOWANCE = 20.0
+STEP_ALLOWANCE = 40.0
+"""A cloud's edge alone is a ramp of up to twenty steps."""
 SECONDS_TO_EARN_A_STEP = 8.0
 RAPID_STEP_SECONDS = 1.2
-RAPID_STEP_COST = 4.0
+RAPID_TURN_COST = 8.0
 SWINGING_INTERVAL = 15.0
 CALM_SECONDS = 15.0
 CALM_ALLOWANCE = 6.0
-EARLY_SHARE = 1 / 6
+EARLY_SHARE = 1 / 12
 """A mean may come after this share of the interval, if the value on show is off."""
-EARLY_DRIFT = 0.01
+EARLY_DRIFT = 0.005
 """That is, off by as much as this share of a step over a whole interval."""
-INTERVALS_TO_PAY = 5
+FORGIVEN_SECONDS = 1.0
+"""A debt of one step for this long is left unpaid: noise alone runs up as much."""
 DEBT_SECONDS = 1800.0
 """An old debt fades over this time: it belongs to an hour that is over."""
 
@@ -45,6 +47,7 @@ class Channel:
         "_low",
         "_near_step",
         "_quantity",
+        "_rose",
         "_since",
         "_stepped",
         "_swinging",
@@ -63,7 +66,7 @@ class Channel:
         self.latest: Value = None
         self.shown: Value = None
         self._anchor: Value = None
-        self._swinging = False
+        self._swinging = self._rose = False
         self._allowance = STEP_ALLOWANCE
         self._stepped = -inf
         self._heard = self._since = self._due = self._calm_since = 0.0
@@ -118,7 +121,13 @@ class Channel:
         return min(STEP_ALLOWANCE, self._allowance + earned)
 
     def _step(self, value: Value, now: float) -> bool:
-        cost = RAPID_STEP_COST if now - self._stepped < RAPID_STEP_SECONDS else 1.0
+        shown, rose = self.shown, self._rose
+        if type(value) is float and type(shown) is float:
+            self._rose = value > shown
+        else:
+            self._rose = not rose
+        turned = self._rose != rose and now - self._stepped < RAPID_STEP_SECONDS
+        cost = RAPID_TURN_COST if turned else 1.0
         allowance = self._earned(now)
         self._stepped = now
         self._allowance = max(allowance - cost, 0.0)
@@ -151,7 +160,7 @@ class Channel:
         ):
             self._due = min(now + pause, ends) if self._quantity.averaged else ends
             return False
-        value = self._mean(now, interval * INTERVALS_TO_PAY)
+        value = self._mean(now, interval)
         if type(value) is float and type(shown) is float and value:
             band = max(quantity.deadband, quantity.deadband_ratio * size)
             value = shown if abs(value - shown) < band else value
@@ -162,7 +171,11 @@ class Channel:
         if self._low > self._high or type(shown) is not float or self.latest is None:
             return self.latest
         mean = shown + self._drift / span if span else shown
-        leaning = mean + (self._debt + self._drift) / pay_within
+        owed, forgiven = (
+            self._debt + self._drift,
+            self._quantity.step * FORGIVEN_SECONDS,
+        )
+        leaning = mean + (owed - min(max(owed, -forgiven), forgiven)) / pay_within
         return min(max(leaning, self._low), self._high)
 
     def _show(self, value: Value, now: float, pause: float) -> bool:
