@@ -112,9 +112,9 @@ class Coordinator:
         self.armed = True
         for unit in self.units.values():
             unit.monitor.warnings.arm()
-            unit.deliver_events()
             if unit.monitor.unsaved or unit.events:
                 self.saver.soon()
+            unit.deliver_events()
 
     async def stop(self) -> None:
         """Leave the device safe and the store whole. A second call only waits."""

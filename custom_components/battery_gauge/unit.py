@@ -55,7 +55,8 @@ class Unit:
         self.identity = coordinator.identity + (f"_{slot}" if slot else "")
         self.device_id = ""
         self.listeners: dict[str, Callable[[], None]] = {}
-        self.events: deque[Event] = deque(maxlen=MOST_WAITING_EVENTS)
+        waiting = (Event(**event) for event in stored.get("events", ()))
+        self.events = deque(waiting, maxlen=MOST_WAITING_EVENTS)
         self.watchers: list[Callable[[Reading | None], None]] = []
         self._facts = Facts()
         self._heard = self._went_silent = False
@@ -160,4 +161,10 @@ class Unit:
         return taken
 
     def dump(self) -> dict[str, Any]:
-        return self.monitor.dump() | {"keys": sorted(self.keys)}
+        # The driver's memory says that these were told, so they go to disk with it.
+        # Once armed, only those of a disabled entity are left, and would grow stale.
+        waiting = () if self.coordinator.armed else self.events
+        return self.monitor.dump() | {
+            "keys": sorted(self.keys),
+            "events": [asdict(event) for event in waiting],
+        }

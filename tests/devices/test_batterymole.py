@@ -139,6 +139,18 @@ async def test_an_alarm_missed_while_home_assistant_was_off(radio, car):
     assert [(a["event_type"], a["count"]) for a in alarms()] == [("overcharge", 2)]
 
 
+async def test_a_missed_alarm_outlasts_a_start_that_never_finished(radio, car):
+    radio.send(MOLE, counters(0))
+    await car.restart()
+    radio.send(MOLE, counters(1))
+    await car.restart()
+    alarms = car.watch_alarms()
+    for _ in range(2):
+        await car.started()
+        await car.restart()
+    assert [(a["event_type"], a["count"]) for a in alarms()] == [("start_voltage", 1)]
+
+
 async def test_values_stay_while_it_sleeps_and_through_restarts(radio, car, clock):
     assert (car["voltage"], car["last_heard"]) == ("unknown", "unknown")
     await radio.repeat(MOLE, [RUNNING, mole(b"S09.61", b"T02.89")], 20)
