@@ -6,9 +6,11 @@ import time
 import weakref
 
 from homeassistant.helpers import entity_registry as er
+from homeassistant.helpers.service_info.usb import UsbServiceInfo
 import pytest
 
-from demo.devices.lithionics import Li3
+from demo.devices.batlab import Batlab
+from demo.devices.lithionics import FFE1, Li3
 from demo.wires import Ethernet, TcpPort, free_port
 from demo.world import House
 from tests.support.entries import DOMAIN, add, listen_to, open_menu, submit
@@ -131,6 +133,14 @@ async def test_lithionics_is_discovered_by_name_and_tested(hass, radio, clock):
     assert (await submit(clock, offer, {}))["result"].data["link"] == "gatt"
 
 
+async def test_lines_that_come_before_the_test_has_begun(radio, clock):
+    radio.devices.append(li3 := Li3(BLUE, House(time.time())))
+    early = meter(7).line() + meter(8).line()
+    radio.on_operation = lambda *_: li3.notify(FFE1, early)
+    await clock.advance(1)
+    assert len((await add(clock, "nearby", address=BLUE)).devices) == 1
+
+
 async def test_a_replacement_keeps_the_entities_and_totals(hass, radio, clock):
     battery = await listen_to(radio, "batterycheck", CHECK)
     await radio.repeat(CHECK, [check_status(counter=-10)], 70)
@@ -194,6 +204,36 @@ async def test_moving_a_serial_meter(plug, clock):
     await reconfigure(battery, device=moved.url)
     await live(clock, 3)
     assert (battery.entity_id("voltage"), battery["state_of_charge"]) == (entity_id, 40)
+
+
+async def plug_into_usb(hass, device, pid="000A"):
+    found = UsbServiceInfo(
+        device=device,
+        vid="04D8",
+        pid=pid,
+        serial_number=None,
+        manufacturer=None,
+        description=None,
+    )
+    flows = hass.config_entries.flow
+    return await flows.async_init(DOMAIN, context={"source": "usb"}, data=found)
+
+
+async def test_a_batlab_is_known_by_its_serial_number(hass, plug, clock):
+    first, same, other = (plug(TcpPort(Batlab(serial=n))).url for n in (1, 1, 2))
+    unit = await add(clock, "serial", device=first, model="batlab")
+    assert (await plug_into_usb(hass, first))["reason"] == "already_configured"
+    assert (await plug_into_usb(hass, other, "0001"))["reason"] == "not_supported"
+    assert (await reconfigure(unit, device=other))["reason"] == "other_device"
+    await submit(clock, await plug_into_usb(hass, same), {})
+    assert unit.entry.data["device"] == same
+
+
+async def test_a_batlab_in_its_bootloader_is_not_known_by_its_port(hass, plug, clock):
+    wire = plug(TcpPort(Batlab()))
+    wire.device.reset(hold=True)
+    result = await submit(clock, await plug_into_usb(hass, wire.url), {})
+    assert result["result"].unique_id is None
 
 
 async def test_a_udp_meter_with_a_new_address(plug, clock):

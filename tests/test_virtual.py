@@ -244,6 +244,12 @@ async def test_a_bank_cannot_hold_itself_or_one_battery_twice(
         )
 
 
+async def test_a_bank_that_lost_a_member_can_join_another(hass, members, gauge):
+    inner = await add_bank(members)
+    await hass.config_entries.async_remove(members[1].entry.entry_id)
+    assert (await add_bank([inner, gauge]))["voltage"] == "unavailable"
+
+
 async def test_a_silent_member_adds_no_energy_and_hides_no_low(radio, members):
     bank = await add_bank(members, "series")
     await run(radio, 11, (12, -100, 90, 100), (12, -100, 90, 100))

@@ -14,9 +14,9 @@ from homeassistant.util import dt as dt_util
 from .battery.monitor import RECONNECT_GRACE
 from .const import DOMAIN
 from .links.advertisement import AdvertisementLink
-from .links.gatt import Connector
 from .links.gatt_stream import GattStream
 from .links.stream import Stream
+from .markdown import plain_text
 from .model.errors import DeviceError, InvalidInputError
 from .model.links import GattLink, StreamLink
 from .model.quantities import Value
@@ -42,7 +42,6 @@ class EntryHost:
         self.memory = coordinator.memory
         self.publish = coordinator.publish
         self.reject = coordinator.traffic.reject
-        self._connector = Connector(hass, coordinator.identity)
         self._gauged = directory(hass).gauged
         self._notices: dict[str, bool] = {}
         self._work: set[asyncio.Task[Any]] = set()
@@ -149,14 +148,12 @@ class EntryHost:
     ) -> AsyncIterator[GattLink]:
         link, monitor = self.coordinator.link, self.coordinator.units[""].monitor
         assert isinstance(link, AdvertisementLink)
-        with link.keeping_history():
-            heard = monitor.connected
-            async with self._connector.connect(limit, heard=heard) as connection:
-                monitor.excuse_silence(inf)
-                try:
-                    yield connection
-                finally:
-                    monitor.excuse_silence(self.now() + RECONNECT_GRACE)
+        async with link.connect(limit, heard=monitor.connected) as connection:
+            monitor.excuse_silence(inf)
+            try:
+                yield connection
+            finally:
+                monitor.excuse_silence(self.now() + RECONNECT_GRACE)
 
     def stream(self) -> AbstractAsyncContextManager[StreamLink]:
         assert isinstance(self.coordinator.link, Stream)
@@ -191,8 +188,3 @@ async def _cancel(tasks: set[asyncio.Task[Any]]) -> None:
         task.cancel()
     if tasks:
         await asyncio.wait(tasks)
-
-
-def plain_text(text: str) -> str:
-    """Escape a name for a dialog that renders Markdown."""
-    return "".join(f"\\{char}" if char in "\\`*_[]<>&~|!#" else char for char in text)

@@ -10,9 +10,7 @@ rules:
     comment: The icon ships in the integration's own brand folder.
   common-modules: done
   config-flow: done
-  config-flow-test-coverage:
-    status: todo
-    comment: Every step is tested, but a few branches are not; the rule asks for all.
+  config-flow-test-coverage: done
   dependency-transparency: done
   docs-actions: done
   docs-conditions:

@@ -12,7 +12,7 @@ import probatio as vol
 from .const import DOMAIN
 from .coordinator import GaugeEntry
 from .form_fields import form_schema
-from .host import plain_text
+from .markdown import plain_text
 from .model.errors import GaugeError
 from .model.fields import check_fields
 from .services.run import run_action

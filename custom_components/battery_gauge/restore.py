@@ -17,7 +17,7 @@ from .battery.stored import DAMAGE
 from .const import CONF_PROFILE, DOMAIN
 from .coordinator import Coordinator, GaugeEntry
 from .history.recorded import last_total
-from .host import plain_text
+from .markdown import plain_text
 from .profiles import PROFILES
 from .store import EntryStore
 

@@ -131,6 +131,9 @@ async def test_the_guides_six_messages_and_a_second_battery(radio, clock):
     assert battery.state("voltage", 1 - first).state == "13.3"
     with fails_with("wrong_link"):
         await battery.act("poll")
+    bus = {"interface": "virtual", "channel": "guide"}
+    again = await submit(clock, await open_menu(clock, "can"), bus)
+    assert again["reason"] == "already_configured"
 
 
 def test_python_can_is_not_imported_without_a_bus():

@@ -1,6 +1,7 @@
 """Several batteries as one."""
 
 from collections.abc import Callable, Sequence
+from math import prod
 from statistics import fmean
 from typing import NamedTuple
 
@@ -45,9 +46,12 @@ def combine(members: Sequence[Member], wiring: str) -> dict[str, Value]:
             return min(values)
         return fmean(values, capacities)
 
+    voltage = _over(volts, sum if series else fmean)
+    current = _over(amps, fmean if series else sum)
     return {
-        "voltage": _over(volts, sum if series else fmean),
-        "current": _over(amps, fmean if series else sum),
+        "voltage": voltage,
+        "current": current,
+        "power": _over((voltage, current), prod),
         "capacity": _over(capacities, min if series else sum),
         "state_of_charge": _over(charges, by_capacity),
         "state_of_health": _over(healths, by_capacity),

@@ -6,7 +6,7 @@ from math import inf
 from typing import Any
 
 from ..model.profile import Profile
-from ..model.quantities import Value
+from ..model.quantities import COMMON, Value
 from ..model.reading import Event, Reading
 from .display import Display
 from .energy import Ledger
@@ -229,7 +229,7 @@ class Monitor:
         if self.ledger:
             totals = {"cycles": None} | stored["energy"]["totals"]
             for key, total in totals.items():
-                digits = 2 if key == "cycles" else 6
+                digits = COMMON[key].digits
                 self.display.hold(key, None if total is None else round(total, digits))
 
 

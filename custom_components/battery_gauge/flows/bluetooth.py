@@ -19,8 +19,8 @@ from homeassistant.helpers.selector import (
 import probatio as vol
 
 from ..const import CONF_LINK, CONF_PROFILE, DOMAIN
-from ..host import plain_text
 from ..links.advertisement import as_seen
+from ..markdown import plain_text
 from ..model.links import LinkKind
 from ..model.profile import Profile
 from ..profiles import PROFILES

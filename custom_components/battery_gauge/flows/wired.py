@@ -27,8 +27,8 @@ from ..const import (
     CONF_PROFILE,
     CONF_SENDER,
 )
-from ..host import plain_text
 from ..links.can import INTERFACES
+from ..markdown import plain_text
 from ..model.links import LinkKind
 from ..profiles import PROFILES
 from .base import BaseFlow

@@ -1,8 +1,8 @@
-"""Listens to one Bluetooth address, without connecting."""
+"""Listens to one Bluetooth address, and connects only when asked."""
 
 import asyncio
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager, suppress
 import logging
 import time
 from typing import override
@@ -25,6 +25,7 @@ from ..model.driver import Driver
 from ..model.errors import BadFrameError
 from ..model.links import Advertisement
 from ..model.profile import Profile
+from .gatt import Connection, Connector
 from .link import Link, Traffic
 from .structures import manufacturer_structures
 
@@ -77,6 +78,7 @@ class AdvertisementLink(PassiveBluetoothDataUpdateCoordinator, Link):
         self._changing_id = profile.changing_company_id
         self._echoes: dict[object, tuple[float, str]] = {}
         self._merged: dict[str, dict[int, bytes]] = {}
+        self._connector = Connector(hass, address)
         self._keeping_history = 0
         self._sweep: asyncio.Task[None] | None = None
 
@@ -122,12 +124,13 @@ class AdvertisementLink(PassiveBluetoothDataUpdateCoordinator, Link):
     ) -> None:
         self._available = True
 
-    @contextmanager
-    def keeping_history(self) -> Iterator[None]:
-        """Leave Home Assistant's record of the device alone, to connect through it."""
+    @asynccontextmanager
+    async def connect(self, limit: float, *, heard: bool) -> AsyncIterator[Connection]:
+        # A connection is made through Home Assistant's record of the device.
         self._keeping_history += 1
         try:
-            yield
+            async with self._connector.connect(limit, heard=heard) as connection:
+                yield connection
         finally:
             self._keeping_history -= 1
 

@@ -1,5 +1,7 @@
 """Errors that reach the user. Each names a message in the translations."""
 
+SHOWN_BYTES = 64
+
 
 class GaugeError(Exception):
     """An error with a key under `exceptions` and that message's placeholders."""
@@ -7,7 +9,10 @@ class GaugeError(Exception):
     def __init__(self, key: str, /, **placeholders: object) -> None:
         super().__init__(key, placeholders)
         self.key = key
-        self.placeholders = {name: str(value) for name, value in placeholders.items()}
+        self.placeholders = {
+            name: one[:SHOWN_BYTES].hex(" ") if isinstance(one, bytes) else str(one)
+            for name, one in placeholders.items()
+        }
 
 
 class InvalidInputError(GaugeError):

@@ -61,4 +61,4 @@ async def write_and_verify(link: GattLink, uuid: str, data: bytes) -> None:
     """Write a characteristic, and fail unless the device then holds those bytes."""
     await link.write(uuid, data)
     if (held := await link.read(uuid)) != data:
-        raise DeviceError("read_back_differs", wrote=data.hex(" "), holds=held.hex(" "))
+        raise DeviceError("read_back_differs", wrote=data, holds=held)

@@ -48,7 +48,6 @@ class BankDriver(Driver):
         self._awaited = self._awaited or set(monitors)
         if reading.live:
             reading.values = bank.combine(members, self.host.config["wiring"])
-            reading.values["power"] = _product(reading)
             spread = bank.imbalance(members)
             clear = spread < bank.BALANCED_BELOW
             self._imbalance.update(spread > 1, clear, self.host.now())
@@ -71,13 +70,6 @@ class BankDriver(Driver):
     def start(self) -> None:
         members = {"connected": {"members": list(self._alarms)}}
         self.host.publish(Reading(attributes=members, live=False))
-
-
-def _product(reading: Reading) -> float | None:
-    volts, amps = reading.values["voltage"], reading.values["current"]
-    return (
-        volts * amps if isinstance(volts, float) and isinstance(amps, float) else None
-    )
 
 
 PROFILE = Profile(

@@ -27,7 +27,7 @@ class Record(NamedTuple):
 
 def decode_status(data: bytes) -> dict[str, Any]:
     if len(data) != _STATUS.size:
-        raise DeviceError("bad_reply", data=data[:64].hex(" "))
+        raise DeviceError("bad_reply", data=data)
     uptime, millivolts, battery, shunt, milliamps, *rest = _STATUS.unpack(data)
     return {
         "uptime": uptime,
@@ -44,7 +44,7 @@ def decode_extreme(data: bytes) -> dict[str, Any] | None:
     if not data:
         return None
     if len(data) != _EXTREME.size:
-        raise DeviceError("bad_reply", data=data[:64].hex(" "))
+        raise DeviceError("bad_reply", data=data)
     uptime, charge, millivolts, battery, shunt, milliamps = _EXTREME.unpack(data)
     return {
         "uptime": uptime,

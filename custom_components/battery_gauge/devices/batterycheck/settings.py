@@ -49,7 +49,7 @@ _FIRST_SETTINGS = {
 
 def _unpack(layout: Struct, data: bytes) -> tuple[Any, ...]:
     if len(data) != layout.size:
-        raise DeviceError("implausible_settings", data=data[:64].hex(" "))
+        raise DeviceError("implausible_settings", data=data)
     return layout.unpack(data)
 
 

@@ -44,7 +44,7 @@ async def read_clock(link: GattLink) -> int:
     data = await link.read(CLOCK)
     seconds = int.from_bytes(data, signed=True)
     if len(data) != 4 or not 0 <= seconds <= DAY_SECONDS:
-        raise DeviceError("bad_reply", data=data[:64].hex(" "))
+        raise DeviceError("bad_reply", data=data)
     return seconds
 
 

@@ -140,7 +140,7 @@ _MUST_BE_SOUND = (
 
 def decode(block: bytes) -> dict[str, Any]:
     """Return the settings that a block of this length has, if it is plausible."""
-    implausible = DeviceError("implausible_settings", data=block[:64].hex(" "))
+    implausible = DeviceError("implausible_settings", data=block)
     if len(block) not in SHORT_LENGTHS and len(block) < RELAY_LENGTH:
         raise implausible
     values = {
