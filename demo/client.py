@@ -151,6 +151,8 @@ class Device:
                 entity["unique_id"].rpartition("-")[2]: entity["entity_id"]
                 for entity in await self.client.ask("config/entity_registry/list")
                 if entity["config_entry_id"] == self.entry_id
+                # An entry may have further batteries, and cells as child devices.
+                and (self.id in ("", entity["device_id"]) or key.startswith("cell_"))
             }
             return self._entities.get(key, "")
 
@@ -178,14 +180,16 @@ class Device:
 
     async def set_options(self, **options: Any) -> None:
         await self.client.flow({"handler": self.entry_id}, options, kind="options/flow")
+        await self.until_loaded()
 
-        async def reloaded() -> bool:
+    async def until_loaded(self) -> None:
+        async def loaded() -> bool:
             found = await self.client.ask(
                 "config_entries/get_single", entry_id=self.entry_id
             )
             return bool(found["config_entry"]["state"] == "loaded")
 
-        await eventually(reloaded)
+        await eventually(loaded)
 
     async def diagnostics(self) -> Any:
         return await self.client.request(

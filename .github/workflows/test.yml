@@ -14,9 +14,9 @@ permissions:
 jobs:
   test:
     runs-on: ubuntu-latest
-    timeout-minutes: 45
+    timeout-minutes: 60
     steps:
       - uses: actions/checkout@v4
       - run: .ci/run
       - if: github.event_name == 'schedule'
-        run: scripts/test --faults && scripts/test --fuzz
+        run: scripts/test --slow && scripts/test --fuzz

@@ -1,16 +1,21 @@
 """Tests against a real Home Assistant process, on the Python in HASS_PYTHON."""
 
+from contextlib import asynccontextmanager
+import os
 from pathlib import Path
 
 import pytest
 
 from demo.harness import HomeAssistant, Simulation
 
+from .lapse import Lapse
+
 
 def pytest_collection_modifyitems(items):
     for item in items:
         if "e2e" in item.path.parts and not item.get_closest_marker("timeout"):
-            item.add_marker(pytest.mark.timeout(420))
+            seconds = 900 if item.get_closest_marker("slow") else 420
+            item.add_marker(pytest.mark.timeout(seconds))
 
 
 @pytest.fixture
@@ -19,13 +24,40 @@ async def world(socket_enabled):
         yield simulation
 
 
-@pytest.fixture
-async def home(world, tmp_path):
-    """Return a Home Assistant with the proxy added; its log must hold no complaint."""
-    home = HomeAssistant(tmp_path / "config", yaml="census:\n")
-    census = home.folder / "custom_components" / "census"
-    census.symlink_to(Path(__file__).with_name("census"))
+@asynccontextmanager
+async def running(world, folder, yaml="", **more):
+    """Run a Home Assistant with the proxy added; its log must hold no complaint."""
+    if url := os.environ.get("HASS_DATABASE"):
+        yaml += f"recorder:\n  db_url: {url}\n"
+    home = HomeAssistant(folder / "config", yaml=f"{yaml}probe:\n", **more)
+    probe = home.folder / "custom_components" / "probe"
+    probe.symlink_to(Path(__file__).with_name("probe"))
     async with home:
         await home.add_proxy(world.proxy)
         yield home
     assert home.complaints() == []
+
+
+@pytest.fixture
+async def home(world, tmp_path):
+    async with running(world, tmp_path) as home:
+        yield home
+
+
+@pytest.fixture
+def yaml():
+    return ""
+
+
+@pytest.fixture
+def time_zone():
+    return "UTC"
+
+
+@pytest.fixture
+async def lapse(world, tmp_path, yaml, time_zone):
+    more = {"shifted_clock": True, "time_zone": time_zone}
+    async with running(world, tmp_path, yaml, **more) as home:
+        # A skip of the clock may land inside a state write, which then looks slow.
+        home.expected.append("Updating state for")
+        yield Lapse(home, world)

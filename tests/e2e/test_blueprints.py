@@ -3,11 +3,16 @@
 import json
 import time
 
+import pytest
+
 from demo.client import eventually
 from demo.devices.lithionics import Meter
 from demo.harness import HomeAssistant, Simulation
 from demo.wires import TcpPort
-from demo.world import House
+from demo.world import DAY, House
+from tests.support.packets import CHECK, check_info, check_status
+
+from .lapse import HOUR, Beacon
 
 GENERATOR, FRIDGE = "input_boolean.generator", "input_boolean.fridge"
 HELPERS = """\
@@ -24,6 +29,12 @@ INPUTS = {
     "generator": {"generator_switch": GENERATOR},
     "load_shedding": {"loads": [FRIDGE], "memory_helper": "input_text.memory"},
 }
+
+
+async def use_blueprint(client, name, **inputs):
+    use = {"path": f"battery_gauge/{name}.yaml", "input": inputs}
+    saved = {"alias": name, "use_blueprint": use}
+    await client.request("POST", f"config/automation/config/{name}", saved)
 
 
 async def test_the_blueprints_through_a_power_cut(tmp_path, socket_enabled):
@@ -66,10 +77,7 @@ async def test_the_blueprints_through_a_power_cut(tmp_path, socket_enabled):
         await eventually(installed)
         await turn_on(FRIDGE)
         for name, inputs in INPUTS.items():
-            use = {"path": f"battery_gauge/{name}.yaml"}
-            use["input"] = {"device": battery.id, **inputs}
-            saved = {"alias": name, "use_blueprint": use}
-            await client.request("POST", f"config/automation/config/{name}", saved)
+            await use_blueprint(client, name, device=battery.id, **inputs)
         for name in INPUTS:
             await until(f"automation.{name}", "on")
 
@@ -97,3 +105,57 @@ async def test_the_blueprints_through_a_power_cut(tmp_path, socket_enabled):
         assert home.complaints() == []
         assert "homeassistant.components.automation" not in home.log
         assert "homeassistant.helpers.template" not in home.log
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("yaml", [HELPERS], ids=["helpers"])
+async def test_the_limits_of_a_run_silence_and_reminders(world, lapse):
+    client = lapse.client
+    beacon = Beacon(CHECK, check_status(), check_info(60))
+    battery = await lapse.add(beacon)
+    await battery.until("state_of_charge")
+    run = {"maximum_run_minutes": 20, "minimum_run_minutes": 10, "rest_minutes": 5}
+    run |= {"generator_switch": GENERATOR, "inhibit_switches": [FRIDGE]}
+    for name, inputs in (
+        ("generator", run),
+        ("warnings", {"reminder_hours": 1}),
+        ("full_charge_reminder", {}),
+    ):
+        await use_blueprint(client, name, device=battery.id, **inputs)
+
+    async def running_after(minutes, percent=None, amps=30):
+        beacon.packets = (
+            [check_status(amps=amps), check_info(percent)] if percent else []
+        )
+        await lapse.live(minutes * 60)
+        return (await client.request("GET", f"states/{GENERATOR}"))["state"] == "on"
+
+    assert await running_after(1, 25, amps=-5)
+    assert not await running_after(2, 25, amps=-5)
+    assert "not running" in await lapse.notifications()
+    assert await running_after(6, 25)
+    assert await running_after(5, 100)
+    assert not await running_after(5, 100)
+    assert await running_after(23, 25)
+    assert not await running_after(3, 25)
+    assert "maximum" in await lapse.notifications()
+    assert await running_after(6, 25)
+    assert not await running_after(4)
+    await client.request(
+        "POST", "services/input_boolean/turn_on", {"entity_id": FRIDGE}
+    )
+    assert not await running_after(14)
+    assert "not been heard" in await lapse.notifications()
+
+    assert not await running_after(2, 15)
+    await client.request("POST", "services/persistent_notification/dismiss_all", {})
+    await running_after(50, 15)
+    assert "battery low" not in await lapse.notifications()
+    await running_after(12, 15)
+    assert "battery low" in await lapse.notifications()
+
+    await lapse.home.stop()
+    lapse.clock.skip(8 * DAY - (lapse.clock.time() - 10 * HOUR) % DAY + DAY)
+    await lapse.start()
+    await running_after(16, 60)
+    assert "since the battery was last full: " in await lapse.notifications()

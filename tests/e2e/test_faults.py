@@ -1,10 +1,8 @@
-"""Faults against a real process. Too slow for every change: `scripts/test --faults`."""
+"""Faults against a real process."""
 
 import asyncio
-from datetime import UTC, datetime
 from itertools import pairwise
 import json
-import os
 import random
 import re
 import resource
@@ -15,17 +13,15 @@ import pytest
 
 from demo.client import Client, RefusedError, eventually
 from demo.devices.batterycheck import APP, BatteryCheck
-from demo.devices.bluebattery import BlueBattery
-from demo.harness import HomeAssistant
 from demo.scene import Scene
 from demo.wires import TcpPort
 from demo.world import House
-from tests.support.logs import logged_energy
 from tests.support.meter import meter
-from tests.support.packets import BLUE, CHECK, check
+from tests.support.packets import CHECK, check
 
-pytestmark = [pytest.mark.faults, pytest.mark.timeout(900)]
-HOUR = 3600
+from .lapse import HOUR, statistics
+
+pytestmark = pytest.mark.slow
 TOTAL = "energy_discharged"
 
 
@@ -36,17 +32,6 @@ async def slowest_answer(client, seconds):
         slowest = max(slowest, time.monotonic() - asked)
         await asyncio.sleep(0.05)
     return slowest
-
-
-async def sums(device, period="5minute", key=TOTAL):
-    entity_id = await device.entity_id(key)
-    found = await device.client.ask(
-        "recorder/statistics_during_period",
-        start_time=datetime.fromtimestamp(0, UTC).isoformat(),
-        statistic_ids=[entity_id],
-        period=period,
-    )
-    return found.get(entity_id, [])
 
 
 async def test_links_that_come_and_go_and_fifty_reloads(world, home, tmp_path):
@@ -68,7 +53,7 @@ async def test_links_that_come_and_go_and_fifty_reloads(world, home, tmp_path):
         listeners = await home.client.request("GET", "events")
         counts = sum(one["listener_count"] for one in listeners)
         await eventually(recorded)
-        call = {"domain": "census", "service": "count", "return_response": True}
+        call = {"domain": "probe", "service": "count", "return_response": True}
         objects = (await home.client.ask("call_service", **call))["response"]
         return process.num_fds(), counts, objects
 
@@ -193,55 +178,22 @@ async def test_removal_during_a_write_and_a_user_who_is_no_admin(world, home):
     assert not list((home.folder / ".storage").glob(f"*{battery.entry_id}*"))
 
 
-@pytest.fixture
-async def fast(world, tmp_path):
-    """Return a Home Assistant on our clock, and a way to let time pass."""
-    url = os.environ.get("HASS_DATABASE")
-    yaml = f"recorder:\n  db_url: {url}\n" if url else ""
-    async with HomeAssistant(
-        tmp_path / "config", shifted_clock=True, yaml=yaml
-    ) as home:
-        await home.add_proxy(world.proxy)
-        start = home.clock.time() - home.clock.monotonic()
-        world.clock = lambda: start + home.clock.monotonic()
-
-        async def live(seconds):
-            for _ in range(seconds // 5):
-                home.clock.skip(5)
-                for device in world.proxy.devices:
-                    device.advance(world.clock())
-                world.proxy.scan()
-                await world.proxy.caught_up()
-                await asyncio.sleep(0.01)
-
-        yield home, live
-
-
-async def restart(home, world):
-    await home.start()
-
-    async def subscribed():
-        return world.proxy.subscribed
-
-    await eventually(subscribed)
-
-
 async def test_crashes_a_full_disk_and_clock_jumps_leave_the_statistics_whole(
-    world, fast
+    world, lapse
 ):
-    home, live = fast
+    home = lapse.home
     house = House(world.clock(), capacity=800, solar_peak=0, extra_amps=-20)
     world.proxy.devices.append(device := BatteryCheck(CHECK, house))
     battery, totals = await home.client.confirm(CHECK), []
 
     async def run(seconds):
-        await live(seconds)
+        await lapse.live(seconds)
         totals.append(float(await battery.state(TOTAL)))
 
     for seconds in (420, 295, 130):
         await run(seconds)
         await home.kill()
-        await restart(home, world)
+        await lapse.start()
         await run(0)
 
     # With no file allowed to grow, every write fails as on a full disk.
@@ -251,7 +203,7 @@ async def test_crashes_a_full_disk_and_clock_jumps_leave_the_statistics_whole(
     await run(600)
     assert totals[-1] == totals[-2]
     await home.kill()
-    await restart(home, world)
+    await lapse.start()
     await run(600)
 
     for jump in (-2 * HOUR, 2 * HOUR, 5 * HOUR):
@@ -266,39 +218,12 @@ async def test_crashes_a_full_disk_and_clock_jumps_leave_the_statistics_whole(
     assert stored == pytest.approx(truth, rel=0.03)
 
     store.write_text(store.read_text()[:100])
-    await restart(home, world)
+    await lapse.start()
     await run(600)
     assert totals == sorted(totals)
     assert list(store.parent.glob(f"{store.name}.corrupt*"))
-    rows = [row["sum"] for row in await sums(battery)]
+    rows = [
+        row["sum"] for row in (await statistics(battery, TOTAL, "5minute")).values()
+    ]
     assert all(0 <= later - earlier < 0.25 for earlier, later in pairwise(rows))
     assert rows[-1] == pytest.approx(totals[-1], abs=0.1)
-
-
-async def test_two_days_switched_off_leave_no_missing_hour(world, fast):
-    home, live = fast
-    kinds = {CHECK: BatteryCheck, BLUE: BlueBattery}
-    world.proxy.devices += [
-        kind(address, House(world.clock())) for address, kind in kinds.items()
-    ]
-    devices = [await home.client.confirm(address) for address in kinds]
-    await live(900)
-    await home.stop()
-    left = home.clock.time()
-    home.clock.skip(48 * HOUR)
-    await restart(home, world)
-    await live(1500)
-    for device, simulator in zip(devices, world.proxy.devices, strict=True):
-        print(await device.act("import_history"))
-        assert (await device.act("import_history"))["filled"] == 0
-        charged, discharged, power = [
-            {row["start"] / 1000: row for row in await sums(device, "hour", key)}
-            for key in ("energy_charged", TOTAL, "power")
-        ]
-        logged, first = logged_energy(simulator), int(left // HOUR + 1) * HOUR
-        for hour in range(first, first + 47 * HOUR, HOUR):
-            changes = [charged[hour]["change"], discharged[hour]["change"]]
-            assert changes == pytest.approx(logged[hour], rel=0.02, abs=2e-4)
-            net = changes[0] - changes[1]
-            assert power[hour]["mean"] / 1000 == pytest.approx(net, abs=0.001)
-    assert home.complaints() == []

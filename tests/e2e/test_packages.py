@@ -14,7 +14,7 @@ from demo.harness import ROOT, HomeAssistant
 from demo.world import House
 from tests.support.packets import CHECK
 
-pytestmark = pytest.mark.faults
+pytestmark = pytest.mark.slow
 URL = "https://git.example/someone/battery-gauge"
 
 
