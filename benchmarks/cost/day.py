@@ -199,6 +199,12 @@ async def busy_day(rig: Rig) -> None:
                 "1 %",
                 max(shares) <= 0.01,
             )
+        # A peer that writes every sample shows what sampling alone costs.
+        means = (await _hourly_means(rig, victron, "current", start))[:24]
+        shares = [
+            abs(m / t - 1) for m, t in zip(means, day.means["current"], strict=False)
+        ]
+        print(f"victron_ble's worst hourly mean of current: {max(shares):.2%}")
         for name, truth in day.watt_hours.items():
             error = float(await ours.state(f"energy_{name}")) * 1000 / truth - 1
             polled = []
