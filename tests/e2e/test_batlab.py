@@ -56,7 +56,7 @@ async def test_the_watchdog_stops_the_current_after_a_kill(tmp_path, socket_enab
 
 @pytest.mark.slow
 async def test_four_tests_at_once_and_what_is_refused(world, home, tmp_path):
-    known = Cell(capacity=1200, level=0.9)
+    known = Cell(capacity=800, level=0.9)
     cells = [known, *(Cell(capacity=300, level=0.2) for _ in range(3))]
     batlab = Batlab(cells, speed=30)
     port = world.plug(TcpPort(batlab))
@@ -81,13 +81,14 @@ async def test_four_tests_at_once_and_what_is_refused(world, home, tmp_path):
     slot.cell = cells[3]
     await asyncio.sleep(2)
 
-    whole = {"discharge_voltage": 2.5, "rest": 2, "label": "Known"}
-    await start(cell=1, test="capacity", current=1, discharge_current=0.4, **whole)
+    gentle = {"current": 1, "discharge_current": 0.5, "rest": 2}
+    await start(cell=1, test="capacity", label="Known", **gentle)
     for cell, test in ((2, "charge"), (3, "discharge"), (4, "storage")):
         await start(cell=cell, test=test)
     assert all(slot.amps for slot in batlab.slots)
     for cell in (2, 3, 4, 1):
-        await unit.until(f"cell_{cell}_phase", "completed", seconds=700)
+        ending = await unit.until(f"cell_{cell}_result", seconds=600)
+        assert await unit.state(f"cell_{cell}_stop_reason") == "finished", ending
     capacity = float(await unit.state("cell_1_capacity"))
     print(f"{capacity} mAh of a known {known.capacity}")
     assert capacity == pytest.approx(known.capacity, rel=0.01)
