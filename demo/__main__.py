@@ -18,6 +18,8 @@ from .scene import Scene
 from .wires import TcpPort
 
 MARKER = ".made-by-the-demo"
+LOGIN = ("token", ".storage/auth")
+"""Kept, or a browser that was here before would be reported as a failed login."""
 
 
 def _arguments() -> argparse.Namespace:
@@ -41,12 +43,16 @@ def _prepare(folder: Path, port: int) -> None:
         socket.create_server((LOOPBACK, port)).close()
     except OSError, OverflowError:
         sys.exit(f"Port {port} is not free; choose another with --port")
+    kept = {}
     if (folder / MARKER).exists():
+        if all((folder / name).exists() for name in LOGIN):
+            kept = {name: (folder / name).read_bytes() for name in LOGIN}
         shutil.rmtree(folder)
     elif folder.exists() and any(folder.iterdir()):
         sys.exit(f"{folder} is not empty, and the demo did not make it")
-    folder.mkdir(parents=True, exist_ok=True)
-    (folder / MARKER).touch()
+    (folder / ".storage").mkdir(parents=True)
+    for name, content in {MARKER: b"", **kept}.items():
+        (folder / name).write_bytes(content)
 
 
 def _time_zone() -> str:
@@ -94,10 +100,12 @@ async def _run(
         await hass.add_proxy(simulation.proxy)
         if recording:
             try:
-                await play(recording, simulation, hass.client)
+                device = await play(recording, simulation, hass.client)
+                print(f"The device: {hass.url}/config/devices/device/{device.id}")
             except RefusedError, TimeoutError:
                 print("No supported device was recognised in these frames.", flush=True)
         elif scene and arguments.empty:
+            print('The "Caravan" of the proxy\'s switches is BatteryCheck 0001.')
             print(f"Lithionics on serial: {scene.cable.path}")
             print(f"Lithionics on UDP: port {scene.ethernet.port} of {LOOPBACK}")
             print(f"Batlab: {scene.batlab.url}")
