@@ -6,8 +6,7 @@ from typing import Any
 from homeassistant.util.yaml import dump
 
 from custom_components import battery_gauge
-from custom_components.battery_gauge.const import DOMAIN
-from custom_components.battery_gauge.form_fields import selector_config
+from custom_components.battery_gauge.form_fields import device_selector, selector_config
 from custom_components.battery_gauge.profiles import PROFILES
 from custom_components.battery_gauge.services import all_actions
 
@@ -17,12 +16,9 @@ PATH = Path(battery_gauge.__file__).with_name("services.yaml")
 def describe() -> str:
     services = {}
     for name, actions in all_actions().items():
-        makers = [
-            PROFILES[key].manufacturer for key in actions if not actions[key].refuses
-        ]
-        filters = [{"integration": DOMAIN, "manufacturer": maker} for maker in makers]
+        able = (PROFILES[key] for key in actions if not actions[key].refuses)
         fields: dict[str, Any] = {
-            "device_id": {"required": True, "selector": {"device": {"filter": filters}}}
+            "device_id": {"required": True, "selector": device_selector(able)}
         }
         sections: dict[str, Any] = {}
         action = next(iter(actions.values()))

@@ -1,12 +1,14 @@
 """Shows the model's fields as Home Assistant's selectors."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from homeassistant.helpers.selector import selector
 import probatio as vol
 
+from .const import DOMAIN
 from .model.fields import Choice, Field, Number, TimeOfDay, Toggle
+from .model.profile import Profile
 
 
 def selector_config(field: Field) -> dict[str, Any]:
@@ -25,6 +27,16 @@ def selector_config(field: Field) -> dict[str, Any]:
         case TimeOfDay():
             return {"time": {}}
     return {"text": {}}
+
+
+def device_selector(profiles: Iterable[Profile], **more: Any) -> dict[str, Any]:
+    """Offer only these kinds of device. A real one names its own model."""
+    filters = [
+        {"integration": DOMAIN, "manufacturer": profile.manufacturer}
+        | ({"model": profile.model} if profile.is_virtual else {})
+        for profile in profiles
+    ]
+    return {"device": {"filter": filters, **more}}
 
 
 def form_schema(

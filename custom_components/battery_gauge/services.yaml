@@ -197,6 +197,7 @@ set_soc_full:
             manufacturer: BlueBattery
           - integration: battery_gauge
             manufacturer: Battery Gauge
+            model: Gauge
 import_history:
   fields:
     device_id:
@@ -1105,6 +1106,7 @@ set_soc:
           filter:
           - integration: battery_gauge
             manufacturer: Battery Gauge
+            model: Gauge
     state_of_charge:
       selector:
         number:

@@ -174,6 +174,14 @@ async def test_running_it_by_hand_sends_a_test(site):
     assert site.shown == []
 
 
+async def test_the_test_gives_no_all_clear_without_a_state_of_charge(site):
+    site.heard = False
+    await site.add_battery()
+    await site.automate("warnings")
+    await site.call("automation", "trigger", entity_id=AUTOMATION)
+    assert "cannot warn of a low battery" in site.told[0]
+
+
 async def test_it_speaks_german(site):
     await site.hass.config.async_update(language="de")
     await site.clock.wait_for(site.hass.async_block_till_done())

@@ -204,6 +204,30 @@ async def test_commands_are_gated_by_firmware(radio, device, clock):
     )
 
 
+@pytest.mark.parametrize(
+    ("version", "log_type", "error"),
+    [
+        (306, 1, "too_new"),
+        (301, 2, "too_old"),
+        (417, 3, "too_old"),
+        (112, 0, "too_old"),
+    ],
+)
+async def test_a_log_type_that_the_firmware_lacks(
+    radio, battery, device, version, log_type, error
+):
+    device.version = version
+    await radio.clock.advance(1)
+    with fails_with(f"firmware_{error}", version=str(version)):
+        await battery.act("set_log_type", log_type=log_type)
+    assert not radio.connections
+
+
+async def test_what_may_stop_the_broadcasts_needs_confirm(battery):
+    with fails_with("confirm_fields", fields="advertising_switch"):
+        await battery.act("set_bluebattery_settings", advertising_switch=True)
+
+
 async def test_buttons_and_switches(hass, battery, device, clock):
     async def use(domain, action, key):
         target = {"entity_id": battery.entity_id(key)}

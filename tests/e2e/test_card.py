@@ -93,6 +93,7 @@ async def fits_each_device(page, devices):
     await page.shows(card("car"), r"Last engine starts \d\d:\d\d 9\.83 V 0\.96 s")
     await page.shows(card("bank"), r"Batteries Lithionics .* Lithionics .* A \d+%$")
     await page.shows(card("gauge"), "An estimate until")
+    await page.shows(card("blank"), "sends no state of charge")
     start = {"test": "impedance", "chemistry": "li_ion", "label": "Spare"}
     await devices["batlab"].act("start_test", cell=2, **start)
     await page.shows(

@@ -129,4 +129,11 @@ class BaseFlow(ConfigFlow):
                 data=config,
                 options={**entry.options, **(options or {})},
             )
-        return self.async_create_entry(title=title, data=config, options=options)
+        profile = PROFILES[config[CONF_PROFILE]]
+        # What to do next differs with what the device can do.
+        advice = None
+        if profile.is_battery:
+            advice = "battery" if "current" in profile.keys else "no_current"
+        return self.async_create_entry(
+            title=title, data=config, options=options, description=advice
+        )

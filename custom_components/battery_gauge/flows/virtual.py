@@ -13,7 +13,7 @@ import probatio as vol
 from ..battery.bank import WIRINGS
 from ..battery.settings import NO_CHEMISTRY, guess_nominal_voltage
 from ..const import CONF_LINK, CONF_PROFILE, DOMAIN
-from ..form_fields import form_schema
+from ..form_fields import device_selector, form_schema
 from ..model.chemistry import BLOCK_VOLTAGE, CHEMISTRIES
 from ..model.errors import InvalidInputError
 from ..model.fields import Choice, Number, Text, Toggle
@@ -23,6 +23,7 @@ from ..unit import directory
 from ..virtual.sources import SENSORS, read_sensor
 from .base import BaseFlow
 
+_BATTERIES = [profile for profile in PROFILES.values() if profile.is_battery]
 _NAME = Text(100, required=True)
 _GAUGE = {
     CONF_NAME: _NAME,
@@ -52,9 +53,8 @@ class VirtualFlow(BaseFlow):
                 return self._add_gauge(user_input)
             except InvalidInputError as error:
                 errors["base"] = error.key
-        sources = {
-            vol.Optional("source_device"): selector({"device": {"integration": DOMAIN}})
-        }
+        shunts = (one for one in _BATTERIES if "current" in one.keys)
+        sources = {vol.Optional("source_device"): selector(device_selector(shunts))}
         for field in SENSORS:
             kind = {"domain": "sensor", "device_class": field.removesuffix("_entity")}
             sources[vol.Optional(field)] = selector({"entity": {"filter": kind}})
@@ -148,7 +148,7 @@ class VirtualFlow(BaseFlow):
                 return self.finish(_name(user_input), config, rename=True)
             except InvalidInputError as error:
                 errors["base"] = error.key
-        devices = selector({"device": {"integration": DOMAIN, "multiple": True}})
+        devices = selector(device_selector(_BATTERIES, multiple=True))
         schema = (
             form_schema({CONF_NAME: _NAME})
             | {vol.Required("members"): devices}

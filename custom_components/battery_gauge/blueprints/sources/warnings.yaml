@@ -136,7 +136,8 @@ actions:
               new_alarm and trigger.to_state.attributes.get('missed') and $missed,
               silent and $silent.format(
                 minutes=((time - silent_since) / 60) | round | int),
-              not wrong and $all_well,
+              not wrong and ($no_level if warn_of_low_charge and low_sensors
+                | select('is_state', 'unknown') | list else $all_well),
             ] | select | join(' ') }}
       # include: notify
     else:

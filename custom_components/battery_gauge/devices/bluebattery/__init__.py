@@ -19,7 +19,7 @@ from ...model.quantities import (
     flag,
     rare,
 )
-from . import broadcast, codes, settings
+from . import broadcast, codes, gatt, settings
 from .driver import BlueBattery
 from .listener import SILENCE_SECONDS
 
@@ -88,7 +88,8 @@ PROFILE = Profile(
         "set_soc_full": Action(BlueBattery.set_soc_full),
         "set_clock": Action(BlueBattery.set_clock),
         "set_log_type": Action(
-            BlueBattery.set_log_type, {"log_type": Choice((0, 1, 2, 3), required=True)}
+            BlueBattery.set_log_type,
+            {"log_type": Choice(tuple(gatt.LOG_TYPES), required=True)},
         ),
         "set_true_rms": Action(
             BlueBattery.set_true_rms, {"enabled": Toggle(required=True)}

@@ -115,8 +115,21 @@ class BlueBattery(Listener):
             return await self._set_clock(link)
 
     async def set_log_type(self, request: Request) -> Response:
-        async with self._command(Command.LOG_TYPE, int(request.data["log_type"])):
-            return None
+        kind = int(request.data["log_type"])
+        name, (first, last) = f"log_type {kind}", gatt.LOG_TYPES[kind]
+
+        def refuse_if_dropped() -> None:
+            if self.version and self.version > last:
+                raise InvalidInputError(
+                    "firmware_too_new", what=name, last=last, version=self.version
+                )
+
+        refuse_if_dropped()
+        async with self._connect({name: first}) as link:
+            # Connecting may only now have told us the version.
+            refuse_if_dropped()
+            await gatt.send(link, Command.LOG_TYPE, kind)
+        return None
 
     async def clear_log(self, request: Request) -> Response:
         async with self._command(Command.CLEAR_LOG):

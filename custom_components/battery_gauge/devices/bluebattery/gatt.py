@@ -26,11 +26,12 @@ class Command(IntEnum):
 
 
 FIRST_VERSIONS = {
-    Command.LOG_TYPE: 200,
     Command.TRUE_RMS: 408,
     Command.SAVE_DEFAULTS: 306,
     Command.RESTORE_DEFAULTS: 306,
 }
+LOG_TYPES = {0: (200, 999), 1: (200, 305), 2: (302, 999), 3: (418, 999)}
+"""Each with the first and the last version that has it."""
 
 
 async def send(link: GattLink, command: Command, *arguments: int) -> None:

@@ -117,7 +117,8 @@ SETTINGS = {
     ),
     "invert_current": _bit(0, 7, **_DETAILS),
     "add_solar_current": _bit(15, 0, **_DETAILS),
-    "advertising_switch": _bit(15, 1, **_DETAILS),
+    # It may stop the broadcasts, and every warning with them.
+    "advertising_switch": _bit(15, 1, confirm=True, **_DETAILS),
     "prefer_analog_voltage": _bit(15, 2, **_DETAILS),
     "true_rms": _bit(15, 3, **_DETAILS),
     "current_offset_trim": _trim(10),

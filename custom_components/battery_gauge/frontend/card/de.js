@@ -20,6 +20,7 @@ export const de = {
   full: { at: "Voll um {}", on: "Voll am {}" },
   downTo: "(bis {})",
   unsynchronised: "Geschätzt, bis die Batterie einmal voll geladen wurde.",
+  noCharge: "Das Gerät sendet keinen Ladezustand, daher warnt nichts vor leerer Batterie.",
   day: "Letzte 24 Stunden",
   range: "{} bis {}",
   noHistory: "Noch nichts aufgezeichnet",

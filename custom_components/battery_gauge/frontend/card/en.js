@@ -19,6 +19,7 @@ export const en = {
   full: { at: "Full at {}", on: "Full on {}" },
   downTo: "(down to {})",
   unsynchronised: "An estimate until the battery has been fully charged.",
+  noCharge: "The device sends no state of charge, so there is no low warning.",
   day: "Last 24 hours",
   range: "{} to {}",
   noHistory: "Nothing recorded yet",

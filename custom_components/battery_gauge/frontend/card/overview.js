@@ -88,12 +88,14 @@ export function charge(device) {
   if (level) spoken.push(fill(texts.lowLevel, level));
   battery.setAttribute("aria-label", spoken.join(", "));
   const unsure = device.known("synchronised") === "off";
+  const blank = device.presence === "live" && !device.known(key);
   return element(
     "section",
     {},
     battery,
     div("flow", power(device), forecast(device, level)),
     unsure && opener(device, "synchronised", "label.note", texts.unsynchronised),
+    blank && opener(device, key, "label.note", texts.noCharge),
   );
 }
 
