@@ -218,10 +218,13 @@ async def test_crashes_a_full_disk_and_clock_jumps_leave_the_statistics_whole(
     assert stored == pytest.approx(truth, rel=0.03)
 
     store.write_text(store.read_text()[:100])
+    home.expected += ["Could not parse JSON", "Unrecoverable error decoding storage"]
     await lapse.start()
     await run(600)
     assert totals == sorted(totals)
     assert list(store.parent.glob(f"{store.name}.corrupt*"))
+    repairs = (await home.client.ask("repairs/list_issues"))["issues"]
+    assert "storage_corruption" in [repair["translation_key"] for repair in repairs]
     rows = [
         row["sum"] for row in (await statistics(battery, TOTAL, "5minute")).values()
     ]
