@@ -12,7 +12,7 @@ from ...model.profile import Request, Response
 from ...model.quantities import Value
 from ...model.reading import Reading, printable
 from . import gatt, settings
-from .gatt import Command
+from .gatt import Command, Versions
 from .listener import Listener
 from .log import Download
 
@@ -28,8 +28,8 @@ class BlueBattery(Listener):
     """Basic, D1, D2 and BB-X."""
 
     @asynccontextmanager
-    async def _connect(self, needs: Mapping[str, int]) -> AsyncIterator[GattLink]:
-        """Connect, if the firmware is at least the version that each name needs."""
+    async def _connect(self, needs: Mapping[str, Versions]) -> AsyncIterator[GattLink]:
+        """Connect, if the firmware is among the versions that each name needs."""
         if self.version:
             self._check_version(needs)
         async with self.host.gatt() as link:
@@ -38,13 +38,17 @@ class BlueBattery(Listener):
             self._check_version(needs)
             yield link
 
-    def _check_version(self, needs: Mapping[str, int]) -> None:
-        for name, first in needs.items():
+    def _check_version(self, needs: Mapping[str, Versions]) -> None:
+        for name, (first, last) in needs.items():
             if self.version is None:
                 raise InvalidInputError("firmware_unknown", what=name, needed=first)
             if self.version < first:
                 raise InvalidInputError(
                     "firmware_too_old", what=name, needed=first, version=self.version
+                )
+            if self.version > last:
+                raise InvalidInputError(
+                    "firmware_too_new", what=name, last=last, version=self.version
                 )
 
     @asynccontextmanager
@@ -53,7 +57,7 @@ class BlueBattery(Listener):
     ) -> AsyncIterator[GattLink]:
         first = gatt.FIRST_VERSIONS.get(command)
         async with self._connect(
-            {command.name.lower(): first} if first else {}
+            {command.name.lower(): Versions(first)} if first else {}
         ) as link:
             await gatt.send(link, command, *arguments)
             yield link
@@ -65,7 +69,11 @@ class BlueBattery(Listener):
     async def set_settings(self, request: Request) -> Response:
         changes = request.data
         settings.check_thresholds(changes, changes)
-        needs = {n: v for n, v in settings.FIRST_VERSIONS.items() if changes.get(n)}
+        needs = {
+            name: Versions(first)
+            for name, first in settings.FIRST_VERSIONS.items()
+            if changes.get(name)
+        }
         async with self._connect(needs) as link:
             held = await link.read(gatt.SET)
             before = self._note_settings(held)
@@ -116,18 +124,7 @@ class BlueBattery(Listener):
 
     async def set_log_type(self, request: Request) -> Response:
         kind = int(request.data["log_type"])
-        name, (first, last) = f"log_type {kind}", gatt.LOG_TYPES[kind]
-
-        def refuse_if_dropped() -> None:
-            if self.version and self.version > last:
-                raise InvalidInputError(
-                    "firmware_too_new", what=name, last=last, version=self.version
-                )
-
-        refuse_if_dropped()
-        async with self._connect({name: first}) as link:
-            # Connecting may only now have told us the version.
-            refuse_if_dropped()
+        async with self._connect({f"log_type {kind}": gatt.LOG_TYPES[kind]}) as link:
             await gatt.send(link, Command.LOG_TYPE, kind)
         return None
 

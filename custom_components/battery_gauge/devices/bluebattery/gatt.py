@@ -1,6 +1,8 @@
 """BlueBattery's characteristics, and the only commands that can be sent to it."""
 
 from enum import IntEnum
+from math import inf
+from typing import NamedTuple
 
 from ...model.errors import DeviceError
 from ...model.links import GattLink
@@ -25,13 +27,24 @@ class Command(IntEnum):
     RESTORE_DEFAULTS = 103
 
 
+class Versions(NamedTuple):
+    """The firmware that has a feature."""
+
+    first: int
+    last: float = inf
+
+
 FIRST_VERSIONS = {
     Command.TRUE_RMS: 408,
     Command.SAVE_DEFAULTS: 306,
     Command.RESTORE_DEFAULTS: 306,
 }
-LOG_TYPES = {0: (200, 999), 1: (200, 305), 2: (302, 999), 3: (418, 999)}
-"""Each with the first and the last version that has it."""
+LOG_TYPES = {
+    0: Versions(200),
+    1: Versions(200, 305),
+    2: Versions(302),
+    3: Versions(418),
+}
 
 
 async def send(link: GattLink, command: Command, *arguments: int) -> None:
