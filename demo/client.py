@@ -191,6 +191,10 @@ class Device:
 
         await eventually(loaded)
 
+    async def remove(self) -> None:
+        path = f"config/config_entries/entry/{self.entry_id}"
+        await self.client.request("DELETE", path)
+
     async def diagnostics(self) -> Any:
         return await self.client.request(
             "GET", f"diagnostics/config_entry/{self.entry_id}"

@@ -17,7 +17,7 @@ from typing import Any, Self
 
 import aiohttp
 
-from .client import DOMAIN, Client, RefusedError, eventually
+from .client import DOMAIN, Client, Device, RefusedError, eventually
 from .clock import VARIABLE, ShiftedClock
 from .esphome import LOOPBACK
 from .proxy import Proxy
@@ -91,6 +91,13 @@ class Simulation:
                 for device in self.proxy.devices:
                     device.advance(self.clock())
                 self.proxy.scan()
+
+
+async def until_subscribed(proxy: Proxy) -> None:
+    async def subscribed() -> bool:
+        return proxy.subscribed
+
+    await eventually(subscribed)
 
 
 class HomeAssistant:
@@ -192,11 +199,10 @@ class HomeAssistant:
         await self.client.flow(
             {"handler": "esphome"}, {"host": LOOPBACK, "port": proxy.port}
         )
+        await until_subscribed(proxy)
 
-        async def subscribed() -> bool:
-            return proxy.subscribed
-
-        await eventually(subscribed)
+    def store_of(self, device: Device) -> Path:
+        return self.folder / ".storage" / f"{DOMAIN}.{device.entry_id}"
 
     @property
     def log(self) -> str:

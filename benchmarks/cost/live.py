@@ -110,7 +110,7 @@ async def latency(rig: Rig) -> None:
             delays["battery_gauge alarm"].append(
                 await timed(entity_id, True, address, packet)
             )
-        await client.request("DELETE", f"config/config_entries/entry/{car.entry_id}")
+        await car.remove()
     await listener.close()
     worst = {
         name: quantiles(one, n=100, method="inclusive")[98]

@@ -52,9 +52,7 @@ class Rig:
             added.append(await subject.add(client, address))
         yield added
         for device in added:
-            await client.request(
-                "DELETE", f"config/config_entries/entry/{device.entry_id}"
-            )
+            await device.remove()
 
     async def broadcast(
         self,

@@ -6,8 +6,9 @@ from datetime import UTC, datetime
 
 import pytest
 
-from demo.client import RefusedError, eventually
+from demo.client import RefusedError
 from demo.devices.peripheral import Peripheral
+from demo.harness import until_subscribed
 
 HOUR = 3600
 
@@ -37,11 +38,7 @@ class Lapse:
 
     async def start(self):
         await self.home.start()
-
-        async def subscribed():
-            return self.world.proxy.subscribed
-
-        await eventually(subscribed)
+        await until_subscribed(self.world.proxy)
 
     async def add(self, peripheral):
         self.world.proxy.devices.append(peripheral)

@@ -31,9 +31,7 @@ async def test_real_captures_and_their_diagnostics(world, home, tmp_path):
     assert world.proxy.devices[0].address not in json.dumps(download)
 
     (tmp_path / "download.json").write_text(json.dumps(download))
-    await home.client.request(
-        "DELETE", f"config/config_entries/entry/{battery.entry_id}"
-    )
+    await battery.remove()
     world.proxy.devices.clear()
     again = await play(replay.load(tmp_path / "download.json"), world, home.client)
     await again.until("voltage", str(reported["voltage_v"]))

@@ -146,7 +146,7 @@ async def test_a_missed_alarm_outlasts_a_crash_during_start_up(world, lapse):
     beacon.packets = [RUNNING, mole(b"X\0\0\0\4\0\0")]
     (hold := home.folder / "hold-start").touch()
     starting = asyncio.create_task(home.start())
-    store = home.folder / ".storage" / f"battery_gauge.{car.entry_id}"
+    store = home.store_of(car)
     async with asyncio.timeout(60):
         while '"overcharge": 4' not in store.read_text():
             await asyncio.sleep(0.2)

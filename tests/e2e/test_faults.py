@@ -171,7 +171,7 @@ async def test_removal_during_a_write_and_a_user_who_is_no_admin(world, home):
         asyncio.create_task(battery.act("set_app_settings", capacity=50)),
     )
     await writing.wait()
-    await client.request("DELETE", f"config/config_entries/entry/{battery.entry_id}")
+    await battery.remove()
     with pytest.raises(RefusedError, match="removed or reloaded"):
         await write
     assert (device.connected, device.stored[APP]) == (False, held)
@@ -210,7 +210,7 @@ async def test_crashes_a_full_disk_and_clock_jumps_leave_the_statistics_whole(
         home.clock.jump(jump)
         await run(600)
     await home.stop()
-    store = home.folder / ".storage" / f"battery_gauge.{battery.entry_id}"
+    store = home.store_of(battery)
     truth = -device.amp_seconds / 3600 * house.voltage / 1000
     stored = json.loads(store.read_text())["data"]["units"][""]["energy"]["totals"][
         TOTAL

@@ -66,7 +66,7 @@ async def test_an_automatic_import_that_is_killed_half_way(world, lapse):
     assert not simulator.writes
     hours = await switch_off(lapse, 12)
 
-    store = lapse.home.folder / ".storage" / f"battery_gauge.{battery.entry_id}"
+    store = lapse.home.store_of(battery)
     await lapse.live(55)
     async with asyncio.timeout(60):
         while '"offsets"' not in store.read_text():

@@ -44,8 +44,7 @@ async def test_every_capture_shows_its_readings(world, home, tmp_path):
             world.proxy.devices.append(player)
             battery = await client.confirm(player.address)
             await assert_reported(battery, case["reported"])
-            path = f"config/config_entries/entry/{battery.entry_id}"
-            await client.request("DELETE", path)
+            await battery.remove()
     assert FFE1 not in player.subscribers
 
     frames = [case for case in cases if case["kind"] == "can"]

@@ -72,7 +72,7 @@ async def test_a_bank_in_series(lapse):
             {"name": "Bank", "members": [ids[0], bank.id]},
         )
 
-    await client.request("DELETE", f"config/config_entries/entry/{members[1].entry_id}")
+    await members[1].remove()
     await lapse.live(10)
     await shows(bank, voltage="unavailable", capacity="unavailable", low="on")
     assert "member_removed" in await lapse.repairs()
