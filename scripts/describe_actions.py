@@ -6,8 +6,11 @@ from typing import Any
 from homeassistant.util.yaml import dump
 
 from custom_components import battery_gauge
-from custom_components.battery_gauge.form_fields import device_selector, selector_config
-from custom_components.battery_gauge.profiles import PROFILES
+from custom_components.battery_gauge.catalog import PROFILES
+from custom_components.battery_gauge.helpers.form_fields import (
+    device_selector,
+    selector_config,
+)
 from custom_components.battery_gauge.services import all_actions
 
 PATH = Path(battery_gauge.__file__).with_name("services.yaml")

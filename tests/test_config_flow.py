@@ -274,7 +274,7 @@ async def test_reloading_leaves_nothing_behind(radio):
     monitors = []
     for _ in range(5):
         await radio.repeat(CHECK, [check_status()], 6)
-        monitors.append(weakref.ref(battery.entry.runtime_data.units[""].monitor))
+        monitors.append(weakref.ref(battery.entry.runtime_data.packs.first.device))
         await battery.restart()
         await battery.started()
     await radio.clock.advance(400, 5)

@@ -8,11 +8,11 @@ from homeassistant.helpers.storage import Store
 from homeassistant.util.file import WriteError
 import pytest
 
-from custom_components.battery_gauge.battery.energy import Ledger
 from custom_components.battery_gauge.battery.integrator import Integrator
+from custom_components.battery_gauge.catalog import PROFILES
 from custom_components.battery_gauge.model.reading import Counter, Reading
-from custom_components.battery_gauge.profiles import PROFILES
 from tests.support.entries import listen_to
+from tests.support.host import bare_device
 from tests.support.packets import BLUE, CHECK, blue, check_info, check_status
 
 
@@ -44,17 +44,17 @@ def test_a_zero_crossing_is_split():
 
 @pytest.mark.parametrize("late", [0, 48 * 3600 - 30])
 def test_an_absence_is_known_also_when_the_clock_starts_in_the_past(late):
-    def hear(ledger, amp_hours, uptime, now, wall):
-        reading = Reading(net_counter=Counter(amp_hours, "Ah", uptime))
-        ledger.add_power(-12.0, -1.0, reading, now, wall)
-        ledger.add_net_counter(reading.net_counter, 12.0, now, wall)
+    def hear(device, amp_hours, uptime, now, wall):
+        counter = Counter(amp_hours, "Ah", uptime)
+        values = {"voltage": 12.0, "current": -1.0}
+        device.take(Reading(values, net_counter=counter), now, wall)
 
     left, away, profile = 1.8e9, 48 * 3600, PROFILES["batterycheck"]
-    hear(before := Ledger(profile, {}), 0.0, 1000, 0.0, left)
-    after = Ledger(profile, before.dump(None))
+    hear(before := bare_device(profile), 0.0, 1000, 0.0, left)
+    after = bare_device(profile, stored=before.dump())
     hear(after, -50.0, 1000 + away, 0.0, left + away - late)
     hear(after, -50.0, 1001 + away, 1.0, left + away + 1)
-    _, gap = after.gaps
+    _, gap = after.energy.gaps
     assert (gap.start, gap.end) == pytest.approx((left, left + away), abs=35)
     assert gap.lumps["energy_discharged"].kilowatt_hours == 0.6
 
@@ -118,7 +118,7 @@ async def test_a_daily_solar_counter_bridges_a_gap(radio, clock, after, expected
 @pytest.mark.parametrize("jump", [-86400, 86400])
 async def test_a_clock_that_jumps_changes_no_total(radio, battery, jump):
     await radio.repeat(CHECK, [check_status(12, -30)], 5)
-    with patch("custom_components.battery_gauge.coordinator.time") as wall:
+    with patch("custom_components.battery_gauge.runtime.packs.time") as wall:
         wall.time.return_value = 1.8e9 + jump
         await radio.repeat(CHECK, [check_status(12, -30)], 6)
     assert await totals(battery) == kilowatt_hours(0, 1e-3)

@@ -15,10 +15,10 @@ import pytest
 from custom_components import battery_gauge
 from custom_components.battery_gauge import devices
 from custom_components.battery_gauge.battery.settings import option_fields
+from custom_components.battery_gauge.catalog import PROFILES
 from custom_components.battery_gauge.model.fields import Choice
 from custom_components.battery_gauge.model.links import LinkKind
 from custom_components.battery_gauge.model.quantities import COMMON, split_cell_key
-from custom_components.battery_gauge.profiles import PROFILES
 from scripts import describe_actions
 from tests.support.parsers import PARSERS, SEEDS, mutations
 
@@ -106,7 +106,8 @@ def test_everything_is_named(profile):
                     f"selector.{field.labels}.options.{one}" for one in field.choices
                 }
     wanted |= {
-        f"options.step.init.data_description.{key}" for key in option_fields(profile)
+        f"options.step.init.data_description.{key}"
+        for key in option_fields(profile, {})
     }
     wanted |= {f"issues.{key}.title" for key in profile.notices}
     assert wanted - ENGLISH.keys() == set()
@@ -130,7 +131,8 @@ def test_units_and_state_classes_fit_their_device_classes(profile):
 
 def test_the_manifest_agrees_with_the_profiles():
     manifest = load("manifest")
-    usb = {profile.usb_id for profile in devices.PROFILES if profile.usb_id}
+    serial = [one.links["serial"] for one in devices.PROFILES if "serial" in one.links]
+    usb = {spec.usb_id for spec in serial if spec.usb_id}
     assert {(one["vid"], one["pid"]) for one in manifest["usb"]} == usb
     listened_to = [
         one for one in devices.PROFILES if LinkKind.ADVERTISEMENT in one.links

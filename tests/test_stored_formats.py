@@ -13,7 +13,7 @@ from homeassistant.setup import async_setup_component
 import pytest
 from pytest_homeassistant_custom_component.common import MockConfigEntry
 
-from custom_components.battery_gauge.profiles import PROFILES
+from custom_components.battery_gauge.catalog import PROFILES
 from demo import replay
 from tests.support.entries import DOMAIN, Battery
 
@@ -43,7 +43,8 @@ async def test_an_entry_and_its_store(hass, radio, clock, hass_storage, path):
     hass_storage[key := sample["store"]["key"]] = load(path)["store"]
     battery = Battery(clock, entry)
     with patch(
-        f"custom_components.{DOMAIN}.build_link", return_value=Mock(stop=AsyncMock())
+        f"custom_components.{DOMAIN}.runtime.entry.build_link",
+        return_value=Mock(stop=AsyncMock()),
     ):
         await battery.load()
     assert (entry.state, battery.repairs) == (ConfigEntryState.LOADED, set())

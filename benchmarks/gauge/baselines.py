@@ -1,7 +1,11 @@
 """The two estimators that the gauge has to beat. Both start from full."""
 
-from custom_components.battery_gauge.battery.gauge.traits import look_up
-from custom_components.battery_gauge.model.chemistry import CHEMISTRIES, MAP_LEVELS
+from custom_components.battery_gauge.devices.batterycheck.presets import (
+    MAP_LEVELS,
+    PRESETS,
+)
+from custom_components.battery_gauge.estimator.traits import look_up
+from custom_components.battery_gauge.model.chemistry import CHEMISTRIES
 
 TAIL_RATE = 0.03
 TAIL_SECONDS = 300
@@ -11,9 +15,9 @@ class PlainCounter:
     """Counts amp-hours between 0 and 100 %, resets on the tail, and learns nothing."""
 
     def __init__(self, chemistry: str, capacity: float, cells: int) -> None:
-        self._chemistry = CHEMISTRIES[chemistry]
-        self._to_block = self._chemistry.cells / cells
-        self._tail_voltage = self._chemistry.tail_voltage
+        self._preset = PRESETS[chemistry]
+        self._to_block = CHEMISTRIES[chemistry].cells_in_12_volts / cells
+        self._tail_voltage = self._preset.tail_voltage
         self._efficiency = 1.0 if chemistry == "lifepo4" else 0.95
         self._rated = self.capacity = capacity
         self._tail_seconds = 0.0
@@ -54,7 +58,7 @@ class DocumentGauge(PlainCounter):
     def __init__(self, chemistry: str, capacity: float, cells: int) -> None:
         super().__init__(chemistry, capacity, cells)
         self._tail_voltage, self._efficiency = 13.5, 0.95
-        self._table = tuple(zip(self._chemistry.voltage_map, MAP_LEVELS, strict=True))
+        self._table = tuple(zip(self._preset.voltage_map, MAP_LEVELS, strict=True))
         self._stable_seconds = 0.0
         self.set_full()
 
@@ -70,7 +74,7 @@ class DocumentGauge(PlainCounter):
         """Take one sample."""
         voltage *= self._to_block
         load = max(-current, 0.0) * 20 / self._rated
-        factor = load ** (self._chemistry.peukert - 1) if load else 1.0
+        factor = load ** (self._preset.peukert - 1) if load else 1.0
         charge = self._count(seconds, current * factor)
         if self._drawn is not None:
             self._drawn -= charge
@@ -82,7 +86,7 @@ class DocumentGauge(PlainCounter):
             self._step(voltage, self._stable_seconds >= self.STABLE_SECONDS)
 
     def _step(self, voltage: float, stable: bool) -> None:
-        midpoint = self._chemistry.midpoint_voltage
+        midpoint = self._preset.midpoint_voltage
         if self._state == "full":
             if self.soc < 87:
                 self._enter("above mid")
@@ -96,7 +100,7 @@ class DocumentGauge(PlainCounter):
             self._drawn = None
             self._enter("above mid" if self._state == "below mid" else "below mid")
         elif self._state == "below mid":
-            if voltage < self._chemistry.discharging_voltage:
+            if voltage < self._preset.discharging_voltage:
                 self._enter("empty")
         elif self._state == "empty" and stable:
             self._estimate(voltage, self.MIN_WEIGHT)

@@ -6,8 +6,8 @@ from pathlib import Path
 from statistics import median
 import sys
 
-from custom_components.battery_gauge.battery.gauge import Gauge
-from custom_components.battery_gauge.battery.gauge.window import is_plausible
+from custom_components.battery_gauge.estimator import Estimator
+from custom_components.battery_gauge.estimator.traits import TRAITS
 from custom_components.battery_gauge.model.chemistry import CHEMISTRIES
 
 from . import measured, simulated
@@ -78,12 +78,12 @@ def _run_trace(
 ) -> None:
     rows = read_trace(trace)
     voltage = median(row.voltage for row in rows if row.voltage is not None)
-    if not is_plausible(voltage * CHEMISTRIES[chemistry].cells / cells):
+    if not TRAITS[chemistry].is_plausible(voltage / cells):
         raise TraceError(
             f"{trace}: {voltage:g} V does not fit --chemistry {chemistry} "
             f"--cells {cells}; check them, and that voltage_v is in volts"
         )
-    gauge = Gauge(chemistry, capacity, cells)
+    gauge = Estimator(chemistry, capacity, cells)
     gauge.set_full()
     lines = [
         f"{row.time!r}".removesuffix(".0") + f",{soc:.3f}\n"

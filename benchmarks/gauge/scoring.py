@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from math import inf
 from typing import Protocol
 
-from custom_components.battery_gauge.battery.gauge import Gauge
+from custom_components.battery_gauge.estimator import Estimator
 
 from .baselines import DocumentGauge, PlainCounter
 from .trace import Row
 
 
-class Estimator(Protocol):
+class Contender(Protocol):
     """What the gauge and the baselines have in common."""
 
     @property
@@ -25,8 +25,8 @@ class Estimator(Protocol):
     ) -> None: ...
 
 
-ESTIMATORS: dict[str, Callable[[str, float, int], Estimator]] = {
-    "Gauge": Gauge,
+ESTIMATORS: dict[str, Callable[[str, float, int], Contender]] = {
+    "Gauge": Estimator,
     "Document": DocumentGauge,
     "Plain counter": PlainCounter,
 }
@@ -44,7 +44,7 @@ class Score:
 
 
 def follow(
-    estimator: Estimator, rows: Sequence[Row], offset: float = 0.0
+    estimator: Contender, rows: Sequence[Row], offset: float = 0.0
 ) -> Iterator[float]:
     """Yield the state of charge after each row, with `offset` amps added to it."""
     previous = rows[0].time

@@ -1,6 +1,6 @@
 """The comparison on months of simulated partial cycling."""
 
-from custom_components.battery_gauge.battery.gauge import Gauge
+from custom_components.battery_gauge.estimator import Estimator
 from custom_components.battery_gauge.model.chemistry import CHEMISTRIES
 
 from .house import RATED, House, simulate
@@ -26,13 +26,13 @@ def report() -> None:
     table = []
     for house in HOUSES:
         rows = list(simulate(house, DAYS, SEED))
-        cells = CHEMISTRIES[house.chemistry].cells
+        cells = CHEMISTRIES[house.chemistry].cells_in_12_volts
         line, learned = [house.name], []
         for make in ESTIMATORS.values():
             estimator = make(house.chemistry, RATED, cells)
             estimator.set_full()
             line.append(str(score(rows, follow(estimator, rows))))
-            if isinstance(estimator, Gauge):
+            if isinstance(estimator, Estimator):
                 learned = [
                     str(estimator.synchronisations - 1),
                     percent_error(estimator.capacity, house.capacity_after(DAYS)),

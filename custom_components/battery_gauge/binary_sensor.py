@@ -10,25 +10,25 @@ from homeassistant.components.binary_sensor import (
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
-from .coordinator import GaugeEntry
-from .entity import QuantityEntity, add_entities, quantity_keys
-from .unit import Unit
+from .entities.base import QuantityEntity, add_entities, quantity_keys
+from .runtime.entry import BatteryGaugeEntry
+from .runtime.handle import DeviceHandle
 
 PARALLEL_UPDATES = 0
 
 
 async def async_setup_entry(
-    hass: HomeAssistant, entry: GaugeEntry, add: AddConfigEntryEntitiesCallback
+    hass: HomeAssistant, entry: BatteryGaugeEntry, add: AddConfigEntryEntitiesCallback
 ) -> None:
     """Set up the binary sensors."""
-    add_entities(entry, add, partial(quantity_keys, flags=True), GaugeBinarySensor)
+    add_entities(entry, add, partial(quantity_keys, flags=True), FlagSensor)
 
 
-class GaugeBinarySensor(QuantityEntity, BinarySensorEntity):
+class FlagSensor(QuantityEntity, BinarySensorEntity):
     """A flag."""
 
-    def __init__(self, unit: Unit, key: str) -> None:
-        super().__init__(unit, key)
+    def __init__(self, handle: DeviceHandle, key: str) -> None:
+        super().__init__(handle, key)
         if device_class := self._quantity.flag_class:
             self._attr_device_class = BinarySensorDeviceClass(device_class)
 

@@ -1,28 +1,26 @@
 """Buttons."""
 
-from functools import partial
 from typing import override
 
 from homeassistant.components.button import ButtonDeviceClass, ButtonEntity
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
-from .control import ControlEntity, control_keys
-from .coordinator import GaugeEntry
-from .entity import add_entities
+from .entities.control import ControlEntity, add_controls
+from .runtime.entry import BatteryGaugeEntry
 
 # Each device queues its own conversations.
 PARALLEL_UPDATES = 0
 
 
 async def async_setup_entry(
-    hass: HomeAssistant, entry: GaugeEntry, add: AddConfigEntryEntitiesCallback
+    hass: HomeAssistant, entry: BatteryGaugeEntry, add: AddConfigEntryEntitiesCallback
 ) -> None:
     """Set up the buttons."""
-    add_entities(entry, add, partial(control_keys, switches=False), GaugeButton)
+    add_controls(entry, add, ActionButton, switches=False)
 
 
-class GaugeButton(ControlEntity, ButtonEntity):
+class ActionButton(ControlEntity, ButtonEntity):
     """Runs an action that needs no confirmation."""
 
     @property

@@ -6,11 +6,11 @@ from homeassistant.config_entries import ConfigEntry, ConfigFlowResult
 from homeassistant.const import CONF_ADDRESS
 from homeassistant.core import callback
 
-from .const import CONF_LINK, CONF_PROFILE, DOMAIN
 from .flows.bluetooth import BluetoothFlow
-from .flows.options import OptionsFlow
+from .flows.options import BatteryOptionsFlow
 from .flows.virtual import VirtualFlow
 from .flows.wired import WiredFlow
+from .model.const import CONF_LINK, CONF_PROFILE, DOMAIN
 
 MENU = ("nearby", "serial", "udp", "can", "gauge", "bank")
 
@@ -24,8 +24,8 @@ class BatteryGaugeFlow(BluetoothFlow, WiredFlow, VirtualFlow, domain=DOMAIN):
     @staticmethod
     @callback
     @override
-    def async_get_options_flow(config_entry: ConfigEntry) -> OptionsFlow:
-        return OptionsFlow()
+    def async_get_options_flow(config_entry: ConfigEntry) -> BatteryOptionsFlow:
+        return BatteryOptionsFlow()
 
     @override
     async def async_step_user(

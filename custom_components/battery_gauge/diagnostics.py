@@ -11,11 +11,17 @@ from homeassistant.const import CONF_ADDRESS, CONF_DEVICE
 from homeassistant.core import HomeAssistant
 from homeassistant.util import dt as dt_util
 
-from .const import CONF_CHANNEL, CONF_IDENTITY, CONF_LISTEN_ADDRESS, CONF_SENDER
-from .coordinator import Coordinator, GaugeEntry
 from .links.structures import NAMES, rebuild, walk
+from .model.const import (
+    CONF_CHANNEL,
+    CONF_IDENTITY,
+    CONF_LINK,
+    CONF_LISTEN_ADDRESS,
+    CONF_SENDER,
+)
 from .model.errors import BadFrameError
 from .model.links import LinkKind
+from .runtime.entry import BatteryGaugeEntry, Runtime
 
 FORMAT = 1
 _PRIVATE = {
@@ -32,42 +38,50 @@ _LONG_NUMBER = re.compile(rb"[0-9A-Z]{7,}")
 
 
 async def async_get_config_entry_diagnostics(
-    hass: HomeAssistant, entry: GaugeEntry
+    hass: HomeAssistant, entry: BatteryGaugeEntry
 ) -> dict[str, Any]:
     """Return what `scripts/demo --replay` can play back."""
-    coordinator = entry.runtime_data
-    traffic = coordinator.traffic
+    runtime = entry.runtime_data
+    traffic = runtime.traffic
     frames = [
         one if isinstance(one, bytes) else rebuild(one) for _, one in traffic.frames
     ]
     return {
         "format": FORMAT,
         "config": async_redact_data(dict(entry.data), _PRIVATE),
-        "options": coordinator.options,
+        "options": runtime.options,
         "counters": {"received": traffic.received, "dropped": 0} | traffic.counters,
-        "link_failure": getattr(coordinator.link, "failure", None),
+        "link_failure": runtime.link.failure,
         "devices": [
             {
-                "connected": unit.monitor.connected,
-                "values": unit.monitor.display.samples(),
-                "alarms": unit.monitor.warnings.alarms,
-                "gaps": len(unit.monitor.ledger.gaps) if unit.monitor.ledger else 0,
+                "connected": handle.device.connected,
+                "values": handle.device.display.samples(),
+                "battery": {
+                    name: {
+                        "value": getattr(one.value, "key", one.value),
+                        "from": one.source,
+                    }
+                    for name in ("chemistry", "cells", "capacity", "energy")
+                    if (one := getattr(handle.device.description, name))
+                },
+                "alarms": handle.device.warnings.alarms,
+                "gaps": len(handle.device.energy.gaps) if handle.device.energy else 0,
             }
-            for unit in coordinator.units.values()
+            for handle in runtime.packs
         ],
         "frames": [
             {"time": dt_util.utc_from_timestamp(wall).isoformat(), "hex": frame.hex()}
             for (wall, _), frame in zip(
-                traffic.frames, _redact(coordinator, frames), strict=True
+                traffic.frames, _redact(runtime, frames), strict=True
             )
         ],
     }
 
 
-def _redact(coordinator: Coordinator, frames: list[bytes]) -> Iterable[bytes]:
-    redact: Callable[[bytes], bytes] = coordinator.profile.redact or bytes
-    if coordinator.link_kind is LinkKind.ADVERTISEMENT:
-        address = bytes.fromhex(coordinator.identity.replace(":", ""))
+def _redact(runtime: Runtime, frames: list[bytes]) -> Iterable[bytes]:
+    redact: Callable[[bytes], bytes] = runtime.profile.redact or bytes
+    if runtime.config[CONF_LINK] == LinkKind.ADVERTISEMENT:
+        address = bytes.fromhex(runtime.identity.replace(":", ""))
         return (redact(_blank_packet(frame, address)) for frame in frames)
     # A serial number may lie across two chunks of a stream.
     whole = redact(b"".join(frames))

@@ -9,13 +9,12 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers.translation import async_get_translations
 import probatio as vol
 
-from .const import DOMAIN
-from .coordinator import GaugeEntry
-from .form_fields import form_schema
-from .markdown import plain_text
-from .model.errors import GaugeError
+from .helpers.form_fields import form_schema
+from .helpers.markdown import plain_text
+from .model.const import DOMAIN
+from .model.errors import TranslatedError
 from .model.fields import check_fields
-from .services.run import run_action
+from .runtime.entry import BatteryGaugeEntry
 
 
 async def async_create_fix_flow(
@@ -40,25 +39,25 @@ class ActionFlow(RepairsFlow):
     async def async_step_fix(
         self, user_input: dict[str, Any] | None = None
     ) -> RepairsFlowResult:
-        entry: GaugeEntry | None
+        entry: BatteryGaugeEntry | None
         entry = self.hass.config_entries.async_get_entry(self._entry_id)
         if entry is None or entry.state is not ConfigEntryState.LOADED:
             return self.async_abort(reason="not_loaded")
-        coordinator = entry.runtime_data
-        fix = coordinator.profile.notices[self._notice]
+        runtime = entry.runtime_data
+        fix = runtime.profile.notices[self._notice]
         assert fix is not None
-        fields = coordinator.profile.actions[fix.action].fields
+        fields = runtime.profile.actions[fix.action].fields
         asked = {name: replace(fields[name], required=True) for name in fix.fields}
         reason = ""
         if user_input is not None:
             try:
-                unit = coordinator.units[""]
+                handle = runtime.packs.first
                 data = check_fields(asked, user_input)
-                await run_action(unit, fix.action, data, confirmed=True)
-            except GaugeError as error:
+                await runtime.actions.run(handle, fix.action, data, confirmed=True)
+            except TranslatedError as error:
                 reason = await self._explain(error)
             else:
-                coordinator.host.withdraw_notice(self._notice)
+                runtime.notices.forget(self._notice)
                 return self.async_create_entry(data={})
         return self.async_show_form(
             step_id="fix",
@@ -72,7 +71,7 @@ class ActionFlow(RepairsFlow):
             },
         )
 
-    async def _explain(self, error: GaugeError) -> str:
+    async def _explain(self, error: TranslatedError) -> str:
         messages = await async_get_translations(
             self.hass, self.hass.config.language, "exceptions", [DOMAIN]
         )

@@ -13,25 +13,25 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from homeassistant.util import dt as dt_util
 
-from .coordinator import GaugeEntry
-from .entity import QuantityEntity, add_entities, quantity_keys
-from .unit import Unit
+from .entities.base import QuantityEntity, add_entities, quantity_keys
+from .runtime.entry import BatteryGaugeEntry
+from .runtime.handle import DeviceHandle
 
 PARALLEL_UPDATES = 0
 
 
 async def async_setup_entry(
-    hass: HomeAssistant, entry: GaugeEntry, add: AddConfigEntryEntitiesCallback
+    hass: HomeAssistant, entry: BatteryGaugeEntry, add: AddConfigEntryEntitiesCallback
 ) -> None:
     """Set up the sensors."""
-    add_entities(entry, add, partial(quantity_keys, flags=False), GaugeSensor)
+    add_entities(entry, add, partial(quantity_keys, flags=False), QuantitySensor)
 
 
-class GaugeSensor(QuantityEntity, SensorEntity):
+class QuantitySensor(QuantityEntity, SensorEntity):
     """Every number gets a state class, and with it long-term statistics."""
 
-    def __init__(self, unit: Unit, key: str) -> None:
-        super().__init__(unit, key)
+    def __init__(self, handle: DeviceHandle, key: str) -> None:
+        super().__init__(handle, key)
         quantity = self._quantity
         if quantity.kind not in ("", "text"):
             self._attr_device_class = SensorDeviceClass(quantity.kind)

@@ -1,28 +1,26 @@
 """Switches."""
 
-from functools import partial
 from typing import Any, override
 
 from homeassistant.components.switch import SwitchEntity
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
-from .control import ControlEntity, control_keys
-from .coordinator import GaugeEntry
-from .entity import add_entities
+from .entities.control import ControlEntity, add_controls
+from .runtime.entry import BatteryGaugeEntry
 
 # Each device queues its own conversations.
 PARALLEL_UPDATES = 0
 
 
 async def async_setup_entry(
-    hass: HomeAssistant, entry: GaugeEntry, add: AddConfigEntryEntitiesCallback
+    hass: HomeAssistant, entry: BatteryGaugeEntry, add: AddConfigEntryEntitiesCallback
 ) -> None:
     """Set up the switches."""
-    add_entities(entry, add, partial(control_keys, switches=True), GaugeSwitch)
+    add_controls(entry, add, ActionSwitch, switches=True)
 
 
-class GaugeSwitch(ControlEntity, SwitchEntity):
+class ActionSwitch(ControlEntity, SwitchEntity):
     """Shows what the driver last read back, never what was merely asked for."""
 
     @property

@@ -7,7 +7,7 @@ from benchmarks.gauge.house import RATED, simulate
 from benchmarks.gauge.scoring import Score, follow, score
 from benchmarks.gauge.simulated import HOUSES
 from benchmarks.gauge.trace import Row
-from custom_components.battery_gauge.battery.gauge import Gauge
+from custom_components.battery_gauge.estimator import Estimator
 from custom_components.battery_gauge.model.chemistry import CHEMISTRIES
 
 
@@ -29,7 +29,9 @@ def test_meets_every_target_on_the_measured_traces(capsys):
 def test_follows_a_simulated_house(house):
     # Other weather than the published run's.
     rows = list(simulate(house, days=25, seed=2))
-    gauge = Gauge(house.chemistry, RATED, CHEMISTRIES[house.chemistry].cells)
+    gauge = Estimator(
+        house.chemistry, RATED, CHEMISTRIES[house.chemistry].cells_in_12_volts
+    )
     gauge.set_full()
     assert score(rows, follow(gauge, rows), since=15 * 86400).mean < 4
     assert gauge.offset == pytest.approx(house.offset, abs=0.12)

@@ -197,7 +197,9 @@ async def test_lost_notifications_cost_no_record(battery, device, lose):
 
     device.notify = lossy
     await battery.clock.advance(1)
-    log = await battery.clock.wait_for(battery.entry.runtime_data.driver.read_log())
+    log = await battery.clock.wait_for(
+        battery.entry.runtime_data.driver.read_log(lambda _: None)
+    )
     assert (log.read, log.skipped) == (90, 0)
     assert log.spans[0].start == pytest.approx(device.started, abs=1)
 

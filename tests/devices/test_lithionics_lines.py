@@ -186,9 +186,9 @@ def test_bad_and_foreign_can_frames(identifier, data):
 
 
 def test_rv_c_signs_and_unknowns():
-    values = canbus.decode(0x19FFFD46, bytes.fromhex("0178ffff10bb3577")).reading.values
+    values = canbus.decode(0x19FFFD46, bytes.fromhex("0178ffff10bb3577")).draft.values
     assert values == {"voltage": None, "current": -10}
-    values = canbus.decode(0x19FFFB45, bytes.fromhex("0178c43f01000000")).reading.values
+    values = canbus.decode(0x19FFFB45, bytes.fromhex("0178c43f01000000")).draft.values
     assert values == {"state_of_health": 98, "remaining_charge": 319}
 
 

@@ -4,7 +4,7 @@ import asyncio
 
 import pytest
 
-from custom_components.battery_gauge.profiles import PROFILES
+from custom_components.battery_gauge.catalog import PROFILES
 from demo.client import RefusedError
 from demo.dashboard import create_dashboards
 from demo.scene import Scene

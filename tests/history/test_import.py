@@ -8,6 +8,7 @@ from unittest.mock import patch
 from homeassistant.components.recorder import get_instance, statistics
 from homeassistant.components.recorder.tasks import CompileMissingStatisticsTask
 from homeassistant.helpers import entity_registry as er
+from homeassistant.helpers import issue_registry as ir
 from homeassistant.util import dt as dt_util
 import pytest
 
@@ -143,7 +144,7 @@ async def test_two_days_away_leave_no_hole(set_up, profile, how):
         logged_energy(rig.device)[hour][0] - logged_energy(rig.device)[hour][1],
         abs=0.015,
     )
-    assert not rig.battery.entry.runtime_data.pending_import
+    assert not rig.battery.entry.runtime_data.importer.plan
 
 
 @pytest.mark.parametrize("minutes", [0, 7])
@@ -314,3 +315,11 @@ async def test_after_a_damaged_store_totals_resume_from_the_recorder(
     await rig.battery.load()
     assert float(states[0].state) >= total > 0
     assert rig.battery.repairs == ({"damaged_store"} if damage else set())
+
+
+async def test_a_renamed_hook_of_the_recorder_is_reported(set_up, hass, monkeypatch):
+    rig = await set_up(past=3 * HOUR)
+    monkeypatch.delattr("homeassistant.components.recorder.tasks.RecorderTask.run")
+    with fails_with("home_assistant_changed"):
+        await rig.battery.act("import_history")
+    assert ir.async_get(hass).async_get_issue("battery_gauge", "changed_recorder")

@@ -10,7 +10,7 @@ from homeassistant.core import Context
 from homeassistant.exceptions import HomeAssistantError, Unauthorized
 import pytest
 
-from custom_components.battery_gauge.profiles import PROFILES
+from custom_components.battery_gauge.catalog import PROFILES
 from demo.devices.batterycheck import APP, BatteryCheck
 from demo.devices.bluebattery import BlueBattery
 from demo.world import House

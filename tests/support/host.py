@@ -1,21 +1,44 @@
-"""A host that only collects, for testing drivers without Home Assistant."""
+"""A host and outputs that only collect, for testing without Home Assistant."""
 
 from datetime import UTC, datetime
 
-from custom_components.battery_gauge.battery.settings import option_fields
+from custom_components.battery_gauge.battery.device import Device, DeviceState
+from custom_components.battery_gauge.battery.settings import Settings, option_fields
+from custom_components.battery_gauge.model.log import DeviceLogger
+
+
+class FakeOutputs:
+    log = DeviceLogger(lambda: "Test")
+
+    def changed(self, key):
+        pass
+
+    def announce(self, event):
+        pass
+
+    def save(self):
+        pass
+
+
+def bare_device(profile, config=(), options=(), stored=None, supply=None):
+    settings = Settings.of(dict(config), dict(options))
+    supply = supply or profile.supply(dict(config))
+    return Device(profile, supply, settings, stored or DeviceState(), FakeOutputs())
 
 
 class FakeHost:
+    log = FakeOutputs.log
+
     def __init__(self, profile, options=()):
         self.link_kind = min(profile.links)
         self.config, self.memory = {}, {}
         defaults = {
-            name: field.default for name, field in option_fields(profile).items()
+            name: field.default for name, field in option_fields(profile, {}).items()
         }
         self.options = defaults | dict(options)
         self.readings, self.rejected = [], []
         self.publish, self.reject = self.readings.append, self.rejected.append
-        self.driver = profile.driver(self)
+        self.driver = profile.links[self.link_kind].driver(self)
 
     def now(self):
         return 0.0
@@ -23,7 +46,7 @@ class FakeHost:
     def local_time(self):
         return datetime(2026, 1, 1, tzinfo=UTC)
 
-    def value(self, key, unit=""):
+    def value(self, key, pack=""):
         return None
 
     def has_gauge(self):

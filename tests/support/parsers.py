@@ -9,8 +9,7 @@ from math import isfinite
 
 from hypothesis import strategies as st
 
-from custom_components.battery_gauge.battery.monitor import Monitor
-from custom_components.battery_gauge.battery.settings import Settings
+from custom_components.battery_gauge.catalog import PROFILES
 from custom_components.battery_gauge.devices.batlab.framing import Framer
 from custom_components.battery_gauge.devices.batlab.image import read_image
 from custom_components.battery_gauge.devices.batterycheck import broadcast, records
@@ -23,19 +22,16 @@ from custom_components.battery_gauge.devices.bluebattery import (
 )
 from custom_components.battery_gauge.devices.bluebattery.log import Download
 from custom_components.battery_gauge.links.structures import manufacturer_structures
-from custom_components.battery_gauge.model.errors import BadFrameError, GaugeError
+from custom_components.battery_gauge.model.errors import BadFrameError, TranslatedError
 from custom_components.battery_gauge.model.links import Advertisement
-from custom_components.battery_gauge.profiles import PROFILES
 from demo.devices.batterycheck import LITHIUM_200_AH
 from demo.devices.bluebattery import FACTORY_SETTINGS
-from tests.support.host import FakeHost
+from tests.support.host import FakeHost, bare_device
 from tests.support.packets import MOLE, blue, check_info, check_status, mole
 
 
 def _check(profile, readings):
-    monitor = Monitor(
-        profile, Settings.of({}), {}, lambda key: None, lambda event: None
-    )
+    device = bare_device(profile)
     for reading in readings:
         for key, value in reading.values.items():
             quantity = profile.quantity(key)
@@ -43,7 +39,7 @@ def _check(profile, readings):
                 assert quantity.low <= value <= quantity.high, (key, value)
             elif quantity.choices and value is not None:
                 assert value in quantity.choices
-        monitor.take(reading, 0.0, 0.0)
+        device.take(reading, 0.0, 0.0)
 
 
 def _through_driver(key, feed, data):
@@ -74,7 +70,7 @@ def _frame(driver, data):
 def _live(data):
     for decode in (live.decode, live.decode_momentary, live.decode_daily):
         with suppress(BadFrameError):
-            _check(PROFILES["bluebattery"], [decode(data)])
+            _check(PROFILES["bluebattery"], [decode(data).finish()])
 
 
 def _replies(data):
@@ -84,12 +80,12 @@ def _replies(data):
         records.decode_status,
         records.decode_extreme,
     ):
-        with suppress(GaugeError):
+        with suppress(TranslatedError):
             decode(data)
     # A change that names nothing leaves every byte as it is.
-    with suppress(GaugeError):
+    with suppress(TranslatedError):
         assert check_settings.change_app(data, {}) == data
-    with suppress(GaugeError):
+    with suppress(TranslatedError):
         assert blue_settings.change(data, {}) == data
 
 
@@ -114,7 +110,7 @@ def _batlab(data):
     assert [
         one for byte in data for one in split.feed(bytes((byte,)))
     ] + split.flush() == found
-    with suppress(GaugeError):
+    with suppress(TranslatedError):
         assert len(read_image(data)) == 15360
 
 

@@ -11,9 +11,10 @@ from .gaps import SLIVER, Gap
 
 HOUR = 3600.0
 
-type Flow = tuple[float, float, float]
+# Plain aliases, since the parser of stores does not look into a `type` statement.
+Flow = tuple[float, float, float]
 """Start, end and kWh, within one hour."""
-type Moved = tuple[float, float, float]
+Moved = tuple[float, float, float]
 """A lump to take out again: a time before it, its level, and kWh."""
 
 

@@ -5,8 +5,8 @@ from math import prod
 from statistics import fmean
 from typing import NamedTuple
 
+from ..model.description import guess_system_voltage
 from ..model.quantities import Value
-from .settings import guess_nominal_voltage
 
 WIRINGS = ("parallel", "series")
 IMBALANCE_SECONDS = 60.0
@@ -26,6 +26,9 @@ class Member(NamedTuple):
     state_of_health: float | None
     capacity: float | None
     temperature: float | None
+    power: float | None
+    energy: float | None
+    """Its capacity in kWh."""
 
 
 def _over(
@@ -37,26 +40,36 @@ def _over(
 
 
 def combine(members: Sequence[Member], wiring: str) -> dict[str, Value]:
-    volts, amps, charges, healths, capacities, degrees = zip(*members, strict=True)
+    """Work in amps and Ah where all members have them, and else in watts and kWh."""
+    volts, amps, charges, healths, capacities, degrees, watts, energies = zip(
+        *members, strict=True
+    )
     series = wiring == "series"
+    weights = capacities if all(capacities) else energies
 
-    def by_capacity(values: list[float]) -> float:
-        # With no capacities to weigh by, the lowest is the one that cannot mislead.
-        if series or not all(capacities):
+    def by_size(values: list[float]) -> float:
+        # With no sizes to weigh by, the lowest is the one that cannot mislead.
+        if series or not all(weights):
             return min(values)
-        return fmean(values, capacities)
+        return fmean(values, weights)
 
     voltage = _over(volts, sum if series else fmean)
     current = _over(amps, fmean if series else sum)
-    return {
+    power = _over((voltage, current), prod)
+    values: dict[str, Value] = {
         "voltage": voltage,
         "current": current,
-        "power": _over((voltage, current), prod),
+        "power": _over(watts, sum) if power is None else power,
         "capacity": _over(capacities, min if series else sum),
-        "state_of_charge": _over(charges, by_capacity),
-        "state_of_health": _over(healths, by_capacity),
+        "state_of_charge": _over(charges, by_size),
+        "state_of_health": _over(healths, by_size),
         "temperature": max((one for one in degrees if one is not None), default=None),
     }
+    if values["capacity"] is None and all(energies):
+        values["capacity_energy"] = (
+            min(energies) * len(members) if series else sum(energies)
+        )
+    return values
 
 
 def imbalance(members: Sequence[Member]) -> float:
@@ -64,6 +77,6 @@ def imbalance(members: Sequence[Member]) -> float:
     charges = [m.state_of_charge for m in members if m.state_of_charge is not None]
     volts = [m.voltage for m in members if m.voltage is not None]
     spread = (max(charges) - min(charges)) / IMBALANCE_POINTS if charges else 0.0
-    if volts and (nominal := guess_nominal_voltage(fmean(volts))):
+    if volts and (nominal := guess_system_voltage(fmean(volts))):
         spread = max(spread, (max(volts) - min(volts)) * 12 / nominal / IMBALANCE_VOLTS)
     return spread

@@ -1,10 +1,7 @@
 """The stretches that we did not hear, kept until the device's log has filled them."""
 
-from collections.abc import Mapping
-from dataclasses import asdict, dataclass, field
-from typing import Any, Self
-
-from .stored import number
+from dataclasses import dataclass, field
+from typing import Self
 
 SHORTEST_GAP = 3600.0
 MOST_GAPS = 50
@@ -36,23 +33,6 @@ class Gap:
     @classmethod
     def between(cls, start: float, end: float) -> Self:
         return cls(start, end, [(start, end)])
-
-    @classmethod
-    def load(cls, stored: Mapping[str, Any]) -> Self:
-        return cls(
-            number(stored["start"]),
-            number(stored["end"]),
-            [(number(start), number(end)) for start, end in stored["unfilled"]],
-            {
-                key: Lump(number(lump["kilowatt_hours"]), number(lump["level"]))
-                for key, lump in stored["lumps"].items()
-            },
-            number(stored["net_charge"]),
-            int(stored["attempts"]),
-        )
-
-    def dump(self) -> dict[str, Any]:
-        return asdict(self)
 
     def overlaps(self, start: float, end: float) -> list[tuple[float, float]]:
         """Return the parts of a stretch that are still unfilled."""

@@ -1,12 +1,9 @@
 """The area under a signal, and what a device's counter says of a silence."""
 
-from collections.abc import Mapping
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from math import inf
-from typing import Any, Self
 
 from ..model.reading import Counter
-from .stored import number, optional_number
 
 MOST_AMPS = 1000.0
 """A counter that moved faster than this through a silence is not believed."""
@@ -70,7 +67,7 @@ class Integrator:
         self.heard = -inf
 
 
-@dataclass(slots=True)
+@dataclass(frozen=True, slots=True)
 class Anchor:
     """A counter's last value: where bridging starts from."""
 
@@ -79,50 +76,36 @@ class Anchor:
     uptime: float | None
     voltage: float
     wall: float
-    heard: float = -inf
-    """Monotonic, so unknown after a restart."""
 
-    @classmethod
-    def load(cls, stored: Mapping[str, Any] | None) -> Self | None:
-        if stored is None:
-            return None
-        return cls(
-            number(stored["value"]),
-            str(stored["unit"]),
-            optional_number(stored["uptime"]),
-            number(stored["voltage"]),
-            number(stored["wall"]),
-        )
+    def _silence(self, measured: float, wall: float) -> float:
+        """Prefer the silence as measured, which is infinite after a restart."""
+        return measured if measured < inf else wall - self.wall
 
-    def dump(self) -> dict[str, Any]:
-        return {name: value for name, value in asdict(self).items() if name != "heard"}
-
-    def _silence(self, now: float, wall: float) -> float:
-        return now - self.heard if self.heard > -inf else wall - self.wall
-
-    def elapsed(self, counter: Counter, now: float, wall: float) -> float | None:
+    def elapsed(self, counter: Counter, silence: float, wall: float) -> float | None:
         """Return the silence by the device's uptime, if it surely ran all through."""
         if counter.uptime is None or self.uptime is None:
             return None
         by_device = counter.uptime - self.uptime
-        by_us = self._silence(now, wall)
+        by_us = self._silence(silence, wall)
         # A shorter span than ours, with an uptime that fits into ours, may as well
         # be a restart of the device.
-        doubt = by_device < by_us * 0.99 - CLOCK_TOLERANCE and counter.uptime < by_us
-        return None if by_device < 0 or doubt else by_device
+        restarted = (
+            by_device < by_us * 0.99 - CLOCK_TOLERANCE and counter.uptime < by_us
+        )
+        return None if by_device < 0 or restarted else by_device
 
-    def net_change(self, counter: Counter, now: float, wall: float) -> float:
+    def net_change(self, counter: Counter, silence: float, wall: float) -> float:
         """Return how far a net counter moved, or zero where that cannot be known."""
         change = counter.value - self.value
         if modulus := counter.modulus:
             change = (change + modulus / 2) % modulus - modulus / 2
         seconds: float | None
         if counter.uptime is None or self.uptime is None:
-            seconds = self._silence(now, wall)
+            seconds = self._silence(silence, wall)
         elif counter.uptime < self.uptime:
             change, seconds = counter.value, counter.uptime
         else:
-            seconds = self.elapsed(counter, now, wall)
+            seconds = self.elapsed(counter, silence, wall)
         if seconds is None or abs(change) > MOST_AMPS * (seconds + 1) / 3600:
             return 0.0
         return change

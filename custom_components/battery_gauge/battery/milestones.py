@@ -1,10 +1,9 @@
 """The last full charge and the deepest discharge."""
 
-from collections.abc import Mapping
-from typing import Any
+from dataclasses import dataclass
 
+from ..model.reading import Reading
 from .display import Display
-from .stored import optional_number
 
 FULL_PERCENT = 99.5
 BELIEVABLE_CHANGE = 2.0
@@ -13,11 +12,19 @@ REFRESH_SECONDS = 3600.0
 """How often `last_full` moves on while the battery stays full."""
 
 
+@dataclass(frozen=True, kw_only=True)
+class MilestonesState:
+    """What is stored."""
+
+    last_full: float | None = None
+    deepest_discharge: float | None = None
+
+
 class Milestones:
     """Believes a state of charge only once it has held, so a stray one sets nothing."""
 
     def __init__(
-        self, display: Display, silence: float, stored: Mapping[str, Any]
+        self, display: Display, silence: float, stored: MilestonesState | None
     ) -> None:
         self._display = display
         self._silence = silence
@@ -25,11 +32,14 @@ class Milestones:
         self._previous = -100.0
         self._steady_since = 0.0
         self._full_at: float | None = None
-        for key in ("last_full", "deepest_discharge"):
-            display.hold(key, optional_number(stored.get(key)))
+        stored = stored or MilestonesState()
+        display.hold("last_full", stored.last_full)
+        display.hold("deepest_discharge", stored.deepest_discharge)
         display.annotate("last_full", {"level": FULL_PERCENT})
 
-    def add(self, percent: float, now: float, wall: float) -> None:
+    def take(self, reading: Reading, now: float, wall: float) -> None:
+        if (percent := reading.number("state_of_charge")) is None:
+            return
         jumped = abs(percent - self._previous) > BELIEVABLE_CHANGE
         if jumped or now - self._heard > self._silence:
             self._steady_since = now
@@ -49,5 +59,8 @@ class Milestones:
             display.hold("last_full", float(round(self._full_at)))
             self._full_at = None
 
-    def dump(self) -> dict[str, Any]:
-        return {k: self._display.number(k) for k in ("last_full", "deepest_discharge")}
+    def dump(self) -> MilestonesState:
+        return MilestonesState(
+            last_full=self._display.number("last_full"),
+            deepest_discharge=self._display.number("deepest_discharge"),
+        )

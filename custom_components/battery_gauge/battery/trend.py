@@ -2,9 +2,6 @@
 
 from math import exp
 
-IDLE_AMPS = 0.3
-IDLE_SHARE_OF_CAPACITY = 0.01
-"""Narrows the idle band for a small battery."""
 STATUS_FILTER_SECONDS = 3.0
 STATUS_HOLD_SECONDS = 8.0
 TIME_FILTER_SECONDS = 90.0
@@ -12,29 +9,30 @@ LONGEST_MINUTES = 100_000.0
 
 
 class Trend:
-    """Follows the current, smoothly enough not to flap."""
+    """Follows a flow in amps or in watts, smoothly enough not to flap."""
 
     __slots__ = ("_heard", "_quick", "_silence", "_since", "_slow", "band", "status")
 
-    def __init__(self, silence: float) -> None:
+    def __init__(self, silence: float, band: float) -> None:
         self._silence = silence
         self._heard: float | None = None
         self._since: float | None = None
         self._quick = self._slow = 0.0
-        self.band = IDLE_AMPS
+        self.band = band
+        """A smaller flow than this is idle."""
         self.status = "idle"
 
-    def fit_band(self, capacity: float) -> None:
-        self.band = min(IDLE_AMPS, capacity * IDLE_SHARE_OF_CAPACITY)
+    def restart(self) -> None:
+        self._heard = None
 
-    def add(self, amps: float, drain: float, now: float) -> bool:
-        """Take the current and its effect on the charge; say if the status changed."""
+    def add(self, flow: float, drain: float, now: float) -> bool:
+        """Take the flow and its effect on the charge; say if the status changed."""
         heard, self._heard = self._heard, now
         if heard is None or now - heard > self._silence:
-            self._quick, self.status = amps, "idle"
+            self._quick, self.status = flow, "idle"
             return self._change(self._wanted(), drain)
         elapsed = now - heard
-        self._quick += (amps - self._quick) * (
+        self._quick += (flow - self._quick) * (
             1 - exp(-elapsed / STATUS_FILTER_SECONDS)
         )
         self._slow += (drain - self._slow) * (1 - exp(-elapsed / TIME_FILTER_SECONDS))
@@ -59,15 +57,15 @@ class Trend:
             return "discharging"
         return "idle"
 
-    def minutes_to_empty(self, amp_hours: float) -> float | None:
+    def minutes_to_empty(self, amount: float) -> float | None:
         """Return how long the charge above the low level lasts."""
-        return self._minutes(amp_hours, -self._slow, "discharging")
+        return self._minutes(amount, -self._slow, "discharging")
 
-    def minutes_to_full(self, amp_hours: float) -> float | None:
-        return self._minutes(amp_hours, self._slow, "charging")
+    def minutes_to_full(self, amount: float) -> float | None:
+        return self._minutes(amount, self._slow, "charging")
 
-    def _minutes(self, amp_hours: float, amps: float, status: str) -> float | None:
-        if self.status != status or amps <= 0:
+    def _minutes(self, amount: float, flow: float, status: str) -> float | None:
+        if self.status != status or flow <= 0:
             return None
-        minutes = max(amp_hours, 0.0) / amps * 60
+        minutes = max(amount, 0.0) / flow * 60
         return minutes if minutes <= LONGEST_MINUTES else None

@@ -5,105 +5,85 @@ listening while it starts. So a warning keeps its state through silence and rest
 always rises from off, and waits to change until `arm` is called.
 """
 
-from collections.abc import Callable, Mapping
-from typing import Any
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
-from ..model.chemistry import BLOCK_VOLTAGE
+from ..model.chemistry import SYSTEM_STEP, Chemistry
+from ..model.description import Description, Source
 from ..model.profile import Profile
 from ..model.quantities import ALARM_PREFIX
-from ..model.reading import Event
+from ..model.reading import Event, Reading
+from ..model.supply import Supply
 from .display import Display
+from .latch import Latch
+from .outputs import Outputs
 from .settings import Settings
 
 LOW_SECONDS = 10.0
 LOW_CLEARS_ABOVE = 5.0
 VOLTAGE_SECONDS = 30.0
-VOLTAGE_HYSTERESIS = 0.3
-"""Volts for each 12 V block."""
-CLEAR_SECONDS = 4.0
-"""So that one stray good value cannot clear a warning and have it announced again."""
-SAMPLES_ACROSS_SILENCE = 3
-"""Two may both be strays, but a weak signal must still warn."""
 VOLTAGE_ALARMS = ("low_voltage", "high_voltage")
 
 
-class Latch:
-    """A condition that changes only after samples have disagreed with it for a time."""
+@dataclass(frozen=True, kw_only=True)
+class WarningsState:
+    """What is stored."""
 
-    __slots__ = ("_heard", "_hold", "_missing", "_silence", "_since", "on")
-
-    def __init__(self, hold: float, silence: float, on: bool | None) -> None:
-        self.on = on
-        self._hold = hold
-        self._silence = silence
-        self._since: float | None = None
-        self._heard = 0.0
-        self._missing = 0
-
-    def update(self, raise_: bool, clear: bool, now: float) -> bool:
-        """Take a sample, and say whether the latch changed."""
-        first = self.on is None
-        if first:
-            self.on = False
-        if not (clear if self.on else raise_):
-            self._since = None
-            return first
-        if self._since is None:
-            self._since, self._missing = now, SAMPLES_ACROSS_SILENCE
-        silent, self._heard = now - self._heard > self._silence, now
-        self._missing -= 1
-        if silent and self._missing > 0:
-            return first
-        if now - self._since < (CLEAR_SECONDS if self.on else self._hold):
-            return first
-        self.on, self._since = not self.on, None
-        return True
-
-
-def _flags(stored: Mapping[str, Any], name: str) -> dict[str, bool]:
-    flags = dict(stored.get(name, {}))
-    if not all(isinstance(flag, bool) for flag in flags.values()):
-        raise TypeError(name)
-    return flags
+    shown: dict[str, bool] = field(default_factory=dict)
+    """By entity key."""
+    reported: dict[str, bool] = field(default_factory=dict)
+    """The device's own alarms, by name."""
+    latched: dict[str, bool] = field(default_factory=dict)
+    """Our own judgements, by name."""
 
 
 class Warnings:
-    """Joins our own judgements with the device's alarms."""
+    """Joins our own judgements with the device's alarms. Call `configure` first."""
 
     def __init__(
         self,
         profile: Profile,
-        settings: Settings,
+        supply: Supply,
         display: Display,
-        announce: Callable[[Event], None],
-        stored: Mapping[str, Any],
+        outputs: Outputs,
+        stored: WarningsState,
     ) -> None:
         self._profile = profile
-        self._settings = settings
         self._display = display
-        self._announce = announce
+        self._outputs = outputs
         self._armed = False
         self._rose_unarmed: set[str] = set()
-        self.unsaved = False
-        self._shown = _flags(stored, "shown")
-        self._reported = _flags(stored, "reported")
-        latched = _flags(stored, "latched")
-        self._low = Latch(LOW_SECONDS, profile.silence, latched.get("low"))
-        judges_voltage = profile.is_battery and not profile.own_alarms
+        self._shown = dict(stored.shown)
+        self._reported = dict(stored.reported)
+        self._low_level = 0.0
+        self._cells: tuple[Chemistry, int] | None = None
+        self._low = Latch(LOW_SECONDS, profile.silence, stored.latched.get("low"))
+        judges_voltage = profile.is_battery and supply.volts and not profile.own_alarms
         self._voltage = {
-            name: Latch(
-                VOLTAGE_SECONDS,
-                profile.silence,
-                latched.get(name) if settings.chemistry else False,
-            )
+            name: Latch(VOLTAGE_SECONDS, profile.silence, stored.latched.get(name))
             for name in (VOLTAGE_ALARMS if judges_voltage else ())
         }
         if profile.is_battery:
             display.hold("low", self._shown.get("low"))
-            display.annotate("low", {"level": settings.low_level})
         for name in (*profile.alarms, *self._voltage, *self._reported):
             display.hold(ALARM_PREFIX + name, self._shown.get(ALARM_PREFIX + name))
         self._show_problem()
+
+    def configure(self, settings: Settings, description: Description) -> None:
+        self._low_level = settings.low_level
+        if self._profile.is_battery:
+            self._display.annotate("low", {"level": settings.low_level})
+        chemistry, cells = description.chemistry, description.cells
+        if chemistry is None or not settings.voltage_alarms:
+            self._cells = None
+            for latch in self._voltage.values():
+                latch.on = False
+            self._update()
+        elif cells and cells.source is not Source.GUESS:
+            self._cells = (chemistry.value, cells.value)
+        else:
+            # Never by a guess from the volts: a flat 48 V battery looks like a full 36.
+            self._cells = (chemistry.value, chemistry.value.cells_in(SYSTEM_STEP))
 
     @property
     def alarms(self) -> dict[str, bool]:
@@ -114,30 +94,44 @@ class Warnings:
                 alarms[name] = latch.on or alarms.get(name, False)
         return alarms
 
-    def judge_charge(
-        self, percent: float, now: float, *, may_clear: bool = True
-    ) -> None:
-        level = self._settings.low_level
+    def take(self, reading: Reading, now: float) -> None:
+        if self._profile.is_battery:
+            if (volts := reading.number("voltage")) is not None:
+                self._judge_voltage(volts, now)
+            if (percent := reading.number("state_of_charge")) is not None:
+                self._judge_charge(percent, now, may_clear=True)
+            if reading.weakest_charge is not None:
+                self._judge_charge(reading.weakest_charge, now, may_clear=False)
+        if reading.alarms:
+            self._report(reading.alarms)
+
+    def _judge_charge(self, percent: float, now: float, *, may_clear: bool) -> None:
+        level = self._low_level
         clear = may_clear and percent >= level + LOW_CLEARS_ABOVE
         if self._low.update(percent < level, clear, now):
-            self._update()
+            self._decided("low", self._low, f"{percent:.1f} % against {level:g} %")
 
-    def judge_voltage(self, volts: float, now: float) -> None:
-        chemistry = self._settings.chemistry
-        if chemistry is None or not self._voltage:
+    def _judge_voltage(self, volts: float, now: float) -> None:
+        if self._cells is None or not self._voltage:
             return
-        # Never by a guess from these volts: a flat 48 V battery looks like a full 36 V.
-        block = volts / self._settings.blocks(BLOCK_VOLTAGE)
-        under = chemistry.low_voltage - block
-        over = block - chemistry.high_voltage
+        chemistry, cells = self._cells
+        under = chemistry.low_voltage - volts / cells
+        over = volts / cells - chemistry.high_voltage
         for name, excess in zip(VOLTAGE_ALARMS, (under, over), strict=True):
-            clear = excess <= 1e-9 - VOLTAGE_HYSTERESIS
-            if self._voltage[name].update(excess > 1e-9, clear, now):
-                self._update()
+            latch = self._voltage[name]
+            if latch.update(excess > 1e-9, excess <= 1e-9 - chemistry.hysteresis, now):
+                self._decided(
+                    name, latch, f"{volts:.2f} V, {cells} {chemistry.key} cells"
+                )
 
-    def report(self, alarms: Mapping[str, bool]) -> None:
+    def _decided(self, name: str, latch: Latch, evidence: str) -> None:
+        self._outputs.log.debug("Judged %s to be %s: %s", name, latch.on, evidence)
+        self._update()
+
+    def _report(self, alarms: Mapping[str, bool]) -> None:
         """Take the device's own alarms, which show at once."""
         if not alarms.items() <= self._reported.items():
+            self._outputs.log.debug("The device's alarms are now %s", alarms)
             self._reported.update(alarms)
             self._update()
 
@@ -165,23 +159,22 @@ class Warnings:
         if on and key not in self._shown:
             self._show(key, False)
         self._shown[key] = on
-        self.unsaved = True
+        self._outputs.save()
         self._display.hold(key, on)
         if key.startswith(ALARM_PREFIX):
             self._show_problem()
             if on and not self._profile.own_alarms:
-                self._announce(Event("alarm", key.removeprefix(ALARM_PREFIX)))
+                self._outputs.announce(Event("alarm", key.removeprefix(ALARM_PREFIX)))
 
     def _show_problem(self) -> None:
         alarms = [on for key, on in self._shown.items() if key != "low"]
         if alarms or self._voltage or self._profile.alarms:
             self._display.hold("problem", any(alarms) if alarms else None)
 
-    def dump(self) -> dict[str, Any]:
-        self.unsaved = False
+    def dump(self) -> WarningsState:
         latches = {"low": self._low, **self._voltage}
-        return {
-            "shown": dict(self._shown),
-            "reported": dict(self._reported),
-            "latched": {n: one.on for n, one in latches.items() if one.on is not None},
-        }
+        return WarningsState(
+            shown=dict(self._shown),
+            reported=dict(self._reported),
+            latched={n: one.on for n, one in latches.items() if one.on is not None},
+        )

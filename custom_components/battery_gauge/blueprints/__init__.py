@@ -1,11 +1,9 @@
 """Puts the blueprints where Home Assistant finds them, and keeps them current."""
 
 import asyncio
-from contextlib import suppress
 import logging
 
 from homeassistant.components import automation
-from homeassistant.components.automation.helpers import async_get_blueprints
 from homeassistant.const import (
     EVENT_CORE_CONFIG_UPDATE,
     SERVICE_RELOAD,
@@ -17,7 +15,9 @@ from homeassistant.helpers.start import async_at_started
 from homeassistant.helpers.storage import Store
 from homeassistant.setup import async_when_setup
 
-from ..const import DOMAIN
+from ..internals.blueprints import prepare_folder, reset_cache
+from ..model.const import DOMAIN
+from ..model.errors import DeviceError
 from .copies import update_copies
 from .render import render_blueprints
 
@@ -59,26 +59,23 @@ class _Installer:
             self._language = self._hass.config.language
             try:
                 await self._install(self._language)
-            except (OSError, HomeAssistantError) as error:
+            except (OSError, HomeAssistantError, DeviceError) as error:
                 _LOGGER.warning("Could not install the blueprints: %s", error)
+            except Exception:
+                _LOGGER.exception("Could not install the blueprints")
 
     async def _install(self, language: str) -> None:
         hass = self._hass
         rendered = await hass.async_add_executor_job(render_blueprints, language)
         before = await self._load_digests()
-        blueprints = async_get_blueprints(hass)
-        # Home Assistant adds its examples only while the folder does not exist and
-        # its cache is empty. It may be adding them at this very moment.
-        await blueprints.async_reset_cache()
-        with suppress(FileExistsError):
-            await blueprints.async_populate()
+        folder = await prepare_folder(hass)
         digests, written = await hass.async_add_executor_job(
-            update_copies, blueprints.blueprint_folder / DOMAIN, rendered, before
+            update_copies, folder / DOMAIN, rendered, before
         )
         if digests != before:
             await self._store.async_save({"digests": digests})
         if written:
-            await blueprints.async_reset_cache()
+            await reset_cache(hass)
             if self._automations_need(written):
                 await hass.services.async_call(
                     automation.DOMAIN, SERVICE_RELOAD, blocking=True

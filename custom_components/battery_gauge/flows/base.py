@@ -1,6 +1,6 @@
 """What every kind of set-up shares: probing, and ending as new or reconfigured."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field
 import time
 from typing import Any, cast
@@ -13,13 +13,15 @@ from homeassistant.config_entries import (
 )
 import probatio as vol
 
-from ..const import CONF_LINK, CONF_PROFILE
+from ..catalog import PROFILES, build_link, sender_of, spec_of
 from ..links.link import Traffic
 from ..links.stream import Stream
-from ..model.driver import Host
+from ..model.const import CONF_LINK, CONF_PROFILE
+from ..model.driver import StreamHost
 from ..model.errors import DeviceError
+from ..model.link_specs import BroadcastSpec, VirtualSpec
 from ..model.links import LinkKind
-from ..profiles import PROFILES, build_link, sender_of
+from ..model.log import DeviceLogger
 
 # Any other failure of a probe means that nothing sensible answered.
 PROBE_ERRORS = (
@@ -34,10 +36,11 @@ PROBE_ERRORS = (
 
 @dataclass
 class _ProbeHost:
-    """As much of a host as `Driver.identify` may use."""
+    """As much of a host as `StreamDriver.identify` may use."""
 
     config: Mapping[str, Any]
     link_kind: LinkKind
+    log: DeviceLogger
     options: Mapping[str, Any] = field(default_factory=dict)
     memory: dict[str, Any] = field(default_factory=dict)
 
@@ -99,41 +102,48 @@ class BaseFlow(ConfigFlow):
         if entry and kind is not LinkKind.UDP and config.items() <= entry.data.items():
             config.update(entry.data)
             return None
-        driver = PROFILES[config[CONF_PROFILE]].driver(
-            cast(Host, _ProbeHost(config, kind))
-        )
+        spec, model = spec_of(config), PROFILES[config[CONF_PROFILE]].model
+        assert not isinstance(spec, BroadcastSpec | VirtualSpec)
+        log = DeviceLogger(lambda: model)
+        driver = spec.driver(cast(StreamHost, _ProbeHost(config, kind, log)))
         taken = {
             sender for one in self.other_entries if (sender := sender_of(one.data))
         }
-        link = build_link(self.hass, driver, Traffic(), taken)
+        link = build_link(self.hass, config, {}, Traffic(log), taken)
         assert isinstance(link, Stream)
         try:
-            config.update(await link.probe())
+            config.update(await link.probe(driver))
         except DeviceError as error:
             return error.key if error.key in PROBE_ERRORS else f"no_answer_{kind}"
         return None
+
+    def replace_entry(self, entry: ConfigEntry, **changes: Any) -> None:
+        """Change an entry's set-up. Its own listener follows only its options."""
+        self.hass.config_entries.async_update_entry(entry, **changes)
+        if not entry.disabled_by:
+            self.hass.config_entries.async_schedule_reload(entry.entry_id)
 
     def finish(
         self,
         title: str,
         config: dict[str, Any],
-        options: Mapping[str, Any] | None = None,
         *,
         rename: bool = False,
+        superseded: Collection[str] = (),
     ) -> ConfigFlowResult:
+        """End the flow. `superseded` names the options that `config` now settles."""
         if entry := self.reconfiguring:
-            return self.async_update_reload_and_abort(
+            self.replace_entry(
                 entry,
                 title=title if rename else entry.title,
                 unique_id=self.unique_id or entry.unique_id,
                 data=config,
-                options={**entry.options, **(options or {})},
+                options={k: v for k, v in entry.options.items() if k not in superseded},
             )
+            return self.async_abort(reason="reconfigure_successful")
         profile = PROFILES[config[CONF_PROFILE]]
         # What to do next differs with what the device can do.
         advice = None
         if profile.is_battery:
-            advice = "battery" if "current" in profile.keys else "no_current"
-        return self.async_create_entry(
-            title=title, data=config, options=options, description=advice
-        )
+            advice = "battery" if profile.supply(config).flow else "no_current"
+        return self.async_create_entry(title=title, data=config, description=advice)

@@ -18,15 +18,18 @@ from homeassistant.helpers.selector import (
 )
 import probatio as vol
 
-from ..const import CONF_LINK, CONF_PROFILE, DOMAIN
+from ..catalog import PROFILES
+from ..helpers.markdown import plain_text
 from ..links.advertisement import as_seen
-from ..markdown import plain_text
+from ..model.const import CONF_LINK, CONF_PROFILE, DOMAIN
+from ..model.link_specs import BluetoothSpec
 from ..model.links import LinkKind
 from ..model.profile import Profile
-from ..profiles import PROFILES
 from .base import BaseFlow
 
-_BLUETOOTH = {key: one for key, one in PROFILES.items() if one.recognise}
+_BLUETOOTH = {
+    key: spec for key, one in PROFILES.items() if (spec := one.spec(BluetoothSpec))
+}
 
 
 def normal_address(typed: str) -> str | None:
@@ -39,13 +42,20 @@ def normal_address(typed: str) -> str | None:
 
 def _identify(info: BluetoothServiceInfoBleak, *, sure: bool) -> Profile | None:
     seen = as_seen(info)
-    for profile in _BLUETOOTH.values():
-        if profile.recognise and profile.recognise(seen):
-            return profile
-    maybe = (
-        one for one in _BLUETOOTH.values() if one.resembles and one.resembles(seen)
-    )
-    return None if sure else next(maybe, None)
+    for key, spec in _BLUETOOTH.items():
+        if spec.recognise(seen):
+            return PROFILES[key]
+    for key, spec in _BLUETOOTH.items():
+        if not sure and spec.resembles and spec.resembles(seen):
+            return PROFILES[key]
+    return None
+
+
+def _by_address(address: str) -> Profile | None:
+    for key, spec in _BLUETOOTH.items():
+        if spec.address_prefix and address.startswith(spec.address_prefix):
+            return PROFILES[key]
+    return None
 
 
 def _title(profile: Profile, address: str) -> str:
@@ -141,10 +151,7 @@ class BluetoothFlow(BaseFlow):
                 return "other_model", None
             return await self._add(own, address)
         if info is None:
-            prefixed = (one for one in _BLUETOOTH.values() if one.address_prefix)
-            profile = next(
-                (p for p in prefixed if address.startswith(p.address_prefix)), None
-            )
+            profile = _by_address(address)
         elif profile is None and (info.service_data or info.manufacturer_data):
             return "not_supported", None
         if profile:
@@ -158,7 +165,7 @@ class BluetoothFlow(BaseFlow):
         """Ask what a device is that cannot be heard now."""
         errors = {}
         if user_input is not None:
-            profile = _BLUETOOTH[user_input[CONF_MODEL]]
+            profile = PROFILES[user_input[CONF_MODEL]]
             error, result = await self._add(profile, self._address)
             if result:
                 return result

@@ -2,22 +2,20 @@
 
 from typing import Any
 
-from homeassistant.config_entries import (
-    ConfigEntryState,
-    ConfigFlowResult,
-    OptionsFlowWithReload,
-)
+from homeassistant.config_entries import ConfigEntryState, ConfigFlowResult, OptionsFlow
 import probatio as vol
 
-from ..battery.settings import guess_nominal_voltage, option_fields
-from ..const import CONF_LINK, CONF_PROFILE
-from ..form_fields import form_schema
+from ..battery.settings import option_fields
+from ..catalog import PROFILES
+from ..helpers.form_fields import form_schema
+from ..model.chemistry import CHEMISTRIES
+from ..model.const import CONF_LINK, CONF_PROFILE
+from ..model.description import guess_system_voltage
 from ..model.errors import InvalidInputError
 from ..model.fields import check_fields
-from ..profiles import PROFILES
 
 
-class OptionsFlow(OptionsFlowWithReload):
+class BatteryOptionsFlow(OptionsFlow):
     """Shows the options that apply to the entry's device and link."""
 
     async def async_step_init(
@@ -27,10 +25,10 @@ class OptionsFlow(OptionsFlowWithReload):
         profile, link = PROFILES[entry.data[CONF_PROFILE]], entry.data[CONF_LINK]
         fields = {
             name: field
-            for name, field in option_fields(profile).items()
+            for name, field in option_fields(profile, entry.data).items()
             if link in profile.option_links.get(name, (link,))
         }
-        errors, present = {}, {**self._guesses(), **entry.options}
+        errors, present = {}, {**self._as_known(), **entry.options}
         if user_input is not None:
             try:
                 options = check_fields(fields, user_input)
@@ -49,9 +47,13 @@ class OptionsFlow(OptionsFlowWithReload):
             errors=errors,
         )
 
-    def _guesses(self) -> dict[str, Any]:
+    def _as_known(self) -> dict[str, Any]:
+        config = self.config_entry.data
+        if "cells" in config:
+            chemistry = CHEMISTRIES[config["chemistry"]]
+            return {"nominal_voltage": chemistry.system_voltage(config["cells"])}
         if self.config_entry.state is ConfigEntryState.LOADED:
-            display = self.config_entry.runtime_data.units[""].monitor.display
+            display = self.config_entry.runtime_data.packs.first.device.display
             if volts := display.number("voltage"):
-                return {"nominal_voltage": guess_nominal_voltage(volts)}
+                return {"nominal_voltage": guess_system_voltage(volts)}
         return {}

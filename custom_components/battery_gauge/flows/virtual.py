@@ -11,15 +11,16 @@ from homeassistant.helpers.selector import selector
 import probatio as vol
 
 from ..battery.bank import WIRINGS
-from ..battery.settings import NO_CHEMISTRY, guess_nominal_voltage
-from ..const import CONF_LINK, CONF_PROFILE, DOMAIN
-from ..form_fields import device_selector, form_schema
-from ..model.chemistry import BLOCK_VOLTAGE, CHEMISTRIES
+from ..battery.settings import NO_CHEMISTRY, user_claims
+from ..catalog import PROFILES
+from ..helpers.form_fields import device_selector, form_schema
+from ..model.chemistry import CHEMISTRIES, SYSTEM_STEP
+from ..model.const import CONF_LINK, CONF_PROFILE, DOMAIN
+from ..model.description import Claims, describe, guess_system_voltage
 from ..model.errors import InvalidInputError
 from ..model.fields import Choice, Number, Text, Toggle
 from ..model.links import LinkKind
-from ..profiles import PROFILES
-from ..unit import directory
+from ..virtual.directory import directory
 from ..virtual.sources import SENSORS, read_sensor
 from .base import BaseFlow
 
@@ -53,7 +54,7 @@ class VirtualFlow(BaseFlow):
                 return self._add_gauge(user_input)
             except InvalidInputError as error:
                 errors["base"] = error.key
-        shunts = (one for one in _BATTERIES if "current" in one.keys)
+        shunts = (one for one in _BATTERIES if one.supply({}).amps)
         sources = {vol.Optional("source_device"): selector(device_selector(shunts))}
         for field in SENSORS:
             kind = {"domain": "sensor", "device_class": field.removesuffix("_entity")}
@@ -71,12 +72,13 @@ class VirtualFlow(BaseFlow):
             field: er.async_resolve_entity_id(registry, entry.data[field])
             for field in SENSORS.keys() & entry.data.keys()
         }
+        battery = describe(user_claims(entry.data, entry.options), Claims(), None)
+        assert battery.chemistry
+        assert battery.cells
+        chemistry, cells = battery.chemistry.value, battery.cells.value
         entered = {CONF_NAME: entry.title, **entry.data, **sensors}
-        volts = (
-            entry.data["cells"]
-            * BLOCK_VOLTAGE
-            / CHEMISTRIES[entry.data["chemistry"]].cells
-        )
+        entered |= {"chemistry": chemistry.key, "cells": cells}
+        volts = chemistry.system_voltage(cells)
         if f"{volts:g}" in _SYSTEM_VOLTAGES:
             # Cells would override a change of the voltage.
             entered["nominal_voltage"] = f"{volts:g}"
@@ -91,8 +93,8 @@ class VirtualFlow(BaseFlow):
         if (device_id := entered.get("source_device")) and not sensors:
             self._check_sources([device_id], needs_current=True)
             config |= {CONF_LINK: LinkKind.DEVICES.value, "source_device": device_id}
-            unit = directory(self.hass).units.get(device_id)
-            volts = unit.monitor.display.number("voltage") if unit else None
+            device = directory(self.hass).devices.get(device_id)
+            volts = device.display.number("voltage") if device else None
         elif not device_id and sensors.keys() >= {"voltage_entity", "current_entity"}:
             config |= {
                 field: self._sensor(field, one) for field, one in sensors.items()
@@ -102,23 +104,22 @@ class VirtualFlow(BaseFlow):
             volts = read_sensor(self.hass, "voltage_entity", sensors["voltage_entity"])
         else:
             raise InvalidInputError("choose_one_source")
-        block = CHEMISTRIES[config["chemistry"]].cells
+        chemistry = CHEMISTRIES[config["chemistry"]]
         if entered.get("cells"):
             cells = entered["cells"]
         elif entered["nominal_voltage"] != "auto":
-            cells = int(entered["nominal_voltage"]) / BLOCK_VOLTAGE * block
+            cells = chemistry.cells_in(int(entered["nominal_voltage"]))
         elif volts and volts < 8:
-            cells = volts / _VOLTS_A_BLOCK_AT_REST * block
+            cells = volts / _VOLTS_A_BLOCK_AT_REST * chemistry.cells_in_12_volts
         else:
-            cells = (
-                guess_nominal_voltage(volts or BLOCK_VOLTAGE) / BLOCK_VOLTAGE * block
-            )
+            cells = chemistry.cells_in(guess_system_voltage(volts or SYSTEM_STEP))
         config |= {CONF_PROFILE: "gauge", "cells": max(round(cells), 1)}
-        options = {"nominal_voltage": config["cells"] / block * BLOCK_VOLTAGE}
+        superseded = {"nominal_voltage", "chemistry"}
         entry = self.reconfiguring
-        if not entry or entry.options.get("chemistry") != NO_CHEMISTRY:
-            options["chemistry"] = config["chemistry"]
-        return self.finish(_name(entered), config, options, rename=True)
+        if entry and entry.options.get("chemistry") == NO_CHEMISTRY:
+            # That turns the voltage alarms off, and describes nothing.
+            superseded.remove("chemistry")
+        return self.finish(_name(entered), config, rename=True, superseded=superseded)
 
     def _sensor(self, field: str, entity_id: str) -> str:
         """Check a sensor, and return what to store for it."""
@@ -176,7 +177,7 @@ class VirtualFlow(BaseFlow):
             if (
                 needs_current
                 and device_id in device_ids
-                and "current" not in profile.keys
+                and not profile.supply(entry.data).amps
             ):
                 raise InvalidInputError("no_current")
             seen.add(device_id)

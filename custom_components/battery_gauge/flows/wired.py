@@ -18,7 +18,10 @@ from homeassistant.helpers.selector import (
 from homeassistant.helpers.service_info.usb import UsbServiceInfo
 import probatio as vol
 
-from ..const import (
+from ..catalog import PROFILES
+from ..helpers.markdown import plain_text
+from ..links.can import INTERFACES
+from ..model.const import (
     CONF_CHANNEL,
     CONF_IDENTITY,
     CONF_INTERFACE,
@@ -27,10 +30,8 @@ from ..const import (
     CONF_PROFILE,
     CONF_SENDER,
 )
-from ..links.can import INTERFACES
-from ..markdown import plain_text
+from ..model.link_specs import SerialSpec
 from ..model.links import LinkKind
-from ..profiles import PROFILES
 from .base import BaseFlow
 
 UDP_PORT = 65261
@@ -64,11 +65,19 @@ class WiredFlow(BaseFlow):
             if (entry := self.reconfiguring) and entry.data.get(CONF_IDENTITY):
                 self._abort_if_unique_id_mismatch(reason="other_device")
             elif not entry:
-                self._abort_if_unique_id_configured({CONF_DEVICE: config[CONF_DEVICE]})
+                self._follow_to_port(identity, config[CONF_DEVICE])
+                self._abort_if_unique_id_configured()
         elif self.unique_id and self.unique_id.startswith("usb-"):
             await self.async_set_unique_id(None)
         detail = identity or config.get(CONF_SENDER) or ""
         return self.finish(f"{profile.model} {detail}".strip(), config)
+
+    def _follow_to_port(self, identity: str, port: str) -> None:
+        """Move the entry of a device that has turned up on another port."""
+        for entry in self.other_entries:
+            same = entry.data.get(CONF_IDENTITY) == identity
+            if same and entry.data[CONF_DEVICE] != port:
+                self.replace_entry(entry, data={**entry.data, CONF_DEVICE: port})
 
     async def async_step_usb(self, discovery_info: UsbServiceInfo) -> ConfigFlowResult:
         """Ask first: the ID is a chip maker's, and the port may be anything."""
@@ -78,7 +87,14 @@ class WiredFlow(BaseFlow):
         await self.async_set_unique_id(f"usb-{device}")
         self._abort_if_unique_id_configured()
         usb_id = (discovery_info.vid.upper(), discovery_info.pid.upper())
-        profile = next((one for one in PROFILES.values() if one.usb_id == usb_id), None)
+        profile = next(
+            (
+                one
+                for one in PROFILES.values()
+                if (spec := one.spec(SerialSpec)) and spec.usb_id == usb_id
+            ),
+            None,
+        )
         if profile is None:
             return self.async_abort(reason="not_supported")
         self._found = _config(LinkKind.SERIAL, profile.key, device=device)

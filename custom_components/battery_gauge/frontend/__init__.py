@@ -1,20 +1,21 @@
 """Serves the dashboard card, and tells the frontend where it is."""
 
 import asyncio
+from contextlib import suppress
 from dataclasses import dataclass, field
 from hashlib import sha256
 from pathlib import Path
 
 from homeassistant.components import frontend
 from homeassistant.components.http import StaticPathConfig
-from homeassistant.components.lovelace.const import LOVELACE_DATA
-from homeassistant.components.lovelace.resources import ResourceStorageCollection
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.singleton import singleton
 from homeassistant.loader import async_get_integration
 from homeassistant.util.hass_dict import HassKey
 
-from ..const import DOMAIN
+from ..internals.lovelace import keep_only_resource
+from ..model.const import DOMAIN
+from ..model.errors import DeviceError
 
 CARD_FOLDER = Path(__file__).with_name("card")
 ENTRY_MODULE = "battery-gauge-card.js"
@@ -41,9 +42,10 @@ async def register_card(hass: HomeAssistant) -> None:
     registration = _registration(hass)
     async with registration.lock:
         url = registration.url = registration.url or await _serve(hass)
-        if resources := _stored_resources(hass):
-            await _keep_only(resources, url)
-        elif not registration.is_extra_module:
+        listed = False
+        with suppress(DeviceError):
+            listed = await keep_only_resource(hass, URL_PREFIX, url)
+        if not listed and not registration.is_extra_module:
             frontend.add_extra_js_url(hass, url)
             registration.is_extra_module = True
 
@@ -52,8 +54,8 @@ async def unregister_card(hass: HomeAssistant) -> None:
     """Leave no resource behind that would point nowhere after an uninstall."""
     registration = _registration(hass)
     async with registration.lock:
-        if resources := _stored_resources(hass):
-            await _keep_only(resources, None)
+        with suppress(DeviceError):
+            await keep_only_resource(hass, URL_PREFIX, None)
         if registration.is_extra_module and registration.url:
             frontend.remove_extra_js_url(hass, registration.url)
             registration.is_extra_module = False
@@ -72,24 +74,3 @@ async def _serve(hass: HomeAssistant) -> str:
 def _fingerprint() -> str:
     modules = sorted(CARD_FOLDER.rglob("*.js"))
     return sha256(b"".join(path.read_bytes() for path in modules)).hexdigest()[:8]
-
-
-def _stored_resources(hass: HomeAssistant) -> ResourceStorageCollection | None:
-    """Return None where resources are in YAML, which is not ours to write."""
-    lovelace = hass.data.get(LOVELACE_DATA)
-    resources = lovelace.resources if lovelace else None
-    return resources if isinstance(resources, ResourceStorageCollection) else None
-
-
-async def _keep_only(resources: ResourceStorageCollection, url: str | None) -> None:
-    # The list looks empty until something has made it load.
-    await resources.async_get_info()
-    ours = [one for one in resources.async_items() if one["url"].startswith(URL_PREFIX)]
-    if url:
-        wanted = {"res_type": "module", "url": url}
-        if not ours:
-            await resources.async_create_item(wanted)
-        elif (kept := ours.pop(0))["url"] != url:
-            await resources.async_update_item(kept["id"], wanted)
-    for stale in ours:
-        await resources.async_delete_item(stale["id"])

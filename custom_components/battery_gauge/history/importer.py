@@ -1,36 +1,42 @@
 """`import_history`: downloads a device's log and fills the statistics from it.
 
-The gaps that an import uses up and its plan reach the disk in one write, before any
-statistic changes. A crash at any point then leaves a plan that can be applied again.
+Theory of operation
+
+An import is a transaction with a write-ahead log.
+
+1. Read. The driver downloads its log, as spans in time.
+2. Plan. On the recorder's thread, the spans are cut to the gaps that we did not hear
+   (`battery.backfill`), and become a plan: hourly means, and the energy for each total.
+3. Commit. The plan and the gaps that it uses up reach the store in one write, before
+   any statistic changes.
+4. Apply. The plan gives every row's value outright (`totals`), so applying it is
+   idempotent. It is applied again after each compilation, and after a crash, until
+   the recorder has closed the last hour that it touches. Then it is dropped.
 """
 
 import asyncio
-from collections.abc import Sequence
+from collections.abc import Awaitable, Callable, Sequence
 from contextlib import suppress
 from copy import deepcopy
 from functools import partial
-import logging
 import time
-from typing import TYPE_CHECKING, Any
+from typing import Any, Protocol, TypedDict
 
-from homeassistant.components.recorder.core import Recorder
 from homeassistant.const import EVENT_RECORDER_5MIN_STATISTICS_GENERATED
-from homeassistant.core import CALLBACK_TYPE, callback
+from homeassistant.core import CALLBACK_TYPE, HomeAssistant, callback
 from homeassistant.helpers.recorder import DATA_INSTANCE
 from homeassistant.helpers.start import async_at_started
 
 from ..battery.backfill import HOUR, Backfill, fill_gaps, hour_of, hourly_means, reverse
+from ..battery.device import Device
 from ..battery.energy import ENERGY_KEYS
 from ..battery.gaps import Gap
-from ..model.errors import DeviceError, GaugeError, InvalidInputError
-from ..model.history import Span
+from ..internals.recorder import WriteRows, between_compilations
+from ..model.errors import DeviceError, InvalidInputError, TranslatedError
+from ..model.history import DeviceLog, Span
+from ..model.log import DeviceLogger
 from . import totals
-from .tables import SECONDS, Statistic, between_compilations
-
-if TYPE_CHECKING:
-    from ..coordinator import Coordinator
-
-_LOGGER = logging.getLogger(__name__)
+from .tables import SECONDS, Statistic
 
 COMPILED_WITHIN = 60.0
 """The recorder writes an hour's row ten seconds after it, and must be first."""
@@ -39,18 +45,50 @@ AUTOMATIC_DELAYS = (60.0, 1560.0, 7200.0)
 """After a gap. A log lags by a record, so its end needs a second download."""
 
 
-class Importer:
-    """One device's imports."""
+class Plan(TypedDict, total=False):
+    """An import that is still being applied; empty if there is none."""
 
-    def __init__(self, coordinator: Coordinator) -> None:
-        self._coordinator = coordinator
-        self._hass = coordinator.hass
-        self._unit = unit = coordinator.units[""]
-        assert unit.monitor.ledger is not None
-        self._ledger = unit.monitor.ledger
-        self._pending = coordinator.pending_import
+    made: float
+    totals: dict[str, totals.TotalPlan]
+    means: dict[str, list[list[float]]]
+    """By key: rows of hour, mean, least and greatest value."""
+
+
+class Storage(Protocol):
+    """Writes the store that holds the plan and the gaps."""
+
+    async def save(self) -> None:
+        """Write now, or raise a DeviceError."""
+
+    def soon(self) -> None:
+        """Write shortly."""
+
+
+class Importer:
+    """One device's imports. Its `plan` goes into the store."""
+
+    def __init__(
+        self,
+        hass: HomeAssistant,
+        device: Device,
+        plan: Plan,
+        *,
+        read_log: Callable[[Callable[[float], None]], Awaitable[DeviceLog]],
+        sensor_id: Callable[[str], str | None],
+        storage: Storage,
+        log: DeviceLogger,
+    ) -> None:
+        assert device.energy is not None
+        self._hass = hass
+        self._device = device
+        self._energy = device.energy
+        self.plan = plan
+        self._read_log = read_log
+        self._sensor_id = sensor_id
+        self._storage = storage
+        self._log = log
         self._lock = asyncio.Lock()
-        display = unit.monitor.display
+        display = device.display
         self._first_states = {key: display.number(key) or 0.0 for key in ENERGY_KEYS}
         display.hold("import_progress", None)
 
@@ -62,17 +100,18 @@ class Importer:
             async_at_started(self._hass, self._resume),
         ]
 
-    def show_progress(self, percent: float | None) -> None:
+    def _show_progress(self, percent: float | None) -> None:
         shown = None if percent is None else percent // 10 * 10.0
-        self._unit.monitor.display.hold("import_progress", shown)
+        self._device.display.hold("import_progress", shown)
 
-    def import_if_due(self) -> None:
-        if self._lock.locked() or not self._unit.monitor.connected:
-            return
+    def claim_due_gaps(self) -> bool:
+        """Say whether a gap is due for an automatic import, and count the attempt."""
+        if self._lock.locked() or not self._device.connected:
+            return False
         now = time.time()
         due = [
             gap
-            for gap in self._ledger.gaps
+            for gap in self._energy.gaps
             if gap.start
             and gap.attempts < len(AUTOMATIC_DELAYS)
             and now >= gap.end + AUTOMATIC_DELAYS[gap.attempts]
@@ -80,31 +119,31 @@ class Importer:
         ]
         for gap in due:
             gap.attempts += 1
-        if due:
-            self._coordinator.host.spawn(self._import_quietly())
+        return bool(due)
 
-    async def _import_quietly(self) -> None:
+    async def run_quietly(self) -> None:
         try:
             await self.run()
-        except GaugeError as error:
-            title = self._coordinator.entry.title
-            _LOGGER.info("Could not import the log of %s (%s)", title, error.key)
+        except TranslatedError as error:
+            self._log.info("Could not import the log (%s)", error.key)
 
     async def run(self) -> dict[str, Any]:
         if DATA_INSTANCE not in self._hass.data:
             raise InvalidInputError("no_recorder")
         async with self._lock:
             try:
-                self.show_progress(0)
-                log = await self._coordinator.driver.read_log()
-                self.show_progress(100)
+                self._show_progress(0)
+                log = await self._read_log(self._show_progress)
+                self._show_progress(100)
                 spans = log.spans
-                if self._coordinator.settings.reversed_shunt:
+                if self._device.settings.reversed_shunt:
                     spans = [reverse(span) for span in spans]
-                backfill, hours = await self._plan(spans) if spans else (Backfill(), 0)
+                backfill, hours = (
+                    await self._make_plan(spans) if spans else (Backfill(), 0)
+                )
                 await self._apply()
             finally:
-                self.show_progress(None)
+                self._show_progress(None)
         return {
             "read": log.read,
             "filled": hours,
@@ -120,29 +159,29 @@ class Importer:
         """Return the entity ID and unit of those keys that get statistics."""
         found, recorder = {}, self._hass.data[DATA_INSTANCE]
         for key in keys:
-            entity_id = self._unit.entity_id("sensor", key)
-            quantity = self._coordinator.profile.quantity(key)
+            entity_id = self._sensor_id(key)
+            quantity = self._device.profile.quantity(key)
             if not entity_id or not quantity or not self._hass.states.get(entity_id):
                 continue
             if recorder.entity_filter is None or recorder.entity_filter(entity_id):
                 found[key] = (entity_id, quantity.unit)
         return found
 
-    async def _plan(self, spans: list[Span]) -> tuple[Backfill, int]:
+    async def _make_plan(self, spans: list[Span]) -> tuple[Backfill, int]:
         # Lumps are found by the totals, so those must have been shown.
-        await self._coordinator.host.save()
-        known = list(self._ledger.gaps)
+        await self._storage.save()
+        known = list(self._energy.gaps)
         means = hourly_means(spans)
         entities = self._entities([*ENERGY_KEYS, *means])
-        gaps, pending = deepcopy(known), deepcopy(self._pending)
+        gaps, plan = deepcopy(known), deepcopy(self.plan)
 
-        def work(recorder: Recorder) -> tuple[Backfill, int]:
-            statistics = _open(recorder, entities)
+        def work(write: WriteRows) -> tuple[Backfill, int]:
+            statistics = _open(self._hass, write, entities)
             since = hour_of(min(span.start for span in spans))
             for gap in gaps:
                 _spare_recorded_past(gap, list(statistics.values()), since)
             backfill = fill_gaps(gaps, spans)
-            hours = self._plan_totals(pending, statistics, backfill)
+            hours = self._plan_totals(plan, statistics, backfill)
             for key in means.keys() & statistics.keys():
                 recorded = (
                     statistics[key].starts("hour", since) - backfill.unheard_hours
@@ -152,20 +191,21 @@ class Importer:
                     for hour, values in means[key].items()
                     if hour not in recorded and hour + HOUR <= time.time()
                 ]
-                pending.setdefault("means", {}).setdefault(key, []).extend(rows)
+                plan.setdefault("means", {}).setdefault(key, []).extend(rows)
                 hours |= {row[0] for row in rows}
             return backfill, len(hours)
 
         result = await between_compilations(self._hass, work)
-        new = [gap for gap in self._ledger.gaps if all(gap is not old for old in known)]
-        self._ledger.gaps = [gap for gap in gaps if gap.unfilled] + new
-        self._pending.update(pending, made=time.time())
+        new = [gap for gap in self._energy.gaps if all(gap is not old for old in known)]
+        self._energy.gaps = [gap for gap in gaps if gap.unfilled] + new
+        plan["made"] = time.time()
+        self.plan = plan
         return result
 
     def _plan_totals(
-        self, pending: dict[str, Any], statistics: dict[str, Statistic], found: Backfill
+        self, plan: Plan, statistics: dict[str, Statistic], found: Backfill
     ) -> set[float]:
-        plans, hours = pending.setdefault("totals", {}), set[float]()
+        plans, hours = plan.setdefault("totals", {}), set[float]()
         for key in found.flows.keys() & statistics.keys():
             flows, first = found.flows[key], self._first_states[key]
             plans[key] = totals.plan(
@@ -176,7 +216,7 @@ class Importer:
 
     @callback
     def _resume(self, _: object) -> None:
-        if self._pending and DATA_INSTANCE in self._hass.data:
+        if self.plan and DATA_INSTANCE in self._hass.data:
             self._hass.async_create_task(self._apply_quietly())
 
     async def _apply_quietly(self) -> None:
@@ -185,33 +225,33 @@ class Importer:
                 await self._apply()
 
     async def _apply(self) -> None:
-        if not self._pending:
+        if not self.plan:
             return
-        await self._coordinator.host.save()
-        pending = deepcopy(self._pending)
-        entities = self._entities(
-            [*pending.get("totals", ()), *pending.get("means", ())]
-        )
+        await self._storage.save()
+        plan = deepcopy(self.plan)
+        entities = self._entities([*plan.get("totals", ()), *plan.get("means", ())])
         try:
             final = await between_compilations(
-                self._hass, partial(_write, pending, entities)
+                self._hass, partial(_write, self._hass, plan, entities)
             )
+        except DeviceError:
+            raise
         except Exception as error:
-            _LOGGER.debug("Could not write statistics", exc_info=True)
+            self._log.debug("Could not write statistics", exc_info=True)
             raise DeviceError("recorder_failed") from error
         finally:
-            if time.time() - pending.get("made", 0) > PLAN_LIFETIME:
-                self._pending.clear()
+            if time.time() - plan.get("made", 0) > PLAN_LIFETIME:
+                self.plan = {}
         if final:
-            self._pending.clear()
-            self._coordinator.saver.soon()
+            self.plan = {}
+            self._storage.soon()
 
 
 def _open(
-    recorder: Recorder, entities: dict[str, tuple[str, str | None]]
+    hass: HomeAssistant, write: WriteRows, entities: dict[str, tuple[str, str | None]]
 ) -> dict[str, Statistic]:
     return {
-        key: Statistic(recorder, entity_id, unit, total=key in ENERGY_KEYS)
+        key: Statistic(hass, write, entity_id, unit, total=key in ENERGY_KEYS)
         for key, (entity_id, unit) in entities.items()
     }
 
@@ -230,17 +270,18 @@ def _spare_recorded_past(gap: Gap, statistics: list[Statistic], since: float) ->
 
 
 def _write(
-    pending: dict[str, Any],
+    hass: HomeAssistant,
+    plan: Plan,
     entities: dict[str, tuple[str, str | None]],
-    recorder: Recorder,
+    write: WriteRows,
 ) -> bool:
     now, final = time.time(), True
     closed = hour_of(now - COMPILED_WITHIN)
-    for key, statistic in _open(recorder, entities).items():
+    for key, statistic in _open(hass, write, entities).items():
         if key in ENERGY_KEYS:
-            final &= totals.apply(statistic, pending["totals"][key], now, closed)
+            final &= totals.apply(statistic, plan["totals"][key], now, closed)
             continue
-        rows, names = pending["means"][key], ("mean", "min", "max")
+        rows, names = plan["means"][key], ("mean", "min", "max")
         statistic.write(
             "hour",
             (

@@ -1,27 +1,21 @@
-"""The recorder's two statistics tables, through its own functions and on its thread."""
+"""One entity's rows in the recorder's two statistics tables. Runs on its thread."""
 
-import asyncio
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass
-from typing import Any, Literal, NamedTuple, cast, override
+from collections.abc import Iterable
+from typing import Any, NamedTuple, cast
 
 from homeassistant.components.recorder import statistics
-from homeassistant.components.recorder.core import Recorder
-from homeassistant.components.recorder.db_schema import Statistics, StatisticsShortTerm
 from homeassistant.components.recorder.models import (
     StatisticData,
     StatisticMeanType,
     StatisticMetaData,
 )
-from homeassistant.components.recorder.tasks import RecorderTask
 from homeassistant.const import ATTR_UNIT_OF_MEASUREMENT
 from homeassistant.core import HomeAssistant
-from homeassistant.helpers.recorder import get_instance
 from homeassistant.util import dt as dt_util
 
+from ..internals.recorder import Period, WriteRows
 from ..model.errors import DeviceError
 
-type Period = Literal["hour", "5minute"]
 SECONDS: dict[Period, float] = {"hour": 3600.0, "5minute": 300.0}
 
 
@@ -37,10 +31,16 @@ class Statistic:
     """One entity's statistic. Its unit may differ from ours, if the user chose so."""
 
     def __init__(
-        self, recorder: Recorder, entity_id: str, unit: str | None, *, total: bool
+        self,
+        hass: HomeAssistant,
+        write: WriteRows,
+        entity_id: str,
+        unit: str | None,
+        *,
+        total: bool,
     ) -> None:
-        self._recorder = recorder
-        self._hass = hass = recorder.hass
+        self._hass = hass
+        self._write = write
         self._id = entity_id
         self._our_unit = unit
         self._converter = statistics.STATISTIC_UNIT_TO_UNIT_CONVERTER.get(unit)
@@ -99,44 +99,5 @@ class Statistic:
             cast(StatisticData, {"start": dt_util.utc_from_timestamp(start), **values})
             for start, values in rows
         ]
-        table = Statistics if period == "hour" else StatisticsShortTerm
-        if data and not statistics.import_statistics(
-            self._recorder, self._metadata, data, table
-        ):
+        if data and not self._write(self._metadata, data, period):
             raise DeviceError("recorder_failed")
-
-
-@dataclass(slots=True)
-class _Job(RecorderTask):
-    work: Callable[[Recorder], Any]
-    done: asyncio.Future[Any]
-
-    @override
-    def run(self, instance: Recorder) -> None:
-        outcome: tuple[Any, Exception | None]
-        try:
-            outcome = (self.work(instance), None)
-        except Exception as error:
-            outcome = (None, error)
-        instance.hass.loop.call_soon_threadsafe(self._finish, *outcome)
-
-    def _finish(self, result: Any, error: Exception | None) -> None:
-        if self.done.done():
-            return
-        if error:
-            self.done.set_exception(error)
-        else:
-            self.done.set_result(result)
-
-
-async def between_compilations[T](
-    hass: HomeAssistant, work: Callable[[Recorder], T]
-) -> T:
-    """Run on the recorder's thread, so no row is compiled between read and write."""
-    recorder = get_instance(hass)
-    # At start-up it first compiles the hours it missed, and would clash with ours.
-    await recorder.async_recorder_ready.wait()
-    await recorder.async_block_till_done()
-    done: asyncio.Future[T] = hass.loop.create_future()
-    recorder.queue_task(_Job(work, done))
-    return await done

@@ -10,7 +10,8 @@ from collections.abc import Sequence
 from typing import TypedDict
 
 from ..battery.backfill import HOUR, Flow, Moved, hour_of
-from .tables import SECONDS, Period, Row, Statistic
+from ..internals.recorder import Period
+from .tables import SECONDS, Row, Statistic
 
 TOLERANCE = 1e-9
 STATE_DIGITS = 1e-6

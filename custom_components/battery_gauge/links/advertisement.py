@@ -1,7 +1,6 @@
 """Listens to one Bluetooth address, and connects only when asked."""
 
-import asyncio
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager, suppress
 import logging
 import time
@@ -12,7 +11,6 @@ from homeassistant.components import bluetooth
 from homeassistant.components.bluetooth import (
     BluetoothCallbackMatcher,
     BluetoothCallbackReplay,
-    BluetoothChange,
     BluetoothScanningMode,
     BluetoothServiceInfoBleak,
 )
@@ -21,10 +19,10 @@ from homeassistant.components.bluetooth.passive_update_coordinator import (
 )
 from homeassistant.core import HomeAssistant, callback
 
-from ..model.driver import Driver
+from ..model.driver import BroadcastDriver
 from ..model.errors import BadFrameError
+from ..model.link_specs import BroadcastSpec
 from ..model.links import Advertisement
-from ..model.profile import Profile
 from .gatt import Connection, Connector
 from .link import Link, Traffic
 from .structures import manufacturer_structures
@@ -55,79 +53,71 @@ def as_seen(info: BluetoothServiceInfoBleak) -> Advertisement:
     )
 
 
-class AdvertisementLink(PassiveBluetoothDataUpdateCoordinator, Link):
-    """Home Assistant's passive coordinator, made to pass on every packet.
+class AdvertisementLink(Link[BroadcastDriver]):
+    """Home Assistant's passive coordinator, with a callback for every packet.
 
-    Its own callback skips a packet whose parsed data is unchanged even when the raw
-    bytes differ, and replays a cached one that may be from before a restart.
+    The coordinator registers the address with the scanners and follows its presence.
+    It cannot bring the data: it skips a packet whose parsed fields are unchanged even
+    when the raw bytes differ, and replays a cached one from before a restart.
     """
 
     def __init__(
-        self,
-        hass: HomeAssistant,
-        address: str,
-        profile: Profile,
-        driver: Driver,
-        traffic: Traffic,
+        self, hass: HomeAssistant, address: str, spec: BroadcastSpec, traffic: Traffic
     ) -> None:
-        modes = BluetoothScanningMode
-        mode = modes.ACTIVE if profile.active_scan else modes.PASSIVE
-        super().__init__(hass, _LOGGER, address, mode)
-        self._driver = driver
+        self._hass = hass
+        self._address = address
+        self._spec = spec
         self._traffic = traffic
-        self._changing_id = profile.changing_company_id
+        self._presence = PassiveBluetoothDataUpdateCoordinator(
+            hass, _LOGGER, address, BluetoothScanningMode.PASSIVE
+        )
         self._echoes: dict[object, tuple[float, str]] = {}
         self._merged: dict[str, dict[int, bytes]] = {}
-        self._connector = Connector(hass, address)
+        self._connector = Connector(hass, address, traffic.log)
         self._keeping_history = 0
-        self._sweep: asyncio.Task[None] | None = None
+        self._undo: list[Callable[[], object]] = []
 
     @override
-    def start(self) -> None:
-        self.async_start()
-        if self.mode is BluetoothScanningMode.ACTIVE:
-            # The first regular window may be a minute away.
-            sweep = bluetooth.async_request_active_scan(self.hass, ACTIVE_SCAN_DURATION)
-            self._sweep = self.hass.async_create_background_task(sweep, "active scan")
-
-    @override
-    async def stop(self) -> None:
-        self._async_stop()
-        if self._sweep:
-            self._sweep.cancel()
-
-    @callback
-    @override
-    def _async_start(self) -> None:
-        hass, address = self.hass, self.address
-        self._on_stop += [
+    def start(self, driver: BroadcastDriver) -> None:
+        hass, address = self._hass, self._address
+        self._driver = driver
+        self._undo += [
+            self._presence.async_start(),
             bluetooth.async_register_advertisement_callback(hass, self._take, address),
-            bluetooth.async_track_unavailable(
-                hass, self._async_handle_unavailable, address, connectable=False
-            ),
-            # This registration is what asks for active scanning.
+        ]
+        self._traffic.log.debug("Listening; in range: %s", self._presence.available)
+        if self._spec.active_scan:
+            self._ask_for_scan_responses()
+
+    def _ask_for_scan_responses(self) -> None:
+        hass = self._hass
+        # The first regular window may be a minute away.
+        sweep = bluetooth.async_request_active_scan(hass, ACTIVE_SCAN_DURATION)
+        self._undo += [
             bluetooth.async_register_callback(
                 hass,
-                self._async_handle_bluetooth_event,
-                BluetoothCallbackMatcher(address=address, connectable=False),
-                self.mode,
+                lambda *_: None,
+                BluetoothCallbackMatcher(address=self._address, connectable=False),
+                BluetoothScanningMode.ACTIVE,
                 scan_interval=ACTIVE_SCAN_INTERVAL,
                 scan_duration=ACTIVE_SCAN_DURATION,
                 replay=BluetoothCallbackReplay.DISABLED,
             ),
+            hass.async_create_background_task(sweep, "active scan").cancel,
         ]
 
-    @callback
     @override
-    def _async_handle_bluetooth_event(
-        self, service_info: BluetoothServiceInfoBleak, change: BluetoothChange
-    ) -> None:
-        self._available = True
+    async def stop(self) -> None:
+        while self._undo:
+            self._undo.pop()()
 
     @asynccontextmanager
     async def connect(self, limit: float, *, heard: bool) -> AsyncIterator[Connection]:
         # A connection is made through Home Assistant's record of the device.
         self._keeping_history += 1
+        self._traffic.log.debug(
+            "Wants to connect; in range: %s", self._presence.available
+        )
         try:
             async with self._connector.connect(limit, heard=heard) as connection:
                 yield connection
@@ -157,7 +147,7 @@ class AdvertisementLink(PassiveBluetoothDataUpdateCoordinator, Link):
             traffic.reject(error.args[0])
 
     def _is_echo(self, content: object, source: str) -> bool:
-        now, echoes = self.hass.loop.time(), self._echoes
+        now, echoes = self._hass.loop.time(), self._echoes
         heard = echoes.get(content)
         if heard and heard[1] != source and now - heard[0] < ECHO_SECONDS:
             self._traffic.counters["duplicates"] += 1
@@ -183,7 +173,7 @@ class AdvertisementLink(PassiveBluetoothDataUpdateCoordinator, Link):
 
     def _what_survived(self, info: BluetoothServiceInfoBleak) -> Advertisement:
         data = info.manufacturer_data
-        if self._changing_id and data:
+        if self._spec.changing_company_id and data:
             # The newest entry is the one that changed. A return to an earlier value
             # changes nothing, so the merged entries must go after every packet.
             merged = self._merged.get(info.source, {})
@@ -203,4 +193,4 @@ class AdvertisementLink(PassiveBluetoothDataUpdateCoordinator, Link):
 
     def _clear_history(self) -> None:
         if not self._keeping_history:
-            bluetooth.async_clear_advertisement_history(self.hass, self.address)
+            bluetooth.async_clear_advertisement_history(self._hass, self._address)

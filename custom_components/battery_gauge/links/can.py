@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, override
 
 from homeassistant.core import HomeAssistant
 
-from ..model.driver import Driver
 from ..model.errors import BadFrameError, DeviceError
 from .link import Traffic
 from .stream import Stream
@@ -32,10 +31,9 @@ class CanLink(Stream):
         interface: str,
         channel: str,
         filters: Sequence[tuple[int, int]],
-        driver: Driver,
         traffic: Traffic,
     ) -> None:
-        super().__init__(hass, f"{interface} {channel}", driver, traffic)
+        super().__init__(hass, f"{interface} {channel}", traffic)
         self._interface = interface
         self._channel = channel
         self._filters = filters

@@ -3,7 +3,6 @@
 import asyncio
 from collections.abc import AsyncIterator, Awaitable, Callable
 from contextlib import asynccontextmanager, suppress
-import logging
 import re
 
 from bleak.backends.device import BLEDevice
@@ -18,8 +17,7 @@ from homeassistant.components import bluetooth
 from homeassistant.core import HomeAssistant
 
 from ..model.errors import DeviceError
-
-_LOGGER = logging.getLogger(__name__)
+from ..model.log import DeviceLogger
 
 CONNECT_SECONDS = 45
 OPERATION_SECONDS = 15
@@ -39,8 +37,14 @@ _WANTS_PAIRING = re.compile(
 class Connection:
     """An open connection that knows whether it has changed the device."""
 
-    def __init__(self, client: BleakClientWithServiceCache, closed: asyncio.Event):
+    def __init__(
+        self,
+        client: BleakClientWithServiceCache,
+        closed: asyncio.Event,
+        log: DeviceLogger,
+    ):
         self._client = client
+        self._log = log
         self.closed = closed
         self._tried_pairing = False
         self._outcome = "unchanged"
@@ -55,12 +59,15 @@ class Connection:
 
     async def read(self, uuid: str) -> bytes:
         self._require(uuid)
-        return bytes(await self._run(lambda: self._client.read_gatt_char(uuid)))
+        data = bytes(await self._run(lambda: self._client.read_gatt_char(uuid)))
+        self._log.debug("Read %d bytes from %s", len(data), uuid)
+        return data
 
     async def write(self, uuid: str, data: bytes, *, changes: bool = True) -> None:
         self._require(uuid)
         characteristic = self._client.services.get_characteristic(uuid)
         response = characteristic is None or "write" in characteristic.properties
+        self._log.debug("Writing %r to %s", data, uuid)
         before = self._outcome
         if changes and before == "unchanged":
             self._outcome = "maybe_changed"
@@ -72,6 +79,7 @@ class Connection:
 
     async def subscribe(self, uuid: str, receive: Callable[[bytes], None]) -> None:
         self._require(uuid)
+        self._log.debug("Subscribing to %s", uuid)
         await self._run(
             lambda: self._client.start_notify(uuid, lambda _, d: receive(bytes(d)))
         )
@@ -89,7 +97,7 @@ class Connection:
             async with asyncio.timeout(OPERATION_SECONDS):
                 return await operation()
         except _FAILURES as error:
-            _LOGGER.debug("A Bluetooth operation failed: %s", error)
+            self._log.debug("A Bluetooth operation failed: %s", error)
             if not _WANTS_PAIRING.search(str(error)):
                 raise self.lost() from error
         # A refused write changed nothing.
@@ -105,6 +113,7 @@ class Connection:
         if self._tried_pairing:
             return False
         self._tried_pairing = True
+        self._log.debug("Pairing")
         try:
             async with asyncio.timeout(PAIR_SECONDS):
                 await self._client.pair()
@@ -116,8 +125,9 @@ class Connection:
 class Connector:
     """Opens connections to one address, through whichever adapter can."""
 
-    def __init__(self, hass: HomeAssistant, address: str) -> None:
+    def __init__(self, hass: HomeAssistant, address: str, log: DeviceLogger) -> None:
         self._hass = hass
+        self._log = log
         self._address = address
         self._lock = asyncio.Lock()
 
@@ -128,8 +138,16 @@ class Connector:
         """Hold a connection for at most `limit` seconds."""
         async with self._lock:
             closed = asyncio.Event()
-            client = await self._establish(await self._find(heard), closed)
-            connection = Connection(client, closed)
+            self._log.debug("Connecting")
+            try:
+                client = await self._establish(await self._find(heard), closed)
+            except DeviceError as error:
+                self._log.debug(
+                    "Could not connect: %s (%s)", error.key, error.__cause__
+                )
+                raise
+            self._log.debug("Connected")
+            connection = Connection(client, closed, self._log)
             try:
                 async with asyncio.timeout(limit):
                     yield connection
@@ -139,6 +157,7 @@ class Connector:
                 with suppress(*_FAILURES):
                     async with asyncio.timeout(DISCONNECT_SECONDS):
                         await client.disconnect()
+                self._log.debug("Disconnected")
 
     async def _find(self, heard: bool) -> BLEDevice:
         hass, address = self._hass, self._address

@@ -1,13 +1,12 @@
 """A byte stream over one GATT characteristic, shared with the phone app."""
 
 import asyncio
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager
 from typing import override
 
 from homeassistant.core import HomeAssistant
 
-from ..model.driver import Driver
 from ..model.errors import DeviceError
 from .gatt import CONNECT_SECONDS, Connector
 from .link import Traffic
@@ -31,13 +30,11 @@ class GattStream(Stream):
         hass: HomeAssistant,
         address: str,
         characteristic: str,
-        driver: Driver,
         traffic: Traffic,
-        *,
-        stay_connected: bool = False,
+        stay_connected: Callable[[], bool],
     ) -> None:
-        super().__init__(hass, address, driver, traffic)
-        self._connector = Connector(hass, address)
+        super().__init__(hass, address, traffic)
+        self._connector = Connector(hass, address, traffic.log)
         self._characteristic = characteristic
         self._stay_connected = stay_connected
         self._paused_until = 0.0
@@ -75,7 +72,7 @@ class GattStream(Stream):
                 received, heard = self._traffic.received, now
             if self._wanted.is_set():
                 continue
-            visited = not self._stay_connected and now - began >= VISIT_SECONDS
+            visited = not self._stay_connected() and now - began >= VISIT_SECONDS
             if visited or self._paused or now - heard > SILENCE_SECONDS:
                 # From here on a conversation must wait for the next connection.
                 self._is_open.clear()
@@ -83,7 +80,7 @@ class GattStream(Stream):
 
     @override
     def _planned_rest(self) -> float:
-        return 0.0 if self._stay_connected or self._paused else GAP_SECONDS
+        return 0.0 if self._stay_connected() or self._paused else GAP_SECONDS
 
     @override
     async def _rest(self, seconds: float) -> None:

@@ -3,17 +3,19 @@
 from collections import Counter, deque
 
 from ..model.links import Advertisement
+from ..model.log import DeviceLogger
 
 KEPT_FRAMES = 200
 KEPT_FRAME_BYTES = 256
 
 
 class Traffic:
-    """Counters, and the last frames with their wall-clock times."""
+    """Counters, the log, and the last frames with their wall-clock times."""
 
-    __slots__ = ("counters", "frames", "received")
+    __slots__ = ("counters", "frames", "log", "received")
 
-    def __init__(self) -> None:
+    def __init__(self, log: DeviceLogger) -> None:
+        self.log = log
         self.received = 0
         self.counters: Counter[str] = Counter()
         self.frames: deque[tuple[float, bytes | Advertisement]] = deque(
@@ -21,14 +23,18 @@ class Traffic:
         )
 
     def reject(self, reason: str) -> None:
+        self.log.debug("Rejected a frame: %s", reason)
         self.counters["dropped"] += 1
         self.counters[f"dropped_{reason}"] += 1
 
 
-class Link:
+class Link[D]:
     """Feeds one driver."""
 
-    def start(self) -> None:
+    failure: str | None = None
+    """Why the link is down, as the key of an error."""
+
+    def start(self, driver: D) -> None:
         raise NotImplementedError
 
     async def stop(self) -> None:

@@ -3,13 +3,13 @@
 import asyncio
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager, suppress
+import re
 from typing import override
 
 from homeassistant.core import HomeAssistant
 from homeassistant.exceptions import HomeAssistantError
 import serialx
 
-from ..model.driver import Driver
 from ..model.errors import DeviceError
 from .link import KEPT_FRAME_BYTES, Traffic
 from .stream import OPEN_SECONDS, WRITE_SECONDS, Stream
@@ -29,11 +29,11 @@ class SerialLink(Stream):
         hass: HomeAssistant,
         url: str,
         baud_rate: int,
-        driver: Driver,
         traffic: Traffic,
     ) -> None:
-        # A URL's query may hold a key.
-        super().__init__(hass, url.partition("?")[0], driver, traffic)
+        # A URL may hold a key in its query, and a password before its host.
+        name = re.sub(r"(?<=//).*@", "", url.partition("?")[0])
+        super().__init__(hass, name, traffic)
         self._url = url
         self._baud_rate = baud_rate
 

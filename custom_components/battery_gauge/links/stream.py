@@ -3,17 +3,14 @@
 import asyncio
 from collections.abc import AsyncIterator, Coroutine
 from contextlib import AbstractAsyncContextManager, asynccontextmanager, suppress
-import logging
 import time
 from typing import Any, override
 
 from homeassistant.core import HomeAssistant
 
-from ..model.driver import Driver
+from ..model.driver import StreamDriver
 from ..model.errors import BadFrameError, DeviceError
 from .link import KEPT_FRAME_BYTES, Link, Traffic
-
-_LOGGER = logging.getLogger(__name__)
 
 FIRST_RETRY_SECONDS = 1.0
 LONGEST_RETRY_SECONDS = 30.0
@@ -35,25 +32,22 @@ async def first_of(*works: Coroutine[Any, Any, Any]) -> Any:
         await asyncio.gather(*tasks, return_exceptions=True)
 
 
-class Stream(Link):
+class Stream(Link[StreamDriver]):
     """Subclasses open, watch and write to the wire, and raise DeviceError."""
 
     probe_seconds = 10.0
     wait_seconds = 3.0
     """How long a conversation waits for the link to open."""
 
-    def __init__(
-        self, hass: HomeAssistant, name: str, driver: Driver, traffic: Traffic
-    ) -> None:
+    def __init__(self, hass: HomeAssistant, name: str, traffic: Traffic) -> None:
         self._hass = hass
         self._name = name
-        self._driver = driver
+        self._log = traffic.log
         self._traffic = traffic
         self._task: asyncio.Task[None] | None = None
         self._talking = asyncio.Lock()
         self._is_open = asyncio.Event()
         self._wanted = asyncio.Event()
-        self.failure: str | None = None
 
     def _open(self) -> AbstractAsyncContextManager[None]:
         raise NotImplementedError
@@ -72,7 +66,8 @@ class Stream(Link):
                 await self._wanted.wait()
 
     @override
-    def start(self) -> None:
+    def start(self, driver: StreamDriver) -> None:
+        self._driver = driver
         self._task = self._hass.async_create_background_task(
             self._keep_open(), f"battery_gauge link {self._name}"
         )
@@ -83,8 +78,10 @@ class Stream(Link):
             self._task.cancel()
             await asyncio.wait([self._task])
 
-    async def probe(self) -> dict[str, Any]:
+    async def probe(self, driver: StreamDriver) -> dict[str, Any]:
         """Open the link once, and return what the driver finds on it."""
+        self._driver = driver
+        self._log.debug("Probing %s", self._name)
         async with self._open():
             self._is_open.set()
             self._wanted.set()  # Keeps a link that comes and goes from closing.
@@ -119,6 +116,7 @@ class Stream(Link):
     async def write(self, data: bytes) -> None:
         if not self._is_open.is_set():
             raise DeviceError("link_lost")
+        self._log.debug("Writing %r", data)
         try:
             async with asyncio.timeout(WRITE_SECONDS):
                 await self._send(data)
@@ -155,12 +153,15 @@ class Stream(Link):
         return 0.0
 
     async def _run_once(self) -> None:
+        self._log.debug("Opening %s", self._name)
         async with self._open():
+            self._log.debug("Opened %s", self._name)
             self._is_open.set()
             try:
                 await first_of(self._watch(), self._converse(), self._recover())
             finally:
                 self._is_open.clear()
+                self._log.debug("Closing %s", self._name)
 
     async def _converse(self) -> None:
         await self._driver.converse(self)
@@ -170,7 +171,7 @@ class Stream(Link):
         """Call the link well only once it has lasted, so a flapping one logs once."""
         await asyncio.sleep(FIRST_RETRY_SECONDS * 3)
         if self.failure:
-            _LOGGER.info("The link to %s is back", self._name)
+            self._log.info("The link to %s is back", self._name)
         self.failure = None
         await asyncio.Future()
 
@@ -178,8 +179,12 @@ class Stream(Link):
         self._traffic.counters["link_failures"] += 1
         known = isinstance(error, DeviceError)
         failure = error.key if isinstance(error, DeviceError) else "link_lost"
+        # Only the kind of the cause, since its text may quote a URL with a key.
+        self._log.debug("Link failed: %s (%s)", failure, type(error.__cause__).__name__)
         if not self.failure and known:
-            _LOGGER.info("The link to %s is down (%s); retrying", self._name, failure)
+            self._log.info("The link to %s is down (%s); retrying", self._name, failure)
         elif not self.failure:
-            _LOGGER.error("The link to %s failed; retrying", self._name, exc_info=error)
+            self._log.error(
+                "The link to %s failed; retrying", self._name, exc_info=error
+            )
         self.failure = failure

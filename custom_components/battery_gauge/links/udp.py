@@ -9,7 +9,6 @@ from typing import Any, cast, override
 from homeassistant.core import HomeAssistant
 from homeassistant.util.hass_dict import HassKey
 
-from ..model.driver import Driver
 from ..model.errors import DeviceError
 from .link import KEPT_FRAME_BYTES, Traffic
 from .stream import Stream
@@ -46,11 +45,10 @@ class UdpLink(Stream):
         hass: HomeAssistant,
         local: Endpoint,
         sender: Endpoint | None,
-        driver: Driver,
         traffic: Traffic,
         taken: Collection[Endpoint] = (),
     ) -> None:
-        super().__init__(hass, f"UDP port {local[1]}", driver, traffic)
+        super().__init__(hass, f"UDP port {local[1]}", traffic)
         self._local = local
         self.sender = sender
         self._taken = taken

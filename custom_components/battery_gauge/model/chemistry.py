@@ -1,48 +1,67 @@
-"""What each battery chemistry looks like as a 12 V block.
-
-The figures are those of the BatteryCheck 2 specification, revision 1.7.
-"""
+"""What each battery chemistry looks like, by the cell."""
 
 from dataclasses import dataclass
 
-BLOCK_VOLTAGE = 12
-MAP_LEVELS = (0, 10, 25, 50, 75, 90, 100)
+SYSTEM_STEP = 12
+"""Systems are named in multiples of this many volts, whatever their cells add up to."""
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, kw_only=True)
 class Chemistry:
-    """Volts for a 12 V block of `cells` cells."""
+    """Voltages are those of one cell."""
 
-    cells: int
+    key: str
+    nominal_voltage: float
     low_voltage: float
     high_voltage: float
-    voltage_map: tuple[float, ...]
-    """Resting voltage at each of MAP_LEVELS."""
-    peukert: float
-    tail_voltage: float
-    midpoint_voltage: float
-    discharging_voltage: float
+    hysteresis: float
+    """How far the voltage must come back before its alarm clears."""
+    cells_in_12_volts: int
+
+    def cells_in(self, system_voltage: float) -> int:
+        """Return the cells in series of a battery that is sold as so many volts."""
+        # Lithium owners say both "24 V" and "25.6 V" for the same battery.
+        exact = system_voltage / self.nominal_voltage
+        if abs(exact - round(exact)) < 0.01 < system_voltage % SYSTEM_STEP:
+            return round(exact)
+        return max(round(system_voltage / SYSTEM_STEP * self.cells_in_12_volts), 1)
+
+    def system_voltage(self, cells: int) -> float:
+        """Return a voltage that `cells_in` turns back into these cells."""
+        if cells % self.cells_in_12_volts == 0:
+            return cells / self.cells_in_12_volts * SYSTEM_STEP
+        exact = round(cells * self.nominal_voltage, 1)
+        if self.cells_in(exact) == cells:
+            return exact
+        return cells / self.cells_in_12_volts * SYSTEM_STEP
 
 
-def _lead(high: float, half: float, upper: tuple[float, float, float]) -> Chemistry:
-    voltage_map = (11.8, 11.9, 12.0, half, *upper)
-    return Chemistry(6, 10.8, high, voltage_map, 1.25, 13.5, half, 12.0)
+def _lead(key: str, high_voltage: float) -> Chemistry:
+    return Chemistry(
+        key=key,
+        nominal_voltage=2.0,
+        low_voltage=1.8,
+        high_voltage=high_voltage,
+        hysteresis=0.05,
+        cells_in_12_volts=6,
+    )
 
 
+# The alarm limits are those of the BatteryCheck 2 specification, revision 1.7.
 CHEMISTRIES = {
-    "agm": _lead(14.7, 12.3, (12.6, 12.7, 12.8)),
-    "gel": _lead(14.7, 12.35, (12.65, 12.75, 12.85)),
-    "wet": _lead(15.0, 12.2, (12.45, 12.6, 12.7)),
-    "calcium": _lead(15.0, 12.3, (12.6, 12.7, 12.8)),
-    "lifepo4": Chemistry(
-        cells=4,
-        low_voltage=12.5,
-        high_voltage=15.0,
-        voltage_map=(12.5, 13.0, 13.197, 13.34, 13.483, 13.595, 14.4),
-        peukert=1.05,
-        # The specification has none for lithium; lead's 13.5 V is reached far too soon.
-        tail_voltage=14.0,
-        midpoint_voltage=13.197,
-        discharging_voltage=13.0,
-    ),
+    one.key: one
+    for one in (
+        _lead("agm", 2.45),
+        _lead("gel", 2.45),
+        _lead("wet", 2.5),
+        _lead("calcium", 2.5),
+        Chemistry(
+            key="lifepo4",
+            nominal_voltage=3.2,
+            low_voltage=3.125,
+            high_voltage=3.75,
+            hysteresis=0.075,
+            cells_in_12_volts=4,
+        ),
+    )
 }

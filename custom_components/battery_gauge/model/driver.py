@@ -1,22 +1,24 @@
-"""The seam between a vendor's code and the rest."""
+"""The seam between a vendor's code and the rest.
+
+A host is all that a driver can reach. Each kind of link has its own, so a driver
+sees only what its link offers.
+"""
 
 from collections.abc import Callable, Coroutine, Mapping
 from contextlib import AbstractAsyncContextManager
 from datetime import datetime
 from typing import Any, Protocol
 
+from .description import Description
 from .history import DeviceLog
 from .links import Advertisement, GattLink, LinkKind, StreamLink
+from .log import DeviceLogger
 from .quantities import Value
 from .reading import Reading
 
 
 class Host(Protocol):
-    """All that a driver can reach: its clock, its link, its storage, its entities."""
-
-    @property
-    def link_kind(self) -> LinkKind:
-        """How this entry reaches its device."""
+    """What every driver has: a clock, storage, and somewhere to publish."""
 
     @property
     def config(self) -> Mapping[str, Any]:
@@ -24,11 +26,22 @@ class Host(Protocol):
 
     @property
     def options(self) -> Mapping[str, Any]:
-        """The user's options, with their defaults."""
+        """The user's options, with their defaults. They may change at any time."""
+
+    @property
+    def description(self) -> Description:
+        """What is known of the entry's first battery."""
+
+    @property
+    def log(self) -> DeviceLogger:
+        """The log, which names the device."""
 
     @property
     def memory(self) -> dict[str, Any]:
-        """The driver's own JSON values. They outlast restarts; keep them bounded."""
+        """The driver's own values, shaped as its profile's `memory`.
+
+        They outlast restarts, so keep them bounded.
+        """
 
     def remember(self) -> None:
         """Write `memory` to disk soon. Without this it goes within five minutes."""
@@ -37,7 +50,7 @@ class Host(Protocol):
         """Write `memory` to disk now, or raise DeviceError("cannot_save")."""
 
     def update_options(self, changes: Mapping[str, Any]) -> None:
-        """Change options without a reload."""
+        """Change some of the user's options."""
 
     def now(self) -> float:
         """Return monotonic seconds."""
@@ -48,16 +61,10 @@ class Host(Protocol):
     def publish(self, reading: Reading) -> None:
         """Hand over a reading. A key that is new gets its entity."""
 
-    def has_gauge(self) -> bool:
-        """Say whether a gauge works out this device's state of charge."""
-
-    def fall_silent(self) -> None:
-        """Withdraw the values at once, without waiting for the limit of silence."""
-
     def reject(self, reason: str) -> None:
         """Count a frame that was dropped."""
 
-    def value(self, key: str, unit: str = "") -> Value:
+    def value(self, key: str, pack: str = "") -> Value:
         """Return the newest sample of a quantity, or None if there is no live one."""
 
     def notice(self, key: str, active: bool) -> None:
@@ -66,8 +73,23 @@ class Host(Protocol):
     def spawn(self, work: Coroutine[Any, Any, None]) -> Callable[[], object]:
         """Run work until it ends, the entry unloads, or the result is called."""
 
+
+class BroadcastHost(Host, Protocol):
+    """For a device that advertises, and is connected to only on request."""
+
     def gatt(self, limit: float = ...) -> AbstractAsyncContextManager[GattLink]:
         """Connect for one conversation of at most `limit` seconds."""
+
+    def has_gauge(self) -> bool:
+        """Say whether a gauge works out this device's state of charge."""
+
+
+class StreamHost(Host, Protocol):
+    """For a device on a link that stays open."""
+
+    @property
+    def link_kind(self) -> LinkKind:
+        """Which kind of stream it is."""
 
     def stream(self) -> AbstractAsyncContextManager[StreamLink]:
         """Have the stream to ourselves, or raise DeviceError("not_connected")."""
@@ -75,39 +97,55 @@ class Host(Protocol):
     def pause_link(self, seconds: float) -> None:
         """Leave the device to others for a time; zero ends the pause."""
 
-    def progress(self, percent: float) -> None:
-        """Show how far the download of the log has come."""
-
-    async def import_log(self) -> dict[str, Any]:
-        """Run `read_log`, fill the statistics from it, and say what that did."""
-
     async def read_file(self, path: str, limit: int) -> bytes:
         """Read a file of at most `limit` bytes from a folder that the user allows."""
 
 
-class Driver:
-    """One entry's device. A vendor overrides what its links call.
+class VirtualHost(Host, Protocol):
+    """For a battery that is worked out from other devices or from sensors."""
 
-    The `on_` methods may raise BadFrameError, which the link counts.
-    """
+    def fall_silent(self) -> None:
+        """Withdraw the values at once, without waiting for the limit of silence."""
 
-    def __init__(self, host: Host) -> None:
+
+class Driver[H: Host]:
+    """One entry's source of readings."""
+
+    def __init__(self, host: H) -> None:
         self.host = host
 
     def start(self) -> None:
         """Begin; called once, before the link starts."""
 
+    def on_tick(self) -> None:
+        """Do what depends on time alone; called every few seconds."""
+
+    def on_options(self) -> None:
+        """Follow options that have just changed."""
+
+    async def stop(self) -> None:
+        """Leave the device safe; called on unload and shutdown, with the link up."""
+
+
+class BroadcastDriver(Driver[BroadcastHost]):
+    """Takes advertisements."""
+
     def on_advertisement(self, advertisement: Advertisement) -> None:
-        """Take a Bluetooth packet."""
+        """Take a Bluetooth packet, or raise BadFrameError, which the link counts."""
+
+    async def read_log(self, progress: Callable[[float], None]) -> DeviceLog:
+        """Download the device's log and place it in time, reporting in percent."""
+        raise NotImplementedError
+
+
+class StreamDriver(Driver[StreamHost]):
+    """Takes bytes or CAN frames, or raises BadFrameError, which the link counts."""
 
     def on_data(self, chunk: bytes) -> None:
         """Take bytes from a stream, split anywhere."""
 
     def on_frame(self, identifier: int, data: bytes) -> None:
         """Take a CAN frame."""
-
-    def on_tick(self) -> None:
-        """Do what depends on time alone; called every few seconds."""
 
     async def converse(self, link: StreamLink) -> None:
         """Run while a stream is open, and be cancelled when it closes.
@@ -122,10 +160,3 @@ class Driver:
         The result is stored in `config`; its `identity`, if any, is the unique ID.
         """
         raise NotImplementedError
-
-    async def read_log(self) -> DeviceLog:
-        """Download the device's log, and place it in time."""
-        raise NotImplementedError
-
-    async def stop(self) -> None:
-        """Leave the device safe; called on unload and shutdown, with the link up."""

@@ -3,7 +3,7 @@
 SHOWN_BYTES = 64
 
 
-class GaugeError(Exception):
+class TranslatedError(Exception):
     """An error with a key under `exceptions` and that message's placeholders."""
 
     def __init__(self, key: str, /, **placeholders: object) -> None:
@@ -15,11 +15,11 @@ class GaugeError(Exception):
         }
 
 
-class InvalidInputError(GaugeError):
+class InvalidInputError(TranslatedError):
     """The request is at fault, and nothing was written."""
 
 
-class DeviceError(GaugeError):
+class DeviceError(TranslatedError):
     """The device or its link is at fault."""
 
 

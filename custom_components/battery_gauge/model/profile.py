@@ -1,13 +1,15 @@
-"""All that the top level knows about a kind of device."""
+"""All that the other rooms know about a kind of device."""
 
-from collections.abc import Callable, Coroutine, Mapping
+from collections.abc import Callable, Coroutine, Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from enum import Enum, auto
+from typing import Any, Protocol
 
-from .driver import Driver
 from .fields import Field
-from .links import Advertisement, LinkKind
+from .link_specs import LinkSpec, VirtualSpec
+from .links import LinkKind
 from .quantities import ALARM, ALARM_PREFIX, COMMON, Quantity, split_cell_key
+from .supply import Supply
 
 type Response = dict[str, Any] | None
 
@@ -17,16 +19,23 @@ class Request:
     """An action's checked fields, and whom it was aimed at."""
 
     data: Mapping[str, Any]
-    unit: str = ""
+    pack: str = ""
     cell: int | None = None
     """Set when the target was a cell's child device."""
     confirmed: bool = False
     """An admin gave `confirm: true`."""
 
 
+class Target(Enum):
+    """The part of an entry that carries out an action."""
+
+    DRIVER = auto()
+    IMPORTER = auto()
+
+
 @dataclass(frozen=True, slots=True)
 class Action:
-    """An action. `run` is a method of the profile's driver."""
+    """An action. `run` is called with its target."""
 
     run: Callable[[Any, Request], Coroutine[Any, Any, Response]]
     fields: Mapping[str, Field] = field(default_factory=dict)
@@ -41,6 +50,7 @@ class Action:
     refuses: bool = False
     """Exists only to say why the device cannot do it."""
     links: frozenset[LinkKind] = frozenset(LinkKind)
+    target: Target = Target.DRIVER
 
     @property
     def takes_confirm(self) -> bool:
@@ -78,10 +88,13 @@ class Profile:
     key: str
     manufacturer: str
     model: str
-    links: frozenset[LinkKind]
-    driver: type[Driver]
+    links: Mapping[LinkKind, LinkSpec]
+    memory: type | None = None
+    """The TypedDict that its driver's stored memory is parsed by."""
     keys: tuple[str, ...] = ()
     """Quantities that every such device has; others appear when first published."""
+    entry_keys: Callable[[Mapping[str, Any]], Iterable[str]] | None = None
+    """Returns the further quantities that an entry's set-up gives it."""
     quantities: Mapping[str, Quantity] = field(default_factory=dict)
     """Its own quantities. `cell_voltage` stands for each `cell_N_voltage`."""
     alarms: tuple[str, ...] = ()
@@ -108,27 +121,22 @@ class Profile:
     has_log: bool = False
     shares_links: bool = False
     """A command may reach other batteries too."""
-
-    recognise: Callable[[Advertisement], bool] | None = None
-    """Says whether a packet is surely from such a device."""
-    address_prefix: str = ""
-    """How the address of every such device begins."""
-    resembles: Callable[[Advertisement], bool] | None = None
-    """Says whether to list a device that only a connection can prove."""
     redact: Callable[[bytes], bytes] | None = None
     """Blanks the serial numbers in raw bytes, keeping their length."""
-    active_scan: bool = False
-    changing_company_id: bool = False
-    stream_characteristic: str = ""
-    baud_rate: int = 9600
-    usb_id: tuple[str, str] | None = None
-    can_filters: tuple[tuple[int, int], ...] = ()
-    """Pairs of identifier and mask."""
+
+    def spec[S](self, kind: type[S]) -> S | None:
+        """Return its link of this kind, if it has one."""
+        return next((one for one in self.links.values() if isinstance(one, kind)), None)
 
     @property
     def is_virtual(self) -> bool:
         """Is worked out from other devices or sensors."""
-        return bool(self.links & {LinkKind.ENTITIES, LinkKind.DEVICES})
+        return self.spec(VirtualSpec) is not None
+
+    def supply(self, config: Mapping[str, Any]) -> Supply:
+        """Return what the entry with this set-up can measure."""
+        further = self.entry_keys(config) if self.entry_keys else ()
+        return Supply(frozenset((*self.keys, *further)))
 
     def quantity(self, key: str) -> Quantity | None:
         """Describe a key, or return None if this device has no such thing."""
@@ -138,8 +146,12 @@ class Profile:
         return self.quantities.get(name) or COMMON.get(name)
 
 
-async def _import_history(driver: Driver, request: Request) -> Response:
-    return await driver.host.import_log()
+class _Importer(Protocol):
+    async def run(self) -> dict[str, Any]: ...
 
 
-IMPORT_HISTORY = Action(_import_history)
+async def _import_history(importer: _Importer, request: Request) -> Response:
+    return await importer.run()
+
+
+IMPORT_HISTORY = Action(_import_history, target=Target.IMPORTER)

@@ -20,18 +20,21 @@ class Role(Enum):
     """Diagnostic, and disabled until the user enables it."""
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, kw_only=True)
 class Quantity:
     """A quantity's unit and plausible range, and when a change is worth showing."""
 
-    kind: str
+    kind: str = ""
     """Home Assistant's device class; `flag` for a binary sensor; empty for none."""
     unit: str | None = None
     low: float = -inf
     high: float = inf
     digits: int = 0
+    """Decimals in the state."""
     shown_digits: int = 0
+    """Decimals on the screen, unless the user chooses otherwise."""
     averaged: bool = False
+    """Shows the mean of its samples, and not the newest."""
     step: float = inf
     """A change of at least this and of `step_ratio` of the value shows at once."""
     step_ratio: float = 0.0
@@ -39,6 +42,7 @@ class Quantity:
     """A change below this or below `deadband_ratio` of the value is never shown."""
     deadband_ratio: float = 0.0
     total: bool = False
+    """Only ever rises, or starts again from zero."""
     choices: tuple[str, ...] = ()
     flag_class: str | None = None
     role: Role = Role.MAIN
@@ -53,25 +57,83 @@ def rare(quantity: Quantity) -> Quantity:
 
 
 def choice(*choices: str) -> Quantity:
-    return Quantity("enum", choices=choices)
+    return Quantity(kind="enum", choices=choices)
 
 
 def flag(device_class: str | None = None) -> Quantity:
-    return Quantity("flag", flag_class=device_class)
+    return Quantity(kind="flag", flag_class=device_class)
 
 
-VOLTS = Quantity("voltage", "V", 0, 1000, 3, 2, True, step=0.2, deadband=0.004)
-AMPS = Quantity("current", "A", -3000, 3000, 3, 2, True, 1.0, 0.1, 0.002, 0.002)
-WATTS = Quantity("power", "W", -1e6, 1e6, 2, 1, True, 10.0, 0.08, 0.02, 0.002)
-CELSIUS = Quantity("temperature", "°C", -50, 125, 1, 1, True, step=3, deadband=0.15)
-PERCENT = Quantity("", "%", 0, 100, 1, step=1.0)
-AMP_HOURS = Quantity("", "Ah", 0, 1e6, 3, 1, False, 1.0, 0.05, 0.002, 0.002)
-MINUTES = Quantity("duration", "min", 0, step=10, step_ratio=0.5, deadband_ratio=0.02)
-KILOWATT_HOURS = Quantity("energy", "kWh", 0, digits=6, shown_digits=2, total=True)
-TIMESTAMP = Quantity("timestamp", step=300)
+VOLTS = Quantity(
+    kind="voltage",
+    unit="V",
+    low=0,
+    high=1000,
+    digits=3,
+    shown_digits=2,
+    averaged=True,
+    step=0.2,
+    deadband=0.004,
+)
+AMPS = Quantity(
+    kind="current",
+    unit="A",
+    low=-3000,
+    high=3000,
+    digits=3,
+    shown_digits=2,
+    averaged=True,
+    step=1.0,
+    step_ratio=0.1,
+    deadband=0.002,
+    deadband_ratio=0.002,
+)
+WATTS = Quantity(
+    kind="power",
+    unit="W",
+    low=-1e6,
+    high=1e6,
+    digits=2,
+    shown_digits=1,
+    averaged=True,
+    step=10.0,
+    step_ratio=0.08,
+    deadband=0.02,
+    deadband_ratio=0.002,
+)
+CELSIUS = Quantity(
+    kind="temperature",
+    unit="°C",
+    low=-50,
+    high=125,
+    digits=1,
+    shown_digits=1,
+    averaged=True,
+    step=3,
+    deadband=0.15,
+)
+PERCENT = Quantity(unit="%", low=0, high=100, digits=1, step=1.0)
+AMP_HOURS = Quantity(
+    unit="Ah",
+    low=0,
+    high=1e6,
+    digits=3,
+    shown_digits=1,
+    step=1.0,
+    step_ratio=0.05,
+    deadband=0.002,
+    deadband_ratio=0.002,
+)
+MINUTES = Quantity(
+    kind="duration", unit="min", low=0, step=10, step_ratio=0.5, deadband_ratio=0.02
+)
+KILOWATT_HOURS = Quantity(
+    kind="energy", unit="kWh", low=0, digits=6, shown_digits=2, total=True
+)
+TIMESTAMP = Quantity(kind="timestamp", step=300)
 """Seconds since the epoch."""
-TEXT = Quantity("text")
-COUNT = Quantity("", low=0, total=True, step=1)
+TEXT = Quantity(kind="text")
+COUNT = Quantity(low=0, total=True, step=1)
 
 COMMON = {
     "voltage": VOLTS,
@@ -81,7 +143,7 @@ COMMON = {
     "state_of_health": replace(PERCENT, high=125),
     "capacity": replace(AMP_HOURS, step=0.01, step_ratio=0.002, deadband_ratio=0),
     "capacity_energy": Quantity(
-        "energy_storage", "kWh", 0, digits=3, shown_digits=2, step=0.001
+        kind="energy_storage", unit="kWh", low=0, digits=3, shown_digits=2, step=0.001
     ),
     "remaining_charge": AMP_HOURS,
     "time_to_empty": MINUTES,
@@ -96,7 +158,7 @@ COMMON = {
     "energy_discharged": KILOWATT_HOURS,
     "solar_energy": KILOWATT_HOURS,
     "solar_power": replace(WATTS, low=0),
-    "cycles": Quantity("", digits=2, shown_digits=1, total=True),
+    "cycles": Quantity(digits=2, shown_digits=1, total=True),
     "last_full": TIMESTAMP,
     "deepest_discharge": diagnostic(PERCENT),
     "last_heard": TIMESTAMP,

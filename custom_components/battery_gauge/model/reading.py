@@ -2,8 +2,10 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from types import MappingProxyType
 from typing import Any
 
+from .description import Claims
 from .quantities import Value
 
 MAX_TEXT = 64
@@ -19,7 +21,7 @@ class Facts:
     sw_version: str | None = None
 
 
-@dataclass(slots=True)
+@dataclass(frozen=True, slots=True)
 class Counter:
     """A device's own running count, which bridges the energy of a silence."""
 
@@ -41,21 +43,23 @@ class Event:
     data: Mapping[str, Any] = field(default_factory=dict)
 
 
-@dataclass(slots=True)
+@dataclass(frozen=True, slots=True)
 class Reading:
     """A partial set of quantities. None means that the device does not know."""
 
-    values: dict[str, Value] = field(default_factory=dict)
+    values: Mapping[str, Value] = field(default_factory=dict)
     alarms: Mapping[str, bool] | None = None
     events: tuple[Event, ...] = ()
     attributes: Mapping[str, Mapping[str, Any]] | None = None
     """Details to show beside a value, by its key."""
     facts: Facts | None = None
+    claims: Claims | None = None
+    """What the device's settings say about its battery."""
     net_counter: Counter | None = None
     solar_counter: Counter | None = None
     drain: float | None = None
     """The current's effect on the charge, where losses make the two differ."""
-    unit: str = ""
+    pack: str = ""
     """Which battery on a shared link; empty for the entry's first."""
     lifetime: float | None = None
     """Seconds for which the values hold, if not the device's limit of silence."""
@@ -67,12 +71,48 @@ class Reading:
     """Of a bank whose own charge is unknown; it can raise `low`, but not clear it."""
     bad_fields: int = 0
 
+    def __post_init__(self) -> None:
+        # Gauges and banks get this same object, so nobody may change it.
+        object.__setattr__(self, "values", MappingProxyType(dict(self.values)))
+
+    def number(self, key: str) -> float | None:
+        value = self.values.get(key)
+        return value if isinstance(value, float) else None
+
+
+@dataclass(slots=True)
+class Draft:
+    """A reading that a decoder is still putting together."""
+
+    values: dict[str, Value] = field(default_factory=dict)
+    alarms: Mapping[str, bool] | None = None
+    attributes: Mapping[str, Mapping[str, Any]] | None = None
+    facts: Facts | None = None
+    net_counter: Counter | None = None
+    solar_counter: Counter | None = None
+    live: bool = True
+    bad_fields: int = 0
+
     def put(self, key: str, value: float, low: float, high: float) -> None:
         """Add a value, or count it as bad if it lies outside its range."""
         if low <= value <= high:
             self.values[key] = float(value)
         else:
             self.bad_fields += 1
+
+    def finish(self, **more: Any) -> Reading:
+        """Return the reading, with further fields that only the driver knows."""
+        return Reading(
+            self.values,
+            self.alarms,
+            attributes=self.attributes,
+            facts=self.facts,
+            net_counter=self.net_counter,
+            solar_counter=self.solar_counter,
+            live=self.live,
+            bad_fields=self.bad_fields,
+            **more,
+        )
 
 
 def printable(data: bytes, limit: int = MAX_TEXT) -> str:

@@ -14,13 +14,14 @@ from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers.service import async_get_device_and_config_entry
 import probatio as vol
 
-from ..const import DOMAIN
-from ..errors import translated
+from ..catalog import PROFILES
+from ..helpers.errors import translated
+from ..model.const import DOMAIN
 from ..model.errors import InvalidInputError
 from ..model.profile import Action
-from ..profiles import PROFILES
-from ..unit import Unit, directory
-from .run import find_action, run_action
+from ..runtime.actions import Actions
+from ..runtime.entry import Runtime
+from ..runtime.handle import DeviceHandle
 
 ATTR_CONFIRM = "confirm"
 
@@ -58,25 +59,28 @@ async def _handle(call: ServiceCall) -> ServiceResponse:
     (device_id,) = data.pop(ATTR_DEVICE_ID)
     confirmed = data.pop(ATTR_CONFIRM)
     with translated():
-        unit, cell = _find_unit(call.hass, device_id)
-        action = find_action(unit, call.service)
+        actions, handle, cell = _find(call.hass, device_id)
+        action = actions.find(call.service)
         risky = any(one.confirm and name in data for name, one in action.fields.items())
         if action.confirm or risky or (confirmed and action.may_confirm):
             await _require_admin(call)
-        response = await run_action(
-            unit, call.service, data, cell=cell, confirmed=confirmed
+        response = await actions.run(
+            handle, call.service, data, cell=cell, confirmed=confirmed
         )
     return (response or {}) if call.return_response else None
 
 
-def _find_unit(hass: HomeAssistant, device_id: str) -> tuple[Unit, int | None]:
+def _find(
+    hass: HomeAssistant, device_id: str
+) -> tuple[Actions, DeviceHandle, int | None]:
     device, entry = async_get_device_and_config_entry(hass, DOMAIN, device_id)
     cell = None
     if isinstance(device, dr.ChildDeviceEntry):
         ((_, identifier),) = device.identifiers
         cell, device_id = int(identifier.rpartition("_")[2]), device.parent_device_id
-    if unit := directory(hass).units.get(device_id):
-        return unit, cell
+    runtime: Runtime = entry.runtime_data
+    if handle := runtime.packs.find(device_id):
+        return runtime.actions, handle, cell
     raise InvalidInputError("wrong_device", name=entry.title)
 
 

@@ -1,12 +1,15 @@
 """The software gauge: a state of charge from any voltage and current."""
 
-from typing import override
+from dataclasses import asdict
+from math import inf
+from typing import Any, TypedDict, override
 
-from ..battery.gauge import Gauge
 from ..battery.integrator import Anchor
-from ..model.chemistry import CHEMISTRIES
-from ..model.driver import Driver, Host
+from ..estimator import Estimator
+from ..model.description import value_of
+from ..model.driver import Driver, VirtualHost
 from ..model.fields import Number
+from ..model.link_specs import VirtualSpec
 from ..model.links import LinkKind
 from ..model.profile import Action, Control, Profile, Request, Response
 from ..model.quantities import AMPS, TIMESTAMP, Value, diagnostic, flag, rare
@@ -17,25 +20,63 @@ TRUSTED_GAP_SECONDS = 3600
 HIGHEST_BLOCK_VOLTS = 18
 
 
-class GaugeDriver(Driver):
+class StoredAnchor(TypedDict):
+    """An Anchor, as JSON."""
+
+    value: float
+    unit: str
+    uptime: float | None
+    voltage: float
+    wall: float
+
+
+class Memory(TypedDict, total=False):
+    """What a gauge stores."""
+
+    gauge: dict[str, Any]
+    """The estimator's dump, which it checks itself."""
+    anchor: StoredAnchor | None
+    heard: float
+    synchronised: float
+    doubted: bool
+    """A gap that no counter bridged has come since it was synchronised."""
+
+
+class GaugeDriver(Driver[VirtualHost]):
     """Its source calls `feed` and `lose`."""
 
-    def __init__(self, host: Host) -> None:
+    def __init__(self, host: VirtualHost) -> None:
         super().__init__(host)
-        config, memory = host.config, host.memory
-        self._gauge = Gauge(
-            config["chemistry"],
-            config["capacity"],
-            config["cells"],
-            memory.get("gauge"),
-        )
-        self._cells_a_block = CHEMISTRIES[config["chemistry"]].cells
-        self._synchronisations = self._gauge.synchronisations
-        self._anchor = Anchor.load(memory.get("anchor"))
+        self._build_estimator()
+        anchor = host.memory.get("anchor")
+        self._anchor: Anchor | None = anchor and Anchor(**anchor)
+        self._counter_heard = -inf
         self._unbridged: float | None = None
         """The seconds of the last gap, until the source's counter has told of it."""
         self._last: tuple[float, float] | None = None
         """When the last sample came, and its current."""
+
+    def _build_estimator(self) -> None:
+        described = self.host.description
+        assert described.chemistry
+        assert described.rated_capacity
+        assert described.cells
+        self._chemistry, self._cells = described.chemistry.value, described.cells.value
+        self._estimator = Estimator(
+            self._chemistry.key,
+            described.rated_capacity.value,
+            self._cells,
+            self.host.memory.get("gauge"),
+        )
+        self._synchronisations = self._estimator.synchronisations
+
+    @override
+    def on_options(self) -> None:
+        described = self.host.description
+        battery = (value_of(described.chemistry), value_of(described.cells))
+        if battery != (self._chemistry, self._cells):
+            self._note()
+            self._build_estimator()
 
     def feed(
         self,
@@ -44,37 +85,35 @@ class GaugeDriver(Driver):
         celsius: float | None,
         counter: Counter | None = None,
     ) -> None:
-        gauge, now = self._gauge, self.host.now()
+        estimator, now = self._estimator, self.host.now()
         if self._last is None:
             heard = self.host.memory.get("heard")
             away = None if heard is None else self._wall() - heard
-            gauge.interrupt(away if away is not None and away >= 0 else None)
+            estimator.interrupt(away if away is not None and away >= 0 else None)
             self._unbridged = max(away or 0.0, 1.0)
             if self._unbridged > TRUSTED_GAP_SECONDS:
                 self.host.memory["doubted"] = True
             self._last = (now, amps)
         then, before = self._last
-        gauge.update(now - then, volts, (before + amps) / 2, celsius)
+        estimator.update(now - then, volts, (before + amps) / 2, celsius)
         self._last = (now, amps)
         values: dict[str, Value] = {"voltage": volts, "current": amps}
         if celsius is not None:
             values["temperature"] = celsius
         if counter:
             self._bridge(counter, volts)
-        reading = Reading(values | self._estimates(), drain=gauge.drain)
-        reading.net_counter = counter
-        self.host.publish(reading)
-        blocks = self.host.config["cells"] / self._cells_a_block
+        values |= self._estimates()
+        self.host.publish(Reading(values, net_counter=counter, drain=estimator.drain))
+        blocks = self._cells / self._chemistry.cells_in_12_volts
         self.host.notice("wrong_system_voltage", volts > HIGHEST_BLOCK_VOLTS * blocks)
 
     def _bridge(self, counter: Counter, volts: float) -> None:
         now, wall, anchor = self.host.now(), self._wall(), self._anchor
-        self._anchor = Anchor(
-            counter.value, counter.unit, counter.uptime, volts, wall, now
-        )
+        self._anchor = Anchor(counter.value, counter.unit, counter.uptime, volts, wall)
+        silence, self._counter_heard = now - self._counter_heard, now
         seconds, self._unbridged = self._unbridged, None
-        if anchor and seconds and (change := anchor.net_change(counter, now, wall)):
-            self._gauge.bridge(seconds, change)
+        if anchor and seconds and (change := anchor.net_change(counter, silence, wall)):
+            self._estimator.bridge(seconds, change)
             self.host.memory["doubted"] = False
 
     def lose(self) -> None:
@@ -88,25 +127,25 @@ class GaugeDriver(Driver):
         return self.host.local_time().timestamp()
 
     def _estimates(self) -> dict[str, Value]:
-        gauge, memory = self._gauge, self.host.memory
-        if gauge.synchronisations != self._synchronisations:
-            self._synchronisations = gauge.synchronisations
+        estimator, memory = self._estimator, self.host.memory
+        if estimator.synchronisations != self._synchronisations:
+            self._synchronisations = estimator.synchronisations
             memory["synchronised"] = float(round(self._wall()))
             memory["doubted"] = False
         return {
-            "state_of_charge": gauge.soc,
-            "state_of_health": gauge.health,
-            "capacity": gauge.capacity,
-            "sensor_offset": gauge.offset,
-            "synchronised": gauge.synchronised and not memory.get("doubted"),
+            "state_of_charge": estimator.soc,
+            "state_of_health": estimator.health,
+            "capacity": estimator.capacity,
+            "sensor_offset": estimator.offset,
+            "synchronised": estimator.synchronised and not memory.get("doubted"),
             "last_synchronised": memory.get("synchronised")
-            if gauge.synchronised
+            if estimator.synchronised
             else None,
         }
 
     def _note(self) -> None:
-        self.host.memory["gauge"] = self._gauge.dump()
-        self.host.memory["anchor"] = self._anchor and self._anchor.dump()
+        self.host.memory["gauge"] = self._estimator.dump()
+        self.host.memory["anchor"] = self._anchor and asdict(self._anchor)
         if self._last:
             self.host.memory["heard"] = self._wall()
 
@@ -119,13 +158,13 @@ class GaugeDriver(Driver):
         self._note()
 
     async def set_soc_full(self, request: Request) -> Response:
-        before = self._gauge.soc
-        self._gauge.set_full()
+        before = self._estimator.soc
+        self._estimator.set_full()
         return self._was_set(before)
 
     async def set_soc(self, request: Request) -> Response:
-        before = self._gauge.soc
-        self._gauge.set_soc(request.data["state_of_charge"])
+        before = self._estimator.soc
+        self._estimator.set_soc(request.data["state_of_charge"])
         return self._was_set(before)
 
     def _was_set(self, before: float | None) -> Response:
@@ -134,15 +173,17 @@ class GaugeDriver(Driver):
             self.host.publish(Reading(estimates))
         self._note()
         self.host.remember()
-        return {"before": before, "after": self._gauge.soc}
+        return {"before": before, "after": self._estimator.soc}
 
 
 PROFILE = Profile(
     key="gauge",
     manufacturer="Battery Gauge",
     model="Gauge",
-    links=frozenset({LinkKind.ENTITIES, LinkKind.DEVICES}),
-    driver=GaugeDriver,
+    links=dict.fromkeys(
+        (LinkKind.ENTITIES, LinkKind.DEVICES), VirtualSpec(driver=GaugeDriver)
+    ),
+    memory=Memory,
     # Its source says when it is silent; this only has to be as long as any of theirs.
     silence=180,
     keys=(

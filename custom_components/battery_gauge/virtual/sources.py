@@ -1,9 +1,9 @@
 """The links of gauges and banks: Home Assistant's sensors, and our own devices."""
 
-from collections.abc import Callable
+from collections.abc import Mapping
 from contextlib import suppress
 from functools import partial
-from typing import override
+from typing import Any, override
 
 from homeassistant.const import ATTR_UNIT_OF_MEASUREMENT
 from homeassistant.core import CALLBACK_TYPE, HomeAssistant, callback
@@ -21,12 +21,12 @@ from homeassistant.util.unit_conversion import (
     TemperatureConverter,
 )
 
+from ..helpers.ticker import on_every_tick
 from ..links.link import Link
 from ..model.quantities import AMPS, CELSIUS, VOLTS, Quantity
 from ..model.reading import Reading
-from ..ticker import on_every_tick
-from ..unit import directory
 from .bank import BankDriver
+from .directory import Listener, directory
 from .gauge import GaugeDriver
 
 SENSORS: dict[str, tuple[Quantity, type[BaseUnitConverter]]] = {
@@ -47,15 +47,14 @@ def read_sensor(hass: HomeAssistant, field: str, entity_id: str | None) -> float
     return None
 
 
-class _Source(Link):
-    def __init__(self, hass: HomeAssistant) -> None:
+class _Source[D](Link[D]):
+    def __init__(self, hass: HomeAssistant, config: Mapping[str, Any]) -> None:
         self._hass = hass
+        self._config = config
         self._undo: list[CALLBACK_TYPE] = []
 
-    def _watch(self, device_id: str, watcher: Callable[[Reading | None], None]) -> None:
-        watchers = directory(self._hass).watchers[device_id]
-        watchers.append(watcher)
-        self._undo.append(partial(watchers.remove, watcher))
+    def _watch(self, device_id: str, listener: Listener) -> None:
+        self._undo.append(directory(self._hass).listen(device_id, listener))
 
     @override
     async def stop(self) -> None:
@@ -63,17 +62,14 @@ class _Source(Link):
             self._undo.pop()()
 
 
-class SensorSource(_Source):
+class SensorSource(_Source[GaugeDriver]):
     """A state holds until it changes, so a sensor may report only then."""
 
-    def __init__(self, hass: HomeAssistant, driver: GaugeDriver) -> None:
-        super().__init__(hass)
-        self._driver = driver
-        self._config = driver.host.config
-        self._held: tuple[float, float, float | None] | None = None
+    _held: tuple[float, float, float | None] | None = None
 
     @override
-    def start(self) -> None:
+    def start(self, driver: GaugeDriver) -> None:
+        self._driver = driver
         # Stored as registry IDs where there are any, so a rename breaks nothing.
         registry = er.async_get(self._hass)
         self._entities = {
@@ -94,7 +90,7 @@ class SensorSource(_Source):
     async def _restart(self, _: object) -> None:
         if self._undo:
             await self.stop()
-            self.start()
+            self.start(self._driver)
 
     @callback
     def _sample(self, _: object = None) -> None:
@@ -114,16 +110,13 @@ class SensorSource(_Source):
             self._driver.lose()
 
 
-class DeviceSource(_Source):
+class DeviceSource(_Source[GaugeDriver]):
     """Gives a gauge every sample of one of our devices."""
 
-    def __init__(self, hass: HomeAssistant, driver: GaugeDriver) -> None:
-        super().__init__(hass)
-        self._driver = driver
-        self._device_id: str = driver.host.config["source_device"]
-
     @override
-    def start(self) -> None:
+    def start(self, driver: GaugeDriver) -> None:
+        self._driver = driver
+        self._device_id: str = self._config["source_device"]
         self._watch(self._device_id, self._take)
         gauged = directory(self._hass).gauged
         gauged.append(self._device_id)
@@ -132,9 +125,9 @@ class DeviceSource(_Source):
     def _take(self, reading: Reading | None) -> None:
         if reading and "current" not in reading.values and not reading.net_counter:
             return
-        unit = directory(self._hass).units.get(self._device_id)
-        if reading and unit:
-            number = unit.monitor.display.number
+        device = directory(self._hass).devices.get(self._device_id)
+        if reading and device:
+            number = device.display.number
             volts, amps = number("voltage"), number("current")
             if volts is not None and amps is not None:
                 celsius = number("temperature")
@@ -143,29 +136,25 @@ class DeviceSource(_Source):
         self._driver.lose()
 
 
-class MemberSource(_Source):
+class MemberSource(_Source[BankDriver]):
     """Gives a bank its members, whenever one has news."""
 
-    def __init__(self, hass: HomeAssistant, driver: BankDriver) -> None:
-        super().__init__(hass)
-        self._driver = driver
-        self._members: list[str] = driver.host.config["members"]
-
     @override
-    def start(self) -> None:
+    def start(self, driver: BankDriver) -> None:
+        self._driver = driver
+        self._members: list[str] = self._config["members"]
         for member in self._members:
             self._watch(member, partial(self._update, member))
         self._undo.append(on_every_tick(self._hass, self._check))
         self._check()
 
     def _update(self, member: str | None, reading: Reading | None) -> None:
-        units = directory(self._hass).units
-        measured = reading is not None and "current" in reading.values
+        devices = directory(self._hass).devices
+        measured = reading and not reading.values.keys().isdisjoint(
+            ("current", "power")
+        )
         self._driver.update(
-            {
-                one: units[one].monitor if one in units else None
-                for one in self._members
-            },
+            {one: devices.get(one) for one in self._members},
             member if measured else None,
         )
 

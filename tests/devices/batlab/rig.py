@@ -131,7 +131,7 @@ class Rig:
     async def boot(self):
         """Start as Home Assistant does, from what is on disk."""
         self.memory = json.loads(self.disk)
-        self.driver = PROFILE.driver(self)
+        self.driver = PROFILE.links["serial"].driver(self)
         self.driver.start()
         await self.plug_in()
 

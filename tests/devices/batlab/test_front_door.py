@@ -9,7 +9,7 @@ from homeassistant.helpers import issue_registry as ir
 from homeassistant.helpers.service_info.usb import UsbServiceInfo
 import pytest
 
-from custom_components.battery_gauge.const import DOMAIN
+from custom_components.battery_gauge.model.const import DOMAIN
 from demo.devices.batlab import Batlab, Cell, make_image
 
 CHARGE = {"test": "charge", "chemistry": "li_ion"}
@@ -176,3 +176,16 @@ async def test_a_unit_in_its_bootloader_is_added_and_mended(
     assert await desk.call("flash_firmware", confirm=True, **file) == {"firmware": 7}
     assert repair not in ir.async_get(hass).issues
     assert desk.state("unit_state").state == "ready"
+
+
+async def test_saving_options_does_not_end_a_test(hass, desk):
+    await desk.add()
+    await desk.shows("unit_state", "ready")
+    await desk.call("start_test", cell=1, **CHARGE)
+    await desk.shows("cell_1_mode", "charging")
+    form = await hass.config_entries.options.async_init(desk.entry.entry_id)
+    options = {"publish_interval": 5}
+    await hass.config_entries.options.async_configure(form["flow_id"], options)
+    await hass.async_block_till_done()
+    assert (desk.entry.options, desk.state("cell_1_test").state) == (options, "charge")
+    assert await desk.call("get_test_results") == {"results": []}

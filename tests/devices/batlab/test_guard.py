@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 import pytest
 
 from custom_components.battery_gauge.devices.batlab import PROFILE, guard
-from custom_components.battery_gauge.model.errors import GaugeError
+from custom_components.battery_gauge.model.errors import TranslatedError
 from custom_components.battery_gauge.model.fields import Choice, Number, Toggle
 from demo.devices.batlab import make_image
 
@@ -128,7 +128,7 @@ def test_no_series_of_actions_writes_anything_forbidden(calls, firmware):
 
         rig.after_command = check
         for name, data, pause in calls:
-            with suppress(GaugeError):
+            with suppress(TranslatedError):
                 await rig.act(name, confirm=True, **data)
             await asyncio.sleep(pause)
         await rig.driver.stop()

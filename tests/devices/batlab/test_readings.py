@@ -112,7 +112,7 @@ async def test_another_unit_on_our_port_is_left_alone(rig: Rig):
 
 async def identify(rig):
     rig.memory, rig.wire = {}, Wire(rig)
-    rig.driver = PROFILE.driver(rig)
+    rig.driver = PROFILE.links["serial"].driver(rig)
     return await rig.driver.identify(rig.wire)
 
 

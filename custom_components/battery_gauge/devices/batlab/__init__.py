@@ -3,14 +3,15 @@
 import re
 
 from ...model.fields import Text
+from ...model.link_specs import SerialSpec
 from ...model.links import LinkKind
 from ...model.profile import Action, Control, Profile
 from .display import CELL_QUANTITIES, UNIT_QUANTITIES, cell_keys
 from .driver import CELLS, BatlabDriver
 from .endings import OUTCOMES
-from .monitor import ALARMS
 from .plan import CELL, START_FIELDS
-from .results import QUERY_FIELDS
+from .poller import ALARMS
+from .results import QUERY_FIELDS, Memory
 
 _IDENTITY_REPLY = re.compile(rb"(\xaa\x04[\x00\x01])..", re.DOTALL)
 
@@ -23,8 +24,12 @@ PROFILE = Profile(
     key="batlab",
     manufacturer="Lexcelon",
     model="Batlab",
-    links=frozenset({LinkKind.SERIAL}),
-    driver=BatlabDriver,
+    links={
+        LinkKind.SERIAL: SerialSpec(
+            driver=BatlabDriver, baud_rate=38400, usb_id=("04D8", "000A")
+        )
+    },
+    memory=Memory,
     keys=(
         *UNIT_QUANTITIES,
         *(key for cell in CELLS for key in cell_keys(cell, CELL_QUANTITIES)),
@@ -57,7 +62,5 @@ PROFILE = Profile(
     silence=20,
     is_battery=False,
     child_cells=len(CELLS),
-    baud_rate=38400,
     redact=_redact,
-    usb_id=("04D8", "000A"),
 )

@@ -1,19 +1,19 @@
-"""The tests on one connected unit. However a test ends, its slot is stopped here."""
+"""The tests on one connected Batlab. However a test ends, its slot is stopped here."""
 
 import asyncio
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 
-from ...model.driver import Host
-from ...model.errors import DeviceError, GaugeError, InvalidInputError
+from ...model.driver import StreamHost
+from ...model.errors import DeviceError, InvalidInputError, TranslatedError
 from .endings import EndedError, reason_for
 from .flow import Flow
+from .instrument import Instrument
 from .limits import check_ready
 from .plan import Plan
 from .procedure import Procedure
 from .results import Result, ResultBook
 from .slot import Slot
-from .unit import Unit
 from .watchdog import Watchdog
 
 
@@ -21,7 +21,7 @@ from .watchdog import Watchdog
 class _Run:
     procedure: Procedure
     reason: str | None = None
-    error: GaugeError | None = None
+    error: TranslatedError | None = None
     over: asyncio.Event = field(default_factory=asyncio.Event)
 
 
@@ -30,19 +30,19 @@ class Bench:
 
     def __init__(
         self,
-        host: Host,
-        unit: Unit,
+        host: StreamHost,
+        instrument: Instrument,
         book: ResultBook,
         on_change: Callable[[int, Result | None], None],
     ) -> None:
-        self.unit = unit
+        self.instrument = instrument
         self.closed = False
         self.fault: DeviceError | None = None
         """Set when a slot could not be stopped. Only a new connection clears it."""
         self._host = host
         self._book = book
         self._on_change = on_change
-        self._watchdog = Watchdog(unit, host.now)
+        self._watchdog = Watchdog(instrument, host.now)
         self._runs: dict[int, _Run] = {}
 
     @property
@@ -57,10 +57,10 @@ class Bench:
         """Release LOCK, and stop what a crash or a lost link left running."""
         cells = list(self._book.unproven)
         for cell in cells:
-            slot = self.unit.slots[cell - 1]
+            slot = self.instrument.slots[cell - 1]
             if not await slot.at_rest():
                 await slot.halt()
-        await self.unit.unlock()
+        await self.instrument.unlock()
         # Only now that all of them have stopped may the watchdog be switched off.
         for cell in cells:
             await self._watchdog.release(cell)
@@ -68,9 +68,9 @@ class Bench:
 
     async def start(self, cell: int, plan: Plan) -> None:
         """Return once the test is under way, or raise what kept it from that."""
-        slot = self.unit.slots[cell - 1]
+        slot = self.instrument.slots[cell - 1]
         await self._check(slot, plan)
-        flow = Flow(self.unit, slot, plan, self._watchdog)
+        flow = Flow(self.instrument, slot, plan, self._watchdog)
         result = self._book.open(cell, plan)
         run = self._runs[cell] = _Run(
             Procedure(flow, result, self._host.now, lambda: self._on_change(cell, None))
@@ -91,7 +91,7 @@ class Bench:
             if run:
                 await run.over.wait()
             else:
-                await self.unit.slots[cell - 1].halt()
+                await self.instrument.slots[cell - 1].halt()
         if self.fault:
             raise DeviceError("stop_unproven")
 
@@ -114,7 +114,7 @@ class Bench:
             plan.test == "storage" and sample.volts < plan.storage_volts
         )
         check_ready(slot, sample, plan, charging=charging)
-        least = self.unit.sure_amps
+        least = self.instrument.sure_amps
         if plan.test in ("discharge", "capacity") and plan.discharge_amps < least:
             raise InvalidInputError("current_too_low", least=f"{least + 0.005:.2f}")
 
@@ -125,12 +125,12 @@ class Bench:
             # After a crash, only this note tells us that the current is ours to stop.
             await self._host.save()
             await self._watchdog.guard(flow.slot.cell)
-            await self.unit.unlock()
+            await self.instrument.unlock()
             await run.procedure.run()
             reason = "finished"
-        except (EndedError, GaugeError) as error:
+        except (EndedError, TranslatedError) as error:
             reason = reason_for(error)
-            run.error = error if isinstance(error, GaugeError) else None
+            run.error = error if isinstance(error, TranslatedError) else None
         except asyncio.CancelledError:
             reason = "shutdown"
             raise
@@ -143,7 +143,7 @@ class Bench:
     async def _make_safe(self, slot: Slot) -> None:
         try:
             await slot.halt()
-            await self.unit.unlock()
+            await self.instrument.unlock()
             await self._watchdog.release(slot.cell)
         except DeviceError as error:
             # The other tests must end too, or they would keep the watchdog fed.

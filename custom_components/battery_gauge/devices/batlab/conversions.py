@@ -32,7 +32,7 @@ def milliamp_hours(count: int) -> float:
 
 
 def usb_volts(count: int) -> float | None:
-    """The unit measures a fixed 4.096 V against USB, so a lower count is more."""
+    """The Batlab measures a fixed 4.096 V against USB, so a lower count is more."""
     return 4.096 * FULL_SCALE / count if FULL_SCALE // 2 < count <= FULL_SCALE else None
 
 

@@ -38,16 +38,18 @@ CELL_QUANTITIES = {
     "voltage": replace(VOLTS, high=4.5, shown_digits=3, step=0.05, deadband=0.002),
     "current": replace(AMPS, low=-4.1, high=4.1, step=0.05, deadband=0.005),
     "temperature": replace(CELSIUS, step=2, deadband=0.25),
-    "charge": Quantity("", "mAh", 0, step=50, deadband=1),
+    "charge": Quantity(unit="mAh", low=0, step=50, deadband=1),
     "stop_reason": choice("none", *REASONS),
     "test": choice("none", *TESTS),
     "phase": choice("idle", *PHASES, *OUTCOMES),
     "progress": replace(PERCENT, digits=0, step=2),
-    "cycle": diagnostic(Quantity("", None, 1, MAX_CYCLES, step=1)),
+    "cycle": diagnostic(Quantity(low=1, high=MAX_CYCLES, step=1)),
     "label": TEXT,
-    "capacity": Quantity("", "mAh", 0, digits=1, step=0.1),
-    "energy": Quantity("energy_storage", "Wh", 0, digits=3, shown_digits=2, step=0.001),
-    "impedance": Quantity("", "mΩ", 0, digits=1, shown_digits=1, step=0.1),
+    "capacity": Quantity(unit="mAh", low=0, digits=1, step=0.1),
+    "energy": Quantity(
+        kind="energy_storage", unit="Wh", low=0, digits=3, shown_digits=2, step=0.001
+    ),
+    "impedance": Quantity(unit="mΩ", low=0, digits=1, shown_digits=1, step=0.1),
     "peak_temperature": replace(CELSIUS, averaged=False, step=0.1, deadband=0),
 }
 UNIT_QUANTITIES = {

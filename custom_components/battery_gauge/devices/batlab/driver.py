@@ -5,8 +5,8 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
-from ...model.driver import Driver, Host
-from ...model.errors import DeviceError, GaugeError, InvalidInputError
+from ...model.driver import StreamDriver, StreamHost
+from ...model.errors import DeviceError, InvalidInputError, TranslatedError
 from ...model.links import StreamLink
 from ...model.profile import Request, Response
 from ...model.reading import Event, Reading
@@ -16,26 +16,26 @@ from .display import cell_keys, outcome_values
 from .flashing import flash
 from .framing import Packet
 from .image import MAX_FILE_BYTES, read_image
-from .monitor import Monitor
+from .instrument import in_bootloader, read_instrument
 from .plan import make_plan
+from .poller import Poller
 from .registers import SLOTS, UNIT, Global, Led
 from .results import Result, ResultBook
-from .unit import in_bootloader, read_unit
 
 CELLS = tuple(index + 1 for index in SLOTS)
 BLINK_SECONDS = 10
 _POLL_SECONDS = 1
 
 
-class BatlabDriver(Driver):
-    """The bench and the monitor belong to one connection, and the book to all."""
+class BatlabDriver(StreamDriver):
+    """The bench and the poller belong to one connection, and the book to all."""
 
-    def __init__(self, host: Host) -> None:
+    def __init__(self, host: StreamHost) -> None:
         super().__init__(host)
         self._book: ResultBook
         self._bus: Bus | None = None
         self._bench: Bench | None = None
-        self._monitor: Monitor | None = None
+        self._poller: Poller | None = None
         self._polling = asyncio.Lock()
         self._in_bootloader = False
         self._flashing = False
@@ -56,7 +56,7 @@ class BatlabDriver(Driver):
         # The bootloader knows no serial number, but it must be added to be mended.
         if await in_bootloader(bus):
             return {}
-        identity = (await read_unit(bus)).identity
+        identity = (await read_instrument(bus)).identity
         return {"identity": identity} if identity else {}
 
     async def converse(self, link: StreamLink) -> None:
@@ -69,25 +69,27 @@ class BatlabDriver(Driver):
                     await self._poll(bus)
                 await asyncio.sleep(_POLL_SECONDS)
         except Exception:
-            # The unit may still hear us, so try to stop it before the link closes.
+            # The Batlab may still hear us, so try to stop it before the link closes.
             await self._end_tests("link_lost")
             raise
         finally:
             self._in_bootloader = False
-            self._monitor = None
+            self._poller = None
             if self._bench:
                 self._bench.close("link_lost")
 
     async def stop(self) -> None:
         self._stopped = True
-        connected = self._monitor is not None
+        connected = self._poller is not None
         await self._end_tests("shutdown")
         if self._bench and connected and not self._flashing:
             with suppress(DeviceError):
                 async with self._polling:
                     await self._bench.recover()
-                    await self._bench.unit.bus.write(UNIT, Global.MESSAGE_LED, Led.OFF)
-                    for slot in self._bench.unit.slots:
+                    await self._bench.instrument.bus.write(
+                        UNIT, Global.MESSAGE_LED, Led.OFF
+                    )
+                    for slot in self._bench.instrument.slots:
                         await slot.stream(False)
 
     async def start_test(self, request: Request) -> Response:
@@ -95,8 +97,8 @@ class BatlabDriver(Driver):
             raise InvalidInputError("missing_field", field="cell")
         plan = make_plan(request.data)
         bench = self._ready_bench()
-        if not bench.unit.has_watchdog and not request.confirmed:
-            raise InvalidInputError("no_watchdog", firmware=bench.unit.firmware)
+        if not bench.instrument.has_watchdog and not request.confirmed:
+            raise InvalidInputError("no_watchdog", firmware=bench.instrument.firmware)
         await bench.start(cell, plan)
         return None
 
@@ -111,7 +113,7 @@ class BatlabDriver(Driver):
         return {"results": self._book.query(wanted)}
 
     async def blink(self, request: Request) -> Response:
-        bus = self._ready_bench().unit.bus
+        bus = self._ready_bench().instrument.bus
         await bus.write(UNIT, Global.MESSAGE_LED, Led.FAST)
         if self._end_blink:
             self._end_blink()
@@ -125,7 +127,7 @@ class BatlabDriver(Driver):
             self._refuse_if_testing(self._ready_bench())
         self._flashing = True
         over = asyncio.Event()
-        error: GaugeError | None = DeviceError("flash_broken")
+        error: TranslatedError | None = DeviceError("flash_broken")
 
         async def work() -> None:
             nonlocal error
@@ -133,7 +135,7 @@ class BatlabDriver(Driver):
                 async with self._polling:
                     await self._flash(image)
                 error = None
-            except GaugeError as raised:
+            except TranslatedError as raised:
                 error = raised
             finally:
                 self._flashing = False
@@ -144,18 +146,18 @@ class BatlabDriver(Driver):
         await over.wait()
         if error:
             raise error
-        return {"firmware": self._ready_bench().unit.firmware}
+        return {"firmware": self._ready_bench().instrument.firmware}
 
     async def _flash(self, image: bytes) -> None:
         if (bus := self._bus) is None:
             raise DeviceError("not_connected")
-        if self._monitor and (bench := self._bench):
-            for slot in bench.unit.slots:
+        if self._poller and (bench := self._bench):
+            for slot in bench.instrument.slots:
                 if not await slot.at_rest():
                     raise InvalidInputError("flash_while_testing")
             self._refuse_if_testing(bench)
             bench.close("shutdown")
-            self._monitor = None
+            self._poller = None
         self._in_bootloader = True
         self._show_state("flashing", 0)
         await flash(bus, image, lambda percent: self._show_state("flashing", percent))
@@ -163,12 +165,12 @@ class BatlabDriver(Driver):
         await self._poll(bus)
 
     async def _poll(self, bus: Bus) -> None:
-        if not self._monitor:
+        if not self._poller:
             await self._meet(bus)
-        if self._bench and self._monitor:
+        if self._bench and self._poller:
             if self._bench.fault:
                 raise self._bench.fault
-            await self._monitor.poll()
+            await self._poller.poll()
 
     async def _meet(self, bus: Bus) -> None:
         await self._end_tests("link_lost")
@@ -177,14 +179,14 @@ class BatlabDriver(Driver):
         if self._in_bootloader:
             self._show_state("bootloader", None)
             return
-        unit = await read_unit(bus)
-        # Ports swap names. Another unit's tests are not ours to stop.
-        if self.host.config.get("identity") not in (None, unit.identity):
-            raise DeviceError("other_batlab", serial=unit.identity)
-        bench = Bench(self.host, unit, self._book, self._on_change)
+        instrument = await read_instrument(bus)
+        # Ports swap names. Another Batlab's tests are not ours to stop.
+        if self.host.config.get("identity") not in (None, instrument.identity):
+            raise DeviceError("other_batlab", serial=instrument.identity)
+        bench = Bench(self.host, instrument, self._book, self._on_change)
         await bench.recover()
         self._bench = bench
-        self._monitor = Monitor(self.host, bench, self._book)
+        self._poller = Poller(self.host, bench, self._book)
 
     async def _end_tests(self, reason: str) -> None:
         if self._bench:
@@ -206,12 +208,12 @@ class BatlabDriver(Driver):
             raise InvalidInputError("flash_while_testing")
 
     def _on_packet(self, packet: Packet) -> None:
-        if self._monitor:
-            self._monitor.on_packet(packet)
+        if self._poller:
+            self._poller.on_packet(packet)
 
     def _on_change(self, cell: int, result: Result | None) -> None:
-        if self._monitor:
-            values = self._monitor.cell_values(cell)
+        if self._poller:
+            values = self._poller.cell_values(cell)
         else:
             values = cell_keys(cell, outcome_values(None, self._book.shown(cell)))
         events = (

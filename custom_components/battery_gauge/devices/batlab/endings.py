@@ -1,6 +1,6 @@
 """Why a test or a slot stopped, and what that makes of the test."""
 
-from ...model.errors import GaugeError
+from ...model.errors import TranslatedError
 
 OUTCOMES = ("completed", "stopped", "failed", "interrupted")
 
@@ -47,7 +47,7 @@ class EndedError(Exception):
         self.reason = reason
 
 
-def reason_for(error: EndedError | GaugeError) -> str:
+def reason_for(error: EndedError | TranslatedError) -> str:
     if isinstance(error, EndedError):
         return error.reason
     if error.key in ("batlab_silent", "not_connected"):

@@ -6,8 +6,8 @@ from collections.abc import Callable
 from ...model.errors import DeviceError
 from .bus import REPLY_SECONDS, Bus
 from .image import ERASED
+from .instrument import in_bootloader
 from .registers import APPLICATION, BOOT, UNIT, Boot, Global
-from .unit import in_bootloader
 
 _RESTART_SECONDS = 2
 _ERASE_SECONDS = 5

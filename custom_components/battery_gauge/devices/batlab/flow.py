@@ -4,11 +4,11 @@ import asyncio
 
 from .conversions import SETPOINTS_PER_AMP
 from .endings import EndedError
+from .instrument import Instrument
 from .limits import Limits, check_ready
 from .plan import Plan
 from .registers import Cell, Flag, Mode
 from .slot import Sample, Slot
-from .unit import Unit
 from .watchdog import Watchdog
 
 SAMPLE_SECONDS = 10
@@ -22,8 +22,10 @@ _END_OF_TRAVEL = {Mode.CHARGE: "high_voltage", Mode.DISCHARGE: "low_voltage"}
 class Flow:
     """One test's hold on its slot. Whatever ends the test is raised from here."""
 
-    def __init__(self, unit: Unit, slot: Slot, plan: Plan, watchdog: Watchdog) -> None:
-        self.unit = unit
+    def __init__(
+        self, instrument: Instrument, slot: Slot, plan: Plan, watchdog: Watchdog
+    ) -> None:
+        self.instrument = instrument
         self.slot = slot
         self.plan = plan
         self.peak_celsius: float | None = None
@@ -85,7 +87,7 @@ class Flow:
             return None
         breach = limits.breach(sample)
         # Above 4.096 A the unit reads zero, which defeats its own current limit.
-        if not sample.amps and self.amps >= self.unit.sure_amps:
+        if not sample.amps and self.amps >= self.instrument.sure_amps:
             breach = breach or "no_current"
         self._strikes = self._strikes + 1 if breach else 0
         if breach and self._strikes >= _STRIKES:
@@ -107,7 +109,7 @@ class Flow:
         return await self.watch_rest()
 
     async def _explain(self, sample: Sample) -> str:
-        # To the unit, a cell that is pulled out has merely reached a voltage limit.
+        # To the Batlab, a cell that is pulled out has merely reached a voltage limit.
         if not sample.has_cell:
             return "cell_reversed" if sample.status & Flag.REVERSED else "cell_empty"
         await self._watchdog.feed()

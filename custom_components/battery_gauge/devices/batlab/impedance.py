@@ -13,7 +13,7 @@ _SETTLING_SAMPLES = 3
 
 
 async def measure_milliohms(flow: Flow, sine_steps: int) -> float:
-    unit, slot = flow.unit, flow.slot
+    instrument, slot = flow.instrument, flow.slot
     swing = next((each for each in _SWINGS if each <= flow.plan.amps), _SWINGS[-1])
     peak = swing + SINE_OFFSET / SETPOINTS_PER_AMP
     limits = Limits.of(flow.plan, Mode.IMPEDANCE, peak)
@@ -22,13 +22,13 @@ async def measure_milliohms(flow: Flow, sine_steps: int) -> float:
         Global.SINE_OFFSET: SINE_OFFSET,
         Global.SINE_DIVIDER: _SWINGS.index(swing),
     }
-    async with unit.sine:
+    async with instrument.sine:
         try:
-            await unit.bus.write_checked(UNIT, sine)
+            await instrument.bus.write_checked(UNIT, sine)
             await flow.start(limits, 0)
             for _ in range(_SETTLING_SAMPLES):
                 await flow.watch(limits)
-            async with unit.locked():
+            async with instrument.locked():
                 amp_swing = amps(await slot.read(Cell.CURRENT_SWING))
                 volt_swing = volts(await slot.read(Cell.VOLTAGE_SWING))
             # The swings count only if the unit had not stopped by then.

@@ -11,7 +11,7 @@ from .registers import Cell, Flag, Mode
 from .slot import Sample, Slot
 
 MIN_CHARGE_CELSIUS = 0
-"""Charging a frozen cell plates lithium. The unit has no limit for that."""
+"""Charging a frozen cell plates lithium. The Batlab has no limit for that."""
 _SLACK_VOLTS = 0.02
 _SLACK_CELSIUS = 0.5
 
@@ -26,7 +26,7 @@ _STATUS_FAULTS = (
 
 @dataclass(frozen=True, slots=True)
 class Limits:
-    """The unit enforces these. Both voltages apply, whichever way current flows."""
+    """The Batlab enforces these. Both voltages apply, whichever way current flows."""
 
     mode: Mode
     high_volts: float

@@ -2,9 +2,9 @@
 
 from collections.abc import Mapping
 from copy import deepcopy
-from typing import Any
+from typing import Any, TypedDict
 
-from ...model.driver import Host
+from ...model.driver import StreamHost
 from ...model.fields import Choice, Field, Number
 from .endings import outcome_of
 from .plan import CELL, LABEL, TEST, Plan
@@ -37,10 +37,19 @@ _OF_THE_CELL = ("capacity", "energy", "impedance", "label")
 _OF_THE_TEST = ("test", "outcome", "reason", "peak_temperature")
 
 
+class Memory(TypedDict, total=False):
+    """What the book stores. Cells are keyed by their number, as text."""
+
+    results: list[dict[str, Any]]
+    open: dict[str, dict[str, Any]]
+    shown: dict[str, dict[str, Any]]
+    unproven: list[int]
+
+
 class ResultBook:
     """The driver's memory. All but the results have at most one entry for each cell."""
 
-    def __init__(self, host: Host) -> None:
+    def __init__(self, host: StreamHost) -> None:
         self._host = host
         memory = host.memory
         self._results: list[Result] = memory.setdefault("results", [])

@@ -10,7 +10,7 @@ from .registers import Cell, Flag, Mode
 
 _LIVE = (Cell.MODE, Cell.STATUS, Cell.TEMPERATURE, Cell.CURRENT, Cell.VOLTAGE)
 _ONCE_A_SECOND = 9
-"""The unit waits one tenth of a second longer than it is told."""
+"""The Batlab waits one tenth of a second longer than it is told."""
 
 # The first match is the reason: a voltage bit can follow from any of the others.
 _ERROR_REASONS = (

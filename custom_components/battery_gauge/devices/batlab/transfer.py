@@ -1,4 +1,4 @@
-"""Charge or discharge to a voltage. The unit cannot hold one, so we taper."""
+"""Charge or discharge to a voltage. The Batlab cannot hold one, so we taper."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -114,7 +114,7 @@ class Transfer:
 
     def _count(self, sample: Sample, seconds: float) -> None:
         amps = sample.amps
-        if not amps and self._flow.amps < self._flow.unit.sure_amps:
+        if not amps and self._flow.amps < self._flow.instrument.sure_amps:
             amps = self._flow.amps
             self._unmeasured += amps * seconds / 3.6
         else:

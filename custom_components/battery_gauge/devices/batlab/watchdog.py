@@ -5,8 +5,8 @@ from collections.abc import Callable
 from math import inf
 
 from .endings import EndedError
+from .instrument import Instrument
 from .registers import UNIT, WATCHDOG_ON, WATCHDOG_RELOAD, Global
-from .unit import Unit
 
 FEED_SECONDS = 5
 
@@ -17,11 +17,11 @@ class Watchdog:
     The tests feed it as they check their samples; no timer does it for them.
     """
 
-    def __init__(self, unit: Unit, now: Callable[[], float]) -> None:
-        self._unit = unit
-        self._bus = unit.bus
+    def __init__(self, instrument: Instrument, now: Callable[[], float]) -> None:
+        self._instrument = instrument
+        self._bus = instrument.bus
         self._now = now
-        self._settings = WATCHDOG_ON if unit.has_watchdog else 0
+        self._settings = WATCHDOG_ON if instrument.has_watchdog else 0
         self._guarded: set[int] = set()
         self._armed = False
         self._fed = -inf
@@ -52,11 +52,13 @@ class Watchdog:
         """Reload it, unless it has run out or the unit has lost our settings."""
         if await self._bus.read(UNIT, Global.SETTINGS) != self._settings:
             raise EndedError("unit_reset")
-        if self._unit.has_watchdog and not await self._bus.read(UNIT, Global.WATCHDOG):
+        if self._instrument.has_watchdog and not await self._bus.read(
+            UNIT, Global.WATCHDOG
+        ):
             raise EndedError("watchdog")
         await self._reload()
 
     async def _reload(self) -> None:
-        if self._unit.has_watchdog:
+        if self._instrument.has_watchdog:
             await self._bus.write(UNIT, Global.WATCHDOG, WATCHDOG_RELOAD)
         self._fed = self._now()

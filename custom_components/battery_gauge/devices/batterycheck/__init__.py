@@ -3,6 +3,7 @@
 from dataclasses import replace
 from math import inf
 
+from ...model.link_specs import BroadcastSpec
 from ...model.links import LinkKind
 from ...model.profile import IMPORT_HISTORY, Action, Control, Fix, Profile
 from ...model.quantities import (
@@ -22,9 +23,11 @@ PROFILE = Profile(
     key="batterycheck",
     manufacturer="BMPRO",
     model="BatteryCheck",
-    links=frozenset({LinkKind.ADVERTISEMENT}),
-    driver=BatteryCheck,
-    recognise=broadcast.recognise,
+    links={
+        LinkKind.ADVERTISEMENT: BroadcastSpec(
+            driver=BatteryCheck, recognise=broadcast.recognise
+        )
+    },
     redact=broadcast.redact,
     has_log=True,
     keys=(
@@ -51,7 +54,7 @@ PROFILE = Profile(
         "device_time_remaining": rare(MINUTES),
         "voltage_charge": rare(PERCENT),
         "average_discharge": rare(replace(AMPS, averaged=False)),
-        "uptime": rare(Quantity("duration", "s", 0, deadband=600)),
+        "uptime": rare(Quantity(kind="duration", unit="s", low=0, deadband=600)),
     },
     actions={
         "get_settings": Action(BatteryCheck.get_settings, reads_only=True),

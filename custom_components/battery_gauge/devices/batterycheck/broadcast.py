@@ -5,7 +5,7 @@ from struct import Struct
 
 from ...model.errors import BadFrameError
 from ...model.links import Advertisement
-from ...model.reading import Counter, Facts, Reading
+from ...model.reading import Counter, Draft, Facts
 
 SERVICE_DATA_UUID = "0000fe0e-0000-1000-8000-00805f9b34fb"
 LENGTH = 18
@@ -29,7 +29,7 @@ def recognise(advertisement: Advertisement) -> bool:
     return len(data) == LENGTH and data[0] in (INTRODUCTION, STATUS, INFO)
 
 
-def decode(data: bytes, name: str = "") -> Reading:
+def decode(data: bytes, name: str = "") -> Draft:
     if len(data) != LENGTH:
         raise BadFrameError("length")
     if data[0] == STATUS:
@@ -41,49 +41,47 @@ def decode(data: bytes, name: str = "") -> Reading:
     raise BadFrameError("unknown")
 
 
-def _status(data: bytes) -> Reading:
+def _status(data: bytes) -> Draft:
     millivolts, milliamps, charge, shunt, battery, uptime = _STATUS.unpack(data)
     # The charge is a net counter from power-up, not what the battery holds.
-    reading = Reading({"charge_counter": charge / 1000, "uptime": float(uptime)})
-    reading.net_counter = Counter(charge / 1000, "Ah", uptime, 2**32 / 1000)
-    reading.put("voltage", millivolts / 1000, 0, 33)
-    reading.put("current", milliamps / 1000, -MOST_AMPS, MOST_AMPS)
-    reading.put("temperature", battery, -50, 125)
-    reading.put("shunt_temperature", shunt, -50, 125)
-    return reading
+    draft = Draft({"charge_counter": charge / 1000, "uptime": float(uptime)})
+    draft.net_counter = Counter(charge / 1000, "Ah", uptime, 2**32 / 1000)
+    draft.put("voltage", millivolts / 1000, 0, 33)
+    draft.put("current", milliamps / 1000, -MOST_AMPS, MOST_AMPS)
+    draft.put("temperature", battery, -50, 125)
+    draft.put("shunt_temperature", shunt, -50, 125)
+    return draft
 
 
-def _info(data: bytes) -> Reading:
+def _info(data: bytes) -> Draft:
     minutes, capacity, charge, health, by_voltage, _, filtered = _INFO.unpack(data)
-    reading = estimates(minutes, capacity, charge, health)
-    reading.values["average_discharge"] = filtered * 0.016
+    draft = estimates(minutes, capacity, charge, health)
+    draft.values["average_discharge"] = filtered * 0.016
     if by_voltage > 250:
-        reading.bad_fields += 1
+        draft.bad_fields += 1
     else:
-        reading.values["voltage_charge"] = min(by_voltage / 2, 100.0)
-    return reading
+        draft.values["voltage_charge"] = min(by_voltage / 2, 100.0)
+    return draft
 
 
-def estimates(minutes: int, capacity: int, charge: int, health: int) -> Reading:
+def estimates(minutes: int, capacity: int, charge: int, health: int) -> Draft:
     """Decode what the unit works out. One that was never set up sends all zeros."""
     keys = ("device_time_remaining", "capacity", "state_of_charge", "state_of_health")
     if capacity == 0:
-        return Reading(dict.fromkeys(keys))
-    reading = Reading()
+        return Draft(dict.fromkeys(keys))
+    draft = Draft()
     if minutes == NO_TIME:
-        reading.values["device_time_remaining"] = None
+        draft.values["device_time_remaining"] = None
     else:
-        reading.put("device_time_remaining", minutes, 0, 64000)
-    reading.put("capacity", capacity / 4, 0, MOST_AMP_HOURS * 1.2)
-    reading.put("state_of_health", health / 2, 0, 125)
+        draft.put("device_time_remaining", minutes, 0, 64000)
+    draft.put("capacity", capacity / 4, 0, MOST_AMP_HOURS * 1.2)
+    draft.put("state_of_health", health / 2, 0, 125)
     # The scale runs to 125 %, which a battery sensor cannot show.
-    reading.put(
-        "state_of_charge", min(charge, 200) / 2 if charge <= 250 else -1, 0, 100
-    )
-    return reading
+    draft.put("state_of_charge", min(charge, 200) / 2 if charge <= 250 else -1, 0, 100)
+    return draft
 
 
-def _introduction(data: bytes, name: str) -> Reading:
+def _introduction(data: bytes, name: str) -> Draft:
     product, major, minor, letter, software, serial, _ = _INTRODUCTION.unpack(data)
     named_model = name.partition(" ")[0]
     suffix = letter.decode() if letter.isalpha() else ""
@@ -96,7 +94,7 @@ def _introduction(data: bytes, name: str) -> Reading:
         hw_version=f"{major}.{minor}{suffix}",
         sw_version=f"{software >> 4}.{software & 15}",
     )
-    return Reading(facts=facts, bad_fields=int(not is_serial))
+    return Draft(facts=facts, bad_fields=int(not is_serial))
 
 
 def redact(raw: bytes) -> bytes:

@@ -5,11 +5,13 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, override
 
-from ...model.driver import Driver
+from ...model.description import Claims
+from ...model.driver import BroadcastDriver
 from ...model.errors import DeviceError, InvalidInputError
 from ...model.history import DeviceLog
 from ...model.links import Advertisement, GattLink, write_and_verify
 from ...model.profile import Request, Response
+from ...model.reading import Reading
 from . import broadcast, records, settings
 
 _PREFIX = "ffffff53-4554-4543-2043-414e20424c"
@@ -24,7 +26,7 @@ MOST_RECORDS = 1008
 """Two weeks. The specification gives the log's length as two, three and seven days."""
 
 
-class BatteryCheck(Driver):
+class BatteryCheck(BroadcastDriver):
     """BC100, BCPRO and BC300."""
 
     @override
@@ -33,16 +35,16 @@ class BatteryCheck(Driver):
         if data is None:
             # A scan response holds only the name.
             return
-        reading = broadcast.decode(data, advertisement.name)
-        if "capacity" in reading.values:
-            blank = reading.values["capacity"] is None
+        draft = broadcast.decode(data, advertisement.name)
+        if "capacity" in draft.values:
+            blank = draft.values["capacity"] is None
             self.host.notice("no_state_of_charge", blank and not self.host.has_gauge())
-        self.host.publish(reading)
+        self.host.publish(draft.finish())
 
     async def get_settings(self, request: Request) -> Response:
         async with self.host.gatt() as link:
             return (
-                settings.decode_app(await link.read(APP))
+                self._note_settings(await link.read(APP))
                 | settings.decode_sampling(await link.read(SAMPLING))
                 | settings.decode_name(await link.read(NAME))
             )
@@ -62,7 +64,14 @@ class BatteryCheck(Driver):
                 await write_and_verify(link, SAMPLING, preset)
             if written := force or wanted != held:
                 await write_and_verify(link, APP, wanted)
+        self._note_settings(wanted)
         return {"changed": written, "before": before, "after": after}
+
+    def _note_settings(self, block: bytes) -> dict[str, Any]:
+        values = settings.decode_app(block)
+        claims = Claims(chemistry=values["chemistry"])
+        self.host.publish(Reading(claims=claims, live=False))
+        return values
 
     async def set_sampling_parameters(self, request: Request) -> Response:
         settings.check_sampling(request.data)
@@ -127,15 +136,17 @@ class BatteryCheck(Driver):
         raise InvalidInputError("no_set_soc_full")
 
     @override
-    async def read_log(self) -> DeviceLog:
+    async def read_log(self, progress: Callable[[float], None]) -> DeviceLog:
         async with self.host.gatt(DOWNLOAD_SECONDS) as link:
             status = records.decode_status(await link.read(STATUS))
             wall = self.host.local_time().timestamp()
-            found = await self._download(link, status["uptime"])
+            found = await self._download(link, status["uptime"], progress)
         knows_charge = status.get("state_of_charge") is not None
         return records.place(found, status["uptime"], wall, knows_charge=knows_charge)
 
-    async def _download(self, link: GattLink, uptime: int) -> list[records.Record]:
+    async def _download(
+        self, link: GattLink, uptime: int, progress: Callable[[float], None]
+    ) -> list[records.Record]:
         if not link.has(HISTORY) or not link.has(HISTORY_CONTROL):
             return []
         found: dict[int, records.Record] = {}
@@ -149,7 +160,7 @@ class BatteryCheck(Driver):
                     arrived.set()
             if found:
                 due = max(uptime - min(found), 1) / records.RECORD_SECONDS
-                self.host.progress(min(100 * len(found) / due, 100))
+                progress(min(100 * len(found) / due, 100))
 
         async def ask(since: int) -> None:
             await link.write(

@@ -5,10 +5,10 @@ from itertools import pairwise
 from struct import Struct
 from typing import Any
 
-from ...model.chemistry import CHEMISTRIES
 from ...model.errors import DeviceError, InvalidInputError
 from ...model.fields import Choice, Field, Number, Numbers, Text, Toggle
 from ...model.reading import printable
+from .presets import PRESETS
 
 NAME_BYTES = 20
 _APP = Struct("<BBHHHB7sBB2s")
@@ -17,7 +17,7 @@ _TYPES = {1: "agm", 2: "calcium", 3: "wet", 4: "lifepo4", 5: "gel"}
 _VOLTS = Number(8, 16, 0.001, "V")
 
 APP_FIELDS: dict[str, Field] = {
-    "chemistry": Choice(tuple(CHEMISTRIES), "chemistry"),
+    "chemistry": Choice(tuple(PRESETS), "chemistry"),
     "capacity": Number(1, 800, 0.25, "Ah"),
     "peukert": Choice((1.0, 1.05, 1.1, 1.15, 1.2, 1.25), section="details"),
     "tail_current": Number(0.1, 25, 0.01, "%", section="details"),
@@ -87,7 +87,7 @@ def change_app(held: bytes, changes: Mapping[str, Any]) -> bytes:
             raise InvalidInputError("blank_unit")
         values = dict(_FIRST_SETTINGS)
     if changes.get("chemistry", values.get("chemistry")) != values.get("chemistry"):
-        preset = CHEMISTRIES[changes["chemistry"]]
+        preset = PRESETS[changes["chemistry"]]
         values["peukert"] = preset.peukert
         values["tail_voltage"] = preset.tail_voltage
         values["voltage_map"] = list(preset.voltage_map)
@@ -133,7 +133,7 @@ def encode_sampling(values: Mapping[str, float]) -> bytes:
 
 
 def preset_sampling(chemistry: str) -> bytes:
-    preset = CHEMISTRIES[chemistry]
+    preset = PRESETS[chemistry]
     values = (30, preset.midpoint_voltage, 2, preset.discharging_voltage, 120)
     return encode_sampling(dict(zip(SAMPLING_FIELDS, values, strict=True)))
 

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+from ...model.link_specs import BroadcastSpec
 from ...model.links import LinkKind
 from ...model.profile import Profile
 from ...model.quantities import (
@@ -15,7 +16,7 @@ from ...model.quantities import (
     rare,
 )
 from . import broadcast
-from .driver import BatteryMole
+from .driver import BatteryMole, Memory
 
 _ALARMS = tuple(broadcast.ALARMS.values())
 
@@ -23,10 +24,14 @@ PROFILE = Profile(
     key="batterymole",
     manufacturer="4 Peaks Technology",
     model="BatteryMole",
-    links=frozenset({LinkKind.ADVERTISEMENT}),
-    driver=BatteryMole,
-    recognise=broadcast.recognise,
-    address_prefix=broadcast.ADDRESS_PREFIX,
+    links={
+        LinkKind.ADVERTISEMENT: BroadcastSpec(
+            driver=BatteryMole,
+            recognise=broadcast.recognise,
+            address_prefix=broadcast.ADDRESS_PREFIX,
+        )
+    },
+    memory=Memory,
     sleeps=True,
     own_alarms=True,
     alarms=_ALARMS,
@@ -40,11 +45,19 @@ PROFILE = Profile(
     ),
     quantities={
         "start_voltage": replace(VOLTS, averaged=False, step=0.01),
-        "start_time": Quantity("duration", "s", 0, 100, 2, 2, step=0.01),
+        "start_time": Quantity(
+            kind="duration",
+            unit="s",
+            low=0,
+            high=100,
+            digits=2,
+            shown_digits=2,
+            step=0.01,
+        ),
         "self_test": diagnostic(flag("problem")),
         "self_test_code": diagnostic(TEXT),
         "last_reset": diagnostic(choice(*broadcast.RESETS.values())),
-        "eeprom_index": rare(Quantity("", low=0, high=999, step=1)),
+        "eeprom_index": rare(Quantity(low=0, high=999, step=1)),
         **{f"{name}_count": rare(COUNT) for name in _ALARMS},
     },
     notices={"no_raw_packets": None},

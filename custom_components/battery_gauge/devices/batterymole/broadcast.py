@@ -10,7 +10,7 @@ import re
 from ...model.errors import BadFrameError
 from ...model.links import Advertisement
 from ...model.quantities import Value
-from ...model.reading import Reading
+from ...model.reading import Draft
 
 ADDRESS_PREFIX = "C4:"
 ALARMS = {
@@ -37,7 +37,7 @@ _ALARM = re.compile(r"A(\d)(?:([STUOB])(\d\d\.\d\d|[-.]{5})|(C)(\d\d|100|---?))"
 class Packet:
     """One packet's structures."""
 
-    reading: Reading = field(default_factory=Reading)
+    draft: Draft = field(default_factory=Draft)
     alarms: dict[str, tuple[int, float | None]] = field(default_factory=dict)
     """Each alarm's cyclic counter, and the value that raised it."""
     counters: dict[str, int] | None = None
@@ -48,7 +48,7 @@ def recognise(advertisement: Advertisement) -> bool:
     if not advertisement.address.startswith(ADDRESS_PREFIX):
         return False
     try:
-        return not decode(advertisement.manufacturer_data).reading.bad_fields
+        return not decode(advertisement.manufacturer_data).draft.bad_fields
     except BadFrameError:
         return False
 
@@ -59,7 +59,7 @@ def decode(structures: Iterable[bytes]) -> Packet:
         if _add(packet, structure[2:]):
             understood += 1
         else:
-            packet.reading.bad_fields += 1
+            packet.draft.bad_fields += 1
     if not understood:
         raise BadFrameError("unknown")
     return packet
@@ -71,20 +71,20 @@ def _number(digits: str) -> float | None:
 
 
 def _add(packet: Packet, payload: bytes) -> bool:
-    text, reading = payload.decode("latin-1"), packet.reading
-    letter, values = text[:1], reading.values
+    text, draft = payload.decode("latin-1"), packet.draft
+    letter, values = text[:1], draft.values
     if match := _DECIMAL.fullmatch(text):
         if (number := _number(match[1])) is None:
             values[_DECIMALS[letter]] = None
         else:
-            reading.put(
+            draft.put(
                 _DECIMALS[letter], number, 0, 100 if letter == "T" else MOST_VOLTS
             )
     elif match := _TEMPERATURE.fullmatch(text):
         if _number(match[1]) is None:
             values["temperature"] = None
         else:
-            reading.put("temperature", (int(text) - 32) / 1.8, -50, 125)
+            draft.put("temperature", (int(text) - 32) / 1.8, -50, 125)
     elif match := _CHARGE.fullmatch(text):
         values["state_of_charge"] = _number(match[1])
     elif match := _ALARM.fullmatch(text):

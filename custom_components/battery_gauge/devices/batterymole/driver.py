@@ -1,10 +1,10 @@
 """Listens to a BatteryMole, which only ever broadcasts."""
 
-from typing import Any, override
+from typing import Any, TypedDict, override
 
-from ...model.driver import Driver, Host
+from ...model.driver import BroadcastDriver, BroadcastHost
 from ...model.links import Advertisement
-from ...model.reading import Facts, Reading
+from ...model.reading import Draft, Facts, Reading
 from . import broadcast
 from .alarms import AlarmTracker
 
@@ -12,10 +12,27 @@ KEPT_STARTS = 10
 PARTIAL_PACKETS_FOR_A_REPAIR = 5
 
 
-class BatteryMole(Driver):
+class Start(TypedDict):
+    """One start of the engine."""
+
+    time: str
+    voltage: float | None
+    seconds: float
+
+
+class Memory(TypedDict, total=False):
+    """The last starts, and what the alarm tracker keeps by alarm name."""
+
+    starts: list[Start]
+    alarms: dict[str, int]
+    uncounted: dict[str, int]
+    counters: dict[str, int]
+
+
+class BatteryMole(BroadcastDriver):
     """The Bluetooth model, BMBT."""
 
-    def __init__(self, host: Host) -> None:
+    def __init__(self, host: BroadcastHost) -> None:
         super().__init__(host)
         self._tracker = AlarmTracker(host.memory)
         self._starts: list[dict[str, Any]] = host.memory.setdefault("starts", [])
@@ -28,36 +45,31 @@ class BatteryMole(Driver):
     @override
     def on_advertisement(self, advertisement: Advertisement) -> None:
         packet = broadcast.decode(advertisement.manufacturer_data)
-        reading = packet.reading
-        reading.events = tuple(self._tracker.take(packet, self.host.now()))
-        reading.alarms = self._tracker.alarms
+        draft = packet.draft
+        events = tuple(self._tracker.take(packet, self.host.now()))
+        draft.alarms = self._tracker.alarms
         if self._tracker.changed:
             self.host.remember()
         # Two digits cannot tell empty from full; the charge alarm can.
-        if (
-            reading.values.get("state_of_charge") == 0
-            and not reading.alarms["low_charge"]
-        ):
-            reading.values["state_of_charge"] = None
+        if draft.values.get("state_of_charge") == 0 and not draft.alarms["low_charge"]:
+            draft.values["state_of_charge"] = None
         if packet.versions:
             versions = packet.versions
-            reading.facts = Facts(
+            draft.facts = Facts(
                 sw_version=versions.get("F"), hw_version=versions.get("Q")
             )
         if packet.counters:
-            reading.values |= {
-                f"{n}_count": float(c) for n, c in packet.counters.items()
-            }
-        if reading.values.get("start_time") is not None:
-            self._note_start(reading)
+            draft.values |= {f"{n}_count": float(c) for n, c in packet.counters.items()}
+        if draft.values.get("start_time") is not None:
+            self._note_start(draft)
         self._note_scanner(whole=advertisement.whole)
-        self.host.publish(reading)
+        self.host.publish(draft.finish(events=events))
 
-    def _note_start(self, reading: Reading) -> None:
+    def _note_start(self, draft: Draft) -> None:
         """Keep a start whose figures differ from the last: nothing else marks one."""
         volts, seconds = (
-            reading.values.get("start_voltage"),
-            reading.values["start_time"],
+            draft.values.get("start_voltage"),
+            draft.values["start_time"],
         )
         last = self._starts[0] if self._starts else None
         if last and last["seconds"] == seconds and volts in (None, last["voltage"]):
@@ -65,7 +77,7 @@ class BatteryMole(Driver):
         time = self.host.local_time().isoformat(timespec="seconds")
         self._starts.insert(0, {"time": time, "voltage": volts, "seconds": seconds})
         del self._starts[KEPT_STARTS:]
-        reading.attributes = self._recent_starts()
+        draft.attributes = self._recent_starts()
 
     def _recent_starts(self) -> dict[str, dict[str, Any]]:
         return {"start_time": {"recent_starts": list(self._starts)}}

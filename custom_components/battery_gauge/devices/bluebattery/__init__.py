@@ -4,6 +4,7 @@ from dataclasses import replace
 from math import inf
 
 from ...model.fields import Choice, Number, Toggle
+from ...model.link_specs import BroadcastSpec
 from ...model.links import LinkKind
 from ...model.profile import IMPORT_HISTORY, Action, Control, Profile
 from ...model.quantities import (
@@ -21,11 +22,11 @@ from ...model.quantities import (
 )
 from . import broadcast, codes, gatt, settings
 from .driver import BlueBattery
-from .listener import SILENCE_SECONDS
+from .listener import SILENCE_SECONDS, Memory
 
 _PHASE = choice("off", *codes.PHASES)
 _TODAY = replace(AMP_HOURS, total=True, step=inf, deadband=0.1)
-_CODE = rare(Quantity("", low=0, step=1))
+_CODE = rare(Quantity(low=0, step=1))
 
 
 def _extreme(quantity: Quantity) -> Quantity:
@@ -36,12 +37,16 @@ PROFILE = Profile(
     key="bluebattery",
     manufacturer="BlueBattery",
     model="BlueBattery",
-    links=frozenset({LinkKind.ADVERTISEMENT}),
-    driver=BlueBattery,
-    recognise=broadcast.recognise,
+    links={
+        LinkKind.ADVERTISEMENT: BroadcastSpec(
+            driver=BlueBattery,
+            recognise=broadcast.recognise,
+            active_scan=True,
+            changing_company_id=True,
+        )
+    },
+    memory=Memory,
     silence=SILENCE_SECONDS,
-    active_scan=True,
-    changing_company_id=True,
     has_log=True,
     keys=("voltage", "current", "state_of_charge"),
     quantities={

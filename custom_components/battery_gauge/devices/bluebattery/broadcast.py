@@ -4,7 +4,7 @@ import re
 
 from ...model.errors import BadFrameError
 from ...model.links import Advertisement
-from ...model.reading import Counter, Reading
+from ...model.reading import Counter, Draft
 from . import codes
 from .codes import number
 
@@ -25,7 +25,7 @@ def firmware_version(name: str) -> int | None:
     return int(match[1]) if match else None
 
 
-def decode(data: bytes, *, solar: bool = False, booster: bool = False) -> Reading:
+def decode(data: bytes, *, solar: bool = False, booster: bool = False) -> Draft:
     """Decode a payload. `solar` and `booster` say whether those currents flow."""
     if len(data) == BASIC_LENGTH:
         return _basic(data)
@@ -48,49 +48,47 @@ def clock(data: bytes) -> int | None:
     return None
 
 
-def _battery(volts: float, data: bytes, current_at: int) -> Reading:
-    reading = Reading({"current": number(data, current_at, signed=True) * 0.008})
-    reading.put("voltage", volts, 1, codes.MOST_VOLTS)
+def _battery(volts: float, data: bytes, current_at: int) -> Draft:
+    draft = Draft({"current": number(data, current_at, signed=True) * 0.008})
+    draft.put("voltage", volts, 1, codes.MOST_VOLTS)
     if len(data) > current_at + 2:
         # It runs a little over 100 when full; far over, it is no percentage.
         percent = data[current_at + 2]
-        reading.put(
-            "state_of_charge", min(percent, 100) if percent < 255 else -1, 0, 100
-        )
-    return reading
+        draft.put("state_of_charge", min(percent, 100) if percent < 255 else -1, 0, 100)
+    return draft
 
 
-def _basic(data: bytes) -> Reading:
-    reading = _battery(number(data, 0) / 100, data, 4)
-    codes.put_starter(reading, (number(data, 2) & 0x7FFF) / 100)
-    return reading
+def _basic(data: bytes) -> Draft:
+    draft = _battery(number(data, 0) / 100, data, 4)
+    codes.put_starter(draft, (number(data, 2) & 0x7FFF) / 100)
+    return draft
 
 
-def _solar(data: bytes) -> Reading:
-    reading = _battery(number(data, 0) / 1000, data, 12)
-    codes.put_solar(reading, (number(data, 15, 1) << 16 | number(data, 2)) / 1000)
-    reading.put("solar_charge_today", number(data, 5, 3) / 1000, 0, 5000)
+def _solar(data: bytes) -> Draft:
+    draft = _battery(number(data, 0) / 1000, data, 12)
+    codes.put_solar(draft, (number(data, 15, 1) << 16 | number(data, 2)) / 1000)
+    draft.put("solar_charge_today", number(data, 5, 3) / 1000, 0, 5000)
     watt_hours = number(data, 8, 4) / 1000
-    reading.put("solar_energy_today", watt_hours / 1000, 0, 100)
-    if "solar_energy_today" in reading.values:
-        reading.solar_counter = Counter(watt_hours, "Wh")
-    return reading
+    draft.put("solar_energy_today", watt_hours / 1000, 0, 100)
+    if "solar_energy_today" in draft.values:
+        draft.solar_counter = Counter(watt_hours, "Wh")
+    return draft
 
 
-def _solar_and_booster(data: bytes) -> Reading:
-    reading = _battery(number(data, 0) / 1000, data, 12)
-    codes.put_solar(reading, number(data, 2) / 10)
-    reading.put("solar_charge_today", number(data, 6), 0, 5000)
-    if "solar_charge_today" in reading.values:
-        reading.solar_counter = Counter(number(data, 6), "Ah")
+def _solar_and_booster(data: bytes) -> Draft:
+    draft = _battery(number(data, 0) / 1000, data, 12)
+    codes.put_solar(draft, number(data, 2) / 10)
+    draft.put("solar_charge_today", number(data, 6), 0, 5000)
+    if "solar_charge_today" in draft.values:
+        draft.solar_counter = Counter(number(data, 6), "Ah")
     most = codes.MOST_BOOSTER_AMPS
-    reading.put("booster_current", number(data, 8, signed=True) / 10, -most, most)
-    reading.put("booster_charge_today", number(data, 10), 0, 5000)
-    return reading
+    draft.put("booster_current", number(data, 8, signed=True) / 10, -most, most)
+    draft.put("booster_charge_today", number(data, 10), 0, 5000)
+    return draft
 
 
-def _extras(data: bytes, *, solar: bool, booster: bool) -> Reading:
-    reading = Reading(
+def _extras(data: bytes, *, solar: bool, booster: bool) -> Draft:
+    draft = Draft(
         {
             "panel_voltage": (number(data, 2) & 0x7FFF) / 100,
             "solar_peak_power": float(number(data, 5) & 0x7FFF),
@@ -100,6 +98,6 @@ def _extras(data: bytes, *, solar: bool, booster: bool) -> Reading:
             "temperature": data[11] / 2 - 40,
         }
     )
-    codes.put_starter(reading, (number(data, 0) & 0x7FFF) / 1000)
-    codes.put_relay(reading, data[10])
-    return reading
+    codes.put_starter(draft, (number(data, 0) & 0x7FFF) / 1000)
+    codes.put_relay(draft, data[10])
+    return draft

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ...model.reading import Reading
+from ...model.reading import Draft
 
 MOST_VOLTS = 40
 MOST_SOLAR_AMPS = 300
@@ -36,24 +36,24 @@ def booster_limited(code: int) -> bool | None:
     return {1: False, 2: True}.get(code)
 
 
-def put_relay(reading: Reading, status: int) -> None:
+def put_relay(draft: Draft, status: int) -> None:
     rules = [rule for bit, rule in enumerate(RELAY_RULES, 1) if status >> bit & 1]
     attributes: dict[str, dict[str, Any]] = {"relay": {"rules": rules}}
-    reading.values["relay"] = bool(status & 1)
-    reading.attributes = attributes
+    draft.values["relay"] = bool(status & 1)
+    draft.attributes = attributes
 
 
-def put_starter(reading: Reading, volts: float) -> None:
+def put_starter(draft: Draft, volts: float) -> None:
     if volts:
-        reading.put("starter_voltage", volts, 0, MOST_VOLTS)
+        draft.put("starter_voltage", volts, 0, MOST_VOLTS)
     else:
         # Nothing is wired to that input.
-        reading.values["starter_voltage"] = None
+        draft.values["starter_voltage"] = None
 
 
-def put_solar(reading: Reading, amps: float) -> None:
+def put_solar(draft: Draft, amps: float) -> None:
     """Add the solar current, and its power at the battery's voltage."""
-    reading.put("solar_current", amps, 0, MOST_SOLAR_AMPS)
-    volts = reading.values.get("voltage")
-    if isinstance(volts, float) and "solar_current" in reading.values:
-        reading.values["solar_power"] = volts * amps
+    draft.put("solar_current", amps, 0, MOST_SOLAR_AMPS)
+    volts = draft.values.get("voltage")
+    if isinstance(volts, float) and "solar_current" in draft.values:
+        draft.values["solar_power"] = volts * amps

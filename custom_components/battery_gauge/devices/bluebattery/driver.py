@@ -1,16 +1,17 @@
 """What a BlueBattery does when asked."""
 
 import asyncio
-from collections.abc import AsyncIterator, Mapping
+from collections.abc import AsyncIterator, Callable, Mapping
 from contextlib import asynccontextmanager, suppress
 from typing import override
 
+from ...model.description import value_of
 from ...model.errors import DeviceError, InvalidInputError
 from ...model.history import DeviceLog
 from ...model.links import GattLink, write_and_verify
 from ...model.profile import Request, Response
 from ...model.quantities import Value
-from ...model.reading import Reading, printable
+from ...model.reading import Draft, printable
 from . import gatt, settings
 from .gatt import Command, Versions
 from .listener import Listener
@@ -102,8 +103,8 @@ class BlueBattery(Listener):
         seen: list[Value] = [None]
         full = asyncio.Event()
 
-        def take(reading: Reading) -> None:
-            if isinstance(percent := reading.values.get("state_of_charge"), float):
+        def take(draft: Draft) -> None:
+            if isinstance(percent := draft.values.get("state_of_charge"), float):
                 seen[0] = percent
                 if percent >= 99:
                     full.set()
@@ -160,10 +161,10 @@ class BlueBattery(Listener):
         return False
 
     @override
-    async def read_log(self) -> DeviceLog:
+    async def read_log(self, progress: Callable[[float], None]) -> DeviceLog:
         host = self.host
         download = Download(own_changes=host.memory.get("clock_changes", ()))
-        capacity = host.options.get("capacity")
+        capacity = value_of(host.description.capacity)
         async with host.gatt(DOWNLOAD_SECONDS) as link:
             if link.has(gatt.SET):
                 block = await link.read(gatt.SET)
@@ -175,5 +176,5 @@ class BlueBattery(Listener):
                 if not download.add(await link.read(gatt.LOG)):
                     break
                 # The length is unknown, so this only ever nears the end.
-                host.progress(100 * reads / (reads + USUAL_READS / 3))
+                progress(100 * reads / (reads + USUAL_READS / 3))
         return download.place(clock, wall, capacity, host.now() - began)

@@ -5,12 +5,13 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 from math import inf
-from typing import Any, override
+from typing import Any, TypedDict, override
 
-from ...model.driver import Driver, Host
+from ...model.description import Claims
+from ...model.driver import BroadcastDriver, BroadcastHost
 from ...model.errors import BadFrameError, DeviceError
 from ...model.links import Advertisement, GattLink
-from ...model.reading import Facts, Reading
+from ...model.reading import Draft, Facts, Reading
 from . import broadcast, gatt, live, settings
 
 SILENCE_SECONDS = 180
@@ -30,15 +31,24 @@ _MEASUREMENTS = (
 _NOT_ON_A_BASIC = ("solar_", "panel_", "booster_", "external_")
 
 
-class Listener(Driver):
+class Memory(TypedDict, total=False):
+    """What only a connection can tell, and what we did to the clock."""
+
+    version: int
+    known: dict[str, float | bool]
+    offset: str
+    clock_changes: list[int]
+
+
+class Listener(BroadcastDriver):
     """Decodes what arrives, and remembers the firmware version and the capacity."""
 
-    def __init__(self, host: Host) -> None:
+    def __init__(self, host: BroadcastHost) -> None:
         super().__init__(host)
         self._name = ""
         self._heard = -inf
         self._passive_since: float | None = None
-        self._next_poll = self._next_clock = -inf
+        self._polled = self._next_clock = -inf
         self._clock_in_doubt = True
         self._busy = self._is_basic = False
         self._broadcast: set[str] = set()
@@ -52,7 +62,7 @@ class Listener(Driver):
     @override
     def start(self) -> None:
         if known := self.host.memory.get("known"):
-            self.host.publish(Reading(dict(known), lifetime=inf, live=False))
+            self.host.publish(Reading(known, lifetime=inf, live=False))
 
     @override
     def on_advertisement(self, advertisement: Advertisement) -> None:
@@ -67,16 +77,16 @@ class Listener(Driver):
             self._note_passive_packet(now)
             return
         data = advertisement.manufacturer_data[0]
-        reading = broadcast.decode(
+        draft = broadcast.decode(
             data,
             solar=bool(host.value("solar_current")),
             booster=bool(host.value("booster_current")),
         )
         self._passive_since = None
         self._is_basic = len(data) == broadcast.BASIC_LENGTH
-        self._broadcast.update(reading.values)
+        self._broadcast.update(draft.values)
         host.notice("passive_scanning", False)
-        host.publish(reading)
+        host.publish(draft.finish())
         if host.options["keep_clock"] and (clock := broadcast.clock(data)) is not None:
             wrong = gatt.seconds_apart(clock, self._time_of_day()) > CLOCK_TOLERANCE
             self._clock_in_doubt = wrong
@@ -101,7 +111,9 @@ class Listener(Driver):
         if (self.version or 0) >= settings.FIRST_VERSIONS["true_rms"]:
             known["true_rms"] = values["true_rms"]
         self.host.memory["known"] = known
-        self.host.publish(Reading(dict(known), lifetime=inf, live=False))
+        # Its one bit cannot tell one kind of lead battery from another.
+        claims = Claims(chemistry="lifepo4" if values["lithium"] else None)
+        self.host.publish(Reading(known, claims=claims, lifetime=inf, live=False))
         return values
 
     def _time_of_day(self) -> int:
@@ -116,7 +128,7 @@ class Listener(Driver):
         host, now = self.host, self.host.now()
         if self._busy or now - self._heard > SILENCE_SECONDS:
             return
-        poll = bool(host.options["connect_interval"]) and now >= self._next_poll
+        poll = 0 < host.options["connect_interval"] * 60 <= now - self._polled
         clock = (
             host.options["keep_clock"]
             and now >= self._next_clock
@@ -127,7 +139,7 @@ class Listener(Driver):
         if poll or clock:
             self._busy = True
             if poll:
-                self._next_poll = now + host.options["connect_interval"] * 60
+                self._polled = now
             if clock:
                 self._next_clock = now + CLOCK_RETRY_SECONDS
             host.spawn(self._visit(poll=poll))
@@ -165,14 +177,14 @@ class Listener(Driver):
             earlier = self.host.memory.get("clock_changes", [])
             self.host.memory["clock_changes"] = [seconds, *earlier][:KEPT_CLOCK_CHANGES]
 
-    async def _listen(self, link: GattLink, take: Callable[[Reading], None]) -> None:
-        def receive(decode: Callable[[bytes], Reading], data: bytes) -> None:
+    async def _listen(self, link: GattLink, take: Callable[[Draft], None]) -> None:
+        def receive(decode: Callable[[bytes], Draft], data: bytes) -> None:
             try:
                 take(decode(data))
             except BadFrameError as error:
                 self.host.reject(error.args[0])
 
-        decoders: dict[str, Callable[[bytes], Reading]] = {
+        decoders: dict[str, Callable[[bytes], Draft]] = {
             gatt.LIVE: partial(live.decode, version=self.version),
             gatt.MOMENTARY: live.decode_momentary,
             gatt.DAILY: live.decode_daily,
@@ -181,20 +193,19 @@ class Listener(Driver):
             if link.has(uuid):
                 await link.subscribe(uuid, partial(receive, decode))
 
-    def _publish_live(self, reading: Reading) -> None:
+    def _publish_live(self, draft: Draft) -> None:
         """Measurements age as usual; what only a visit brings lasts for two."""
         # A daily total is coarser in the broadcast, and would seem to fall again.
-        values = reading.values = {
+        values = draft.values = {
             key: value
-            for key, value in reading.values.items()
+            for key, value in draft.values.items()
             if (key in _MEASUREMENTS or key not in self._broadcast)
             and not (self._is_basic and key.startswith(_NOT_ON_A_BASIC))
         }
         usual = {key: values.pop(key) for key in _MEASUREMENTS if key in values}
         self.host.publish(Reading(usual))
         interval = self.host.options["connect_interval"] * 60
-        reading.lifetime = 2 * interval + SILENCE_SECONDS
-        self.host.publish(reading)
+        self.host.publish(draft.finish(lifetime=2 * interval + SILENCE_SECONDS))
 
 
 def _clock(seconds: int) -> str:

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from ...model.errors import BadFrameError
-from ...model.reading import Reading
+from ...model.reading import Draft
 from . import codes
 from .codes import MOST_AMPS, MOST_VOLTS, number
 
@@ -23,10 +23,8 @@ class _Field(NamedTuple):
     def signed(self) -> bool:
         return self.low < 0 < self.scale and not self.zero
 
-    def put(self, reading: Reading, count: int) -> None:
-        reading.put(
-            self.key, (count - self.zero) * self.scale + 0.0, self.low, self.high
-        )
+    def put(self, draft: Draft, count: int) -> None:
+        draft.put(self.key, (count - self.zero) * self.scale + 0.0, self.low, self.high)
 
 
 def _volts(key: str, scale: float = 0.001) -> _Field:
@@ -115,84 +113,84 @@ _FRAMES: dict[int, tuple[tuple[int, int, _Field], ...]] = {
 _SHORTEST = {0: 7, 1: 9, 2: 16, 3: 15, 4: 1, 5: 4}
 
 
-def decode(data: bytes, version: int | None = None) -> Reading:
+def decode(data: bytes, version: int | None = None) -> Draft:
     """Decode a notification of the "BC" characteristic."""
     old = len(data) == 4 and (version is None or version < 300)
-    reading = _command(data) if old else _frame(data)
-    if isinstance(percent := reading.values.get("state_of_charge"), float):
-        reading.values["state_of_charge"] = min(percent, 100.0)
-    return reading
+    draft = _command(data) if old else _frame(data)
+    if isinstance(percent := draft.values.get("state_of_charge"), float):
+        draft.values["state_of_charge"] = min(percent, 100.0)
+    return draft
 
 
-def decode_momentary(data: bytes) -> Reading:
+def decode_momentary(data: bytes) -> Draft:
     """Decode V1xx's "mV.mA"."""
-    reading = _pair(data)
-    _volts("voltage").put(reading, number(data, 0))
-    codes.put_solar(reading, number(data, 2) / 1000)
-    return reading
+    draft = _pair(data)
+    _volts("voltage").put(draft, number(data, 0))
+    codes.put_solar(draft, number(data, 2) / 1000)
+    return draft
 
 
-def decode_daily(data: bytes) -> Reading:
+def decode_daily(data: bytes) -> Draft:
     """Decode V1xx's "dAh.Wh"."""
-    reading = _pair(data)
-    reading.values["solar_charge_today"] = number(data, 0) / 10
-    reading.values["solar_energy_today"] = number(data, 2) / 1000
-    return reading
+    draft = _pair(data)
+    draft.values["solar_charge_today"] = number(data, 0) / 10
+    draft.values["solar_energy_today"] = number(data, 2) / 1000
+    return draft
 
 
-def _pair(data: bytes) -> Reading:
+def _pair(data: bytes) -> Draft:
     if len(data) != 4:
         raise BadFrameError("length")
-    return Reading()
+    return Draft()
 
 
-def _command(data: bytes) -> Reading:
-    reading, command = Reading(), data[3]
+def _command(data: bytes) -> Draft:
+    draft, command = Draft(), data[3]
     if field := _COMMANDS.get(command):
-        field.put(reading, number(data, 0, 3, signed=field.signed))
+        field.put(draft, number(data, 0, 3, signed=field.signed))
     elif command == _SOLAR_STATUS:
-        reading.values["solar_state"] = codes.solar_state(data[2])
+        draft.values["solar_state"] = codes.solar_state(data[2])
     elif command == _NEW_LOG_ENTRY:
-        reading.values["log_record"] = float(number(data, 0, 3))
+        draft.values["log_record"] = float(number(data, 0, 3))
     else:
         raise BadFrameError("unknown")
-    return reading
+    return draft
 
 
-def _frame(padded: bytes) -> Reading:
+def _frame(padded: bytes) -> Draft:
     if len(padded) < 2 or padded[0] not in _FRAMES:
         raise BadFrameError("unknown")
     kind, length = padded[0], padded[1]
     if not _SHORTEST[kind] <= length <= len(padded) - 2:
         raise BadFrameError("length")
     # Frames grew by appending, and are padded: only the stated length counts.
-    data, reading = padded[: 2 + length], Reading()
+    data, draft = padded[: 2 + length], Draft()
     for start, size, field in _FRAMES[kind]:
         if start + size <= len(data):
-            field.put(reading, number(data, start, size, signed=field.signed))
+            field.put(draft, number(data, start, size, signed=field.signed))
     if kind == 0:
-        codes.put_solar(reading, (number(data, 11, 1) << 16 | number(data, 4)) / 1000)
+        codes.put_solar(draft, (number(data, 11, 1) << 16 | number(data, 4)) / 1000)
     elif kind == 1:
-        _solar_charger(reading, data)
+        _solar_charger(draft, data)
     elif kind == 5:
-        _booster(reading, data)
-    return reading
+        _booster(draft, data)
+    return draft
 
 
-def _solar_charger(reading: Reading, data: bytes) -> None:
-    values = reading.values
-    _PEAK_CURRENT.put(reading, number(data, 15, 1) << 16 | number(data, 2))
-    _SOLAR_CHARGE.put(reading, number(data, 16, 1) << 16 | number(data, 6))
+def _solar_charger(draft: Draft, data: bytes) -> None:
+    values = draft.values
+    _PEAK_CURRENT.put(draft, number(data, 15, 1) << 16 | number(data, 2))
+    _SOLAR_CHARGE.put(draft, number(data, 16, 1) << 16 | number(data, 6))
     values["solar_state"] = codes.solar_state(data[10])
     if len(data) > 13:
-        codes.put_relay(reading, data[13])
+        codes.put_relay(draft, data[13])
     if len(data) > 14:
         values["solar_phase"] = codes.phase(data[14], active=bool(data[10] & 0x18))
 
 
-def _booster(reading: Reading, data: bytes) -> None:
-    values = reading.values
-    codes.put_starter(reading, number(data, 16) / 1000 or number(data, 4) / 100)
+def _booster(draft: Draft, data: bytes) -> None:
+    values = draft.values
+    codes.put_starter(draft, number(data, 16) / 1000 or number(data, 4) / 100)
     if len(data) > 13:
         values["booster_limited"] = codes.booster_limited(data[12])
         active = bool(values.get("booster_current"))

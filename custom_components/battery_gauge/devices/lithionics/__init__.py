@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from ...model.fields import Choice, Number, Toggle
+from ...model.link_specs import CanSpec, GattSpec, SerialSpec, UdpSpec
 from ...model.links import Advertisement, LinkKind
 from ...model.profile import Action, Control, Profile
 from ...model.quantities import (
@@ -20,6 +21,7 @@ from ...model.quantities import (
 )
 from . import canbus, lines, settings, status
 from .driver import Lithionics
+from .listener import Memory
 
 SERVICE_UUID = "0000ffe0-0000-1000-8000-00805f9b34fb"
 _BLUETOOTH = frozenset({LinkKind.GATT})
@@ -56,14 +58,20 @@ PROFILE = Profile(
     key="lithionics",
     manufacturer="Lithionics",
     model="Lithionics",
-    links=_TEXT_LINKS | {LinkKind.CAN},
-    driver=Lithionics,
+    links={
+        LinkKind.GATT: GattSpec(
+            driver=Lithionics,
+            recognise=_recognise,
+            resembles=_resembles,
+            characteristic="0000ffe1-0000-1000-8000-00805f9b34fb",
+        ),
+        LinkKind.SERIAL: SerialSpec(driver=Lithionics, baud_rate=9600),
+        LinkKind.UDP: UdpSpec(driver=Lithionics),
+        LinkKind.CAN: CanSpec(driver=Lithionics, filters=canbus.FILTERS),
+    },
+    memory=Memory,
     shares_links=True,
-    recognise=_recognise,
-    resembles=_resembles,
     redact=lines.redact,
-    stream_characteristic="0000ffe1-0000-1000-8000-00805f9b34fb",
-    can_filters=canbus.FILTERS,
     keys=("voltage", "current", "state_of_charge", "remaining_charge", "temperature"),
     quantities={
         "fuel": PERCENT,
@@ -80,7 +88,7 @@ PROFILE = Profile(
         "charger_voltage": diagnostic(VOLTS),
         "charger_current": diagnostic(AMPS),
         "charger_status": rare(TEXT),
-        "modules": diagnostic(Quantity("", low=0, step=1)),
+        "modules": diagnostic(Quantity(low=0, step=1)),
         "device_time_remaining": rare(MINUTES),
         "lifetime_discharge": diagnostic(
             replace(AMP_HOURS, high=1e8, total=True, deadband_ratio=0)

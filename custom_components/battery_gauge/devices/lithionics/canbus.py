@@ -1,7 +1,7 @@
 """The V5's six J1939 messages, and the RV-C messages of later units."""
 
 from ...model.errors import BadFrameError
-from ...model.reading import Facts, Reading, printable
+from ...model.reading import Draft, Facts, printable
 from . import status
 from .lines import MOST_AMP_HOURS, MOST_AMPS, MOST_VOLTS, Line, put_remaining
 
@@ -55,58 +55,58 @@ def decode(identifier: int, data: bytes) -> Line | None:
     if message == _PRODUCT:
         make, _, revision = printable(data).strip("*").partition("*")
         facts = Facts(model=make or None, hw_version=revision or None)
-        return Line("can", None, Reading(facts=facts, live=False))
+        return Line("can", None, Draft(facts=facts, live=False))
     if message not in _RVC:
         raise BadFrameError("unknown")
     return _line(data, _rvc(message, data))
 
 
-def _line(data: bytes, reading: Reading) -> Line:
+def _line(data: bytes, draft: Draft) -> Line:
     if not 0 < data[0] < 0xFF:
         raise BadFrameError("range")
-    return Line("can", data[0], reading)
+    return Line("can", data[0], draft)
 
 
-def _v5(index: int, data: bytes) -> Reading:
+def _v5(index: int, data: bytes) -> Draft:
     def number(start: int, size: int = 2) -> int:
         return int.from_bytes(data[start : start + size])
 
-    reading = Reading()
+    draft = Draft()
     sign = {0: -1, 1: 1}.get(data[1])
     if index == 0:
-        status.put_status(reading, data[1], status.V5)
+        status.put_status(draft, data[1], status.V5)
     elif index == 1:
         for key, start in (("voltage", 1), ("full_voltage", 3), ("empty_voltage", 5)):
-            reading.put(key, number(start) / 10, 0, MOST_VOLTS)
+            draft.put(key, number(start) / 10, 0, MOST_VOLTS)
     elif index == 4:
-        reading.put("state_of_charge", data[1], 0, 100)
-        reading.put("fuel", data[2], 0, 100)
-        put_remaining(reading, number(3) / 10)
-        reading.values["capacity"] = number(5) / 10 or None
+        draft.put("state_of_charge", data[1], 0, 100)
+        draft.put("fuel", data[2], 0, 100)
+        put_remaining(draft, number(3) / 10)
+        draft.values["capacity"] = number(5) / 10 or None
     elif index == 5:
         for key, start in (("temperature", 1), ("external_temperature", 2)):
-            reading.put(
+            draft.put(
                 key, int.from_bytes(data[start : start + 1], signed=True), -50, 125
             )
     elif sign is None:
         raise BadFrameError("range")
     elif index == 2:
-        reading.put("current", sign * number(2) / 10, -MOST_AMPS, MOST_AMPS)
+        draft.put("current", sign * number(2) / 10, -MOST_AMPS, MOST_AMPS)
     else:
         most = MOST_AMPS * MOST_VOLTS
-        reading.put("power", sign * number(2, 4), -most, most)
-    return reading
+        draft.put("power", sign * number(2, 4), -most, most)
+    return draft
 
 
-def _rvc(message: int, data: bytes) -> Reading:
-    reading = Reading()
+def _rvc(message: int, data: bytes) -> Draft:
+    draft = Draft()
     for key, start, size, scale, offset, low, high in _RVC[message]:
         field = data[start : start + size]
         if field == b"\xff" * size:
-            reading.values[key] = None
+            draft.values[key] = None
         else:
             count = int.from_bytes(field, "little")
-            reading.put(key, round(count * scale + offset, 3), low, high)
-    if isinstance(remaining := reading.values.get("remaining_charge"), float):
-        put_remaining(reading, remaining)
-    return reading
+            draft.put(key, round(count * scale + offset, 3), low, high)
+    if isinstance(remaining := draft.values.get("remaining_charge"), float):
+        put_remaining(draft, remaining)
+    return draft

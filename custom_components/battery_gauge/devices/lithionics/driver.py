@@ -5,7 +5,7 @@ from collections.abc import AsyncIterator, Mapping
 from contextlib import asynccontextmanager, suppress
 from typing import Any, override
 
-from ...model.driver import Host
+from ...model.driver import StreamHost
 from ...model.errors import DeviceError, InvalidInputError
 from ...model.links import LinkKind, StreamLink
 from ...model.profile import Request, Response
@@ -27,7 +27,7 @@ _OPTIONS = ("temperature_unit", "voltage_range")
 class Lithionics(Listener):
     """`memory` notes an open setup and a stopped stream, to end them after a crash."""
 
-    def __init__(self, host: Host) -> None:
+    def __init__(self, host: StreamHost) -> None:
         super().__init__(host)
         self._reply: asyncio.Future[str] | None = None
         self._listing: bytearray | None = None
@@ -119,7 +119,7 @@ class Lithionics(Listener):
             await _send(link, "$BATON" if on else "$BATOFF")
             # These commands get no reply; the status bit is the only read-back.
             for _ in range(int(POWER_SECONDS * 10)):
-                if (off := self.host.value("power_off", request.unit)) in (
+                if (off := self.host.value("power_off", request.pack)) in (
                     None,
                     not on,
                 ):
@@ -158,7 +158,7 @@ class Lithionics(Listener):
     async def set_settings(self, request: Request) -> Response:
         changes = request.data
         commands = settings.commands(changes, self.host.options["voltage_range"])
-        if "battery_id" in changes and self._others_are_live(request.unit):
+        if "battery_id" in changes and self._others_are_live(request.pack):
             raise InvalidInputError("shared_link")
         written: list[str] = []
         async with self._setup() as link:
@@ -173,19 +173,19 @@ class Lithionics(Listener):
                         written=", ".join(written) or "–",
                     ) from error
                 written.append(name)
-                self._follow(name, changes, request.unit)
+                self._follow(name, changes, request.pack)
         return {"written": {name: changes[name] for name in written}}
 
-    def _others_are_live(self, unit: str) -> bool:
-        others = set(self._slots.values()) - {unit}
-        return any(self.host.value("connected", slot) for slot in others)
+    def _others_are_live(self, pack: str) -> bool:
+        others = set(self._packs.values()) - {pack}
+        return any(self.host.value("connected", other) for other in others)
 
-    def _follow(self, name: str, changes: Mapping[str, Any], unit: str) -> None:
+    def _follow(self, name: str, changes: Mapping[str, Any], pack: str) -> None:
         """Read the meter's lines as it will now send them."""
         if name in _OPTIONS:
             self.host.update_options({name: changes[name]})
         elif name == "battery_id":
-            self._renumber(unit, int(changes[name]))
+            self._renumber(pack, int(changes[name]))
             self.host.remember()
 
     @asynccontextmanager

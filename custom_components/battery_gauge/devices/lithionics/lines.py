@@ -10,7 +10,7 @@ import re
 from typing import NamedTuple
 
 from ...model.errors import BadFrameError
-from ...model.reading import Counter, Facts, Reading
+from ...model.reading import Counter, Draft, Facts
 from . import status
 from .framing import after_noise
 
@@ -74,9 +74,9 @@ class Units:
     fahrenheit: bool = True
     high_range: bool = False
 
-    def put_temperature(self, reading: Reading, key: str, degrees: str) -> None:
+    def put_temperature(self, draft: Draft, key: str, degrees: str) -> None:
         value = int(degrees)
-        reading.put(key, (value - 32) / 1.8 if self.fahrenheit else value, -50, 125)
+        draft.put(key, (value - 32) / 1.8 if self.fahrenheit else value, -50, 125)
 
 
 class Line(NamedTuple):
@@ -84,7 +84,7 @@ class Line(NamedTuple):
 
     shape: str
     battery: int | None
-    reading: Reading
+    draft: Draft
 
 
 def decode(raw: bytes, units: Units) -> Line:
@@ -111,16 +111,16 @@ def decode(raw: bytes, units: Units) -> Line:
     raise BadFrameError("unknown")
 
 
-def _line(shape: str, battery: str | None, reading: Reading) -> Line:
+def _line(shape: str, battery: str | None, draft: Draft) -> Line:
     if battery == "0":
         raise BadFrameError("range")
-    return Line(shape, int(battery) if battery else None, reading)
+    return Line(shape, int(battery) if battery else None, draft)
 
 
-def put_remaining(reading: Reading, amp_hours: float) -> None:
-    reading.put("remaining_charge", amp_hours, 0, MOST_AMP_HOURS)
-    if "remaining_charge" in reading.values:
-        reading.net_counter = Counter(amp_hours, "Ah")
+def put_remaining(draft: Draft, amp_hours: float) -> None:
+    draft.put("remaining_charge", amp_hours, 0, MOST_AMP_HOURS)
+    if "remaining_charge" in draft.values:
+        draft.net_counter = Counter(amp_hours, "Ah")
 
 
 def _main_line(fields: Sequence[str], units: Units) -> Line:
@@ -129,73 +129,71 @@ def _main_line(fields: Sequence[str], units: Units) -> Line:
     )
     later = state is not None and len(state) == 6
     sign = 1 if direction == "1" else -1
-    reading = Reading()
-    put_remaining(reading, int(charge) / 10)
+    draft = Draft()
+    put_remaining(draft, int(charge) / 10)
     whole_volts = units.high_range and not later
-    reading.put("voltage", int(volts) / (1 if whole_volts else 10), 0, MOST_VOLTS)
-    reading.put("fuel", int(fuel), 0, 100)
-    reading.put("state_of_charge", int(percent), 0, 100)
-    reading.put("current", sign * int(amps) / 10, -MOST_AMPS, MOST_AMPS)
-    reading.values["power"] = float(sign * int(watts))
-    units.put_temperature(reading, "temperature", degrees)
+    draft.put("voltage", int(volts) / (1 if whole_volts else 10), 0, MOST_VOLTS)
+    draft.put("fuel", int(fuel), 0, 100)
+    draft.put("state_of_charge", int(percent), 0, 100)
+    draft.put("current", sign * int(amps) / 10, -MOST_AMPS, MOST_AMPS)
+    draft.values["power"] = float(sign * int(watts))
+    units.put_temperature(draft, "temperature", degrees)
     if later:
-        status.put_status(reading, int(state, 16), status.LATER)
+        status.put_status(draft, int(state, 16), status.LATER)
     elif state is not None:
-        status.put_status(reading, int(state), status.V5)
-    return _line("main", battery, reading)
+        status.put_status(draft, int(state), status.V5)
+    return _line("main", battery, draft)
 
 
 def _cells_line(match: re.Match[str], units: Units) -> Line:
     pack, cells, board, battery, amps, percent, state = match.groups()
     volts = [int(cell) / 100 for cell in cells[1:].split(",")]
-    reading = Reading()
+    draft = Draft()
     total = sum(volts)
     tolerance = CELL_SUM_TOLERANCE
-    reading.put("voltage", int(pack) / 100, total - tolerance, total + tolerance)
+    draft.put("voltage", int(pack) / 100, total - tolerance, total + tolerance)
     for index, cell in enumerate(volts, 1):
-        reading.put(f"cell_{index}_voltage", cell, 0, 5)
-    units.put_temperature(reading, "board_temperature", board)
-    units.put_temperature(reading, "temperature", battery)
-    reading.put("current", int(amps), -MOST_AMPS, MOST_AMPS)
-    reading.put("state_of_charge", int(percent), 0, 100)
-    status.put_status(reading, int(state, 16), status.LATER)
-    return _line("cells", None, reading)
+        draft.put(f"cell_{index}_voltage", cell, 0, 5)
+    units.put_temperature(draft, "board_temperature", board)
+    units.put_temperature(draft, "temperature", battery)
+    draft.put("current", int(amps), -MOST_AMPS, MOST_AMPS)
+    draft.put("state_of_charge", int(percent), 0, 100)
+    status.put_status(draft, int(state, 16), status.LATER)
+    return _line("cells", None, draft)
 
 
-def _charger(volts: str, amps: str, code: str) -> Reading:
-    reading = Reading({"charger_status": code.upper()})
-    reading.put("charger_voltage", int(volts) / 10, 0, MOST_VOLTS)
-    reading.put("charger_current", int(amps) / 10, 0, MOST_AMPS)
-    return reading
+def _charger(volts: str, amps: str, code: str) -> Draft:
+    draft = Draft({"charger_status": code.upper()})
+    draft.put("charger_voltage", int(volts) / 10, 0, MOST_VOLTS)
+    draft.put("charger_current", int(amps) / 10, 0, MOST_AMPS)
+    return draft
 
 
 def _info_12_volt(fields: Sequence[str]) -> Line:
     battery, charge, minutes, *charger = fields
-    reading = _charger(*charger)
-    put_remaining(reading, int(charge))
-    reading.values["device_time_remaining"] = float(minutes)
-    return _line("info", battery, reading)
+    draft = _charger(*charger)
+    put_remaining(draft, int(charge))
+    draft.values["device_time_remaining"] = float(minutes)
+    return _line("info", battery, draft)
 
 
 def _info_48_volt(fields: Sequence[str]) -> Line:
     battery, modules, volts, amps, code, *cells = fields
-    reading = _charger(volts, amps, code)
-    reading.values["modules"] = float(modules)
+    draft = _charger(volts, amps, code)
+    draft.values["modules"] = float(modules)
     for name, cell in zip(("lowest", "highest", "mean"), cells, strict=True):
-        reading.put(f"{name}_cell_voltage", int(cell) / 100, 0, 5)
-    return _line("info", battery, reading)
+        draft.put(f"{name}_cell_voltage", int(cell) / 100, 0, 5)
+    return _line("info", battery, draft)
 
 
 def _lifetime_line(fields: Sequence[str]) -> Line:
     consumed, fault, highest, lowest, serial = fields
-    reading = Reading(
-        {"lifetime_discharge": float(consumed), "last_fault": fault.upper()}
-    )
+    draft = Draft({"lifetime_discharge": float(consumed), "last_fault": fault.upper()})
     # These two are in °F whatever the unit shows.
-    Units().put_temperature(reading, "highest_temperature", highest)
-    Units().put_temperature(reading, "lowest_temperature", lowest)
-    reading.facts = Facts(serial_number=serial)
-    return _line("lifetime", None, reading)
+    Units().put_temperature(draft, "highest_temperature", highest)
+    Units().put_temperature(draft, "lowest_temperature", lowest)
+    draft.facts = Facts(serial_number=serial)
+    return _line("lifetime", None, draft)
 
 
 def redact(data: bytes) -> bytes:

@@ -2,9 +2,9 @@
 
 import asyncio
 from collections import defaultdict
-from typing import Any, override
+from typing import Any, TypedDict, override
 
-from ...model.driver import Driver, Host
+from ...model.driver import StreamDriver, StreamHost
 from ...model.errors import BadFrameError
 from ...model.links import LinkKind, StreamLink
 from . import canbus, lines
@@ -17,29 +17,40 @@ SIGHTINGS_WITHIN_SECONDS = 60
 LINES_FOR_A_RANGE_REPAIR = 10
 
 
-class Listener(Driver):
-    """`memory["slots"]` maps each battery ID to its device, so an ID can change."""
+class Memory(TypedDict, total=False):
+    """What a meter's driver stores."""
 
-    def __init__(self, host: Host) -> None:
+    slots: dict[str, str]
+    """The pack of each battery ID."""
+    first: int | None
+    """The battery ID that set-up found."""
+    in_setup: bool
+    stream_off: bool
+
+
+class Listener(StreamDriver):
+    """Gives each battery ID a pack of its own, which it keeps when the ID changes."""
+
+    def __init__(self, host: StreamHost) -> None:
         super().__init__(host)
         self._splitter = LineSplitter()
         self._filters: defaultdict[tuple[str, str], JumpFilter] = defaultdict(
             JumpFilter
         )
-        self._slots: dict[str, str] = host.memory.setdefault("slots", {})
+        self._packs: dict[str, str] = host.memory.setdefault("slots", {})
         first = host.config.get("battery_id")
-        if first != host.memory.get("first") and str(first) not in self._slots:
+        if first != host.memory.get("first") and str(first) not in self._packs:
             self._renumber("", first)
         host.memory["first"] = first
         self._strangers: dict[int, float] = {}
         self._found: asyncio.Future[int | None] | None = None
         self._wrong_scale = 0
 
-    def _renumber(self, slot: str, battery: int | None) -> None:
-        for old in [old for old, its in self._slots.items() if its == slot]:
-            del self._slots[old]
+    def _renumber(self, pack: str, battery: int | None) -> None:
+        for old in [old for old, its in self._packs.items() if its == pack]:
+            del self._packs[old]
         if battery:
-            self._slots[str(battery)] = slot
+            self._packs[str(battery)] = pack
 
     @override
     async def identify(self, link: StreamLink) -> dict[str, Any]:
@@ -74,29 +85,28 @@ class Listener(Driver):
             self._take(line, checked=True)
 
     def _take(self, line: Line, *, checked: bool) -> None:
-        reading = line.reading
+        draft = line.draft
         if self._found:
-            if reading.live and not reading.bad_fields and not self._found.done():
+            if draft.live and not draft.bad_fields and not self._found.done():
                 self._found.set_result(line.battery)
             return
-        reading.unit = slot = self._slot(line.battery, checked=checked)
-        if not checked and not self._filters[slot, line.shape].accept(reading):
+        pack = self._pack(line.battery, checked=checked)
+        if not checked and not self._filters[pack, line.shape].accept(draft):
             raise BadFrameError("jump")
         if line.shape == "main":
-            self._check_scale(power_ratio(reading.values))
-        elif line.shape == "lifetime":
-            # How often this line comes is not known.
-            reading.lifetime = 3600
+            self._check_scale(power_ratio(draft.values))
         self._on_streaming()
-        self.host.publish(reading)
+        # How often the line of lifetime figures comes is not known.
+        lifetime = 3600 if line.shape == "lifetime" else None
+        self.host.publish(draft.finish(pack=pack, lifetime=lifetime))
 
-    def _slot(self, battery: int | None, *, checked: bool) -> str:
-        slots = self._slots
-        if battery is None or str(battery) in slots:
-            return slots.get(str(battery), "")
-        further = "" in slots.values()
+    def _pack(self, battery: int | None, *, checked: bool) -> str:
+        packs = self._packs
+        if battery is None or str(battery) in packs:
+            return packs.get(str(battery), "")
+        further = "" in packs.values()
         if further:
-            if self.host.link_kind is LinkKind.UDP or len(slots) >= MOST_BATTERIES:
+            if self.host.link_kind is LinkKind.UDP or len(packs) >= MOST_BATTERIES:
                 raise BadFrameError("other_battery")
             # One wrong digit must not make a device.
             now = self.host.now()
@@ -105,12 +115,12 @@ class Listener(Driver):
                 before is None or now - before > SIGHTINGS_WITHIN_SECONDS
             ):
                 raise BadFrameError("other_battery")
-        slot = str(battery) if further else ""
-        while slot in slots.values():
-            slot += "b"
-        slots[str(battery)] = slot
+        pack = str(battery) if further else ""
+        while pack in packs.values():
+            pack += "b"
+        packs[str(battery)] = pack
         self.host.remember()
-        return slot
+        return pack
 
     def _check_scale(self, ratio: float | None) -> None:
         """Under load, watts over amps shows whether the voltage range is right."""

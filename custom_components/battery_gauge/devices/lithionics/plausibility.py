@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from ...model.quantities import Value
-from ...model.reading import Reading
+from ...model.reading import Draft
 
 type Values = Mapping[str, Value]
 
@@ -66,21 +66,21 @@ class JumpFilter:
 
     def __init__(self) -> None:
         self._accepted: Values | None = None
-        self._doubted: Values | None = None
-        self._doubts = 0
+        self._held_back: Values | None = None
+        self._held_in_a_row = 0
         self._alarms: Mapping[str, bool] = {}
 
-    def accept(self, reading: Reading) -> bool:
+    def accept(self, draft: Draft) -> bool:
         """Say whether to publish a reading, less what one line cannot prove."""
         first = self._accepted is None
-        if not self._believes(reading.values, damaged=bool(reading.bad_fields)):
+        if not self._believes(draft.values, damaged=bool(draft.bad_fields)):
             return False
         if first:
             # A wrong digit here would add energy for good.
-            reading.net_counter = None
-        if (alarms := reading.alarms) is not None:
+            draft.net_counter = None
+        if (alarms := draft.alarms) is not None:
             # An alarm shows with one line, but takes two to clear.
-            reading.alarms = {
+            draft.alarms = {
                 name: on
                 for name, on in alarms.items()
                 if on or not self._alarms.get(name)
@@ -89,19 +89,19 @@ class JumpFilter:
         return True
 
     def _believes(self, values: Values, *, damaged: bool) -> bool:
-        """An impossible field puts its line in doubt, unless it stays impossible."""
+        """An impossible field holds its line back, unless it stays impossible."""
         if (
             (
                 not damaged
                 if self._accepted is None
                 else not _jumps(values, self._accepted)
             )
-            or (self._doubted is not None and not _jumps(values, self._doubted))
+            or (self._held_back is not None and not _jumps(values, self._held_back))
             # A battery that collapses jumps with every line.
-            or self._doubts >= 2
+            or self._held_in_a_row >= 2
         ):
-            self._accepted, self._doubted, self._doubts = dict(values), None, 0
+            self._accepted, self._held_back, self._held_in_a_row = dict(values), None, 0
             return True
-        self._doubted = values
-        self._doubts += 1
+        self._held_back = values
+        self._held_in_a_row += 1
         return False

@@ -1,7 +1,7 @@
 """The status bits, whose meanings differ between the V5 and later units."""
 
 from ...model.quantities import ALARM_PREFIX
-from ...model.reading import Reading
+from ...model.reading import Draft
 
 V5 = (
     "charge_allowed",
@@ -40,7 +40,7 @@ LATER = (
 FLAGS = sorted({key for key in V5 + LATER if not key.startswith(ALARM_PREFIX)})
 
 
-def put_status(reading: Reading, code: int, meanings: tuple[str, ...]) -> None:
+def put_status(draft: Draft, code: int, meanings: tuple[str, ...]) -> None:
     """Add every named bit, and the code itself for the bits that have no name."""
     alarms = {}
     for bit, key in enumerate(meanings):
@@ -48,6 +48,6 @@ def put_status(reading: Reading, code: int, meanings: tuple[str, ...]) -> None:
         if key.startswith(ALARM_PREFIX):
             alarms[key.removeprefix(ALARM_PREFIX)] = on
         else:
-            reading.values[key] = on
-    reading.alarms = alarms
-    reading.values["status_code"] = f"{code:06X}" if meanings is LATER else str(code)
+            draft.values[key] = on
+    draft.alarms = alarms
+    draft.values["status_code"] = f"{code:06X}" if meanings is LATER else str(code)

@@ -1,0 +1,227 @@
+"""One device: merges its readings, ages them, and feeds the parts that it has."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from math import inf
+
+from ..model.description import Claims, describe, value_of
+from ..model.profile import Profile
+from ..model.quantities import COMMON
+from ..model.reading import Reading
+from ..model.supply import Supply
+from .correction import Corrector
+from .derived import Derived
+from .display import Display
+from .energy import EnergyState, EnergyTotals
+from .milestones import Milestones, MilestonesState
+from .outputs import Outputs
+from .settings import Settings
+from .warnings import Warnings, WarningsState
+
+TICK_SECONDS = 5.0
+"""How often `tick` is called."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class DeviceState:
+    """What a device stores. A part that it lacks is None."""
+
+    warnings: WarningsState = field(default_factory=WarningsState)
+    energy: EnergyState | None = None
+    milestones: MilestonesState | None = None
+    reversed_shunt: bool = False
+    claims: Claims = field(default_factory=Claims)
+    values: dict[str, bool | float | str | None] = field(default_factory=dict)
+    """What a sleeping device last said."""
+
+
+class Device:
+    """Knows no vendor. Its supply decides which parts it has."""
+
+    def __init__(
+        self,
+        profile: Profile,
+        supply: Supply,
+        settings: Settings,
+        stored: DeviceState,
+        outputs: Outputs,
+    ) -> None:
+        self.profile = profile
+        self.supply = supply
+        self.settings = settings
+        self.connected = False
+        self._outputs = outputs
+        self._claims = stored.claims
+        self._first_volts: float | None = None
+        self._silent_at = self._excused_until = -inf
+        self.description = describe(settings.claims, self._claims, None)
+        self.display = display = Display(
+            profile, settings.publish_interval, outputs.changed
+        )
+        display.hold("connected", False)
+        self.warnings = Warnings(profile, supply, display, outputs, stored.warnings)
+        self.warnings.configure(settings, self.description)
+        self._corrector = Corrector(supply, display)
+        self._derived: Derived | None = None
+        self._milestones: Milestones | None = None
+        self.energy: EnergyTotals | None = None
+        if profile.is_battery and supply.flow:
+            self._derived = Derived(supply, display, profile.silence)
+            self._milestones = Milestones(display, profile.silence, stored.milestones)
+            self.energy = EnergyTotals(profile, supply, outputs, stored.energy)
+            if stored.reversed_shunt != settings.reversed_shunt:
+                self.energy.forget_counters()
+        if profile.sleeps:
+            display.restore(stored.values)
+
+    @property
+    def keys(self) -> set[str]:
+        """The quantities that this device is sure to have."""
+        keys = set(self.supply.keys)
+        if self._derived:
+            keys.update(self._derived.keys, ["cycles"])
+        if self._derived and self.supply.watts:
+            keys.add("power")
+        if self.profile.sleeps:
+            keys.add("last_heard")
+        return keys
+
+    @property
+    def amp_hours(self) -> float | None:
+        """The capacity, by any means."""
+        if self._derived:
+            return self._derived.amp_hours(self.description)
+        return value_of(self.description.capacity)
+
+    def configure(self, settings: Settings) -> None:
+        """Follow options that have changed."""
+        turned = settings.reversed_shunt != self.settings.reversed_shunt
+        if turned and self.energy and self._derived:
+            self.energy.interrupt()
+            self.energy.forget_counters()
+            self._derived.restart()
+        self.settings = settings
+        self.display.set_interval(settings.publish_interval)
+        self._describe()
+
+    def forget_hardware(self) -> None:
+        """Drop what was true only of the monitor that this one replaces."""
+        self._claims = Claims()
+        self._describe()
+        if self.energy:
+            self.energy.forget_counters()
+
+    def _describe(self) -> None:
+        claims, volts = self.settings.claims, self._first_volts
+        self.description = describe(claims, self._claims, volts)
+        self.warnings.configure(self.settings, self.description)
+        if self._derived:
+            self._derived.refresh()
+
+    def take(self, reading: Reading, now: float, wall: float) -> Reading:
+        """Take a reading, and return it as corrected."""
+        profile, display = self.profile, self.display
+        # One tick early, so that the limit holds however the ticks fall.
+        silent_at = now + profile.silence - TICK_SECONDS
+        if profile.is_battery:
+            reading = self._corrector.correct(reading, self.settings, now)
+            self._take_claims(reading)
+        self._show(reading, now, inf if profile.sleeps else silent_at)
+        if profile.sleeps and reading.live:
+            display.sample({"last_heard": wall}, now, inf)
+        if self.energy:
+            volts, amps = display.number("voltage"), display.number("current")
+            self.energy.take(reading, volts, amps, now, wall)
+        if self._milestones:
+            self._milestones.take(reading, now, wall)
+        if self._derived and self._derived.take(reading, self.description, now):
+            values = self._derived.values(self.description, self.settings.low_level)
+            display.sample(values, now, silent_at + TICK_SECONDS)
+        self.warnings.take(reading, now)
+        for event in reading.events:
+            self._outputs.announce(event)
+        if reading.live:
+            self._silent_at = silent_at
+            self._set_connected(True)
+        return reading
+
+    def _take_claims(self, reading: Reading) -> None:
+        claims, values = self._claims, reading.values
+        if reading.claims:
+            claims = replace(
+                reading.claims, capacity=claims.capacity, energy=claims.energy
+            )
+        if values.get("capacity", claims.capacity) != claims.capacity:
+            claims = replace(claims, capacity=reading.number("capacity"))
+        if values.get("capacity_energy", claims.energy) != claims.energy:
+            claims = replace(claims, energy=reading.number("capacity_energy"))
+        volts = self._first_volts or reading.number("voltage")
+        if claims is not self._claims or volts != self._first_volts:
+            self._claims, self._first_volts = claims, volts
+            self._describe()
+
+    def _show(self, reading: Reading, now: float, expires: float) -> None:
+        values = reading.values
+        if values.get("capacity", 0) is None and self.description.capacity:
+            # A device that has no figure must not blank the user's.
+            values = {key: one for key, one in values.items() if key != "capacity"}
+        if reading.lifetime is not None:
+            expires = now + reading.lifetime
+        self.display.sample(values, now, expires)
+        if reading.attributes:
+            for key, attributes in reading.attributes.items():
+                self.display.annotate(key, attributes)
+
+    def _set_connected(self, connected: bool) -> None:
+        if connected != self.connected:
+            self.connected = connected
+            self.display.hold("connected", connected)
+
+    def excuse_silence(self, until: float) -> None:
+        """Age nothing before `until`: it is our own connection that keeps it quiet."""
+        self._excused_until = until
+
+    def tick(self, now: float) -> None:
+        if self.energy:
+            self.energy.count_cycles(*self._cycle_size())
+        if now < self._excused_until:
+            return
+        if self.connected and now > self._silent_at:
+            self._set_connected(False)
+            if self.profile.sleeps:
+                self.display.flush()
+            # Derived values were given one tick longer; none outlives the device.
+            self.display.expire(now + TICK_SECONDS)
+        self.display.expire(now)
+
+    def fall_silent(self) -> None:
+        """Withdraw the values now, without waiting for the limit of silence."""
+        self._set_connected(False)
+        self.display.expire()
+        if self.energy:
+            self.energy.interrupt()
+
+    def _cycle_size(self) -> tuple[float | None, float | None]:
+        """Return the Ah of one cycle, or else its kWh."""
+        if self._derived and self._derived.in_watts:
+            return None, value_of(self.description.energy)
+        return self.amp_hours, None
+
+    def dump(self) -> DeviceState:
+        """Return what to store. This changes nothing."""
+        return DeviceState(
+            warnings=self.warnings.dump(),
+            energy=self.energy.dump(*self._cycle_size()) if self.energy else None,
+            milestones=self._milestones.dump() if self._milestones else None,
+            reversed_shunt=self.settings.reversed_shunt,
+            claims=self._claims,
+            values=self.display.samples() if self.profile.sleeps else {},
+        )
+
+    def show_totals(self, totals: Mapping[str, float]) -> None:
+        """Show totals that are on disk, so that they cannot fall after a crash."""
+        if self.energy:
+            self.energy.note_shown(totals)
+            for key, total in {"cycles": None, **totals}.items():
+                digits = COMMON[key].digits
+                self.display.hold(key, None if total is None else round(total, digits))

@@ -1,5 +1,0 @@
-"""A state of charge for any battery, from its voltage and current."""
-
-from .estimator import Gauge
-
-__all__ = ["Gauge"]

@@ -1,0 +1,39 @@
+"""A condition with a delay and hysteresis."""
+
+CLEAR_SECONDS = 4.0
+"""So that one stray good value cannot clear a warning and have it announced again."""
+SAMPLES_ACROSS_SILENCE = 3
+"""Two may both be strays, but a weak signal must still warn."""
+
+
+class Latch:
+    """A condition that changes only after samples have disagreed with it for a time."""
+
+    __slots__ = ("_heard", "_hold", "_missing", "_silence", "_since", "on")
+
+    def __init__(self, hold: float, silence: float, on: bool | None) -> None:
+        self.on = on
+        self._hold = hold
+        self._silence = silence
+        self._since: float | None = None
+        self._heard = 0.0
+        self._missing = 0
+
+    def update(self, raise_: bool, clear: bool, now: float) -> bool:
+        """Take a sample, and say whether the latch changed."""
+        first = self.on is None
+        if first:
+            self.on = False
+        if not (clear if self.on else raise_):
+            self._since = None
+            return first
+        if self._since is None:
+            self._since, self._missing = now, SAMPLES_ACROSS_SILENCE
+        silent, self._heard = now - self._heard > self._silence, now
+        self._missing -= 1
+        if silent and self._missing > 0:
+            return first
+        if now - self._since < (CLEAR_SECONDS if self.on else self._hold):
+            return first
+        self.on, self._since = not self.on, None
+        return True

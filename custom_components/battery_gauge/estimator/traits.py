@@ -1,0 +1,170 @@
+"""The estimator's one set of constants for each chemistry, by the cell."""
+
+from dataclasses import dataclass
+from itertools import pairwise
+
+MINUTE = 60.0
+HOUR = 3600.0
+TAIL_RATE = 0.03
+
+type Curve = tuple[tuple[float, float], ...]
+"""Rising pairs of voltage and state of charge (0 to 1)."""
+
+
+@dataclass(frozen=True, slots=True)
+class Gaussian:
+    """A value and its standard deviation."""
+
+    value: float
+    sigma: float
+
+
+@dataclass(frozen=True, slots=True)
+class Tail:
+    """A battery is full after `seconds` above `voltage` and below `rate`."""
+
+    voltage: float
+    rate: float
+    seconds: float
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Traits:
+    """How one chemistry behaves, and how far each sign of its charge is trusted."""
+
+    peukert: Gaussian
+    charge_loss: Gaussian
+    """The share of a charge from empty to full that is not stored."""
+    gasses: bool
+    """Whether it wastes charge near the top, and so draws current when full."""
+    count_sigma: float
+    size_sigma: float
+    """How far the count and the capacity wander as one capacity's worth is moved."""
+
+    tails: tuple[Tail, ...]
+    float_voltage: float
+    """A full battery stays full above this."""
+    volts_per_kelvin: float
+    """How chargers move their voltages with temperature."""
+    full_sigma: float
+    tail_hours: float
+    """The charge still to come on the tail, as hours of the present current."""
+
+    plausible: tuple[float, float]
+    """Outside these volts the battery is disconnected, or the sensor is at fault."""
+    start_curve: Curve
+    rest_curve: Curve
+    rest_seconds: float
+    rest_margin: float
+    """Volts by which make, hysteresis and the sensor may move a resting voltage."""
+    sag: float
+    lift: float
+    """The most that a load or a charge moves the voltage, per root of its rate."""
+    lasting_lift: float
+    """Any more volts than this vanish with the current that caused them."""
+    relax_seconds: float
+
+    knee_curve: Curve
+    """The collapse at the end of a discharge, with the load's drop added back."""
+    resistance: float
+    worst_resistance: float
+    """Volts lost at 1 C: usually, and by a cold or tired battery."""
+
+    def is_plausible(self, voltage: float) -> bool:
+        """Say whether a connected cell can show this voltage."""
+        return self.plausible[0] < voltage < self.plausible[1]
+
+
+def look_up(curve: Curve, voltage: float) -> float:
+    """Interpolate a state of charge, level beyond the curve's ends."""
+    if voltage <= curve[0][0]:
+        return curve[0][1]
+    for (low, low_soc), (high, high_soc) in pairwise(curve):
+        if voltage <= high:
+            return low_soc + (high_soc - low_soc) * (voltage - low) / (high - low)
+    return curve[-1][1]
+
+
+def _table(*volts: float) -> Curve:
+    return tuple(zip(volts, (0.0, 0.1, 0.25, 0.5, 0.75, 0.9, 1.0), strict=True))
+
+
+def _tails(absorption: float, upper_float: float, low_float: float) -> tuple[Tail, ...]:
+    # Weak sun also gives a small current at a modest voltage, long before full. So
+    # the lower the voltage, the smaller the current or the longer the wait.
+    return (
+        Tail(absorption, TAIL_RATE, 5 * MINUTE),
+        Tail(upper_float, TAIL_RATE / 3, 15 * MINUTE),
+        Tail(upper_float, TAIL_RATE, 3 * HOUR),
+        Tail(low_float, TAIL_RATE / 3, 6 * HOUR),
+    )
+
+
+def _lead(peukert: float, *upper_half: float) -> Traits:
+    # The resting voltages are those of the BatteryCheck 2 specification.
+    table = _table(1.9667, 1.9833, 2.0, *upper_half)
+    return Traits(
+        peukert=Gaussian(peukert, 0.08),
+        charge_loss=Gaussian(0.05, 0.025),
+        gasses=True,
+        count_sigma=0.015,
+        size_sigma=0.02,
+        # The second is just under 2.25 V, where such a float may well be read.
+        tails=_tails(2.35, 2.2416, 2.1916),
+        float_voltage=2.1916,
+        volts_per_kelvin=-0.003,
+        full_sigma=0.02,
+        tail_hours=1.0,
+        plausible=(1.1667, 2.8333),
+        start_curve=table,
+        # The table keeps a reserve below its zero; we count to the cut-off.
+        rest_curve=((1.8917, 0.0), (1.9417, 0.1), *table[2:]),
+        rest_seconds=2 * HOUR,
+        rest_margin=0.025,
+        sag=0.25,
+        lift=1.3333,
+        lasting_lift=0.1,
+        relax_seconds=8 * HOUR,
+        knee_curve=((1.7833, 0.0), (1.8167, 0.02), (1.8583, 0.05), (1.9, 0.1)),
+        resistance=0.1667,
+        worst_resistance=0.3333,
+    )
+
+
+def _lifepo4() -> Traits:
+    knee = ((2.5, 0.0), (2.8, 0.015), (2.9, 0.03), (3.05, 0.055))
+    plateau = ((3.2, 0.1), (3.24, 0.2), (3.275, 0.3), (3.305, 0.6), (3.335, 0.8))
+    return Traits(
+        peukert=Gaussian(1.01, 0.01),
+        charge_loss=Gaussian(0.005, 0.005),
+        gasses=False,
+        count_sigma=0.008,
+        size_sigma=0.01,
+        tails=_tails(3.5, 3.425, 3.3875),
+        float_voltage=3.3875,
+        volts_per_kelvin=0.0,
+        full_sigma=0.01,
+        tail_hours=0.2,
+        plausible=(1.75, 4.25),
+        start_curve=_table(3.125, 3.25, 3.29925, 3.335, 3.37075, 3.39875, 3.6),
+        rest_curve=(*knee, *plateau, (3.345, 0.95), (3.4, 1.0)),
+        rest_seconds=30 * MINUTE,
+        rest_margin=0.035,
+        sag=0.5,
+        lift=0.375,
+        lasting_lift=0.15,
+        relax_seconds=30 * MINUTE,
+        knee_curve=knee,
+        resistance=0.125,
+        worst_resistance=0.6,
+    )
+
+
+TRAITS = {
+    "lifepo4": _lifepo4(),
+    # Sealed batteries hold up better under load than flooded ones.
+    "agm": _lead(1.1, 2.05, 2.1, 2.1167, 2.1333),
+    "gel": _lead(1.12, 2.0583, 2.1083, 2.125, 2.1417),
+    "wet": _lead(1.18, 2.0333, 2.075, 2.1, 2.1167),
+    "calcium": _lead(1.15, 2.05, 2.1, 2.1167, 2.1333),
+}

@@ -1,0 +1,1 @@
+"""Small aids that join our model to Home Assistant's public helpers."""

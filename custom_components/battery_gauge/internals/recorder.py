@@ -1,0 +1,64 @@
+"""Writing statistics on the recorder's own thread.
+
+The public import only queues hourly rows. A sensor goes on from its last five-minute
+row, so that table must be written too, with no compilation between read and write.
+"""
+
+import asyncio
+from collections.abc import Callable
+from concurrent.futures import Future
+from typing import Any, Literal, override
+
+from homeassistant.components.recorder.models import StatisticData, StatisticMetaData
+from homeassistant.core import HomeAssistant
+from homeassistant.helpers.recorder import get_instance
+
+from . import private_part
+
+Period = Literal["hour", "5minute"]
+type WriteRows = Callable[[StatisticMetaData, list[StatisticData], Period], bool]
+"""Replaces or adds rows in one transaction, and says whether that worked."""
+
+
+async def between_compilations[T](
+    hass: HomeAssistant, work: Callable[[WriteRows], T]
+) -> T:
+    """Run work on the recorder's thread."""
+    recorder = get_instance(hass)
+    done: asyncio.Future[Callable[[], T]] = hass.loop.create_future()
+    with private_part(hass, "recorder"):
+        from homeassistant.components.recorder.db_schema import (
+            Statistics,
+            StatisticsShortTerm,
+        )
+        from homeassistant.components.recorder.statistics import import_statistics
+        from homeassistant.components.recorder.tasks import RecorderTask
+
+        # Were the hook renamed, our task would never run, and the import would hang.
+        _ = RecorderTask.run
+
+        def write(
+            metadata: StatisticMetaData, rows: list[StatisticData], period: Period
+        ) -> bool:
+            table = Statistics if period == "hour" else StatisticsShortTerm
+            return import_statistics(recorder, metadata, rows, table)
+
+        class Task(RecorderTask):
+            @override
+            def run(self, instance: Any) -> None:
+                outcome: Future[T] = Future()
+                try:
+                    outcome.set_result(work(write))
+                except Exception as error:
+                    outcome.set_exception(error)
+                hass.loop.call_soon_threadsafe(finish, outcome)
+
+        def finish(outcome: Future[T]) -> None:
+            if not done.done():
+                done.set_result(outcome.result)
+
+        # At start-up it first compiles the hours it missed, and would clash with ours.
+        await recorder.async_recorder_ready.wait()
+        await recorder.async_block_till_done()
+        recorder.queue_task(Task())
+        return (await done)()

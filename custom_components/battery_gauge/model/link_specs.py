@@ -1,0 +1,71 @@
+"""What each kind of link must know about a device, and the driver that it feeds."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from .driver import BroadcastDriver, Driver, StreamDriver, VirtualHost
+from .links import Advertisement
+
+
+@dataclass(frozen=True, kw_only=True)
+class BluetoothSpec:
+    """How a Bluetooth device is found."""
+
+    recognise: Callable[[Advertisement], bool]
+    """Says whether a packet is surely from such a device."""
+    resembles: Callable[[Advertisement], bool] | None = None
+    """Says whether to list a device that only a connection can prove."""
+    address_prefix: str = ""
+    """How the address of every such device begins."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class BroadcastSpec(BluetoothSpec):
+    """Readings come in advertisements."""
+
+    driver: type[BroadcastDriver]
+    active_scan: bool = False
+    changing_company_id: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class GattSpec(BluetoothSpec):
+    """Bytes flow through one characteristic."""
+
+    driver: type[StreamDriver]
+    characteristic: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class SerialSpec:
+    """A serial port, or what can be opened like one."""
+
+    driver: type[StreamDriver]
+    baud_rate: int
+    usb_id: tuple[str, str] | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class UdpSpec:
+    """Datagrams from one sender."""
+
+    driver: type[StreamDriver]
+
+
+@dataclass(frozen=True, kw_only=True)
+class CanSpec:
+    """A CAN bus."""
+
+    driver: type[StreamDriver]
+    filters: tuple[tuple[int, int], ...]
+    """Pairs of identifier and mask."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class VirtualSpec:
+    """Home Assistant's sensors, or our own devices."""
+
+    driver: type[Driver[VirtualHost]]
+
+
+type LinkSpec = BroadcastSpec | GattSpec | SerialSpec | UdpSpec | CanSpec | VirtualSpec

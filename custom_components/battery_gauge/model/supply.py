@@ -1,0 +1,29 @@
+"""What one entry's source can measure, and so what can be worked out for it."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True, slots=True)
+class Supply:
+    """The quantities that a source is sure to deliver."""
+
+    keys: frozenset[str]
+
+    @property
+    def volts(self) -> bool:
+        return "voltage" in self.keys
+
+    @property
+    def amps(self) -> bool:
+        """Measured, or power over voltage."""
+        return "current" in self.keys or (self.volts and "power" in self.keys)
+
+    @property
+    def watts(self) -> bool:
+        """Measured, or voltage times current."""
+        return "power" in self.keys or (self.volts and "current" in self.keys)
+
+    @property
+    def flow(self) -> bool:
+        """It tells how fast the battery is charged or discharged, in either unit."""
+        return self.amps or self.watts

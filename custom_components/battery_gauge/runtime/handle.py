@@ -1,0 +1,165 @@
+"""A device as Home Assistant holds it: its identity, its entities and its events."""
+
+from collections import deque
+from collections.abc import Callable
+from dataclasses import asdict, dataclass
+
+from homeassistant.core import HomeAssistant
+from homeassistant.helpers import device_registry as dr
+from homeassistant.helpers import entity_registry as er
+
+from ..battery.device import Device
+from ..battery.settings import Settings
+from ..model.const import DOMAIN
+from ..model.log import DeviceLogger
+from ..model.profile import Profile
+from ..model.quantities import ALARM_PREFIX
+from ..model.reading import Event, Facts, Reading
+from ..model.supply import Supply
+from ..virtual.directory import directory
+from .stored import StoredDevice, StoredEvent
+
+MOST_WAITING_EVENTS = 32
+
+
+@dataclass(frozen=True, kw_only=True)
+class Site:
+    """What all the devices of one entry share."""
+
+    hass: HomeAssistant
+    entry_id: str
+    identity: str
+    title: Callable[[], str]
+    profile: Profile
+    supply: Supply
+    address: str | None
+    source_device: str | None
+    save: Callable[[], None]
+    keys_added: Callable[[], None]
+
+
+class DeviceHandle:
+    """Most entries have one; a shared link has one for each pack on it.
+
+    It is its device's `Outputs`.
+    """
+
+    def __init__(
+        self, site: Site, pack: str, settings: Settings, stored: StoredDevice
+    ) -> None:
+        self._site = site
+        self._directory = directory(site.hass)
+        self.profile = profile = site.profile
+        self.pack = pack
+        self.identity = site.identity + (f"_{pack}" if pack else "")
+        self.log = DeviceLogger(self._name)
+        self.device_id = ""
+        """In the device registry; empty until `register`."""
+        self.listeners: dict[str, Callable[[], None]] = {}
+        waiting = (Event(one.key, one.type, one.data) for one in stored.events)
+        self.events = deque(waiting, maxlen=MOST_WAITING_EVENTS)
+        self.keys = {key for key in stored.keys if profile.quantity(key)}
+        self._facts = Facts()
+        self._armed = self._heard = self._went_silent = False
+        self.device = device = Device(profile, site.supply, settings, stored, self)
+        self.keys |= device.keys
+        if device.energy:
+            device.show_totals(device.energy.totals)
+
+    def _name(self) -> str:
+        return f"{self._site.title()} {self.pack}".strip()
+
+    def register(self) -> None:
+        site, registry = self._site, dr.async_get(self._site.hass)
+        identifier = (DOMAIN, self.identity)
+        known = registry.async_get_device_by_identifier(identifier, site.entry_id)
+        address, source = None if self.pack else site.address, site.source_device
+        self.device_id = registry.async_get_or_create(
+            config_entry_id=site.entry_id,
+            identifiers={identifier},
+            connections={(dr.CONNECTION_BLUETOOTH, address)} if address else set(),
+            name=self._name(),
+            manufacturer=self.profile.manufacturer,
+            via_device_id=source if source and registry.async_get(source) else None,
+            model=(known and known.model) or self.profile.model,
+        ).id
+        self._directory.add(self.device_id, self.device)
+
+    def unregister(self) -> None:
+        self._directory.remove(self.device_id)
+
+    def sensor_id(self, key: str) -> str | None:
+        registry = er.async_get(self._site.hass)
+        return registry.async_get_entity_id("sensor", DOMAIN, f"{self.identity}-{key}")
+
+    @property
+    def alarm_names(self) -> list[str]:
+        alarms = (key for key in self.keys if key.startswith(ALARM_PREFIX))
+        return sorted(key.removeprefix(ALARM_PREFIX) for key in alarms)
+
+    def take(self, reading: Reading, now: float, wall: float) -> None:
+        if reading.facts and reading.facts != self._facts:
+            self._facts = reading.facts
+            known = {name: text for name, text in asdict(self._facts).items() if text}
+            dr.async_get(self._site.hass).async_update_device(self.device_id, **known)
+        self._directory.tell(self.device_id, self.device.take(reading, now, wall))
+
+    def arm(self) -> None:
+        """Begin to change warnings and fire events, now that automations listen."""
+        self._armed = True
+        self.device.warnings.arm()
+        if self.events:
+            self.save()
+            self._deliver_events()
+
+    def save(self) -> None:
+        self._site.save()
+
+    def changed(self, key: str) -> None:
+        if listener := self.listeners.get(key):
+            listener()
+        elif key not in self.keys:
+            self.keys.add(key)
+            if self.device_id:
+                self._site.keys_added()
+        if key == "connected" and self.device_id:
+            self._follow_connection(self.device.connected)
+
+    def _follow_connection(self, connected: bool) -> None:
+        if connected == self._heard:
+            return
+        self._heard = connected
+        self._went_silent |= not connected
+        if self._went_silent and not self.profile.sleeps:
+            self.log.info("is heard again" if connected else "has gone silent")
+        # Quantities that were never heard follow the connection.
+        for listener in list(self.listeners.values()):
+            listener()
+        if not connected:
+            self.save()
+            self._directory.tell(self.device_id, None)
+
+    def announce(self, event: Event) -> None:
+        self.events.append(event)
+        self._deliver_events()
+
+    def _deliver_events(self) -> None:
+        for key in {event.key for event in self.events} if self._armed else ():
+            if listener := self.listeners.get(key):
+                listener()
+
+    def take_events(self, key: str) -> list[Event]:
+        taken = [event for event in self.events if event.key == key and self._armed]
+        for event in taken:
+            self.events.remove(event)
+        return taken
+
+    def dump(self) -> StoredDevice:
+        # The driver's memory says that these were told, so they go to disk with it.
+        # Once armed, only those of a disabled entity are left, and would grow stale.
+        waiting = () if self._armed else self.events
+        return StoredDevice.of(
+            self.device.dump(),
+            keys=sorted(self.keys),
+            events=[StoredEvent(one.key, one.type, dict(one.data)) for one in waiting],
+        )

@@ -1,0 +1,156 @@
+"""What a driver reaches of Home Assistant. `model.driver` has each promise."""
+
+from collections.abc import AsyncIterator, Callable, Mapping
+from contextlib import AbstractAsyncContextManager, asynccontextmanager
+from dataclasses import dataclass
+from datetime import datetime
+from math import inf
+from pathlib import Path
+from typing import Any, cast
+
+from homeassistant.core import HomeAssistant
+from homeassistant.util import dt as dt_util
+
+from ..links.advertisement import AdvertisementLink
+from ..links.gatt_stream import GattStream
+from ..links.link import Link, Traffic
+from ..links.stream import Stream
+from ..model.const import CONF_LINK
+from ..model.description import Description
+from ..model.driver import Driver
+from ..model.errors import InvalidInputError
+from ..model.link_specs import BroadcastSpec, LinkSpec, VirtualSpec
+from ..model.links import GattLink, LinkKind, StreamLink
+from ..model.quantities import Value
+from ..model.reading import Reading
+from ..virtual.directory import directory
+from .notices import Notices
+from .packs import Packs
+from .saver import Saver
+from .tasks import Tasks
+
+CONVERSATION_SECONDS = 60.0
+RECONNECT_GRACE = 20.0
+"""A device needs about 8 s to broadcast again after a connection."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class HostParts:
+    """What a host passes a driver's calls on to."""
+
+    hass: HomeAssistant
+    config: Mapping[str, Any]
+    options: Mapping[str, Any]
+    memory: dict[str, Any]
+    packs: Packs
+    traffic: Traffic
+    saver: Saver
+    tasks: Tasks
+    notices: Notices
+    update_options: Callable[[Mapping[str, Any]], None]
+
+
+class _Host:
+    def __init__(self, parts: HostParts) -> None:
+        self._hass = parts.hass
+        self._packs = parts.packs
+        self._counters = parts.traffic.counters
+        self.config = parts.config
+        self.options = parts.options
+        self.memory = parts.memory
+        self.log = parts.traffic.log
+        self.reject = parts.traffic.reject
+        self.remember = parts.saver.soon
+        self.save = parts.saver.save
+        self.spawn = parts.tasks.spawn
+        self.notice = parts.notices.set
+        self.update_options = parts.update_options
+
+    @property
+    def description(self) -> Description:
+        return self._packs.first.device.description
+
+    def now(self) -> float:
+        return self._hass.loop.time()
+
+    def local_time(self) -> datetime:
+        return dt_util.now()
+
+    def publish(self, reading: Reading) -> None:
+        if reading.bad_fields:
+            self.log.debug("Left out %d impossible values", reading.bad_fields)
+            self._counters["bad_fields"] += reading.bad_fields
+        self._packs.take(reading)
+
+    def value(self, key: str, pack: str = "") -> Value:
+        handle = self._packs.get(pack)
+        return handle.device.display.latest(key) if handle else None
+
+
+class _BroadcastHost(_Host):
+    def __init__(self, parts: HostParts, link: AdvertisementLink) -> None:
+        super().__init__(parts)
+        self._link = link
+
+    def has_gauge(self) -> bool:
+        return self._packs.first.device_id in directory(self._hass).gauged
+
+    @asynccontextmanager
+    async def gatt(
+        self, limit: float = CONVERSATION_SECONDS
+    ) -> AsyncIterator[GattLink]:
+        device = self._packs.first.device
+        async with self._link.connect(limit, heard=device.connected) as connection:
+            device.excuse_silence(inf)
+            try:
+                yield connection
+            finally:
+                device.excuse_silence(self.now() + RECONNECT_GRACE)
+
+
+class _StreamHost(_Host):
+    def __init__(self, parts: HostParts, link: Stream) -> None:
+        super().__init__(parts)
+        self._link = link
+        self.link_kind = LinkKind(parts.config[CONF_LINK])
+
+    def stream(self) -> AbstractAsyncContextManager[StreamLink]:
+        return self._link.talk()
+
+    def pause_link(self, seconds: float) -> None:
+        if isinstance(self._link, GattStream):
+            self._link.pause(seconds)
+
+    async def read_file(self, path: str, limit: int) -> bytes:
+        def read() -> bytes:
+            file = Path(self._hass.config.path(path))
+            if not self._hass.config.is_allowed_path(str(file)):
+                raise InvalidInputError("path_not_allowed", path=path)
+            try:
+                # Opening a pipe or a device could block for ever.
+                if not file.is_file():
+                    raise FileNotFoundError
+                with file.open("rb") as opened:
+                    return opened.read(limit + 1)
+            except OSError as error:
+                raise InvalidInputError("cannot_read_file", path=path) from error
+
+        data = await self._hass.async_add_executor_job(read)
+        if len(data) > limit:
+            raise InvalidInputError("file_too_large", path=path, limit=limit)
+        return data
+
+
+class _VirtualHost(_Host):
+    def fall_silent(self) -> None:
+        self._packs.first.device.fall_silent()
+
+
+def build_driver(spec: LinkSpec, parts: HostParts, link: Link[Any]) -> Driver[Any]:
+    """Return an entry's driver, with the host that fits its link."""
+    match spec:
+        case BroadcastSpec():
+            return spec.driver(_BroadcastHost(parts, cast(AdvertisementLink, link)))
+        case VirtualSpec():
+            return spec.driver(_VirtualHost(parts))
+    return spec.driver(_StreamHost(parts, cast(Stream, link)))

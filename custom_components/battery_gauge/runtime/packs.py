@@ -1,0 +1,70 @@
+"""The devices of one entry, by pack."""
+
+from collections.abc import Iterator, Mapping
+import time
+
+from ..battery.settings import Settings
+from ..model.reading import Reading
+from .handle import DeviceHandle, Site
+from .stored import StoredDevice
+
+
+class Packs:
+    """Routes each reading to its device, and makes one for a pack that is new."""
+
+    def __init__(
+        self, site: Site, settings: Settings, stored: Mapping[str, StoredDevice]
+    ) -> None:
+        self._site = site
+        self._settings = settings
+        self._armed = False
+        self._handles = {
+            pack: DeviceHandle(site, pack, settings, one)
+            for pack, one in {"": StoredDevice(), **stored}.items()
+        }
+        self.first = self._handles[""]
+
+    def __iter__(self) -> Iterator[DeviceHandle]:
+        return iter(list(self._handles.values()))
+
+    def get(self, pack: str) -> DeviceHandle | None:
+        return self._handles.get(pack)
+
+    def find(self, device_id: str) -> DeviceHandle | None:
+        return next((one for one in self if one.device_id == device_id), None)
+
+    def take(self, reading: Reading) -> None:
+        handle = self._handles.get(reading.pack) or self._add(reading.pack)
+        handle.take(reading, self._site.hass.loop.time(), time.time())
+
+    def _add(self, pack: str) -> DeviceHandle:
+        handle = DeviceHandle(self._site, pack, self._settings, StoredDevice())
+        self._handles[pack] = handle
+        handle.register()
+        if self._armed:
+            handle.arm()
+        self._site.keys_added()
+        return handle
+
+    def remove(self, handle: DeviceHandle) -> None:
+        del self._handles[handle.pack]
+        handle.unregister()
+        self._site.save()
+
+    def arm(self) -> None:
+        self._armed = True
+        for handle in self:
+            handle.arm()
+
+    def configure(self, settings: Settings) -> None:
+        self._settings = settings
+        for handle in self:
+            handle.device.configure(settings)
+
+    def dump(self) -> dict[str, StoredDevice]:
+        return {handle.pack: handle.dump() for handle in self}
+
+    def show_totals(self, saved: Mapping[str, StoredDevice]) -> None:
+        for pack, stored in saved.items():
+            if (handle := self.get(pack)) and stored.energy:
+                handle.device.show_totals(stored.energy.totals)

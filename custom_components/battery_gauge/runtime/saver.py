@@ -1,0 +1,105 @@
+"""Writes an entry's store as seldom as is safe."""
+
+import asyncio
+from collections.abc import Callable
+import time
+from typing import Any
+
+from homeassistant.core import CoreState, HomeAssistant, callback
+
+from ..model.const import DOMAIN
+from ..model.errors import DeviceError
+from .store import EntryStore
+from .stored import StoredEntry, to_json
+
+CHECKPOINT_SECONDS = 300
+CHECKPOINT_LEAD = 8
+"""Totals show this long before each five-minute statistic closes."""
+WRITE_ALLOWANCE = 10.0
+SECONDS_TO_EARN_A_WRITE = 30.0
+
+
+class Saver:
+    """Writes every five minutes if anything changed, and sooner when asked."""
+
+    def __init__(
+        self,
+        hass: HomeAssistant,
+        store: EntryStore,
+        dump: Callable[[], StoredEntry],
+        saved: Callable[[StoredEntry], None],
+    ) -> None:
+        self._hass = hass
+        self._store = store
+        self._dump = dump
+        self._saved = saved
+        self._lock = asyncio.Lock()
+        self._on_disk: dict[str, Any] | None = None
+        self._timer: asyncio.TimerHandle | None = None
+        self._allowance = WRITE_ALLOWANCE
+        self._running = self._stopped = self._failing = False
+        self.last_write = hass.loop.time()
+
+    @callback
+    def start(self) -> None:
+        self._running = True
+        into_period = (time.time() + CHECKPOINT_LEAD + 1) % CHECKPOINT_SECONDS
+        self.soon(CHECKPOINT_SECONDS - into_period + 1)
+
+    @callback
+    def soon(self, delay: float = 0.0) -> None:
+        """Write after a delay, or later if a flapping alarm has asked too often."""
+        loop = self._hass.loop
+        # A full disk logs an error for every attempt.
+        if not self._running or self._stopped or (self._failing and self._timer):
+            return
+        earliest = self.last_write + (1 - self._allowance) * SECONDS_TO_EARN_A_WRITE
+        when = max(loop.time() + delay, earliest)
+        if self._timer is None or when < self._timer.when():
+            self._cancel()
+            self._timer = loop.call_at(when, self._fire)
+
+    def _cancel(self) -> None:
+        if self._timer:
+            self._timer.cancel()
+            self._timer = None
+
+    def _fire(self) -> None:
+        self._timer = None
+        self.start()
+        self._hass.async_create_task(self.now(), f"{DOMAIN} save")
+
+    async def now(self) -> bool:
+        """Write, and say whether the disk now holds the present state."""
+        async with self._lock:
+            if self._stopped:
+                return False
+            return await self._write()
+
+    async def save(self) -> None:
+        """Write, or raise."""
+        if not await self.now():
+            raise DeviceError("cannot_save")
+
+    async def stop(self) -> None:
+        self._cancel()
+        async with self._lock:
+            if not self._stopped:
+                self._stopped = True
+                self._cancel()
+                await self._write()
+
+    async def _write(self) -> bool:
+        data = to_json(stored := self._dump())
+        if data == self._on_disk:
+            return True
+        now = self._hass.loop.time()
+        earned = (now - self.last_write) / SECONDS_TO_EARN_A_WRITE
+        self._allowance = max(min(self._allowance + earned, WRITE_ALLOWANCE) - 1, 0.0)
+        self.last_write = now
+        written = await self._store.write(data)
+        self._failing = not written and self._hass.state is not CoreState.stopping
+        if written:
+            self._on_disk = data
+            self._saved(stored)
+        return written

@@ -1,0 +1,90 @@
+"""The format of an entry's store, and its parser. Nothing is built from raw JSON."""
+
+from dataclasses import asdict, dataclass, field, fields, replace
+from functools import cache
+from typing import Any
+
+import probatio as vol
+
+from ..battery.device import DeviceState
+from ..history.importer import Plan
+from ..model.profile import Profile
+
+VERSION = 1
+MINOR_VERSION = 2
+
+
+class DamagedError(Exception):
+    """The store is JSON, but not of our format."""
+
+
+@dataclass(frozen=True)
+class StoredEvent:
+    """An event that waits for Home Assistant to start."""
+
+    key: str
+    type: str
+    data: dict[str, Any] = field(default_factory=dict)
+
+
+@dataclass(frozen=True, kw_only=True)
+class StoredDevice(DeviceState):
+    """A device's state, and what its entities need."""
+
+    keys: list[str] = field(default_factory=list)
+    events: list[StoredEvent] = field(default_factory=list)
+
+    @classmethod
+    def of(cls, state: DeviceState, **more: Any) -> StoredDevice:
+        return cls(
+            **{one.name: getattr(state, one.name) for one in fields(state)} | more
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
+class StoredEntry:
+    """All that an entry stores."""
+
+    identity: str | None = None
+    """The hardware that the counters and the driver's memory belong to."""
+    packs: dict[str, StoredDevice] = field(default_factory=dict)
+    memory: dict[str, Any] = field(default_factory=dict)
+    plan: Plan = field(default_factory=Plan)
+
+
+_NAMES_ON_DISK = {"packs": "units", "plan": "import"}
+
+
+def migrate(minor_version: int, data: Any) -> Any:
+    """Bring the JSON of an earlier minor version up to date.
+
+    So far each has only added fields, which the parser fills with their defaults.
+    """
+    return data
+
+
+@cache
+def _schema(kind: type) -> Any:
+    # A newer release's further fields must not make the store look damaged.
+    build = vol.DataclassSchema if kind is StoredEntry else vol.TypedDictSchema
+    return build(kind, extra=vol.REMOVE_EXTRA)
+
+
+def parse(data: Any, profile: Profile) -> StoredEntry:
+    """Return typed values, or raise DamagedError."""
+    if not isinstance(data, dict):
+        raise DamagedError("not an object")
+    names = {disk: name for name, disk in _NAMES_ON_DISK.items()}
+    data = {names.get(key, key): value for key, value in data.items()}
+    entry_schema = _schema(StoredEntry)
+    memory_schema = _schema(profile.memory) if profile.memory else dict
+    try:
+        stored: StoredEntry = entry_schema(data)
+        return replace(stored, memory=memory_schema(stored.memory))
+    except (vol.Invalid, ValueError) as error:
+        raise DamagedError(str(error)) from error
+
+
+def to_json(stored: StoredEntry) -> dict[str, Any]:
+    """Return a deep copy, under the names that the file uses."""
+    return {_NAMES_ON_DISK.get(key, key): one for key, one in asdict(stored).items()}

@@ -1,0 +1,94 @@
+"""A configuration folder that an earlier release wrote starts as it was."""
+
+import io
+import json
+import subprocess
+import tarfile
+
+import pytest
+
+from demo.harness import INTEGRATION, ROOT, HomeAssistant, until_subscribed
+from demo.scene import Scene
+
+from .lapse import Lapse
+
+pytestmark = pytest.mark.slow
+
+RELEASES = ["e2f708a"]
+
+
+def check_out(commit, folder):
+    path = INTEGRATION.relative_to(ROOT)
+    command = ["git", "-C", ROOT, "archive", commit, path]
+    archive = subprocess.run(command, capture_output=True, check=False)
+    if archive.returncode:
+        pytest.skip("this checkout lacks the release's commit")
+    with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
+        files.extractall(folder, filter="data")
+    return folder / path
+
+
+def stored(home, name):
+    return json.loads((home.folder / ".storage" / name).read_text())["data"]
+
+
+def settled(home):
+    """Return what must not change, from the files of a stopped process."""
+    entities = {
+        (one["unique_id"], one["entity_id"], one["unit_of_measurement"])
+        for one in stored(home, "core.entity_registry")["entities"]
+        if one["platform"] == "battery_gauge"
+    }
+    entries = {
+        one["entry_id"]: (one["title"], one["data"], one["options"])
+        for one in stored(home, "core.config_entries")["entries"]
+        if one["domain"] == "battery_gauge"
+    }
+    return entities, entries
+
+
+@pytest.mark.parametrize("commit", RELEASES)
+async def test_every_entity_option_and_total_stays(world, tmp_path, commit):
+    scene, released = Scene(world, tmp_path), check_out(commit, tmp_path / "released")
+    home = HomeAssistant(tmp_path / "config", integration=released, shifted_clock=True)
+    home.expected.append("Updating state for")
+    async with home:
+        await home.add_proxy(world.proxy)
+        devices = await scene.add_all(home.client)
+        await devices["caravan"].set_options(low_level=90, chemistry="lifepo4")
+        await devices["gauge"].act("set_soc", state_of_charge=63)
+        scene.caravan.house.percent = 40.0
+        await Lapse(home, world).live(400)
+        await devices["caravan"].until("low", "on")
+    entities, entries = settled(home)
+    totals = {
+        (name, key): total
+        for name, device in devices.items()
+        for key, total in stored(home, home.store_of(device).name)["units"][""]
+        .get("energy", {})
+        .get("totals", {})
+        .items()
+    }
+    assert len(entities) > 350
+    assert sum(total > 0 for total in totals.values()) >= 16
+
+    link = home.folder / "custom_components" / "battery_gauge"
+    link.unlink()
+    link.symlink_to(INTEGRATION)
+    async with home:
+        for (name, key), total in totals.items():
+            shown = float(await devices[name].state(key))
+            assert shown == pytest.approx(total, abs=0.006), (name, key)
+        assert await devices["caravan"].state("low") == "on"
+        await until_subscribed(world.proxy)
+        charge = float(await devices["gauge"].until("state_of_charge"))
+        assert charge == pytest.approx(63, abs=2)
+        states = await home.client.ask("get_states")
+    entities_after, entries_after = settled(home)
+    orphans = {one["entity_id"] for one in states if one["attributes"].get("restored")}
+    assert (entities - entities_after, entries_after, orphans) == (
+        set(),
+        entries,
+        set(),
+    )
+    assert home.complaints() == []
