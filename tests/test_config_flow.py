@@ -13,7 +13,7 @@ from demo.devices.batlab import Batlab
 from demo.devices.lithionics import FFE1, Li3
 from demo.wires import Ethernet, TcpPort, free_port
 from demo.world import House
-from tests.support.entries import DOMAIN, add, listen_to, open_menu, submit
+from tests.support.entries import DOMAIN, add, listen_to, open_menu, reconfigure, submit
 from tests.support.meter import add_meter, live, meter
 from tests.support.packets import (
     BLUE,
@@ -32,12 +32,6 @@ OTHER = "F8:F0:05:AA:BB:09"
 async def offers(hass):
     await hass.async_block_till_done(wait_background_tasks=True)
     return hass.config_entries.flow.async_progress_by_handler(DOMAIN)
-
-
-async def reconfigure(battery, **fields):
-    context = {"source": "reconfigure", "entry_id": battery.entry.entry_id}
-    form = await battery.hass.config_entries.flow.async_init(DOMAIN, context=context)
-    return await submit(battery.clock, form, fields)
 
 
 @pytest.mark.parametrize(

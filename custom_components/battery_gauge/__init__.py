@@ -11,8 +11,9 @@ from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers.typing import ConfigType
 
 from .blueprints import install_blueprints
+from .catalog import PROFILES
 from .frontend import register_card, unregister_card
-from .model.const import DOMAIN
+from .model.const import CONF_PROFILE, DOMAIN
 from .runtime.entry import BatteryGaugeEntry, Runtime
 from .runtime.notices import delete_notices
 from .runtime.restore import restore
@@ -73,11 +74,17 @@ async def async_remove_entry(hass: HomeAssistant, entry: BatteryGaugeEntry) -> N
 async def async_remove_config_entry_device(
     hass: HomeAssistant, entry: BatteryGaugeEntry, device: dr.AnyDeviceEntry
 ) -> bool:
-    """Allow removing a further battery on a shared link, once it is silent."""
-    if entry.state is not ConfigEntryState.LOADED:
+    """Remove a device: its entry or, on a shared link, that one battery."""
+    if isinstance(device, dr.ChildDeviceEntry):
         return False
-    handle = entry.runtime_data.packs.find(device.id)
-    if handle is None or not handle.pack or handle.device.connected:
-        return False
-    entry.runtime_data.packs.remove(handle)
+    devices = dr.async_entries_for_config_entry(dr.async_get(hass), entry.entry_id)
+    if len(devices) > 1 and PROFILES[entry.data[CONF_PROFILE]].shares_links:
+        loaded = entry.state is ConfigEntryState.LOADED
+        handle = entry.runtime_data.packs.find(device.id) if loaded else None
+        # The first battery holds the link, and would take the others with it.
+        if handle is None or not handle.pack:
+            return False
+        entry.runtime_data.remove_pack(handle)
+    else:
+        await hass.config_entries.async_remove(entry.entry_id)
     return True

@@ -11,6 +11,7 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .entities.base import QuantityEntity, add_entities, quantity_keys
+from .model.quantities import ALARM_PREFIX
 from .runtime.entry import BatteryGaugeEntry
 from .runtime.handle import DeviceHandle
 
@@ -31,9 +32,21 @@ class FlagSensor(QuantityEntity, BinarySensorEntity):
         super().__init__(handle, key)
         if device_class := self._quantity.flag_class:
             self._attr_device_class = BinarySensorDeviceClass(device_class)
+        # A trigger from off to on would miss an alarm that is born on.
+        self._starts_off = key.startswith(ALARM_PREFIX) and key in handle.new_keys
+
+    @override
+    async def async_added_to_hass(self) -> None:
+        await super().async_added_to_hass()
+        if self._starts_off:
+            self.async_on_remove(self.hass.loop.call_soon(self._show_true_state).cancel)
+
+    def _show_true_state(self) -> None:
+        self._starts_off = False
+        self.async_write_ha_state()
 
     @property
     @override
     def is_on(self) -> bool | None:
         value = self._display.shown(self._key)
-        return None if value is None else bool(value)
+        return None if value is None else bool(value) and not self._starts_off

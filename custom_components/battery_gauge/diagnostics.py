@@ -65,7 +65,9 @@ async def async_get_config_entry_diagnostics(
                     if (one := getattr(handle.device.description, name))
                 },
                 "alarms": handle.device.warnings.alarms,
-                "gaps": len(handle.device.energy.gaps) if handle.device.energy else 0,
+                "gaps": len(handle.device.energy.absences.gaps)
+                if handle.device.energy
+                else 0,
             }
             for handle in runtime.packs
         ],

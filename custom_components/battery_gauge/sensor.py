@@ -46,6 +46,12 @@ class QuantitySensor(QuantityEntity, SensorEntity):
                 else SensorStateClass.MEASUREMENT
             )
 
+    @override
+    async def async_added_to_hass(self) -> None:
+        # Only now is the entity ID known, and no state has been written yet.
+        await self._handle.catch_up(self._key, self.entity_id)
+        await super().async_added_to_hass()
+
     @property
     @override
     def native_value(self) -> float | str | datetime | None:

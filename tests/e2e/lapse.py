@@ -9,6 +9,7 @@ import pytest
 from demo.client import RefusedError
 from demo.devices.peripheral import Peripheral
 from demo.harness import until_subscribed
+from tests.support.packets import on_air
 
 HOUR = 3600
 
@@ -68,9 +69,13 @@ class Beacon(Peripheral):
     def __init__(self, address, *packets):
         super().__init__(address)
         self.packets = packets
+        self._began = self._now = 0
+
+    def advance(self, now):
+        self._began, self._now = self._began or now, now
 
     def broadcast(self, *, active):
-        return list(self.packets)
+        return [on_air(one, self._now - self._began) for one in self.packets]
 
 
 async def shows(device, **expected):

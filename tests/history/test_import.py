@@ -1,117 +1,19 @@
 """Filling the statistics from a device's log. Pass --dburl to run on PostgreSQL."""
 
 from copy import deepcopy
-from itertools import pairwise
 import time
 from unittest.mock import patch
 
-from homeassistant.components.recorder import get_instance, statistics
-from homeassistant.components.recorder.tasks import CompileMissingStatisticsTask
 from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers import issue_registry as ir
-from homeassistant.util import dt as dt_util
 import pytest
 
 from custom_components.battery_gauge.history.tables import Statistic
-from demo.devices.batterycheck import BatteryCheck
-from demo.devices.bluebattery import BlueBattery
-from demo.world import House
 from tests.support.entries import fails_with, listen_to
 from tests.support.logs import logged_energy
-from tests.support.packets import BLUE, CHECK
+from tests.support.packets import CHECK
 
-HOUR = 3600
-TOTALS = ("energy_charged", "energy_discharged")
-
-
-class Rig:
-    def __init__(self, radio, battery, device):
-        self.radio, self.clock, self.hass = radio, radio.clock, radio.hass
-        self.battery, self.device = battery, device
-
-    async def live(self, minutes):
-        for _ in range(minutes):
-            await self.clock.advance(60, 10)
-            await self.recorded()
-
-    async def recorded(self):
-        await self.hass.async_block_till_done()
-        await get_instance(self.hass).async_block_till_done()
-        await self.hass.async_block_till_done()
-
-    async def away(self, hours, how="silent"):
-        """Be out of range; or be off, across which the recorder carries states."""
-        self.device.present = False
-        await self.live(4 if how == "silent" else 0)
-        self.clock.freezer.tick(hours * HOUR)
-        get_instance(self.hass).queue_task(CompileMissingStatisticsTask())
-        await self.recorded()
-        await self.battery.unload()
-        await self.battery.load()
-        self.device.present = True
-        await self.clock.advance(3, 1)
-
-    async def rows(self, key, period="hour"):
-        await self.recorded()
-        entity_id = self.battery.entity_id(key)
-        kinds = {"sum", "change", "mean"}
-        since = dt_util.utc_from_timestamp(0)
-        arguments = (
-            self.hass,
-            since,
-            None,
-            {entity_id},
-            period,
-            {"energy": "kWh"},
-            kinds,
-        )
-        read = get_instance(self.hass).async_add_executor_job
-        found = await read(statistics.statistics_during_period, *arguments)
-        return {row["start"]: row for row in found.get(entity_id, ())}
-
-    async def everything(self):
-        keys = (*TOTALS, "voltage", "current", "power", "state_of_charge")
-        return {key: await self.rows(key) for key in keys}
-
-    async def assert_matches_log(self, hours):
-        logged, rows = logged_energy(self.device), await self.everything()
-        for hour in hours:
-            assert all(hour in found for found in rows.values()), hour
-            changes = [rows[key][hour]["change"] for key in TOTALS]
-            assert changes == pytest.approx(logged[hour], rel=0.02, abs=1e-4), hour
-            watts = (logged[hour][0] - logged[hour][1]) * 1000
-            assert rows["power"][hour]["mean"] == pytest.approx(
-                watts, rel=0.02, abs=0.5
-            )
-
-    async def assert_sums_never_fall(self):
-        for key in TOTALS:
-            for period in ("hour", "5minute"):
-                sums = [
-                    0,
-                    *(row["sum"] for row in (await self.rows(key, period)).values()),
-                ]
-                assert all(b >= a - 1e-6 for a, b in pairwise(sums)), (key, period)
-
-
-@pytest.fixture
-def set_up(recorder_mock, radio):
-    async def set_up(profile="batterycheck", past=0, **options):
-        kind, address = (
-            (BatteryCheck, CHECK) if profile == "batterycheck" else (BlueBattery, BLUE)
-        )
-        radio.devices.append(
-            device := kind(address, House(time.time() - past, percent=70))
-        )
-        battery = await listen_to(radio, profile, address, **options)
-        await radio.clock.advance(2)
-        return Rig(radio, battery, device)
-
-    return set_up
-
-
-def hours_between(start, end):
-    return range(int(start // HOUR + 1) * HOUR, int(end // HOUR) * HOUR, HOUR)
+from .rig import HOUR, TOTALS, hours_between
 
 
 @pytest.mark.parametrize("how", ["silent", "off"])

@@ -6,9 +6,11 @@ import time
 
 from bleak.exc import BleakError
 from bleak_retry_connector import BleakNotFoundError, BleakOutOfConnectionSlotsError
+from homeassistant.auth.const import GROUP_ID_USER
 from homeassistant.core import Context
 from homeassistant.exceptions import HomeAssistantError, Unauthorized
 import pytest
+from pytest_homeassistant_custom_component.common import MockUser
 
 from custom_components.battery_gauge.catalog import PROFILES
 from demo.devices.batterycheck import APP, BatteryCheck
@@ -178,7 +180,7 @@ async def test_removal_during_a_write(hass, radio, monkeypatch, hass_storage):
 
 
 async def test_what_needs_an_admin_refuses_other_users(
-    radio, hass_read_only_user, hass_admin_user
+    hass, radio, hass_read_only_user, hass_admin_user
 ):
     battery, device = await set_up(radio, "bluebattery")
     guest, admin = (
@@ -196,6 +198,10 @@ async def test_what_needs_an_admin_refuses_other_users(
             "set_bluebattery_settings", guest, current_gain_trim=1, confirm=True
         )
     assert not device.writes
-    await battery.act("set_bluebattery_settings", guest, capacity=90)
+    users = await hass.auth.async_get_group(GROUP_ID_USER)
+    user = Context(user_id=MockUser(groups=[users]).add_to_hass(hass).id)
+    with pytest.raises(Unauthorized):
+        await battery.act("restart", user, confirm=True)
+    await battery.act("set_bluebattery_settings", user, capacity=90)
     await battery.act("clear_log", admin, confirm=True)
     assert len(device.writes) == 2

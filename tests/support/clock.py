@@ -1,7 +1,10 @@
 """Frozen time that a test moves on. The event loop's timers follow it."""
 
 import asyncio
+from contextlib import contextmanager
 import select
+import time
+from unittest.mock import patch
 
 from pytest_homeassistant_custom_component.components.recorder.common import (
     async_recorder_block_till_done,
@@ -54,3 +57,11 @@ class Clock:
 async def settle():
     for _ in range(4):
         await asyncio.sleep(0)
+
+
+@contextmanager
+def wall_clock_off_by(seconds):
+    """Set the wall clock that devices are given, and leave the monotonic one."""
+    with patch("custom_components.battery_gauge.runtime.packs.time") as wall:
+        wall.time = lambda: time.time() + seconds
+        yield

@@ -147,6 +147,12 @@ async def open_menu(clock, option):
     return await submit(clock, menu, {"next_step_id": option})
 
 
+async def reconfigure(battery, **fields):
+    context = {"source": "reconfigure", "entry_id": battery.entry.entry_id}
+    form = await battery.hass.config_entries.flow.async_init(DOMAIN, context=context)
+    return await submit(battery.clock, form, fields)
+
+
 async def add(clock, option, **fields):
     """Add an entry through the menu."""
     result = await submit(clock, await open_menu(clock, option), fields)

@@ -7,6 +7,7 @@ import pytest
 
 SHARED = Path(__file__).parents[3] / "shared"
 CHECK, BLUE, MOLE = "F8:F0:05:AA:BB:01", "D0:11:22:33:44:02", "C4:11:22:33:44:03"
+FIRST_UPTIME = 1000
 BLUE_ADVERT = bytes.fromhex("020106 1107 0e616a44466b20af9f430d78741402aa")
 
 
@@ -29,7 +30,21 @@ def _little(number, size):
     return round(number).to_bytes(size, "little", signed=True)
 
 
-def check_status(volts=13.2, amps=-5.0, counter=0.0, uptime=1000, celsius=20):
+class Running(bytes):
+    """A status from a unit that is running: its sender gives it the uptime."""
+
+    def after(self, seconds):
+        return self[:-5] + _little(FIRST_UPTIME + seconds, 4) + self[-1:]
+
+
+def on_air(raw, seconds):
+    """Return a packet as it is sent so long after the test began."""
+    return raw.after(seconds) if isinstance(raw, Running) else raw
+
+
+def check_status(volts=13.2, amps=-5.0, counter=0.0, uptime=None, celsius=20):
+    if uptime is None:
+        return Running(check_status(volts, amps, counter, FIRST_UPTIME, celsius))
     electrical = (
         _little(volts * 1000, 2) + _little(amps * 1000, 4) + _little(counter * 1000, 4)
     )

@@ -11,6 +11,7 @@ from homeassistant.components import bluetooth
 from homeassistant.components.bluetooth import BaseHaRemoteScanner, HaBluetoothConnector
 
 from demo.devices.peripheral import WRITE, RestartedError
+from tests.support.packets import on_air
 
 CONNECT = "custom_components.battery_gauge.links.gatt.establish_connection"
 
@@ -29,6 +30,7 @@ class Radio:
         """Called before and after each operation; may raise or drop the connection."""
         self.pairs = False
         self._exit = ExitStack()
+        self._began = hass.loop.time()
 
     def __enter__(self):
         self.scanner = self.add_scanner("02:00:00:00:00:01")
@@ -48,7 +50,11 @@ class Radio:
 
     def send(self, address, raw, scanner=None):
         (scanner or self.scanner)._async_on_raw_advertisement(
-            address, -60, raw, {}, bluetooth.MONOTONIC_TIME()
+            address,
+            -60,
+            on_air(raw, self.hass.loop.time() - self._began),
+            {},
+            bluetooth.MONOTONIC_TIME(),
         )
 
     def send_parsed(self, address, raw):

@@ -1,15 +1,19 @@
 """Decides what a device's log adds to the statistics, and uses up the gaps it fills."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from math import floor
 
 from ..model.history import Span
-from .energy import CHARGED, CLOCK_SETTLES_WITHIN, DISCHARGED, SOLAR
+from .energy import CHARGED, DISCHARGED, SOLAR
 from .gaps import SLIVER, Gap
 
 HOUR = 3600.0
+LUMP_LEAD = 900.0
+"""A lump is looked for from this long before its gap, in case the clock was late."""
+WORTH_ADDING = 0.02
+"""An hour that lacks less than this share of the log's energy is complete."""
 
 # Plain aliases, since the parser of stores does not look into a `type` statement.
 Flow = tuple[float, float, float]
@@ -68,33 +72,109 @@ def hourly_means(spans: Iterable[Span]) -> dict[str, dict[float, list[float]]]:
     return means
 
 
-def fill_gaps(gaps: Sequence[Gap], spans: Sequence[Span]) -> Backfill:
-    """Take from the log what falls into the gaps. That changes them, so it is once."""
+def fill_gaps(
+    gaps: Sequence[Gap],
+    spans: Sequence[Span],
+    *,
+    closed: Collection[str] = (),
+    unrecorded: Mapping[str, float] | None = None,
+) -> Backfill:
+    """Take from the log what falls into the gaps. That changes them, so it is once.
+
+    The `closed` totals have no statistic now, so the gaps keep what is theirs.
+    `unrecorded` gives the time before which a total's statistic holds nothing.
+    """
     backfill, used = Backfill(), set[int]()
+    keys = {key for span in spans for key in span.energy}
+    for key in keys.difference(closed):
+        wanted = [(0.0, (unrecorded or {}).get(key, 0.0))]
+        for gap in gaps:
+            wanted += gap.unfilled + gap.owed.pop(key, [])
+        for index, start, end in _pieces(Gap(0, 0, _joined(wanted)), spans):
+            span = spans[index]
+            share = (end - start) / (span.end - span.start)
+            _add_flow(backfill.flows[key], start, end, span.energy.get(key, 0) * share)
+            used.add(index)
     for gap in gaps:
-        logged: defaultdict[str, float] = defaultdict(float)
-        peak: defaultdict[str, float] = defaultdict(float)
-        net_charge = 0.0
-        for index, span in enumerate(spans):
-            length, parts = span.end - span.start, gap.overlaps(span.start, span.end)
-            if span.coarse and sum(b - a for a, b in parts) < length - 2 * SLIVER:
-                continue
-            for start, end in (piece for part in parts for piece in by_hour(*part)):
-                used.add(index)
-                share, hour = (end - start) / length, hour_of(start)
-                net_charge += span.net_charge * share
-                for key, kilowatt_hours in span.energy.items():
-                    _add_flow(backfill.flows[key], start, end, kilowatt_hours * share)
-                    logged[key] += kilowatt_hours * share
-                    peak[key] = max(peak[key], kilowatt_hours / length)
-                if gap.start <= hour + SLIVER and hour + HOUR - SLIVER <= gap.end:
-                    backfill.unheard_hours.add(hour)
-        for index in sorted(used, key=lambda index: spans[index].start):
-            gap.fill(spans[index].start, spans[index].end)
-        if logged:
-            _move_lumps(backfill, gap, logged, peak, net_charge)
+        _use_up(gap, spans, backfill, keys.intersection(closed))
+        for key, lump in gap.lumps.items():
+            if lump.owed and key not in closed:
+                since = gap.start - LUMP_LEAD
+                backfill.moved[key].append((since, lump.level, lump.owed))
+                lump.owed = 0.0
     backfill.unused = sum(s.coarse and i not in used for i, s in enumerate(spans))
     return backfill
+
+
+def _joined(parts: Iterable[tuple[float, float]]) -> list[tuple[float, float]]:
+    joined: list[tuple[float, float]] = []
+    for start, end in sorted(parts):
+        if joined and start <= joined[-1][1] + 1:
+            joined[-1] = (joined[-1][0], max(joined[-1][1], end))
+        else:
+            joined.append((start, end))
+    return joined
+
+
+def _pieces(gap: Gap, spans: Sequence[Span]) -> Iterator[tuple[int, float, float]]:
+    """Yield each span's index with each stretch of it in the gap, within one hour."""
+    for index, span in enumerate(spans):
+        length, parts = span.end - span.start, gap.overlaps(span.start, span.end)
+        if not span.coarse or sum(b - a for a, b in parts) >= length - 2 * SLIVER:
+            for part in parts:
+                for start, end in by_hour(*part):
+                    yield index, start, end
+
+
+def _use_up(
+    gap: Gap, spans: Sequence[Span], backfill: Backfill, closed: Collection[str]
+) -> None:
+    logged: defaultdict[str, float] = defaultdict(float)
+    peak: defaultdict[str, float] = defaultdict(float)
+    net_charge, pieces = 0.0, list(_pieces(gap, spans))
+    for index, start, end in pieces:
+        span, hour = spans[index], hour_of(start)
+        length = span.end - span.start
+        net_charge += span.net_charge * (end - start) / length
+        for key, kilowatt_hours in span.energy.items():
+            logged[key] += kilowatt_hours * (end - start) / length
+            peak[key] = max(peak[key], kilowatt_hours / length)
+        if gap.start <= hour + SLIVER and hour + HOUR - SLIVER <= gap.end:
+            backfill.unheard_hours.add(hour)
+    for index in sorted({piece[0] for piece in pieces}, key=lambda i: spans[i].start):
+        gap.fill(spans[index].start, spans[index].end)
+    if pieces:
+        _explain_lumps(gap, logged, peak, net_charge)
+        for key in closed:
+            filled = [(start, end) for _, start, end in pieces]
+            gap.owed[key] = _joined(gap.owed.get(key, []) + filled)
+
+
+def top_up(
+    flows: Sequence[Flow], spans: Sequence[Span], key: str, held: Mapping[float, float]
+) -> list[Flow]:
+    """Cut flows down so that no hour ends up with more than the log has for it.
+
+    `held` is what each hour's statistic has already. So even a gap that is wrong, by
+    a wrong clock or an old store, cannot count a recorded hour twice.
+    """
+    logged: defaultdict[float, float] = defaultdict(float)
+    for span in spans:
+        rate = span.energy.get(key, 0.0) / (span.end - span.start)
+        for start, end in by_hour(span.start, span.end):
+            logged[hour_of(start)] += rate * (end - start)
+    offered: defaultdict[float, float] = defaultdict(float)
+    for start, _, amount in flows:
+        offered[hour_of(start)] += amount
+    kept = []
+    for start, end, amount in flows:
+        hour = hour_of(start)
+        room = logged[hour] - max(held.get(hour, 0.0), 0.0)
+        if room >= offered[hour] * (1 - 1e-6):
+            kept.append((start, end, amount))
+        elif room > WORTH_ADDING * logged[hour]:
+            kept.append((start, end, amount * room / offered[hour]))
+    return kept
 
 
 def _add_flow(flows: list[Flow], start: float, end: float, amount: float) -> None:
@@ -107,14 +187,10 @@ def _add_flow(flows: list[Flow], start: float, end: float, amount: float) -> Non
     flows.append((start, end, amount))
 
 
-def _move_lumps(
-    backfill: Backfill,
-    gap: Gap,
-    logged: dict[str, float],
-    peak: dict[str, float],
-    net_charge: float,
+def _explain_lumps(
+    gap: Gap, logged: dict[str, float], peak: dict[str, float], net_charge: float
 ) -> None:
-    """Take out what the counter bridged, but for what the log does not reach."""
+    """Mark what the counter bridged for removal, as far as the log reaches."""
     unfilled = sum(end - start for start, end in gap.unfilled)
     # The counter is net, so compare in Ah, where both directions cancel as in it.
     rest = gap.net_charge - net_charge
@@ -128,7 +204,5 @@ def _move_lumps(
         if unfilled < HOUR:
             # More than could have flowed in what is left is just rounding in the log.
             stays = min(stays, peak[key] * unfilled)
-        if moved := lump.kilowatt_hours - stays:
-            since = gap.start - CLOCK_SETTLES_WITHIN
-            backfill.moved[key].append((since, lump.level, moved))
+        lump.owed += lump.kilowatt_hours - stays
         lump.kilowatt_hours = stays

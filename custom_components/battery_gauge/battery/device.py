@@ -45,11 +45,16 @@ class Device:
         settings: Settings,
         stored: DeviceState,
         outputs: Outputs,
+        hardware: str = "",
     ) -> None:
+        """`hardware` is any text that changes when the monitor may be another."""
         self.profile = profile
         self.supply = supply
         self.settings = settings
         self.connected = False
+        self.weakest_charge: float | None = None
+        """Of a bank whose own charge is unknown."""
+        self._hardware = hardware
         self._outputs = outputs
         self._claims = stored.claims
         self._first_volts: float | None = None
@@ -70,7 +75,7 @@ class Device:
             self._milestones = Milestones(display, profile.silence, stored.milestones)
             self.energy = EnergyTotals(profile, supply, outputs, stored.energy)
             if stored.reversed_shunt != settings.reversed_shunt:
-                self.energy.forget_counters()
+                self.energy.reverse()
         if profile.sleeps:
             display.restore(stored.values)
 
@@ -97,8 +102,7 @@ class Device:
         """Follow options that have changed."""
         turned = settings.reversed_shunt != self.settings.reversed_shunt
         if turned and self.energy and self._derived:
-            self.energy.interrupt()
-            self.energy.forget_counters()
+            self.energy.reverse()
             self._derived.restart()
         self.settings = settings
         self.display.set_interval(settings.publish_interval)
@@ -129,6 +133,9 @@ class Device:
         self._show(reading, now, inf if profile.sleeps else silent_at)
         if profile.sleeps and reading.live:
             display.sample({"last_heard": wall}, now, inf)
+        self.weakest_charge = reading.weakest_charge
+        if reading.net_counter or reading.solar_counter:
+            reading = self._with_origins(reading)
         if self.energy:
             volts, amps = display.number("voltage"), display.number("current")
             self.energy.take(reading, volts, amps, now, wall)
@@ -144,6 +151,16 @@ class Device:
             self._silent_at = silent_at
             self._set_connected(True)
         return reading
+
+    def _with_origins(self, reading: Reading) -> Reading:
+        """Mark the counters as ours, unless they only pass through a gauge."""
+        net, solar = reading.net_counter, reading.solar_counter
+        if net:
+            origin = self._hardware + ("-" if self.settings.reversed_shunt else "+")
+            capacity = net.capacity or self.amp_hours
+            net = replace(net, origin=net.origin or origin, capacity=capacity)
+        solar = solar and replace(solar, origin=self._hardware)
+        return replace(reading, net_counter=net, solar_counter=solar)
 
     def _take_claims(self, reading: Reading) -> None:
         claims, values = self._claims, reading.values

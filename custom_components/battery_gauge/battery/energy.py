@@ -8,15 +8,17 @@ from math import inf
 from ..model.profile import Profile
 from ..model.reading import Counter, Reading
 from ..model.supply import Supply
-from .gaps import MOST_GAPS, SHORTEST_GAP, Gap, Lump
-from .integrator import Anchor, Integrator
+from .absences import Absences
+from .counter import Anchor, DailyWatch, Missed, NetWatch
+from .gaps import Gap, Lump
+from .integrator import Integrator
 from .outputs import Outputs
 
 CHARGED, DISCHARGED, SOLAR = "energy_charged", "energy_discharged", "solar_energy"
 ENERGY_KEYS = (CHARGED, DISCHARGED, SOLAR)
 WATT_SECONDS_PER_KWH = 3.6e6
-CLOCK_SETTLES_WITHIN = 900.0
-"""A machine with no real-time clock may start in the past, and be corrected later."""
+SAME_TOTAL, SAME_CYCLES = 1e-5, 0.01
+"""A state is rounded, and may have been converted to another unit and back."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -63,10 +65,9 @@ class EnergyTotals:
         self._shown = 0.0
         self._cycled_amp_hours = -stored.uncycled
         self._cycled_energy = self._base.get(DISCHARGED, 0.0) - stored.uncycled_energy
-        self._net, self._daily, self._wall = stored.net, stored.daily, stored.wall
-        self._net_heard = self._daily_heard = self._first_heard = -inf
-        self.gaps = deepcopy(stored.gaps)
-        self._returned: Gap | None = None
+        self._net, self._daily = NetWatch(stored.net), DailyWatch(stored.daily)
+        self._heard = -inf
+        self.absences = Absences(stored.gaps, stored.wall, outputs)
 
     def take(
         self,
@@ -87,44 +88,46 @@ class EnergyTotals:
             if SOLAR not in self._base:
                 self._base[SOLAR] = 0.0
                 self._outputs.save()
-        if volts is not None and reading.net_counter:
-            self._add_net_counter(reading.net_counter, volts, now, wall)
-        if volts is not None and reading.solar_counter:
-            self._add_solar_counter(reading.solar_counter, volts, now, wall)
+        if volts is not None and (counter := reading.net_counter):
+            run = self._power.run(now)
+            if missed := self._net.take(
+                counter, volts, self._net_count, run, now, wall
+            ):
+                self._bridge_net(missed)
+        if volts is not None and (counter := reading.solar_counter):
+            run = self._solar.run(now)
+            if missed := self._daily.take(counter, volts, run, now, wall):
+                self._bridge(SOLAR, missed.kilowatt_hours)
+
+    @property
+    def _net_count(self) -> float:
+        return (self._current.positive - self._current.negative) / 3600
 
     def _add_power(
         self, watts: float, reading: Reading, now: float, wall: float
     ) -> None:
-        heard = self._power.heard
-        if self._power.add(watts, now, reading.provisional):
-            self._return_from_silence(now - heard, reading.net_counter, now, wall)
-        elif now - self._first_heard < CLOCK_SETTLES_WITHIN and self._wall:
-            self._notice_clock_step(self._wall + now - heard, wall)
-        self._wall = wall
+        resumed = self._power.add(watts, now, reading.provisional)
+        heard, self._heard = self._heard, now
+        before = self.absences.heard
+        self.absences.hear(now, wall)
+        if resumed and self._keeps_gaps:
+            if heard > -inf:
+                self.absences.return_after(now - heard, wall)
+            else:
+                silence = wall - (before or wall)
+                self.absences.begin(self._by_uptime(reading.net_counter, silence), wall)
 
-    def _add_net_counter(
-        self, counter: Counter, volts: float, now: float, wall: float
-    ) -> None:
-        anchor, heard = self._net, self._net_heard
-        self._net = Anchor(counter.value, counter.unit, counter.uptime, volts, wall)
-        self._net_heard = now
-        if anchor and now - heard > self._limit and self._power.missed(heard, now):
-            change = anchor.net_change(counter, now - heard, wall)
-            self._cycled_amp_hours -= max(-change, 0.0)
-            key = CHARGED if change > 0 else DISCHARGED
-            self._bridge(key, anchor.kilowatt_hours(change, volts))
-            if self._returned:
-                self._returned.net_charge = change
+    def _by_uptime(self, counter: Counter | None, silence: float) -> float | None:
+        anchor = self._net.anchor
+        return anchor.elapsed(counter, silence) if anchor and counter else None
 
-    def _add_solar_counter(
-        self, counter: Counter, volts: float, now: float, wall: float
-    ) -> None:
-        anchor, heard = self._daily, self._daily_heard
-        self._daily = Anchor(counter.value, counter.unit, None, volts, wall)
-        self._daily_heard = now
-        if anchor and now - heard > self._limit and self._solar.missed(heard, now):
-            change = anchor.daily_change(counter)
-            self._bridge(SOLAR, anchor.kilowatt_hours(change, volts))
+    def _bridge_net(self, missed: Missed) -> None:
+        self._cycled_amp_hours -= max(-missed.amount, 0.0)
+        self._bridge(
+            CHARGED if missed.amount > 0 else DISCHARGED, missed.kilowatt_hours
+        )
+        if self.absences.latest:
+            self.absences.latest.net_charge = missed.amount
 
     def _bridge(self, key: str, kilowatt_hours: float) -> None:
         self._outputs.log.debug(
@@ -133,40 +136,8 @@ class EnergyTotals:
         if kilowatt_hours:
             self._base[key] = self._base.get(key, 0.0) + kilowatt_hours
             self._outputs.save()
-            if self._returned:
-                self._returned.lumps[key] = Lump(kilowatt_hours, self.totals[key])
-
-    def _return_from_silence(
-        self, seconds: float, counter: Counter | None, now: float, wall: float
-    ) -> None:
-        if self._first_heard == -inf:
-            self._first_heard = now
-        if not self._keeps_gaps:
-            return
-        if self._wall is None:
-            seconds = wall
-        elif seconds == inf:
-            by_device = self._net and counter and self._net.elapsed(counter, inf, wall)
-            seconds = min(by_device or inf, wall - self._wall)
-        self._returned = Gap.between(wall - seconds, wall)
-        if seconds >= SHORTEST_GAP:
-            self._keep(self._returned)
-
-    def _notice_clock_step(self, expected: float, wall: float) -> None:
-        """Treat the hours that a late clock skips as the absence they really were."""
-        if self._returned and wall - expected >= SHORTEST_GAP:
-            early = self._returned
-            gap = Gap.between(expected if early.start else 0.0, wall)
-            gap.lumps, gap.net_charge = early.lumps, early.net_charge
-            early.lumps, early.net_charge = {}, 0.0
-            if not early.start:
-                self.gaps = [other for other in self.gaps if other is not early]
-            self._returned = gap
-            self._keep(gap)
-
-    def _keep(self, gap: Gap) -> None:
-        self.gaps = [*self.gaps, gap][-MOST_GAPS:]
-        self._outputs.save()
+            if self.absences.latest:
+                self.absences.latest.lumps[key] = Lump(kilowatt_hours, self.totals[key])
 
     def interrupt(self) -> None:
         """Integrate nothing between the last sample and the next."""
@@ -175,7 +146,34 @@ class EnergyTotals:
 
     def forget_counters(self) -> None:
         """Start bridging afresh, since the counters now mean something else."""
-        self._net = self._daily = None
+        self._net.forget()
+        self._daily.forget()
+
+    def reverse(self) -> None:
+        """Follow a change of sign, which also turns the device's whole log round."""
+        self.interrupt()
+        self.forget_counters()
+        for gap in self.absences.gaps:
+            gap.net_charge = -gap.net_charge
+
+    def catch_up(self, key: str, recorded: float, wall: float) -> bool:
+        """Go on from the recorder's total if ours is behind it, and say whether it was.
+
+        The store is then old or lost, so its counters and gaps have been used before.
+        """
+        behind = recorded - self.totals.get(key, 0.0)
+        if behind <= (SAME_CYCLES if key == "cycles" else SAME_TOTAL):
+            return False
+        self._outputs.log.info("Its %s goes on from the recorder's %g", key, recorded)
+        self._base[key] = self._base.get(key, 0.0) + behind
+        if key == DISCHARGED:
+            self._cycled_energy += behind
+        if key != "cycles":
+            self.forget_counters()
+            if self._keeps_gaps:
+                self.absences.start_afresh(wall)
+        self._outputs.save()
+        return True
 
     @property
     def totals(self) -> dict[str, float]:
@@ -222,10 +220,10 @@ class EnergyTotals:
             totals=totals,
             uncycled=uncycled[0],
             uncycled_energy=uncycled[1],
-            net=self._net,
-            daily=self._daily,
-            wall=self._wall,
-            gaps=deepcopy(self.gaps),
+            net=self._net.dump(self._net_count),
+            daily=self._daily.anchor,
+            wall=self.absences.heard,
+            gaps=deepcopy(self.absences.gaps),
         )
 
 

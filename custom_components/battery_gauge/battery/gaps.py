@@ -16,6 +16,8 @@ class Lump:
     kilowatt_hours: float
     level: float
     """The total just after. Totals only rise, so this finds it in the statistics."""
+    owed: float = 0.0
+    """kWh that a log has explained while the total had no statistic to correct."""
 
 
 @dataclass(slots=True)
@@ -29,6 +31,13 @@ class Gap:
     net_charge: float = 0.0
     """Ah that the counter moved, less what the log has explained."""
     attempts: int = 0
+    owed: dict[str, list[tuple[float, float]]] = field(default_factory=dict)
+    """By total: what a log filled while that total had no statistic to take it."""
+
+    def __post_init__(self) -> None:
+        # JSON has no tuples.
+        self.unfilled = [(start, end) for start, end in self.unfilled]
+        self.owed = {k: [(a, b) for a, b in parts] for k, parts in self.owed.items()}
 
     @classmethod
     def between(cls, start: float, end: float) -> Self:

@@ -38,7 +38,7 @@ class Milestones:
         display.annotate("last_full", {"level": FULL_PERCENT})
 
     def take(self, reading: Reading, now: float, wall: float) -> None:
-        if (percent := reading.number("state_of_charge")) is None:
+        if (percent := reading.evidence("state_of_charge")) is None:
             return
         jumped = abs(percent - self._previous) > BELIEVABLE_CHANGE
         if jumped or now - self._heard > self._silence:

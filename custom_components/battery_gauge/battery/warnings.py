@@ -35,6 +35,8 @@ class WarningsState:
     """The device's own alarms, by name."""
     latched: dict[str, bool] = field(default_factory=dict)
     """Our own judgements, by name."""
+    limits: dict[str, float] = field(default_factory=dict)
+    """The limit that each was judged by."""
 
 
 class Warnings:
@@ -57,10 +59,15 @@ class Warnings:
         self._reported = dict(stored.reported)
         self._low_level = 0.0
         self._cells: tuple[Chemistry, int] | None = None
-        self._low = Latch(LOW_SECONDS, profile.silence, stored.latched.get("low"))
+
+        def latch(name: str, hold: float) -> Latch:
+            on, limit = stored.latched.get(name), stored.limits.get(name)
+            return Latch(hold, profile.silence, on, limit)
+
+        self._low = latch("low", LOW_SECONDS)
         judges_voltage = profile.is_battery and supply.volts and not profile.own_alarms
         self._voltage = {
-            name: Latch(VOLTAGE_SECONDS, profile.silence, stored.latched.get(name))
+            name: latch(name, VOLTAGE_SECONDS)
             for name in (VOLTAGE_ALARMS if judges_voltage else ())
         }
         if profile.is_battery:
@@ -71,6 +78,8 @@ class Warnings:
 
     def configure(self, settings: Settings, description: Description) -> None:
         self._low_level = settings.low_level
+        if self._low.limit is None:
+            self._low.limit = settings.low_level
         if self._profile.is_battery:
             self._display.annotate("low", {"level": settings.low_level})
         chemistry, cells = description.chemistry, description.cells
@@ -96,33 +105,33 @@ class Warnings:
 
     def take(self, reading: Reading, now: float) -> None:
         if self._profile.is_battery:
-            if (volts := reading.number("voltage")) is not None:
+            if (volts := reading.evidence("voltage")) is not None:
                 self._judge_voltage(volts, now)
-            if (percent := reading.number("state_of_charge")) is not None:
+            if (percent := reading.evidence("state_of_charge")) is not None:
                 self._judge_charge(percent, now, may_clear=True)
-            if reading.weakest_charge is not None:
+            fresh = "state_of_charge" not in reading.repeated
+            if reading.weakest_charge is not None and fresh:
                 self._judge_charge(reading.weakest_charge, now, may_clear=False)
         if reading.alarms:
             self._report(reading.alarms)
 
     def _judge_charge(self, percent: float, now: float, *, may_clear: bool) -> None:
         level = self._low_level
-        clear = may_clear and percent >= level + LOW_CLEARS_ABOVE
-        if self._low.update(percent < level, clear, now):
+        if self._low.on and not may_clear:
+            return
+        if self._low.below(percent, level, LOW_CLEARS_ABOVE, now):
             self._decided("low", self._low, f"{percent:.1f} % against {level:g} %")
 
     def _judge_voltage(self, volts: float, now: float) -> None:
         if self._cells is None or not self._voltage:
             return
         chemistry, cells = self._cells
-        under = chemistry.low_voltage - volts / cells
-        over = volts / cells - chemistry.high_voltage
-        for name, excess in zip(VOLTAGE_ALARMS, (under, over), strict=True):
-            latch = self._voltage[name]
-            if latch.update(excess > 1e-9, excess <= 1e-9 - chemistry.hysteresis, now):
-                self._decided(
-                    name, latch, f"{volts:.2f} V, {cells} {chemistry.key} cells"
-                )
+        low, high = (self._voltage[name] for name in VOLTAGE_ALARMS)
+        hysteresis = chemistry.hysteresis * cells
+        if low.below(volts, chemistry.low_voltage * cells, hysteresis, now):
+            self._decided("low_voltage", low, f"{volts:.2f} V, {cells} cells")
+        if high.above(volts, chemistry.high_voltage * cells, hysteresis, now):
+            self._decided("high_voltage", high, f"{volts:.2f} V, {cells} cells")
 
     def _decided(self, name: str, latch: Latch, evidence: str) -> None:
         self._outputs.log.debug("Judged %s to be %s: %s", name, latch.on, evidence)
@@ -177,4 +186,5 @@ class Warnings:
             shown=dict(self._shown),
             reported=dict(self._reported),
             latched={n: one.on for n, one in latches.items() if one.on is not None},
+            limits={n: one.limit for n, one in latches.items() if one.limit},
         )

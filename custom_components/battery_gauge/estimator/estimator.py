@@ -146,7 +146,9 @@ class Estimator:
 
     def bridge(self, seconds: float, amp_hours: float) -> None:
         """Count the net charge that a counter proves for a gap already noted."""
-        if self._started and seconds > 0:
+        if self._started:
+            # The length of a gap across a restart may be unknown.
+            seconds = max(seconds, abs(amp_hours) / self._rated * HOUR, 1.0)
             rate = amp_hours / self._rated / (seconds / HOUR)
             self._cycle.leave_full()
             self._cycle.count(seconds, rate, max(-rate, 0.0))

@@ -8,6 +8,7 @@ from typing import Any, cast
 from homeassistant.config_entries import (
     SOURCE_RECONFIGURE,
     ConfigEntry,
+    ConfigEntryState,
     ConfigFlow,
     ConfigFlowResult,
 )
@@ -16,6 +17,7 @@ import probatio as vol
 from ..catalog import PROFILES, build_link, sender_of, spec_of
 from ..links.link import Traffic
 from ..links.stream import Stream
+from ..links.udp import Endpoint, UdpLink
 from ..model.const import CONF_LINK, CONF_PROFILE
 from ..model.driver import StreamHost
 from ..model.errors import DeviceError
@@ -58,6 +60,12 @@ class _ProbeHost:
 
     def remember(self) -> None:
         """Store nothing."""
+
+
+def live_sender(entry: ConfigEntry) -> Endpoint | None:
+    """Return where an entry's UDP meter sends from now."""
+    link = entry.runtime_data.link if entry.state is ConfigEntryState.LOADED else None
+    return link.sender if isinstance(link, UdpLink) else sender_of(entry.data)
 
 
 class BaseFlow(ConfigFlow):
@@ -106,9 +114,7 @@ class BaseFlow(ConfigFlow):
         assert not isinstance(spec, BroadcastSpec | VirtualSpec)
         log = DeviceLogger(lambda: model)
         driver = spec.driver(cast(StreamHost, _ProbeHost(config, kind, log)))
-        taken = {
-            sender for one in self.other_entries if (sender := sender_of(one.data))
-        }
+        taken = {sender for one in self.other_entries if (sender := live_sender(one))}
         link = build_link(self.hass, config, {}, Traffic(log), taken)
         assert isinstance(link, Stream)
         try:

@@ -5,7 +5,7 @@ from typing import Any
 
 from homeassistant.components import bluetooth
 from homeassistant.components.bluetooth import BluetoothServiceInfoBleak
-from homeassistant.config_entries import ConfigEntry, ConfigFlowResult
+from homeassistant.config_entries import SOURCE_IGNORE, ConfigEntry, ConfigFlowResult
 from homeassistant.const import CONF_ADDRESS, CONF_MODEL
 from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers import entity_registry as er
@@ -180,10 +180,22 @@ class BluetoothFlow(BaseFlow):
         config = _config(profile, address)
         if config[CONF_LINK] == LinkKind.GATT and (error := await self.probe(config)):
             return error, None
+        # Another flow may have taken it while this one waited for the user.
+        if self.is_taken(address=address):
+            return None, self.async_abort(reason="already_configured")
         if (entry := self.reconfiguring) and entry.data[CONF_ADDRESS] != address:
+            await self._withdraw_offers()
             await self.hass.config_entries.async_unload(entry.entry_id)
             self._move(entry, entry.data[CONF_ADDRESS], address)
         return None, self.finish(_title(profile, address), config)
+
+    async def _withdraw_offers(self) -> None:
+        """Take back the discovery of the device that an entry is moving to."""
+        for flow in self._async_in_progress(True, {"unique_id": self.unique_id}):
+            self.hass.config_entries.flow.async_abort(flow["flow_id"])
+        for entry in self._async_current_entries(include_ignore=True):
+            if entry.source == SOURCE_IGNORE and entry.unique_id == self.unique_id:
+                await self.hass.config_entries.async_remove(entry.entry_id)
 
     def _move(self, entry: ConfigEntry, old: str, new: str) -> None:
         """Hand the entities and their history to the device that replaces this one."""

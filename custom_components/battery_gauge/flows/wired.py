@@ -1,10 +1,11 @@
 """Set-up over a serial port, UDP or CAN. Each is tested before the entry is made."""
 
+import asyncio
 from ipaddress import IPv4Address
 from typing import Any
 
 from homeassistant.components import usb
-from homeassistant.config_entries import ConfigFlowResult
+from homeassistant.config_entries import ConfigEntryState, ConfigFlowResult
 from homeassistant.const import CONF_DEVICE, CONF_MODEL, CONF_PORT
 from homeassistant.helpers.selector import (
     NumberSelector,
@@ -18,24 +19,35 @@ from homeassistant.helpers.selector import (
 from homeassistant.helpers.service_info.usb import UsbServiceInfo
 import probatio as vol
 
-from ..catalog import PROFILES
+from ..catalog import PROFILES, sender_of
 from ..helpers.markdown import plain_text
 from ..links.can import INTERFACES
+from ..links.udp import NEW_PORT_SECONDS
 from ..model.const import (
     CONF_CHANNEL,
+    CONF_GENERATION,
     CONF_IDENTITY,
     CONF_INTERFACE,
     CONF_LINK,
     CONF_LISTEN_ADDRESS,
     CONF_PROFILE,
     CONF_SENDER,
+    CONF_SENDER_PORT,
 )
 from ..model.link_specs import SerialSpec
 from ..model.links import LinkKind
-from .base import BaseFlow
+from .base import BaseFlow, live_sender
 
 UDP_PORT = 65261
 EVERY_ADDRESS = "0.0.0.0"
+_PLACE = (
+    CONF_DEVICE,
+    CONF_INTERFACE,
+    CONF_CHANNEL,
+    CONF_PORT,
+    CONF_SENDER,
+    CONF_SENDER_PORT,
+)
 
 
 def _models(link: LinkKind) -> list[str]:
@@ -58,6 +70,13 @@ class WiredFlow(BaseFlow):
 
     async def _add_wired(self, config: dict[str, Any]) -> ConfigFlowResult:
         profile = PROFILES[config[CONF_PROFILE]]
+        # Another flow may have taken it while this one probed.
+        place = {key: config[key] for key in _PLACE if key in config}
+        if await self._is_a_known_sender(config) or self.is_taken(**place):
+            return self.async_abort(reason="already_configured")
+        if (entry := self.reconfiguring) and not config.get(CONF_IDENTITY):
+            # Another meter may be on the same port, with a counter of its own.
+            config[CONF_GENERATION] = entry.data.get(CONF_GENERATION, 0) + 1
         if identity := config.get(CONF_IDENTITY):
             await self.async_set_unique_id(
                 f"{profile.key}-{identity}", raise_on_progress=False
@@ -71,6 +90,20 @@ class WiredFlow(BaseFlow):
             await self.async_set_unique_id(None)
         detail = identity or config.get(CONF_SENDER) or ""
         return self.finish(f"{profile.model} {detail}".strip(), config)
+
+    async def _is_a_known_sender(self, config: dict[str, Any]) -> bool:
+        """Say whether a UDP meter is one that we have, sending from a new port."""
+        if (sender := sender_of(config)) is None:
+            return False
+        same = {CONF_SENDER: config[CONF_SENDER], CONF_PORT: config[CONF_PORT]}
+        entries = [e for e in self.other_entries if same.items() <= e.data.items()]
+        if entries:
+            # Its link follows it there, once the old port has been silent for a time.
+            await asyncio.sleep(2 * NEW_PORT_SECONDS)
+        return any(
+            entry.state is not ConfigEntryState.LOADED or live_sender(entry) == sender
+            for entry in entries
+        )
 
     def _follow_to_port(self, identity: str, port: str) -> None:
         """Move the entry of a device that has turned up on another port."""

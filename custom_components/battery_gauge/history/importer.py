@@ -7,6 +7,8 @@ An import is a transaction with a write-ahead log.
 1. Read. The driver downloads its log, as spans in time.
 2. Plan. On the recorder's thread, the spans are cut to the gaps that we did not hear
    (`battery.backfill`), and become a plan: hourly means, and the energy for each total.
+   The store and the recorder may disagree, so the plan is checked against what the
+   statistics hold (`held`): no hour gets more than the log has for it.
 3. Commit. The plan and the gaps that it uses up reach the store in one write, before
    any statistic changes.
 4. Apply. The plan gives every row's value outright (`totals`), so applying it is
@@ -18,40 +20,27 @@ import asyncio
 from collections.abc import Awaitable, Callable, Sequence
 from contextlib import suppress
 from copy import deepcopy
-from functools import partial
 import time
-from typing import Any, Protocol, TypedDict
+from typing import Any, Protocol
 
 from homeassistant.const import EVENT_RECORDER_5MIN_STATISTICS_GENERATED
 from homeassistant.core import CALLBACK_TYPE, HomeAssistant, callback
 from homeassistant.helpers.recorder import DATA_INSTANCE
 from homeassistant.helpers.start import async_at_started
 
-from ..battery.backfill import HOUR, Backfill, fill_gaps, hour_of, hourly_means, reverse
+from ..battery.backfill import reverse
 from ..battery.device import Device
 from ..battery.energy import ENERGY_KEYS
-from ..battery.gaps import Gap
 from ..internals.recorder import WriteRows, between_compilations
 from ..model.errors import DeviceError, InvalidInputError, TranslatedError
 from ..model.history import DeviceLog, Span
 from ..model.log import DeviceLogger
-from . import totals
-from .tables import SECONDS, Statistic
+from .planning import Outcome, Plan, apply_plan, extend_plan
+from .tables import Statistic
 
-COMPILED_WITHIN = 60.0
-"""The recorder writes an hour's row ten seconds after it, and must be first."""
 PLAN_LIFETIME = 86400.0
 AUTOMATIC_DELAYS = (60.0, 1560.0, 7200.0)
 """After a gap. A log lags by a record, so its end needs a second download."""
-
-
-class Plan(TypedDict, total=False):
-    """An import that is still being applied; empty if there is none."""
-
-    made: float
-    totals: dict[str, totals.TotalPlan]
-    means: dict[str, list[list[float]]]
-    """By key: rows of hour, mean, least and greatest value."""
 
 
 class Storage(Protocol):
@@ -75,6 +64,7 @@ class Importer:
         *,
         read_log: Callable[[Callable[[float], None]], Awaitable[DeviceLog]],
         sensor_id: Callable[[str], str | None],
+        catching_up: asyncio.Lock,
         storage: Storage,
         log: DeviceLogger,
     ) -> None:
@@ -85,12 +75,11 @@ class Importer:
         self.plan = plan
         self._read_log = read_log
         self._sensor_id = sensor_id
+        self._catching_up = catching_up
         self._storage = storage
         self._log = log
         self._lock = asyncio.Lock()
-        display = device.display
-        self._first_states = {key: display.number(key) or 0.0 for key in ENERGY_KEYS}
-        display.hold("import_progress", None)
+        device.display.hold("import_progress", None)
 
     @callback
     def start(self) -> list[CALLBACK_TYPE]:
@@ -111,7 +100,7 @@ class Importer:
         now = time.time()
         due = [
             gap
-            for gap in self._energy.gaps
+            for gap in self._energy.absences.gaps
             if gap.start
             and gap.attempts < len(AUTOMATIC_DELAYS)
             and now >= gap.end + AUTOMATIC_DELAYS[gap.attempts]
@@ -130,6 +119,8 @@ class Importer:
     async def run(self) -> dict[str, Any]:
         if DATA_INSTANCE not in self._hass.data:
             raise InvalidInputError("no_recorder")
+        if self._energy.absences.clock_is_behind(time.time()):
+            raise InvalidInputError("clock_behind")
         async with self._lock:
             try:
                 self._show_progress(0)
@@ -138,21 +129,15 @@ class Importer:
                 spans = log.spans
                 if self._device.settings.reversed_shunt:
                     spans = [reverse(span) for span in spans]
-                backfill, hours = (
-                    await self._make_plan(spans) if spans else (Backfill(), 0)
-                )
+                outcome = await self._make_plan(spans) if spans else Outcome()
                 await self._apply()
             finally:
                 self._show_progress(None)
         return {
             "read": log.read,
-            "filled": hours,
-            "skipped": log.skipped + backfill.unused,
-            "energy": {
-                key: round(sum(amount for _, _, amount in flows), 6)
-                for key, flows in backfill.flows.items()
-                if self._entities([key])
-            },
+            "filled": outcome.hours,
+            "skipped": log.skipped + outcome.unused,
+            "energy": dict(outcome.energy or {}),
         }
 
     def _entities(self, keys: Sequence[str]) -> dict[str, tuple[str, str | None]]:
@@ -167,52 +152,25 @@ class Importer:
                 found[key] = (entity_id, quantity.unit)
         return found
 
-    async def _make_plan(self, spans: list[Span]) -> tuple[Backfill, int]:
+    async def _make_plan(self, spans: list[Span]) -> Outcome:
         # Lumps are found by the totals, so those must have been shown.
-        await self._storage.save()
-        known = list(self._energy.gaps)
-        means = hourly_means(spans)
-        entities = self._entities([*ENERGY_KEYS, *means])
+        async with self._catching_up:
+            await self._storage.save()
+        absences, display = self._energy.absences, self._device.display
+        known = list(absences.gaps)
+        entities = self._entities([*ENERGY_KEYS, *{k for s in spans for k in s.means}])
+        shown = {key: display.number(key) or 0.0 for key in ENERGY_KEYS}
         gaps, plan = deepcopy(known), deepcopy(self.plan)
 
-        def work(write: WriteRows) -> tuple[Backfill, int]:
+        def work(write: WriteRows) -> Outcome:
             statistics = _open(self._hass, write, entities)
-            since = hour_of(min(span.start for span in spans))
-            for gap in gaps:
-                _spare_recorded_past(gap, list(statistics.values()), since)
-            backfill = fill_gaps(gaps, spans)
-            hours = self._plan_totals(plan, statistics, backfill)
-            for key in means.keys() & statistics.keys():
-                recorded = (
-                    statistics[key].starts("hour", since) - backfill.unheard_hours
-                )
-                rows = [
-                    [hour, *values]
-                    for hour, values in means[key].items()
-                    if hour not in recorded and hour + HOUR <= time.time()
-                ]
-                plan.setdefault("means", {}).setdefault(key, []).extend(rows)
-                hours |= {row[0] for row in rows}
-            return backfill, len(hours)
+            return extend_plan(plan, gaps, spans, statistics, shown)
 
-        result = await between_compilations(self._hass, work)
-        new = [gap for gap in self._energy.gaps if all(gap is not old for old in known)]
-        self._energy.gaps = [gap for gap in gaps if gap.unfilled] + new
+        outcome = await between_compilations(self._hass, work)
+        absences.replace(known, gaps)
         plan["made"] = time.time()
         self.plan = plan
-        return result
-
-    def _plan_totals(
-        self, plan: Plan, statistics: dict[str, Statistic], found: Backfill
-    ) -> set[float]:
-        plans, hours = plan.setdefault("totals", {}), set[float]()
-        for key in found.flows.keys() & statistics.keys():
-            flows, first = found.flows[key], self._first_states[key]
-            plans[key] = totals.plan(
-                statistics[key], flows, found.moved[key], first, plans.get(key)
-            )
-            hours |= {hour_of(start) for start, _, _ in flows}
-        return hours
+        return outcome
 
     @callback
     def _resume(self, _: object) -> None:
@@ -232,7 +190,8 @@ class Importer:
         entities = self._entities([*plan.get("totals", ()), *plan.get("means", ())])
         try:
             final = await between_compilations(
-                self._hass, partial(_write, self._hass, plan, entities)
+                self._hass,
+                lambda write: apply_plan(plan, _open(self._hass, write, entities)),
             )
         except DeviceError:
             raise
@@ -254,41 +213,3 @@ def _open(
         key: Statistic(hass, write, entity_id, unit, total=key in ENERGY_KEYS)
         for key, (entity_id, unit) in entities.items()
     }
-
-
-def _spare_recorded_past(gap: Gap, statistics: list[Statistic], since: float) -> None:
-    """Leave alone what was recorded before set-up, as when a device is added again."""
-    if gap.start or gap.attempts:
-        return
-    gap.attempts = 1
-    for period, seconds in SECONDS.items():
-        for start in sorted(
-            set().union(*(s.starts(period, since) for s in statistics))
-        ):
-            if start + seconds <= gap.end:
-                gap.fill(start, start + seconds)
-
-
-def _write(
-    hass: HomeAssistant,
-    plan: Plan,
-    entities: dict[str, tuple[str, str | None]],
-    write: WriteRows,
-) -> bool:
-    now, final = time.time(), True
-    closed = hour_of(now - COMPILED_WITHIN)
-    for key, statistic in _open(hass, write, entities).items():
-        if key in ENERGY_KEYS:
-            final &= totals.apply(statistic, plan["totals"][key], now, closed)
-            continue
-        rows, names = plan["means"][key], ("mean", "min", "max")
-        statistic.write(
-            "hour",
-            (
-                (hour, dict(zip(names, map(statistic.convert, values), strict=True)))
-                for hour, *values in rows
-                if hour < closed
-            ),
-        )
-        final &= all(row[0] < closed for row in rows)
-    return final

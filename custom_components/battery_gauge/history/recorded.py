@@ -14,7 +14,7 @@ STATES_TO_SEARCH = 20
 
 
 async def last_total(hass: HomeAssistant, entity_id: str) -> float | None:
-    """Return the highest of the last state and the last statistics, energy in kWh."""
+    """Return what the recorder would go on from, with energy in kWh."""
     if DATA_INSTANCE not in hass.data:
         return None
     recorder = get_instance(hass)
@@ -28,21 +28,21 @@ async def last_total(hass: HomeAssistant, entity_id: str) -> float | None:
 
 def _last_total(hass: HomeAssistant, entity_id: str) -> float | None:
     found: list[tuple[float, str | None]] = []
+    # Only the newest of each kind counts: an older one may be from before a reset.
     states = history.get_last_state_changes(hass, STATES_TO_SEARCH, entity_id)
-    for state in states.get(entity_id, ()):
+    for state in reversed(states.get(entity_id, ())):
         with suppress(ValueError):
             unit = state.attributes.get(ATTR_UNIT_OF_MEASUREMENT)
             found.append((float(state.state), unit))
+            break
     # Statistics outlive states, which are purged after some days.
-    for _, metadata in statistics.get_metadata(
-        hass, statistic_ids={entity_id}
-    ).values():
-        for last in (
-            statistics.get_last_short_term_statistics,
-            statistics.get_last_statistics,
-        ):
-            for row in last(hass, 1, entity_id, False, {"state"}).get(entity_id, ()):
-                found.append((row["state"] or 0.0, metadata["unit_of_measurement"]))
+    if known := statistics.get_metadata(hass, statistic_ids={entity_id}):
+        arguments = (hass, 1, entity_id, False)
+        rows = statistics.get_last_short_term_statistics(
+            *arguments, {"state"}
+        ) or statistics.get_last_statistics(*arguments, {"state"})
+        unit = known[entity_id][1]["unit_of_measurement"]
+        found += [(row["state"] or 0.0, unit) for row in rows.get(entity_id, ())]
     return max(
         (
             EnergyConverter.convert(value, unit, UnitOfEnergy.KILO_WATT_HOUR)

@@ -1,9 +1,10 @@
 """One entity's rows in the recorder's two statistics tables. Runs on its thread."""
 
 from collections.abc import Iterable
+from contextlib import suppress
 from typing import Any, NamedTuple, cast
 
-from homeassistant.components.recorder import statistics
+from homeassistant.components.recorder import history, statistics
 from homeassistant.components.recorder.models import (
     StatisticData,
     StatisticMeanType,
@@ -11,7 +12,9 @@ from homeassistant.components.recorder.models import (
 )
 from homeassistant.const import ATTR_UNIT_OF_MEASUREMENT
 from homeassistant.core import HomeAssistant
+from homeassistant.exceptions import HomeAssistantError
 from homeassistant.util import dt as dt_util
+from homeassistant.util.unit_conversion import EnergyConverter
 
 from ..internals.recorder import Period, WriteRows
 from ..model.errors import DeviceError
@@ -75,6 +78,24 @@ class Statistic:
             {kind: unit} if kind and unit else None,
             {"state", "sum"} if self._metadata["has_sum"] else {"mean"},
         ).get(self._id, [])
+
+    def first_start(self) -> float | None:
+        """Return when the statistic begins, as exactly as its tables can say."""
+        hour, short = (min(self.starts(period, 0), default=None) for period in SECONDS)
+        if hour is None or (short is not None and short < hour + SECONDS["hour"]):
+            return short
+        return hour
+
+    def state_at(self, time: float) -> float | None:
+        """Return the total's first recorded state from then on, in our own unit."""
+        found = history.state_changes_during_period(
+            self._hass, dt_util.utc_from_timestamp(time), entity_id=self._id
+        )
+        for state in found.get(self._id, ()):
+            with suppress(ValueError, HomeAssistantError):
+                unit = state.attributes.get(ATTR_UNIT_OF_MEASUREMENT)
+                return EnergyConverter.convert(float(state.state), unit, self._our_unit)
+        return None
 
     def starts(self, period: Period, since: float) -> set[float]:
         return {row["start"] for row in self._read(period, since)}

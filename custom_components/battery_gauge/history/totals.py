@@ -7,7 +7,8 @@ outright: for the rows there are, and for any compiled before it is next applied
 
 from bisect import bisect_right
 from collections.abc import Sequence
-from typing import TypedDict
+import time
+from typing import NotRequired, TypedDict
 
 from ..battery.backfill import HOUR, Flow, Moved, hour_of
 from ..internals.recorder import Period
@@ -28,6 +29,8 @@ class TotalPlan(TypedDict):
     """By table: the rows at which the offset was a new one."""
     first_state: float
     """For a statistic that has no row yet."""
+    first_row: NotRequired[float | None]
+    """When the statistic began. If it now begins later, it has been cleared since."""
 
 
 def plan(
@@ -35,6 +38,7 @@ def plan(
     flows: list[Flow],
     moved: list[Moved],
     first_state: float,
+    first_row: float | None,
     earlier: TotalPlan | None,
 ) -> TotalPlan:
     """Make a plan, which takes in an `earlier` one that is still being applied."""
@@ -56,7 +60,12 @@ def plan(
     else:
         _complete(offsets, statistic.convert(first_state))
     return TotalPlan(
-        since=since, flows=flows, moved=moved, offsets=offsets, first_state=first_state
+        since=since,
+        flows=flows,
+        moved=moved,
+        offsets=offsets,
+        first_state=first_state,
+        first_row=first_row,
     )
 
 
@@ -87,6 +96,37 @@ def _added(statistic: Statistic, total: TotalPlan, end: float, state: float) -> 
 
 def _offset(steps: Sequence[Sequence[float]], start: float) -> float:
     return steps[max(bisect_right(steps, start, key=lambda step: step[0]) - 1, 0)][1]
+
+
+def is_void(statistic: Statistic, total: TotalPlan) -> bool:
+    """Say whether the statistic that a plan was made for has been cleared."""
+    began = total.get("first_row")
+    return began is not None and not any(
+        row.start <= began
+        for period in SECONDS
+        for row in statistic.rows(period, began)[:2]
+    )
+
+
+def settled_rows(
+    statistic: Statistic, period: Period, since: float, total: TotalPlan | None
+) -> list[Row]:
+    """Return the rows as they will be once a plan that is under way is final."""
+    rows = statistic.rows(period, since)
+    if total is None:
+        return rows
+    if period == "hour":
+        rows = _with_missing_hours(rows, total, time.time() - HOUR)
+    return [
+        row._replace(
+            sum=row.state
+            + _offset(total["offsets"][period], row.start)
+            + _added(statistic, total, row.start + SECONDS[period], row.state)
+        )
+        if row.start >= total["since"] or row is rows[-1]
+        else row
+        for row in rows
+    ]
 
 
 def apply(statistic: Statistic, total: TotalPlan, now: float, closed: float) -> bool:
@@ -121,7 +161,7 @@ def apply(statistic: Statistic, total: TotalPlan, now: float, closed: float) -> 
         statistic.write(period, changes)
     last = short[-1]
     by_last = _added(statistic, total, last.start + SECONDS["5minute"], last.state)
-    end = max(stop for _, stop, _ in total["flows"])
+    end = max((stop for _, stop, _ in total["flows"]), default=0.0)
     return abs(by_last - everything) <= TOLERANCE and closed >= hour_of(end)
 
 

@@ -61,4 +61,4 @@ async def between_compilations[T](
         await recorder.async_recorder_ready.wait()
         await recorder.async_block_till_done()
         recorder.queue_task(Task())
-        return (await done)()
+    return (await done)()

@@ -123,6 +123,9 @@ class Driver[H: Host]:
     def on_options(self) -> None:
         """Follow options that have just changed."""
 
+    def forget_pack(self, pack: str) -> None:
+        """Forget a further battery, whose device the user has removed."""
+
     async def stop(self) -> None:
         """Leave the device safe; called on unload and shutdown, with the link up."""
 

@@ -32,6 +32,10 @@ class Counter:
     """Seconds since the counter started from zero, if the device says."""
     modulus: float | None = None
     """Where it rolls over."""
+    origin: str | None = None
+    """Which hardware counted it, and with which sign. Its device adds this."""
+    capacity: float | None = None
+    """The Ah of the battery that it counts for. Its device adds this too."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -67,6 +71,8 @@ class Reading:
     """False when the news is ours, and no proof that the device is there."""
     provisional: bool = False
     """It repeats older samples, so its energy counts only if a firm reading follows."""
+    repeated: frozenset[str] = frozenset()
+    """Keys whose values rest on older samples. They show, but are no new evidence."""
     weakest_charge: float | None = None
     """Of a bank whose own charge is unknown; it can raise `low`, but not clear it."""
     bad_fields: int = 0
@@ -78,6 +84,10 @@ class Reading:
     def number(self, key: str) -> float | None:
         value = self.values.get(key)
         return value if isinstance(value, float) else None
+
+    def evidence(self, key: str) -> float | None:
+        """Return a number only if it has just been measured."""
+        return None if key in self.repeated else self.number(key)
 
 
 @dataclass(slots=True)

@@ -24,11 +24,11 @@ from ..model.links import LinkKind
 from ..model.log import DeviceLogger
 from ..model.profile import Target
 from .actions import Actions
-from .handle import Site
+from .handle import DeviceHandle, Site
 from .hosts import HostParts, build_driver
 from .notices import Notices
 from .packs import Packs
-from .restore import identity_of
+from .restore import hardware_of, identity_of
 from .saver import Saver
 from .store import EntryStore
 from .stored import StoredEntry
@@ -96,6 +96,8 @@ class Runtime:
             hass=self._hass,
             entry_id=self._entry.entry_id,
             identity=self.identity,
+            hardware=hardware_of(self._entry),
+            fell_behind=self._drop_import_plan,
             title=self._title,
             profile=self.profile,
             supply=self.profile.supply(self.config),
@@ -129,6 +131,7 @@ class Runtime:
             stored.plan,
             read_log=self.driver.read_log,
             sensor_id=handle.sensor_id,
+            catching_up=handle.catching_up,
             storage=self._saver,
             log=handle.log,
         )
@@ -186,6 +189,15 @@ class Runtime:
             await self._saver.stop()
             for handle in self.packs:
                 handle.unregister()
+
+    def _drop_import_plan(self) -> None:
+        if self.importer:
+            self.importer.plan = {}
+
+    def remove_pack(self, handle: DeviceHandle) -> None:
+        """Remove a further battery on a shared link, and free its place."""
+        self.packs.remove(handle)
+        self.driver.forget_pack(handle.pack)
 
     def _update_options(self, changes: Mapping[str, Any]) -> None:
         options = {**self._entry.options, **changes}

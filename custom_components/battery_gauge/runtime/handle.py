@@ -1,15 +1,19 @@
 """A device as Home Assistant holds it: its identity, its entities and its events."""
 
+import asyncio
 from collections import deque
 from collections.abc import Callable
 from dataclasses import asdict, dataclass
+import time
 
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers import entity_registry as er
 
 from ..battery.device import Device
+from ..battery.energy import ENERGY_KEYS
 from ..battery.settings import Settings
+from ..history.recorded import last_total
 from ..model.const import DOMAIN
 from ..model.log import DeviceLogger
 from ..model.profile import Profile
@@ -29,6 +33,8 @@ class Site:
     hass: HomeAssistant
     entry_id: str
     identity: str
+    hardware: str
+    """Changes whenever the entry may be reaching another monitor."""
     title: Callable[[], str]
     profile: Profile
     supply: Supply
@@ -36,6 +42,8 @@ class Site:
     source_device: str | None
     save: Callable[[], None]
     keys_added: Callable[[], None]
+    fell_behind: Callable[[], None]
+    """Is told that the store has turned out to be older than the recorder."""
 
 
 class DeviceHandle:
@@ -59,9 +67,15 @@ class DeviceHandle:
         waiting = (Event(one.key, one.type, one.data) for one in stored.events)
         self.events = deque(waiting, maxlen=MOST_WAITING_EVENTS)
         self.keys = {key for key in stored.keys if profile.quantity(key)}
+        self.new_keys: set[str] = set()
+        """Those that have appeared since the entry was loaded."""
+        self.catching_up = asyncio.Lock()
+        """Held while a new total is compared with the recorder."""
         self._facts = Facts()
         self._armed = self._heard = self._went_silent = False
-        self.device = device = Device(profile, site.supply, settings, stored, self)
+        self.device = device = Device(
+            profile, site.supply, settings, stored, self, site.hardware + pack
+        )
         self.keys |= device.keys
         if device.energy:
             device.show_totals(device.energy.totals)
@@ -104,6 +118,18 @@ class DeviceHandle:
             dr.async_get(self._site.hass).async_update_device(self.device_id, **known)
         self._directory.tell(self.device_id, self.device.take(reading, now, wall))
 
+    async def catch_up(self, key: str, entity_id: str) -> None:
+        """Make sure that a total does not start below what was recorded for it."""
+        energy = self.device.energy
+        if energy is None or key not in (*ENERGY_KEYS, "cycles"):
+            return
+        async with self.catching_up:
+            recorded = await last_total(self._site.hass, entity_id)
+        if recorded is not None and energy.catch_up(key, recorded, time.time()):
+            self.device.display.hold(key, recorded)
+            if key in ENERGY_KEYS:
+                self._site.fell_behind()
+
     def arm(self) -> None:
         """Begin to change warnings and fire events, now that automations listen."""
         self._armed = True
@@ -121,6 +147,7 @@ class DeviceHandle:
         elif key not in self.keys:
             self.keys.add(key)
             if self.device_id:
+                self.new_keys.add(key)
                 self._site.keys_added()
         if key == "connected" and self.device_id:
             self._follow_connection(self.device.connected)

@@ -1,5 +1,6 @@
-"""Reads an entry's store, or what the recorder knows if the store is lost."""
+"""Reads an entry's store. If that is lost, the totals catch up from the recorder."""
 
+from hashlib import sha256
 import logging
 
 from homeassistant.config_entries import ConfigEntry
@@ -11,16 +12,13 @@ from homeassistant.exceptions import (
     HomeAssistantError,
     UnsupportedStorageVersionError,
 )
-from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers import issue_registry as ir
 
-from ..battery.energy import ENERGY_KEYS, EnergyState
 from ..catalog import PROFILES
 from ..helpers.markdown import plain_text
-from ..history.recorded import last_total
 from ..model.const import CONF_PROFILE, DOMAIN
 from .store import EntryStore
-from .stored import DamagedError, StoredDevice, StoredEntry, parse
+from .stored import DamagedError, StoredEntry, parse
 
 _LOGGER = logging.getLogger(__name__)
 
@@ -31,6 +29,12 @@ def identity_of(entry: ConfigEntry) -> str:
     return identity
 
 
+def hardware_of(entry: ConfigEntry) -> str:
+    """Return a mark that changes with the address, port or bus of an entry."""
+    setup = repr(sorted(entry.data.items()))
+    return sha256(setup.encode()).hexdigest()[:8]
+
+
 async def restore(hass: HomeAssistant, entry: ConfigEntry) -> StoredEntry:
     store = EntryStore(hass, entry.entry_id)
     try:
@@ -38,7 +42,7 @@ async def restore(hass: HomeAssistant, entry: ConfigEntry) -> StoredEntry:
             return parse(data, PROFILES[entry.data[CONF_PROFILE]])
     except DamagedError as error:
         _report_damage(hass, entry, error, await store.set_aside())
-    return await _recorded_totals(hass, entry)
+    return StoredEntry()
 
 
 async def _load(store: EntryStore) -> object:
@@ -72,22 +76,4 @@ def _report_damage(
         severity=ir.IssueSeverity.WARNING,
         translation_key="damaged_store",
         translation_placeholders={"name": plain_text(entry.title), "file": file},
-    )
-
-
-async def _recorded_totals(hass: HomeAssistant, entry: ConfigEntry) -> StoredEntry:
-    """Go on from the last recorded value of each total, so that none falls."""
-    found: dict[str, dict[str, float]] = {}
-    for entity in er.async_entries_for_config_entry(er.async_get(hass), entry.entry_id):
-        identity, _, key = entity.unique_id.rpartition("-")
-        if key in (*ENERGY_KEYS, "cycles"):
-            pack = identity.removeprefix(identity_of(entry)).removeprefix("_")
-            totals = found.setdefault(pack, {})
-            if (total := await last_total(hass, entity.entity_id)) is not None:
-                totals[key] = max(total, 0.0)
-    return StoredEntry(
-        packs={
-            pack: StoredDevice(energy=EnergyState(totals=totals))
-            for pack, totals in found.items()
-        }
     )

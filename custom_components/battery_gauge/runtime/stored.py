@@ -7,7 +7,7 @@ from typing import Any
 import probatio as vol
 
 from ..battery.device import DeviceState
-from ..history.importer import Plan
+from ..history.planning import Plan
 from ..model.profile import Profile
 
 VERSION = 1
@@ -87,4 +87,9 @@ def parse(data: Any, profile: Profile) -> StoredEntry:
 
 def to_json(stored: StoredEntry) -> dict[str, Any]:
     """Return a deep copy, under the names that the file uses."""
-    return {_NAMES_ON_DISK.get(key, key): one for key, one in asdict(stored).items()}
+    return asdict(stored, dict_factory=_on_disk)
+
+
+def _on_disk(items: list[tuple[str, Any]]) -> dict[str, Any]:
+    # Nearly all of the fifty gaps and their lumps owe nothing.
+    return {_NAMES_ON_DISK.get(k, k): one for k, one in items if one or k != "owed"}

@@ -1,5 +1,6 @@
 """Home Assistant's actions: find the device, check who asks, and pass it on."""
 
+from homeassistant.auth.permissions.const import POLICY_CONTROL, POLICY_READ
 from homeassistant.const import ATTR_DEVICE_ID
 from homeassistant.core import (
     HomeAssistant,
@@ -11,6 +12,7 @@ from homeassistant.core import (
 from homeassistant.exceptions import Unauthorized
 from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers import device_registry as dr
+from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.service import async_get_device_and_config_entry
 import probatio as vol
 
@@ -62,8 +64,9 @@ async def _handle(call: ServiceCall) -> ServiceResponse:
         actions, handle, cell = _find(call.hass, device_id)
         action = actions.find(call.service)
         risky = any(one.confirm and name in data for name, one in action.fields.items())
-        if action.confirm or risky or (confirmed and action.may_confirm):
-            await _require_admin(call)
+        admin = action.confirm or risky or (confirmed and action.may_confirm)
+        right = POLICY_READ if action.reads_only else POLICY_CONTROL
+        await _authorise(call, device_id, right, admin=admin)
         response = await actions.run(
             handle, call.service, data, cell=cell, confirmed=confirmed
         )
@@ -84,9 +87,23 @@ def _find(
     raise InvalidInputError("wrong_device", name=entry.title)
 
 
-async def _require_admin(call: ServiceCall) -> None:
-    """Refuse other users. An automation has none, and only an admin can write one."""
-    if user_id := call.context.user_id:
-        user = await call.hass.auth.async_get_user(user_id)
-        if user is None or not user.is_admin:
-            raise Unauthorized(context=call.context)
+async def _authorise(
+    call: ServiceCall, device_id: str, right: str, *, admin: bool
+) -> None:
+    """Require a right to the whole device.
+
+    An automation has no user, and only an admin can write one.
+    """
+    if not (user_id := call.context.user_id):
+        return
+    user = await call.hass.auth.async_get_user(user_id)
+    entities = er.async_entries_for_device(er.async_get(call.hass), device_id, True)
+    if user is None or not (
+        user.is_admin
+        or (
+            not admin
+            and entities
+            and all(user.permissions.check_entity(e.entity_id, right) for e in entities)
+        )
+    ):
+        raise Unauthorized(context=call.context, permission=right)

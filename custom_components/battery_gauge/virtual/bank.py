@@ -1,6 +1,6 @@
 """A bank: other batteries, wired in parallel or in series."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Set
 from typing import TypedDict, override
 
 from ..battery import bank
@@ -14,6 +14,7 @@ from ..model.profile import Profile
 from ..model.reading import Reading
 
 SILENCE_SECONDS = 60
+_JUDGED = ("voltage", "state_of_charge")
 
 
 class Memory(TypedDict, total=False):
@@ -38,6 +39,38 @@ def _member(device: Device) -> bank.Member:
     )
 
 
+class _Round:
+    """Waits until every member has measured a quantity anew.
+
+    Until then the bank's value repeats some member's last sample. That must neither
+    add energy for a member that has gone silent, nor confirm a stray value.
+    """
+
+    def __init__(self) -> None:
+        self._measured: set[str] = set()
+
+    def completes(self, measured: str | None, awaited: Set[str]) -> bool:
+        if measured is None:
+            return False
+        self._measured.add(measured)
+        if complete := self._measured >= awaited:
+            self._measured.clear()
+        return complete
+
+
+def _charge(device: Device) -> float | None:
+    """Return a member's charge or, for a bank that lacks one, its weakest member's."""
+    charge = device.display.number("state_of_charge") if device.connected else None
+    return device.weakest_charge if charge is None else charge
+
+
+def _measures(reading: Reading, name: str) -> bool:
+    if name == "flow":
+        return "current" in reading.values or "power" in reading.values
+    weakest = name == "state_of_charge" and reading.weakest_charge is not None
+    return name not in reading.repeated and (weakest or name in reading.values)
+
+
 class BankDriver(Driver[VirtualHost]):
     """Its source calls `update`."""
 
@@ -49,12 +82,7 @@ class BankDriver(Driver[VirtualHost]):
         }
         self._names = {name for alarms in known.values() for name in alarms}
         host.memory["alarms"] = self._alarms
-        self._awaited: set[str | None] = set(self._alarms)
-        """The members that have yet to measure in this round.
-
-        Energy counts once every member has measured, so that a member which has gone
-        silent adds nothing with its last current.
-        """
+        self._rounds = {name: _Round() for name in ("flow", *_JUDGED)}
         was_on = bool(host.memory.get("imbalance"))
         self._imbalance = Latch(bank.IMBALANCE_SECONDS, SILENCE_SECONDS, was_on)
 
@@ -64,31 +92,47 @@ class BankDriver(Driver[VirtualHost]):
         self.host.publish(Reading(attributes=members, live=False))
 
     def update(
-        self, devices: Mapping[str, Device | None], measured: str | None
+        self,
+        devices: Mapping[str, Device | None],
+        sender: str | None,
+        reading: Reading | None,
     ) -> None:
-        """Take the members (None if not loaded), and which one has just measured."""
-        members = [_member(one) for one in devices.values() if one and one.connected]
-        live = len(members) == len(devices)
-        self._awaited.discard(measured)
-        provisional = bool(self._awaited)
-        self._awaited = self._awaited or set(devices)
+        """Take the members (None if not loaded), and the reading that one just had."""
+        heard = {name: one for name, one in devices.items() if one and one.connected}
+        charges = {
+            name: charge
+            for name, one in devices.items()
+            if one and (charge := _charge(one)) is not None
+        }
+        awaited = {
+            "flow": devices.keys(),
+            "voltage": heard.keys(),
+            "state_of_charge": charges.keys(),
+        }
+        repeated = frozenset(
+            name
+            for name, one in self._rounds.items()
+            if not one.completes(
+                sender if reading and _measures(reading, name) else None, awaited[name]
+            )
+        )
         values = {}
-        if live:
+        if live := len(heard) == len(devices):
+            members = [_member(one) for one in heard.values()]
             values = bank.combine(members, self.host.config["wiring"])
-            self._judge_balance(members)
+            if not repeated.issuperset(_JUDGED):
+                self._judge_balance(members)
         else:
             self.host.fall_silent()
-        weakest = None
-        if values.get("state_of_charge") is None:
-            charges = (member.state_of_charge for member in members)
-            weakest = min((one for one in charges if one is not None), default=None)
+        unknown = values.get("state_of_charge") is None
         self.host.publish(
             Reading(
                 values,
                 self._join_alarms(devices),
                 live=live,
-                provisional=provisional,
-                weakest_charge=weakest,
+                provisional="flow" in repeated,
+                repeated=repeated,
+                weakest_charge=min(charges.values(), default=None) if unknown else None,
             )
         )
 

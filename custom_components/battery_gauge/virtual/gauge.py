@@ -1,10 +1,10 @@
 """The software gauge: a state of charge from any voltage and current."""
 
-from dataclasses import asdict
-from math import inf
+from dataclasses import replace
 from typing import Any, TypedDict, override
 
-from ..battery.integrator import Anchor
+from ..battery.counter import Anchor, NetWatch
+from ..battery.glitches import is_glitch
 from ..estimator import Estimator
 from ..model.description import value_of
 from ..model.driver import Driver, VirtualHost
@@ -20,22 +20,12 @@ TRUSTED_GAP_SECONDS = 3600
 HIGHEST_BLOCK_VOLTS = 18
 
 
-class StoredAnchor(TypedDict):
-    """An Anchor, as JSON."""
-
-    value: float
-    unit: str
-    uptime: float | None
-    voltage: float
-    wall: float
-
-
 class Memory(TypedDict, total=False):
     """What a gauge stores."""
 
     gauge: dict[str, Any]
     """The estimator's dump, which it checks itself."""
-    anchor: StoredAnchor | None
+    anchor: Anchor | None
     heard: float
     synchronised: float
     doubted: bool
@@ -48,11 +38,10 @@ class GaugeDriver(Driver[VirtualHost]):
     def __init__(self, host: VirtualHost) -> None:
         super().__init__(host)
         self._build_estimator()
-        anchor = host.memory.get("anchor")
-        self._anchor: Anchor | None = anchor and Anchor(**anchor)
-        self._counter_heard = -inf
-        self._unbridged: float | None = None
-        """The seconds of the last gap, until the source's counter has told of it."""
+        self._counter = NetWatch(host.memory.get("anchor"))
+        self._counted = 0.0
+        """Ah, as measured."""
+        self._gaps = 0
         self._last: tuple[float, float] | None = None
         """When the last sample came, and its current."""
 
@@ -85,17 +74,14 @@ class GaugeDriver(Driver[VirtualHost]):
         celsius: float | None,
         counter: Counter | None = None,
     ) -> None:
+        if is_glitch(volts, amps, self.host.description):
+            self.host.reject("impossible")
+            self.lose()
+            return
         estimator, now = self._estimator, self.host.now()
-        if self._last is None:
-            heard = self.host.memory.get("heard")
-            away = None if heard is None else self._wall() - heard
-            estimator.interrupt(away if away is not None and away >= 0 else None)
-            self._unbridged = max(away or 0.0, 1.0)
-            if self._unbridged > TRUSTED_GAP_SECONDS:
-                self.host.memory["doubted"] = True
-            self._last = (now, amps)
-        then, before = self._last
+        then, before = self._last or self._resume(now, amps)
         estimator.update(now - then, volts, (before + amps) / 2, celsius)
+        self._counted += (before + amps) / 2 * (now - then) / 3600
         self._last = (now, amps)
         values: dict[str, Value] = {"voltage": volts, "current": amps}
         if celsius is not None:
@@ -107,13 +93,28 @@ class GaugeDriver(Driver[VirtualHost]):
         blocks = self._cells / self._chemistry.cells_in_12_volts
         self.host.notice("wrong_system_voltage", volts > HIGHEST_BLOCK_VOLTS * blocks)
 
+    def _resume(self, now: float, amps: float) -> tuple[float, float]:
+        heard = self.host.memory.get("heard")
+        away = None if heard is None else self._wall() - heard
+        self._estimator.interrupt(away if away is not None and away >= 0 else None)
+        if (away or 0) > TRUSTED_GAP_SECONDS:
+            self.host.memory["doubted"] = True
+        self._gaps += 1
+        return now, amps
+
     def _bridge(self, counter: Counter, volts: float) -> None:
-        now, wall, anchor = self.host.now(), self._wall(), self._anchor
-        self._anchor = Anchor(counter.value, counter.unit, counter.uptime, volts, wall)
-        silence, self._counter_heard = now - self._counter_heard, now
-        seconds, self._unbridged = self._unbridged, None
-        if anchor and seconds and (change := anchor.net_change(counter, silence, wall)):
-            self._estimator.bridge(seconds, change)
+        capacity = counter.capacity or self._estimator.capacity
+        missed = self._counter.take(
+            replace(counter, capacity=capacity),
+            volts,
+            self._counted,
+            self._gaps,
+            self.host.now(),
+            self._wall(),
+        )
+        if missed:
+            self.host.log.debug("Bridged a gap with %.3f Ah", missed.amount)
+            self._estimator.bridge(missed.seconds, missed.amount)
             self.host.memory["doubted"] = False
 
     def lose(self) -> None:
@@ -145,7 +146,7 @@ class GaugeDriver(Driver[VirtualHost]):
 
     def _note(self) -> None:
         self.host.memory["gauge"] = self._estimator.dump()
-        self.host.memory["anchor"] = self._anchor and asdict(self._anchor)
+        self.host.memory["anchor"] = self._counter.dump(self._counted)
         if self._last:
             self.host.memory["heard"] = self._wall()
 
@@ -171,6 +172,10 @@ class GaugeDriver(Driver[VirtualHost]):
         estimates = self._estimates()
         if self._last:
             self.host.publish(Reading(estimates))
+        else:
+            # The user's figure already holds what was used since the source was heard.
+            self._counter.forget()
+            self.host.memory["heard"] = self._wall()
         self._note()
         self.host.remember()
         return {"before": before, "after": self._estimator.soc}

@@ -21,6 +21,7 @@ from homeassistant.util.unit_conversion import (
     TemperatureConverter,
 )
 
+from ..battery.glitches import is_error_code
 from ..helpers.ticker import on_every_tick
 from ..links.link import Link
 from ..model.quantities import AMPS, CELSIUS, VOLTS, Quantity
@@ -43,7 +44,8 @@ def read_sensor(hass: HomeAssistant, field: str, entity_id: str | None) -> float
         with suppress(ValueError, HomeAssistantError):
             unit = state.attributes.get(ATTR_UNIT_OF_MEASUREMENT)
             value = converter.convert(float(state.state), unit, quantity.unit)
-            return value if quantity.low <= value <= quantity.high else None
+            possible = quantity.low <= value <= quantity.high
+            return value if possible and not is_error_code(value, quantity) else None
     return None
 
 
@@ -150,13 +152,8 @@ class MemberSource(_Source[BankDriver]):
 
     def _update(self, member: str | None, reading: Reading | None) -> None:
         devices = directory(self._hass).devices
-        measured = reading and not reading.values.keys().isdisjoint(
-            ("current", "power")
-        )
-        self._driver.update(
-            {one: devices.get(one) for one in self._members},
-            member if measured else None,
-        )
+        members = {one: devices.get(one) for one in self._members}
+        self._driver.update(members, member, reading)
 
     @callback
     def _check(self) -> None:

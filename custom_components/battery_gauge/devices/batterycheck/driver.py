@@ -6,13 +6,14 @@ from contextlib import suppress
 from typing import Any, override
 
 from ...model.description import Claims
-from ...model.driver import BroadcastDriver
-from ...model.errors import DeviceError, InvalidInputError
+from ...model.driver import BroadcastDriver, BroadcastHost
+from ...model.errors import BadFrameError, DeviceError, InvalidInputError
 from ...model.history import DeviceLog
 from ...model.links import Advertisement, GattLink, write_and_verify
 from ...model.profile import Request, Response
 from ...model.reading import Reading
 from . import broadcast, records, settings
+from .freshness import Age, Freshness
 
 _PREFIX = "ffffff53-4554-4543-2043-414e20424c"
 HISTORY, HISTORY_CONTROL, STATUS, NAME, APP, MAX, MIN, INDEX, SAMPLING = (
@@ -29,6 +30,10 @@ MOST_RECORDS = 1008
 class BatteryCheck(BroadcastDriver):
     """BC100, BCPRO and BC300."""
 
+    def __init__(self, host: BroadcastHost) -> None:
+        super().__init__(host)
+        self._freshness = Freshness()
+
     @override
     def on_advertisement(self, advertisement: Advertisement) -> None:
         data = advertisement.service_data.get(broadcast.SERVICE_DATA_UUID)
@@ -36,10 +41,17 @@ class BatteryCheck(BroadcastDriver):
             # A scan response holds only the name.
             return
         draft = broadcast.decode(data, advertisement.name)
+        now, age = self.host.now(), Age.NEW
+        if draft.net_counter:
+            age = self._freshness.judge(data, draft.net_counter.uptime or 0, now)
+        if age is Age.STALE or self._freshness.is_stuck(now):
+            raise BadFrameError("stale")
+        if age is not Age.NEW:
+            draft.net_counter = None
         if "capacity" in draft.values:
             blank = draft.values["capacity"] is None
             self.host.notice("no_state_of_charge", blank and not self.host.has_gauge())
-        self.host.publish(draft.finish())
+        self.host.publish(draft.finish(provisional=age is Age.DOUBTFUL))
 
     async def get_settings(self, request: Request) -> Response:
         async with self.host.gatt() as link:

@@ -61,6 +61,7 @@ class Lithionics(Listener):
 
     @override
     def on_tick(self) -> None:
+        super().on_tick()
         memory, now = self.host.memory, self.host.now()
         setup_left_open = memory.get("in_setup") and not self._in_setup
         if (memory.get("stream_off") or setup_left_open) and now >= self._resume_at:

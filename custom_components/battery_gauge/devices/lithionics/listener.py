@@ -7,6 +7,7 @@ from typing import Any, TypedDict, override
 from ...model.driver import StreamDriver, StreamHost
 from ...model.errors import BadFrameError
 from ...model.links import LinkKind, StreamLink
+from ...model.reading import Reading
 from . import canbus, lines
 from .framing import LineSplitter, after_noise
 from .lines import Line
@@ -15,6 +16,9 @@ from .plausibility import JumpFilter, power_ratio
 MOST_BATTERIES = 9
 SIGHTINGS_WITHIN_SECONDS = 60
 LINES_FOR_A_RANGE_REPAIR = 10
+SILENCE_SECONDS = 10
+VISIT_SILENCE_SECONDS = 45
+"""Over Bluetooth, our own pause between two visits is no silence."""
 
 
 class Memory(TypedDict, total=False):
@@ -57,6 +61,20 @@ class Listener(StreamDriver):
         self._found = asyncio.get_running_loop().create_future()
         return {"battery_id": await self._found}
 
+    @override
+    def forget_pack(self, pack: str) -> None:
+        self._renumber(pack, None)
+        for key in [key for key in self._filters if key[0] == pack]:
+            del self._filters[key]
+
+    @override
+    def on_tick(self) -> None:
+        visits = self.host.link_kind is LinkKind.GATT
+        since = self.host.now() - (VISIT_SILENCE_SECONDS if visits else SILENCE_SECONDS)
+        for (pack, _), jumps in list(self._filters.items()):
+            if alarms := jumps.alarms_before_silence(since):
+                self.host.publish(Reading(alarms=alarms, pack=pack, live=False))
+
     def _on_reply(self, reply: str) -> None:
         """Take `OK` or `ERROR`."""
 
@@ -91,7 +109,9 @@ class Listener(StreamDriver):
                 self._found.set_result(line.battery)
             return
         pack = self._pack(line.battery, checked=checked)
-        if not checked and not self._filters[pack, line.shape].accept(draft):
+        if not checked and not self._filters[pack, line.shape].accept(
+            draft, self.host.now()
+        ):
             raise BadFrameError("jump")
         if line.shape == "main":
             self._check_scale(power_ratio(draft.values))

@@ -69,11 +69,25 @@ class JumpFilter:
         self._held_back: Values | None = None
         self._held_in_a_row = 0
         self._alarms: Mapping[str, bool] = {}
+        self._unconfirmed: tuple[float, dict[str, bool]] | None = None
 
-    def accept(self, draft: Draft) -> bool:
+    def alarms_before_silence(self, since: float) -> dict[str, bool]:
+        """Return, once, the alarms of a held-back line that no other has followed.
+
+        A battery that collapses takes its meter with it, so silence bears the line out.
+        """
+        if self._unconfirmed is None or self._unconfirmed[0] > since:
+            return {}
+        (_, alarms), self._unconfirmed = self._unconfirmed, None
+        self._alarms = {**self._alarms, **alarms}
+        return alarms
+
+    def accept(self, draft: Draft, now: float) -> bool:
         """Say whether to publish a reading, less what one line cannot prove."""
-        first = self._accepted is None
+        first, self._unconfirmed = self._accepted is None, None
         if not self._believes(draft.values, damaged=bool(draft.bad_fields)):
+            raised = {name: True for name, on in (draft.alarms or {}).items() if on}
+            self._unconfirmed = (now, raised)
             return False
         if first:
             # A wrong digit here would add energy for good.

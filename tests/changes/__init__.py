@@ -1,0 +1,1 @@
+"""What happens when things around a battery change."""
