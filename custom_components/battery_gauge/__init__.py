@@ -57,6 +57,8 @@ async def async_setup_entry(hass: HomeAssistant, entry: BatteryGaugeEntry) -> bo
 async def async_unload_entry(hass: HomeAssistant, entry: BatteryGaugeEntry) -> bool:
     """Unload an entry."""
     await entry.runtime_data.stop()
+    if importer := entry.runtime_data.importer:
+        await importer.withdraw()
     return await hass.config_entries.async_unload_platforms(entry, PLATFORMS)
 
 

@@ -138,7 +138,9 @@ class Installation(Rig):
         await self.clear(*self.luck.choice((TOTALS, TOTALS[:1], TOTALS[1:])))
 
     async def step_remove_and_add(self):
+        began = time.time()
         await self.add_again(hours=self.luck.choice((0, 3)))
+        self.unheard.append((began, time.time()))
 
     async def step_import(self):
         await self.battery.act("import_history")

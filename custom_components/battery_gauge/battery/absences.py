@@ -49,14 +49,17 @@ class Absences:
 
     def begin(self, by_device: float | None, wall: float) -> None:
         """Note the time since the last run, or all the time before set-up."""
+        if self._first:
+            self.gaps = [gap for gap in self.gaps if gap is not self._first[0]]
         self.latest = gap = Gap.between(wall, wall)
         self._first = (gap, by_device or inf)
         self._earliest_now += 0.99 * (by_device or 0.0)
         self._place_first(wall)
 
-    def start_afresh(self, wall: float) -> None:
-        """Forget every gap, as if the device had just been set up."""
-        self.gaps, self._later, self._before_this_run = [], [], None
+    def start_afresh(self, since: float, wall: float) -> None:
+        """Forget every gap before `since`: its energy may have been bridged already."""
+        self.gaps, self._later = [], []
+        self.heard = self._before_this_run = max(since, self._before_this_run or 0.0)
         self.begin(None, wall)
 
     def replace(self, known: list[Gap], filled: list[Gap]) -> None:

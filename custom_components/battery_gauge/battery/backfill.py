@@ -150,26 +150,39 @@ def _use_up(
             gap.owed[key] = _joined(gap.owed.get(key, []) + filled)
 
 
-def top_up(
-    flows: Sequence[Flow], spans: Sequence[Span], key: str, held: Mapping[float, float]
-) -> list[Flow]:
-    """Cut flows down so that no hour ends up with more than the log has for it.
-
-    `held` is what each hour's statistic has already. So even a gap that is wrong, by
-    a wrong clock or an old store, cannot count a recorded hour twice.
-    """
+def _by_hour(spans: Sequence[Span], key: str) -> defaultdict[float, float]:
     logged: defaultdict[float, float] = defaultdict(float)
     for span in spans:
         rate = span.energy.get(key, 0.0) / (span.end - span.start)
         for start, end in by_hour(span.start, span.end):
             logged[hour_of(start)] += rate * (end - start)
+    return logged
+
+
+def top_up(
+    flows: Sequence[Flow],
+    spans: Sequence[Span],
+    key: str,
+    held: Mapping[str, Mapping[float, float]],
+) -> list[Flow]:
+    """Cut flows down so that no hour ends up with more than the log has for it.
+
+    `held` is what each total's statistic has already, by hour. So even a gap that is wrong, by
+    a wrong clock or an old store, cannot count a recorded hour twice.
+    """
+    other = {CHARGED: DISCHARGED, DISCHARGED: CHARGED}.get(key, "")
+    logged, opposite = _by_hour(spans, key), _by_hour(spans, other)
     offered: defaultdict[float, float] = defaultdict(float)
     for start, _, amount in flows:
         offered[hour_of(start)] += amount
     kept = []
     for start, end, amount in flows:
         hour = hour_of(start)
-        room = logged[hour] - max(held.get(hour, 0.0), 0.0)
+        room = logged[hour] - max(held[key].get(hour, 0.0), 0.0)
+        # An hour that was recorded with the other sign is in the other total.
+        swapped = held.get(other, {}).get(hour, 0.0) - opposite[hour]
+        if swapped > logged[hour] / 2:
+            room -= swapped
         if room >= offered[hour] * (1 - 1e-6):
             kept.append((start, end, amount))
         elif room > WORTH_ADDING * logged[hour]:

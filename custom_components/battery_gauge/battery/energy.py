@@ -156,7 +156,7 @@ class EnergyTotals:
         for gap in self.absences.gaps:
             gap.net_charge = -gap.net_charge
 
-    def catch_up(self, key: str, recorded: float, wall: float) -> bool:
+    def catch_up(self, key: str, recorded: float, since: float, wall: float) -> bool:
         """Go on from the recorder's total if ours is behind it, and say whether it was.
 
         The store is then old or lost, so its counters and gaps have been used before.
@@ -171,7 +171,7 @@ class EnergyTotals:
         if key != "cycles":
             self.forget_counters()
             if self._keeps_gaps:
-                self.absences.start_afresh(wall)
+                self.absences.start_afresh(since, wall)
         self._outputs.save()
         return True
 

@@ -35,6 +35,7 @@ from ..internals.recorder import WriteRows, between_compilations
 from ..model.errors import DeviceError, InvalidInputError, TranslatedError
 from ..model.history import DeviceLog, Span
 from ..model.log import DeviceLogger
+from . import totals
 from .planning import Outcome, Plan, apply_plan, extend_plan
 from .tables import Statistic
 
@@ -176,6 +177,25 @@ class Importer:
     def _resume(self, _: object) -> None:
         if self.plan and DATA_INSTANCE in self._hass.data:
             self._hass.async_create_task(self._apply_quietly())
+
+    async def withdraw(self) -> None:
+        """Leave the statistics sound for an unload. The next load applies it again."""
+        plans = deepcopy(self.plan.get("totals", {}))
+        if DATA_INSTANCE not in self._hass.data or not any(
+            p["moved"] for p in plans.values()
+        ):
+            return
+        entities = self._entities(list(plans))
+
+        def work(write: WriteRows) -> None:
+            for key, statistic in _open(self._hass, write, entities).items():
+                if not totals.is_void(statistic, plans[key]):
+                    totals.withdraw(statistic, plans[key], time.time())
+
+        try:
+            await between_compilations(self._hass, work)
+        except Exception:
+            self._log.debug("Could not withdraw an import", exc_info=True)
 
     async def _apply_quietly(self) -> None:
         async with self._lock:

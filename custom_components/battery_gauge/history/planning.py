@@ -59,17 +59,24 @@ def extend_plan(
         gaps, spans, closed=set(ENERGY_KEYS) - open_keys, unrecorded=unrecorded
     )
     hours, energy = _plan_means(plan, spans, statistics, found, since), {}
+    until = max(span.end for span in spans)
+    firsts, lumps, held = {}, {}, {}
     for key in open_keys:
-        statistic, earlier = statistics[key], plans.get(key)
-        first = None if first_rows[key] else statistic.state_at(recording)
-        first = shown[key] if first is None else first
-        held = Held(statistic, since, first, earlier)
-        moved = held.lumps(found.moved[key])
-        until = max(span.end for span in spans)
-        flows = top_up(found.flows[key], spans, key, held.by_hour(until, moved))
+        first = None if first_rows[key] else statistics[key].state_at(recording)
+        firsts[key] = shown[key] if first is None else first
+        rows = Held(statistics[key], since, firsts[key], plans.get(key))
+        lumps[key] = rows.lumps(found.moved[key])
+        held[key] = rows.by_hour(until, lumps[key])
+    for key in open_keys:
+        flows, moved = top_up(found.flows[key], spans, key, held), lumps[key]
         if flows or moved:
             plans[key] = totals.plan(
-                statistic, flows, moved, first, first_rows[key], earlier
+                statistics[key],
+                flows,
+                moved,
+                firsts[key],
+                first_rows[key],
+                plans.get(key),
             )
             energy[key] = round(sum(amount for _, _, amount in flows), 6)
             hours |= {hour_of(start) for start, _, _ in flows}

@@ -2,6 +2,7 @@
 
 from contextlib import suppress
 from math import isfinite
+from typing import NamedTuple
 
 from homeassistant.components.recorder import history, statistics
 from homeassistant.const import ATTR_UNIT_OF_MEASUREMENT, UnitOfEnergy
@@ -13,7 +14,14 @@ STATES_TO_SEARCH = 20
 """The newest states may be `unavailable`."""
 
 
-async def last_total(hass: HomeAssistant, entity_id: str) -> float | None:
+class Recorded(NamedTuple):
+    """A total, and when it was recorded."""
+
+    total: float
+    time: float
+
+
+async def last_total(hass: HomeAssistant, entity_id: str) -> Recorded | None:
     """Return what the recorder would go on from, with energy in kWh."""
     if DATA_INSTANCE not in hass.data:
         return None
@@ -26,14 +34,14 @@ async def last_total(hass: HomeAssistant, entity_id: str) -> float | None:
     return await recorder.async_add_executor_job(_last_total, hass, entity_id)
 
 
-def _last_total(hass: HomeAssistant, entity_id: str) -> float | None:
-    found: list[tuple[float, str | None]] = []
+def _last_total(hass: HomeAssistant, entity_id: str) -> Recorded | None:
+    found: list[tuple[float, str | None, float]] = []
     # Only the newest of each kind counts: an older one may be from before a reset.
     states = history.get_last_state_changes(hass, STATES_TO_SEARCH, entity_id)
     for state in reversed(states.get(entity_id, ())):
         with suppress(ValueError):
             unit = state.attributes.get(ATTR_UNIT_OF_MEASUREMENT)
-            found.append((float(state.state), unit))
+            found.append((float(state.state), unit, state.last_changed_timestamp))
             break
     # Statistics outlive states, which are purged after some days.
     if known := statistics.get_metadata(hass, statistic_ids={entity_id}):
@@ -42,14 +50,14 @@ def _last_total(hass: HomeAssistant, entity_id: str) -> float | None:
             *arguments, {"state"}
         ) or statistics.get_last_statistics(*arguments, {"state"})
         unit = known[entity_id][1]["unit_of_measurement"]
-        found += [(row["state"] or 0.0, unit) for row in rows.get(entity_id, ())]
-    return max(
-        (
-            EnergyConverter.convert(value, unit, UnitOfEnergy.KILO_WATT_HOUR)
-            if unit in EnergyConverter.VALID_UNITS
-            else value
-            for value, unit in found
-            if isfinite(value)
-        ),
-        default=None,
-    )
+        found += [
+            (row["state"] or 0.0, unit, row["start"]) for row in rows.get(entity_id, ())
+        ]
+    totals = [
+        EnergyConverter.convert(value, unit, UnitOfEnergy.KILO_WATT_HOUR)
+        if unit in EnergyConverter.VALID_UNITS
+        else value
+        for value, unit, _ in found
+        if isfinite(value)
+    ]
+    return Recorded(max(totals), found[0][2]) if totals else None

@@ -165,6 +165,19 @@ def apply(statistic: Statistic, total: TotalPlan, now: float, closed: float) -> 
     return abs(by_last - everything) <= TOLERANCE and closed >= hour_of(end)
 
 
+def withdraw(statistic: Statistic, total: TotalPlan, now: float) -> None:
+    """Undo a plan that has taken out a lump which the recorder has yet to add.
+
+    Should the entity not come back in time, that hour would be negative.
+    """
+    rows = statistic.rows("5minute", total["since"])
+    if rows and any(
+        rows[-1].state < statistic.convert(level - STATE_DIGITS)
+        for _, level, _ in total["moved"]
+    ):
+        apply(statistic, total | {"flows": [], "moved": []}, now, 0.0)
+
+
 def _with_missing_hours(rows: list[Row], total: TotalPlan, closed: float) -> list[Row]:
     by_start = {row.start: row for row in rows}
     wanted = {hour_of(start) for start, _, _ in total["flows"] if start < closed}

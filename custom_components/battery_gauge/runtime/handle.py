@@ -125,8 +125,8 @@ class DeviceHandle:
             return
         async with self.catching_up:
             recorded = await last_total(self._site.hass, entity_id)
-        if recorded is not None and energy.catch_up(key, recorded, time.time()):
-            self.device.display.hold(key, recorded)
+        if recorded and energy.catch_up(key, *recorded, time.time()):
+            self.device.display.hold(key, recorded.total)
             if key in ENERGY_KEYS:
                 self._site.fell_behind()
 
