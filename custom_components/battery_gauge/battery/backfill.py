@@ -164,11 +164,14 @@ def top_up(
     spans: Sequence[Span],
     key: str,
     held: Mapping[str, Mapping[float, float]],
+    *,
+    mixed_signs: bool,
 ) -> list[Flow]:
     """Cut flows down so that no hour ends up with more than the log has for it.
 
-    `held` is what each total's statistic has already, by hour. So even a gap that is wrong, by
-    a wrong clock or an old store, cannot count a recorded hour twice.
+    `held` is what each total has already, by hour. So even a gap that is wrong, by
+    a wrong clock or an old store, cannot count a recorded hour twice. With
+    `mixed_signs`, an hour's energy may have been recorded in the opposite total.
     """
     other = {CHARGED: DISCHARGED, DISCHARGED: CHARGED}.get(key, "")
     logged, opposite = _by_hour(spans, key), _by_hour(spans, other)
@@ -179,10 +182,8 @@ def top_up(
     for start, end, amount in flows:
         hour = hour_of(start)
         room = logged[hour] - max(held[key].get(hour, 0.0), 0.0)
-        # An hour that was recorded with the other sign is in the other total.
-        swapped = held.get(other, {}).get(hour, 0.0) - opposite[hour]
-        if swapped > logged[hour] / 2:
-            room -= swapped
+        if mixed_signs:
+            room -= max(held.get(other, {}).get(hour, 0.0) - opposite[hour], 0.0)
         if room >= offered[hour] * (1 - 1e-6):
             kept.append((start, end, amount))
         elif room > WORTH_ADDING * logged[hour]:

@@ -74,7 +74,7 @@ class Device:
             self._derived = Derived(supply, display, profile.silence)
             self._milestones = Milestones(display, profile.silence, stored.milestones)
             self.energy = EnergyTotals(profile, supply, outputs, stored.energy)
-            if stored.reversed_shunt != settings.reversed_shunt:
+            if stored.energy and stored.reversed_shunt != settings.reversed_shunt:
                 self.energy.reverse()
         if profile.sleeps:
             display.restore(stored.values)

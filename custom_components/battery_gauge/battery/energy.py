@@ -34,6 +34,8 @@ class EnergyState:
     wall: float | None = None
     """When power was last heard."""
     gaps: list[Gap] = field(default_factory=list)
+    mixed_signs: bool = False
+    """Some hours may have been recorded with the other sign."""
 
     def __post_init__(self) -> None:
         known = self.totals.keys() <= {*ENERGY_KEYS, "cycles"}
@@ -67,6 +69,7 @@ class EnergyTotals:
         self._cycled_energy = self._base.get(DISCHARGED, 0.0) - stored.uncycled_energy
         self._net, self._daily = NetWatch(stored.net), DailyWatch(stored.daily)
         self._heard = -inf
+        self.mixed_signs = stored.mixed_signs
         self.absences = Absences(stored.gaps, stored.wall, outputs)
 
     def take(
@@ -153,6 +156,7 @@ class EnergyTotals:
         """Follow a change of sign, which also turns the device's whole log round."""
         self.interrupt()
         self.forget_counters()
+        self.mixed_signs = True
         for gap in self.absences.gaps:
             gap.net_charge = -gap.net_charge
 
@@ -170,6 +174,7 @@ class EnergyTotals:
             self._cycled_energy += behind
         if key != "cycles":
             self.forget_counters()
+            self.mixed_signs = True
             if self._keeps_gaps:
                 self.absences.start_afresh(since, wall)
         self._outputs.save()
@@ -223,6 +228,7 @@ class EnergyTotals:
             net=self._net.dump(self._net_count),
             daily=self._daily.anchor,
             wall=self.absences.heard,
+            mixed_signs=self.mixed_signs,
             gaps=deepcopy(self.absences.gaps),
         )
 

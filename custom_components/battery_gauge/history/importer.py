@@ -165,7 +165,14 @@ class Importer:
 
         def work(write: WriteRows) -> Outcome:
             statistics = _open(self._hass, write, entities)
-            return extend_plan(plan, gaps, spans, statistics, shown)
+            return extend_plan(
+                plan,
+                gaps,
+                spans,
+                statistics,
+                shown,
+                mixed_signs=self._energy.mixed_signs,
+            )
 
         outcome = await between_compilations(self._hass, work)
         absences.replace(known, gaps)

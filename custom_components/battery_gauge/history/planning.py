@@ -41,6 +41,8 @@ def extend_plan(
     spans: Sequence[Span],
     statistics: Mapping[str, Statistic],
     shown: Mapping[str, float],
+    *,
+    mixed_signs: bool,
 ) -> Outcome:
     """Add a log to a plan, and use up the gaps. `shown` has each total's state."""
     since = hour_of(min(span.start for span in spans))
@@ -68,7 +70,8 @@ def extend_plan(
         lumps[key] = rows.lumps(found.moved[key])
         held[key] = rows.by_hour(until, lumps[key])
     for key in open_keys:
-        flows, moved = top_up(found.flows[key], spans, key, held), lumps[key]
+        flows = top_up(found.flows[key], spans, key, held, mixed_signs=mixed_signs)
+        moved = lumps[key]
         if flows or moved:
             plans[key] = totals.plan(
                 statistics[key],
