@@ -105,6 +105,7 @@ async def _run(
             except RefusedError, TimeoutError:
                 print("No supported device was recognised in these frames.", flush=True)
         elif scene and arguments.empty:
+            await scene.add_peers(hass.client)
             print('The "Caravan" of the proxy\'s switches is BatteryCheck 0001.')
             print(f"Lithionics on serial: {scene.cable.path}")
             print(f"Lithionics on UDP: port {scene.ethernet.port} of {LOOPBACK}")

@@ -114,13 +114,36 @@ class Client:
         )
         return await self.device(entry["entry_id"])
 
-    async def discovery(self, address: str) -> Any:
+    async def add_peer(self, domain: str, address: str, **fields: Any) -> Device:
+        """Add a Bluetooth device to another integration."""
+        entry = await self.flow(await self.discovery(address, domain), fields)
+
+        async def registered() -> bool:
+            entities = await self.ask("config/entity_registry/list")
+            return any(one["config_entry_id"] == entry["entry_id"] for one in entities)
+
+        await eventually(registered)
+        return await self.device(entry["entry_id"])
+
+    async def adopt(self, peer: Device, **fields: Any) -> Device:
+        """Add another integration's device as an existing battery."""
+        steps = {"next_step_id": "existing"}, {"source_device": peer.id}, fields
+        entry = await self.flow({"handler": DOMAIN}, *steps)
+        return await self.device(entry["entry_id"])
+
+    async def discovery(self, address: str, domain: str = DOMAIN) -> Any:
         """Wait until a Bluetooth device is offered, and return that flow."""
 
         async def offered() -> Any:
             flows = await self.ask("config_entries/flow/progress")
             return next(
-                (f for f in flows if f["context"].get("unique_id") == address), None
+                (
+                    f
+                    for f in flows
+                    if (f["handler"], f["context"].get("unique_id"))
+                    == (domain, address)
+                ),
+                None,
             )
 
         return await eventually(offered, 90)

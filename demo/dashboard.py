@@ -7,8 +7,8 @@ from .client import Client, Device
 URL_PATH = "battery-gauge"
 COLUMNS = (
     {"caravan": "Caravan", "car": "Car", "gauge": "", "boat": "Boat"},
-    {"camper": "Camper", "batlab": "", "blank": "Workshop"},
-    {"bank": "", "meter": "", "ethernet": ""},
+    {"camper": "Camper", "batlab": "", "blank": "Workshop", "classic": ""},
+    {"shunt": "", "home": "", "bank": "", "meter": "", "ethernet": ""},
 )
 """The scene's devices, one of each kind near the top, and their cards' titles."""
 

@@ -11,6 +11,7 @@ from .devices.batterycheck import BatteryCheck
 from .devices.batterymole import BatteryMole
 from .devices.bluebattery import BlueBattery
 from .devices.lithionics import Li3, Meter
+from .devices.peers import VICTRON_KEY, HomeBattery, SmartShunt, Voltmeter
 from .esphome import LOOPBACK, Switch
 from .harness import Simulation
 from .wires import Cable, Ethernet, TcpPort, free_port
@@ -18,6 +19,11 @@ from .world import DAY, LEAD, House
 
 PAST = 3 * DAY
 NEARLY_FLAT = 12.0
+ADOPTED: dict[str, dict[str, Any]] = {
+    "shunt": {"name": "Van", "chemistry": "lifepo4", "capacity": 200},
+    "home": {"name": "Home battery", "capacity_energy": 10.24},
+    "classic": {"name": "Classic car", "chemistry": "wet"},
+}
 
 
 class Scene:
@@ -35,7 +41,11 @@ class Scene:
         self.camper = BlueBattery("D0:00:00:00:00:03", house(3, now - PAST))
         self.car = BatteryMole("C4:00:00:00:00:04")
         self.boat = Li3("D0:00:00:00:00:05", house(5))
+        self.shunt = SmartShunt("E0:00:00:00:00:06", house(8))
+        self.home = HomeBattery("E0:00:00:00:00:07", house(9, percent=65.0))
+        self.classic = Voltmeter("E0:00:00:00:00:08")
         proxy = simulation.proxy
+        proxy.devices += [self.shunt, self.home, self.classic]
         proxy.devices += [self.caravan, self.blank, self.camper, self.car, self.boat]
         for device in proxy.devices:
             device.advance(now)
@@ -69,8 +79,23 @@ class Scene:
     def _plug_cable(self, on: bool) -> None:
         (self.cable.plug if on else self.cable.unplug)()
 
+    async def add_peers(self, client: Client) -> dict[str, Device]:
+        """Add the devices that other integrations read."""
+        token = {"access_token": VICTRON_KEY.hex()}
+        return {
+            "shunt": await client.add_peer("victron_ble", self.shunt.address, **token),
+            "home": await client.add_peer("bthome", self.home.address),
+            "classic": await client.add_peer("bthome", self.classic.address),
+        }
+
     async def add_all(self, client: Client) -> dict[str, Device]:
         """Add every device as a user would, and return them by a short name."""
+        peers, added = await self.add_peers(client), await self.add_own(client)
+        for name, typed in ADOPTED.items():
+            added[name] = await client.adopt(peers[name], **typed)
+        return added
+
+    async def add_own(self, client: Client) -> dict[str, Device]:
         added = {
             name: await client.confirm(getattr(self, name).address)
             for name in ("caravan", "blank", "camper", "car", "boat")

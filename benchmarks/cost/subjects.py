@@ -6,13 +6,9 @@ import random
 import struct
 from typing import Any, NamedTuple
 
-from cryptography.hazmat.primitives.ciphers import Cipher, algorithms, modes
-
 from demo.client import Client, Device
+from demo.devices.peers import FLAGS, VICTRON_KEY, bthome_packet, smart_shunt_packet
 from demo.devices.peripheral import structure
-
-_VICTRON_KEY = bytes(range(1, 17))
-_FLAGS = b"\x02\x01\x06"
 
 
 class Sample(NamedTuple):
@@ -37,12 +33,12 @@ def status(sample: Sample, uuid: bytes = b"\x0e\xfe") -> bytes:
     number, volts, amps, percent = sample
     electrical = (round(volts * 1000), round(amps * 1000), round(percent * 2000))
     message = struct.pack("<BhiibbIx", 1, *electrical, 22, 20, number // 2)
-    return _FLAGS + structure(0x03, uuid) + structure(0x16, uuid + message)
+    return FLAGS + structure(0x03, uuid) + structure(0x16, uuid + message)
 
 
 def info(sample: Sample, uuid: bytes = b"\x0e\xfe") -> bytes:
     message = struct.pack("<BHHBB11x", 4, 0xFFFF, 800, round(sample.percent * 2), 200)
-    return _FLAGS + structure(0x03, uuid) + structure(0x16, uuid + message)
+    return FLAGS + structure(0x03, uuid) + structure(0x16, uuid + message)
 
 
 def batterycheck(sample: Sample, uuid: bytes = b"\x0e\xfe") -> bytes:
@@ -64,33 +60,18 @@ def bluebattery(sample: Sample) -> bytes:
     )
     service = bytes.fromhex("0e616a44466b20af9f430d78741402aa")
     payload = struct.pack(">HHBxHhHhB", *fields)
-    return _FLAGS + structure(0x07, service) + structure(0xFF, payload)
-
-
-def _victron(sample: Sample) -> bytes:
-    number, volts, amps, percent = sample
-    # A real shunt smooths its time to go; noise here would inflate the peer's rows.
-    minutes = round(percent * 120 / -round(amps)) if amps < -0.5 else 0xFFFF
-    bits = 3 | (round(amps * 1000) & 0x3FFFFF) << 2
-    bits |= round((100 - percent) * 20) << 24 | round(percent * 10) << 44
-    plain = struct.pack("<HhHH", minutes, round(volts * 100), 0, 0) + bits.to_bytes(
-        7, "little"
-    )
-    nonce = (number & 0xFFFF).to_bytes(2, "little")
-    cipher = Cipher(algorithms.AES(_VICTRON_KEY), modes.CTR(nonce.ljust(16, b"\0")))
-    head = bytes.fromhex("e102 1002 89a3 02") + nonce + _VICTRON_KEY[:1]
-    return _FLAGS + structure(0xFF, head + cipher.encryptor().update(plain))
+    return FLAGS + structure(0x07, service) + structure(0xFF, payload)
 
 
 def _bthome(sample: Sample) -> bytes:
     number, volts, amps, percent = sample
     objects = struct.pack(
-        "<BBBBBhBHBiBh",
-        *(0x00, number % 256, 0x01, round(percent), 0x02, 2000),
+        "<BBBhBHBiBh",
+        *(0x01, round(percent), 0x02, 2000),
         *(0x0C, round(volts * 1000), 0x5C, round(volts * amps * 100)),
         *(0x5D, round(amps * 1000)),
     )
-    return _FLAGS + structure(0x16, b"\xd2\xfc\x40" + objects)
+    return bthome_packet(number, objects)
 
 
 @dataclass(frozen=True)
@@ -112,6 +93,11 @@ class Subject:
 
 FLOOR = Subject("floor", 1, lambda sample: batterycheck(sample, b"\x0f\xfb"), None)
 OURS = Subject("battery_gauge", 2, batterycheck, {})
-VICTRON = Subject("victron_ble", 3, _victron, {"access_token": _VICTRON_KEY.hex()})
+VICTRON = Subject(
+    "victron_ble",
+    3,
+    lambda sample: smart_shunt_packet(*sample),
+    {"access_token": VICTRON_KEY.hex()},
+)
 BTHOME = Subject("bthome", 4, _bthome, {})
 BLUEBATTERY = Subject("battery_gauge", 5, bluebattery, {})

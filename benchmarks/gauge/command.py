@@ -10,8 +10,8 @@ from custom_components.battery_gauge.estimator import Estimator
 from custom_components.battery_gauge.estimator.traits import TRAITS
 from custom_components.battery_gauge.model.chemistry import CHEMISTRIES
 
-from . import measured, simulated
-from .scoring import follow
+from . import first_day, measured, simulated
+from .scoring import estimates
 from .trace import TraceError, read_trace
 
 TRACE_OPTIONS = ("chemistry", "capacity", "cells", "out")
@@ -27,7 +27,14 @@ def main(argv: list[str]) -> int:
         if args.trace is None:
             _compare()
         else:
-            _run_trace(args.trace, args.chemistry, args.capacity, args.cells, args.out)
+            _run_trace(
+                args.trace,
+                args.chemistry,
+                args.capacity,
+                args.cells,
+                args.out,
+                args.start,
+            )
     except TraceError as error:
         print(f"error: {error}", file=sys.stderr)
         return 1
@@ -38,7 +45,7 @@ def _parse(argv: list[str]) -> argparse.Namespace:
     parser = argparse.ArgumentParser(
         prog="scripts/bench gauge",
         description="Compare the gauge with two simpler estimators or, given a trace, "
-        "run it from full and write its state of charge.",
+        "run it and write its state of charge.",
     )
     parser.add_argument(
         "trace",
@@ -51,7 +58,16 @@ def _parse(argv: list[str]) -> argparse.Namespace:
     parser.add_argument("--chemistry", type=str.lower, choices=CHEMISTRIES)
     parser.add_argument("--capacity", type=float, metavar="AH", help="as rated")
     parser.add_argument("--cells", type=int, metavar="N", help="in series")
-    parser.add_argument("--out", type=Path, metavar="FILE", help="gets time_s,soc")
+    parser.add_argument(
+        "--out", type=Path, metavar="FILE", help="gets time_s,soc,uncertainty"
+    )
+    parser.add_argument(
+        "--start",
+        type=str.lower,
+        choices=("full", "guess"),
+        default="full",
+        help="guess: with no knowledge of the charge",
+    )
     args = parser.parse_args(argv)
     missing = [f"--{name}" for name in TRACE_OPTIONS if getattr(args, name) is None]
     if args.trace is None:
@@ -68,13 +84,15 @@ def _compare() -> None:
     print("Errors are in points of charge: time-weighted mean / worst.")
     if measured.FOLDER.is_dir():
         measured.report(measured.FOLDER)
+        measured.report_li_ion(measured.FOLDER)
+        first_day.report(measured.FOLDER)
     else:
         print(f"\nThe measured traces are absent ({measured.FOLDER}), so are skipped.")
     simulated.report()
 
 
 def _run_trace(
-    trace: Path, chemistry: str, capacity: float, cells: int, out: Path
+    trace: Path, chemistry: str, capacity: float, cells: int, out: Path, start: str
 ) -> None:
     rows = read_trace(trace)
     voltage = median(row.voltage for row in rows if row.voltage is not None)
@@ -84,14 +102,17 @@ def _run_trace(
             f"--cells {cells}; check them, and that voltage_v is in volts"
         )
     gauge = Estimator(chemistry, capacity, cells)
-    gauge.set_full()
+    if start == "full":
+        gauge.set_full()
     lines = [
-        f"{row.time!r}".removesuffix(".0") + f",{soc:.3f}\n"
-        for row, soc in zip(rows, follow(gauge, rows), strict=True)
+        f"{row.time!r}".removesuffix(".0")
+        + "".join("," if one is None else f",{one:.3f}" for one in found)
+        + "\n"
+        for row, found in zip(rows, estimates(gauge, rows), strict=True)
     ]
     try:
         if out.exists() and out.samefile(trace):
             raise TraceError(f"{out}: --out would overwrite the trace")
-        out.write_text("time_s,soc\n" + "".join(lines), encoding="utf-8")
+        out.write_text("time_s,soc,uncertainty\n" + "".join(lines), encoding="utf-8")
     except OSError as error:
         raise TraceError(f"{out}: {error.strerror}") from error

@@ -40,6 +40,10 @@ CASES = (
     Case("LiFePO4, fast", "lfp_fast_25c.csv", "lifepo4", 2.5, 1, 2.427),
     Case("Lead, ten days", "lead_12v_10days.csv", "agm", 17.0, 6, 18.5),
 )
+LI_ION_CASES = (
+    Case("NMC, slow", "nmc_slow_25c.csv", "li_ion", 12.5, 1, 13.10),
+    Case("NMC, dynamic", "nmc_dynamic_25c.csv", "li_ion", 12.5, 1, 12.96),
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -151,6 +155,23 @@ def report(folder: Path) -> None:
         "\n(repeated): the trace holds one cycle, so its second pass is scored."
         "\n(reset): likewise, but it ends empty, so each estimator is set to full."
         "\nThe references come from the same current sensors, which flatters a counter."
+    )
+
+
+def report_li_ion(folder: Path) -> None:
+    """Print the table for lithium-ion, which the two baselines do not know."""
+    table = []
+    for case in LI_ION_CASES:
+        rows = read_trace(folder / case.file, with_reference=True)
+        results = [
+            evaluate(case, rows, "Gauge", fault) for fault in (NO_FAULT, *FAULTS)
+        ]
+        capacity = percent_error(results[0].capacity, case.last_discharge)
+        table.append([case.name, *(str(one.first) for one in results), capacity])
+    print_table(
+        "Measured lithium-ion, from full, first pass. Target: a mean of at most 2.",
+        ["Trace", "No fault", *(fault.name for fault in FAULTS), "Capacity error"],
+        table,
     )
 
 

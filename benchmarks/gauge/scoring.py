@@ -47,6 +47,21 @@ def follow(
     estimator: Contender, rows: Sequence[Row], offset: float = 0.0
 ) -> Iterator[float]:
     """Yield the state of charge after each row, with `offset` amps added to it."""
+    for _ in _feed(estimator, rows, offset):
+        soc = estimator.soc
+        assert soc is not None, "set the estimator to full first"
+        yield soc
+
+
+def estimates(
+    estimator: Estimator, rows: Sequence[Row], offset: float = 0.0
+) -> Iterator[tuple[float | None, float | None]]:
+    """Yield the state of charge and its uncertainty, which are None until known."""
+    for _ in _feed(estimator, rows, offset):
+        yield estimator.soc, estimator.uncertainty
+
+
+def _feed(estimator: Contender, rows: Sequence[Row], offset: float) -> Iterator[None]:
     previous = rows[0].time
     for row in rows:
         seconds, previous = row.time - previous, row.time
@@ -55,9 +70,7 @@ def follow(
         else:
             current = row.current + offset
             estimator.update(seconds, row.voltage, current, row.temperature)
-        soc = estimator.soc
-        assert soc is not None, "set the estimator to full first"
-        yield soc
+        yield
 
 
 def score(rows: Sequence[Row], socs: Iterable[float], since: float = -inf) -> Score:

@@ -1,6 +1,5 @@
 """Reads a CSV trace of a battery, however a spreadsheet has saved it."""
 
-import codecs
 from collections.abc import Iterator
 import csv
 from dataclasses import dataclass
@@ -42,21 +41,14 @@ def read_trace(path: Path, *, with_reference: bool = False) -> list[Row]:
     """Return every row. The reference is not even parsed unless it is asked for."""
     columns = (*REQUIRED, TEMPERATURE, *([REFERENCE] if with_reference else []))
     try:
-        records = list(_records(_decode(path.read_bytes()), columns))
+        records = list(_records(path.read_text(encoding="utf-8-sig"), columns))
         return _rows(records, columns)
     except OSError as error:
         raise TraceError(f"{path}: {error.strerror}") from error
-    except (TraceError, csv.Error, UnicodeError) as error:
+    except UnicodeError as error:
+        raise TraceError(f"{path}: not UTF-8 text; save it as CSV UTF-8") from error
+    except (TraceError, csv.Error) as error:
         raise TraceError(f"{path}: {error}") from error
-
-
-def _decode(data: bytes) -> str:
-    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return data.decode("utf-16")
-    try:
-        return data.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        return data.decode("cp1252", "replace")
 
 
 def _name(heading: str) -> str:

@@ -12,6 +12,7 @@ from homeassistant.helpers.typing import ConfigType
 
 from .blueprints import install_blueprints
 from .catalog import PROFILES
+from .flows.discovery import start_discovery
 from .frontend import register_card, unregister_card
 from .model.const import CONF_PROFILE, DOMAIN
 from .runtime.entry import BatteryGaugeEntry, Runtime
@@ -36,6 +37,7 @@ PLATFORMS = (
 async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
     """Register what does not depend on an entry."""
     register_actions(hass)
+    start_discovery(hass)
     await install_blueprints(hass)
     return True
 

@@ -7,15 +7,18 @@ from homeassistant.const import CONF_ADDRESS
 from homeassistant.core import callback
 
 from .flows.bluetooth import BluetoothFlow
+from .flows.existing import ExistingFlow
 from .flows.options import BatteryOptionsFlow
 from .flows.virtual import VirtualFlow
 from .flows.wired import WiredFlow
 from .model.const import CONF_LINK, CONF_PROFILE, DOMAIN
 
-MENU = ("nearby", "serial", "udp", "can", "gauge", "bank")
+MENU = ("existing", "nearby", "serial", "udp", "can", "gauge", "bank")
 
 
-class BatteryGaugeFlow(BluetoothFlow, WiredFlow, VirtualFlow, domain=DOMAIN):
+class BatteryGaugeFlow(
+    ExistingFlow, BluetoothFlow, WiredFlow, VirtualFlow, domain=DOMAIN
+):
     """Every way in."""
 
     VERSION = 1

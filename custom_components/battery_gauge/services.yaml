@@ -197,6 +197,9 @@ set_soc_full:
             manufacturer: BlueBattery
           - integration: battery_gauge
             manufacturer: Battery Gauge
+            model: Existing battery
+          - integration: battery_gauge
+            manufacturer: Battery Gauge
             model: Gauge
 import_history:
   fields:
@@ -209,6 +212,34 @@ import_history:
             manufacturer: BMPRO
           - integration: battery_gauge
             manufacturer: BlueBattery
+battery_replaced:
+  fields:
+    device_id:
+      required: true
+      selector:
+        device:
+          filter:
+          - integration: battery_gauge
+            manufacturer: BMPRO
+          - integration: battery_gauge
+            manufacturer: BlueBattery
+          - integration: battery_gauge
+            manufacturer: 4 Peaks Technology
+          - integration: battery_gauge
+            manufacturer: Lithionics
+          - integration: battery_gauge
+            manufacturer: Battery Gauge
+            model: Existing battery
+          - integration: battery_gauge
+            manufacturer: Battery Gauge
+            model: Gauge
+          - integration: battery_gauge
+            manufacturer: Battery Gauge
+            model: Bank
+    confirm:
+      required: true
+      selector:
+        boolean: {}
 set_bluebattery_settings:
   fields:
     device_id:
@@ -1104,6 +1135,9 @@ set_soc:
       selector:
         device:
           filter:
+          - integration: battery_gauge
+            manufacturer: Battery Gauge
+            model: Existing battery
           - integration: battery_gauge
             manufacturer: Battery Gauge
             model: Gauge

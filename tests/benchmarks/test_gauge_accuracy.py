@@ -2,11 +2,11 @@
 
 import pytest
 
-from benchmarks.gauge import measured
+from benchmarks.gauge import first_day, measured
 from benchmarks.gauge.house import RATED, simulate
 from benchmarks.gauge.scoring import Score, follow, score
 from benchmarks.gauge.simulated import HOUSES
-from benchmarks.gauge.trace import Row
+from benchmarks.gauge.trace import Row, read_trace
 from custom_components.battery_gauge.estimator import Estimator
 from custom_components.battery_gauge.model.chemistry import CHEMISTRIES
 
@@ -35,3 +35,36 @@ def test_follows_a_simulated_house(house):
     gauge.set_full()
     assert score(rows, follow(gauge, rows), since=15 * 86400).mean < 4
     assert gauge.offset == pytest.approx(house.offset, abs=0.12)
+
+
+needs_traces = pytest.mark.skipif(not measured.FOLDER.is_dir(), reason="no traces")
+
+
+@needs_traces
+def test_first_guesses_from_owners_readings():
+    guesses = list(
+        first_day.first_guesses(measured.FOLDER.parent / "field_readings.json")
+    )
+    assert sum(abs(guess - true) for true, guess, _ in guesses) / len(guesses) <= 13
+    assert all(abs(guess - true) <= error for true, guess, error in guesses)
+
+
+@needs_traces
+@pytest.mark.parametrize("case", measured.LI_ION_CASES, ids=lambda case: case.name)
+def test_lithium_ion_from_full_and_from_half_way(case):
+    rows = read_trace(measured.FOLDER / case.file, with_reference=True)
+    assert measured.evaluate(case, rows, "Gauge").first.mean <= 2
+    assert (
+        first_day.start_from_guess(case, first_day.from_level(rows, 50)).score.mean <= 5
+    )
+
+
+@needs_traces
+@pytest.mark.parametrize("case", measured.CASES, ids=lambda case: case.name)
+def test_the_uncertainty_holds_the_truth(case):
+    rows = read_trace(measured.FOLDER / case.file, with_reference=True)
+    runs = [
+        first_day.start_from_guess(case, first_day.from_level(rows, level))
+        for level in first_day.STARTS
+    ]
+    assert sum(run.covered for run in runs) / len(runs) >= 0.9

@@ -21,8 +21,7 @@ def trace(tmp_path):
     "data",
     [
         TRACE.encode("utf-8-sig"),
-        TRACE.encode("utf-16"),
-        ("Prüfung 1\n\n" + TRACE).encode("cp1252"),
+        ("Prüfung 1\n\n" + TRACE).encode(),
         TRACE.replace("\n", "\r\n,,,,\r\n").encode(),
         TRACE.replace("\n", "\r").encode(),
         TRACE.replace(",", ";").replace(".", ",").encode(),
@@ -73,7 +72,27 @@ def test_writes_a_row_for_each_row_and_adds_nothing_for_a_gap(trace, tmp_path):
     trace.write_text(TRACE + "660,,,,\n")
     out = tmp_path / "out.csv"
     assert main([str(trace), *OPTIONS, "--out", str(out)]) == 0
-    assert out.read_text() == "time_s,soc\n0,100.000\n600.5,99.500\n660,99.500\n"
+    assert [line.rpartition(",")[0] for line in out.read_text().splitlines()] == [
+        "time_s,soc",
+        "0,100.000",
+        "600.5,99.500",
+        "660,99.500",
+    ]
+    assert out.read_text().startswith("time_s,soc,uncertainty\n0,100.000,4.000\n")
+
+
+def test_starts_from_a_guess(trace, tmp_path):
+    trace.write_text(HEAD + "0,,,,\n60,12.3,0,,\n")
+    out = tmp_path / "out.csv"
+    assert main([str(trace), *OPTIONS, "--start", "guess", "--out", str(out)]) == 0
+    assert out.read_text().startswith("time_s,soc,uncertainty\n0,,\n60,50.000,12.")
+
+
+@pytest.mark.parametrize("encoding", ["utf-16", "cp1252"])
+def test_refuses_another_encoding_by_name(trace, encoding):
+    trace.write_text("Prüfung 1\n" + TRACE, encoding=encoding)
+    with pytest.raises(TraceError, match="not UTF-8"):
+        read_trace(trace)
 
 
 @pytest.mark.parametrize(

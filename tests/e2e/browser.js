@@ -1,4 +1,5 @@
 // Lends one Chromium page to Python: a JSON command per line in, an answer out.
+// BROWSER_SHOT names a file for a picture of a step that fails; BROWSER_WAIT is in ms.
 import { createInterface } from "node:readline";
 import { chromium } from "playwright-core";
 
@@ -21,7 +22,7 @@ const page = await browser.newPage({
   timezoneId: "UTC",
   viewport: { width: 1500, height: 1000 },
 });
-page.setDefaultTimeout(30_000);
+page.setDefaultTimeout(Number(process.env.BROWSER_WAIT ?? 30_000));
 
 const seen = { errors: [], requests: [] };
 page.on("pageerror", (error) => seen.errors.push(error.stack || error.message));
@@ -42,6 +43,7 @@ for await (const line of createInterface({ input: process.stdin })) {
     const result = await run(command);
     console.log(JSON.stringify({ result: command.method === "goto" ? null : result }));
   } catch (error) {
+    if (process.env.BROWSER_SHOT) await page.screenshot({ path: process.env.BROWSER_SHOT });
     console.log(JSON.stringify({ error: String(error) }));
   }
 }

@@ -54,7 +54,7 @@ async def test_every_entity_option_and_total_stays(world, tmp_path, commit):
     home.expected.append("Updating state for")
     async with home:
         await home.add_proxy(world.proxy)
-        devices = await scene.add_all(home.client)
+        devices = await scene.add_own(home.client)
         await devices["caravan"].set_options(low_level=90, chemistry="lifepo4")
         await devices["gauge"].act("set_soc", state_of_charge=63)
         scene.caravan.house.percent = 40.0

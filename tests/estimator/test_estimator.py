@@ -31,7 +31,7 @@ def empty_lithium(gauge, amp_hours, temperature=None):
         ("wet", 12, 24.9, 75),
         ("gel", 6, 11.0, 0),
         ("calcium", 6, 14.4, 100),
-        ("lifepo4", 1, 3.335, 50),
+        ("li_ion", 1, 3.69, 50),
     ],
 )
 def test_starts_from_the_voltage_table(chemistry, cells, volts, soc):

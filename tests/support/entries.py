@@ -2,12 +2,14 @@
 
 from contextlib import contextmanager
 
+from homeassistant.components.repairs import repairs_flow_manager
 from homeassistant.const import EVENT_HOMEASSISTANT_STARTED, EVENT_STATE_CHANGED
 from homeassistant.core import CoreState, callback
 from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers import issue_registry as ir
+from homeassistant.setup import async_setup_component
 import pytest
 from pytest_homeassistant_custom_component.common import MockConfigEntry
 
@@ -82,6 +84,16 @@ class Battery:
         issues = ir.async_get(self.hass).issues.values()
         return {i.translation_key for i in issues if self.entry.entry_id in i.issue_id}
 
+    async def mend(self, repair, **changes):
+        """Submit a repair's form as it is shown, with changes."""
+        assert await async_setup_component(self.hass, "repairs", {})
+        flows = repairs_flow_manager(self.hass)
+        issue = {"issue_id": f"{repair}_{self.entry.entry_id}"}
+        form = await flows.async_init(DOMAIN, data=issue)
+        result = await flows.async_configure(form["flow_id"], filled(form, **changes))
+        await self.clock.wait_for(self.hass.async_block_till_done())
+        return result
+
     async def act(self, action, context=None, device=0, **fields):
         data = {"device_id": self.devices[device].id, **fields}
         return await self.clock.wait_for(
@@ -93,7 +105,9 @@ class Battery:
     async def set_options(self, **options):
         flows = self.hass.config_entries.options
         result = await flows.async_init(self.entry.entry_id)
-        result = await flows.async_configure(result["flow_id"], options)
+        result = await flows.async_configure(
+            result["flow_id"], filled(result, **options)
+        )
         await self.clock.wait_for(self.hass.async_block_till_done())
         return result
 
@@ -132,6 +146,16 @@ async def listen_to(radio, profile, address, **options):
     battery = Battery(radio.clock, entry)
     assert await battery.load()
     return battery
+
+
+def filled(form, **changes):
+    """Return the form as the frontend submits it, with changes. None clears."""
+    shown = {
+        str(field): field.description["suggested_value"]
+        for field in form["data_schema"].schema
+        if field.description and "suggested_value" in field.description
+    }
+    return {name: one for name, one in (shown | changes).items() if one is not None}
 
 
 async def submit(clock, result, fields):

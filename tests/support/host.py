@@ -16,6 +16,9 @@ class FakeOutputs:
     def announce(self, event):
         pass
 
+    def notice(self, key, active):
+        pass
+
     def save(self):
         pass
 

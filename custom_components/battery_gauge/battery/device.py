@@ -9,6 +9,7 @@ from ..model.profile import Profile
 from ..model.quantities import COMMON
 from ..model.reading import Reading
 from ..model.supply import Supply
+from .cell_check import CellCheck
 from .correction import Corrector
 from .derived import Derived
 from .display import Display
@@ -16,10 +17,13 @@ from .energy import EnergyState, EnergyTotals
 from .milestones import Milestones, MilestonesState
 from .outputs import Outputs
 from .settings import Settings
+from .slope import Slope
 from .warnings import Warnings, WarningsState
 
 TICK_SECONDS = 5.0
 """How often `tick` is called."""
+LEAST_VOLTS = 1.0
+"""Less is no battery at all."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,6 +35,9 @@ class DeviceState:
     milestones: MilestonesState | None = None
     reversed_shunt: bool = False
     claims: Claims = field(default_factory=Claims)
+    first_volts: float | None = None
+    """What the cells are guessed from. A flat battery must not change that guess."""
+    replaced: float | None = None
     values: dict[str, bool | float | str | None] = field(default_factory=dict)
     """What a sleeping device last said."""
 
@@ -57,9 +64,13 @@ class Device:
         self._hardware = hardware
         self._outputs = outputs
         self._claims = stored.claims
-        self._first_volts: float | None = None
+        self._first_volts = stored.first_volts
+        self.replaced = stored.replaced
+        self.cell_check = CellCheck()
+        self.guessed = False
+        """Its charge rests on too little to set anything off."""
         self._silent_at = self._excused_until = -inf
-        self.description = describe(settings.claims, self._claims, None)
+        self.description = describe(settings.claims, self._claims, self._first_volts)
         self.display = display = Display(
             profile, settings.publish_interval, outputs.changed
         )
@@ -68,6 +79,7 @@ class Device:
         self.warnings.configure(settings, self.description)
         self._corrector = Corrector(supply, display)
         self._derived: Derived | None = None
+        self._slope: Slope | None = None
         self._milestones: Milestones | None = None
         self.energy: EnergyTotals | None = None
         if profile.is_battery and supply.flow:
@@ -76,6 +88,15 @@ class Device:
             self.energy = EnergyTotals(profile, supply, outputs, stored.energy)
             if stored.energy and stored.reversed_shunt != settings.reversed_shunt:
                 self.energy.reverse()
+        elif (
+            profile.is_battery
+            and not profile.sleeps
+            and "state_of_charge" in supply.keys
+        ):
+            self._milestones = Milestones(display, profile.silence, stored.milestones)
+            self._slope = Slope(profile.silence) if supply.own_charge else None
+        if self.replaced:
+            display.hold("battery_replaced", self.replaced)
         if profile.sleeps:
             display.restore(stored.values)
 
@@ -87,6 +108,8 @@ class Device:
             keys.update(self._derived.keys, ["cycles"])
         if self._derived and self.supply.watts:
             keys.add("power")
+        if self._slope:
+            keys.update(self._slope.values(0, 0))
         if self.profile.sleeps:
             keys.add("last_heard")
         return keys
@@ -110,10 +133,25 @@ class Device:
 
     def forget_hardware(self) -> None:
         """Drop what was true only of the monitor that this one replaces."""
-        self._claims = Claims()
+        self._claims, self._first_volts = Claims(), None
         self._describe()
         if self.energy:
             self.energy.forget_counters()
+
+    def forget_records(self) -> None:
+        if self._milestones:
+            self._milestones.forget()
+
+    def replace_battery(self, wall: float) -> None:
+        """Start afresh with all that belongs to the battery, but for its energy."""
+        self.replaced, self._first_volts = float(round(wall)), None
+        self.display.hold("battery_replaced", self.replaced)
+        self.cell_check = CellCheck()
+        self.forget_records()
+        self._describe()
+        if self.energy:
+            self.energy.restart_cycles()
+        self._outputs.save()
 
     def _describe(self) -> None:
         claims, volts = self.settings.claims, self._first_volts
@@ -144,13 +182,28 @@ class Device:
         if self._derived and self._derived.take(reading, self.description, now):
             values = self._derived.values(self.description, self.settings.low_level)
             display.sample(values, now, silent_at + TICK_SECONDS)
-        self.warnings.take(reading, now)
+        if self._slope and (percent := reading.number("state_of_charge")) is not None:
+            self._slope.add(percent, now)
+            display.sample(
+                self._slope.values(self.settings.low_level, now), now, silent_at
+            )
+        self._check_cells(reading, now)
+        self.warnings.take(reading, now, by_voltage=not self.cell_check.plainly_wrong)
         for event in reading.events:
             self._outputs.announce(event)
         if reading.live:
             self._silent_at = silent_at
             self._set_connected(True)
         return reading
+
+    def _check_cells(self, reading: Reading, now: float) -> None:
+        volts, number = reading.evidence("voltage"), self.display.number
+        if volts is None or self.profile.own_alarms or not self.profile.is_battery:
+            return
+        charge = number("state_of_charge") if self.supply.own_charge else None
+        self.cell_check.take(self.description, volts, number("current"), charge, now)
+        doubted = self.cell_check.suggestion is not None
+        self._outputs.notice("wrong_system_voltage", doubted)
 
     def _with_origins(self, reading: Reading) -> Reading:
         """Mark the counters as ours, unless they only pass through a gauge."""
@@ -172,8 +225,12 @@ class Device:
             claims = replace(claims, capacity=reading.number("capacity"))
         if values.get("capacity_energy", claims.energy) != claims.energy:
             claims = replace(claims, energy=reading.number("capacity_energy"))
-        volts = self._first_volts or reading.number("voltage")
-        if claims is not self._claims or volts != self._first_volts:
+        volts = self._first_volts
+        if not volts and (reading.number("voltage") or 0) >= LEAST_VOLTS:
+            volts = reading.number("voltage")
+        if (
+            claims is not self._claims and claims != self._claims
+        ) or volts != self._first_volts:
             self._claims, self._first_volts = claims, volts
             self._describe()
 
@@ -184,10 +241,19 @@ class Device:
             values = {key: one for key, one in values.items() if key != "capacity"}
         if reading.lifetime is not None:
             expires = now + reading.lifetime
+        if reading.guessed:
+            self._mark_guess(True)
         self.display.sample(values, now, expires)
+        # Only now, so that a guess never shows unmarked.
+        if self.guessed and not reading.guessed and "state_of_charge" in values:
+            self._mark_guess(False)
         if reading.attributes:
             for key, attributes in reading.attributes.items():
                 self.display.annotate(key, attributes)
+
+    def _mark_guess(self, guessed: bool) -> None:
+        self.guessed = guessed
+        self.display.annotate("state_of_charge", {"guess": True} if guessed else {})
 
     def _set_connected(self, connected: bool) -> None:
         if connected != self.connected:
@@ -232,6 +298,8 @@ class Device:
             milestones=self._milestones.dump() if self._milestones else None,
             reversed_shunt=self.settings.reversed_shunt,
             claims=self._claims,
+            first_volts=self._first_volts,
+            replaced=self.replaced,
             values=self.display.samples() if self.profile.sleeps else {},
         )
 

@@ -17,6 +17,7 @@ from .outputs import Outputs
 CHARGED, DISCHARGED, SOLAR = "energy_charged", "energy_discharged", "solar_energy"
 ENERGY_KEYS = (CHARGED, DISCHARGED, SOLAR)
 WATT_SECONDS_PER_KWH = 3.6e6
+RECENT_SECONDS = 600.0
 SAME_TOTAL, SAME_CYCLES = 1e-5, 0.01
 """A state is rounded, and may have been converted to another unit and back."""
 
@@ -82,12 +83,15 @@ class EnergyTotals:
     ) -> None:
         """Take a reading, with the newest voltage and current from any."""
         if (watts := reading.number("power")) is not None:
-            self._current.add(amps or 0.0, now, reading.provisional)
+            self._current.add(amps or 0.0, now, reading.provisional, reading.held)
             self._add_power(watts, reading, now, wall)
+        elif "power" in reading.values or (amps is None and not self._counts_watts):
+            self._power.interrupt()
+            self._current.interrupt()
         elif not self._counts_watts and amps is not None:
-            self._current.add(amps, now, reading.provisional)
+            self._current.add(amps, now, reading.provisional, reading.held)
         if (solar := reading.number("solar_power")) is not None:
-            self._solar.add(solar, now)
+            self._solar.add(solar, now, held=reading.held)
             if SOLAR not in self._base:
                 self._base[SOLAR] = 0.0
                 self._outputs.save()
@@ -109,7 +113,7 @@ class EnergyTotals:
     def _add_power(
         self, watts: float, reading: Reading, now: float, wall: float
     ) -> None:
-        resumed = self._power.add(watts, now, reading.provisional)
+        resumed = self._power.add(watts, now, reading.provisional, reading.held)
         heard, self._heard = self._heard, now
         before = self.absences.heard
         self.absences.hear(now, wall)
@@ -160,10 +164,15 @@ class EnergyTotals:
         for gap in self.absences.gaps:
             gap.net_charge = -gap.net_charge
 
-    def catch_up(self, key: str, recorded: float, since: float, wall: float) -> bool:
-        """Go on from the recorder's total if ours is behind it, and say whether it was.
+    def restart_cycles(self) -> None:
+        self.count_cycles(1.0, None)
+        self._base["cycles"] = 0.0
 
-        The store is then old or lost, so its counters and gaps have been used before.
+    def catch_up(self, key: str, recorded: float, since: float, wall: float) -> bool:
+        """Go on from the recorder's total if ours is behind it.
+
+        The store is then old or lost, so its counters have been used before. Returns
+        whether it is so old that its gaps may have been too.
         """
         behind = recorded - self.totals.get(key, 0.0)
         if behind <= (SAME_CYCLES if key == "cycles" else SAME_TOTAL):
@@ -172,12 +181,15 @@ class EnergyTotals:
         self._base[key] = self._base.get(key, 0.0) + behind
         if key == DISCHARGED:
             self._cycled_energy += behind
-        if key != "cycles":
-            self.forget_counters()
-            self.mixed_signs = True
-            if self._keeps_gaps:
-                self.absences.start_afresh(since, wall)
         self._outputs.save()
+        if key == "cycles":
+            return False
+        self.forget_counters()
+        if abs(since - (self.absences.heard or 0.0)) < RECENT_SECONDS:
+            return False
+        self.mixed_signs = True
+        if self._keeps_gaps:
+            self.absences.start_afresh(since, wall)
         return True
 
     @property

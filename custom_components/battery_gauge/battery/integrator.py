@@ -25,10 +25,13 @@ class Integrator:
         self.positive = self.negative = 0.0
         """Unit-seconds, both zero or more."""
 
-    def add(self, value: float, now: float, provisional: bool = False) -> bool:
+    def add(
+        self, value: float, now: float, provisional: bool = False, held: bool = False
+    ) -> bool:
         """Take a sample, and say whether it ends a gap.
 
         The area up to a provisional one waits for a firm one, and a gap discards it.
+        A `held` signal stood at its last value until now.
         """
         last, elapsed = self._last, now - self.heard
         self._last, self.heard = value, now
@@ -36,6 +39,8 @@ class Integrator:
             self._gaps += 1
             self._above = self._below = 0.0
             return True
+        if held:
+            value = last
         if last * value < 0:
             high, low = (last, value) if last > 0 else (value, last)
             half = elapsed / (high - low) / 2

@@ -38,7 +38,7 @@ class Milestones:
         display.annotate("last_full", {"level": FULL_PERCENT})
 
     def take(self, reading: Reading, now: float, wall: float) -> None:
-        if (percent := reading.evidence("state_of_charge")) is None:
+        if (percent := reading.evidence("state_of_charge")) is None or reading.guessed:
             return
         jumped = abs(percent - self._previous) > BELIEVABLE_CHANGE
         if jumped or now - self._heard > self._silence:
@@ -58,6 +58,11 @@ class Milestones:
         elif self._full_at is not None and percent < FULL_PERCENT - 1:
             display.hold("last_full", float(round(self._full_at)))
             self._full_at = None
+
+    def forget(self) -> None:
+        self._previous, self._full_at = -100.0, None
+        self._display.hold("last_full", None)
+        self._display.hold("deepest_discharge", None)
 
     def dump(self) -> MilestonesState:
         return MilestonesState(

@@ -19,5 +19,8 @@ class Outputs(Protocol):
     def announce(self, event: Event) -> None:
         """Fire an event."""
 
+    def notice(self, key: str, active: bool) -> None:
+        """Raise or withdraw a repair."""
+
     def save(self) -> None:
         """Store the device soon: something changed that a crash must not lose."""

@@ -11,6 +11,7 @@ from ..model.profile import Profile
 
 NO_CHEMISTRY = "none"
 
+CELLS = Number(1, 200, strict=True)
 _LOW_LEVEL = Number(1, 90, 1, "%", default=20)
 _PUBLISH_INTERVAL = Number(1, 900, 1, "s", default=60)
 
@@ -26,6 +27,7 @@ def option_fields(profile: Profile, config: Mapping[str, Any]) -> dict[str, Fiel
         default = config.get("chemistry", NO_CHEMISTRY)
         fields["chemistry"] = Choice(choices, "chemistry", default=default)
         fields["nominal_voltage"] = Number(1, 400, 0.1, "V")
+        fields["cells"] = CELLS
     if supply.flow and not profile.is_virtual:
         fields["capacity"] = Number(0.1, 100_000, 0.1, "Ah")
         fields["reversed_shunt"] = Toggle(default=False)
@@ -40,10 +42,11 @@ def user_claims(config: Mapping[str, Any], options: Mapping[str, Any]) -> Claims
     chemistry = options.get("chemistry")
     system_voltage = options.get("nominal_voltage")
     capacity = options.get("capacity") or config.get("capacity")
+    cells = options.get("cells") or (None if system_voltage else config.get("cells"))
     energy = config.get("capacity_energy")
     return Claims(
         chemistry=chemistry if chemistry in CHEMISTRIES else config.get("chemistry"),
-        cells=None if system_voltage else config.get("cells"),
+        cells=int(cells) if cells else None,
         system_voltage=system_voltage,
         capacity=float(capacity) if capacity else None,
         energy=float(energy) if energy else None,

@@ -8,8 +8,8 @@ always rises from off, and waits to change until `arm` is called.
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from ..model.chemistry import SYSTEM_STEP, Chemistry
-from ..model.description import Description, Source
+from ..model.chemistry import Chemistry
+from ..model.description import Description
 from ..model.profile import Profile
 from ..model.quantities import ALARM_PREFIX
 from ..model.reading import Event, Reading
@@ -58,7 +58,8 @@ class Warnings:
         self._shown = dict(stored.shown)
         self._reported = dict(stored.reported)
         self._low_level = 0.0
-        self._cells: tuple[Chemistry, int] | None = None
+        self._cells: tuple[Chemistry, int, int] | None = None
+        """With the fewest and the most cells that the battery may have."""
 
         def latch(name: str, hold: float) -> Latch:
             on, limit = stored.latched.get(name), stored.limits.get(name)
@@ -72,7 +73,12 @@ class Warnings:
         }
         if profile.is_battery:
             display.hold("low", self._shown.get("low"))
-        for name in (*profile.alarms, *self._voltage, *self._reported):
+        own = (key for key in supply.keys if key.startswith(ALARM_PREFIX))
+        self._own_alarms = (
+            *profile.alarms,
+            *(k.removeprefix(ALARM_PREFIX) for k in own),
+        )
+        for name in (*self._own_alarms, *self._voltage, *self._reported):
             display.hold(ALARM_PREFIX + name, self._shown.get(ALARM_PREFIX + name))
         self._show_problem()
 
@@ -88,11 +94,11 @@ class Warnings:
             for latch in self._voltage.values():
                 latch.on = False
             self._update()
-        elif cells and cells.source is not Source.GUESS:
-            self._cells = (chemistry.value, cells.value)
         else:
-            # Never by a guess from the volts: a flat 48 V battery looks like a full 36.
-            self._cells = (chemistry.value, chemistry.value.cells_in(SYSTEM_STEP))
+            fewest = description.fewest_cells
+            self._cells = (
+                (chemistry.value, fewest, cells.value) if cells and fewest else None
+            )
 
     @property
     def alarms(self) -> dict[str, bool]:
@@ -103,17 +109,27 @@ class Warnings:
                 alarms[name] = latch.on or alarms.get(name, False)
         return alarms
 
-    def take(self, reading: Reading, now: float) -> None:
+    def take(self, reading: Reading, now: float, *, by_voltage: bool) -> None:
         if self._profile.is_battery:
-            if (volts := reading.evidence("voltage")) is not None:
+            if (volts := reading.evidence("voltage")) is not None and by_voltage:
                 self._judge_voltage(volts, now)
             if (percent := reading.evidence("state_of_charge")) is not None:
-                self._judge_charge(percent, now, may_clear=True)
+                if reading.guessed:
+                    percent = self._safe_side(percent, reading)
+                if reading.weakest_charge is None or (
+                    self._low.on and reading.weakest_charge >= self._low_level
+                ):
+                    self._judge_charge(percent, now, may_clear=True)
             fresh = "state_of_charge" not in reading.repeated
             if reading.weakest_charge is not None and fresh:
                 self._judge_charge(reading.weakest_charge, now, may_clear=False)
         if reading.alarms:
             self._report(reading.alarms)
+
+    def _safe_side(self, percent: float, reading: Reading) -> float:
+        """Return the end of a guess's range that leaves `low` as it is."""
+        error = reading.number("charge_uncertainty") or 100.0
+        return percent - error if self._low.on else percent + error
 
     def _judge_charge(self, percent: float, now: float, *, may_clear: bool) -> None:
         level = self._low_level
@@ -125,10 +141,10 @@ class Warnings:
     def _judge_voltage(self, volts: float, now: float) -> None:
         if self._cells is None or not self._voltage:
             return
-        chemistry, cells = self._cells
+        chemistry, fewest, cells = self._cells
         low, high = (self._voltage[name] for name in VOLTAGE_ALARMS)
         hysteresis = chemistry.hysteresis * cells
-        if low.below(volts, chemistry.low_voltage * cells, hysteresis, now):
+        if low.below(volts, chemistry.low_voltage * fewest, hysteresis, now):
             self._decided("low_voltage", low, f"{volts:.2f} V, {cells} cells")
         if high.above(volts, chemistry.high_voltage * cells, hysteresis, now):
             self._decided("high_voltage", high, f"{volts:.2f} V, {cells} cells")
@@ -177,7 +193,7 @@ class Warnings:
 
     def _show_problem(self) -> None:
         alarms = [on for key, on in self._shown.items() if key != "low"]
-        if alarms or self._voltage or self._profile.alarms:
+        if alarms or self._voltage or self._own_alarms:
             self._display.hold("problem", any(alarms) if alarms else None)
 
     def dump(self) -> WarningsState:

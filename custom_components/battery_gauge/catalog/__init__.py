@@ -31,10 +31,14 @@ from ..model.link_specs import (
     UdpSpec,
 )
 from ..model.links import LinkKind
-from ..virtual import bank, gauge
-from ..virtual.sources import DeviceSource, MemberSource, SensorSource
+from ..virtual import bank
+from ..virtual.profiles import EXISTING, GAUGE
+from ..virtual.sensor_source import SensorSource
+from ..virtual.sources import DeviceSource, MemberSource
+from .every_battery import completed
 
-PROFILES = {one.key: one for one in (*DEVICE_PROFILES, gauge.PROFILE, bank.PROFILE)}
+_VIRTUAL_PROFILES = (EXISTING, GAUGE, bank.PROFILE)
+PROFILES = {one.key: completed(one) for one in (*DEVICE_PROFILES, *_VIRTUAL_PROFILES)}
 
 
 def sender_of(config: Mapping[str, Any]) -> Endpoint | None:
@@ -74,6 +78,6 @@ def build_link(
         case CanSpec():
             bus = (config[CONF_INTERFACE], config[CONF_CHANNEL])
             return CanLink(hass, *bus, spec.filters, traffic)
-    if "members" in config:
-        return MemberSource(hass, config)
-    return (DeviceSource if "source_device" in config else SensorSource)(hass, config)
+    if config[CONF_LINK] == LinkKind.ENTITIES:
+        return SensorSource(hass, config)
+    return (MemberSource if "members" in config else DeviceSource)(hass, config)

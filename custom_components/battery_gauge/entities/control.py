@@ -31,7 +31,7 @@ def add_controls(
             and actions.fits_link(control.action)
             # What acts on a whole link belongs to its first battery.
             and not handle.pack
-            and (not control.optional or key in handle.keys)
+            and (not control.needs or control.needs in handle.keys)
         ]
 
     add_entities(entry, add, keys_of, partial(entity, actions))

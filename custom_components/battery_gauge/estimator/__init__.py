@@ -14,11 +14,14 @@ measurements, each with its own variance:
 - open-circuit voltage, after a rest on a steep part of the curve (`voltage`);
 - the knee at the end of a discharge (`voltage`).
 
-Between landmarks the voltage only bounds the charge. A discharge passes many usable
+Between landmarks the voltage only bounds the charge, but for lithium-ion, whose
+load-compensated voltage (`open_circuit`) is a measurement throughout. A
+discharge passes many usable
 points, whose errors are strongly correlated, so `cycle` lets each replace the one
 before and the filter takes one measurement from each discharge. After a gap in the
 samples the count is no longer anchored: the next landmark resets it, and teaches
-nothing about capacity.
+nothing about capacity. Until then it is steered by the load-compensated voltage
+(`second_opinion`), which also lets go of an anchored count that it keeps contradicting.
 
 Voltages are those of one cell. Charge is a share of the rated capacity, and a rate is
 a C-rate, positive while charging. `sigma` is always a standard deviation.

@@ -1,7 +1,7 @@
 """The Kalman filter: counts charge, and shares each error among its possible causes."""
 
 from dataclasses import dataclass, replace
-from math import exp, log
+from math import exp, log, sqrt
 from typing import Self
 
 from .kalman import Estimate
@@ -91,6 +91,19 @@ class ChargeFilter:
         if added > 0:
             added *= self._efficiency(added)
         return 1 - (self.depth - added) / self._capacity(loaded)
+
+    def soc_sigma(self) -> float:
+        """Return the standard deviation of the share that is left."""
+        slope = _slope({DEPTH: 1 / self.size, SIZE: -self.depth / self.size})
+        return sqrt(self.estimate.variance(slope))
+
+    @property
+    def size_sigma(self) -> float:
+        return sqrt(self.estimate.variance(_slope({SIZE: 1.0})))
+
+    def move(self, share: float) -> None:
+        """Add to the stored share, and learn nothing from that."""
+        self.estimate.values[DEPTH] -= share * self.size
 
     def peukert_factor(self, load: float) -> float:
         """Return how much faster than its size a load empties the battery."""

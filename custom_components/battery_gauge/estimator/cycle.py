@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from enum import StrEnum
+from math import copysign
 
 from .charge_filter import ChargeFilter
 from .traits import HOUR, Gaussian
@@ -10,6 +11,11 @@ LEFT_FULL = 0.98
 RECHARGED = 0.05
 """Charging this far above a discharge's last point ends that discharge."""
 COLD_SIGMA = 0.1
+WIDEST_SPREAD = 0.3
+MEASURED_SIZE_SIGMA = 0.08
+COUNT_ERROR = 0.08
+OFFSET_ERROR = 0.002
+"""How a loose count's spread grows: with the charge moved, and each hour."""
 HIDDEN_DRAW = 0.01
 """A light load can take this much before the voltage falls from its float."""
 
@@ -41,10 +47,20 @@ class Cycle:
     point_depth: float = 0.0
     unfilled: float = 0.0
     """What the battery still lacked when it was last called full."""
+    spread: float = WIDEST_SPREAD
+    """The standard deviation of a count that is not anchored."""
+    measured: bool = False
+    """Whether the capacity has ever been measured."""
+
+    @property
+    def sigma(self) -> float:
+        """The standard deviation of the state of charge."""
+        return self.charge.soc_sigma() if self.charge.anchored else self.spread
 
     def count(self, seconds: float, measured_rate: float, load: float) -> None:
         """Add an interval."""
         self.charge.count(seconds, measured_rate, load)
+        self.widen((COUNT_ERROR * abs(measured_rate) + OFFSET_ERROR) * seconds / HOUR)
         if self.prior is not None:
             self.prior.count(seconds, measured_rate, load)
             if self.charge.depth < self.point_depth - RECHARGED:
@@ -109,14 +125,38 @@ class Cycle:
 
     def lose_track(self) -> None:
         """Stop learning until the next landmark."""
+        self.spread = self.sigma
         self.charge.lose_track()
         self._enter(Phase.BETWEEN)
+
+    def widen(self, sigma: float) -> None:
+        self.spread = min(self.spread + sigma, WIDEST_SPREAD)
+
+    def steer(self, seen: Gaussian, pace: float) -> None:
+        """Move a loose count towards what the voltage says, by a share of the way.
+
+        The voltage's errors recur from minute to minute, so it is followed only where
+        it is about as good as the count, or where the count cannot be right.
+        """
+        error = seen.value - self.charge.soc(loaded=False)
+        beyond = abs(error) - 2 * seen.sigma
+        weight = min(self.spread / seen.sigma, 1.0) ** 4
+        distance = max(weight * abs(error), beyond)
+        self.charge.move(pace * copysign(distance, error))
+        self.spread += pace * (1 if beyond > 0 else weight) * (seen.sigma - self.spread)
+        self.spread = min(self.spread, WIDEST_SPREAD)
+
+    def follow(self, soc: Gaussian) -> None:
+        """Learn from a voltage that tells the charge even under load."""
+        if self.phase is not Phase.MIN:
+            self._replace_point(Phase.MID, soc)
 
     def _replace_point(self, phase: Phase, soc: Gaussian) -> None:
         self.prior = self.prior or self.charge
         self.charge = self.prior.copy()
         self.charge.learn(soc, loaded=phase is Phase.MIN)
         self.phase, self.point_depth = phase, self.charge.depth
+        self.measured |= self.charge.size_sigma < MEASURED_SIZE_SIGMA
 
     def _enter(self, phase: Phase) -> None:
         self.phase, self.prior = phase, None

@@ -9,7 +9,8 @@ from . import storage
 from .charge_filter import ChargeFilter
 from .cycle import Cycle, Phase
 from .full import FullWatch
-from .traits import HOUR, MINUTE, TRAITS, Gaussian, look_up
+from .second_opinion import SecondOpinion
+from .traits import HOUR, MINUTE, TRAITS, Gaussian
 from .voltage import VoltageWatch
 from .window import WINDOW_SECONDS, Window
 
@@ -25,6 +26,8 @@ LOAD_SECONDS = 5 * MINUTE
 BOUND_NOISE = 0.05**2 * 30 * MINUTE
 """A voltage bound pulls like a reading good to five points, every half hour."""
 USER_SIGMA = 0.05
+GAP_SIGMA_RATE = 0.05
+"""The spread that each hour of an unbridged gap adds."""
 
 
 class Estimator:
@@ -53,6 +56,7 @@ class Estimator:
         self._measured_rate: float | None = None
         self._load = 0.0
         self._gap_seconds = 0.0
+        self._before_gap = 1.0
         self._restart_watches()
 
     @property
@@ -65,6 +69,20 @@ class Estimator:
         charge, window = self._cycle.charge, self._window
         added = window.charge - charge.offset * window.seconds / HOUR
         return 100 * min(max(charge.soc(loaded=True, added=added), 0.0), 1.0)
+
+    @property
+    def uncertainty(self) -> float | None:
+        """Points either way, within which the truth lies about 19 times in 20."""
+        return 200 * self._cycle.sigma if self._started else None
+
+    @property
+    def is_guess(self) -> bool:
+        """Whether it rests on a voltage that says little, and on nothing else."""
+        return not self.synchronised and self._traits.is_guess(self._cycle.sigma)
+
+    @property
+    def health_is_measured(self) -> bool:
+        return self._cycle.measured
 
     @property
     def capacity(self) -> float:
@@ -84,10 +102,12 @@ class Estimator:
     @property
     def drain(self) -> float:
         """The last current in amps, corrected for the offset and by Peukert's law."""
-        if self._measured_rate is None:
-            return 0.0
+        rate = self._measured_rate
+        return 0.0 if rate is None else self.drain_at(rate * self._rated)
+
+    def drain_at(self, current: float) -> float:
         charge = self._cycle.charge
-        rate = self._measured_rate - charge.offset
+        rate = current / self._rated - charge.offset
         return self._rated * rate * charge.peukert_factor(-rate)
 
     @property
@@ -118,7 +138,7 @@ class Estimator:
             if not self._traits.is_plausible(voltage):
                 return
             # The voltage already shows the interval that it ends.
-            self._start_from(voltage)
+            self._start_from(self._second_opinion.first(voltage, rate, temperature))
             seconds = 0.0
         self._measured_rate = rate
         self._window.add(seconds, voltage, rate, temperature)
@@ -141,6 +161,9 @@ class Estimator:
         else:
             self._close_window()
             self._cycle.lose_track()
+            self._before_gap = self._cycle.spread
+            known = seconds is not None and 0 <= seconds <= LONGEST_INTERVAL
+            self._cycle.widen(GAP_SIGMA_RATE * (seconds or 0) / HOUR if known else 1.0)
             self._cycle.charge.confine(0.0, 1.0, 0.0)
             self._restart_watches()
 
@@ -150,6 +173,7 @@ class Estimator:
             # The length of a gap across a restart may be unknown.
             seconds = max(seconds, abs(amp_hours) / self._rated * HOUR, 1.0)
             rate = amp_hours / self._rated / (seconds / HOUR)
+            self._cycle.spread = min(self._cycle.spread, self._before_gap)
             self._cycle.leave_full()
             self._cycle.count(seconds, rate, max(-rate, 0.0))
             self._cycle.charge.confine(0.0, 1.0, 0.0)
@@ -165,6 +189,17 @@ class Estimator:
         elif isfinite(percent):
             self._set(Gaussian(max(percent / 100, 0.0), USER_SIGMA))
 
+    def carry_over(self, other: Estimator, doubtful: float = 0.0) -> None:
+        """Take another's charge, but nothing that it has learned.
+
+        `doubtful` is the share of the capacity that it may have counted wrongly.
+        """
+        if other.soc is not None:
+            soc = Gaussian(other.soc / 100, other._cycle.sigma + doubtful)
+            self._start_from(soc)
+            if not self._traits.is_guess(doubtful):
+                self._cycle.synchronisations = other.synchronisations
+
     def dump(self) -> dict[str, Any]:
         """Return the JSON from which a new estimator can resume."""
         if not self._started:
@@ -174,10 +209,11 @@ class Estimator:
             cycle.count(window.seconds, window.rate, self._load)
         return storage.dump(self._battery, cycle)
 
-    def _start_from(self, voltage: float) -> None:
-        soc = look_up(self._traits.start_curve, voltage)
-        self._cycle.charge.place(Gaussian(soc, 0.0), loaded=False)
+    def _start_from(self, soc: Gaussian) -> None:
+        self._cycle.charge.place(Gaussian(soc.value, 0.0), loaded=False)
         self._cycle.lose_track()
+        self._cycle.spread = 0.0
+        self._cycle.widen(soc.sigma)
         self._started = True
 
     def _set(self, soc: Gaussian) -> None:
@@ -189,6 +225,7 @@ class Estimator:
     def _restart_watches(self) -> None:
         self._full_watch = FullWatch(self._traits)
         self._voltage_watch = VoltageWatch(self._traits)
+        self._second_opinion = SecondOpinion(self._traits)
 
     def _close_window(self) -> Window:
         window, self._window = self._window, Window()
@@ -214,6 +251,7 @@ class Estimator:
                 cycle.reach_full(window.seconds, rate)
             else:
                 cycle.leave_full()
+                self._second_opinion.take(cycle, window, rate)
                 self._weigh_voltage(window.seconds)
         cycle.charge.confine(0.0, 1.0, 0.0)
 
@@ -221,7 +259,7 @@ class Estimator:
         cycle, watch = self._cycle, self._voltage_watch
         if soc := watch.min_point():
             cycle.reach_min(soc, cold=watch.cold)
-        elif soc := watch.mid_point():
+        elif not self._traits.reads_under_load and (soc := watch.mid_point()):
             cycle.reach_mid(soc)
-        else:
+        elif cycle.charge.anchored:
             cycle.charge.confine(*watch.bounds(), BOUND_NOISE / seconds)

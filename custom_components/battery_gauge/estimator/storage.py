@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from .charge_filter import DEPTH, LIMITS, UNKNOWNS, ChargeFilter
-from .cycle import Cycle, Phase
+from .cycle import MEASURED_SIZE_SIGMA, WIDEST_SPREAD, Cycle, Phase
 from .kalman import Estimate
 from .traits import Traits
 
@@ -26,6 +26,8 @@ def dump(battery: Battery, cycle: Cycle | None) -> dict[str, Any]:
             "untaught": cycle.prior and _dump_filter(cycle.prior),
             "point_depth": cycle.point_depth,
             "unfilled": cycle.unfilled,
+            "spread": cycle.spread,
+            "measured": cycle.measured,
         }
     return stored
 
@@ -40,15 +42,18 @@ def load(
         if stored["format"] != FORMAT or tuple(stored["battery"]) != battery:
             return None
         prior = stored["untaught"]
+        charge = _load_filter(traits, stored["ledger"])
         return Cycle(
-            _load_filter(traits, stored["ledger"]),
+            charge,
             Phase(stored["phase"]),
             int(_number(stored["synchronisations"], 0, 1e12)),
             None if prior is None else _load_filter(traits, prior),
             _number(stored["point_depth"], -1e6, 1e6),
             _number(stored["unfilled"], 0, 0.1),
+            _number(stored.get("spread", WIDEST_SPREAD), 0, WIDEST_SPREAD),
+            stored.get("measured", charge.size_sigma < MEASURED_SIZE_SIGMA) is True,
         )
-    except LookupError, TypeError, ValueError:
+    except AttributeError, LookupError, TypeError, ValueError:
         return None
 
 

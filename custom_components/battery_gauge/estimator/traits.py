@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from itertools import pairwise
+from math import sqrt
 
 MINUTE = 60.0
 HOUR = 3600.0
@@ -29,6 +30,25 @@ class Tail:
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
+class Drop:
+    """How far a current moves a usual cell's voltage from its resting value."""
+
+    resistance: float
+    """Volts at 1 C."""
+    discharge_root: float
+    charge_root: float
+    """Further volts for the root of the rate."""
+    step_resistance: float
+    """Volts at 1 C, from one minute to the next."""
+    error: float
+    """By what share of it another cell may differ."""
+
+    def volts(self, rate: float) -> float:
+        root = self.charge_root if rate > 0 else -self.discharge_root
+        return self.resistance * rate + root * sqrt(abs(rate))
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
 class Traits:
     """How one chemistry behaves, and how far each sign of its charge is trusted."""
 
@@ -52,7 +72,11 @@ class Traits:
 
     plausible: tuple[float, float]
     """Outside these volts the battery is disconnected, or the sensor is at fault."""
-    start_curve: Curve
+    is_flat: bool
+    """Whether most of its charge lies on a plateau of the resting curve."""
+    reads_under_load: bool
+    """Whether its voltage tells its charge well even while it is in use."""
+    drop: Drop
     rest_curve: Curve
     rest_seconds: float
     rest_margin: float
@@ -69,6 +93,10 @@ class Traits:
     resistance: float
     worst_resistance: float
     """Volts lost at 1 C: usually, and by a cold or tired battery."""
+
+    def is_guess(self, sigma: float) -> bool:
+        """Say whether a charge read from the voltage is too vague to act on."""
+        return sigma > (0.1 if self.is_flat else 0.15)
 
     def is_plausible(self, voltage: float) -> bool:
         """Say whether a connected cell can show this voltage."""
@@ -116,7 +144,15 @@ def _lead(peukert: float, *upper_half: float) -> Traits:
         full_sigma=0.02,
         tail_hours=1.0,
         plausible=(1.1667, 2.8333),
-        start_curve=table,
+        is_flat=False,
+        reads_under_load=False,
+        drop=Drop(
+            resistance=0.15,
+            discharge_root=0.12,
+            charge_root=0.5,
+            step_resistance=0.4,
+            error=0.9,
+        ),
         # The table keeps a reserve below its zero; we count to the cut-off.
         rest_curve=((1.8917, 0.0), (1.9417, 0.1), *table[2:]),
         rest_seconds=2 * HOUR,
@@ -146,7 +182,15 @@ def _lifepo4() -> Traits:
         full_sigma=0.01,
         tail_hours=0.2,
         plausible=(1.75, 4.25),
-        start_curve=_table(3.125, 3.25, 3.29925, 3.335, 3.37075, 3.39875, 3.6),
+        is_flat=True,
+        reads_under_load=False,
+        drop=Drop(
+            resistance=0.05,
+            discharge_root=0.06,
+            charge_root=0.08,
+            step_resistance=0.07,
+            error=1.0,
+        ),
         rest_curve=(*knee, *plateau, (3.345, 0.95), (3.4, 1.0)),
         rest_seconds=30 * MINUTE,
         rest_margin=0.035,
@@ -160,7 +204,46 @@ def _lifepo4() -> Traits:
     )
 
 
+def _li_ion() -> Traits:
+    knee = ((2.8, 0.0), (3.15, 0.02), (3.3, 0.04))
+    # A little above a measured NMC111 cell, since cells with more nickel lie higher.
+    volts = (3.47, 3.545, 3.605, 3.645, 3.69, 3.755, 3.85, 3.955, 4.065, 4.19)
+    return Traits(
+        peukert=Gaussian(1.003, 0.01),
+        charge_loss=Gaussian(0.003, 0.003),
+        gasses=False,
+        count_sigma=0.008,
+        size_sigma=0.01,
+        tails=(Tail(4.15, 2 * TAIL_RATE, 5 * MINUTE),),
+        float_voltage=4.17,
+        volts_per_kelvin=0.0,
+        full_sigma=0.015,
+        tail_hours=0.2,
+        plausible=(2.0, 4.6),
+        is_flat=False,
+        reads_under_load=True,
+        drop=Drop(
+            resistance=0.09,
+            discharge_root=0.02,
+            charge_root=0.02,
+            step_resistance=0.09,
+            error=0.25,
+        ),
+        rest_curve=(*knee, *((one, tenth / 10) for tenth, one in enumerate(volts, 1))),
+        rest_seconds=30 * MINUTE,
+        rest_margin=0.05,
+        sag=0.5,
+        lift=0.4,
+        lasting_lift=0.05,
+        relax_seconds=20 * MINUTE,
+        knee_curve=knee,
+        resistance=0.1,
+        worst_resistance=0.6,
+    )
+
+
 TRAITS = {
+    "li_ion": _li_ion(),
     "lifepo4": _lifepo4(),
     # Sealed batteries hold up better under load than flooded ones.
     "agm": _lead(1.1, 2.05, 2.1, 2.1167, 2.1333),

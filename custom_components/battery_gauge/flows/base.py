@@ -151,5 +151,5 @@ class BaseFlow(ConfigFlow):
         # What to do next differs with what the device can do.
         advice = None
         if profile.is_battery:
-            advice = "battery" if profile.supply(config).flow else "no_current"
+            advice = "battery" if profile.supply(config).watts else "no_current"
         return self.async_create_entry(title=title, data=config, description=advice)

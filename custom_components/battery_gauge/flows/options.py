@@ -14,6 +14,8 @@ from ..model.description import guess_system_voltage
 from ..model.errors import InvalidInputError
 from ..model.fields import check_fields
 
+AMBIGUOUS_VOLTS = 33.0
+
 
 class BatteryOptionsFlow(OptionsFlow):
     """Shows the options that apply to the entry's device and link."""
@@ -35,8 +37,6 @@ class BatteryOptionsFlow(OptionsFlow):
             except InvalidInputError as error:
                 errors[error.placeholders["field"]] = "invalid_option"
             else:
-                if "nominal_voltage" in fields and "nominal_voltage" in present:
-                    options.setdefault("nominal_voltage", present["nominal_voltage"])
                 return self.async_create_entry(data=options)
         schema = vol.Schema(form_schema(fields, present))
         return self.async_show_form(
@@ -49,11 +49,12 @@ class BatteryOptionsFlow(OptionsFlow):
 
     def _as_known(self) -> dict[str, Any]:
         config = self.config_entry.data
-        if "cells" in config:
+        if "cells" in config and "chemistry" in config:
             chemistry = CHEMISTRIES[config["chemistry"]]
             return {"nominal_voltage": chemistry.system_voltage(config["cells"])}
         if self.config_entry.state is ConfigEntryState.LOADED:
             display = self.config_entry.runtime_data.packs.first.device.display
-            if volts := display.number("voltage"):
+            # "48 V" is 15 cells or 16, so it would be a choice that nobody has made.
+            if (volts := display.number("voltage")) and volts < AMBIGUOUS_VOLTS:
                 return {"nominal_voltage": guess_system_voltage(volts)}
         return {}

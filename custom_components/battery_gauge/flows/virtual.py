@@ -1,45 +1,53 @@
 """Set-up of gauges and banks."""
 
 from collections.abc import Mapping
+import time
 from typing import Any
 
 from homeassistant.config_entries import ConfigFlowResult
-from homeassistant.const import ATTR_UNIT_OF_MEASUREMENT, CONF_NAME
+from homeassistant.const import CONF_NAME
 from homeassistant.helpers import device_registry as dr
-from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.selector import selector
 import probatio as vol
 
 from ..battery.bank import WIRINGS
-from ..battery.settings import NO_CHEMISTRY, user_claims
+from ..battery.settings import CELLS, user_claims
 from ..catalog import PROFILES
 from ..helpers.form_fields import device_selector, form_schema
-from ..model.chemistry import CHEMISTRIES, SYSTEM_STEP
+from ..model.chemistry import CHEMISTRIES
 from ..model.const import CONF_LINK, CONF_PROFILE, DOMAIN
-from ..model.description import Claims, describe, guess_system_voltage
+from ..model.description import Claims, describe, value_of
 from ..model.errors import InvalidInputError
-from ..model.fields import Choice, Number, Text, Toggle
+from ..model.fields import Choice, Toggle
 from ..model.links import LinkKind
 from ..virtual.directory import directory
-from ..virtual.sources import SENSORS, read_sensor
+from ..virtual.sensors import SENSORS
 from .base import BaseFlow
+from .battery_fields import (
+    CAPACITY,
+    CHEMISTRY,
+    NAME,
+    STATE_OF_CHARGE,
+    count_cells,
+    entered_name,
+    superseded_options,
+)
+from .sensor_fields import sensor_schema, sensors_as_entered, sensors_to_store
 
 _BATTERIES = [profile for profile in PROFILES.values() if profile.is_battery]
-_NAME = Text(100, required=True)
-_GAUGE = {
-    CONF_NAME: _NAME,
-    "chemistry": Choice(tuple(CHEMISTRIES), "chemistry", required=True),
-    "capacity": Number(0.1, 100_000, 0.1, "Ah", required=True),
-}
+_GAUGE = {CONF_NAME: NAME, "chemistry": CHEMISTRY, "capacity": CAPACITY}
+_GAUGE_SENSORS = ("voltage_entity", "current_entity", "temperature_entity")
 _SYSTEM_VOLTAGES = ("12", "24", "48")
 _GAUGE_DETAILS = {
+    "state_of_charge": STATE_OF_CHARGE,
     "invert_current": Toggle(default=False),
     "nominal_voltage": Choice(
         ("auto", *_SYSTEM_VOLTAGES), "nominal_voltage", default="auto"
     ),
-    "cells": Number(1, 200),
+    "cells": CELLS,
 }
-_VOLTS_A_BLOCK_AT_REST = 13.0
+MOST_APART_IN_PARALLEL = 1.4
+"""A full battery beside a flat one is within this ratio; 24 V beside 12 is not."""
 
 
 class VirtualFlow(BaseFlow):
@@ -54,12 +62,13 @@ class VirtualFlow(BaseFlow):
                 return self._add_gauge(user_input)
             except InvalidInputError as error:
                 errors["base"] = error.key
-        shunts = (one for one in _BATTERIES if one.supply({}).amps)
-        sources = {vol.Optional("source_device"): selector(device_selector(shunts))}
-        for field in SENSORS:
-            kind = {"domain": "sensor", "device_class": field.removesuffix("_entity")}
-            sources[vol.Optional(field)] = selector({"entity": {"filter": kind}})
-        schema = form_schema(_GAUGE) | sources | form_schema(_GAUGE_DETAILS)
+        shunts = (one for one in _BATTERIES if one.supply({}).amps or one.entry_keys)
+        schema = (
+            form_schema(_GAUGE)
+            | {vol.Optional("source_device"): selector(device_selector(shunts))}
+            | sensor_schema(_GAUGE_SENSORS)
+            | form_schema(_GAUGE_DETAILS)
+        )
         return self.form(
             "gauge", schema, user_input or self._gauge_as_entered(), errors
         )
@@ -67,19 +76,16 @@ class VirtualFlow(BaseFlow):
     def _gauge_as_entered(self) -> dict[str, Any] | None:
         if (entry := self.reconfiguring) is None:
             return None
-        registry = er.async_get(self.hass)
-        sensors = {
-            field: er.async_resolve_entity_id(registry, entry.data[field])
-            for field in SENSORS.keys() & entry.data.keys()
-        }
         battery = describe(user_claims(entry.data, entry.options), Claims(), None)
         assert battery.chemistry
         assert battery.cells
         chemistry, cells = battery.chemistry.value, battery.cells.value
-        entered = {CONF_NAME: entry.title, **entry.data, **sensors}
-        entered |= {"chemistry": chemistry.key, "cells": cells}
+        entered = {k: v for k, v in entry.data.items() if k not in _GAUGE_SENSORS}
+        entered |= sensors_as_entered(self.hass, entry.data)
+        entered |= {CONF_NAME: entry.title, "chemistry": chemistry.key, "cells": cells}
+        entered.pop("state_of_charge", None)
         volts = chemistry.system_voltage(cells)
-        if f"{volts:g}" in _SYSTEM_VOLTAGES:
+        if f"{volts:g}" in _SYSTEM_VOLTAGES[:2]:
             # Cells would override a change of the voltage.
             entered["nominal_voltage"] = f"{volts:g}"
             del entered["cells"]
@@ -88,51 +94,40 @@ class VirtualFlow(BaseFlow):
     def _add_gauge(self, entered: Mapping[str, Any]) -> ConfigFlowResult:
         if not entered.keys() >= {"chemistry", "capacity"}:
             raise InvalidInputError("describe_battery")
-        config = {name: entered[name] for name in ("chemistry", "capacity")}
-        sensors = {field: entered[field] for field in SENSORS if entered.get(field)}
+        config = {
+            name: entered[name] for name in ("chemistry", "capacity", "invert_current")
+        }
+        sensors = {field for field in _GAUGE_SENSORS if entered.get(field)}
+        entry = self.reconfiguring
         if (device_id := entered.get("source_device")) and not sensors:
             self._check_sources([device_id], needs_current=True)
             config |= {CONF_LINK: LinkKind.DEVICES.value, "source_device": device_id}
             device = directory(self.hass).devices.get(device_id)
             volts = device.display.number("voltage") if device else None
-        elif not device_id and sensors.keys() >= {"voltage_entity", "current_entity"}:
-            config |= {
-                field: self._sensor(field, one) for field, one in sensors.items()
-            }
+        elif not device_id and sensors >= {"voltage_entity", "current_entity"}:
+            config |= sensors_to_store(self.hass, entered, entry)
             config[CONF_LINK] = LinkKind.ENTITIES.value
-            config["invert_current"] = entered["invert_current"]
-            volts = read_sensor(self.hass, "voltage_entity", sensors["voltage_entity"])
+            state = self.hass.states.get(entered["voltage_entity"])
+            volts = SENSORS["voltage_entity"].read(state)
         else:
             raise InvalidInputError("choose_one_source")
+        system = (
+            None
+            if entered["nominal_voltage"] == "auto"
+            else int(entered["nominal_voltage"])
+        )
         chemistry = CHEMISTRIES[config["chemistry"]]
-        if entered.get("cells"):
-            cells = entered["cells"]
-        elif entered["nominal_voltage"] != "auto":
-            cells = chemistry.cells_in(int(entered["nominal_voltage"]))
-        elif volts and volts < 8:
-            cells = volts / _VOLTS_A_BLOCK_AT_REST * chemistry.cells_in_12_volts
-        else:
-            cells = chemistry.cells_in(guess_system_voltage(volts or SYSTEM_STEP))
-        config |= {CONF_PROFILE: "gauge", "cells": max(round(cells), 1)}
-        superseded = {"nominal_voltage", "chemistry"}
-        entry = self.reconfiguring
-        if entry and entry.options.get("chemistry") == NO_CHEMISTRY:
-            # That turns the voltage alarms off, and describes nothing.
-            superseded.remove("chemistry")
-        return self.finish(_name(entered), config, rename=True, superseded=superseded)
-
-    def _sensor(self, field: str, entity_id: str) -> str:
-        """Check a sensor, and return what to store for it."""
-        state = self.hass.states.get(entity_id)
-        unit = state.attributes.get(ATTR_UNIT_OF_MEASUREMENT) if state else None
-        absent = state is not None and state.state == "unavailable" and unit is None
-        if not absent and unit not in SENSORS[field][1].VALID_UNITS:
-            raise InvalidInputError(f"wrong_unit_{field}")
-        registered = er.async_get(self.hass).async_get(entity_id)
-        own = self.reconfiguring
-        if registered and own and registered.config_entry_id == own.entry_id:
-            raise InvalidInputError("holds_itself")
-        return registered.id if registered else entity_id
+        cells = round(entered.get("cells") or count_cells(chemistry, volts, system))
+        config |= {CONF_PROFILE: "gauge", "cells": cells}
+        if "state_of_charge" in entered:
+            config |= {
+                "state_of_charge": entered["state_of_charge"],
+                "entered": time.time(),
+            }
+        superseded = superseded_options(entry.options if entry else {})
+        return self.finish(
+            entered_name(entered), config, rename=True, superseded=superseded
+        )
 
     async def async_step_bank(
         self, user_input: dict[str, Any] | None = None
@@ -144,18 +139,30 @@ class VirtualFlow(BaseFlow):
                 if len(members) < 2:
                     raise InvalidInputError("too_few_members")
                 self._check_sources(members, needs_current=False)
+                if user_input["wiring"] == "parallel":
+                    self._check_voltages(members)
                 config = {"members": members, "wiring": user_input["wiring"]}
                 config |= {CONF_PROFILE: "bank", CONF_LINK: LinkKind.DEVICES.value}
-                return self.finish(_name(user_input), config, rename=True)
+                return self.finish(entered_name(user_input), config, rename=True)
             except InvalidInputError as error:
                 errors["base"] = error.key
         devices = selector(device_selector(_BATTERIES, multiple=True))
         schema = (
-            form_schema({CONF_NAME: _NAME})
+            form_schema({CONF_NAME: NAME})
             | {vol.Required("members"): devices}
             | form_schema({"wiring": Choice(WIRINGS, "wiring", default=WIRINGS[0])})
         )
         return self.form("bank", schema, user_input, errors)
+
+    def _check_voltages(self, device_ids: list[str]) -> None:
+        devices = filter(None, map(directory(self.hass).devices.get, device_ids))
+        found = (
+            value_of(d.description.voltage) or d.display.number("voltage")
+            for d in devices
+        )
+        volts = [one for one in found if one]
+        if volts and max(volts) > MOST_APART_IN_PARALLEL * min(volts):
+            raise InvalidInputError("different_voltages")
 
     def _check_sources(self, device_ids: list[str], *, needs_current: bool) -> None:
         """Follow each device down to real ones: none may be ours, or come twice."""
@@ -177,16 +184,12 @@ class VirtualFlow(BaseFlow):
             if (
                 needs_current
                 and device_id in device_ids
-                and not profile.supply(entry.data).amps
+                and not (
+                    profile.supply(entry.data).amps and profile.supply(entry.data).volts
+                )
             ):
                 raise InvalidInputError("no_current")
             seen.add(device_id)
             waiting += entry.data.get("members", [])
-            waiting += filter(None, [entry.data.get("source_device")])
-
-
-def _name(entered: Mapping[str, Any]) -> str:
-    name = " ".join(entered[CONF_NAME].split())[: _NAME.length]
-    if not name:
-        raise InvalidInputError("no_name")
-    return name
+            if entry.data[CONF_LINK] == LinkKind.DEVICES:
+                waiting += filter(None, [entry.data.get("source_device")])

@@ -47,6 +47,8 @@ class Description:
     chemistry: Known[Chemistry] | None = None
     cells: Known[int] | None = None
     """In series."""
+    fewest_cells: int | None = None
+    """Less than `cells` where those are a guess, and the voltage fits both."""
     voltage: Known[float] | None = None
     """The nominal voltage, which turns Ah into kWh."""
     rated_capacity: Known[float] | None = None
@@ -83,9 +85,16 @@ def describe(user: Claims, device: Claims, measured: float | None) -> Descriptio
     system = _first(user.system_voltage, device.system_voltage)
     if system is None and measured:
         system = Known(guess_system_voltage(measured), Source.GUESS)
-    cells, voltage = _first(user.cells, device.cells), system
+    # The user's system voltage also comes before a device's count of cells.
+    cells = _first(user.cells, None if user.system_voltage else device.cells)
+    voltage, fewest = system, None
     if chemistry:
-        if cells is None and system:
+        guessed = cells is None and system and system.source is Source.GUESS
+        if guessed and measured:
+            likely = chemistry.value.likely_cells(measured)
+            cells = Known(likely[-1], Source.GUESS) if likely else None
+            fewest = min(likely, default=None)
+        elif cells is None and system:
             cells = Known(chemistry.value.cells_in(system.value), system.source)
         if cells:
             voltage = Known(cells.value * chemistry.value.nominal_voltage, cells.source)
@@ -99,6 +108,7 @@ def describe(user: Claims, device: Claims, measured: float | None) -> Descriptio
     return Description(
         chemistry=chemistry,
         cells=cells,
+        fewest_cells=fewest or value_of(cells),
         voltage=voltage,
         rated_capacity=_first(user.capacity, None) or capacity,
         capacity=capacity,

@@ -107,6 +107,9 @@ class VirtualHost(Host, Protocol):
     def fall_silent(self) -> None:
         """Withdraw the values at once, without waiting for the limit of silence."""
 
+    def forget_records(self) -> None:
+        """Drop the records that a charge which was worked out wrongly has set."""
+
 
 class Driver[H: Host]:
     """One entry's source of readings."""
@@ -122,6 +125,9 @@ class Driver[H: Host]:
 
     def on_options(self) -> None:
         """Follow options that have just changed."""
+
+    def on_battery_replaced(self) -> None:
+        """Forget what was learned about the battery."""
 
     def forget_pack(self, pack: str) -> None:
         """Forget a further battery, whose device the user has removed."""

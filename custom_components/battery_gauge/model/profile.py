@@ -31,6 +31,7 @@ class Target(Enum):
 
     DRIVER = auto()
     IMPORTER = auto()
+    DEVICE = auto()
 
 
 @dataclass(frozen=True, slots=True)
@@ -69,8 +70,8 @@ class Control:
     data: Mapping[str, Any] = field(default_factory=dict)
     switch_field: str | None = None
     configures: bool = True
-    optional: bool = False
-    """Exists only once its flag has been published."""
+    needs: str | None = None
+    """It exists only once the device has this key."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -79,6 +80,13 @@ class Fix:
 
     action: str
     fields: tuple[str, ...]
+
+
+class Correction(Enum):
+    """How a repair is mended by correcting the entry itself."""
+
+    SENSORS = auto()
+    CELLS = auto()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -106,7 +114,7 @@ class Profile:
     options: Mapping[str, Field] = field(default_factory=dict)
     option_links: Mapping[str, frozenset[LinkKind]] = field(default_factory=dict)
     """Options that apply to some links only."""
-    notices: Mapping[str, Fix | None] = field(default_factory=dict)
+    notices: Mapping[str, Fix | Correction | None] = field(default_factory=dict)
 
     silence: float = 60
     """Seconds without a reading, after which it is no longer connected."""

@@ -146,6 +146,8 @@ COMMON = {
         kind="energy_storage", unit="kWh", low=0, digits=3, shown_digits=2, step=0.001
     ),
     "remaining_charge": AMP_HOURS,
+    "charge_uncertainty": diagnostic(replace(PERCENT, digits=0, step=3)),
+    "battery_replaced": diagnostic(replace(TIMESTAMP, step=1)),
     "time_to_empty": MINUTES,
     "time_to_full": MINUTES,
     "temperature": CELSIUS,

@@ -71,6 +71,10 @@ class Reading:
     """False when the news is ours, and no proof that the device is there."""
     provisional: bool = False
     """It repeats older samples, so its energy counts only if a firm reading follows."""
+    held: bool = False
+    """The flow stayed at its last value until now, as a sensor's state does."""
+    guessed: bool = False
+    """Its charge rests on too little to set anything off."""
     repeated: frozenset[str] = frozenset()
     """Keys whose values rest on older samples. They show, but are no new evidence."""
     weakest_charge: float | None = None

@@ -14,6 +14,11 @@ class Supply:
         return "voltage" in self.keys
 
     @property
+    def own_charge(self) -> bool:
+        """It has a state of charge that is not our estimate."""
+        return "state_of_charge" in self.keys and "charge_uncertainty" not in self.keys
+
+    @property
     def amps(self) -> bool:
         """Measured, or power over voltage."""
         return "current" in self.keys or (self.volts and "power" in self.keys)

@@ -56,10 +56,13 @@ class Actions:
             self._refuse_if_risky(action, checked)
         handle.log.debug("Running %s with %s", name, checked)
         request = Request(checked, handle.pack, cell, confirmed)
-        work = action.run(self._targets[action.target], request)
+        target = self._targets.get(action.target, handle)
+        work = action.run(target, request)
         return await self._tasks.converse(work, urgent=action.urgent)
 
     def _refuse_if_risky(self, action: Action, data: Mapping[str, Any]) -> None:
+        if action.confirm and action.target is Target.DEVICE:
+            raise InvalidInputError("confirm_forgetting")
         shared = "_shared" if self._profile.shares_links else ""
         if action.confirm:
             raise InvalidInputError(f"confirm_action{shared}")

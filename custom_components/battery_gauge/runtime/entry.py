@@ -104,6 +104,8 @@ class Runtime:
             address=self.config.get(CONF_ADDRESS),
             source_device=self.config.get("source_device"),
             save=self._saver.soon,
+            notice=self.notices.set,
+            battery_replaced=lambda: self.driver.on_battery_replaced(),
             keys_added=self._add_entities_soon,
         )
 

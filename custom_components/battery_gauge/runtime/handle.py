@@ -41,7 +41,9 @@ class Site:
     address: str | None
     source_device: str | None
     save: Callable[[], None]
+    notice: Callable[[str, bool], None]
     keys_added: Callable[[], None]
+    battery_replaced: Callable[[], None]
     fell_behind: Callable[[], None]
     """Is told that the store has turned out to be older than the recorder."""
 
@@ -123,12 +125,15 @@ class DeviceHandle:
         energy = self.device.energy
         if energy is None or key not in (*ENERGY_KEYS, "cycles"):
             return
+        if key == "cycles" and self.device.replaced:
+            return
         async with self.catching_up:
             recorded = await last_total(self._site.hass, entity_id)
-        if recorded and energy.catch_up(key, *recorded, time.time()):
-            self.device.display.hold(key, recorded.total)
-            if key in ENERGY_KEYS:
+        if recorded and recorded.total > (self.device.display.number(key) or 0.0):
+            if energy.catch_up(key, *recorded, time.time()):
                 self._site.fell_behind()
+            if abs(energy.totals.get(key, 0.0) - recorded.total) < 1e-9:
+                self.device.display.hold(key, recorded.total)
 
     def arm(self) -> None:
         """Begin to change warnings and fire events, now that automations listen."""
@@ -140,6 +145,15 @@ class DeviceHandle:
 
     def save(self) -> None:
         self._site.save()
+
+    def notice(self, key: str, active: bool) -> None:
+        # The packs of one link share their options, and so their repairs.
+        if not self.pack:
+            self._site.notice(key, active)
+
+    def replace_battery(self) -> None:
+        self.device.replace_battery(time.time())
+        self._site.battery_replaced()
 
     def changed(self, key: str) -> None:
         if listener := self.listeners.get(key):

@@ -145,6 +145,9 @@ class _VirtualHost(_Host):
     def fall_silent(self) -> None:
         self._packs.first.device.fall_silent()
 
+    def forget_records(self) -> None:
+        self._packs.first.device.forget_records()
+
 
 def build_driver(spec: LinkSpec, parts: HostParts, link: Link[Any]) -> Driver[Any]:
     """Return an entry's driver, with the host that fits its link."""

@@ -7,7 +7,7 @@ from homeassistant.helpers import issue_registry as ir
 
 from ..helpers.markdown import plain_text
 from ..model.const import DOMAIN
-from ..model.profile import Fix
+from ..model.profile import Correction, Fix
 
 
 class Notices:
@@ -18,7 +18,7 @@ class Notices:
         hass: HomeAssistant,
         entry_id: str,
         title: Callable[[], str],
-        fixes: Mapping[str, Fix | None],
+        fixes: Mapping[str, Fix | Correction | None],
     ) -> None:
         self._hass = hass
         self._entry_id = entry_id

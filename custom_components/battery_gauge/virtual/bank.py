@@ -1,12 +1,12 @@
 """A bank: other batteries, wired in parallel or in series."""
 
-from collections.abc import Mapping, Set
+from collections.abc import Collection, Mapping, Set
 from typing import TypedDict, override
 
 from ..battery import bank
 from ..battery.device import Device
 from ..battery.latch import Latch
-from ..model.description import value_of
+from ..model.description import Claims, Source, value_of
 from ..model.driver import Driver, VirtualHost
 from ..model.link_specs import VirtualSpec
 from ..model.links import LinkKind
@@ -61,7 +61,7 @@ class _Round:
 def _charge(device: Device) -> float | None:
     """Return a member's charge or, for a bank that lacks one, its weakest member's."""
     charge = device.display.number("state_of_charge") if device.connected else None
-    return device.weakest_charge if charge is None else charge
+    return device.weakest_charge if charge is None or device.guessed else charge
 
 
 def _measures(reading: Reading, name: str) -> bool:
@@ -120,21 +120,46 @@ class BankDriver(Driver[VirtualHost]):
         if live := len(heard) == len(devices):
             members = [_member(one) for one in heard.values()]
             values = bank.combine(members, self.host.config["wiring"])
+            errors = [
+                one.display.number("charge_uncertainty") for one in heard.values()
+            ]
+            if any(errors):
+                values["charge_uncertainty"] = max(one or 0.0 for one in errors)
             if not repeated.issuperset(_JUDGED):
                 self._judge_balance(members)
         else:
             self.host.fall_silent()
-        unknown = values.get("state_of_charge") is None
+        guessed = live and any(one.guessed for one in heard.values())
+        unknown = guessed or values.get("state_of_charge") is None
         self.host.publish(
             Reading(
                 values,
                 self._join_alarms(devices),
+                claims=self._claims(heard.values()) if live else None,
                 live=live,
+                guessed=guessed,
                 provisional="flow" in repeated,
                 repeated=repeated,
                 weakest_charge=min(charges.values(), default=None) if unknown else None,
             )
         )
+
+    def _claims(self, devices: Collection[Device]) -> Claims:
+        """Take the members' chemistry and cells, where they agree and are no guess."""
+        described = [one.description for one in devices]
+        chemistries = {one.chemistry.value.key for one in described if one.chemistry}
+        cells = [
+            one.cells.value
+            for one in described
+            if one.cells and one.cells.source is not Source.GUESS
+        ]
+        count = None
+        if self.host.config["wiring"] == "series":
+            count = sum(cells) if len(cells) == len(described) else None
+        elif len(set(cells)) == 1:
+            count = cells[0]
+        chemistry = chemistries.pop() if len(chemistries) == 1 else None
+        return Claims(chemistry=chemistry, cells=count)
 
     def _judge_balance(self, members: list[bank.Member]) -> None:
         spread = bank.imbalance(members)

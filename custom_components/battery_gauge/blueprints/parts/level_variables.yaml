@@ -6,7 +6,10 @@ connected_sensor: >-
     | first | default('') }}
 # A sleeping monitor goes on showing its last level, which is no basis for switching.
 heard: "{{ not connected_sensor or is_state(connected_sensor, 'on') }}"
-level: "{{ states(charge_sensor) | float(none) if charge_sensor and heard else none }}"
+# Nor is a guess.
+level: >-
+  {{ states(charge_sensor) | float(none)
+    if charge_sensor and heard and not state_attr(charge_sensor, 'guess') else none }}
 # For how many seconds the level has been what it is, or has been missing.
 # Spans are rounded, because a tiny one would be rendered as text, such as 1e-06.
 level_age: >-

@@ -113,7 +113,7 @@ PROFILE = Profile(
         "set_soc_full": Control("set_soc_full"),
         "set_clock": Control("set_clock"),
         "import_history": Control("import_history"),
-        "true_rms": Control("set_true_rms", switch_field="enabled", optional=True),
+        "true_rms": Control("set_true_rms", switch_field="enabled", needs="true_rms"),
     },
     notices={"passive_scanning": None},
 )

@@ -66,6 +66,10 @@ export class Device {
     return ids.map((id) => new Device(this.hass, id));
   }
 
+  get isGuess() {
+    return this.state("state_of_charge")?.attributes.guess === true;
+  }
+
   get lowLevel() {
     return this.state("low")?.attributes.level;
   }

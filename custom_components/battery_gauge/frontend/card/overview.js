@@ -60,7 +60,9 @@ function subtitle(device, title) {
 export function warnings(device) {
   const rows = device.warnings.map((key) => {
     const advice = device.texts.advice[key.replace("alarm_", "")];
-    const text = span("", element("b", {}, device.label(key)), advice);
+    const said = device.state(key)?.attributes.text;
+    const title = said ? `${device.label(key)}: ${said}` : device.label(key);
+    const text = span("", element("b", {}, title), advice);
     return opener(device, key, "warning", icon("alert"), text);
   });
   return element("section.warnings", { "aria-live": "polite" }, ...rows);
@@ -82,21 +84,30 @@ export function charge(device) {
     key,
     "charge",
     span("battery", bar(device.number(key), chargeColour(device), level && mark)),
-    span("percent", reading(device, key)),
+    span("percent", device.isGuess && "≈", reading(device, key)),
   );
   const spoken = [`${device.label(key)} ${device.format(key)}`];
   if (level) spoken.push(fill(texts.lowLevel, level));
   battery.setAttribute("aria-label", spoken.join(", "));
-  const unsure = device.known("synchronised") === "off";
   const blank = device.presence === "live" && !device.known(key);
   return element(
     "section",
     {},
     battery,
     div("flow", power(device), forecast(device, level)),
-    unsure && opener(device, "synchronised", "label.note", texts.unsynchronised),
+    uncertainty(device),
     blank && opener(device, key, "label.note", texts.noCharge),
   );
+}
+
+/** @param {Device} device */
+function uncertainty(device) {
+  const key = "charge_uncertainty";
+  if (!device.known(key)) return undefined;
+  const { guess, unsynchronised, estimate } = device.texts;
+  const loose = device.known("synchronised") === "off" ? unsynchronised : estimate;
+  const text = fill(device.isGuess ? guess : loose, device.format(key));
+  return opener(device, key, "label.note", text);
 }
 
 /** @param {Device} device */

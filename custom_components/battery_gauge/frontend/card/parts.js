@@ -10,7 +10,8 @@ function colour(percent, greenFrom) {
 }
 
 /** @param {Device} device */
-export const chargeColour = (device) => colour(device.number("state_of_charge"), 60);
+export const chargeColour = (device) =>
+  device.isGuess ? "" : colour(device.number("state_of_charge"), 60);
 
 /** @param {Device} device */
 export const healthColour = (device) => colour(device.number("state_of_health"), 70);

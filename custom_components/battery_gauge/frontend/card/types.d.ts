@@ -6,6 +6,8 @@ export interface State {
   attributes: {
     unit_of_measurement?: string;
     level?: number;
+    guess?: boolean;
+    text?: string;
     members?: string[];
     recent_starts?: { time: string; voltage: number | null; seconds: number }[];
   };

@@ -1,0 +1,100 @@
+"""Tells a source that has frozen from one that reports only on change."""
+
+from dataclasses import dataclass
+from enum import Enum, auto
+
+HABIT = 10
+"""So many reports, or changes, show how often a source usually has news."""
+USUAL_TIMES = 10.0
+OVERDUE_SECONDS = 360.0
+FROZEN_TIMES = 3.0
+"""It is overdue after ten times its usual pause, and frozen after three times that."""
+BUSY_C_RATE = 0.01
+STILL_POINTS = 5.0
+STUCK_POINTS = 15.0
+STILL_SHARE = 0.6
+"""Of the capacity: the most that can flow without a change in any value."""
+
+
+class Frost(Enum):
+    """How far a source is to be believed."""
+
+    NONE = auto()
+    OVERDUE = auto()
+    """What it seems to say counts only once it has news again."""
+    CHARGE = auto()
+    """Its state of charge stands still while the rest goes on."""
+    ALL = auto()
+
+
+@dataclass(slots=True)
+class _Habit:
+    count: int = 0
+    last: float = 0.0
+    usual: float = 0.0
+
+    def note(self, now: float) -> None:
+        if self.count:
+            self.usual += (now - self.last - self.usual) / min(self.count, HABIT)
+        self.count, self.last = self.count + 1, now
+
+    def lateness(self, since: float, now: float) -> float:
+        """Return the silence, in units of the time at which it is overdue."""
+        if self.count < HABIT:
+            return 0.0
+        return (now - since) / max(USUAL_TIMES * self.usual, OVERDUE_SECONDS)
+
+
+class FreezeWatch:
+    """A source is frozen if it breaks its habit, or its values cannot all be true."""
+
+    def __init__(self) -> None:
+        self._values: tuple[float | None, ...] = ()
+        self._reported: float | None = None
+        self._repeats, self._changes = _Habit(), _Habit()
+        self._news = self._heard = self._rate = 0.0
+        self._since_change = self._since_charge = 0.0
+        """Shares of the capacity that have flowed."""
+        self._charge: float | None = None
+
+    def interrupt(self) -> None:
+        self._values, self._rate = (), 0.0
+
+    def take(
+        self,
+        now: float,
+        reported: float,
+        flow: float | None,
+        size: float | None,
+        charge: float | None,
+        volts: float | None,
+    ) -> Frost:
+        """`reported` is any number that changes when the source repeats a value."""
+        values, moved = (flow, charge, volts), self._rate * (now - self._heard) / 3600
+        self._since_change += abs(moved)
+        self._since_charge += moved
+        if values != self._values:
+            self._changes.note(now)
+            self._news, self._since_change = now, 0.0
+        elif reported != self._reported:
+            self._repeats.note(now)
+            self._news = now
+        # A full battery takes current, and an empty one gives some, with no change.
+        at_an_end = charge is not None and (charge >= 99 if moved > 0 else charge <= 1)
+        if charge != self._charge or at_an_end:
+            self._charge, self._since_charge = charge, 0.0
+        self._values, self._reported, self._heard = values, reported, now
+        self._rate = flow / size if flow and size else 0.0
+        busy = abs(self._rate) >= BUSY_C_RATE if size else bool(flow)
+        lateness = self._repeats.lateness(self._news, now)
+        if busy:
+            lateness = max(lateness, self._changes.lateness(self._news, now))
+        points = abs(self._since_charge) * 100 if charge is not None else 0.0
+        still = self._since_change * 100
+        if lateness >= FROZEN_TIMES or (
+            busy and (still >= STILL_SHARE * 100 or min(points, still) >= STILL_POINTS)
+        ):
+            return Frost.ALL
+        if points >= STUCK_POINTS:
+            return Frost.CHARGE
+        return Frost.OVERDUE if lateness >= 1 else Frost.NONE

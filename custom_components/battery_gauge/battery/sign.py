@@ -1,0 +1,130 @@
+"""Judges the sign of a current or power by what the charge and the voltage do."""
+
+from collections.abc import Sequence
+from enum import StrEnum
+from itertools import pairwise
+
+VERDICT_SCORE = 6.0
+CHARGE_POINTS = 2.0
+CHARGE_JUMP = 10.0
+"""A larger change at once is the source correcting itself."""
+CHARGE_WEIGHT = 3.0
+ONE_WAY = 0.7
+"""A stretch counts only if this share of what flowed went one way."""
+STEP_SECONDS = 10.0
+STEP_C_RATE = 0.04
+STEP_VOLTS = 0.001
+DRIFT_SECONDS = 1200.0
+DRIFT_VOLTS = 0.004
+"""Both are shares of the voltage."""
+DRIFT_C_RATE = 0.02
+
+
+class SignFault(StrEnum):
+    """What is wrong. The values are the keys of repairs."""
+
+    REVERSED = "source_reversed"
+    UNSIGNED = "source_unsigned"
+
+
+class SignWatch:
+    """Keeps a score, which evidence against the sign raises, and the rest lowers."""
+
+    def __init__(self, fault: SignFault | None) -> None:
+        self.fault = fault
+        self._score = VERDICT_SCORE if fault else 0.0
+        self._signs: set[bool] = set()
+        self._agreed = False
+        self.interrupt()
+
+    def interrupt(self) -> None:
+        self._last: tuple[float, float, float | None] | None = None
+        self._charge: float | None = None
+        self._net = self._gross = 0.0
+        self._step: tuple[float, float, float] | None = None
+        self._drift: tuple[float, float, float] | None = None
+
+    def take(
+        self,
+        now: float,
+        flow: float,
+        size: float | None,
+        charge: float | None,
+        volts: float | None,
+    ) -> None:
+        """Take the flow, and the capacity in that unit times hours if it is known."""
+        last, self._last = self._last, (now, flow, charge)
+        if flow:
+            self._signs.add(flow > 0)
+        if charge is not None and last and last[2] is not None:
+            self._net += last[1] * (now - last[0]) / 3600
+            self._gross += abs(last[1]) * (now - last[0]) / 3600
+            self._by_charge(charge, last[2], size)
+        elif volts and size and charge is None:
+            self._by_steps(now, flow / size, volts)
+            self._by_drift(now, flow / size, volts)
+
+    def _by_charge(self, charge: float, before: float, size: float | None) -> None:
+        start = before if self._charge is None else self._charge
+        self._charge, moved = start, charge - start
+        jumped = abs(charge - before) > CHARGE_JUMP
+        if abs(moved) < CHARGE_POINTS and not jumped:
+            return
+        # A small current cannot be what moved it; an offset or a resync did.
+        enough = not size or abs(self._net) >= abs(moved) / 100 * size / 3
+        if not jumped and enough and abs(self._net) > ONE_WAY * self._gross:
+            self._vote(moved * self._net < 0, CHARGE_WEIGHT)
+        self._charge, self._net, self._gross = charge, 0.0, 0.0
+
+    def _by_steps(self, now: float, rate: float, volts: float) -> None:
+        """More current into a battery raises its voltage at once."""
+        if self._step and now - self._step[0] < STEP_SECONDS:
+            return
+        last, self._step = self._step, (now, rate, volts)
+        if last and abs(rate - last[1]) >= STEP_C_RATE:
+            change = volts / last[2] - 1
+            if abs(change) >= STEP_VOLTS:
+                self._vote(change * (rate - last[1]) < 0, 1.0)
+
+    def _by_drift(self, now: float, rate: float, volts: float) -> None:
+        """Under a steady current the voltage goes the way of the charge."""
+        start = self._drift
+        steady = start and abs(rate - start[1]) <= 0.2 * abs(start[1])
+        if not start or not steady or abs(rate) < DRIFT_C_RATE:
+            self._drift = (now, rate, volts)
+        elif (
+            now - start[0] >= DRIFT_SECONDS and abs(volts / start[2] - 1) >= DRIFT_VOLTS
+        ):
+            self._vote((volts - start[2]) * rate < 0, CHARGE_WEIGHT)
+            self._drift = (now, rate, volts)
+
+    def _vote(self, against: bool, weight: float) -> None:
+        one_sided = len(self._signs) < 2
+        self._agreed |= not against
+        # A value with no sign is right in one direction, which excuses nothing.
+        if against or not (one_sided and self._score):
+            self._score += weight if against else -weight
+            self._score = min(max(self._score, 0.0), 2 * VERDICT_SCORE)
+        if self._score >= VERDICT_SCORE or (self.fault and self._score):
+            unsigned = one_sided and (self._agreed or self.fault is SignFault.UNSIGNED)
+            self.fault = SignFault.UNSIGNED if unsigned else SignFault.REVERSED
+        else:
+            self.fault = None
+
+
+def runs_against(series: Sequence[tuple[float, float, float]]) -> bool | None:
+    """Say whether a recorded flow has the wrong sign, if the record shows that.
+
+    Each item is a time, the flow from then on, and the state of charge.
+    """
+    agreed = against = net = 0.0
+    for (start, flow, before), (end, _, charge) in pairwise(series):
+        net += flow * (end - start)
+        if moved := charge - before:
+            if net and abs(moved) <= CHARGE_JUMP:
+                agreed += abs(moved) * (moved * net > 0)
+                against += abs(moved) * (moved * net < 0)
+            net = 0.0
+    if max(agreed, against) < max(CHARGE_POINTS, 4 * min(agreed, against)):
+        return None
+    return against > agreed

@@ -1,0 +1,72 @@
+"""The status and the time left, from a state of charge alone."""
+
+from collections import deque
+
+from ..model.quantities import Value
+from .trend import LONGEST_MINUTES
+
+WINDOW_SECONDS = 1800.0
+"""A slope spans about this much, and at least two changes."""
+KEPT_CHANGES = 64
+JUMP_POINTS = 15.0
+"""A larger change is the source correcting itself."""
+OVERDUE = 3.0
+"""It is idle once the next change is this many times later than the slope implies."""
+
+
+class Slope:
+    """Times the changes of the charge, since each step is then known exactly."""
+
+    def __init__(self, silence: float) -> None:
+        self._silence = silence
+        self._changes: deque[tuple[float, float]] = deque(maxlen=KEPT_CHANGES)
+        self._last: tuple[float, float] | None = None
+
+    def add(self, percent: float, now: float) -> None:
+        last, self._last = self._last, (now, percent)
+        changes = self._changes
+        if (
+            not last
+            or now - last[0] > self._silence
+            or abs(percent - last[1]) > JUMP_POINTS
+        ):
+            changes.clear()
+        elif percent != last[1]:
+            turned = (
+                len(changes) > 1 and (percent - last[1]) * (last[1] - changes[0][1]) < 0
+            )
+            if turned or (len(changes) > 1 and self._is_overdue(now)):
+                changes.clear()
+            if (
+                len(changes) < 2
+                or now - changes[-2][0] >= WINDOW_SECONDS / KEPT_CHANGES
+            ):
+                changes.append((now, percent))
+            else:
+                changes[-1] = (now, percent)
+            while len(changes) > 2 and now - changes[1][0] > WINDOW_SECONDS:
+                changes.popleft()
+
+    def _is_overdue(self, now: float) -> bool:
+        usual = (self._changes[-1][0] - self._changes[0][0]) / (len(self._changes) - 1)
+        return now - self._changes[-1][0] > max(OVERDUE * usual, 360.0)
+
+    def values(self, low_level: float, now: float) -> dict[str, Value]:
+        values: dict[str, Value] = dict.fromkeys(
+            ("status", "charging", "time_to_empty", "time_to_full")
+        )
+        if len(self._changes) < 2:
+            return values
+        (start, before), (end, percent) = self._changes[0], self._changes[-1]
+        if end == start or percent == before or self._is_overdue(now):
+            return values | {"status": "idle", "charging": False}
+        per_minute = (percent - before) / (end - start) * 60
+        charging = per_minute > 0
+        minutes = max(((100 if charging else low_level) - percent) / per_minute, 0.0)
+        return values | {
+            "status": "charging" if charging else "discharging",
+            "charging": charging,
+            "time_to_full" if charging else "time_to_empty": (
+                minutes if minutes <= LONGEST_MINUTES else None
+            ),
+        }

@@ -1,0 +1,171 @@
+"""The flows that mend a repair. Only admins see repairs, so submitting confirms."""
+
+from dataclasses import replace
+from typing import Any
+
+from homeassistant.components.repairs import RepairsFlow, RepairsFlowResult
+from homeassistant.config_entries import ConfigEntryState
+from homeassistant.core import HomeAssistant
+from homeassistant.helpers import entity_registry as er
+from homeassistant.helpers.translation import async_get_translations
+import probatio as vol
+
+from ..battery.settings import CELLS
+from ..battery.sign import SignFault
+from ..helpers.form_fields import form_schema
+from ..helpers.markdown import plain_text
+from ..model.const import CONF_LINK, DOMAIN
+from ..model.errors import InvalidInputError, TranslatedError
+from ..model.fields import Toggle, check_fields
+from ..model.links import LinkKind
+from ..model.profile import Correction, Fix
+from ..runtime.entry import BatteryGaugeEntry
+from ..virtual.sensor_source import references
+from ..virtual.sensors import ENTITY_FIELDS, FLOW_FIELDS, MAIN_FIELDS
+from ..virtual.sourced import has_flow
+from .sensor_fields import sensor_schema, sensors_as_entered, sensors_to_store
+
+
+class FixFlow(RepairsFlow):
+    """One form: an action's fields, the cells in series, or the source's sensors."""
+
+    def __init__(self, entry_id: str, notice: str) -> None:
+        self._entry_id = entry_id
+        self._notice = notice
+
+    async def async_step_init(
+        self, user_input: dict[str, Any] | None = None
+    ) -> RepairsFlowResult:
+        return await self.async_step_fix()
+
+    async def async_step_fix(
+        self, user_input: dict[str, Any] | None = None
+    ) -> RepairsFlowResult:
+        entry: BatteryGaugeEntry | None
+        entry = self.hass.config_entries.async_get_entry(self._entry_id)
+        if entry is None or entry.state is not ConfigEntryState.LOADED:
+            return self.async_abort(reason="not_loaded")
+        fix = entry.runtime_data.profile.notices[self._notice]
+        mend: _Mend
+        if isinstance(fix, Fix):
+            mend = _ByAction(entry, fix)
+        elif fix is Correction.CELLS:
+            mend = _ByCells(self.hass, entry)
+        else:
+            mend = _BySensors(self.hass, entry, self._notice)
+        reason = ""
+        if user_input is not None:
+            try:
+                await mend.apply(user_input)
+            except TranslatedError as error:
+                reason = await self._explain(error)
+            else:
+                entry.runtime_data.notices.forget(self._notice)
+                if isinstance(mend, _BySensors):
+                    self.hass.config_entries.async_schedule_reload(entry.entry_id)
+                return self.async_create_entry(data={})
+        return self.async_show_form(
+            step_id="fix",
+            data_schema=self.add_suggested_values_to_schema(
+                vol.Schema(mend.schema), user_input or mend.suggested
+            ),
+            errors={"base": "failed"} if reason else None,
+            description_placeholders={
+                "name": plain_text(entry.title),
+                "reason": reason,
+            },
+        )
+
+    async def _explain(self, error: TranslatedError) -> str:
+        for category, key in (
+            ("exceptions", f"{error.key}.message"),
+            ("config", f"error.{error.key}"),
+        ):
+            language = self.hass.config.language
+            messages = await async_get_translations(
+                self.hass, language, category, [DOMAIN]
+            )
+            if message := messages.get(f"component.{DOMAIN}.{category}.{key}"):
+                return message.format_map(error.placeholders)
+        return error.key
+
+
+class _Mend:
+    schema: dict[Any, Any]
+    suggested: dict[str, Any] | None = None
+
+    async def apply(self, entered: dict[str, Any]) -> None:
+        raise NotImplementedError
+
+
+class _ByAction(_Mend):
+    def __init__(self, entry: BatteryGaugeEntry, fix: Fix) -> None:
+        self._runtime, self._action = entry.runtime_data, fix.action
+        fields = self._runtime.profile.actions[fix.action].fields
+        self._asked = {
+            name: replace(fields[name], required=True) for name in fix.fields
+        }
+        self.schema = form_schema(self._asked)
+
+    async def apply(self, entered: dict[str, Any]) -> None:
+        data, runtime = check_fields(self._asked, entered), self._runtime
+        await runtime.actions.run(
+            runtime.packs.first, self._action, data, confirmed=True
+        )
+
+
+class _ByCells(_Mend):
+    def __init__(self, hass: HomeAssistant, entry: BatteryGaugeEntry) -> None:
+        self._hass, self._entry = hass, entry
+        suggestion = entry.runtime_data.packs.first.device.cell_check.suggestion
+        self._asked = {"cells": replace(CELLS, required=True, default=suggestion)}
+        self.schema = form_schema(self._asked)
+
+    async def apply(self, entered: dict[str, Any]) -> None:
+        options = {
+            k: v for k, v in self._entry.options.items() if k != "nominal_voltage"
+        }
+        options |= check_fields(self._asked, entered)
+        self._hass.config_entries.async_update_entry(self._entry, options=options)
+
+
+class _BySensors(_Mend):
+    def __init__(
+        self, hass: HomeAssistant, entry: BatteryGaugeEntry, notice: str
+    ) -> None:
+        self._hass, self._entry = hass, entry
+        config, self._fields = entry.data, list[str]()
+        if config[CONF_LINK] == LinkKind.ENTITIES:
+            # Without a sign, the way out is another sensor or a pair.
+            unsigned = FLOW_FIELDS if notice == SignFault.UNSIGNED else ()
+            self._fields = [f for f in ENTITY_FIELDS if f in config or f in unsigned]
+        self.suggested = sensors_as_entered(hass, config)
+        self.schema = sensor_schema(self._fields)
+        if has_flow(config):
+            inverted = bool(config.get("invert_current")) != (
+                notice == SignFault.REVERSED
+            )
+            self.schema |= form_schema({"invert_current": Toggle(default=inverted)})
+
+    async def apply(self, entered: dict[str, Any]) -> None:
+        before = self._entry.data
+        if entered.keys().isdisjoint(self._fields):
+            entered = (self.suggested or {}) | entered
+        config = {name: one for name, one in before.items() if name not in self._fields}
+        config |= sensors_to_store(self._hass, entered, self._entry)
+        config["invert_current"] = entered.get("invert_current", False)
+        measures = [field for field in MAIN_FIELDS if field not in FLOW_FIELDS]
+        if has_flow(before) != has_flow(config) or any(
+            field in before and field not in config for field in measures
+        ):
+            raise InvalidInputError("sensor_needed")
+        registry = er.async_get(self._hass)
+        for entity_id in (one for f in self._fields for one in references(entered, f)):
+            if (entity := registry.async_get(entity_id)) and entity.disabled:
+                if entity.disabled_by not in (
+                    er.RegistryEntryDisabler.USER,
+                    er.RegistryEntryDisabler.INTEGRATION,
+                ):
+                    raise InvalidInputError("source_disabled")
+                registry.async_update_entity(entity_id, disabled_by=None)
+        self._hass.config_entries.async_update_entry(self._entry, data=config)

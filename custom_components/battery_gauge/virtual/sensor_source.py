@@ -1,0 +1,193 @@
+"""The link of a battery that is read from Home Assistant's entities. It only reads."""
+
+from collections.abc import Mapping
+from typing import Any, override
+
+from homeassistant.const import ATTR_UNIT_OF_MEASUREMENT
+from homeassistant.core import (
+    CALLBACK_TYPE,
+    CoreState,
+    Event,
+    EventStateChangedData,
+    HomeAssistant,
+    callback,
+)
+from homeassistant.helpers import entity_registry as er
+from homeassistant.helpers.event import (
+    async_track_entity_registry_updated_event,
+    async_track_state_change_event,
+)
+
+from ..helpers.ticker import on_every_tick
+from ..links.link import Link
+from .sensors import (
+    ALARM_FIELD,
+    CELLS_FIELD,
+    ENTITY_FIELDS,
+    MAIN_FIELDS,
+    SENSORS,
+    read_alarm,
+    read_cells,
+)
+from .sourced import Sample, SourcedDriver
+
+VOLTAGE_NOISE = 0.003
+"""A smaller change of voltage waits for the next change of current, or tick."""
+ABSENT_SECONDS = 60.0
+"""An entity outside the registry is known only by its state, which may come late."""
+
+
+def references(config: Mapping[str, Any], field: str) -> list[str]:
+    """Return the registry IDs, or else entity IDs, that are stored for a field."""
+    stored = config.get(field) or []
+    return [stored] if isinstance(stored, str) else list(stored)
+
+
+class SensorSource(Link[SourcedDriver]):
+    """A state holds until it changes, so a sensor may report only then.
+
+    The main sensors are followed change by change, and the others every few seconds.
+    """
+
+    def __init__(self, hass: HomeAssistant, config: Mapping[str, Any]) -> None:
+        self._hass = hass
+        self._references = {
+            field: found
+            for field in ENTITY_FIELDS
+            if (found := references(config, field))
+        }
+        self._entity_ids: dict[str, str | None] = {}
+        self._main: dict[str, list[str]] = {}
+        """The fields of each main sensor, by entity ID."""
+        self._values: dict[str, float | None] = {}
+        self._absent_since: dict[str, float] = {}
+        self._tracking: list[CALLBACK_TYPE] = []
+        self._stop_ticking: CALLBACK_TYPE | None = None
+
+    @override
+    def start(self, driver: SourcedDriver) -> None:
+        self._driver = driver
+        self._stop_ticking = on_every_tick(self._hass, self._look)
+        self._look()
+
+    @override
+    async def stop(self) -> None:
+        self._untrack()
+        if self._stop_ticking:
+            self._stop_ticking()
+
+    def entity_ids(self, field: str) -> list[str]:
+        """Return what a field's sensors are called now."""
+        found = (self._entity_ids.get(one) for one in self._references.get(field, ()))
+        return [one for one in found if one]
+
+    def _resolve(self) -> None:
+        """Follow renames, and find a sensor that was deleted and has come back."""
+        registry, memory = er.async_get(self._hass), self._driver.host.memory
+        last_known = memory.get("entity_ids", {})
+
+        def returned(reference: str) -> str | None:
+            entity_id = last_known.get(reference)
+            return entity_id if entity_id and registry.async_get(entity_id) else None
+
+        found = {
+            one: er.async_resolve_entity_id(registry, one) or returned(one)
+            for stored in self._references.values()
+            for one in stored
+        }
+        if found == self._entity_ids:
+            return
+        self._entity_ids = found
+        memory["entity_ids"] = {
+            one: name for one in found if (name := found[one] or last_known.get(one))
+        }
+        self._main = {}
+        for field in MAIN_FIELDS:
+            for entity_id in self.entity_ids(field):
+                self._main.setdefault(entity_id, []).append(field)
+        self._untrack()
+        hass, names = self._hass, list(memory["entity_ids"].values())
+        self._tracking = [
+            async_track_state_change_event(hass, list(self._main), self._changed),
+            async_track_state_change_event(
+                hass, self.entity_ids(ALARM_FIELD), self._look
+            ),
+            async_track_entity_registry_updated_event(hass, names, self._look),
+        ]
+
+    def _untrack(self) -> None:
+        while self._tracking:
+            self._tracking.pop()()
+
+    @callback
+    def _changed(self, event: Event[EventStateChangedData]) -> None:
+        urgent = False
+        for field in self._main.get(event.data["entity_id"], ()):
+            kind = SENSORS[field]
+            before, value = (
+                self._values.get(kind.key),
+                kind.read(event.data["new_state"]),
+            )
+            self._values[kind.key] = value
+            small = before and value and abs(value / before - 1) < VOLTAGE_NOISE
+            urgent |= value != before and not (small and kind.key == "voltage")
+        if urgent:
+            self._driver.feed(Sample(dict(self._values), held=True))
+
+    @callback
+    def _look(self, _event: object = None) -> None:
+        self._resolve()
+        get, reported, wrong_unit = self._hass.states.get, 0.0, False
+        others: dict[str, float | None] = {}
+        for field in SENSORS.keys() & self._references.keys():
+            kind, state = SENSORS[field], next(map(get, self.entity_ids(field)), None)
+            value = kind.read(state)
+            (self._values if field in MAIN_FIELDS else others)[kind.key] = value
+            if (
+                state
+                and field in MAIN_FIELDS
+                and state.last_reported != state.last_updated
+            ):
+                reported = max(reported, state.last_reported_timestamp)
+            if (
+                state
+                and value is None
+                and state.state not in ("unknown", "unavailable")
+            ):
+                wrong_unit |= not kind.fits(
+                    state.attributes.get(ATTR_UNIT_OF_MEASUREMENT)
+                )
+        cells = read_cells([get(one) for one in self.entity_ids(CELLS_FIELD)])
+        alarm = read_alarm(next(map(get, self.entity_ids(ALARM_FIELD)), None))
+        self._driver.host.notice("source_unit", wrong_unit)
+        if self._hass.state is CoreState.running:
+            self._driver.host.notice("source_missing", bool(self.missing_fields()))
+        self._driver.feed(
+            Sample(
+                self._values | others,
+                held=True,
+                reported=reported,
+                cells=cells,
+                alarm=alarm,
+            )
+        )
+
+    def missing_fields(self) -> list[str]:
+        """Return the fields whose sensor was deleted or disabled."""
+        return [
+            field
+            for field, stored in self._references.items()
+            if any(self._is_missing(one) for one in stored)
+        ]
+
+    def _is_missing(self, reference: str) -> bool:
+        entity_id, now = self._entity_ids.get(reference), self._hass.loop.time()
+        if entity_id is None:
+            return True
+        if registered := er.async_get(self._hass).async_get(entity_id):
+            return registered.disabled
+        if self._hass.states.get(entity_id):
+            self._absent_since.pop(reference, None)
+            return False
+        since = self._absent_since.setdefault(reference, now)
+        return now - since >= ABSENT_SECONDS

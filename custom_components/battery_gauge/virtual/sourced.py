@@ -1,0 +1,283 @@
+"""The one driver of gauges and of existing batteries: samples in, readings out.
+
+The two differ only in where the charge comes from: the source's own sensor, our count,
+or the resting voltage.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, override
+
+from ..battery.freeze import Frost
+from ..estimator.resting import RestingCharge
+from ..estimator.traits import Gaussian
+from ..model.description import Claims
+from ..model.driver import Driver, VirtualHost
+from ..model.errors import InvalidInputError
+from ..model.links import LinkKind
+from ..model.profile import Request, Response
+from ..model.quantities import Value
+from ..model.reading import Counter, Reading
+from .counted import CountedCharge, CountedMemory
+from .scrutiny import Scrutiny, ScrutinyMemory
+from .sensors import FLOW_FIELDS
+
+_MAIN = ("state_of_charge", "voltage", "current", "power")
+
+
+@dataclass(frozen=True, slots=True)
+class Sample:
+    """What a source says at one moment, with its own sign."""
+
+    values: Mapping[str, float | None]
+    held: bool = False
+    """The values before these were true until now."""
+    reported: float | None = None
+    """When a main sensor last reported the same value again."""
+    cells: Sequence[float | None] = ()
+    alarm: str | None = None
+    counter: Counter | None = None
+    reversed_shunt: bool = False
+    """A source that is one of our devices has turned its sign round."""
+
+
+class Memory(CountedMemory, ScrutinyMemory, total=False):
+    """What such a driver stores."""
+
+    entity_ids: dict[str, str]
+    """What each stored registry ID was last called."""
+    resting: tuple[float, float]
+    alarm_text: str
+
+
+def has_flow(config: Mapping[str, Any]) -> bool:
+    return (
+        any(field in config for field in FLOW_FIELDS)
+        or config.get("link") == LinkKind.DEVICES
+    )
+
+
+def is_counted(config: Mapping[str, Any]) -> bool:
+    """Say whether an entry's charge is our count."""
+    return "soc_entity" not in config and has_flow(config)
+
+
+class SourcedDriver(Driver[VirtualHost]):
+    """Its link calls `feed` and `lose`."""
+
+    def __init__(self, host: VirtualHost) -> None:
+        super().__init__(host)
+        config = host.config
+        self._sign = -1.0 if config.get("invert_current") else 1.0
+        self._sensor = " ".join(
+            config[f] for f in FLOW_FIELDS if f in config
+        ) or config.get("source_device", "")
+        self._inverted: bool | None = None
+        self._scrutiny = Scrutiny(host)
+        self._counted = CountedCharge(host) if is_counted(config) else None
+        self._resting: RestingCharge | None = None
+        if not self._counted and "soc_entity" not in config:
+            held = host.memory.get("resting")
+            self._start_resting(held and Gaussian(*held))
+        self._before_overdue: dict[str, Any] | None = None
+        self._celsius: float | None = None
+        self._live = False
+
+    def _start_resting(self, held: Gaussian | None) -> None:
+        described = self.host.description
+        assert described.chemistry
+        assert described.cells
+        chemistry, cells = described.chemistry.value, described.cells.value
+        self._resting = RestingCharge(chemistry.key, cells, held)
+
+    @override
+    def start(self) -> None:
+        if text := self.host.memory.get("alarm_text"):
+            details = {"alarm_source": {"text": text}}
+            self.host.publish(Reading(attributes=details, live=False))
+        if "alarm_entity" not in self.host.config and text is not None:
+            # Its sensor has been taken out of the set-up.
+            self._take_alarm("")
+
+    def feed(self, sample: Sample) -> None:
+        self._follow_wiring((self._sign < 0) != sample.reversed_shunt)
+        self._take_alarm(sample.alarm)
+        measured, scrutiny = self._with_our_sign(sample.values), self._scrutiny
+        needed = ("voltage", "current") if self._counted else ()
+        if (
+            all(measured.get(key) is None for key in _MAIN)
+            or any(measured.get(key) is None for key in needed)
+            or scrutiny.is_impossible(measured)
+        ):
+            self.lose()
+            return
+        scrutiny.take(
+            measured,
+            sample.reported,
+            can_freeze=self.host.config["link"] == LinkKind.ENTITIES,
+        )
+        if scrutiny.frost is Frost.ALL:
+            self._fall_silent()
+            if self._counted and self._before_overdue:
+                self._counted.go_back_to(self._before_overdue)
+                self._before_overdue = None
+            return
+        self._live = True
+        self.host.publish(self._reading(measured, sample))
+
+    def _follow_wiring(self, inverted: bool) -> None:
+        if inverted != self._inverted:
+            self._inverted = inverted
+            self._scrutiny.follow_wiring(f"{self._sensor} {inverted}")
+            if self._counted:
+                self._counted.follow_wiring(self._sensor, inverted)
+
+    def _take_alarm(self, text: str | None) -> None:
+        if text is not None and (
+            text != self.host.memory.get("alarm_text") or not self._live
+        ):
+            self.host.memory["alarm_text"] = text
+            details = {"alarm_source": {"text": text} if text else {}}
+            alarms = {"source": bool(text)}
+            self.host.publish(Reading({}, alarms, attributes=details, live=False))
+
+    def _with_our_sign(
+        self, values: Mapping[str, float | None]
+    ) -> dict[str, float | None]:
+        """Return the values with both current and power, as far as they follow."""
+        found = dict(values)
+        if "charge_power" in found:
+            pair = found.pop("charge_power"), found.pop("discharge_power")
+            known = pair[0] is not None and pair[1] is not None
+            found["power"] = abs(pair[0] or 0) - abs(pair[1] or 0) if known else None
+        for key in ("current", "power"):
+            if value := found.get(key):
+                found[key] = self._sign * value
+        volts, amps, watts = (
+            found.get("voltage"),
+            found.get("current"),
+            found.get("power"),
+        )
+        if "voltage" in found and "current" in found and "power" not in found:
+            found["power"] = None if volts is None or amps is None else volts * amps
+        elif "voltage" in found and "power" in found and "current" not in found:
+            found["current"] = watts / volts if volts and watts is not None else None
+        if solar := found.get("solar_power"):
+            # An inverter's own draw at night.
+            found["solar_power"] = max(solar, 0.0)
+        return found
+
+    def _reading(self, measured: dict[str, float | None], sample: Sample) -> Reading:
+        values: dict[str, Value] = dict(measured)
+        scrutiny, counter = self._scrutiny, sample.counter
+        if len(sample.cells) > 1:
+            values |= {
+                f"cell_{n}_voltage": one for n, one in enumerate(sample.cells, 1)
+            }
+        if scrutiny.frost is Frost.CHARGE:
+            values["state_of_charge"] = None
+        if scrutiny.sign_is_wrong:
+            values |= dict.fromkeys(values.keys() & {"current", "power"})
+            counter = None
+        elif counter and self._sign < 0:
+            counter = replace(
+                counter, value=-counter.value, origin=f"{counter.origin}-"
+            )
+        guessed, drain = False, None
+        if self._counted:
+            guessed, drain = self._count(self._counted, measured, counter, sample.held)
+            values |= self._counted.values()
+            if scrutiny.sign_is_wrong:
+                values["state_of_charge"] = values["charge_uncertainty"] = None
+        elif self._resting:
+            guessed = self._rest(self._resting, measured["voltage"] or 0.0, values)
+        return Reading(
+            values,
+            claims=Claims(cells=len(sample.cells)) if len(sample.cells) > 1 else None,
+            net_counter=counter,
+            drain=drain,
+            provisional=scrutiny.frost is Frost.OVERDUE,
+            held=sample.held,
+            guessed=guessed,
+        )
+
+    def _count(
+        self,
+        counted: CountedCharge,
+        measured: Mapping[str, float | None],
+        counter: Counter | None,
+        held: bool,
+    ) -> tuple[bool, float]:
+        """Return whether the charge is a guess, and the current's effect on it."""
+        self._celsius = measured.get("temperature", self._celsius)
+        if self._scrutiny.frost is not Frost.OVERDUE:
+            self._before_overdue = None
+        elif self._before_overdue is None:
+            self._before_overdue = counted.estimator.dump()
+        if self._scrutiny.sign_is_wrong:
+            counted.pause()
+        else:
+            volts, amps = measured["voltage"] or 0.0, measured["current"] or 0.0
+            counted.take(volts, amps, self._celsius, counter, held=held)
+        return counted.estimator.is_guess, counted.estimator.drain_at(
+            measured["current"] or 0.0
+        )
+
+    def _rest(
+        self, resting: RestingCharge, volts: float, values: dict[str, Value]
+    ) -> bool:
+        """Add the charge, and return whether it is a guess."""
+        resting.update(volts, self.host.now())
+        if (charge := resting.charge) is None:
+            values["state_of_charge"] = values["charge_uncertainty"] = None
+            return False
+        self.host.memory["resting"] = (charge.value, charge.sigma)
+        values["state_of_charge"] = 100 * charge.value
+        values["charge_uncertainty"] = min(200 * charge.sigma, 100.0)
+        return resting.is_guess
+
+    def lose(self) -> None:
+        """Count nothing until the source is back."""
+        self._scrutiny.interrupt()
+        self._fall_silent()
+
+    def _fall_silent(self) -> None:
+        if self._counted:
+            self._counted.pause()
+        if self._live:
+            self._live = False
+            self.host.fall_silent()
+
+    @override
+    def on_tick(self) -> None:
+        if self._counted:
+            self._counted.note()
+
+    @override
+    def on_options(self) -> None:
+        if self._counted:
+            self._counted.follow_options()
+        elif self._resting:
+            self._start_resting(self._resting.charge)
+
+    @override
+    def on_battery_replaced(self) -> None:
+        if self._counted:
+            self._counted.start_afresh()
+        elif self._resting:
+            self.host.memory.pop("resting", None)
+            self._start_resting(None)
+
+    @override
+    async def stop(self) -> None:
+        self.on_tick()
+
+    async def set_soc(self, request: Request) -> Response:
+        if (counted := self._counted) is None:
+            raise InvalidInputError("charge_is_not_counted")
+        before = counted.estimator.soc
+        counted.set_soc(request.data.get("state_of_charge", 100.0))
+        if counted.is_counting:
+            self.host.publish(Reading(counted.values()))
+        self.host.remember()
+        return {"before": before, "after": counted.estimator.soc}

@@ -1,0 +1,1 @@
+"""Batteries that come in through other integrations."""
