@@ -1,13 +1,13 @@
 """Run the benchmarks. With no names, all of them: about 35 minutes.
 
-`gauge` takes arguments of its own: see `scripts/bench gauge --help`.
+`gauge` and `forecast` take arguments of their own: add `--help` to see them.
 """
 
 import argparse
 import asyncio
 import sys
 
-from . import gauge
+from . import forecast, gauge
 from .cost import day, live
 from .cost.rig import start_rig
 
@@ -19,6 +19,7 @@ IN_REAL_TIME = {
     "throughput": live.throughput,
 }
 ON_A_FAST_CLOCK = {"steady": day.steady_rows, "day": day.busy_day}
+OF_ACCURACY = {"gauge": gauge.main, "forecast": forecast.main}
 
 
 async def _run(names: list[str]) -> None:
@@ -33,14 +34,14 @@ async def _run(names: list[str]) -> None:
 
 
 def main(arguments: list[str]) -> int:
-    if arguments[:1] == ["gauge"]:
-        return gauge.main(arguments[1:])
-    every = [*IN_REAL_TIME, *ON_A_FAST_CLOCK, "gauge"]
+    if arguments and arguments[0] in OF_ACCURACY:
+        return OF_ACCURACY[arguments[0]](arguments[1:])
+    every = [*IN_REAL_TIME, *ON_A_FAST_CLOCK, *OF_ACCURACY]
     parser = argparse.ArgumentParser(prog="scripts/bench", description=__doc__)
     parser.add_argument("names", nargs="*", choices=every)
     names = parser.parse_args(arguments).names or every
     asyncio.run(_run(names))
-    return gauge.main([]) if "gauge" in names else 0
+    return max((OF_ACCURACY[n]([]) for n in names if n in OF_ACCURACY), default=0)
 
 
 if __name__ == "__main__":

@@ -10,9 +10,10 @@ from custom_components.battery_gauge.estimator import Estimator
 from custom_components.battery_gauge.estimator.traits import TRAITS
 from custom_components.battery_gauge.model.chemistry import CHEMISTRIES
 
+from ..spreadsheet import TraceError, write_result
 from . import first_day, measured, simulated
 from .scoring import estimates
-from .trace import TraceError, read_trace
+from .trace import read_trace
 
 TRACE_OPTIONS = ("chemistry", "capacity", "cells", "out")
 
@@ -107,12 +108,6 @@ def _run_trace(
     lines = [
         f"{row.time!r}".removesuffix(".0")
         + "".join("," if one is None else f",{one:.3f}" for one in found)
-        + "\n"
         for row, found in zip(rows, estimates(gauge, rows), strict=True)
     ]
-    try:
-        if out.exists() and out.samefile(trace):
-            raise TraceError(f"{out}: --out would overwrite the trace")
-        out.write_text("time_s,soc,uncertainty\n" + "".join(lines), encoding="utf-8")
-    except OSError as error:
-        raise TraceError(f"{out}: {error.strerror}") from error
+    write_result(out, trace, ["time_s,soc,uncertainty", *lines])

@@ -8,9 +8,9 @@ from statistics import fmean
 
 from custom_components.battery_gauge.estimator import Estimator
 
+from ..table import print_table
 from .measured import CASES, FAULTS, LI_ION_CASES, NO_FAULT, Case, Fault
 from .scoring import Score, estimates, score
-from .table import print_table
 from .trace import Row, read_trace
 
 STARTS = (80, 65, 50, 35)

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from math import inf
 from pathlib import Path
 
+from ..table import percent_error, print_table
 from .scoring import ESTIMATORS, Score, follow, score
-from .table import percent_error, print_table
 from .trace import Row, read_trace
 
 FOLDER = Path(__file__).resolve().parents[3] / "shared" / "captures" / "cycles"

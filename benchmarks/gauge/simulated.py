@@ -3,9 +3,9 @@
 from custom_components.battery_gauge.estimator import Estimator
 from custom_components.battery_gauge.model.chemistry import CHEMISTRIES
 
+from ..table import percent_error, print_table
 from .house import RATED, House, simulate
 from .scoring import ESTIMATORS, follow, score
-from .table import percent_error, print_table
 
 DAYS = 90
 SEED = 1

@@ -1,29 +1,12 @@
-"""Reads a CSV trace of a battery, however a spreadsheet has saved it."""
+"""Reads a trace of voltage and current."""
 
-from collections.abc import Iterator
-import csv
 from dataclasses import dataclass
-import io
-from math import isfinite
 from pathlib import Path
-import re
+
+from ..spreadsheet import Record, TraceError, decimal_mark, number, read_table
 
 REQUIRED = ("time_s", "voltage_v", "current_a")
 TEMPERATURE, REFERENCE = "temperature_c", "reference_soc"
-DELIMITERS = ",;\t|"
-UNKNOWN = {"", "nan", "na", "n/a", "#n/a", "null", "none", "unknown", "unavailable"}
-NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.ASCII)
-MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
-GROUPED = re.compile(r"[+-]?\d{1,3}(?P<gap>[.,'\s])\d{3}((?P=gap)\d{3})*[.,]\d+")
-# A spreadsheet's errors, such as #N/A and #DIV/0!, are no comments.
-COMMENT = re.compile(r"#(?![A-Z/0]+[!?]?$)")
-
-type Record = tuple[int, dict[str, str]]
-"""A line number, and that line's fields by column."""
-
-
-class TraceError(Exception):
-    """The trace cannot be used, for a reason that its owner can fix."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -39,101 +22,17 @@ class Row:
 
 def read_trace(path: Path, *, with_reference: bool = False) -> list[Row]:
     """Return every row. The reference is not even parsed unless it is asked for."""
-    columns = (*REQUIRED, TEMPERATURE, *([REFERENCE] if with_reference else []))
-    try:
-        records = list(_records(path.read_text(encoding="utf-8-sig"), columns))
-        return _rows(records, columns)
-    except OSError as error:
-        raise TraceError(f"{path}: {error.strerror}") from error
-    except UnicodeError as error:
-        raise TraceError(f"{path}: not UTF-8 text; save it as CSV UTF-8") from error
-    except (TraceError, csv.Error) as error:
-        raise TraceError(f"{path}: {error}") from error
+    optional = (TEMPERATURE, *([REFERENCE] if with_reference else []))
+    return read_table(path, REQUIRED, optional, _rows)
 
 
-def _name(heading: str) -> str:
-    """Let `Voltage (V)` stand for `voltage_v`."""
-    return "_".join(re.findall(r"[a-z0-9]+", heading.lower()))
-
-
-def _find_header(lines: list[str]) -> tuple[int, str, list[str]]:
-    for index, line in enumerate(lines):
-        for delimiter in DELIMITERS:
-            names = [_name(heading) for heading in line.split(delimiter)]
-            if set(REQUIRED) <= set(names):
-                fields = next(
-                    csv.reader([line], delimiter=delimiter, skipinitialspace=True)
-                )
-                names = [_name(heading) for heading in fields]
-                if set(REQUIRED) <= set(names):
-                    return index, delimiter, names
-    raise TraceError(f"no header line names the columns {', '.join(REQUIRED)}")
-
-
-def _records(text: str, columns: tuple[str, ...]) -> Iterator[Record]:
-    lines = io.StringIO(text.rstrip("\x1a"), newline=None).readlines()
-    header, delimiter, names = _find_header(lines)
-    for column in columns:
-        if names.count(column) > 1:
-            raise TraceError(f"line {header + 1}: two columns are named {column}")
-    least = 1 + max(names.index(column) for column in REQUIRED)
-    reader = csv.reader(
-        lines[header + 1 :], delimiter=delimiter, skipinitialspace=True, strict=True
-    )
-    for raw in reader:
-        line = header + 1 + reader.line_num
-        fields = [field.strip() for field in raw]
-        if not any(fields) or COMMENT.match(fields[0]):
-            continue
-        if len(fields) < least or any(fields[len(names) :]):
-            raise TraceError(
-                f"line {line}: {len(fields)} fields, but the header has {len(names)}"
-            )
-        record = dict(zip(names, fields, strict=False))
-        # Joined files repeat the header, and some loggers add a row of units.
-        if _name(record["time_s"]) not in ("time_s", "s"):
-            yield line, {column: record.get(column, "") for column in columns}
-
-
-def _decimal_mark(records: list[Record]) -> str:
-    """Take the mark from a number in which it cannot be separating thousands."""
-    doubtful = None
-    for line, record in records:
-        for column, text in record.items():
-            if not NUMBER.fullmatch(text.lower().replace(",", ".")):
-                continue
-            mark = "," if "," in text else "." if "." in text else None
-            # No battery has thousands of volts.
-            if mark and (column == "voltage_v" or not MAYBE_THOUSANDS.fullmatch(text)):
-                return mark
-            if mark == ",":
-                doubtful = doubtful or f"line {line}: {column} is {text!r}"
-    if doubtful:
-        raise TraceError(f"{doubtful}, which is ambiguous; write 1234 or 1.234")
-    return "."
-
-
-def _number(text: str, mark: str, where: str) -> float | None:
-    plain = text.lower().replace("−", "-")
-    if plain in UNKNOWN:
-        return None
-    if (grouped := GROUPED.fullmatch(plain)) and grouped["gap"] != mark:
-        plain = plain.replace(grouped["gap"], "")
-    other = "," if mark == "." else "."
-    if other not in plain and NUMBER.fullmatch(plain := plain.replace(mark, ".")):
-        value = float(plain)
-        if isfinite(value):
-            return value
-    raise TraceError(f"{where} is {text!r}; write a plain number such as 1234{mark}5")
-
-
-def _rows(records: list[Record], columns: tuple[str, ...]) -> list[Row]:
-    mark = _decimal_mark(records)
+def _rows(records: list[Record]) -> list[Row]:
+    mark = decimal_mark(records, "voltage_v")
     rows: list[Row] = []
     for line, record in records:
         time, *values = (
-            _number(record[column], mark, f"line {line}: {column}")
-            for column in columns
+            number(text, mark, f"line {line}: {column}")
+            for column, text in record.items()
         )
         if time is None:
             raise TraceError(f"line {line}: time_s is missing")

@@ -30,12 +30,15 @@ async def test_one_pick_and_two_typed_values(world, lapse, tmp_path):
             "", "goto", f"{url}/config/integrations/dashboard/add?domain=battery_gauge"
         )
         await page.do("dialog-box >> text=OK", "click")
-        await page.do("ha-list-item-button:has-text('Set up another instance')", "click")
+        await page.do(
+            "ha-list-item-button:has-text('Set up another instance')", "click"
+        )
         await page.do(f"{DIALOG} >> text=already in Home Assistant", "click")
         await choose(page, "ha-device-picker", "SmartShunt")
         await page.do(f"{DIALOG} >> text=Submit", "click")
         await page.shows(f"{DIALOG} ha-markdown-element", r"Voltage: 13\.\d+ V")
-        await choose(page, "ha-selector-select >> nth=0", "LiFePO4")
+        await page.do(f"{DIALOG} ha-selector-select ha-picker-field >> nth=0", "click")
+        await page.do("ha-dropdown-item:has-text('LiFePO4')", "click")
         await page.do(f"{DIALOG} ha-selector-number input >> nth=0", "fill", "200")
         await page.do("", "screenshot", {"path": str(tmp_path / "form.png")})
         await page.do(f"{DIALOG} >> text=Submit", "click")

@@ -60,6 +60,7 @@ async def test_every_entity_option_and_total_stays(world, tmp_path, commit):
         scene.caravan.house.percent = 40.0
         await Lapse(home, world).live(400)
         await devices["caravan"].until("low", "on")
+        estimate = float(await devices["gauge"].state("state_of_charge"))
     entities, entries = settled(home)
     totals = {
         (name, key): total
@@ -82,7 +83,7 @@ async def test_every_entity_option_and_total_stays(world, tmp_path, commit):
         assert await devices["caravan"].state("low") == "on"
         await until_subscribed(world.proxy)
         charge = float(await devices["gauge"].until("state_of_charge"))
-        assert charge == pytest.approx(63, abs=2)
+        assert charge == pytest.approx(estimate, abs=2)
         states = await home.client.ask("get_states")
     entities_after, entries_after = settled(home)
     orphans = {one["entity_id"] for one in states if one["attributes"].get("restored")}

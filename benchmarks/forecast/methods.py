@@ -1,0 +1,73 @@
+"""The product's forecast and two simpler ones. Each sees only the rows so far."""
+
+from bisect import bisect_right
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from statistics import fmean, median
+from typing import NamedTuple
+
+from custom_components.battery_gauge.forecast.diary import HOUR
+from custom_components.battery_gauge.forecast.forecaster import Forecaster
+from custom_components.battery_gauge.forecast.habits import to_points
+
+from .trace import Row
+
+
+class Said(NamedTuple):
+    """What a method says of the next 24 hours, in percent."""
+
+    lowest: float
+    low_expected: bool
+    range: tuple[float, float] | None = None
+    spare: float | None = None
+
+
+def product(rows: Sequence[Row], size: float, low: float) -> Iterator[Said | None]:
+    forecaster = Forecaster()
+    times = [row.time.timestamp() for row in rows]
+    steps = [after - before for before, after in pairwise(times) if after > before]
+    usual = min(median(steps[:24] or [HOUR]), HOUR)
+    changes: list[int] = []
+    offsets: list[int] = []
+
+    def local(hour: int) -> int:
+        return hour + offsets[max(bisect_right(changes, hour) - 1, 0)]
+
+    for row, time, before in zip(rows, times, [0.0, *times], strict=False):
+        offset = round(row.time.utcoffset().total_seconds() / HOUR)  # type: ignore[union-attr]
+        if offsets[-1:] != [offset]:
+            changes.append(int(time // HOUR))
+            offsets.append(offset)
+        if time > before:
+            seconds = min(time - before, usual)
+            forecaster.diary.add(time, seconds, row.watts, row.percent)
+        percent = row.percent
+        outlook = percent is not None and forecaster.look(time, percent, size, local)
+        if not outlook:
+            yield None
+            continue
+        forecaster.judge(outlook, low, time)
+        least, middle, most = outlook.lowest()
+        expected = bool(forecaster.low_expected)
+        yield Said(middle, expected, (least, most), outlook.spare(low))
+
+
+def _run(row: Row, watts: Sequence[float], size: float, low: float) -> Said:
+    level, lowest = row.percent or 0.0, 100.0
+    for one in watts:
+        level = min(max(level + to_points(one, size), 5.0), 100.0)
+        lowest = min(lowest, level)
+    return Said(lowest, lowest < low)
+
+
+def present_power(rows: Sequence[Row], size: float, low: float) -> Iterator[Said]:
+    for row in rows:
+        yield _run(row, [row.watts or 0.0] * 24, size, low)
+
+
+def last_week(rows: Sequence[Row], size: float, low: float) -> Iterator[Said | None]:
+    watts = [row.watts or 0.0 for row in rows]
+    for n, row in enumerate(rows):
+        week = watts[max(n - 167, 0) : n + 1]
+        means = [fmean(week[hour::24]) for hour in range(24)] if n >= 167 else None
+        yield _run(row, means, size, low) if means else None

@@ -1,0 +1,53 @@
+"""Reads a trace of power and charge."""
+
+from datetime import datetime
+from pathlib import Path
+from typing import NamedTuple
+
+from ..spreadsheet import Record, TraceError, decimal_mark, number, read_table
+
+COLUMNS = ("time", "power_w", "state_of_charge")
+
+
+class Row(NamedTuple):
+    """The mean power since the row before, and the charge. None is unknown."""
+
+    time: datetime
+    watts: float | None
+    percent: float | None
+    time_as_written: str = ""
+
+
+def read_trace(path: Path) -> list[Row]:
+    return read_table(path, COLUMNS, (), _rows)
+
+
+def _time(text: str, line: int) -> datetime:
+    try:
+        time = datetime.fromisoformat(text)
+    except ValueError:
+        time = None
+    if time is None or time.tzinfo is None:
+        raise TraceError(
+            f"line {line}: time is {text!r}; write it with its offset from UTC, "
+            "such as 2026-08-01T13:00+02:00"
+        )
+    return time
+
+
+def _rows(records: list[Record]) -> list[Row]:
+    mark = decimal_mark(records, "state_of_charge")
+    rows: list[Row] = []
+    for line, record in records:
+        time = _time(record["time"], line)
+        watts = number(record["power_w"], mark, f"line {line}: power_w")
+        charge = record["state_of_charge"].removesuffix("%").strip()
+        percent = number(charge, mark, f"line {line}: state_of_charge")
+        if percent is not None and not 0 <= percent <= 100:
+            raise TraceError(f"line {line}: state_of_charge must be from 0 to 100")
+        if rows and time < rows[-1].time:
+            raise TraceError(f"line {line}: time goes back; sort the rows by time")
+        rows.append(Row(time, watts, percent, record["time"]))
+    if not any(row.percent is not None for row in rows):
+        raise TraceError("no row has a state_of_charge")
+    return rows

@@ -1,0 +1,50 @@
+"""One battery's forecast, from its diary to the warning."""
+
+from math import inf
+
+from .diary import HOUR, Diary
+from .futures import Present, futures
+from .habits import Habits, LocalHour, learn, to_points
+from .outlook import Outlook
+
+EXPECTED_FROM, EXPECTED_UNTIL = 0.48, 0.38
+"""The chances of a low battery at which the warning comes, and goes."""
+DWELL_SECONDS = 3300.0
+"""The warning does not change again sooner."""
+
+
+class Forecaster:
+    """Learns once an hour, and replays whenever it is asked."""
+
+    def __init__(self, low_expected: bool | None = None) -> None:
+        self.diary = Diary()
+        self.low_expected = low_expected
+        self._changed = -inf
+        self._learned: tuple[object, Habits] | None = None
+
+    def look(
+        self,
+        wall: float,
+        percent: float,
+        kilowatt_hours: float | None,
+        local: LocalHour,
+    ) -> Outlook | None:
+        """Return None if there is too little to go on."""
+        diary, hour = self.diary, int(wall // HOUR)
+        basis = (diary.revision, hour, local(hour), kilowatt_hours)
+        if self._learned is None or self._learned[0] != basis:
+            self._learned = basis, learn(diary.hours, hour, local, kilowatt_hours)
+        habits, watts, flow = self._learned[1], diary.recent_watts, None
+        if watts is not None and kilowatt_hours:
+            flow = to_points(watts, kilowatt_hours)
+        present = Present(time=wall, percent=percent, flow=flow, sun=diary.sun)
+        found = futures(habits, present, local)
+        return Outlook(found, wall, percent, habits.floor) if found else None
+
+    def judge(self, outlook: Outlook, level: float, now: float) -> None:
+        needed = EXPECTED_UNTIL if self.low_expected else EXPECTED_FROM
+        expected = outlook.chance_below(level) >= needed
+        if self.low_expected is None and not expected:
+            self.low_expected = False
+        elif expected != self.low_expected and now - self._changed >= DWELL_SECONDS:
+            self.low_expected, self._changed = expected, now
