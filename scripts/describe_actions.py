@@ -1,5 +1,7 @@
-"""Write services.yaml from the profiles: `python -m scripts.describe_actions`."""
+"""Describe actions, triggers and conditions: `python -m scripts.describe_actions`."""
 
+from dataclasses import replace
+import json
 from pathlib import Path
 from typing import Any
 
@@ -11,14 +13,20 @@ from custom_components.battery_gauge.helpers.form_fields import (
     device_selector,
     selector_config,
 )
-from custom_components.battery_gauge.services import all_actions
+from custom_components.battery_gauge.model.fields import Number
+from custom_components.battery_gauge.services import MESSAGE_FIELDS, all_actions
 
-PATH = Path(battery_gauge.__file__).with_name("services.yaml")
+FOLDER = Path(battery_gauge.__file__).parent
 
 
-def describe() -> str:
+def _actions() -> dict[str, Any]:
     services = {}
-    for name, actions in all_actions().items():
+    every = all_actions()
+    every["get_message"] = {
+        key: replace(one, fields=MESSAGE_FIELDS)
+        for key, one in every["get_report"].items()
+    }
+    for name, actions in every.items():
         able = (PROFILES[key] for key in actions if not actions[key].refuses)
         fields: dict[str, Any] = {
             "device_id": {"required": True, "selector": device_selector(able)}
@@ -42,8 +50,52 @@ def describe() -> str:
                 "selector": {"boolean": {}},
             }
         services[name] = {"fields": fields | sections}
-    return f"# Written by scripts/describe_actions.py.\n{dump(services)}"
+    return services
+
+
+def _aimed(**fields: Any) -> dict[str, Any]:
+    entity = {"integration": "battery_gauge", "domain": "sensor"}
+    target = {"entity": [entity | {"device_class": "battery"}]}
+    return {"target": target} | ({"fields": fields} if fields else {})
+
+
+def _alarms() -> dict[str, Any]:
+    texts = json.loads((FOLDER / "translations/en.json").read_text(encoding="utf-8"))
+    names = sorted(texts["selector"]["alarm"]["options"])
+    select = {"options": names, "multiple": True, "translation_key": "alarm"}
+    return _aimed(alarms={"selector": {"select": select}})
+
+
+def _energy() -> dict[str, Any]:
+    number = selector_config(Number(0.01, 1000, 0.01, "kWh"))
+    return _aimed(energy={"required": True, "default": 0.5, "selector": number})
+
+
+def describe() -> dict[str, str]:
+    """Return each file's text by its name."""
+    duration = {"required": True, "default": "00:05:00", "selector": {"duration": {}}}
+    files = {
+        "services.yaml": _actions(),
+        "triggers.yaml": {
+            "alarm_raised": _alarms(),
+            "alarm_cleared": _alarms(),
+            "went_silent": _aimed(**{"for": duration}),
+            "became_full": _aimed(),
+            "low_expected": _aimed(),
+            "energy_to_spare": _energy(),
+        },
+        "conditions.yaml": {
+            "has_alarm": _alarms(),
+            "is_silent": _aimed(),
+            "is_full": _aimed(),
+            "is_low_expected": _aimed(),
+            "has_energy_to_spare": _energy(),
+        },
+    }
+    header = "# Written by scripts/describe_actions.py.\n"
+    return {name: header + dump(described) for name, described in files.items()}
 
 
 if __name__ == "__main__":
-    PATH.write_text(describe(), encoding="utf-8")
+    for name, text in describe().items():
+        (FOLDER / name).write_text(text, encoding="utf-8")

@@ -82,7 +82,7 @@ def test_everything_is_named(profile):
         if key in profile.controls:
             continue
         numbered = (
-            "numbered_" if key.startswith("cell_") and not profile.child_cells else ""
+            "numbered_" if key == "cell_voltage" and not profile.child_cells else ""
         )
         platform = "binary_sensor" if quantity.kind == "flag" else "sensor"
         entity = f"entity.{platform}.{numbered}{key}"
@@ -143,5 +143,6 @@ def test_the_manifest_agrees_with_the_profiles():
     assert list(manifest) == ["domain", "name", *sorted(list(manifest)[2:])]
 
 
-def test_services_yaml_is_up_to_date():
-    assert describe_actions.PATH.read_text() == describe_actions.describe()
+def test_the_descriptions_are_up_to_date():
+    for name, text in describe_actions.describe().items():
+        assert (ROOT / name).read_text() == text

@@ -18,19 +18,34 @@ from demo import replay
 from tests.support.entries import DOMAIN, Battery
 
 SAMPLES = Path(__file__).with_name("samples")
+UNCHECKED = ("alarm_low_voltage", "alarm_high_voltage")
 
 
 def load(path):
     return json.loads(path.read_text())
 
 
-def holds(now, before):
-    """Say whether all of `before` is still there; more may have been added."""
-    if isinstance(before, dict):
-        return all(key in now and holds(now[key], one) for key, one in before.items())
-    if isinstance(before, list) and all(isinstance(one, str) for one in before):
-        return set(before) <= set(now)
-    return now == pytest.approx(before) if isinstance(before, float) else now == before
+def lost(now, before, path=""):
+    """Return the paths of what is no longer there; more may have been added."""
+    if isinstance(before, dict) and isinstance(now, dict):
+        return [
+            one
+            for key, old in before.items()
+            for one in lost(now.get(key, ...), old, f"{path}/{key}")
+        ]
+    if before and isinstance(before, list) and all(isinstance(s, str) for s in before):
+        return [f"{path}/{one}" for one in before if one not in now]
+    same = now == (pytest.approx(before) if isinstance(before, float) else before)
+    return [] if same else [path]
+
+
+def forget(stored, keys):
+    """Take out the OK that the first release showed for alarms that nothing checked."""
+    for unit in stored["units"].values():
+        for key in keys:
+            unit["warnings"]["shown"].pop(key, None)
+            for part in ("latched", "reported"):
+                unit["warnings"][part].pop(key.removeprefix("alarm_"), None)
 
 
 @pytest.mark.parametrize(
@@ -54,8 +69,14 @@ async def test_an_entry_and_its_store(hass, radio, clock, hass_storage, path):
     stored = sample["store"]["data"]
     for name, total in stored["units"][""].get("energy", {}).get("totals", {}).items():
         assert battery[name] == pytest.approx(total, abs=0.005)
+    shown = stored["units"][""]["warnings"]["shown"]
+    unchecked = [
+        key for key in UNCHECKED if battery.entity_id(key) and battery[key] == "unknown"
+    ]
+    assert not any(shown.get(key) for key in unchecked)
+    forget(stored, unchecked)
     await battery.unload()
-    assert holds(json.loads(json.dumps(hass_storage[key]["data"])), stored)
+    assert lost(json.loads(json.dumps(hass_storage[key]["data"])), stored) == []
 
 
 def test_every_profile_has_a_sample():

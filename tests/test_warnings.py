@@ -125,13 +125,13 @@ async def test_voltage_alarms(
     assert [event["event_type"] for event in alarms()] == [alarm, alarm]
 
 
-async def test_voltage_alarms_are_off_without_a_chemistry(radio, battery):
+async def test_voltage_alarms_are_unknown_without_a_chemistry(radio, battery):
     await battery.set_options(chemistry="agm")
     await hold(radio, 35, volts=9)
     assert battery["alarm_low_voltage"] == "on"
     await battery.set_options(chemistry="none")
     await hold(radio, 35, volts=9)
-    assert (battery["alarm_low_voltage"], battery["problem"]) == ("off", "off")
+    assert (battery["alarm_low_voltage"], battery["problem"]) == ("unknown", "off")
 
 
 async def test_silence_shows_within_a_minute(radio, battery, clock):

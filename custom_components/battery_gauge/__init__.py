@@ -16,6 +16,7 @@ from .flows.discovery import start_discovery
 from .frontend import register_card, unregister_card
 from .model.const import CONF_PROFILE, DOMAIN
 from .runtime.entry import BatteryGaugeEntry, Runtime
+from .runtime.foresight import days_store
 from .runtime.notices import delete_notices
 from .runtime.restore import restore
 from .runtime.store import EntryStore
@@ -67,6 +68,7 @@ async def async_unload_entry(hass: HomeAssistant, entry: BatteryGaugeEntry) -> b
 async def async_remove_entry(hass: HomeAssistant, entry: BatteryGaugeEntry) -> None:
     """Remove an entry's store and repairs, and let its device be discovered again."""
     await EntryStore(hass, entry.entry_id).async_remove()
+    await days_store(hass, entry.entry_id).async_remove()
     others = hass.config_entries.async_entries(DOMAIN, include_ignore=False)
     if all(other is entry for other in others):
         await unregister_card(hass)

@@ -1,12 +1,15 @@
 """Buttons."""
 
-from typing import override
+from typing import Any, override
 
+from homeassistant.components import persistent_notification
 from homeassistant.components.button import ButtonDeviceClass, ButtonEntity
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
+from .automation.battery import Battery
 from .entities.control import ControlEntity, add_controls
+from .helpers.words import Words
 from .runtime.entry import BatteryGaugeEntry
 
 # Each device queues its own conversations.
@@ -30,4 +33,17 @@ class ActionButton(ControlEntity, ButtonEntity):
 
     @override
     async def async_press(self) -> None:
-        await self._run()
+        response = await self._run()
+        if response and self._control.action == "import_history":
+            await self._tell_of_import(response)
+
+    async def _tell_of_import(self, response: dict[str, Any]) -> None:
+        words, energy = await Words.load(self.hass), response["energy"]
+        text = words.say(
+            "imported" if response["filled"] else "nothing_to_import",
+            hours=response["filled"],
+            charged=words.number(energy.get("energy_charged", 0.0), 2),
+            discharged=words.number(energy.get("energy_discharged", 0.0), 2),
+        )
+        title = f"{Battery(self.hass, self._handle.device_id).name}: {self.name}"
+        persistent_notification.async_create(self.hass, text, title, self.unique_id)

@@ -240,6 +240,80 @@ battery_replaced:
       required: true
       selector:
         boolean: {}
+get_forecast:
+  fields:
+    device_id:
+      required: true
+      selector:
+        device:
+          filter:
+          - integration: battery_gauge
+            manufacturer: BMPRO
+          - integration: battery_gauge
+            manufacturer: BlueBattery
+          - integration: battery_gauge
+            manufacturer: 4 Peaks Technology
+          - integration: battery_gauge
+            manufacturer: Lithionics
+          - integration: battery_gauge
+            manufacturer: Battery Gauge
+            model: Existing battery
+          - integration: battery_gauge
+            manufacturer: Battery Gauge
+            model: Gauge
+          - integration: battery_gauge
+            manufacturer: Battery Gauge
+            model: Bank
+    extra_power:
+      selector:
+        number:
+          min: 0
+          max: 100000
+          mode: box
+          step: 1
+          unit_of_measurement: W
+    extra_duration:
+      selector:
+        number:
+          min: 0
+          max: 172800
+          mode: box
+          step: 1
+          unit_of_measurement: s
+      default: 3600
+get_report:
+  fields:
+    device_id:
+      required: true
+      selector:
+        device:
+          filter:
+          - integration: battery_gauge
+            manufacturer: BMPRO
+          - integration: battery_gauge
+            manufacturer: BlueBattery
+          - integration: battery_gauge
+            manufacturer: 4 Peaks Technology
+          - integration: battery_gauge
+            manufacturer: Lithionics
+          - integration: battery_gauge
+            manufacturer: Battery Gauge
+            model: Existing battery
+          - integration: battery_gauge
+            manufacturer: Battery Gauge
+            model: Gauge
+          - integration: battery_gauge
+            manufacturer: Battery Gauge
+            model: Bank
+    days:
+      selector:
+        number:
+          min: 1
+          max: 366
+          mode: box
+          step: 1
+          unit_of_measurement: d
+      default: 7
 set_bluebattery_settings:
   fields:
     device_id:
@@ -1150,3 +1224,38 @@ set_soc:
           step: 0.1
           unit_of_measurement: '%'
       required: true
+get_message:
+  fields:
+    device_id:
+      required: true
+      selector:
+        device:
+          filter:
+          - integration: battery_gauge
+            manufacturer: BMPRO
+          - integration: battery_gauge
+            manufacturer: BlueBattery
+          - integration: battery_gauge
+            manufacturer: 4 Peaks Technology
+          - integration: battery_gauge
+            manufacturer: Lithionics
+          - integration: battery_gauge
+            manufacturer: Battery Gauge
+            model: Existing battery
+          - integration: battery_gauge
+            manufacturer: Battery Gauge
+            model: Gauge
+          - integration: battery_gauge
+            manufacturer: Battery Gauge
+            model: Bank
+    kind:
+      selector:
+        select:
+          options:
+          - status
+          - summary
+          - full_charge
+          - test
+          mode: dropdown
+          translation_key: message
+      default: status

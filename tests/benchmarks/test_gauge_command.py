@@ -3,7 +3,8 @@
 import pytest
 
 from benchmarks.gauge import main, measured, simulated
-from benchmarks.gauge.trace import Row, TraceError, read_trace
+from benchmarks.gauge.trace import Row, read_trace
+from benchmarks.spreadsheet import TraceError
 
 HEAD = "time_s,voltage_v,current_a,temperature_c,reference_soc\n"
 TRACE = HEAD + "0,12.8,0,,100\n600.5,12.55,-3,21.5,junk\n"

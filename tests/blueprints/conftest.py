@@ -21,6 +21,6 @@ async def site(noon, radio, caplog):
         record.getMessage()
         for record in caplog.get_records("call")
         if record.levelno >= logging.WARNING
-        and "Broken on purpose" not in record.getMessage()
+        and "Broken on purpose" not in f"{record.getMessage()} {record.exc_info}"
         and "not currently available" not in record.getMessage()
     ]

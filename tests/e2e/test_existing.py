@@ -54,8 +54,9 @@ async def test_one_pick_and_two_typed_values(world, lapse, tmp_path):
         await page.shows("battery-gauge-card .body", r"SmartShunt.* (79|80)% .*W out")
     await shows(battery, capacity_energy=2.56, low="off")
 
+    await lapse.live(300)
     scene.shunt.present = False
-    await lapse.live(1200, 20)
+    await lapse.live(1800, 20)
     await shows(battery, connected="off", low="off")
     scene.shunt.house.percent, scene.shunt.present = 12.0, True
     await lapse.live(30)

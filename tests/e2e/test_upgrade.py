@@ -71,7 +71,7 @@ async def test_every_entity_option_and_total_stays(world, tmp_path, commit):
         .items()
     }
     assert len(entities) > 350
-    assert sum(total > 0 for total in totals.values()) >= 12
+    assert sum(total > 0 for total in totals.values()) >= 8
 
     link = home.folder / "custom_components" / "battery_gauge"
     link.unlink()

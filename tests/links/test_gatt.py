@@ -189,7 +189,7 @@ async def test_what_needs_an_admin_refuses_other_users(
     guarded = [
         name for name, one in PROFILES["bluebattery"].actions.items() if one.confirm
     ]
-    assert len(guarded) == 4
+    assert len(guarded) == 5
     for action in guarded:
         with pytest.raises(Unauthorized):
             await battery.act(action, guest, confirm=True)

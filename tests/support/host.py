@@ -13,6 +13,9 @@ class FakeOutputs:
     def changed(self, key):
         pass
 
+    def warned(self, key, on):
+        pass
+
     def announce(self, event):
         pass
 

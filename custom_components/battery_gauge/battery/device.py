@@ -1,45 +1,35 @@
 """One device: merges its readings, ages them, and feeds the parts that it has."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from math import inf
 
 from ..model.description import Claims, describe, value_of
 from ..model.profile import Profile
-from ..model.quantities import COMMON
+from ..model.quantities import ALARM_PREFIX, COMMON
 from ..model.reading import Reading
 from ..model.supply import Supply
+from .ahead import Ahead
 from .cell_check import CellCheck
 from .correction import Corrector
 from .derived import Derived
 from .display import Display
-from .energy import EnergyState, EnergyTotals
-from .milestones import Milestones, MilestonesState
+from .energy import EnergyTotals
+from .health import Health
+from .journal import Journal
+from .levels import Levels
+from .milestones import Milestones
 from .outputs import Outputs
 from .settings import Settings
 from .slope import Slope
-from .warnings import Warnings, WarningsState
+from .state import DeviceState
+from .warnings import Warnings
+from .wear import WearState
 
 TICK_SECONDS = 5.0
 """How often `tick` is called."""
 LEAST_VOLTS = 1.0
 """Less is no battery at all."""
-
-
-@dataclass(frozen=True, kw_only=True)
-class DeviceState:
-    """What a device stores. A part that it lacks is None."""
-
-    warnings: WarningsState = field(default_factory=WarningsState)
-    energy: EnergyState | None = None
-    milestones: MilestonesState | None = None
-    reversed_shunt: bool = False
-    claims: Claims = field(default_factory=Claims)
-    first_volts: float | None = None
-    """What the cells are guessed from. A flat battery must not change that guess."""
-    replaced: float | None = None
-    values: dict[str, bool | float | str | None] = field(default_factory=dict)
-    """What a sleeping device last said."""
 
 
 class Device:
@@ -75,8 +65,28 @@ class Device:
             profile, settings.publish_interval, outputs.changed
         )
         display.hold("connected", False)
-        self.warnings = Warnings(profile, supply, display, outputs, stored.warnings)
-        self.warnings.configure(settings, self.description)
+        self.journal = Journal(stored.journal)
+        own = [key for key in supply.keys if key.startswith(ALARM_PREFIX)]
+        alarms = (*profile.alarms, *(key.removeprefix(ALARM_PREFIX) for key in own))
+        self.warnings = warnings = Warnings(
+            profile,
+            alarms,
+            display,
+            outputs,
+            stored.warnings,
+            self.journal.note_warning,
+        )
+        self._levels: Levels | None = None
+        self._health: Health | None = None
+        self.ahead: Ahead | None = None
+        if profile.is_battery:
+            self._levels = Levels(profile, supply, display, warnings)
+            self._health = Health(
+                profile, supply, display, warnings, outputs.save, stored
+            )
+        if profile.is_battery and not profile.sleeps:
+            self.ahead = Ahead(display, warnings)
+            display.hold("last_heard", self.journal.heard)
         self._corrector = Corrector(supply, display)
         self._derived: Derived | None = None
         self._slope: Slope | None = None
@@ -99,6 +109,8 @@ class Device:
             display.hold("battery_replaced", self.replaced)
         if profile.sleeps:
             display.restore(stored.values)
+            display.annotate("last_heard", {"sleeps": True})
+        self._describe()
 
     @property
     def keys(self) -> set[str]:
@@ -112,7 +124,25 @@ class Device:
             keys.update(self._slope.values(0, 0))
         if self.profile.sleeps:
             keys.add("last_heard")
+        if self.profile.is_battery and (self.supply.flow or self.description.energy):
+            keys.add("remaining_energy")
+        if self.ahead and self.supply.flow:
+            keys.add("spare_energy")
         return keys
+
+    @property
+    def charge(self) -> float | None:
+        """The state of charge, if it is fit to act on."""
+        fit = self.connected and not self.guessed
+        return self.display.number("state_of_charge") if fit else None
+
+    @property
+    def kilowatt_hours(self) -> float | None:
+        """The capacity, by any means."""
+        if self.description.energy:
+            return self.description.energy.value
+        volts, amp_hours = value_of(self.description.voltage), self.amp_hours
+        return volts * amp_hours / 1000 if volts and amp_hours else None
 
     @property
     def amp_hours(self) -> float | None:
@@ -129,6 +159,8 @@ class Device:
             self._derived.restart()
         self.settings = settings
         self.display.set_interval(settings.publish_interval)
+        if self.ahead:
+            self.ahead.look_again()
         self._describe()
 
     def forget_hardware(self) -> None:
@@ -142,12 +174,18 @@ class Device:
         if self._milestones:
             self._milestones.forget()
 
+    def note_full(self, wall: float) -> None:
+        if self._milestones:
+            self._milestones.note_full(wall)
+
     def replace_battery(self, wall: float) -> None:
         """Start afresh with all that belongs to the battery, but for its energy."""
         self.replaced, self._first_volts = float(round(wall)), None
         self.display.hold("battery_replaced", self.replaced)
         self.cell_check = CellCheck()
         self.forget_records()
+        if self._health:
+            self._health.start_afresh()
         self._describe()
         if self.energy:
             self.energy.restart_cycles()
@@ -156,7 +194,9 @@ class Device:
     def _describe(self) -> None:
         claims, volts = self.settings.claims, self._first_volts
         self.description = describe(claims, self._claims, volts)
-        self.warnings.configure(self.settings, self.description)
+        if self._levels and self._health:
+            self._levels.configure(self.settings, self.description)
+            self._health.configure(self.settings, self.description)
         if self._derived:
             self._derived.refresh()
 
@@ -169,8 +209,10 @@ class Device:
             reading = self._corrector.correct(reading, self.settings, now)
             self._take_claims(reading)
         self._show(reading, now, inf if profile.sleeps else silent_at)
-        if profile.sleeps and reading.live:
-            display.sample({"last_heard": wall}, now, inf)
+        if reading.live:
+            self.journal.hear(now, wall)
+            if profile.sleeps:
+                display.sample({"last_heard": wall}, now, inf)
         self.weakest_charge = reading.weakest_charge
         if reading.net_counter or reading.solar_counter:
             reading = self._with_origins(reading)
@@ -182,19 +224,32 @@ class Device:
         if self._derived and self._derived.take(reading, self.description, now):
             values = self._derived.values(self.description, self.settings.low_level)
             display.sample(values, now, silent_at + TICK_SECONDS)
+            self._show_remaining(now, silent_at + TICK_SECONDS)
+        elif not self._derived and self.description.energy and reading.live:
+            self._show_remaining(now, inf if profile.sleeps else silent_at)
         if self._slope and (percent := reading.number("state_of_charge")) is not None:
             self._slope.add(percent, now)
             display.sample(
                 self._slope.values(self.settings.low_level, now), now, silent_at
             )
         self._check_cells(reading, now)
-        self.warnings.take(reading, now, by_voltage=not self.cell_check.plainly_wrong)
+        if self._levels and self._health:
+            by_voltage = not self.cell_check.plainly_wrong
+            self._levels.take(reading, now, by_voltage=by_voltage)
+            self._health.take(reading, now, wall, silent_at)
+        if reading.alarms:
+            self.warnings.report(reading.alarms)
         for event in reading.events:
             self._outputs.announce(event)
         if reading.live:
             self._silent_at = silent_at
             self._set_connected(True)
         return reading
+
+    def _show_remaining(self, now: float, expires: float) -> None:
+        percent, size = self.display.number("state_of_charge"), self.kilowatt_hours
+        energy = size * percent / 100 if size and percent is not None else None
+        self.display.sample({"remaining_energy": energy}, now, expires)
 
     def _check_cells(self, reading: Reading, now: float) -> None:
         volts, number = reading.evidence("voltage"), self.display.number
@@ -259,6 +314,10 @@ class Device:
         if connected != self.connected:
             self.connected = connected
             self.display.hold("connected", connected)
+            if self.ahead:
+                # No time while it is heard, since each new one would be a row.
+                heard = None if connected else self.journal.dump().heard
+                self.display.hold("last_heard", heard)
 
     def excuse_silence(self, until: float) -> None:
         """Age nothing before `until`: it is our own connection that keeps it quiet."""
@@ -296,6 +355,9 @@ class Device:
             warnings=self.warnings.dump(),
             energy=self.energy.dump(*self._cycle_size()) if self.energy else None,
             milestones=self._milestones.dump() if self._milestones else None,
+            journal=self.journal.dump(),
+            wear=self._health.dump() if self._health else WearState(),
+            floating=bool(self._health and self._health.floating),
             reversed_shunt=self.settings.reversed_shunt,
             claims=self._claims,
             first_volts=self._first_volts,

@@ -10,11 +10,15 @@ _ROUNDING = 1e-9
 class Latch:
     """A condition that changes only after samples have disagreed with it for a time."""
 
-    __slots__ = ("_heard", "_hold", "_missing", "_silence", "_since", "limit", "on")
-
     def __init__(
-        self, hold: float, silence: float, on: bool | None, limit: float | None = None
+        self,
+        hold: float,
+        silence: float,
+        on: bool | None,
+        limit: float | None = None,
+        clear_hold: float = CLEAR_SECONDS,
     ) -> None:
+        self._clear_hold = clear_hold
         self.on = on
         self.limit = limit
         """The limit that the value was last found to be beyond."""
@@ -55,7 +59,7 @@ class Latch:
         self._missing -= 1
         if silent and self._missing > 0:
             return first
-        if now - self._since < (CLEAR_SECONDS if self.on else self._hold):
+        if now - self._since < (self._clear_hold if self.on else self._hold):
             return first
         self.on, self._since = not self.on, None
         return True

@@ -59,6 +59,10 @@ class Milestones:
             display.hold("last_full", float(round(self._full_at)))
             self._full_at = None
 
+    def note_full(self, wall: float) -> None:
+        """Take the user's word for it."""
+        self._display.hold("last_full", float(round(wall)))
+
     def forget(self) -> None:
         self._previous, self._full_at = -100.0, None
         self._display.hold("last_full", None)

@@ -16,6 +16,9 @@ class Outputs(Protocol):
     def changed(self, key: str) -> None:
         """Take note that an entity has a new state."""
 
+    def warned(self, key: str, on: bool | None) -> None:
+        """Take note that a warning has come, has gone, or is no longer checked."""
+
     def announce(self, event: Event) -> None:
         """Fire an event."""
 

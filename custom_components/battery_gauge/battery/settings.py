@@ -1,7 +1,7 @@
 """The options that every battery shares."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Self
 
 from ..model.chemistry import CHEMISTRIES
@@ -14,6 +14,18 @@ NO_CHEMISTRY = "none"
 CELLS = Number(1, 200, strict=True)
 _LOW_LEVEL = Number(1, 90, 1, "%", default=20)
 _PUBLISH_INTERVAL = Number(1, 900, 1, "s", default=60)
+LEAD_LOW_LEVEL = 50
+"""Suggested, since lead wears out quickly below it."""
+ALARM_LIMITS = {
+    "low_voltage": Number(0.5, 1000, 0.01, "V"),
+    "high_voltage": Number(0.5, 1000, 0.01, "V"),
+    "cold_charge": Number(-40, 20, 1, "°C"),
+    "high_temperature": Number(20, 100, 1, "°C"),
+    "charger_lost": Number(0.5, 1000, 0.01, "V"),
+    "starter_low": Number(5, 30, 0.1, "V"),
+    "cell_imbalance": Number(0.01, 1, 0.01, "V"),
+}
+"""The alarms that we judge. Each one's option is its name and `_limit`."""
 
 
 def option_fields(profile: Profile, config: Mapping[str, Any]) -> dict[str, Field]:
@@ -59,17 +71,23 @@ class Settings:
 
     claims: Claims
     low_level: float
-    voltage_alarms: bool
+    limits: Mapping[str, float] = field(default_factory=dict)
+    """The user's own, by alarm."""
+    alarms_off: frozenset[str] = frozenset()
     reversed_shunt: bool
     publish_interval: float
 
     @classmethod
     def of(cls, config: Mapping[str, Any], options: Mapping[str, Any]) -> Self:
-        chemistry = options.get("chemistry", config.get("chemistry"))
+        off = set(options.get("alarms_off", ()))
+        if "chemistry" in config and options.get("chemistry") == NO_CHEMISTRY:
+            off |= {"low_voltage", "high_voltage"}
+        limits = {name: options.get(f"{name}_limit") for name in ALARM_LIMITS}
         return cls(
             claims=user_claims(config, options),
             low_level=options.get("low_level", _LOW_LEVEL.default),
-            voltage_alarms=chemistry in CHEMISTRIES,
+            limits={name: one for name, one in limits.items() if one is not None},
+            alarms_off=frozenset(off),
             reversed_shunt=options.get("reversed_shunt", False),
             publish_interval=options.get("publish_interval", _PUBLISH_INTERVAL.default),
         )

@@ -1,28 +1,21 @@
-"""`low`, the alarms and `problem`: latched, and announced exactly once.
+"""`low`, `low_expected`, the alarms and `problem`: latched, and announced once.
 
 Home Assistant's triggers ignore a change from unknown or unavailable, and are not
 listening while it starts. So a warning keeps its state through silence and restarts,
 always rises from off, and waits to change until `arm` is called.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 
-from ..model.chemistry import Chemistry
-from ..model.description import Description
 from ..model.profile import Profile
 from ..model.quantities import ALARM_PREFIX
-from ..model.reading import Event, Reading
-from ..model.supply import Supply
+from ..model.reading import Event
 from .display import Display
-from .latch import Latch
+from .latch import CLEAR_SECONDS, Latch
 from .outputs import Outputs
-from .settings import Settings
 
-LOW_SECONDS = 10.0
-LOW_CLEARS_ABOVE = 5.0
-VOLTAGE_SECONDS = 30.0
-VOLTAGE_ALARMS = ("low_voltage", "high_voltage")
+NO_ALARMS = ("low", "low_expected")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,125 +32,97 @@ class WarningsState:
     """The limit that each was judged by."""
 
 
+def _key(name: str) -> str:
+    return name if name in NO_ALARMS else ALARM_PREFIX + name
+
+
 class Warnings:
-    """Joins our own judgements with the device's alarms. Call `configure` first."""
+    """Joins our own judgements with the device's alarms, and shows them."""
 
     def __init__(
         self,
         profile: Profile,
-        supply: Supply,
+        own_alarms: Iterable[str],
         display: Display,
         outputs: Outputs,
         stored: WarningsState,
+        raised: Callable[[str], None],
     ) -> None:
         self._profile = profile
         self._display = display
         self._outputs = outputs
+        self._stored = stored
+        self._raised = raised
         self._armed = False
         self._rose_unarmed: set[str] = set()
         self._shown = dict(stored.shown)
         self._reported = dict(stored.reported)
-        self._low_level = 0.0
-        self._cells: tuple[Chemistry, int, int] | None = None
-        """With the fewest and the most cells that the battery may have."""
+        self._latches: dict[str, Latch] = {}
+        self._keys: set[str] = set()
+        for name in (*own_alarms, *self._reported):
+            self._offer(_key(name))
 
-        def latch(name: str, hold: float) -> Latch:
-            on, limit = stored.latched.get(name), stored.limits.get(name)
-            return Latch(hold, profile.silence, on, limit)
+    def latch(self, name: str, hold: float, clear_hold: float = CLEAR_SECONDS) -> Latch:
+        """Return the latch of one of our judgements; the first call adds its entity."""
+        if name not in self._latches:
+            on, limit = self._stored.latched.get(name), self._stored.limits.get(name)
+            silence = self._profile.silence
+            self._latches[name] = Latch(hold, silence, on, limit, clear_hold)
+            self._offer(_key(name))
+        return self._latches[name]
 
-        self._low = latch("low", LOW_SECONDS)
-        judges_voltage = profile.is_battery and supply.volts and not profile.own_alarms
-        self._voltage = {
-            name: latch(name, VOLTAGE_SECONDS)
-            for name in (VOLTAGE_ALARMS if judges_voltage else ())
-        }
-        if profile.is_battery:
-            display.hold("low", self._shown.get("low"))
-        own = (key for key in supply.keys if key.startswith(ALARM_PREFIX))
-        self._own_alarms = (
-            *profile.alarms,
-            *(k.removeprefix(ALARM_PREFIX) for k in own),
-        )
-        for name in (*self._own_alarms, *self._voltage, *self._reported):
-            display.hold(ALARM_PREFIX + name, self._shown.get(ALARM_PREFIX + name))
+    def _offer(self, key: str) -> None:
+        self._keys.add(key)
+        self._display.hold(key, self._shown.get(key))
         self._show_problem()
 
-    def configure(self, settings: Settings, description: Description) -> None:
-        self._low_level = settings.low_level
-        if self._low.limit is None:
-            self._low.limit = settings.low_level
-        if self._profile.is_battery:
-            self._display.annotate("low", {"level": settings.low_level})
-        chemistry, cells = description.chemistry, description.cells
-        if chemistry is None or not settings.voltage_alarms:
-            self._cells = None
-            for latch in self._voltage.values():
-                latch.on = False
-            self._update()
-        else:
-            fewest = description.fewest_cells
-            self._cells = (
-                (chemistry.value, fewest, cells.value) if cells and fewest else None
-            )
+    def decided(self, name: str, evidence: str) -> None:
+        """Take note that a latch has changed."""
+        on = self._latches[name].on
+        self._outputs.log.debug("Judged %s to be %s: %s", name, on, evidence)
+        self._update()
+
+    def uncheck(self, name: str) -> None:
+        """Make a judgement unknown, since nothing makes it any more."""
+        latch = self._latches.get(name)
+        if latch and (latch.on is not None or _key(name) in self._shown):
+            latch.on = None
+            self._withdraw(name)
+
+    def _withdraw(self, name: str) -> None:
+        key = _key(name)
+        if name not in self.alarms and self._shown.pop(key, None) is not None:
+            self._rose_unarmed.discard(key)
+            self._offer(key)
+            self._outputs.warned(key, None)
+            self._outputs.save()
+        self._update()
 
     @property
     def alarms(self) -> dict[str, bool]:
         """Every alarm that has been judged, and whether it is on."""
         alarms = dict(self._reported)
-        for name, latch in self._voltage.items():
-            if latch.on is not None:
+        for name, latch in self._latches.items():
+            if latch.on is not None and name not in NO_ALARMS:
                 alarms[name] = latch.on or alarms.get(name, False)
         return alarms
 
-    def take(self, reading: Reading, now: float, *, by_voltage: bool) -> None:
-        if self._profile.is_battery:
-            if (volts := reading.evidence("voltage")) is not None and by_voltage:
-                self._judge_voltage(volts, now)
-            if (percent := reading.evidence("state_of_charge")) is not None:
-                if reading.guessed:
-                    percent = self._safe_side(percent, reading)
-                if reading.weakest_charge is None or (
-                    self._low.on and reading.weakest_charge >= self._low_level
-                ):
-                    self._judge_charge(percent, now, may_clear=True)
-            fresh = "state_of_charge" not in reading.repeated
-            if reading.weakest_charge is not None and fresh:
-                self._judge_charge(reading.weakest_charge, now, may_clear=False)
-        if reading.alarms:
-            self._report(reading.alarms)
+    @property
+    def active(self) -> list[str]:
+        """The keys of the warnings that show as on."""
+        return sorted(key for key, on in self._shown.items() if on)
 
-    def _safe_side(self, percent: float, reading: Reading) -> float:
-        """Return the end of a guess's range that leaves `low` as it is."""
-        error = reading.number("charge_uncertainty") or 100.0
-        return percent - error if self._low.on else percent + error
-
-    def _judge_charge(self, percent: float, now: float, *, may_clear: bool) -> None:
-        level = self._low_level
-        if self._low.on and not may_clear:
-            return
-        if self._low.below(percent, level, LOW_CLEARS_ABOVE, now):
-            self._decided("low", self._low, f"{percent:.1f} % against {level:g} %")
-
-    def _judge_voltage(self, volts: float, now: float) -> None:
-        if self._cells is None or not self._voltage:
-            return
-        chemistry, fewest, cells = self._cells
-        low, high = (self._voltage[name] for name in VOLTAGE_ALARMS)
-        hysteresis = chemistry.hysteresis * cells
-        if low.below(volts, chemistry.low_voltage * fewest, hysteresis, now):
-            self._decided("low_voltage", low, f"{volts:.2f} V, {cells} cells")
-        if high.above(volts, chemistry.high_voltage * cells, hysteresis, now):
-            self._decided("high_voltage", high, f"{volts:.2f} V, {cells} cells")
-
-    def _decided(self, name: str, latch: Latch, evidence: str) -> None:
-        self._outputs.log.debug("Judged %s to be %s: %s", name, latch.on, evidence)
-        self._update()
-
-    def _report(self, alarms: Mapping[str, bool]) -> None:
+    def report(self, alarms: Mapping[str, bool | None]) -> None:
         """Take the device's own alarms, which show at once."""
-        if not alarms.items() <= self._reported.items():
+        reported = self._reported
+        if changed := [n for n, on in alarms.items() if reported.get(n) != on]:
             self._outputs.log.debug("The device's alarms are now %s", alarms)
-            self._reported.update(alarms)
+            for name in changed:
+                if (on := alarms[name]) is None:
+                    del reported[name]
+                    self._withdraw(name)
+                else:
+                    reported[name] = on
             self._update()
 
     def arm(self) -> None:
@@ -170,8 +135,9 @@ class Warnings:
 
     def _update(self) -> None:
         wanted = {ALARM_PREFIX + name: on for name, on in self.alarms.items()}
-        if self._low.on is not None:
-            wanted["low"] = self._low.on
+        for name in NO_ALARMS:
+            if (latch := self._latches.get(name)) and latch.on is not None:
+                wanted[name] = latch.on
         for key, on in wanted.items():
             if self._armed:
                 self._show(key, on)
@@ -179,28 +145,31 @@ class Warnings:
                 self._rose_unarmed.add(key)
 
     def _show(self, key: str, on: bool) -> None:
-        if self._shown.get(key) == on:
+        before = self._shown.get(key)
+        if before == on:
             return
-        if on and key not in self._shown:
+        if on and before is None:
             self._show(key, False)
         self._shown[key] = on
         self._outputs.save()
-        self._display.hold(key, on)
-        if key.startswith(ALARM_PREFIX):
-            self._show_problem()
-            if on and not self._profile.own_alarms:
-                self._outputs.announce(Event("alarm", key.removeprefix(ALARM_PREFIX)))
+        self._offer(key)
+        if on or before:
+            self._outputs.warned(key, on)
+        if on:
+            self._raised(key)
+        if on and key not in NO_ALARMS and not self._profile.own_alarms:
+            self._outputs.announce(Event("alarm", key.removeprefix(ALARM_PREFIX)))
 
     def _show_problem(self) -> None:
-        alarms = [on for key, on in self._shown.items() if key != "low"]
-        if alarms or self._voltage or self._own_alarms:
+        if keys := self._keys.difference(NO_ALARMS):
+            alarms = [self._shown[key] for key in keys if key in self._shown]
             self._display.hold("problem", any(alarms) if alarms else None)
 
     def dump(self) -> WarningsState:
-        latches = {"low": self._low, **self._voltage}
+        latches = self._latches.items()
         return WarningsState(
             shown=dict(self._shown),
             reported=dict(self._reported),
-            latched={n: one.on for n, one in latches.items() if one.on is not None},
-            limits={n: one.limit for n, one in latches.items() if one.limit},
+            latched={n: one.on for n, one in latches if one.on is not None},
+            limits={n: one.limit for n, one in latches if one.limit is not None},
         )

@@ -1,60 +1,49 @@
-"""Builds the blueprints in one language, as Home Assistant translates none. Blocks.
+"""Gives the blueprints their words, as Home Assistant translates none. Blocks.
 
-In a source, a line `# include: name` stands for that file of `parts/`, and `$key`
-for a text. Texts go in as JSON, which is a literal to both YAML and Jinja.
+Each source is a valid blueprint without labels. Those are the translations' `common`
+texts `blueprint_<file>_<input>` or, where several files share one, `blueprint_<input>`.
 """
 
 import json
 from pathlib import Path
-import re
-from string import Template
-from textwrap import indent
 from typing import Any
 
-FOLDER = Path(__file__).parent
-FALLBACK_LANGUAGE = "en"
+from homeassistant.util import yaml
 
-_INCLUDE = re.compile(r"^( *)# include: (\w+)\n", re.MULTILINE)
+SOURCES = Path(__file__).with_name("sources")
+TRANSLATIONS = Path(__file__).parents[1] / "translations"
+HEADER = "# Battery Gauge keeps this file up to date until you edit it.\n"
 
 
 def render_blueprints(language: str) -> dict[str, str]:
     """Return each blueprint's YAML by its file name."""
-    language = language.partition("-")[0]
-    if not (FOLDER / "texts" / f"{language}.json").exists():
-        language = FALLBACK_LANGUAGE
-    texts = _load(FOLDER / "texts" / f"{language}.json")
-    shared = texts["shared"] | _entity_texts(language)
-    return {
-        source.name: assemble(source).substitute(
-            {
-                key: json.dumps(value, ensure_ascii=False)
-                for key, value in (shared | texts[source.stem]).items()
-            }
-        )
-        for source in sorted((FOLDER / "sources").glob("*.yaml"))
-    }
+    texts: dict[str, str] = {}
+    for name in ("en", language.partition("-")[0], language):
+        if (path := TRANSLATIONS / f"{name}.json").exists():
+            texts |= json.loads(path.read_text(encoding="utf-8")).get("common", {})
+    return {path.name: _render(path, texts) for path in sorted(SOURCES.glob("*.yaml"))}
 
 
-def assemble(source: Path) -> Template:
-    """Return a source with its parts in place, and its texts still to fill in."""
+def _render(source: Path, texts: dict[str, str]) -> str:
+    def text(key: str) -> str | None:
+        own = texts.get(f"blueprint_{source.stem}_{key}")
+        return own or texts.get(f"blueprint_{key}")
 
-    def part(line: re.Match[str]) -> str:
-        path = FOLDER / "parts" / f"{line[2]}.yaml"
-        return indent(path.read_text(encoding="utf-8"), line[1])
+    def label(inputs: dict[str, Any]) -> None:
+        for key, one in inputs.items():
+            one["name"] = text(key)
+            if advice := text(f"{key}_help"):
+                one["description"] = advice
+            if default := text(f"{key}_default"):
+                one["default"] = default.splitlines()
+            if select := one.get("selector", {}).get("select"):
+                select["options"] = [
+                    {"value": value, "label": text(f"{key}_{value}")}
+                    for value in select["options"]
+                ]
+            label(one.get("input", {}))
 
-    return Template(_INCLUDE.sub(part, source.read_text(encoding="utf-8")))
-
-
-def _entity_texts(language: str) -> dict[str, Any]:
-    """Take the alarms from the entities, so that a new one needs no change here."""
-    entity = _load(FOLDER.parent / "translations" / f"{language}.json")["entity"]
-    alarms = entity["event"]["alarm"]["state_attributes"]["event_type"]["state"]
-    return {
-        "alarm_types": list(alarms),
-        "alarm_names": alarms,
-        "problem_name": entity["binary_sensor"]["problem"]["name"],
-    }
-
-
-def _load(path: Path) -> Any:
-    return json.loads(path.read_text(encoding="utf-8"))
+    data = yaml.load_yaml_dict(source)
+    data["blueprint"] |= {"name": text("name"), "description": text("description")}
+    label(data["blueprint"]["input"])
+    return HEADER + yaml.dump(data)

@@ -7,6 +7,7 @@ from homeassistant.const import EntityCategory
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from ..helpers.errors import translated
+from ..model.profile import Response
 from ..runtime.actions import Actions
 from ..runtime.entry import BatteryGaugeEntry
 from ..runtime.handle import DeviceHandle
@@ -47,9 +48,9 @@ class ControlEntity(DeviceEntity):
         if self._control.configures:
             self._attr_entity_category = EntityCategory.CONFIG
 
-    async def _run(self, **data: Any) -> None:
+    async def _run(self, **data: Any) -> Response:
         control = self._control
         with translated():
-            await self._actions.run(
+            return await self._actions.run(
                 self._handle, control.action, {**control.data, **data}, cell=self._cell
             )

@@ -14,10 +14,12 @@ from homeassistant.config_entries import (
 )
 import probatio as vol
 
+from ..battery.settings import LEAD_LOW_LEVEL
 from ..catalog import PROFILES, build_link, sender_of, spec_of
 from ..links.link import Traffic
 from ..links.stream import Stream
 from ..links.udp import Endpoint, UdpLink
+from ..model.chemistry import CHEMISTRIES
 from ..model.const import CONF_LINK, CONF_PROFILE
 from ..model.driver import StreamHost
 from ..model.errors import DeviceError
@@ -152,4 +154,11 @@ class BaseFlow(ConfigFlow):
         advice = None
         if profile.is_battery:
             advice = "battery" if profile.supply(config).watts else "no_current"
-        return self.async_create_entry(title=title, data=config, description=advice)
+        chemistry = CHEMISTRIES.get(config.get("chemistry", ""))
+        lead = chemistry is not None and chemistry.is_lead
+        return self.async_create_entry(
+            title=title,
+            data=config,
+            options={"low_level": LEAD_LOW_LEVEL} if lead else {},
+            description=advice,
+        )

@@ -7,7 +7,7 @@ from homeassistant.helpers.selector import selector
 import probatio as vol
 
 from ..model.const import DOMAIN
-from ..model.fields import Choice, Field, Number, TimeOfDay, Toggle
+from ..model.fields import Choice, Choices, Field, Number, TimeOfDay, Toggle
 from ..model.profile import Profile
 
 
@@ -22,6 +22,12 @@ def selector_config(field: Field) -> dict[str, Any]:
             options = [str(choice) for choice in field.choices]
             labels = {"translation_key": field.labels} if field.labels else {}
             return {"select": {"options": options, "mode": "dropdown"} | labels}
+        case Choices(choices=Mapping() as labelled):
+            listed = [{"value": key, "label": one} for key, one in labelled.items()]
+            return {"select": {"options": listed, "multiple": True}}
+        case Choices():
+            words = {"options": list(field.choices), "translation_key": field.labels}
+            return {"select": words | {"multiple": True}}
         case Toggle():
             return {"boolean": {}}
         case TimeOfDay():

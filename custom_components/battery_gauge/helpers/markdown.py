@@ -1,5 +1,9 @@
-"""Home Assistant's dialogs render Markdown, where a name must stay text."""
+"""Home Assistant's dialogs and notifications render Markdown, where text must stay."""
+
+import re
+
+_MARKUP = re.compile(r"[\\`*_\[\]<>#|~&@]|:(?=/)|(?<=www)\.", re.IGNORECASE)
 
 
 def plain_text(text: str) -> str:
-    return "".join(f"\\{char}" if char in "\\`*_[]<>&~|!#" else char for char in text)
+    return _MARKUP.sub(r"\\\g<0>", text)

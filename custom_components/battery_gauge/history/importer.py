@@ -68,6 +68,7 @@ class Importer:
         catching_up: asyncio.Lock,
         storage: Storage,
         log: DeviceLogger,
+        imported: Callable[[], object],
     ) -> None:
         assert device.energy is not None
         self._hass = hass
@@ -79,6 +80,7 @@ class Importer:
         self._catching_up = catching_up
         self._storage = storage
         self._log = log
+        self._imported = imported
         self._lock = asyncio.Lock()
         device.display.hold("import_progress", None)
 
@@ -132,6 +134,7 @@ class Importer:
                     spans = [reverse(span) for span in spans]
                 outcome = await self._make_plan(spans) if spans else Outcome()
                 await self._apply()
+                self._imported()
             finally:
                 self._show_progress(None)
         return {

@@ -29,6 +29,19 @@ class Chemistry:
     """From nearly empty under load to the end of a charge."""
     charging_voltage: float
     """It stays above this only while it is on a charger."""
+    float_voltage: float | None
+    """The least that a mains charger holds it at, if it rests below that."""
+    coldest_charge: float
+    hottest: float
+    """Both in °C."""
+    widest_spread: float
+    """Between the cells of a healthy battery."""
+    resistance_per_degree: float
+    """The share by which its resistance falls as it gets one degree warmer."""
+
+    @property
+    def is_lead(self) -> bool:
+        return self.nominal_voltage == 2
 
     def cells_that_fit(self, voltage: float) -> list[int]:
         """Return the usual counts at which a battery may show this voltage."""
@@ -79,10 +92,15 @@ def _lead(key: str, high_voltage: float) -> Chemistry:
         usual_cells=(1, 3, 6, 12, 18, 24),
         working_range=(1.85, 2.5),
         charging_voltage=2.2,
+        float_voltage=2.18,
+        coldest_charge=-20,
+        hottest=50,
+        widest_spread=0.15,
+        resistance_per_degree=0.012,
     )
 
 
-# But for lithium-ion, the alarm limits are those of BatteryCheck 2's specification.
+# But for lithium-ion, the voltage limits are those of BatteryCheck 2's specification.
 CHEMISTRIES = {
     one.key: one
     for one in (
@@ -101,6 +119,11 @@ CHEMISTRIES = {
             usual_cells=(1, 2, 4, 8, 12, 15, 16),
             working_range=(2.95, 3.65),
             charging_voltage=3.37,
+            float_voltage=3.37,
+            coldest_charge=0,
+            hottest=55,
+            widest_spread=0.1,
+            resistance_per_degree=0.025,
         ),
         Chemistry(
             key="li_ion",
@@ -113,6 +136,11 @@ CHEMISTRIES = {
             usual_cells=(1, 2, 3, 4, 6, 7, 10, 12, 13, 14, 16),
             working_range=(3.3, 4.22),
             charging_voltage=4.22,
+            float_voltage=None,
+            coldest_charge=0,
+            hottest=50,
+            widest_spread=0.1,
+            resistance_per_degree=0.025,
         ),
     )
 }

@@ -107,6 +107,9 @@ class VirtualHost(Host, Protocol):
     def fall_silent(self) -> None:
         """Withdraw the values at once, without waiting for the limit of silence."""
 
+    def note_full(self) -> None:
+        """Record a full charge that the user has told us of."""
+
     def forget_records(self) -> None:
         """Drop the records that a charge which was worked out wrongly has set."""
 

@@ -102,6 +102,23 @@ class Choice(Field):
 
 
 @dataclass(frozen=True)
+class Choices(Field):
+    """Any number of a few words."""
+
+    choices: Mapping[str, str] | tuple[str, ...]
+    """A mapping gives each its label."""
+    labels: str | None = None
+
+    def check(self, name: str, value: Any) -> list[str]:
+        chosen = value if isinstance(value, list | tuple) else [value]
+        for one in chosen:
+            if not isinstance(one, str) or one not in self.choices:
+                choices = ", ".join(self.choices)
+                raise _refuse("not_a_choice", name, one, choices=choices)
+        return list(dict.fromkeys(chosen))
+
+
+@dataclass(frozen=True)
 class Toggle(Field):
     """True or false."""
 

@@ -134,18 +134,37 @@ TIMESTAMP = Quantity(kind="timestamp", step=300)
 """Seconds since the epoch."""
 TEXT = Quantity(kind="text")
 COUNT = Quantity(low=0, total=True, step=1)
+_STORED = Quantity(
+    kind="energy_storage", unit="kWh", low=0, digits=3, shown_digits=2, step=0.001
+)
 
 COMMON = {
     "voltage": VOLTS,
     "current": AMPS,
     "power": WATTS,
     "state_of_charge": replace(PERCENT, kind="battery"),
-    "state_of_health": replace(PERCENT, high=125),
-    "capacity": replace(AMP_HOURS, step=0.01, step_ratio=0.002, deadband_ratio=0),
-    "capacity_energy": Quantity(
-        kind="energy_storage", unit="kWh", low=0, digits=3, shown_digits=2, step=0.001
+    "state_of_health": diagnostic(replace(PERCENT, high=125)),
+    "capacity": diagnostic(
+        replace(AMP_HOURS, step=0.01, step_ratio=0.002, deadband_ratio=0)
     ),
-    "remaining_charge": AMP_HOURS,
+    "capacity_energy": diagnostic(_STORED),
+    "remaining_charge": diagnostic(AMP_HOURS),
+    "remaining_energy": replace(_STORED, step_ratio=0.02, deadband_ratio=0.01),
+    "spare_energy": _STORED,
+    "lowest_charge": replace(PERCENT, digits=0),
+    "lowest_charge_at": diagnostic(TIMESTAMP),
+    "low_at": TIMESTAMP,
+    "full_at": TIMESTAMP,
+    "low_expected": flag(),
+    "daily_drain": diagnostic(Quantity(unit="%/d", low=0, digits=1, shown_digits=1)),
+    "cell_spread": diagnostic(
+        replace(VOLTS, shown_digits=3, step=0.03, deadband=0.005)
+    ),
+    "weakest_cell": diagnostic(Quantity(low=1, step=1)),
+    "internal_resistance": diagnostic(
+        Quantity(unit="mΩ", low=0, digits=2, shown_digits=1)
+    ),
+    "weaker": diagnostic(flag()),
     "charge_uncertainty": diagnostic(replace(PERCENT, digits=0, step=3)),
     "battery_replaced": diagnostic(replace(TIMESTAMP, step=1)),
     "time_to_empty": MINUTES,
@@ -160,14 +179,14 @@ COMMON = {
     "energy_discharged": KILOWATT_HOURS,
     "solar_energy": KILOWATT_HOURS,
     "solar_power": replace(WATTS, low=0),
-    "cycles": Quantity(digits=2, shown_digits=1, total=True),
-    "last_full": TIMESTAMP,
+    "cycles": diagnostic(Quantity(digits=2, shown_digits=1, total=True)),
+    "last_full": diagnostic(TIMESTAMP),
     "deepest_discharge": diagnostic(PERCENT),
-    "last_heard": TIMESTAMP,
+    "last_heard": diagnostic(TIMESTAMP),
     "import_progress": diagnostic(replace(PERCENT, digits=0, step=5)),
 }
 
-ALARM = flag("problem")
+ALARM = diagnostic(flag("problem"))
 ALARM_PREFIX = "alarm_"
 
 _CELL_KEY = re.compile(r"cell_(\d+)_(.+)")

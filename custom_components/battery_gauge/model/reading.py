@@ -52,7 +52,8 @@ class Reading:
     """A partial set of quantities. None means that the device does not know."""
 
     values: Mapping[str, Value] = field(default_factory=dict)
-    alarms: Mapping[str, bool] | None = None
+    alarms: Mapping[str, bool | None] | None = None
+    """None for one that nothing checks any more."""
     events: tuple[Event, ...] = ()
     attributes: Mapping[str, Mapping[str, Any]] | None = None
     """Details to show beside a value, by its key."""
@@ -75,6 +76,8 @@ class Reading:
     """The flow stayed at its last value until now, as a sensor's state does."""
     guessed: bool = False
     """Its charge rests on too little to set anything off."""
+    new_start: bool = False
+    """Its `start_voltage` is of a start that has not been told before."""
     repeated: frozenset[str] = frozenset()
     """Keys whose values rest on older samples. They show, but are no new evidence."""
     weakest_charge: float | None = None

@@ -23,7 +23,9 @@ from ..model.errors import DeviceError
 from ..model.links import LinkKind
 from ..model.log import DeviceLogger
 from ..model.profile import Target
+from ..virtual.sensor_source import SensorSource
 from .actions import Actions
+from .foresight import Foresight
 from .handle import DeviceHandle, Site
 from .hosts import HostParts, build_driver
 from .notices import Notices
@@ -78,6 +80,9 @@ class Runtime:
                 handle.device.forget_hardware()
         self.link = build_link(hass, config, self.options, self.traffic)
         self.driver = build_driver(spec_of(config), self._host_parts(), self.link)
+        self._foresight = Foresight(
+            hass, entry.entry_id, self.packs, self.options, self._tasks, self._source
+        )
         self.importer = self._build_importer(stored)
         targets = {Target.DRIVER: self.driver, Target.IMPORTER: self.importer}
         self.actions = Actions(
@@ -86,6 +91,12 @@ class Runtime:
 
     def _title(self) -> str:
         return self._entry.title
+
+    def _source(self) -> tuple[dict[str, str], float]:
+        sensors = (
+            self.link.main_sensors() if isinstance(self.link, SensorSource) else {}
+        )
+        return sensors, -1.0 if self.config.get("invert_current") else 1.0
 
     def _options_with_defaults(self) -> dict[str, Any]:
         fields = option_fields(self.profile, self.config).items()
@@ -136,6 +147,7 @@ class Runtime:
             catching_up=handle.catching_up,
             storage=self._saver,
             log=handle.log,
+            imported=lambda: self._tasks.spawn(self._foresight.read_statistics()),
         )
 
     @callback
@@ -158,6 +170,11 @@ class Runtime:
         self._started = hass.loop.time()
         self.driver.start()
         self.link.start(self.driver)
+        self._on_stop.append(async_at_started(hass, self._look_back))
+
+    @callback
+    def _look_back(self, hass: HomeAssistant) -> None:
+        self._foresight.start()
 
     @callback
     def _arm_shortly(self, hass: HomeAssistant) -> None:
@@ -189,6 +206,7 @@ class Runtime:
             if self._adding:
                 self._adding.cancel()
             await self._saver.stop()
+            await self._foresight.save()
             for handle in self.packs:
                 handle.unregister()
 
@@ -243,6 +261,7 @@ class Runtime:
             handle.device.tick(now)
             if (energy := handle.device.energy) and energy.unshown > enough:
                 self._saver.soon(self._saver.last_write + EARLY_TOTALS_SECONDS - now)
+        self._foresight.tick(now)
         if importer and self.options["import_after_gap"] and importer.claim_due_gaps():
             self._tasks.spawn(importer.run_quietly())
 

@@ -5,14 +5,19 @@ from collections import deque
 from collections.abc import Callable
 from dataclasses import asdict, dataclass
 import time
+from typing import Any
 
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers import entity_registry as er
+from homeassistant.helpers.dispatcher import async_dispatcher_send
+from homeassistant.util.signal_type import SignalType
 
 from ..battery.device import Device
 from ..battery.energy import ENERGY_KEYS
 from ..battery.settings import Settings
+from ..forecast.outlook import Outlook
+from ..helpers.local_time import local_hour
 from ..history.recorded import last_total
 from ..model.const import DOMAIN
 from ..model.log import DeviceLogger
@@ -21,9 +26,13 @@ from ..model.quantities import ALARM_PREFIX
 from ..model.reading import Event, Facts, Reading
 from ..model.supply import Supply
 from ..virtual.directory import directory
+from .answers import forecast_response, report_response
 from .stored import StoredDevice, StoredEvent
 
 MOST_WAITING_EVENTS = 32
+WARNED = SignalType[str, str, bool | None](f"{DOMAIN}_warned")
+"""A device's ID, a warning's key, and its new state."""
+ALARMED = SignalType[str, Event](f"{DOMAIN}_alarmed")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -141,6 +150,8 @@ class DeviceHandle:
         self.device.warnings.arm()
         if self.events:
             self.save()
+            for event in list(self.events):
+                self._signal(event)
             self._deliver_events()
 
     def save(self) -> None:
@@ -154,6 +165,25 @@ class DeviceHandle:
     def replace_battery(self) -> None:
         self.device.replace_battery(time.time())
         self._site.battery_replaced()
+
+    def outlook(self) -> tuple[Outlook | None, str]:
+        """Return a fresh forecast, and why there is none if so."""
+        device = self.device
+        if device.ahead is None or device.charge is None:
+            guessed = device.guessed and device.connected
+            return None, "guess" if guessed else "no_charge"
+        size, wall = device.kilowatt_hours, time.time()
+        return device.ahead.forecast(device.charge, size, wall, local_hour), "learning"
+
+    def forecast(self, watts: float = 0, seconds: float = 0) -> dict[str, Any]:
+        return forecast_response(self.device, *self.outlook(), watts, seconds)
+
+    async def report(self, days: float) -> dict[str, Any]:
+        return await report_response(self._site.hass, self.device, self.sensor_id, days)
+
+    def warned(self, key: str, on: bool | None) -> None:
+        if self.device_id:
+            async_dispatcher_send(self._site.hass, WARNED, self.device_id, key, on)
 
     def changed(self, key: str) -> None:
         if listener := self.listeners.get(key):
@@ -182,7 +212,13 @@ class DeviceHandle:
 
     def announce(self, event: Event) -> None:
         self.events.append(event)
+        if self._armed:
+            self._signal(event)
         self._deliver_events()
+
+    def _signal(self, event: Event) -> None:
+        if event.key == "alarm":
+            async_dispatcher_send(self._site.hass, ALARMED, self.device_id, event)
 
     def _deliver_events(self) -> None:
         for key in {event.key for event in self.events} if self._armed else ():

@@ -145,6 +145,9 @@ class _VirtualHost(_Host):
     def fall_silent(self) -> None:
         self._packs.first.device.fall_silent()
 
+    def note_full(self) -> None:
+        self._packs.first.device.note_full(dt_util.utcnow().timestamp())
+
     def forget_records(self) -> None:
         self._packs.first.device.forget_records()
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import probatio as vol
 
-from ..battery.device import DeviceState
+from ..battery.state import DeviceState
 from ..history.planning import Plan
 from ..model.profile import Profile
 

@@ -9,23 +9,27 @@ from homeassistant.core import (
     SupportsResponse,
     callback,
 )
-from homeassistant.exceptions import Unauthorized
 from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers import device_registry as dr
-from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.service import async_get_device_and_config_entry
 import probatio as vol
 
+from ..automation.battery import Battery
+from ..automation.messages import MESSAGES
 from ..catalog import PROFILES
 from ..helpers.errors import translated
+from ..helpers.rights import authorise
+from ..helpers.words import Words
 from ..model.const import DOMAIN
 from ..model.errors import InvalidInputError
+from ..model.fields import Choice, check_fields
 from ..model.profile import Action
 from ..runtime.actions import Actions
 from ..runtime.entry import Runtime
 from ..runtime.handle import DeviceHandle
 
 ATTR_CONFIRM = "confirm"
+MESSAGE_FIELDS = {"kind": Choice(tuple(MESSAGES), "message", default="status")}
 
 # The device's own fields check the rest, with translated messages.
 _SCHEMA = vol.Schema(
@@ -54,6 +58,23 @@ def register_actions(hass: HomeAssistant) -> None:
         only = all(action.reads_only for action in actions.values())
         response = SupportsResponse.ONLY if only else SupportsResponse.OPTIONAL
         hass.services.async_register(DOMAIN, name, _handle, _SCHEMA, response)
+    hass.services.async_register(
+        DOMAIN, "get_message", _get_message, _SCHEMA, SupportsResponse.ONLY
+    )
+
+
+async def _get_message(call: ServiceCall) -> ServiceResponse:
+    """Answer also for a battery that is gone, since that is worth telling."""
+    (device_id,) = call.data[ATTR_DEVICE_ID]
+    fields = {
+        k: v for k, v in call.data.items() if k not in (ATTR_DEVICE_ID, ATTR_CONFIRM)
+    }
+    with translated():
+        compose = MESSAGES[check_fields(MESSAGE_FIELDS, fields)["kind"]]
+    await authorise(call.hass, call.context, device_id, POLICY_READ)
+    return dict(
+        await compose(await Words.load(call.hass), Battery(call.hass, device_id))
+    )
 
 
 async def _handle(call: ServiceCall) -> ServiceResponse:
@@ -66,7 +87,7 @@ async def _handle(call: ServiceCall) -> ServiceResponse:
         risky = any(one.confirm and name in data for name, one in action.fields.items())
         admin = action.confirm or risky or (confirmed and action.may_confirm)
         right = POLICY_READ if action.reads_only else POLICY_CONTROL
-        await _authorise(call, device_id, right, admin=admin)
+        await authorise(call.hass, call.context, device_id, right, admin=admin)
         response = await actions.run(
             handle, call.service, data, cell=cell, confirmed=confirmed
         )
@@ -85,25 +106,3 @@ def _find(
     if handle := runtime.packs.find(device_id):
         return runtime.actions, handle, cell
     raise InvalidInputError("wrong_device", name=entry.title)
-
-
-async def _authorise(
-    call: ServiceCall, device_id: str, right: str, *, admin: bool
-) -> None:
-    """Require a right to the whole device.
-
-    An automation has no user, and only an admin can write one.
-    """
-    if not (user_id := call.context.user_id):
-        return
-    user = await call.hass.auth.async_get_user(user_id)
-    entities = er.async_entries_for_device(er.async_get(call.hass), device_id, True)
-    if user is None or not (
-        user.is_admin
-        or (
-            not admin
-            and entities
-            and all(user.permissions.check_entity(e.entity_id, right) for e in entities)
-        )
-    ):
-        raise Unauthorized(context=call.context, permission=right)

@@ -168,14 +168,17 @@ class BankDriver(Driver[VirtualHost]):
         )
         self.host.memory["imbalance"] = bool(self._imbalance.on)
 
-    def _join_alarms(self, devices: Mapping[str, Device | None]) -> dict[str, bool]:
+    def _join_alarms(
+        self, devices: Mapping[str, Device | None]
+    ) -> dict[str, bool | None]:
         for device_id, device in devices.items():
             if device:
                 self._alarms[device_id] = device.warnings.alarms
-        alarms = dict.fromkeys(self._names, False)
+        alarms: dict[str, bool | None] = dict.fromkeys(self._names)
         alarms["imbalance"] = bool(self._imbalance.on)
         for own in self._alarms.values():
-            alarms |= {name: on or alarms.get(name, False) for name, on in own.items()}
+            alarms |= {name: on or bool(alarms.get(name)) for name, on in own.items()}
+        self._names.update(alarms)
         return alarms
 
 

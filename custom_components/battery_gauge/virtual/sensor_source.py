@@ -81,6 +81,10 @@ class SensorSource(Link[SourcedDriver]):
         found = (self._entity_ids.get(one) for one in self._references.get(field, ()))
         return [one for one in found if one]
 
+    def main_sensors(self) -> dict[str, str]:
+        """Return the entity IDs of the charge, voltage and flow, by their keys."""
+        return {SENSORS[f].key: one for f in MAIN_FIELDS for one in self.entity_ids(f)}
+
     def _resolve(self) -> None:
         """Follow renames, and find a sensor that was deleted and has come back."""
         registry, memory = er.async_get(self._hass), self._driver.host.memory

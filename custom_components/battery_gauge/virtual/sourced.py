@@ -9,6 +9,7 @@ from dataclasses import dataclass, replace
 from typing import Any, override
 
 from ..battery.freeze import Frost
+from ..battery.milestones import FULL_PERCENT
 from ..estimator.resting import RestingCharge
 from ..estimator.traits import Gaussian
 from ..model.description import Claims
@@ -276,7 +277,9 @@ class SourcedDriver(Driver[VirtualHost]):
         if (counted := self._counted) is None:
             raise InvalidInputError("charge_is_not_counted")
         before = counted.estimator.soc
-        counted.set_soc(request.data.get("state_of_charge", 100.0))
+        counted.set_soc(percent := request.data.get("state_of_charge", 100.0))
+        if percent >= FULL_PERCENT:
+            self.host.note_full()
         if counted.is_counting:
             self.host.publish(Reading(counted.values()))
         self.host.remember()

@@ -1,8 +1,11 @@
 blueprint:
-  # include: about
+  name: Full charge reminder
+  domain: automation
+  author: Battery Gauge
+  homeassistant:
+    min_version: 2026.10.0
   input:
     device:
-      name: $device
       selector:
         device:
           filter:
@@ -12,80 +15,87 @@ blueprint:
             domain: binary_sensor
             device_class: battery_charging
     days_without_full_charge:
-      name: $days_without_full_charge
       default: 7
       selector:
         number: {min: 1, max: 365, unit_of_measurement: d, mode: box}
     reminder_time:
-      name: $reminder_time
-      description: $reminder_time_help
       default: "09:00:00"
       selector:
         time:
     reminder_days:
-      name: $reminder_days
       default: 1
       selector:
         number: {min: 1, max: 365, unit_of_measurement: d, mode: box}
-    # include: notification_inputs
+    notifications:
+      icon: mdi:bell-outline
+      input:
+        notify_targets:
+          default: []
+          selector:
+            entity:
+              multiple: true
+              filter:
+                domain: notify
+        persistent_notification:
+          default: true
+          selector:
+            boolean:
+        notify_actions:
+          default: []
+          selector:
+            action:
 
 mode: parallel
+max: 40
 
-trigger_variables:
-  device: !input device
-
+# The trigger decides, and says what to do. Run actions has no trigger.
 triggers:
-  - trigger: time
-    at: !input reminder_time
-  # Catches up if Home Assistant was off at that time.
-  - trigger: time_pattern
-    minutes: /10
-  - trigger: template
-    id: full
-    value_template: >-
-      {{ device_entities(device) | select('match', 'sensor[.]')
-        | select('is_state_attr', 'device_class', 'timestamp')
-        | map('states') | map('as_timestamp', 0)
-        | select('gt', now().timestamp() - 7200) | list | length > 0 }}
+  - trigger: battery_gauge.full_charge_due
+    options:
+      device: !input device
+      days_without_full_charge: !input days_without_full_charge
+      reminder_time: !input reminder_time
+      reminder_days: !input reminder_days
 
 variables:
-  # include: common_variables
-  days_without_full_charge: !input days_without_full_charge
-  reminder_time: !input reminder_time
-  reminder_days: !input reminder_days
-  # Of a device's timestamps, only that of the last full charge has a level.
-  times: >-
-    {{ expand(sensors | select('is_state_attr', 'device_class', 'timestamp') | list)
-      | selectattr('attributes.level', 'defined') | map(attribute='entity_id') | list }}
-  last_full: >-
-    {{ times | map('states') | map('as_timestamp', 0) | select | min | default(0) }}
-  # A battery that was never full counts from the day on which it was added.
-  days: >-
-    {{ ((time - (last_full or as_timestamp(device_attr(device, 'created_at'), time)))
-      / 86400) | round(4) }}
-  overdue: >-
-    {{ days >= days_without_full_charge
-      and times | reject('is_state', 'unavailable') | list | length > 0 }}
-  reminder_due: >-
-    {% set last = this.attributes.last_triggered %}
-    {{ now() >= today_at(reminder_time) and (not last
-      or as_timestamp(last) < last_full + days_without_full_charge * 86400
-      or (now().date() - as_local(last).date()).days >= reminder_days) }}
-
-conditions:
-  - "{{ reminder_due if overdue else cause == 'full' }}"
+  order: "{{ trigger }}"
+  notify_targets: !input notify_targets
+  persistent_notification: !input persistent_notification
 
 actions:
-  - if: "{{ overdue or cause == 'by_hand' }}"
+  - if: "{{ not trigger.platform }}"
     then:
-      - variables:
-          title: >-
-            {{ device_name(device) }}: {{ $title }}
-          message: >-
-            {{ device_name(device) }}: {{
-              ($not_full if last_full else $never_full).format(days=days | int) }}
-      # include: notify
-    else:
-      - action: persistent_notification.dismiss
+      - action: battery_gauge.get_message
         data:
-          notification_id: "{{ notification_id }}"
+          device_id: !input device
+          kind: full_charge
+        response_variable: order
+  - variables:
+      title: "{{ order.get('title') }}"
+      message: "{{ order.get('message') }}"
+      notification_id: "battery_gauge_{{ this.entity_id }}{{ order.get('topic', '') }}"
+  # In parallel, so that one way that fails cannot silence the others.
+  - parallel:
+      - if: "{{ persistent_notification and order.get('markdown', '') != '' }}"
+        then:
+          - action: persistent_notification.create
+            data:
+              notification_id: "{{ notification_id }}"
+              title: "{{ title }}"
+              message: "{{ order.markdown }}"
+      - if: "{{ order.get('dismiss', false) }}"
+        then:
+          - action: persistent_notification.dismiss
+            data:
+              notification_id: "{{ notification_id }}"
+      - if: "{{ true if message and notify_targets else false }}"
+        then:
+          - action: notify.send_message
+            continue_on_error: true
+            target:
+              entity_id: "{{ notify_targets }}"
+            data:
+              title: "{{ title }}"
+              message: "{{ message }}"
+      - if: "{{ true if message else false }}"
+        then: !input notify_actions

@@ -54,6 +54,7 @@ PROFILE = Profile(
             shown_digits=2,
             step=0.01,
         ),
+        "start_trend": diagnostic(Quantity(unit="%")),
         "self_test": diagnostic(flag("problem")),
         "self_test_code": diagnostic(TEXT),
         "last_reset": diagnostic(choice(*broadcast.RESETS.values())),

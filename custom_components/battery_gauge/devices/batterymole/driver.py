@@ -60,12 +60,12 @@ class BatteryMole(BroadcastDriver):
             )
         if packet.counters:
             draft.values |= {f"{n}_count": float(c) for n, c in packet.counters.items()}
-        if draft.values.get("start_time") is not None:
-            self._note_start(draft)
+        known = draft.values.get("start_time") is not None
+        new_start = known and self._note_start(draft)
         self._note_scanner(whole=advertisement.whole)
-        self.host.publish(draft.finish(events=events))
+        self.host.publish(draft.finish(events=events, new_start=new_start))
 
-    def _note_start(self, draft: Draft) -> None:
+    def _note_start(self, draft: Draft) -> bool:
         """Keep a start whose figures differ from the last: nothing else marks one."""
         volts, seconds = (
             draft.values.get("start_voltage"),
@@ -73,11 +73,12 @@ class BatteryMole(BroadcastDriver):
         )
         last = self._starts[0] if self._starts else None
         if last and last["seconds"] == seconds and volts in (None, last["voltage"]):
-            return
+            return False
         time = self.host.local_time().isoformat(timespec="seconds")
         self._starts.insert(0, {"time": time, "voltage": volts, "seconds": seconds})
         del self._starts[KEPT_STARTS:]
         draft.attributes = self._recent_starts()
+        return True
 
     def _recent_starts(self) -> dict[str, dict[str, Any]]:
         return {"start_time": {"recent_starts": list(self._starts)}}

@@ -5,7 +5,7 @@ that clock now. That needs no time zone.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from statistics import median_low
 from typing import NamedTuple
@@ -128,6 +128,8 @@ class Download:
             for day in self.days:
                 begins = epoch + shift + day.number * DAY_SECONDS
                 ends = min(begins + DAY_SECONDS, wall)
+                if first <= begins + CLOCK_DRIFT:
+                    log.spans = _with_hidden_flow(day, begins, ends, log.spans)
                 if begins < min(ends, first):
                     log.spans.append(_rest_of_day(day, begins, ends, first, log.spans))
                 used += begins < ends
@@ -195,6 +197,36 @@ def _means(entry: Entry, capacity: float | None) -> dict[str, float] | None:
     if capacity and entry.charge <= capacity * 1.25:
         means["state_of_charge"] = min(100 * entry.charge / capacity, 100.0)
     return means
+
+
+def _with_hidden_flow(
+    day: Day, start: float, end: float, spans: list[Span]
+) -> list[Span]:
+    """Add what flowed both ways within a record, which its mean hides.
+
+    The day's totals hold it. It takes a charger, so it goes where the sun was.
+    """
+    within = [
+        span
+        for span in spans
+        if not span.coarse and start <= (span.start + span.end) / 2 < end
+    ]
+    charged = sum(max(span.net_charge, 0) for span in within)
+    discharged = sum(max(-span.net_charge, 0) for span in within)
+    hidden = min(day.charged - charged, day.discharged - discharged)
+    if not within or hidden <= 0:
+        return spans
+    weights = {span.start: span.means["solar_current"] + 0.01 for span in within}
+    total = sum(weights.values())
+
+    def corrected(span: Span) -> Span:
+        extra = hidden * weights[span.start] / total * span.means["voltage"] / 1000
+        both = {
+            k: span.energy[k] + extra for k in ("energy_charged", "energy_discharged")
+        }
+        return replace(span, energy=span.energy | both)
+
+    return [corrected(s) if s.start in weights and not s.coarse else s for s in spans]
 
 
 def _rest_of_day(

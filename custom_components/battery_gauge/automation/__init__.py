@@ -1,0 +1,1 @@
+"""Triggers, conditions and messages: what automations and Assist ask of a battery."""

@@ -1,0 +1,88 @@
+"""A battery as an automation finds it: by its device ID, loaded or not."""
+
+import time
+
+from homeassistant.core import HomeAssistant
+from homeassistant.helpers import device_registry as dr
+from homeassistant.helpers.singleton import singleton
+from homeassistant.util.hass_dict import HassKey
+
+from ..battery.device import Device
+from ..model.const import DOMAIN
+from ..rules.common import Sight
+from ..runtime.handle import DeviceHandle
+from ..virtual.directory import directory
+
+FRESH_OUTLOOK_SECONDS = 900.0
+
+
+@singleton(HassKey[list[float]](f"{DOMAIN}_clock_offset"))
+def _offset(hass: HomeAssistant) -> list[float]:
+    return [time.time() - hass.loop.time()]
+
+
+def steady_time(hass: HomeAssistant) -> float:
+    """Return the wall clock as it would be had nobody set it in this run."""
+    return hass.loop.time() + _offset(hass)[0]
+
+
+class Battery:
+    """It looks the device up each time, since a reload makes a new one."""
+
+    def __init__(self, hass: HomeAssistant, device_id: str) -> None:
+        self.hass = hass
+        self.id = device_id
+
+    @property
+    def device(self) -> Device | None:
+        return directory(self.hass).devices.get(self.id)
+
+    @property
+    def registered(self) -> dr.AnyDeviceEntry | None:
+        return dr.async_get(self.hass).async_get(self.id)
+
+    @property
+    def handle(self) -> DeviceHandle | None:
+        entries = self.hass.config_entries.async_loaded_entries(DOMAIN)
+        found = (entry.runtime_data.packs.find(self.id) for entry in entries)
+        return next(filter(None, found), None)
+
+    @property
+    def name(self) -> str:
+        entry = self.registered
+        return (entry and (entry.name_by_user or entry.name)) or "Battery Gauge"
+
+    @property
+    def is_silent(self) -> bool:
+        device = self.device
+        return not (device and (device.connected or device.profile.sleeps))
+
+    @property
+    def members(self) -> list[Battery]:
+        details = self.device.display.attributes if self.device else {}
+        ids = details.get("connected", {}).get("members", ())
+        return [Battery(self.hass, one) for one in ids]
+
+    def sight(self) -> Sight:
+        device, now = self.device, steady_time(self.hass)
+        if device is None:
+            return Sight(now=now)
+        outlook = device.ahead.outlook if device.ahead else None
+        if outlook and abs(time.time() - outlook.time) > FRESH_OUTLOOK_SECONDS:
+            outlook = None
+        charging = device.display.latest("charging")
+        return Sight(
+            now=now,
+            level=device.charge,
+            heard_at=(device.journal.heard_at or 0.0) + _offset(self.hass)[0],
+            low_level=device.settings.low_level,
+            charging=None if charging is None else bool(charging),
+            warnings=frozenset(device.warnings.active),
+            outlook=outlook,
+            kilowatt_hours=device.kilowatt_hours,
+        )
+
+
+def all_batteries(hass: HomeAssistant) -> list[Battery]:
+    devices = directory(hass).devices.items()
+    return [Battery(hass, key) for key, one in devices if one.profile.is_battery]

@@ -1,0 +1,29 @@
+"""What a device stores."""
+
+from dataclasses import dataclass, field
+
+from ..model.description import Claims
+from .energy import EnergyState
+from .journal import JournalState
+from .milestones import MilestonesState
+from .warnings import WarningsState
+from .wear import WearState
+
+
+@dataclass(frozen=True, kw_only=True)
+class DeviceState:
+    """A part that it lacks is None."""
+
+    warnings: WarningsState = field(default_factory=WarningsState)
+    energy: EnergyState | None = None
+    milestones: MilestonesState | None = None
+    journal: JournalState = field(default_factory=JournalState)
+    wear: WearState = field(default_factory=WearState)
+    floating: bool = False
+    reversed_shunt: bool = False
+    claims: Claims = field(default_factory=Claims)
+    first_volts: float | None = None
+    """What the cells are guessed from. A flat battery must not change that guess."""
+    replaced: float | None = None
+    values: dict[str, bool | float | str | None] = field(default_factory=dict)
+    """What a sleeping device last said."""

@@ -1,0 +1,56 @@
+blueprint:
+  name: Spare energy
+  domain: automation
+  author: Battery Gauge
+  homeassistant:
+    min_version: 2026.10.0
+  input:
+    device:
+      selector:
+        device:
+          filter:
+            integration: battery_gauge
+          entity:
+            domain: sensor
+            device_class: battery
+    load:
+      selector:
+        entity:
+          filter:
+            domain: [switch, light, fan, input_boolean]
+    load_power:
+      selector:
+        number: {min: 1, max: 20000, unit_of_measurement: W, mode: box}
+    shortest_run_minutes:
+      default: 30
+      selector:
+        number: {min: 1, max: 720, unit_of_measurement: min, mode: box}
+
+mode: parallel
+max: 40
+
+# The trigger decides, and says what to do. Run actions has no trigger.
+triggers:
+  - trigger: battery_gauge.spare_load_due
+    options:
+      device: !input device
+      load: !input load
+      load_power: !input load_power
+      shortest_run_minutes: !input shortest_run_minutes
+
+variables:
+  order: "{{ trigger }}"
+
+actions:
+  - if: "{{ order.get('turn_off', []) != [] }}"
+    then:
+      - action: homeassistant.turn_off
+        continue_on_error: true
+        target:
+          entity_id: "{{ order.turn_off }}"
+  - if: "{{ order.get('turn_on', []) != [] }}"
+    then:
+      - action: homeassistant.turn_on
+        continue_on_error: true
+        target:
+          entity_id: "{{ order.turn_on }}"

@@ -1,0 +1,11 @@
+"""Assist's intent."""
+
+from homeassistant.core import HomeAssistant
+from homeassistant.helpers import intent
+
+from .automation.assist import StatusIntent
+
+
+async def async_setup_intents(hass: HomeAssistant) -> None:
+    """Register the intent."""
+    intent.async_register(hass, StatusIntent())
