@@ -8,6 +8,7 @@ import shutil
 import signal
 import socket
 import sys
+import time
 
 from . import replay
 from .client import Client, Device, RefusedError
@@ -74,16 +75,24 @@ async def play(
     return device
 
 
-async def _populate(scene: Scene, client: Client) -> None:
+async def populate(scene: Scene, client: Client) -> dict[str, Device]:
     devices = await scene.add_all(client)
     await devices["camper"].set_options(chemistry="lifepo4", connect_interval=5)
-    for name in ("caravan", "camper"):
-        await devices[name].until("voltage", seconds=120)
-        await devices[name].act("import_history")
+    await devices["caravan"].set_options(chemistry="lifepo4")
+    await devices["yacht"].set_options(chemistry="agm", low_level=50)
+    for name in ("caravan", "camper", "yacht"):
+        device, title = devices[name], name.title()
+        await device.until("voltage", seconds=120)
+        await device.act("import_history")
+        await client.ask(
+            "config/device_registry/update", device_id=device.id, name_by_user=title
+        )
+        await client.automate("warnings", f"{title} warnings", device=device.id)
     await devices["batlab"].act(
         "start_test", cell=1, test="capacity", chemistry="li_ion"
     )
     await create_dashboards(client, devices)
+    return devices
 
 
 async def _run(
@@ -96,7 +105,8 @@ async def _run(
     folder = arguments.folder
     hass = HomeAssistant(folder, port=arguments.port, time_zone=_time_zone())
     async with Simulation() as simulation, hass:
-        scene = None if recording else Scene(simulation, folder)
+        offset = time.localtime().tm_gmtoff
+        scene = None if recording else Scene(simulation, folder, offset)
         await hass.add_proxy(simulation.proxy)
         if recording:
             try:
@@ -111,7 +121,7 @@ async def _run(
             print(f"Lithionics on UDP: port {scene.ethernet.port} of {LOOPBACK}")
             print(f"Batlab: {scene.batlab.url}")
         elif scene:
-            await _populate(scene, hass.client)
+            await populate(scene, hass.client)
         print(f"Ready: open {hass.url} (Ctrl-C stops it)", flush=True)
         await asyncio.Future()
 

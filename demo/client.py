@@ -131,6 +131,13 @@ class Client:
         entry = await self.flow({"handler": DOMAIN}, *steps)
         return await self.device(entry["entry_id"])
 
+    async def automate(self, blueprint: str, alias: str = "", **inputs: Any) -> None:
+        """Save an automation from one of our blueprints, as the editor does."""
+        use = {"path": f"{DOMAIN}/{blueprint}.yaml", "input": inputs}
+        alias = alias or blueprint
+        saved, name = {"alias": alias, "use_blueprint": use}, alias.replace(" ", "_")
+        await self.request("POST", f"config/automation/config/{name}", saved)
+
     async def discovery(self, address: str, domain: str = DOMAIN) -> Any:
         """Wait until a Bluetooth device is offered, and return that flow."""
 

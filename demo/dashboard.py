@@ -6,7 +6,7 @@ from .client import Client, Device
 
 URL_PATH = "battery-gauge"
 COLUMNS = (
-    {"caravan": "Caravan", "car": "Car", "gauge": "", "boat": "Boat"},
+    {"caravan": "Caravan", "car": "Car", "gauge": "", "boat": "Boat", "yacht": "Yacht"},
     {"camper": "Camper", "batlab": "", "blank": "Workshop", "classic": ""},
     {"shunt": "", "home": "", "bank": "", "meter": "", "ethernet": ""},
 )

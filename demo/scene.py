@@ -2,12 +2,11 @@
 
 from pathlib import Path
 import socket
-import time
 from typing import Any
 
 from .client import Client, Device
 from .devices.batlab import Batlab
-from .devices.batterycheck import BatteryCheck
+from .devices.batterycheck import AGM_200_AH, BatteryCheck
 from .devices.batterymole import BatteryMole
 from .devices.bluebattery import BlueBattery
 from .devices.lithionics import Li3, Meter
@@ -19,6 +18,7 @@ from .world import DAY, LEAD, House
 
 PAST = 3 * DAY
 NEARLY_FLAT = 12.0
+HEATER_AMPS = 20.0
 ADOPTED: dict[str, dict[str, Any]] = {
     "shunt": {"name": "Van", "chemistry": "lifepo4", "capacity": 200},
     "home": {"name": "Home battery", "capacity_energy": 10.24},
@@ -29,8 +29,9 @@ ADOPTED: dict[str, dict[str, Any]] = {
 class Scene:
     """Puts the devices into a simulation, and the switches that change their world."""
 
-    def __init__(self, simulation: Simulation, folder: Path) -> None:
-        now, offset = time.time(), time.localtime().tm_gmtoff
+    def __init__(self, simulation: Simulation, folder: Path, offset: float = 0) -> None:
+        """`offset` is that of the time zone, in seconds."""
+        now = simulation.clock()
 
         def house(seed: int, since: float = now, **more: Any) -> House:
             return House(since, seed=seed, utc_offset=offset, **more)
@@ -38,6 +39,9 @@ class Scene:
         self.caravan = BatteryCheck("F8:F0:05:00:00:01", house(1, now - PAST))
         lead = house(2, now - PAST, capacity=400.0, curve=LEAD, percent=90.0)
         self.blank = BatteryCheck("F8:F0:05:00:00:02", lead, app=bytes(20))
+        moored = house(10, now - PAST, curve=LEAD, percent=100.0, solar_peak=0.0)
+        moored.mains = True
+        self.yacht = BatteryCheck("F8:F0:05:00:00:09", moored, app=AGM_200_AH)
         self.camper = BlueBattery("D0:00:00:00:00:03", house(3, now - PAST))
         self.car = BatteryMole("C4:00:00:00:00:04")
         self.boat = Li3("D0:00:00:00:00:05", house(5))
@@ -45,7 +49,7 @@ class Scene:
         self.home = HomeBattery("E0:00:00:00:00:07", house(9, percent=65.0))
         self.classic = Voltmeter("E0:00:00:00:00:08")
         proxy = simulation.proxy
-        proxy.devices += [self.shunt, self.home, self.classic]
+        proxy.devices += [self.shunt, self.home, self.classic, self.yacht]
         proxy.devices += [self.caravan, self.blank, self.camper, self.car, self.boat]
         for device in proxy.devices:
             device.advance(now)
@@ -59,6 +63,9 @@ class Scene:
         proxy.switches += [
             Switch("Caravan nearly flat", self._drain),
             Switch("Caravan generator", self._run_generator),
+            Switch("Caravan heater", self._run_heater),
+            Switch("Caravan charged in frost", self._charge_in_frost),
+            Switch("Yacht shore power", self._plug_shore_power, on=True),
             Switch("Caravan in range", self._bring_in_range, on=True),
             Switch("Car engine", self.car.set_engine),
             Switch("Lithionics cable", self._plug_cable, on=True),
@@ -72,6 +79,18 @@ class Scene:
 
     def _run_generator(self, on: bool) -> None:
         self.caravan.house.extra_amps = 60.0 if on else 0.0
+
+    def _run_heater(self, on: bool) -> None:
+        self.caravan.house.heater_amps = HEATER_AMPS if on else 0.0
+
+    def _charge_in_frost(self, on: bool) -> None:
+        house = self.caravan.house
+        house.frost, house.extra_amps = on, 40.0 if on else 0.0
+        # A full battery would take no charge.
+        house.percent = min(house.percent, 80.0)
+
+    def _plug_shore_power(self, on: bool) -> None:
+        self.yacht.house.mains = on
 
     def _bring_in_range(self, on: bool) -> None:
         self.caravan.present = on
@@ -91,6 +110,7 @@ class Scene:
     async def add_all(self, client: Client) -> dict[str, Device]:
         """Add every device as a user would, and return them by a short name."""
         peers, added = await self.add_peers(client), await self.add_own(client)
+        added["yacht"] = await client.confirm(self.yacht.address)
         for name, typed in ADOPTED.items():
             added[name] = await client.adopt(peers[name], **typed)
         return added

@@ -27,6 +27,10 @@ class House:
     utc_offset: float = 0.0
     extra_amps: float = 0.0
     """A charger or a load that somebody switched on."""
+    heater_amps: float = 0.0
+    mains: bool = False
+    """A charger carries the loads, and holds the battery at float."""
+    frost: bool = False
     voltage: float = 13.2
     current: float = 0.0
     solar: float = 0.0
@@ -45,7 +49,7 @@ class House:
 
     def _load(self, time: float) -> float:
         hour = (time + self.utc_offset) % DAY / 3600
-        amps = 0.8 + (2.0 if 18 <= hour < 23 else 0.0)
+        amps = 0.8 + self.heater_amps + (2.0 if 18 <= hour < 23 else 0.0)
         if (time + self.seed * 400) % 1500 < 540:
             amps += 4.2
         slot, into = divmod(time, 1200)
@@ -64,6 +68,9 @@ class House:
         accepted = (100.1 - self.percent) * self.capacity / 25
         self.solar = min(self._sun(time), load + accepted)
         self.current = self.solar - load + min(self.extra_amps, accepted)
+        if self.mains:
+            # A warmer battery takes more.
+            self.current = min(accepted * self.temperature / 20, 30.0)
         resting = next(
             low + (high - low) * (self.percent - start) / (end - start)
             for (start, low), (end, high) in pairwise(self.curve)
@@ -73,3 +80,5 @@ class House:
             resting = min(resting, self.curve[-2][1])
         self.voltage = resting + self.current * 1.2 / self.capacity
         self.temperature = 19 + 5 * sin((time + self.utc_offset) / DAY * 2 * pi - 2.4)
+        if self.frost:
+            self.temperature = -6.0

@@ -48,6 +48,15 @@ def forget(stored, keys):
                 unit["warnings"][part].pop(key.removeprefix("alarm_"), None)
 
 
+def forget_unfounded(stored):
+    """The same for our own OK beside a device's, which still shows."""
+    for unit in stored["units"].values():
+        warnings = unit["warnings"]
+        for name in ("low_voltage", "high_voltage"):
+            if name in warnings["reported"] and warnings["latched"].get(name) is False:
+                del warnings["latched"][name]
+
+
 @pytest.mark.parametrize(
     "path", sorted(SAMPLES.glob("*/entry-*.json")), ids=lambda path: path.stem
 )
@@ -75,6 +84,7 @@ async def test_an_entry_and_its_store(hass, radio, clock, hass_storage, path):
     ]
     assert not any(shown.get(key) for key in unchecked)
     forget(stored, unchecked)
+    forget_unfounded(stored)
     await battery.unload()
     assert lost(json.loads(json.dumps(hass_storage[key]["data"])), stored) == []
 

@@ -13,6 +13,7 @@ HISTORY, CONTROL, STATUS, NAME, APP, MAX, MIN, INDEX, SAMPLING = (
     for last in ("46", "47", "48", "49", "4a", "4b", "4c", "4d", "4e")
 )
 LITHIUM_200_AH = bytes.fromhex("0469 2003 7b00 b036 f3 7d8283858687 90 28 4b 0000")
+AGM_200_AH = bytes.fromhex("017d 2003 7b00 bc34 f3 7677787b7e7f 80 64 4b 0000")
 RECORDS_A_NOTIFICATION = 15
 
 

@@ -137,7 +137,8 @@ class Site:
     async def run(self, seconds, step=5):
         for _ in range(round(seconds / step)):
             self._broadcast()
-            await self.clock.advance(step, step)
+            # A little over, or a timer that is due just then would wait a step.
+            await self.clock.advance(step + 1e-4, step + 1e-4)
             await self.settle()
 
     async def skip(self, minutes):

@@ -109,7 +109,7 @@ async def test_they_follow_the_language(hass, folder):
         assert contents(folder) == expected
 
 
-async def test_automations_take_up_a_new_or_updated_blueprint(hass, folder):
+async def test_automations_take_up_a_new_or_updated_blueprint(hass, radio, folder):
     use = {"path": "battery_gauge/warnings.yaml", "input": {"device": "0" * 32}}
     configuration = yaml.dump({"automation": [{"id": "1", "use_blueprint": use}]})
     Path(hass.config.path("configuration.yaml")).write_text(configuration)

@@ -30,6 +30,7 @@ page.on("request", (request) => seen.requests.push(request.url()));
 
 function run({ selector, method, values }) {
   if (method === "seen") return seen;
+  if (method === "clock.setFixedTime") return page.clock.setFixedTime(values[0]);
   if (method === "evaluate") {
     // Playwright calls only real functions, and ours arrive as text.
     values[0] = new Function(`return ${values[0]}`)();

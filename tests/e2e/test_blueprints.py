@@ -31,12 +31,6 @@ INPUTS = {
 }
 
 
-async def use_blueprint(client, name, **inputs):
-    use = {"path": f"battery_gauge/{name}.yaml", "input": inputs}
-    saved = {"alias": name, "use_blueprint": use}
-    await client.request("POST", f"config/automation/config/{name}", saved)
-
-
 async def test_the_blueprints_through_a_power_cut(tmp_path, socket_enabled):
     house = House(time.time(), percent=60, solar_peak=0)
     home = HomeAssistant(tmp_path / "config", yaml=HELPERS)
@@ -77,7 +71,7 @@ async def test_the_blueprints_through_a_power_cut(tmp_path, socket_enabled):
         await eventually(installed)
         await turn_on(FRIDGE)
         for name, inputs in INPUTS.items():
-            await use_blueprint(client, name, device=battery.id, **inputs)
+            await client.automate(name, device=battery.id, **inputs)
         for name in INPUTS:
             await until(f"automation.{name}", "on")
 
@@ -121,7 +115,7 @@ async def test_the_limits_of_a_run_silence_and_reminders(world, lapse):
         ("warnings", {"reminder_hours": 1}),
         ("full_charge_reminder", {}),
     ):
-        await use_blueprint(client, name, device=battery.id, **inputs)
+        await client.automate(name, device=battery.id, **inputs)
 
     async def running_after(minutes, percent=None, amps=30):
         beacon.packets = (

@@ -68,9 +68,10 @@ async def test_the_card(tmp_path, socket_enabled):
         script = {"path": str(Path(__file__).with_name("card_probe.js"))}
         await page.do("", "addScriptTag", script)
         await colours_follow_the_document(page, devices["caravan"])
-        await tells_the_time(page, devices["caravan"])
+        await tells_the_time(page, devices["boat"])
         await draws_only_for_its_own(page, devices)
         await warns_with_advice(page, devices)
+        await follows_the_users_entities(page, client, devices)
         await sets_names_as_text(page, client, devices["ethernet"])
         await works_by_keyboard_and_tap(page, devices["caravan"])
         await page.do("", "goto", f"{home.url}/{URL_PATH}/statistics")
@@ -88,7 +89,7 @@ async def test_the_card(tmp_path, socket_enabled):
 async def fits_each_device(page, devices):
     await page.shows(card("caravan"), r"\d+% .*W (in|out).*Voltage 1\d\.\d\d V.*Health")
     assert await page.do("battery-gauge-card", "count") == len(devices)
-    assert await page.do("hui-entity-badge", "count") == 5
+    assert await page.do("hui-entity-badge", "count") == 8
     await page.shows(card("camper"), r"Solar [\d.]+ W.*Booster [\d.]+ A.*Starter 1\d")
     await page.shows(card("car"), r"Last engine starts \d\d:\d\d 9\.83 V 0\.96 s")
     await page.shows(card("bank"), r"Batteries Lithionics .* Lithionics .* A \d+%$")
@@ -104,6 +105,9 @@ async def fits_each_device(page, devices):
     line = await page.do(card("caravan", "path.line"), "getAttribute", "d")
     assert line.startswith("M0.0 ")
     assert line.count("L") >= 22
+    await page.shows(card("caravan"), r"Battery low.*Last 24 hours and next 24")
+    assert await page.do(card("caravan", "path.band"), "getAttribute", "d")
+    await page.shows(card("boat"), "No forecast yet")
     if datetime.now(UTC).hour >= 2:
         await page.shows(card("caravan"), r"Out today (?!0\.00)\d\.\d\d kWh")
 
@@ -158,6 +162,25 @@ async def warns_with_advice(page, devices):
     assert warning == "Weak start Charge the battery and have it tested."
     await page.do("#probe", "evaluate", "(card) => card.remove()")
     await page.shows(card("caravan"), "Battery low Charge soon.* 12%")
+
+
+async def follows_the_users_entities(page, client, devices):
+    async def change(name, key, **changes):
+        entity_id = await devices[name].entity_id(key)
+        await client.ask(
+            "config/entity_registry/update", entity_id=entity_id, **changes
+        )
+
+    def unit(name):
+        return {"options_domain": "sensor", "options": {"unit_of_measurement": name}}
+
+    await change("car", "start_voltage", **unit("mV"))
+    await page.shows(card("car"), r" 9\.83 V 0\.96 s")
+    if datetime.now(UTC).hour >= 2:
+        await change("caravan", "energy_discharged", **unit("Wh"))
+        await page.shows(card("caravan"), r"Out today [\d,]{2,}(\.\d+)? Wh")
+    await change("shunt", "connected", disabled_by="user")
+    await page.shows(card("shunt", ".chip"), "Charging|Discharging|Idle")
 
 
 async def sets_names_as_text(page, client, device):

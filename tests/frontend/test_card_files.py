@@ -1,37 +1,18 @@
-"""The card's size, and its texts against each other and the integration's."""
+"""The card's size, and its texts against its code and the integration's entities."""
 
 import json
 import re
-import shutil
-import subprocess
-
-import pytest
 
 from custom_components.battery_gauge.frontend import CARD_FOLDER
 
-SOURCES = {path.name: path.read_text() for path in CARD_FOLDER.iterdir()}
-ENTITIES = json.loads((CARD_FOLDER.parents[1] / "translations/en.json").read_text())[
-    "entity"
-]
+CODE = "".join(path.read_text() for path in CARD_FOLDER.iterdir())
+ENGLISH = json.loads((CARD_FOLDER.parents[1] / "translations/en.json").read_text())
+ENTITIES = ENGLISH["entity"]
 
 
-@pytest.fixture(scope="module")
-def texts():
-    if not shutil.which("node"):
-        pytest.skip("node is not on PATH")
-    script = (
-        f"{SOURCES['en.js']}{SOURCES['de.js']}console.log(JSON.stringify({{en, de}}))"
-    )
-    command = ["node", "--input-type=module", "--eval", script]
-    return json.loads(subprocess.check_output(command))
-
-
-def flatten(tree, prefix=""):
-    for key, value in tree.items():
-        if isinstance(value, dict):
-            yield from flatten(value, f"{prefix}{key}.")
-        else:
-            yield prefix + key, value
+def texts(prefix):
+    keys = (key for key in ENGLISH["common"] if key.startswith(f"card_{prefix}"))
+    return {key.removeprefix(f"card_{prefix}") for key in keys}
 
 
 def test_it_is_under_50_kb():
@@ -39,26 +20,25 @@ def test_it_is_under_50_kb():
 
 
 def test_it_names_no_other_host():
-    addresses = re.findall(r"\w+://[^\s\"]+", "".join(SOURCES.values()))
-    assert addresses == ["http://www.w3.org/2000/svg"]
+    assert re.findall(r"\w+://[^\s\"]+", CODE) == ["http://www.w3.org/2000/svg"]
 
 
-def test_german_has_every_text_with_the_same_gaps(texts):
-    english, german = (
-        {key: text.count("{}") for key, text in flatten(texts[language]) if text}
-        for language in ("en", "de")
-    )
-    assert german == english
+def test_every_text_that_it_says_exists_and_none_is_left_over():
+    assert set(re.findall(r'say\("(\w+)"', CODE)) <= texts("")
+    composed = r"(advice|label|editor)_.*|(low|full|empty)_(at|on)"
+    plain = (key for key in texts("") if not re.fullmatch(composed, key))
+    assert [key for key in plain if f'"{key}"' not in CODE] == []
 
 
-def test_every_alarm_has_advice_and_no_advice_is_left_over(texts):
+def test_every_alarm_has_advice_and_no_advice_is_left_over():
     flags = ENTITIES["binary_sensor"]
     alarms = {key.removeprefix("alarm_") for key in flags if key.startswith("alarm_")}
-    others = {"low", "power_off", "self_test"}
+    others = {"low", "low_expected", "power_off", "self_test"}
     assert others <= flags.keys()
-    assert texts["en"]["advice"].keys() == alarms | others
+    assert texts("advice_") == alarms | others
 
 
-def test_short_labels_belong_to_entities(texts):
-    keys = ENTITIES["sensor"].keys() | ENTITIES["binary_sensor"].keys()
-    assert texts["en"]["labels"].keys() <= keys
+def test_short_labels_belong_to_entities():
+    assert (
+        texts("label_") <= ENTITIES["sensor"].keys() | ENTITIES["binary_sensor"].keys()
+    )

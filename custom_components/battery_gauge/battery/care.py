@@ -23,7 +23,7 @@ HARMFUL_C_RATE, HARMFUL_AMPS, HARMFUL_WATTS = 0.01, 1.0, 25.0
 """A smaller charge is within a sensor's error. The last two serve with no capacity."""
 COLD_HYSTERESIS, HOT_HYSTERESIS = 2.0, 5.0
 HOTTEST_OF_ANY = 55.0
-FLOAT_SECONDS = 20 * 3600.0
+FLOAT_HOURS = 20
 """No sun holds the voltage up for this long."""
 FLOAT_BREAK_SECONDS = 900.0
 LOST_BELOW = 0.99
@@ -50,6 +50,8 @@ class Care:
         self._save = save
         self.floating = floating
         """A mains charger has been holding it up."""
+        self.held_volts = 0.0
+        """The lowest of the last FLOAT_HOURS, by the statistics. It is used once."""
         self._up_since = self._last_up = -inf
         self._latches: dict[str, Latch] = {}
         for name in HOLD_SECONDS.keys() & stored.latched.keys():
@@ -131,11 +133,13 @@ class Care:
         if not (check := self._check("charger_lost")):
             return
         latch, limit = check
+        self.floating |= self.held_volts >= limit
+        self.held_volts = 0.0
         if held_up := volts >= limit:
             if now - self._last_up > FLOAT_BREAK_SECONDS:
                 self._up_since = now
             self._last_up = now
-            if not self.floating and now - self._up_since >= FLOAT_SECONDS:
+            if not self.floating and now - self._up_since >= 3600 * FLOAT_HOURS:
                 self.floating = True
                 self._save()
         lost = self.floating and volts < limit * LOST_BELOW and not charging

@@ -77,11 +77,11 @@ class Device:
             self.journal.note_warning,
         )
         self._levels: Levels | None = None
-        self._health: Health | None = None
+        self.health: Health | None = None
         self.ahead: Ahead | None = None
         if profile.is_battery:
             self._levels = Levels(profile, supply, display, warnings)
-            self._health = Health(
+            self.health = Health(
                 profile, supply, display, warnings, outputs.save, stored
             )
         if profile.is_battery and not profile.sleeps:
@@ -184,8 +184,8 @@ class Device:
         self.display.hold("battery_replaced", self.replaced)
         self.cell_check = CellCheck()
         self.forget_records()
-        if self._health:
-            self._health.start_afresh()
+        if self.health:
+            self.health.start_afresh()
         self._describe()
         if self.energy:
             self.energy.restart_cycles()
@@ -194,9 +194,9 @@ class Device:
     def _describe(self) -> None:
         claims, volts = self.settings.claims, self._first_volts
         self.description = describe(claims, self._claims, volts)
-        if self._levels and self._health:
+        if self._levels and self.health:
             self._levels.configure(self.settings, self.description)
-            self._health.configure(self.settings, self.description)
+            self.health.configure(self.settings, self.description)
         if self._derived:
             self._derived.refresh()
 
@@ -233,10 +233,10 @@ class Device:
                 self._slope.values(self.settings.low_level, now), now, silent_at
             )
         self._check_cells(reading, now)
-        if self._levels and self._health:
+        if self._levels and self.health:
             by_voltage = not self.cell_check.plainly_wrong
             self._levels.take(reading, now, by_voltage=by_voltage)
-            self._health.take(reading, now, wall, silent_at)
+            self.health.take(reading, now, wall, silent_at)
         if reading.alarms:
             self.warnings.report(reading.alarms)
         for event in reading.events:
@@ -356,8 +356,8 @@ class Device:
             energy=self.energy.dump(*self._cycle_size()) if self.energy else None,
             milestones=self._milestones.dump() if self._milestones else None,
             journal=self.journal.dump(),
-            wear=self._health.dump() if self._health else WearState(),
-            floating=bool(self._health and self._health.floating),
+            wear=self.health.dump() if self.health else WearState(),
+            floating=bool(self.health and self.health.floating),
             reversed_shunt=self.settings.reversed_shunt,
             claims=self._claims,
             first_volts=self._first_volts,

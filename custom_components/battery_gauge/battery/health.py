@@ -85,6 +85,10 @@ class Health:
         if self._wear:
             self._wear = Wear(self._display, WearState(), by_starts=self._by_starts)
 
+    def note_held_voltage(self, volts: float) -> None:
+        if self._care:
+            self._care.held_volts = volts
+
     @property
     def floating(self) -> bool:
         return bool(self._care and self._care.floating)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from hashlib import sha256
 from pathlib import Path
 
-from homeassistant.components import frontend
+from homeassistant.components import frontend, websocket_api
 from homeassistant.components.http import StaticPathConfig
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.singleton import singleton
@@ -16,6 +16,7 @@ from homeassistant.util.hass_dict import HassKey
 from ..internals.lovelace import keep_only_resource
 from ..model.const import DOMAIN
 from ..model.errors import DeviceError
+from .details import card_details
 
 CARD_FOLDER = Path(__file__).with_name("card")
 ENTRY_MODULE = "battery-gauge-card.js"
@@ -68,6 +69,7 @@ async def _serve(hass: HomeAssistant) -> str:
     await hass.http.async_register_static_paths(
         [StaticPathConfig(folder, str(CARD_FOLDER), cache_headers=True)]
     )
+    websocket_api.async_register_command(hass, card_details)
     return f"{folder}/{ENTRY_MODULE}"
 
 

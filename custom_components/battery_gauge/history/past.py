@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from datetime import datetime, timedelta
+from itertools import pairwise
 
 from homeassistant.components.recorder import statistics
 from homeassistant.core import HomeAssistant
@@ -76,6 +77,27 @@ def _closing_charge(rows: _Rows, hour: int) -> float | None:
     if all((row.get("max") or 0.0) >= FULL for row in pair):
         return 100.0
     return round(sum(means) / len(means), 2)
+
+
+async def held_voltage(
+    hass: HomeAssistant, sensors: Mapping[str, str], hours: int
+) -> float | None:
+    """Return the lowest voltage of the last hours, if every one was measured."""
+
+    def read() -> float | None:
+        since = dt_util.utcnow() - timedelta(hours=hours + 2)
+        found = statistics.statistics_during_period(
+            hass, since, None, set(sensors.values()), "hour", _UNITS, {"mean", "min"}
+        )
+        means: dict[float, list[float | None]] = {}
+        for row in (row for rows in found.values() for row in rows):
+            means.setdefault(row["start"], []).append(row.get("mean"))
+        # The recorder carries the last state across the time that it was off.
+        carried = any(means[a] == means[b] for a, b in pairwise(sorted(means)))
+        lows = [row.get("min") or 0.0 for row in found.get(sensors["voltage"], ())]
+        return min(lows) if len(lows) >= hours and not carried else None
+
+    return await _in_recorder(hass, read, None) if "voltage" in sensors else None
 
 
 async def past_figure(

@@ -14,9 +14,10 @@ from homeassistant.helpers.storage import Store
 from homeassistant.util.hass_dict import HassKey
 import probatio as vol
 
+from ..battery.care import FLOAT_HOURS
 from ..forecast.diary import HOUR, Hour
 from ..helpers.solar_forecast import promised_sun
-from ..history.past import past_hours
+from ..history.past import held_voltage, past_hours
 from ..model.const import DOMAIN
 from .handle import DeviceHandle
 from .packs import Packs
@@ -87,13 +88,19 @@ class Foresight:
 
     async def read_statistics(self) -> None:
         for handle in self._packs:
-            assert handle.device.ahead
-            diary, keys = handle.device.ahead.diary, ("power", "state_of_charge")
+            ahead, health = handle.device.ahead, handle.device.health
+            assert ahead
+            assert health
+            keys = ("power", "state_of_charge", "voltage")
             own = {key: one for key in keys if (one := handle.sensor_id(key))}
             for sensors, sign in ((own, 1.0), self._source()):
                 if sensors:
                     async with _turn(self._hass):
-                        diary.fill(await past_hours(self._hass, sensors, sign))
+                        ahead.diary.fill(await past_hours(self._hass, sensors, sign))
+                        if volts := await held_voltage(
+                            self._hass, sensors, FLOAT_HOURS
+                        ):
+                            health.note_held_voltage(volts)
 
     @callback
     def tick(self, now: float) -> None:

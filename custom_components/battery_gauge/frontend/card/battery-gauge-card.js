@@ -5,7 +5,7 @@ if (document.querySelector("home-assistant")) {
 }
 const { BatteryGaugeCard } = await import("./card.js");
 const { mainDeviceOf } = await import("./device.js");
-const { textsFor } = await import("./texts.js");
+const { loadTexts, say } = await import("./texts.js");
 
 const TYPE = "battery-gauge-card";
 
@@ -17,10 +17,11 @@ if (!customElements.get(TYPE)) {
     name: "Battery Gauge",
     preview: true,
     get description() {
-      return textsFor(document.documentElement.lang).description;
+      return say("description");
     },
     /** @type {(hass: import("./types").Hass, entityId: string) => object | null} */
     getEntitySuggestion(hass, entityId) {
+      loadTexts(hass);
       const id = mainDeviceOf(hass, entityId);
       return id ? { config: { type: `custom:${TYPE}`, device_id: id } } : null;
     },

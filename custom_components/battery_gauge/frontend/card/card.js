@@ -3,10 +3,10 @@ import { chargeLine, energyToday } from "./day.js";
 import { Device, DOMAIN, entityIndex } from "./device.js";
 import { div, element, patch } from "./dom.js";
 import { members, slots, sources, starts } from "./extras.js";
-import { loadHistory } from "./history.js";
+import { ENERGY_KEYS, loadHistory } from "./history.js";
 import { charge, header, readings, warnings } from "./overview.js";
 import { STYLES } from "./styles.js";
-import { textsFor } from "./texts.js";
+import { hasTexts, loadTexts, say } from "./texts.js";
 import { MINUTE } from "./time.js";
 
 /** The recorder adds a row every five minutes, and needs a moment for it. */
@@ -15,6 +15,9 @@ const SETTLING = 20_000;
 
 /** @type {(keyof Hass)[]} What the card's wording depends on, besides states. */
 const CONTEXT = ["entities", "devices", "locale", "localize", "formatEntityState"];
+
+/** The forecast and the silences are asked for again when one of these changes. */
+const ASKS_AGAIN = ["lowest_charge", "low_at", "low_expected", "connected"];
 
 export class BatteryGaugeCard extends HTMLElement {
   /** @type {Config} */ #config = {};
@@ -52,12 +55,13 @@ export class BatteryGaugeCard extends HTMLElement {
         { name: "name", selector: { text: {} } },
       ],
       computeLabel: (/** @type {{ name: keyof Config }} */ { name }) =>
-        textsFor(document.documentElement.lang).editor[name],
+        say(`editor_${name}`),
     };
   }
 
   /** @param {Hass} hass */
-  static getStubConfig(hass) {
+  static async getStubConfig(hass) {
+    await loadTexts(hass);
     const all = Object.keys(entityIndex(hass)).map((id) => new Device(hass, id));
     const best = all.find((one) => one.number("state_of_charge") !== undefined);
     return { device_id: (best ?? all[0])?.id ?? "" };
@@ -68,7 +72,7 @@ export class BatteryGaugeCard extends HTMLElement {
     if (
       [config.device_id, config.name].some((one) => typeof (one ?? "") !== "string")
     ) {
-      throw new Error(textsFor(document.documentElement.lang).badConfig);
+      throw new Error(say("bad_config") || "device_id, name");
     }
     if (config.device_id !== this.#config.device_id) this.#history = undefined;
     this.#config = config;
@@ -79,6 +83,9 @@ export class BatteryGaugeCard extends HTMLElement {
   set hass(hass) {
     const old = this.#hass;
     this.#hass = hass;
+    if (old?.language !== hass.language || !hasTexts()) {
+      loadTexts(hass).then(() => this.#draw());
+    }
     if (
       !old ||
       CONTEXT.some((key) => old[key] !== hass[key]) ||
@@ -118,10 +125,12 @@ export class BatteryGaugeCard extends HTMLElement {
     // An import reaches the recorder a little after it ends, so ask again then.
     const imported = Date.parse(device.state("import_progress")?.last_changed ?? "");
     const settled = Date.now() - imported > SETTLING / 2 && imported;
-    const question = [device.id, line, energy, period, settled].join();
+    const states = ASKS_AGAIN.map((key) => device.state(key)?.state);
+    const units = ENERGY_KEYS.map((key) => device.unit(key));
+    const question = [device.id, line, energy, period, settled, states, units].join();
     if (question === this.#asked) return;
     this.#asked = question;
-    // Without a recorder there is no history; after a dropout the next period has it.
+    // After a dropout, the next period asks again.
     const history = await loadHistory(device).catch(() => undefined);
     if (history && question === this.#asked) {
       this.#history = history;
@@ -130,15 +139,14 @@ export class BatteryGaugeCard extends HTMLElement {
   }
 
   #draw() {
-    if (!this.#hass) return;
+    if (!this.#hass || !hasTexts()) return;
     const { device_id: id, name } = this.#config;
     const device = new Device(this.#hass, id);
+    device.history = this.#history;
     const shown = [device, ...device.cells, ...device.members];
     this.#watched = shown.flatMap((one) => Object.values(one.ids));
     if (!this.#watched.length) {
-      patch(this.#card, [
-        div("hint", id ? device.texts.notFound : device.texts.choose),
-      ]);
+      patch(this.#card, [div("hint", id ? say("not_found") : say("choose"))]);
       return;
     }
     const body = div(
@@ -148,8 +156,8 @@ export class BatteryGaugeCard extends HTMLElement {
       charge(device),
       readings(device),
       sources(device),
-      chargeLine(device, this.#history),
-      energyToday(device, this.#history),
+      chargeLine(device),
+      energyToday(device),
       starts(device),
       members(device),
       slots(device),

@@ -1,5 +1,5 @@
-/** @import { Hass } from "./types" */
-import { textsFor } from "./texts.js";
+/** @import { Hass, History } from "./types" */
+import { say } from "./texts.js";
 
 export const DOMAIN = "battery_gauge";
 
@@ -31,6 +31,8 @@ export function mainDeviceOf(hass, entityId) {
 
 /** One device at one moment, with its entities by key. */
 export class Device {
+  /** @type {History | undefined} */ history;
+
   /**
    * @param {Hass} hass
    * @param {string} id A cell stands for its Batlab, unless `exact`.
@@ -40,18 +42,28 @@ export class Device {
     this.id = (!exact && hass.devices[id]?.parent_device_id) || id;
     this.entry = hass.devices[this.id];
     this.ids = entityIndex(hass)[this.id] ?? {};
-    this.texts = textsFor(hass.locale.language);
   }
 
   get name() {
-    return this.entry?.name_by_user || this.entry?.name || this.texts.removed;
+    return this.entry?.name_by_user || this.entry?.name || say("removed");
   }
 
   get presence() {
-    const connected = this.state("connected")?.state;
+    const connected = this.ids.connected ? this.known("connected") : this.#seemsHeard;
+    if (!connected) return "unavailable";
     if (connected === "on") return "live";
-    if (connected !== "off") return "unavailable";
-    return this.ids.last_heard ? "asleep" : "silent";
+    return this.sleeps ? "asleep" : "silent";
+  }
+
+  /** Stands in for `connected`, where the user has disabled that. */
+  get #seemsHeard() {
+    const keys = ["voltage", "state_of_charge", "power", "unit_state"];
+    if (!Object.keys(this.ids).some((key) => this.known(key))) return undefined;
+    return !this.sleeps && keys.some((key) => this.known(key)) ? "on" : "off";
+  }
+
+  get sleeps() {
+    return this.state("last_heard")?.attributes.sleeps ?? this.history?.sleeps ?? false;
   }
 
   get cells() {
@@ -62,7 +74,7 @@ export class Device {
   }
 
   get members() {
-    const ids = this.state("connected")?.attributes.members ?? [];
+    const ids = this.state("connected")?.attributes.members ?? this.history?.members ?? [];
     return ids.map((id) => new Device(this.hass, id));
   }
 
@@ -77,8 +89,9 @@ export class Device {
   /** The keys of the warnings that are on. */
   get warnings() {
     return Object.keys(this.ids)
-      .filter((key) => /^(alarm_.*|low|self_test|power_off)$/.test(key))
+      .filter((key) => /^(alarm_.*|low|low_expected|self_test|power_off)$/.test(key))
       .filter((key) => this.state(key)?.state === "on")
+      .filter((key, _, on) => key !== "low_expected" || !on.includes("low"))
       .sort();
   }
 
@@ -103,20 +116,34 @@ export class Device {
    * Write the state, or another value, as Home Assistant writes this entity.
    * @param {string} key
    * @param {number} [value]
-   * @param {string} [unit]
    */
-  format(key, value, unit) {
-    let state = this.state(key);
+  format(key, value) {
+    const state = this.state(key);
     if (!state) return this.hass.localize("state.default.unavailable");
-    if (unit) state = { ...state, attributes: { unit_of_measurement: unit } };
     return this.hass.formatEntityState(state, value?.toString());
+  }
+
+  /**
+   * Write a value that has its own unit, whatever the user chose for an entity.
+   * @type {(value: number, digits: number, unit: string) => string}
+   */
+  measure(value, digits, unit) {
+    const attributes = { unit_of_measurement: unit };
+    const state = value.toFixed(digits);
+    const unregistered = { entity_id: "sensor._", last_changed: "", state, attributes };
+    return this.hass.formatEntityState(unregistered);
+  }
+
+  /** @param {string} key */
+  unit(key) {
+    return this.state(key)?.attributes.unit_of_measurement;
   }
 
   /** @param {string} key */
   label(key) {
     const id = this.ids[key] ?? "";
     return (
-      this.texts.labels[key] ||
+      say(`label_${key}`) ||
       this.hass.localize(
         `component.${DOMAIN}.entity.${id.split(".")[0]}.${key}.name`,
       ) ||

@@ -2,6 +2,7 @@
 /** @import { Device } from "./device.js" */
 import { element, icon, span } from "./dom.js";
 import { bar, chargeColour, opener, reading, section, tile } from "./parts.js";
+import { say } from "./texts.js";
 import { formatTime } from "./time.js";
 
 const SHOWN_STARTS = 5;
@@ -28,7 +29,7 @@ export function sources(device) {
 
 /** @param {Device} device */
 export function starts(device) {
-  const { hass, texts } = device;
+  const { hass } = device;
   const recent = device.state("start_time")?.attributes.recent_starts ?? [];
   const rows = recent
     .slice(0, SHOWN_STARTS)
@@ -40,23 +41,23 @@ export function starts(device) {
         span("name", formatTime(hass, Date.parse(time)).text),
         span(
           "value",
-          voltage === null ? "?" : device.format("start_voltage", voltage, "V"),
+          voltage === null ? "?" : device.measure(voltage, 2, "V"),
         ),
-        span("value", device.format("start_time", seconds, "s")),
+        span("value", device.measure(seconds, 2, "s")),
       ),
     );
   if (device.ids.start_time && !rows.length)
-    rows.push(span("label.note", texts.noStarts));
-  return section("rows", texts.starts, rows);
+    rows.push(span("label.note", say("no_starts")));
+  return section("rows", say("starts"), rows);
 }
 
 /** @param {Device} device */
 export function members(device) {
   const key = "state_of_charge";
   const rows = device.members.map((member) => {
-    const { presence, texts } = member;
+    const { presence } = member;
     const note =
-      presence === "live" ? listed(member, ["voltage", "current"]) : texts[presence];
+      presence === "live" ? listed(member, ["voltage", "current"]) : say(presence);
     const alarms = member.warnings.map((warning) => member.label(warning)).join(", ");
     return opener(
       member,
@@ -72,7 +73,7 @@ export function members(device) {
       span("value", reading(member, key)),
     );
   });
-  return section("rows", device.texts.members, rows);
+  return section("rows", say("members"), rows);
 }
 
 /** @param {Device} device */

@@ -1,6 +1,7 @@
-/** @import { History, Point } from "./types" */
+/** @import { Details, History, Point } from "./types" */
 /** @import { Device } from "./device.js" */
 /** @typedef {{ start: number, end: number, mean?: number | null }} Row */
+import { DOMAIN } from "./device.js";
 import { DAY, HOUR } from "./time.js";
 
 export const ENERGY_KEYS = ["energy_charged", "energy_discharged", "solar_energy"];
@@ -11,19 +12,43 @@ export const ENERGY_KEYS = ["energy_charged", "energy_discharged", "solar_energy
  * @returns {Promise<History>}
  */
 export async function loadHistory(device) {
-  const [hours, minutes, totals] = await Promise.all([
+  /** @type {Details} */
+  const details = await device.hass.callWS({
+    type: `${DOMAIN}/card`,
+    device_id: device.id,
+  });
+  // Without a recorder there is no past, but there may still be a forecast.
+  const [hours = [], minutes = [], totals = []] = await Promise.all([
     // An hour is drawn at its middle, so the left edge needs an earlier one.
     chargeRows(device, "hour", DAY + 1.5 * HOUR),
     chargeRows(device, "5minute", DAY),
     Promise.all(ENERGY_KEYS.map(async (key) => [key, await changeToday(device, key)])),
-  ]);
-  return { runs: joinRows(hours, minutes), today: Object.fromEntries(totals) };
+  ]).catch(() => []);
+  const runs = joinRows(...measured(hours, minutes, details.silences));
+  return { ...details, runs, today: Object.fromEntries(totals) };
+}
+
+/**
+ * Leave out what the recorder only carried across a silence. Imported hours stay.
+ * @type {(hours: Row[], minutes: Row[], silences: number[][]) => [Row[], Row[]]}
+ */
+function measured(hours, minutes, silences) {
+  /** @param {Row} row */
+  const silent = ({ start, end }) =>
+    silences.some(([from = 0, to = 0]) => from < end && (start + end) / 2 < to);
+  const carried = minutes.filter(silent).map((row) => row.mean ?? 0);
+  /** @param {Row} row */
+  const flat = (row) => carried.some((one) => Math.abs(one - (row.mean ?? 0)) < 1e-6);
+  return [
+    hours.filter((row) => !(silent(row) && flat(row))),
+    minutes.filter((row) => !silent(row)),
+  ];
 }
 
 /** @type {(device: Device, period: string, span: number) => Promise<Row[]>} */
 async function chargeRows({ hass, ids }, period, span) {
   const id = ids.state_of_charge;
-  if (!id || ids.last_heard) return [];
+  if (!id) return [];
   /** @type {Record<string, Row[]>} */
   const rows = await hass.callWS({
     type: "recorder/statistics_during_period",
@@ -36,7 +61,8 @@ async function chargeRows({ hass, ids }, period, span) {
 }
 
 /** @type {(device: Device, key: string) => Promise<number | undefined>} */
-async function changeToday({ hass, ids }, key) {
+async function changeToday(device, key) {
+  const { hass, ids } = device;
   if (!ids[key]) return undefined;
   /** @type {{ change?: number | null }} */
   const { change } = await hass.callWS({
@@ -44,6 +70,7 @@ async function changeToday({ hass, ids }, key) {
     statistic_id: ids[key],
     calendar: { period: "day" },
     types: ["change"],
+    units: { energy: device.unit(key) },
   });
   return change ?? undefined;
 }

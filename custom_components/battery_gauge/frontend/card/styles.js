@@ -58,6 +58,8 @@ header { align-items: start; min-height: 44px; }
 .power { color: var(--muted); }
 .power .value { font-size: 1.45em; color: var(--ink); }
 .forecast { font-weight: 500; }
+.outlook { display: block; padding: 4px 0; font-size: 1.1em; font-weight: 500; }
+.outlook .label { font-weight: 400; }
 .forecast .label { display: inline; margin-left: .4em; font-weight: 400; }
 
 .tiles, .slots { display: flex; flex-wrap: wrap; gap: 8px; }
@@ -68,6 +70,11 @@ svg { display: block; width: 100%; height: 64px; margin-top: 6px; overflow: visi
 path { fill: none; vector-effect: non-scaling-stroke; }
 .area { fill: var(--tone); opacity: .14; }
 .line { stroke: var(--tone); stroke-width: 2; stroke-linecap: round; stroke-linejoin: round; }
+svg.tall { height: 96px; }
+.band { fill: var(--tone); opacity: .22; }
+.expected { stroke: var(--tone); stroke-width: 2; stroke-dasharray: 4 4; }
+.now { stroke: var(--divider-color); }
+.axis { text-align: center; }
 .level { stroke: var(--muted); stroke-dasharray: 2 4; }
 
 .row { display: flex; width: 100%; align-items: center; gap: 12px; padding: 8px 0; border-radius: 0; }

@@ -1,12 +1,37 @@
-import { de } from "./de.js";
-import { en } from "./en.js";
+/** @import { Hass } from "./types" */
+
+const PREFIX = "component.battery_gauge.common.card_";
+
+/** @type {Map<string, Promise<Record<string, string>>>} */
+const asked = new Map();
+/** @type {Record<string, string> | undefined} */
+let texts;
 
 /**
- * Entity names and states come from the integration's translations instead.
- * @type {(language: string) => typeof en}
+ * Fetch the card's part of the integration's translations, once for all cards.
+ * @param {Hass} hass
  */
-export const textsFor = (language) => (/^(de|gsw)\b/.test(language) ? de : en);
+export async function loadTexts(hass) {
+  const { language } = hass;
+  if (!asked.has(language)) {
+    /** @type {Promise<{ resources: Record<string, string> }>} */
+    const answer = hass.callWS({
+      type: "frontend/get_translations",
+      language,
+      category: "common",
+      integration: "battery_gauge",
+    });
+    asked.set(
+      language,
+      answer.then((one) => one.resources),
+    );
+    answer.catch(() => asked.delete(language));
+  }
+  texts = await asked.get(language)?.catch(() => texts);
+}
 
-/** @type {(text: string, ...values: string[]) => string} */
-export const fill = (text, ...values) =>
-  text.replace(/{}/g, () => values.shift() ?? "");
+export const hasTexts = () => texts !== undefined;
+
+/** @type {(key: string, values?: Record<string, string>) => string} */
+export const say = (key, values = {}) =>
+  (texts?.[PREFIX + key] ?? "").replace(/{(\w+)}/g, (_, name) => values[name] ?? "");

@@ -7,6 +7,7 @@ export interface State {
     unit_of_measurement?: string;
     level?: number;
     guess?: boolean;
+    sleeps?: boolean;
     text?: string;
     members?: string[];
     recent_starts?: { time: string; voltage: number | null; seconds: number }[];
@@ -30,6 +31,7 @@ export interface Hass {
       identifiers: [string, string][];
     }
   >;
+  language: string;
   locale: { language: string; time_format: string; time_zone: string };
   config: { time_zone: string };
   localize(key: string): string;
@@ -42,6 +44,28 @@ export interface Config {
   name?: string;
 }
 
-export type Child = Node | string | false | undefined;
+export type Child = Node | string | false | null | undefined;
 export type Point = { time: number; value: number };
-export type History = { runs: Point[][]; today: Record<string, number | undefined> };
+
+export interface Forecast {
+  reason: string | null;
+  lowest_charge?: number;
+  lowest_charge_at?: string;
+  low_at?: string | null;
+  low_expected?: boolean;
+  forecast: { time: string; state_of_charge: number; low: number; high: number }[];
+}
+
+/** The answer to `battery_gauge/card`. Times are in milliseconds. */
+export interface Details {
+  outlook: Forecast | null;
+  silences: [number, number][];
+  heard: number | null;
+  sleeps: boolean;
+  members: string[];
+}
+
+export interface History extends Details {
+  runs: Point[][];
+  today: Record<string, number | undefined>;
+}

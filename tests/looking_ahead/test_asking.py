@@ -1,0 +1,162 @@
+"""The report, Assist, and the automations that rest on the forecast."""
+
+from homeassistant.components import conversation
+from homeassistant.components.homeassistant.exposed_entities import async_expose_entity
+from homeassistant.core import Context
+from homeassistant.helpers import intent, llm
+from homeassistant.setup import async_setup_component
+from homeassistant.util import dt as dt_util
+import pytest
+
+from tests.blueprints.rig import Site
+
+from .van import Van
+
+
+@pytest.fixture
+async def van(recorder_mock, radio, freezer, clock):
+    freezer.move_to("2026-03-10 17:00:10+00:00")
+    van = Van(clock)
+    van.site = Site(radio)
+    await van.site.open()
+    van.site.battery = await van.adopt()
+    yield van
+    await van.site.call("automation", "turn_off", entity_id="all")
+
+
+async def test_the_warnings_tell_of_a_low_that_is_expected(van):
+    await van.site.automate("warnings")
+    van.percent = 45
+    await van.live(0.3)
+    [told] = van.site.told
+    assert told.startswith("Van: It is expected to be low at about 0")
+
+
+@pytest.mark.parametrize("option", [False, True])
+async def test_the_generator_charges_before_the_quiet_hours(van, option):
+    relay = await van.site.add_relay("Generator")
+    await van.site.automate(
+        "generator",
+        generator_switch=relay.entity_id,
+        quiet_hours_start="20:00:00",
+        quiet_hours_end="07:00:00",
+        start_timeout_minutes=0,
+        charge_before_quiet_hours=option,
+    )
+    await van.live(0.3)
+    assert not relay.is_on
+    van.percent = 45
+    await van.live(0.3)
+    assert relay.is_on == option
+
+
+@pytest.mark.parametrize(
+    ("option", "percent", "starts"), [(False, 29, 1), (True, 29, 0), (True, 15, 1)]
+)
+async def test_the_generator_waits_for_the_sun_but_never_when_low(
+    van, option, percent, starts
+):
+    relay = await van.site.add_relay("Generator")
+    van.clock.freezer.tick(14 * 3600)
+    van.percent = percent
+    await van.live(0.2)
+    van.percent = percent
+    inputs = {"generator_switch": relay.entity_id, "wait_for_sun": option}
+    await van.site.automate("generator", **inputs)
+    await van.live(0.1)
+    assert relay.starts == starts
+
+
+async def use(site, blueprint, **inputs):
+    inputs["device"] = site.battery.device.id
+    use = {"path": f"battery_gauge/{blueprint}.yaml", "input": inputs}
+    await site.load_automations([{"id": "1", "use_blueprint": use}])
+
+
+async def test_a_load_runs_on_spare_energy_and_leaves_enough_for_the_night(van):
+    heater = await van.site.add_relay("Heater")
+    van.clock.listeners.append(lambda _: setattr(van, "extra", 600 * heater.is_on))
+    await use(van.site, "spare_energy", load=heater.entity_id, load_power=600)
+    await van.live(0.1)
+    assert heater.is_on
+    await van.live(13.9)
+    assert (heater.is_on, van.battery["low"]) == (False, "off")
+    assert 20 < van.percent < 55
+
+
+async def test_the_native_triggers_and_conditions(van):
+    hass, fired = van.hass, []
+    target = {"device_id": van.battery.device.id}
+    hass.bus.async_listen("fired", lambda event: fired.append(event.data["id"]))
+    triggers = ("low_expected", "energy_to_spare", "became_full", "went_silent")
+    conditions = ("is_low_expected", "has_energy_to_spare", "is_full", "is_silent")
+    await van.site.load_automations(
+        [
+            {
+                "triggers": {"trigger": f"battery_gauge.{trigger}", "target": target},
+                "conditions": {
+                    "condition": f"battery_gauge.{condition}",
+                    "target": target,
+                },
+                "actions": {"event": "fired", "event_data": {"id": trigger}},
+            }
+            for trigger, condition in zip(triggers, conditions, strict=True)
+        ]
+    )
+    van.percent = 45
+    await van.live(0.5)
+    van.habit, van.percent = (lambda hour: 0), 100
+    await van.live(0.5)
+    van.peer.report(soc="unavailable", power="unavailable")
+    await van.clock.advance(900, 30)
+    await hass.async_block_till_done()
+    assert sorted(fired) == sorted(triggers)
+
+
+async def test_the_report_and_the_weekly_summary(van):
+    battery, site = van.battery, van.site
+    van.percent = 15
+    await van.live(0.1)
+    van.peer.report(soc="unavailable", power="unavailable")
+    await van.clock.advance(5400, 30)
+    van.percent = 60
+    await van.live(0.1)
+    report = await battery.act("get_report", days=7)
+    assert report["hours_unheard"] == pytest.approx(1.5, abs=0.11)
+    assert (report["times_low"], report["alarms"]) == (1, {})
+    assert (report["days_since_full"], report["state_of_health"]) == (0.1, None)
+    await site.automate("weekly_summary", summary_day="tue", summary_time="20:00:00")
+    await van.live(0.5)
+    await van.clock.wait_for(van.hass.async_block_till_done())
+    [told] = site.told
+    assert "Times low: 1. No alarm was raised. Not heard for 1." in told
+    assert dt_util.now().hour == 20
+
+
+async def test_assist_answers_for_batteries_that_are_exposed(van):
+    hass = van.hass
+    for domain in ("intent", "conversation", "llm"):
+        assert await async_setup_component(hass, domain, {})
+    context = llm.LLMContext("test", Context(), "en", "conversation", None)
+
+    async def tools():
+        api = await llm.async_get_api(hass, llm.LLM_API_ASSIST, context)
+        return api, [tool.name for tool in api.tools if "BatteryGauge" in tool.name]
+
+    assert (await tools())[1] == []
+    async_expose_entity(
+        hass, "conversation", van.battery.entity_id("state_of_charge"), True
+    )
+    api, [name] = await tools()
+    answer = await api.async_call_tool(llm.ToolInput(name, {"name": "van"}))
+    assert "expected to last the night, and to be lowest at about 08:00" in str(answer)
+    with pytest.raises(intent.IntentHandleError, match="exposed to Assist: Van"):
+        await intent.async_handle(
+            hass, "test", "BatteryGaugeGetStatus", {"name": {"value": "x"}}
+        )
+
+    await use(van.site, "assist")
+    result = await conversation.async_converse(
+        hass, "How is the battery", None, Context()
+    )
+    assert result.response.speech["plain"]["speech"].startswith("Van: It is at 100 %.")
