@@ -55,7 +55,7 @@ class Scene:
             device.advance(now)
         self.car.set_engine(True)
         self.car.set_engine(False)
-        self.cable = simulation.plug(Cable(Meter(house(6)), folder / "lithionics"))
+        self.cable = simulation.plug(Cable(Meter(house(6)), folder / "ttyDEMO"))
         udp_port = free_port(socket.SOCK_DGRAM)
         self.ethernet = simulation.plug(Ethernet(Meter(house(7)), udp_port))
         self.batlab = simulation.plug(TcpPort(Batlab()))

@@ -177,7 +177,8 @@ async def test_a_busy_udp_port(plug, clock):
         busy.bind(("127.0.0.1", 0))
         fields = {"listen_address": "127.0.0.1", "port": busy.getsockname()[1]}
         result = await submit(clock, await open_menu(clock, "udp"), fields)
-    assert result["errors"] == {"base": "cannot_open"}
+    assert result["errors"] == {"base": "port_busy"}
+    assert result["description_placeholders"] == {"port": str(fields["port"])}
 
 
 async def test_moving_a_serial_meter(plug, clock):

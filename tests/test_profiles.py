@@ -16,7 +16,7 @@ from custom_components import battery_gauge
 from custom_components.battery_gauge import devices
 from custom_components.battery_gauge.battery.settings import option_fields
 from custom_components.battery_gauge.catalog import PROFILES
-from custom_components.battery_gauge.model.fields import Choice
+from custom_components.battery_gauge.model.fields import Choice, Number, Toggle
 from custom_components.battery_gauge.model.links import LinkKind
 from custom_components.battery_gauge.model.quantities import COMMON, split_cell_key
 from scripts import describe_actions
@@ -97,6 +97,13 @@ def test_everything_is_named(profile):
         platform = "switch" if control.switch_field else "button"
         wanted.add(f"entity.{platform}.{split_cell_key(key)[1]}.name")
         assert not profile.actions[control.action].confirm
+    for name, setting in profile.settings.items():
+        field = profile.actions[setting.action].fields[name]
+        platform = {Number: "number", Choice: "select", Toggle: "switch"}[type(field)]
+        wanted.add(f"entity.{platform}.setting_{name}.name")
+        assert not field.confirm
+    for step, form in profile.forms.items():
+        wanted |= {f"options.step.{step}.data.{name}" for name in form.fields}
     for name, action in profile.actions.items():
         assert f"services.{name}.service" in ICONS
         wanted |= {f"services.{name}.fields.{key}.description" for key in action.fields}

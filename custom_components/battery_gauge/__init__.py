@@ -30,6 +30,8 @@ PLATFORMS = (
     Platform.BINARY_SENSOR,
     Platform.BUTTON,
     Platform.EVENT,
+    Platform.NUMBER,
+    Platform.SELECT,
     Platform.SENSOR,
     Platform.SWITCH,
 )
@@ -62,6 +64,8 @@ async def async_unload_entry(hass: HomeAssistant, entry: BatteryGaugeEntry) -> b
     await entry.runtime_data.stop()
     if importer := entry.runtime_data.importer:
         await importer.withdraw()
+    if entry.disabled_by:
+        delete_notices(hass, entry.entry_id)
     return await hass.config_entries.async_unload_platforms(entry, PLATFORMS)
 
 

@@ -12,6 +12,8 @@ get_settings:
             manufacturer: BlueBattery
           - integration: battery_gauge
             manufacturer: Lithionics
+          - integration: battery_gauge
+            manufacturer: RV-C
 get_status:
   fields:
     device_id:
@@ -212,6 +214,17 @@ import_history:
             manufacturer: BMPRO
           - integration: battery_gauge
             manufacturer: BlueBattery
+get_log:
+  fields:
+    device_id:
+      required: true
+      selector:
+        device:
+          filter:
+          - integration: battery_gauge
+            manufacturer: BMPRO
+          - integration: battery_gauge
+            manufacturer: BlueBattery
 battery_replaced:
   fields:
     device_id:
@@ -227,6 +240,8 @@ battery_replaced:
             manufacturer: 4 Peaks Technology
           - integration: battery_gauge
             manufacturer: Lithionics
+          - integration: battery_gauge
+            manufacturer: RV-C
           - integration: battery_gauge
             manufacturer: Battery Gauge
             model: Existing battery
@@ -255,6 +270,8 @@ get_forecast:
             manufacturer: 4 Peaks Technology
           - integration: battery_gauge
             manufacturer: Lithionics
+          - integration: battery_gauge
+            manufacturer: RV-C
           - integration: battery_gauge
             manufacturer: Battery Gauge
             model: Existing battery
@@ -296,6 +313,8 @@ get_report:
             manufacturer: 4 Peaks Technology
           - integration: battery_gauge
             manufacturer: Lithionics
+          - integration: battery_gauge
+            manufacturer: RV-C
           - integration: battery_gauge
             manufacturer: Battery Gauge
             model: Existing battery
@@ -711,6 +730,8 @@ set_lithionics_settings:
           filter:
           - integration: battery_gauge
             manufacturer: Lithionics
+          - integration: battery_gauge
+            manufacturer: RV-C
     capacity:
       selector:
         number:
@@ -883,6 +904,8 @@ set_battery_power:
           filter:
           - integration: battery_gauge
             manufacturer: Lithionics
+          - integration: battery_gauge
+            manufacturer: RV-C
     power:
       selector:
         boolean: {}
@@ -900,6 +923,8 @@ force_charge:
           filter:
           - integration: battery_gauge
             manufacturer: Lithionics
+          - integration: battery_gauge
+            manufacturer: RV-C
     confirm:
       required: true
       selector:
@@ -913,6 +938,8 @@ calibrate_zero:
           filter:
           - integration: battery_gauge
             manufacturer: Lithionics
+          - integration: battery_gauge
+            manufacturer: RV-C
     confirm:
       required: true
       selector:
@@ -926,6 +953,8 @@ reset_network:
           filter:
           - integration: battery_gauge
             manufacturer: Lithionics
+          - integration: battery_gauge
+            manufacturer: RV-C
     confirm:
       required: true
       selector:
@@ -939,6 +968,8 @@ poll:
           filter:
           - integration: battery_gauge
             manufacturer: Lithionics
+          - integration: battery_gauge
+            manufacturer: RV-C
 set_stream:
   fields:
     device_id:
@@ -948,6 +979,8 @@ set_stream:
           filter:
           - integration: battery_gauge
             manufacturer: Lithionics
+          - integration: battery_gauge
+            manufacturer: RV-C
     enabled:
       selector:
         boolean: {}
@@ -970,6 +1003,8 @@ pause_for_app:
           filter:
           - integration: battery_gauge
             manufacturer: Lithionics
+          - integration: battery_gauge
+            manufacturer: RV-C
     duration:
       selector:
         number:
@@ -995,6 +1030,15 @@ start_test:
           max: 4
           mode: box
           step: 1
+    cells:
+      selector:
+        select:
+          options:
+          - '1'
+          - '2'
+          - '3'
+          - '4'
+          multiple: true
     test:
       selector:
         select:
@@ -1004,6 +1048,7 @@ start_test:
           - storage
           - impedance
           - capacity
+          - grade
           mode: dropdown
           translation_key: cell_test
       required: true
@@ -1154,6 +1199,7 @@ get_test_results:
           - storage
           - impedance
           - capacity
+          - grade
           mode: dropdown
           translation_key: cell_test
     label:
@@ -1176,6 +1222,107 @@ get_test_results:
           max: 500
           mode: box
           step: 1
+export_test_results:
+  fields:
+    device_id:
+      required: true
+      selector:
+        device:
+          filter:
+          - integration: battery_gauge
+            manufacturer: Lexcelon
+    cell:
+      selector:
+        number:
+          min: 1
+          max: 4
+          mode: box
+          step: 1
+    test:
+      selector:
+        select:
+          options:
+          - charge
+          - discharge
+          - storage
+          - impedance
+          - capacity
+          - grade
+          mode: dropdown
+          translation_key: cell_test
+    label:
+      selector:
+        text: {}
+    sort_by:
+      selector:
+        select:
+          options:
+          - newest
+          - capacity
+          - impedance
+          mode: dropdown
+          translation_key: result_order
+      default: newest
+    limit:
+      selector:
+        number:
+          min: 1
+          max: 500
+          mode: box
+          step: 1
+group_cells:
+  fields:
+    device_id:
+      required: true
+      selector:
+        device:
+          filter:
+          - integration: battery_gauge
+            manufacturer: Lexcelon
+    series:
+      selector:
+        number:
+          min: 1
+          max: 100
+          mode: box
+          step: 1
+      required: true
+    parallel:
+      selector:
+        number:
+          min: 1
+          max: 100
+          mode: box
+          step: 1
+      required: true
+    chemistry:
+      selector:
+        select:
+          options:
+          - li_ion
+          - lifepo4
+          mode: dropdown
+          translation_key: cell_chemistry
+    label:
+      selector:
+        text: {}
+    min_capacity:
+      selector:
+        number:
+          min: 0
+          max: 8000
+          mode: box
+          step: 1
+          unit_of_measurement: mAh
+get_calibration:
+  fields:
+    device_id:
+      required: true
+      selector:
+        device:
+          filter:
+          - integration: battery_gauge
+            manufacturer: Lexcelon
 identify:
   fields:
     device_id:
@@ -1239,6 +1386,8 @@ get_message:
             manufacturer: 4 Peaks Technology
           - integration: battery_gauge
             manufacturer: Lithionics
+          - integration: battery_gauge
+            manufacturer: RV-C
           - integration: battery_gauge
             manufacturer: Battery Gauge
             model: Existing battery

@@ -7,6 +7,8 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .entities.control import ControlEntity, add_controls
+from .entities.setting import SettingEntity, add_settings
+from .model.fields import Toggle
 from .runtime.entry import BatteryGaugeEntry
 
 # Each device queues its own conversations.
@@ -18,6 +20,7 @@ async def async_setup_entry(
 ) -> None:
     """Set up the switches."""
     add_controls(entry, add, ActionSwitch, switches=True)
+    add_settings(entry, add, SettingSwitch, Toggle)
 
 
 class ActionSwitch(ControlEntity, SwitchEntity):
@@ -36,3 +39,21 @@ class ActionSwitch(ControlEntity, SwitchEntity):
     @override
     async def async_turn_off(self, **kwargs: Any) -> None:
         await self._run(**{str(self._control.switch_field): False})
+
+
+class SettingSwitch(SettingEntity[Toggle], SwitchEntity):
+    """A setting that is on or off."""
+
+    @property
+    @override
+    def is_on(self) -> bool | None:
+        value = self._display.shown(self._key)
+        return None if value is None else bool(value)
+
+    @override
+    async def async_turn_on(self, **kwargs: Any) -> None:
+        await self._change(True)
+
+    @override
+    async def async_turn_off(self, **kwargs: Any) -> None:
+        await self._change(False)

@@ -6,7 +6,15 @@ import struct
 from typing import ClassVar, override
 
 from ..world import House
-from .peripheral import NOTIFY, READ, WRITE, Peripheral, RestartedError, structure
+from .peripheral import (
+    NOTIFY,
+    READ,
+    WRITE,
+    Peripheral,
+    RestartedError,
+    on_air,
+    structure,
+)
 
 HISTORY, CONTROL, STATUS, NAME, APP, MAX, MIN, INDEX, SAMPLING = (
     "ffffff53-4554-4543-2043-414e20424c" + last
@@ -106,7 +114,9 @@ class BatteryCheck(Peripheral):
             messages.append(identity + struct.pack("<Ix", self.uptime))
         head = bytes.fromhex("020106 03030efe")
         name = structure(0x09, b"BC300 A2609010001") if active else b""
-        return [head + structure(0x16, b"\x0e\xfe" + one) + name for one in messages]
+        return [
+            on_air(head + structure(0x16, b"\x0e\xfe" + one), name) for one in messages
+        ]
 
     def _records(self) -> list[bytes]:
         since = int.from_bytes(self.stored[CONTROL], "little") // 1200 * 1200

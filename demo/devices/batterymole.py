@@ -2,7 +2,7 @@
 
 from typing import override
 
-from .peripheral import Peripheral, structure
+from .peripheral import Peripheral, on_air, structure
 
 AWAKE_SECONDS = 1800
 COMPANY = b"\x5a\x00"
@@ -49,4 +49,4 @@ class BatteryMole(Peripheral):
             packets.append((f"A{self._weak_starts % 10}S{volts:05.2f}".encode(),))
         self._turn += 1
         payloads = packets[self._turn % len(packets)]
-        return [b"".join(structure(0xFF, COMPANY + one) for one in payloads)]
+        return [on_air(b"".join(structure(0xFF, COMPANY + one) for one in payloads))]

@@ -8,7 +8,16 @@ from typing import ClassVar, override
 from uuid import UUID
 
 from ..world import DAY, House
-from .peripheral import NOTIFY, READ, WRITE, Peripheral, RestartedError, structure
+from .peripheral import (
+    DEVICE_NAME,
+    NOTIFY,
+    READ,
+    WRITE,
+    Peripheral,
+    RestartedError,
+    on_air,
+    structure,
+)
 
 SEC, LOG, BC, SET = (
     f"4b6169{number}-40bd-428b-bf06-698e5e422cd9" for number in ("01", "07", "12", "13")
@@ -46,6 +55,7 @@ class BlueBattery(Peripheral):
 
     service = "aa021474-780d-439f-af20-6b46446a610e"
     characteristics: ClassVar[Mapping[str, int]] = {
+        DEVICE_NAME: READ,
         BC: READ | NOTIFY,
         **dict.fromkeys((SEC, LOG, SET), READ | WRITE),
     }
@@ -125,8 +135,9 @@ class BlueBattery(Peripheral):
     @override
     def broadcast(self, *, active: bool) -> list[bytes]:
         packet = b"\x02\x01\x06" + structure(0x07, UUID(self.service).bytes[::-1])
+        packet += structure(0x08, b"BlueBatt")
         if not active:
-            return [packet]
+            return [on_air(packet)]
         house = self.house
         self._turn += 1
         if self._turn % 3:
@@ -150,8 +161,7 @@ class BlueBattery(Peripheral):
             payload = struct.pack(
                 ">HHBH5BH", 12620, panel, 2, 280, 0, 0, 1, 0, degrees, clock
             )
-        name = structure(0x09, f"BlueBattery_V{self.version}".encode())
-        return [packet + name + structure(0xFF, payload)]
+        return [on_air(packet, structure(0xFF, payload))]
 
     def _log(self) -> list[bytes]:
         frames = []
@@ -176,6 +186,8 @@ class BlueBattery(Peripheral):
 
     @override
     def read(self, uuid: str) -> bytes:
+        if uuid == DEVICE_NAME:
+            return f"BlueBattery_V{self.version}".encode()
         if uuid == SEC:
             self._pointer = 0
             return int(self.clock).to_bytes(4)

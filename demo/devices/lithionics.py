@@ -4,7 +4,14 @@ from collections.abc import Mapping
 from typing import ClassVar, override
 
 from ..world import House
-from .peripheral import NOTIFY, READ, WRITE_WITHOUT_RESPONSE, Peripheral, structure
+from .peripheral import (
+    NOTIFY,
+    READ,
+    WRITE_WITHOUT_RESPONSE,
+    Peripheral,
+    on_air,
+    structure,
+)
 
 FFE1 = "0000ffe1-0000-1000-8000-00805f9b34fb"
 _RANGES = {
@@ -125,7 +132,7 @@ class Li3(Peripheral):
     @override
     def broadcast(self, *, active: bool) -> list[bytes]:
         packet = bytes.fromhex("020106 0302e0ff") + structure(0x09, b"Li3-000000001")
-        return [] if self.connected else [packet]
+        return [] if self.connected else [on_air(packet)]
 
     @override
     def write(self, uuid: str, data: bytes) -> None:

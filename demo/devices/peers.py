@@ -6,7 +6,7 @@ from typing import override
 from cryptography.hazmat.primitives.ciphers import Cipher, algorithms, modes
 
 from ..world import House
-from .peripheral import Peripheral, structure
+from .peripheral import Peripheral, on_air, structure
 
 FLAGS = b"\x02\x01\x06"
 VICTRON_KEY = bytes(range(1, 17))
@@ -24,11 +24,12 @@ def smart_shunt_packet(number: int, volts: float, amps: float, percent: float) -
     nonce = (number & 0xFFFF).to_bytes(2, "little")
     cipher = Cipher(algorithms.AES(VICTRON_KEY), modes.CTR(nonce.ljust(16, b"\0")))
     head = bytes.fromhex("e102 1002 89a3 02") + nonce + VICTRON_KEY[:1]
-    return FLAGS + structure(0xFF, head + cipher.encryptor().update(plain))
+    return on_air(FLAGS + structure(0xFF, head + cipher.encryptor().update(plain)))
 
 
 def bthome_packet(number: int, objects: bytes) -> bytes:
-    return FLAGS + structure(0x16, b"\xd2\xfc\x40" + bytes((0, number % 256)) + objects)
+    head = b"\xd2\xfc\x40" + bytes((0, number % 256))
+    return on_air(FLAGS + structure(0x16, head + objects))
 
 
 class _Peer(Peripheral):

@@ -4,6 +4,8 @@ from collections.abc import Callable, Mapping
 from typing import ClassVar
 
 READ, WRITE_WITHOUT_RESPONSE, WRITE, NOTIFY = 0x02, 0x04, 0x08, 0x10
+MOST_BYTES = 31
+DEVICE_NAME = "00002a00-0000-1000-8000-00805f9b34fb"
 
 
 class RestartedError(Exception):
@@ -12,6 +14,13 @@ class RestartedError(Exception):
 
 def structure(kind: int, payload: bytes) -> bytes:
     return bytes((len(payload) + 1, kind)) + payload
+
+
+def on_air(advertisement: bytes, scan_response: bytes = b"") -> bytes:
+    """Join the two as a proxy does. Neither can be longer than the air allows."""
+    if max(len(advertisement), len(scan_response)) > MOST_BYTES:
+        raise ValueError(f"A Bluetooth packet holds at most {MOST_BYTES} bytes")
+    return advertisement + scan_response
 
 
 class Peripheral:

@@ -42,7 +42,11 @@ def test_amps_without_volts_count_cycles_but_no_energy():
 
 def test_warnings_work_from_volts_alone():
     device = feed({"voltage": 10.5}, 35, {"chemistry": "agm", "cells": 6})
-    assert device.warnings.alarms == {"low_voltage": True, "high_voltage": False}
+    assert device.warnings.alarms == {
+        "low_voltage": True,
+        "high_voltage": False,
+        "charger_lost": False,
+    }
     assert device.energy is None
 
 

@@ -60,7 +60,10 @@ async def test_a_removed_battery_frees_its_place(clock, plug, remove_device):
         await hear(3)
         assert await remove_device(battery.devices[1])
         await hear(3)
-    assert [device.name for device in battery.devices] == ["Lithionics", "Lithionics 3"]
+    assert [device.name for device in battery.devices] == [
+        title := battery.entry.title,
+        f"{title} 3",
+    ]
 
 
 @pytest.mark.parametrize("waited", [0, 10])

@@ -3,6 +3,7 @@
 import time
 
 from homeassistant.setup import async_setup_component
+import probatio as vol
 import pytest
 
 from demo.devices.batterycheck import (
@@ -131,7 +132,7 @@ async def test_bad_input_fails_before_connecting(radio, battery, action, fields,
 
 
 async def test_a_refusal_names_the_field_and_its_range(battery):
-    with fails_with("out_of_range", field="tail_delay", low="0", high="1000 s"):
+    with fails_with("out_of_range", field="Tail delay", low="0", high="1000 s"):
         await battery.act("set_app_settings", tail_delay=1004)
 
 
@@ -177,7 +178,7 @@ async def test_a_device_that_holds_something_else_fails_the_action(battery, devi
 
 async def test_unsound_settings_are_not_written_back(battery, device):
     device.stored[APP] = b"\x01\xff" + EXAMPLE[2:]
-    with fails_with("not_a_choice", field="peukert"):
+    with fails_with("not_a_choice", field="Peukert exponent"):
         await battery.act("set_app_settings", capacity=50)
     device.stored[APP] = EXAMPLE[:19]
     with fails_with("implausible_settings"):
@@ -211,8 +212,8 @@ async def test_the_repair_sets_up_a_blank_unit(hass, radio, battery, device, clo
     flows = hass.data["repairs"]["flow_manager"]
     issue = {"issue_id": f"no_state_of_charge_{battery.entry.entry_id}"}
     form = await flows.async_init("battery_gauge", data=issue)
-    form = await clock.wait_for(flows.async_configure(form["flow_id"], {}))
-    assert form["description_placeholders"]["reason"] == "chemistry is required."
+    marks = [(type(one), one.default()) for one in form["data_schema"].schema]
+    assert marks == [(vol.Required, "")] * 2
     entered = {"chemistry": "lifepo4", "capacity": 200}
     radio.free_slot = False
     form = await clock.wait_for(flows.async_configure(form["flow_id"], entered))

@@ -13,7 +13,7 @@ from custom_components.battery_gauge.model.fields import Number
 from demo.devices.bluebattery import BC, FACTORY_SETTINGS, LOG, SEC, SET, BlueBattery
 from demo.world import House
 from tests.support.entries import fails_with, listen_to
-from tests.support.packets import BLUE, BLUE_ADVERT, blue
+from tests.support.packets import BLUE, blue
 
 
 @pytest.fixture
@@ -185,23 +185,16 @@ async def test_a_command_that_did_nothing_fails(battery, device, action, fields)
         await battery.act(action, **fields)
 
 
-async def test_commands_are_gated_by_firmware(radio, device, clock):
-    radio.active = False
-    battery = await listen_to(radio, "bluebattery", BLUE)
-    radio.send(BLUE, BLUE_ADVERT)
-    with fails_with("firmware_unknown"):
-        await battery.act("save_factory_defaults", confirm=True)
-    radio.active, device.version = True, 305
-    await clock.advance(1)
+async def test_commands_are_gated_by_firmware(battery, device):
+    device.version = 305
     with fails_with("firmware_too_old", needed="306", version="305"):
         await battery.act("save_factory_defaults", confirm=True)
-    with fails_with("firmware_too_old", needed="408"):
+    with fails_with("firmware_too_old", needed="408", what="True RMS"):
         await battery.act("set_bluebattery_settings", true_rms=True)
-    assert (device.writes, len(radio.connections), battery.device.sw_version) == (
-        [],
-        1,
-        "V305",
-    )
+    assert (device.writes, battery.device.sw_version) == ([], "V305")
+    device.version = 419
+    await battery.act("save_factory_defaults", confirm=True)
+    assert battery.device.sw_version == "V419"
 
 
 @pytest.mark.parametrize(
@@ -220,11 +213,11 @@ async def test_a_log_type_that_the_firmware_lacks(
     await radio.clock.advance(1)
     with fails_with(f"firmware_{error}", version=str(version)):
         await battery.act("set_log_type", log_type=log_type)
-    assert not radio.connections
+    assert not device.writes
 
 
 async def test_what_may_stop_the_broadcasts_needs_confirm(battery):
-    with fails_with("confirm_fields", fields="advertising_switch"):
+    with fails_with("confirm_fields", fields="Advertising switch"):
         await battery.act("set_bluebattery_settings", advertising_switch=True)
 
 

@@ -138,7 +138,7 @@ async def test_setup_ends_after_any_failure(rig, action, command, reply, error):
     battery, meter, _ = rig
     answer(meter, command, reply)
     fields = {"capacity": 100, "charge_efficiency": 90} if action == SETTINGS else {}
-    told = {"written": "capacity"} if command == "AT+CE" else {}
+    told = {"written": "Capacity"} if command == "AT+CE" else {}
     with fails_with(error, **told):
         await battery.act(action, **fields)
     assert (meter.commands[-1], meter.in_setup) == ("AT+END", False)

@@ -4,13 +4,15 @@ from hypothesis import given
 from hypothesis import strategies as st
 import pytest
 
-from custom_components.battery_gauge.devices.lithionics import PROFILE, canbus
+from custom_components.battery_gauge.devices.lithionics import PROFILE
 from custom_components.battery_gauge.devices.lithionics.framing import (
     LONGEST_LINE,
     LineSplitter,
 )
 from custom_components.battery_gauge.model.errors import BadFrameError
+from custom_components.battery_gauge.rvc import messages
 from tests.support.host import FakeHost
+from tests.support.packets import captures
 
 V5 = b"B1H00328V269F092S093D0A00123W000331T091R00020"
 READ = {"remaining_charge": 32.8, "voltage": 26.9, "fuel": 92, "state_of_charge": 93}
@@ -175,20 +177,19 @@ def test_an_endless_line_takes_no_memory():
         (0x18FF99FA, "0100"),
         (0x18FF9AFA, "0102000a"),
         (0x18FF98FA, "0000"),
-        (0x19FFFD80, "0178140100943577"),
         (0x19FFFD45, "01781401"),
         (0x19FFFA45, "0178140100943577"),
     ],
 )
-def test_bad_and_foreign_can_frames(identifier, data):
+def test_bad_can_frames(identifier, data):
     with pytest.raises(BadFrameError):
-        canbus.decode(identifier, bytes.fromhex(data))
+        FakeHost(PROFILE).driver.on_frame(identifier, bytes.fromhex(data))
 
 
 def test_rv_c_signs_and_unknowns():
-    values = canbus.decode(0x19FFFD46, bytes.fromhex("0178ffff10bb3577")).draft.values
+    values = messages.decode(0x19FFFD46, bytes.fromhex("0178ffff10bb3577")).draft.values
     assert values == {"voltage": None, "current": -10}
-    values = canbus.decode(0x19FFFB45, bytes.fromhex("0178c43f01000000")).draft.values
+    values = messages.decode(0x19FFFB45, bytes.fromhex("0178c43f01000000")).draft.values
     assert values == {"state_of_health": 98, "remaining_charge": 319}
 
 
@@ -210,3 +211,16 @@ def test_one_line_neither_clears_an_alarm_nor_bridges_a_gap():
     readings = lines(V5, calm, calm)
     assert [one.alarms.get("low_voltage") for one in readings] == [True, None, False]
     assert [bool(one.net_counter) for one in readings] == [False, True, True]
+
+
+def test_a_modules_line_counts_from_its_second_sighting():
+    line = captures("lithionics_modules")[0]["text"].encode()
+    [reading] = lines(line, line)
+    assert dict(reading.values) == {
+        "module_3_temperature": 25.4,
+        "module_3_cell_1_voltage": 3.29,
+        "module_3_cell_2_voltage": 3.31,
+        "module_3_cell_3_voltage": 3.37,
+        "module_3_cell_4_voltage": 3.25,
+    }
+    assert lines(*[line.replace(b",325", b"")] * 3) == []

@@ -28,7 +28,12 @@ const seen = { errors: [], requests: [] };
 page.on("pageerror", (error) => seen.errors.push(error.stack || error.message));
 page.on("request", (request) => seen.requests.push(request.url()));
 
-function run({ selector, method, values }) {
+async function run({ selector, method, values }) {
+  if (method === "download") {
+    const file = page.waitForEvent("download");
+    await page.locator(selector).click();
+    return (await file).saveAs(values[0]);
+  }
   if (method === "seen") return seen;
   if (method === "clock.setFixedTime") return page.clock.setFixedTime(values[0]);
   if (method === "evaluate") {

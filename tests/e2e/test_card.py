@@ -93,7 +93,7 @@ async def fits_each_device(page, devices):
     await page.shows(card("camper"), r"Solar [\d.]+ W.*Booster [\d.]+ A.*Starter 1\d")
     await page.shows(card("car"), r"Last engine starts \d\d:\d\d 9\.83 V 0\.96 s")
     await page.shows(card("bank"), r"Batteries Lithionics .* Lithionics .* A \d+%$")
-    await page.shows(card("gauge"), "An estimate until")
+    await page.shows(card("gauge"), "Only a guess|An estimate until")
     await page.shows(card("blank"), "sends no state of charge")
     start = {"test": "impedance", "chemistry": "li_ion", "label": "Spare"}
     await devices["batlab"].act("start_test", cell=2, **start)
@@ -252,7 +252,7 @@ async def speaks_german_on_a_phone(page, client, url):
 
 async def keeps_absences_apart(page):
     await page.shows(card("meter"), r"Keine Daten seit \d\d:\d\d Kein Signal.* — ", 90)
-    await page.shows(card("bank"), "Lithionics Kein Signal —")
+    await page.shows(card("bank"), "Lithionics ttyDEMO Kein Signal —")
     await page.shows(card("car"), r"Zuletzt empfangen: \d\d:\d\d Schläft.* 86 %", 90)
     await page.shows(card("blank", ".percent"), r"^\?$")
     for name, hatched in (("meter", 1), ("blank", 1), ("car", 0)):

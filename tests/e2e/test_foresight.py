@@ -24,16 +24,14 @@ async def test_a_heavy_evening_frost_and_a_lost_charger(world, lapse, tmp_path):
     client, clock = lapse.client, lapse.clock
     await lapse.home.stop()
     clock.skip((18 * HOUR - clock.time()) % DAY)
-    await lapse.start()
     scene = Scene(world, tmp_path)
+    await lapse.start()
     devices = await populate(scene, client)
     caravan = devices["caravan"]
 
     async def turn(way, name):
         states = await client.ask("get_states")
-        [switch] = [
-            one["entity_id"] for one in states if one["entity_id"].endswith(name)
-        ]
+        [switch] = [one["entity_id"] for one in states if name in one["entity_id"]]
         await client.request(
             "POST", f"services/switch/turn_{way}", {"entity_id": switch}
         )

@@ -7,6 +7,7 @@ from homeassistant.components.recorder.tasks import CompileMissingStatisticsTask
 from homeassistant.util import dt as dt_util
 import pytest
 
+from demo.devices.batterycheck import BatteryCheck
 from tests.support.entries import listen_to
 from tests.support.logs import logged_energy
 
@@ -89,6 +90,10 @@ class Rig:
         for hour in hours:
             assert all(hour in found for found in rows.values()), hour
             changes = [rows[key][hour]["change"] for key in TOTALS]
+            if not isinstance(self.device, BatteryCheck):
+                # Its day's totals add what flowed both ways within a record.
+                assert (hidden := changes[0] - logged[hour][0]) > -1e-3, hour
+                changes = [one - hidden for one in changes]
             assert changes == pytest.approx(logged[hour], rel=0.02, abs=1e-4), hour
             watts = (logged[hour][0] - logged[hour][1]) * 1000
             assert rows["power"][hour]["mean"] == pytest.approx(

@@ -1,9 +1,11 @@
 """Filling the statistics from a device's log. Pass --dburl to run on PostgreSQL."""
 
 from copy import deepcopy
+import re
 import time
 from unittest.mock import patch
 
+from homeassistant.components import persistent_notification
 from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers import issue_registry as ir
 import pytest
@@ -225,3 +227,28 @@ async def test_a_renamed_hook_of_the_recorder_is_reported(set_up, hass, monkeypa
     with fails_with("home_assistant_changed"):
         await rig.battery.act("import_history")
     assert ir.async_get(hass).async_get_issue("battery_gauge", "changed_recorder")
+
+
+async def test_a_bluebatterys_day_totals_make_up_for_its_net_means(set_up):
+    rig = await set_up("bluebattery", past=2.99 * 24 * HOUR)
+    press = {"entity_id": rig.battery.entity_id("import_history")}
+    await rig.clock.wait_for(
+        rig.hass.services.async_call("button", "press", press, True)
+    )
+    days, volts = [*rig.device.days, rig.device._today], 13.2
+    for key, side in zip(TOTALS, ("charged", "discharged"), strict=True):
+        truth = sum(getattr(day, side) for day in days) * volts / 1000
+        imported = sum(row["change"] for row in (await rig.rows(key)).values())
+        net = sum(
+            hour[side != "charged"] for hour in logged_energy(rig.device).values()
+        )
+        print(
+            f"{side}: {imported / truth - 1:+.1%}, by the means {net / truth - 1:+.1%}"
+        )
+        assert (imported, net < 0.92 * truth) == (pytest.approx(truth, rel=0.025), True)
+    [told] = persistent_notification._async_get_or_create_notifications(
+        rig.hass
+    ).values()
+    assert re.match(
+        r"Filled 7\d hours, with \d\.\d\d kWh.*History page", told["message"]
+    )

@@ -6,7 +6,6 @@ import subprocess
 import sys
 import time
 
-import can
 import pytest
 
 from custom_components.battery_gauge import async_remove_config_entry_device
@@ -14,7 +13,7 @@ from demo.devices.lithionics import FFE1, Li3
 from demo.wires import Cable, Ethernet, TcpPort, free_port
 from demo.world import House
 from tests.support.entries import add, fails_with, open_menu, submit
-from tests.support.meter import add_meter, live, meter
+from tests.support.meter import add_bus, add_meter, live, meter
 from tests.support.packets import captures
 
 LI3 = "D0:11:22:33:44:05"
@@ -70,21 +69,6 @@ async def test_real_lines(clock, plug, index):
     assert_reported(battery, case["reported"])
     if index == 0:
         assert (battery["board_temperature"], battery["temperature"]) == (12.8, 8.9)
-
-
-async def add_bus(clock, channel, frames):
-    bus = can.Bus(interface="virtual", channel=channel)
-
-    def send(_):
-        for identifier, data in frames:
-            bus.send(can.Message(arbitration_id=identifier, data=bytes.fromhex(data)))
-
-    clock.listeners.append(send)
-    battery = await add(clock, "can", interface="virtual", channel=channel)
-    await live(clock, 20)
-    clock.listeners.remove(send)
-    bus.shutdown()
-    return battery
 
 
 async def test_real_can_frames(radio, clock):
@@ -182,7 +166,10 @@ async def test_each_battery_id_is_a_device(hass, clock, plug):
         await live(clock, 1)
     await battery.restart()
     await battery.started()
-    assert [device.name for device in battery.devices] == ["Lithionics", "Lithionics 2"]
+    assert [device.name for device in battery.devices] == [
+        title := battery.entry.title,
+        f"{title} 2",
+    ]
     assert (battery["low"], battery.state("low", 1).state) == ("off", "on")
     assert battery.state("alarm", 1).attributes["event_type"] == "reserve"
     removable = [

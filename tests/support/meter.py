@@ -2,6 +2,8 @@
 
 import time
 
+import can
+
 from demo.devices.lithionics import Meter
 from demo.wires import TcpPort
 from demo.world import House
@@ -24,3 +26,18 @@ async def live(clock, seconds):
     for _ in range(round(seconds)):
         await clock.advance(1, 1)
         await clock.catch_up()
+
+
+async def add_bus(clock, channel, frames, seconds=20):
+    bus = can.Bus(interface="virtual", channel=channel)
+
+    def send(_):
+        for identifier, data in frames:
+            bus.send(can.Message(arbitration_id=identifier, data=bytes.fromhex(data)))
+
+    clock.listeners.append(send)
+    battery = await add(clock, "can", interface="virtual", channel=channel)
+    await live(clock, seconds)
+    clock.listeners.remove(send)
+    bus.shutdown()
+    return battery

@@ -13,7 +13,7 @@ from homeassistant.components.bluetooth import BaseHaRemoteScanner, HaBluetoothC
 from demo.devices.peripheral import WRITE, RestartedError
 from tests.support.packets import on_air
 
-CONNECT = "custom_components.battery_gauge.links.gatt.establish_connection"
+CONNECT = "custom_components.battery_gauge.links.connector.establish_connection"
 
 
 class Radio:
@@ -29,6 +29,8 @@ class Radio:
         self.on_operation = lambda connection, name, done: None
         """Called before and after each operation; may raise or drop the connection."""
         self.pairs = False
+        self.hidden = self.stale_cache = ()
+        """Characteristics that a connection does not show."""
         self._exit = ExitStack()
         self._began = hass.loop.time()
 
@@ -43,7 +45,11 @@ class Radio:
 
     def add_scanner(self, source, *, connectable=True):
         connector = HaBluetoothConnector(object, source, lambda: self.free_slot)
-        scanner = BaseHaRemoteScanner(source, source, connector, connectable)
+        return self.register(
+            BaseHaRemoteScanner(source, source, connector, connectable)
+        )
+
+    def register(self, scanner):
         self._exit.callback(scanner.async_setup())
         self._exit.callback(bluetooth.async_register_scanner(self.hass, scanner))
         return scanner
@@ -101,7 +107,12 @@ class Connection:
         self.pairings = 0
         self._on_disconnect = on_disconnect
 
+    async def clear_cache(self):
+        self.radio.stale_cache = ()
+
     def get_characteristic(self, uuid):
+        if uuid in (*self.radio.hidden, *self.radio.stale_cache):
+            return None
         if (properties := self.device.characteristics.get(uuid)) is not None:
             return SimpleNamespace(properties=["write"] if properties & WRITE else [])
         return None

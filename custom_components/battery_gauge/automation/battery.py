@@ -10,6 +10,7 @@ from homeassistant.util.hass_dict import HassKey
 from ..battery.device import Device
 from ..model.const import DOMAIN
 from ..rules.common import Sight
+from ..runtime.entry import Runtime
 from ..runtime.handle import DeviceHandle
 from ..virtual.directory import directory
 
@@ -42,10 +43,14 @@ class Battery:
         return dr.async_get(self.hass).async_get(self.id)
 
     @property
-    def handle(self) -> DeviceHandle | None:
+    def runtime(self) -> Runtime | None:
         entries = self.hass.config_entries.async_loaded_entries(DOMAIN)
-        found = (entry.runtime_data.packs.find(self.id) for entry in entries)
-        return next(filter(None, found), None)
+        runtimes = (entry.runtime_data for entry in entries)
+        return next((one for one in runtimes if one.packs.find(self.id)), None)
+
+    @property
+    def handle(self) -> DeviceHandle | None:
+        return runtime.packs.find(self.id) if (runtime := self.runtime) else None
 
     @property
     def name(self) -> str:

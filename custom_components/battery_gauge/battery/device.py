@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from math import inf
 
-from ..model.description import Claims, describe, value_of
+from ..model.description import value_of
 from ..model.profile import Profile
 from ..model.quantities import ALARM_PREFIX, COMMON
 from ..model.reading import Reading
@@ -16,7 +16,8 @@ from .derived import Derived
 from .display import Display
 from .energy import EnergyTotals
 from .health import Health
-from .journal import Journal
+from .identity import Identity
+from .journal import Journal, JournalState
 from .levels import Levels
 from .milestones import Milestones
 from .outputs import Outputs
@@ -28,8 +29,6 @@ from .wear import WearState
 
 TICK_SECONDS = 5.0
 """How often `tick` is called."""
-LEAST_VOLTS = 1.0
-"""Less is no battery at all."""
 
 
 class Device:
@@ -53,18 +52,17 @@ class Device:
         """Of a bank whose own charge is unknown."""
         self._hardware = hardware
         self._outputs = outputs
-        self._claims = stored.claims
-        self._first_volts = stored.first_volts
         self.replaced = stored.replaced
         self.cell_check = CellCheck()
         self.guessed = False
         """Its charge rests on too little to set anything off."""
         self._silent_at = self._excused_until = -inf
-        self.description = describe(settings.claims, self._claims, self._first_volts)
         self.display = display = Display(
             profile, settings.publish_interval, outputs.changed
         )
         display.hold("connected", False)
+        self._identity = Identity(display, stored)
+        self.description = self._identity.describe(settings.claims)
         self.journal = Journal(stored.journal)
         own = [key for key in supply.keys if key.startswith(ALARM_PREFIX)]
         alarms = (*profile.alarms, *(key.removeprefix(ALARM_PREFIX) for key in own))
@@ -165,7 +163,7 @@ class Device:
 
     def forget_hardware(self) -> None:
         """Drop what was true only of the monitor that this one replaces."""
-        self._claims, self._first_volts = Claims(), None
+        self._identity.forget()
         self._describe()
         if self.energy:
             self.energy.forget_counters()
@@ -180,7 +178,7 @@ class Device:
 
     def replace_battery(self, wall: float) -> None:
         """Start afresh with all that belongs to the battery, but for its energy."""
-        self.replaced, self._first_volts = float(round(wall)), None
+        self.replaced, self._identity.first_volts = float(round(wall)), None
         self.display.hold("battery_replaced", self.replaced)
         self.cell_check = CellCheck()
         self.forget_records()
@@ -192,8 +190,7 @@ class Device:
         self._outputs.save()
 
     def _describe(self) -> None:
-        claims, volts = self.settings.claims, self._first_volts
-        self.description = describe(claims, self._claims, volts)
+        self.description = self._identity.describe(self.settings.claims)
         if self._levels and self.health:
             self._levels.configure(self.settings, self.description)
             self.health.configure(self.settings, self.description)
@@ -207,7 +204,8 @@ class Device:
         silent_at = now + profile.silence - TICK_SECONDS
         if profile.is_battery:
             reading = self._corrector.correct(reading, self.settings, now)
-            self._take_claims(reading)
+            if self._identity.take(reading):
+                self._describe()
         self._show(reading, now, inf if profile.sleeps else silent_at)
         if reading.live:
             self.journal.hear(now, wall)
@@ -269,25 +267,6 @@ class Device:
             net = replace(net, origin=net.origin or origin, capacity=capacity)
         solar = solar and replace(solar, origin=self._hardware)
         return replace(reading, net_counter=net, solar_counter=solar)
-
-    def _take_claims(self, reading: Reading) -> None:
-        claims, values = self._claims, reading.values
-        if reading.claims:
-            claims = replace(
-                reading.claims, capacity=claims.capacity, energy=claims.energy
-            )
-        if values.get("capacity", claims.capacity) != claims.capacity:
-            claims = replace(claims, capacity=reading.number("capacity"))
-        if values.get("capacity_energy", claims.energy) != claims.energy:
-            claims = replace(claims, energy=reading.number("capacity_energy"))
-        volts = self._first_volts
-        if not volts and (reading.number("voltage") or 0) >= LEAST_VOLTS:
-            volts = reading.number("voltage")
-        if (
-            claims is not self._claims and claims != self._claims
-        ) or volts != self._first_volts:
-            self._claims, self._first_volts = claims, volts
-            self._describe()
 
     def _show(self, reading: Reading, now: float, expires: float) -> None:
         values = reading.values
@@ -355,12 +334,14 @@ class Device:
             warnings=self.warnings.dump(),
             energy=self.energy.dump(*self._cycle_size()) if self.energy else None,
             milestones=self._milestones.dump() if self._milestones else None,
-            journal=self.journal.dump(),
+            # A cell tester's store is large, and this would change it all the time.
+            journal=self.journal.dump() if self.profile.is_battery else JournalState(),
             wear=self.health.dump() if self.health else WearState(),
             floating=bool(self.health and self.health.floating),
             reversed_shunt=self.settings.reversed_shunt,
-            claims=self._claims,
-            first_volts=self._first_volts,
+            claims=self._identity.claims,
+            first_volts=self._identity.first_volts,
+            settings=dict(self._identity.settings),
             replaced=self.replaced,
             values=self.display.samples() if self.profile.sleeps else {},
         )

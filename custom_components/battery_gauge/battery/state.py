@@ -25,5 +25,7 @@ class DeviceState:
     first_volts: float | None = None
     """What the cells are guessed from. A flat battery must not change that guess."""
     replaced: float | None = None
+    settings: dict[str, bool | float | str | None] = field(default_factory=dict)
+    """What the monitor was last seen to hold."""
     values: dict[str, bool | float | str | None] = field(default_factory=dict)
     """What a sleeping device last said."""

@@ -11,7 +11,7 @@ from homeassistant.helpers.entity import Entity
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from ..model.const import DOMAIN
-from ..model.quantities import Quantity, Role, split_cell_key
+from ..model.quantities import Quantity, Role, split_cell_key, split_module_key
 from ..runtime.entry import BatteryGaugeEntry
 from ..runtime.handle import DeviceHandle
 
@@ -59,6 +59,9 @@ class DeviceEntity(Entity):
         self._display = handle.device.display
         self._attr_unique_id = f"{handle.identity}-{key}"
         self._cell, name = split_cell_key(key)
+        numbers, name = split_module_key(name)
+        if numbers:
+            self._attr_translation_placeholders = numbers
         self._attr_translation_key = name
         number = {"cell": str(self._cell)}
         if self._cell and handle.profile.child_cells:

@@ -92,6 +92,7 @@ class BaseFlow(ConfigFlow):
         schema: dict[Any, Any],
         entered: Mapping[str, Any] | None,
         errors: dict[str, str] | None = None,
+        **placeholders: str,
     ) -> ConfigFlowResult:
         """Show a form with what was entered, or else with what the entry has."""
         if entered is None and self.reconfiguring:
@@ -102,6 +103,7 @@ class BaseFlow(ConfigFlow):
                 vol.Schema(schema), entered
             ),
             errors=errors,
+            description_placeholders=placeholders or None,
         )
 
     async def probe(self, config: dict[str, Any]) -> str | None:

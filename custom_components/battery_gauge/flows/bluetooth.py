@@ -27,6 +27,7 @@ from ..model.links import LinkKind
 from ..model.profile import Profile
 from .base import BaseFlow
 
+SCAN_SECONDS = 5
 _BLUETOOTH = {
     key: spec for key, one in PROFILES.items() if (spec := one.spec(BluetoothSpec))
 }
@@ -112,6 +113,9 @@ class BluetoothFlow(BaseFlow):
             if result:
                 return result
             errors["base"] = str(error)
+        else:
+            # Names, and some devices altogether, are heard only by an active scan.
+            await bluetooth.async_request_active_scan(self.hass, SCAN_SECONDS)
         nearby = self._nearby()
         if not nearby and not errors and not self.reconfiguring:
             listening = bluetooth.async_scanner_count(self.hass, connectable=False)

@@ -8,15 +8,17 @@ import probatio as vol
 
 from ..battery.settings import ALARM_LIMITS, LEAD_LOW_LEVEL, option_fields
 from ..catalog import PROFILES
+from ..helpers.errors import explained
 from ..helpers.form_fields import form_schema
 from ..helpers.solar_forecast import solar_forecasts
 from ..model.chemistry import CHEMISTRIES
 from ..model.const import CONF_LINK, CONF_PROFILE
 from ..model.description import Source, guess_system_voltage
-from ..model.errors import InvalidInputError
-from ..model.fields import Choices, Field, check_fields
+from ..model.errors import InvalidInputError, TranslatedError
+from ..model.fields import Choices, Field, Toggle, check_fields
 from ..runtime.entry import BatteryGaugeEntry
 from ..runtime.handle import DeviceHandle
+from .device_form import DeviceForm
 
 AMBIGUOUS_VOLTS = 33.0
 ALARMS = "alarms"
@@ -26,14 +28,19 @@ ALARMS = "alarms"
 class BatteryOptionsFlow(OptionsFlow):
     """Shows the options that apply to the entry's device and link."""
 
+    _form: DeviceForm
+
     async def async_step_init(
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
         entry, fields, alarms = self.config_entry, await self._fields(), self._alarms()
         errors, present = {}, {**self._as_known(), **entry.options}
+        forms = self._handle.profile.forms if self._handle else {}
+        reason = ""
         present[ALARMS] = {name: present[name] for name in alarms if name in present}
         if user_input is not None:
             entered = {ALARMS: present[ALARMS], **user_input}
+            wanted = [key for key in forms if entered.pop(f"open_{key}", False)]
             try:
                 options = check_fields(alarms, entered.pop(ALARMS))
                 options |= check_fields(fields, entered)
@@ -42,10 +49,16 @@ class BatteryOptionsFlow(OptionsFlow):
                 errors["base" if field in alarms else field] = "invalid_option"
             else:
                 low, high = (options.get(f"{n}_voltage_limit") for n in ("low", "high"))
-                if not (low and high and low >= high):
+                if low and high and low >= high:
+                    errors["base"] = "limits_cross"
+                elif not wanted:
                     return self.async_create_entry(data=options)
-                errors["base"] = "limits_cross"
+                elif reason := await self._open(wanted[0], options):
+                    errors["base"] = "failed"
+                else:
+                    return await self._device_step(wanted[0], None)
         schema = form_schema(fields, entry.options)
+        schema |= form_schema({f"open_{key}": Toggle() for key in forms})
         if alarms:
             inner = vol.Schema(form_schema(alarms))
             schema[vol.Optional(ALARMS)] = section(inner, {"collapsed": True})
@@ -55,7 +68,48 @@ class BatteryOptionsFlow(OptionsFlow):
                 vol.Schema(schema), user_input or present
             ),
             errors=errors,
+            description_placeholders={"reason": reason},
         )
+
+    async def _open(self, key: str, options: dict[str, Any]) -> str:
+        """Save the options and read the device. Return why that failed, if it did."""
+        self.hass.config_entries.async_update_entry(self.config_entry, options=options)
+        self._form = DeviceForm(self.config_entry.runtime_data, key)
+        try:
+            await self._form.read()
+        except TranslatedError as error:
+            return await explained(self.hass, error, self._form.action)
+        return ""
+
+    async def _device_step(
+        self, step: str, user_input: dict[str, Any] | None
+    ) -> ConfigFlowResult:
+        form, reason = self._form, ""
+        if user_input is not None:
+            try:
+                await form.write(user_input)
+            except TranslatedError as error:
+                reason = await explained(self.hass, error, form.action)
+            else:
+                return self.async_create_entry(data=self.config_entry.options)
+        return self.async_show_form(
+            step_id=step,
+            data_schema=self.add_suggested_values_to_schema(
+                form.schema, user_input or form.shown
+            ),
+            errors={"base": "failed"} if reason else None,
+            description_placeholders={"reason": reason},
+        )
+
+    async def async_step_app_settings(
+        self, user_input: dict[str, Any] | None = None
+    ) -> ConfigFlowResult:
+        return await self._device_step("app_settings", user_input)
+
+    async def async_step_relay(
+        self, user_input: dict[str, Any] | None = None
+    ) -> ConfigFlowResult:
+        return await self._device_step("relay", user_input)
 
     @property
     def _handle(self) -> DeviceHandle | None:

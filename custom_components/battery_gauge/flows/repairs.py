@@ -7,14 +7,14 @@ from homeassistant.components.repairs import RepairsFlow, RepairsFlowResult
 from homeassistant.config_entries import ConfigEntryState
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers import entity_registry as er
-from homeassistant.helpers.translation import async_get_translations
 import probatio as vol
 
 from ..battery.settings import CELLS
 from ..battery.sign import SignFault
+from ..helpers.errors import explained
 from ..helpers.form_fields import form_schema
 from ..helpers.markdown import plain_text
-from ..model.const import CONF_LINK, DOMAIN
+from ..model.const import CONF_LINK
 from ..model.errors import InvalidInputError, TranslatedError
 from ..model.fields import Toggle, check_fields
 from ..model.links import LinkKind
@@ -58,7 +58,8 @@ class FixFlow(RepairsFlow):
             try:
                 await mend.apply(user_input)
             except TranslatedError as error:
-                reason = await self._explain(error)
+                action = fix.action if isinstance(fix, Fix) else ""
+                reason = await explained(self.hass, error, action)
             else:
                 entry.runtime_data.notices.forget(self._notice)
                 if isinstance(mend, _BySensors):
@@ -76,19 +77,6 @@ class FixFlow(RepairsFlow):
             },
         )
 
-    async def _explain(self, error: TranslatedError) -> str:
-        for category, key in (
-            ("exceptions", f"{error.key}.message"),
-            ("config", f"error.{error.key}"),
-        ):
-            language = self.hass.config.language
-            messages = await async_get_translations(
-                self.hass, language, category, [DOMAIN]
-            )
-            if message := messages.get(f"component.{DOMAIN}.{category}.{key}"):
-                return message.format_map(error.placeholders)
-        return error.key
-
 
 class _Mend:
     schema: dict[Any, Any]
@@ -105,7 +93,11 @@ class _ByAction(_Mend):
         self._asked = {
             name: replace(fields[name], required=True) for name in fix.fields
         }
-        self.schema = form_schema(self._asked)
+        # The empty default keeps the frontend from filling in the first value.
+        self.schema = {
+            vol.Required(str(name), default=""): one
+            for name, one in form_schema(self._asked).items()
+        }
 
     async def apply(self, entered: dict[str, Any]) -> None:
         data, runtime = check_fields(self._asked, entered), self._runtime

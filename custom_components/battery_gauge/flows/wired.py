@@ -2,6 +2,7 @@
 
 import asyncio
 from ipaddress import IPv4Address
+import re
 from typing import Any
 
 from homeassistant.components import usb
@@ -54,6 +55,12 @@ def _models(link: LinkKind) -> list[str]:
     return [key for key, profile in PROFILES.items() if link in profile.links]
 
 
+def _short_name(port: str) -> str:
+    """Return what tells a port from others, and never a URL's key or password."""
+    last = re.split(r"[/@]", port.partition("?")[0].rstrip("/"))[-1]
+    return re.sub(r"^usb-.*_|-if\d+.*", "", last)
+
+
 def _config(link: LinkKind, model: str | None = None, **more: Any) -> dict[str, Any]:
     return {CONF_PROFILE: model or _models(link)[0], CONF_LINK: link.value, **more}
 
@@ -88,8 +95,10 @@ class WiredFlow(BaseFlow):
                 self._abort_if_unique_id_configured()
         elif self.unique_id and self.unique_id.startswith("usb-"):
             await self.async_set_unique_id(None)
-        detail = identity or config.get(CONF_SENDER) or ""
-        return self.finish(f"{profile.model} {detail}".strip(), config)
+        port = config.get(CONF_DEVICE) or config.get(CONF_CHANNEL, "")
+        detail = identity or config.get(CONF_SENDER) or _short_name(port)
+        model = config.pop("found_model", profile.model)
+        return self.finish(f"{model} {detail}".strip(), config)
 
     async def _is_a_known_sender(self, config: dict[str, Any]) -> bool:
         """Say whether a UDP meter is one that we have, sending from a new port."""
@@ -191,7 +200,13 @@ class WiredFlow(BaseFlow):
             vol.Required(CONF_PORT, default=UDP_PORT): NumberSelector(ports),
             vol.Required(CONF_LISTEN_ADDRESS, default=EVERY_ADDRESS): TextSelector(),
         }
-        return self.form("udp", schema, user_input, {"base": error} if error else None)
+        errors = (
+            {"base": "port_busy" if error == "cannot_open" else error}
+            if error
+            else None
+        )
+        number = f"{(user_input or {}).get(CONF_PORT, UDP_PORT):.0f}"
+        return self.form("udp", schema, user_input, errors, port=number)
 
     async def async_step_can(
         self, user_input: dict[str, Any] | None = None

@@ -13,6 +13,7 @@ from ..helpers.rights import authorise
 from ..model.const import DOMAIN
 
 PAST_SECONDS = 26 * 3600
+SHOWN_RESULTS = 8
 
 
 @websocket_api.websocket_command(
@@ -37,4 +38,7 @@ async def card_details(
         "sleeps": handle.profile.sleeps,
         "members": [one.id for one in battery.members],
     }
+    if handle.profile.child_cells and (runtime := battery.runtime):
+        asked = {"limit": SHOWN_RESULTS}
+        details |= await runtime.actions.run(handle, "get_test_results", asked) or {}
     connection.send_result(msg["id"], details)

@@ -26,8 +26,9 @@ def selector_config(field: Field) -> dict[str, Any]:
             listed = [{"value": key, "label": one} for key, one in labelled.items()]
             return {"select": {"options": listed, "multiple": True}}
         case Choices():
-            words = {"options": list(field.choices), "translation_key": field.labels}
-            return {"select": words | {"multiple": True}}
+            words = {"options": list(field.choices), "multiple": True}
+            labels = {"translation_key": field.labels} if field.labels else {}
+            return {"select": words | labels}
         case Toggle():
             return {"boolean": {}}
         case TimeOfDay():
@@ -38,9 +39,10 @@ def selector_config(field: Field) -> dict[str, Any]:
 def device_selector(profiles: Iterable[Profile], **more: Any) -> dict[str, Any]:
     """Offer only these kinds of device. A real one names its own model."""
     filters = [
-        {"integration": DOMAIN, "manufacturer": profile.manufacturer}
+        {"integration": DOMAIN, "manufacturer": manufacturer}
         | ({"model": profile.model} if profile.is_virtual else {})
         for profile in profiles
+        for manufacturer in (profile.manufacturer, *profile.other_makes)
     ]
     return {"device": {"filter": filters, **more}}
 

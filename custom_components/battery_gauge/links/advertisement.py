@@ -1,7 +1,8 @@
 """Listens to one Bluetooth address, and connects only when asked."""
 
 from collections.abc import AsyncIterator, Callable
-from contextlib import asynccontextmanager, suppress
+from contextlib import AbstractContextManager, asynccontextmanager, suppress
+from dataclasses import replace
 import logging
 import time
 from typing import override
@@ -23,8 +24,10 @@ from ..model.driver import BroadcastDriver
 from ..model.errors import BadFrameError
 from ..model.link_specs import BroadcastSpec
 from ..model.links import Advertisement
-from .gatt import Connection, Connector
+from .connector import Connector
+from .gatt import Connection
 from .link import Link, Traffic
+from .scanners import Accumulated, is_passive
 from .structures import manufacturer_structures
 
 _LOGGER = logging.getLogger(__name__)
@@ -72,7 +75,7 @@ class AdvertisementLink(Link[BroadcastDriver]):
             hass, _LOGGER, address, BluetoothScanningMode.PASSIVE
         )
         self._echoes: dict[object, tuple[float, str]] = {}
-        self._merged: dict[str, dict[int, bytes]] = {}
+        self._accumulated = Accumulated()
         self._connector = Connector(hass, address, traffic.log)
         self._keeping_history = 0
         self._undo: list[Callable[[], object]] = []
@@ -110,6 +113,11 @@ class AdvertisementLink(Link[BroadcastDriver]):
     async def stop(self) -> None:
         while self._undo:
             self._undo.pop()()
+        await self._connector.close()
+
+    @override
+    def lingering(self) -> AbstractContextManager[None]:
+        return self._connector.lingering()
 
     @asynccontextmanager
     async def connect(self, limit: float, *, heard: bool) -> AsyncIterator[Connection]:
@@ -128,12 +136,14 @@ class AdvertisementLink(Link[BroadcastDriver]):
     def _take(self, info: BluetoothServiceInfoBleak) -> None:
         traffic, raw = self._traffic, info.raw
         if raw is None:
-            packet = self._what_survived(info)
+            if (survived := self._what_survived(info)) is None:
+                return
+            packet = survived
             content = (*packet.service_data.values(), *packet.manufacturer_data)
             if self._is_echo(content, info.source):
                 return
             traffic.counters["without_raw"] += 1
-            traffic.frames.append((time.time(), packet))
+            traffic.frames.append((time.time(), replace(packet, candidates=())))
         elif self._is_echo(raw, info.source):
             return
         else:
@@ -171,17 +181,21 @@ class AdvertisementLink(Link[BroadcastDriver]):
             info.address, info.name, info.service_uuids, service_data, structures
         )
 
-    def _what_survived(self, info: BluetoothServiceInfoBleak) -> Advertisement:
-        data = info.manufacturer_data
+    def _what_survived(self, info: BluetoothServiceInfoBleak) -> Advertisement | None:
+        data, candidates = info.manufacturer_data, []
         if self._spec.changing_company_id and data:
-            # The newest entry is the one that changed. A return to an earlier value
-            # changes nothing, so the merged entries must go after every packet.
-            merged = self._merged.get(info.source, {})
-            self._merged[info.source] = data
-            if len(data) > 1:
-                changed = dict(data.items() - merged.items())
-                data = changed if len(changed) == 1 else {}
+            now = self._hass.loop.time()
+            newest = self._accumulated.newest(info.source, data, now)
+            # That empties what Home Assistant has merged, though not what BlueZ has.
             self._clear_history()
+            if is_passive(self._hass, info.source):
+                data = {}
+            elif newest is None:
+                return None
+            elif len(newest) > 1:
+                data, candidates = {}, _with_ids(newest)
+            else:
+                data = newest
         return Advertisement(
             info.address,
             info.name,
@@ -189,6 +203,7 @@ class AdvertisementLink(Link[BroadcastDriver]):
             info.service_data,
             _with_ids(data),
             whole=False,
+            candidates=candidates,
         )
 
     def _clear_history(self) -> None:

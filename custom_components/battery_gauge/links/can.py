@@ -5,13 +5,13 @@ from collections.abc import AsyncIterator, Sequence
 from contextlib import asynccontextmanager, suppress
 import threading
 import time
-from typing import TYPE_CHECKING, override
+from typing import TYPE_CHECKING, Any, override
 
 from homeassistant.core import HomeAssistant
 
 from ..model.errors import BadFrameError, DeviceError
 from .link import Traffic
-from .stream import Stream
+from .stream import Stream, first_of
 
 if TYPE_CHECKING:
     from can import BusABC
@@ -20,6 +20,7 @@ INTERFACES = ("socketcan", "slcan", "serial", "seeedstudio", "robotell", "virtua
 BIT_RATE = 250_000
 RECEIVE_SECONDS = 0.2
 MOST_QUEUED_FRAMES = 256
+_SPECIAL: dict[str, dict[str, Any]] = {"seeedstudio": {"frame_type": "EXT"}}
 
 
 class CanLink(Stream):
@@ -59,7 +60,7 @@ class CanLink(Stream):
 
     @override
     async def _watch(self) -> None:
-        await self._closed.wait()
+        await first_of(self._closed.wait(), self._until_silent())
         raise DeviceError("link_lost")
 
     def _open_bus(self) -> BusABC:
@@ -70,6 +71,7 @@ class CanLink(Stream):
             channel=self._channel,
             bitrate=BIT_RATE,
             ignore_config=True,
+            **_SPECIAL.get(self._interface, {}),
             can_filters=[
                 {"can_id": identifier, "can_mask": mask, "extended": True}
                 for identifier, mask in self._filters
@@ -84,6 +86,9 @@ class CanLink(Stream):
             call(opened.set)
             while not leave.is_set():
                 message = bus.recv(RECEIVE_SECONDS)
+                if not message and (port := getattr(bus, "ser", None)):
+                    # Seeed's module hides that its port is gone; the port raises.
+                    _ = port.in_waiting
                 if not message or message.is_error_frame or message.is_remote_frame:
                     continue
                 if self._room.acquire(timeout=RECEIVE_SECONDS):

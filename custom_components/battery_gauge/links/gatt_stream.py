@@ -8,14 +8,13 @@ from typing import override
 from homeassistant.core import HomeAssistant
 
 from ..model.errors import DeviceError
-from .gatt import CONNECT_SECONDS, Connector
+from .connector import CONNECT_SECONDS, Connector
 from .link import Traffic
-from .stream import Stream, first_of
+from .stream import SILENCE_SECONDS, Stream, first_of
 
 VISIT_SECONDS = 6.0
 GAP_SECONDS = 25.0
 """Leaves 20 s to reconnect before the readings are 45 s apart."""
-SILENCE_SECONDS = 45.0
 CHUNK_BYTES = 20
 POLL_SECONDS = 1.0
 

@@ -1,6 +1,7 @@
 """What every link has: a life cycle, and a record of its traffic."""
 
 from collections import Counter, deque
+from contextlib import AbstractContextManager, nullcontext
 
 from ..model.links import Advertisement
 from ..model.log import DeviceLogger
@@ -36,6 +37,10 @@ class Link[D]:
 
     def start(self, driver: D) -> None:
         raise NotImplementedError
+
+    def lingering(self) -> AbstractContextManager[None]:
+        """Keep a connection that is made meanwhile open a little, for the next one."""
+        return nullcontext()
 
     async def stop(self) -> None:
         raise NotImplementedError

@@ -12,10 +12,7 @@ import serialx
 
 from ..model.errors import DeviceError
 from .link import KEPT_FRAME_BYTES, Traffic
-from .stream import OPEN_SECONDS, WRITE_SECONDS, Stream
-
-SILENCE_SECONDS = 45.0
-"""A network port can die without a word, so a silent one is opened afresh."""
+from .stream import OPEN_SECONDS, SILENCE_SECONDS, WRITE_SECONDS, Stream
 
 # An ESPHome proxy's URL raises a Home Assistant error until ESPHome has loaded.
 _FAILURES = (OSError, serialx.SerialException, HomeAssistantError)

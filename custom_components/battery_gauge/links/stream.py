@@ -18,6 +18,8 @@ STABLE_SECONDS = 30.0
 """A link that lasted this long starts its back-off afresh."""
 OPEN_SECONDS = 15.0
 WRITE_SECONDS = 5.0
+SILENCE_SECONDS = 45.0
+"""A link can die without a word, so a silent one is opened afresh."""
 
 
 async def first_of(*works: Coroutine[Any, Any, Any]) -> Any:
@@ -55,6 +57,15 @@ class Stream(Link[StreamDriver]):
     async def _watch(self) -> None:
         """Receive until the link is lost, or return to close it on purpose."""
         raise NotImplementedError
+
+    async def _until_silent(self) -> None:
+        silence, step = 0.0, SILENCE_SECONDS / 9
+        while silence < SILENCE_SECONDS:
+            received = self._traffic.received
+            await asyncio.sleep(step)
+            alive = received != self._traffic.received or self._talking.locked()
+            silence = 0.0 if alive else silence + step
+        raise DeviceError("no_answer")
 
     async def _send(self, data: bytes) -> None:
         raise NotImplementedError
@@ -154,11 +165,12 @@ class Stream(Link[StreamDriver]):
 
     async def _run_once(self) -> None:
         self._log.debug("Opening %s", self._name)
+        received = self._traffic.received
         async with self._open():
             self._log.debug("Opened %s", self._name)
             self._is_open.set()
             try:
-                await first_of(self._watch(), self._converse(), self._recover())
+                await first_of(self._watch(), self._converse(), self._recover(received))
             finally:
                 self._is_open.clear()
                 self._log.debug("Closing %s", self._name)
@@ -167,9 +179,12 @@ class Stream(Link[StreamDriver]):
         await self._driver.converse(self)
         await asyncio.Future()
 
-    async def _recover(self) -> None:
-        """Call the link well only once it has lasted, so a flapping one logs once."""
-        await asyncio.sleep(FIRST_RETRY_SECONDS * 3)
+    async def _recover(self, received: int) -> None:
+        """Call the link well once it has lasted and spoken, so a bad one logs once."""
+        while True:
+            await asyncio.sleep(FIRST_RETRY_SECONDS * 3)
+            if received != self._traffic.received:
+                break
         if self.failure:
             self._log.info("The link to %s is back", self._name)
         self.failure = None

@@ -106,7 +106,7 @@ class UdpLink(Stream):
 
     @override
     async def _watch(self) -> None:
-        await asyncio.Future()
+        await self._until_silent()
 
     @override
     async def _send(self, data: bytes) -> None:

@@ -80,6 +80,9 @@ class BroadcastHost(Host, Protocol):
     def gatt(self, limit: float = ...) -> AbstractAsyncContextManager[GattLink]:
         """Connect for one conversation of at most `limit` seconds."""
 
+    def hears_unflagged(self) -> bool:
+        """Say no if every scanner passes on only packets that have Flags."""
+
     def has_gauge(self) -> bool:
         """Say whether a gauge works out this device's state of charge."""
 

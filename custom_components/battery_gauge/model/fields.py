@@ -110,7 +110,8 @@ class Choices(Field):
     labels: str | None = None
 
     def check(self, name: str, value: Any) -> list[str]:
-        chosen = value if isinstance(value, list | tuple) else [value]
+        listed = value if isinstance(value, list | tuple) else [value]
+        chosen = [str(one) if type(one) is int else one for one in listed]
         for one in chosen:
             if not isinstance(one, str) or one not in self.choices:
                 choices = ", ".join(self.choices)

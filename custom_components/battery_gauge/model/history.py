@@ -23,6 +23,8 @@ class DeviceLog:
     """What a download gave. Spans do not overlap."""
 
     spans: list[Span] = field(default_factory=list)
+    days: list[dict[str, float | None]] = field(default_factory=list)
+    """A device's own figures for each day, with its `start` and `end`."""
     read: int = 0
     skipped: int = 0
 

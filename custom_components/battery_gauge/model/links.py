@@ -32,6 +32,8 @@ class Advertisement:
     """Every manufacturer structure, each beginning with its two company ID bytes."""
     whole: bool = True
     """False where the scanner kept only the last structure for each company ID."""
+    candidates: Sequence[bytes] = ()
+    """In place of `manufacturer_data`, where the scanner hides which is the newest."""
 
 
 class GattLink(Protocol):

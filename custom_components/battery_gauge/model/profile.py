@@ -3,12 +3,19 @@
 from collections.abc import Callable, Coroutine, Iterable, Mapping
 from dataclasses import dataclass, field
 from enum import Enum, auto
-from typing import Any, Protocol
+from typing import Any
 
-from .fields import Field
+from .fields import Choice, Field
 from .link_specs import LinkSpec, VirtualSpec
 from .links import LinkKind
-from .quantities import ALARM, ALARM_PREFIX, COMMON, Quantity, split_cell_key
+from .quantities import (
+    ALARM,
+    ALARM_PREFIX,
+    COMMON,
+    Quantity,
+    split_cell_key,
+    split_module_key,
+)
 from .supply import Supply
 
 type Response = dict[str, Any] | None
@@ -72,6 +79,25 @@ class Control:
     configures: bool = True
     needs: str | None = None
     """It exists only once the device has this key."""
+    takes: Mapping[str, str] = field(default_factory=dict)
+    """Fields that the user chooses beforehand, each by its key in `picks`."""
+
+
+@dataclass(frozen=True, slots=True)
+class Setting:
+    """An action's field that is also an entity. It must need no confirmation."""
+
+    action: str
+    rare: bool = False
+    """Its entity is disabled until the user enables it."""
+
+
+@dataclass(frozen=True, slots=True)
+class Form:
+    """Some fields of an action, under Configure, filled in by `get_settings`."""
+
+    action: str
+    fields: tuple[str, ...]
 
 
 @dataclass(frozen=True, slots=True)
@@ -96,6 +122,8 @@ class Profile:
     key: str
     manufacturer: str
     model: str
+    other_makes: tuple[str, ...] = ()
+    """Manufacturers that its driver may name instead."""
     links: Mapping[LinkKind, LinkSpec]
     memory: type | None = None
     """The TypedDict that its driver's stored memory is parsed by."""
@@ -111,6 +139,11 @@ class Profile:
     """Event entities besides `alarm`, with their types."""
     actions: Mapping[str, Action] = field(default_factory=dict)
     controls: Mapping[str, Control] = field(default_factory=dict)
+    picks: Mapping[str, Choice] = field(default_factory=dict)
+    """Choices on the device's page that wait for a button, which resets them."""
+    settings: Mapping[str, Setting] = field(default_factory=dict)
+    """By the name of the field."""
+    forms: Mapping[str, Form] = field(default_factory=dict)
     options: Mapping[str, Field] = field(default_factory=dict)
     option_links: Mapping[str, frozenset[LinkKind]] = field(default_factory=dict)
     """Options that apply to some links only."""
@@ -150,16 +183,5 @@ class Profile:
         """Describe a key, or return None if this device has no such thing."""
         if key.startswith(ALARM_PREFIX):
             return self.quantities.get(key, ALARM)
-        name = split_cell_key(key)[1]
+        name = split_module_key(split_cell_key(key)[1])[1]
         return self.quantities.get(name) or COMMON.get(name)
-
-
-class _Importer(Protocol):
-    async def run(self) -> dict[str, Any]: ...
-
-
-async def _import_history(importer: _Importer, request: Request) -> Response:
-    return await importer.run()
-
-
-IMPORT_HISTORY = Action(_import_history, target=Target.IMPORTER)

@@ -188,8 +188,17 @@ COMMON = {
 
 ALARM = diagnostic(flag("problem"))
 ALARM_PREFIX = "alarm_"
+SETTING_PREFIX = "setting_"
 
+_NUMBERED = re.compile(r"(module|cell)_(\d+)")
 _CELL_KEY = re.compile(r"cell_(\d+)_(.+)")
+
+
+def split_module_key(key: str) -> tuple[dict[str, str], str]:
+    """Turn `module_3_cell_2_voltage` into its numbers and `module_cell_voltage`."""
+    if not key.startswith("module_"):
+        return {}, key
+    return dict(_NUMBERED.findall(key)), _NUMBERED.sub(r"\1", key)
 
 
 def split_cell_key(key: str) -> tuple[int | None, str]:

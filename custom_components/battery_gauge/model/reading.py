@@ -15,6 +15,7 @@ MAX_TEXT = 64
 class Facts:
     """What the device page shows. None leaves a line as it is."""
 
+    manufacturer: str | None = None
     model: str | None = None
     serial_number: str | None = None
     hw_version: str | None = None
@@ -60,6 +61,8 @@ class Reading:
     facts: Facts | None = None
     claims: Claims | None = None
     """What the device's settings say about its battery."""
+    settings: Mapping[str, Value] | None = None
+    """What the device holds, by the names of its setter's fields."""
     net_counter: Counter | None = None
     solar_counter: Counter | None = None
     drain: float | None = None

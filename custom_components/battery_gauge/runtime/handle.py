@@ -104,7 +104,7 @@ class DeviceHandle:
             identifiers={identifier},
             connections={(dr.CONNECTION_BLUETOOTH, address)} if address else set(),
             name=self._name(),
-            manufacturer=self.profile.manufacturer,
+            manufacturer=(known and known.manufacturer) or self.profile.manufacturer,
             via_device_id=source if source and registry.async_get(source) else None,
             model=(known and known.model) or self.profile.model,
         ).id
@@ -188,7 +188,7 @@ class DeviceHandle:
     def changed(self, key: str) -> None:
         if listener := self.listeners.get(key):
             listener()
-        elif key not in self.keys:
+        elif key not in self.keys and self.profile.quantity(key):
             self.keys.add(key)
             if self.device_id:
                 self.new_keys.add(key)

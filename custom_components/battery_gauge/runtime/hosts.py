@@ -14,6 +14,7 @@ from homeassistant.util import dt as dt_util
 from ..links.advertisement import AdvertisementLink
 from ..links.gatt_stream import GattStream
 from ..links.link import Link, Traffic
+from ..links.scanners import hears_unflagged
 from ..links.stream import Stream
 from ..model.const import CONF_LINK
 from ..model.description import Description
@@ -91,6 +92,9 @@ class _BroadcastHost(_Host):
     def __init__(self, parts: HostParts, link: AdvertisementLink) -> None:
         super().__init__(parts)
         self._link = link
+
+    def hears_unflagged(self) -> bool:
+        return hears_unflagged(self._hass)
 
     def has_gauge(self) -> bool:
         return self._packs.first.device_id in directory(self._hass).gauged

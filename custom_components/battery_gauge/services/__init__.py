@@ -69,7 +69,7 @@ async def _get_message(call: ServiceCall) -> ServiceResponse:
     fields = {
         k: v for k, v in call.data.items() if k not in (ATTR_DEVICE_ID, ATTR_CONFIRM)
     }
-    with translated():
+    with translated(call.hass, call.service):
         compose = MESSAGES[check_fields(MESSAGE_FIELDS, fields)["kind"]]
     await authorise(call.hass, call.context, device_id, POLICY_READ)
     return dict(
@@ -81,7 +81,7 @@ async def _handle(call: ServiceCall) -> ServiceResponse:
     data = dict(call.data)
     (device_id,) = data.pop(ATTR_DEVICE_ID)
     confirmed = data.pop(ATTR_CONFIRM)
-    with translated():
+    with translated(call.hass, call.service):
         actions, handle, cell = _find(call.hass, device_id)
         action = actions.find(call.service)
         risky = any(one.confirm and name in data for name, one in action.fields.items())

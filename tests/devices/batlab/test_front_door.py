@@ -189,3 +189,20 @@ async def test_saving_options_does_not_end_a_test(hass, desk):
     await hass.async_block_till_done()
     assert (desk.entry.options, desk.state("cell_1_test").state) == (options, "charge")
     assert await desk.call("get_test_results") == {"results": []}
+
+
+async def test_a_start_from_the_cells_page_needs_the_chemistry_each_time(hass, desk):
+    await desk.add()
+    await desk.shows("cell_1_mode", "idle")
+
+    async def call(key, action, **data):
+        entity_id = data["entity_id"] = desk.entity(f"cell_1_{key}").entity_id
+        await hass.services.async_call(entity_id.split(".")[0], action, data, True)
+
+    await call("next_test", "select_option", option="charge")
+    with pytest.raises(ServiceValidationError, match="Chemistry is required"):
+        await call("start", "press")
+    await call("next_chemistry", "select_option", option="li_ion")
+    await call("start", "press")
+    await desk.shows("cell_1_mode", "charging")
+    assert desk.state("cell_1_next_chemistry").state == "unknown"

@@ -188,8 +188,9 @@ async def test_sorting_a_box_of_cells(rig: Rig, monkeypatch):
         return "".join(result["label"] for result in found["results"])
 
     assert await labels() == "DDDCB"
-    assert await labels(sort_by="capacity") == "CDB"
-    assert await labels(sort_by="capacity", limit=1) == "C"
+    assert await labels(sort_by="capacity") == ""
+    assert await labels(sort_by="capacity", test="discharge") == "CDB"
+    assert await labels(sort_by="capacity", test="discharge", limit=1) == "C"
     assert await labels(sort_by="impedance") == "D"
     assert await labels(test="discharge", label="D") == "D"
     assert await labels(target=2) == ""

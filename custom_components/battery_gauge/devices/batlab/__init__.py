@@ -9,10 +9,12 @@ from ...model.profile import Action, Control, Profile
 from .display import CELL_QUANTITIES, UNIT_QUANTITIES, cell_keys
 from .driver import CELLS, BatlabDriver
 from .endings import OUTCOMES
-from .plan import CELL, START_FIELDS
+from .packs import GROUP_FIELDS
+from .plan import CELL, CHEMISTRY, START_FIELDS, TEST
 from .poller import ALARMS
 from .results import QUERY_FIELDS, Memory
 
+_PICKS = {"chemistry": CHEMISTRY, "test": TEST}
 _IDENTITY_REPLY = re.compile(rb"(\xaa\x04[\x00\x01])..", re.DOTALL)
 
 
@@ -44,6 +46,11 @@ PROFILE = Profile(
         "get_test_results": Action(
             BatlabDriver.get_test_results, QUERY_FIELDS, reads_only=True
         ),
+        "export_test_results": Action(
+            BatlabDriver.export_test_results, QUERY_FIELDS, reads_only=True
+        ),
+        "group_cells": Action(BatlabDriver.group_cells, GROUP_FIELDS, reads_only=True),
+        "get_calibration": Action(BatlabDriver.get_calibration, reads_only=True),
         "identify": Action(BatlabDriver.blink),
         "flash_firmware": Action(
             BatlabDriver.flash_firmware,
@@ -57,6 +64,19 @@ PROFILE = Profile(
             f"cell_{cell}_stop": Control("stop_test", {"cell": cell}, configures=False)
             for cell in CELLS
         },
+        **{
+            f"cell_{cell}_start": Control(
+                "start_test",
+                configures=False,
+                takes={name: f"cell_{cell}_next_{name}" for name in _PICKS},
+            )
+            for cell in CELLS
+        },
+    },
+    picks={
+        f"cell_{cell}_next_{name}": field
+        for cell in CELLS
+        for name, field in _PICKS.items()
     },
     notices={"bootloader": None},
     silence=20,

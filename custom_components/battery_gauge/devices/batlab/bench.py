@@ -10,10 +10,10 @@ from .endings import EndedError, reason_for
 from .flow import Flow
 from .instrument import Instrument
 from .limits import check_ready
-from .plan import Plan
+from .plan import MEASURING, Plan
 from .procedure import Procedure
 from .results import Result, ResultBook
-from .slot import Slot
+from .slot import Sample, Slot
 from .watchdog import Watchdog
 
 
@@ -69,9 +69,9 @@ class Bench:
     async def start(self, cell: int, plan: Plan) -> None:
         """Return once the test is under way, or raise what kept it from that."""
         slot = self.instrument.slots[cell - 1]
-        await self._check(slot, plan)
+        sample = await self.check(cell, plan)
         flow = Flow(self.instrument, slot, plan, self._watchdog)
-        result = self._book.open(cell, plan)
+        result = self._book.open(cell, plan, partial=plan.is_partial(sample.volts))
         run = self._runs[cell] = _Run(
             Procedure(flow, result, self._host.now, lambda: self._on_change(cell, None))
         )
@@ -104,19 +104,28 @@ class Bench:
         for run in list(self._runs.values()):
             await run.over.wait()
 
-    async def _check(self, slot: Slot, plan: Plan) -> None:
+    async def check(self, cell: int, plan: Plan) -> Sample:
+        """Return the slot's state, or raise what keeps the test from starting."""
+        slot = self.instrument.slots[cell - 1]
         sample = await slot.poll()
         if self.closed:
             raise DeviceError("not_connected")
         if slot.cell in self._runs or sample.mode.running:
             raise InvalidInputError("cell_busy", cell=slot.cell)
-        charging = plan.test in ("charge", "capacity") or (
+        charging = plan.test in ("charge", *MEASURING) or (
             plan.test == "storage" and sample.volts < plan.storage_volts
         )
         check_ready(slot, sample, plan, charging=charging)
+        if plan.test == "discharge" and plan.empty_volts >= sample.volts:
+            volts = {
+                "voltage": f"{sample.volts:.2f}",
+                "target": f"{plan.empty_volts:.2f}",
+            }
+            raise InvalidInputError("already_discharged", cell=cell, **volts)
         least = self.instrument.sure_amps
-        if plan.test in ("discharge", "capacity") and plan.discharge_amps < least:
+        if plan.test in ("discharge", *MEASURING) and plan.discharge_amps < least:
             raise InvalidInputError("current_too_low", least=f"{least + 0.005:.2f}")
+        return sample
 
     async def _conduct(self, run: _Run) -> None:
         flow = run.procedure.flow

@@ -36,7 +36,7 @@ class Bus:
     def feed(self, chunk: bytes) -> None:
         self._deliver(self._framer.feed(chunk))
 
-    async def read(self, namespace: int, register: Register) -> int:
+    async def read(self, namespace: int, register: int) -> int:
         return await self._exchange(read_command(namespace, register), REPLY_SECONDS)
 
     async def write(

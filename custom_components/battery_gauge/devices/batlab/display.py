@@ -19,6 +19,7 @@ from .endings import OUTCOMES, REASONS
 from .plan import MAX_CYCLES, TESTS
 from .procedure import PHASES, Procedure
 from .registers import Flag, Mode
+from .results import of_the_cell
 from .slot import Sample
 
 _MODE_NAMES = {
@@ -92,12 +93,13 @@ def outcome_values(
         "stop_reason": shown.get("reason", "none"),
         "peak_temperature": shown.get("peak_temperature"),
     }
-    result = procedure.result if procedure else {}
-    for key in ("label", "capacity", "energy", "impedance"):
-        values[key] = shown.get(key) if result.get(key) is None else result[key]
+    known = {**shown, **of_the_cell(procedure.result, shown)} if procedure else shown
+    values |= {
+        key: known.get(key) for key in ("label", "capacity", "energy", "impedance")
+    }
     if procedure:
         values |= {
-            "test": result["test"],
+            "test": procedure.result["test"],
             "phase": procedure.phase,
             "progress": min(int(100 * procedure.progress), 99),
             "cycle": procedure.cycle,

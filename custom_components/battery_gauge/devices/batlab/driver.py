@@ -3,6 +3,7 @@
 import asyncio
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 from ...model.driver import StreamDriver, StreamHost
@@ -12,11 +13,14 @@ from ...model.profile import Request, Response
 from ...model.reading import Event, Reading
 from .bench import Bench
 from .bus import Bus
+from .calibration import read_calibration
 from .display import cell_keys, outcome_values
+from .export import to_csv
 from .flashing import flash
 from .framing import Packet
 from .image import MAX_FILE_BYTES, read_image
 from .instrument import in_bootloader, read_instrument
+from .packs import group_cells
 from .plan import make_plan
 from .poller import Poller
 from .registers import SLOTS, UNIT, Global, Led
@@ -93,14 +97,26 @@ class BatlabDriver(StreamDriver):
                         await slot.stream(False)
 
     async def start_test(self, request: Request) -> Response:
-        if (cell := _cell_of(request)) is None:
+        named = {*map(int, request.data.get("cells", ())), _cell_of(request)}
+        if not (cells := sorted(filter(None, named))):
             raise InvalidInputError("missing_field", field="cell")
         plan = make_plan(request.data)
         bench = self._ready_bench()
         if not bench.instrument.has_watchdog and not request.confirmed:
             raise InvalidInputError("no_watchdog", firmware=bench.instrument.firmware)
-        await bench.start(cell, plan)
-        return None
+        # All are checked first, so that one bad cell starts none.
+        for cell in cells if len(cells) > 1 else ():
+            await bench.check(cell, plan)
+        labels = {}
+        for cell in cells:
+            label = plan.label
+            # Cells must be told apart later, so each gets a number to write on it.
+            if len(cells) > 1 if label else plan.test == "grade":
+                await bench.check(cell, plan)
+                label = self._book.next_label(label)
+            await bench.start(cell, replace(plan, label=label))
+            labels[str(cell)] = label
+        return {"labels": labels}
 
     async def stop_test(self, request: Request) -> Response:
         cell = _cell_of(request)
@@ -108,9 +124,19 @@ class BatlabDriver(StreamDriver):
         return None
 
     async def get_test_results(self, request: Request) -> Response:
-        cell = _cell_of(request)
-        wanted = {**request.data, "cell": cell} if cell else request.data
-        return {"results": self._book.query(wanted)}
+        return {"results": self._query(request)}
+
+    async def export_test_results(self, request: Request) -> Response:
+        return {"csv": to_csv(self._query(request))}
+
+    def _query(self, request: Request) -> list[Result]:
+        return self._book.query({**request.data, "cell": _cell_of(request)})
+
+    async def group_cells(self, request: Request) -> Response:
+        return await group_cells(self._book.query({"sort_by": "newest"}), request.data)
+
+    async def get_calibration(self, request: Request) -> Response:
+        return await read_calibration(self._ready_bench().instrument)
 
     async def blink(self, request: Request) -> Response:
         bus = self._ready_bench().instrument.bus

@@ -1,12 +1,12 @@
 """What a user may ask of a test, and the plan that follows from it."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Any
 
 from ...model.errors import InvalidInputError
-from ...model.fields import Choice, Field, Number, Text, Toggle
+from ...model.fields import Choice, Choices, Field, Number, Text, Toggle
 from .conversions import HERTZ_PER_STEP
 from .guard import (
     MAX_AMPS,
@@ -18,10 +18,14 @@ from .guard import (
     MIN_VOLTS,
 )
 
-TESTS = ("charge", "discharge", "storage", "impedance", "capacity")
+TESTS = ("charge", "discharge", "storage", "impedance", "capacity", "grade")
+MEASURING = ("capacity", "grade")
+"""The tests that charge first, and so can find a cell's whole capacity."""
 MAX_CYCLES = 10
 _SWEEP_STEPS = (1, 2, 4, 8, 16, 26)
 _LEAST_WINDOW_VOLTS = 0.1
+_NEARLY_FULL_VOLTS, _NEARLY_EMPTY_VOLTS = 0.05, 0.25
+_NEARLY_FULL_LEVEL = 0.94
 
 
 @dataclass(frozen=True, slots=True)
@@ -54,12 +58,14 @@ CHEMISTRIES = {
 CELL = Number(1, 4, strict=True)
 LABEL = Text(40)
 TEST = Choice(TESTS, "cell_test")
+CHEMISTRY = Choice(tuple(CHEMISTRIES), "cell_chemistry")
 _VOLTS = Number(MIN_VOLTS, MAX_VOLTS, 0.01, "V", section="advanced")
 
 START_FIELDS: dict[str, Field] = {
     "cell": CELL,
-    "test": Choice(TESTS, "cell_test", required=True),
-    "chemistry": Choice(tuple(CHEMISTRIES), "cell_chemistry", required=True),
+    "cells": Choices(("1", "2", "3", "4")),
+    "test": replace(TEST, required=True),
+    "chemistry": replace(CHEMISTRY, required=True),
     "current": Number(0.1, MAX_AMPS, 0.01, "A", default=0.5),
     "label": LABEL,
     "discharge_current": Number(0.1, MAX_AMPS, 0.01, "A", section="advanced"),
@@ -101,6 +107,20 @@ class Plan:
     def chemistry(self) -> CellChemistry:
         return CHEMISTRIES[self.chemistry_name]
 
+    def is_partial(self, resting_volts: float) -> bool:
+        """Say whether its discharge falls short of running from full to empty."""
+        chemistry = self.chemistry
+        if self.test in MEASURING:
+            full = round(chemistry.full - self.full_volts, 3) <= _NEARLY_FULL_VOLTS
+        elif self.test == "discharge":
+            full = chemistry.level(resting_volts) >= _NEARLY_FULL_LEVEL
+        else:
+            return False
+        return (
+            not full
+            or round(self.empty_volts - chemistry.empty, 3) > _NEARLY_EMPTY_VOLTS
+        )
+
 
 def make_plan(data: Mapping[str, Any]) -> Plan:
     """Turn checked START_FIELDS into a plan, or refuse what they cannot check."""
@@ -112,7 +132,7 @@ def make_plan(data: Mapping[str, Any]) -> Plan:
             )
     full = data.get("charge_voltage", chemistry.full)
     empty = data.get("discharge_voltage", chemistry.empty)
-    if data["test"] == "capacity" and round(full - empty, 3) < _LEAST_WINDOW_VOLTS:
+    if data["test"] in MEASURING and round(full - empty, 3) < _LEAST_WINDOW_VOLTS:
         raise InvalidInputError("no_voltage_window")
     celsius = data.get("max_temperature", MAX_DISCHARGE_CELSIUS)
     step = round(data["frequency"] / HERTZ_PER_STEP)

@@ -1,4 +1,4 @@
-"""The five tests, each as a series of phases."""
+"""The tests, each as a series of phases."""
 
 from collections.abc import Callable
 from typing import Any
@@ -45,6 +45,7 @@ class Procedure:
             "storage": self._storage,
             "impedance": self._impedance,
             "capacity": self._capacity,
+            "grade": self._grade,
         }[self._plan.test]()
 
     async def _charge(self, phase: str = "charge") -> None:
@@ -60,20 +61,20 @@ class Procedure:
             "capacity": round(transfer.milliamp_hours, 1),
             "energy": round(transfer.watt_hours, 3),
         }
-        self.result.update(found)
+        self.result.update(found, curve=transfer.curve.points())
         self.result["cycles"].append(found)
 
-    async def _storage(self) -> None:
+    async def _storage(self, phase: str | None = None) -> None:
         plan = self._plan
         if (await self.flow.prepare()).volts < plan.storage_volts:
             mode, amps = Mode.CHARGE, plan.amps
         else:
             mode, amps = Mode.DISCHARGE, plan.discharge_amps
         goal = Goal(mode, plan.storage_volts, amps, plan.end_amps)
-        await self._transfer(mode.name.lower(), goal)
+        await self._transfer(phase or mode.name.lower(), goal)
 
     async def _impedance(self) -> None:
-        self._parts = len(self._plan.sine_steps)
+        self._parts = max(self._parts, len(self._plan.sine_steps))
         self._enter("impedance")
         points = self.result["impedances"]
         for steps in self._plan.sine_steps:
@@ -83,9 +84,15 @@ class Procedure:
             hertz = round(steps * HERTZ_PER_STEP, 1)
             points.append({"frequency": hertz, "impedance": milliohms})
             points.sort(key=lambda point: point["frequency"])
-            self._finish_part()
+            if self._plan.test == "impedance":
+                self._finish_part()
 
-    async def _capacity(self) -> None:
+    async def _grade(self) -> None:
+        await self._capacity(to_storage=True)
+        # Every cell is then measured at the same charge.
+        await self._impedance()
+
+    async def _capacity(self, *, to_storage: bool = False) -> None:
         self._parts = 1 + 2 * self._plan.cycles
         await self._charge()
         for cycle in range(1, self._plan.cycles + 1):
@@ -93,7 +100,8 @@ class Procedure:
             await self._rest()
             await self._discharge()
             await self._cool()
-            await self._charge("recharge")
+            last = to_storage and cycle == self._plan.cycles
+            await (self._storage if last else self._charge)("recharge")
 
     async def _rest(self) -> None:
         self._enter("rest")

@@ -44,6 +44,26 @@ class Memory(TypedDict, total=False):
     open: dict[str, dict[str, Any]]
     shown: dict[str, dict[str, Any]]
     unproven: list[int]
+    numbered: int
+    """How many cells have been given a label of ours."""
+
+
+def is_partial(result: Mapping[str, Any]) -> bool:
+    """Say whether its `capacity` is only what came out, and not the cell's."""
+    return bool(result.get("partial", result["test"] == "discharge"))
+
+
+def of_the_cell(result: Mapping[str, Any], shown: Mapping[str, Any]) -> Result:
+    """Return what a test has found of its cell, and may replace in `shown`."""
+    found = {key: result[key] for key in _OF_THE_CELL if result[key] is not None}
+    if "capacity" in found and is_partial(result):
+        if shown.get("capacity") is not None and not shown.get("partial"):
+            del found["capacity"], found["energy"]
+        else:
+            found["partial"] = True
+    elif "capacity" in found:
+        found["partial"] = False
+    return found
 
 
 class ResultBook:
@@ -58,7 +78,12 @@ class ResultBook:
         self.unproven: list[int] = memory.setdefault("unproven", [])
         """Cells that we started, and have not seen stopped since."""
 
-    def open(self, cell: int, plan: Plan) -> Result:
+    def next_label(self, stem: str | None) -> str:
+        memory = self._host.memory
+        memory["numbered"] = number = memory.get("numbered", 0) + 1
+        return f"{stem[: LABEL.length - 6]} {number}" if stem else f"C{number}"
+
+    def open(self, cell: int, plan: Plan, *, partial: bool) -> Result:
         result: Result = {
             "cell": cell,
             "label": plan.label,
@@ -67,6 +92,8 @@ class ResultBook:
             "current": plan.discharge_amps if plan.test == "discharge" else plan.amps,
             "started": self._timestamp(),
             **dict.fromkeys(("ended", "outcome", "reason", *_MEASURED)),
+            "partial": partial,
+            "curve": [],
             "cycles": [],
             "impedances": [],
         }
@@ -87,7 +114,7 @@ class ResultBook:
         del self._results[:-MAX_RESULTS]
         shown = self._shown.setdefault(str(cell), {})
         shown |= {key: result[key] for key in _OF_THE_TEST}
-        shown |= {key: result[key] for key in _OF_THE_CELL if result[key] is not None}
+        shown |= of_the_cell(result, shown)
         self._host.remember()
         return deepcopy(result)
 
@@ -110,16 +137,24 @@ class ResultBook:
 
     def query(self, wanted: Mapping[str, Any]) -> list[Result]:
         """Return copies of the results that match QUERY_FIELDS, the best first."""
-        filters = wanted.keys() & {"cell", "test", "label"}
+        filters = [key for key in ("cell", "test", "label") if wanted.get(key)]
         found = [
             result
             for result in reversed(self._results)
             if all(result[key] == wanted[key] for key in filters)
         ]
-        if (order := wanted["sort_by"]) != "newest":
+        if (order := wanted["sort_by"]) == "capacity" and wanted.get(
+            "test"
+        ) != "discharge":
+            found = [result for result in found if not is_partial(result)]
+        if order != "newest":
             found = [result for result in found if result[order] is not None]
             found.sort(key=lambda result: result[order], reverse=order == "capacity")
-        return deepcopy(found[: int(wanted.get("limit", MAX_RESULTS))])
+        limit = int(wanted.get("limit", MAX_RESULTS))
+        # Shallow, since a result that is closed is never changed again.
+        return [
+            {"curve": [], **one, "partial": is_partial(one)} for one in found[:limit]
+        ]
 
     def _timestamp(self) -> str:
         return self._host.local_time().isoformat(timespec="seconds")

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from math import log
 
+from .curve import Curve
 from .endings import EndedError
 from .flow import Flow
 from .limits import Limits
@@ -56,6 +57,7 @@ class Transfer:
         """mAh: summed from the samples, until the unit's counter replaces it."""
         self._unmeasured = 0.0
         """mAh at currents too small for the unit to count, going by the setpoint."""
+        self.curve = Curve()
         self._amp_sum = 0.0
         self._watt_sum = 0.0
 
@@ -121,6 +123,7 @@ class Transfer:
             self._measured += amps * seconds / 3.6
         self._amp_sum += amps
         self._watt_sum += amps * sample.volts
+        self.curve.add(self.milliamp_hours, sample.volts)
 
     def _progress(self, first: Sample, sample: Sample, amps: float) -> float:
         goal, level = self.goal, self._flow.plan.chemistry.level

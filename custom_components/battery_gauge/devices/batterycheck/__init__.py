@@ -5,7 +5,8 @@ from math import inf
 
 from ...model.link_specs import BroadcastSpec
 from ...model.links import LinkKind
-from ...model.profile import IMPORT_HISTORY, Action, Control, Fix, Profile
+from ...model.log_actions import LOG_ACTIONS
+from ...model.profile import Action, Control, Fix, Form, Profile, Setting
 from ...model.quantities import (
     AMP_HOURS,
     AMPS,
@@ -14,6 +15,7 @@ from ...model.quantities import (
     PERCENT,
     Quantity,
     diagnostic,
+    flag,
     rare,
 )
 from . import broadcast, settings
@@ -50,6 +52,7 @@ PROFILE = Profile(
                 deadband_ratio=0,
             )
         ),
+        "pairing": diagnostic(flag()),
         "shunt_temperature": rare(CELSIUS),
         "device_time_remaining": rare(MINUTES),
         "voltage_charge": rare(PERCENT),
@@ -66,8 +69,20 @@ PROFILE = Profile(
         "set_battery_name": Action(BatteryCheck.set_battery_name, settings.NAME_FIELDS),
         "restart": Action(BatteryCheck.restart, confirm=True),
         "set_soc_full": Action(BatteryCheck.set_soc_full, refuses=True),
-        "import_history": IMPORT_HISTORY,
+        **LOG_ACTIONS,
     },
-    controls={"import_history": Control("import_history")},
+    controls={
+        "import_history": Control("import_history"),
+        "read_settings": Control("get_settings"),
+    },
+    settings={
+        name: Setting("set_sampling_parameters", rare=True)
+        for name in settings.SAMPLING_FIELDS
+    },
+    forms={
+        "app_settings": Form(
+            "set_app_settings", tuple(n for n in settings.APP_FIELDS if n != "force")
+        )
+    },
     notices={"no_state_of_charge": Fix("set_app_settings", ("chemistry", "capacity"))},
 )

@@ -5,6 +5,7 @@ from struct import Struct
 
 from ...model.errors import BadFrameError
 from ...model.links import Advertisement
+from ...model.quantities import Value
 from ...model.reading import Counter, Draft, Facts
 
 SERVICE_DATA_UUID = "0000fe0e-0000-1000-8000-00805f9b34fb"
@@ -14,7 +15,7 @@ MOST_AMPS = 1500
 MOST_AMP_HOURS = 800
 NO_TIME = 0xFFFF
 
-_INTRODUCTION = Struct("<xBBBcB7sIx")
+_INTRODUCTION = Struct("<xBBBcB7sIB")
 _STATUS = Struct("<xhiibbIx")
 _INFO = Struct("<xHHBBxB5xHH")
 _MODELS = {0: "BC100", 1: "BC300", 2: "BCPRO"}
@@ -82,7 +83,9 @@ def estimates(minutes: int, capacity: int, charge: int, health: int) -> Draft:
 
 
 def _introduction(data: bytes, name: str) -> Draft:
-    product, major, minor, letter, software, serial, _ = _INTRODUCTION.unpack(data)
+    product, major, minor, letter, software, serial, _, flags = _INTRODUCTION.unpack(
+        data
+    )
     named_model = name.partition(" ")[0]
     suffix = letter.decode() if letter.isalpha() else ""
     number = serial[:1].decode("latin-1") + serial[1:3].hex()
@@ -94,7 +97,8 @@ def _introduction(data: bytes, name: str) -> Draft:
         hw_version=f"{major}.{minor}{suffix}",
         sw_version=f"{software >> 4}.{software & 15}",
     )
-    return Draft(facts=facts, bad_fields=int(not is_serial))
+    values: dict[str, Value] = {"pairing": bool(flags & 1)}
+    return Draft(values, facts=facts, bad_fields=int(not is_serial))
 
 
 def redact(raw: bytes) -> bytes:

@@ -21,6 +21,7 @@ HISTORY, HISTORY_CONTROL, STATUS, NAME, APP, MAX, MIN, INDEX, SAMPLING = (
 )
 RESTART = b"\xff"
 RESTART_SECONDS = 30
+INTRODUCTION_SECONDS = 600
 DOWNLOAD_SECONDS = 300
 QUIET_SECONDS = 2.0
 MOST_RECORDS = 1008
@@ -51,13 +52,17 @@ class BatteryCheck(BroadcastDriver):
         if "capacity" in draft.values:
             blank = draft.values["capacity"] is None
             self.host.notice("no_state_of_charge", blank and not self.host.has_gauge())
-        self.host.publish(draft.finish(provisional=age is Age.DOUBTFUL))
+        # How often the introduction comes is not known.
+        lifetime = INTRODUCTION_SECONDS if draft.facts else None
+        self.host.publish(
+            draft.finish(provisional=age is Age.DOUBTFUL, lifetime=lifetime)
+        )
 
     async def get_settings(self, request: Request) -> Response:
         async with self.host.gatt() as link:
             return (
                 self._note_settings(await link.read(APP))
-                | settings.decode_sampling(await link.read(SAMPLING))
+                | self._note_sampling(await link.read(SAMPLING))
                 | settings.decode_name(await link.read(NAME))
             )
 
@@ -74,6 +79,7 @@ class BatteryCheck(BroadcastDriver):
                 # First, so that a repeat after a drop still finds the old chemistry.
                 preset = settings.preset_sampling(after["chemistry"])
                 await write_and_verify(link, SAMPLING, preset)
+                self._note_sampling(preset)
             if written := force or wanted != held:
                 await write_and_verify(link, APP, wanted)
         self._note_settings(wanted)
@@ -85,11 +91,16 @@ class BatteryCheck(BroadcastDriver):
         self.host.publish(Reading(claims=claims, live=False))
         return values
 
+    def _note_sampling(self, block: bytes) -> dict[str, Any]:
+        values = settings.decode_sampling(block)
+        self.host.publish(Reading(settings=values, live=False))
+        return values
+
     async def set_sampling_parameters(self, request: Request) -> Response:
         settings.check_sampling(request.data)
         return await self._set(
             SAMPLING,
-            settings.decode_sampling,
+            self._note_sampling,
             lambda before: settings.encode_sampling(before | dict(request.data)),
         )
 

@@ -57,9 +57,10 @@ PROFILE = Profile(
         "start_trend": diagnostic(Quantity(unit="%")),
         "self_test": diagnostic(flag("problem")),
         "self_test_code": diagnostic(TEXT),
+        "self_test_fault": diagnostic(choice(*broadcast.FAULTS)),
         "last_reset": diagnostic(choice(*broadcast.RESETS.values())),
         "eeprom_index": rare(Quantity(low=0, high=999, step=1)),
         **{f"{name}_count": rare(COUNT) for name in _ALARMS},
     },
-    notices={"no_raw_packets": None},
+    notices={"no_raw_packets": None, "passive_adapter": None},
 )

@@ -24,6 +24,32 @@ ALARMS = {
 """By their letters, in the order of the counters."""
 RESETS = {"P": "power_on", "I": "instruction", "W": "watchdog", "M": "button"}
 MOST_VOLTS = 36
+_PACKETS = (
+    "readings",
+    "self_test",
+    "start",
+    "start_voltage_alarm",
+    "start_time_alarm",
+    "low_voltage_alarm",
+    "low_charge_alarm",
+    "overcharge_alarm",
+    "undercharge_alarm",
+    "battery_icon",
+    "alternator_icon",
+    "alarm_count",
+)
+TRACES = {
+    0x00: "none",
+    0x42: "radio_dead",
+    0x43: "address",
+    0x44: "advertising_parameters",
+    # The guide describes this one just as it does 0x43.
+    0x45: "address",
+    **{code: f"{name}_packet" for code, name in enumerate(_PACKETS, 0x91)},
+    0xE1: "advertising_enable",
+}
+CHECKS = {0x41: "program_checksum"}
+FAULTS = (*dict.fromkeys(TRACES.values()), *CHECKS.values(), "other")
 
 _DECIMALS = {"B": "voltage", "S": "start_voltage", "T": "start_time"}
 _DECIMAL = re.compile(r"[BST](\d\d\.\d\d|[-.]{5})")
@@ -108,5 +134,6 @@ def _self_test(reset: str, check: int, trace: int) -> dict[str, Value]:
     return {
         "last_reset": RESETS[reset],
         "self_test": bool(check or trace),
+        "self_test_fault": (CHECKS if check else TRACES).get(check or trace, "other"),
         "self_test_code": f"0x{check:02X} 0x{trace:02X}",
     }

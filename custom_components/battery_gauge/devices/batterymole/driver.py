@@ -1,5 +1,6 @@
 """Listens to a BatteryMole, which only ever broadcasts."""
 
+from math import inf
 from typing import Any, TypedDict, override
 
 from ...model.driver import BroadcastDriver, BroadcastHost
@@ -9,6 +10,8 @@ from . import broadcast
 from .alarms import AlarmTracker
 
 KEPT_STARTS = 10
+PROXY_SECONDS = 120.0
+"""A proxy may connect this long after the machine's own adapter has started."""
 PARTIAL_PACKETS_FOR_A_REPAIR = 5
 
 
@@ -37,10 +40,18 @@ class BatteryMole(BroadcastDriver):
         self._tracker = AlarmTracker(host.memory)
         self._starts: list[dict[str, Any]] = host.memory.setdefault("starts", [])
         self._partial_packets = 0
+        self._deaf_since = inf
 
     @override
     def start(self) -> None:
         self.host.publish(Reading(attributes=self._recent_starts(), live=False))
+
+    @override
+    def on_tick(self) -> None:
+        # Its packets have no Flags, and its silence alone would look like sleep.
+        now, deaf = self.host.now(), not self.host.hears_unflagged()
+        self._deaf_since = min(self._deaf_since, now) if deaf else inf
+        self.host.notice("passive_adapter", now - self._deaf_since >= PROXY_SECONDS)
 
     @override
     def on_advertisement(self, advertisement: Advertisement) -> None:

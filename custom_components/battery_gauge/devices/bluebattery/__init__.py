@@ -6,7 +6,8 @@ from math import inf
 from ...model.fields import Choice, Number, Toggle
 from ...model.link_specs import BroadcastSpec
 from ...model.links import LinkKind
-from ...model.profile import IMPORT_HISTORY, Action, Control, Profile
+from ...model.log_actions import LOG_ACTIONS
+from ...model.profile import Action, Control, Form, Profile, Setting
 from ...model.quantities import (
     AMP_HOURS,
     AMPS,
@@ -24,6 +25,7 @@ from . import broadcast, codes, gatt, settings
 from .driver import BlueBattery
 from .listener import SILENCE_SECONDS, Memory
 
+_SETTER = "set_bluebattery_settings"
 _PHASE = choice("off", *codes.PHASES)
 _TODAY = replace(AMP_HOURS, total=True, step=inf, deadband=0.1)
 _CODE = rare(Quantity(low=0, step=1))
@@ -86,10 +88,11 @@ PROFILE = Profile(
     options={
         "connect_interval": Number(0, 1440, 1, "min", strict=True, default=0),
         "keep_clock": Toggle(default=False),
+        "firmware_version": Number(100, 999, strict=True),
     },
     actions={
         "get_settings": Action(BlueBattery.get_settings, reads_only=True),
-        "set_bluebattery_settings": Action(BlueBattery.set_settings, settings.FIELDS),
+        _SETTER: Action(BlueBattery.set_settings, settings.FIELDS),
         "set_soc_full": Action(BlueBattery.set_soc_full),
         "set_clock": Action(BlueBattery.set_clock),
         "set_log_type": Action(
@@ -107,13 +110,26 @@ PROFILE = Profile(
         "restore_factory_defaults": Action(
             BlueBattery.restore_factory_defaults, confirm=True
         ),
-        "import_history": IMPORT_HISTORY,
+        **LOG_ACTIONS,
     },
     controls={
         "set_soc_full": Control("set_soc_full"),
+        "read_settings": Control("get_settings"),
         "set_clock": Control("set_clock"),
         "import_history": Control("import_history"),
         "true_rms": Control("set_true_rms", switch_field="enabled", needs="true_rms"),
     },
-    notices={"passive_scanning": None},
+    settings={
+        name: Setting(_SETTER, rare=field.section is not None)
+        for name, field in settings.FIELDS.items()
+        # True RMS has a command, and with it a switch, of its own.
+        if not field.confirm and name != "true_rms"
+    },
+    forms={
+        "relay": Form(
+            _SETTER,
+            tuple(n for n, f in settings.FIELDS.items() if f.section == "relay"),
+        )
+    },
+    notices={"passive_scanning": None, "newest_hidden": None},
 )

@@ -11,7 +11,7 @@ from ...model.history import DeviceLog
 from ...model.links import GattLink, write_and_verify
 from ...model.profile import Request, Response
 from ...model.quantities import Value
-from ...model.reading import Draft, printable
+from ...model.reading import Draft
 from . import gatt, settings
 from .gatt import Command, Versions
 from .listener import Listener
@@ -31,11 +31,7 @@ class BlueBattery(Listener):
     @asynccontextmanager
     async def _connect(self, needs: Mapping[str, Versions]) -> AsyncIterator[GattLink]:
         """Connect, if the firmware is among the versions that each name needs."""
-        if self.version:
-            self._check_version(needs)
-        async with self.host.gatt() as link:
-            if needs and not self.version and link.has(gatt.DEVICE_NAME):
-                self._note_name(printable(await link.read(gatt.DEVICE_NAME)))
+        async with self._gatt() as link:
             self._check_version(needs)
             yield link
 
@@ -54,17 +50,15 @@ class BlueBattery(Listener):
 
     @asynccontextmanager
     async def _command(
-        self, command: Command, *arguments: int
+        self, action: str, command: Command, *arguments: int
     ) -> AsyncIterator[GattLink]:
         first = gatt.FIRST_VERSIONS.get(command)
-        async with self._connect(
-            {command.name.lower(): Versions(first)} if first else {}
-        ) as link:
+        async with self._connect({action: Versions(first)} if first else {}) as link:
             await gatt.send(link, command, *arguments)
             yield link
 
     async def get_settings(self, request: Request) -> Response:
-        async with self.host.gatt() as link:
+        async with self._gatt() as link:
             return self._note_settings(await link.read(gatt.SET))
 
     async def set_settings(self, request: Request) -> Response:
@@ -85,7 +79,7 @@ class BlueBattery(Listener):
 
     async def set_true_rms(self, request: Request) -> Response:
         wanted = request.data["enabled"]
-        async with self._command(Command.TRUE_RMS, wanted) as link:
+        async with self._command("set_true_rms", Command.TRUE_RMS, wanted) as link:
             held = await self._read_back(link)
         if held["true_rms"] != wanted:
             raise DeviceError("read_back_differs", wrote=wanted, holds=held["true_rms"])
@@ -109,7 +103,7 @@ class BlueBattery(Listener):
                 if percent >= 99:
                     full.set()
 
-        async with self._command(Command.SET_FULL) as link:
+        async with self._command("set_soc_full", Command.SET_FULL) as link:
             await self._listen(link, take)
             with suppress(TimeoutError):
                 await asyncio.wait_for(full.wait(), FULL_WITHIN_SECONDS)
@@ -120,30 +114,32 @@ class BlueBattery(Listener):
         return {"before": before, "after": seen[0]}
 
     async def set_clock(self, request: Request) -> Response:
-        async with self.host.gatt() as link:
+        async with self._gatt() as link:
             return await self._set_clock(link)
 
     async def set_log_type(self, request: Request) -> Response:
         kind = int(request.data["log_type"])
-        async with self._connect({f"log_type {kind}": gatt.LOG_TYPES[kind]}) as link:
+        async with self._connect({"log_type": gatt.LOG_TYPES[kind]}) as link:
             await gatt.send(link, Command.LOG_TYPE, kind)
         return None
 
     async def clear_log(self, request: Request) -> Response:
-        async with self._command(Command.CLEAR_LOG):
+        async with self._command("clear_log", Command.CLEAR_LOG):
             return None
 
     async def save_factory_defaults(self, request: Request) -> Response:
-        async with self._command(Command.SAVE_DEFAULTS):
+        async with self._command("save_factory_defaults", Command.SAVE_DEFAULTS):
             return None
 
     async def restore_factory_defaults(self, request: Request) -> Response:
-        async with self._command(Command.RESTORE_DEFAULTS) as link:
+        async with self._command(
+            "restore_factory_defaults", Command.RESTORE_DEFAULTS
+        ) as link:
             return {"after": await self._read_back(link)}
 
     async def restart(self, request: Request) -> Response:
         try:
-            async with self._command(Command.RESTART):
+            async with self._command("restart", Command.RESTART):
                 pass
         except DeviceError as error:
             # It may restart before it answers; its clock then starts from zero.
@@ -156,7 +152,7 @@ class BlueBattery(Listener):
     async def _restarted(self) -> bool:
         await asyncio.sleep(RESTART_SECONDS)
         with suppress(DeviceError):
-            async with self.host.gatt() as link:
+            async with self._gatt() as link:
                 return await gatt.read_clock(link) < JUST_RESTARTED
         return False
 
@@ -165,7 +161,7 @@ class BlueBattery(Listener):
         host = self.host
         download = Download(own_changes=host.memory.get("clock_changes", ()))
         capacity = value_of(host.description.capacity)
-        async with host.gatt(DOWNLOAD_SECONDS) as link:
+        async with self._gatt(DOWNLOAD_SECONDS) as link:
             if link.has(gatt.SET):
                 block = await link.read(gatt.SET)
                 with suppress(DeviceError):

@@ -1,8 +1,8 @@
 """What a BlueBattery does unasked: broadcasts, and the visits that options allow."""
 
 import asyncio
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import AsyncIterator, Callable, Sequence
+from contextlib import asynccontextmanager, suppress
 from functools import partial
 from math import inf
 from typing import Any, TypedDict, override
@@ -11,8 +11,10 @@ from ...model.description import Claims
 from ...model.driver import BroadcastDriver, BroadcastHost
 from ...model.errors import BadFrameError, DeviceError
 from ...model.links import Advertisement, GattLink
-from ...model.reading import Draft, Facts, Reading
+from ...model.quantities import Value
+from ...model.reading import Draft, Facts, Reading, printable
 from . import broadcast, gatt, live, settings
+from .candidates import common_to
 
 SILENCE_SECONDS = 180
 LISTEN_SECONDS = 8.0
@@ -48,6 +50,8 @@ class Listener(BroadcastDriver):
         self._name = ""
         self._heard = -inf
         self._passive_since: float | None = None
+        self._doubt_since = inf
+        self._last_charge: Value = None
         self._polled = self._next_clock = -inf
         self._clock_in_doubt = True
         self._busy = self._is_basic = False
@@ -56,8 +60,18 @@ class Listener(BroadcastDriver):
 
     @property
     def version(self) -> int | None:
-        version: int | None = self.host.memory.get("version")
-        return version
+        version = self.host.memory.get("version") or self.host.options.get(
+            "firmware_version"
+        )
+        return int(version) if version else None
+
+    @asynccontextmanager
+    async def _gatt(self, *limit: float) -> AsyncIterator[GattLink]:
+        async with self.host.gatt(*limit) as link:
+            # The version is the end of its name, which does not fit into a packet.
+            if link.has(gatt.DEVICE_NAME):
+                self._note_name(printable(await link.read(gatt.DEVICE_NAME)))
+            yield link
 
     @override
     def start(self) -> None:
@@ -72,7 +86,11 @@ class Listener(BroadcastDriver):
             self._passive_since, self._clock_in_doubt = None, True
         self._heard = now
         if advertisement.name != self._name:
+            self._name = advertisement.name
             self._note_name(advertisement.name)
+        if advertisement.candidates:
+            self._take_candidates(advertisement.candidates, now)
+            return
         if not advertisement.manufacturer_data:
             self._note_passive_packet(now)
             return
@@ -86,10 +104,25 @@ class Listener(BroadcastDriver):
         self._is_basic = len(data) == broadcast.BASIC_LENGTH
         self._broadcast.update(draft.values)
         host.notice("passive_scanning", False)
+        if "voltage" in draft.values:
+            self._last_charge = draft.values.get("state_of_charge")
+            self._note_doubt(now, doubt=False)
         host.publish(draft.finish())
         if host.options["keep_clock"] and (clock := broadcast.clock(data)) is not None:
             wrong = gatt.seconds_apart(clock, self._time_of_day()) > CLOCK_TOLERANCE
             self._clock_in_doubt = wrong
+
+    def _take_candidates(self, payloads: Sequence[bytes], now: float) -> None:
+        draft = common_to(payloads, self._last_charge)
+        self._passive_since = None
+        self.host.notice("passive_scanning", False)
+        self._note_doubt(now, doubt=not draft.values.keys() >= {"voltage", "current"})
+        if draft.values:
+            self.host.publish(draft.finish())
+
+    def _note_doubt(self, now: float, *, doubt: bool) -> None:
+        self._doubt_since = min(self._doubt_since, now) if doubt else inf
+        self.host.notice("newest_hidden", now - self._doubt_since >= SILENCE_SECONDS)
 
     def _note_passive_packet(self, now: float) -> None:
         if self._passive_since is None:
@@ -98,7 +131,6 @@ class Listener(BroadcastDriver):
             self.host.notice("passive_scanning", True)
 
     def _note_name(self, name: str) -> None:
-        self._name = name
         if version := broadcast.firmware_version(name):
             self.host.memory["version"] = version
             self.host.publish(
@@ -113,7 +145,10 @@ class Listener(BroadcastDriver):
         self.host.memory["known"] = known
         # Its one bit cannot tell one kind of lead battery from another.
         claims = Claims(chemistry="lifepo4" if values["lithium"] else None)
-        self.host.publish(Reading(known, claims=claims, lifetime=inf, live=False))
+        held = {k: v for k, v in values.items() if not settings.FIELDS[k].confirm}
+        self.host.publish(
+            Reading(known, claims=claims, settings=held, lifetime=inf, live=False)
+        )
         return values
 
     def _time_of_day(self) -> int:
@@ -148,7 +183,7 @@ class Listener(BroadcastDriver):
         try:
             # Nobody waits for this, and the phone app may have the one connection.
             with suppress(DeviceError):
-                async with self.host.gatt() as link:
+                async with self._gatt() as link:
                     if self.host.options["keep_clock"]:
                         await self._set_clock(link, tolerance=CLOCK_TOLERANCE)
                     if poll:

@@ -13,6 +13,7 @@ from typing import NamedTuple
 from ...model.history import DeviceLog, Span, measured_span
 from .broadcast import DAY_SECONDS
 from .codes import MOST_AMPS, MOST_SOLAR_AMPS, MOST_VOLTS, number
+from .days import day_figures
 
 CLOCK_CHANGES = (3600, -3600, 1800, -1800)
 """Daylight saving moves the clock by one of these between two records."""
@@ -32,6 +33,8 @@ class Day(NamedTuple):
     charged: float
     discharged: float
     solar_energy: float
+    figures: dict[str, float | None]
+    """All that its record says."""
 
 
 class Entry(NamedTuple):
@@ -78,8 +81,9 @@ class Download:
         if _LEAST_VOLTS <= low <= high <= MOST_VOLTS and day <= today <= MOST_DAYS:
             charged, discharged = number(data, 34) / 10, number(data, 32) / 10
             volts = (low + high) / 2
+            solar, figures = number(data, 0), day_figures(data)
             self.days.append(
-                Day(day, today, volts, charged, discharged, number(data, 0))
+                Day(day, today, volts, charged, discharged, solar, figures)
             )
         else:
             self.unreadable += 1
@@ -133,6 +137,7 @@ class Download:
                 if begins < min(ends, first):
                     log.spans.append(_rest_of_day(day, begins, ends, first, log.spans))
                 used += begins < ends
+                log.days.append({"start": begins, "end": ends, **day.figures})
         log.skipped = read - used
         return log
 

@@ -1,11 +1,12 @@
 """The Lithionics SoC meter, and the NeverDie and Li3 batteries that followed it."""
 
 from dataclasses import replace
+import re
 
 from ...model.fields import Choice, Number, Toggle
 from ...model.link_specs import CanSpec, GattSpec, SerialSpec, UdpSpec
 from ...model.links import Advertisement, LinkKind
-from ...model.profile import Action, Control, Profile
+from ...model.profile import Action, Control, Profile, Setting
 from ...model.quantities import (
     AMP_HOURS,
     AMPS,
@@ -19,9 +20,10 @@ from ...model.quantities import (
     flag,
     rare,
 )
+from ...rvc.messages import FILTERS
 from . import canbus, lines, settings, status
 from .driver import Lithionics
-from .listener import Memory
+from .listener import OTHER_MAKE, Memory
 
 SERVICE_UUID = "0000ffe0-0000-1000-8000-00805f9b34fb"
 _BLUETOOTH = frozenset({LinkKind.GATT})
@@ -32,7 +34,7 @@ _DURATION = Number(1, 3600, 1, "s", default=300)
 
 def _recognise(advertisement: Advertisement) -> bool:
     # Its service and company ID are those of a generic radio module.
-    return advertisement.name.startswith(("Li3-", "NeverDie"))
+    return bool(re.match(r"Li[0-9]-|NeverDie", advertisement.name))
 
 
 def _resembles(advertisement: Advertisement) -> bool:
@@ -58,6 +60,7 @@ PROFILE = Profile(
     key="lithionics",
     manufacturer="Lithionics",
     model="Lithionics",
+    other_makes=(str(OTHER_MAKE.manufacturer),),
     links={
         LinkKind.GATT: GattSpec(
             driver=Lithionics,
@@ -67,7 +70,7 @@ PROFILE = Profile(
         ),
         LinkKind.SERIAL: SerialSpec(driver=Lithionics, baud_rate=9600),
         LinkKind.UDP: UdpSpec(driver=Lithionics),
-        LinkKind.CAN: CanSpec(driver=Lithionics, filters=canbus.FILTERS),
+        LinkKind.CAN: CanSpec(driver=Lithionics, filters=(canbus.FILTER, *FILTERS)),
     },
     memory=Memory,
     shares_links=True,
@@ -79,6 +82,17 @@ PROFILE = Profile(
         "lowest_cell_voltage": _CELL,
         "highest_cell_voltage": _CELL,
         "mean_cell_voltage": _CELL,
+        "module_cell_voltage": diagnostic(replace(_CELL, deadband=0.015)),
+        "module_temperature": diagnostic(CELSIUS),
+        "meter_energy": diagnostic(
+            Quantity(
+                kind="energy_storage",
+                unit="Wh",
+                low=0,
+                averaged=True,
+                deadband_ratio=0.01,
+            )
+        ),
         "board_temperature": diagnostic(CELSIUS),
         "external_temperature": diagnostic(CELSIUS),
         "highest_temperature": diagnostic(CELSIUS),
@@ -118,5 +132,10 @@ PROFILE = Profile(
         ),
     },
     controls={"pause_for_app": Control("pause_for_app", configures=False)},
+    settings={
+        name: Setting("set_lithionics_settings", rare=field.section is not None)
+        for name, field in settings.FIELDS.items()
+        if not field.confirm and name != "battery_id"
+    },
     notices={"wrong_voltage_range": None},
 )

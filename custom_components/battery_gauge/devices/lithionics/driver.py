@@ -9,6 +9,7 @@ from ...model.driver import StreamHost
 from ...model.errors import DeviceError, InvalidInputError
 from ...model.links import LinkKind, StreamLink
 from ...model.profile import Request, Response
+from ...model.reading import Reading
 from . import settings
 from .framing import LineSplitter
 from .listener import Listener
@@ -174,6 +175,11 @@ class Lithionics(Listener):
                         written=", ".join(written) or "–",
                     ) from error
                 written.append(name)
+                # Its list of settings is unpublished, so its OK is all that we know.
+                held = (
+                    {name: changes[name]} if not settings.FIELDS[name].confirm else None
+                )
+                self.host.publish(Reading(settings=held, pack=request.pack, live=False))
                 self._follow(name, changes, request.pack)
         return {"written": {name: changes[name] for name in written}}
 

@@ -64,6 +64,10 @@ _LIFETIME = re.compile(
     rf"\$,(\d{{1,8}}),({_HEX}{{6}}),(-?\d{{1,3}}),(-?\d{{1,3}})(?:,\d{{1,6}}){{3}},(\w{{4,20}})",
     re.ASCII,
 )
+_MODULE = re.compile(
+    rf"#,(\d),([1-9]|1[0-6]),{_HEX}{{2,4}},{_HEX}{{2,4}},(\d\d?),(-?\d\d?(?:\.\d)?),"
+    rf"-?\d\d?(?:\.\d)?(?:,\d{{3}}){{3}},{_HEX}{{4}},{_HEX}{{2,4}}((?:,\d{{3}}){{1,24}})"
+)
 _PRIVATE = re.compile(rb"ND\d{4,}|(?<=,)\w*\d{7,}(?=[\r\n]|$)|\d{1,3}(?:\.\d{1,3}){3}")
 
 
@@ -83,7 +87,7 @@ class Line(NamedTuple):
     """A decoded line. Lines of one `shape` hold the same quantities."""
 
     shape: str
-    battery: int | None
+    battery: int | str | None
     draft: Draft
 
 
@@ -108,6 +112,8 @@ def decode(raw: bytes, units: Units) -> Line:
         return _info_48_volt(match.groups())
     if match := _LIFETIME.fullmatch(text):
         return _lifetime_line(match.groups())
+    if match := _MODULE.fullmatch(text):
+        return _module_line(match.groups())
     raise BadFrameError("unknown")
 
 
@@ -194,6 +200,17 @@ def _lifetime_line(fields: Sequence[str]) -> Line:
     Units().put_temperature(draft, "lowest_temperature", lowest)
     draft.facts = Facts(serial_number=serial)
     return _line("lifetime", None, draft)
+
+
+def _module_line(fields: Sequence[str]) -> Line:
+    battery, module, count, celsius, listed = fields
+    if len(cells := listed[1:].split(",")) != int(count):
+        raise BadFrameError("length")
+    draft = Draft()
+    draft.put(f"module_{module}_temperature", float(celsius), -50, 125)
+    for index, cell in enumerate(cells, 1):
+        draft.put(f"module_{module}_cell_{index}_voltage", int(cell) / 100, 0, 5)
+    return _line(f"module {module}", battery, draft)
 
 
 def redact(data: bytes) -> bytes:

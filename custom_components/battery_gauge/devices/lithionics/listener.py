@@ -7,13 +7,18 @@ from typing import Any, TypedDict, override
 from ...model.driver import StreamDriver, StreamHost
 from ...model.errors import BadFrameError
 from ...model.links import LinkKind, StreamLink
-from ...model.reading import Reading
+from ...model.reading import Facts, Reading
+from ...rvc import messages
+from ...rvc.senders import Senders
 from . import canbus, lines
 from .framing import LineSplitter, after_noise
 from .lines import Line
 from .plausibility import JumpFilter, power_ratio
 
 MOST_BATTERIES = 9
+OWN_ADDRESSES = (0x45, 0x46)
+"""Where Lithionics batteries have been seen on RV-C."""
+OTHER_MAKE = Facts(manufacturer="RV-C", model="RV-C battery")
 SIGHTINGS_WITHIN_SECONDS = 60
 LINES_FOR_A_RANGE_REPAIR = 10
 SILENCE_SECONDS = 10
@@ -28,6 +33,8 @@ class Memory(TypedDict, total=False):
     """The pack of each battery ID."""
     first: int | None
     """The battery ID that set-up found."""
+    addresses: dict[str, int]
+    """On an RV-C bus, by battery."""
     in_setup: bool
     stream_off: bool
 
@@ -46,8 +53,10 @@ class Listener(StreamDriver):
         if first != host.memory.get("first") and str(first) not in self._packs:
             self._renumber("", first)
         host.memory["first"] = first
-        self._strangers: dict[int, float] = {}
-        self._found: asyncio.Future[int | None] | None = None
+        self._senders = Senders(host.memory.setdefault("addresses", {}), OWN_ADDRESSES)
+        self._strangers: dict[int | str, float] = {}
+        self._modules: set[tuple[str, str]] = set()
+        self._found: asyncio.Future[Line] | None = None
         self._wrong_scale = 0
 
     def _renumber(self, pack: str, battery: int | None) -> None:
@@ -59,7 +68,11 @@ class Listener(StreamDriver):
     @override
     async def identify(self, link: StreamLink) -> dict[str, Any]:
         self._found = asyncio.get_running_loop().create_future()
-        return {"battery_id": await self._found}
+        line = await self._found
+        other = (
+            {"found_model": OTHER_MAKE.model} if line.draft.facts is OTHER_MAKE else {}
+        )
+        return {"battery_id": line.battery, **other}
 
     @override
     def forget_pack(self, pack: str) -> None:
@@ -101,14 +114,28 @@ class Listener(StreamDriver):
     def on_frame(self, identifier: int, data: bytes) -> None:
         if line := canbus.decode(identifier, data):
             self._take(line, checked=True)
+        elif message := messages.decode(identifier, data):
+            name, draft = self._senders.name_of(message, self.host.now()), message.draft
+            if name and message.sender not in OWN_ADDRESSES:
+                # Nothing that it sends is sure to name its maker.
+                draft.facts = OTHER_MAKE
+            if name:
+                self._take(
+                    Line("can", int(name) if name.isdigit() else name, draft),
+                    checked=True,
+                )
 
     def _take(self, line: Line, *, checked: bool) -> None:
         draft = line.draft
         if self._found:
             if draft.live and not draft.bad_fields and not self._found.done():
-                self._found.set_result(line.battery)
+                self._found.set_result(line)
             return
         pack = self._pack(line.battery, checked=checked)
+        if line.shape.startswith("module") and (pack, line.shape) not in self._modules:
+            # One wrong digit must not make a module's entities.
+            self._modules.add((pack, line.shape))
+            return
         if not checked and not self._filters[pack, line.shape].accept(
             draft, self.host.now()
         ):
@@ -116,11 +143,15 @@ class Listener(StreamDriver):
         if line.shape == "main":
             self._check_scale(power_ratio(draft.values))
         self._on_streaming()
-        # How often the line of lifetime figures comes is not known.
-        lifetime = 3600 if line.shape == "lifetime" else None
+        volts = draft.values.get("voltage") or self.host.value("voltage", pack)
+        amp_hours = draft.values.get("remaining_charge")
+        if isinstance(amp_hours, float) and isinstance(volts, float):
+            draft.values["meter_energy"] = amp_hours * volts
+        # How often the lines of lifetime figures and of modules come is not known.
+        lifetime = 3600 if line.shape.startswith(("lifetime", "module")) else None
         self.host.publish(draft.finish(pack=pack, lifetime=lifetime))
 
-    def _pack(self, battery: int | None, *, checked: bool) -> str:
+    def _pack(self, battery: int | str | None, *, checked: bool) -> str:
         packs = self._packs
         if battery is None or str(battery) in packs:
             return packs.get(str(battery), "")

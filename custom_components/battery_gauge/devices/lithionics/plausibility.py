@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from ...model.quantities import Value
+from ...model.quantities import Value, split_module_key
 from ...model.reading import Draft
 
 type Values = Mapping[str, Value]
@@ -19,6 +19,8 @@ _LIMITS = {
     "lowest_cell_voltage": (0.4, 0),
     "highest_cell_voltage": (0.4, 0),
     "mean_cell_voltage": (0.4, 0),
+    "module_cell_voltage": (0.4, 0),
+    "module_temperature": (8, 0),
 }
 UNCHECKED_AMPS = 100
 """The most that a current may jump where the line has no power to check it by."""
@@ -40,12 +42,11 @@ def power_ratio(values: Values) -> float | None:
 def _jumps(new: Values, old: Values) -> bool:
     if old.keys() - new.keys():
         return True
-    for key, (amount, share) in _LIMITS.items():
-        before = _number(old, key)
-        if key in old and abs(_number(new, key) - before) > max(
-            amount, share * abs(before)
-        ):
-            return True
+    for key in old:
+        if limits := _LIMITS.get(split_module_key(key)[1]):
+            (amount, share), before = limits, _number(old, key)
+            if abs(_number(new, key) - before) > max(amount, share * abs(before)):
+                return True
     amps, before = _number(new, "current"), _number(old, "current")
     if "power" not in new:
         return abs(amps - before) > UNCHECKED_AMPS

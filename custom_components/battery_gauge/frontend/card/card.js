@@ -1,4 +1,5 @@
 /** @import { Config, Hass, History } from "./types" */
+import { controls, download, results, start } from "./bench.js";
 import { chargeLine, energyToday } from "./day.js";
 import { Device, DOMAIN, entityIndex } from "./device.js";
 import { div, element, patch } from "./dom.js";
@@ -37,12 +38,24 @@ export class BatteryGaugeCard extends HTMLElement {
     );
     this.#card.addEventListener("click", ({ target }) => {
       const button = target instanceof Element ? target.closest("button") : null;
-      if (!button) return;
+      if (button?.matches(".export")) download(this.#device).catch(() => undefined);
+      if (!button?.dataset.entity) return;
       const detail = { entityId: button.dataset.entity };
       this.dispatchEvent(
         new CustomEvent("hass-more-info", { detail, bubbles: true, composed: true }),
       );
     });
+    this.#card.addEventListener("submit", (event) => {
+      event.preventDefault();
+      // Home Assistant shows why it failed.
+      start(this.#device, /** @type {HTMLFormElement} */ (event.target)).catch(() => undefined);
+    });
+  }
+
+  get #device() {
+    const device = new Device(/** @type {Hass} */ (this.#hass), this.#config.device_id);
+    device.history = this.#history;
+    return device;
   }
 
   static getConfigForm() {
@@ -119,13 +132,14 @@ export class BatteryGaugeCard extends HTMLElement {
 
   async #loadIfDue() {
     if (!this.#hass || !this.isConnected) return;
-    const device = new Device(this.#hass, this.#config.device_id);
+    const device = this.#device;
     const { state_of_charge: line, energy_charged: energy } = device.ids;
     const period = Math.floor((Date.now() - SETTLING) / PERIOD);
     // An import reaches the recorder a little after it ends, so ask again then.
     const imported = Date.parse(device.state("import_progress")?.last_changed ?? "");
     const settled = Date.now() - imported > SETTLING / 2 && imported;
     const states = ASKS_AGAIN.map((key) => device.state(key)?.state);
+    states.push(...device.cells.map((cell) => cell.state("cell_result")?.state));
     const units = ENERGY_KEYS.map((key) => device.unit(key));
     const question = [device.id, line, energy, period, settled, states, units].join();
     if (question === this.#asked) return;
@@ -141,8 +155,7 @@ export class BatteryGaugeCard extends HTMLElement {
   #draw() {
     if (!this.#hass || !hasTexts()) return;
     const { device_id: id, name } = this.#config;
-    const device = new Device(this.#hass, id);
-    device.history = this.#history;
+    const device = this.#device;
     const shown = [device, ...device.cells, ...device.members];
     this.#watched = shown.flatMap((one) => Object.values(one.ids));
     if (!this.#watched.length) {
@@ -161,6 +174,8 @@ export class BatteryGaugeCard extends HTMLElement {
       starts(device),
       members(device),
       slots(device),
+      controls(device),
+      results(device),
     );
     patch(this.#card, [body]);
   }

@@ -115,7 +115,7 @@ export class Device {
   /**
    * Write the state, or another value, as Home Assistant writes this entity.
    * @param {string} key
-   * @param {number} [value]
+   * @param {number | string} [value]
    */
   format(key, value) {
     const state = this.state(key);

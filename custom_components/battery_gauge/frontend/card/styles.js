@@ -87,6 +87,11 @@ svg.tall { height: 96px; }
 .slot .caption { justify-content: start; gap: 8px; }
 .slot b { flex: none; width: 1.6em; height: 1.6em; line-height: 1.6; text-align: center; border-radius: 50%; background: var(--divider-color); }
 .slot .value { font-size: 1.45em; }
+form { display: flex; flex-wrap: wrap; align-items: center; gap: 8px; }
+select { flex: 1; min-width: 40%; padding: 6px; font: inherit; }
+form span { flex: 1; display: flex; gap: 10px; }
+form .chip, .export { width: max-content; padding: 8px 16px; }
+.curve { width: 30%; height: 36px; margin: 0; }
 .vacant { background: none; border: 1px dashed var(--tone); color: var(--muted); }
 .trouble { border: 1px solid var(--tone); }
 .progress { display: flex; align-items: center; gap: 8px; margin-top: auto; }

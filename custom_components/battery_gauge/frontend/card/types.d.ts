@@ -36,6 +36,7 @@ export interface Hass {
   config: { time_zone: string };
   localize(key: string): string;
   formatEntityState(state: State, value?: string): string;
+  callService(...call: unknown[]): Promise<{ response: { csv: string } }>;
   callWS<T>(message: object): Promise<T>;
 }
 
@@ -63,6 +64,18 @@ export interface Details {
   heard: number | null;
   sleeps: boolean;
   members: string[];
+  results?: Result[];
+}
+
+export interface Result {
+  label: string | null;
+  cell: number;
+  test: string;
+  outcome: string;
+  capacity: number | null;
+  impedance: number | null;
+  partial: boolean;
+  curve: number[];
 }
 
 export interface History extends Details {

@@ -1,0 +1,52 @@
+"""The base of the entities that show, and change, what a device holds."""
+
+from functools import partial
+from typing import Any
+
+from homeassistant.const import EntityCategory
+from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
+
+from ..helpers.errors import translated
+from ..model.fields import Field
+from ..model.quantities import SETTING_PREFIX
+from ..runtime.entry import BatteryGaugeEntry, Runtime
+from ..runtime.handle import DeviceHandle
+from .base import DeviceEntity, add_entities
+
+
+def add_settings(
+    entry: BatteryGaugeEntry,
+    add: AddConfigEntryEntitiesCallback,
+    entity: type[SettingEntity[Any]],
+    kind: type[Field],
+) -> None:
+    """Add the settings whose fields are of one kind."""
+    runtime, profile = entry.runtime_data, entry.runtime_data.profile
+    keys = [
+        SETTING_PREFIX + name
+        for name, setting in profile.settings.items()
+        if isinstance(profile.actions[setting.action].fields[name], kind)
+        and runtime.actions.fits_link(setting.action)
+    ]
+    # What acts on a whole link belongs to its first battery.
+    add_entities(entry, add, lambda h: () if h.pack else keys, partial(entity, runtime))
+
+
+class SettingEntity[F: Field](DeviceEntity):
+    """Shows what the device last said, never what was merely asked for."""
+
+    _attr_entity_category = EntityCategory.CONFIG
+
+    def __init__(self, runtime: Runtime, handle: DeviceHandle, key: str) -> None:
+        super().__init__(handle, key)
+        self._actions, self._link = runtime.actions, runtime.link
+        self._name = key.removeprefix(SETTING_PREFIX)
+        setting = handle.profile.settings[self._name]
+        self._action = setting.action
+        fields: Any = handle.profile.actions[setting.action].fields
+        self._field: F = fields[self._name]
+        self._attr_entity_registry_enabled_default = not setting.rare
+
+    async def _change(self, value: object) -> None:
+        with translated(self.hass, self._action), self._link.lingering():
+            await self._actions.run(self._handle, self._action, {self._name: value})

@@ -1,0 +1,76 @@
+"""The DC source messages. They are little-endian, and all ones mean unknown."""
+
+from typing import NamedTuple
+
+from ..model.errors import BadFrameError
+from ..model.reading import Counter, Draft, Facts, printable
+
+MOST_AMP_HOURS = 10_000
+MOST_AMPS = 2500
+MOST_VOLTS = 400
+
+_PRODUCT = 0xFEEB
+# Limit flags and the diagnostic message: known, but with nothing that is proven.
+_SILENT = (0x1FEC7, 0x1FECA)
+# By message: key, offset, size, scale, what to add, lowest and highest value.
+_LAYOUTS = {
+    0x1FFFD: (
+        ("voltage", 2, 2, 0.05, 0, 0, MOST_VOLTS),
+        # Positive while discharging, about a zero of 2,000,000,000 mA.
+        ("current", 4, 4, -0.001, 2_000_000, -MOST_AMPS, MOST_AMPS),
+    ),
+    0x1FFFC: (
+        ("temperature", 2, 2, 1 / 32, -273, -50, 125),
+        ("state_of_charge", 4, 1, 0.5, 0, 0, 100),
+        ("device_time_remaining", 5, 2, 1, 0, 0, 65530),
+    ),
+    0x1FFFB: (
+        ("state_of_health", 2, 1, 0.5, 0, 0, 125),
+        ("remaining_charge", 3, 2, 1, 0, 0, MOST_AMP_HOURS),
+    ),
+    0x1FEA5: (("capacity", 3, 2, 1, 0, 1, MOST_AMP_HOURS),),
+    0x1FEC9: (
+        ("charger_voltage", 3, 2, 0.05, 0, 0, MOST_VOLTS),
+        ("charger_current", 5, 2, 0.05, -1600, 0, MOST_AMPS),
+    ),
+}
+FILTERS = tuple((message << 8, 0x1FFFF00) for message in (*_LAYOUTS, _PRODUCT))
+"""Pairs of identifier and mask, for any priority and any sender."""
+
+
+class Message(NamedTuple):
+    """One that describes its sender has neither an instance nor a rank."""
+
+    sender: int
+    instance: int | None
+    rank: int
+    """The sender's device priority, which tells what kind of device it is."""
+    draft: Draft
+
+
+def decode(identifier: int, data: bytes) -> Message | None:
+    """Return None for a message that is known, but holds nothing for us."""
+    message, sender = identifier >> 8 & 0x1FFFF, identifier & 0xFF
+    if message in _SILENT:
+        return None
+    if len(data) != 8:
+        raise BadFrameError("length")
+    if message == _PRODUCT:
+        make, _, revision = printable(data).strip("*").partition("*")
+        facts = Facts(model=make or None, hw_version=revision or None)
+        return Message(sender, None, 0, Draft(facts=facts, live=False))
+    if message not in _LAYOUTS:
+        raise BadFrameError("unknown")
+    if not 0 < data[0] < 0xFF:
+        raise BadFrameError("range")
+    draft = Draft()
+    for key, start, size, scale, offset, low, high in _LAYOUTS[message]:
+        field = data[start : start + size]
+        if field == b"\xff" * size:
+            draft.values[key] = None
+        else:
+            count = int.from_bytes(field, "little")
+            draft.put(key, round(count * scale + offset, 3), low, high)
+    if isinstance(remaining := draft.values.get("remaining_charge"), float):
+        draft.net_counter = Counter(remaining, "Ah")
+    return Message(sender, data[0], data[1], draft)
