@@ -1,4 +1,4 @@
-"""Run the benchmarks. With no names, all of them: about 35 minutes.
+"""Run the benchmarks. With no names, all of them: about two hours.
 
 `gauge` and `forecast` take arguments of their own: add `--help` to see them.
 """
@@ -8,13 +8,15 @@ import asyncio
 import sys
 
 from . import forecast, gauge
-from .cost import day, live
+from .cost import adopted, day, live, scale
 from .cost.rig import start_rig
 
 IN_REAL_TIME = {
     # First, while the process has not yet grown to hold a peer's backlog.
     "memory": live.memory,
     "cpu": live.cpu,
+    "peers": live.peers,
+    "adoption": adopted.adoption,
     "latency": live.latency,
     "throughput": live.throughput,
 }
@@ -31,12 +33,14 @@ async def _run(names: list[str]) -> None:
                 for measure in chosen:
                     await measure(rig)
                     print(flush=True)
+    if "scale" in names:
+        await scale.scale()
 
 
 def main(arguments: list[str]) -> int:
     if arguments and arguments[0] in OF_ACCURACY:
         return OF_ACCURACY[arguments[0]](arguments[1:])
-    every = [*IN_REAL_TIME, *ON_A_FAST_CLOCK, *OF_ACCURACY]
+    every = [*IN_REAL_TIME, *ON_A_FAST_CLOCK, "scale", *OF_ACCURACY]
     parser = argparse.ArgumentParser(prog="scripts/bench", description=__doc__)
     parser.add_argument("names", nargs="*", choices=every)
     names = parser.parse_args(arguments).names or every

@@ -122,8 +122,13 @@ async def _run(
             print(f"Batlab: {scene.batlab.url}")
         elif scene:
             await populate(scene, hass.client)
-        print(f"Ready: open {hass.url} (Ctrl-C stops it)", flush=True)
-        await asyncio.Future()
+        while True:
+            print(f"Ready: open {hass.url} (Ctrl-C stops it)", flush=True)
+            if not await hass.until_it_ends():
+                print(f"Home Assistant has stopped; its log is in {folder}")
+                return
+            print("Restarting Home Assistant.", flush=True)
+            await hass.start()
 
 
 def main() -> None:

@@ -26,6 +26,7 @@ from .wires import Wire, free_port
 ROOT = Path(__file__).parents[1]
 INTEGRATION = ROOT / "custom_components" / DOMAIN
 START_SECONDS = 180
+RESTART_EXIT_CODE = 100
 
 _CONFIGURATION = """\
 homeassistant:
@@ -190,6 +191,13 @@ class HomeAssistant:
             except TimeoutError:
                 process.kill()
                 raise
+
+    async def until_it_ends(self) -> bool:
+        """Return whether it asked to be started again."""
+        assert self.process is not None
+        code = await self.process.wait()
+        await self.stop()
+        return code == RESTART_EXIT_CODE
 
     async def kill(self) -> None:
         await self.stop(signal.SIGKILL)

@@ -8,6 +8,7 @@ import pytest
 # Imported here, or Home Assistant's loader finds the plugin's own folder instead.
 import custom_components.battery_gauge  # noqa: F401
 from tests.support.clock import Clock
+from tests.support.entries import unnamed_attributes
 from tests.support.radio import Radio
 
 settings.register_profile(
@@ -50,6 +51,7 @@ async def radio(freezer, hass, clock, enable_custom_integrations, enable_bluetoo
     """Return a Bluetooth proxy, in a Home Assistant whose time the test moves."""
     with Radio(hass, clock) as radio:
         yield radio
+        assert unnamed_attributes(hass) == set()
         for entry in hass.config_entries.async_entries("battery_gauge"):
             await clock.wait_for(hass.config_entries.async_unload(entry.entry_id))
 

@@ -153,3 +153,12 @@ def test_the_manifest_agrees_with_the_profiles():
 def test_the_descriptions_are_up_to_date():
     for name, text in describe_actions.describe().items():
         assert (ROOT / name).read_text() == text
+
+
+@pytest.mark.parametrize(
+    "path", sorted((ROOT / "translations").iterdir()), ids=lambda p: p.stem
+)
+def test_a_further_language_has_no_key_or_placeholder_of_its_own(path):
+    for key, text in flat(json.loads(path.read_text())).items():
+        found, known = (set(re.findall(r"{\w+}", one)) for one in (text, ENGLISH[key]))
+        assert found == known, key

@@ -113,8 +113,8 @@ async def steady_rows(rig: Rig) -> None:
     verdict(
         "Steady rows",
         f"1/{rows[1] / rows[0]:.0f} of victron_ble's",
-        "1/30",
-        rows[0] * 30 <= rows[1],
+        "1/80",
+        rows[0] * 80 <= rows[1],
     )
     verdict("Steady hourly means", f"{max(errors):.2%}", "1 %", max(errors) <= 0.01)
 

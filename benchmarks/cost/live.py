@@ -5,19 +5,19 @@ from collections import defaultdict
 from functools import partial
 from itertools import cycle, islice
 import random
-from statistics import fmean, quantiles
+from statistics import median, quantiles
 import time
 from typing import Any
 
 from demo.client import Client
 from demo.devices.peripheral import structure
 
-from .rig import FLUSH_SECONDS, Rig, verdict
+from .rig import FLUSH_SECONDS, RUNS, Rig, spread, verdict
 from .subjects import BLUEBATTERY, BTHOME, FLOOR, OURS, VICTRON, Subject, status, steady
 
 OUR_SECONDS = (95, 300)
 """Warm-up and window. This holds a checkpoint and a compilation of statistics."""
-OTHERS_SECONDS = (10, 60)
+OTHERS_SECONDS = (5, 30)
 RATE_SECONDS = 6
 TOLERATED_BACKLOG = 200
 TOLERATED_LAG = 0.5
@@ -33,18 +33,23 @@ async def _cpu(rig: Rig, subject: Subject, number: int) -> float:
 
 
 async def cpu(rig: Rig) -> None:
-    runs: defaultdict[str, list[float]] = defaultdict(list)
-    # The floor is taken on both sides of ours, to show how steady the machine is.
-    for subject in (FLOOR, OURS, FLOOR, VICTRON, BTHOME):
-        runs[subject.name].append(await _cpu(rig, subject, 10))
-    for name, figures in runs.items():
-        print(
-            f"{name:14} {fmean(figures):.3f} ms a packet",
-            [round(f, 3) for f in figures],
-        )
-    floor, ours, *peers = map(fmean, runs.values())
-    verdict("CPU over the floor", f"{ours / floor:.2f}", "1.35", ours <= 1.35 * floor)
-    share = ours / min(peers)
+    runs = [
+        (await _cpu(rig, FLOOR, 10), await _cpu(rig, OURS, 10)) for _ in range(RUNS)
+    ]
+    for name, figures in zip(
+        (FLOOR.name, OURS.name), zip(*runs, strict=True), strict=True
+    ):
+        print(f"{name:14} {spread(figures, '.3f')} ms a packet")
+    ratios = [ours / floor for floor, ours in runs]
+    verdict("CPU over the floor", spread(ratios, ".2f"), "1.35", median(ratios) <= 1.35)
+
+
+async def peers(rig: Rig) -> None:
+    ours, *others = [await _cpu(rig, one, 10) for one in (OURS, VICTRON, BTHOME)]
+    print(
+        f"battery_gauge {ours:.3f}, victron_ble {others[0]:.2f}, bthome {others[1]:.2f} ms"
+    )
+    share = ours / min(others)
     verdict("CPU over the better peer", f"{share:.2f}", "0.33", share <= 1 / 3)
     many = await _cpu(rig, OURS, 100)
     print(f"100 devices    {many:.3f} ms a packet")

@@ -8,6 +8,7 @@ from itertools import count
 from pathlib import Path
 import random
 import sqlite3
+from statistics import median
 from tempfile import TemporaryDirectory
 import time
 
@@ -22,6 +23,7 @@ from .subjects import Subject, steady
 FLUSH_SECONDS = 0.1
 """How often a real proxy sends what it has heard."""
 PACKETS_A_SECOND = 2
+RUNS = 5
 
 
 @dataclass
@@ -127,6 +129,11 @@ async def start_rig(
                 yield Rig(home, proxy)
     finally:
         await proxy.stop()
+
+
+def spread(figures: Sequence[float], form: str) -> str:
+    """Return the median, and the range of all runs."""
+    return f"{median(figures):{form}} ({min(figures):{form}} to {max(figures):{form}})"
 
 
 def verdict(measure: str, figure: str, target: str, met: bool) -> None:

@@ -1,6 +1,7 @@
 """Tests against a real Home Assistant process, on the Python in HASS_PYTHON."""
 
 from contextlib import asynccontextmanager
+import json
 import os
 from pathlib import Path
 
@@ -31,7 +32,11 @@ async def running(world, folder, yaml="", **more):
         yaml += f"recorder:\n  db_url: {url}\n"
     home = HomeAssistant(folder / "config", yaml=f"{yaml}probe:\n", **more)
     probe = home.folder / "custom_components" / "probe"
-    probe.symlink_to(Path(__file__).with_name("probe"))
+    probe.mkdir()
+    (probe / "__init__.py").symlink_to(Path(__file__).with_name("probe.py"))
+    # Written here, since the default catalogue allows a repository only one.
+    manifest = {"domain": "probe", "name": "Probe", "version": "1.0.0"}
+    (probe / "manifest.json").write_text(json.dumps(manifest))
     async with home:
         await home.add_proxy(world.proxy)
         yield home

@@ -245,6 +245,7 @@ async def speaks_german_on_a_phone(page, client, url):
     await page.shows(
         card("caravan"), r"Batterie schwach Bald laden.*Spannung 1\d,\d\d V"
     )
+    await page.shows(card("gauge", "header"), "Workshop gauge Batterierechner")
     for name in ORDER:
         spills = "(body) => body.scrollWidth > body.clientWidth"
         assert not await page.do(card(name), "evaluate", spills), name

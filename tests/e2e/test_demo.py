@@ -1,13 +1,17 @@
 """The demo's scene: every device, every action, history and the Energy dashboard."""
 
 import asyncio
+from contextlib import suppress
+import sys
 
 import pytest
 
 from custom_components.battery_gauge.catalog import PROFILES
-from demo.client import RefusedError
+from demo.client import Client, RefusedError
 from demo.dashboard import create_dashboards
+from demo.harness import ROOT
 from demo.scene import Scene
+from demo.wires import free_port
 
 FIELDS = {
     "set_app_settings": {"capacity": 210},
@@ -78,3 +82,33 @@ async def test_the_whole_scene(world, home, tmp_path):
     scene.cable.device.house.percent = 55
     scene.cable.plug()
     await devices["meter"].until("state_of_charge", "55.0")
+
+
+@pytest.mark.slow
+async def test_the_demo_survives_a_restart_from_the_menu(tmp_path, socket_enabled):
+    port, folder = free_port(), tmp_path / "demo"
+    demo = await asyncio.create_subprocess_exec(
+        *(sys.executable, "-m", "demo", "--port", str(port), "--folder", folder),
+        cwd=ROOT,
+        stdout=asyncio.subprocess.PIPE,
+    )
+
+    async def when_ready(action):
+        await demo.stdout.readuntil(b"Ready")
+        client = Client(f"http://127.0.0.1:{port}")
+        await client.open((folder / "token").read_text())
+        entries = await client.ask("config_entries/get", domain="battery_gauge")
+        [caravan] = [one for one in entries if one["title"] == "BatteryCheck 0001"]
+        await (await client.device(caravan["entry_id"])).until("connected", "on")
+        with suppress(RefusedError):
+            await client.ask("call_service", domain="homeassistant", service=action)
+        await client.close()
+
+    try:
+        await when_ready("restart")
+        await when_ready("stop")
+        assert b"has stopped" in (await demo.communicate())[0]
+    finally:
+        if demo.returncode is None:
+            demo.terminate()
+            await demo.wait()

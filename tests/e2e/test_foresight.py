@@ -28,6 +28,9 @@ async def test_a_heavy_evening_frost_and_a_lost_charger(world, lapse, tmp_path):
     await lapse.start()
     devices = await populate(scene, client)
     caravan = devices["caravan"]
+    # Their links would take each skip of the clock for a fault.
+    for name in ("batlab", "boat"):
+        await devices[name].remove()
 
     async def turn(way, name):
         states = await client.ask("get_states")
@@ -52,8 +55,8 @@ async def test_a_heavy_evening_frost_and_a_lost_charger(world, lapse, tmp_path):
     async with Browser() as page:
         await page.do("", "clock.setFixedTime", 1000 * clock.time())
         await page.do("", "goto", f"{lapse.home.url}/{URL_PATH}")
+        await page.do(f"{CARAVAN} >> path.band", "waitFor")
         await page.shows(f"{CARAVAN} >> .body", r"Use less.* Low at about \d\d:\d\d")
-        assert await page.do(f"{CARAVAN} >> path.band", "getAttribute", "d")
         await page.do("", "screenshot", {"path": str(tmp_path / "evening.png")})
     foreseen = datetime.fromisoformat(await caravan.state("low_at"))
     low = expected + await minutes_until("Caravan: The battery is low", 600)

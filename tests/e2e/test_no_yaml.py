@@ -1,5 +1,6 @@
 """In the browser: a setting on a device's page, and four cells graded and exported."""
 
+import asyncio
 import csv
 
 import pytest
@@ -39,8 +40,8 @@ async def test_a_capacity_is_changed_on_the_devices_page(world, lapse):
 
 @pytest.mark.slow
 async def test_four_cells_are_graded_and_exported_from_the_card(world, lapse, tmp_path):
-    sizes, client = (2000, 2200, 1500, 2100), lapse.client
-    port = world.plug(TcpPort(Batlab([Cell(capacity=n) for n in sizes], speed=100)))
+    sizes, client = (1000, 1100, 800, 1050), lapse.client
+    port = world.plug(TcpPort(Batlab([Cell(capacity=n) for n in sizes], speed=20)))
     unit = await client.add("serial", device=port.url, model="batlab")
     await unit.until("cell_4_mode", "idle")
     card = {"type": "custom:battery-gauge-card", "device_id": unit.id}
@@ -55,7 +56,14 @@ async def test_four_cells_are_graded_and_exported_from_the_card(world, lapse, tm
             await page.do(f"{CARD} input >> nth={slot}", "check")
         await page.do(f"{CARD} select[name=chemistry]", "selectOption", "li_ion")
         await page.do(f"{CARD} form button", "click")
-        await page.shows(f"{CARD} .body", "(Completed.*){4}Last results(.*mAh){4}", 850)
+        await unit.until("cell_4_phase", "charge")
+        while len((await unit.act("get_test_results"))["results"]) < 4:
+            # In steps that are shorter than the wait for a reply.
+            for _ in range(50):
+                lapse.clock.skip(0.2)
+                port.advance(0.2)
+                await asyncio.sleep(0.01)
+        await page.shows(f"{CARD} .body", "(Completed.*){4}Last results(.*mAh){4}")
         await page.do(CARD, "screenshot", {"path": str(tmp_path / "graded.png")})
         assert await page.do(f"{CARD} svg.curve", "count") == 4
         await page.do(f"{CARD} .export", "download", str(tmp_path / "cells.csv"))

@@ -75,6 +75,6 @@ async def test_installing(world, tmp_path, source):
             ]
 
         blueprints = await eventually(ours)
-        assert len(blueprints) == 4
+        assert len(blueprints) == 7
         assert '"error"' not in json.dumps([list(one) for one in blueprints])
     assert home.complaints() == []

@@ -25,7 +25,7 @@ def test_it_names_no_other_host():
 
 def test_every_text_that_it_says_exists_and_none_is_left_over():
     assert set(re.findall(r'say\("(\w+)"', CODE)) <= texts("")
-    composed = r"(advice|label|editor|choose)_.*|(low|full|empty)_(at|on)"
+    composed = r"(advice|label|editor|choose|model)_.*|(low|full|empty)_(at|on)"
     plain = (key for key in texts("") if not re.fullmatch(composed, key))
     assert [key for key in plain if f'"{key}"' not in CODE] == []
 

@@ -92,7 +92,8 @@ class Rig:
             changes = [rows[key][hour]["change"] for key in TOTALS]
             if not isinstance(self.device, BatteryCheck):
                 # Its day's totals add what flowed both ways within a record.
-                assert (hidden := changes[0] - logged[hour][0]) > -1e-3, hour
+                hidden = changes[0] - logged[hour][0]
+                assert hidden > -1e-3, hour
                 changes = [one - hidden for one in changes]
             assert changes == pytest.approx(logged[hour], rel=0.02, abs=1e-4), hour
             watts = (logged[hour][0] - logged[hour][1]) * 1000

@@ -58,7 +58,7 @@ async def test_a_battery_that_claims_another_address_stays_one_device(radio, clo
 
 async def test_a_silent_bus_is_opened_afresh(radio, clock):
     battery = await add_bus(clock, "silent", pack(0x45, 1, 13.1))
-    await live(clock, 55)
+    await live(clock, 60)
     await clock.hass.async_add_executor_job(time.sleep, 0.5)
     assert battery.entry.runtime_data.link.failure == "no_answer"
 

@@ -1,6 +1,7 @@
 """Adds entries as a user does, and looks at them by their entities' keys."""
 
 from contextlib import contextmanager
+import json
 
 from homeassistant.components.repairs import repairs_flow_manager
 from homeassistant.const import EVENT_HOMEASSISTANT_STARTED, EVENT_STATE_CHANGED
@@ -12,6 +13,8 @@ from homeassistant.helpers import issue_registry as ir
 from homeassistant.setup import async_setup_component
 import pytest
 from pytest_homeassistant_custom_component.common import MockConfigEntry
+
+from demo.harness import INTEGRATION
 
 DOMAIN = "battery_gauge"
 
@@ -194,3 +197,24 @@ def fails_with(key, **placeholders):
     assert placeholders.items() <= (error.translation_placeholders or {}).items()
     assert str(error) != key
     assert "{" not in str(error)
+
+
+_ENTITY_TEXTS = json.loads((INTEGRATION / "translations/en.json").read_text())["entity"]
+_NOT_OURS = {
+    *("friendly_name", "unit_of_measurement", "device_class", "state_class", "options"),
+    *("event_type", "event_types", "restored", "supported_features"),
+    *("min", "max", "step", "mode"),
+}
+
+
+def unnamed_attributes(hass):
+    """Return the attributes on show whose names have no translation."""
+    unnamed = set()
+    for entity in er.async_get(hass).entities.values():
+        if entity.platform == DOMAIN and (state := hass.states.get(entity.entity_id)):
+            texts = _ENTITY_TEXTS[entity.domain][entity.translation_key]
+            named = _NOT_OURS | texts.get("state_attributes", {}).keys()
+            unnamed |= {
+                (entity.translation_key, a) for a in state.attributes.keys() - named
+            }
+    return unnamed

@@ -59,12 +59,12 @@ class Stream(Link[StreamDriver]):
         raise NotImplementedError
 
     async def _until_silent(self) -> None:
-        silence, step = 0.0, SILENCE_SECONDS / 9
-        while silence < SILENCE_SECONDS:
-            received = self._traffic.received
-            await asyncio.sleep(step)
-            alive = received != self._traffic.received or self._talking.locked()
-            silence = 0.0 if alive else silence + step
+        loop, received = self._hass.loop, self._traffic.received
+        heard = loop.time()
+        while loop.time() - heard < SILENCE_SECONDS:
+            await asyncio.sleep(SILENCE_SECONDS / 10)
+            if received != self._traffic.received or self._talking.locked():
+                received, heard = self._traffic.received, loop.time()
         raise DeviceError("no_answer")
 
     async def _send(self, data: bytes) -> None:

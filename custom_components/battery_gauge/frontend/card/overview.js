@@ -42,10 +42,9 @@ export function header(device, name) {
 function subtitle(device, title) {
   const { presence, hass } = device;
   if (presence !== "asleep" && presence !== "silent") {
-    return (
-      [device.name, device.entry?.model].find((one) => one && !title.includes(one)) ??
-      ""
-    );
+    const model = device.entry?.model ?? "";
+    const named = say(`model_${model.toLowerCase().replace(" ", "_")}`) || model;
+    return [device.name, named].find((one) => !title.includes(one)) ?? "";
   }
   const heard = Date.parse(device.known("last_heard") ?? "") || device.history?.heard;
   if (!heard) return say("never_heard");
