@@ -3,6 +3,7 @@
 Each folder in `samples` is what one format version wrote. Never edit one: add another.
 """
 
+from dataclasses import asdict
 import json
 from pathlib import Path
 from unittest.mock import AsyncMock, Mock, patch
@@ -13,9 +14,11 @@ from homeassistant.setup import async_setup_component
 import pytest
 from pytest_homeassistant_custom_component.common import MockConfigEntry
 
+from custom_components.battery_gauge.automation.memory import memory_of
 from custom_components.battery_gauge.catalog import PROFILES
 from demo import replay
-from tests.support.entries import DOMAIN, Battery
+from tests.support.entries import DOMAIN, Battery, listen_to
+from tests.support.packets import CHECK
 
 SAMPLES = Path(__file__).with_name("samples")
 UNCHECKED = ("alarm_low_voltage", "alarm_high_voltage")
@@ -58,7 +61,9 @@ def forget_unfounded(stored):
 
 
 @pytest.mark.parametrize(
-    "path", sorted(SAMPLES.glob("*/entry-*.json")), ids=lambda path: path.stem
+    "path",
+    sorted(SAMPLES.glob("*/entry-*.json")),
+    ids=lambda path: f"{path.parent.name}-{path.stem}",
 )
 async def test_an_entry_and_its_store(hass, radio, clock, hass_storage, path):
     sample = load(path)
@@ -112,3 +117,24 @@ async def test_deleted_blueprints_stay_deleted(hass, radio, hass_storage, path):
     known = load(path)["data"]["digests"]
     assert [name for name in known if (folder / name).exists()] == []
     assert len(known) == 4
+
+
+@pytest.mark.parametrize("path", sorted(SAMPLES.glob("*/days.json")))
+async def test_a_batterys_days(hass, radio, clock, hass_storage, path):
+    battery = await listen_to(radio, "batterycheck", CHECK)
+    await battery.unload()
+    key = f"{DOMAIN}.{battery.entry.entry_id}.days"
+    hass_storage[key] = load(path) | {"key": key}
+    await battery.load()
+    await hass.async_block_till_done(wait_background_tasks=True)
+    hours = battery.entry.runtime_data.packs.first.device.ahead.diary.hours
+    assert [[n, *one] for n, one in hours.items()] == load(path)["data"]["packs"][""]
+
+
+@pytest.mark.parametrize("path", sorted(SAMPLES.glob("*/automations.json")))
+async def test_what_the_automations_remember(hass, freezer, hass_storage, path):
+    freezer.move_to("2030-01-01")
+    hass_storage[f"{DOMAIN}.automations"] = load(path)
+    await (memory := memory_of(hass)).load()
+    assert lost(asdict(memory.stored), load(path)["data"]) == []
+    assert memory.ledger.shed

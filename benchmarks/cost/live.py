@@ -47,7 +47,7 @@ async def cpu(rig: Rig) -> None:
 async def peers(rig: Rig) -> None:
     ours, *others = [await _cpu(rig, one, 10) for one in (OURS, VICTRON, BTHOME)]
     print(
-        f"battery_gauge {ours:.3f}, victron_ble {others[0]:.2f}, bthome {others[1]:.2f} ms"
+        f"{ours:.3f} ms a packet; victron_ble {others[0]:.2f}, bthome {others[1]:.2f}"
     )
     share = ours / min(others)
     verdict("CPU over the better peer", f"{share:.2f}", "0.33", share <= 1 / 3)

@@ -28,9 +28,10 @@ SOURCES = "template:\n  - sensor:\n" + "".join(
 
 
 class Start(NamedTuple):
-    """Until every battery has its forecast."""
+    """The seconds until Home Assistant runs, and until each battery has a forecast."""
 
     seconds: float
+    foreseen: float
     megabytes: float
     longest_turn: float
     without_collection: float
@@ -49,8 +50,8 @@ def _write_a_year(database: Path) -> None:
             for n in range(MOST):
                 name = f"sensor.{key}_{n}"
                 tables.execute(
-                    "INSERT OR IGNORE INTO statistics_meta (statistic_id, source, has_sum,"
-                    " unit_of_measurement, unit_class, mean_type)"
+                    "INSERT OR IGNORE INTO statistics_meta (statistic_id, source,"
+                    " has_sum, unit_of_measurement, unit_class, mean_type)"
                     " VALUES (?, 'recorder', 0, ?, ?, 1)",
                     (name, unit, "power" if key == "power" else "unitless"),
                 )
@@ -79,14 +80,15 @@ async def _restart(home: HomeAssistant, batteries: int) -> Start:
         learned.unlink()
     began = time.time()
     await home.start()
-    await eventually(foreseen, 300)
     seconds = time.time() - began
+    await eventually(foreseen, 300)
+    ready = time.time() - began
     await asyncio.sleep(20)
     found = re.findall(r"TURN (\S+) (\S+) (\S+)", home.log)
     turns = [(float(a), float(b)) for at, a, b in found if float(at) > began]
     assert home.process is not None
     size = psutil.Process(home.process.pid).memory_info().rss / 1e6
-    return Start(seconds, size, *map(max, zip(*turns, strict=True)))
+    return Start(seconds, ready, size, *map(max, zip(*turns, strict=True)))
 
 
 async def scale() -> None:
@@ -112,9 +114,10 @@ async def scale() -> None:
                     )
                 starts[number] = one = await _restart(home, number)
                 print(
-                    f"{number:3} batteries: {one.seconds:.1f} s, {one.megabytes:.0f} MB;"
-                    f" longest turn {1000 * one.longest_turn:.0f} ms,"
-                    f" or {1000 * one.without_collection:.0f} ms without collecting garbage",
+                    f"{number:3} batteries: {one.seconds:.1f} s,"
+                    f" forecasts at {one.foreseen:.1f} s, {one.megabytes:.0f} MB;"
+                    f" longest turn {1000 * one.longest_turn:.0f} ms, or"
+                    f" {1000 * one.without_collection:.0f} ms without collection",
                     flush=True,
                 )
     few, many = starts[10], starts[MOST]

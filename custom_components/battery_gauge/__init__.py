@@ -14,6 +14,7 @@ from .blueprints import install_blueprints
 from .catalog import PROFILES
 from .flows.discovery import start_discovery
 from .frontend import register_card, unregister_card
+from .helpers.turns import in_turn
 from .model.const import CONF_PROFILE, DOMAIN
 from .runtime.entry import BatteryGaugeEntry, Runtime
 from .runtime.foresight import days_store
@@ -47,10 +48,11 @@ async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
 
 async def async_setup_entry(hass: HomeAssistant, entry: BatteryGaugeEntry) -> bool:
     """Set up an entry, also while its device is absent: its warnings must show."""
-    runtime = entry.runtime_data = Runtime(hass, entry, await restore(hass, entry))
-    for handle in runtime.packs:
-        handle.register()
-    await hass.config_entries.async_forward_entry_setups(entry, PLATFORMS)
+    async with in_turn(hass, "set-up"):
+        runtime = entry.runtime_data = Runtime(hass, entry, await restore(hass, entry))
+        for handle in runtime.packs:
+            handle.register()
+        await hass.config_entries.async_forward_entry_setups(entry, PLATFORMS)
     runtime.start()
     try:
         await register_card(hass)

@@ -35,7 +35,7 @@ async function run({ selector, method, values }) {
     return (await file).saveAs(values[0]);
   }
   if (method === "seen") return seen;
-  if (method === "clock.setFixedTime") return page.clock.setFixedTime(values[0]);
+  if (method === "clock.setSystemTime") return page.clock.setSystemTime(values[0]);
   if (method === "evaluate") {
     // Playwright calls only real functions, and ours arrive as text.
     values[0] = new Function(`return ${values[0]}`)();

@@ -8,7 +8,7 @@ import shutil
 import time
 from typing import Any, Self
 
-from demo.harness import ROOT
+from demo.harness import ROOT, HomeAssistant
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser")
 
@@ -44,6 +44,15 @@ class Browser:
         answer = json.loads(await self._process.stdout.readline())
         assert "error" not in answer, answer["error"]
         return answer.get("result")
+
+    async def follow_clock(self, home: HomeAssistant) -> None:
+        """Use the scripts' token too, since a new one would be dated in the future."""
+        assert home.clock
+        token = (home.folder / "token").read_text()
+        tokens = {"hassUrl": home.url, "access_token": token, "expires": 1e14}
+        script = f"localStorage.hassTokens = {json.dumps(json.dumps(tokens))}"
+        await self.do("", "addInitScript", script)
+        await self.do("", "clock.setSystemTime", 1000 * home.clock.time())
 
     async def text(self, selector: str) -> str:
         return " ".join(" ".join(await self.do(selector, "allInnerTexts")).split())

@@ -53,7 +53,7 @@ async def test_a_heavy_evening_frost_and_a_lost_charger(world, lapse, tmp_path):
     lost = await minutes_until("Yacht: Alarm: Charger lost", 60)
     expected = lost + await minutes_until("Caravan: It is expected to be low", 240)
     async with Browser() as page:
-        await page.do("", "clock.setFixedTime", 1000 * clock.time())
+        await page.follow_clock(lapse.home)
         await page.do("", "goto", f"{lapse.home.url}/{URL_PATH}")
         await page.do(f"{CARAVAN} >> path.band", "waitFor")
         await page.shows(f"{CARAVAN} >> .body", r"Use less.* Low at about \d\d:\d\d")

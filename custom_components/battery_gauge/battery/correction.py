@@ -1,6 +1,5 @@
 """Turns what a source said into what is true of the battery."""
 
-from dataclasses import replace
 from math import inf
 
 from ..model.quantities import Value
@@ -40,7 +39,7 @@ class Corrector:
             and now > self._own_power_until
         ):
             added["power"] = volts * amps
-        return replace(reading, values={**values, **added}) if added else reading
+        return reading.but({**values, **added}) if added else reading
 
 
 def _reversed(reading: Reading) -> Reading:
@@ -49,5 +48,5 @@ def _reversed(reading: Reading) -> Reading:
         for key, value in reading.values.items()
     }
     counter = reading.net_counter
-    counter = counter and replace(counter, value=-counter.value)
-    return replace(reading, values=values, net_counter=counter)
+    counter = counter and counter._replace(value=-counter.value)
+    return reading.but(values, net_counter=counter)

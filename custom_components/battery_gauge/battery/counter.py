@@ -19,7 +19,8 @@ CLOCK_TOLERANCE = 600.0
 UPTIME_TOLERANCE = 5.0
 
 
-@dataclass(frozen=True, slots=True)
+# Not frozen, which is slow to build: one is made for every packet.
+@dataclass(slots=True)
 class Anchor:
     """A counter's last value: where bridging starts from."""
 

@@ -1,13 +1,12 @@
 """One device: merges its readings, ages them, and feeds the parts that it has."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from math import inf
 
 from ..model.description import value_of
 from ..model.profile import Profile
 from ..model.quantities import ALARM_PREFIX, COMMON
-from ..model.reading import Reading
+from ..model.reading import Counter, Reading
 from ..model.supply import Supply
 from .ahead import Ahead
 from .cell_check import CellCheck
@@ -29,6 +28,7 @@ from .wear import WearState
 
 TICK_SECONDS = 5.0
 """How often `tick` is called."""
+CELL_CHECK_SECONDS = 4.5
 
 
 class Device:
@@ -56,7 +56,7 @@ class Device:
         self.cell_check = CellCheck()
         self.guessed = False
         """Its charge rests on too little to set anything off."""
-        self._silent_at = self._excused_until = -inf
+        self._silent_at = self._excused_until = self._cells_due = -inf
         self.display = display = Display(
             profile, settings.publish_interval, outputs.changed
         )
@@ -191,6 +191,7 @@ class Device:
 
     def _describe(self) -> None:
         self.description = self._identity.describe(self.settings.claims)
+        self._cells_due = -inf
         if self._levels and self.health:
             self._levels.configure(self.settings, self.description)
             self.health.configure(self.settings, self.description)
@@ -230,7 +231,8 @@ class Device:
             display.sample(
                 self._slope.values(self.settings.low_level, now), now, silent_at
             )
-        self._check_cells(reading, now)
+        if now >= self._cells_due:
+            self._check_cells(reading, now)
         if self._levels and self.health:
             by_voltage = not self.cell_check.plainly_wrong
             self._levels.take(reading, now, by_voltage=by_voltage)
@@ -253,6 +255,7 @@ class Device:
         volts, number = reading.evidence("voltage"), self.display.number
         if volts is None or self.profile.own_alarms or not self.profile.is_battery:
             return
+        self._cells_due = now + CELL_CHECK_SECONDS
         charge = number("state_of_charge") if self.supply.own_charge else None
         self.cell_check.take(self.description, volts, number("current"), charge, now)
         doubted = self.cell_check.suggestion is not None
@@ -264,9 +267,9 @@ class Device:
         if net:
             origin = self._hardware + ("-" if self.settings.reversed_shunt else "+")
             capacity = net.capacity or self.amp_hours
-            net = replace(net, origin=net.origin or origin, capacity=capacity)
-        solar = solar and replace(solar, origin=self._hardware)
-        return replace(reading, net_counter=net, solar_counter=solar)
+            net = Counter(*net[:4], net.origin or origin, capacity)
+        solar = solar and solar._replace(origin=self._hardware)
+        return reading.but(net_counter=net, solar_counter=solar)
 
     def _show(self, reading: Reading, now: float, expires: float) -> None:
         values = reading.values

@@ -11,6 +11,7 @@ from .state import DeviceState
 
 LEAST_VOLTS = 1.0
 """Less is no battery at all."""
+_SIZES = frozenset(("capacity", "capacity_energy"))
 
 
 class Identity:
@@ -28,6 +29,12 @@ class Identity:
     def take(self, reading: Reading) -> bool:
         """Say whether the description may have changed."""
         claims, values, volts = self.claims, reading.values, self.first_volts
+        if (
+            volts
+            and not (reading.settings or reading.claims)
+            and _SIZES.isdisjoint(values)
+        ):
+            return False
         if reading.settings:
             self._hold(reading.settings)
         if reading.claims:

@@ -19,6 +19,8 @@ LIKE_DAY, LIKE_EVE = 0.55, 0.8
 hours' by this much, as the logarithm of their ratio."""
 SURPRISE_KEPT, SURPRISE_FADES = 0.5, 0.7
 """How much of what sets the last hour apart goes on, and its decay in an hour."""
+LASTING_POINTS, LASTING_KEPT, LASTING_FADES = 7.0, 0.5, 0.85
+"""The same for an unusual load of so many points an hour that has run for two hours."""
 DAY_SURPRISE_KEPT = 0.08
 FEW_DAYS = 4.0
 VARIANTS = ((0.6, 1.0, 1.0), (0.2, 1.3, 0.6), (0.2, 0.8, 1.2))
@@ -76,9 +78,12 @@ def futures(habits: Habits, present: Present, local: LocalHour) -> list[Future]:
         usual = past[index - 1] + (past[index] - past[index - 1]) * into_recent
         surprise = SURPRISE_KEPT * (recent - usual)
         drift = DAY_SURPRISE_KEPT * (today.net - eve.net) / 24
+        lasting = max(recent - usual, *(past[-n] - past[index - n] for n in (1, 2)))
+        lasting = LASTING_KEPT * lasting if lasting < -LASTING_POINTS else 0.0
         for n in range(HORIZON):
             surprise *= SURPRISE_FADES
-            flows[n] += (flows[n + 1] - flows[n]) * into + surprise + drift
+            lasting *= LASTING_FADES
+            flows[n] += (flows[n + 1] - flows[n]) * into + surprise + lasting + drift
         found.append(Future(weight, flows[:HORIZON]))
     return _normalised(found) if len(found) >= LEAST_DAYS else []
 

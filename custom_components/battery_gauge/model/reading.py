@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from types import MappingProxyType
-from typing import Any
+from typing import Any, NamedTuple, Self
 
 from .description import Claims
 from .quantities import Value
@@ -22,8 +22,7 @@ class Facts:
     sw_version: str | None = None
 
 
-@dataclass(frozen=True, slots=True)
-class Counter:
+class Counter(NamedTuple):
     """A device's own running count, which bridges the energy of a silence."""
 
     value: float
@@ -48,7 +47,7 @@ class Event:
     data: Mapping[str, Any] = field(default_factory=dict)
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Reading:
     """A partial set of quantities. None means that the device does not know."""
 
@@ -90,6 +89,14 @@ class Reading:
     def __post_init__(self) -> None:
         # Gauges and banks get this same object, so nobody may change it.
         object.__setattr__(self, "values", MappingProxyType(dict(self.values)))
+
+    def but(self, values: dict[str, Value] | None = None, **changes: Any) -> Self:
+        """Return a changed copy, at a fraction of the cost of `dataclasses.replace`."""
+        copy = object.__new__(type(self))
+        vars(copy).update(vars(self), **changes)
+        if values is not None:
+            vars(copy)["values"] = MappingProxyType(values)
+        return copy
 
     def number(self, key: str) -> float | None:
         value = self.values.get(key)

@@ -1,6 +1,5 @@
 """Feeds an entry's forecasts: from their store, the statistics and the sun."""
 
-import asyncio
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from math import inf
@@ -9,14 +8,13 @@ from typing import Any
 
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.exceptions import HomeAssistantError
-from homeassistant.helpers.singleton import singleton
 from homeassistant.helpers.storage import Store
-from homeassistant.util.hass_dict import HassKey
 import probatio as vol
 
 from ..battery.care import FLOAT_HOURS
 from ..forecast.diary import HOUR, Hour
 from ..helpers.solar_forecast import promised_sun
+from ..helpers.turns import in_turn
 from ..history.past import held_voltage, past_hours
 from ..model.const import DOMAIN
 from .handle import DeviceHandle
@@ -37,12 +35,6 @@ _SCHEMA = vol.Schema(
 
 def days_store(hass: HomeAssistant, entry_id: str) -> Store[dict[str, Any]]:
     return Store(hass, VERSION, f"{DOMAIN}.{entry_id}.days", atomic_writes=True)
-
-
-@singleton(HassKey[asyncio.Lock](f"{DOMAIN}_turn"))
-def _turn(hass: HomeAssistant) -> asyncio.Lock:
-    """Many batteries take turns, so that their work does not add up to a stall."""
-    return asyncio.Lock()
 
 
 class Foresight:
@@ -95,7 +87,7 @@ class Foresight:
             own = {key: one for key in keys if (one := handle.sensor_id(key))}
             for sensors, sign in ((own, 1.0), self._source()):
                 if sensors:
-                    async with _turn(self._hass):
+                    async with in_turn(self._hass, "statistics"):
                         ahead.diary.fill(await past_hours(self._hass, sensors, sign))
                         if volts := await held_voltage(
                             self._hass, sensors, FLOAT_HOURS
@@ -123,8 +115,7 @@ class Foresight:
             self._tasks.spawn(self.save())
 
     async def _look_in_turn(self, handle: DeviceHandle) -> None:
-        async with _turn(self._hass):
-            await asyncio.sleep(0)
+        async with in_turn(self._hass, "forecast"):
             device, wall = handle.device, time.time()
             assert device.ahead
             outlook, reason = handle.outlook()

@@ -7,6 +7,7 @@ from typing import Any
 
 from homeassistant.core import CoreState, HomeAssistant, callback
 
+from ..helpers.turns import in_turn
 from ..model.const import DOMAIN
 from ..model.errors import DeviceError
 from .store import EntryStore
@@ -67,7 +68,13 @@ class Saver:
     def _fire(self) -> None:
         self._timer = None
         self.start()
-        self._hass.async_create_task(self.now(), f"{DOMAIN} save")
+        self._hass.async_create_task(self._now_in_turn(), f"{DOMAIN} save")
+
+    async def _now_in_turn(self) -> None:
+        # All checkpoints fall due together. Only their starts need spacing out.
+        async with in_turn(self._hass, "save"):
+            pass
+        await self.now()
 
     async def now(self) -> bool:
         """Write, and say whether the disk now holds the present state."""

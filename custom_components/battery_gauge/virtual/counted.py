@@ -1,6 +1,5 @@
 """The estimator at work on one source: its gaps, its counter and its memory."""
 
-from dataclasses import replace
 from typing import Any, TypedDict
 
 from ..battery.counter import Anchor, NetWatch
@@ -144,7 +143,7 @@ class CountedCharge:
         return now, volts, amps
 
     def _bridge(self, counter: Counter, volts: float) -> None:
-        counter = replace(counter, capacity=counter.capacity or self.estimator.capacity)
+        counter = counter._replace(capacity=counter.capacity or self.estimator.capacity)
         now, wall = self._host.now(), self._wall()
         if missed := self._counter.take(
             counter, volts, self._counted, self._gaps, now, wall

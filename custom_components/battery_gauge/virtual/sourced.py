@@ -5,7 +5,7 @@ or the resting voltage.
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, override
 
 from ..battery.freeze import Frost
@@ -181,8 +181,8 @@ class SourcedDriver(Driver[VirtualHost]):
             values |= dict.fromkeys(values.keys() & {"current", "power"})
             counter = None
         elif counter and self._sign < 0:
-            counter = replace(
-                counter, value=-counter.value, origin=f"{counter.origin}-"
+            counter = counter._replace(
+                value=-counter.value, origin=f"{counter.origin}-"
             )
         guessed, drain = False, None
         if self._counted:

@@ -43,7 +43,7 @@ CELL_QUANTITIES = {
     "stop_reason": choice("none", *REASONS),
     "test": choice("none", *TESTS),
     "phase": choice("idle", *PHASES, *OUTCOMES),
-    "progress": replace(PERCENT, digits=0, step=2),
+    "progress": replace(PERCENT, digits=0),
     "cycle": diagnostic(Quantity(low=1, high=MAX_CYCLES, step=1)),
     "label": TEXT,
     "capacity": Quantity(unit="mAh", low=0, digits=1, step=0.1),

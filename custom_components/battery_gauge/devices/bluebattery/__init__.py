@@ -27,7 +27,7 @@ from .listener import SILENCE_SECONDS, Memory
 
 _SETTER = "set_bluebattery_settings"
 _PHASE = choice("off", *codes.PHASES)
-_TODAY = replace(AMP_HOURS, total=True, step=inf, deadband=0.1)
+_TODAY = diagnostic(replace(AMP_HOURS, total=True, step=inf, deadband=0.1))
 _CODE = rare(Quantity(low=0, step=1))
 
 
@@ -64,7 +64,9 @@ PROFILE = Profile(
         "panel_voltage": diagnostic(replace(VOLTS, step=5, deadband=0.1)),
         "solar_peak_power": _extreme(WATTS),
         "solar_peak_current": _extreme(AMPS),
-        "solar_energy_today": replace(KILOWATT_HOURS, digits=3, deadband=0.002),
+        "solar_energy_today": diagnostic(
+            replace(KILOWATT_HOURS, digits=3, deadband=0.002)
+        ),
         "solar_charge_today": _TODAY,
         "booster_charge_today": _TODAY,
         "charged_today": _TODAY,

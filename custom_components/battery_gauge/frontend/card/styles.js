@@ -92,6 +92,7 @@ select { flex: 1; min-width: 40%; padding: 6px; font: inherit; }
 form span { flex: 1; display: flex; gap: 10px; }
 form .chip, .export { width: max-content; padding: 8px 16px; }
 .curve { width: 30%; height: 36px; margin: 0; }
+.row .curve + .value { min-width: 5.5em; }
 .vacant { background: none; border: 1px dashed var(--tone); color: var(--muted); }
 .trouble { border: 1px solid var(--tone); }
 .progress { display: flex; align-items: center; gap: 8px; margin-top: auto; }

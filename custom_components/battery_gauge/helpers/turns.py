@@ -1,0 +1,20 @@
+"""Lets many batteries take turns, so that their work does not add up to a stall."""
+
+import asyncio
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+
+from homeassistant.core import HomeAssistant
+from homeassistant.util.hass_dict import HassKey
+
+from ..model.const import DOMAIN
+
+_LOCKS = HassKey[dict[str, asyncio.Lock]](f"{DOMAIN}_turns")
+
+
+@asynccontextmanager
+async def in_turn(hass: HomeAssistant, queue: str) -> AsyncIterator[None]:
+    async with hass.data.setdefault(_LOCKS, {}).setdefault(queue, asyncio.Lock()):
+        # An eager task would otherwise run on in its caller's turn of the loop.
+        await asyncio.sleep(0)
+        yield
