@@ -87,7 +87,9 @@ class Subject:
         return f"02:00:00:{self.prefix:02X}:{index // 256:02X}:{index % 256:02X}"
 
     async def add(self, client: Client, address: str) -> Device:
-        entry = await client.flow(await client.discovery(address), self.answer)
+        entry = await client.flow(
+            await client.discovery(address, self.name), self.answer
+        )
         return Device(client, entry["entry_id"], "")
 
 

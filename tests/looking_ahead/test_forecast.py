@@ -58,7 +58,11 @@ async def test_the_action_has_48_hours_and_takes_an_extra_load(van):
     assert kettle["lowest_charge"] == pytest.approx(usual["lowest_charge"] - 10, abs=1)
     heater = await battery.act("get_forecast", extra_power=1000)
     assert (kettle["low_expected"], heater["low_expected"]) == (False, True)
-    assert heater["low_at"]
+    assert (bool(heater["low_at"]), heater["close"], kettle["close"]) == (
+        True,
+        True,
+        False,
+    )
     assert battery["low_expected"] == "off"
     with fails_with("out_of_range"):
         await battery.act("get_forecast", extra_power=-1)

@@ -153,7 +153,8 @@ def _lasts(words: Words, battery: Battery) -> str:
     if low_at := outlook.low_at(sight.low_level):
         return words.say("low_expected", when=_when(words, low_at))
     lowest = round(min(outlook.lowest().middle, outlook.percent))
-    return words.say("lasts", level=lowest, when=_when(words, outlook.lowest_at()))
+    verdict = "close" if outlook.is_close(sight.low_level) else "lasts"
+    return words.say(verdict, level=lowest, when=_when(words, outlook.lowest_at()))
 
 
 async def summary_message(words: Words, battery: Battery) -> Message:

@@ -3,7 +3,7 @@
 from math import inf
 
 from ..model.quantities import Value
-from ..model.reading import Reading
+from ..model.reading import Counter, Reading
 from ..model.supply import Supply
 from .display import Display
 from .settings import Settings
@@ -40,6 +40,17 @@ class Corrector:
         ):
             added["power"] = volts * amps
         return reading.but({**values, **added}) if added else reading
+
+
+def with_origins(
+    reading: Reading, hardware: str, sign: str, capacity: float | None
+) -> Reading:
+    """Mark the counters as this hardware's, unless they only pass through a gauge."""
+    net, solar = reading.net_counter, reading.solar_counter
+    if net:
+        net = Counter(*net[:4], net.origin or hardware + sign, net.capacity or capacity)
+    solar = solar and solar._replace(origin=hardware)
+    return reading.but(net_counter=net, solar_counter=solar)
 
 
 def _reversed(reading: Reading) -> Reading:

@@ -6,11 +6,11 @@ from math import inf
 from ..model.description import value_of
 from ..model.profile import Profile
 from ..model.quantities import ALARM_PREFIX, COMMON
-from ..model.reading import Counter, Reading
+from ..model.reading import Reading
 from ..model.supply import Supply
 from .ahead import Ahead
 from .cell_check import CellCheck
-from .correction import Corrector
+from .correction import Corrector, with_origins
 from .derived import Derived
 from .display import Display
 from .energy import EnergyTotals
@@ -214,7 +214,8 @@ class Device:
                 display.sample({"last_heard": wall}, now, inf)
         self.weakest_charge = reading.weakest_charge
         if reading.net_counter or reading.solar_counter:
-            reading = self._with_origins(reading)
+            sign = "-" if self.settings.reversed_shunt else "+"
+            reading = with_origins(reading, self._hardware, sign, self.amp_hours)
         if self.energy:
             volts, amps = display.number("voltage"), display.number("current")
             self.energy.take(reading, volts, amps, now, wall)
@@ -260,16 +261,6 @@ class Device:
         self.cell_check.take(self.description, volts, number("current"), charge, now)
         doubted = self.cell_check.suggestion is not None
         self._outputs.notice("wrong_system_voltage", doubted)
-
-    def _with_origins(self, reading: Reading) -> Reading:
-        """Mark the counters as ours, unless they only pass through a gauge."""
-        net, solar = reading.net_counter, reading.solar_counter
-        if net:
-            origin = self._hardware + ("-" if self.settings.reversed_shunt else "+")
-            capacity = net.capacity or self.amp_hours
-            net = Counter(*net[:4], net.origin or origin, capacity)
-        solar = solar and solar._replace(origin=self._hardware)
-        return reading.but(net_counter=net, solar_counter=solar)
 
     def _show(self, reading: Reading, now: float, expires: float) -> None:
         values = reading.values

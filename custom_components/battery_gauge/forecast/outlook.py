@@ -11,6 +11,7 @@ from .habits import FULL
 
 FURTHEST_DAYS = 30
 LEAST_DAILY_DRAIN = 0.1
+CLOSE_CHANCE = 0.2
 
 
 class Range(NamedTuple):
@@ -80,6 +81,10 @@ class Outlook:
 
     def chance_below(self, level: float, hours: int = 24) -> float:
         return self._chance(min(path[1 : hours + 1]) < level for path in self._paths)
+
+    def is_close(self, level: float) -> bool:
+        """Say whether a low battery is too likely to promise that it lasts."""
+        return self.chance_below(level) >= CLOSE_CHANCE
 
     def low_at(self, level: float, *, expected: bool = False) -> float | None:
         """With `expected`, give a time also if under half of the futures get there."""

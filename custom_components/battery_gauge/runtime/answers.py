@@ -43,6 +43,7 @@ def forecast_response(
         **{key: iso(one) if key in TIMES else one for key, one in values.items()},
         "low_expected": expected,
         "chance_of_low": round(100 * outlook.chance_below(level)),
+        "close": outlook.is_close(level),
         "forecast": [
             {
                 "time": iso(outlook.time + hour * HOUR),

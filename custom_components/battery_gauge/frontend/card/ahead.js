@@ -47,8 +47,8 @@ export function outlook(device) {
 }
 
 /** @type {(device: Device, found: Forecast) => string} */
-function lasts(device, { lowest_charge: lowest = 0, lowest_charge_at: at = "" }) {
-  if (lowest >= Math.round(device.number("state_of_charge") ?? 100)) return say("lasts_rising");
+function lasts(device, { lowest_charge: lowest = 0, lowest_charge_at: at = "", close }) {
+  if (!close && lowest >= Math.round(device.number("state_of_charge") ?? 100)) return say("lasts_rising");
   const time = formatTime(device.hass, Date.parse(at)).text;
-  return say("lasts", { level: device.measure(lowest, 0, "%"), time });
+  return say(close ? "close" : "lasts", { level: device.measure(lowest, 0, "%"), time });
 }

@@ -54,6 +54,7 @@ export interface Forecast {
   lowest_charge_at?: string;
   low_at?: string | null;
   low_expected?: boolean;
+  close?: boolean;
   forecast: { time: string; state_of_charge: number; low: number; high: number }[];
 }
 
