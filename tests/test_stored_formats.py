@@ -81,7 +81,9 @@ async def test_an_entry_and_its_store(hass, radio, clock, hass_storage, path):
     units = {one.unique_id: one.unit_of_measurement for one in entities}
     assert sample["entities"].items() <= units.items()
     stored = sample["store"]["data"]
-    for name, total in stored["units"][""].get("energy", {}).get("totals", {}).items():
+    for name, total in (
+        (stored["units"][""].get("energy") or {}).get("totals", {}).items()
+    ):
         assert battery[name] == pytest.approx(total, abs=0.005)
     shown = stored["units"][""]["warnings"]["shown"]
     unchecked = [

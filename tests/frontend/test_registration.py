@@ -4,6 +4,7 @@ import asyncio
 import json
 import re
 import shutil
+import time
 
 from homeassistant.components.frontend import DATA_EXTRA_MODULE_URL
 from homeassistant.components.lovelace.const import LOVELACE_DATA
@@ -12,6 +13,8 @@ import pytest
 
 from custom_components.battery_gauge import frontend
 from custom_components.battery_gauge.frontend import register_card, unregister_card
+from tests.support.entries import listen_to
+from tests.support.packets import CHECK, check_status
 
 pytestmark = pytest.mark.usefixtures("enable_custom_integrations")
 
@@ -101,3 +104,23 @@ async def test_nothing_happens_without_a_frontend(hass):
     await register_card(hass)
     await unregister_card(hass)
     assert DATA_EXTRA_MODULE_URL not in hass.data
+
+
+async def test_the_cards_details_name_the_silences(hass, radio, clock, hass_ws_client):
+    assert await async_setup_component(hass, "frontend", {})
+    battery = await listen_to(radio, "batterycheck", CHECK)
+    await radio.repeat(CHECK, [check_status()], 1)
+    heard = 1000 * (time.time() - 1)
+    await clock.advance(600, 60)
+    await battery.restart()
+    socket = await hass_ws_client(hass)
+    answers = []
+    for device_id in (battery.device.id, "gone"):
+        await socket.send_json_auto_id(
+            {"type": "battery_gauge/card", "device_id": device_id}
+        )
+        answers.append(await socket.receive_json())
+    details = answers[0]["result"]
+    assert (details["heard"], details["silences"][0][0]) == (heard, heard)
+    assert details["outlook"] == {"reason": "no_charge", "forecast": []}
+    assert answers[1]["error"]["code"] == "not_found"

@@ -28,7 +28,6 @@ from .wear import WearState
 
 TICK_SECONDS = 5.0
 """How often `tick` is called."""
-CELL_CHECK_SECONDS = 4.5
 
 
 class Device:
@@ -56,7 +55,7 @@ class Device:
         self.cell_check = CellCheck()
         self.guessed = False
         """Its charge rests on too little to set anything off."""
-        self._silent_at = self._excused_until = self._cells_due = -inf
+        self._silent_at = self._excused_until = -inf
         self.display = display = Display(
             profile, settings.publish_interval, outputs.changed
         )
@@ -191,7 +190,6 @@ class Device:
 
     def _describe(self) -> None:
         self.description = self._identity.describe(self.settings.claims)
-        self._cells_due = -inf
         if self._levels and self.health:
             self._levels.configure(self.settings, self.description)
             self.health.configure(self.settings, self.description)
@@ -232,8 +230,7 @@ class Device:
             display.sample(
                 self._slope.values(self.settings.low_level, now), now, silent_at
             )
-        if now >= self._cells_due:
-            self._check_cells(reading, now)
+        self._check_cells(reading, now)
         if self._levels and self.health:
             by_voltage = not self.cell_check.plainly_wrong
             self._levels.take(reading, now, by_voltage=by_voltage)
@@ -256,7 +253,6 @@ class Device:
         volts, number = reading.evidence("voltage"), self.display.number
         if volts is None or self.profile.own_alarms or not self.profile.is_battery:
             return
-        self._cells_due = now + CELL_CHECK_SECONDS
         charge = number("state_of_charge") if self.supply.own_charge else None
         self.cell_check.take(self.description, volts, number("current"), charge, now)
         doubted = self.cell_check.suggestion is not None
