@@ -29,7 +29,8 @@ async def test_a_steady_hour_writes_little(radio, clock):
         if tick % 2:
             radio.send(CHECK, check_info(80 - used))
         await clock.advance(0.5)
-    assert len(rows) <= 11_800 / 30
+    # An eightieth of victron_ble's rows would be 147.
+    assert len(rows) <= 140
     assert mean_of(amps, time.time()) == pytest.approx(-5, rel=0.01)
 
 

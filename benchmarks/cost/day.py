@@ -161,10 +161,16 @@ class _Day:
             )
 
 
+async def _kwh(device: Device, way: str) -> float:
+    """Return a total, which goes on from an earlier measure's statistics."""
+    return float(await device.state(f"energy_{way}"))
+
+
 async def busy_day(rig: Rig) -> None:
     start = await _next_hour(rig)
     day = _Day(rig)
     async with rig.devices(OURS, 1) as (ours,), rig.devices(VICTRON, 1) as (victron,):
+        before = {name: await _kwh(ours, name) for name in day.watt_hours}
         await _live_through(rig, (OURS, VICTRON), start, DAY, day.sample)
         await _pass(rig, start + DAY + 90)
         rows = [
@@ -206,7 +212,7 @@ async def busy_day(rig: Rig) -> None:
         ]
         print(f"victron_ble's worst hourly mean of current: {max(shares):.2%}")
         for name, truth in day.watt_hours.items():
-            error = float(await ours.state(f"energy_{name}")) * 1000 / truth - 1
+            error = (await _kwh(ours, name) - before[name]) * 1000 / truth - 1
             polled = []
             for phase in POLL_PHASES:
                 path = f"states/sensor.sum_{name}_{phase}"

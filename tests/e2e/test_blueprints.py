@@ -81,6 +81,10 @@ async def test_the_blueprints_through_a_power_cut(tmp_path, socket_enabled):
         await until(FRIDGE, "off")
 
         await eventually(registered)
+        # So that the helper stays on through the kill, as a real relay would.
+        await client.request(
+            "POST", "services/homeassistant/save_persistent_states", {}
+        )
         await home.kill()
         house.percent = 60
         await home.start()

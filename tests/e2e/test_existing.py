@@ -56,7 +56,8 @@ async def test_one_pick_and_two_typed_values(world, lapse, tmp_path):
 
     await lapse.live(300)
     scene.shunt.present = False
-    await lapse.live(1800, 20)
+    # In time lapse its integration never gives it up, so its values just freeze.
+    await lapse.live(6000, 20)
     await shows(battery, connected="off", low="off")
     scene.shunt.house.percent, scene.shunt.present = 12.0, True
     await lapse.live(30)

@@ -225,8 +225,12 @@ async def test_crashes_a_full_disk_and_clock_jumps_leave_the_statistics_whole(
     assert list(store.parent.glob(f"{store.name}.corrupt*"))
     repairs = (await home.client.ask("repairs/list_issues"))["issues"]
     assert "storage_corruption" in [repair["translation_key"] for repair in repairs]
-    rows = [
-        row["sum"] for row in (await statistics(battery, TOTAL, "5minute")).values()
-    ]
+
+    async def compiled():
+        """The recorder first works through the hours that the clock jumped."""
+        found = await statistics(battery, TOTAL, "5minute")
+        return max(found) > home.clock.time() - 900 and found
+
+    rows = [row["sum"] for row in (await eventually(compiled, 120)).values()]
     assert all(0 <= later - earlier < 0.25 for earlier, later in pairwise(rows))
     assert rows[-1] == pytest.approx(totals[-1], abs=0.1)

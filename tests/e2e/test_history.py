@@ -35,7 +35,12 @@ async def assert_filled(device, simulator, hours):
     logged = logged_energy(simulator)
     for hour in hours:
         changes = [charged[hour]["change"], discharged[hour]["change"]]
-        assert changes == pytest.approx(logged[hour], rel=0.02, abs=2e-4)
+        # A BlueBattery's day totals add what flowed both ways within a record.
+        hidden = changes[0] - logged[hour][0] if type(simulator) is BlueBattery else 0
+        assert hidden > -1e-3
+        assert [one - hidden for one in changes] == pytest.approx(
+            logged[hour], rel=0.02, abs=2e-4
+        )
         net = changes[0] - changes[1]
         assert power[hour]["mean"] / 1000 == pytest.approx(net, abs=0.001)
     for rows in (charged, discharged):

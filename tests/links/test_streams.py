@@ -6,6 +6,7 @@ import subprocess
 import sys
 import time
 
+import can
 import pytest
 
 from custom_components.battery_gauge import async_remove_config_entry_device
@@ -81,6 +82,26 @@ async def test_real_can_frames(radio, clock):
     keys = ("temperature", "capacity", "charger_voltage", "charger_current")
     assert [battery[key] for key in keys] == [19, 600, 14.6, 300]
     assert (battery.device.model, battery.counters["dropped"]) == ("LI3", 0)
+
+
+async def test_frames_that_wait_when_the_bus_opens_do_no_harm(
+    radio, clock, monkeypatch, caplog
+):
+    no_voltage = (0x18FF9CFA, "015d5c0148016100")
+    open_bus = can.Bus
+
+    def busy_bus(**settings):
+        bus = open_bus(**settings)
+        waiting = can.Message(
+            arbitration_id=no_voltage[0], data=bytes.fromhex(no_voltage[1])
+        )
+        bus.queue.put(waiting)
+        return bus
+
+    monkeypatch.setattr(can, "Bus", busy_bus)
+    battery = await add_bus(clock, "busy", [no_voltage], seconds=3)
+    assert battery["state_of_charge"] == 93
+    assert "Traceback" not in caplog.text
 
 
 async def test_the_guides_six_messages_and_a_second_battery(radio, clock):

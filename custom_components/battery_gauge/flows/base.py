@@ -55,7 +55,7 @@ class _ProbeHost:
         """Ignore noise: only a good frame decides."""
 
     def publish(self, reading: object) -> None:
-        """Ignore what arrives before `identify` has begun."""
+        """Show nothing of a device that is not added yet."""
 
     def notice(self, key: str, active: bool) -> None:
         """Raise no repair for an entry that does not exist yet."""

@@ -103,6 +103,7 @@ class CanLink(Stream):
         traffic.received += 1
         traffic.frames.append((time.time(), identifier.to_bytes(4) + data))
         try:
-            self._driver.on_frame(identifier, data)
+            if self._driver:
+                self._driver.on_frame(identifier, data)
         except BadFrameError as error:
             traffic.reject(error.args[0])

@@ -50,6 +50,7 @@ class Stream(Link[StreamDriver]):
         self._talking = asyncio.Lock()
         self._is_open = asyncio.Event()
         self._wanted = asyncio.Event()
+        self._driver: StreamDriver | None = None
 
     def _open(self) -> AbstractAsyncContextManager[None]:
         raise NotImplementedError
@@ -91,20 +92,21 @@ class Stream(Link[StreamDriver]):
 
     async def probe(self, driver: StreamDriver) -> dict[str, Any]:
         """Open the link once, and return what the driver finds on it."""
-        self._driver = driver
         self._log.debug("Probing %s", self._name)
         async with self._open():
             self._is_open.set()
             self._wanted.set()  # Keeps a link that comes and goes from closing.
             try:
                 async with asyncio.timeout(self.probe_seconds):
-                    found = await first_of(self._identify(), self._watch())
+                    found = await first_of(self._identify(driver), self._watch())
             except TimeoutError:
                 raise DeviceError("no_answer") from None
             return dict(found)
 
-    async def _identify(self) -> dict[str, Any]:
-        return await self._driver.identify(self)
+    async def _identify(self, driver: StreamDriver) -> dict[str, Any]:
+        # Any earlier, the driver would take what arrives for an entry's readings.
+        self._driver = driver
+        return await driver.identify(self)
 
     @asynccontextmanager
     async def talk(self) -> AsyncIterator[Stream]:
@@ -139,7 +141,8 @@ class Stream(Link[StreamDriver]):
         traffic.received += 1
         traffic.frames.append((time.time(), chunk[:KEPT_FRAME_BYTES]))
         try:
-            self._driver.on_data(chunk)
+            if self._driver:
+                self._driver.on_data(chunk)
         except BadFrameError as error:
             traffic.reject(error.args[0])
 
@@ -176,6 +179,7 @@ class Stream(Link[StreamDriver]):
                 self._log.debug("Closing %s", self._name)
 
     async def _converse(self) -> None:
+        assert self._driver is not None
         await self._driver.converse(self)
         await asyncio.Future()
 

@@ -9,6 +9,7 @@ from typing import Any, cast, override
 from homeassistant.core import HomeAssistant
 from homeassistant.util.hass_dict import HassKey
 
+from ..model.driver import StreamDriver
 from ..model.errors import DeviceError
 from .link import KEPT_FRAME_BYTES, Traffic
 from .stream import Stream
@@ -75,8 +76,8 @@ class UdpLink(Stream):
             self._receive(data)
 
     @override
-    async def _identify(self) -> dict[str, Any]:
-        found = await super()._identify()
+    async def _identify(self, driver: StreamDriver) -> dict[str, Any]:
+        found = await super()._identify(driver)
         host, port = self._last_sender
         return found | {"sender": host, "sender_port": port}
 

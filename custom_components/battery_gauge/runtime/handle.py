@@ -202,7 +202,9 @@ class DeviceHandle:
         self._heard = connected
         self._went_silent |= not connected
         if self._went_silent and not self.profile.sleeps:
-            self.log.info("is heard again" if connected else "has gone silent")
+            # A battery made of others leaves it to them to tell of their silence.
+            tell = self.log.debug if self.profile.is_virtual else self.log.info
+            tell("is heard again" if connected else "has gone silent")
         # Quantities that were never heard follow the connection.
         for listener in list(self.listeners.values()):
             listener()
