@@ -20,7 +20,7 @@ async def choose(page, field, text):
 
 async def test_one_pick_and_two_typed_values(world, lapse, tmp_path):
     scene, client, url = Scene(world, tmp_path), lapse.client, lapse.home.url
-    scene.shunt.house.solar_peak = 0
+    scene.shunt.house.solar_peak, scene.shunt.house.extra_amps = 0, -20
     peer = (await scene.add_peers(client))["shunt"]
     await client.ask(
         "config/device_registry/update", device_id=peer.id, name_by_user="SmartShunt"
@@ -57,7 +57,8 @@ async def test_one_pick_and_two_typed_values(world, lapse, tmp_path):
     await lapse.live(300)
     scene.shunt.present = False
     # In time lapse its integration never gives it up, so its values just freeze.
-    await lapse.live(6000, 20)
+    # At 20 A that shows within half an hour, whatever the time of day.
+    await lapse.live(2400, 20)
     await shows(battery, connected="off", low="off")
     scene.shunt.house.percent, scene.shunt.present = 12.0, True
     await lapse.live(30)
