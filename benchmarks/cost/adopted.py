@@ -10,8 +10,8 @@ from .subjects import VICTRON
 
 SHUNTS = 3
 """Several, so that the process's idle work is not most of what is measured."""
-ALONE_SECONDS, ADOPTED_SECONDS = (5, 60), (95, 300)
-"""Warm-up and window. The second holds a checkpoint and the recorder's statistics."""
+ALONE_SECONDS, ADOPTED_SECONDS = (5, 300), (95, 300)
+"""Warm-up and window. Each window holds one compilation of statistics."""
 
 
 async def _window(
@@ -39,7 +39,7 @@ async def adoption(rig: Rig) -> None:
             for one in ours:
                 await one.remove()
             cpu.append(adopted / alone - 1)
-            rows.append(our_rows / ADOPTED_SECONDS[1] / their_rows * ALONE_SECONDS[1])
+            rows.append(our_rows / their_rows)
             print(
                 f"{alone:.3f} ms a packet alone, {adopted:.3f} ms adopted", flush=True
             )

@@ -1,5 +1,7 @@
 """Whatever a source has is enough."""
 
+import random
+
 import pytest
 
 from tests.support.clock import settle
@@ -50,6 +52,23 @@ async def test_every_change_of_a_fast_source_counts(hass, clock):
     await battery.restart()
     totals = battery["energy_charged"], battery["energy_discharged"]
     assert totals == pytest.approx((0.02, 0.04), rel=0.01)
+
+
+async def test_noise_and_slow_ramps_leave_the_energy_true(hass, clock):
+    peer, noise = peer_with(hass, soc=60, power=-1000), random.Random(1)
+    battery, kilowatt_hours = await adopt(clock, peer, capacity_energy=10), 0
+    await battery.restart()
+    before = battery["energy_discharged"]
+    for tick in range(3600):
+        watts = (2000 - abs(tick - 1800) / 1.8) * noise.uniform(0.99, 1.01)
+        kilowatt_hours += watts / 7200 / 1000
+        peer.report(power=-watts, soc=60 - round(kilowatt_hours * 10))
+        await clock.advance(0.5, 0.5)
+    peer.report(power=0)
+    await settle()
+    await battery.restart()
+    counted = battery["energy_discharged"] - before
+    assert counted == pytest.approx(kilowatt_hours, rel=0.002)
 
 
 async def test_a_charge_alone_gives_warnings_and_times(hass, clock):

@@ -31,8 +31,8 @@ from .sensors import (
 )
 from .sourced import Sample, SourcedDriver
 
-VOLTAGE_NOISE = 0.003
-"""A smaller change of voltage waits for the next change of current, or tick."""
+NOISE = {"voltage": 0.003, "current": 0.03, "power": 0.03}
+"""A change by a smaller share waits for the next larger one, or the next tick."""
 ABSENT_SECONDS = 60.0
 """An entity outside the registry is known only by its state, which may come late."""
 
@@ -46,7 +46,7 @@ def references(config: Mapping[str, Any], field: str) -> list[str]:
 class SensorSource(Link[SourcedDriver]):
     """A state holds until it changes, so a sensor may report only then.
 
-    The main sensors are followed change by change, and the others every few seconds.
+    The main sensors are followed step by step, and all of them every few seconds.
     """
 
     def __init__(self, hass: HomeAssistant, config: Mapping[str, Any]) -> None:
@@ -60,6 +60,7 @@ class SensorSource(Link[SourcedDriver]):
         self._main: dict[str, list[str]] = {}
         """The fields of each main sensor, by entity ID."""
         self._values: dict[str, float | None] = {}
+        self._fed: Mapping[str, float | None] = {}
         self._absent_since: dict[str, float] = {}
         self._tracking: list[CALLBACK_TYPE] = []
         self._stop_ticking: CALLBACK_TYPE | None = None
@@ -128,15 +129,13 @@ class SensorSource(Link[SourcedDriver]):
         urgent = False
         for field in self._main.get(event.data["entity_id"], ()):
             kind = SENSORS[field]
-            before, value = (
-                self._values.get(kind.key),
-                kind.read(event.data["new_state"]),
-            )
-            self._values[kind.key] = value
-            small = before and value and abs(value / before - 1) < VOLTAGE_NOISE
-            urgent |= value != before and not (small and kind.key == "voltage")
+            value = self._values[kind.key] = kind.read(event.data["new_state"])
+            fed = self._fed.get(kind.key)
+            small = fed and value and abs(value / fed - 1) < NOISE.get(kind.key, 0)
+            urgent |= value != fed and not small
         if urgent:
-            self._driver.feed(Sample(dict(self._values), held=True))
+            self._fed = dict(self._values)
+            self._driver.feed(Sample(self._fed, held=True))
 
     @callback
     def _look(self, _event: object = None) -> None:
@@ -166,14 +165,9 @@ class SensorSource(Link[SourcedDriver]):
         self._driver.host.notice("source_unit", wrong_unit)
         if self._hass.state is CoreState.running:
             self._driver.host.notice("source_missing", bool(self.missing_fields()))
+        self._fed = self._values | others
         self._driver.feed(
-            Sample(
-                self._values | others,
-                held=True,
-                reported=reported,
-                cells=cells,
-                alarm=alarm,
-            )
+            Sample(self._fed, held=True, reported=reported, cells=cells, alarm=alarm)
         )
 
     def missing_fields(self) -> list[str]:
