@@ -107,6 +107,10 @@ class Reading:
         return None if key in self.repeated else self.number(key)
 
 
+_BLANK = object.__new__(Reading)
+"""Leaves each default on the class. Setting all of them costs a packet a tenth more."""
+
+
 @dataclass(slots=True)
 class Draft:
     """A reading that a decoder is still putting together."""
@@ -129,9 +133,9 @@ class Draft:
 
     def finish(self, **more: Any) -> Reading:
         """Return the reading, with further fields that only the driver knows."""
-        return Reading(
-            self.values,
-            self.alarms,
+        return _BLANK.but(
+            dict(self.values),
+            alarms=self.alarms,
             attributes=self.attributes,
             facts=self.facts,
             net_counter=self.net_counter,
