@@ -1,4 +1,4 @@
-"""Run the benchmarks. With no names, all of them: about two hours.
+"""Run the benchmarks. With no names, all of them: about two and a half hours.
 
 `gauge` and `forecast` take arguments of their own: add `--help` to see them.
 """

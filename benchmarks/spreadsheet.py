@@ -11,7 +11,9 @@ DELIMITERS = ",;\t|"
 UNKNOWN = {"", "nan", "na", "n/a", "#n/a", "null", "none", "unknown", "unavailable"}
 NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.ASCII)
 MAYBE_THOUSANDS = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
-GROUPED = re.compile(r"[+-]?\d{1,3}(?P<gap>[.,'\s])\d{3}((?P=gap)\d{3})*[.,]\d+")
+GROUPED = re.compile(
+    r"[+-]?\d{1,3}(?P<gap>['\s]|[.,](?=.*[.,]))\d{3}((?P=gap)\d{3})*([.,]\d+)?"
+)
 # A spreadsheet's errors, such as #N/A and #DIV/0!, are no comments.
 COMMENT = re.compile(r"#(?![A-Z/0]+[!?]?$)")
 
@@ -74,6 +76,7 @@ def _records(
     reader = csv.reader(
         lines[header + 1 :], delimiter=delimiter, skipinitialspace=True, strict=True
     )
+    below_header = True
     for raw in reader:
         line = header + 1 + reader.line_num
         fields = [field.strip() for field in raw]
@@ -84,9 +87,12 @@ def _records(
                 f"line {line}: {len(fields)} fields, but the header has {len(names)}"
             )
         record = dict(zip(names, fields, strict=False))
-        # Joined files repeat the header, and some loggers add a row of units.
-        if _name(record[required[0]]) not in (required[0], "s"):
-            yield line, {column: record.get(column, "") for column in columns}
+        wanted = {column: record.get(column, "") for column in columns}
+        # Joined files repeat the header, and some loggers add a row of units below it.
+        is_units = below_header and not re.search(r"[\d#]", "".join(wanted.values()))
+        below_header = _name(wanted[required[0]]) == required[0]
+        if not (below_header or is_units):
+            yield line, wanted
 
 
 def decimal_mark(records: list[Record], small: str) -> str:

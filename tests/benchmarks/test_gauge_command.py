@@ -69,6 +69,12 @@ def test_reads_thousands_where_they_are_unambiguous(trace, row):
     assert read_trace(trace) == [Row(1200.5, 12.5, 0)]
 
 
+@pytest.mark.parametrize("time", ["1 200 000", "1\xa0200\xa0000", "1,200,000"])
+def test_reads_whole_numbers_in_groups(trace, time):
+    trace.write_text(f"time_s;voltage_v;current_a\n{time};12.5;0\n")
+    assert read_trace(trace) == [Row(1_200_000, 12.5, 0)]
+
+
 def test_writes_a_row_for_each_row_and_adds_nothing_for_a_gap(trace, tmp_path):
     trace.write_text(TRACE + "660,,,,\n")
     out = tmp_path / "out.csv"
