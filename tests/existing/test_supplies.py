@@ -1,5 +1,6 @@
 """Whatever a source has is enough."""
 
+from itertools import pairwise
 import random
 
 import pytest
@@ -69,6 +70,23 @@ async def test_noise_and_slow_ramps_leave_the_energy_true(hass, clock):
     await battery.restart()
     counted = battery["energy_discharged"] - before
     assert counted == pytest.approx(kilowatt_hours, rel=0.002)
+
+
+async def test_a_fast_sources_noise_is_averaged_and_not_sampled(hass, clock):
+    peer, noise = peer_with(hass, soc=60, voltage=13.2, current=-5), random.Random(1)
+    battery, shown = await adopt(clock, peer, capacity=200), []
+    for _ in range(1200):
+        peer.report(
+            voltage=round(13.2 + noise.uniform(-0.01, 0.01), 2),
+            current=round(-5 + noise.uniform(-0.05, 0.05), 3),
+        )
+        await clock.advance(0.5, 0.5)
+        shown.append([battery[key] for key in ("voltage", "current", "power")])
+    rows = sum(a != b for pair in pairwise(shown) for a, b in zip(*pair, strict=True))
+    assert rows <= 10
+    peer.report(current=-5.1)
+    await clock.advance(130)
+    assert battery["current"] == pytest.approx(-5.1, abs=0.011)
 
 
 async def test_a_charge_alone_gives_warnings_and_times(hass, clock):

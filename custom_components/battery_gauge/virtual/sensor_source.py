@@ -32,7 +32,7 @@ from .sensors import (
 from .sourced import Sample, SourcedDriver
 
 NOISE = {"voltage": 0.003, "current": 0.03, "power": 0.03}
-"""A change by a smaller share waits for the next larger one, or the next tick."""
+"""Changes by a smaller share are averaged, and passed on with the next tick."""
 ABSENT_SECONDS = 60.0
 """An entity outside the registry is known only by its state, which may come late."""
 
@@ -61,6 +61,8 @@ class SensorSource(Link[SourcedDriver]):
         """The fields of each main sensor, by entity ID."""
         self._values: dict[str, float | None] = {}
         self._fed: Mapping[str, float | None] = {}
+        self._wobbles: dict[str, tuple[float, int]] = {}
+        """The sum and the number of the values that wait for the tick."""
         self._absent_since: dict[str, float] = {}
         self._tracking: list[CALLBACK_TYPE] = []
         self._stop_ticking: CALLBACK_TYPE | None = None
@@ -131,9 +133,13 @@ class SensorSource(Link[SourcedDriver]):
             kind = SENSORS[field]
             value = self._values[kind.key] = kind.read(event.data["new_state"])
             fed = self._fed.get(kind.key)
-            small = fed and value and abs(value / fed - 1) < NOISE.get(kind.key, 0)
-            urgent |= value != fed and not small
+            if fed and value and abs(value / fed - 1) < NOISE.get(kind.key, 0):
+                total, count = self._wobbles.get(kind.key, (0.0, 0))
+                self._wobbles[kind.key] = total + value, count + 1
+            else:
+                urgent |= value != fed
         if urgent:
+            self._wobbles.clear()
             self._fed = dict(self._values)
             self._driver.feed(Sample(self._fed, held=True))
 
@@ -165,7 +171,13 @@ class SensorSource(Link[SourcedDriver]):
         self._driver.host.notice("source_unit", wrong_unit)
         if self._hass.state is CoreState.running:
             self._driver.host.notice("source_missing", bool(self.missing_fields()))
-        self._fed = self._values | others
+        means = {
+            key: total / count
+            for key, (total, count) in self._wobbles.items()
+            if self._values[key] is not None
+        }
+        self._wobbles.clear()
+        self._fed = self._values | means | others
         self._driver.feed(
             Sample(self._fed, held=True, reported=reported, cells=cells, alarm=alarm)
         )
