@@ -12,6 +12,8 @@ import random
 import time
 from unittest.mock import patch
 
+from homeassistant.core import callback
+from homeassistant.helpers.event import async_track_state_change_event
 import pytest
 
 from custom_components.battery_gauge.runtime.store import EntryStore
@@ -59,6 +61,14 @@ class Installation(Rig):
         self.backups = []
         self.unheard = []
         """Stretches whose energy may turn up in the hour that ends them."""
+        self.shown = {battery.entity_id(key): [] for key in TOTALS}
+        async_track_state_change_event(self.hass, list(self.shown), self.note_shown)
+
+    @callback
+    def note_shown(self, event):
+        state = event.data["new_state"]
+        if state and state.state not in ("unknown", "unavailable"):
+            self.shown[state.entity_id].append(float(state.state))
 
     async def run(self, minutes):
         for _ in range(2 * minutes):
@@ -155,6 +165,7 @@ class Installation(Rig):
         house = self.house
         most = house.until(time.time()) * 1.01 + SLACK
         assert sum(self.battery[key] for key in TOTALS) <= most
+        assert all(shown == sorted(shown) for shown in self.shown.values())
         hours = {}
         for key in TOTALS:
             rows = await self.rows(key)
