@@ -1,5 +1,7 @@
 """A counter is compared only with itself."""
 
+import random
+
 import pytest
 
 from demo.wires import TcpPort
@@ -115,6 +117,22 @@ async def test_an_old_solar_counter_is_no_new_day(radio, clock):
         radio.send(BLUE, blue(f"3390 1388 00 000000 {milliwatt_hours:08x} 0000 50"))
         await clock.advance(200, 10)
     assert battery["solar_energy"] == 0
+
+
+async def test_the_rounding_of_a_counter_in_whole_amp_hours_evens_out(radio, clock):
+    battery, luck = await listen_to(radio, "bluebattery", BLUE), random.Random(4)
+    seconds = 0
+    for _ in range(120):
+        for pause in (luck.randrange(200, 320), 10, 10, 10):
+            await clock.advance(pause, pause)
+            seconds += pause
+            counter = int(10 * seconds / 3600)
+            radio.send(BLUE, blue(f"32c8 0064 01 00 {counter:04x} 0000 0000 0000 50"))
+        await battery.restart()
+        await battery.started()
+    # Each gap holds about 0.7 Ah, so rounding that leaned either way would show.
+    flowed = 13 * 10 * seconds / 3.6e6
+    assert battery["solar_energy"] == pytest.approx(flowed, rel=0.03)
 
 
 async def test_a_charge_that_is_set_in_a_dropout_stands(radio, clock, gauge):

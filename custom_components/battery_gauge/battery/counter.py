@@ -193,7 +193,7 @@ class DailyWatch(_Watch):
     def take(
         self, counter: Counter, volts: float, run: int, now: float, wall: float
     ) -> Missed | None:
-        """Return the least that it has gained during a gap."""
+        """Return what it gained during a gap, or since midnight if that fell in it."""
         anchor, missed = self.anchor, None
         if anchor and run != self._run and anchor.fits(counter):
             silence = self._silence(anchor, now, wall)
