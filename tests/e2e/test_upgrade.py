@@ -15,6 +15,7 @@ from .lapse import Lapse
 pytestmark = pytest.mark.slow
 
 RELEASES = ["e2f708a"]
+ONE_AMP_HOUR = 0.0145
 
 
 def check_out(commit, folder):
@@ -76,15 +77,22 @@ async def test_every_entity_option_and_total_stays(world, tmp_path, commit):
     link = home.folder / "custom_components" / "battery_gauge"
     link.unlink()
     link.symlink_to(INTEGRATION)
+    # Its solar counter may tick during the restart, which rightly adds a whole Ah.
+    scene.camper.present = False
     async with home:
         for (name, key), total in totals.items():
             shown = float(await devices[name].state(key))
             assert shown == pytest.approx(total, abs=0.006), (name, key)
         assert await devices["caravan"].state("low") == "on"
+        scene.camper.present = True
         await until_subscribed(world.proxy)
+        await devices["camper"].until("connected", "on")
         charge = float(await devices["gauge"].until("state_of_charge"))
         assert charge == pytest.approx(estimate, abs=2)
         states = await home.client.ask("get_states")
+    async with home:
+        solar = float(await devices["camper"].state("solar_energy"))
+    assert -1e-4 <= solar - totals["camper", "solar_energy"] <= 0.006 + ONE_AMP_HOUR
     entities_after, entries_after = settled(home)
     orphans = {one["entity_id"] for one in states if one["attributes"].get("restored")}
     assert (entities - entities_after, entries_after, orphans) == (
