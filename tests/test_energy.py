@@ -8,7 +8,7 @@ from homeassistant.helpers.storage import Store
 from homeassistant.util.file import WriteError
 import pytest
 
-from custom_components.battery_gauge.battery.integrator import Integrator
+from custom_components.battery_gauge.battery.energy.integrator import Integrator
 from custom_components.battery_gauge.catalog import PROFILES
 from custom_components.battery_gauge.model.reading import Counter, Reading
 from tests.support.entries import listen_to

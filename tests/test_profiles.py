@@ -116,7 +116,7 @@ def test_everything_is_named(profile):
         f"options.step.init.data_description.{key}"
         for key in option_fields(profile, {})
     }
-    wanted |= {f"issues.{key}.title" for key in profile.notices}
+    wanted |= {f"issues.{key}.title" for key in profile.issues}
     assert wanted - ENGLISH.keys() == set()
 
 

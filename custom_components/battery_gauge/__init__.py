@@ -17,8 +17,8 @@ from .frontend import register_card, unregister_card
 from .helpers.turns import in_turn
 from .model.const import CONF_PROFILE, DOMAIN
 from .runtime.entry import BatteryGaugeEntry, Runtime
-from .runtime.foresight import days_store
-from .runtime.notices import delete_notices
+from .runtime.forecast_coordinator import days_store
+from .runtime.issues import delete_issues
 from .runtime.restore import restore
 from .runtime.store import EntryStore
 from .services import register_actions
@@ -67,7 +67,7 @@ async def async_unload_entry(hass: HomeAssistant, entry: BatteryGaugeEntry) -> b
     if importer := entry.runtime_data.importer:
         await importer.withdraw()
     if entry.disabled_by:
-        delete_notices(hass, entry.entry_id)
+        delete_issues(hass, entry.entry_id)
     return await hass.config_entries.async_unload_platforms(entry, PLATFORMS)
 
 
@@ -78,7 +78,7 @@ async def async_remove_entry(hass: HomeAssistant, entry: BatteryGaugeEntry) -> N
     others = hass.config_entries.async_entries(DOMAIN, include_ignore=False)
     if all(other is entry for other in others):
         await unregister_card(hass)
-    delete_notices(hass, entry.entry_id)
+    delete_issues(hass, entry.entry_id)
     if CONF_ADDRESS in entry.data and "bluetooth" in hass.config.components:
         bluetooth.async_rediscover_address(hass, entry.data[CONF_ADDRESS])
 

@@ -44,7 +44,9 @@ class _HasAlarm(_BatteryCondition):
 
     @override
     def _passes(self, battery: Battery) -> bool:
-        keys = (key for key in battery.sight().warnings if key.startswith(ALARM_PREFIX))
+        keys = (
+            key for key in battery.snapshot().warnings if key.startswith(ALARM_PREFIX)
+        )
         alarms = {key.removeprefix(ALARM_PREFIX) for key in keys}
         return not alarms.isdisjoint(self._options["alarms"] or alarms)
 
@@ -58,13 +60,13 @@ class _IsSilent(_BatteryCondition):
 class _IsFull(_BatteryCondition):
     @override
     def _passes(self, battery: Battery) -> bool:
-        return (battery.sight().level or 0) >= FULL
+        return (battery.snapshot().level or 0) >= FULL
 
 
 class _IsLowExpected(_BatteryCondition):
     @override
     def _passes(self, battery: Battery) -> bool:
-        return "low_expected" in battery.sight().warnings
+        return "low_expected" in battery.snapshot().warnings
 
 
 class _HasEnergyToSpare(_BatteryCondition):
@@ -72,7 +74,7 @@ class _HasEnergyToSpare(_BatteryCondition):
 
     @override
     def _passes(self, battery: Battery) -> bool:
-        return bool((spare_energy(battery.sight()) or 0) >= self._options["energy"])
+        return bool((spare_energy(battery.snapshot()) or 0) >= self._options["energy"])
 
 
 CONDITIONS: dict[str, type[Condition]] = {

@@ -12,4 +12,4 @@ async def async_create_fix_flow(
     hass: HomeAssistant, issue_id: str, data: dict[str, Any]
 ) -> RepairsFlow:
     """Start mending a repair."""
-    return FixFlow(data["entry_id"], data["notice"])
+    return FixFlow(data["entry_id"], data["issue"])

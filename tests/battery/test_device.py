@@ -1,4 +1,4 @@
-"""A device is made of the parts that its supply allows."""
+"""A device is made of the parts that its capabilities allow."""
 
 from dataclasses import FrozenInstanceError
 
@@ -6,7 +6,7 @@ import pytest
 
 from custom_components.battery_gauge.battery import bank
 from custom_components.battery_gauge.model.chemistry import CHEMISTRIES
-from custom_components.battery_gauge.model.description import Claims, describe
+from custom_components.battery_gauge.model.description import Ratings, describe
 from custom_components.battery_gauge.model.profile import Profile
 from custom_components.battery_gauge.model.reading import Reading
 from tests.support.host import bare_device
@@ -79,7 +79,7 @@ def test_dumping_changes_nothing():
 
 
 def test_the_description_knows_who_gave_each_value():
-    user, device = Claims(capacity=90.0), Claims(chemistry="lifepo4", capacity=100.0)
+    user, device = Ratings(capacity=90.0), Ratings(chemistry="lifepo4", capacity=100.0)
     battery = describe(user, device, 26.4)
     names = ("chemistry", "cells", "rated_capacity", "capacity", "energy")
     assert [

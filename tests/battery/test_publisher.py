@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 import pytest
 
-from custom_components.battery_gauge.battery.publisher import Publisher
+from custom_components.battery_gauge.battery.publishing.state_filter import Publisher
 from custom_components.battery_gauge.model.quantities import AMPS
 
 

@@ -8,7 +8,7 @@ from homeassistant.helpers import issue_registry as ir
 from homeassistant.setup import async_setup_component
 import pytest
 
-from custom_components.battery_gauge.battery.milestones import Milestones
+from custom_components.battery_gauge.battery.status.milestones import Milestones
 from custom_components.battery_gauge.virtual.sourced import SourcedDriver
 from demo.devices.batterycheck import BatteryCheck
 from demo.world import House

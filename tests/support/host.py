@@ -19,17 +19,19 @@ class FakeOutputs:
     def announce(self, event):
         pass
 
-    def notice(self, key, active):
+    def set_issue(self, key, active):
         pass
 
     def save(self):
         pass
 
 
-def bare_device(profile, config=(), options=(), stored=None, supply=None):
+def bare_device(profile, config=(), options=(), stored=None, capabilities=None):
     settings = Settings.of(dict(config), dict(options))
-    supply = supply or profile.supply(dict(config))
-    return Device(profile, supply, settings, stored or DeviceState(), FakeOutputs())
+    capabilities = capabilities or profile.capabilities(dict(config))
+    return Device(
+        profile, capabilities, settings, stored or DeviceState(), FakeOutputs()
+    )
 
 
 class FakeHost:
@@ -58,7 +60,7 @@ class FakeHost:
     def has_gauge(self):
         return False
 
-    def notice(self, key, active):
+    def set_issue(self, key, active):
         pass
 
     def remember(self):

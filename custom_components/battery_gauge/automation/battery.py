@@ -9,7 +9,7 @@ from homeassistant.util.hass_dict import HassKey
 
 from ..battery.device import Device
 from ..model.const import DOMAIN
-from ..rules.common import Sight
+from ..rules.common import Snapshot
 from ..runtime.entry import Runtime
 from ..runtime.handle import DeviceHandle
 from ..virtual.directory import directory
@@ -68,15 +68,15 @@ class Battery:
         ids = details.get("connected", {}).get("members", ())
         return [Battery(self.hass, one) for one in ids]
 
-    def sight(self) -> Sight:
+    def snapshot(self) -> Snapshot:
         device, now = self.device, steady_time(self.hass)
         if device is None:
-            return Sight(now=now)
+            return Snapshot(now=now)
         outlook = device.ahead.outlook if device.ahead else None
         if outlook and abs(time.time() - outlook.time) > FRESH_OUTLOOK_SECONDS:
             outlook = None
         charging = device.display.latest("charging")
-        return Sight(
+        return Snapshot(
             now=now,
             level=device.charge,
             heard_at=(device.journal.heard_at or 0.0) + _offset(self.hass)[0],

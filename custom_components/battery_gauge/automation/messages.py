@@ -48,8 +48,8 @@ def _low(words: Words, battery: Battery) -> str:
 
 
 def _low_expected(words: Words, battery: Battery) -> str:
-    sight = battery.sight()
-    at = sight.outlook and sight.outlook.low_at(sight.low_level, expected=True)
+    snapshot = battery.snapshot()
+    at = snapshot.outlook and snapshot.outlook.low_at(snapshot.low_level, expected=True)
     return words.say("low_expected", when=_when(words, at) if at else words.say("soon"))
 
 
@@ -129,7 +129,11 @@ def full_charge_reminder(words: Words, battery: Battery) -> Message:
 
 async def status_message(words: Words, battery: Battery) -> Message:
     """Say how it is, and how long it will last."""
-    device, sight, troubles = battery.device, battery.sight(), _all_troubles(battery)
+    device, snapshot, troubles = (
+        battery.device,
+        battery.snapshot(),
+        _all_troubles(battery),
+    )
     level = device.display.number("state_of_charge") if device else None
     sentences: list[str | None] = []
     if device and level is not None and "low" not in troubles:
@@ -138,22 +142,22 @@ async def status_message(words: Words, battery: Battery) -> Message:
         sentences.append(words.say(kind, level=round(level)))
     elif not troubles:
         sentences.append(words.say("no_charge"))
-    if sight.charging:
+    if snapshot.charging:
         sentences.append(words.say("charging"))
     sentences += trouble_sentences(words, battery, troubles)
-    if sight.level is not None and troubles.isdisjoint(("low", "low_expected")):
+    if snapshot.level is not None and troubles.isdisjoint(("low", "low_expected")):
         sentences.append(_lasts(words, battery))
     return message(battery.name, words.say("title_status"), sentences)
 
 
 def _lasts(words: Words, battery: Battery) -> str:
-    sight = battery.sight()
-    if (outlook := sight.outlook) is None:
+    snapshot = battery.snapshot()
+    if (outlook := snapshot.outlook) is None:
         return words.say("no_forecast")
-    if low_at := outlook.low_at(sight.low_level):
+    if low_at := outlook.low_at(snapshot.low_level):
         return words.say("low_expected", when=_when(words, low_at))
     lowest = round(min(outlook.lowest().middle, outlook.percent))
-    verdict = "close" if outlook.is_close(sight.low_level) else "lasts"
+    verdict = "close" if outlook.is_close(snapshot.low_level) else "lasts"
     return words.say(verdict, level=lowest, when=_when(words, outlook.lowest_at()))
 
 

@@ -92,7 +92,7 @@ class GeneratorTrigger(Supervisor):
         self._restarted &= switch.on is None
         if switch.on and (device := self.battery.device) and device.ahead:
             device.ahead.diary.note_aid()
-        for order in self._rule.step(self.battery.sight(), around):
+        for order in self._rule.step(self.battery.snapshot(), around):
             self.carry_out(order, self._told(order.tell) if order.tell else None)
 
     def _told(self, key: str) -> dict[str, str]:
@@ -144,14 +144,14 @@ class SheddingTrigger(Supervisor):
     @override
     def step(self) -> None:
         self._take_over_from_helper()
-        sight, words = self.battery.sight(), self.words
+        snapshot, words = self.battery.snapshot(), self.words
         loads = {one: self.switch(one).on for one in self.options["loads"]}
         overridden = self.any_on("override_switches")
-        for order in self._rule.step(sight, loads, overridden=overridden):
+        for order in self._rule.step(snapshot, loads, overridden=overridden):
             sentences = [
                 words.say("no_charge")
-                if sight.level is None
-                else words.say("low_at", level=round(sight.level)),
+                if snapshot.level is None
+                else words.say("low_at", level=round(snapshot.level)),
                 *(
                     words.say(key, names=", ".join(map(self.name_of, entities)))
                     for key, entities in order.details.items()
@@ -187,7 +187,9 @@ class SpareLoadTrigger(Supervisor):
 
     @override
     def step(self) -> None:
-        for order in self._rule.step(self.battery.sight(), self.switch(self._load).on):
+        for order in self._rule.step(
+            self.battery.snapshot(), self.switch(self._load).on
+        ):
             self.carry_out(order)
 
     @override

@@ -175,11 +175,13 @@ class BecameFull(_EdgeTrigger):
 
     @override
     def _holds(self, battery: Battery, lasting: Lasting) -> bool | None:
-        sight = battery.sight()
-        if lasting.confirmed((sight.level or 0) >= FULL, sight):
+        snapshot = battery.snapshot()
+        if lasting.confirmed((snapshot.level or 0) >= FULL, snapshot):
             return True
         return (
-            False if sight.level is not None and sight.level < NO_LONGER_FULL else None
+            False
+            if snapshot.level is not None and snapshot.level < NO_LONGER_FULL
+            else None
         )
 
 
@@ -190,7 +192,7 @@ class EnergyToSpare(_EdgeTrigger):
 
     @override
     def _holds(self, battery: Battery, lasting: Lasting) -> bool | None:
-        spare, wanted = spare_energy(battery.sight()), self._options["energy"]
+        spare, wanted = spare_energy(battery.snapshot()), self._options["energy"]
         if spare is None or wanted * SPARE_AGAIN_BELOW <= spare < wanted:
             return None
         return bool(spare >= wanted)

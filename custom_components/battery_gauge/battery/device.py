@@ -3,40 +3,40 @@
 from collections.abc import Mapping
 from math import inf
 
+from ..model.capabilities import Capabilities
 from ..model.description import value_of
 from ..model.profile import Profile
 from ..model.quantities import ALARM_PREFIX, COMMON
 from ..model.reading import Reading
-from ..model.supply import Supply
-from .ahead import Ahead
-from .cell_check import CellCheck
-from .correction import Corrector, with_origins
-from .derived import Derived
-from .display import Display
-from .energy import EnergyTotals
+from .alarms.monitor import Levels
+from .energy.totals import EnergyTotals
+from .forecast import Ahead
 from .health import Health
-from .identity import Identity
 from .journal import Journal, JournalState
-from .levels import Levels
-from .milestones import Milestones
+from .nameplate import Identity
 from .outputs import Outputs
+from .publishing.publisher import Display
 from .settings import Settings
-from .slope import Slope
 from .state import DeviceState
+from .status.flow import Derived
+from .status.milestones import Milestones
+from .status.slope import Slope
+from .validation.cell_count import CellCheck
+from .validation.correction import Corrector, with_origins
 from .warnings import Warnings
-from .wear import WearState
+from .wear.part import WearState
 
 TICK_SECONDS = 5.0
 """How often `tick` is called."""
 
 
 class Device:
-    """Knows no vendor. Its supply decides which parts it has."""
+    """Knows no vendor. Its capabilities decides which parts it has."""
 
     def __init__(
         self,
         profile: Profile,
-        supply: Supply,
+        capabilities: Capabilities,
         settings: Settings,
         stored: DeviceState,
         outputs: Outputs,
@@ -44,7 +44,7 @@ class Device:
     ) -> None:
         """`hardware` is any text that changes when the monitor may be another."""
         self.profile = profile
-        self.supply = supply
+        self.capabilities = capabilities
         self.settings = settings
         self.connected = False
         self.weakest_charge: float | None = None
@@ -61,9 +61,9 @@ class Device:
         )
         display.hold("connected", False)
         self._identity = Identity(display, stored)
-        self.description = self._identity.describe(settings.claims)
+        self.description = self._identity.describe(settings.ratings)
         self.journal = Journal(stored.journal)
-        own = [key for key in supply.keys if key.startswith(ALARM_PREFIX)]
+        own = [key for key in capabilities.keys if key.startswith(ALARM_PREFIX)]
         alarms = (*profile.alarms, *(key.removeprefix(ALARM_PREFIX) for key in own))
         self.warnings = warnings = Warnings(
             profile,
@@ -77,31 +77,31 @@ class Device:
         self.health: Health | None = None
         self.ahead: Ahead | None = None
         if profile.is_battery:
-            self._levels = Levels(profile, supply, display, warnings)
+            self._levels = Levels(profile, capabilities, display, warnings)
             self.health = Health(
-                profile, supply, display, warnings, outputs.save, stored
+                profile, capabilities, display, warnings, outputs.save, stored
             )
         if profile.is_battery and not profile.sleeps:
             self.ahead = Ahead(display, warnings)
             display.hold("last_heard", self.journal.heard)
-        self._corrector = Corrector(supply, display)
+        self._corrector = Corrector(capabilities, display)
         self._derived: Derived | None = None
         self._slope: Slope | None = None
         self._milestones: Milestones | None = None
         self.energy: EnergyTotals | None = None
-        if profile.is_battery and supply.flow:
-            self._derived = Derived(supply, display, profile.silence)
+        if profile.is_battery and capabilities.flow:
+            self._derived = Derived(capabilities, display, profile.silence)
             self._milestones = Milestones(display, profile.silence, stored.milestones)
-            self.energy = EnergyTotals(profile, supply, outputs, stored.energy)
+            self.energy = EnergyTotals(profile, capabilities, outputs, stored.energy)
             if stored.energy and stored.reversed_shunt != settings.reversed_shunt:
                 self.energy.reverse()
         elif (
             profile.is_battery
             and not profile.sleeps
-            and "state_of_charge" in supply.keys
+            and "state_of_charge" in capabilities.keys
         ):
             self._milestones = Milestones(display, profile.silence, stored.milestones)
-            self._slope = Slope(profile.silence) if supply.own_charge else None
+            self._slope = Slope(profile.silence) if capabilities.own_charge else None
         if self.replaced:
             display.hold("battery_replaced", self.replaced)
         if profile.sleeps:
@@ -112,18 +112,20 @@ class Device:
     @property
     def keys(self) -> set[str]:
         """The quantities that this device is sure to have."""
-        keys = set(self.supply.keys)
+        keys = set(self.capabilities.keys)
         if self._derived:
             keys.update(self._derived.keys, ["cycles"])
-        if self._derived and self.supply.watts:
+        if self._derived and self.capabilities.watts:
             keys.add("power")
         if self._slope:
             keys.update(self._slope.values(0, 0))
         if self.profile.sleeps:
             keys.add("last_heard")
-        if self.profile.is_battery and (self.supply.flow or self.description.energy):
+        if self.profile.is_battery and (
+            self.capabilities.flow or self.description.energy
+        ):
             keys.add("remaining_energy")
-        if self.ahead and self.supply.flow:
+        if self.ahead and self.capabilities.flow:
             keys.add("spare_energy")
         return keys
 
@@ -189,7 +191,7 @@ class Device:
         self._outputs.save()
 
     def _describe(self) -> None:
-        self.description = self._identity.describe(self.settings.claims)
+        self.description = self._identity.describe(self.settings.ratings)
         if self._levels and self.health:
             self._levels.configure(self.settings, self.description)
             self.health.configure(self.settings, self.description)
@@ -253,10 +255,10 @@ class Device:
         volts, number = reading.evidence("voltage"), self.display.number
         if volts is None or self.profile.own_alarms or not self.profile.is_battery:
             return
-        charge = number("state_of_charge") if self.supply.own_charge else None
+        charge = number("state_of_charge") if self.capabilities.own_charge else None
         self.cell_check.take(self.description, volts, number("current"), charge, now)
         doubted = self.cell_check.suggestion is not None
-        self._outputs.notice("wrong_system_voltage", doubted)
+        self._outputs.set_issue("wrong_system_voltage", doubted)
 
     def _show(self, reading: Reading, now: float, expires: float) -> None:
         values = reading.values
@@ -329,7 +331,7 @@ class Device:
             wear=self.health.dump() if self.health else WearState(),
             floating=bool(self.health and self.health.floating),
             reversed_shunt=self.settings.reversed_shunt,
-            claims=self._identity.claims,
+            claims=self._identity.ratings,
             first_volts=self._identity.first_volts,
             settings=dict(self._identity.settings),
             replaced=self.replaced,

@@ -3,17 +3,17 @@
 from collections.abc import Callable
 from math import inf
 
+from ..model.capabilities import Capabilities
 from ..model.description import Description
 from ..model.profile import Profile
 from ..model.reading import Reading
-from ..model.supply import Supply
-from .care import Care
-from .cells import Spread, spread_of
-from .display import Display
+from .alarms.table import Care
+from .publishing.publisher import Display
 from .settings import Settings
 from .state import DeviceState
+from .status.cells import Spread, spread_of
 from .warnings import Warnings
-from .wear import Wear, WearState
+from .wear.part import Wear, WearState
 
 LOOK_SECONDS = 4.5
 
@@ -24,7 +24,7 @@ class Health:
     def __init__(
         self,
         profile: Profile,
-        supply: Supply,
+        capabilities: Capabilities,
         display: Display,
         warnings: Warnings,
         save: Callable[[], None],
@@ -34,9 +34,9 @@ class Health:
         self._due = -inf
         self._spread: Spread | None = None
         self._weakest: int | None = None
-        self._by_starts = "start_voltage" in supply.keys
+        self._by_starts = "start_voltage" in capabilities.keys
         self._wear: Wear | None = None
-        if self._by_starts or (supply.volts and supply.amps):
+        if self._by_starts or (capabilities.volts and capabilities.amps):
             self._wear = Wear(display, stored.wear, by_starts=self._by_starts)
         self._care: Care | None = None
         if not profile.own_alarms:
@@ -44,10 +44,10 @@ class Health:
                 display, warnings, stored.warnings, save, floating=stored.floating
             )
             needs = {
-                "high_temperature": "temperature" in supply.keys,
-                "cold_charge": "temperature" in supply.keys and supply.flow,
-                "charger_lost": supply.volts,
-                "starter_low": "starter_voltage" in supply.keys,
+                "high_temperature": "temperature" in capabilities.keys,
+                "cold_charge": "temperature" in capabilities.keys and capabilities.flow,
+                "charger_lost": capabilities.volts,
+                "starter_low": "starter_voltage" in capabilities.keys,
             }
             for name in filter(needs.get, needs):
                 care.offer(name)

@@ -22,7 +22,7 @@ class Outputs(Protocol):
     def announce(self, event: Event) -> None:
         """Fire an event."""
 
-    def notice(self, key: str, active: bool) -> None:
+    def set_issue(self, key: str, active: bool) -> None:
         """Raise or withdraw a repair."""
 
     def save(self) -> None:

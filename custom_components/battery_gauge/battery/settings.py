@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, Self
 
 from ..model.chemistry import CHEMISTRIES
-from ..model.description import Claims
+from ..model.description import Ratings
 from ..model.fields import Choice, Field, Number, Toggle
 from ..model.profile import Profile
 
@@ -31,16 +31,16 @@ ALARM_LIMITS = {
 def option_fields(profile: Profile, config: Mapping[str, Any]) -> dict[str, Field]:
     """Return the shared options that apply to an entry, then its device's own."""
     fields: dict[str, Field] = {}
-    supply = profile.supply(config)
+    capabilities = profile.capabilities(config)
     if profile.is_battery:
         fields["low_level"] = _LOW_LEVEL
-    if profile.is_battery and supply.volts and not profile.own_alarms:
+    if profile.is_battery and capabilities.volts and not profile.own_alarms:
         choices = (NO_CHEMISTRY, *CHEMISTRIES)
         default = config.get("chemistry", NO_CHEMISTRY)
         fields["chemistry"] = Choice(choices, "chemistry", default=default)
         fields["nominal_voltage"] = Number(1, 400, 0.1, "V")
         fields["cells"] = CELLS
-    if supply.flow and not profile.is_virtual:
+    if capabilities.flow and not profile.is_virtual:
         fields["capacity"] = Number(0.1, 100_000, 0.1, "Ah")
         fields["reversed_shunt"] = Toggle(default=False)
     fields["publish_interval"] = _PUBLISH_INTERVAL
@@ -49,14 +49,14 @@ def option_fields(profile: Profile, config: Mapping[str, Any]) -> dict[str, Fiel
     return fields | dict(profile.options)
 
 
-def user_claims(config: Mapping[str, Any], options: Mapping[str, Any]) -> Claims:
+def user_ratings(config: Mapping[str, Any], options: Mapping[str, Any]) -> Ratings:
     """Return what the user said at set-up, as corrected since under Configure."""
     chemistry = options.get("chemistry")
     system_voltage = options.get("nominal_voltage")
     capacity = options.get("capacity") or config.get("capacity")
     cells = options.get("cells") or (None if system_voltage else config.get("cells"))
     energy = config.get("capacity_energy")
-    return Claims(
+    return Ratings(
         chemistry=chemistry if chemistry in CHEMISTRIES else config.get("chemistry"),
         cells=int(cells) if cells else None,
         system_voltage=system_voltage,
@@ -69,7 +69,7 @@ def user_claims(config: Mapping[str, Any], options: Mapping[str, Any]) -> Claims
 class Settings:
     """The shared options, as the arithmetic needs them."""
 
-    claims: Claims
+    ratings: Ratings
     low_level: float
     limits: Mapping[str, float] = field(default_factory=dict)
     """The user's own, by alarm."""
@@ -84,7 +84,7 @@ class Settings:
             off |= {"low_voltage", "high_voltage"}
         limits = {name: options.get(f"{name}_limit") for name in ALARM_LIMITS}
         return cls(
-            claims=user_claims(config, options),
+            ratings=user_ratings(config, options),
             low_level=options.get("low_level", _LOW_LEVEL.default),
             limits={name: one for name, one in limits.items() if one is not None},
             alarms_off=frozenset(off),

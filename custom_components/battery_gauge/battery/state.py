@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass, field
 
-from ..model.description import Claims
-from .energy import EnergyState
+from ..model.description import Ratings
+from .energy.totals import EnergyState
 from .journal import JournalState
-from .milestones import MilestonesState
+from .status.milestones import MilestonesState
 from .warnings import WarningsState
-from .wear import WearState
+from .wear.part import WearState
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -21,7 +21,7 @@ class DeviceState:
     wear: WearState = field(default_factory=WearState)
     floating: bool = False
     reversed_shunt: bool = False
-    claims: Claims = field(default_factory=Claims)
+    claims: Ratings = field(default_factory=Ratings)
     first_volts: float | None = None
     """What the cells are guessed from. A flat battery must not change that guess."""
     replaced: float | None = None

@@ -11,9 +11,9 @@ from dataclasses import dataclass, field
 from ..model.profile import Profile
 from ..model.quantities import ALARM_PREFIX
 from ..model.reading import Event
-from .display import Display
 from .latch import CLEAR_SECONDS, Latch
 from .outputs import Outputs
+from .publishing.publisher import Display
 
 NO_ALARMS = ("low", "low_expected")
 

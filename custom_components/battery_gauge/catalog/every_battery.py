@@ -55,5 +55,5 @@ def completed(profile: Profile) -> Profile:
     return replace(
         profile,
         actions={**profile.actions, **_ACTIONS},
-        notices={**profile.notices, "wrong_system_voltage": Correction.CELLS},
+        issues={**profile.issues, "wrong_system_voltage": Correction.CELLS},
     )

@@ -57,7 +57,7 @@ class _ProbeHost:
     def publish(self, reading: object) -> None:
         """Show nothing of a device that is not added yet."""
 
-    def notice(self, key: str, active: bool) -> None:
+    def set_issue(self, key: str, active: bool) -> None:
         """Raise no repair for an entry that does not exist yet."""
 
     def remember(self) -> None:
@@ -155,7 +155,7 @@ class BaseFlow(ConfigFlow):
         # What to do next differs with what the device can do.
         advice = None
         if profile.is_battery:
-            advice = "battery" if profile.supply(config).watts else "no_current"
+            advice = "battery" if profile.capabilities(config).watts else "no_current"
         chemistry = CHEMISTRIES.get(config.get("chemistry", ""))
         lead = chemistry is not None and chemistry.is_lead
         return self.async_create_entry(

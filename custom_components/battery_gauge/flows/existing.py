@@ -11,12 +11,12 @@ from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers.selector import selector
 import probatio as vol
 
-from ..battery.settings import CELLS, user_claims
+from ..battery.settings import CELLS, user_ratings
 from ..helpers.form_fields import form_schema
 from ..helpers.markdown import plain_text
 from ..model.chemistry import CHEMISTRIES
 from ..model.const import CONF_LINK, CONF_PROFILE, DOMAIN
-from ..model.description import Claims, describe, value_of
+from ..model.description import Ratings, describe, value_of
 from ..model.errors import InvalidInputError
 from ..model.fields import Number, Toggle
 from ..model.links import LinkKind
@@ -130,13 +130,13 @@ class ExistingFlow(BaseFlow):
         if (entry := self.reconfiguring) is None:
             device = dr.async_get(self.hass).async_get(self._device_id or "")
             return await survey(self.hass, device)
-        claims = user_claims(entry.data, entry.options)
-        battery = describe(claims, Claims(), None)
+        ratings = user_ratings(entry.data, entry.options)
+        battery = describe(ratings, Ratings(), None)
         fields = {
             CONF_NAME: entry.title,
-            "chemistry": claims.chemistry,
-            "capacity": claims.capacity,
-            "capacity_energy": claims.energy,
+            "chemistry": ratings.chemistry,
+            "capacity": ratings.capacity,
+            "capacity_energy": ratings.energy,
             "cells": value_of(battery.cells),
             "invert_current": entry.data.get("invert_current"),
         } | sensors_as_entered(self.hass, entry.data)

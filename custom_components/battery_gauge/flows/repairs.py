@@ -10,7 +10,7 @@ from homeassistant.helpers import entity_registry as er
 import probatio as vol
 
 from ..battery.settings import CELLS
-from ..battery.sign import SignFault
+from ..battery.validation.sign import SignFault
 from ..helpers.errors import explained
 from ..helpers.form_fields import form_schema
 from ..helpers.markdown import plain_text
@@ -29,9 +29,9 @@ from .sensor_fields import sensor_schema, sensors_as_entered, sensors_to_store
 class FixFlow(RepairsFlow):
     """One form: an action's fields, the cells in series, or the source's sensors."""
 
-    def __init__(self, entry_id: str, notice: str) -> None:
+    def __init__(self, entry_id: str, issue: str) -> None:
         self._entry_id = entry_id
-        self._notice = notice
+        self._issue = issue
 
     async def async_step_init(
         self, user_input: dict[str, Any] | None = None
@@ -45,14 +45,14 @@ class FixFlow(RepairsFlow):
         entry = self.hass.config_entries.async_get_entry(self._entry_id)
         if entry is None or entry.state is not ConfigEntryState.LOADED:
             return self.async_abort(reason="not_loaded")
-        fix = entry.runtime_data.profile.notices[self._notice]
+        fix = entry.runtime_data.profile.issues[self._issue]
         mend: _Mend
         if isinstance(fix, Fix):
             mend = _ByAction(entry, fix)
         elif fix is Correction.CELLS:
             mend = _ByCells(self.hass, entry)
         else:
-            mend = _BySensors(self.hass, entry, self._notice)
+            mend = _BySensors(self.hass, entry, self._issue)
         reason = ""
         if user_input is not None:
             try:
@@ -61,7 +61,7 @@ class FixFlow(RepairsFlow):
                 action = fix.action if isinstance(fix, Fix) else ""
                 reason = await explained(self.hass, error, action)
             else:
-                entry.runtime_data.notices.forget(self._notice)
+                entry.runtime_data.issues.forget(self._issue)
                 if isinstance(mend, _BySensors):
                     self.hass.config_entries.async_schedule_reload(entry.entry_id)
                 return self.async_create_entry(data={})
@@ -123,19 +123,19 @@ class _ByCells(_Mend):
 
 class _BySensors(_Mend):
     def __init__(
-        self, hass: HomeAssistant, entry: BatteryGaugeEntry, notice: str
+        self, hass: HomeAssistant, entry: BatteryGaugeEntry, issue: str
     ) -> None:
         self._hass, self._entry = hass, entry
         config, self._fields = entry.data, list[str]()
         if config[CONF_LINK] == LinkKind.ENTITIES:
             # Without a sign, the way out is another sensor or a pair.
-            unsigned = FLOW_FIELDS if notice == SignFault.UNSIGNED else ()
+            unsigned = FLOW_FIELDS if issue == SignFault.UNSIGNED else ()
             self._fields = [f for f in ENTITY_FIELDS if f in config or f in unsigned]
         self.suggested = sensors_as_entered(hass, config)
         self.schema = sensor_schema(self._fields)
         if has_flow(config):
             inverted = bool(config.get("invert_current")) != (
-                notice == SignFault.REVERSED
+                issue == SignFault.REVERSED
             )
             self.schema |= form_schema({"invert_current": Toggle(default=inverted)})
 

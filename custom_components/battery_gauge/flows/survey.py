@@ -16,7 +16,7 @@ from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers import entity_registry as er
 from homeassistant.util.unit_conversion import EnergyConverter
 
-from ..battery.sign import runs_against
+from ..battery.validation.sign import runs_against
 from ..history.series import flow_and_charge
 from ..model.const import DOMAIN
 from ..virtual.matching import Candidate, Match, match

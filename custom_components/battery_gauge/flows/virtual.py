@@ -11,12 +11,12 @@ from homeassistant.helpers.selector import selector
 import probatio as vol
 
 from ..battery.bank import WIRINGS
-from ..battery.settings import CELLS, user_claims
+from ..battery.settings import CELLS, user_ratings
 from ..catalog import PROFILES
 from ..helpers.form_fields import device_selector, form_schema
 from ..model.chemistry import CHEMISTRIES
 from ..model.const import CONF_LINK, CONF_PROFILE, DOMAIN
-from ..model.description import Claims, describe, value_of
+from ..model.description import Ratings, describe, value_of
 from ..model.errors import InvalidInputError
 from ..model.fields import Choice, Toggle
 from ..model.links import LinkKind
@@ -62,7 +62,9 @@ class VirtualFlow(BaseFlow):
                 return self._add_gauge(user_input)
             except InvalidInputError as error:
                 errors["base"] = error.key
-        shunts = (one for one in _BATTERIES if one.supply({}).amps or one.entry_keys)
+        shunts = (
+            one for one in _BATTERIES if one.capabilities({}).amps or one.entry_keys
+        )
         schema = (
             form_schema(_GAUGE)
             | {vol.Optional("source_device"): selector(device_selector(shunts))}
@@ -76,7 +78,7 @@ class VirtualFlow(BaseFlow):
     def _gauge_as_entered(self) -> dict[str, Any] | None:
         if (entry := self.reconfiguring) is None:
             return None
-        battery = describe(user_claims(entry.data, entry.options), Claims(), None)
+        battery = describe(user_ratings(entry.data, entry.options), Ratings(), None)
         assert battery.chemistry
         assert battery.cells
         chemistry, cells = battery.chemistry.value, battery.cells.value
@@ -185,7 +187,8 @@ class VirtualFlow(BaseFlow):
                 needs_current
                 and device_id in device_ids
                 and not (
-                    profile.supply(entry.data).amps and profile.supply(entry.data).volts
+                    profile.capabilities(entry.data).amps
+                    and profile.capabilities(entry.data).volts
                 )
             ):
                 raise InvalidInputError("no_current")

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from itertools import pairwise
 
-from ..battery.backfill import HOUR, Moved, hour_of
+from ..battery.energy.backfill import HOUR, Moved, hour_of
 from .tables import SECONDS, Row, Statistic
 from .totals import STATE_DIGITS, TotalPlan, settled_rows
 

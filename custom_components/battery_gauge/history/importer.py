@@ -28,9 +28,9 @@ from homeassistant.core import CALLBACK_TYPE, HomeAssistant, callback
 from homeassistant.helpers.recorder import DATA_INSTANCE
 from homeassistant.helpers.start import async_at_started
 
-from ..battery.backfill import reverse
 from ..battery.device import Device
-from ..battery.energy import ENERGY_KEYS
+from ..battery.energy.backfill import reverse
+from ..battery.energy.totals import ENERGY_KEYS
 from ..internals.recorder import WriteRows, between_compilations
 from ..model.errors import DeviceError, InvalidInputError, TranslatedError
 from ..model.history import DeviceLog, Span

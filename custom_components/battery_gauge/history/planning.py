@@ -5,9 +5,16 @@ from dataclasses import dataclass
 import time
 from typing import TypedDict
 
-from ..battery.backfill import HOUR, Backfill, fill_gaps, hour_of, hourly_means, top_up
-from ..battery.energy import ENERGY_KEYS
-from ..battery.gaps import Gap
+from ..battery.energy.backfill import (
+    HOUR,
+    Backfill,
+    fill_gaps,
+    hour_of,
+    hourly_means,
+    top_up,
+)
+from ..battery.energy.gaps import Gap
+from ..battery.energy.totals import ENERGY_KEYS
 from ..model.history import Span
 from . import totals
 from .held import Held

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 import time
 from typing import NotRequired, TypedDict
 
-from ..battery.backfill import HOUR, Flow, Moved, hour_of
+from ..battery.energy.backfill import HOUR, Flow, Moved, hour_of
 from ..internals.recorder import Period
 from .tables import SECONDS, Row, Statistic
 

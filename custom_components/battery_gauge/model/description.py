@@ -28,7 +28,7 @@ class Known[T]:
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class Claims:
+class Ratings:
     """What the user, or the device, says about the battery. None says nothing."""
 
     chemistry: str | None = None
@@ -74,7 +74,7 @@ def guess_system_voltage(measured: float) -> float:
     )
 
 
-def describe(user: Claims, device: Claims, measured: float | None) -> Description:
+def describe(user: Ratings, device: Ratings, measured: float | None) -> Description:
     """Join what the user and the device say, and guess the rest from a voltage.
 
     The user's word comes first, but for the present capacity: a device counts its

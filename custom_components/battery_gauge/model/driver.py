@@ -67,7 +67,7 @@ class Host(Protocol):
     def value(self, key: str, pack: str = "") -> Value:
         """Return the newest sample of a quantity, or None if there is no live one."""
 
-    def notice(self, key: str, active: bool) -> None:
+    def set_issue(self, key: str, active: bool) -> None:
         """Raise or withdraw the repair of that key under `issues`."""
 
     def spawn(self, work: Coroutine[Any, Any, None]) -> Callable[[], object]:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from enum import Enum, auto
 from typing import Any
 
+from .capabilities import Capabilities
 from .fields import Choice, Field
 from .link_specs import LinkSpec, VirtualSpec
 from .links import LinkKind
@@ -16,7 +17,6 @@ from .quantities import (
     split_cell_key,
     split_module_key,
 )
-from .supply import Supply
 
 type Response = dict[str, Any] | None
 
@@ -147,7 +147,7 @@ class Profile:
     options: Mapping[str, Field] = field(default_factory=dict)
     option_links: Mapping[str, frozenset[LinkKind]] = field(default_factory=dict)
     """Options that apply to some links only."""
-    notices: Mapping[str, Fix | Correction | None] = field(default_factory=dict)
+    issues: Mapping[str, Fix | Correction | None] = field(default_factory=dict)
 
     silence: float = 60
     """Seconds without a reading, after which it is no longer connected."""
@@ -174,10 +174,10 @@ class Profile:
         """Is worked out from other devices or sensors."""
         return self.spec(VirtualSpec) is not None
 
-    def supply(self, config: Mapping[str, Any]) -> Supply:
+    def capabilities(self, config: Mapping[str, Any]) -> Capabilities:
         """Return what the entry with this set-up can measure."""
         further = self.entry_keys(config) if self.entry_keys else ()
-        return Supply(frozenset((*self.keys, *further)))
+        return Capabilities(frozenset((*self.keys, *further)))
 
     def quantity(self, key: str) -> Quantity | None:
         """Describe a key, or return None if this device has no such thing."""

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from types import MappingProxyType
 from typing import Any, NamedTuple, Self
 
-from .description import Claims
+from .description import Ratings
 from .quantities import Value
 
 MAX_TEXT = 64
@@ -58,7 +58,7 @@ class Reading:
     attributes: Mapping[str, Mapping[str, Any]] | None = None
     """Details to show beside a value, by its key."""
     facts: Facts | None = None
-    claims: Claims | None = None
+    ratings: Ratings | None = None
     """What the device's settings say about its battery."""
     settings: Mapping[str, Value] | None = None
     """What the device holds, by the names of its setter's fields."""

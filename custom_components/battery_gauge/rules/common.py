@@ -13,7 +13,7 @@ OBEY_SECONDS = 15.0
 
 
 @dataclass(frozen=True, kw_only=True)
-class Sight:
+class Snapshot:
     """A battery at one moment. One that is missing or silent has no level."""
 
     now: float
@@ -61,10 +61,10 @@ class Lasting:
             self._since = now
         return now - self._since
 
-    def confirmed(self, holds: bool, sight: Sight) -> bool:
+    def confirmed(self, holds: bool, snapshot: Snapshot) -> bool:
         """Want it to last and to be heard again, so that no stray reading counts."""
-        heard_for = self.seconds(holds, sight.heard_at)
+        heard_for = self.seconds(holds, snapshot.heard_at)
         return (
             heard_for > 0
-            and heard_for + sight.now - sight.heard_at > HOLD_SECONDS - 0.1
+            and heard_for + snapshot.now - snapshot.heard_at > HOLD_SECONDS - 0.1
         )

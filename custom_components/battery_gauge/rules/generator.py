@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from math import ceil, inf
 
-from .common import FULL, OBEY_SECONDS, Lasting, Order, Sight, Switch
+from .common import FULL, OBEY_SECONDS, Lasting, Order, Snapshot, Switch
 
 DAY = 86400.0
 SWITCH_LOST_SECONDS = 120.0
@@ -72,13 +72,13 @@ class GeneratorRule:
         self._ordered = self._alarmed = -inf
         self._was_on: bool | None = None
 
-    def step(self, sight: Sight, around: Surroundings) -> list[Order]:
-        options, memory, now = self._options, self.memory, sight.now
-        level, switch = sight.level, around.switch
+    def step(self, snapshot: Snapshot, around: Surroundings) -> list[Order]:
+        options, memory, now = self._options, self.memory, snapshot.now
+        level, switch = snapshot.level, around.switch
         low = self._low.confirmed(
-            level is not None and level <= options.start_level, sight
+            level is not None and level <= options.start_level, snapshot
         )
-        charged = self._charged.confirmed(self._is_charged(level), sight)
+        charged = self._charged.confirmed(self._is_charged(level), snapshot)
         no_data = self._no_data.seconds(level is None, now)
         idle = self._idle.seconds(around.running is False, now)
         if switch.on != self._was_on:
@@ -92,12 +92,14 @@ class GeneratorRule:
             memory.began, memory.ended, memory.stopping = None, now, None
             self._stop_since, self._alarmed = None, -inf
         if memory.began is None:
-            return orders + self._start(sight, around, low=low)
+            return orders + self._start(snapshot, around, low=low)
         run = now - memory.began
         # Charging shows only that it started: later a large load may outweigh it.
-        memory.charged |= bool(sight.charging) and run >= min(30, options.start_timeout)
+        memory.charged |= bool(snapshot.charging) and run >= min(
+            30, options.start_timeout
+        )
         memory.stopping = memory.stopping or self._reason_to_stop(
-            sight, around, run, no_data=no_data, idle=idle, charged=charged
+            snapshot, around, run, no_data=no_data, idle=idle, charged=charged
         )
         return self._stop(now, switch) if memory.stopping else []
 
@@ -111,7 +113,7 @@ class GeneratorRule:
 
     def _reason_to_stop(
         self,
-        sight: Sight,
+        snapshot: Snapshot,
         around: Surroundings,
         run: float,
         *,
@@ -122,8 +124,10 @@ class GeneratorRule:
         options, switch, automatic = self._options, around.switch, not around.overridden
         length, since = self._quiet(around.time_of_day)
         if around.running is None:
-            failed = automatic and sight.charging is False and not self.memory.charged
-            idle = run if failed and not self._is_charged(sight.level) else -1.0
+            failed = (
+                automatic and snapshot.charging is False and not self.memory.charged
+            )
+            idle = run if failed and not self._is_charged(snapshot.level) else -1.0
         lost = options.data_loss is not None and min(no_data, run) >= options.data_loss
         reasons = {
             "switch_lost": switch.on is None and switch.age >= SWITCH_LOST_SECONDS,
@@ -150,8 +154,10 @@ class GeneratorRule:
             orders.append(Order(tell="cannot_stop"))
         return orders
 
-    def _start(self, sight: Sight, around: Surroundings, *, low: bool) -> list[Order]:
-        options, now, switch = self._options, sight.now, around.switch
+    def _start(
+        self, snapshot: Snapshot, around: Surroundings, *, low: bool
+    ) -> list[Order]:
+        options, now, switch = self._options, snapshot.now, around.switch
         if self._starting is not None:
             if now - self._starting < OBEY_SECONDS:
                 return []
@@ -160,8 +166,8 @@ class GeneratorRule:
         length, since = self._quiet(around.time_of_day)
         ended = self.memory.ended
         if (
-            sight.level is None
-            or self._is_charged(sight.level)
+            snapshot.level is None
+            or self._is_charged(snapshot.level)
             or around.inhibited
             or around.overridden
             or (length and (since < length or DAY - since < options.minimum_run))
@@ -169,23 +175,25 @@ class GeneratorRule:
             or (switch.on is None and switch.age <= SWITCH_ABSENT_SECONDS)
         ):
             return []
-        needed = low and not (options.wait_for_sun and _sun_will_do(sight, options))
-        if options.charge_before_quiet_hours and length and sight.outlook:
+        needed = low and not (options.wait_for_sun and _sun_will_do(snapshot, options))
+        if options.charge_before_quiet_hours and length and snapshot.outlook:
             soon = DAY - since <= min(options.maximum_run, EVENING_SECONDS)
             hours = ceil((DAY - since + length) / 3600)
-            risk = sight.outlook.chance_below(sight.low_level, hours) if soon else 0
+            risk = (
+                snapshot.outlook.chance_below(snapshot.low_level, hours) if soon else 0
+            )
             needed |= risk >= NIGHT_RISK
         if needed:
             self._starting = now
         return [Order(turn_on=(options.switch,))] if needed else []
 
 
-def _sun_will_do(sight: Sight, options: GeneratorOptions) -> bool:
+def _sun_will_do(snapshot: Snapshot, options: GeneratorOptions) -> bool:
     """Say no for a battery that is really low, whatever the forecast."""
-    outlook, level = sight.outlook, sight.level or 0.0
-    if not outlook or "low" in sight.warnings or level <= sight.low_level:
+    outlook, level = snapshot.outlook, snapshot.level or 0.0
+    if not outlook or "low" in snapshot.warnings or level <= snapshot.low_level:
         return False
     return (
-        outlook.chance_below(sight.low_level, SUN_HOURS) <= SUN_RISK
+        outlook.chance_below(snapshot.low_level, SUN_HOURS) <= SUN_RISK
         and outlook.band()[SUN_HOURS].low > options.start_level
     )

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from math import inf
 
-from .common import FULL, OBEY_SECONDS, Lasting, Order, Sight
+from .common import FULL, OBEY_SECONDS, Lasting, Order, Snapshot
 
 LEAST_GAP = 5.0
 
@@ -45,14 +45,14 @@ class SheddingRule:
         self._ledger.holds.pop(self, None)
 
     def step(
-        self, sight: Sight, loads: Mapping[str, bool | None], *, overridden: bool
+        self, snapshot: Snapshot, loads: Mapping[str, bool | None], *, overridden: bool
     ) -> list[Order]:
-        options, ledger, level = self._options, self._ledger, sight.level
+        options, ledger, level = self._options, self._ledger, snapshot.level
         back_at = min(max(options.restore_level, options.shed_level + LEAST_GAP), FULL)
         above = level is not None and level > options.shed_level
-        low = self._low.confirmed(level is not None and not above, sight)
-        recovered = self._recovered.confirmed((level or 0) >= back_at, sight)
-        no_data = self._no_data.seconds(level is None, sight.now)
+        low = self._low.confirmed(level is not None and not above, snapshot)
+        recovered = self._recovered.confirmed((level or 0) >= back_at, snapshot)
+        no_data = self._no_data.seconds(level is None, snapshot.now)
         lost = options.data_loss is not None and no_data >= options.data_loss
         shedding = (low or lost) and not overridden
         restoring = recovered and not overridden
@@ -67,14 +67,14 @@ class SheddingRule:
                 if load not in ledger.shed:
                     ledger.shed.add(load)
                     self._untold.append(load)
-                    self._untold_since = sight.now
+                    self._untold_since = snapshot.now
                 wanted[load] = False
             elif on and (above or overridden) and load not in self._others_hold():
                 # On again, it is the user's: if they turn it off, it stays off.
                 ledger.shed.discard(load)
             elif on is False and restoring and load in ledger.shed - held:
                 wanted[load] = True
-        return self._switch(wanted, sight.now) + self._tell(loads, sight.now)
+        return self._switch(wanted, snapshot.now) + self._tell(loads, snapshot.now)
 
     def _others_hold(self) -> set[str]:
         holds = self._ledger.holds.items()

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from math import inf
 
-from .common import OBEY_SECONDS, Lasting, Order, Sight
+from .common import OBEY_SECONDS, Lasting, Order, Snapshot
 
 START_MARGIN = 1.25
 DATA_LOSS_SECONDS = 120.0
@@ -28,13 +28,13 @@ class SpareMemory:
     ended: float | None = None
 
 
-def spare_energy(sight: Sight) -> float | None:
+def spare_energy(snapshot: Snapshot) -> float | None:
     """Return kWh: the last forecast's, less what has been used since."""
-    outlook, size = sight.outlook, sight.kilowatt_hours
-    if not outlook or not size or sight.level is None:
+    outlook, size = snapshot.outlook, snapshot.kilowatt_hours
+    if not outlook or not size or snapshot.level is None:
         return None
-    used = max(outlook.percent - sight.level, 0.0)
-    return max(outlook.spare(sight.low_level) - used, 0.0) / 100 * size
+    used = max(outlook.percent - snapshot.level, 0.0)
+    return max(outlook.spare(snapshot.low_level) - used, 0.0) / 100 * size
 
 
 class SpareRule:
@@ -47,14 +47,14 @@ class SpareRule:
         self._ordered = -inf
         self._was_on = self._stopping = False
 
-    def step(self, sight: Sight, on: bool | None) -> list[Order]:
-        options, memory, now = self._options, self.memory, sight.now
-        spare = spare_energy(sight)
-        warned = not sight.warnings.isdisjoint(
+    def step(self, snapshot: Snapshot, on: bool | None) -> list[Order]:
+        options, memory, now = self._options, self.memory, snapshot.now
+        spare = spare_energy(snapshot)
+        warned = not snapshot.warnings.isdisjoint(
             ("low", "low_expected", "alarm_low_voltage")
         )
         needed = START_MARGIN * options.watts * options.shortest_run / 3.6e6
-        plenty = self._plenty.confirmed((spare or 0) >= needed and not warned, sight)
+        plenty = self._plenty.confirmed((spare or 0) >= needed and not warned, snapshot)
         lost = self._no_data.seconds(spare is None, now) >= DATA_LOSS_SECONDS
         was_on, self._was_on = self._was_on, on is not False
         if on is False and (was_on or now - (memory.began or now) >= OBEY_SECONDS):

@@ -8,9 +8,9 @@ from typing import Any
 from homeassistant.core import HomeAssistant
 from homeassistant.util import dt as dt_util
 
-from ..battery.ahead import TIMES, summary
 from ..battery.device import Device
-from ..battery.energy import ENERGY_KEYS
+from ..battery.energy.totals import ENERGY_KEYS
+from ..battery.forecast import TIMES, summary
 from ..forecast.diary import HOUR
 from ..forecast.forecaster import EXPECTED_FROM
 from ..forecast.habits import to_points

@@ -25,10 +25,10 @@ from ..model.log import DeviceLogger
 from ..model.profile import Target
 from ..virtual.sensor_source import SensorSource
 from .actions import Actions
-from .foresight import Foresight
-from .handle import DeviceHandle, Site
+from .forecast_coordinator import ForecastCoordinator
+from .handle import DeviceHandle, EntryContext
 from .hosts import HostParts, build_driver
-from .notices import Notices
+from .issues import Issues
 from .packs import Packs
 from .restore import hardware_of, identity_of
 from .saver import Saver
@@ -70,9 +70,9 @@ class Runtime:
             hass, EntryStore(hass, entry.entry_id), self._dump, self._show_totals
         )
         self.traffic = Traffic(DeviceLogger(self._title))
-        self.notices = Notices(hass, entry.entry_id, self._title, profile.notices)
+        self.issues = Issues(hass, entry.entry_id, self._title, profile.issues)
         self.packs = Packs(
-            self._site(), Settings.of(config, self.options), stored.packs
+            self._context(), Settings.of(config, self.options), stored.packs
         )
         if stored.identity not in (None, self.identity):
             self._memory.clear()
@@ -80,7 +80,7 @@ class Runtime:
                 handle.device.forget_hardware()
         self.link = build_link(hass, config, self.options, self.traffic)
         self.driver = build_driver(spec_of(config), self._host_parts(), self.link)
-        self._foresight = Foresight(
+        self._forecasts = ForecastCoordinator(
             hass, entry.entry_id, self.packs, self.options, self._tasks, self._source
         )
         self.importer = self._build_importer(stored)
@@ -102,8 +102,8 @@ class Runtime:
         fields = option_fields(self.profile, self.config).items()
         return {name: one.default for name, one in fields} | self._entry.options
 
-    def _site(self) -> Site:
-        return Site(
+    def _context(self) -> EntryContext:
+        return EntryContext(
             hass=self._hass,
             entry_id=self._entry.entry_id,
             identity=self.identity,
@@ -111,11 +111,11 @@ class Runtime:
             fell_behind=self._drop_import_plan,
             title=self._title,
             profile=self.profile,
-            supply=self.profile.supply(self.config),
+            capabilities=self.profile.capabilities(self.config),
             address=self.config.get(CONF_ADDRESS),
             source_device=self.config.get("source_device"),
             save=self._saver.soon,
-            notice=self.notices.set,
+            set_issue=self.issues.set,
             battery_replaced=lambda: self.driver.on_battery_replaced(),
             keys_added=self._add_entities_soon,
         )
@@ -130,7 +130,7 @@ class Runtime:
             traffic=self.traffic,
             saver=self._saver,
             tasks=self._tasks,
-            notices=self.notices,
+            issues=self.issues,
             update_options=self._update_options,
         )
 
@@ -147,7 +147,7 @@ class Runtime:
             catching_up=handle.catching_up,
             storage=self._saver,
             log=handle.log,
-            imported=lambda: self._tasks.spawn(self._foresight.read_statistics()),
+            imported=lambda: self._tasks.spawn(self._forecasts.read_statistics()),
         )
 
     @callback
@@ -174,7 +174,7 @@ class Runtime:
 
     @callback
     def _look_back(self, hass: HomeAssistant) -> None:
-        self._foresight.start()
+        self._forecasts.start()
 
     @callback
     def _arm_shortly(self, hass: HomeAssistant) -> None:
@@ -206,7 +206,7 @@ class Runtime:
             if self._adding:
                 self._adding.cancel()
             await self._saver.stop()
-            await self._foresight.save()
+            await self._forecasts.save()
             for handle in self.packs:
                 handle.unregister()
 
@@ -261,7 +261,7 @@ class Runtime:
             handle.device.tick(now)
             if (energy := handle.device.energy) and energy.unshown > enough:
                 self._saver.soon(self._saver.last_write + EARLY_TOTALS_SECONDS - now)
-        self._foresight.tick(now)
+        self._forecasts.tick(now)
         if importer and self.options["import_after_gap"] and importer.claim_due_gaps():
             self._tasks.spawn(importer.run_quietly())
 

@@ -14,17 +14,17 @@ from homeassistant.helpers.dispatcher import async_dispatcher_send
 from homeassistant.util.signal_type import SignalType
 
 from ..battery.device import Device
-from ..battery.energy import ENERGY_KEYS
+from ..battery.energy.totals import ENERGY_KEYS
 from ..battery.settings import Settings
 from ..forecast.outlook import Outlook
 from ..helpers.local_time import local_hour
 from ..history.recorded import last_total
+from ..model.capabilities import Capabilities
 from ..model.const import DOMAIN
 from ..model.log import DeviceLogger
 from ..model.profile import Profile
 from ..model.quantities import ALARM_PREFIX
 from ..model.reading import Event, Facts, Reading
-from ..model.supply import Supply
 from ..virtual.directory import directory
 from .answers import forecast_response, report_response
 from .stored import StoredDevice, StoredEvent
@@ -36,7 +36,7 @@ ALARMED = SignalType[str, Event](f"{DOMAIN}_alarmed")
 
 
 @dataclass(frozen=True, kw_only=True)
-class Site:
+class EntryContext:
     """What all the devices of one entry share."""
 
     hass: HomeAssistant
@@ -46,11 +46,11 @@ class Site:
     """Changes whenever the entry may be reaching another monitor."""
     title: Callable[[], str]
     profile: Profile
-    supply: Supply
+    capabilities: Capabilities
     address: str | None
     source_device: str | None
     save: Callable[[], None]
-    notice: Callable[[str, bool], None]
+    set_issue: Callable[[str, bool], None]
     keys_added: Callable[[], None]
     battery_replaced: Callable[[], None]
     fell_behind: Callable[[], None]
@@ -64,13 +64,13 @@ class DeviceHandle:
     """
 
     def __init__(
-        self, site: Site, pack: str, settings: Settings, stored: StoredDevice
+        self, context: EntryContext, pack: str, settings: Settings, stored: StoredDevice
     ) -> None:
-        self._site = site
-        self._directory = directory(site.hass)
-        self.profile = profile = site.profile
+        self._context = context
+        self._directory = directory(context.hass)
+        self.profile = profile = context.profile
         self.pack = pack
-        self.identity = site.identity + (f"_{pack}" if pack else "")
+        self.identity = context.identity + (f"_{pack}" if pack else "")
         self.log = DeviceLogger(self._name)
         self.device_id = ""
         """In the device registry; empty until `register`."""
@@ -85,22 +85,27 @@ class DeviceHandle:
         self._facts = Facts()
         self._armed = self._heard = self._went_silent = False
         self.device = device = Device(
-            profile, site.supply, settings, stored, self, site.hardware + pack
+            profile,
+            context.capabilities,
+            settings,
+            stored,
+            self,
+            context.hardware + pack,
         )
         self.keys |= device.keys
         if device.energy:
             device.show_totals(device.energy.totals)
 
     def _name(self) -> str:
-        return f"{self._site.title()} {self.pack}".strip()
+        return f"{self._context.title()} {self.pack}".strip()
 
     def register(self) -> None:
-        site, registry = self._site, dr.async_get(self._site.hass)
+        context, registry = self._context, dr.async_get(self._context.hass)
         identifier = (DOMAIN, self.identity)
-        known = registry.async_get_device_by_identifier(identifier, site.entry_id)
-        address, source = None if self.pack else site.address, site.source_device
+        known = registry.async_get_device_by_identifier(identifier, context.entry_id)
+        address, source = None if self.pack else context.address, context.source_device
         self.device_id = registry.async_get_or_create(
-            config_entry_id=site.entry_id,
+            config_entry_id=context.entry_id,
             identifiers={identifier},
             connections={(dr.CONNECTION_BLUETOOTH, address)} if address else set(),
             name=self._name(),
@@ -114,7 +119,7 @@ class DeviceHandle:
         self._directory.remove(self.device_id)
 
     def sensor_id(self, key: str) -> str | None:
-        registry = er.async_get(self._site.hass)
+        registry = er.async_get(self._context.hass)
         return registry.async_get_entity_id("sensor", DOMAIN, f"{self.identity}-{key}")
 
     @property
@@ -126,7 +131,9 @@ class DeviceHandle:
         if reading.facts and reading.facts != self._facts:
             self._facts = reading.facts
             known = {name: text for name, text in asdict(self._facts).items() if text}
-            dr.async_get(self._site.hass).async_update_device(self.device_id, **known)
+            dr.async_get(self._context.hass).async_update_device(
+                self.device_id, **known
+            )
         self._directory.tell(self.device_id, self.device.take(reading, now, wall))
 
     async def catch_up(self, key: str, entity_id: str) -> None:
@@ -137,10 +144,10 @@ class DeviceHandle:
         if key == "cycles" and self.device.replaced:
             return
         async with self.catching_up:
-            recorded = await last_total(self._site.hass, entity_id)
+            recorded = await last_total(self._context.hass, entity_id)
         if recorded and recorded.total > (self.device.display.number(key) or 0.0):
             if energy.catch_up(key, *recorded, time.time()):
-                self._site.fell_behind()
+                self._context.fell_behind()
             if abs(energy.totals.get(key, 0.0) - recorded.total) < 1e-9:
                 self.device.display.hold(key, recorded.total)
 
@@ -155,16 +162,16 @@ class DeviceHandle:
             self._deliver_events()
 
     def save(self) -> None:
-        self._site.save()
+        self._context.save()
 
-    def notice(self, key: str, active: bool) -> None:
+    def set_issue(self, key: str, active: bool) -> None:
         # The packs of one link share their options, and so their repairs.
         if not self.pack:
-            self._site.notice(key, active)
+            self._context.set_issue(key, active)
 
     def replace_battery(self) -> None:
         self.device.replace_battery(time.time())
-        self._site.battery_replaced()
+        self._context.battery_replaced()
 
     def outlook(self) -> tuple[Outlook | None, str]:
         """Return a fresh forecast, and why there is none if so."""
@@ -179,11 +186,13 @@ class DeviceHandle:
         return forecast_response(self.device, *self.outlook(), watts, seconds)
 
     async def report(self, days: float) -> dict[str, Any]:
-        return await report_response(self._site.hass, self.device, self.sensor_id, days)
+        return await report_response(
+            self._context.hass, self.device, self.sensor_id, days
+        )
 
     def warned(self, key: str, on: bool | None) -> None:
         if self.device_id:
-            async_dispatcher_send(self._site.hass, WARNED, self.device_id, key, on)
+            async_dispatcher_send(self._context.hass, WARNED, self.device_id, key, on)
 
     def changed(self, key: str) -> None:
         if listener := self.listeners.get(key):
@@ -192,7 +201,7 @@ class DeviceHandle:
             self.keys.add(key)
             if self.device_id:
                 self.new_keys.add(key)
-                self._site.keys_added()
+                self._context.keys_added()
         if key == "connected" and self.device_id:
             self._follow_connection(self.device.connected)
 
@@ -220,7 +229,7 @@ class DeviceHandle:
 
     def _signal(self, event: Event) -> None:
         if event.key == "alarm":
-            async_dispatcher_send(self._site.hass, ALARMED, self.device_id, event)
+            async_dispatcher_send(self._context.hass, ALARMED, self.device_id, event)
 
     def _deliver_events(self) -> None:
         for key in {event.key for event in self.events} if self._armed else ():

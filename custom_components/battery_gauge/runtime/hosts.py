@@ -25,7 +25,7 @@ from ..model.links import GattLink, LinkKind, StreamLink
 from ..model.quantities import Value
 from ..model.reading import Reading
 from ..virtual.directory import directory
-from .notices import Notices
+from .issues import Issues
 from .packs import Packs
 from .saver import Saver
 from .tasks import Tasks
@@ -47,7 +47,7 @@ class HostParts:
     traffic: Traffic
     saver: Saver
     tasks: Tasks
-    notices: Notices
+    issues: Issues
     update_options: Callable[[Mapping[str, Any]], None]
 
 
@@ -64,7 +64,7 @@ class _Host:
         self.remember = parts.saver.soon
         self.save = parts.saver.save
         self.spawn = parts.tasks.spawn
-        self.notice = parts.notices.set
+        self.set_issue = parts.issues.set
         self.update_options = parts.update_options
 
     @property

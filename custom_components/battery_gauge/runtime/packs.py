@@ -5,7 +5,7 @@ import time
 
 from ..battery.settings import Settings
 from ..model.reading import Reading
-from .handle import DeviceHandle, Site
+from .handle import DeviceHandle, EntryContext
 from .stored import StoredDevice
 
 
@@ -13,13 +13,16 @@ class Packs:
     """Routes each reading to its device, and makes one for a pack that is new."""
 
     def __init__(
-        self, site: Site, settings: Settings, stored: Mapping[str, StoredDevice]
+        self,
+        context: EntryContext,
+        settings: Settings,
+        stored: Mapping[str, StoredDevice],
     ) -> None:
-        self._site = site
+        self._context = context
         self._settings = settings
         self._armed = False
         self._handles = {
-            pack: DeviceHandle(site, pack, settings, one)
+            pack: DeviceHandle(context, pack, settings, one)
             for pack, one in {"": StoredDevice(), **stored}.items()
         }
         self.first = self._handles[""]
@@ -35,21 +38,21 @@ class Packs:
 
     def take(self, reading: Reading) -> None:
         handle = self._handles.get(reading.pack) or self._add(reading.pack)
-        handle.take(reading, self._site.hass.loop.time(), time.time())
+        handle.take(reading, self._context.hass.loop.time(), time.time())
 
     def _add(self, pack: str) -> DeviceHandle:
-        handle = DeviceHandle(self._site, pack, self._settings, StoredDevice())
+        handle = DeviceHandle(self._context, pack, self._settings, StoredDevice())
         self._handles[pack] = handle
         handle.register()
         if self._armed:
             handle.arm()
-        self._site.keys_added()
+        self._context.keys_added()
         return handle
 
     def remove(self, handle: DeviceHandle) -> None:
         del self._handles[handle.pack]
         handle.unregister()
-        self._site.save()
+        self._context.save()
 
     def arm(self) -> None:
         self._armed = True

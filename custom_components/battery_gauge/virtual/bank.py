@@ -6,7 +6,7 @@ from typing import TypedDict, override
 from ..battery import bank
 from ..battery.device import Device
 from ..battery.latch import Latch
-from ..model.description import Claims, Source, value_of
+from ..model.description import Ratings, Source, value_of
 from ..model.driver import Driver, VirtualHost
 from ..model.link_specs import VirtualSpec
 from ..model.links import LinkKind
@@ -135,7 +135,7 @@ class BankDriver(Driver[VirtualHost]):
             Reading(
                 values,
                 self._join_alarms(devices),
-                claims=self._claims(heard.values()) if live else None,
+                ratings=self._ratings(heard.values()) if live else None,
                 live=live,
                 guessed=guessed,
                 provisional="flow" in repeated,
@@ -144,7 +144,7 @@ class BankDriver(Driver[VirtualHost]):
             )
         )
 
-    def _claims(self, devices: Collection[Device]) -> Claims:
+    def _ratings(self, devices: Collection[Device]) -> Ratings:
         """Take the members' chemistry and cells, where they agree and are no guess."""
         described = [one.description for one in devices]
         chemistries = {one.chemistry.value.key for one in described if one.chemistry}
@@ -159,7 +159,7 @@ class BankDriver(Driver[VirtualHost]):
         elif len(set(cells)) == 1:
             count = cells[0]
         chemistry = chemistries.pop() if len(chemistries) == 1 else None
-        return Claims(chemistry=chemistry, cells=count)
+        return Ratings(chemistry=chemistry, cells=count)
 
     def _judge_balance(self, members: list[bank.Member]) -> None:
         spread = bank.imbalance(members)
@@ -198,5 +198,5 @@ PROFILE = Profile(
         "temperature",
     ),
     alarms=("imbalance",),
-    notices={"member_removed": None},
+    issues={"member_removed": None},
 )

@@ -2,7 +2,7 @@
 
 from typing import Any, TypedDict
 
-from ..battery.counter import Anchor, NetWatch
+from ..battery.energy.counter import Anchor, NetWatch
 from ..estimator import Estimator
 from ..model.driver import VirtualHost
 from ..model.quantities import Value

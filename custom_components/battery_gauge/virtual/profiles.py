@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
-from ..battery.sign import SignFault
+from ..battery.validation.sign import SignFault
 from ..model.fields import Number
 from ..model.link_specs import VirtualSpec
 from ..model.links import LinkKind
@@ -45,7 +45,7 @@ GAUGE = Profile(
         ),
     },
     controls={"set_soc_full": Control("set_soc_full", needs="synchronised")},
-    notices={
+    issues={
         **dict.fromkeys((*_FAULTS, *map(str, SignFault)), Correction.SENSORS),
         "monitor_removed": None,
     },

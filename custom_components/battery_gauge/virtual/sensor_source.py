@@ -168,9 +168,9 @@ class SensorSource(Link[SourcedDriver]):
                 )
         cells = read_cells([get(one) for one in self.entity_ids(CELLS_FIELD)])
         alarm = read_alarm(next(map(get, self.entity_ids(ALARM_FIELD)), None))
-        self._driver.host.notice("source_unit", wrong_unit)
+        self._driver.host.set_issue("source_unit", wrong_unit)
         if self._hass.state is CoreState.running:
-            self._driver.host.notice("source_missing", bool(self.missing_fields()))
+            self._driver.host.set_issue("source_missing", bool(self.missing_fields()))
         means = {
             key: total / count
             for key, (total, count) in self._wobbles.items()

@@ -19,7 +19,7 @@ from homeassistant.util.unit_conversion import (
     TemperatureConverter,
 )
 
-from ..battery.glitches import is_error_code
+from ..battery.validation.glitches import is_error_code
 from ..model.quantities import AMPS, CELSIUS, COMMON, PERCENT, VOLTS, WATTS, Quantity
 from ..model.reading import MAX_TEXT
 

@@ -8,11 +8,11 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, override
 
-from ..battery.freeze import Frost
-from ..battery.milestones import FULL_PERCENT
+from ..battery.status.milestones import FULL_PERCENT
+from ..battery.validation.freeze import Staleness
 from ..estimator.resting import RestingCharge
 from ..estimator.traits import Gaussian
-from ..model.description import Claims
+from ..model.description import Ratings
 from ..model.driver import Driver, VirtualHost
 from ..model.errors import InvalidInputError
 from ..model.links import LinkKind
@@ -20,8 +20,8 @@ from ..model.profile import Request, Response
 from ..model.quantities import Value
 from ..model.reading import Counter, Reading
 from .counted import CountedCharge, CountedMemory
-from .scrutiny import Scrutiny, ScrutinyMemory
 from .sensors import FLOW_FIELDS
+from .validator import SourceValidator, ValidatorMemory
 
 _MAIN = ("state_of_charge", "voltage", "current", "power")
 
@@ -42,7 +42,7 @@ class Sample:
     """A source that is one of our devices has turned its sign round."""
 
 
-class Memory(CountedMemory, ScrutinyMemory, total=False):
+class Memory(CountedMemory, ValidatorMemory, total=False):
     """What such a driver stores."""
 
     entity_ids: dict[str, str]
@@ -74,7 +74,7 @@ class SourcedDriver(Driver[VirtualHost]):
             config[f] for f in FLOW_FIELDS if f in config
         ) or config.get("source_device", "")
         self._inverted: bool | None = None
-        self._scrutiny = Scrutiny(host)
+        self._validator = SourceValidator(host)
         self._counted = CountedCharge(host) if is_counted(config) else None
         self._resting: RestingCharge | None = None
         if not self._counted and "soc_entity" not in config:
@@ -103,21 +103,21 @@ class SourcedDriver(Driver[VirtualHost]):
     def feed(self, sample: Sample) -> None:
         self._follow_wiring((self._sign < 0) != sample.reversed_shunt)
         self._take_alarm(sample.alarm)
-        measured, scrutiny = self._with_our_sign(sample.values), self._scrutiny
+        measured, validator = self._with_our_sign(sample.values), self._validator
         needed = ("voltage", "current") if self._counted else ()
         if (
             all(measured.get(key) is None for key in _MAIN)
             or any(measured.get(key) is None for key in needed)
-            or scrutiny.is_impossible(measured)
+            or validator.is_impossible(measured)
         ):
             self.lose()
             return
-        scrutiny.take(
+        validator.take(
             measured,
             sample.reported,
             can_freeze=self.host.config["link"] == LinkKind.ENTITIES,
         )
-        if scrutiny.frost is Frost.ALL:
+        if validator.staleness is Staleness.ALL:
             self._fall_silent()
             if self._counted and self._before_overdue:
                 self._counted.go_back_to(self._before_overdue)
@@ -129,7 +129,7 @@ class SourcedDriver(Driver[VirtualHost]):
     def _follow_wiring(self, inverted: bool) -> None:
         if inverted != self._inverted:
             self._inverted = inverted
-            self._scrutiny.follow_wiring(f"{self._sensor} {inverted}")
+            self._validator.follow_wiring(f"{self._sensor} {inverted}")
             if self._counted:
                 self._counted.follow_wiring(self._sensor, inverted)
 
@@ -170,14 +170,14 @@ class SourcedDriver(Driver[VirtualHost]):
 
     def _reading(self, measured: dict[str, float | None], sample: Sample) -> Reading:
         values: dict[str, Value] = dict(measured)
-        scrutiny, counter = self._scrutiny, sample.counter
+        validator, counter = self._validator, sample.counter
         if len(sample.cells) > 1:
             values |= {
                 f"cell_{n}_voltage": one for n, one in enumerate(sample.cells, 1)
             }
-        if scrutiny.frost is Frost.CHARGE:
+        if validator.staleness is Staleness.CHARGE:
             values["state_of_charge"] = None
-        if scrutiny.sign_is_wrong:
+        if validator.sign_is_wrong:
             values |= dict.fromkeys(values.keys() & {"current", "power"})
             counter = None
         elif counter and self._sign < 0:
@@ -188,16 +188,16 @@ class SourcedDriver(Driver[VirtualHost]):
         if self._counted:
             guessed, drain = self._count(self._counted, measured, counter, sample.held)
             values |= self._counted.values()
-            if scrutiny.sign_is_wrong:
+            if validator.sign_is_wrong:
                 values["state_of_charge"] = values["charge_uncertainty"] = None
         elif self._resting:
             guessed = self._rest(self._resting, measured["voltage"] or 0.0, values)
         return Reading(
             values,
-            claims=Claims(cells=len(sample.cells)) if len(sample.cells) > 1 else None,
+            ratings=Ratings(cells=len(sample.cells)) if len(sample.cells) > 1 else None,
             net_counter=counter,
             drain=drain,
-            provisional=scrutiny.frost is Frost.OVERDUE,
+            provisional=validator.staleness is Staleness.OVERDUE,
             held=sample.held,
             guessed=guessed,
         )
@@ -211,11 +211,11 @@ class SourcedDriver(Driver[VirtualHost]):
     ) -> tuple[bool, float]:
         """Return whether the charge is a guess, and the current's effect on it."""
         self._celsius = measured.get("temperature", self._celsius)
-        if self._scrutiny.frost is not Frost.OVERDUE:
+        if self._validator.staleness is not Staleness.OVERDUE:
             self._before_overdue = None
         elif self._before_overdue is None:
             self._before_overdue = counted.estimator.dump()
-        if self._scrutiny.sign_is_wrong:
+        if self._validator.sign_is_wrong:
             counted.pause()
         else:
             volts, amps = measured["voltage"] or 0.0, measured["current"] or 0.0
@@ -239,7 +239,7 @@ class SourcedDriver(Driver[VirtualHost]):
 
     def lose(self) -> None:
         """Count nothing until the source is back."""
-        self._scrutiny.interrupt()
+        self._validator.interrupt()
         self._fall_silent()
 
     def _fall_silent(self) -> None:

@@ -46,7 +46,7 @@ class DeviceSource(_Source[SourcedDriver]):
     @callback
     def _check(self) -> None:
         removed = dr.async_get(self._hass).async_get(self._device_id) is None
-        self._driver.host.notice("monitor_removed", removed)
+        self._driver.host.set_issue("monitor_removed", removed)
 
     def _take(self, reading: Reading | None) -> None:
         if reading and "current" not in reading.values and not reading.net_counter:
@@ -91,5 +91,5 @@ class MemberSource(_Source[BankDriver]):
     def _check(self) -> None:
         registry = dr.async_get(self._hass)
         removed = any(registry.async_get(one) is None for one in self._members)
-        self._driver.host.notice("member_removed", removed)
+        self._driver.host.set_issue("member_removed", removed)
         self._update(None, None)

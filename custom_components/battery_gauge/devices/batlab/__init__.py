@@ -78,7 +78,7 @@ PROFILE = Profile(
         for cell in CELLS
         for name, field in _PICKS.items()
     },
-    notices={"bootloader": None},
+    issues={"bootloader": None},
     silence=20,
     is_battery=False,
     child_cells=len(CELLS),

@@ -201,7 +201,7 @@ class BatlabDriver(StreamDriver):
     async def _meet(self, bus: Bus) -> None:
         await self._end_tests("link_lost")
         self._in_bootloader = await in_bootloader(bus)
-        self.host.notice("bootloader", self._in_bootloader)
+        self.host.set_issue("bootloader", self._in_bootloader)
         if self._in_bootloader:
             self._show_state("bootloader", None)
             return

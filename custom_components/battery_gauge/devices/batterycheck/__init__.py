@@ -84,5 +84,5 @@ PROFILE = Profile(
             "set_app_settings", tuple(n for n in settings.APP_FIELDS if n != "force")
         )
     },
-    notices={"no_state_of_charge": Fix("set_app_settings", ("chemistry", "capacity"))},
+    issues={"no_state_of_charge": Fix("set_app_settings", ("chemistry", "capacity"))},
 )

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, override
 
-from ...model.description import Claims
+from ...model.description import Ratings
 from ...model.driver import BroadcastDriver, BroadcastHost
 from ...model.errors import BadFrameError, DeviceError, InvalidInputError
 from ...model.history import DeviceLog
@@ -51,7 +51,9 @@ class BatteryCheck(BroadcastDriver):
             draft.net_counter = None
         if "capacity" in draft.values:
             blank = draft.values["capacity"] is None
-            self.host.notice("no_state_of_charge", blank and not self.host.has_gauge())
+            self.host.set_issue(
+                "no_state_of_charge", blank and not self.host.has_gauge()
+            )
         # How often the introduction comes is not known.
         lifetime = INTRODUCTION_SECONDS if draft.facts else None
         self.host.publish(
@@ -87,8 +89,8 @@ class BatteryCheck(BroadcastDriver):
 
     def _note_settings(self, block: bytes) -> dict[str, Any]:
         values = settings.decode_app(block)
-        claims = Claims(chemistry=values["chemistry"])
-        self.host.publish(Reading(claims=claims, live=False))
+        ratings = Ratings(chemistry=values["chemistry"])
+        self.host.publish(Reading(ratings=ratings, live=False))
         return values
 
     def _note_sampling(self, block: bytes) -> dict[str, Any]:

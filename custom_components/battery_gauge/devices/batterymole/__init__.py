@@ -62,5 +62,5 @@ PROFILE = Profile(
         "eeprom_index": rare(Quantity(low=0, high=999, step=1)),
         **{f"{name}_count": rare(COUNT) for name in _ALARMS},
     },
-    notices={"no_raw_packets": None, "passive_adapter": None},
+    issues={"no_raw_packets": None, "passive_adapter": None},
 )

@@ -51,7 +51,7 @@ class BatteryMole(BroadcastDriver):
         # Its packets have no Flags, and its silence alone would look like sleep.
         now, deaf = self.host.now(), not self.host.hears_unflagged()
         self._deaf_since = min(self._deaf_since, now) if deaf else inf
-        self.host.notice("passive_adapter", now - self._deaf_since >= PROXY_SECONDS)
+        self.host.set_issue("passive_adapter", now - self._deaf_since >= PROXY_SECONDS)
 
     @override
     def on_advertisement(self, advertisement: Advertisement) -> None:
@@ -97,4 +97,4 @@ class BatteryMole(BroadcastDriver):
     def _note_scanner(self, *, whole: bool) -> None:
         self._partial_packets = 0 if whole else self._partial_packets + 1
         if whole or self._partial_packets >= PARTIAL_PACKETS_FOR_A_REPAIR:
-            self.host.notice("no_raw_packets", not whole)
+            self.host.set_issue("no_raw_packets", not whole)

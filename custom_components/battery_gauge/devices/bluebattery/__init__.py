@@ -133,5 +133,5 @@ PROFILE = Profile(
             tuple(n for n, f in settings.FIELDS.items() if f.section == "relay"),
         )
     },
-    notices={"passive_scanning": None, "newest_hidden": None},
+    issues={"passive_scanning": None, "newest_hidden": None},
 )

@@ -7,7 +7,7 @@ from functools import partial
 from math import inf
 from typing import Any, TypedDict, override
 
-from ...model.description import Claims
+from ...model.description import Ratings
 from ...model.driver import BroadcastDriver, BroadcastHost
 from ...model.errors import BadFrameError, DeviceError
 from ...model.links import Advertisement, GattLink
@@ -103,7 +103,7 @@ class Listener(BroadcastDriver):
         self._passive_since = None
         self._is_basic = len(data) == broadcast.BASIC_LENGTH
         self._broadcast.update(draft.values)
-        host.notice("passive_scanning", False)
+        host.set_issue("passive_scanning", False)
         if "voltage" in draft.values:
             self._last_charge = draft.values.get("state_of_charge")
             self._note_doubt(now, doubt=False)
@@ -115,20 +115,20 @@ class Listener(BroadcastDriver):
     def _take_candidates(self, payloads: Sequence[bytes], now: float) -> None:
         draft = common_to(payloads, self._last_charge)
         self._passive_since = None
-        self.host.notice("passive_scanning", False)
+        self.host.set_issue("passive_scanning", False)
         self._note_doubt(now, doubt=not draft.values.keys() >= {"voltage", "current"})
         if draft.values:
             self.host.publish(draft.finish())
 
     def _note_doubt(self, now: float, *, doubt: bool) -> None:
         self._doubt_since = min(self._doubt_since, now) if doubt else inf
-        self.host.notice("newest_hidden", now - self._doubt_since >= SILENCE_SECONDS)
+        self.host.set_issue("newest_hidden", now - self._doubt_since >= SILENCE_SECONDS)
 
     def _note_passive_packet(self, now: float) -> None:
         if self._passive_since is None:
             self._passive_since = now
         elif now - self._passive_since >= SILENCE_SECONDS:
-            self.host.notice("passive_scanning", True)
+            self.host.set_issue("passive_scanning", True)
 
     def _note_name(self, name: str) -> None:
         if version := broadcast.firmware_version(name):
@@ -144,10 +144,10 @@ class Listener(BroadcastDriver):
             known["true_rms"] = values["true_rms"]
         self.host.memory["known"] = known
         # Its one bit cannot tell one kind of lead battery from another.
-        claims = Claims(chemistry="lifepo4" if values["lithium"] else None)
+        ratings = Ratings(chemistry="lifepo4" if values["lithium"] else None)
         held = {k: v for k, v in values.items() if not settings.FIELDS[k].confirm}
         self.host.publish(
-            Reading(known, claims=claims, settings=held, lifetime=inf, live=False)
+            Reading(known, ratings=ratings, settings=held, lifetime=inf, live=False)
         )
         return values
 

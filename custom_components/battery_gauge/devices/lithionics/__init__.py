@@ -137,5 +137,5 @@ PROFILE = Profile(
         for name, field in settings.FIELDS.items()
         if not field.confirm and name != "battery_id"
     },
-    notices={"wrong_voltage_range": None},
+    issues={"wrong_voltage_range": None},
 )

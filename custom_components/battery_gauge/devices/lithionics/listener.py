@@ -180,4 +180,4 @@ class Listener(StreamDriver):
         wrong = 8 < ratio < 12 or 0.08 < ratio < 0.12
         self._wrong_scale = self._wrong_scale + 1 if wrong else 0
         if not wrong or self._wrong_scale >= LINES_FOR_A_RANGE_REPAIR:
-            self.host.notice("wrong_voltage_range", wrong)
+            self.host.set_issue("wrong_voltage_range", wrong)

@@ -19,7 +19,7 @@ deadband, on top of a periodic mean.
 
 from math import inf
 
-from ..model.quantities import Quantity, Value
+from ...model.quantities import Quantity, Value
 
 BUCKET_TOKENS = 40.0
 """A cloud's edge alone is a ramp of up to twenty steps."""

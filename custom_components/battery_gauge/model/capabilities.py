@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 
 @dataclass(frozen=True, slots=True)
-class Supply:
+class Capabilities:
     """The quantities that a source is sure to deliver."""
 
     keys: frozenset[str]

@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass, field
 
-from ..model.description import Description
-from ..model.reading import Reading
+from ...model.description import Description
+from ...model.reading import Reading
+from ..publishing.publisher import Display
 from .ageing import DAY, Ageing, AgeingState
-from .display import Display
 from .resistance import Resistance
 
 WEAKER_RESISTANCE, WEAKER_DIP = 1.4, 1.2

@@ -8,7 +8,7 @@ from ..forecast.drain import daily_drain
 from ..forecast.forecaster import Forecaster
 from ..forecast.habits import LocalHour
 from ..forecast.outlook import Outlook
-from .display import Display
+from .publishing.publisher import Display
 from .warnings import Warnings
 
 LOOK_SECONDS = 300.0

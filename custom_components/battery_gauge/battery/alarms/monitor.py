@@ -1,12 +1,12 @@
 """Judges the charge and the voltage, with every reading."""
 
-from ..model.description import Description
-from ..model.profile import Profile
-from ..model.reading import Reading
-from ..model.supply import Supply
-from .display import Display
-from .settings import Settings
-from .warnings import Warnings
+from ...model.capabilities import Capabilities
+from ...model.description import Description
+from ...model.profile import Profile
+from ...model.reading import Reading
+from ..publishing.publisher import Display
+from ..settings import Settings
+from ..warnings import Warnings
 
 LOW_SECONDS = 10.0
 LOW_CLEARS_ABOVE = 5.0
@@ -20,13 +20,17 @@ class Levels:
     """`low`, and the two voltage alarms. Call `configure` first."""
 
     def __init__(
-        self, profile: Profile, supply: Supply, display: Display, warnings: Warnings
+        self,
+        profile: Profile,
+        capabilities: Capabilities,
+        display: Display,
+        warnings: Warnings,
     ) -> None:
         self._display = display
         self._warnings = warnings
         self._low = warnings.latch("low", LOW_SECONDS)
         self._low_level = 0.0
-        names = VOLTAGE_ALARMS if supply.volts and not profile.own_alarms else ()
+        names = VOLTAGE_ALARMS if capabilities.volts and not profile.own_alarms else ()
         self._voltage = {name: warnings.latch(name, VOLTAGE_SECONDS) for name in names}
         self._limits: dict[str, tuple[float, float]] = {}
         """Each with its hysteresis."""

@@ -1,8 +1,8 @@
-"""Notices when the voltage contradicts the number of cells in series."""
+"""Issues when the voltage contradicts the number of cells in series."""
 
 from math import inf
 
-from ..model.description import Description, value_of
+from ...model.description import Description, value_of
 
 HOLD_SECONDS = 30.0
 LONGEST_PAUSE = 180.0

@@ -4,7 +4,7 @@ from collections import deque
 from math import exp
 from statistics import median
 
-from ..model.description import Description, value_of
+from ...model.description import Description, value_of
 
 LEAST_C_RATE, LEAST_AMPS = 0.05, 5.0
 """The smallest step; the second serves with no capacity."""

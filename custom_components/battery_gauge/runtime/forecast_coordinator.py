@@ -11,7 +11,7 @@ from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers.storage import Store
 import probatio as vol
 
-from ..battery.care import FLOAT_HOURS
+from ..battery.alarms.table import FLOAT_HOURS
 from ..forecast.diary import HOUR, Hour
 from ..helpers.solar_forecast import promised_sun
 from ..helpers.turns import in_turn
@@ -37,7 +37,7 @@ def days_store(hass: HomeAssistant, entry_id: str) -> Store[dict[str, Any]]:
     return Store(hass, VERSION, f"{DOMAIN}.{entry_id}.days", atomic_writes=True)
 
 
-class Foresight:
+class ForecastCoordinator:
     """`source` returns another integration's sensors by key, and their sign."""
 
     def __init__(

@@ -2,11 +2,11 @@
 
 from math import inf
 
-from ..model.description import Description, value_of
-from ..model.quantities import Value
-from ..model.reading import Reading
-from ..model.supply import Supply
-from .display import Display
+from ...model.capabilities import Capabilities
+from ...model.description import Description, value_of
+from ...model.quantities import Value
+from ...model.reading import Reading
+from ..publishing.publisher import Display
 from .trend import Trend
 
 REFRESH_SECONDS = 5.0
@@ -23,11 +23,13 @@ IDLE_E_RATE = 0.002
 class Derived:
     """Works in amps and Ah, or in watts and Wh where only those are known."""
 
-    def __init__(self, supply: Supply, display: Display, silence: float) -> None:
-        self._supply = supply
+    def __init__(
+        self, capabilities: Capabilities, display: Display, silence: float
+    ) -> None:
+        self._capabilities = capabilities
         self._display = display
         self._trend = Trend(silence, IDLE_AMPS)
-        self.in_watts = not supply.amps
+        self.in_watts = not capabilities.amps
         self._due = -inf
         self._percent: int | None = None
 
@@ -35,7 +37,9 @@ class Derived:
     def keys(self) -> tuple[str, ...]:
         """The quantities that it is sure to give."""
         keys = ("status", "charging", "time_to_empty", "time_to_full")
-        return (*keys, "current", "remaining_charge") if self._supply.amps else keys
+        return (
+            (*keys, "current", "remaining_charge") if self._capabilities.amps else keys
+        )
 
     def refresh(self) -> None:
         """Work everything out again with the next reading."""
@@ -50,7 +54,10 @@ class Derived:
         if description.capacity:
             return description.capacity.value
         percent = self._display.number("state_of_charge") or 0
-        if "remaining_charge" in self._supply.keys and percent >= CAPACITY_FROM_PERCENT:
+        if (
+            "remaining_charge" in self._capabilities.keys
+            and percent >= CAPACITY_FROM_PERCENT
+        ):
             remaining = self._display.number("remaining_charge") or 0
             return remaining / percent * 100 or None
         return None
@@ -96,7 +103,10 @@ class Derived:
                 usable, room = percent - low_level, 100 - percent
                 values["time_to_empty"] = trend.minutes_to_empty(size * usable / 100)
                 values["time_to_full"] = trend.minutes_to_full(size * room / 100)
-        if self._supply.amps and "remaining_charge" not in self._supply.keys:
+        if (
+            self._capabilities.amps
+            and "remaining_charge" not in self._capabilities.keys
+        ):
             values["remaining_charge"] = (
                 amp_hours * percent / 100 if amp_hours and percent is not None else None
             )

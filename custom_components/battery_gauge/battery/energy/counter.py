@@ -7,7 +7,7 @@ change is believed only if that battery could have moved so much in that time.
 from dataclasses import dataclass, replace
 from math import inf
 
-from ..model.reading import Counter
+from ...model.reading import Counter
 
 MOST_AMPS = 1000.0
 MOST_C_RATE = 5.0

@@ -2,7 +2,7 @@
 
 from collections import deque
 
-from ..model.quantities import Value
+from ...model.quantities import Value
 from .trend import LONGEST_MINUTES
 
 WINDOW_SECONDS = 1800.0

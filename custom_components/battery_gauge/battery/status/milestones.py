@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass
 
-from ..model.reading import Reading
-from .display import Display
+from ...model.reading import Reading
+from ..publishing.publisher import Display
 
 FULL_PERCENT = 99.5
 BELIEVABLE_CHANGE = 2.0

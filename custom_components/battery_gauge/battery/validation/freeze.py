@@ -16,7 +16,7 @@ STILL_SHARE = 0.6
 """Of the capacity: the most that can flow without a change in any value."""
 
 
-class Frost(Enum):
+class Staleness(Enum):
     """How far a source is to be believed."""
 
     NONE = auto()
@@ -68,7 +68,7 @@ class FreezeWatch:
         size: float | None,
         charge: float | None,
         volts: float | None,
-    ) -> Frost:
+    ) -> Staleness:
         """`reported` is any number that changes when the source repeats a value."""
         values, moved = (flow, charge, volts), self._rate * (now - self._heard) / 3600
         self._since_change += abs(moved)
@@ -94,7 +94,7 @@ class FreezeWatch:
         if lateness >= FROZEN_TIMES or (
             busy and (still >= STILL_SHARE * 100 or min(points, still) >= STILL_POINTS)
         ):
-            return Frost.ALL
+            return Staleness.ALL
         if points >= STUCK_POINTS:
-            return Frost.CHARGE
-        return Frost.OVERDUE if lateness >= 1 else Frost.NONE
+            return Staleness.CHARGE
+        return Staleness.OVERDUE if lateness >= 1 else Staleness.NONE

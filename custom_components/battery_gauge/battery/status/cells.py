@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from itertools import count, takewhile
 from typing import NamedTuple
 
-from ..model.chemistry import Chemistry
-from ..model.quantities import Value
+from ...model.chemistry import Chemistry
+from ...model.quantities import Value
 
 SAME_VOLTS = 0.01
 """Another cell becomes the weakest only once it is lower by more than this."""

@@ -2,8 +2,8 @@
 
 from math import isclose
 
-from ..model.description import Description, Source
-from ..model.quantities import AMPS, VOLTS, Quantity
+from ...model.description import Description, Source
+from ...model.quantities import AMPS, VOLTS, Quantity
 
 MOST_OVER_NOMINAL = 4.8
 """Lets through a 48 V battery that was entered as 12 V, which gets a repair."""

@@ -3,8 +3,8 @@
 from copy import deepcopy
 from math import inf
 
+from ..outputs import Outputs
 from .gaps import MOST_GAPS, SHORTEST_GAP, Gap
-from .outputs import Outputs
 
 CLOCK_STEP = 120.0
 """The wall clock has been set if it moves this far against the monotonic one."""

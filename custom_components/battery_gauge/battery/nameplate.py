@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from ..model.description import Claims, Description, describe
+from ..model.description import Description, Ratings, describe
 from ..model.quantities import SETTING_PREFIX, Value
 from ..model.reading import Reading
-from .display import Display
+from .publishing.publisher import Display
 from .state import DeviceState
 
 LEAST_VOLTS = 1.0
@@ -19,43 +19,43 @@ class Identity:
 
     def __init__(self, display: Display, stored: DeviceState) -> None:
         self._display = display
-        self.claims, self.first_volts = stored.claims, stored.first_volts
+        self.ratings, self.first_volts = stored.claims, stored.first_volts
         self.settings: dict[str, Value] = {}
         self._hold(stored.settings)
 
-    def describe(self, users: Claims) -> Description:
-        return describe(users, self.claims, self.first_volts)
+    def describe(self, users: Ratings) -> Description:
+        return describe(users, self.ratings, self.first_volts)
 
     def take(self, reading: Reading) -> bool:
         """Say whether the description may have changed."""
-        claims, values, volts = self.claims, reading.values, self.first_volts
+        ratings, values, volts = self.ratings, reading.values, self.first_volts
         if (
             volts
-            and not (reading.settings or reading.claims)
+            and not (reading.settings or reading.ratings)
             and _SIZES.isdisjoint(values)
         ):
             return False
         if reading.settings:
             self._hold(reading.settings)
-        if reading.claims:
-            claims = replace(
-                reading.claims, capacity=claims.capacity, energy=claims.energy
+        if reading.ratings:
+            ratings = replace(
+                reading.ratings, capacity=ratings.capacity, energy=ratings.energy
             )
-        if values.get("capacity", claims.capacity) != claims.capacity:
-            claims = replace(claims, capacity=reading.number("capacity"))
-        if values.get("capacity_energy", claims.energy) != claims.energy:
-            claims = replace(claims, energy=reading.number("capacity_energy"))
+        if values.get("capacity", ratings.capacity) != ratings.capacity:
+            ratings = replace(ratings, capacity=reading.number("capacity"))
+        if values.get("capacity_energy", ratings.energy) != ratings.energy:
+            ratings = replace(ratings, energy=reading.number("capacity_energy"))
         if not volts and (reading.number("voltage") or 0) >= LEAST_VOLTS:
             volts = reading.number("voltage")
         if volts == self.first_volts and (
-            claims is self.claims or claims == self.claims
+            ratings is self.ratings or ratings == self.ratings
         ):
             return False
-        self.claims, self.first_volts = claims, volts
+        self.ratings, self.first_volts = ratings, volts
         return True
 
     def forget(self) -> None:
-        self.claims, self.first_volts = Claims(), None
+        self.ratings, self.first_volts = Ratings(), None
         self._hold(dict.fromkeys(self.settings))
 
     def _hold(self, settings: Mapping[str, Value]) -> None:

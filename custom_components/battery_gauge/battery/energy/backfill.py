@@ -5,9 +5,9 @@ from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from math import floor
 
-from ..model.history import Span
-from .energy import CHARGED, DISCHARGED, SOLAR
+from ...model.history import Span
 from .gaps import SLIVER, Gap
+from .totals import CHARGED, DISCHARGED, SOLAR
 
 HOUR = 3600.0
 LUMP_LEAD = 900.0

@@ -10,7 +10,7 @@ from ..model.const import DOMAIN
 from ..model.profile import Correction, Fix
 
 
-class Notices:
+class Issues:
     """Touches the issue registry only when a repair comes or goes."""
 
     def __init__(
@@ -38,7 +38,7 @@ class Notices:
             self._hass,
             DOMAIN,
             issue_id,
-            data={"entry_id": self._entry_id, "notice": key},
+            data={"entry_id": self._entry_id, "issue": key},
             is_fixable=self._fixes.get(key) is not None,
             severity=ir.IssueSeverity.WARNING,
             translation_key=key,
@@ -50,7 +50,7 @@ class Notices:
         self._active.pop(key, None)
 
 
-def delete_notices(hass: HomeAssistant, entry_id: str) -> None:
+def delete_issues(hass: HomeAssistant, entry_id: str) -> None:
     for domain, issue_id in list(ir.async_get(hass).issues):
         if domain == DOMAIN and issue_id.endswith(entry_id):
             ir.async_delete_issue(hass, DOMAIN, issue_id)

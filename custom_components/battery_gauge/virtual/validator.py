@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from typing import TypedDict
 
-from ..battery.freeze import FreezeWatch, Frost
-from ..battery.glitches import is_glitch
-from ..battery.sign import SignFault, SignWatch
+from ..battery.validation.freeze import FreezeWatch, Staleness
+from ..battery.validation.glitches import is_glitch
+from ..battery.validation.sign import SignFault, SignWatch
 from ..model.description import value_of
 from ..model.driver import VirtualHost
 
@@ -13,14 +13,14 @@ IMPOSSIBLE_SECONDS = 300.0
 """Impossible values for this long are no glitch, but a wrong scale or sensor."""
 
 
-class ScrutinyMemory(TypedDict, total=False):
+class ValidatorMemory(TypedDict, total=False):
     """What it stores."""
 
     sign_fault: tuple[str, str] | None
     """The wiring that was found at fault, and the fault."""
 
 
-class Scrutiny:
+class SourceValidator:
     """Takes values whose sign has been corrected as the user said."""
 
     def __init__(self, host: VirtualHost) -> None:
@@ -30,7 +30,7 @@ class Scrutiny:
         self._freeze = FreezeWatch()
         self._impossible_since: float | None = None
         self._reported = 0.0
-        self.frost = Frost.NONE
+        self.staleness = Staleness.NONE
 
     @property
     def sign_is_wrong(self) -> bool:
@@ -52,12 +52,12 @@ class Scrutiny:
         if is_glitch(values.get("voltage"), values.get("current"), host.description):
             host.reject("impossible")
             self._impossible_since = self._impossible_since or now
-            host.notice(
+            host.set_issue(
                 "source_impossible", now - self._impossible_since >= IMPOSSIBLE_SECONDS
             )
             return True
         self._impossible_since = None
-        host.notice("source_impossible", False)
+        host.set_issue("source_impossible", False)
         return False
 
     def take(
@@ -78,11 +78,13 @@ class Scrutiny:
         charge, volts = values.get("state_of_charge"), values.get("voltage")
         if can_freeze:
             self._reported = reported or self._reported
-            self.frost = self._freeze.take(
+            self.staleness = self._freeze.take(
                 now, self._reported, flow, size, charge, volts
             )
-            self._host.notice("source_frozen", self.frost in (Frost.ALL, Frost.CHARGE))
-        if flow is None or self.frost is Frost.ALL:
+            self._host.set_issue(
+                "source_frozen", self.staleness in (Staleness.ALL, Staleness.CHARGE)
+            )
+        if flow is None or self.staleness is Staleness.ALL:
             self._sign.interrupt()
             return
         fault = self._sign.fault
@@ -95,4 +97,4 @@ class Scrutiny:
         fault = self._sign.fault
         self._host.memory["sign_fault"] = fault and (self._wiring, fault.value)
         for key in SignFault:
-            self._host.notice(key.value, key is fault)
+            self._host.set_issue(key.value, key is fault)

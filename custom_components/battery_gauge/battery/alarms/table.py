@@ -3,13 +3,13 @@
 from collections.abc import Callable
 from math import inf
 
-from ..model.chemistry import Chemistry
-from ..model.description import Description, value_of
-from .cells import Spread
-from .display import Display
-from .latch import Latch
-from .settings import Settings
-from .warnings import Warnings, WarningsState
+from ...model.chemistry import Chemistry
+from ...model.description import Description, value_of
+from ..latch import Latch
+from ..publishing.publisher import Display
+from ..settings import Settings
+from ..status.cells import Spread
+from ..warnings import Warnings, WarningsState
 
 HOLD_SECONDS = {
     "cold_charge": (60.0, 600.0),

@@ -2,11 +2,11 @@
 
 from math import inf
 
-from ..model.quantities import Value
-from ..model.reading import Counter, Reading
-from ..model.supply import Supply
-from .display import Display
-from .settings import Settings
+from ...model.capabilities import Capabilities
+from ...model.quantities import Value
+from ...model.reading import Counter, Reading
+from ..publishing.publisher import Display
+from ..settings import Settings
 
 OWN_POWER_SECONDS = 5.0
 """A device that sends its power in a frame of its own is believed for this long."""
@@ -16,9 +16,9 @@ _SIGNED = ("current", "power", "charge_counter")
 class Corrector:
     """Undoes a reversed shunt, and adds what follows from the other values."""
 
-    def __init__(self, supply: Supply, display: Display) -> None:
+    def __init__(self, capabilities: Capabilities, display: Display) -> None:
         self._display = display
-        self._derives_current = supply.amps and "current" not in supply.keys
+        self._derives_current = capabilities.amps and "current" not in capabilities.keys
         self._own_power_until = -inf
 
     def correct(self, reading: Reading, settings: Settings, now: float) -> Reading:

@@ -4,9 +4,9 @@ from collections.abc import Callable, Mapping
 from math import inf
 from typing import Any
 
-from ..model.profile import Profile
-from ..model.quantities import Quantity, Value
-from .publisher import Publisher
+from ...model.profile import Profile
+from ...model.quantities import Quantity, Value
+from .state_filter import Publisher
 
 
 class Display:

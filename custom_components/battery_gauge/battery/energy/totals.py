@@ -5,14 +5,14 @@ from copy import deepcopy
 from dataclasses import dataclass, field
 from math import inf
 
-from ..model.profile import Profile
-from ..model.reading import Counter, Reading
-from ..model.supply import Supply
+from ...model.capabilities import Capabilities
+from ...model.profile import Profile
+from ...model.reading import Counter, Reading
+from ..outputs import Outputs
 from .absences import Absences
 from .counter import Anchor, DailyWatch, Missed, NetWatch
 from .gaps import Gap, Lump
 from .integrator import Integrator
-from .outputs import Outputs
 
 CHARGED, DISCHARGED, SOLAR = "energy_charged", "energy_discharged", "solar_energy"
 ENERGY_KEYS = (CHARGED, DISCHARGED, SOLAR)
@@ -50,7 +50,7 @@ class EnergyTotals:
     def __init__(
         self,
         profile: Profile,
-        supply: Supply,
+        capabilities: Capabilities,
         outputs: Outputs,
         stored: EnergyState | None,
     ) -> None:
@@ -58,11 +58,11 @@ class EnergyTotals:
         self._outputs = outputs
         self._limit = profile.silence
         self._keeps_gaps = profile.has_log
-        self._counts_watts = supply.watts
+        self._counts_watts = capabilities.watts
         self._power = Integrator(self._limit)
         self._solar = Integrator(self._limit)
         self._current = Integrator(self._limit)
-        self._base = {CHARGED: 0.0, DISCHARGED: 0.0} if supply.watts else {}
+        self._base = {CHARGED: 0.0, DISCHARGED: 0.0} if capabilities.watts else {}
         """The totals, less what the integrators hold."""
         self._base |= stored.totals
         self._shown = 0.0

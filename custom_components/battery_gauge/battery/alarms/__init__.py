@@ -1,0 +1,1 @@
+"""The alarms that we judge ourselves: their table, and the part that runs it."""

@@ -1,0 +1,1 @@
+"""Whether what a source says can be true."""
