@@ -8,6 +8,7 @@ from typing import Any
 from homeassistant.util.yaml import dump
 
 from custom_components import battery_gauge
+from custom_components.battery_gauge.battery.alarms.table import LIMIT_OPTIONS
 from custom_components.battery_gauge.catalog import PROFILES
 from custom_components.battery_gauge.helpers.form_fields import (
     device_selector,
@@ -61,7 +62,7 @@ def _aimed(**fields: Any) -> dict[str, Any]:
 
 def _alarms() -> dict[str, Any]:
     texts = json.loads((FOLDER / "translations/en.json").read_text(encoding="utf-8"))
-    names = sorted(texts["selector"]["alarm"]["options"])
+    names = sorted({*texts["selector"]["alarm"]["options"], *LIMIT_OPTIONS})
     select = {"options": names, "multiple": True, "translation_key": "alarm"}
     return _aimed(alarms={"selector": {"select": select}})
 

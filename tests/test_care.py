@@ -183,7 +183,8 @@ def test_no_new_alarm_in_a_month_of_the_demos_healthy_batteries(chemistry, house
             "temperature": house.temperature,
             "starter_voltage": 9.8 if now % DAY == 0 else 12.6,
         }
-        device.take(Reading(values | cells), now, now)
+        device.update(Reading(values | cells), now, now)
+        device.tick(now)
         raised.update(device.warnings.active)
     assert raised.isdisjoint(f"alarm_{name}" for name in NEW)
-    assert {device.display.shown(f"alarm_{name}") for name in NEW} == {False}
+    assert {device.publisher.shown(f"alarm_{name}") for name in NEW} == {False}

@@ -9,6 +9,7 @@ from homeassistant.util.file import WriteError
 import pytest
 
 from custom_components.battery_gauge.battery.energy.integrator import Integrator
+from custom_components.battery_gauge.battery.energy.totals import EnergyTotals
 from custom_components.battery_gauge.catalog import PROFILES
 from custom_components.battery_gauge.model.reading import Counter, Reading
 from tests.support.entries import listen_to
@@ -47,14 +48,14 @@ def test_an_absence_is_known_also_when_the_clock_starts_in_the_past(late):
     def hear(device, amp_hours, uptime, now, wall):
         counter = Counter(amp_hours, "Ah", uptime)
         values = {"voltage": 12.0, "current": -1.0}
-        device.take(Reading(values, net_counter=counter), now, wall)
+        device.update(Reading(values, net_counter=counter), now, wall)
 
     left, away, profile = 1.8e9, 48 * 3600, PROFILES["batterycheck"]
     hear(before := bare_device(profile), 0.0, 1000, 0.0, left)
     after = bare_device(profile, stored=before.dump())
     hear(after, -50.0, 1000 + away, 0.0, left + away - late)
     hear(after, -50.0, 1001 + away, 1.0, left + away + 1)
-    _, gap = after.energy.absences.gaps
+    _, gap = after.part(EnergyTotals).absences.gaps
     assert (gap.start, gap.end) == pytest.approx((left, left + away), abs=35)
     assert gap.lumps["energy_discharged"].kilowatt_hours == 0.6
 

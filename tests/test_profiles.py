@@ -14,6 +14,7 @@ import pytest
 
 from custom_components import battery_gauge
 from custom_components.battery_gauge import devices
+from custom_components.battery_gauge.battery.alarms.table import LIMIT_OPTIONS
 from custom_components.battery_gauge.battery.settings import option_fields
 from custom_components.battery_gauge.catalog import PROFILES
 from custom_components.battery_gauge.model.fields import Choice, Number, Toggle
@@ -117,6 +118,18 @@ def test_everything_is_named(profile):
         for key in option_fields(profile, {})
     }
     wanted |= {f"issues.{key}.title" for key in profile.issues}
+    assert wanted - ENGLISH.keys() == set()
+
+
+@pytest.mark.parametrize("name", LIMIT_OPTIONS)
+def test_every_alarm_of_the_table_has_its_texts(name):
+    section = "options.step.init.sections.alarms"
+    wanted = {
+        f"entity.binary_sensor.alarm_{name}.name",
+        f"selector.alarm.options.{name}",
+        f"{section}.data.{name}_limit",
+        f"common.card_advice_{name}",
+    }
     assert wanted - ENGLISH.keys() == set()
 
 

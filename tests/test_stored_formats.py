@@ -15,6 +15,7 @@ import pytest
 from pytest_homeassistant_custom_component.common import MockConfigEntry
 
 from custom_components.battery_gauge.automation.memory import memory_of
+from custom_components.battery_gauge.battery.forecast import Forecast
 from custom_components.battery_gauge.catalog import PROFILES
 from demo import replay
 from tests.support.entries import DOMAIN, Battery, listen_to
@@ -129,7 +130,7 @@ async def test_a_batterys_days(hass, radio, clock, hass_storage, path):
     hass_storage[key] = load(path) | {"key": key}
     await battery.load()
     await hass.async_block_till_done(wait_background_tasks=True)
-    hours = battery.entry.runtime_data.packs.first.device.ahead.diary.hours
+    hours = battery.entry.runtime_data.packs.first.device.part(Forecast).diary.hours
     assert [[n, *one] for n, one in hours.items()] == load(path)["data"]["packs"][""]
 
 

@@ -23,7 +23,7 @@ class Said(NamedTuple):
 
 
 def product(rows: Sequence[Row], size: float, low: float) -> Iterator[Said | None]:
-    forecaster = Forecaster()
+    forecaster, expected = Forecaster(), False
     times = [row.time.timestamp() for row in rows]
     steps = [after - before for before, after in pairwise(times) if after > before]
     usual = min(median(steps[:24] or [HOUR]), HOUR)
@@ -46,9 +46,8 @@ def product(rows: Sequence[Row], size: float, low: float) -> Iterator[Said | Non
         if not outlook:
             yield None
             continue
-        forecaster.judge(outlook, low, time)
         least, middle, most = outlook.lowest()
-        expected = bool(forecaster.low_expected)
+        expected = forecaster.expects_low(outlook, low, expected, time)
         yield Said(middle, expected, (least, most), outlook.spare(low))
 
 

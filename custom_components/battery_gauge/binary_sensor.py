@@ -48,5 +48,5 @@ class FlagSensor(QuantityEntity, BinarySensorEntity):
     @property
     @override
     def is_on(self) -> bool | None:
-        value = self._display.shown(self._key)
+        value = self._publisher.shown(self._key)
         return None if value is None else bool(value) and not self._starts_off

@@ -12,8 +12,8 @@ from homeassistant.helpers.typing import ConfigType
 
 from .automation.battery import Battery
 from .automation.targets import ALARMS_OPTION, ENERGY_OPTION, targeted, validated
+from .model.electrical import FULL
 from .model.quantities import ALARM_PREFIX
-from .rules.common import FULL
 from .rules.spare import spare_energy
 
 

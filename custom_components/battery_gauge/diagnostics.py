@@ -11,6 +11,7 @@ from homeassistant.const import CONF_ADDRESS, CONF_DEVICE
 from homeassistant.core import HomeAssistant
 from homeassistant.util import dt as dt_util
 
+from .battery.energy.totals import EnergyTotals
 from .links.structures import NAMES, rebuild, walk
 from .model.const import (
     CONF_CHANNEL,
@@ -55,7 +56,7 @@ async def async_get_config_entry_diagnostics(
         "devices": [
             {
                 "connected": handle.device.connected,
-                "values": handle.device.display.samples(),
+                "values": handle.device.observations.values(),
                 "battery": {
                     name: {
                         "value": getattr(one.value, "key", one.value),
@@ -65,8 +66,8 @@ async def async_get_config_entry_diagnostics(
                     if (one := getattr(handle.device.description, name))
                 },
                 "alarms": handle.device.warnings.alarms,
-                "gaps": len(handle.device.energy.absences.gaps)
-                if handle.device.energy
+                "gaps": len(energy.absences.gaps)
+                if (energy := handle.device.part(EnergyTotals))
                 else 0,
             }
             for handle in runtime.packs

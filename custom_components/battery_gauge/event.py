@@ -43,6 +43,6 @@ class DeviceEvent(DeviceEntity, EventEntity):
     @callback
     @override
     def _update(self) -> None:
-        for event in self._handle.take_events(self._key):
+        for event in self._handle.pop_events(self._key):
             self._trigger_event(event.type, dict(event.data))
             self.async_write_ha_state()

@@ -37,7 +37,8 @@ class SettingNumber(SettingEntity[Number], NumberEntity):
     @property
     @override
     def native_value(self) -> float | None:
-        return self._display.number(self._key)
+        value = self._publisher.shown(self._key)
+        return value if isinstance(value, float) else None
 
     @override
     async def async_set_native_value(self, value: float) -> None:

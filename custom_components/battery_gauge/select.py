@@ -34,7 +34,7 @@ class SettingSelect(SettingEntity[Choice], SelectEntity):
     @property
     @override
     def current_option(self) -> str | None:
-        value = self._display.shown(self._key)
+        value = self._publisher.shown(self._key)
         return value if isinstance(value, str) else None
 
     @override
@@ -52,9 +52,9 @@ class PickSelect(DeviceEntity, SelectEntity):
     @property
     @override
     def current_option(self) -> str | None:
-        value = self._display.shown(self._key)
+        value = self._publisher.shown(self._key)
         return value if isinstance(value, str) else None
 
     @override
     async def async_select_option(self, option: str) -> None:
-        self._display.hold(self._key, option)
+        self._publisher.hold(self._key, option)

@@ -55,7 +55,7 @@ class QuantitySensor(QuantityEntity, SensorEntity):
     @property
     @override
     def native_value(self) -> float | str | datetime | None:
-        value = self._display.shown(self._key)
+        value = self._publisher.shown(self._key)
         if not isinstance(value, float):
             return value
         if self._quantity.kind == "timestamp":

@@ -29,7 +29,7 @@ class ActionSwitch(ControlEntity, SwitchEntity):
     @property
     @override
     def is_on(self) -> bool | None:
-        value = self._display.shown(self._key)
+        value = self._publisher.shown(self._key)
         return None if value is None else bool(value)
 
     @override
@@ -47,7 +47,7 @@ class SettingSwitch(SettingEntity[Toggle], SwitchEntity):
     @property
     @override
     def is_on(self) -> bool | None:
-        value = self._display.shown(self._key)
+        value = self._publisher.shown(self._key)
         return None if value is None else bool(value)
 
     @override

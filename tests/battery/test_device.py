@@ -5,6 +5,7 @@ from dataclasses import FrozenInstanceError
 import pytest
 
 from custom_components.battery_gauge.battery import bank
+from custom_components.battery_gauge.battery.energy.totals import EnergyTotals
 from custom_components.battery_gauge.model.chemistry import CHEMISTRIES
 from custom_components.battery_gauge.model.description import Ratings, describe
 from custom_components.battery_gauge.model.profile import Profile
@@ -17,7 +18,7 @@ def feed(values, seconds, config=(), options=()):
     device = bare_device(profile, config, options)
     device.warnings.arm()
     for now in range(0, seconds + 1, 5):
-        device.take(Reading(values), float(now), 1.8e9 + now)
+        device.update(Reading(values), float(now), 1.8e9 + now)
         device.tick(float(now))
     return device
 
@@ -26,7 +27,7 @@ def test_everything_works_from_watts_and_kilowatt_hours():
     device = feed(
         {"power": -2000.0, "state_of_charge": 60.0}, 1800, {"capacity_energy": 10}
     )
-    shown = device.display.shown
+    shown = device.publisher.shown
     assert (shown("status"), shown("time_to_empty")) == ("discharging", 120)
     assert device.dump().energy.totals == pytest.approx(
         {"energy_charged": 0, "energy_discharged": 1, "cycles": 0.1}
@@ -36,7 +37,7 @@ def test_everything_works_from_watts_and_kilowatt_hours():
 
 def test_amps_without_volts_count_cycles_but_no_energy():
     device = feed({"current": -10.0, "state_of_charge": 60.0}, 3600, {"capacity": 100})
-    assert device.display.shown("time_to_empty") == 240
+    assert device.publisher.shown("time_to_empty") == 240
     assert device.dump().energy.totals == pytest.approx({"cycles": 0.1})
 
 
@@ -47,7 +48,7 @@ def test_warnings_work_from_volts_alone():
         "high_voltage": False,
         "charger_lost": False,
     }
-    assert device.energy is None
+    assert device.part(EnergyTotals) is None
 
 
 def test_a_bank_works_from_watts_and_kilowatt_hours():
@@ -64,7 +65,7 @@ def test_a_bank_works_from_watts_and_kilowatt_hours():
 def test_a_reading_is_never_changed():
     values = {"voltage": 12.0, "current": 2.0}
     device, reading = feed(values, 0, options={"reversed_shunt": True}), Reading(values)
-    corrected = device.take(reading, 1.0, 1.0)
+    corrected = device.update(reading, 1.0, 1.0)
     assert (reading.values, corrected.values["power"]) == (values, -24)
     with pytest.raises(TypeError):
         reading.values["voltage"] = 0
@@ -74,8 +75,8 @@ def test_a_reading_is_never_changed():
 
 def test_dumping_changes_nothing():
     device = feed({"voltage": 12.0, "current": -2.0}, 60, {"capacity": 10})
-    unshown, first = device.energy.unshown, device.dump()
-    assert (device.dump(), device.energy.unshown) == (first, unshown)
+    unshown, first = device.part(EnergyTotals).unshown, device.dump()
+    assert (device.dump(), device.part(EnergyTotals).unshown) == (first, unshown)
 
 
 def test_the_description_knows_who_gave_each_value():

@@ -7,13 +7,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 import pytest
 
-from custom_components.battery_gauge.battery.publishing.state_filter import Publisher
+from custom_components.battery_gauge.battery.publishing.state_filter import StateFilter
 from custom_components.battery_gauge.model.quantities import AMPS
 
 
 def publish(samples, interval=60, publisher=None, start=0):
     """Return the time and value of each state, for one sample a second."""
-    publisher = publisher or Publisher(AMPS, interval)
+    publisher = publisher or StateFilter(AMPS, interval)
     return [
         (now, publisher.shown)
         for now, value in enumerate(samples, start)
@@ -51,7 +51,7 @@ def test_an_oscillation_is_rate_limited_and_keeps_its_mean():
 
 
 def test_a_new_interval_applies_at_once():
-    publisher = Publisher(AMPS, 900)
+    publisher = StateFilter(AMPS, 900)
     publish([-5.0] * 10, publisher=publisher)
     publisher.set_interval(2)
     assert publish([-5.2] * 6, publisher=publisher, start=10)[-1][1] == -5.2

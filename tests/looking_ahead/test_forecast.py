@@ -7,6 +7,7 @@ from homeassistant.util import dt as dt_util
 import pytest
 from pytest_homeassistant_custom_component.common import MockConfigEntry
 
+from custom_components.battery_gauge.battery.forecast import Forecast
 from custom_components.battery_gauge.forecast.diary import KEPT_HOURS, Hour
 from custom_components.battery_gauge.helpers import solar_forecast
 from tests.support.entries import fails_with
@@ -143,7 +144,7 @@ async def test_a_solar_forecast_is_learned_used_and_done_without(van, monkeypatc
     entry = MockConfigEntry(domain="sunny", state=ConfigEntryState.LOADED)
     entry.add_to_hass(hass)
     battery = await van.adopt(days=0)
-    diary = battery.entry.runtime_data.packs.first.device.ahead.diary
+    diary = battery.entry.runtime_data.packs.first.device.part(Forecast).diary
 
     def sun(hour):
         return (80.0 + 40 * (hour // 24 % 3)) * (7 <= hour % 24 < 17)

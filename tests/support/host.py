@@ -57,6 +57,9 @@ class FakeHost:
     def value(self, key, pack=""):
         return None
 
+    def is_heard(self, pack):
+        return False
+
     def has_gauge(self):
         return False
 

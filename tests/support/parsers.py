@@ -39,7 +39,7 @@ def _check(profile, readings):
                 assert quantity.low <= value <= quantity.high, (key, value)
             elif quantity.choices and value is not None:
                 assert value in quantity.choices
-        device.take(reading, 0.0, 0.0)
+        device.update(reading, 0.0, 0.0)
 
 
 def _through_driver(key, feed, data):

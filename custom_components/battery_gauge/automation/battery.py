@@ -8,6 +8,7 @@ from homeassistant.helpers.singleton import singleton
 from homeassistant.util.hass_dict import HassKey
 
 from ..battery.device import Device
+from ..battery.forecast import Forecast
 from ..model.const import DOMAIN
 from ..rules.common import Snapshot
 from ..runtime.entry import Runtime
@@ -64,22 +65,22 @@ class Battery:
 
     @property
     def members(self) -> list[Battery]:
-        details = self.device.display.attributes if self.device else {}
-        ids = details.get("connected", {}).get("members", ())
+        ids = runtime.config.get("members", ()) if (runtime := self.runtime) else ()
         return [Battery(self.hass, one) for one in ids]
 
     def snapshot(self) -> Snapshot:
         device, now = self.device, steady_time(self.hass)
         if device is None:
             return Snapshot(now=now)
-        outlook = device.ahead.outlook if device.ahead else None
+        outlook = forecast.outlook if (forecast := device.part(Forecast)) else None
         if outlook and abs(time.time() - outlook.time) > FRESH_OUTLOOK_SECONDS:
             outlook = None
-        charging = device.display.latest("charging")
+        charging = device.observations["charging"].value
+        confirmed = device.observations["state_of_charge"].confirmed
         return Snapshot(
             now=now,
             level=device.charge,
-            heard_at=(device.journal.heard_at or 0.0) + _offset(self.hass)[0],
+            heard_at=confirmed + _offset(self.hass)[0],
             low_level=device.settings.low_level,
             charging=None if charging is None else bool(charging),
             warnings=frozenset(device.warnings.active),

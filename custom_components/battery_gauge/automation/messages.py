@@ -6,6 +6,7 @@ import time
 
 from homeassistant.util import dt as dt_util
 
+from ..battery.status.milestones import Milestones
 from ..helpers.markdown import plain_text
 from ..helpers.words import Words
 from ..model.quantities import ALARM_PREFIX
@@ -41,7 +42,7 @@ def _low(words: Words, battery: Battery) -> str:
     device = battery.device
     if device and device.weakest_charge is not None:
         return words.say("member_low", level=round(device.weakest_charge))
-    level = device.display.number("state_of_charge") if device else None
+    level = device.observations.number("state_of_charge") if device else None
     if level is None:
         return words.say("member_was_low" if battery.members else "was_low")
     return words.say("low_at", level=round(level))
@@ -65,10 +66,10 @@ def _silent(words: Words, battery: Battery) -> str:
 def trouble_sentences(
     words: Words, battery: Battery, troubles: Collection[str]
 ) -> list[str | None]:
-    details = battery.device.display.attributes if battery.device else {}
+    texts = battery.device.warnings.texts if battery.device else {}
     alarms = [
         words.alarm(key.removeprefix(ALARM_PREFIX))
-        + (f" ({text})" if (text := details.get(key, {}).get("text")) else "")
+        + (f" ({text})" if (text := texts.get(key)) else "")
         for key in sorted(troubles)
         if key.startswith(ALARM_PREFIX)
     ]
@@ -97,7 +98,7 @@ def _all_troubles(battery: Battery) -> set[str]:
 
 async def test_message(words: Words, battery: Battery) -> Message:
     device, troubles = battery.device, _all_troubles(battery)
-    judged = device and device.profile.is_battery and device.display.shown("low")
+    judged = device.warnings.judged.get("low") if device else None
     blind = bool(device and device.profile.is_battery and judged is None)
     if troubles and not blind:
         return trouble_message(words, battery, troubles)
@@ -111,7 +112,8 @@ def days_since_full(battery: Battery) -> tuple[float, bool] | None:
     entry, device = battery.registered, battery.device
     if entry is None or device is None:
         return None
-    last = device.display.number("last_full")
+    milestones = device.part(Milestones)
+    last = milestones.state.last_full if milestones else None
     since = last or device.replaced or entry.created_at.timestamp()
     return (time.time() - since) / DAY, last is not None
 
@@ -134,7 +136,7 @@ async def status_message(words: Words, battery: Battery) -> Message:
         battery.snapshot(),
         _all_troubles(battery),
     )
-    level = device.display.number("state_of_charge") if device else None
+    level = device.observations.number("state_of_charge") if device else None
     sentences: list[str | None] = []
     if device and level is not None and "low" not in troubles:
         kind = "charge_is" if device.connected else "charge_was"

@@ -12,9 +12,9 @@ from homeassistant.helpers.dispatcher import async_dispatcher_connect
 from homeassistant.util import dt as dt_util
 import probatio as vol
 
+from ..model.debounce import Debounce
 from ..model.quantities import ALARM_PREFIX
 from ..model.reading import Event
-from ..rules.common import Lasting
 from ..rules.telling import (
     ReminderOptions,
     Telling,
@@ -55,7 +55,7 @@ class WarningsTrigger(Supervisor):
 
     @override
     def begin(self) -> Iterable[str]:
-        self._silence = Lasting()
+        self._silence = Debounce()
         self._alarms: list[Event] = []
         # What was told before this automation was saved again is not told again.
         self._device, told = self.memory.told.get(self.battery.id, (None, Told()))

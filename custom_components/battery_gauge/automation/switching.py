@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from datetime import time
+from functools import partial
 from hashlib import md5
 from typing import Any, ClassVar, override
 
@@ -18,6 +19,7 @@ from ..rules.generator import (
 )
 from ..rules.shedding import SheddingOptions, SheddingRule
 from ..rules.spare import SpareMemory, SpareOptions, SpareRule
+from ..virtual.directory import directory
 from .messages import message
 from .supervisor import AMOUNT, Supervisor
 
@@ -74,6 +76,9 @@ class GeneratorTrigger(Supervisor):
         self._rule = GeneratorRule(
             options, runs.setdefault(self._switch, GeneratorMemory())
         )
+        generators = directory(self._hass).generators
+        generators[self] = self.battery.id, self._switch
+        self.undo.append(partial(generators.__delitem__, self))
         return [self._switch, *given["inhibit_switches"]]
 
     @override
@@ -90,8 +95,6 @@ class GeneratorTrigger(Supervisor):
             restarted=self._restarted,
         )
         self._restarted &= switch.on is None
-        if switch.on and (device := self.battery.device) and device.ahead:
-            device.ahead.diary.note_aid()
         for order in self._rule.step(self.battery.snapshot(), around):
             self.carry_out(order, self._told(order.tell) if order.tell else None)
 
@@ -131,7 +134,7 @@ class SheddingTrigger(Supervisor):
         self.undo.append(self._rule.leave)
         return list(given["loads"])
 
-    def _take_over_from_helper(self) -> None:
+    def _adopt_from_helper(self) -> None:
         """Adopt, once, the loads that the first release marked in a text helper."""
         helper = self._hass.states.get(self.options["memory_helper"] or "")
         taken = self.memory.stored.taken_from_helpers
@@ -143,7 +146,7 @@ class SheddingTrigger(Supervisor):
 
     @override
     def step(self) -> None:
-        self._take_over_from_helper()
+        self._adopt_from_helper()
         snapshot, words = self.battery.snapshot(), self.words
         loads = {one: self.switch(one).on for one in self.options["loads"]}
         overridden = self.any_on("override_switches")

@@ -20,9 +20,11 @@ from homeassistant.helpers.typing import ConfigType
 import probatio as vol
 
 from ..helpers.ticker import on_every_tick
+from ..model.debounce import Debounce
+from ..model.electrical import FULL
 from ..model.quantities import ALARM_PREFIX
 from ..model.reading import Event
-from ..rules.common import FULL, Lasting
+from ..rules.common import confirmed
 from ..rules.spare import spare_energy
 from ..runtime.handle import ALARMED, WARNED
 from .battery import Battery
@@ -138,13 +140,13 @@ class _EdgeTrigger(_BatteryTrigger):
 
     _at_first: ClassVar[bool | None] = None
 
-    def _holds(self, battery: Battery, lasting: Lasting) -> bool | None:
+    def _holds(self, battery: Battery, debounce: Debounce) -> bool | None:
         raise NotImplementedError
 
     @override
     def _listen(self) -> CALLBACK_TYPE:
         held: dict[str, bool] = {}
-        timers: defaultdict[str, Lasting] = defaultdict(Lasting)
+        timers: defaultdict[str, Debounce] = defaultdict(Debounce)
 
         def look() -> None:
             for key, battery in self._batteries.items():
@@ -165,8 +167,8 @@ class WentSilent(_EdgeTrigger):
     _at_first = False
 
     @override
-    def _holds(self, battery: Battery, lasting: Lasting) -> bool:
-        seconds = lasting.seconds(battery.is_silent, self._hass.loop.time())
+    def _holds(self, battery: Battery, debounce: Debounce) -> bool:
+        seconds = debounce.seconds(battery.is_silent, self._hass.loop.time())
         return bool(seconds >= self._options[CONF_FOR].total_seconds())
 
 
@@ -174,9 +176,9 @@ class BecameFull(_EdgeTrigger):
     """Once for each charge."""
 
     @override
-    def _holds(self, battery: Battery, lasting: Lasting) -> bool | None:
+    def _holds(self, battery: Battery, debounce: Debounce) -> bool | None:
         snapshot = battery.snapshot()
-        if lasting.confirmed((snapshot.level or 0) >= FULL, snapshot):
+        if confirmed(debounce, (snapshot.level or 0) >= FULL, snapshot):
             return True
         return (
             False
@@ -191,7 +193,7 @@ class EnergyToSpare(_EdgeTrigger):
     options_schema = ENERGY_OPTION
 
     @override
-    def _holds(self, battery: Battery, lasting: Lasting) -> bool | None:
+    def _holds(self, battery: Battery, debounce: Debounce) -> bool | None:
         spare, wanted = spare_energy(battery.snapshot()), self._options["energy"]
         if spare is None or wanted * SPARE_AGAIN_BELOW <= spare < wanted:
             return None

@@ -1,15 +1,15 @@
 """Several batteries as one."""
 
 from collections.abc import Callable, Sequence
-from math import prod
 from statistics import fmean
 from typing import NamedTuple
 
 from ..model.description import guess_system_voltage
+from ..model.electrical import power_of
 from ..model.quantities import Value
 
 WIRINGS = ("parallel", "series")
-IMBALANCE_SECONDS = 60.0
+IMBALANCE_SECONDS, BALANCED_SECONDS = 60.0, 4.0
 IMBALANCE_POINTS = 20.0
 IMBALANCE_VOLTS = 0.4
 """For each 12 V."""
@@ -55,7 +55,7 @@ def combine(members: Sequence[Member], wiring: str) -> dict[str, Value]:
 
     voltage = _over(volts, sum if series else fmean)
     current = _over(amps, fmean if series else sum)
-    power = _over((voltage, current), prod)
+    power = power_of(voltage, current)
     values: dict[str, Value] = {
         "voltage": voltage,
         "current": current,

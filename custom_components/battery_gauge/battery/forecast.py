@@ -1,22 +1,22 @@
 """Shows a battery's forecast, with few enough states to spare the recorder."""
 
-from collections import deque
 from math import inf
+from typing import override
 
 from ..forecast.diary import HOUR
 from ..forecast.drain import daily_drain
 from ..forecast.forecaster import Forecaster
 from ..forecast.habits import LocalHour
 from ..forecast.outlook import Outlook
-from .publishing.publisher import Display
+from ..model.token_bucket import TokenBucket
+from .part import Context, Part
 from .warnings import Warnings
 
 LOOK_SECONDS = 300.0
 SHOW_SECONDS = 1200.0
 STALE_SECONDS = 1800.0
 """A forecast outlasts the charge that it started from by this long."""
-ROWS_AN_HOUR = 17
-"""`low_expected` may add three."""
+ROWS_AT_ONCE, ROWS_AN_HOUR = 7, 12
 LONGEST_TICK = 60.0
 TIMES = ("lowest_charge_at", "low_at", "full_at")
 ROUNDED_SECONDS = 600
@@ -25,32 +25,37 @@ MOVED_SECONDS, MOVED_SHARE = 1200.0, 0.1
 MOVED_POINTS = 1.5
 
 
-class Ahead:
+class Forecast(Part):
     """Call `note` every few seconds, and `look` whenever it says so."""
 
-    def __init__(self, display: Display, warnings: Warnings) -> None:
-        self._display = display
+    def __init__(self, context: Context, warnings: Warnings) -> None:
+        self._context = context
         self._warnings = warnings
-        self._expected = warnings.latch("low_expected", 0.0)
-        self._forecaster = Forecaster(self._expected.on)
+        self._forecaster = Forecaster()
         self.diary = self._forecaster.diary
         self.outlook: Outlook | None = None
-        self.reason: str | None = "no_charge"
-        """Why there is no outlook."""
-        self._noted = self._looked = self._shown = self._known = -inf
+        self._noted = self._looked = self._shown_at = self._known = -inf
         self._basis: object = None
         self._drain_basis: object = None
-        self._rows: deque[float] = deque(maxlen=ROWS_AN_HOUR)
+        self._shown: dict[str, float | None] = {}
+        self._shown_reason: str | None = None
+        self._rows = TokenBucket(ROWS_AT_ONCE, HOUR / ROWS_AN_HOUR)
+        self.keys = ("spare_energy",) if context.capabilities.flow else ()
+        warnings.add("low_expected")
         for key in ("lowest_charge", *TIMES, "daily_drain"):
-            display.hold(key, None)
+            context.publisher.hold(key, None)
 
-    def note(self, percent: float | None, now: float, wall: float) -> bool:
-        """Take the charge, unless it is a guess, and say whether a look is due."""
-        number = self._display.number
+    @override
+    def on_settings(self) -> None:
+        self.look_again()
+
+    def note(self, now: float, wall: float, *, generator_runs: bool) -> bool:
+        """Keep the diary, and say whether a look is due."""
+        number, percent = self._context.observations.number, self._context.charge
         seconds, self._noted = now - self._noted, now
         if 0 < seconds <= LONGEST_TICK:
             self.diary.add(wall, seconds, number("power"), percent)
-        if (number("booster_current") or 0.0) > 1:
+        if generator_runs or (number("booster_current") or 0.0) > 1:
             self.diary.note_aid()
         if percent is not None:
             self._known = now
@@ -62,76 +67,70 @@ class Ahead:
         return due
 
     def look_again(self) -> None:
-        self._looked = self._shown = -inf
+        self._looked = self._shown_at = -inf
 
-    def forecast(
-        self, percent: float, energy: float | None, wall: float, local: LocalHour
-    ) -> Outlook | None:
-        return self._forecaster.look(wall, percent, energy, local)
+    def fresh(self, wall: float, local: LocalHour) -> tuple[Outlook | None, str]:
+        """Return a new outlook, and why there is none if so."""
+        context = self._context
+        if (percent := context.charge) is None:
+            guessed = context.guessed and context.connected
+            return None, "guess" if guessed else "no_charge"
+        size = context.kilowatt_hours
+        return self._forecaster.look(wall, percent, size, local), "learning"
 
-    def look(
-        self,
-        outlook: Outlook | None,
-        reason: str,
-        low_level: float,
-        energy: float | None,
-        now: float,
-        wall: float,
-    ) -> None:
-        """Judge and show a new outlook. `reason` is for when there is none."""
-        news = (outlook is None) != (self.outlook is None)
-        self.outlook, self.reason = outlook, None if outlook else reason
+    def look(self, now: float, wall: float, local: LocalHour) -> None:
+        """Judge and show a new outlook."""
+        outlook, reason = self.fresh(wall, local)
+        level, energy = self._context.settings.low_level, self._context.kilowatt_hours
+        news, self.outlook = (outlook is None) != (self.outlook is None), outlook
         values: dict[str, float | None] = dict.fromkeys(("lowest_charge", *TIMES))
         values["spare_energy"] = None
         if outlook:
-            self._forecaster.judge(outlook, low_level, now)
-            if self._expected.on != (expected := self._forecaster.low_expected):
-                self._expected.on, news = expected, True
-                chance = outlook.chance_below(low_level)
-                self._warnings.decided("low_expected", f"a chance of {chance:.2f}")
-            values |= summary(outlook, low_level, energy, expected=bool(expected))
+            before = self._warnings.judged["low_expected"]
+            expected = self._forecaster.expects_low(outlook, level, before, now)
+            if expected != before:
+                news, chance = True, f"a chance of {outlook.chance_below(level):.2f}"
+                self._warnings.decide("low_expected", expected, chance)
+            values |= summary(outlook, level, energy, expected=expected)
         elif reason == "learning":
-            self._forecaster.low_expected = None
             self._warnings.uncheck("low_expected")
-        if news or now - self._shown >= SHOW_SECONDS:
-            self._show(values, energy, now, wall)
+        if news or now - self._shown_at >= SHOW_SECONDS:
+            self._show(values, None if outlook else reason, now, wall)
         self._show_drain(energy, wall)
 
     def _show(
         self,
         values: dict[str, float | None],
-        energy: float | None,
+        reason: str | None,
         now: float,
         wall: float,
     ) -> None:
-        display, changes = self._display, {}
+        publisher, changes = self._context.publisher, {}
         for key, new in values.items():
-            old, margin = display.number(key), MOVED_POINTS
+            old, margin = self._shown.get(key), MOVED_POINTS
             if key in TIMES:
                 margin = max(MOVED_SECONDS, MOVED_SHARE * ((new or 0) - wall))
             elif key == "spare_energy":
-                margin = (energy or 0) * MOVED_POINTS / 100
+                margin = (self._context.kilowatt_hours or 0) * MOVED_POINTS / 100
             if new != old and not (new and old and abs(new - old) < margin):
                 changes[key] = new
-        details = {"reason": self.reason} if self.reason else {}
-        rows = len(changes) + (details != display.attributes.get("lowest_charge", {}))
-        if rows + sum(now - time < HOUR for time in self._rows) > ROWS_AN_HOUR:
-            self._shown = -inf
+        rows = len(changes) + (reason != self._shown_reason)
+        if rows > self._rows.tokens(now):
+            self._shown_at = -inf
             return
-        self._shown = now
-        self._rows.extend([now] * rows)
+        self._rows.spend(now, rows)
+        self._shown_at, self._shown_reason = now, reason
+        self._shown |= changes
         for key, value in changes.items():
-            display.hold(key, value)
-        display.annotate("lowest_charge", details)
+            publisher.hold(key, value)
+        publisher.annotate("lowest_charge", {"reason": reason} if reason else {})
 
     def _show_drain(self, energy: float | None, wall: float) -> None:
         basis = (self.diary.revision, hour := int(wall // HOUR), energy)
         if basis != self._drain_basis:
             self._drain_basis = basis
             new = daily_drain(self.diary.hours, hour, energy)
-            old = self._display.number("daily_drain")
-            if not (new and old and abs(new / old - 1) < 0.05):
-                self._display.hold("daily_drain", new and round(new, 1))
+            self._context.publisher.hold("daily_drain", new and round(new, 1), 0.05)
 
 
 def summary(

@@ -1,12 +1,13 @@
 """What is known of a battery and its monitor, and who said so."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
+from typing import Any, override
 
 from ..model.description import Description, Ratings, describe
 from ..model.quantities import SETTING_PREFIX, Value
 from ..model.reading import Reading
-from .publishing.publisher import Display
+from .part import Context, Part
 from .state import DeviceState
 
 LEAST_VOLTS = 1.0
@@ -14,27 +15,30 @@ LEAST_VOLTS = 1.0
 _SIZES = frozenset(("capacity", "capacity_energy"))
 
 
-class Identity:
+class Nameplate(Part):
     """Keeps what the monitor has said of itself and of its battery."""
 
-    def __init__(self, display: Display, stored: DeviceState) -> None:
-        self._display = display
+    def __init__(
+        self, context: Context, stored: DeviceState, changed: Callable[[], None]
+    ) -> None:
+        self._context = context
+        self._changed = changed
         self.ratings, self.first_volts = stored.claims, stored.first_volts
         self.settings: dict[str, Value] = {}
         self._hold(stored.settings)
 
-    def describe(self, users: Ratings) -> Description:
-        return describe(users, self.ratings, self.first_volts)
+    def describe(self) -> Description:
+        return describe(self._context.settings.ratings, self.ratings, self.first_volts)
 
-    def take(self, reading: Reading) -> bool:
-        """Say whether the description may have changed."""
+    @override
+    def on_reading(self, reading: Reading, now: float, wall: float) -> None:
         ratings, values, volts = self.ratings, reading.values, self.first_volts
         if (
             volts
             and not (reading.settings or reading.ratings)
             and _SIZES.isdisjoint(values)
         ):
-            return False
+            return
         if reading.settings:
             self._hold(reading.settings)
         if reading.ratings:
@@ -47,18 +51,29 @@ class Identity:
             ratings = replace(ratings, energy=reading.number("capacity_energy"))
         if not volts and (reading.number("voltage") or 0) >= LEAST_VOLTS:
             volts = reading.number("voltage")
-        if volts == self.first_volts and (
-            ratings is self.ratings or ratings == self.ratings
-        ):
-            return False
-        self.ratings, self.first_volts = ratings, volts
-        return True
+        if (volts, ratings) != (self.first_volts, self.ratings):
+            self.ratings, self.first_volts = ratings, volts
+            self._changed()
+
+    @override
+    def on_battery_replaced(self) -> None:
+        self.first_volts = None
 
     def forget(self) -> None:
+        """Drop what was true only of the monitor that this one replaces."""
         self.ratings, self.first_volts = Ratings(), None
         self._hold(dict.fromkeys(self.settings))
+        self._changed()
 
     def _hold(self, settings: Mapping[str, Value]) -> None:
         for name, value in settings.items():
             self.settings[name] = float(value) if type(value) is int else value
-            self._display.hold(SETTING_PREFIX + name, self.settings[name])
+            self._context.publisher.hold(SETTING_PREFIX + name, self.settings[name])
+
+    @override
+    def dump(self) -> dict[str, Any]:
+        return {
+            "claims": self.ratings,
+            "first_volts": self.first_volts,
+            "settings": dict(self.settings),
+        }

@@ -10,22 +10,13 @@ from ..model.fields import Choice, Field, Number, Toggle
 from ..model.profile import Profile
 
 NO_CHEMISTRY = "none"
+LIMIT_SUFFIX = "_limit"
 
 CELLS = Number(1, 200, strict=True)
 _LOW_LEVEL = Number(1, 90, 1, "%", default=20)
 _PUBLISH_INTERVAL = Number(1, 900, 1, "s", default=60)
 LEAD_LOW_LEVEL = 50
 """Suggested, since lead wears out quickly below it."""
-ALARM_LIMITS = {
-    "low_voltage": Number(0.5, 1000, 0.01, "V"),
-    "high_voltage": Number(0.5, 1000, 0.01, "V"),
-    "cold_charge": Number(-40, 20, 1, "°C"),
-    "high_temperature": Number(20, 100, 1, "°C"),
-    "charger_lost": Number(0.5, 1000, 0.01, "V"),
-    "starter_low": Number(5, 30, 0.1, "V"),
-    "cell_imbalance": Number(0.01, 1, 0.01, "V"),
-}
-"""The alarms that we judge. Each one's option is its name and `_limit`."""
 
 
 def option_fields(profile: Profile, config: Mapping[str, Any]) -> dict[str, Field]:
@@ -82,11 +73,15 @@ class Settings:
         off = set(options.get("alarms_off", ()))
         if "chemistry" in config and options.get("chemistry") == NO_CHEMISTRY:
             off |= {"low_voltage", "high_voltage"}
-        limits = {name: options.get(f"{name}_limit") for name in ALARM_LIMITS}
+        limits = {
+            key.removesuffix(LIMIT_SUFFIX): limit
+            for key, limit in options.items()
+            if key.endswith(LIMIT_SUFFIX) and limit is not None
+        }
         return cls(
             ratings=user_ratings(config, options),
             low_level=options.get("low_level", _LOW_LEVEL.default),
-            limits={name: one for name, one in limits.items() if one is not None},
+            limits=limits,
             alarms_off=frozenset(off),
             reversed_shunt=options.get("reversed_shunt", False),
             publish_interval=options.get("publish_interval", _PUBLISH_INTERVAL.default),

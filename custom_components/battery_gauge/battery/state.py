@@ -22,6 +22,7 @@ class DeviceState:
     floating: bool = False
     reversed_shunt: bool = False
     claims: Ratings = field(default_factory=Ratings)
+    """What the monitor says of its battery."""
     first_volts: float | None = None
     """What the cells are guessed from. A flat battery must not change that guess."""
     replaced: float | None = None

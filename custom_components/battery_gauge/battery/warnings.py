@@ -5,15 +5,12 @@ listening while it starts. So a warning keeps its state through silence and rest
 always rises from off, and waits to change until `arm` is called.
 """
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
-from ..model.profile import Profile
 from ..model.quantities import ALARM_PREFIX
 from ..model.reading import Event
-from .latch import CLEAR_SECONDS, Latch
-from .outputs import Outputs
-from .publishing.publisher import Display
+from .part import Context
 
 NO_ALARMS = ("low", "low_expected")
 
@@ -40,53 +37,54 @@ class Warnings:
     """Joins our own judgements with the device's alarms, and shows them."""
 
     def __init__(
-        self,
-        profile: Profile,
-        own_alarms: Iterable[str],
-        display: Display,
-        outputs: Outputs,
-        stored: WarningsState,
-        raised: Callable[[str], None],
+        self, context: Context, stored: WarningsState, raised: Callable[[str], None]
     ) -> None:
-        self._profile = profile
-        self._display = display
-        self._outputs = outputs
+        self._profile = context.profile
+        self._publisher = context.publisher
+        self._outputs = context.outputs
         self._stored = stored
         self._raised = raised
         self._armed = False
         self._rose_unarmed: set[str] = set()
         self._shown = dict(stored.shown)
         self._reported = dict(stored.reported)
-        self._latches: dict[str, Latch] = {}
+        self.judged: dict[str, bool | None] = {}
+        """Our own judgements, by name. None is unknown."""
+        self.limits: dict[str, float] = {}
+        """The limit that each was judged by."""
+        self.texts: dict[str, str] = {}
+        """What the source says of an alarm, by entity key."""
         self._keys: set[str] = set()
-        for name in (*own_alarms, *self._reported):
-            self._offer(_key(name))
+        own = (key for key in context.capabilities.keys if key.startswith(ALARM_PREFIX))
+        for key in (*own, *map(_key, (*self._profile.alarms, *self._reported))):
+            self._offer(key)
 
-    def latch(self, name: str, hold: float, clear_hold: float = CLEAR_SECONDS) -> Latch:
-        """Return the latch of one of our judgements; the first call adds its entity."""
-        if name not in self._latches:
-            on, limit = self._stored.latched.get(name), self._stored.limits.get(name)
-            silence = self._profile.silence
-            self._latches[name] = Latch(hold, silence, on, limit, clear_hold)
+    def was_judged(self, name: str) -> bool:
+        return name in self._stored.latched
+
+    def add(self, name: str) -> None:
+        """Give one of our judgements its entity, and its state from the last run."""
+        if name not in self.judged:
+            self.judged[name] = self._stored.latched.get(name)
+            if name in self._stored.limits:
+                self.limits[name] = self._stored.limits[name]
             self._offer(_key(name))
-        return self._latches[name]
 
     def _offer(self, key: str) -> None:
         self._keys.add(key)
-        self._display.hold(key, self._shown.get(key))
+        self._publisher.hold(key, self._shown.get(key))
         self._show_problem()
 
-    def decided(self, name: str, evidence: str) -> None:
-        """Take note that a latch has changed."""
-        on = self._latches[name].on
+    def decide(self, name: str, on: bool, evidence: str) -> None:
+        self.judged[name] = on
         self._outputs.log.debug("Judged %s to be %s: %s", name, on, evidence)
         self._update()
 
     def uncheck(self, name: str) -> None:
         """Make a judgement unknown, since nothing makes it any more."""
-        latch = self._latches.get(name)
-        if latch and (latch.on is not None or _key(name) in self._shown):
-            latch.on = None
+        judged = self.judged
+        if name in judged and (judged[name] is not None or _key(name) in self._shown):
+            judged[name] = None
             self._withdraw(name)
 
     def _withdraw(self, name: str) -> None:
@@ -102,9 +100,9 @@ class Warnings:
     def alarms(self) -> dict[str, bool]:
         """Every alarm that has been judged, and whether it is on."""
         alarms = dict(self._reported)
-        for name, latch in self._latches.items():
-            if latch.on is not None and name not in NO_ALARMS:
-                alarms[name] = latch.on or alarms.get(name, False)
+        for name, on in self.judged.items():
+            if on is not None and name not in NO_ALARMS:
+                alarms[name] = on or alarms.get(name, False)
         return alarms
 
     @property
@@ -125,6 +123,11 @@ class Warnings:
                     reported[name] = on
             self._update()
 
+    def explain(self, texts: Mapping[str, str]) -> None:
+        for name, text in texts.items():
+            self.texts[_key(name)] = text
+            self._publisher.annotate(_key(name), {"text": text} if text else {})
+
     def arm(self) -> None:
         """Begin to show changes, first those that came and went in the meantime."""
         self._armed = True
@@ -136,8 +139,8 @@ class Warnings:
     def _update(self) -> None:
         wanted = {ALARM_PREFIX + name: on for name, on in self.alarms.items()}
         for name in NO_ALARMS:
-            if (latch := self._latches.get(name)) and latch.on is not None:
-                wanted[name] = latch.on
+            if (judged := self.judged.get(name)) is not None:
+                wanted[name] = judged
         for key, on in wanted.items():
             if self._armed:
                 self._show(key, on)
@@ -163,13 +166,12 @@ class Warnings:
     def _show_problem(self) -> None:
         if keys := self._keys.difference(NO_ALARMS):
             alarms = [self._shown[key] for key in keys if key in self._shown]
-            self._display.hold("problem", any(alarms) if alarms else None)
+            self._publisher.hold("problem", any(alarms) if alarms else None)
 
     def dump(self) -> WarningsState:
-        latches = self._latches.items()
         return WarningsState(
             shown=dict(self._shown),
             reported=dict(self._reported),
-            latched={n: one.on for n, one in latches if one.on is not None},
-            limits={n: one.limit for n, one in latches if one.limit is not None},
+            latched={name: on for name, on in self.judged.items() if on is not None},
+            limits=dict(self.limits),
         )

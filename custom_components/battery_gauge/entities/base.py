@@ -56,7 +56,7 @@ class DeviceEntity(Entity):
     def __init__(self, handle: DeviceHandle, key: str) -> None:
         self._handle = handle
         self._key = key
-        self._display = handle.device.display
+        self._publisher = handle.device.publisher
         self._attr_unique_id = f"{handle.identity}-{key}"
         self._cell, name = split_cell_key(key)
         numbers, name = split_module_key(name)
@@ -106,10 +106,10 @@ class QuantityEntity(DeviceEntity):
     @property
     @override
     def available(self) -> bool:
-        return self._display.available(self._key)
+        return self._publisher.available(self._key)
 
     @property
     @override
     def extra_state_attributes(self) -> dict[str, object] | None:
-        attributes = self._display.attributes.get(self._key)
+        attributes = self._publisher.attributes.get(self._key)
         return dict(attributes) if attributes else None

@@ -50,11 +50,13 @@ class ControlEntity(DeviceEntity):
 
     async def _run(self, **data: Any) -> Response:
         control = self._control
-        data |= {name: self._display.shown(key) for name, key in control.takes.items()}
+        data |= {
+            name: self._publisher.shown(key) for name, key in control.takes.items()
+        }
         with translated(self.hass, control.action):
             response = await self._actions.run(
                 self._handle, control.action, {**control.data, **data}, cell=self._cell
             )
         for key in control.takes.values():
-            self._display.hold(key, None)
+            self._publisher.hold(key, None)
         return response

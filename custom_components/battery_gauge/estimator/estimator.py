@@ -243,7 +243,7 @@ class Estimator:
             cycle.leave_full()
         else:
             rate = window.rate - cycle.charge.offset
-            self._voltage_watch.take(window, rate)
+            self._voltage_watch.update(window, rate)
             was_full = cycle.phase is Phase.FULL
             if self._full_watch.is_full(window, rate, was_full=was_full):
                 if offset := self._full_watch.offset(window):
@@ -251,7 +251,7 @@ class Estimator:
                 cycle.reach_full(window.seconds, rate)
             else:
                 cycle.leave_full()
-                self._second_opinion.take(cycle, window, rate)
+                self._second_opinion.update(cycle, window, rate)
                 self._weigh_voltage(window.seconds)
         cycle.charge.confine(0.0, 1.0, 0.0)
 

@@ -39,7 +39,7 @@ class OpenCircuit:
         scale = (PRIOR_STEPS + responses) / (PRIOR_STEPS + self._steps)
         return min(max(scale, 0.4), 10.0)
 
-    def take(
+    def update(
         self, seconds: float, voltage: float, rate: float, celsius: float | None
     ) -> Gaussian:
         """Take a window's means, and return the stored share that they point to."""

@@ -41,4 +41,4 @@ class RestingCharge:
         # The first value shows at once, unless it looks like a start.
         first = self.charge is None and volts > traits.rest_curve[0][0]
         if (first or now >= self._believed_at) and now >= self._settled_at:
-            self.charge = OpenCircuit(traits).take(0.0, volts, 0.0, None)
+            self.charge = OpenCircuit(traits).update(0.0, volts, 0.0, None)

@@ -25,12 +25,12 @@ class SecondOpinion:
         self._weight = self._residual = 0.0
 
     def first(self, voltage: float, rate: float, celsius: float | None) -> Gaussian:
-        return self._open_circuit.take(0.0, voltage, rate, celsius)
+        return self._open_circuit.update(0.0, voltage, rate, celsius)
 
-    def take(self, cycle: Cycle, window: Window, rate: float) -> None:
+    def update(self, cycle: Cycle, window: Window, rate: float) -> None:
         """Take a window, whose true rate is believed to be `rate`."""
         seconds = window.seconds
-        seen = self._open_circuit.take(
+        seen = self._open_circuit.update(
             seconds, window.voltage, rate, window.temperature
         )
         self._seconds += seconds

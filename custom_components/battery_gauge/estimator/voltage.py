@@ -38,7 +38,7 @@ class VoltageWatch:
         self._lift = traits.lift * sqrt(USUAL_RATE)
         self.cold = False
 
-    def take(self, window: Window, rate: float) -> None:
+    def update(self, window: Window, rate: float) -> None:
         """Take a window, whose true rate is believed to be `rate`."""
         seconds, voltage = window.seconds, window.voltage
         if self._voltage is not None:

@@ -6,7 +6,8 @@ from homeassistant.config_entries import ConfigEntryState, ConfigFlowResult, Opt
 from homeassistant.data_entry_flow import section
 import probatio as vol
 
-from ..battery.settings import ALARM_LIMITS, LEAD_LOW_LEVEL, option_fields
+from ..battery.alarms.table import LIMIT_OPTIONS
+from ..battery.settings import LEAD_LOW_LEVEL, option_fields
 from ..catalog import PROFILES
 from ..helpers.errors import explained
 from ..helpers.form_fields import form_schema
@@ -139,10 +140,10 @@ class BatteryOptionsFlow(OptionsFlow):
         off = self.config_entry.options.get("alarms_off", ())
         names = [
             name
-            for name in ALARM_LIMITS
+            for name in LIMIT_OPTIONS
             if handle is None or name in handle.alarm_names or name in off
         ]
-        limits: dict[str, Field] = {f"{n}_limit": ALARM_LIMITS[n] for n in names}
+        limits: dict[str, Field] = {f"{n}_limit": LIMIT_OPTIONS[n] for n in names}
         return {"alarms_off": Choices(tuple(names), "alarm"), **limits} if names else {}
 
     def _as_known(self) -> dict[str, Any]:
@@ -154,7 +155,7 @@ class BatteryOptionsFlow(OptionsFlow):
         if handle is None:
             return known
         # "48 V" is 15 cells or 16, so it would be a choice that nobody has made.
-        volts = handle.device.display.number("voltage")
+        volts = handle.device.observations.number("voltage")
         if volts and volts < AMBIGUOUS_VOLTS:
             known["nominal_voltage"] = guess_system_voltage(volts)
         said = handle.device.description.chemistry

@@ -10,6 +10,7 @@ from homeassistant.helpers import entity_registry as er
 import probatio as vol
 
 from ..battery.settings import CELLS
+from ..battery.validation.cell_count import CellCountCheck
 from ..battery.validation.sign import SignFault
 from ..helpers.errors import explained
 from ..helpers.form_fields import form_schema
@@ -109,7 +110,8 @@ class _ByAction(_Mend):
 class _ByCells(_Mend):
     def __init__(self, hass: HomeAssistant, entry: BatteryGaugeEntry) -> None:
         self._hass, self._entry = hass, entry
-        suggestion = entry.runtime_data.packs.first.device.cell_check.suggestion
+        check = entry.runtime_data.packs.first.device.part(CellCountCheck)
+        suggestion = check.suggestion if check else None
         self._asked = {"cells": replace(CELLS, required=True, default=suggestion)}
         self.schema = form_schema(self._asked)
 

@@ -4,7 +4,6 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
-from homeassistant.components.energy.data import async_get_manager
 from homeassistant.const import (
     ATTR_DEVICE_CLASS,
     ATTR_UNIT_OF_MEASUREMENT,
@@ -18,6 +17,7 @@ from homeassistant.util.unit_conversion import EnergyConverter
 
 from ..battery.validation.sign import runs_against
 from ..history.series import flow_and_charge
+from ..internals.energy import dashboard_batteries
 from ..model.const import DOMAIN
 from ..virtual.matching import Candidate, Match, match
 from ..virtual.sensors import FLOW_FIELDS, SENSORS
@@ -69,7 +69,7 @@ async def survey(hass: HomeAssistant, device: dr.AnyDeviceEntry | None) -> Surve
     found = match(entities)
     fields = found.fields | _capacity(hass, found.capacities)
     if battery := await _dashboard_battery(hass, entities):
-        _take_dashboard(hass, battery, found, fields)
+        _use_dashboard(hass, battery, found, fields)
     if found.inverted is None:
         found.inverted = await sign_from_evidence(hass, fields, entities)
     fields["invert_current"] = bool(found.inverted)
@@ -100,25 +100,18 @@ async def _dashboard_battery(
     hass: HomeAssistant, entities: list[Candidate]
 ) -> dict[str, Any] | None:
     """Return this device's battery on the Energy dashboard, or else its only one."""
-    if "energy" not in hass.config.components:
-        return None
     registry, ours = er.async_get(hass), {one.entity_id for one in entities if one.own}
     found = []
-    preferences: Any = (await async_get_manager(hass)).data or {}
-    for source in preferences.get("energy_sources", ()):
+    for source in await dashboard_batteries(hass):
         values = (*source.values(), *source.get("power_config", {}).values())
         named = {one for one in values if isinstance(one, str)}
         platforms = {e.platform for one in named if (e := registry.async_get(one))}
-        if (
-            source["type"] == "battery"
-            and DOMAIN not in platforms
-            and (named & ours or not entities)
-        ):
+        if DOMAIN not in platforms and (named & ours or not entities):
             found.append(source)
     return found[0] if len(found) == 1 else None
 
 
-def _take_dashboard(
+def _use_dashboard(
     hass: HomeAssistant, battery: dict[str, Any], found: Match, fields: dict[str, Any]
 ) -> None:
     """The user has settled these there, with positive meaning discharge."""

@@ -105,7 +105,7 @@ class VirtualFlow(BaseFlow):
             self._check_sources([device_id], needs_current=True)
             config |= {CONF_LINK: LinkKind.DEVICES.value, "source_device": device_id}
             device = directory(self.hass).devices.get(device_id)
-            volts = device.display.number("voltage") if device else None
+            volts = device.observations.number("voltage") if device else None
         elif not device_id and sensors >= {"voltage_entity", "current_entity"}:
             config |= sensors_to_store(self.hass, entered, entry)
             config[CONF_LINK] = LinkKind.ENTITIES.value
@@ -159,7 +159,7 @@ class VirtualFlow(BaseFlow):
     def _check_voltages(self, device_ids: list[str]) -> None:
         devices = filter(None, map(directory(self.hass).devices.get, device_ids))
         found = (
-            value_of(d.description.voltage) or d.display.number("voltage")
+            value_of(d.description.voltage) or d.observations.number("voltage")
             for d in devices
         )
         volts = [one for one in found if one]

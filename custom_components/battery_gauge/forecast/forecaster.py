@@ -16,9 +16,8 @@ DWELL_SECONDS = 3300.0
 class Forecaster:
     """Learns once an hour, and replays whenever it is asked."""
 
-    def __init__(self, low_expected: bool | None = None) -> None:
+    def __init__(self) -> None:
         self.diary = Diary()
-        self.low_expected = low_expected
         self._changed = -inf
         self._learned: tuple[object, Habits] | None = None
 
@@ -41,10 +40,12 @@ class Forecaster:
         found = futures(habits, present, local)
         return Outlook(found, wall, percent, habits.floor) if found else None
 
-    def judge(self, outlook: Outlook, level: float, now: float) -> None:
-        needed = EXPECTED_UNTIL if self.low_expected else EXPECTED_FROM
+    def expects_low(
+        self, outlook: Outlook, level: float, before: bool | None, now: float
+    ) -> bool:
+        needed = EXPECTED_UNTIL if before else EXPECTED_FROM
         expected = outlook.chance_below(level) >= needed
-        if self.low_expected is None and not expected:
-            self.low_expected = False
-        elif expected != self.low_expected and now - self._changed >= DWELL_SECONDS:
-            self.low_expected, self._changed = expected, now
+        if expected == bool(before) or now - self._changed < DWELL_SECONDS:
+            return bool(before)
+        self._changed = now
+        return expected

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 from math import log
 from typing import NamedTuple
 
+from ..model.electrical import FULL
 from .diary import HOUR, KEPT_DAYS
-from .habits import FULL, Habits, LocalHour
+from .habits import Habits, LocalHour
 
 HORIZON = 48
 """Hours."""

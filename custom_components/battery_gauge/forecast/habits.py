@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from itertools import groupby
 from statistics import StatisticsError, linear_regression
 
+from ..model.electrical import FULL
 from .diary import KEPT_HOURS, Hour
 
 type LocalHour = Callable[[int], int]
 """Turns an hour's number into one that counts by the clock on the wall."""
 
 CHARGE_EFFICIENCY = 0.95
-FULL = 99.5
 PLUGGED_IN_HOURS = 18
 """No sun keeps a battery in use full for this long."""
 SUN_CARRIES = 0.7

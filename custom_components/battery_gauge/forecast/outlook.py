@@ -5,9 +5,9 @@ from itertools import accumulate
 from math import inf
 from typing import NamedTuple
 
+from ..model.electrical import FULL
 from .diary import HOUR
 from .futures import HORIZON, Future
-from .habits import FULL
 
 FURTHEST_DAYS = 30
 LEAST_DAILY_DRAIN = 0.1

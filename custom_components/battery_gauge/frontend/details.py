@@ -9,6 +9,7 @@ from homeassistant.core import HomeAssistant
 import probatio as vol
 
 from ..automation.battery import Battery
+from ..battery.forecast import Forecast
 from ..helpers.rights import authorise
 from ..model.const import DOMAIN
 
@@ -32,7 +33,7 @@ async def card_details(
     journal, now = handle.device.journal, time.time()
     silences = journal.silences_between(now - PAST_SECONDS, now)
     details = {
-        "outlook": handle.forecast() if handle.device.ahead else None,
+        "outlook": handle.forecast() if handle.device.part(Forecast) else None,
         "silences": [(1000 * start, 1000 * end) for start, end in silences],
         "heard": journal.heard and 1000 * journal.heard,
         "sleeps": handle.profile.sleeps,

@@ -8,7 +8,7 @@ from homeassistant.core import CALLBACK_TYPE, HomeAssistant, callback
 from homeassistant.helpers.event import async_track_time_interval
 from homeassistant.util.hass_dict import HassKey
 
-from ..battery.device import TICK_SECONDS
+from ..battery.part import TICK_SECONDS
 from ..model.const import DOMAIN
 
 _LOGGER = logging.getLogger(__name__)

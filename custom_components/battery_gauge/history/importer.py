@@ -23,6 +23,7 @@ from copy import deepcopy
 import time
 from typing import Any, Protocol
 
+from homeassistant.components.recorder import is_entity_recorded
 from homeassistant.const import EVENT_RECORDER_5MIN_STATISTICS_GENERATED
 from homeassistant.core import CALLBACK_TYPE, HomeAssistant, callback
 from homeassistant.helpers.recorder import DATA_INSTANCE
@@ -30,7 +31,7 @@ from homeassistant.helpers.start import async_at_started
 
 from ..battery.device import Device
 from ..battery.energy.backfill import reverse
-from ..battery.energy.totals import ENERGY_KEYS
+from ..battery.energy.totals import ENERGY_KEYS, EnergyTotals
 from ..internals.recorder import WriteRows, between_compilations
 from ..model.errors import DeviceError, InvalidInputError, TranslatedError
 from ..model.history import DeviceLog, Span
@@ -70,10 +71,11 @@ class Importer:
         log: DeviceLogger,
         imported: Callable[[], object],
     ) -> None:
-        assert device.energy is not None
+        energy = device.part(EnergyTotals)
+        assert energy is not None
         self._hass = hass
         self._device = device
-        self._energy = device.energy
+        self._energy = energy
         self.plan = plan
         self._read_log = read_log
         self._sensor_id = sensor_id
@@ -82,7 +84,7 @@ class Importer:
         self._log = log
         self._imported = imported
         self._lock = asyncio.Lock()
-        device.display.hold("import_progress", None)
+        device.publisher.hold("import_progress", None)
 
     @callback
     def start(self) -> list[CALLBACK_TYPE]:
@@ -94,7 +96,7 @@ class Importer:
 
     def _show_progress(self, percent: float | None) -> None:
         shown = None if percent is None else percent // 10 * 10.0
-        self._device.display.hold("import_progress", shown)
+        self._device.publisher.hold("import_progress", shown)
 
     def claim_due_gaps(self) -> bool:
         """Say whether a gap is due for an automatic import, and count the attempt."""
@@ -146,13 +148,13 @@ class Importer:
 
     def _entities(self, keys: Sequence[str]) -> dict[str, tuple[str, str | None]]:
         """Return the entity ID and unit of those keys that get statistics."""
-        found, recorder = {}, self._hass.data[DATA_INSTANCE]
+        found = {}
         for key in keys:
             entity_id = self._sensor_id(key)
             quantity = self._device.profile.quantity(key)
             if not entity_id or not quantity or not self._hass.states.get(entity_id):
                 continue
-            if recorder.entity_filter is None or recorder.entity_filter(entity_id):
+            if is_entity_recorded(self._hass, entity_id):
                 found[key] = (entity_id, quantity.unit)
         return found
 
@@ -160,10 +162,10 @@ class Importer:
         # Lumps are found by the totals, so those must have been shown.
         async with self._catching_up:
             await self._storage.save()
-        absences, display = self._energy.absences, self._device.display
+        absences = self._energy.absences
         known = list(absences.gaps)
         entities = self._entities([*ENERGY_KEYS, *{k for s in spans for k in s.means}])
-        shown = {key: display.number(key) or 0.0 for key in ENERGY_KEYS}
+        shown = {key: round(self._energy.shown.get(key, 0.0), 6) for key in ENERGY_KEYS}
         gaps, plan = deepcopy(known), deepcopy(self.plan)
 
         def work(write: WriteRows) -> Outcome:

@@ -1,37 +1,27 @@
 """Reads a battery's past from the long-term statistics."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from datetime import datetime, timedelta
 from itertools import pairwise
 
 from homeassistant.components.recorder import statistics
 from homeassistant.core import HomeAssistant
-from homeassistant.helpers.recorder import DATA_INSTANCE, get_instance
 from homeassistant.util import dt as dt_util
 
 from ..forecast.diary import HOUR, KEPT_HOURS, Hour
-from ..forecast.habits import FULL
+from ..internals.recorder import read_recorder
+from ..model.electrical import FULL, power_of
 
 _UNITS = {"power": "W", "electric_current": "A", "voltage": "V", "energy": "kWh"}
 
 type _Rows = dict[int, statistics.StatisticsRow]
 
 
-async def _in_recorder[T](hass: HomeAssistant, work: Callable[[], T], none: T) -> T:
-    if DATA_INSTANCE not in hass.data:
-        return none
-    recorder = get_instance(hass)
-    if not await recorder.async_db_ready:
-        return none
-    await recorder.async_block_till_done()
-    return await recorder.async_add_executor_job(work)
-
-
 async def past_hours(
     hass: HomeAssistant, sensors: Mapping[str, str], sign: float = 1.0
 ) -> dict[int, Hour]:
     """`sensors` are entity IDs by the keys of their quantities."""
-    return await _in_recorder(hass, lambda: _hours(hass, sensors, sign), {})
+    return await read_recorder(hass, lambda: _hours(hass, sensors, sign), {})
 
 
 def _hours(
@@ -63,9 +53,8 @@ def _watts(means: Mapping[str, float | None]) -> float | None:
     into, out_of = means.get("charge_power"), means.get("discharge_power")
     if into is not None and out_of is not None:
         return abs(into) - abs(out_of)
-    if means.get("power") is None and amps is not None and volts is not None:
-        return amps * volts
-    return means.get("power")
+    watts = means.get("power")
+    return power_of(volts, amps) if watts is None else watts
 
 
 def _closing_charge(rows: _Rows, hour: int) -> float | None:
@@ -97,7 +86,7 @@ async def held_voltage(
         lows = [row.get("min") or 0.0 for row in found.get(sensors["voltage"], ())]
         return min(lows) if len(lows) >= hours and not carried else None
 
-    return await _in_recorder(hass, read, None) if "voltage" in sensors else None
+    return await read_recorder(hass, read, None) if "voltage" in sensors else None
 
 
 async def past_figure(
@@ -112,4 +101,4 @@ async def past_figure(
         value: float | None = found.get("min" if lowest else "change")
         return value
 
-    return await _in_recorder(hass, read, None)
+    return await read_recorder(hass, read, None)

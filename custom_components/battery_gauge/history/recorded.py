@@ -6,9 +6,10 @@ from typing import NamedTuple
 
 from homeassistant.components.recorder import history, statistics
 from homeassistant.const import ATTR_UNIT_OF_MEASUREMENT, UnitOfEnergy
-from homeassistant.core import CoreState, HomeAssistant
-from homeassistant.helpers.recorder import DATA_INSTANCE, get_instance
+from homeassistant.core import HomeAssistant
 from homeassistant.util.unit_conversion import EnergyConverter
+
+from ..internals.recorder import read_recorder
 
 STATES_TO_SEARCH = 20
 """The newest states may be `unavailable`."""
@@ -23,15 +24,7 @@ class Recorded(NamedTuple):
 
 async def last_total(hass: HomeAssistant, entity_id: str) -> Recorded | None:
     """Return what the recorder would go on from, with energy in kWh."""
-    if DATA_INSTANCE not in hass.data:
-        return None
-    recorder = get_instance(hass)
-    if not await recorder.async_db_ready:
-        return None
-    # The recorder only queues until Home Assistant has started, which waits for us.
-    if hass.state is CoreState.running:
-        await recorder.async_block_till_done()
-    return await recorder.async_add_executor_job(_last_total, hass, entity_id)
+    return await read_recorder(hass, lambda: _last_total(hass, entity_id), None)
 
 
 def _last_total(hass: HomeAssistant, entity_id: str) -> Recorded | None:

@@ -6,8 +6,9 @@ from math import isfinite
 
 from homeassistant.components.recorder import history, statistics
 from homeassistant.core import HomeAssistant
-from homeassistant.helpers.recorder import DATA_INSTANCE, get_instance
 from homeassistant.util import dt as dt_util
+
+from ..internals.recorder import read_recorder
 
 RECENT_STATES = 2000
 RECENT_STATISTICS = timedelta(days=2)
@@ -18,11 +19,7 @@ type Series = list[tuple[float, float, float]]
 
 async def flow_and_charge(hass: HomeAssistant, flow: str, charge: str) -> list[Series]:
     """Return the two side by side: as five-minute means, and as their last states."""
-    if DATA_INSTANCE not in hass.data:
-        return []
-    recorder = get_instance(hass)
-    await recorder.async_block_till_done()
-    return await recorder.async_add_executor_job(_read, hass, flow, charge)
+    return await read_recorder(hass, lambda: _read(hass, flow, charge), [])
 
 
 def _read(hass: HomeAssistant, flow: str, charge: str) -> list[Series]:

@@ -1,4 +1,4 @@
-"""Writing statistics on the recorder's own thread.
+"""Waiting for the recorder, and writing statistics on its own thread.
 
 The public import only queues hourly rows. A sensor goes on from its last five-minute
 row, so that table must be written too, with no compilation between read and write.
@@ -7,12 +7,14 @@ row, so that table must be written too, with no compilation between read and wri
 import asyncio
 from collections.abc import Callable
 from concurrent.futures import Future
+from contextlib import suppress
 from typing import Any, Literal, override
 
 from homeassistant.components.recorder.models import StatisticData, StatisticMetaData
-from homeassistant.core import HomeAssistant
-from homeassistant.helpers.recorder import get_instance
+from homeassistant.core import CoreState, HomeAssistant
+from homeassistant.helpers.recorder import DATA_INSTANCE, get_instance
 
+from ..model.errors import DeviceError
 from . import private_part
 
 Period = Literal["hour", "5minute"]
@@ -62,3 +64,18 @@ async def between_compilations[T](
         await recorder.async_block_till_done()
         recorder.queue_task(Task())
     return (await done)()
+
+
+async def read_recorder[T](hass: HomeAssistant, read: Callable[[], T], none: T) -> T:
+    """Run a query once all that is queued has been written; `none` if there is none."""
+    if DATA_INSTANCE not in hass.data:
+        return none
+    recorder = get_instance(hass)
+    # Without the wait, the answer only lacks the last seconds.
+    with suppress(DeviceError), private_part(hass, "recorder"):
+        if not await recorder.async_db_ready:
+            return none
+        # It only queues until Home Assistant has started, which waits for us.
+        if hass.state is CoreState.running:
+            await recorder.async_block_till_done()
+    return await recorder.async_add_executor_job(read)

@@ -86,7 +86,9 @@ class AdvertisementLink(Link[BroadcastDriver]):
         self._driver = driver
         self._undo += [
             self._presence.async_start(),
-            bluetooth.async_register_advertisement_callback(hass, self._take, address),
+            bluetooth.async_register_advertisement_callback(
+                hass, self._on_packet, address
+            ),
         ]
         self._traffic.log.debug("Listening; in range: %s", self._presence.available)
         if self._spec.active_scan:
@@ -133,7 +135,7 @@ class AdvertisementLink(Link[BroadcastDriver]):
             self._keeping_history -= 1
 
     @callback
-    def _take(self, info: BluetoothServiceInfoBleak) -> None:
+    def _on_packet(self, info: BluetoothServiceInfoBleak) -> None:
         traffic, raw = self._traffic, info.raw
         if raw is None:
             if (survived := self._what_survived(info)) is None:

@@ -92,12 +92,12 @@ class CanLink(Stream):
                 if not message or message.is_error_frame or message.is_remote_frame:
                     continue
                 if self._room.acquire(timeout=RECEIVE_SECONDS):
-                    call(self._take, message.arbitration_id, bytes(message.data))
+                    call(self._on_frame, message.arbitration_id, bytes(message.data))
         if not leave.is_set():
             call(closed.set)
             call(opened.set)
 
-    def _take(self, identifier: int, data: bytes) -> None:
+    def _on_frame(self, identifier: int, data: bytes) -> None:
         self._room.release()
         traffic = self._traffic
         traffic.received += 1

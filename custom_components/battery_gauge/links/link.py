@@ -38,6 +38,9 @@ class Link[D]:
     def start(self, driver: D) -> None:
         raise NotImplementedError
 
+    def on_tick(self) -> None:
+        """Do what depends on time alone; called every few seconds."""
+
     def lingering(self) -> AbstractContextManager[None]:
         """Keep a connection that is made meanwhile open a little, for the next one."""
         return nullcontext()

@@ -35,7 +35,7 @@ class _Port(asyncio.DatagramProtocol):
         owners = [link for link in self.links if link.sender == sender]
         probes = [link for link in self.links if link.sender is None]
         for link in (*owners, *probes) if owners else self.links:
-            link.take(data, sender)
+            link.receive(data, sender)
 
 
 class UdpLink(Stream):
@@ -57,7 +57,7 @@ class UdpLink(Stream):
         self._last_sender: Endpoint = ("", 0)
         self._port = hass.data.setdefault(_PORTS, {}).setdefault(local, _Port())
 
-    def take(self, data: bytes, sender: Endpoint) -> None:
+    def receive(self, data: bytes, sender: Endpoint) -> None:
         now = self._hass.loop.time()
         if self.sender is None:
             if sender in self._taken:

@@ -67,6 +67,9 @@ class Host(Protocol):
     def value(self, key: str, pack: str = "") -> Value:
         """Return the newest sample of a quantity, or None if there is no live one."""
 
+    def is_heard(self, pack: str) -> bool:
+        """Say whether a battery on this link is connected."""
+
     def set_issue(self, key: str, active: bool) -> None:
         """Raise or withdraw the repair of that key under `issues`."""
 

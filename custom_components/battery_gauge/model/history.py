@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, field
 
+from .electrical import power_of
+
 
 @dataclass(frozen=True, slots=True)
 class Span:
@@ -32,7 +34,7 @@ class DeviceLog:
 def measured_span(start: float, end: float, means: dict[str, float]) -> Span:
     """Build a span from means that include voltage and current."""
     hours = (end - start) / 3600
-    power = means["voltage"] * means["current"]
+    power = power_of(means["voltage"], means["current"]) or 0.0
     energy = {
         "energy_charged": max(power, 0) * hours / 1000,
         "energy_discharged": max(-power, 0) * hours / 1000,

@@ -5,9 +5,8 @@ from datetime import datetime
 from typing import Any, Protocol
 
 from .driver import BroadcastDriver
+from .electrical import with_sign_reversed
 from .profile import Action, Request, Response, Target
-
-_SIGNED = ("current", "power")
 
 
 class _Importer(Protocol):
@@ -27,7 +26,7 @@ async def _get_log(driver: BroadcastDriver, request: Request) -> Response:
         for key in ("start", "end"):
             row[key] = datetime.fromtimestamp(round(row[key]), zone).isoformat()
         if turned:
-            row |= {key: -row[key] for key in _SIGNED if key in row}
+            row = with_sign_reversed(row)
         if turned and "charged" in row:
             row["charged"], row["discharged"] = row["discharged"], row["charged"]
             most, least = row["max_current"], row["min_current"]

@@ -6,6 +6,7 @@ from types import MappingProxyType
 from typing import Any, NamedTuple, Self
 
 from .description import Ratings
+from .electrical import with_sign_reversed
 from .quantities import Value
 
 MAX_TEXT = 64
@@ -38,6 +39,13 @@ class Counter(NamedTuple):
     """The Ah of the battery that it counts for. Its device adds this too."""
 
 
+class Report(NamedTuple):
+    """When a sensor last reported, and the usual seconds between its reports."""
+
+    time: float
+    pace: float
+
+
 @dataclass(frozen=True, slots=True)
 class Event:
     """Something that happened once. `key` names the event entity."""
@@ -54,6 +62,8 @@ class Reading:
     values: Mapping[str, Value] = field(default_factory=dict)
     alarms: Mapping[str, bool | None] | None = None
     """None for one that nothing checks any more."""
+    alarm_texts: Mapping[str, str] | None = None
+    """What the source says of an alarm, in its own words."""
     events: tuple[Event, ...] = ()
     attributes: Mapping[str, Mapping[str, Any]] | None = None
     """Details to show beside a value, by its key."""
@@ -82,6 +92,8 @@ class Reading:
     """Its `start_voltage` is of a start that has not been told before."""
     repeated: frozenset[str] = frozenset()
     """Keys whose values rest on older samples. They show, but are no new evidence."""
+    reports: Mapping[str, Report] | None = None
+    """By key, from a source whose values were not all reported just now."""
     weakest_charge: float | None = None
     """Of a bank whose own charge is unknown; it can raise `low`, but not clear it."""
     bad_fields: int = 0
@@ -102,9 +114,15 @@ class Reading:
         value = self.values.get(key)
         return value if isinstance(value, float) else None
 
-    def evidence(self, key: str) -> float | None:
-        """Return a number only if it has just been measured."""
-        return None if key in self.repeated else self.number(key)
+    def measures(self, key: str) -> bool:
+        """Say whether it has news of a quantity."""
+        weakest = key == "state_of_charge" and self.weakest_charge is not None
+        return key not in self.repeated and (weakest or key in self.values)
+
+    def with_sign_reversed(self) -> Self:
+        counter = self.net_counter
+        counter = counter and counter._replace(value=-counter.value)
+        return self.but(with_sign_reversed(self.values), net_counter=counter)
 
 
 _BLANK = object.__new__(Reading)

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from ..forecast.outlook import Outlook
+from ..model.debounce import Debounce
 
-FULL = 99.5
 HOLD_SECONDS = 10.0
 OBEY_SECONDS = 15.0
 """A switch that has not followed by then is reported, and told again."""
@@ -21,6 +21,7 @@ class Snapshot:
     level: float | None = None
     """The state of charge, unless it is old or a guess."""
     heard_at: float = 0.0
+    """When the level was last known to hold, by the same clock."""
     low_level: float = 0.0
     charging: bool | None = None
     warnings: frozenset[str] = frozenset()
@@ -46,25 +47,6 @@ class Order:
     dismiss: bool = False
 
 
-class Lasting:
-    """Times a condition."""
-
-    def __init__(self) -> None:
-        self._since: float | None = None
-
-    def seconds(self, holds: bool, now: float) -> float:
-        """Return for how long it has held, or -1 if it does not."""
-        if not holds:
-            self._since = None
-            return -1.0
-        if self._since is None:
-            self._since = now
-        return now - self._since
-
-    def confirmed(self, holds: bool, snapshot: Snapshot) -> bool:
-        """Want it to last and to be heard again, so that no stray reading counts."""
-        heard_for = self.seconds(holds, snapshot.heard_at)
-        return (
-            heard_for > 0
-            and heard_for + snapshot.now - snapshot.heard_at > HOLD_SECONDS - 0.1
-        )
+def confirmed(debounce: Debounce, holds: bool, snapshot: Snapshot) -> bool:
+    """Want a level to last and to be heard again, so that no stray reading counts."""
+    return debounce.seconds(holds, snapshot.heard_at) > HOLD_SECONDS - 0.1

@@ -3,7 +3,9 @@
 from dataclasses import dataclass
 from math import ceil, inf
 
-from .common import FULL, OBEY_SECONDS, Lasting, Order, Snapshot, Switch
+from ..model.debounce import Debounce
+from ..model.electrical import FULL
+from .common import OBEY_SECONDS, Order, Snapshot, Switch, confirmed
 
 DAY = 86400.0
 SWITCH_LOST_SECONDS = 120.0
@@ -65,8 +67,8 @@ class GeneratorRule:
     def __init__(self, options: GeneratorOptions, memory: GeneratorMemory) -> None:
         self._options = options
         self.memory = memory
-        self._low, self._charged = Lasting(), Lasting()
-        self._no_data, self._idle = Lasting(), Lasting()
+        self._low, self._charged = Debounce(), Debounce()
+        self._no_data, self._idle = Debounce(), Debounce()
         self._starting: float | None = None
         self._stop_since: float | None = None
         self._ordered = self._alarmed = -inf
@@ -75,10 +77,10 @@ class GeneratorRule:
     def step(self, snapshot: Snapshot, around: Surroundings) -> list[Order]:
         options, memory, now = self._options, self.memory, snapshot.now
         level, switch = snapshot.level, around.switch
-        low = self._low.confirmed(
-            level is not None and level <= options.start_level, snapshot
+        low = confirmed(
+            self._low, level is not None and level <= options.start_level, snapshot
         )
-        charged = self._charged.confirmed(self._is_charged(level), snapshot)
+        charged = confirmed(self._charged, self._is_charged(level), snapshot)
         no_data = self._no_data.seconds(level is None, now)
         idle = self._idle.seconds(around.running is False, now)
         if switch.on != self._was_on:

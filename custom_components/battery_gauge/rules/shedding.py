@@ -4,7 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from math import inf
 
-from .common import FULL, OBEY_SECONDS, Lasting, Order, Snapshot
+from ..model.debounce import Debounce
+from ..model.electrical import FULL
+from .common import OBEY_SECONDS, Order, Snapshot, confirmed
 
 LEAST_GAP = 5.0
 
@@ -35,7 +37,7 @@ class SheddingRule:
     def __init__(self, options: SheddingOptions, ledger: Ledger) -> None:
         self._options = options
         self._ledger = ledger
-        self._low, self._recovered, self._no_data = Lasting(), Lasting(), Lasting()
+        self._low, self._recovered, self._no_data = Debounce(), Debounce(), Debounce()
         self._ordered: dict[str, tuple[bool, float]] = {}
         self._untold: list[str] = []
         self._untold_since = 0.0
@@ -50,8 +52,8 @@ class SheddingRule:
         options, ledger, level = self._options, self._ledger, snapshot.level
         back_at = min(max(options.restore_level, options.shed_level + LEAST_GAP), FULL)
         above = level is not None and level > options.shed_level
-        low = self._low.confirmed(level is not None and not above, snapshot)
-        recovered = self._recovered.confirmed((level or 0) >= back_at, snapshot)
+        low = confirmed(self._low, level is not None and not above, snapshot)
+        recovered = confirmed(self._recovered, (level or 0) >= back_at, snapshot)
         no_data = self._no_data.seconds(level is None, snapshot.now)
         lost = options.data_loss is not None and no_data >= options.data_loss
         shedding = (low or lost) and not overridden

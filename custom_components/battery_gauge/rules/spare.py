@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 from math import inf
 
-from .common import OBEY_SECONDS, Lasting, Order, Snapshot
+from ..model.debounce import Debounce
+from .common import OBEY_SECONDS, Order, Snapshot, confirmed
 
 START_MARGIN = 1.25
 DATA_LOSS_SECONDS = 120.0
@@ -43,7 +44,7 @@ class SpareRule:
     def __init__(self, options: SpareOptions, memory: SpareMemory) -> None:
         self._options = options
         self.memory = memory
-        self._plenty, self._no_data = Lasting(), Lasting()
+        self._plenty, self._no_data = Debounce(), Debounce()
         self._ordered = -inf
         self._was_on = self._stopping = False
 
@@ -54,7 +55,9 @@ class SpareRule:
             ("low", "low_expected", "alarm_low_voltage")
         )
         needed = START_MARGIN * options.watts * options.shortest_run / 3.6e6
-        plenty = self._plenty.confirmed((spare or 0) >= needed and not warned, snapshot)
+        plenty = confirmed(
+            self._plenty, (spare or 0) >= needed and not warned, snapshot
+        )
         lost = self._no_data.seconds(spare is None, now) >= DATA_LOSS_SECONDS
         was_on, self._was_on = self._was_on, on is not False
         if on is False and (was_on or now - (memory.began or now) >= OBEY_SECONDS):

@@ -10,12 +10,13 @@ from homeassistant.util import dt as dt_util
 
 from ..battery.device import Device
 from ..battery.energy.totals import ENERGY_KEYS
-from ..battery.forecast import TIMES, summary
+from ..battery.forecast import TIMES, Forecast, summary
+from ..battery.status.milestones import Milestones
+from ..battery.wear.part import Wear
 from ..forecast.diary import HOUR
 from ..forecast.forecaster import EXPECTED_FROM
 from ..forecast.habits import to_points
-from ..forecast.outlook import Outlook
-from ..helpers.local_time import iso
+from ..helpers.local_time import iso, local_hour
 from ..history.past import past_figure
 from ..model.errors import InvalidInputError
 from ..model.quantities import ALARM_PREFIX
@@ -23,10 +24,11 @@ from ..model.quantities import ALARM_PREFIX
 DAY = 24 * HOUR
 
 
-def forecast_response(
-    device: Device, outlook: Outlook | None, reason: str, watts: float, seconds: float
-) -> dict[str, Any]:
+def forecast_response(device: Device, watts: float, seconds: float) -> dict[str, Any]:
     """`watts` is an extra load, which runs from now for `seconds`."""
+    outlook, reason = None, "no_charge"
+    if forecast := device.part(Forecast):
+        outlook, reason = forecast.fresh(dt_util.utcnow().timestamp(), local_hour)
     if outlook is None:
         return {"reason": reason, "forecast": []}
     energy, level = device.kilowatt_hours, device.settings.low_level
@@ -73,11 +75,13 @@ async def report_response(
         found = entity_id and await past_figure(hass, entity_id, start, lowest=lowest)
         return round(found, digits) if isinstance(found, int | float) else None
 
-    journal, number = device.journal, device.display.number
+    journal, wear = device.journal, device.part(Wear)
     raised = Counter(key for time, key in journal.warnings if since <= time <= now)
     unheard = sum(b - a for a, b in journal.silences_between(since, now))
     listened = journal.began and not device.profile.sleeps
-    last_full, health = number("last_full"), number("state_of_health")
+    milestones = device.part(Milestones)
+    last_full = milestones and milestones.state.last_full
+    health = device.observations.number("state_of_health")
     return {
         "start": iso(since),
         "end": iso(now),
@@ -92,5 +96,5 @@ async def report_response(
         },
         "hours_unheard": round(unheard / HOUR, 1) if listened else None,
         "state_of_health": health and round(health, 1),
-        "weaker": device.display.latest("weaker"),
+        "weaker": wear.ageing.weaker if wear else None,
     }

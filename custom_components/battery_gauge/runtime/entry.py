@@ -12,6 +12,7 @@ from homeassistant.core import CoreState, HassJob, HomeAssistant, callback
 from homeassistant.helpers.event import async_call_later
 from homeassistant.helpers.start import async_at_started
 
+from ..battery.energy.totals import EnergyTotals
 from ..battery.settings import Settings, option_fields
 from ..catalog import PROFILES, build_link, spec_of
 from ..helpers.ticker import on_every_tick
@@ -77,7 +78,9 @@ class Runtime:
         if stored.identity not in (None, self.identity):
             self._memory.clear()
             for handle in self.packs:
-                handle.device.forget_hardware()
+                handle.device.nameplate.forget()
+                if energy := handle.device.part(EnergyTotals):
+                    energy.forget_counters()
         self.link = build_link(hass, config, self.options, self.traffic)
         self.driver = build_driver(spec_of(config), self._host_parts(), self.link)
         self._forecasts = ForecastCoordinator(
@@ -253,13 +256,15 @@ class Runtime:
     @callback
     def _tick(self) -> None:
         now, importer = self._hass.loop.time(), self.importer
+        self.link.on_tick()
         self.driver.on_tick()
         # The first energy shows early too, so that a new user sees the totals move.
         just_started = now - self._started < 1.5 * EARLY_TOTALS_SECONDS
         enough = 0 if just_started else EARLY_TOTALS_KWH
         for handle in self.packs:
             handle.device.tick(now)
-            if (energy := handle.device.energy) and energy.unshown > enough:
+            energy = handle.device.part(EnergyTotals)
+            if energy and energy.unshown > enough:
                 self._saver.soon(self._saver.last_write + EARLY_TOTALS_SECONDS - now)
         self._forecasts.tick(now)
         if importer and self.options["import_after_gap"] and importer.claim_due_gaps():

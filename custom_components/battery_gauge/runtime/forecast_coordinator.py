@@ -6,17 +6,21 @@ from math import inf
 import time
 from typing import Any
 
+from homeassistant.const import STATE_ON
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers.storage import Store
 import probatio as vol
 
-from ..battery.alarms.table import FLOAT_HOURS
+from ..battery.alarms.float_charge import FLOAT_HOURS, FloatCharge
+from ..battery.forecast import Forecast
 from ..forecast.diary import HOUR, Hour
+from ..helpers.local_time import local_hour
 from ..helpers.solar_forecast import promised_sun
 from ..helpers.turns import in_turn
 from ..history.past import held_voltage, past_hours
 from ..model.const import DOMAIN
+from ..virtual.directory import directory
 from .handle import DeviceHandle
 from .packs import Packs
 from .tasks import Tasks
@@ -59,19 +63,21 @@ class ForecastCoordinator:
         self._saved: tuple[float, int] = hass.loop.time(), 0
         self._sun_asked: tuple[float, object] = -inf, None
 
+    def _forecasts(self) -> list[tuple[DeviceHandle, Forecast]]:
+        return [(h, one) for h in self._packs if (one := h.device.part(Forecast))]
+
     def start(self) -> None:
         """Call once Home Assistant has started, since the recorder waits for that."""
-        if self._packs.first.device.ahead:
+        if self._forecasts():
             self._tasks.spawn(self._begin())
 
     async def _begin(self) -> None:
         # A store that cannot be read costs nothing that the statistics do not have.
         with suppress(HomeAssistantError, vol.Invalid, KeyError, TypeError):
             stored = _SCHEMA(await self._store.async_load())
-            for pack, rows in stored["packs"].items():
-                if (handle := self._packs.get(pack)) and handle.device.ahead:
-                    hours = {row[0]: Hour(*row[1:]) for row in rows}
-                    handle.device.ahead.diary.fill(hours)
+            for handle, forecast in self._forecasts():
+                rows = stored["packs"].get(handle.pack, ())
+                forecast.diary.fill({row[0]: Hour(*row[1:]) for row in rows})
         self._saved = self._saved[0], self._revision
         try:
             await self.read_statistics()
@@ -79,31 +85,33 @@ class ForecastCoordinator:
             self._ready = True
 
     async def read_statistics(self) -> None:
-        for handle in self._packs:
-            ahead, health = handle.device.ahead, handle.device.health
-            assert ahead
-            assert health
+        hass = self._hass
+        for handle, forecast in self._forecasts():
             keys = ("power", "state_of_charge", "voltage")
             own = {key: one for key in keys if (one := handle.sensor_id(key))}
             for sensors, sign in ((own, 1.0), self._source()):
-                if sensors:
-                    async with in_turn(self._hass, "statistics"):
-                        ahead.diary.fill(await past_hours(self._hass, sensors, sign))
-                        if volts := await held_voltage(
-                            self._hass, sensors, FLOAT_HOURS
-                        ):
-                            health.note_held_voltage(volts)
+                if not sensors:
+                    continue
+                async with in_turn(hass, "statistics"):
+                    forecast.diary.fill(await past_hours(hass, sensors, sign))
+                    volts = await held_voltage(hass, sensors, FLOAT_HOURS)
+                if volts and (float_charge := handle.device.part(FloatCharge)):
+                    float_charge.held_volts = volts
 
     @callback
     def tick(self, now: float) -> None:
-        wall = time.time()
-        for handle in self._packs:
-            ahead = handle.device.ahead
-            if ahead and ahead.note(handle.device.charge, now, wall):
+        wall, generators = time.time(), directory(self._hass).generators.values()
+        for handle, forecast in self._forecasts():
+            runs = any(
+                battery == handle.device_id
+                and self._hass.states.is_state(one, STATE_ON)
+                for battery, one in generators
+            )
+            if forecast.note(now, wall, generator_runs=runs):
                 if self._ready:
-                    self._tasks.spawn(self._look_in_turn(handle))
+                    self._tasks.spawn(self._look_in_turn(forecast))
                 else:
-                    ahead.look_again()
+                    forecast.look_again()
         if not self._ready:
             return
         entries = self._options.get("solar_forecast")
@@ -114,32 +122,26 @@ class ForecastCoordinator:
             self._saved = now, self._saved[1]
             self._tasks.spawn(self.save())
 
-    async def _look_in_turn(self, handle: DeviceHandle) -> None:
+    async def _look_in_turn(self, forecast: Forecast) -> None:
         async with in_turn(self._hass, "forecast"):
-            device, wall = handle.device, time.time()
-            assert device.ahead
-            outlook, reason = handle.outlook()
-            low_level, now = device.settings.low_level, self._hass.loop.time()
-            energy = device.kilowatt_hours
-            device.ahead.look(outlook, reason, low_level, energy, now, wall)
+            forecast.look(self._hass.loop.time(), time.time(), local_hour)
 
     async def _ask_for_sun(self, entries: list[str] | None) -> None:
         sun = await promised_sun(self._hass, entries) if entries else {}
-        for handle in self._packs:
-            if (ahead := handle.device.ahead) and ahead.diary.sun != sun:
-                ahead.diary.sun = sun
-                ahead.look_again()
+        for _, forecast in self._forecasts():
+            if forecast.diary.sun != sun:
+                forecast.diary.sun = sun
+                forecast.look_again()
 
     @property
     def _revision(self) -> int:
-        return sum(h.device.ahead.diary.revision for h in self._packs if h.device.ahead)
+        return sum(forecast.diary.revision for _, forecast in self._forecasts())
 
     async def save(self) -> None:
         if self._ready and self._revision != self._saved[1]:
             self._saved = self._saved[0], self._revision
             packs = {
-                handle.pack: [[n, *one] for n, one in ahead.diary.hours.items()]
-                for handle in self._packs
-                if (ahead := handle.device.ahead)
+                handle.pack: [[n, *one] for n, one in forecast.diary.hours.items()]
+                for handle, forecast in self._forecasts()
             }
             await self._store.async_save({"packs": packs})

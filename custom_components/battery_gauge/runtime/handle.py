@@ -14,16 +14,14 @@ from homeassistant.helpers.dispatcher import async_dispatcher_send
 from homeassistant.util.signal_type import SignalType
 
 from ..battery.device import Device
-from ..battery.energy.totals import ENERGY_KEYS
+from ..battery.energy.totals import ENERGY_KEYS, EnergyTotals
 from ..battery.settings import Settings
-from ..forecast.outlook import Outlook
-from ..helpers.local_time import local_hour
 from ..history.recorded import last_total
 from ..model.capabilities import Capabilities
 from ..model.const import DOMAIN
 from ..model.log import DeviceLogger
 from ..model.profile import Profile
-from ..model.quantities import ALARM_PREFIX
+from ..model.quantities import ALARM_PREFIX, COMMON
 from ..model.reading import Event, Facts, Reading
 from ..virtual.directory import directory
 from .answers import forecast_response, report_response
@@ -93,8 +91,8 @@ class DeviceHandle:
             context.hardware + pack,
         )
         self.keys |= device.keys
-        if device.energy:
-            device.show_totals(device.energy.totals)
+        if energy := device.part(EnergyTotals):
+            energy.show(energy.totals)
 
     def _name(self) -> str:
         return f"{self._context.title()} {self.pack}".strip()
@@ -127,29 +125,33 @@ class DeviceHandle:
         alarms = (key for key in self.keys if key.startswith(ALARM_PREFIX))
         return sorted(key.removeprefix(ALARM_PREFIX) for key in alarms)
 
-    def take(self, reading: Reading, now: float, wall: float) -> None:
+    def update(self, reading: Reading, now: float, wall: float) -> None:
         if reading.facts and reading.facts != self._facts:
             self._facts = reading.facts
             known = {name: text for name, text in asdict(self._facts).items() if text}
             dr.async_get(self._context.hass).async_update_device(
                 self.device_id, **known
             )
-        self._directory.tell(self.device_id, self.device.take(reading, now, wall))
+        reading = self.device.update(reading, now, wall)
+        if self.device_id in self._directory.listeners:
+            self._directory.tell(self.device_id, reading)
 
     async def catch_up(self, key: str, entity_id: str) -> None:
         """Make sure that a total does not start below what was recorded for it."""
-        energy = self.device.energy
+        energy = self.device.part(EnergyTotals)
         if energy is None or key not in (*ENERGY_KEYS, "cycles"):
             return
         if key == "cycles" and self.device.replaced:
             return
         async with self.catching_up:
             recorded = await last_total(self._context.hass, entity_id)
-        if recorded and recorded.total > (self.device.display.number(key) or 0.0):
+        if recorded and recorded.total > round(
+            energy.shown.get(key, 0.0), COMMON[key].digits
+        ):
             if energy.catch_up(key, *recorded, time.time()):
                 self._context.fell_behind()
             if abs(energy.totals.get(key, 0.0) - recorded.total) < 1e-9:
-                self.device.display.hold(key, recorded.total)
+                energy.show({key: recorded.total})
 
     def arm(self) -> None:
         """Begin to change warnings and fire events, now that automations listen."""
@@ -173,17 +175,8 @@ class DeviceHandle:
         self.device.replace_battery(time.time())
         self._context.battery_replaced()
 
-    def outlook(self) -> tuple[Outlook | None, str]:
-        """Return a fresh forecast, and why there is none if so."""
-        device = self.device
-        if device.ahead is None or device.charge is None:
-            guessed = device.guessed and device.connected
-            return None, "guess" if guessed else "no_charge"
-        size, wall = device.kilowatt_hours, time.time()
-        return device.ahead.forecast(device.charge, size, wall, local_hour), "learning"
-
     def forecast(self, watts: float = 0, seconds: float = 0) -> dict[str, Any]:
-        return forecast_response(self.device, *self.outlook(), watts, seconds)
+        return forecast_response(self.device, watts, seconds)
 
     async def report(self, days: float) -> dict[str, Any]:
         return await report_response(
@@ -236,7 +229,7 @@ class DeviceHandle:
             if listener := self.listeners.get(key):
                 listener()
 
-    def take_events(self, key: str) -> list[Event]:
+    def pop_events(self, key: str) -> list[Event]:
         taken = [event for event in self.events if event.key == key and self._armed]
         for event in taken:
             self.events.remove(event)

@@ -11,6 +11,7 @@ from typing import Any, cast
 from homeassistant.core import HomeAssistant
 from homeassistant.util import dt as dt_util
 
+from ..battery.status.milestones import Milestones
 from ..links.advertisement import AdvertisementLink
 from ..links.gatt_stream import GattStream
 from ..links.link import Link, Traffic
@@ -81,11 +82,15 @@ class _Host:
         if reading.bad_fields:
             self.log.debug("Left out %d impossible values", reading.bad_fields)
             self._counters["bad_fields"] += reading.bad_fields
-        self._packs.take(reading)
+        self._packs.update(reading)
 
     def value(self, key: str, pack: str = "") -> Value:
         handle = self._packs.get(pack)
-        return handle.device.display.latest(key) if handle else None
+        return handle.device.observations[key].value if handle else None
+
+    def is_heard(self, pack: str) -> bool:
+        handle = self._packs.get(pack)
+        return bool(handle and handle.device.connected)
 
 
 class _BroadcastHost(_Host):
@@ -150,10 +155,12 @@ class _VirtualHost(_Host):
         self._packs.first.device.fall_silent()
 
     def note_full(self) -> None:
-        self._packs.first.device.note_full(dt_util.utcnow().timestamp())
+        if milestones := self._packs.first.device.part(Milestones):
+            milestones.note_full(dt_util.utcnow().timestamp())
 
     def forget_records(self) -> None:
-        self._packs.first.device.forget_records()
+        if milestones := self._packs.first.device.part(Milestones):
+            milestones.on_battery_replaced()
 
 
 def build_driver(spec: LinkSpec, parts: HostParts, link: Link[Any]) -> Driver[Any]:

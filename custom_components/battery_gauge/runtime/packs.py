@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Mapping
 import time
 
+from ..battery.energy.totals import EnergyTotals
 from ..battery.settings import Settings
 from ..model.reading import Reading
 from .handle import DeviceHandle, EntryContext
@@ -36,9 +37,9 @@ class Packs:
     def find(self, device_id: str) -> DeviceHandle | None:
         return next((one for one in self if one.device_id == device_id), None)
 
-    def take(self, reading: Reading) -> None:
+    def update(self, reading: Reading) -> None:
         handle = self._handles.get(reading.pack) or self._add(reading.pack)
-        handle.take(reading, self._context.hass.loop.time(), time.time())
+        handle.update(reading, self._context.hass.loop.time(), time.time())
 
     def _add(self, pack: str) -> DeviceHandle:
         handle = DeviceHandle(self._context, pack, self._settings, StoredDevice())
@@ -69,5 +70,10 @@ class Packs:
 
     def show_totals(self, saved: Mapping[str, StoredDevice]) -> None:
         for pack, stored in saved.items():
-            if (handle := self.get(pack)) and stored.energy:
-                handle.device.show_totals(stored.energy.totals)
+            handle = self.get(pack)
+            if (
+                handle
+                and stored.energy
+                and (energy := handle.device.part(EnergyTotals))
+            ):
+                energy.show(stored.energy.totals)

@@ -10,6 +10,7 @@ from homeassistant.core import CoreState, HomeAssistant, callback
 from ..helpers.turns import in_turn
 from ..model.const import DOMAIN
 from ..model.errors import DeviceError
+from ..model.token_bucket import TokenBucket
 from .store import EntryStore
 from .stored import StoredEntry, to_json
 
@@ -37,7 +38,7 @@ class Saver:
         self._lock = asyncio.Lock()
         self._on_disk: dict[str, Any] | None = None
         self._timer: asyncio.TimerHandle | None = None
-        self._allowance = WRITE_ALLOWANCE
+        self._writes = TokenBucket(WRITE_ALLOWANCE, SECONDS_TO_EARN_A_WRITE)
         self._running = self._stopped = self._failing = False
         self.last_write = hass.loop.time()
 
@@ -54,8 +55,7 @@ class Saver:
         # A full disk logs an error for every attempt.
         if not self._running or self._stopped or (self._failing and self._timer):
             return
-        earliest = self.last_write + (1 - self._allowance) * SECONDS_TO_EARN_A_WRITE
-        when = max(loop.time() + delay, earliest)
+        when = max(loop.time() + delay, self._writes.next_token_at)
         if self._timer is None or when < self._timer.when():
             self._cancel()
             self._timer = loop.call_at(when, self._fire)
@@ -100,10 +100,8 @@ class Saver:
         data = to_json(stored := self._dump())
         if data == self._on_disk:
             return True
-        now = self._hass.loop.time()
-        earned = (now - self.last_write) / SECONDS_TO_EARN_A_WRITE
-        self._allowance = max(min(self._allowance + earned, WRITE_ALLOWANCE) - 1, 0.0)
-        self.last_write = now
+        self.last_write = self._hass.loop.time()
+        self._writes.spend(self.last_write)
         written = await self._store.write(data)
         self._failing = not written and self._hass.state is not CoreState.stopping
         if written:

@@ -5,7 +5,7 @@ from typing import TypedDict, override
 
 from ..battery import bank
 from ..battery.device import Device
-from ..battery.latch import Latch
+from ..model.debounce import Debounce
 from ..model.description import Ratings, Source, value_of
 from ..model.driver import Driver, VirtualHost
 from ..model.link_specs import VirtualSpec
@@ -26,7 +26,7 @@ class Memory(TypedDict, total=False):
 
 
 def _member(device: Device) -> bank.Member:
-    number = device.display.number
+    number = device.observations.number
     return bank.Member(
         voltage=number("voltage"),
         current=number("current"),
@@ -60,15 +60,14 @@ class _Round:
 
 def _charge(device: Device) -> float | None:
     """Return a member's charge or, for a bank that lacks one, its weakest member's."""
-    charge = device.display.number("state_of_charge") if device.connected else None
+    charge = device.observations.number("state_of_charge") if device.connected else None
     return device.weakest_charge if charge is None or device.guessed else charge
 
 
 def _measures(reading: Reading, name: str) -> bool:
     if name == "flow":
         return "current" in reading.values or "power" in reading.values
-    weakest = name == "state_of_charge" and reading.weakest_charge is not None
-    return name not in reading.repeated and (weakest or name in reading.values)
+    return reading.measures(name)
 
 
 class BankDriver(Driver[VirtualHost]):
@@ -83,8 +82,7 @@ class BankDriver(Driver[VirtualHost]):
         self._names = {name for alarms in known.values() for name in alarms}
         host.memory["alarms"] = self._alarms
         self._rounds = {name: _Round() for name in ("flow", *_JUDGED)}
-        was_on = bool(host.memory.get("imbalance"))
-        self._imbalance = Latch(bank.IMBALANCE_SECONDS, SILENCE_SECONDS, was_on)
+        self._imbalance = Debounce()
 
     @override
     def start(self) -> None:
@@ -121,7 +119,7 @@ class BankDriver(Driver[VirtualHost]):
             members = [_member(one) for one in heard.values()]
             values = bank.combine(members, self.host.config["wiring"])
             errors = [
-                one.display.number("charge_uncertainty") for one in heard.values()
+                one.observations.number("charge_uncertainty") for one in heard.values()
             ]
             if any(errors):
                 values["charge_uncertainty"] = max(one or 0.0 for one in errors)
@@ -162,11 +160,13 @@ class BankDriver(Driver[VirtualHost]):
         return Ratings(chemistry=chemistry, cells=count)
 
     def _judge_balance(self, members: list[bank.Member]) -> None:
-        spread = bank.imbalance(members)
-        self._imbalance.update(
-            spread > 1, spread < bank.BALANCED_BELOW, self.host.now()
-        )
-        self.host.memory["imbalance"] = bool(self._imbalance.on)
+        spread, on = bank.imbalance(members), bool(self.host.memory.get("imbalance"))
+        against = spread < bank.BALANCED_BELOW if on else spread > 1
+        seconds = self._imbalance.seconds(against, self.host.now(), SILENCE_SECONDS)
+        if seconds >= (bank.BALANCED_SECONDS if on else bank.IMBALANCE_SECONDS):
+            on = not on
+            self._imbalance.reset()
+        self.host.memory["imbalance"] = on
 
     def _join_alarms(
         self, devices: Mapping[str, Device | None]
@@ -175,7 +175,7 @@ class BankDriver(Driver[VirtualHost]):
             if device:
                 self._alarms[device_id] = device.warnings.alarms
         alarms: dict[str, bool | None] = dict.fromkeys(self._names)
-        alarms["imbalance"] = bool(self._imbalance.on)
+        alarms["imbalance"] = bool(self.host.memory.get("imbalance"))
         for own in self._alarms.values():
             alarms |= {name: on or bool(alarms.get(name)) for name, on in own.items()}
         self._names.update(alarms)

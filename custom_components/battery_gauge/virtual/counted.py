@@ -44,7 +44,7 @@ class CountedCharge:
         self._last: tuple[float, float, float] | None = None
         """When the last sample came, with its voltage and current."""
         self._restore()
-        self._take_entered_charge()
+        self._use_entered_charge()
 
     def _battery(self) -> tuple[str, float, int]:
         described = self._host.description
@@ -74,7 +74,7 @@ class CountedCharge:
         estimator.carry_over(before, doubtful)
         self._use(estimator)
 
-    def _take_entered_charge(self) -> None:
+    def _use_entered_charge(self) -> None:
         config = self._host.config
         entered = config.get("entered")
         if entered and entered != self._memory.get("entered"):
@@ -111,7 +111,7 @@ class CountedCharge:
         self._use(Estimator(*self._battery(), dump))
         self._memory["doubted"] = True
 
-    def take(
+    def update(
         self,
         volts: float,
         amps: float,
@@ -145,7 +145,7 @@ class CountedCharge:
     def _bridge(self, counter: Counter, volts: float) -> None:
         counter = counter._replace(capacity=counter.capacity or self.estimator.capacity)
         now, wall = self._host.now(), self._wall()
-        if missed := self._counter.take(
+        if missed := self._counter.update(
             counter, volts, self._counted, self._gaps, now, wall
         ):
             self._host.log.debug("Bridged a gap with %.3f Ah", missed.amount)

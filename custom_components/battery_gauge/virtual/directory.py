@@ -25,7 +25,9 @@ class Directory:
         self.devices: dict[str, Device] = {}
         self.gauged: list[str] = []
         """The devices that are a gauge's source."""
-        self._listeners: dict[str, tuple[Listener, ...]] = {}
+        self.generators: dict[object, tuple[str, str]] = {}
+        """By whoever knows of one: a battery's device ID, and the switch."""
+        self.listeners: dict[str, tuple[Listener, ...]] = {}
         self._failed: set[Listener] = set()
 
     def add(self, device_id: str, device: Device) -> None:
@@ -37,18 +39,18 @@ class Directory:
         self.tell(device_id, None)
 
     def listen(self, device_id: str, listener: Listener) -> CALLBACK_TYPE:
-        self._listeners[device_id] = (*self._listeners.get(device_id, ()), listener)
+        self.listeners[device_id] = (*self.listeners.get(device_id, ()), listener)
         return partial(self._forget, device_id, listener)
 
     def _forget(self, device_id: str, listener: Listener) -> None:
         self._failed.discard(listener)
-        listeners = self._listeners.pop(device_id)
+        listeners = self.listeners.pop(device_id)
         if others := tuple(one for one in listeners if one is not listener):
-            self._listeners[device_id] = others
+            self.listeners[device_id] = others
 
     def tell(self, device_id: str, reading: Reading | None) -> None:
         """Call the listeners. A fault in one reaches neither the others nor us."""
-        for listener in self._listeners.get(device_id, ()):
+        for listener in self.listeners.get(device_id, ()):
             try:
                 listener(reading)
             except Exception:

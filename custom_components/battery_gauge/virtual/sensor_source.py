@@ -1,6 +1,7 @@
 """The link of a battery that is read from Home Assistant's entities. It only reads."""
 
 from collections.abc import Mapping
+import time
 from typing import Any, override
 
 from homeassistant.const import ATTR_UNIT_OF_MEASUREMENT
@@ -10,6 +11,7 @@ from homeassistant.core import (
     Event,
     EventStateChangedData,
     HomeAssistant,
+    State,
     callback,
 )
 from homeassistant.helpers import entity_registry as er
@@ -18,7 +20,7 @@ from homeassistant.helpers.event import (
     async_track_state_change_event,
 )
 
-from ..helpers.ticker import on_every_tick
+from ..battery.validation.pace import Pace
 from ..links.link import Link
 from .sensors import (
     ALARM_FIELD,
@@ -65,19 +67,23 @@ class SensorSource(Link[SourcedDriver]):
         """The sum and the number of the values that wait for the tick."""
         self._absent_since: dict[str, float] = {}
         self._tracking: list[CALLBACK_TYPE] = []
-        self._stop_ticking: CALLBACK_TYPE | None = None
+        self._paces = {SENSORS[f].key: Pace() for f in self._references if f in SENSORS}
+        self._stamps: dict[str, float] = {}
+        """Each sensor's `last_reported`, as last seen."""
+        self._news: set[str] = set()
 
     @override
     def start(self, driver: SourcedDriver) -> None:
         self._driver = driver
-        self._stop_ticking = on_every_tick(self._hass, self._look)
+        self._look()
+
+    @override
+    def on_tick(self) -> None:
         self._look()
 
     @override
     async def stop(self) -> None:
         self._untrack()
-        if self._stop_ticking:
-            self._stop_ticking()
 
     def entity_ids(self, field: str) -> list[str]:
         """Return what a field's sensors are called now."""
@@ -132,6 +138,7 @@ class SensorSource(Link[SourcedDriver]):
         for field in self._main.get(event.data["entity_id"], ()):
             kind = SENSORS[field]
             value = self._values[kind.key] = kind.read(event.data["new_state"])
+            self._note_report(kind.key, event.data["new_state"])
             fed = self._fed.get(kind.key)
             if fed and value and abs(value / fed - 1) < NOISE.get(kind.key, 0):
                 total, count = self._wobbles.get(kind.key, (0.0, 0))
@@ -141,7 +148,7 @@ class SensorSource(Link[SourcedDriver]):
         if urgent:
             self._wobbles.clear()
             self._fed = dict(self._values)
-            self._driver.feed(Sample(self._fed, held=True))
+            self._driver.feed(self._sample())
 
     @callback
     def _look(self, _event: object = None) -> None:
@@ -151,6 +158,7 @@ class SensorSource(Link[SourcedDriver]):
         for field in SENSORS.keys() & self._references.keys():
             kind, state = SENSORS[field], next(map(get, self.entity_ids(field)), None)
             value = kind.read(state)
+            self._note_report(kind.key, state)
             (self._values if field in MAIN_FIELDS else others)[kind.key] = value
             if (
                 state
@@ -178,9 +186,27 @@ class SensorSource(Link[SourcedDriver]):
         }
         self._wobbles.clear()
         self._fed = self._values | means | others
-        self._driver.feed(
-            Sample(self._fed, held=True, reported=reported, cells=cells, alarm=alarm)
+        self._driver.feed(self._sample(reported=reported, cells=cells, alarm=alarm))
+
+    def _note_report(self, key: str, state: State | None) -> None:
+        if state and state.last_reported_timestamp != self._stamps.get(key):
+            self._stamps[key] = stamp = state.last_reported_timestamp
+            reported = self._hass.loop.time() - max(time.time() - stamp, 0.0)
+            self._paces[key].note(
+                reported, repeat=stamp != state.last_updated_timestamp
+            )
+            self._news.add(key)
+
+    def _sample(self, **more: Any) -> Sample:
+        now, news, self._news = self._hass.loop.time(), self._news, set()
+        # A charge moves slowly, so what was reported holds until the next report.
+        waiting = frozenset(
+            key
+            for key, pace in self._paces.items()
+            if key not in news and key != "state_of_charge" and pace.awaits_report(now)
         )
+        reports = {key: pace.report for key, pace in self._paces.items()}
+        return Sample(self._fed, held=True, repeated=waiting, reports=reports, **more)
 
     def missing_fields(self) -> list[str]:
         """Return the fields whose sensor was deleted or disabled."""

@@ -5,24 +5,25 @@ or the resting voltage.
 """
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, override
 
-from ..battery.status.milestones import FULL_PERCENT
 from ..battery.validation.freeze import Staleness
 from ..estimator.resting import RestingCharge
 from ..estimator.traits import Gaussian
 from ..model.description import Ratings
 from ..model.driver import Driver, VirtualHost
+from ..model.electrical import FULL, current_of, power_of, with_sign_reversed
 from ..model.errors import InvalidInputError
 from ..model.links import LinkKind
 from ..model.profile import Request, Response
 from ..model.quantities import Value
-from ..model.reading import Counter, Reading
+from ..model.reading import Counter, Reading, Report
 from .counted import CountedCharge, CountedMemory
 from .sensors import FLOW_FIELDS
 from .validator import SourceValidator, ValidatorMemory
 
+_FLOWS = ("current", "power", "charge_power")
 _MAIN = ("state_of_charge", "voltage", "current", "power")
 
 
@@ -35,6 +36,9 @@ class Sample:
     """The values before these were true until now."""
     reported: float | None = None
     """When a main sensor last reported the same value again."""
+    repeated: frozenset[str] = frozenset()
+    reports: Mapping[str, Report] = field(default_factory=dict)
+    """Both as in a reading."""
     cells: Sequence[float | None] = ()
     alarm: str | None = None
     counter: Counter | None = None
@@ -53,7 +57,7 @@ class Memory(CountedMemory, ValidatorMemory, total=False):
 
 def has_flow(config: Mapping[str, Any]) -> bool:
     return (
-        any(field in config for field in FLOW_FIELDS)
+        any(name in config for name in FLOW_FIELDS)
         or config.get("link") == LinkKind.DEVICES
     )
 
@@ -94,15 +98,14 @@ class SourcedDriver(Driver[VirtualHost]):
     @override
     def start(self) -> None:
         if text := self.host.memory.get("alarm_text"):
-            details = {"alarm_source": {"text": text}}
-            self.host.publish(Reading(attributes=details, live=False))
+            self.host.publish(Reading(alarm_texts={"source": text}, live=False))
         if "alarm_entity" not in self.host.config and text is not None:
             # Its sensor has been taken out of the set-up.
-            self._take_alarm("")
+            self._report_alarm("")
 
     def feed(self, sample: Sample) -> None:
         self._follow_wiring((self._sign < 0) != sample.reversed_shunt)
-        self._take_alarm(sample.alarm)
+        self._report_alarm(sample.alarm)
         measured, validator = self._with_our_sign(sample.values), self._validator
         needed = ("voltage", "current") if self._counted else ()
         if (
@@ -112,7 +115,7 @@ class SourcedDriver(Driver[VirtualHost]):
         ):
             self.lose()
             return
-        validator.take(
+        validator.update(
             measured,
             sample.reported,
             can_freeze=self.host.config["link"] == LinkKind.ENTITIES,
@@ -133,14 +136,13 @@ class SourcedDriver(Driver[VirtualHost]):
             if self._counted:
                 self._counted.follow_wiring(self._sensor, inverted)
 
-    def _take_alarm(self, text: str | None) -> None:
+    def _report_alarm(self, text: str | None) -> None:
         if text is not None and (
             text != self.host.memory.get("alarm_text") or not self._live
         ):
             self.host.memory["alarm_text"] = text
-            details = {"alarm_source": {"text": text} if text else {}}
-            alarms = {"source": bool(text)}
-            self.host.publish(Reading({}, alarms, attributes=details, live=False))
+            alarms, texts = {"source": bool(text)}, {"source": text}
+            self.host.publish(Reading({}, alarms, texts, live=False))
 
     def _with_our_sign(
         self, values: Mapping[str, float | None]
@@ -151,18 +153,17 @@ class SourcedDriver(Driver[VirtualHost]):
             pair = found.pop("charge_power"), found.pop("discharge_power")
             known = pair[0] is not None and pair[1] is not None
             found["power"] = abs(pair[0] or 0) - abs(pair[1] or 0) if known else None
-        for key in ("current", "power"):
-            if value := found.get(key):
-                found[key] = self._sign * value
+        if self._sign < 0:
+            found = with_sign_reversed(found)
         volts, amps, watts = (
             found.get("voltage"),
             found.get("current"),
             found.get("power"),
         )
         if "voltage" in found and "current" in found and "power" not in found:
-            found["power"] = None if volts is None or amps is None else volts * amps
+            found["power"] = power_of(volts, amps)
         elif "voltage" in found and "power" in found and "current" not in found:
-            found["current"] = watts / volts if volts and watts is not None else None
+            found["current"] = current_of(volts, watts)
         if solar := found.get("solar_power"):
             # An inverter's own draw at night.
             found["solar_power"] = max(solar, 0.0)
@@ -192,6 +193,12 @@ class SourcedDriver(Driver[VirtualHost]):
                 values["state_of_charge"] = values["charge_uncertainty"] = None
         elif self._resting:
             guessed = self._rest(self._resting, measured["voltage"] or 0.0, values)
+        repeated, reports = sample.repeated, dict(sample.reports)
+        # A flow that follows from another is as old as that.
+        if flow := next((k for k in _FLOWS if k in reports), None):
+            for key in {"current", "power"} - reports.keys():
+                reports[key] = reports[flow]
+                repeated |= {key} if flow in repeated else set()
         return Reading(
             values,
             ratings=Ratings(cells=len(sample.cells)) if len(sample.cells) > 1 else None,
@@ -200,6 +207,8 @@ class SourcedDriver(Driver[VirtualHost]):
             provisional=validator.staleness is Staleness.OVERDUE,
             held=sample.held,
             guessed=guessed,
+            repeated=repeated,
+            reports=reports,
         )
 
     def _count(
@@ -219,7 +228,7 @@ class SourcedDriver(Driver[VirtualHost]):
             counted.pause()
         else:
             volts, amps = measured["voltage"] or 0.0, measured["current"] or 0.0
-            counted.take(volts, amps, self._celsius, counter, held=held)
+            counted.update(volts, amps, self._celsius, counter, held=held)
         return counted.estimator.is_guess, counted.estimator.drain_at(
             measured["current"] or 0.0
         )
@@ -278,7 +287,7 @@ class SourcedDriver(Driver[VirtualHost]):
             raise InvalidInputError("charge_is_not_counted")
         before = counted.estimator.soc
         counted.set_soc(percent := request.data.get("state_of_charge", 100.0))
-        if percent >= FULL_PERCENT:
+        if percent >= FULL:
             self.host.note_full()
         if counted.is_counting:
             self.host.publish(Reading(counted.values()))

@@ -4,10 +4,9 @@ from collections.abc import Mapping
 from functools import partial
 from typing import Any, override
 
-from homeassistant.core import CALLBACK_TYPE, HomeAssistant, callback
+from homeassistant.core import CALLBACK_TYPE, HomeAssistant
 from homeassistant.helpers import device_registry as dr
 
-from ..helpers.ticker import on_every_tick
 from ..links.link import Link
 from ..model.reading import Reading
 from .bank import BankDriver
@@ -37,32 +36,31 @@ class DeviceSource(_Source[SourcedDriver]):
     def start(self, driver: SourcedDriver) -> None:
         self._driver = driver
         self._device_id: str = self._config["source_device"]
-        self._watch(self._device_id, self._take)
-        self._undo.append(on_every_tick(self._hass, self._check))
+        self._watch(self._device_id, self._on_reading)
         gauged = directory(self._hass).gauged
         gauged.append(self._device_id)
         self._undo.append(partial(gauged.remove, self._device_id))
 
-    @callback
-    def _check(self) -> None:
+    @override
+    def on_tick(self) -> None:
         removed = dr.async_get(self._hass).async_get(self._device_id) is None
         self._driver.host.set_issue("monitor_removed", removed)
 
-    def _take(self, reading: Reading | None) -> None:
+    def _on_reading(self, reading: Reading | None) -> None:
         if reading and "current" not in reading.values and not reading.net_counter:
             return
         device = directory(self._hass).devices.get(self._device_id)
         if reading and device:
-            number = device.display.number
+            number = device.observations.number
             values = {"voltage": number("voltage"), "current": number("current")}
             if (celsius := number("temperature")) is not None:
                 values["temperature"] = celsius
-            turned = device.settings.reversed_shunt
+            turned, counter = device.settings.reversed_shunt, reading.net_counter
             self._driver.feed(
                 Sample(
                     values,
                     held=reading.held,
-                    counter=reading.net_counter,
+                    counter=counter and device.with_origin(counter),
                     reversed_shunt=turned,
                 )
             )
@@ -79,16 +77,15 @@ class MemberSource(_Source[BankDriver]):
         self._members: list[str] = self._config["members"]
         for member in self._members:
             self._watch(member, partial(self._update, member))
-        self._undo.append(on_every_tick(self._hass, self._check))
-        self._check()
+        self.on_tick()
 
     def _update(self, member: str | None, reading: Reading | None) -> None:
         devices = directory(self._hass).devices
         members = {one: devices.get(one) for one in self._members}
         self._driver.update(members, member, reading)
 
-    @callback
-    def _check(self) -> None:
+    @override
+    def on_tick(self) -> None:
         registry = dr.async_get(self._hass)
         removed = any(registry.async_get(one) is None for one in self._members)
         self._driver.host.set_issue("member_removed", removed)

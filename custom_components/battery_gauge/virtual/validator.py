@@ -6,6 +6,7 @@ from typing import TypedDict
 from ..battery.validation.freeze import FreezeWatch, Staleness
 from ..battery.validation.glitches import is_glitch
 from ..battery.validation.sign import SignFault, SignWatch
+from ..model.debounce import Debounce
 from ..model.description import value_of
 from ..model.driver import VirtualHost
 
@@ -28,7 +29,7 @@ class SourceValidator:
         self._wiring: str | None = None
         self._sign = SignWatch(None)
         self._freeze = FreezeWatch()
-        self._impossible_since: float | None = None
+        self._impossible = Debounce()
         self._reported = 0.0
         self.staleness = Staleness.NONE
 
@@ -48,19 +49,15 @@ class SourceValidator:
         self._freeze.interrupt()
 
     def is_impossible(self, values: Mapping[str, float | None]) -> bool:
-        host, now = self._host, self._host.now()
-        if is_glitch(values.get("voltage"), values.get("current"), host.description):
+        host = self._host
+        volts, amps = values.get("voltage"), values.get("current")
+        if impossible := is_glitch(volts, amps, host.description):
             host.reject("impossible")
-            self._impossible_since = self._impossible_since or now
-            host.set_issue(
-                "source_impossible", now - self._impossible_since >= IMPOSSIBLE_SECONDS
-            )
-            return True
-        self._impossible_since = None
-        host.set_issue("source_impossible", False)
-        return False
+        seconds = self._impossible.seconds(impossible, host.now())
+        host.set_issue("source_impossible", seconds >= IMPOSSIBLE_SECONDS)
+        return impossible
 
-    def take(
+    def update(
         self,
         values: Mapping[str, float | None],
         reported: float | None,
@@ -78,7 +75,7 @@ class SourceValidator:
         charge, volts = values.get("state_of_charge"), values.get("voltage")
         if can_freeze:
             self._reported = reported or self._reported
-            self.staleness = self._freeze.take(
+            self.staleness = self._freeze.update(
                 now, self._reported, flow, size, charge, volts
             )
             self._host.set_issue(
@@ -88,7 +85,7 @@ class SourceValidator:
             self._sign.interrupt()
             return
         fault = self._sign.fault
-        self._sign.take(now, flow, size, charge, volts)
+        self._sign.update(now, flow, size, charge, volts)
         if self._sign.fault is not fault:
             self._report_sign()
             self._host.remember()

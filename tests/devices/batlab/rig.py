@@ -237,7 +237,7 @@ class Rig:
     def reject(self, reason):
         self.rejected[reason] += 1
 
-    def notice(self, key, active):
+    def set_issue(self, key, active):
         self.notices[key] = active
 
     def spawn(self, work):

@@ -275,7 +275,7 @@ async def test_a_cell_that_stays_hot_is_not_recharged(rig: Rig):
 @virtual
 async def test_a_test_that_gets_no_samples_ends(rig: Rig, monkeypatch):
     await two_tests(rig)
-    monkeypatch.setattr(Poller, "_take", lambda *arguments: None)
+    monkeypatch.setattr(Poller, "_on_sample", lambda *arguments: None)
     await asyncio.sleep(11)
     assert not rig.flowing
     assert await endings(rig) == [("interrupted", "link_lost")] * 2

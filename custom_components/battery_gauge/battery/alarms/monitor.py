@@ -1,82 +1,127 @@
-"""Judges the charge and the voltage, with every reading."""
+"""Runs the table of alarms over a battery's observations."""
 
-from ...model.capabilities import Capabilities
-from ...model.description import Description
-from ...model.profile import Profile
+from math import inf
+from typing import override
+
+from ...model.debounce import Debounce
 from ...model.reading import Reading
-from ..publishing.publisher import Display
-from ..settings import Settings
+from ..part import Context, Part
 from ..warnings import Warnings
+from .table import ALARMS, Alarm, limit_of
 
-LOW_SECONDS = 10.0
-LOW_CLEARS_ABOVE = 5.0
-VOLTAGE_SECONDS = 30.0
-VOLTAGE_ALARMS = ("low_voltage", "high_voltage")
-HYSTERESIS_SHARE = 0.025
-"""Of a voltage limit, where no chemistry says."""
+_ROUNDING = 1e-9
 
 
-class Levels:
-    """`low`, and the two voltage alarms. Call `configure` first."""
+class _Check:
+    """One alarm that has a limit. It changes once evidence against it has lasted."""
 
-    def __init__(
-        self,
-        profile: Profile,
-        capabilities: Capabilities,
-        display: Display,
-        warnings: Warnings,
-    ) -> None:
-        self._display = display
+    def __init__(self, alarm: Alarm, battery: Context, warnings: Warnings) -> None:
+        self.alarm, self.key = alarm, alarm.reads[0]
+        self._battery = battery
         self._warnings = warnings
-        self._low = warnings.latch("low", LOW_SECONDS)
-        self._low_level = 0.0
-        names = VOLTAGE_ALARMS if capabilities.volts and not profile.own_alarms else ()
-        self._voltage = {name: warnings.latch(name, VOLTAGE_SECONDS) for name in names}
-        self._limits: dict[str, tuple[float, float]] = {}
-        """Each with its hysteresis."""
+        self._against = Debounce()
+        self.set_limit(0.0)
 
-    def configure(self, settings: Settings, description: Description) -> None:
-        self._low_level = settings.low_level
-        if self._low.limit is None:
-            self._low.limit = settings.low_level
-        self._display.annotate("low", {"level": settings.low_level})
-        usual, hysteresis, self._limits = {}, None, {}
-        if description.chemistry and description.cells and description.fewest_cells:
-            chemistry, cells = description.chemistry.value, description.cells.value
-            hysteresis = chemistry.hysteresis * cells
-            usual["low_voltage"] = chemistry.low_voltage * description.fewest_cells
-            usual["high_voltage"] = chemistry.high_voltage * cells
-        for name in self._voltage:
-            limit = settings.limits.get(name, usual.get(name))
-            # With a chemistry, only the first voltage is missing: the alarm stays.
-            if name in settings.alarms_off or not (limit or description.chemistry):
+    def set_limit(self, limit: float) -> None:
+        self._limit = limit
+        self.calm = (inf, -inf)
+        """A value in this range changes nothing, and needs no judging."""
+
+    def judge(self, observed: float) -> None:
+        alarm, battery, warnings = self.alarm, self._battery, self._warnings
+        name, first = alarm.name, battery.observations[self.key]
+        on = bool(warnings.judged[name])
+        number = battery.observations.number(self.key)
+        value = alarm.value(battery, on) if alarm.value else number
+        if value is None or (applies := alarm.applies(battery, on)) is None:
+            return
+        limit = alarm.threshold(battery, self._limit)
+        excess = value - limit if alarm.upper else limit - value
+        beyond = applies and excess > _ROUNDING
+        # Hysteresis belongs to a limit that was crossed, not to one set since.
+        if beyond or not on or name not in warnings.limits:
+            warnings.limits[name] = limit
+        crossed = warnings.limits[name] == limit
+        margin = alarm.hysteresis(battery, limit) if crossed else 0.0
+        against = not applies or excess <= _ROUNDING - margin if on else beyond
+        silence = max(battery.profile.silence, 2 * first.pace)
+        seconds = self._against.seconds(against, observed, silence)
+        if changes := seconds >= (alarm.clear_after if on else alarm.raise_after):
+            self._against.reset()
+        if changes or warnings.judged[name] is None:
+            evidence = f"{round(value, 3)} {alarm.unit} against {limit:g} {alarm.unit}"
+            warnings.decide(name, on != changes, evidence)
+        inside = (-inf, limit) if alarm.upper else (limit, inf)
+        self.calm = (inf, -inf) if on or against else inside
+
+
+class AlarmMonitor(Part):
+    """A device that judges its battery itself gets only `low` from us."""
+
+    def __init__(self, context: Context, warnings: Warnings) -> None:
+        self._context = context
+        self._warnings = warnings
+        self._alarms = [
+            alarm
+            for name, alarm in ALARMS.items()
+            if name == "low" or not context.profile.own_alarms
+        ]
+        self._checks: dict[str, _Check] = {}
+        self._at_once: list[_Check] = []
+        self._firm_news = False
+        for alarm in self._alarms:
+            if alarm.needs(context.capabilities) or (
+                not alarm.at_once and warnings.was_judged(alarm.name)
+            ):
+                warnings.add(alarm.name)
+
+    @override
+    def on_settings(self) -> None:
+        context, before, self._checks = self._context, self._checks, {}
+        settings, described = context.settings, context.description
+        context.publisher.annotate("low", {"level": settings.low_level})
+        self._warnings.limits.setdefault("low", settings.low_level)
+        for alarm in self._alarms:
+            name = alarm.name
+            if (limit := limit_of(name, context)) is not None:
+                check = before.get(name) or _Check(alarm, context, self._warnings)
+                check.set_limit(limit)
+                self._checks[name] = check
+            # With a chemistry, only the first voltage may be missing: the alarm stays.
+            elif name in settings.alarms_off or not (
+                alarm.at_once and described.chemistry
+            ):
                 self._warnings.uncheck(name)
-            elif limit:
-                self._limits[name] = limit, hysteresis or limit * HYSTERESIS_SHARE
+        self._at_once = [
+            check
+            for name, check in self._checks.items()
+            if check.alarm.at_once and name in self._warnings.judged
+        ]
 
-    def take(self, reading: Reading, now: float, *, by_voltage: bool) -> None:
-        if by_voltage and (volts := reading.evidence("voltage")) is not None:
-            for name, (limit, hysteresis) in self._limits.items():
-                latch = self._voltage[name]
-                judge = latch.below if name == "low_voltage" else latch.above
-                if judge(volts, limit, hysteresis, now):
-                    self._warnings.decided(name, f"{volts:.2f} V against {limit:.2f}")
-        weakest = reading.weakest_charge
-        if (percent := reading.evidence("state_of_charge")) is not None:
-            if reading.guessed:
-                percent = self._safe_side(percent, reading)
-            if weakest is None or (self._low.on and weakest >= self._low_level):
-                self._judge_charge(percent, now)
-        fresh = "state_of_charge" not in reading.repeated
-        if weakest is not None and fresh and not self._low.on:
-            self._judge_charge(weakest, now)
+    @override
+    def on_reading(self, reading: Reading, now: float, wall: float) -> None:
+        self._firm_news |= reading.live and not reading.provisional
+        values, is_bank = reading.values, reading.weakest_charge is not None
+        for check in self._at_once:
+            if check.key in values or is_bank:
+                value, (low, high) = values.get(check.key), check.calm
+                calm = type(value) is float and low <= value <= high and not is_bank
+                if not calm and reading.measures(check.key):
+                    check.judge(now)
 
-    def _safe_side(self, percent: float, reading: Reading) -> float:
-        """Return the end of a guess's range that leaves `low` as it is."""
-        error = reading.number("charge_uncertainty") or 100.0
-        return percent - error if self._low.on else percent + error
+    @override
+    def on_tick(self, now: float, wall: float) -> None:
+        if not self._firm_news:
+            return
+        self._firm_news, observations = False, self._context.observations
+        for alarm in self._alarms:
+            if alarm.at_once or observations.number(alarm.reads[0]) is None:
+                continue
+            if alarm.name in self._warnings.judged or self._has_readings(alarm):
+                self._warnings.add(alarm.name)
+                if check := self._checks.get(alarm.name):
+                    check.judge(max(observations[k].confirmed for k in alarm.reads))
 
-    def _judge_charge(self, percent: float, now: float) -> None:
-        level = self._low_level
-        if self._low.below(percent, level, LOW_CLEARS_ABOVE, now):
-            self._warnings.decided("low", f"{percent:.1f} % against {level:g} %")
+    def _has_readings(self, alarm: Alarm) -> bool:
+        others = map(self._context.observations.number, alarm.reads[1:])
+        return len(alarm.reads) == 1 or any(one is not None for one in others)

@@ -1,159 +1,244 @@
-"""The alarms for what harms a battery slowly: frost, heat, a lost charger, drift."""
+"""Every warning that we judge from a value and a limit, each described once.
+
+Its option, its place in the triggers, and the test of its texts follow from its row.
+"""
 
 from collections.abc import Callable
-from math import inf
+from dataclasses import dataclass
 
+from ...model.capabilities import Capabilities
 from ...model.chemistry import Chemistry
-from ...model.description import Description, value_of
-from ..latch import Latch
-from ..publishing.publisher import Display
-from ..settings import Settings
-from ..status.cells import Spread
-from ..warnings import Warnings, WarningsState
+from ...model.description import value_of
+from ...model.fields import Number
+from ..part import Context
+from ..status.cells import spread_of
 
-HOLD_SECONDS = {
-    "cold_charge": (60.0, 600.0),
-    "high_temperature": (60.0, 60.0),
-    "charger_lost": (1800.0, 300.0),
-    "starter_low": (300.0, 60.0),
-    "cell_imbalance": (300.0, 600.0),
-}
-"""How long the evidence must last to raise each, and to clear it."""
 HARMFUL_C_RATE, HARMFUL_AMPS, HARMFUL_WATTS = 0.01, 1.0, 25.0
 """A smaller charge is within a sensor's error. The last two serve with no capacity."""
-COLD_HYSTERESIS, HOT_HYSTERESIS = 2.0, 5.0
-HOTTEST_OF_ANY = 55.0
-FLOAT_HOURS = 20
-"""No sun holds the voltage up for this long."""
-FLOAT_BREAK_SECONDS = 900.0
+HYSTERESIS_SHARE = 0.025
+"""Of a voltage limit, where no chemistry says."""
 LOST_BELOW = 0.99
 """Of the float voltage."""
-STARTER_LOW, STARTER_HYSTERESIS = 12.0, 0.3
 NO_STARTER_BELOW, DOUBLE_STARTER_ABOVE = 5.0, 17.0
-USUAL_SPREAD = 0.1
 
 
-class Care:
-    """Looks at the newest samples every few seconds. An alarm needs its readings."""
+@dataclass(frozen=True, kw_only=True)
+class Alarm:
+    """One row. Its functions get the battery and, where it says so, more."""
 
-    def __init__(
-        self,
-        display: Display,
-        warnings: Warnings,
-        stored: WarningsState,
-        save: Callable[[], None],
-        *,
-        floating: bool,
-    ) -> None:
-        self._number = display.number
-        self._warnings = warnings
-        self._save = save
-        self.floating = floating
-        """A mains charger has been holding it up."""
-        self.held_volts = 0.0
-        """The lowest of the last FLOAT_HOURS, by the statistics. It is used once."""
-        self._up_since = self._last_up = -inf
-        self._latches: dict[str, Latch] = {}
-        for name in HOLD_SECONDS.keys() & stored.latched.keys():
-            self.offer(name)
+    name: str
+    reads: tuple[str, ...]
+    """It judges the first, and news of any of them is evidence."""
+    unit: str
+    needs: Callable[[Capabilities], bool]
+    """Without that, it gets its entity when it first has a value."""
+    option: Number | None = None
+    """The field of the owner's limit. An alarm that has one can be turned off."""
+    usual_limit: Callable[[Context], float | None]
+    upper: bool = False
+    """It is raised above its limit, and not below."""
+    hysteresis: Callable[[Context, float], float]
+    """Given the limit: how far the value must come back."""
+    raise_after: float
+    clear_after: float = 4.0
+    """So that one stray good value cannot clear it and have it announced again."""
+    at_once: bool = False
+    """It is judged with each packet, and not on the tick."""
+    value: Callable[[Context, bool], float | None] | None = None
+    """Given whether it is on: what to judge instead."""
+    threshold: Callable[[Context, float], float] = lambda _, limit: limit
+    """Given the limit: where it lies at present."""
+    applies: Callable[[Context, bool], bool | None] = lambda *_: True
+    """Given whether it is on. False counts towards clearing; None is no evidence."""
 
-    def offer(self, name: str) -> Latch:
-        """Give an alarm its entity, since the battery has the readings for it."""
-        if name not in self._latches:
-            self._latches[name] = self._warnings.latch(name, *HOLD_SECONDS[name])
-        return self._latches[name]
 
-    def configure(self, settings: Settings, description: Description) -> None:
-        self._description = description
-        chemistry: Chemistry | None = value_of(description.chemistry)
-        cells = value_of(description.cells)
-        usual: dict[str, float | None] = {
-            "cold_charge": chemistry.coldest_charge if chemistry else None,
-            "high_temperature": chemistry.hottest if chemistry else HOTTEST_OF_ANY,
-            "charger_lost": None,
-            "starter_low": STARTER_LOW,
-            "cell_imbalance": chemistry.widest_spread if chemistry else USUAL_SPREAD,
-        }
-        if chemistry and chemistry.float_voltage and cells:
-            usual["charger_lost"] = chemistry.float_voltage * cells
-        self._own_starter_limit = "starter_low" in settings.limits
-        self._limits = {
-            name: limit
-            for name in usual.keys() - settings.alarms_off
-            if (limit := settings.limits.get(name, usual[name])) is not None
-        }
-        for name in usual.keys() - self._limits.keys():
-            self._warnings.uncheck(name)
+def _by_chemistry(
+    limit: Callable[[Chemistry], float], otherwise: float | None = None
+) -> Callable[[Context], float | None]:
+    def usual(battery: Context) -> float | None:
+        chemistry = value_of(battery.description.chemistry)
+        return limit(chemistry) if chemistry else otherwise
 
-    def _check(self, name: str) -> tuple[Latch, float] | None:
-        latch = self.offer(name)
-        return (latch, self._limits[name]) if name in self._limits else None
+    return usual
 
-    def look(self, spread: Spread | None, now: float) -> None:
-        charging = self._is_charging()
-        if (celsius := self._number("temperature")) is not None:
-            self._judge_temperature(celsius, charging, now)
-        if (volts := self._number("voltage")) is not None:
-            self._judge_charger(volts, bool(charging), now)
-        if (volts := self._number("starter_voltage")) is not None:
-            self._judge_starter(volts, now)
-        if spread and (check := self._check("cell_imbalance")):
-            latch, limit = check
-            # Cells part at the very ends, which is no news either way.
-            telling = spread.is_telling(value_of(self._description.chemistry))
-            if telling and latch.above(spread.volts, limit, limit / 2, now):
-                self._warnings.decided("cell_imbalance", f"{spread.volts:.3f} V")
 
-    def _is_charging(self) -> bool | None:
-        described = self._description
-        if (amps := self._number("current")) is not None:
-            size = value_of(described.capacity)
-            return amps > (size * HARMFUL_C_RATE if size else HARMFUL_AMPS)
-        if (watts := self._number("power")) is not None:
-            size = value_of(described.energy)
-            return watts > (1000 * size * HARMFUL_C_RATE if size else HARMFUL_WATTS)
+def _by_cell(
+    volts: Callable[[Chemistry], float | None], *, fewest: bool = False
+) -> Callable[[Context], float | None]:
+    def usual(battery: Context) -> float | None:
+        described = battery.description
+        cells = described.fewest_cells if fewest else value_of(described.cells)
+        each = described.chemistry and volts(described.chemistry.value)
+        return each * cells if each and cells else None
+
+    return usual
+
+
+def _charge(battery: Context, on: bool) -> float | None:
+    number, weakest = battery.observations.number, battery.weakest_charge
+    # A bank's weakest member can raise the warning, but not clear it.
+    if weakest is not None and (not on or weakest < battery.settings.low_level):
+        return weakest
+    if (percent := number("state_of_charge")) is None or not battery.guessed:
+        return percent
+    # The end of a guess's range that leaves the warning as it is.
+    error = number("charge_uncertainty") or 100.0
+    return percent - error if on else percent + error
+
+
+def _volts_hysteresis(battery: Context, limit: float) -> float:
+    return _by_cell(lambda one: one.hysteresis)(battery) or limit * HYSTERESIS_SHARE
+
+
+def _cells_may_be_right(battery: Context, _on: bool) -> bool | None:
+    return None if battery.observations["cells_plainly_wrong"].value else True
+
+
+def _is_charging(battery: Context, _on: bool = False) -> bool | None:
+    described, number = battery.description, battery.observations.number
+    if (amps := number("current")) is not None:
+        size = value_of(described.capacity)
+        return amps > (size * HARMFUL_C_RATE if size else HARMFUL_AMPS)
+    if (watts := number("power")) is not None:
+        size = value_of(described.energy)
+        return watts > (1000 * size * HARMFUL_C_RATE if size else HARMFUL_WATTS)
+    return None
+
+
+def _lacks_its_charger(battery: Context, on: bool) -> bool:
+    floating = on or bool(battery.observations["floating"].value)
+    return floating and not _is_charging(battery)
+
+
+def _has_a_starter(battery: Context, _on: bool) -> bool | None:
+    """An input with nothing on it reads about zero. A flat battery got there slowly."""
+    volts = battery.observations.number("starter_voltage") or 0.0
+    return volts >= NO_STARTER_BELOW or None
+
+
+def _starter_threshold(battery: Context, limit: float) -> float:
+    volts = battery.observations.number("starter_voltage") or 0.0
+    usual = "starter_low" not in battery.settings.limits
+    return limit * 2 if usual and volts > DOUBLE_STARTER_ABOVE else limit
+
+
+def _spread_is_telling(battery: Context, _on: bool) -> bool | None:
+    """Cells part at the very ends, which is no news either way."""
+    spread = spread_of(battery.observations.values(), None)
+    chemistry = value_of(battery.description.chemistry)
+    return True if spread and spread.is_telling(chemistry) else None
+
+
+_VOLTS = Number(0.5, 1000, 0.01, "V")
+_ROWS = (
+    Alarm(
+        name="low",
+        reads=("state_of_charge",),
+        unit="%",
+        needs=lambda _: True,
+        usual_limit=lambda battery: battery.settings.low_level,
+        hysteresis=lambda *_: 5.0,
+        raise_after=10,
+        at_once=True,
+        value=_charge,
+    ),
+    Alarm(
+        name="low_voltage",
+        reads=("voltage",),
+        unit="V",
+        needs=lambda has: has.volts,
+        option=_VOLTS,
+        usual_limit=_by_cell(lambda one: one.low_voltage, fewest=True),
+        hysteresis=_volts_hysteresis,
+        raise_after=30,
+        at_once=True,
+        applies=_cells_may_be_right,
+    ),
+    Alarm(
+        name="high_voltage",
+        reads=("voltage",),
+        unit="V",
+        needs=lambda has: has.volts,
+        option=_VOLTS,
+        usual_limit=_by_cell(lambda one: one.high_voltage),
+        upper=True,
+        hysteresis=_volts_hysteresis,
+        raise_after=30,
+        at_once=True,
+        applies=_cells_may_be_right,
+    ),
+    Alarm(
+        name="cold_charge",
+        reads=("temperature", "current", "power"),
+        unit="°C",
+        needs=lambda has: "temperature" in has.keys and has.flow,
+        option=Number(-40, 20, 1, "°C"),
+        usual_limit=_by_chemistry(lambda one: one.coldest_charge),
+        hysteresis=lambda *_: 2.0,
+        raise_after=60,
+        clear_after=600,
+        applies=_is_charging,
+    ),
+    Alarm(
+        name="high_temperature",
+        reads=("temperature",),
+        unit="°C",
+        needs=lambda has: "temperature" in has.keys,
+        option=Number(20, 100, 1, "°C"),
+        usual_limit=_by_chemistry(lambda one: one.hottest, 55.0),
+        upper=True,
+        hysteresis=lambda *_: 5.0,
+        raise_after=60,
+        clear_after=60,
+    ),
+    Alarm(
+        name="charger_lost",
+        reads=("voltage",),
+        unit="V",
+        needs=lambda has: has.volts,
+        option=_VOLTS,
+        usual_limit=_by_cell(lambda one: one.float_voltage),
+        threshold=lambda _, limit: limit * LOST_BELOW,
+        hysteresis=lambda _, threshold: threshold / LOST_BELOW - threshold,
+        raise_after=1800,
+        clear_after=300,
+        applies=_lacks_its_charger,
+    ),
+    Alarm(
+        name="starter_low",
+        reads=("starter_voltage",),
+        unit="V",
+        needs=lambda has: "starter_voltage" in has.keys,
+        option=Number(5, 30, 0.1, "V"),
+        usual_limit=lambda _: 12.0,
+        threshold=_starter_threshold,
+        hysteresis=lambda *_: 0.3,
+        raise_after=300,
+        clear_after=60,
+        applies=_has_a_starter,
+    ),
+    Alarm(
+        name="cell_imbalance",
+        reads=("cell_spread",),
+        unit="V",
+        needs=lambda _: False,
+        option=Number(0.01, 1, 0.01, "V"),
+        usual_limit=_by_chemistry(lambda one: one.widest_spread, 0.1),
+        upper=True,
+        hysteresis=lambda _, limit: limit / 2,
+        raise_after=300,
+        clear_after=600,
+        applies=_spread_is_telling,
+    ),
+)
+ALARMS = {alarm.name: alarm for alarm in _ROWS}
+LIMIT_OPTIONS = {name: one.option for name, one in ALARMS.items() if one.option}
+"""By alarm. Each is stored under the alarm's name and `_limit`."""
+
+
+def limit_of(name: str, battery: Context) -> float | None:
+    """Return the limit in force, or None if nothing checks this alarm."""
+    settings = battery.settings
+    if name in settings.alarms_off:
         return None
-
-    def _judge_temperature(
-        self, celsius: float, charging: bool | None, now: float
-    ) -> None:
-        if check := self._check("high_temperature"):
-            latch, limit = check
-            if latch.above(celsius, limit, HOT_HYSTERESIS, now):
-                self._warnings.decided("high_temperature", f"{celsius:.1f} °C")
-        if charging is not None and (check := self._check("cold_charge")):
-            latch, limit = check
-            warmed = limit + (COLD_HYSTERESIS if latch.limit == limit else 0.0)
-            if harmful := charging and celsius < limit:
-                latch.limit = limit
-            if latch.update(harmful, not charging or celsius >= warmed, now):
-                self._warnings.decided("cold_charge", f"{celsius:.1f} °C")
-
-    def _judge_charger(self, volts: float, charging: bool, now: float) -> None:
-        if not (check := self._check("charger_lost")):
-            return
-        latch, limit = check
-        self.floating |= self.held_volts >= limit
-        self.held_volts = 0.0
-        if held_up := volts >= limit:
-            if now - self._last_up > FLOAT_BREAK_SECONDS:
-                self._up_since = now
-            self._last_up = now
-            if not self.floating and now - self._up_since >= 3600 * FLOAT_HOURS:
-                self.floating = True
-                self._save()
-        lost = self.floating and volts < limit * LOST_BELOW and not charging
-        if latch.update(lost, held_up or charging, now):
-            self.floating = self.floating and not latch.on
-            self._warnings.decided("charger_lost", f"{volts:.2f} V")
-
-    def _judge_starter(self, volts: float, now: float) -> None:
-        check = self._check("starter_low")
-        # An input with nothing on it reads about zero. A flat battery got there slowly.
-        if not check or volts < NO_STARTER_BELOW:
-            return
-        latch, limit = check
-        if volts > DOUBLE_STARTER_ABOVE and not self._own_starter_limit:
-            limit *= 2
-        if latch.below(volts, limit, STARTER_HYSTERESIS, now):
-            self._warnings.decided("starter_low", f"{volts:.2f} V")
+    return settings.limits.get(name, ALARMS[name].usual_limit(battery))

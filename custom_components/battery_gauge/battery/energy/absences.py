@@ -3,7 +3,7 @@
 from copy import deepcopy
 from math import inf
 
-from ..outputs import Outputs
+from ..part import Outputs
 from .gaps import MOST_GAPS, SHORTEST_GAP, Gap
 
 CLOCK_STEP = 120.0

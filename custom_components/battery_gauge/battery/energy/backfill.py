@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from math import floor
 
+from ...model.electrical import with_sign_reversed
 from ...model.history import Span
 from .gaps import SLIVER, Gap
 from .totals import CHARGED, DISCHARGED, SOLAR
@@ -50,7 +51,7 @@ def by_hour(start: float, end: float) -> Iterator[tuple[float, float]]:
 
 def reverse(span: Span) -> Span:
     """Correct a span for a shunt that is wired the wrong way round."""
-    means = {k: -v if k in ("current", "power") else v for k, v in span.means.items()}
+    means = with_sign_reversed(span.means)
     swapped = {CHARGED: span.energy[DISCHARGED], DISCHARGED: span.energy[CHARGED]}
     return replace(
         span, means=means, energy=span.energy | swapped, net_charge=-span.net_charge

@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from math import inf
 
 from ...model.reading import Counter
+from ...model.uptime import UPTIME_TOLERANCE, CachedFrames
 
 MOST_AMPS = 1000.0
 MOST_C_RATE = 5.0
@@ -16,10 +17,8 @@ MOST_CAPACITIES = 1.25
 FLOAT_C_RATE = 0.005
 """A battery on a charger takes this much for ever, beyond its capacity."""
 CLOCK_TOLERANCE = 600.0
-UPTIME_TOLERANCE = 5.0
 
 
-# Not frozen, which is slow to build: one is made for every packet.
 @dataclass(slots=True)
 class Anchor:
     """A counter's last value: where bridging starts from."""
@@ -71,7 +70,7 @@ class _Watch:
     def __init__(self, anchor: Anchor | None) -> None:
         self.anchor = anchor
         self._heard = -inf
-        self._run: int | None = None
+        self.run: int | None = None
 
     def forget(self) -> None:
         self.anchor = None
@@ -92,7 +91,7 @@ class _Watch:
             counter.origin,
             counter.capacity,
         )
-        self._heard, self._run = now, run
+        self._heard, self.run = now, run
 
 
 class NetWatch(_Watch):
@@ -101,9 +100,9 @@ class NetWatch(_Watch):
     def __init__(self, anchor: Anchor | None) -> None:
         super().__init__(anchor)
         self._counted = 0.0
-        self._older: float | None = None
+        self._cached = CachedFrames()
 
-    def take(
+    def update(
         self,
         counter: Counter,
         volts: float,
@@ -114,9 +113,13 @@ class NetWatch(_Watch):
     ) -> Missed | None:
         """Return what flowed since the last value and was not counted, if known."""
         anchor, missed = self.anchor, None
-        if anchor and run != self._run and anchor.fits(counter):
+        if anchor and run != self.run and anchor.fits(counter):
             silence = self._silence(anchor, now, wall)
-            if self._is_from_the_past(anchor, counter, silence):
+            if (
+                counter.uptime is not None
+                and anchor.uptime is not None
+                and self._cached.is_cached(counter.uptime, anchor.uptime, silence)
+            ):
                 return None
             change, seconds = self._change(anchor, counter, silence)
             if seconds is not None and _is_possible(anchor, counter, change, seconds):
@@ -125,21 +128,9 @@ class NetWatch(_Watch):
                     change -= anchor.counted + counted - self._counted
                 kilowatt_hours = anchor.kilowatt_hours(change, volts)
                 missed = Missed(change, kilowatt_hours, min(seconds, silence))
-        self._counted, self._older = counted, None
+        self._counted = counted
         self._move(counter, volts, run, now, wall)
         return missed
-
-    def _is_from_the_past(
-        self, anchor: Anchor, counter: Counter, silence: float
-    ) -> bool:
-        """Spot a cached frame: its uptime is lower, yet too long for a restart."""
-        if counter.uptime is None or anchor.uptime is None:
-            return False
-        if not silence + UPTIME_TOLERANCE < counter.uptime < anchor.uptime:
-            return False
-        # An uptime that goes on rising is live, and our clock was wrong.
-        older, self._older = self._older, counter.uptime
-        return older is None or counter.uptime <= older
 
     def _change(
         self, anchor: Anchor, counter: Counter, silence: float
@@ -190,12 +181,12 @@ def _is_possible(
 class DailyWatch(_Watch):
     """Follows a solar counter that starts again each day."""
 
-    def take(
+    def update(
         self, counter: Counter, volts: float, run: int, now: float, wall: float
     ) -> Missed | None:
         """Return what it gained during a gap, or since midnight if that fell in it."""
         anchor, missed = self.anchor, None
-        if anchor and run != self._run and anchor.fits(counter):
+        if anchor and run != self.run and anchor.fits(counter):
             silence = self._silence(anchor, now, wall)
             fell = counter.value < anchor.value
             change = counter.value - (0.0 if fell else anchor.value)

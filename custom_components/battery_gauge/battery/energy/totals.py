@@ -4,11 +4,12 @@ from collections.abc import Mapping
 from copy import deepcopy
 from dataclasses import dataclass, field
 from math import inf
+from typing import Any, override
 
-from ...model.capabilities import Capabilities
-from ...model.profile import Profile
+from ...model.description import value_of
+from ...model.quantities import COMMON
 from ...model.reading import Counter, Reading
-from ..outputs import Outputs
+from ..part import Context, Part
 from .absences import Absences
 from .counter import Anchor, DailyWatch, Missed, NetWatch
 from .gaps import Gap, Lump
@@ -44,18 +45,19 @@ class EnergyState:
             raise ValueError("not a total")
 
 
-class EnergyTotals:
+class EnergyTotals(Part):
     """Accounts for energy. It never extrapolates: a gap gets what a counter proves."""
 
+    keys = ("cycles",)
+
     def __init__(
-        self,
-        profile: Profile,
-        capabilities: Capabilities,
-        outputs: Outputs,
-        stored: EnergyState | None,
+        self, context: Context, stored: EnergyState | None, was_reversed: bool
     ) -> None:
+        profile, capabilities = context.profile, context.capabilities
+        self._reversed = was_reversed if stored else context.settings.reversed_shunt
         stored = stored or EnergyState()
-        self._outputs = outputs
+        self._context = context
+        self._outputs = outputs = context.outputs
         self._limit = profile.silence
         self._keeps_gaps = profile.has_log
         self._counts_watts = capabilities.watts
@@ -65,46 +67,58 @@ class EnergyTotals:
         self._base = {CHARGED: 0.0, DISCHARGED: 0.0} if capabilities.watts else {}
         """The totals, less what the integrators hold."""
         self._base |= stored.totals
-        self._shown = 0.0
+        self.shown: dict[str, float] = {}
+        """The totals that are on disk, and so on show."""
         self._cycled_amp_hours = -stored.uncycled
         self._cycled_energy = self._base.get(DISCHARGED, 0.0) - stored.uncycled_energy
         self._net, self._daily = NetWatch(stored.net), DailyWatch(stored.daily)
+        self._waiting: tuple[Counter, float, float, int, float, float] | None = None
+        """The newest net counter, which needs no look while there is no gap."""
         self._heard = -inf
         self.mixed_signs = stored.mixed_signs
         self.absences = Absences(stored.gaps, stored.wall, outputs)
 
-    def take(
-        self,
-        reading: Reading,
-        volts: float | None,
-        amps: float | None,
-        now: float,
-        wall: float,
-    ) -> None:
-        """Take a reading, with the newest voltage and current from any."""
-        if (watts := reading.number("power")) is not None:
-            self._current.add(amps or 0.0, now, reading.provisional, reading.held)
-            self._add_power(watts, reading, now, wall)
-        elif "power" in reading.values or (amps is None and not self._counts_watts):
-            self._power.interrupt()
-            self._current.interrupt()
-        elif not self._counts_watts and amps is not None:
-            self._current.add(amps, now, reading.provisional, reading.held)
-        if (solar := reading.number("solar_power")) is not None:
+    @override
+    def on_reading(self, reading: Reading, now: float, wall: float) -> None:
+        values, number = reading.values, self._context.observations.number
+        if "power" in values:
+            if type(watts := values["power"]) is float:
+                self._add_power(watts, reading, now, wall)
+            else:
+                self._power.interrupt()
+                self._current.interrupt()
+        elif not self._counts_watts:
+            if (amps := number("current")) is None:
+                self._current.interrupt()
+            else:
+                self._current.add(amps, now, reading.provisional, reading.held)
+        if "solar_power" in values and type(solar := values["solar_power"]) is float:
             self._solar.add(solar, now, held=reading.held)
             if SOLAR not in self._base:
                 self._base[SOLAR] = 0.0
                 self._outputs.save()
-        if volts is not None and (counter := reading.net_counter):
-            run = self._power.run(now)
-            if missed := self._net.take(
-                counter, volts, self._net_count, run, now, wall
-            ):
-                self._bridge_net(missed)
-        if volts is not None and (counter := reading.solar_counter):
+        if (counter := reading.net_counter) and (
+            volts := number("voltage")
+        ) is not None:
+            if (run := self._power.run(now)) != self._net.run:
+                self._follow_counter()
+            self._waiting = counter, volts, self._net_count, run, now, wall
+            if run != self._net.run:
+                self._follow_counter()
+        if (solar_counter := reading.solar_counter) and (
+            volts := number("voltage")
+        ) is not None:
+            counter = solar_counter._replace(origin=self._context.hardware)
             run = self._solar.run(now)
-            if missed := self._daily.take(counter, volts, run, now, wall):
+            if missed := self._daily.update(counter, volts, run, now, wall):
                 self._bridge(SOLAR, missed.kilowatt_hours)
+
+    def _follow_counter(self) -> None:
+        if self._waiting:
+            counter, volts, counted, run, now, wall = self._waiting
+            self._waiting, counter = None, self._context.with_origin(counter)
+            if missed := self._net.update(counter, volts, counted, run, now, wall):
+                self._bridge_net(missed)
 
     @property
     def _net_count(self) -> float:
@@ -113,6 +127,8 @@ class EnergyTotals:
     def _add_power(
         self, watts: float, reading: Reading, now: float, wall: float
     ) -> None:
+        amps = self._context.observations.number("current") or 0.0
+        self._current.add(amps, now, reading.provisional, reading.held)
         resumed = self._power.add(watts, now, reading.provisional, reading.held)
         heard, self._heard = self._heard, now
         before = self.absences.heard
@@ -126,7 +142,9 @@ class EnergyTotals:
 
     def _by_uptime(self, counter: Counter | None, silence: float) -> float | None:
         anchor = self._net.anchor
-        return anchor.elapsed(counter, silence) if anchor and counter else None
+        if anchor is None or counter is None:
+            return None
+        return anchor.elapsed(self._context.with_origin(counter), silence)
 
     def _bridge_net(self, missed: Missed) -> None:
         self._cycled_amp_hours -= max(-missed.amount, 0.0)
@@ -146,26 +164,37 @@ class EnergyTotals:
             if self.absences.latest:
                 self.absences.latest.lumps[key] = Lump(kilowatt_hours, self.totals[key])
 
-    def interrupt(self) -> None:
-        """Integrate nothing between the last sample and the next."""
+    @override
+    def on_connection(self, connected: bool) -> None:
+        # A device of ours may come back just in time; a source of ours has said no.
+        if not connected and self._context.profile.is_virtual:
+            self._interrupt()
+
+    def _interrupt(self) -> None:
         for integrator in (self._power, self._solar, self._current):
             integrator.interrupt()
 
     def forget_counters(self) -> None:
         """Start bridging afresh, since the counters now mean something else."""
+        self._waiting = None
         self._net.forget()
         self._daily.forget()
 
-    def reverse(self) -> None:
-        """Follow a change of sign, which also turns the device's whole log round."""
-        self.interrupt()
+    @override
+    def on_settings(self) -> None:
+        if self._reversed == self._context.settings.reversed_shunt:
+            return
+        # A change of sign also turns the device's whole log round.
+        self._reversed = not self._reversed
+        self._interrupt()
         self.forget_counters()
         self.mixed_signs = True
         for gap in self.absences.gaps:
             gap.net_charge = -gap.net_charge
 
-    def restart_cycles(self) -> None:
-        self.count_cycles(1.0, None)
+    @override
+    def on_battery_replaced(self) -> None:
+        self._count_cycles(1.0, None)
         self._base["cycles"] = 0.0
 
     def catch_up(self, key: str, recorded: float, since: float, wall: float) -> bool:
@@ -204,13 +233,17 @@ class EnergyTotals:
                 totals[key] += watt_seconds / WATT_SECONDS_PER_KWH
         return totals
 
-    def note_shown(self, totals: Mapping[str, float]) -> None:
-        self._shown = _energy_in(totals)
+    def show(self, totals: Mapping[str, float]) -> None:
+        """Show totals that are on disk, so that they cannot fall after a crash."""
+        self.shown |= totals
+        for key, total in {"cycles": None, **self.shown}.items():
+            shown = None if total is None else round(total, COMMON[key].digits)
+            self._context.publisher.hold(key, shown)
 
     @property
     def unshown(self) -> float:
         """kWh that the entities do not show yet."""
-        return _energy_in(self.totals) - self._shown
+        return _energy_in(self.totals) - _energy_in(self.shown)
 
     def _uncycled(self) -> tuple[float, float]:
         amp_hours = self._current.negative / 3600 - self._cycled_amp_hours
@@ -222,18 +255,32 @@ class EnergyTotals:
                 return self._base.get("cycles", 0.0) + max(discharged, 0.0) / size
         return None
 
-    def count_cycles(self, amp_hours: float | None, energy: float | None) -> None:
+    def _cycle_size(self) -> tuple[float | None, float | None]:
+        """Return the Ah of one cycle, or else its kWh."""
+        context = self._context
+        if context.observations["in_watts"].value or not context.capabilities.amps:
+            return None, value_of(context.description.energy)
+        return context.amp_hours, None
+
+    @override
+    def on_tick(self, now: float, wall: float) -> None:
+        self._follow_counter()
+        self._count_cycles(*self._cycle_size())
+
+    def _count_cycles(self, amp_hours: float | None, energy: float | None) -> None:
         """Turn what was discharged into cycles of this size, in Ah or else in kWh."""
         if (cycles := self._cycles(amp_hours, energy)) is not None:
             self._base["cycles"] = cycles
             self._cycled_amp_hours = self._current.negative / 3600
             self._cycled_energy = self.totals.get(DISCHARGED, 0.0)
 
-    def dump(self, amp_hours: float | None, energy: float | None) -> EnergyState:
+    @override
+    def dump(self) -> dict[str, Any]:
+        self._follow_counter()
         totals, uncycled = self.totals, self._uncycled()
-        if (cycles := self._cycles(amp_hours, energy)) is not None:
+        if (cycles := self._cycles(*self._cycle_size())) is not None:
             totals["cycles"], uncycled = cycles, (0.0, 0.0)
-        return EnergyState(
+        state = EnergyState(
             totals=totals,
             uncycled=uncycled[0],
             uncycled_energy=uncycled[1],
@@ -243,6 +290,7 @@ class EnergyTotals:
             mixed_signs=self.mixed_signs,
             gaps=deepcopy(self.absences.gaps),
         )
+        return {"energy": state}
 
 
 def _energy_in(totals: Mapping[str, float]) -> float:

@@ -17,9 +17,10 @@ deadband, on top of a periodic mean.
   to the range of that window's samples, so no value is shown that never occurred.
 """
 
-from math import inf
+from math import inf, nan
 
 from ...model.quantities import Quantity, Value
+from ...model.token_bucket import TokenBucket
 
 BUCKET_TOKENS = 40.0
 """A cloud's edge alone is a ramp of up to twenty steps."""
@@ -39,14 +40,12 @@ ERROR_FADES_SECONDS = 1800.0
 """An old error fades over this time: it belongs to an hour that is over."""
 
 
-class Publisher:
-    """One quantity: its newest sample, and the value on show."""
+class StateFilter:
+    """One quantity: takes its samples, and holds the value to show."""
 
     __slots__ = (
         "_anchor",
         "_calm_since",
-        "_due",
-        "_heard",
         "_high",
         "_interval",
         "_low",
@@ -56,13 +55,14 @@ class Publisher:
         "_quantity",
         "_rose",
         "_since",
-        "_stepped",
-        "_tokens",
+        "_steps",
         "_window_error",
-        "expires",
+        "due",
+        "heard",
         "latest",
         "live",
         "shown",
+        "steady",
     )
 
     def __init__(self, quantity: Quantity, interval: float) -> None:
@@ -70,14 +70,14 @@ class Publisher:
         self._near_step = quantity.step * 0.99
         self._interval = interval
         self.live = False
-        self.expires = inf
         self.latest: Value = None
         self.shown: Value = None
+        self.steady: Value = nan
+        """Until `due`, a sample of this value need only move `heard`."""
         self._anchor: Value = None
         self._oscillating = self._rose = False
-        self._tokens = BUCKET_TOKENS
-        self._stepped = -inf
-        self._heard = self._since = self._due = self._calm_since = 0.0
+        self._steps = TokenBucket(BUCKET_TOKENS, SECONDS_PER_TOKEN)
+        self.heard = self._since = self.due = self._calm_since = 0.0
         self._window_error = self._past_error = 0.0
         """The area between the samples and `shown`: in this window, and before."""
         self._low, self._high = inf, -inf
@@ -85,21 +85,19 @@ class Publisher:
     def add(self, value: Value, now: float) -> bool:
         """Take a sample, and say whether `shown` or `live` changed."""
         previous, shown, self.latest = self.latest, self.shown, value
-        if value == previous == shown and now < self._due and self.live:
-            self._heard = now
-            return False
+        self.steady = value if value == shown else nan
         if not self.live:
-            self.live, self._oscillating, self._heard = True, False, now
+            self.live, self._oscillating, self.heard = True, False, now
             self._window_error = self._past_error = 0.0
             self._show(value, now, self._interval * EARLY_SHARE)
             return True
         if self._quantity.averaged and type(previous) is float and type(shown) is float:
-            self._window_error += (previous - shown) * (now - self._heard)
+            self._window_error += (previous - shown) * (now - self.heard)
             if previous < self._low:
                 self._low = previous
             if previous > self._high:
                 self._high = previous
-        self._heard = now
+        self.heard = now
         if self._oscillating:
             return self._add_oscillating(value, now)
         if type(value) is float and type(shown) is float:
@@ -108,16 +106,19 @@ class Publisher:
                 return self._step(value, now)
         elif value != shown:
             return self._step(value, now)
-        return now >= self._due and self._consider_mean(now)
+        return now >= self.due and self._consider_mean(now)
 
     def set_interval(self, interval: float) -> None:
         if interval != self._interval:
-            self._interval, self._due = interval, self._heard
+            self._interval, self.due = interval, self.heard
+
+    def withdraw(self) -> None:
+        self.live, self.latest, self.steady = False, None, nan
 
     def flush(self) -> bool:
         """Show the newest sample, because no other will follow for a while."""
         self._oscillating = False
-        return self._show(self.latest, self._heard, 0.0)
+        return self._show(self.latest, self.heard, 0.0)
 
     def _step_size(self, size: float) -> float:
         return max(self._quantity.step, self._quantity.step_ratio * size)
@@ -128,22 +129,14 @@ class Publisher:
         # The margin lets a change of exactly one step count despite rounding.
         return abs(value - other) + 1e-9 >= self._step_size(min(abs(value), abs(other)))
 
-    def _refilled(self, now: float) -> float:
-        refill = (now - self._stepped) / SECONDS_PER_TOKEN
-        return min(BUCKET_TOKENS, self._tokens + refill)
-
     def _step(self, value: Value, now: float) -> bool:
         shown, rose = self.shown, self._rose
         if type(value) is float and type(shown) is float:
             self._rose = value > shown
         else:
             self._rose = not rose
-        turned = self._rose != rose and now - self._stepped < RAPID_STEP_SECONDS
-        cost = RAPID_TURN_COST if turned else 1.0
-        tokens = self._refilled(now)
-        self._stepped = now
-        self._tokens = max(tokens - cost, 0.0)
-        if tokens < cost:
+        turned = self._rose != rose and now - self._steps.spent_at < RAPID_STEP_SECONDS
+        if not self._steps.spend(now, RAPID_TURN_COST if turned else 1.0):
             self._oscillating, self._anchor, self._calm_since = True, value, now
             return self._show(value, now, RAPID_STEP_SECONDS)
         return self._show(value, now, self._interval * EARLY_SHARE)
@@ -153,11 +146,11 @@ class Publisher:
             self._anchor, self._calm_since = value, now
         elif (
             now - self._calm_since >= CALM_SECONDS
-            and self._refilled(now) >= CALM_TOKENS
+            and self._steps.tokens(now) >= CALM_TOKENS
         ):
             self._oscillating = False
             return self._show(value, now, self._interval * EARLY_SHARE)
-        return now >= self._due and self._show(
+        return now >= self.due and self._show(
             self._mean(now, OSCILLATING_INTERVAL), now, OSCILLATING_INTERVAL
         )
 
@@ -170,7 +163,7 @@ class Publisher:
         if now < ends and (
             abs(self._window_error) < EARLY_ERROR * self._step_size(size) * interval
         ):
-            self._due = min(now + pause, ends) if self._quantity.averaged else ends
+            self.due = min(now + pause, ends) if self._quantity.averaged else ends
             return False
         value = self._mean(now, interval)
         if type(value) is float and type(shown) is float and value:
@@ -194,10 +187,10 @@ class Publisher:
         kept = max(1 - (now - self._since) / ERROR_FADES_SECONDS, 0.0)
         self._past_error = self._past_error * kept + self._window_error
         self._window_error, self._low, self._high = 0.0, inf, -inf
-        self._since, self._due = now, now + pause
+        self._since, self.due = now, now + pause
         if type(value) is float:
             # Adding zero turns -0.0 into 0.0.
             value = round(value, self._quantity.digits) + 0.0
         changed = value != self.shown
-        self.shown = value
+        self.shown, self.steady = value, value if value == self.latest else nan
         return changed

@@ -2,10 +2,12 @@
 
 from collections.abc import Mapping
 from itertools import count, takewhile
-from typing import NamedTuple
+from typing import NamedTuple, override
 
 from ...model.chemistry import Chemistry
 from ...model.quantities import Value
+from ...model.reading import Reading
+from ..part import Context, Part
 
 SAME_VOLTS = 0.01
 """Another cell becomes the weakest only once it is lower by more than this."""
@@ -53,3 +55,22 @@ def spread_of(values: Mapping[str, Value], weakest: int | None) -> Spread | None
     ):
         weakest = cells.index(lowest) + 1 if max(cells) > lowest + SAME_VOLTS else None
     return Spread(lowest, max(cells), weakest)
+
+
+class CellSpread(Part):
+    """Gives `cell_spread` and `weakest_cell`, once the battery has told of cells."""
+
+    def __init__(self, context: Context) -> None:
+        self._context = context
+        self._weakest: int | None = None
+
+    @override
+    def on_reading(self, reading: Reading, now: float, wall: float) -> None:
+        numbered = "cell_2_voltage" in reading.values
+        if not numbered and "lowest_cell_voltage" not in reading.values:
+            return
+        spread = spread_of(reading.values, self._weakest)
+        values = {"cell_spread": spread.volts if spread else None}
+        if numbered:
+            values["weakest_cell"] = self._weakest = spread.weakest if spread else None
+        self._context.derive(values, now)

@@ -1,17 +1,14 @@
-"""The slow quantities: status, time left, and what the battery holds."""
+"""The status, the time left and what the battery holds, from its flow."""
 
 from math import inf
+from typing import override
 
-from ...model.capabilities import Capabilities
-from ...model.description import Description, value_of
+from ...model.description import value_of
 from ...model.quantities import Value
 from ...model.reading import Reading
-from ..publishing.publisher import Display
-from .trend import Trend
+from ..part import Context, Part
+from .trend import STATUS_KEYS, Trend
 
-REFRESH_SECONDS = 5.0
-CAPACITY_FROM_PERCENT = 10
-"""Below this, remaining charge over a whole percent is too coarse to give capacity."""
 IDLE_AMPS = 0.3
 IDLE_C_RATE = 0.01
 """Narrows the idle band for a small battery."""
@@ -20,75 +17,60 @@ IDLE_E_RATE = 0.002
 """Widens it for a large one, whose inverter never reads quite zero."""
 
 
-class Derived:
+class FlowStatus(Part):
     """Works in amps and Ah, or in watts and Wh where only those are known."""
 
-    def __init__(
-        self, capabilities: Capabilities, display: Display, silence: float
-    ) -> None:
-        self._capabilities = capabilities
-        self._display = display
-        self._trend = Trend(silence, IDLE_AMPS)
-        self.in_watts = not capabilities.amps
-        self._due = -inf
+    def __init__(self, context: Context) -> None:
+        self._context = context
+        has = context.capabilities
+        self._trend = Trend(context.profile.silence, IDLE_AMPS)
+        self._flow_key = "current" if has.amps else "power"
+        self._reversed = context.settings.reversed_shunt
         self._percent: int | None = None
+        self.keys = [
+            *STATUS_KEYS,
+            *(("current", "remaining_charge") if has.amps else ()),
+            *(("power",) if has.watts else ()),
+        ]
 
-    @property
-    def keys(self) -> tuple[str, ...]:
-        """The quantities that it is sure to give."""
-        keys = ("status", "charging", "time_to_empty", "time_to_full")
-        return (
-            (*keys, "current", "remaining_charge") if self._capabilities.amps else keys
-        )
+    @override
+    def on_settings(self) -> None:
+        if self._reversed != self._context.settings.reversed_shunt:
+            self._reversed = not self._reversed
+            self._trend.restart()
 
-    def refresh(self) -> None:
-        """Work everything out again with the next reading."""
-        self._due = -inf
+    @override
+    def on_reading(self, reading: Reading, now: float, wall: float) -> None:
+        values, key, changed = reading.values, self._flow_key, False
+        if key in values and type(flow := values[key]) is float:
+            drain = flow if key == "power" or reading.drain is None else reading.drain
+            changed = self._trend.add(flow, drain, now)
+        percent = values.get("state_of_charge")
+        if type(percent) is float and round(percent) != self._percent:
+            self._percent, changed = round(percent), True
+        if changed and reading.live:
+            self.on_tick(now, wall)
 
-    def restart(self) -> None:
-        """Forget the trend, since the flow now means something else."""
-        self._trend.restart()
-
-    def amp_hours(self, description: Description) -> float | None:
-        """Return the capacity as described, or as the device's figures imply it."""
-        if description.capacity:
-            return description.capacity.value
-        percent = self._display.number("state_of_charge") or 0
-        if (
-            "remaining_charge" in self._capabilities.keys
-            and percent >= CAPACITY_FROM_PERCENT
-        ):
-            remaining = self._display.number("remaining_charge") or 0
-            return remaining / percent * 100 or None
-        return None
-
-    def take(self, reading: Reading, description: Description, now: float) -> bool:
-        """Follow the flow, and say whether `values` is worth asking for."""
-        number = self._display.number
+    def _choose_flow(self, now: float) -> None:
+        context, number = self._context, self._context.observations.number
+        in_watts = self._flow_key == "power" and number("current") is None
         if number("power") is not None:
-            in_watts = description.given_in_energy or number("current") is None
-        else:
-            in_watts = self.in_watts and number("current") is None
-        if in_watts != self.in_watts:
-            self.in_watts = in_watts
-            self.restart()
-        if (flow := reading.number("power" if in_watts else "current")) is not None:
-            drain = flow if in_watts or reading.drain is None else reading.drain
-            if self._trend.add(flow, drain, now):
-                self.refresh()
-        percent = reading.number("state_of_charge")
-        if percent is not None and round(percent) != self._percent:
-            self._percent = round(percent)
-            self.refresh()
-        if now < self._due or not reading.live:
-            return False
-        self._due = now + REFRESH_SECONDS
-        return True
+            in_watts = context.description.given_in_energy or number("current") is None
+        key = "power" if in_watts else "current"
+        if key != self._flow_key:
+            self._flow_key = key
+            self._trend.restart()
+            if (flow := number(key)) is not None:
+                self._trend.add(flow, flow, now)
+        context.note("in_watts", in_watts, now)
 
-    def values(self, description: Description, low_level: float) -> dict[str, Value]:
-        trend, number = self._trend, self._display.number
-        percent, amp_hours = number("state_of_charge"), self.amp_hours(description)
-        if self.in_watts:
+    @override
+    def on_tick(self, now: float, wall: float) -> None:
+        self._choose_flow(now)
+        context, trend = self._context, self._trend
+        description, number = context.description, context.observations.number
+        percent, amp_hours = number("state_of_charge"), context.amp_hours
+        if self._flow_key == "power":
             size = (value_of(description.energy) or 0) * 1000
             trend.band = max(IDLE_WATTS, size * IDLE_E_RATE)
         else:
@@ -96,17 +78,15 @@ class Derived:
             rated = value_of(description.capacity) or inf
             trend.band = min(IDLE_AMPS, rated * IDLE_C_RATE)
         values: dict[str, Value] = {"time_to_empty": None, "time_to_full": None}
-        if number("power" if self.in_watts else "current") is not None:
+        if number(self._flow_key) is not None:
             values["status"] = trend.status
             values["charging"] = trend.status == "charging"
             if size and percent is not None:
-                usable, room = percent - low_level, 100 - percent
+                usable, room = percent - context.settings.low_level, 100 - percent
                 values["time_to_empty"] = trend.minutes_to_empty(size * usable / 100)
                 values["time_to_full"] = trend.minutes_to_full(size * room / 100)
-        if (
-            self._capabilities.amps
-            and "remaining_charge" not in self._capabilities.keys
-        ):
+        has = context.capabilities
+        if has.amps and "remaining_charge" not in has.keys:
             values["remaining_charge"] = (
                 amp_hours * percent / 100 if amp_hours and percent is not None else None
             )
@@ -114,4 +94,4 @@ class Derived:
             values["capacity"] = description.capacity.value
         if description.energy:
             values["capacity_energy"] = description.energy.value
-        return values
+        context.derive(values, now)

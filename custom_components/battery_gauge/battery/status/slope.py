@@ -1,9 +1,12 @@
 """The status and the time left, from a state of charge alone."""
 
 from collections import deque
+from typing import override
 
 from ...model.quantities import Value
-from .trend import LONGEST_MINUTES
+from ...model.reading import Reading
+from ..part import Context, Part
+from .trend import LONGEST_MINUTES, STATUS_KEYS
 
 WINDOW_SECONDS = 1800.0
 """A slope spans about this much, and at least two changes."""
@@ -14,20 +17,28 @@ OVERDUE = 3.0
 """It is idle once the next change is this many times later than the slope implies."""
 
 
-class Slope:
+class SlopeStatus(Part):
     """Times the changes of the charge, since each step is then known exactly."""
 
-    def __init__(self, silence: float) -> None:
-        self._silence = silence
+    keys = STATUS_KEYS
+
+    def __init__(self, context: Context) -> None:
+        self._context = context
         self._changes: deque[tuple[float, float]] = deque(maxlen=KEPT_CHANGES)
         self._last: tuple[float, float] | None = None
 
-    def add(self, percent: float, now: float) -> None:
+    @override
+    def on_reading(self, reading: Reading, now: float, wall: float) -> None:
+        if (percent := reading.number("state_of_charge")) is not None:
+            self._add(percent, now)
+            self._context.derive(self._values(now), now)
+
+    def _add(self, percent: float, now: float) -> None:
         last, self._last = self._last, (now, percent)
         changes = self._changes
         if (
             not last
-            or now - last[0] > self._silence
+            or now - last[0] > self._context.profile.silence
             or abs(percent - last[1]) > JUMP_POINTS
         ):
             changes.clear()
@@ -51,10 +62,9 @@ class Slope:
         usual = (self._changes[-1][0] - self._changes[0][0]) / (len(self._changes) - 1)
         return now - self._changes[-1][0] > max(OVERDUE * usual, 360.0)
 
-    def values(self, low_level: float, now: float) -> dict[str, Value]:
-        values: dict[str, Value] = dict.fromkeys(
-            ("status", "charging", "time_to_empty", "time_to_full")
-        )
+    def _values(self, now: float) -> dict[str, Value]:
+        values: dict[str, Value] = dict.fromkeys(STATUS_KEYS)
+        low_level = self._context.settings.low_level
         if len(self._changes) < 2:
             return values
         (start, before), (end, percent) = self._changes[0], self._changes[-1]

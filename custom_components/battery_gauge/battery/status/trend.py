@@ -2,21 +2,32 @@
 
 from math import exp
 
+from ...model.debounce import Debounce
+
 STATUS_FILTER_SECONDS = 3.0
 STATUS_HOLD_SECONDS = 8.0
 TIME_FILTER_SECONDS = 90.0
 LONGEST_MINUTES = 100_000.0
+STATUS_KEYS = ("status", "charging", "time_to_empty", "time_to_full")
 
 
 class Trend:
     """Follows a flow in amps or in watts, smoothly enough not to flap."""
 
-    __slots__ = ("_heard", "_quick", "_silence", "_since", "_slow", "band", "status")
+    __slots__ = (
+        "_heard",
+        "_quick",
+        "_silence",
+        "_slow",
+        "_wanted_for",
+        "band",
+        "status",
+    )
 
     def __init__(self, silence: float, band: float) -> None:
         self._silence = silence
         self._heard: float | None = None
-        self._since: float | None = None
+        self._wanted_for = Debounce()
         self._quick = self._slow = 0.0
         self.band = band
         """A smaller flow than this is idle."""
@@ -37,16 +48,14 @@ class Trend:
         )
         self._slow += (drain - self._slow) * (1 - exp(-elapsed / TIME_FILTER_SECONDS))
         wanted = self._wanted()
-        if wanted == self.status:
-            self._since = None
-        elif self._since is None:
-            self._since = now
-        elif now - self._since >= STATUS_HOLD_SECONDS:
-            return self._change(wanted, drain)
-        return False
+        if wanted == self.status and self._wanted_for.since is None:
+            return False
+        seconds = self._wanted_for.seconds(wanted != self.status, now)
+        return seconds >= STATUS_HOLD_SECONDS and self._change(wanted, drain)
 
     def _change(self, status: str, drain: float) -> bool:
-        self.status, self._since, self._slow = status, None, drain
+        self.status, self._slow = status, drain
+        self._wanted_for.reset()
         return True
 
     def _wanted(self) -> str:

@@ -2,62 +2,39 @@
 
 from math import inf
 
-from ...model.capabilities import Capabilities
-from ...model.quantities import Value
-from ...model.reading import Counter, Reading
-from ..publishing.publisher import Display
-from ..settings import Settings
+from ...model.electrical import current_of, power_of
+from ...model.reading import Reading
+from ..part import Context
 
 OWN_POWER_SECONDS = 5.0
 """A device that sends its power in a frame of its own is believed for this long."""
-_SIGNED = ("current", "power", "charge_counter")
 
 
 class Corrector:
     """Undoes a reversed shunt, and adds what follows from the other values."""
 
-    def __init__(self, capabilities: Capabilities, display: Display) -> None:
-        self._display = display
-        self._derives_current = capabilities.amps and "current" not in capabilities.keys
+    def __init__(self, context: Context) -> None:
+        self._context = context
+        has = context.capabilities
+        self._derives_current = has.amps and "current" not in has.keys
         self._own_power_until = -inf
 
-    def correct(self, reading: Reading, settings: Settings, now: float) -> Reading:
+    def correct(self, reading: Reading, now: float) -> Reading:
         """Return a corrected copy, or the reading itself if it needs none."""
-        if settings.reversed_shunt:
-            reading = _reversed(reading)
+        if self._context.settings.reversed_shunt:
+            reading = reading.with_sign_reversed()
         values = reading.values
-        added: dict[str, Value] = {}
-        volts = values.get("voltage") or self._display.number("voltage")
-        amps, watts = values.get("current"), values.get("power")
-        if isinstance(watts, float):
+        if "power" in values and (watts := reading.number("power")) is not None:
             self._own_power_until = now + OWN_POWER_SECONDS
-            if self._derives_current and isinstance(volts, float) and volts:
-                added["current"] = watts / volts
-        elif (
-            isinstance(amps, float)
-            and isinstance(volts, float)
-            and now > self._own_power_until
-        ):
-            added["power"] = volts * amps
-        return reading.but({**values, **added}) if added else reading
+            if not self._derives_current:
+                return reading
+            key, added = "current", current_of(self._volts(reading), watts)
+        elif "current" in values and now > self._own_power_until:
+            amps = reading.number("current")
+            key, added = "power", power_of(self._volts(reading), amps)
+        else:
+            return reading
+        return reading if added is None else reading.but({**values, key: added})
 
-
-def with_origins(
-    reading: Reading, hardware: str, sign: str, capacity: float | None
-) -> Reading:
-    """Mark the counters as this hardware's, unless they only pass through a gauge."""
-    net, solar = reading.net_counter, reading.solar_counter
-    if net:
-        net = Counter(*net[:4], net.origin or hardware + sign, net.capacity or capacity)
-    solar = solar and solar._replace(origin=hardware)
-    return reading.but(net_counter=net, solar_counter=solar)
-
-
-def _reversed(reading: Reading) -> Reading:
-    values = {
-        key: -value if key in _SIGNED and isinstance(value, float) else value
-        for key, value in reading.values.items()
-    }
-    counter = reading.net_counter
-    counter = counter and counter._replace(value=-counter.value)
-    return reading.but(values, net_counter=counter)
+    def _volts(self, reading: Reading) -> float | None:
+        return reading.number("voltage") or self._context.observations.number("voltage")

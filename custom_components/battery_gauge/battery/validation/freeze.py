@@ -60,7 +60,7 @@ class FreezeWatch:
     def interrupt(self) -> None:
         self._values, self._rate = (), 0.0
 
-    def take(
+    def update(
         self,
         now: float,
         reported: float,

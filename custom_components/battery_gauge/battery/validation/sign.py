@@ -44,7 +44,7 @@ class SignWatch:
         self._step: tuple[float, float, float] | None = None
         self._drift: tuple[float, float, float] | None = None
 
-    def take(
+    def update(
         self,
         now: float,
         flow: float,

@@ -39,7 +39,7 @@ class Flow:
         self._ending: str | None = None
         self._strikes = 0
 
-    def take(self, sample: Sample) -> None:
+    def add(self, sample: Sample) -> None:
         self._sample = sample
         self._note_temperature(sample)
         self._news.set()

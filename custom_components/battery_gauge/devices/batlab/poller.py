@@ -45,7 +45,7 @@ class Poller:
     def on_packet(self, packet: Packet) -> None:
         slot = self._instrument.slots[packet.slot]
         self._seen[slot.index].streamed = self._host.now()
-        self._take(slot, slot.decode(packet))
+        self._on_sample(slot, slot.decode(packet))
 
     async def poll(self) -> None:
         """Do what is due. Call it about once a second."""
@@ -54,7 +54,7 @@ class Poller:
         for slot, seen in zip(self._instrument.slots, self._seen, strict=True):
             if now - seen.streamed > _STALE_SECONDS:
                 await slot.stream(True)
-                self._take(slot, await slot.poll())
+                self._on_sample(slot, await slot.poll())
             if seen.sample and (due or seen.sample.mode is not seen.surveyed):
                 await self._survey_slot(slot, seen.sample.mode)
         if due:
@@ -72,10 +72,10 @@ class Poller:
             values["stop_reason"] = seen.stop_reason
         return cell_keys(cell, values | {"charge": seen.charge})
 
-    def _take(self, slot: Slot, sample: Sample) -> None:
+    def _on_sample(self, slot: Slot, sample: Sample) -> None:
         seen = self._seen[slot.index]
         if procedure := self._bench.procedure(slot.cell):
-            procedure.flow.take(sample)
+            procedure.flow.add(sample)
         elif sample.has_cell and seen.sample and not seen.sample.has_cell:
             self._book.forget_cell(slot.cell)
         seen.sample = sample

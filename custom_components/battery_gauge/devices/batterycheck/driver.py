@@ -178,7 +178,7 @@ class BatteryCheck(BroadcastDriver):
         arrived = asyncio.Event()
         last_due = uptime - 2 * records.RECORD_SECONDS
 
-        def take(data: bytes) -> None:
+        def collect(data: bytes) -> None:
             for record in records.decode_records(data):
                 if record.uptime not in found and len(found) < MOST_RECORDS:
                     found[record.uptime] = record
@@ -192,7 +192,7 @@ class BatteryCheck(BroadcastDriver):
                 HISTORY_CONTROL, since.to_bytes(4, "little"), changes=False
             )
 
-        await link.subscribe(HISTORY, take)
+        await link.subscribe(HISTORY, collect)
         await ask(0)
         with suppress(TimeoutError):
             while max(found, default=-1) <= last_due:
@@ -207,7 +207,7 @@ class BatteryCheck(BroadcastDriver):
                 break
             await ask(since)
             data = await link.read(HISTORY)
-            take(data)
+            collect(data)
             newest = max((r.uptime for r in records.decode_records(data)), default=-1)
             if newest < 0 or newest + records.RECORD_SECONDS <= since:
                 break

@@ -3,10 +3,11 @@
 from enum import Enum, auto
 from math import inf
 
+from ...model.uptime import CachedFrames
+
 FIRM_SECONDS = 15.0
 """A unit sends each frame more than once, so a repeat this soon is no fault."""
 LIVE_SECONDS = 60.0
-UPTIME_TOLERANCE = 5.0
 
 
 class Age(Enum):
@@ -26,7 +27,7 @@ class Freshness:
         self._frame = b""
         self._uptime = 0.0
         self._since = self._stuck_at = -inf
-        self._older: float | None = None
+        self._cached = CachedFrames()
 
     def judge(self, frame: bytes, uptime: float, now: float) -> Age:
         waited = now - self._since
@@ -35,13 +36,10 @@ class Freshness:
                 self._stuck_at = now
                 return Age.STALE
             return Age.DOUBTFUL if waited > FIRM_SECONDS else Age.REPEAT
-        # A lower uptime is a restart only if it fits into the time since the last.
-        if waited + UPTIME_TOLERANCE < uptime < self._uptime:
-            older, self._older = self._older, uptime
-            if older is None or uptime <= older:
-                return Age.STALE
+        if self._cached.is_cached(uptime, self._uptime, waited):
+            return Age.STALE
         self._frame, self._uptime, self._since = frame, uptime, now
-        self._older, self._stuck_at = None, -inf
+        self._stuck_at = -inf
         return Age.NEW
 
     def is_stuck(self, now: float) -> bool:

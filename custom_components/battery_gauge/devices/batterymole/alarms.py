@@ -35,16 +35,16 @@ class AlarmTracker:
     def alarms(self) -> dict[str, bool]:
         return {name: name in self._active for name in ALARMS.values()}
 
-    def take(self, packet: Packet, now: float) -> list[Event]:
+    def update(self, packet: Packet, now: float) -> list[Event]:
         if self._heard is not None and now - self._heard <= 4 * LONGEST_PAUSE:
             self._awake += min(now - self._heard, LONGEST_PAUSE)
         self._heard = now
         self.changed = False
         events: list[Event] = []
         for name, (instance, value) in packet.alarms.items():
-            events += self._take_alarm(name, instance, value)
+            events += self._on_alarm(name, instance, value)
         if packet.counters is not None:
-            events += self._take_counters(packet.counters)
+            events += self._on_counters(packet.counters)
         for name in [*self._active]:
             if self._awake - self._seen[name] >= CLEAR_SECONDS:
                 del self._active[name]
@@ -52,7 +52,7 @@ class AlarmTracker:
                 self.changed = True
         return events
 
-    def _take_alarm(self, name: str, instance: int, value: float | None) -> list[Event]:
+    def _on_alarm(self, name: str, instance: int, value: float | None) -> list[Event]:
         self._seen[name] = self._awake
         if self._active.get(name) == instance:
             return []
@@ -64,7 +64,7 @@ class AlarmTracker:
         self._uncounted[name] = self._uncounted.get(name, 0) + 1
         return [Event("alarm", name, {"value": value, "missed": False})]
 
-    def _take_counters(self, counters: dict[str, int]) -> list[Event]:
+    def _on_counters(self, counters: dict[str, int]) -> list[Event]:
         before: dict[str, int] | None = self._memory.get("counters")
         if counters == before:
             return []

@@ -57,7 +57,7 @@ class BatteryMole(BroadcastDriver):
     def on_advertisement(self, advertisement: Advertisement) -> None:
         packet = broadcast.decode(advertisement.manufacturer_data)
         draft = packet.draft
-        events = tuple(self._tracker.take(packet, self.host.now()))
+        events = tuple(self._tracker.update(packet, self.host.now()))
         draft.alarms = self._tracker.alarms
         if self._tracker.changed:
             self.host.remember()

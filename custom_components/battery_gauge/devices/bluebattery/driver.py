@@ -97,14 +97,14 @@ class BlueBattery(Listener):
         seen: list[Value] = [None]
         full = asyncio.Event()
 
-        def take(draft: Draft) -> None:
+        def collect(draft: Draft) -> None:
             if isinstance(percent := draft.values.get("state_of_charge"), float):
                 seen[0] = percent
                 if percent >= 99:
                     full.set()
 
         async with self._command("set_soc_full", Command.SET_FULL) as link:
-            await self._listen(link, take)
+            await self._listen(link, collect)
             with suppress(TimeoutError):
                 await asyncio.wait_for(full.wait(), FULL_WITHIN_SECONDS)
         if seen[0] is not None and not full.is_set():

@@ -89,7 +89,7 @@ class Listener(BroadcastDriver):
             self._name = advertisement.name
             self._note_name(advertisement.name)
         if advertisement.candidates:
-            self._take_candidates(advertisement.candidates, now)
+            self._on_candidates(advertisement.candidates, now)
             return
         if not advertisement.manufacturer_data:
             self._note_passive_packet(now)
@@ -112,7 +112,7 @@ class Listener(BroadcastDriver):
             wrong = gatt.seconds_apart(clock, self._time_of_day()) > CLOCK_TOLERANCE
             self._clock_in_doubt = wrong
 
-    def _take_candidates(self, payloads: Sequence[bytes], now: float) -> None:
+    def _on_candidates(self, payloads: Sequence[bytes], now: float) -> None:
         draft = common_to(payloads, self._last_charge)
         self._passive_since = None
         self.host.set_issue("passive_scanning", False)
@@ -212,10 +212,10 @@ class Listener(BroadcastDriver):
             earlier = self.host.memory.get("clock_changes", [])
             self.host.memory["clock_changes"] = [seconds, *earlier][:KEPT_CLOCK_CHANGES]
 
-    async def _listen(self, link: GattLink, take: Callable[[Draft], None]) -> None:
+    async def _listen(self, link: GattLink, collect: Callable[[Draft], None]) -> None:
         def receive(decode: Callable[[bytes], Draft], data: bytes) -> None:
             try:
-                take(decode(data))
+                collect(decode(data))
             except BadFrameError as error:
                 self.host.reject(error.args[0])
 

@@ -185,7 +185,7 @@ class Lithionics(Listener):
 
     def _others_are_live(self, pack: str) -> bool:
         others = set(self._packs.values()) - {pack}
-        return any(self.host.value("connected", other) for other in others)
+        return any(map(self.host.is_heard, others))
 
     def _follow(self, name: str, changes: Mapping[str, Any], pack: str) -> None:
         """Read the meter's lines as it will now send them."""

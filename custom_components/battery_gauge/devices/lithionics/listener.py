@@ -106,26 +106,26 @@ class Listener(StreamDriver):
                 self._on_reply(reply)
                 continue
             try:
-                self._take(lines.decode(raw, units), checked=False)
+                self._on_line(lines.decode(raw, units), checked=False)
             except BadFrameError as error:
                 self.host.reject(error.args[0])
 
     @override
     def on_frame(self, identifier: int, data: bytes) -> None:
         if line := canbus.decode(identifier, data):
-            self._take(line, checked=True)
+            self._on_line(line, checked=True)
         elif message := messages.decode(identifier, data):
             name, draft = self._senders.name_of(message, self.host.now()), message.draft
             if name and message.sender not in OWN_ADDRESSES:
                 # Nothing that it sends is sure to name its maker.
                 draft.facts = OTHER_MAKE
             if name:
-                self._take(
+                self._on_line(
                     Line("can", int(name) if name.isdigit() else name, draft),
                     checked=True,
                 )
 
-    def _take(self, line: Line, *, checked: bool) -> None:
+    def _on_line(self, line: Line, *, checked: bool) -> None:
         draft = line.draft
         if self._found:
             if draft.live and not draft.bad_fields and not self._found.done():

@@ -1,0 +1,139 @@
+"""What every part of a device does, and all that it may know of the device."""
+
+from collections.abc import Iterable, Mapping
+from math import inf
+from typing import Any, Protocol
+
+from ..model.capabilities import Capabilities
+from ..model.description import Description, value_of
+from ..model.log import DeviceLogger
+from ..model.profile import Profile
+from ..model.quantities import Value
+from ..model.reading import Counter, Event, Reading
+from .observations import Observations
+from .publishing.publisher import Publisher
+from .settings import Settings
+
+TICK_SECONDS = 5.0
+CAPACITY_FROM_PERCENT = 10
+"""Below this, remaining charge over a whole percent is too coarse to give capacity."""
+
+
+class Outputs(Protocol):
+    """Whoever shows and stores a device."""
+
+    @property
+    def log(self) -> DeviceLogger:
+        """The log, which names the device."""
+
+    def changed(self, key: str) -> None:
+        """Take note that an entity has a new state."""
+
+    def warned(self, key: str, on: bool | None) -> None:
+        """Take note that a warning has come, has gone, or is no longer checked."""
+
+    def announce(self, event: Event) -> None:
+        """Fire an event."""
+
+    def set_issue(self, key: str, active: bool) -> None:
+        """Raise or withdraw a repair."""
+
+    def save(self) -> None:
+        """Store the device soon: something changed that a crash must not lose."""
+
+
+class Context:
+    """A device as its parts see it."""
+
+    def __init__(
+        self,
+        profile: Profile,
+        capabilities: Capabilities,
+        settings: Settings,
+        outputs: Outputs,
+        hardware: str,
+    ) -> None:
+        """`hardware` is any text that changes when the monitor may be another."""
+        self.profile = profile
+        self.capabilities = capabilities
+        self.settings = settings
+        self.outputs = outputs
+        self.hardware = hardware
+        self.description = Description()
+        self.observations = Observations()
+        self.publisher = Publisher(profile, settings.publish_interval, outputs.changed)
+        self.connected = False
+        self.silent_at = -inf
+        """When it stops being connected, unless it is heard again."""
+        self.guessed = False
+        """Its charge rests on too little to set anything off."""
+        self.weakest_charge: float | None = None
+        """Of a bank whose own charge is unknown."""
+
+    def derive(self, values: Mapping[str, Value], now: float) -> None:
+        """Show what a part has worked out. It lasts while we hear the device."""
+        expires = inf if self.profile.sleeps else self.silent_at
+        self.observations.update(values, now, expires)
+        self.publisher.sample(values, now)
+
+    def note(self, key: str, value: Value, now: float) -> None:
+        """Tell the parts that follow of a finding that has no entity."""
+        self.observations.update({key: value}, now, inf)
+
+    @property
+    def charge(self) -> float | None:
+        """The state of charge, if it is fit to act on."""
+        fit = self.connected and not self.guessed
+        return self.observations.number("state_of_charge") if fit else None
+
+    @property
+    def amp_hours(self) -> float | None:
+        """The capacity as described, or as the device's figures imply it."""
+        if self.description.capacity:
+            return self.description.capacity.value
+        percent = self.observations.number("state_of_charge") or 0
+        counts = "remaining_charge" in self.capabilities.keys
+        if counts and percent >= CAPACITY_FROM_PERCENT:
+            remaining = self.observations.number("remaining_charge") or 0
+            return remaining / percent * 100 or None
+        return None
+
+    @property
+    def kilowatt_hours(self) -> float | None:
+        """The capacity, by any means."""
+        if self.description.energy:
+            return self.description.energy.value
+        volts, amp_hours = value_of(self.description.voltage), self.amp_hours
+        return volts * amp_hours / 1000 if volts and amp_hours else None
+
+    def with_origin(self, counter: Counter) -> Counter:
+        """Mark a net counter as this hardware's, unless it only passes through."""
+        sign = "-" if self.settings.reversed_shunt else "+"
+        origin = counter.origin or self.hardware + sign
+        return Counter(*counter[:4], origin, counter.capacity or self.amp_hours)
+
+
+class Part:
+    """Keeps its own state, reads the observations, and writes to the publisher."""
+
+    keys: Iterable[str] = ()
+    """The quantities that it is sure to give."""
+
+    def on_reading(self, reading: Reading, now: float, wall: float) -> None:
+        """Do only what cannot wait for the tick: this runs for every packet."""
+
+    def on_tick(self, now: float, wall: float) -> None:
+        """Do the rest. A tick before which nothing was heard is left out."""
+
+    def on_settings(self) -> None:
+        """Follow the options and the description, also at the start."""
+
+    def on_connection(self, connected: bool) -> None:
+        """Take note that the device is heard, or has gone silent."""
+
+    def on_battery_replaced(self) -> None:
+        """Forget what belonged to the old battery."""
+
+    def dump(self) -> dict[str, Any]:
+        """Return its fields of `DeviceState`. This changes nothing."""
+        return {}

@@ -1,0 +1,42 @@
+"""Which parts a battery has. Each may read what those before it have worked out."""
+
+from collections.abc import Iterator
+
+from .alarms.float_charge import FloatCharge
+from .alarms.monitor import AlarmMonitor
+from .energy.totals import EnergyTotals
+from .forecast import Forecast
+from .part import Context, Part
+from .state import DeviceState
+from .status.cells import CellSpread
+from .status.flow import FlowStatus
+from .status.milestones import Milestones
+from .status.remaining import RemainingEnergy
+from .status.slope import SlopeStatus
+from .validation.cell_count import CellCountCheck
+from .warnings import Warnings
+from .wear.part import Wear
+
+
+def battery_parts(
+    context: Context, warnings: Warnings, stored: DeviceState
+) -> Iterator[Part]:
+    profile, has = context.profile, context.capabilities
+    follows_charge = "state_of_charge" in has.keys and not profile.sleeps
+    if has.flow:
+        yield FlowStatus(context)
+        yield EnergyTotals(context, stored.energy, stored.reversed_shunt)
+    elif follows_charge and has.own_charge:
+        yield SlopeStatus(context)
+    if has.flow or follows_charge:
+        yield Milestones(context, stored.milestones)
+    yield RemainingEnergy(context)
+    yield CellSpread(context)
+    if not profile.own_alarms:
+        yield CellCountCheck(context)
+        yield FloatCharge(context, warnings, floating=stored.floating)
+    yield AlarmMonitor(context, warnings)
+    if "start_voltage" in has.keys or (has.volts and has.amps):
+        yield Wear(context, stored.wear)
+    if not profile.sleeps:
+        yield Forecast(context, warnings)
