@@ -1,13 +1,13 @@
 """Run the benchmarks. With no names, all of them: about two and a half hours.
 
-`gauge` and `forecast` take arguments of their own: add `--help` to see them.
+`gauge`, `forecast` and `replay` take arguments of their own: add `--help` to see them.
 """
 
 import argparse
 import asyncio
+from importlib import import_module
 import sys
 
-from . import forecast, gauge
 from .cost import adopted, day, live, scale
 from .cost.rig import start_rig
 
@@ -21,7 +21,12 @@ IN_REAL_TIME = {
     "throughput": live.throughput,
 }
 ON_A_FAST_CLOCK = {"steady": day.steady_rows, "day": day.busy_day}
-OF_ACCURACY = {"gauge": gauge.main, "forecast": forecast.main}
+OF_ACCURACY = ("gauge", "forecast", "replay")
+
+
+def _accuracy(name: str, arguments: list[str]) -> int:
+    # Imported late, so that a replay needs none of the integration's modules.
+    return int(import_module(f"{__package__}.{name}").main(arguments))
 
 
 async def _run(names: list[str]) -> None:
@@ -39,13 +44,13 @@ async def _run(names: list[str]) -> None:
 
 def main(arguments: list[str]) -> int:
     if arguments and arguments[0] in OF_ACCURACY:
-        return OF_ACCURACY[arguments[0]](arguments[1:])
+        return _accuracy(arguments[0], arguments[1:])
     every = [*IN_REAL_TIME, *ON_A_FAST_CLOCK, "scale", *OF_ACCURACY]
     parser = argparse.ArgumentParser(prog="scripts/bench", description=__doc__)
     parser.add_argument("names", nargs="*", choices=every)
     names = parser.parse_args(arguments).names or every
     asyncio.run(_run(names))
-    return max((OF_ACCURACY[n]([]) for n in names if n in OF_ACCURACY), default=0)
+    return max((_accuracy(n, []) for n in names if n in OF_ACCURACY), default=0)
 
 
 if __name__ == "__main__":

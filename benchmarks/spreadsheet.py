@@ -2,11 +2,13 @@
 
 from collections.abc import Callable, Iterator, Sequence
 import csv
+from datetime import datetime
 import io
 from math import isfinite
 from pathlib import Path
 import re
 
+LARGEST_FILE = 50_000_000
 DELIMITERS = ",;\t|"
 UNKNOWN = {"", "nan", "na", "n/a", "#n/a", "null", "none", "unknown", "unavailable"}
 NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.ASCII)
@@ -33,7 +35,13 @@ def read_table[T](
 ) -> T:
     """Pass the records to `parse`. The first required column is the time."""
     try:
-        text = path.read_text(encoding="utf-8-sig")
+        with path.open("rb") as file:
+            data = file.read(LARGEST_FILE + 1)
+        if len(data) > LARGEST_FILE:
+            raise TraceError(
+                f"larger than {LARGEST_FILE / 1e6:g} MB; take a shorter period"
+            )
+        text = data.decode("utf-8-sig")
         return parse(list(_records(text, required, (*required, *optional))))
     except OSError as error:
         raise TraceError(f"{path}: {error.strerror}") from error
@@ -127,6 +135,19 @@ def number(text: str, mark: str, where: str) -> float | None:
         if isfinite(value):
             return value
     raise TraceError(f"{where} is {text!r}; write a plain number such as 1234{mark}5")
+
+
+def moment(text: str, where: str) -> datetime:
+    try:
+        time = datetime.fromisoformat(text)
+    except ValueError:
+        time = None
+    if time is None or time.tzinfo is None:
+        raise TraceError(
+            f"{where} is {text!r}; write it with its offset from UTC, "
+            "such as 2026-08-01T13:00+02:00"
+        )
+    return time
 
 
 def write_result(out: Path, trace: Path, lines: Sequence[str]) -> None:

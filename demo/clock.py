@@ -3,6 +3,7 @@
 That lets a benchmark live through a day in minutes, and a test make the time jump.
 """
 
+from collections.abc import Callable
 from datetime import UTC, datetime, tzinfo
 import mmap
 import os
@@ -41,18 +42,19 @@ class ShiftedClock:
         self._offsets[1] += seconds
 
 
-def _run_home_assistant() -> None:
-    clock = ShiftedClock(Path(os.environ[VARIABLE]))
-    time.time, time.monotonic = clock.time, clock.monotonic
+def replace_clocks(wall: Callable[[], float], monotonic: Callable[[], float]) -> None:
+    """Call this before anything imports Home Assistant."""
+    time.time, time.monotonic = wall, monotonic
     # Only now, since its modules keep the functions that they find on import.
     from homeassistant.util import dt
 
     def now(time_zone: tzinfo | None = None) -> datetime:
-        return datetime.fromtimestamp(clock.time(), time_zone or dt.DEFAULT_TIME_ZONE)
+        return datetime.fromtimestamp(wall(), time_zone or dt.DEFAULT_TIME_ZONE)
 
     vars(dt).update(now=now, utcnow=lambda: now(UTC))
-    runpy.run_path(str(Path(__file__).with_name("hass.py")), run_name="__main__")
 
 
 if __name__ == "__main__":
-    _run_home_assistant()
+    clock = ShiftedClock(Path(os.environ[VARIABLE]))
+    replace_clocks(clock.time, clock.monotonic)
+    runpy.run_path(str(Path(__file__).with_name("hass.py")), run_name="__main__")

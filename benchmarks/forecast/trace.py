@@ -4,7 +4,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import NamedTuple
 
-from ..spreadsheet import Record, TraceError, decimal_mark, number, read_table
+from ..spreadsheet import Record, TraceError, decimal_mark, moment, number, read_table
 
 COLUMNS = ("time", "power_w", "state_of_charge")
 
@@ -22,24 +22,11 @@ def read_trace(path: Path) -> list[Row]:
     return read_table(path, COLUMNS, (), _rows)
 
 
-def _time(text: str, line: int) -> datetime:
-    try:
-        time = datetime.fromisoformat(text)
-    except ValueError:
-        time = None
-    if time is None or time.tzinfo is None:
-        raise TraceError(
-            f"line {line}: time is {text!r}; write it with its offset from UTC, "
-            "such as 2026-08-01T13:00+02:00"
-        )
-    return time
-
-
 def _rows(records: list[Record]) -> list[Row]:
     mark = decimal_mark(records, "state_of_charge")
     rows: list[Row] = []
     for line, record in records:
-        time = _time(record["time"], line)
+        time = moment(record["time"], f"line {line}: time")
         watts = number(record["power_w"], mark, f"line {line}: power_w")
         charge = record["state_of_charge"].removesuffix("%").strip()
         percent = number(charge, mark, f"line {line}: state_of_charge")

@@ -1,0 +1,120 @@
+"""Fills in the set-up and the options from their schemas, as the frontend does."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from homeassistant.config_entries import SOURCE_USER, ConfigEntry
+from homeassistant.core import HomeAssistant
+from homeassistant.data_entry_flow import FlowManager, FlowResultType, section
+from homeassistant.helpers import config_validation as cv
+from homeassistant.helpers.selector import BooleanSelector
+from homeassistant.helpers.translation import async_get_translations
+import probatio as vol
+
+from demo.client import DOMAIN
+
+from ...spreadsheet import TraceError
+
+MOST_STEPS = 20
+UNLESS_GIVEN = {"name": "Battery", "sign": "charging_positive"}
+
+
+class Forms:
+    """Each field goes to the first form that has it."""
+
+    def __init__(self, hass: HomeAssistant, fields: Mapping[str, str]) -> None:
+        self._hass = hass
+        self._fields = fields
+        self._known: set[str] = set()
+
+    @property
+    def _unused(self) -> list[str]:
+        return [name for name in self._fields if name not in self._known]
+
+    async def set_up(self) -> ConfigEntry:
+        flows = self._hass.config_entries.flow
+        menu = await flows.async_init(DOMAIN, context={"source": SOURCE_USER})
+        step = await flows.async_configure(
+            menu["flow_id"], {"next_step_id": "existing"}
+        )
+        fields = UNLESS_GIVEN | dict(self._fields)
+        entry: ConfigEntry = await self._finish(flows, step, fields, "config")
+        return entry
+
+    async def configure(self, entry: ConfigEntry) -> None:
+        if not (fields := {name: self._fields[name] for name in self._unused}):
+            return
+        flows = self._hass.config_entries.options
+        step = await flows.async_init(entry.entry_id)
+        await self._finish(flows, step, fields, "options")
+        if self._unused:
+            raise TraceError(f"This battery has no field {self._unused_and_known()}")
+
+    def _unused_and_known(self) -> str:
+        known = ", ".join(sorted(self._known))
+        return f"{', '.join(self._unused)}. The fields are: {known}"
+
+    async def _finish(
+        self,
+        flows: FlowManager[Any, Any, Any],
+        step: Any,
+        fields: Mapping[str, str],
+        category: str,
+    ) -> Any:
+        shown: list[str] = []
+        for _ in range(MOST_STEPS):
+            if step["type"] is FlowResultType.CREATE_ENTRY:
+                return step.get("result")
+            if step["type"] is not FlowResultType.FORM:
+                raise TraceError(f"The form ended: {step.get('reason', step['type'])}")
+            schema = step["data_schema"] or vol.Schema({})
+            before, shown = shown, list(_names(schema))
+            # A form that comes back with a further field is only asking for that.
+            if step["errors"] and fields.keys().isdisjoint({*shown} - {*before}):
+                raise TraceError(await self._refusal(step, category))
+            self._known.update(shown)
+            step = await flows.async_configure(step["flow_id"], _fill(schema, fields))
+        raise TraceError(f"The form {step.get('step_id')} does not end")
+
+    async def _refusal(self, step: Any, category: str) -> str:
+        texts = await async_get_translations(self._hass, "en", category, [DOMAIN])
+        lines = []
+        for name, key in step["errors"].items():
+            text = texts.get(f"component.{DOMAIN}.{category}.error.{key}", key)
+            for placeholder, value in (step["description_placeholders"] or {}).items():
+                text = text.replace(f"{{{placeholder}}}", value)
+            lines.append(f"{'The form says' if name == 'base' else name}: {text}")
+        # A misspelt field is the likeliest cause.
+        if self._unused:
+            lines.append(f"It has no field {self._unused_and_known()}")
+        return "\n".join(lines)
+
+
+def _names(schema: vol.Schema) -> Iterator[str]:
+    for marker, kind in schema.schema.items():
+        yield from _names(kind.schema) if isinstance(kind, section) else [str(marker)]
+
+
+def _fill(schema: vol.Schema, fields: Mapping[str, str]) -> dict[str, Any]:
+    entered: dict[str, Any] = {}
+    for marker, kind in schema.schema.items():
+        name, suggested = str(marker), (marker.description or {}).get("suggested_value")
+        if isinstance(kind, section):
+            entered[name] = _fill(kind.schema, fields)
+        elif name in fields:
+            entered[name] = _value(name, fields[name], kind)
+        elif suggested is not None:
+            entered[name] = suggested
+        elif isinstance(marker, vol.Required) and not callable(marker.default):
+            raise TraceError(f"The form asks for {name}; add {name}=VALUE")
+    return entered
+
+
+def _value(name: str, text: str, kind: Any) -> Any:
+    try:
+        if isinstance(kind, BooleanSelector):
+            return cv.boolean(text)
+        value = text.split(",") if getattr(kind, "config", {}).get("multiple") else text
+        return kind(value)
+    except vol.Invalid as error:
+        raise TraceError(f"{name} is {text!r}: {error}") from None
