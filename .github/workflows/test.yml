@@ -4,7 +4,7 @@ on:
   push:
     branches: [main]
   pull_request:
-  # Home Assistant is released monthly, and the newest release is tested.
+  # The long tests run weekly.
   schedule:
     - cron: "17 4 * * 1"
 
