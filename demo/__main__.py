@@ -10,11 +10,14 @@ import socket
 import sys
 import time
 
+from benchmarks.spreadsheet import TraceError
+
 from . import replay
 from .client import Client, Device, RefusedError
 from .dashboard import create_dashboards
 from .esphome import LOOPBACK
 from .harness import ROOT, HomeAssistant, Simulation
+from .past import Past
 from .scene import Scene
 from .wires import TcpPort
 
@@ -31,12 +34,24 @@ def _arguments() -> argparse.Namespace:
     )
     choice = parser.add_mutually_exclusive_group()
     choice.add_argument(
-        "--replay", type=Path, metavar="FILE", help="play back diagnostics or captures"
+        "--replay",
+        type=Path,
+        metavar="FILE",
+        help="play back diagnostics or captures, or a History download with its fields",
     )
     choice.add_argument(
         "--empty", action="store_true", help="leave adding the devices to you"
     )
-    return parser.parse_args()
+    parser.add_argument(
+        "fields",
+        nargs="*",
+        metavar="FIELD=VALUE",
+        help="for a History download, as in scripts/bench replay",
+    )
+    arguments = parser.parse_intermixed_args()
+    if arguments.fields and not arguments.replay:
+        parser.error(f"{arguments.fields[0]!r} needs --replay FILE")
+    return arguments
 
 
 def _prepare(folder: Path, port: int) -> None:
@@ -96,19 +111,24 @@ async def populate(scene: Scene, client: Client) -> dict[str, Device]:
 
 
 async def _run(
-    arguments: argparse.Namespace, recording: replay.Recording | None
+    arguments: argparse.Namespace, recording: replay.Recording | None, past: Past | None
 ) -> None:
     main = asyncio.current_task()
     assert main is not None
     asyncio.get_running_loop().add_signal_handler(signal.SIGTERM, main.cancel)
-    print("Starting Home Assistant; this takes about a minute.", flush=True)
     folder = arguments.folder
     hass = HomeAssistant(folder, port=arguments.port, time_zone=_time_zone())
+    if past:
+        await past.live_through(folder, _time_zone())
+    print("Starting Home Assistant; this takes about a minute.", flush=True)
     async with Simulation() as simulation, hass:
         offset = time.localtime().tm_gmtoff
-        scene = None if recording else Scene(simulation, folder, offset)
-        await hass.add_proxy(simulation.proxy)
-        if recording:
+        scene = None if recording or past else Scene(simulation, folder, offset)
+        if not past:
+            await hass.add_proxy(simulation.proxy)
+        if past:
+            await past.show(hass.client)
+        elif recording:
             try:
                 device = await play(recording, simulation, hass.client)
                 print(f"The device: {hass.url}/config/devices/device/{device.id}")
@@ -123,6 +143,8 @@ async def _run(
         elif scene:
             await populate(scene, hass.client)
         while True:
+            if past:
+                await past.rest(hass.client)
             print(f"Ready: open {hass.url} (Ctrl-C stops it)", flush=True)
             if not await hass.until_it_ends():
                 print(f"Home Assistant has stopped; its log is in {folder}")
@@ -132,15 +154,19 @@ async def _run(
 
 
 def main() -> None:
-    arguments = _arguments()
+    arguments, recording, past = _arguments(), None, None
     try:
-        recording = replay.load(arguments.replay) if arguments.replay else None
-    except replay.ReplayError as error:
+        if path := arguments.replay:
+            if arguments.fields or path.suffix.lower() == ".csv":
+                past = Past(path, arguments.fields)
+            else:
+                recording = replay.load(path)
+        arguments.folder = arguments.folder.resolve()
+        _prepare(arguments.folder, arguments.port)
+        with suppress(KeyboardInterrupt, asyncio.CancelledError):
+            asyncio.run(_run(arguments, recording, past))
+    except (replay.ReplayError, TraceError) as error:
         sys.exit(str(error))
-    arguments.folder = arguments.folder.resolve()
-    _prepare(arguments.folder, arguments.port)
-    with suppress(KeyboardInterrupt, asyncio.CancelledError):
-        asyncio.run(_run(arguments, recording))
 
 
 if __name__ == "__main__":

@@ -188,6 +188,14 @@ class Device:
 
         return self._entities.get(key) or await eventually(find, 90)
 
+    async def keys(self) -> set[str]:
+        """Return the keys of the enabled entities."""
+        return {
+            entity["unique_id"].rpartition("-")[2]
+            for entity in await self.client.ask("config/entity_registry/list")
+            if entity["device_id"] == self.id and not entity["disabled_by"]
+        }
+
     async def state(self, key: str) -> str:
         path = f"states/{await self.entity_id(key)}"
         return str((await self.client.request("GET", path))["state"])

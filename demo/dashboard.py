@@ -1,6 +1,7 @@
 """The demo's dashboards."""
 
 from collections.abc import Mapping
+from math import ceil
 
 from .client import Client, Device
 
@@ -11,6 +12,7 @@ COLUMNS = (
     {"shunt": "", "home": "", "bank": "", "meter": "", "ethernet": ""},
 )
 """The scene's devices, one of each kind near the top, and their cards' titles."""
+ENERGY = ("energy_charged", "energy_discharged")
 
 type Config = dict[str, object]
 
@@ -18,6 +20,27 @@ type Config = dict[str, object]
 async def create_dashboards(client: Client, devices: Mapping[str, Device]) -> None:
     await _configure_energy(client, devices)
     views = [await _devices_view(client, devices), await _statistics_view(devices)]
+    await _save(client, views)
+
+
+async def create_battery_dashboard(client: Client, device: Device, days: float) -> None:
+    """Show one battery's card, beside graphs of its past days."""
+    keys = await device.keys()
+    graphs = [
+        await _graph(device, title, *shown, daily=daily, days=ceil(days))
+        for title, shown, daily in (
+            ("State of charge", ("state_of_charge",), False),
+            ("Energy by day", ENERGY, True),
+            ("Power", ("power",), False),
+            ("Voltage", ("voltage",), False),
+        )
+        if keys.issuperset(shown)
+    ]
+    card: Config = {"type": "custom:battery-gauge-card", "device_id": device.id}
+    await _save(client, [_view("Battery", [[card], graphs[:2], graphs[2:]])])
+
+
+async def _save(client: Client, views: list[Config]) -> None:
     await client.ask(
         "lovelace/dashboards/create",
         url_path=URL_PATH,
@@ -64,31 +87,32 @@ async def _devices_view(client: Client, devices: Mapping[str, Device]) -> Config
     return _view("Devices", columns, badges=switches)
 
 
+async def _graph(
+    device: Device, title: str, *keys: str, daily: bool, days: int = 3
+) -> Config:
+    return {
+        "type": "statistics-graph",
+        "title": title,
+        "entities": [await device.entity_id(key) for key in keys],
+        "days_to_show": days,
+        "period": "day" if daily else "hour",
+        "chart_type": "bar" if daily else "line",
+        "stat_types": ["change"] if daily else ["min", "mean", "max"],
+        "hide_legend": len(keys) == 1,
+    }
+
+
 async def _statistics_view(devices: Mapping[str, Device]) -> Config:
     """Graph the two devices whose logs the demo imports."""
-
-    async def graph(device: Device, title: str, *keys: str, daily: bool) -> Config:
-        return {
-            "type": "statistics-graph",
-            "title": title,
-            "entities": [await device.entity_id(key) for key in keys],
-            "days_to_show": 3,
-            "period": "day" if daily else "hour",
-            "chart_type": "bar" if daily else "line",
-            "stat_types": ["change"] if daily else ["min", "mean", "max"],
-            "hide_legend": len(keys) == 1,
-        }
-
-    energy = ("energy_charged", "energy_discharged")
     columns: list[list[Config]] = []
-    for name, totals in (("caravan", energy), ("camper", (*energy, "solar_energy"))):
+    for name, totals in (("caravan", ENERGY), ("camper", (*ENERGY, "solar_energy"))):
         device = devices[name]
         columns.append(
             [
                 {"type": "heading", "heading": name.title()},
-                await graph(device, "State of charge", "state_of_charge", daily=False),
-                await graph(device, "Energy by day", *totals, daily=True),
-                await graph(device, "Voltage", "voltage", daily=False),
+                await _graph(device, "State of charge", "state_of_charge", daily=False),
+                await _graph(device, "Energy by day", *totals, daily=True),
+                await _graph(device, "Voltage", "voltage", daily=False),
             ]
         )
     return _view("Statistics", columns)

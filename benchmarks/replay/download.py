@@ -40,6 +40,10 @@ class Download:
     def start(self) -> float:
         return self.changes[0].time
 
+    @property
+    def days(self) -> float:
+        return (self.end - self.start) / DAY
+
     def ending_at(self, end: float) -> Self:
         moved = [one._replace(time=one.time - self.end + end) for one in self.changes]
         return type(self)(moved, self.units, end)

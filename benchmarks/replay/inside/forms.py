@@ -73,7 +73,7 @@ class Forms:
             if step["errors"] and fields.keys().isdisjoint({*shown} - {*before}):
                 raise TraceError(await self._refusal(step, category))
             self._known.update(shown)
-            step = await flows.async_configure(step["flow_id"], _fill(schema, fields))
+            step = await flows.async_configure(step["flow_id"], fill(schema, fields))
         raise TraceError(f"The form {step.get('step_id')} does not end")
 
     async def _refusal(self, step: Any, category: str) -> str:
@@ -95,12 +95,12 @@ def _names(schema: vol.Schema) -> Iterator[str]:
         yield from _names(kind.schema) if isinstance(kind, section) else [str(marker)]
 
 
-def _fill(schema: vol.Schema, fields: Mapping[str, str]) -> dict[str, Any]:
+def fill(schema: vol.Schema, fields: Mapping[str, str]) -> dict[str, Any]:
     entered: dict[str, Any] = {}
     for marker, kind in schema.schema.items():
         name, suggested = str(marker), (marker.description or {}).get("suggested_value")
         if isinstance(kind, section):
-            entered[name] = _fill(kind.schema, fields)
+            entered[name] = fill(kind.schema, fields)
         elif name in fields:
             entered[name] = _value(name, fields[name], kind)
         elif suggested is not None:

@@ -5,7 +5,7 @@ import asyncio
 from homeassistant.core import HomeAssistant, split_entity_id
 from homeassistant.helpers import entity_registry as er
 
-from ..download import DAY, NO_VALUE, Download
+from ..download import NO_VALUE, Download
 from ..job import Job, Result
 from ..sensors import attributes
 from . import home
@@ -39,7 +39,7 @@ async def _replay(hass: HomeAssistant, job: Job, loop: LapseLoop) -> Result:
         await asyncio.sleep(FORM_SECONDS)
         await forms.configure(entry)
         seconds = download.end + SETTLE_SECONDS - download.start
-        progress = Progress(seconds / DAY)
+        progress = Progress(download.days)
         for percent in range(101):
             await loop.until(download.start + seconds * percent / 100)
             progress.show(percent)
