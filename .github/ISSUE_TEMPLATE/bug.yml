@@ -26,6 +26,15 @@ body:
     validations:
       required: true
   - type: textarea
+    id: history
+    attributes:
+      label: History
+      description: >-
+        For a wrong figure, warning, repair or forecast: open History, choose the battery's own sensors
+        (charge, voltage, current or power) and the days up to the problem, choose Download data in the
+        ⋮ menu, and drop the file here. Add each sensor's unit, your time zone, and the battery's
+        chemistry and capacity. The file shows when you use power, and anyone can read it here.
+  - type: textarea
     id: log
     attributes:
       label: Log
