@@ -14,7 +14,7 @@ from .lapse import Lapse
 
 pytestmark = pytest.mark.slow
 
-RELEASES = ["e2f708a"]
+RELEASES = ["e2f708a", "e411995"]
 ONE_AMP_HOUR = 0.0145
 
 

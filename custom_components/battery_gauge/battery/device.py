@@ -108,7 +108,7 @@ class Device(Context):
             on_reading(reading, now, wall)
         # News after a pause does not wait for the tick, nor does a new quantity.
         if reading.live and (
-            now - self._ticked >= TICK_SECONDS
+            now - self._ticked > TICK_SECONDS - 0.01
             or len(self.observations.latest) != self._keys_at_tick
         ):
             self._tick_parts(now)

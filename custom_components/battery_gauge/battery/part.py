@@ -6,6 +6,7 @@ from typing import Any, Protocol
 
 from ..model.capabilities import Capabilities
 from ..model.description import Description, value_of
+from ..model.electrical import FULL
 from ..model.log import DeviceLogger
 from ..model.profile import Profile
 from ..model.quantities import Value
@@ -67,6 +68,8 @@ class Context:
         """When it stops being connected, unless it is heard again."""
         self.guessed = False
         """Its charge rests on too little to set anything off."""
+        self.full_level = FULL
+        """The charge from which this battery is full."""
         self.weakest_charge: float | None = None
         """Of a bank whose own charge is unknown."""
 
@@ -85,6 +88,10 @@ class Context:
         """The state of charge, if it is fit to act on."""
         fit = self.connected and not self.guessed
         return self.observations.number("state_of_charge") if fit else None
+
+    @property
+    def is_full(self) -> bool:
+        return (self.charge or 0.0) >= self.full_level
 
     @property
     def amp_hours(self) -> float | None:

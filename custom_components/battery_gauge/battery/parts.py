@@ -9,9 +9,8 @@ from .forecast import Forecast
 from .part import Context, Part
 from .state import DeviceState
 from .status.cells import CellSpread
-from .status.flow import FlowStatus
+from .status.flow import FlowStatus, RemainingEnergy
 from .status.milestones import Milestones
-from .status.remaining import RemainingEnergy
 from .status.slope import SlopeStatus
 from .validation.cell_count import CellCountCheck
 from .warnings import Warnings

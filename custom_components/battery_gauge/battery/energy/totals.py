@@ -10,9 +10,8 @@ from ...model.description import value_of
 from ...model.quantities import COMMON
 from ...model.reading import Counter, Reading
 from ..part import Context, Part
-from .absences import Absences
 from .counter import Anchor, DailyWatch, Missed, NetWatch
-from .gaps import Gap, Lump
+from .gaps import Absences, Gap, Lump
 from .integrator import Integrator
 
 CHARGED, DISCHARGED, SOLAR = "energy_charged", "energy_discharged", "solar_energy"

@@ -1,13 +1,89 @@
 """The status, the time left and what the battery holds, from its flow."""
 
-from math import inf
+from math import exp, inf
 from typing import override
 
+from ...model.debounce import Debounce
 from ...model.description import value_of
 from ...model.quantities import Value
 from ...model.reading import Reading
 from ..part import Context, Part
-from .trend import STATUS_KEYS, Trend
+
+STATUS_FILTER_SECONDS = 3.0
+STATUS_HOLD_SECONDS = 8.0
+TIME_FILTER_SECONDS = 90.0
+LONGEST_MINUTES = 100_000.0
+STATUS_KEYS = ("status", "charging", "time_to_empty", "time_to_full")
+
+
+class Trend:
+    """Follows a flow in amps or in watts, smoothly enough not to flap."""
+
+    __slots__ = (
+        "_heard",
+        "_quick",
+        "_silence",
+        "_slow",
+        "_wanted_for",
+        "band",
+        "status",
+    )
+
+    def __init__(self, silence: float, band: float) -> None:
+        self._silence = silence
+        self._heard: float | None = None
+        self._wanted_for = Debounce()
+        self._quick = self._slow = 0.0
+        self.band = band
+        """A smaller flow than this is idle."""
+        self.status = "idle"
+
+    def restart(self) -> None:
+        self._heard = None
+
+    def add(self, flow: float, drain: float, now: float) -> bool:
+        """Take the flow and its effect on the charge; say if the status changed."""
+        heard, self._heard = self._heard, now
+        if heard is None or now - heard > self._silence:
+            self._quick, self.status = flow, "idle"
+            return self._change(self._wanted(), drain)
+        elapsed = now - heard
+        self._quick += (flow - self._quick) * (
+            1 - exp(-elapsed / STATUS_FILTER_SECONDS)
+        )
+        self._slow += (drain - self._slow) * (1 - exp(-elapsed / TIME_FILTER_SECONDS))
+        wanted = self._wanted()
+        if wanted == self.status and self._wanted_for.since is None:
+            return False
+        seconds = self._wanted_for.seconds(wanted != self.status, now)
+        return seconds >= STATUS_HOLD_SECONDS and self._change(wanted, drain)
+
+    def _change(self, status: str, drain: float) -> bool:
+        self.status, self._slow = status, drain
+        self._wanted_for.reset()
+        return True
+
+    def _wanted(self) -> str:
+        # Half the band is enough to stay in a status.
+        if self._quick > self.band * (0.5 if self.status == "charging" else 1):
+            return "charging"
+        if self._quick < -self.band * (0.5 if self.status == "discharging" else 1):
+            return "discharging"
+        return "idle"
+
+    def minutes_to_empty(self, amount: float) -> float | None:
+        """Return how long the charge above the low level lasts."""
+        return self._minutes(amount, -self._slow, "discharging")
+
+    def minutes_to_full(self, amount: float) -> float | None:
+        return self._minutes(amount, self._slow, "charging")
+
+    def _minutes(self, amount: float, flow: float, status: str) -> float | None:
+        if self.status != status or flow <= 0:
+            return None
+        minutes = max(amount, 0.0) / flow * 60
+        return minutes if minutes <= LONGEST_MINUTES else None
+
 
 IDLE_AMPS = 0.3
 IDLE_C_RATE = 0.01
@@ -95,3 +171,24 @@ class FlowStatus(Part):
         if description.energy:
             values["capacity_energy"] = description.energy.value
         context.derive(values, now)
+
+
+class RemainingEnergy(Part):
+    """Gives `remaining_energy`, where there is a size or a flow that may bring one."""
+
+    def __init__(self, context: Context) -> None:
+        self._context = context
+
+    @override
+    def on_settings(self) -> None:
+        context = self._context
+        sized = context.capabilities.flow or context.description.energy
+        self.keys = ("remaining_energy",) if sized else ()
+
+    @override
+    def on_tick(self, now: float, wall: float) -> None:
+        if self.keys:
+            context, size = self._context, self._context.kilowatt_hours
+            percent = context.observations.number("state_of_charge")
+            energy = size * percent / 100 if size and percent is not None else None
+            context.derive({"remaining_energy": energy}, now)

@@ -6,7 +6,7 @@ from typing import override
 from ...model.quantities import Value
 from ...model.reading import Reading
 from ..part import Context, Part
-from .trend import LONGEST_MINUTES, STATUS_KEYS
+from .flow import LONGEST_MINUTES, STATUS_KEYS
 
 WINDOW_SECONDS = 1800.0
 """A slope spans about this much, and at least two changes."""

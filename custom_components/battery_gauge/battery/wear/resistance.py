@@ -12,7 +12,7 @@ LEAST_VOLTS_SHARE = 0.002
 """A smaller answer is lost in a sensor's last digit."""
 STEADY_AMPS, STEADY_VOLTS = 0.1, 0.25
 """How much of the step either may move on each side of it."""
-LONGEST_SECONDS = 35.0
+LONGEST_SECONDS = 25.0
 FLAT_PERCENT = (20.0, 92.0)
 """Outside this, the voltage answers to the charge more than to the resistance."""
 REFERENCE_CELSIUS = 25.0
