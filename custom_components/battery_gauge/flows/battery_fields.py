@@ -3,17 +3,23 @@
 from collections.abc import Mapping
 from typing import Any
 
+from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import CONF_NAME
 
-from ..battery.settings import NO_CHEMISTRY
+from ..battery.settings import NO_CHEMISTRY, user_ratings
 from ..model.chemistry import CHEMISTRIES, SYSTEM_STEP, Chemistry
-from ..model.description import guess_system_voltage
+from ..model.description import Ratings, describe, guess_system_voltage, value_of
 from ..model.errors import InvalidInputError
 from ..model.fields import Choice, Number, Text
 
 NAME = Text(100, required=True)
 CHEMISTRY = Choice(tuple(CHEMISTRIES), "chemistry", required=True)
 CAPACITY = Number(0.1, 100_000, 0.1, "Ah", required=True)
+SIZES = {"capacity": CAPACITY, "capacity_energy": Number(0.001, 10_000, 0.001, "kWh")}
+COUNTED = "cells_counted"
+"""Stored beside `cells` that an estimate needs, and that nobody has typed."""
+CHARGED = 1.08
+"""A battery in use stands about this far above its nominal voltage."""
 STATE_OF_CHARGE = Number(0, 100, 1, "%")
 
 
@@ -41,8 +47,47 @@ def count_cells(chemistry: Chemistry, volts: float | None, system: int | None) -
     return chemistry.cells_in(guess_system_voltage(volts or SYSTEM_STEP))
 
 
+def typed_cells(entry: ConfigEntry) -> int | None:
+    """Return the cells in series that are in force, unless we have counted them."""
+    ratings = user_ratings(entry.data, entry.options)
+    cells = value_of(describe(ratings, Ratings(), None).cells) or ratings.cells
+    counted = entry.data.get(COUNTED) and cells == entry.data["cells"]
+    return None if counted and not entry.options.get("cells") else cells
+
+
+def cells_to_store(
+    entered: Mapping[str, Any],
+    entry: ConfigEntry | None,
+    volts: float | None,
+    *,
+    needed: bool,
+    system: int | None = None,
+    listed: int = 0,
+) -> dict[str, Any]:
+    """Return the cells that were typed, or else count them if they are `needed`."""
+    cells, chemistry = entered.get("cells"), CHEMISTRIES.get(entered.get("chemistry", ""))
+    ratings = user_ratings(entry.data, entry.options) if entry else Ratings()
+    before = describe(ratings, Ratings(), None)
+    if chemistry and before.chemistry and before.cells:
+        old, count = before.chemistry.value, before.cells.value
+        same_cell = old.nominal_voltage == chemistry.nominal_voltage
+        low, high = chemistry.working_range
+        if cells == count and not same_cell and not low <= (volts or 0) / count <= high:
+            # They were filled in for the old chemistry, and only left standing.
+            cells = None
+        if not cells and needed and not listed and not system:
+            if same_cell and (not volts or low <= volts / count <= high):
+                return {"cells": count, COUNTED: True}
+            volts = volts or count * old.nominal_voltage * CHARGED
+    if cells:
+        return {"cells": round(cells)}
+    if not needed or chemistry is None:
+        return {}
+    return {"cells": listed or count_cells(chemistry, volts, system), COUNTED: True}
+
+
 def superseded_options(options: Mapping[str, Any]) -> set[str]:
     """Return the options that a new description of the battery replaces."""
     # No chemistry turns the voltage alarms off, and describes nothing.
     kept = {"chemistry"} if options.get("chemistry") == NO_CHEMISTRY else set()
-    return {"nominal_voltage", "cells", "chemistry"} - kept
+    return {"nominal_voltage", "cells", "chemistry", *SIZES} - kept

@@ -6,22 +6,22 @@ import logging
 from homeassistant.config_entries import SOURCE_INTEGRATION_DISCOVERY
 from homeassistant.const import EVENT_HOMEASSISTANT_STOP
 from homeassistant.core import Event, HomeAssistant, callback
-from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers import discovery_flow
 from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.debounce import Debouncer
 from homeassistant.helpers.start import async_at_started
 
 from ..model.const import DOMAIN
-from ..virtual.layouts import LAYOUTS
-from ..virtual.matching import match
-from ..virtual.sensors import FLOW_FIELDS, SENSORS
-from .survey import candidates
+from ..virtual.matching.layouts import GENERIC, LAYOUTS
+from ..virtual.matching.likely import LEAST_VOLTS, is_worth_watching
+from ..virtual.matching.match import match
+from ..virtual.sensors import ENTITY_FIELDS, SENSORS, references
+from .candidates import OUR_UNITS, Group, Groups, group_key
 
 _LOGGER = logging.getLogger(__name__)
 
 SETTLE_SECONDS = 10.0
-STARTER_VOLTS = (10.0, 30.0)
+TURN_SECONDS = 0.005
 _NOT_OURS_TO_WATCH = {
     DOMAIN,
     "mobile_app",
@@ -29,17 +29,10 @@ _NOT_OURS_TO_WATCH = {
     "icloud",
     "fully_kiosk",
     "browser_mod",
+    "system_bridge",
+    "hass_agent",
 }
-_GADGETS = {
-    "camera",
-    "cover",
-    "device_tracker",
-    "lawn_mower",
-    "lock",
-    "media_player",
-    "vacuum",
-}
-"""A device with one of these has a battery only to run on."""
+_KNOWN = {name for one in LAYOUTS for name in one.platforms}.difference(GENERIC)
 
 
 @callback
@@ -50,10 +43,17 @@ def start_discovery(hass: HomeAssistant) -> None:
 
     async def look() -> None:
         while waiting:
-            if (device_id := waiting.pop()) not in offered and _offer(hass, device_id):
-                offered.add(device_id)
-            # A large installation has thousands of devices.
-            await asyncio.sleep(0)
+            # What is added meanwhile needs a new look at the registries.
+            groups, keys = Groups(hass), waiting - offered
+            waiting.clear()
+            turn = hass.loop.time()
+            for key in keys:
+                if (group := groups.get(key)) and is_likely(hass, groups, group):
+                    offered.add(key)
+                    _offer(hass, group)
+                if hass.loop.time() - turn > TURN_SECONDS:
+                    await asyncio.sleep(0)
+                    turn = hass.loop.time()
 
     soon = Debouncer(
         hass, _LOGGER, cooldown=SETTLE_SECONDS, immediate=False, function=look
@@ -61,13 +61,8 @@ def start_discovery(hass: HomeAssistant) -> None:
 
     @callback
     def note(entity: er.RegistryEntry | None) -> None:
-        if (
-            entity
-            and entity.device_id
-            and entity.domain == "sensor"
-            and entity.platform not in _NOT_OURS_TO_WATCH
-        ):
-            waiting.add(entity.device_id)
+        if entity and entity.domain == "sensor":
+            waiting.add(group_key(entity))
 
     @callback
     def added(event: Event[er.EventEntityRegistryUpdatedData]) -> None:
@@ -77,10 +72,7 @@ def start_discovery(hass: HomeAssistant) -> None:
 
     async def started(hass: HomeAssistant) -> None:
         for entity in er.async_get(hass).entities.values():
-            if (
-                entity.unit_of_measurement == "%"
-                or entity.original_device_class == "battery"
-            ):
+            if _may_be_a_charge(entity):
                 note(entity)
         hass.bus.async_listen(er.EVENT_ENTITY_REGISTRY_UPDATED, added)
         hass.bus.async_listen_once(EVENT_HOMEASSISTANT_STOP, stop)
@@ -93,50 +85,64 @@ def start_discovery(hass: HomeAssistant) -> None:
     async_at_started(hass, started)
 
 
-def _offer(hass: HomeAssistant, device_id: str) -> bool:
-    device = dr.async_get(hass).async_get(device_id)
-    entities = er.async_entries_for_device(er.async_get(hass), device_id, True)
-    if (
-        device is None
-        or device.disabled
-        or any(one.domain in _GADGETS for one in entities)
-        or not any(
-            one.original_device_class == "battery" or one.unit_of_measurement == "%"
-            for one in entities
-        )
-        or not _is_likely(hass, device)
-    ):
+def _may_be_a_charge(entity: er.RegistryEntry) -> bool:
+    return (
+        entity.domain == "sensor"
+        and entity.platform not in _NOT_OURS_TO_WATCH
+        and entity.original_device_class not in ("humidity", "moisture", "power_factor")
+        and (entity.unit_of_measurement == "%" or entity.original_device_class == "battery")
+    )
+
+
+def is_likely(hass: HomeAssistant, groups: Groups, group: Group) -> bool:
+    """Say whether a group is a battery that its owner would want watched."""
+    if group.is_gadget or (group.device and group.device.disabled):
         return False
+    if not _deserves_a_look(hass, groups, group):
+        return False
+    # A sensor may get its first value only after this look.
+    candidates = groups.candidates(group, had_value=True)
+    return is_worth_watching(match(candidates), candidates)
+
+
+def _deserves_a_look(hass: HomeAssistant, groups: Groups, group: Group) -> bool:
+    """Pass over the thousands of small sensors, without reading any name."""
+    charges = list(filter(_may_be_a_charge, group.entities))
+    if not charges or charges[0].platform in _KNOWN:
+        return bool(charges)
+    units = [OUR_UNITS.get(one.unit_of_measurement) for one in group.entities]
+    volts = [
+        SENSORS["voltage_entity"].read(hass.states.get(one.entity_id))
+        for one, unit in zip(group.entities, units, strict=True)
+        if unit == "V"
+    ]
+    if any(one and one >= LEAST_VOLTS for one in volts):
+        return True
+    if all(one.entity_category for one in charges) or (len(volts) == 1 and volts[0]):
+        return False
+    return not {"V", "A", "W", "Ah", "kWh"}.isdisjoint(units) or any(
+        OUR_UNITS.get(one.unit_of_measurement) in ("A", "W")
+        for sibling in groups.siblings(group)
+        for one in sibling.entities
+        if "batt" in f"{one.translation_key} {one.original_name} {one.unique_id}".lower()
+    )
+
+
+def is_adopted(hass: HomeAssistant, group: Group) -> bool:
     used = {
         one
         for entry in hass.config_entries.async_entries(DOMAIN)
-        for one in entry.data.values()
-        if isinstance(one, str)
+        for field in ENTITY_FIELDS
+        for one in references(entry.data, field)
     }
-    if used.isdisjoint(one.id for one in entities):
+    return not used.isdisjoint(one.id for one in group.entities)
+
+
+def _offer(hass: HomeAssistant, group: Group) -> None:
+    if not is_adopted(hass, group):
         discovery_flow.async_create_flow(
             hass,
             DOMAIN,
             {"source": SOURCE_INTEGRATION_DISCOVERY},
-            {"device_id": device_id, "name": device.name_by_user or device.name or ""},
+            {"device_id": group.key, "name": group.name},
         )
-    return True
-
-
-def _is_likely(hass: HomeAssistant, device: dr.AnyDeviceEntry) -> bool:
-    """A gadget's battery is a diagnostic, and has no current or power of its own."""
-    entities = candidates(hass, device)
-    fields = match(entities).fields
-    charge = next(
-        (one for one in entities if one.entity_id == fields.get("soc_entity")), None
-    )
-    if charge is None or charge.platform in LAYOUTS:
-        return charge is not None
-    volts = SENSORS["voltage_entity"].read(
-        hass.states.get(fields.get("voltage_entity", ""))
-    )
-    if volts is not None and volts < STARTER_VOLTS[0]:
-        return False
-    if not fields.keys().isdisjoint(FLOW_FIELDS):
-        return not charge.diagnostic
-    return volts is not None and volts <= STARTER_VOLTS[1]

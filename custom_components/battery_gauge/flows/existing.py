@@ -34,19 +34,20 @@ from .battery_fields import (
     CHEMISTRY,
     NAME,
     STATE_OF_CHARGE,
-    count_cells,
+    SIZES,
+    cells_to_store,
+    typed_cells,
     entered_name,
     superseded_options,
 )
 from .sensor_fields import sensor_schema, sensors_as_entered, sensors_to_store
-from .survey import Survey, sign_from_evidence, survey
+from .survey import Survey, recorded_sign, survey
+from .forms import build_form, flattened
+from .sign import GUESSED, INVERT, SIGN, SIGNED_FIELDS, Reading, clear_reading, question, settle_sign, sign_schema
+from .summary import summary
+from ..helpers.words import Words
 
-_BATTERY = {
-    CONF_NAME: NAME,
-    "chemistry": CHEMISTRY,
-    "capacity": CAPACITY,
-    "capacity_energy": Number(0.001, 10_000, 0.001, "kWh"),
-}
+_BATTERY = {"chemistry": CHEMISTRY, **SIZES}
 _SHOWN = (*MAIN_FIELDS, "temperature_entity")
 _FURTHER = [field for field in ENTITY_FIELDS if field not in _SHOWN]
 _MORE = "more"
@@ -60,7 +61,10 @@ class ExistingFlow(BaseFlow):
     """First the device; then one form, filled in from it, to confirm or correct."""
 
     _device_id: str | None = None
+    """Or, in a discovery, the key of a group of sensors that have no device."""
     _survey: Survey | None = None
+    _asked: Reading | None = None
+    """What the question about the sign has quoted."""
 
     async def async_step_integration_discovery(
         self, discovery_info: dict[str, str]
@@ -103,43 +107,61 @@ class ExistingFlow(BaseFlow):
                 return await self._add_existing(entered)
             except InvalidInputError as error:
                 errors["base"] = error.key
-        more = sensor_schema(_FURTHER) | form_schema(
-            {"state_of_charge": STATE_OF_CHARGE}
-        )
-        schema = (
-            form_schema(_BATTERY)
-            | sensor_schema(_SHOWN)
-            | form_schema(
-                {"invert_current": Toggle(default=False), "cells": CELLS}, entered
-            )
-            | {vol.Optional(_MORE): section(vol.Schema(more), {"collapsed": True})}
-        )
-        del schema[CONF_NAME]
-        name = vol.Required(CONF_NAME, default=entered.get(CONF_NAME, ""))
-        schema = {name: selector({"text": {}})} | schema
+        self._asked = clear_reading(self.hass, entered)
+        if errors.get("base") == "sign_again":
+            del entered[SIGN]
+        words = await Words.load(self.hass)
         return self.async_show_form(
             step_id="existing_sensors",
-            data_schema=self.add_suggested_values_to_schema(
-                vol.Schema(schema), entered | {_MORE: entered}
-            ),
+            data_schema=self._schema(entered, self._survey.fields),
             errors=errors,
-            description_placeholders={"values": self._values(entered)},
+            description_placeholders={
+                "values": summary(self.hass, words, entered, self._survey),
+                "question": question(words, self._asked),
+            },
         )
+
+    def _schema(
+        self, entered: Mapping[str, Any], suggested: Mapping[str, Any]
+    ) -> vol.Schema:
+        """Of the two ways to give the sign, show the one that fits what is known."""
+        name = vol.Required(CONF_NAME, default=entered.get(CONF_NAME, ""))
+        ask, switch = sign_schema(self._asked), form_schema({INVERT: Toggle()})
+        signed = not entered.keys().isdisjoint(SIGNED_FIELDS)
+        proven = signed and INVERT in suggested
+        asks = not proven and (signed or suggested.keys().isdisjoint(MAIN_FIELDS))
+        top = (
+            {name: selector({"text": {}})}
+            | (ask if asks else {})
+            | form_schema(_BATTERY)
+            | sensor_schema(_SHOWN)
+            | (switch if proven else {})
+            | form_schema({"cells": CELLS})
+        )
+        more = (
+            sensor_schema(_FURTHER)
+            | form_schema({"state_of_charge": STATE_OF_CHARGE})
+            | ({} if asks else ask)
+            | ({} if proven else switch)
+        )
+        return build_form(self, top, {_MORE: more}, entered)
 
     async def _look(self) -> Survey:
         if (entry := self.reconfiguring) is None:
-            device = dr.async_get(self.hass).async_get(self._device_id or "")
-            return await survey(self.hass, device)
+            return await survey(self.hass, self._device_id)
         ratings = user_ratings(entry.data, entry.options)
-        battery = describe(ratings, Ratings(), None)
+        sensors = sensors_as_entered(self.hass, entry.data)
+        inverted = entry.data.get(INVERT)
+        if entry.data.get(GUESSED):
+            inverted = await recorded_sign(self.hass, sensors)
         fields = {
             CONF_NAME: entry.title,
             "chemistry": ratings.chemistry,
             "capacity": ratings.capacity,
             "capacity_energy": ratings.energy,
-            "cells": value_of(battery.cells),
-            "invert_current": entry.data.get("invert_current"),
-        } | sensors_as_entered(self.hass, entry.data)
+            "cells": typed_cells(entry),
+            INVERT: inverted,
+        } | sensors
         return Survey({name: one for name, one in fields.items() if one is not None})
 
     @staticmethod
@@ -147,28 +169,19 @@ class ExistingFlow(BaseFlow):
         user_input: Mapping[str, Any], suggested: Mapping[str, Any]
     ) -> dict[str, Any]:
         """Take the suggestions for any group of fields that was left out as a whole."""
-        entered = {**user_input, **user_input.get(_MORE, {})}
-        left_out = [] if _MORE in user_input else list(_FURTHER)
+        entered, left_out = flattened(user_input, _MORE), list[str]()
         if entered.keys().isdisjoint(_SHOWN):
             left_out += _SHOWN
-            if entered.keys().isdisjoint(("capacity", "capacity_energy")):
-                left_out += ["capacity", "capacity_energy"]
-        return {
-            name: suggested[name] for name in left_out if name in suggested
-        } | entered
-
-    def _values(self, entered: Mapping[str, Any]) -> str:
-        """List what each sensor reads now, so that a wrong one stands out."""
-        assert self._survey is not None
-        lines = []
-        for field in SENSORS:
-            if state := self.hass.states.get(entered.get(field, "")):
-                unit = state.attributes.get(ATTR_UNIT_OF_MEASUREMENT, "")
-                known = SENSORS[field].read(state) is not None
-                value = f"{float(state.state):g} {unit}" if known else "?"
-                lines.append(f"- {plain_text(state.name)}: **{plain_text(value)}**")
-        lines += [f"- ⚠ ~~{plain_text(one)}~~" for one in self._survey.disabled]
-        return "\n".join(lines) or "–"
+            if entered.keys().isdisjoint(SIZES):
+                left_out += SIZES
+        # With other main sensors, it is another battery than the one suggested.
+        same = left_out or any(
+            name in entered and entered[name] == suggested.get(name) for name in _SHOWN
+        )
+        if same and _MORE not in user_input:
+            left_out += _FURTHER
+        taken = {name: suggested[name] for name in left_out if name in suggested}
+        return {name: one for name, one in (taken | entered).items() if one != []}
 
     async def _add_existing(self, entered: Mapping[str, Any]) -> ConfigFlowResult:
         entry = self.reconfiguring
@@ -182,9 +195,11 @@ class ExistingFlow(BaseFlow):
             return self.async_abort(reason="already_configured")
         config |= self._describe(entered, config)
         config |= {CONF_PROFILE: "existing", CONF_LINK: LinkKind.ENTITIES.value}
-        config["invert_current"] = await self._sign(entered)
+        assert self._survey is not None
+        config |= await settle_sign(self.hass, entered, self._survey.fields, self._asked)
         if self._device_id:
-            config["source_device"] = self._device_id
+            if entry or dr.async_get(self.hass).async_get(self._device_id):
+                config["source_device"] = self._device_id
             unique_id = unique_id_for(self._device_id)
             # One device may have two batteries, and only the first stands for it.
             if not entry and all(
@@ -197,18 +212,6 @@ class ExistingFlow(BaseFlow):
         return self.finish(
             entered_name(entered), config, rename=True, superseded=superseded
         )
-
-    async def _sign(self, entered: Mapping[str, Any]) -> bool:
-        """Settle the sign of sensors that were chosen by hand, unless the user has."""
-        assert self._survey is not None
-        suggested = self._survey.fields
-        by_hand = any(
-            entered.get(f) != suggested.get(f)
-            for f in ("current_entity", "power_entity")
-        )
-        if entered["invert_current"] or not by_hand or suggested.get("invert_current"):
-            return bool(entered["invert_current"])
-        return bool(await sign_from_evidence(self.hass, dict(entered), []))
 
     def _describe(
         self, entered: Mapping[str, Any], sensors: Mapping[str, Any]
@@ -225,17 +228,13 @@ class ExistingFlow(BaseFlow):
         listed = read_cells(
             [self.hass.states.get(one) for one in entered.get(CELLS_FIELD, ())]
         )
-        cells = entered.get("cells") or (len(listed) if len(listed) > 1 else None)
+        count = len(listed) if len(listed) > 1 else 0
         sized = not battery.keys().isdisjoint(names[1:])
         if "soc_entity" not in sensors:
             if "chemistry" not in battery:
                 raise InvalidInputError("chemistry_for_estimate")
             if has_flow(sensors) and not sized:
                 raise InvalidInputError("describe_battery")
-            volts = SENSORS["voltage_entity"].read(
-                self.hass.states.get(entered["voltage_entity"])
-            )
-            cells = cells or count_cells(CHEMISTRIES[battery["chemistry"]], volts, None)
             if "state_of_charge" in entered:
                 battery |= {
                     "state_of_charge": entered["state_of_charge"],
@@ -244,9 +243,16 @@ class ExistingFlow(BaseFlow):
         elif "voltage_entity" not in sensors and has_flow(sensors) and sized:
             in_amps = "current_entity" in sensors
             if in_amps != ("capacity" in battery) and not (
-                cells and "chemistry" in battery
+                (entered.get("cells") or count) and "chemistry" in battery
             ):
                 raise InvalidInputError(
                     "capacity_in_amp_hours" if in_amps else "capacity_in_energy"
                 )
-        return battery | ({"cells": round(cells)} if cells else {})
+        state = self.hass.states.get(entered.get("voltage_entity", ""))
+        return battery | cells_to_store(
+            entered,
+            self.reconfiguring,
+            SENSORS["voltage_entity"].read(state),
+            needed="soc_entity" not in sensors,
+            listed=count,
+        )

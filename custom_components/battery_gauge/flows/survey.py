@@ -1,164 +1,181 @@
 """Gathers what Home Assistant already knows about another integration's battery."""
 
+from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
-from homeassistant.const import (
-    ATTR_DEVICE_CLASS,
-    ATTR_UNIT_OF_MEASUREMENT,
-    EntityCategory,
-)
+from homeassistant.const import ATTR_UNIT_OF_MEASUREMENT
 from homeassistant.core import HomeAssistant
-from homeassistant.exceptions import HomeAssistantError
-from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers import entity_registry as er
-from homeassistant.util.unit_conversion import EnergyConverter
 
-from ..battery.validation.sign import runs_against
-from ..history.series import flow_and_charge
+from ..history.series import flows_and_charge, with_a_past_value
 from ..internals.energy import dashboard_batteries
 from ..model.const import DOMAIN
-from ..virtual.matching import Candidate, Match, match
+from ..model.errors import InvalidInputError
+from ..virtual.matching.candidate import Candidate, Match
+from ..virtual.matching.match import match
+from ..virtual.matching.record import Record, judge
+from ..virtual.matching.roles import CAPACITY, CURRENT, POWER, SOC, VOLTAGE
 from ..virtual.sensors import FLOW_FIELDS, SENSORS
+from .battery_fields import SIZES
+from .candidates import Group, Groups, in_our_unit
+from .discovery import is_adopted, is_likely
+from .sensor_fields import LIST_FIELDS
 
-CLEAR_FLOW = {"current": 1.0, "power": 20.0}
+MOST_FLOWS_READ = 6
+MOST_SILENT_READ = 24
+"""Each sensor costs the recorder a query."""
 
 
 @dataclass(slots=True)
 class Survey:
-    """Suggestions for the form."""
+    """Suggestions for the form. They hold `invert_current` only if it is proven."""
 
     fields: dict[str, Any] = field(default_factory=dict)
-    disabled: list[str] = field(default_factory=list)
+    disabled: dict[str, str] = field(default_factory=dict)
+    """By role, the sensor that would fill it."""
+    size_is_measured: bool = False
+    """The capacity comes from the recorder, and not from a sensor."""
+    reasons: dict[str, Any] = field(default_factory=dict)
+    """Why each candidate was picked or left, as plain data."""
 
 
-def candidates(hass: HomeAssistant, device: dr.AnyDeviceEntry) -> list[Candidate]:
-    """Return the entities of a device's entry, since a battery may span devices."""
-    found = []
-    for entity in er.async_entries_for_config_entry(
-        er.async_get(hass), device.config_entry_id
-    ):
-        if entity.domain not in ("sensor", "binary_sensor"):
-            continue
-        state = hass.states.get(entity.entity_id)
-        attributes: Any = state.attributes if state else {}
-        words = (entity.translation_key, entity.unique_id, entity.original_name)
-        found.append(
-            Candidate(
-                entity_id=entity.entity_id,
-                platform=entity.platform,
-                words=" ".join(filter(None, words)).lower(),
-                unit=attributes.get(
-                    ATTR_UNIT_OF_MEASUREMENT, entity.unit_of_measurement
-                ),
-                device_class=attributes.get(
-                    ATTR_DEVICE_CLASS, entity.original_device_class
-                ),
-                own=entity.device_id == device.id,
-                disabled=entity.disabled,
-                diagnostic=entity.entity_category is EntityCategory.DIAGNOSTIC,
-                lists_cells="cell_voltages" in attributes,
-            )
-        )
-    return found
+async def survey(hass: HomeAssistant, key: str | None) -> Survey:
+    """Look at a device, or at a group that has none. With no key, look for one."""
+    groups = Groups(hass)
+    group = groups.get(key) if key else None
+    battery = await _dashboard_battery(hass, group)
+    if not key and not battery:
+        loose = groups.without_device().values()
+        likely = [
+            one
+            for one in loose
+            if is_likely(hass, groups, one) and not is_adopted(hass, one)
+        ]
+        group = likely[0] if len(likely) == 1 else None
+    found = await _match(hass, groups.candidates(group) if group else [])
+    result = _suggestions(found)
+    if battery:
+        _use_dashboard(hass, battery, result)
+    if group:
+        result.fields["name"] = group.name
+    return result
 
 
-async def survey(hass: HomeAssistant, device: dr.AnyDeviceEntry | None) -> Survey:
-    entities = candidates(hass, device) if device else []
-    found = match(entities)
-    fields = found.fields | _capacity(hass, found.capacities)
-    if battery := await _dashboard_battery(hass, entities):
-        _use_dashboard(hass, battery, found, fields)
-    if found.inverted is None:
-        found.inverted = await sign_from_evidence(hass, fields, entities)
-    fields["invert_current"] = bool(found.inverted)
-    if device:
-        fields["name"] = device.name_by_user or device.name
-    return Survey(
-        {k: one for k, one in fields.items() if one is not None}, found.disabled
+async def _match(hass: HomeAssistant, candidates: list[Candidate]) -> Match:
+    """Choose on what is known now, and again if the recorder knows more."""
+    found = match(candidates)
+    doubts = list(dict.fromkeys(found.in_doubt))
+    silent = [one.entity_id for one in doubts if one.text is None][:MOST_SILENT_READ]
+    seen = await with_a_past_value(hass, silent) if silent else set()
+    picked = [*found.picks.get(POWER, ()), *found.picks.get(CURRENT, ())]
+    others = (one for one in doubts if one.text and one not in picked)
+    flows = [one.entity_id for one in (*picked, *others)]
+    charge = found.first(SOC)
+    records = await _records(hass, flows, charge.entity_id) if charge else {}
+    if not seen and not records:
+        return found
+    return match(
+        [
+            replace(one, had_value=one.entity_id in seen, record=records.get(one.entity_id))
+            for one in candidates
+        ]
     )
 
 
-def _capacity(hass: HomeAssistant, entity_ids: list[str]) -> dict[str, float]:
-    totals: dict[str, float] = {}
-    for state in filter(None, map(hass.states.get, entity_ids)):
-        unit = state.attributes.get(ATTR_UNIT_OF_MEASUREMENT)
-        with suppress(ValueError, HomeAssistantError):
-            name, value = "capacity", float(state.state)
-            if unit != "Ah":
-                name, value = (
-                    "capacity_energy",
-                    EnergyConverter.convert(value, unit, "kWh"),
-                )
-            if 0 < value < 100_000:
-                totals[name] = round(totals.get(name, 0.0) + value, 3)
-    return totals
+async def _records(
+    hass: HomeAssistant, flows: list[str], charge: str
+) -> dict[str, Record]:
+    past = await flows_and_charge(hass, flows[:MOST_FLOWS_READ], charge) if flows else {}
+
+    def judge_all() -> dict[str, Record]:
+        found = ((name, next(filter(None, map(judge, one)), None)) for name, one in past.items())
+        return {name: record for name, record in found if record}
+
+    records = await hass.async_add_executor_job(judge_all) if past else {}
+    for name, record in records.items():
+        state = hass.states.get(name)
+        unit = state.attributes.get(ATTR_UNIT_OF_MEASUREMENT) if state else None
+        fits = SENSORS[POWER].fits(unit) or SENSORS[CURRENT].fits(unit)
+        size = in_our_unit(record.size, unit) if record.size and fits else None
+        records[name] = replace(record, size=size)
+    return records
+
+
+async def recorded_sign(hass: HomeAssistant, fields: Mapping[str, Any]) -> bool | None:
+    """Say whether the flow is positive while discharging, if the recorder shows it."""
+    flows = [fields[name] for name in (POWER, CURRENT) if name in fields]
+    records = await _records(hass, flows, fields[SOC]) if SOC in fields else {}
+    return next((one.inverted for one in records.values()), None)
+
+
+def _suggestions(found: Match) -> Survey:
+    fields: dict[str, Any] = {}
+    for role, picks in found.picks.items():
+        if role != CAPACITY:
+            entity_ids = [one.entity_id for one in picks]
+            fields[role] = entity_ids if role in LIST_FIELDS else entity_ids[0]
+    if found.inverted is not None:
+        fields["invert_current"] = found.inverted
+    told = found.first(CAPACITY)
+    size = _size(found, told.unit, found.value(CAPACITY)) if told else {}
+    measured = {} if size else _measured_size(found)
+    disabled = {role: one.entity_id for role, one in found.disabled.items()}
+    return Survey(fields | size | measured, disabled, bool(measured), found.explained())
+
+
+def _measured_size(found: Match) -> dict[str, float]:
+    for role, unit, scale in ((CURRENT, "Ah", 1), (POWER, "kWh", 1000)):
+        if (flow := found.first(role)) and flow.record and flow.record.size:
+            return _size(found, unit, float(f"{flow.record.size / scale:.2g}"))
+    return {}
+
+
+def _size(found: Match, unit: str, value: float | None) -> dict[str, float]:
+    """Return the field for a size, unless the form would refuse it."""
+    name = "capacity" if unit == "Ah" else "capacity_energy"
+    flows = found.picks.keys() & FLOW_FIELDS
+    if VOLTAGE in found.picks or not flows or (CURRENT in flows) == (unit == "Ah"):
+        with suppress(InvalidInputError):
+            return {name: round(SIZES[name].check(name, value), 3)}
+    return {}
 
 
 async def _dashboard_battery(
-    hass: HomeAssistant, entities: list[Candidate]
+    hass: HomeAssistant, group: Group | None
 ) -> dict[str, Any] | None:
     """Return this device's battery on the Energy dashboard, or else its only one."""
-    registry, ours = er.async_get(hass), {one.entity_id for one in entities if one.own}
+    registry = er.async_get(hass)
+    ours = {one.entity_id for one in group.entities} if group else None
     found = []
     for source in await dashboard_batteries(hass):
         values = (*source.values(), *source.get("power_config", {}).values())
         named = {one for one in values if isinstance(one, str)}
         platforms = {e.platform for one in named if (e := registry.async_get(one))}
-        if DOMAIN not in platforms and (named & ours or not entities):
+        if DOMAIN not in platforms and (ours is None or named & ours):
             found.append(source)
     return found[0] if len(found) == 1 else None
 
 
-def _use_dashboard(
-    hass: HomeAssistant, battery: dict[str, Any], found: Match, fields: dict[str, Any]
-) -> None:
+def _use_dashboard(hass: HomeAssistant, battery: dict[str, Any], found: Survey) -> None:
     """The user has settled these there, with positive meaning discharge."""
-    power, flow = battery.get("power_config", {}), {}
-    if "stat_rate_from" in power and "stat_rate_to" in power:
-        flow = {
-            "charge_power_entity": power["stat_rate_to"],
-            "discharge_power_entity": power["stat_rate_from"],
-        }
-    elif (
-        rate := power.get("stat_rate_inverted")
-        or power.get("stat_rate")
-        or battery.get("stat_rate")
-    ):
-        # For the four directions, Home Assistant makes one sensor of their sum.
-        flow = {"power_entity": rate}
-    if flow and all(map(hass.states.get, flow.values())):
-        for name in FLOW_FIELDS:
-            fields.pop(name, None)
-        fields |= flow
-        found.inverted = "power_entity" in flow and "stat_rate_inverted" not in power
+    power, fields, taken = battery.get("power_config", {}), found.fields, dict[str, Any]()
+    pair = [power.get(name) for name in ("stat_rate_to", "stat_rate_from")]
+    # For the four directions, Home Assistant makes one sensor of their sum.
+    rate = power.get("stat_rate_inverted") or power.get("stat_rate") or battery.get("stat_rate")
+    if all(one and hass.states.get(one) for one in pair):
+        taken = {"charge_power_entity": pair[:1], "discharge_power_entity": pair[1:]}
+    elif rate and hass.states.get(rate):
+        taken = {POWER: rate, "invert_current": "stat_rate_inverted" not in power}
+    for name in (*FLOW_FIELDS, "invert_current") if taken else ():
+        fields.pop(name, None)
+        found.disabled.pop(name, None)
     if hass.states.get(battery.get("stat_soc", "")):
-        fields["soc_entity"] = battery["stat_soc"]
-    size = _capacity(hass, [battery.get("entity_capacity", "")])
-    if energy := battery.get("capacity") or size.get("capacity_energy"):
+        taken[SOC] = battery["stat_soc"]
+    size = SENSORS["energy_in_entity"].read(hass.states.get(battery.get("entity_capacity", "")))
+    if energy := battery.get("capacity") or size:
         fields.pop("capacity", None)
-        fields["capacity_energy"] = energy
-    fields["name"] = battery.get("name")
-
-
-async def sign_from_evidence(
-    hass: HomeAssistant, fields: dict[str, Any], entities: list[Candidate]
-) -> bool | None:
-    """Say whether the flow is positive while discharging, if anything shows that."""
-    name = next(
-        (one for one in ("current_entity", "power_entity") if one in fields), None
-    )
-    if name is None:
-        return None
-    if "soc_entity" in fields:
-        for series in await flow_and_charge(hass, fields[name], fields["soc_entity"]):
-            if (against := runs_against(series)) is not None:
-                return against
-    kind = SENSORS[name]
-    flow = kind.read(hass.states.get(fields[name])) or 0.0
-    flags = [e for e in entities if e.own and e.device_class == "battery_charging"]
-    state = hass.states.get(flags[0].entity_id) if len(flags) == 1 else None
-    if state and state.state in ("on", "off") and abs(flow) >= CLEAR_FLOW[kind.key]:
-        return (flow > 0) != (state.state == "on")
-    return None
+        taken["capacity_energy"], found.size_is_measured = round(energy, 3), False
+    found.reasons["energy_dashboard"] = dict(taken)
+    fields |= taken | ({"name": battery["name"]} if battery.get("name") else {})

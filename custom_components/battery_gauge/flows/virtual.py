@@ -28,7 +28,8 @@ from .battery_fields import (
     CHEMISTRY,
     NAME,
     STATE_OF_CHARGE,
-    count_cells,
+    cells_to_store,
+    typed_cells,
     entered_name,
     superseded_options,
 )
@@ -78,18 +79,22 @@ class VirtualFlow(BaseFlow):
     def _gauge_as_entered(self) -> dict[str, Any] | None:
         if (entry := self.reconfiguring) is None:
             return None
-        battery = describe(user_ratings(entry.data, entry.options), Ratings(), None)
+        ratings = user_ratings(entry.data, entry.options)
+        battery = describe(ratings, Ratings(), None)
         assert battery.chemistry
         assert battery.cells
         chemistry, cells = battery.chemistry.value, battery.cells.value
         entered = {k: v for k, v in entry.data.items() if k not in _GAUGE_SENSORS}
         entered |= sensors_as_entered(self.hass, entry.data)
         entered |= {CONF_NAME: entry.title, "chemistry": chemistry.key, "cells": cells}
+        entered["capacity"] = ratings.capacity
         entered.pop("state_of_charge", None)
         volts = chemistry.system_voltage(cells)
         if f"{volts:g}" in _SYSTEM_VOLTAGES[:2]:
             # Cells would override a change of the voltage.
             entered["nominal_voltage"] = f"{volts:g}"
+            del entered["cells"]
+        elif not typed_cells(entry):
             del entered["cells"]
         return entered
 
@@ -118,9 +123,8 @@ class VirtualFlow(BaseFlow):
             if entered["nominal_voltage"] == "auto"
             else int(entered["nominal_voltage"])
         )
-        chemistry = CHEMISTRIES[config["chemistry"]]
-        cells = round(entered.get("cells") or count_cells(chemistry, volts, system))
-        config |= {CONF_PROFILE: "gauge", "cells": cells}
+        config |= cells_to_store(entered, entry, volts, needed=True, system=system)
+        config[CONF_PROFILE] = "gauge"
         if "state_of_charge" in entered:
             config |= {
                 "state_of_charge": entered["state_of_charge"],

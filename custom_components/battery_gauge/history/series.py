@@ -1,6 +1,6 @@
 """Reads what the recorder has of another integration's sensors."""
 
-from contextlib import suppress
+from collections.abc import Collection, Iterator
 from datetime import timedelta
 from math import isfinite
 
@@ -12,43 +12,83 @@ from ..internals.recorder import read_recorder
 
 RECENT_STATES = 2000
 RECENT_STATISTICS = timedelta(days=2)
+PERIOD_SECONDS = 300
+STATES_FOR_A_VALUE = 50
 
-type Series = list[tuple[float, float, float]]
-"""Times, each with the flow from then on and the state of charge."""
-
-
-async def flow_and_charge(hass: HomeAssistant, flow: str, charge: str) -> list[Series]:
-    """Return the two side by side: as five-minute means, and as their last states."""
-    return await read_recorder(hass, lambda: _read(hass, flow, charge), [])
+type _Samples = list[tuple[float, float | None]]
+type Series = list[tuple[float, float | None, float | None]]
+"""Times, each with the flow from then on and the state of charge. None is a gap."""
 
 
-def _read(hass: HomeAssistant, flow: str, charge: str) -> list[Series]:
+async def flows_and_charge(
+    hass: HomeAssistant, flows: Collection[str], charge: str
+) -> dict[str, list[Series]]:
+    """Return each flow beside the charge: as five-minute means, and as last states."""
+
+    def read() -> dict[str, list[Series]]:
+        means, charges = _means(hass, {*flows, charge}), _states(hass, charge)
+        return {
+            flow: [
+                _joined(means.get(flow, []), means.get(charge, [])),
+                _joined(_states(hass, flow), charges),
+            ]
+            for flow in flows
+        }
+
+    return await read_recorder(hass, read, {})
+
+
+async def with_a_past_value(hass: HomeAssistant, entity_ids: list[str]) -> set[str]:
+    """Return those that have lately been other than unknown or unavailable."""
+
+    def read() -> set[str]:
+        found = history.get_last_state_changes
+        return {
+            name
+            for name in entity_ids
+            for state in found(hass, STATES_FOR_A_VALUE, name).get(name, ())
+            if state.state not in ("unknown", "unavailable")
+        }
+
+    return await read_recorder(hass, read, set())
+
+
+def _means(hass: HomeAssistant, entity_ids: set[str]) -> dict[str, _Samples]:
     since = dt_util.utcnow() - RECENT_STATISTICS
-    rows = statistics.statistics_during_period(
-        hass, since, None, {flow, charge}, "5minute", None, {"mean"}
+    found = statistics.statistics_during_period(
+        hass, since, None, entity_ids, "5minute", None, {"mean"}
     )
-    means = [
-        (row["start"], name == flow, mean)
-        for name in (flow, charge)
-        for row in rows.get(name, ())
-        if (mean := row.get("mean")) is not None
+
+    def with_gaps(rows: list[statistics.StatisticsRow]) -> Iterator[tuple[float, float | None]]:
+        starts = {row["start"] for row in rows}
+        for row in rows:
+            yield row["start"], row.get("mean")
+            if (end := row["start"] + PERIOD_SECONDS) not in starts:
+                yield end, None
+
+    return {name: list(with_gaps(rows)) for name, rows in found.items()}
+
+
+def _states(hass: HomeAssistant, entity_id: str) -> _Samples:
+    found = history.get_last_state_changes(hass, RECENT_STATES, entity_id)
+    return [
+        (state.last_updated_timestamp, _number(state.state))
+        for state in found.get(entity_id, ())
     ]
-    states = []
-    for name in (flow, charge):
-        for state in history.get_last_state_changes(hass, RECENT_STATES, name).get(
-            name, ()
-        ):
-            with suppress(ValueError):
-                if isfinite(value := float(state.state)):
-                    states.append((state.last_updated_timestamp, name == flow, value))
-    return [_joined(means), _joined(states)]
 
 
-def _joined(samples: list[tuple[float, bool, float]]) -> Series:
-    latest: dict[bool, float] = {}
+def _number(state: str) -> float | None:
+    try:
+        return value if isfinite(value := float(state)) else None
+    except ValueError:
+        return None
+
+
+def _joined(flow: _Samples, charge: _Samples) -> Series:
+    samples = [(*one, side) for side, own in enumerate((flow, charge)) for one in own]
+    latest: list[float | None] = [None, None]
     series = []
-    for time, is_flow, value in sorted(samples):
-        latest[is_flow] = value
-        if len(latest) == 2:
-            series.append((time, latest[True], latest[False]))
+    for time, value, side in sorted(samples, key=lambda one: one[0]):
+        latest[side] = value
+        series.append((time, latest[0], latest[1]))
     return series
