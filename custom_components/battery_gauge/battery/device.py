@@ -33,8 +33,9 @@ class Device(Context):
         self.replaced = stored.replaced
         self._excused_until = -inf
         self._heard_since_tick = False
-        self._ticked, self._keys_at_tick = -inf, 0
+        self._due, self._keys_at_tick = True, 0
         self._wall_offset = 0.0
+        self._flow_guessed: set[str] = set()
         self.publisher.hold("connected", False)
         self._corrector = Corrector(self)
         self.nameplate = Nameplate(self, stored, self._describe)
@@ -90,7 +91,7 @@ class Device(Context):
         self.outputs.save()
 
     def _describe(self) -> None:
-        self.description, self._ticked = self.nameplate.describe(), -inf
+        self.description, self._due = self.nameplate.describe(), True
         for part in self._parts:
             part.on_settings()
 
@@ -101,6 +102,7 @@ class Device(Context):
         # One tick early, so that the limit holds however the ticks fall.
         silent_at = now + self.profile.silence - TICK_SECONDS
         if reading.live:
+            self._due |= silent_at - self.silent_at > TICK_SECONDS - 0.01
             self.silent_at, self._heard_since_tick = silent_at, True
             self._wall_offset = wall - now
         self._observe(reading, now, inf if self.profile.sleeps else silent_at)
@@ -108,8 +110,7 @@ class Device(Context):
             on_reading(reading, now, wall)
         # News after a pause does not wait for the tick, nor does a new quantity.
         if reading.live and (
-            now - self._ticked > TICK_SECONDS - 0.01
-            or len(self.observations.latest) != self._keys_at_tick
+            self._due or len(self.observations.latest) != self._keys_at_tick
         ):
             self._tick_parts(now)
         if reading.alarm_texts:
@@ -136,7 +137,10 @@ class Device(Context):
         self.observations.update(
             values, now, expires, reading.repeated, reading.reports
         )
-        publisher.sample(values, now)
+        if reading.guesses or self._flow_guessed:
+            self._show_guesses(values, reading.guesses or {}, now)
+        else:
+            publisher.sample(values, now)
         # Only now, so that a guess never shows unmarked.
         if self.guessed and not reading.guessed and "state_of_charge" in values:
             self._mark_guess(False)
@@ -144,9 +148,19 @@ class Device(Context):
             for key, attributes in reading.attributes.items():
                 publisher.annotate(key, attributes)
 
+    def _show_guesses(
+        self, values: Mapping[str, Value], guesses: Mapping[str, float], now: float
+    ) -> None:
+        for key in guesses:
+            self.publisher.annotate(key, {"guess": True})
+        self.publisher.sample({**values, **guesses}, now)
+        for key in self._flow_guessed & values.keys() - guesses.keys():
+            self.publisher.annotate(key, {})
+        self._flow_guessed = self._flow_guessed - values.keys() | guesses.keys()
+
     def _mark_guess(self, guessed: bool) -> None:
         self.guessed = guessed
-        self.publisher.annotate("state_of_charge", {"guess": True} if guessed else {})
+        self.publisher.set_attribute("state_of_charge", "guess", guessed or None)
 
     def _set_connected(self, connected: bool) -> None:
         self.connected = connected
@@ -169,7 +183,7 @@ class Device(Context):
             self._tick_parts(now)
 
     def _tick_parts(self, now: float) -> None:
-        self._heard_since_tick, self._ticked = False, now
+        self._heard_since_tick = self._due = False
         for part in self._parts:
             part.on_tick(now, now + self._wall_offset)
         self._keys_at_tick = len(self.observations.latest)
@@ -178,7 +192,7 @@ class Device(Context):
         """Withdraw the values now, without waiting for the limit of silence."""
         if self.connected:
             self._set_connected(False)
-        self._ticked = -inf
+        self._due = True
         self.publisher.withdraw(self.observations.expire(inf))
 
     def dump(self) -> DeviceState:

@@ -49,7 +49,7 @@ class Observations:
                 one.pace += (now - one.reported - one.pace) * PACE_WEIGHT
                 one.reported = one.confirmed = now
             if reports and key in reports:
-                one.reported, one.pace = reports[key]
+                one.reported, one.pace = reports[key][:2]
 
     def expire(self, now: float) -> list[str]:
         """Forget the values that are too old at `now`, and return their keys."""

@@ -94,6 +94,16 @@ class Context:
         return (self.charge or 0.0) >= self.full_level
 
     @property
+    def c_rate(self) -> float | None:
+        """The flow, as a share of the capacity in an hour."""
+        amps, watts = map(self.observations.number, ("current", "power"))
+        if amps is not None and (size := self.amp_hours):
+            return amps / size
+        if watts is not None and (size := self.kilowatt_hours):
+            return watts / 1000 / size
+        return None
+
+    @property
     def amp_hours(self) -> float | None:
         """The capacity as described, or as the device's figures imply it."""
         if self.description.capacity:

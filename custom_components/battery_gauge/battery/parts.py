@@ -4,12 +4,14 @@ from collections.abc import Iterator
 
 from .alarms.float_charge import FloatCharge
 from .alarms.monitor import AlarmMonitor
-from .energy.totals import EnergyTotals
+from .energy.totals import ENERGY_KEYS, EnergyTotals
 from .forecast import Forecast
 from .part import Context, Part
 from .state import DeviceState
 from .status.cells import CellSpread
+from .status.charge_age import ChargeAge
 from .status.flow import FlowStatus, RemainingEnergy
+from .status.limits import Limits
 from .status.milestones import Milestones
 from .status.slope import SlopeStatus
 from .validation.cell_count import CellCountCheck
@@ -24,10 +26,14 @@ def battery_parts(
     follows_charge = "state_of_charge" in has.keys and not profile.sleeps
     if has.flow:
         yield FlowStatus(context)
-        yield EnergyTotals(context, stored.energy, stored.reversed_shunt)
     elif follows_charge and has.own_charge:
         yield SlopeStatus(context)
+    if has.flow or not has.keys.isdisjoint(ENERGY_KEYS):
+        yield EnergyTotals(context, stored.energy, stored.reversed_shunt)
+    if has.flow and has.own_charge and profile.is_virtual:
+        yield ChargeAge(context)
     if has.flow or follows_charge:
+        yield Limits(context, stored.limits)
         yield Milestones(context, stored.milestones)
     yield RemainingEnergy(context)
     yield CellSpread(context)

@@ -46,6 +46,11 @@ def user_ratings(config: Mapping[str, Any], options: Mapping[str, Any]) -> Ratin
     system_voltage = options.get("nominal_voltage")
     capacity = options.get("capacity") or config.get("capacity")
     cells = options.get("cells") or (None if system_voltage else config.get("cells"))
+    if "soc_entity" in config and config.get("cells") == len(
+        config.get("cell_entities", ())
+    ):
+        # That may be only the number of sensors, of which some are spare inputs.
+        cells = options.get("cells")
     energy = config.get("capacity_energy")
     return Ratings(
         chemistry=chemistry if chemistry in CHEMISTRIES else config.get("chemistry"),

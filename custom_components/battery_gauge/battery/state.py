@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from ..model.description import Ratings
 from .energy.totals import EnergyState
 from .journal import JournalState
+from .status.limits import LimitsState
 from .status.milestones import MilestonesState
 from .warnings import WarningsState
 from .wear.part import WearState
@@ -17,6 +18,7 @@ class DeviceState:
     warnings: WarningsState = field(default_factory=WarningsState)
     energy: EnergyState | None = None
     milestones: MilestonesState | None = None
+    limits: LimitsState = field(default_factory=LimitsState)
     journal: JournalState = field(default_factory=JournalState)
     wear: WearState = field(default_factory=WearState)
     floating: bool = False

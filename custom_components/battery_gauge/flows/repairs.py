@@ -21,8 +21,7 @@ from ..model.fields import Toggle, check_fields
 from ..model.links import LinkKind
 from ..model.profile import Correction, Fix
 from ..runtime.entry import BatteryGaugeEntry
-from ..virtual.sensor_source import references
-from ..virtual.sensors import ENTITY_FIELDS, FLOW_FIELDS, MAIN_FIELDS
+from ..virtual.sensors import ENTITY_FIELDS, FLOW_FIELDS, MAIN_FIELDS, references
 from ..virtual.sourced import has_flow
 from .sensor_fields import sensor_schema, sensors_as_entered, sensors_to_store
 

@@ -11,8 +11,13 @@ from homeassistant.helpers.selector import selector
 import probatio as vol
 
 from ..model.errors import InvalidInputError
-from ..virtual.sensor_source import references
-from ..virtual.sensors import ALARM_FIELD, CELLS_FIELD, ENTITY_FIELDS, SENSORS
+from ..virtual.sensors import (
+    ALARM_FIELD,
+    CELLS_FIELD,
+    ENTITY_FIELDS,
+    SENSORS,
+    references,
+)
 
 _NUMBERS = ["sensor", "number", "input_number"]
 
@@ -82,4 +87,5 @@ _UNIT_ERRORS: dict[str | None, str] = {
     "W": "power_entity",
     "%": "soc_entity",
     "°C": "temperature_entity",
+    "kWh": "energy_entity",
 }

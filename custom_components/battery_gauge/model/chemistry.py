@@ -58,6 +58,8 @@ class Chemistry:
         usual |= {n for n in self.usual_cells if abs(n - max(usual)) == 1}
         if fitting := [n for n in self.cells_that_fit(voltage) if n in usual]:
             return fitting
+        if 1 in self.cells_that_fit(voltage):
+            return [1]
         if voltage > HIGHEST_LOW_VOLTAGE:
             return []
         return [min(usual, key=lambda n: abs(log(voltage / n / self.nominal_voltage)))]

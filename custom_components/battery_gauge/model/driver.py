@@ -70,7 +70,7 @@ class Host(Protocol):
     def is_heard(self, pack: str) -> bool:
         """Say whether a battery on this link is connected."""
 
-    def set_issue(self, key: str, active: bool) -> None:
+    def set_issue(self, key: str, active: bool, **placeholders: str) -> None:
         """Raise or withdraw the repair of that key under `issues`."""
 
     def spawn(self, work: Coroutine[Any, Any, None]) -> Callable[[], object]:

@@ -28,7 +28,7 @@ class Counter(NamedTuple):
 
     value: float
     unit: str
-    """`Ah` or `Wh`."""
+    """`Ah`, `Wh` or `kWh`."""
     uptime: float | None = None
     """Seconds since the counter started from zero, if the device says."""
     modulus: float | None = None
@@ -44,6 +44,19 @@ class Report(NamedTuple):
 
     time: float
     pace: float
+    settled: bool = False
+    """The pace rests on several reports."""
+    polled: bool = False
+    """It also reports a value that has not changed."""
+
+
+class Booking(NamedTuple):
+    """Energy that the source held back until its direction was known."""
+
+    charged: float
+    discharged: float
+    """Both in kWh."""
+    discharged_amp_hours: float
 
 
 @dataclass(frozen=True, slots=True)
@@ -74,6 +87,14 @@ class Reading:
     """What the device holds, by the names of its setter's fields."""
     net_counter: Counter | None = None
     solar_counter: Counter | None = None
+    meters: Mapping[str, Counter] | None = None
+    """The source's own kWh, by the total that follows them instead of the power."""
+    booking: Booking | None = None
+    """With one, the flow is not integrated: the source books its energy itself."""
+    through: float = 0.0
+    """Watts that go in and out at once, and so do not show in the power."""
+    guesses: Mapping[str, float] | None = None
+    """Flows whose direction is a guess. They show, and nothing else uses them."""
     drain: float | None = None
     """The current's effect on the charge, where losses make the two differ."""
     pack: str = ""

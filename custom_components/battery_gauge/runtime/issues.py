@@ -24,12 +24,13 @@ class Issues:
         self._entry_id = entry_id
         self._title = title
         self._fixes = fixes
-        self._active: dict[str, bool] = {}
+        self._active: dict[str, object] = {}
 
-    def set(self, key: str, active: bool) -> None:
-        if self._active.get(key) == active:
+    def set(self, key: str, active: bool, **placeholders: str) -> None:
+        if self._active.get(key) == (wanted := placeholders if active else False):
             return
-        self._active[key] = active
+        self._active[key] = wanted
+        placeholders = placeholders | {"name": self._title()}
         issue_id = f"{key}_{self._entry_id}"
         if not active:
             ir.async_delete_issue(self._hass, DOMAIN, issue_id)
@@ -42,7 +43,9 @@ class Issues:
             is_fixable=self._fixes.get(key) is not None,
             severity=ir.IssueSeverity.WARNING,
             translation_key=key,
-            translation_placeholders={"name": plain_text(self._title())},
+            translation_placeholders={
+                k: plain_text(v) for k, v in placeholders.items()
+            },
         )
 
     def forget(self, key: str) -> None:

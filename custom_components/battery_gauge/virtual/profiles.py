@@ -9,7 +9,7 @@ from ..model.fields import Number
 from ..model.link_specs import VirtualSpec
 from ..model.links import LinkKind
 from ..model.profile import Action, Control, Correction, Profile
-from ..model.quantities import AMPS, TIMESTAMP, VOLTS, diagnostic, flag, rare
+from ..model.quantities import AMPS, CELSIUS, TIMESTAMP, VOLTS, diagnostic, flag, rare
 from .sensors import SENSORS
 from .sourced import Memory, SourcedDriver, is_counted
 
@@ -21,7 +21,13 @@ _COUNTED_KEYS = (
 )
 _ESTIMATED_KEYS = ("state_of_charge", "charge_uncertainty")
 _SPEC = VirtualSpec(driver=SourcedDriver)
-_FAULTS = ("source_missing", "source_unit", "source_frozen", "source_impossible")
+_FAULTS = (
+    "source_missing",
+    "source_unit",
+    "source_frozen",
+    "source_impossible",
+    "source_unexplained",
+)
 
 GAUGE = Profile(
     key="gauge",
@@ -73,7 +79,10 @@ EXISTING = replace(
     quantities={
         **GAUGE.quantities,
         "starter_voltage": VOLTS,
+        "lowest_temperature": diagnostic(CELSIUS),
         # The source shows its cells already.
+        "lowest_cell_voltage": rare(replace(VOLTS, step=0.05)),
+        "highest_cell_voltage": rare(replace(VOLTS, step=0.05)),
         "cell_voltage": rare(replace(VOLTS, step=0.05)),
     },
 )

@@ -28,10 +28,14 @@ from .sensors import (
     ENTITY_FIELDS,
     MAIN_FIELDS,
     SENSORS,
-    read_alarm,
-    read_cells,
+    SensorKind,
+    probes,
+    read_alarms,
+    read_cell_inputs,
+    references,
 )
-from .sourced import Sample, SourcedDriver
+from .sourced import SourcedDriver
+from .validator import Sample
 
 NOISE = {"voltage": 0.003, "current": 0.03, "power": 0.03}
 """Changes by a smaller share are averaged, and passed on with the next tick."""
@@ -39,10 +43,9 @@ ABSENT_SECONDS = 60.0
 """An entity outside the registry is known only by its state, which may come late."""
 
 
-def references(config: Mapping[str, Any], field: str) -> list[str]:
-    """Return the registry IDs, or else entity IDs, that are stored for a field."""
-    stored = config.get(field) or []
-    return [stored] if isinstance(stored, str) else list(stored)
+def _has_wrong_unit(state: State, kind: SensorKind) -> bool:
+    unit = state.attributes.get(ATTR_UNIT_OF_MEASUREMENT)
+    return state.state not in ("unknown", "unavailable") and not kind.fits(unit)
 
 
 class SensorSource(Link[SourcedDriver]):
@@ -71,6 +74,7 @@ class SensorSource(Link[SourcedDriver]):
         self._stamps: dict[str, float] = {}
         """Each sensor's `last_reported`, as last seen."""
         self._news: set[str] = set()
+        self._gone: frozenset[str] = frozenset()
 
     @override
     def start(self, driver: SourcedDriver) -> None:
@@ -92,7 +96,12 @@ class SensorSource(Link[SourcedDriver]):
 
     def main_sensors(self) -> dict[str, str]:
         """Return the entity IDs of the charge, voltage and flow, by their keys."""
-        return {SENSORS[f].key: one for f in MAIN_FIELDS for one in self.entity_ids(f)}
+        found = {SENSORS[field].key: self.entity_ids(field) for field in MAIN_FIELDS}
+        return {key: ids[0] for key, ids in found.items() if len(ids) == 1}
+
+    def _states(self, field: str) -> list[State | None]:
+        named = (self._entity_ids.get(one) for one in self._references.get(field, ()))
+        return [self._hass.states.get(one) if one else None for one in named]
 
     def _resolve(self) -> None:
         """Follow renames, and find a sensor that was deleted and has come back."""
@@ -137,8 +146,12 @@ class SensorSource(Link[SourcedDriver]):
         urgent = False
         for field in self._main.get(event.data["entity_id"], ()):
             kind = SENSORS[field]
-            value = self._values[kind.key] = kind.read(event.data["new_state"])
-            self._note_report(kind.key, event.data["new_state"])
+            state = event.data["new_state"]
+            states = (
+                [state] if len(self._references[field]) == 1 else self._states(field)
+            )
+            value = self._values[kind.key] = kind.joined(states)
+            self._note_report(kind.key, state)
             fed = self._fed.get(kind.key)
             if fed and value and abs(value / fed - 1) < NOISE.get(kind.key, 0):
                 total, count = self._wobbles.get(kind.key, (0.0, 0))
@@ -153,32 +166,28 @@ class SensorSource(Link[SourcedDriver]):
     @callback
     def _look(self, _event: object = None) -> None:
         self._resolve()
-        get, reported, wrong_unit = self._hass.states.get, 0.0, False
+        reported, wrong_unit, gone = 0.0, False, set()
         others: dict[str, float | None] = {}
         for field in SENSORS.keys() & self._references.keys():
-            kind, state = SENSORS[field], next(map(get, self.entity_ids(field)), None)
-            value = kind.read(state)
-            self._note_report(kind.key, state)
+            kind, states = SENSORS[field], self._states(field)
+            value = kind.joined(states)
             (self._values if field in MAIN_FIELDS else others)[kind.key] = value
-            if (
-                state
-                and field in MAIN_FIELDS
-                and state.last_reported != state.last_updated
-            ):
-                reported = max(reported, state.last_reported_timestamp)
-            if (
-                state
-                and value is None
-                and state.state not in ("unknown", "unavailable")
-            ):
-                wrong_unit |= not kind.fits(
-                    state.attributes.get(ATTR_UNIT_OF_MEASUREMENT)
-                )
-        cells = read_cells([get(one) for one in self.entity_ids(CELLS_FIELD)])
-        alarm = read_alarm(next(map(get, self.entity_ids(ALARM_FIELD)), None))
-        self._driver.host.set_issue("source_unit", wrong_unit)
+            if kind.key == "temperature" and len(states) > 1:
+                others["lowest_temperature"] = min(probes(states), default=None)
+            for state in states:
+                self._note_report(kind.key, state)
+                if state is None or (value is None and _has_wrong_unit(state, kind)):
+                    wrong_unit |= state is not None
+                    gone.add(kind.key)
+                elif field in MAIN_FIELDS and state.last_reported != state.last_updated:
+                    reported = max(reported, state.last_reported_timestamp)
+        self._gone, host = frozenset(gone), self._driver.host
+        cells = read_cell_inputs(self._states(CELLS_FIELD))
+        alarm = read_alarms(self._states(ALARM_FIELD))
+        host.set_issue("source_unit", wrong_unit)
         if self._hass.state is CoreState.running:
-            self._driver.host.set_issue("source_missing", bool(self.missing_fields()))
+            missing = self._missing_sensors()
+            host.set_issue("source_missing", bool(missing), sensors=", ".join(missing))
         means = {
             key: total / count
             for key, (total, count) in self._wobbles.items()
@@ -189,8 +198,8 @@ class SensorSource(Link[SourcedDriver]):
         self._driver.feed(self._sample(reported=reported, cells=cells, alarm=alarm))
 
     def _note_report(self, key: str, state: State | None) -> None:
-        if state and state.last_reported_timestamp != self._stamps.get(key):
-            self._stamps[key] = stamp = state.last_reported_timestamp
+        if state and state.last_reported_timestamp != self._stamps.get(state.entity_id):
+            self._stamps[state.entity_id] = stamp = state.last_reported_timestamp
             reported = self._hass.loop.time() - max(time.time() - stamp, 0.0)
             self._paces[key].note(
                 reported, repeat=stamp != state.last_updated_timestamp
@@ -206,14 +215,20 @@ class SensorSource(Link[SourcedDriver]):
             if key not in news and key != "state_of_charge" and pace.awaits_report(now)
         )
         reports = {key: pace.report for key, pace in self._paces.items()}
-        return Sample(self._fed, held=True, repeated=waiting, reports=reports, **more)
+        return Sample(
+            self._fed,
+            held=True,
+            gone=self._gone,
+            repeated=waiting,
+            reports=reports,
+            **more,
+        )
 
-    def missing_fields(self) -> list[str]:
-        """Return the fields whose sensor was deleted or disabled."""
+    def _missing_sensors(self) -> list[str]:
+        """Return what the sensors that were deleted or disabled were last called."""
+        names = self._driver.host.memory.get("entity_ids", {})
         return [
-            field
-            for field, stored in self._references.items()
-            if any(self._is_missing(one) for one in stored)
+            names.get(one, "?") for one in self._entity_ids if self._is_missing(one)
         ]
 
     def _is_missing(self, reference: str) -> bool:

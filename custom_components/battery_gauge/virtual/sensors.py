@@ -1,6 +1,8 @@
 """The kinds of sensor that a battery can be read from, and how to read each."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from math import isfinite
 from typing import Any
 
 from homeassistant.const import (
@@ -15,12 +17,22 @@ from homeassistant.util.unit_conversion import (
     BaseUnitConverter,
     ElectricCurrentConverter,
     ElectricPotentialConverter,
+    EnergyConverter,
     PowerConverter,
     TemperatureConverter,
 )
 
-from ..battery.validation.glitches import is_error_code
-from ..model.quantities import AMPS, CELSIUS, COMMON, PERCENT, VOLTS, WATTS, Quantity
+from ..battery.validation.possible import OPEN_PROBE, is_in_range
+from ..model.quantities import (
+    AMPS,
+    CELSIUS,
+    COMMON,
+    KILOWATT_HOURS,
+    PERCENT,
+    VOLTS,
+    WATTS,
+    Quantity,
+)
 from ..model.reading import MAX_TEXT
 
 CELLS_FIELD, ALARM_FIELD = "cell_entities", "alarm_entity"
@@ -36,6 +48,11 @@ _ALL_IS_WELL = {
     "no_alarm",
     "no_error",
     "no_fault",
+    "no_errors",
+    "no_faults",
+    "no_alarms",
+    "no_warning",
+    "0.0",
 }
 
 
@@ -53,7 +70,20 @@ class SensorKind:
         return bool(unit == self.quantity.unit)
 
     def read(self, state: State | None) -> float | None:
-        """Return a value in our unit, or None if the sensor has no believable one."""
+        """Return a value in our unit, or None if no battery can have it."""
+        value = self.number(state)
+        return value if value is None or is_in_range(value, self.quantity) else None
+
+    def joined(self, states: Sequence[State | None]) -> float | None:
+        """Return the sum of several powers, or the hottest of several probes."""
+        if len(states) == 1:
+            return self.number(states[0])
+        if self.key == "temperature":
+            return max(probes(states), default=None)
+        found = [abs(one) for one in map(self.read, states) if one is not None]
+        return sum(found) if states and len(found) == len(states) else None
+
+    def number(self, state: State | None) -> float | None:
         if state is None:
             return None
         unit, quantity = state.attributes.get(ATTR_UNIT_OF_MEASUREMENT), self.quantity
@@ -65,11 +95,11 @@ class SensorKind:
             if self.converter is None or not self.fits(unit):
                 return None
             value = self.converter.convert(value, unit, quantity.unit)
-        possible = quantity.low <= value <= quantity.high
-        return value if possible and not is_error_code(value, quantity) else None
+        return value if isfinite(value) else None
 
 
 _VOLTAGE = SensorKind("voltage", VOLTS, ElectricPotentialConverter)
+_CELL = replace(VOLTS, low=0.5, high=HIGHEST_CELL_VOLTS)
 SENSORS = {
     "soc_entity": SensorKind("state_of_charge", PERCENT),
     "voltage_entity": _VOLTAGE,
@@ -81,7 +111,18 @@ SENSORS = {
     "health_entity": SensorKind("state_of_health", COMMON["state_of_health"]),
     "starter_entity": SensorKind("starter_voltage", VOLTS, ElectricPotentialConverter),
     "solar_entity": SensorKind("solar_power", WATTS, PowerConverter),
+    "energy_in_entity": SensorKind("energy_charged", KILOWATT_HOURS, EnergyConverter),
+    "energy_out_entity": SensorKind(
+        "energy_discharged", KILOWATT_HOURS, EnergyConverter
+    ),
+    "lowest_cell_entity": SensorKind(
+        "lowest_cell_voltage", _CELL, ElectricPotentialConverter
+    ),
+    "highest_cell_entity": SensorKind(
+        "highest_cell_voltage", _CELL, ElectricPotentialConverter
+    ),
 }
+METER_FIELDS = ("energy_in_entity", "energy_out_entity")
 FLOW_FIELDS = tuple(
     field for field in SENSORS if "current" in field or "power" in field
 )
@@ -89,7 +130,34 @@ MAIN_FIELDS = ("soc_entity", "voltage_entity", *FLOW_FIELDS)
 ENTITY_FIELDS = (*SENSORS, CELLS_FIELD, ALARM_FIELD)
 
 
+_QUANTITIES = {kind.key: kind.quantity for kind in SENSORS.values()}
+
+
+def quantity_of(key: str) -> Quantity:
+    return CELSIUS if key == "lowest_temperature" else _QUANTITIES[key]
+
+
+def references(config: Mapping[str, Any], field: str) -> list[str]:
+    """Return the registry IDs, or else entity IDs, that are stored for a field."""
+    stored = config.get(field) or []
+    return [stored] if isinstance(stored, str) else list(stored)
+
+
+def probes(states: Sequence[State | None]) -> list[float]:
+    """Return the temperatures of the inputs that have a probe."""
+    found = map(SENSORS["temperature_entity"].read, states)
+    return [one for one in found if one is not None and one not in OPEN_PROBE]
+
+
 def read_cells(states: list[State | None]) -> list[float | None]:
+    """Return the cells' volts, without the spare inputs at the end."""
+    cells = read_cell_inputs(states)
+    while cells and cells[-1] is None:
+        cells.pop()
+    return cells
+
+
+def read_cell_inputs(states: list[State | None]) -> list[float | None]:
     """Return the cells' volts. A sensor is one cell, or lists them in an attribute."""
     cells: list[float | None] = []
     for state in states:
@@ -101,6 +169,14 @@ def read_cells(states: list[State | None]) -> list[float | None]:
         else None
         for one in cells[:MOST_CELLS]
     ]
+
+
+def read_alarms(states: Sequence[State | None]) -> str | None:
+    """Return all that is wrong. It is well only once each of them says so."""
+    said = [read_alarm(state) for state in states]
+    if text := ", ".join(dict.fromkeys(filter(None, said))):
+        return text[: 4 * MAX_TEXT]
+    return None if None in said or not said else ""
 
 
 def read_alarm(state: State | None) -> str | None:

@@ -4,8 +4,7 @@ The two differ only in where the charge comes from: the source's own sensor, our
 or the resting voltage.
 """
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Mapping
 from typing import Any, override
 
 from ..battery.validation.freeze import Staleness
@@ -13,37 +12,18 @@ from ..estimator.resting import RestingCharge
 from ..estimator.traits import Gaussian
 from ..model.description import Ratings
 from ..model.driver import Driver, VirtualHost
-from ..model.electrical import FULL, current_of, power_of, with_sign_reversed
+from ..model.electrical import FULL
 from ..model.errors import InvalidInputError
 from ..model.links import LinkKind
 from ..model.profile import Request, Response
 from ..model.quantities import Value
-from ..model.reading import Counter, Reading, Report
+from ..model.reading import Counter, Reading
 from .counted import CountedCharge, CountedMemory
-from .sensors import FLOW_FIELDS
-from .validator import SourceValidator, ValidatorMemory
+from .sensors import FLOW_FIELDS, METER_FIELDS, SENSORS, references
+from .validator import Sample, SourceValidator, ValidatorMemory
 
 _FLOWS = ("current", "power", "charge_power")
 _MAIN = ("state_of_charge", "voltage", "current", "power")
-
-
-@dataclass(frozen=True, slots=True)
-class Sample:
-    """What a source says at one moment, with its own sign."""
-
-    values: Mapping[str, float | None]
-    held: bool = False
-    """The values before these were true until now."""
-    reported: float | None = None
-    """When a main sensor last reported the same value again."""
-    repeated: frozenset[str] = frozenset()
-    reports: Mapping[str, Report] = field(default_factory=dict)
-    """Both as in a reading."""
-    cells: Sequence[float | None] = ()
-    alarm: str | None = None
-    counter: Counter | None = None
-    reversed_shunt: bool = False
-    """A source that is one of our devices has turned its sign round."""
 
 
 class Memory(CountedMemory, ValidatorMemory, total=False):
@@ -73,12 +53,16 @@ class SourcedDriver(Driver[VirtualHost]):
     def __init__(self, host: VirtualHost) -> None:
         super().__init__(host)
         config = host.config
-        self._sign = -1.0 if config.get("invert_current") else 1.0
         self._sensor = " ".join(
-            config[f] for f in FLOW_FIELDS if f in config
+            one for field in FLOW_FIELDS for one in references(config, field)
         ) or config.get("source_device", "")
+        self._meters = {
+            SENSORS[field].key: config[field]
+            for field in METER_FIELDS
+            if field in config
+        }
         self._inverted: bool | None = None
-        self._validator = SourceValidator(host)
+        self._validator = SourceValidator(host, self._sensor)
         self._counted = CountedCharge(host) if is_counted(config) else None
         self._resting: RestingCharge | None = None
         if not self._counted and "soc_entity" not in config:
@@ -104,22 +88,16 @@ class SourcedDriver(Driver[VirtualHost]):
             self._report_alarm("")
 
     def feed(self, sample: Sample) -> None:
-        self._follow_wiring((self._sign < 0) != sample.reversed_shunt)
         self._report_alarm(sample.alarm)
-        measured, validator = self._with_our_sign(sample.values), self._validator
+        validator = self._validator
+        measured = validator.believe(sample)
+        self._follow_wiring()
         needed = ("voltage", "current") if self._counted else ()
-        if (
-            all(measured.get(key) is None for key in _MAIN)
-            or any(measured.get(key) is None for key in needed)
-            or validator.is_impossible(measured)
+        if all(measured.get(key) is None for key in _MAIN) or any(
+            measured.get(key) is None for key in needed
         ):
             self.lose()
             return
-        validator.update(
-            measured,
-            sample.reported,
-            can_freeze=self.host.config["link"] == LinkKind.ENTITIES,
-        )
         if validator.staleness is Staleness.ALL:
             self._fall_silent()
             if self._counted and self._before_overdue:
@@ -129,10 +107,10 @@ class SourcedDriver(Driver[VirtualHost]):
         self._live = True
         self.host.publish(self._reading(measured, sample))
 
-    def _follow_wiring(self, inverted: bool) -> None:
-        if inverted != self._inverted:
+    def _follow_wiring(self) -> None:
+        wiring = self._validator.direction.state
+        if (inverted := wiring.inverted != bool(wiring.flipped)) != self._inverted:
             self._inverted = inverted
-            self._validator.follow_wiring(f"{self._sensor} {inverted}")
             if self._counted:
                 self._counted.follow_wiring(self._sensor, inverted)
 
@@ -144,44 +122,25 @@ class SourcedDriver(Driver[VirtualHost]):
             alarms, texts = {"source": bool(text)}, {"source": text}
             self.host.publish(Reading({}, alarms, texts, live=False))
 
-    def _with_our_sign(
-        self, values: Mapping[str, float | None]
-    ) -> dict[str, float | None]:
-        """Return the values with both current and power, as far as they follow."""
-        found = dict(values)
-        if "charge_power" in found:
-            pair = found.pop("charge_power"), found.pop("discharge_power")
-            known = pair[0] is not None and pair[1] is not None
-            found["power"] = abs(pair[0] or 0) - abs(pair[1] or 0) if known else None
-        if self._sign < 0:
-            found = with_sign_reversed(found)
-        volts, amps, watts = (
-            found.get("voltage"),
-            found.get("current"),
-            found.get("power"),
-        )
-        if "voltage" in found and "current" in found and "power" not in found:
-            found["power"] = power_of(volts, amps)
-        elif "voltage" in found and "power" in found and "current" not in found:
-            found["current"] = current_of(volts, watts)
-        if solar := found.get("solar_power"):
-            # An inverter's own draw at night.
-            found["solar_power"] = max(solar, 0.0)
-        return found
-
     def _reading(self, measured: dict[str, float | None], sample: Sample) -> Reading:
-        values: dict[str, Value] = dict(measured)
         validator, counter = self._validator, sample.counter
-        if len(sample.cells) > 1:
-            values |= {
-                f"cell_{n}_voltage": one for n, one in enumerate(sample.cells, 1)
-            }
+        direction, bridged = validator.direction, validator.screen.bridged
+        values: dict[str, Value] = dict(measured)
+        meters = {
+            key: Counter(value, "kWh", origin=origin)
+            for key, origin in self._meters.items()
+            if isinstance(value := values.pop(key, None), float)
+        }
+        cells = validator.cells if sample.cells else None
+        for n, volts in enumerate(sample.cells[: cells or 0], 1):
+            values[f"cell_{n}_voltage"] = volts
         if validator.staleness is Staleness.CHARGE:
             values["state_of_charge"] = None
-        if validator.sign_is_wrong:
-            values |= dict.fromkeys(values.keys() & {"current", "power"})
+        flows = {k: one for k in _FLOWS if (one := measured.get(k)) is not None}
+        if validator.sign_is_wrong or direction.is_guess:
+            values |= dict.fromkeys(flows)
             counter = None
-        elif counter and self._sign < 0:
+        elif counter and self._inverted != sample.reversed_shunt:
             counter = counter._replace(
                 value=-counter.value, origin=f"{counter.origin}-"
             )
@@ -189,11 +148,11 @@ class SourcedDriver(Driver[VirtualHost]):
         if self._counted:
             guessed, drain = self._count(self._counted, measured, counter, sample.held)
             values |= self._counted.values()
-            if validator.sign_is_wrong:
+            if direction.fault:
                 values["state_of_charge"] = values["charge_uncertainty"] = None
         elif self._resting:
             guessed = self._rest(self._resting, measured["voltage"] or 0.0, values)
-        repeated, reports = sample.repeated, dict(sample.reports)
+        repeated, reports = sample.repeated | bridged, dict(sample.reports)
         # A flow that follows from another is as old as that.
         if flow := next((k for k in _FLOWS if k in reports), None):
             for key in {"current", "power"} - reports.keys():
@@ -201,10 +160,15 @@ class SourcedDriver(Driver[VirtualHost]):
                 repeated |= {key} if flow in repeated else set()
         return Reading(
             values,
-            ratings=Ratings(cells=len(sample.cells)) if len(sample.cells) > 1 else None,
+            ratings=Ratings(cells=cells) if cells else None,
             net_counter=counter,
+            meters=meters,
+            booking=direction.booking,
+            through=validator.through,
+            guesses=flows if direction.is_guess else None,
             drain=drain,
-            provisional=validator.staleness is Staleness.OVERDUE,
+            provisional=validator.staleness is Staleness.OVERDUE
+            or validator.flow_is_bridged,
             held=sample.held,
             guessed=guessed,
             repeated=repeated,
@@ -219,19 +183,20 @@ class SourcedDriver(Driver[VirtualHost]):
         held: bool,
     ) -> tuple[bool, float]:
         """Return whether the charge is a guess, and the current's effect on it."""
+        validator = self._validator
         self._celsius = measured.get("temperature", self._celsius)
-        if self._validator.staleness is not Staleness.OVERDUE:
+        if validator.staleness is not Staleness.OVERDUE:
             self._before_overdue = None
         elif self._before_overdue is None:
             self._before_overdue = counted.estimator.dump()
-        if self._validator.sign_is_wrong:
+        volts, amps = measured["voltage"] or 0.0, measured["current"] or 0.0
+        if validator.direction.fault:
             counted.pause()
-        else:
-            volts, amps = measured["voltage"] or 0.0, measured["current"] or 0.0
+        elif not validator.flow_is_bridged:
+            # The next sample counts a short dropout, and none counts a long one.
             counted.update(volts, amps, self._celsius, counter, held=held)
-        return counted.estimator.is_guess, counted.estimator.drain_at(
-            measured["current"] or 0.0
-        )
+        guessed = counted.estimator.is_guess or validator.direction.is_guess
+        return guessed, counted.estimator.drain_at(amps)
 
     def _rest(
         self, resting: RestingCharge, volts: float, values: dict[str, Value]
@@ -260,6 +225,7 @@ class SourcedDriver(Driver[VirtualHost]):
 
     @override
     def on_tick(self) -> None:
+        self._validator.note()
         if self._counted:
             self._counted.note()
 

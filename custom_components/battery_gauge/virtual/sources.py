@@ -11,7 +11,8 @@ from ..links.link import Link
 from ..model.reading import Reading
 from .bank import BankDriver
 from .directory import Listener, directory
-from .sourced import Sample, SourcedDriver
+from .sourced import SourcedDriver
+from .validator import Sample
 
 
 class _Source[D](Link[D]):

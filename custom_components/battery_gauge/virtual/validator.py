@@ -1,97 +1,166 @@
-"""Watches a source for the ways in which it can go wrong, and raises the repairs."""
+"""One model of a source: what to believe of it, and the repairs for what not."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import TypedDict
 
+from ..battery.validation.balance import BalanceWatch
+from ..battery.validation.cells import fitted_cells
+from ..battery.validation.direction import Direction, DirectionState, leading_flow
 from ..battery.validation.freeze import FreezeWatch, Staleness
-from ..battery.validation.glitches import is_glitch
-from ..battery.validation.sign import SignFault, SignWatch
-from ..model.debounce import Debounce
-from ..model.description import value_of
+from ..battery.validation.possible import size_for
+from ..battery.validation.screen import CHARGE, FLOWS, Screen, Values
+from ..battery.validation.sign import SignFault
 from ..model.driver import VirtualHost
+from ..model.electrical import with_sign_reversed
+from ..model.links import LinkKind
+from ..model.reading import Counter, Report
+from .sensors import quantity_of
 
-IMPOSSIBLE_SECONDS = 300.0
-"""Impossible values for this long are no glitch, but a wrong scale or sensor."""
+
+@dataclass(frozen=True, slots=True)
+class Sample:
+    """What a source says at one moment, with its own sign."""
+
+    values: Mapping[str, float | None]
+    held: bool = False
+    """The values before these were true until now."""
+    reported: float | None = None
+    """When a main sensor last reported the same value again."""
+    repeated: frozenset[str] = frozenset()
+    reports: Mapping[str, Report] = field(default_factory=dict)
+    """Both as in a reading."""
+    gone: frozenset[str] = frozenset()
+    """The keys whose sensors are no more, and so will not be back in a moment."""
+    cells: Sequence[float | None] = ()
+    alarm: str | None = None
+    counter: Counter | None = None
+    reversed_shunt: bool = False
+    """A source that is one of our devices has turned its sign round."""
 
 
 class ValidatorMemory(TypedDict, total=False):
     """What it stores."""
 
     sign_fault: tuple[str, str] | None
-    """The wiring that was found at fault, and the fault."""
+    """Of an earlier release: the wiring that was found at fault, and the fault."""
+    direction: DirectionState
+    paces: tuple[float, float]
+    unexplained: str | None
+    """The sensor whose flow does not explain the charge."""
 
 
 class SourceValidator:
-    """Takes values whose sign has been corrected as the user said."""
+    """Each sample is screened, then signed, and then watched over time."""
 
-    def __init__(self, host: VirtualHost) -> None:
-        self._host = host
-        self._wiring: str | None = None
-        self._sign = SignWatch(None)
-        self._freeze = FreezeWatch()
-        self._impossible = Debounce()
+    def __init__(self, host: VirtualHost, sensor: str) -> None:
+        """`sensor` names whatever measures the flow."""
+        self._host, self._sensor = host, sensor
+        memory = host.memory
+        self.screen = Screen(quantity_of, self._reject)
+        self.direction = Direction(
+            memory.get("direction") or self._earlier_direction(),
+            guessed=bool(host.config.get("sign_guessed")),
+        )
+        self._freeze = FreezeWatch(*memory.get("paces", ()))
+        self._balance = BalanceWatch(unexplained=memory.get("unexplained") == sensor)
+        self._inverted: bool | None = None
         self._reported = 0.0
+        self._faults: object = None
         self.staleness = Staleness.NONE
+        self.through = 0.0
+        """Watts that go in and out at once."""
+        self.cells: int | None = None
+
+    def _earlier_direction(self) -> DirectionState:
+        wiring, fault = self._host.memory.get("sign_fault") or ("", None)
+        sensor, _, inverted = wiring.rpartition(" ")
+        return DirectionState(sensor=sensor, inverted=inverted == "True", fault=fault)
+
+    def _reject(self, why: str, key: str, value: float) -> None:
+        self._host.log.debug("Left out %s of %g: %s", key, value, why)
+        self._host.reject(why)
 
     @property
     def sign_is_wrong(self) -> bool:
-        return self._sign.fault is not None
-
-    def follow_wiring(self, wiring: str) -> None:
-        if wiring != self._wiring:
-            self._wiring, stored = wiring, self._host.memory.get("sign_fault")
-            known = stored and stored[0] == wiring and stored[1] in SignFault
-            self._sign = SignWatch(SignFault(stored[1]) if stored and known else None)
-            self._report_sign()
+        """Nothing can be made of the flow until the owner has mended it."""
+        return self.direction.fault is SignFault.REVERSED
 
     def interrupt(self) -> None:
-        self._sign.interrupt()
+        self.direction.interrupt()
         self._freeze.interrupt()
+        self._balance.interrupt()
 
-    def is_impossible(self, values: Mapping[str, float | None]) -> bool:
-        host = self._host
-        volts, amps = values.get("voltage"), values.get("current")
-        if impossible := is_glitch(volts, amps, host.description):
-            host.reject("impossible")
-        seconds = self._impossible.seconds(impossible, host.now())
-        host.set_issue("source_impossible", seconds >= IMPOSSIBLE_SECONDS)
-        return impossible
-
-    def update(
-        self,
-        values: Mapping[str, float | None],
-        reported: float | None,
-        *,
-        can_freeze: bool,
-    ) -> None:
-        """Only sensors can freeze: one of our devices that stops falls silent."""
-        battery, now = self._host.description, self._host.now()
-        flow, size = values.get("current"), value_of(battery.rated_capacity)
-        if flow is None or battery.given_in_energy:
-            flow, size = (
-                values.get("power"),
-                (value_of(battery.energy) or 0) * 1000 or None,
-            )
-        charge, volts = values.get("state_of_charge"), values.get("voltage")
-        if can_freeze:
-            self._reported = reported or self._reported
+    def believe(self, sample: Sample) -> Values:
+        """Return the values with our sign. What is not believed is None."""
+        host, now = self._host, self._host.now()
+        invert, battery = bool(host.config.get("invert_current")), host.description
+        if (inverted := invert != sample.reversed_shunt) != self._inverted:
+            self._inverted = inverted
+            self.direction.follow_wiring(self._sensor, inverted)
+        values = self.screen.filter(
+            sample.values, sample.reports, sample.gone, battery, now
+        )
+        self._join_pair(values)
+        key = leading_flow(values, battery)
+        values = with_sign_reversed(values) if invert else values
+        charge = values.get(CHARGE)
+        if self.staleness in (Staleness.ALL, Staleness.CHARGE):
+            self._balance.interrupt()
+        values = self.direction.sign(values, battery, now)
+        flow, size = values.get(key), size_for(key, battery)
+        if charge is None or flow is None:
+            self._balance.interrupt()
+        else:
+            self._balance.update(now, flow, size, charge)
+        # Only sensors can freeze: one of our devices that stops falls silent.
+        if host.config["link"] == LinkKind.ENTITIES:
+            self._reported = sample.reported or self._reported
             self.staleness = self._freeze.update(
-                now, self._reported, flow, size, charge, volts
+                now, self._reported, flow, size, charge, values.get("voltage")
             )
-            self._host.set_issue(
-                "source_frozen", self.staleness in (Staleness.ALL, Staleness.CHARGE)
+        if sample.cells:
+            known = self.cells or (battery.cells and battery.cells.value)
+            self.cells = fitted_cells(
+                sample.cells, values.get("voltage"), known or None
             )
-        if flow is None or self.staleness is Staleness.ALL:
-            self._sign.interrupt()
-            return
-        fault = self._sign.fault
-        self._sign.update(now, flow, size, charge, volts)
-        if self._sign.fault is not fault:
-            self._report_sign()
-            self._host.remember()
+        self._report()
+        return values
 
-    def _report_sign(self) -> None:
-        fault = self._sign.fault
-        self._host.memory["sign_fault"] = fault and (self._wiring, fault.value)
-        for key in SignFault:
-            self._host.set_issue(key.value, key is fault)
+    @property
+    def flow_is_bridged(self) -> bool:
+        return not self.screen.bridged.isdisjoint((*FLOWS, "voltage"))
+
+    def _join_pair(self, values: Values) -> None:
+        if "charge_power" in values:
+            into, out_of = values.pop("charge_power"), values.pop("discharge_power")
+            values["power"], self.through = None, 0.0
+            if into is not None and out_of is not None:
+                values["power"] = abs(into) - abs(out_of)
+                self.through = min(abs(into), abs(out_of))
+        if solar := values.get("solar_power"):
+            # An inverter's own draw at night.
+            values["solar_power"] = max(solar, 0.0)
+
+    def _report(self) -> None:
+        faults = {
+            "source_impossible": self.screen.stays_impossible,
+            "source_frozen": self.staleness in (Staleness.ALL, Staleness.CHARGE),
+            "source_unexplained": self._balance.unexplained,
+            **{one.value: one is self.direction.fault for one in SignFault},
+        }
+        if faults != self._faults:
+            if self._faults:
+                self.note()
+                self._host.remember()
+            self._faults = faults
+            for key, active in faults.items():
+                self._host.set_issue(key, active)
+
+    def note(self) -> None:
+        if self._inverted is None:
+            return
+        memory, freeze = self._host.memory, self._freeze
+        memory["direction"] = self.direction.state
+        memory["paces"] = float(round(freeze.pace)), float(round(freeze.charge_pace))
+        memory["unexplained"] = self._sensor if self._balance.unexplained else None

@@ -105,6 +105,12 @@ def _is_charging(battery: Context, _on: bool = False) -> bool | None:
     return None
 
 
+def _coldest(battery: Context, _on: bool) -> float | None:
+    number = battery.observations.number
+    coldest = number("lowest_temperature")
+    return number("temperature") if coldest is None else coldest
+
+
 def _lacks_its_charger(battery: Context, on: bool) -> bool:
     floating = on or bool(battery.observations["floating"].value)
     return floating and not _is_charging(battery)
@@ -177,6 +183,7 @@ _ROWS = (
         hysteresis=lambda *_: 2.0,
         raise_after=60,
         clear_after=600,
+        value=_coldest,
         applies=_is_charging,
     ),
     Alarm(

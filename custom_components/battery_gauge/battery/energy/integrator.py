@@ -10,16 +10,16 @@ class Integrator:
         "_above",
         "_below",
         "_gaps",
-        "_last",
         "_limit",
         "heard",
+        "last",
         "negative",
         "positive",
     )
 
     def __init__(self, limit: float) -> None:
         self._limit = limit
-        self._last = self._above = self._below = 0.0
+        self.last = self._above = self._below = 0.0
         self.heard = -inf
         self._gaps = 0
         self.positive = self.negative = 0.0
@@ -33,8 +33,8 @@ class Integrator:
         The area up to a provisional one waits for a firm one, and a gap discards it.
         A `held` signal stood at its last value until now.
         """
-        last, elapsed = self._last, now - self.heard
-        self._last, self.heard = value, now
+        last, elapsed = self.last, now - self.heard
+        self.last, self.heard = value, now
         if elapsed > self._limit:
             self._gaps += 1
             self._above = self._below = 0.0

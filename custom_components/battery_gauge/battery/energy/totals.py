@@ -2,17 +2,18 @@
 
 from collections.abc import Mapping
 from copy import deepcopy
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from math import inf
 from typing import Any, override
 
 from ...model.description import value_of
 from ...model.quantities import COMMON
-from ...model.reading import Counter, Reading
+from ...model.reading import Booking, Counter, Reading
 from ..part import Context, Part
 from .counter import Anchor, DailyWatch, Missed, NetWatch
 from .gaps import Absences, Gap, Lump
 from .integrator import Integrator
+from .meter import Meter
 
 CHARGED, DISCHARGED, SOLAR = "energy_charged", "energy_discharged", "solar_energy"
 ENERGY_KEYS = (CHARGED, DISCHARGED, SOLAR)
@@ -32,6 +33,7 @@ class EnergyState:
     """Ah and kWh that were discharged while the capacity was unknown."""
     net: Anchor | None = None
     daily: Anchor | None = None
+    meters: dict[str, Meter] = field(default_factory=dict)
     wall: float | None = None
     """When power was last heard."""
     gaps: list[Gap] = field(default_factory=list)
@@ -63,7 +65,15 @@ class EnergyTotals(Part):
         self._power = Integrator(self._limit)
         self._solar = Integrator(self._limit)
         self._current = Integrator(self._limit)
-        self._base = {CHARGED: 0.0, DISCHARGED: 0.0} if capabilities.watts else {}
+        self._through = Integrator(self._limit)
+        self._metered = capabilities.keys & {CHARGED, DISCHARGED}
+        self._meters = {
+            k: replace(stored.meters[k]) for k in self._metered & stored.meters.keys()
+        }
+        self._at_meter: dict[str, tuple[int, float]] = {}
+        """The power's run and its sum when each meter last moved."""
+        keys = (CHARGED, DISCHARGED) if capabilities.watts else self._metered
+        self._base = dict.fromkeys(keys, 0.0)
         """The totals, less what the integrators hold."""
         self._base |= stored.totals
         self.shown: dict[str, float] = {}
@@ -80,17 +90,20 @@ class EnergyTotals(Part):
     @override
     def on_reading(self, reading: Reading, now: float, wall: float) -> None:
         values, number = reading.values, self._context.observations.number
-        if "power" in values:
+        if reading.booking:
+            self._book(reading.booking)
+        elif "power" in values:
             if type(watts := values["power"]) is float:
                 self._add_power(watts, reading, now, wall)
             else:
-                self._power.interrupt()
-                self._current.interrupt()
+                self._interrupt_flow()
         elif not self._counts_watts:
             if (amps := number("current")) is None:
                 self._current.interrupt()
             else:
                 self._current.add(amps, now, reading.provisional, reading.held)
+        if reading.meters:
+            self._follow_meters(reading.meters, now, wall)
         if "solar_power" in values and type(solar := values["solar_power"]) is float:
             self._solar.add(solar, now, held=reading.held)
             if SOLAR not in self._base:
@@ -112,6 +125,31 @@ class EnergyTotals(Part):
             if missed := self._daily.update(counter, volts, run, now, wall):
                 self._bridge(SOLAR, missed.kilowatt_hours)
 
+    def _book(self, booking: Booking) -> None:
+        self._interrupt_flow()
+        self._cycled_amp_hours -= booking.discharged_amp_hours
+        for key, energy in zip((CHARGED, DISCHARGED), booking, strict=False):
+            if key in self._base and key not in self._metered:
+                self._base[key] += energy
+
+    def _follow_meters(
+        self, counters: Mapping[str, Counter], now: float, wall: float
+    ) -> None:
+        run, integrated = self._power.run(now), self._integrated()
+        for key, counter in counters.items():
+            meter, origin = self._meters.get(key), counter.origin or ""
+            then, before = self._at_meter.get(key, (None, 0.0))
+            heard = then == run and self._power.heard == now
+            flowed = integrated[key] - before if heard else None
+            size = self._context.kilowatt_hours
+            if meter is None or meter.origin != origin:
+                self._meters[key] = Meter(origin, counter.value, wall)
+            elif (gain := meter.update(counter.value, wall, flowed, size)) is None:
+                continue
+            else:
+                self._base[key] += gain
+            self._at_meter[key] = run, integrated[key]
+
     def _follow_counter(self) -> None:
         if self._waiting:
             counter, volts, counted, run, now, wall = self._waiting
@@ -128,6 +166,10 @@ class EnergyTotals(Part):
     ) -> None:
         amps = self._context.observations.number("current") or 0.0
         self._current.add(amps, now, reading.provisional, reading.held)
+        if reading.through or self._through.last:
+            if not self._through.last:
+                self._through.interrupt()
+            self._through.add(reading.through, now, reading.provisional, reading.held)
         resumed = self._power.add(watts, now, reading.provisional, reading.held)
         heard, self._heard = self._heard, now
         before = self.absences.heard
@@ -170,12 +212,17 @@ class EnergyTotals(Part):
             self._interrupt()
 
     def _interrupt(self) -> None:
-        for integrator in (self._power, self._solar, self._current):
+        self._solar.interrupt()
+        self._interrupt_flow()
+
+    def _interrupt_flow(self) -> None:
+        for integrator in (self._power, self._through, self._current):
             integrator.interrupt()
 
     def forget_counters(self) -> None:
         """Start bridging afresh, since the counters now mean something else."""
         self._waiting = None
+        self._meters.clear()
         self._net.forget()
         self._daily.forget()
 
@@ -220,17 +267,21 @@ class EnergyTotals(Part):
             self.absences.start_afresh(since, wall)
         return True
 
+    def _integrated(self) -> dict[str, float]:
+        both = self._through.positive
+        return {
+            CHARGED: (self._power.positive + both) / WATT_SECONDS_PER_KWH,
+            DISCHARGED: (self._power.negative + both) / WATT_SECONDS_PER_KWH,
+            SOLAR: self._solar.positive / WATT_SECONDS_PER_KWH,
+        }
+
     @property
     def totals(self) -> dict[str, float]:
-        totals = dict(self._base)
-        for key, watt_seconds in (
-            (CHARGED, self._power.positive),
-            (DISCHARGED, self._power.negative),
-            (SOLAR, self._solar.positive),
-        ):
-            if key in totals:
-                totals[key] += watt_seconds / WATT_SECONDS_PER_KWH
-        return totals
+        integrated = self._integrated()
+        return {
+            key: base + (0.0 if key in self._metered else integrated.get(key, 0.0))
+            for key, base in self._base.items()
+        }
 
     def show(self, totals: Mapping[str, float]) -> None:
         """Show totals that are on disk, so that they cannot fall after a crash."""
@@ -283,6 +334,7 @@ class EnergyTotals(Part):
             totals=totals,
             uncycled=uncycled[0],
             uncycled_energy=uncycled[1],
+            meters=deepcopy(self._meters),
             net=self._net.dump(self._net_count),
             daily=self._daily.anchor,
             wall=self.absences.heard,

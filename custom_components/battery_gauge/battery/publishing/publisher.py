@@ -52,9 +52,14 @@ class Publisher:
             self._changed(key)
 
     def annotate(self, key: str, attributes: Mapping[str, Any]) -> None:
-        if self.attributes.get(key) != attributes:
+        if self.attributes.get(key, {}) != attributes:
             self.attributes[key] = attributes
             self._changed(key)
+
+    def set_attribute(self, key: str, name: str, value: Any) -> None:
+        """Change one attribute, and keep the others. None takes it away."""
+        joined = {**self.attributes.get(key, {}), name: value}
+        self.annotate(key, {k: one for k, one in joined.items() if one is not None})
 
     def withdraw(self, keys: Iterable[str]) -> None:
         for key in keys:

@@ -38,8 +38,10 @@ class Trend:
         """A smaller flow than this is idle."""
         self.status = "idle"
 
-    def restart(self) -> None:
-        self._heard = None
+    def restart(self) -> bool:
+        """Forget the flow, and say whether there was one."""
+        heard, self._heard = self._heard, None
+        return heard is not None
 
     def add(self, flow: float, drain: float, now: float) -> bool:
         """Take the flow and its effect on the charge; say if the status changed."""
@@ -121,6 +123,8 @@ class FlowStatus(Part):
         if key in values and type(flow := values[key]) is float:
             drain = flow if key == "power" or reading.drain is None else reading.drain
             changed = self._trend.add(flow, drain, now)
+        elif key in values:
+            changed = self._trend.restart()
         percent = values.get("state_of_charge")
         if type(percent) is float and round(percent) != self._percent:
             self._percent, changed = round(percent), True
@@ -153,7 +157,7 @@ class FlowStatus(Part):
             size = amp_hours or 0
             rated = value_of(description.capacity) or inf
             trend.band = min(IDLE_AMPS, rated * IDLE_C_RATE)
-        values: dict[str, Value] = {"time_to_empty": None, "time_to_full": None}
+        values: dict[str, Value] = dict.fromkeys(STATUS_KEYS)
         if number(self._flow_key) is not None:
             values["status"] = trend.status
             values["charging"] = trend.status == "charging"

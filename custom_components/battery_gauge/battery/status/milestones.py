@@ -31,6 +31,7 @@ class Milestones(Part):
         self._steady = Debounce()
         self._full_at: float | None = None
         self._show(stored or MilestonesState())
+        self._level = FULL
         context.publisher.annotate("last_full", {"level": FULL})
 
     def _show(self, state: MilestonesState) -> None:
@@ -55,12 +56,15 @@ class Milestones(Part):
         depth = float(round(100 - percent))
         if depth > (self.state.deepest_discharge or -1):
             self._show(replace(self.state, deepest_discharge=depth))
-        if percent >= FULL:
+        if (level := self._context.full_level) != self._level:
+            self._level = level
+            self._context.publisher.annotate("last_full", {"level": level})
+        if percent >= level:
             shown = self.state.last_full or 0
             if self._full_at is None or abs(wall - shown) >= REFRESH_SECONDS:
                 self.note_full(wall)
             self._full_at = wall
-        elif self._full_at is not None and percent < FULL - 1:
+        elif self._full_at is not None and percent < level - 1:
             self.note_full(self._full_at)
             self._full_at = None
 

@@ -14,7 +14,8 @@ FORGOTTEN_AFTER = 86400.0
 """Too few cells show only at the top of a charge, so that doubt lasts for a day."""
 FAR_ABOVE = 1.2
 """Times the high limit."""
-WELL_CHARGED = 40.0
+WELL_CHARGED, NEARLY_FULL = 40.0, 90.0
+NEAR_TOP = 0.96
 LIGHT_C_RATE = 0.2
 MORE_THAN_A_RESERVE = 0.15
 """The share of its capacity that no battery gives after its low-voltage alarm."""
@@ -86,11 +87,17 @@ class CellCountCheck(Part):
         capacity = value_of(battery.rated_capacity) or inf
         amps = number("current") or 0.0
         self._drawn += max(-amps, 0.0) * elapsed / 3600
-        if volts > FAR_ABOVE * high:
+        if volts > FAR_ABOVE * high and (others or seconds >= HOLD_SECONDS):
             self.suggestion = others[-1] if others else round(volts / low * cells * 0.9)
             return bool(others) and not self._has_fitted
         own_charge = self._context.capabilities.own_charge and number("state_of_charge")
         light = abs(amps) < LIGHT_C_RATE * capacity
+        if volts > high:
+            # Too few cells show at the top of a charge. A charger that is set a little
+            # high does too, but then the other count would be far from full.
+            top = NEAR_TOP * chemistry.working_range[1]
+            full = self._has_fitted or (own_charge or 0.0) >= NEARLY_FULL
+            others = [one for one in others if volts / one >= top or not full]
         if (
             others
             and seconds >= HOLD_SECONDS

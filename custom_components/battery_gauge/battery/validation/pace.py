@@ -9,6 +9,7 @@ from ...model.reading import Report
 KEPT_INTERVALS = 9
 SAME_REPORT_SECONDS = 0.05
 POLLED_FROM_REPEATS = 2
+SETTLED_FROM = 3
 LATE_FACTOR = 1.5
 
 
@@ -16,24 +17,23 @@ class Pace:
     """One that repeats its value is polled. Any other may report only on change."""
 
     def __init__(self) -> None:
-        self.last = -inf
-        self.seconds = 0.0
-        """The usual time between two reports; zero until that is known."""
+        self.report = Report(-inf, 0.0)
         self._intervals: deque[float] = deque(maxlen=KEPT_INTERVALS)
         self._repeats = 0
 
     def note(self, time: float, *, repeat: bool) -> None:
-        if SAME_REPORT_SECONDS < time - self.last < inf:
-            self._intervals.append(time - self.last)
-            self.seconds = median(self._intervals)
+        intervals = self._intervals
+        if SAME_REPORT_SECONDS < time - self.report.time < inf:
+            intervals.append(time - self.report.time)
             self._repeats += repeat
-        self.last = time
+        self.report = Report(
+            time,
+            median(intervals) if intervals else 0.0,
+            settled=len(intervals) >= SETTLED_FROM,
+            polled=self._repeats >= POLLED_FROM_REPEATS,
+        )
 
     def awaits_report(self, now: float) -> bool:
         """Say whether its value is old, rather than confirmed by its silence."""
-        polled = self._repeats >= POLLED_FROM_REPEATS
-        return polled and 0 < now - self.last < LATE_FACTOR * self.seconds
-
-    @property
-    def report(self) -> Report:
-        return Report(self.last, self.seconds)
+        time, pace, _, polled = self.report
+        return polled and 0 < now - time < LATE_FACTOR * pace

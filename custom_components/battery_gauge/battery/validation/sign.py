@@ -18,6 +18,17 @@ DRIFT_SECONDS = 1200.0
 DRIFT_VOLTS = 0.004
 """Both are shares of the voltage."""
 DRIFT_C_RATE = 0.02
+POSITIVE, NEGATIVE = 1, 2
+BOTH = POSITIVE | NEGATIVE
+
+type Sides = tuple[int, int]
+"""As masks: the signs that the flow has had, and the ways the battery surely went."""
+
+
+def turned(sides: Sides) -> Sides:
+    """Return the same evidence for a flow whose sign has been turned round."""
+    signs, directions = sides
+    return (signs if signs in (0, BOTH) else signs ^ BOTH), directions
 
 
 class SignFault(StrEnum):
@@ -30,12 +41,20 @@ class SignFault(StrEnum):
 class SignWatch:
     """Keeps a score, which evidence against the sign raises, and the rest lowers."""
 
-    def __init__(self, fault: SignFault | None) -> None:
+    def __init__(self, fault: SignFault | None = None, sides: Sides = (0, 0)) -> None:
         self.fault = fault
         self._score = VERDICT_SCORE if fault else 0.0
-        self._signs: set[bool] = set()
-        self._agreed = False
+        self._signs, self._directions = sides
+        self.finding: bool | None = None
+        """Whether the sign is wrong, by the first evidence that is worth a vote."""
+        self.hint: bool | None = None
+        """The same by any move of the charge."""
+        self._tally = 0.0
         self.interrupt()
+
+    @property
+    def sides(self) -> Sides:
+        return self._signs, self._directions
 
     def interrupt(self) -> None:
         self._last: tuple[float, float, float | None] | None = None
@@ -55,7 +74,7 @@ class SignWatch:
         """Take the flow, and the capacity in that unit times hours if it is known."""
         last, self._last = self._last, (now, flow, charge)
         if flow:
-            self._signs.add(flow > 0)
+            self._signs |= POSITIVE if flow > 0 else NEGATIVE
         if charge is not None and last and last[2] is not None:
             self._net += last[1] * (now - last[0]) / 3600
             self._gross += abs(last[1]) * (now - last[0]) / 3600
@@ -67,12 +86,16 @@ class SignWatch:
     def _by_charge(self, charge: float, before: float, size: float | None) -> None:
         start = before if self._charge is None else self._charge
         self._charge, moved = start, charge - start
-        jumped = abs(charge - before) > CHARGE_JUMP
+        flowed = 100 * abs(self._net) / size if size else 0.0
+        jumped = abs(charge - before) > max(CHARGE_JUMP, 1.5 * flowed)
+        one_way = not jumped and abs(self._net) > ONE_WAY * self._gross
+        if one_way and abs(moved) >= 1:
+            self.hint = moved * self._net < 0
         if abs(moved) < CHARGE_POINTS and not jumped:
             return
         # A small current cannot be what moved it; an offset or a resync did.
         enough = not size or abs(self._net) >= abs(moved) / 100 * size / 3
-        if not jumped and enough and abs(self._net) > ONE_WAY * self._gross:
+        if one_way and enough:
             self._vote(moved * self._net < 0, CHARGE_WEIGHT)
         self._charge, self._net, self._gross = charge, 0.0, 0.0
 
@@ -99,14 +122,19 @@ class SignWatch:
             self._drift = (now, rate, volts)
 
     def _vote(self, against: bool, weight: float) -> None:
-        one_sided = len(self._signs) < 2
-        self._agreed |= not against
+        one_sided = self._signs != BOTH
+        self._tally += weight if against else -weight
+        if self.finding is None and abs(self._tally) >= CHARGE_WEIGHT:
+            self.finding = self._tally > 0
+        if one_sided:
+            self._directions |= self._signs ^ BOTH if against else self._signs
         # A value with no sign is right in one direction, which excuses nothing.
         if against or not (one_sided and self._score):
             self._score += weight if against else -weight
             self._score = min(max(self._score, 0.0), 2 * VERDICT_SCORE)
         if self._score >= VERDICT_SCORE or (self.fault and self._score):
-            unsigned = one_sided and (self._agreed or self.fault is SignFault.UNSIGNED)
+            both_ways = self._directions == BOTH or self.fault is SignFault.UNSIGNED
+            unsigned = one_sided and both_ways
             self.fault = SignFault.UNSIGNED if unsigned else SignFault.REVERSED
         else:
             self.fault = None
