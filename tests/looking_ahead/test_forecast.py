@@ -181,3 +181,16 @@ async def test_a_solar_forecast_is_learned_used_and_done_without(van, monkeypatc
     ]
     assert dull + 15 < stale < bright - 15
     entry.mock_state(hass, ConfigEntryState.NOT_LOADED)
+    assert battery.state("lowest_charge").attributes["solar_forecast"] == "in_use"
+    promised.update(dict.fromkeys(range(midnight - 730 * 24, midnight), 50))
+    await van.live(0.51)
+    assert diary.sun[midnight + 24 + 12] == 200
+    await tomorrow_evening(10, -3)
+    response = await battery.act("get_forecast")
+    assert response["solar_forecast"] == "no_coming_hours"
+
+
+@pytest.mark.parametrize(("ends", "hour"), [(True, 9), (False, 10)])
+def test_a_period_is_placed_by_how_it_is_stamped(ends, hour):
+    forecast = {"wh_hours": {"1970-01-01T10:00:00+00:00": 500}}
+    assert solar_forecast._by_hour(forecast, ends=ends) == {hour: 500}

@@ -34,6 +34,8 @@ class Forecast(Part):
         self._forecaster = Forecaster()
         self.diary = self._forecaster.diary
         self.outlook: Outlook | None = None
+        self.sun_fault: str | None = None
+        """Why the chosen solar forecast gives nothing."""
         self._noted = self._looked = self._shown_at = self._known = -inf
         self._basis: object = None
         self._drain_basis: object = None
@@ -69,6 +71,13 @@ class Forecast(Part):
     def look_again(self) -> None:
         self._looked = self._shown_at = -inf
 
+    @property
+    def solar_forecast(self) -> str | None:
+        """Whether it is in use, or why not. None if none is chosen."""
+        if self.sun_fault or not self.diary.sun:
+            return self.sun_fault
+        return "in_use" if self._forecaster.uses_sun else "learning"
+
     def fresh(self, wall: float, local: LocalHour) -> tuple[Outlook | None, str]:
         """Return a new outlook, and why there is none if so."""
         context = self._context
@@ -97,6 +106,8 @@ class Forecast(Part):
         if news or now - self._shown_at >= SHOW_SECONDS:
             self._show(values, None if outlook else reason, now, wall)
         self._show_drain(energy, wall)
+        publisher = self._context.publisher
+        publisher.set_attribute("lowest_charge", "solar_forecast", self.solar_forecast)
 
     def _show(
         self,
@@ -123,7 +134,7 @@ class Forecast(Part):
         self._shown |= changes
         for key, value in changes.items():
             publisher.hold(key, value)
-        publisher.annotate("lowest_charge", {"reason": reason} if reason else {})
+        publisher.set_attribute("lowest_charge", "reason", reason)
 
     def _show_drain(self, energy: float | None, wall: float) -> None:
         basis = (self.diary.revision, hour := int(wall // HOUR), energy)

@@ -40,6 +40,11 @@ class Forecaster:
         found = futures(habits, present, local)
         return Outlook(found, wall, percent, habits.floor) if found else None
 
+    @property
+    def uses_sun(self) -> bool:
+        """It has learned what the solar forecast means for this battery."""
+        return bool(self._learned and self._learned[1].sun_gain)
+
     def expects_low(
         self, outlook: Outlook, level: float, before: bool | None, now: float
     ) -> bool:

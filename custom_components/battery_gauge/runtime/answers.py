@@ -41,6 +41,7 @@ def forecast_response(device: Device, watts: float, seconds: float) -> dict[str,
     values = summary(outlook, level, energy, expected=expected)
     return {
         "reason": None,
+        "solar_forecast": forecast.solar_forecast if forecast else None,
         "spare_energy": None,
         **{key: iso(one) if key in TIMES else one for key, one in values.items()},
         "low_expected": expected,

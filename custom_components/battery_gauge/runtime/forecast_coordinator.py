@@ -127,10 +127,10 @@ class ForecastCoordinator:
             forecast.look(self._hass.loop.time(), time.time(), local_hour)
 
     async def _ask_for_sun(self, entries: list[str] | None) -> None:
-        sun = await promised_sun(self._hass, entries) if entries else {}
+        sun, fault = await promised_sun(self._hass, entries) if entries else ({}, None)
         for _, forecast in self._forecasts():
-            if forecast.diary.sun != sun:
-                forecast.diary.sun = sun
+            if (forecast.diary.sun, forecast.sun_fault) != (sun, fault):
+                forecast.diary.sun, forecast.sun_fault = sun, fault
                 forecast.look_again()
 
     @property
