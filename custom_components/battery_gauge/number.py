@@ -37,7 +37,7 @@ class SettingNumber(SettingEntity[Number], NumberEntity):
     @property
     @override
     def native_value(self) -> float | None:
-        value = self._publisher.shown(self._key)
+        value = self._held
         return value if isinstance(value, float) else None
 
     @override

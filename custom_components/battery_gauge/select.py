@@ -34,7 +34,7 @@ class SettingSelect(SettingEntity[Choice], SelectEntity):
     @property
     @override
     def current_option(self) -> str | None:
-        value = self._publisher.shown(self._key)
+        value = self._held
         return value if isinstance(value, str) else None
 
     @override

@@ -1,17 +1,22 @@
 """The base of the entities that show, and change, what a device holds."""
 
+import asyncio
 from functools import partial
 from typing import Any
 
 from homeassistant.const import EntityCategory
+from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from ..helpers.errors import translated
 from ..model.fields import Field
-from ..model.quantities import SETTING_PREFIX
+from ..model.quantities import SETTING_PREFIX, Value
 from ..runtime.entry import BatteryGaugeEntry, Runtime
 from ..runtime.handle import DeviceHandle
 from .base import DeviceEntity, add_entities
+
+BLANK_SECONDS = 0.3
+"""Long enough for the frontend to draw two states, and not just the second."""
 
 
 def add_settings(
@@ -36,6 +41,7 @@ class SettingEntity[F: Field](DeviceEntity):
     """Shows what the device last said, never what was merely asked for."""
 
     _attr_entity_category = EntityCategory.CONFIG
+    _blanks = 0
 
     def __init__(self, runtime: Runtime, handle: DeviceHandle, key: str) -> None:
         super().__init__(handle, key)
@@ -48,5 +54,24 @@ class SettingEntity[F: Field](DeviceEntity):
         self._attr_entity_registry_enabled_default = not setting.rare
 
     async def _change(self, value: object) -> None:
-        with translated(self.hass, self._action), self._link.lingering():
-            await self._actions.run(self._handle, self._action, {self._name: value})
+        try:
+            with translated(self.hass, self._action), self._link.lingering():
+                await self._actions.run(self._handle, self._action, {self._name: value})
+        except HomeAssistantError:
+            await self._take_back()
+            raise
+
+    async def _take_back(self) -> None:
+        """The frontend keeps what was typed in a box until the state changes."""
+        self._blanks += 1
+        try:
+            self.async_write_ha_state()
+            await asyncio.sleep(BLANK_SECONDS)
+        finally:
+            self._blanks -= 1
+            if self._key in self._handle.listeners:
+                self.async_write_ha_state()
+
+    @property
+    def _held(self) -> Value:
+        return None if self._blanks else self._publisher.shown(self._key)

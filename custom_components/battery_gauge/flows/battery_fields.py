@@ -11,6 +11,7 @@ from ..model.chemistry import CHEMISTRIES, SYSTEM_STEP, Chemistry
 from ..model.description import Ratings, describe, guess_system_voltage, value_of
 from ..model.errors import InvalidInputError
 from ..model.fields import Choice, Number, Text
+from ..virtual.sensors import FLOW_FIELDS
 
 NAME = Text(100, required=True)
 CHEMISTRY = Choice(tuple(CHEMISTRIES), "chemistry", required=True)
@@ -47,6 +48,29 @@ def count_cells(chemistry: Chemistry, volts: float | None, system: int | None) -
     return chemistry.cells_in(guess_system_voltage(volts or SYSTEM_STEP))
 
 
+def one_size(entered: Mapping[str, Any], shown: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the capacity in either unit. Of both, we have filled in one."""
+    size = {name: entered[name] for name in SIZES if entered.get(name)}
+    if len(size) > 1:
+        size = {name: one for name, one in size.items() if one != shown.get(name)}
+        if len(size) != 1:
+            raise InvalidInputError("capacity_twice")
+    return size
+
+
+def check_size(
+    sensors: Mapping[str, Any], size: Mapping[str, Any], *, knows_voltage: bool
+) -> None:
+    """With no voltage, the size must be in the flow's unit."""
+    flows = sensors.keys() & FLOW_FIELDS
+    if size and flows and "voltage_entity" not in sensors and not knows_voltage:
+        in_amps = "current_entity" in flows
+        if in_amps != ("capacity" in size):
+            raise InvalidInputError(
+                "capacity_in_amp_hours" if in_amps else "capacity_in_energy"
+            )
+
+
 def typed_cells(entry: ConfigEntry) -> int | None:
     """Return the cells in series that are in force, unless we have counted them."""
     ratings = user_ratings(entry.data, entry.options)
@@ -65,7 +89,10 @@ def cells_to_store(
     listed: int = 0,
 ) -> dict[str, Any]:
     """Return the cells that were typed, or else count them if they are `needed`."""
-    cells, chemistry = entered.get("cells"), CHEMISTRIES.get(entered.get("chemistry", ""))
+    cells, chemistry = (
+        entered.get("cells"),
+        CHEMISTRIES.get(entered.get("chemistry", "")),
+    )
     ratings = user_ratings(entry.data, entry.options) if entry else Ratings()
     before = describe(ratings, Ratings(), None)
     if chemistry and before.chemistry and before.cells:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
 from math import isfinite
 
 from homeassistant.const import (
@@ -30,7 +31,16 @@ from ..virtual.sensors import read_alarm, read_cells
 
 MOST_CANDIDATES = 400
 MOST_SIBLINGS = 16
-_HUBS = {"mqtt", "zha", "zwave_js", "deconz", "matter", "tuya", "smartthings", "tasmota"}
+_HUBS = {
+    "mqtt",
+    "zha",
+    "zwave_js",
+    "deconz",
+    "matter",
+    "tuya",
+    "smartthings",
+    "tasmota",
+}
 """One entry of these holds devices that have nothing to do with each other."""
 _HELPERS = {"template", "integration", "utility_meter"}
 _GADGETS = {
@@ -55,7 +65,7 @@ OUR_UNITS: dict[str | None, str] = {"%": "%", "Ah": "Ah", "mAh": "Ah"} | {
 }
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class Group:
     """A device, or all the entities of an integration that have none."""
 
@@ -64,7 +74,20 @@ class Group:
     entities: list[er.RegistryEntry] = field(repr=False)
     device: dr.AnyDeviceEntry | None = None
 
-    @property
+    @cached_property
+    def units(self) -> list[str | None]:
+        return [OUR_UNITS.get(one.unit_of_measurement) for one in self.entities]
+
+    @cached_property
+    def names_a_battery_flow(self) -> bool:
+        return any(
+            "batt"
+            in f"{one.translation_key} {one.original_name} {one.unique_id}".lower()
+            for one, unit in zip(self.entities, self.units, strict=True)
+            if unit in ("A", "W")
+        )
+
+    @cached_property
     def is_gadget(self) -> bool:
         return bool(self.device) and any(e.domain in _GADGETS for e in self.entities)
 
@@ -87,12 +110,20 @@ class Groups:
         self._hass = hass
         self._entities, self._devices = er.async_get(hass), dr.async_get(hass)
         self._families: dict[str, dict[object, list[str]]] = {}
+        self._groups: dict[str, Group | None] = {}
         self._loose: dict[str, Group] | None = None
 
     def get(self, key: str) -> Group | None:
+        if key not in self._groups:
+            self._groups[key] = self._find(key)
+        return self._groups[key]
+
+    def _find(self, key: str) -> Group | None:
         if device := self._devices.async_get(key):
             entities = er.async_entries_for_device(self._entities, key, True)
-            return Group(key, device.name_by_user or device.name or "", entities, device)
+            return Group(
+                key, device.name_by_user or device.name or "", entities, device
+            )
         return self.without_device().get(key)
 
     def without_device(self) -> dict[str, Group]:
@@ -190,7 +221,9 @@ class Groups:
         return name if "{" in english else english
 
 
-def _the_likeliest_first(entities: Iterable[er.RegistryEntry]) -> list[er.RegistryEntry]:
+def _the_likeliest_first(
+    entities: Iterable[er.RegistryEntry],
+) -> list[er.RegistryEntry]:
     """On a device with more than we read, those left out should matter least."""
     sensors = (one for one in entities if one.domain in ("sensor", "binary_sensor"))
     return sorted(sensors, key=lambda one: (one.disabled, not one.unit_of_measurement))

@@ -16,7 +16,7 @@ from ..virtual.matching.layouts import GENERIC, LAYOUTS
 from ..virtual.matching.likely import LEAST_VOLTS, is_worth_watching
 from ..virtual.matching.match import match
 from ..virtual.sensors import ENTITY_FIELDS, SENSORS, references
-from .candidates import OUR_UNITS, Group, Groups, group_key
+from .candidates import Group, Groups, group_key
 
 _LOGGER = logging.getLogger(__name__)
 
@@ -90,7 +90,10 @@ def _may_be_a_charge(entity: er.RegistryEntry) -> bool:
         entity.domain == "sensor"
         and entity.platform not in _NOT_OURS_TO_WATCH
         and entity.original_device_class not in ("humidity", "moisture", "power_factor")
-        and (entity.unit_of_measurement == "%" or entity.original_device_class == "battery")
+        and (
+            entity.unit_of_measurement == "%"
+            or entity.original_device_class == "battery"
+        )
     )
 
 
@@ -110,21 +113,17 @@ def _deserves_a_look(hass: HomeAssistant, groups: Groups, group: Group) -> bool:
     charges = list(filter(_may_be_a_charge, group.entities))
     if not charges or charges[0].platform in _KNOWN:
         return bool(charges)
-    units = [OUR_UNITS.get(one.unit_of_measurement) for one in group.entities]
     volts = [
         SENSORS["voltage_entity"].read(hass.states.get(one.entity_id))
-        for one, unit in zip(group.entities, units, strict=True)
+        for one, unit in zip(group.entities, group.units, strict=True)
         if unit == "V"
     ]
     if any(one and one >= LEAST_VOLTS for one in volts):
         return True
     if all(one.entity_category for one in charges) or (len(volts) == 1 and volts[0]):
         return False
-    return not {"V", "A", "W", "Ah", "kWh"}.isdisjoint(units) or any(
-        OUR_UNITS.get(one.unit_of_measurement) in ("A", "W")
-        for sibling in groups.siblings(group)
-        for one in sibling.entities
-        if "batt" in f"{one.translation_key} {one.original_name} {one.unique_id}".lower()
+    return not {"V", "A", "W", "Ah", "kWh"}.isdisjoint(group.units) or any(
+        one.names_a_battery_flow for one in groups.siblings(group)
     )
 
 

@@ -5,20 +5,17 @@ import time
 from typing import Any
 
 from homeassistant.config_entries import ConfigFlowResult
-from homeassistant.const import ATTR_UNIT_OF_MEASUREMENT, CONF_NAME
-from homeassistant.data_entry_flow import section
+from homeassistant.const import CONF_NAME
 from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers.selector import selector
 import probatio as vol
 
 from ..battery.settings import CELLS, user_ratings
 from ..helpers.form_fields import form_schema
-from ..helpers.markdown import plain_text
-from ..model.chemistry import CHEMISTRIES
+from ..helpers.words import Words
 from ..model.const import CONF_LINK, CONF_PROFILE, DOMAIN
-from ..model.description import Ratings, describe, value_of
 from ..model.errors import InvalidInputError
-from ..model.fields import Number, Toggle
+from ..model.fields import Toggle
 from ..model.links import LinkKind
 from ..virtual.sensors import (
     CELLS_FIELD,
@@ -30,22 +27,31 @@ from ..virtual.sensors import (
 from ..virtual.sourced import has_flow
 from .base import BaseFlow
 from .battery_fields import (
-    CAPACITY,
     CHEMISTRY,
-    NAME,
-    STATE_OF_CHARGE,
     SIZES,
+    STATE_OF_CHARGE,
     cells_to_store,
-    typed_cells,
+    check_size,
     entered_name,
+    one_size,
     superseded_options,
+    typed_cells,
 )
-from .sensor_fields import sensor_schema, sensors_as_entered, sensors_to_store
-from .survey import Survey, recorded_sign, survey
 from .forms import build_form, flattened
-from .sign import GUESSED, INVERT, SIGN, SIGNED_FIELDS, Reading, clear_reading, question, settle_sign, sign_schema
+from .sensor_fields import sensor_schema, sensors_as_entered, sensors_to_store
+from .sign import (
+    GUESSED,
+    INVERT,
+    SIGN,
+    SIGNED_FIELDS,
+    Reading,
+    clear_reading,
+    question,
+    settle_sign,
+    sign_schema,
+)
 from .summary import summary
-from ..helpers.words import Words
+from .survey import Survey, recorded_sign, survey
 
 _BATTERY = {"chemistry": CHEMISTRY, **SIZES}
 _SHOWN = (*MAIN_FIELDS, "temperature_entity")
@@ -196,7 +202,9 @@ class ExistingFlow(BaseFlow):
         config |= self._describe(entered, config)
         config |= {CONF_PROFILE: "existing", CONF_LINK: LinkKind.ENTITIES.value}
         assert self._survey is not None
-        config |= await settle_sign(self.hass, entered, self._survey.fields, self._asked)
+        config |= await settle_sign(
+            self.hass, entered, self._survey.fields, self._asked
+        )
         if self._device_id:
             if entry or dr.async_get(self.hass).async_get(self._device_id):
                 config["source_device"] = self._device_id
@@ -216,38 +224,25 @@ class ExistingFlow(BaseFlow):
     def _describe(
         self, entered: Mapping[str, Any], sensors: Mapping[str, Any]
     ) -> dict[str, Any]:
-        names = ("chemistry", "capacity", "capacity_energy")
-        battery = {name: entered[name] for name in names if entered.get(name)}
-        if "capacity" in battery and "capacity_energy" in battery:
-            assert self._survey is not None
-            # Of the two, the user has typed one and we have filled in the other.
-            filled = [n for n in names[1:] if battery[n] == self._survey.fields.get(n)]
-            if len(filled) != 1:
-                raise InvalidInputError("capacity_twice")
-            del battery[filled[0]]
+        assert self._survey is not None
+        size = one_size(entered, self._survey.fields)
+        battery = size | {k: one for k, one in entered.items() if k == "chemistry"}
         listed = read_cells(
             [self.hass.states.get(one) for one in entered.get(CELLS_FIELD, ())]
         )
         count = len(listed) if len(listed) > 1 else 0
-        sized = not battery.keys().isdisjoint(names[1:])
         if "soc_entity" not in sensors:
             if "chemistry" not in battery:
                 raise InvalidInputError("chemistry_for_estimate")
-            if has_flow(sensors) and not sized:
+            if has_flow(sensors) and not size:
                 raise InvalidInputError("describe_battery")
             if "state_of_charge" in entered:
                 battery |= {
                     "state_of_charge": entered["state_of_charge"],
                     "entered": time.time(),
                 }
-        elif "voltage_entity" not in sensors and has_flow(sensors) and sized:
-            in_amps = "current_entity" in sensors
-            if in_amps != ("capacity" in battery) and not (
-                (entered.get("cells") or count) and "chemistry" in battery
-            ):
-                raise InvalidInputError(
-                    "capacity_in_amp_hours" if in_amps else "capacity_in_energy"
-                )
+        counted = "chemistry" in battery and bool(entered.get("cells") or count)
+        check_size(sensors, size, knows_voltage=counted)
         state = self.hass.states.get(entered.get("voltage_entity", ""))
         return battery | cells_to_store(
             entered,

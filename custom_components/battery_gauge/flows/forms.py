@@ -14,7 +14,7 @@ class _Form(vol.Schema):
     """Accepted beside what the form shows at its top level."""
 
     @override
-    def __call__(self, data: Any) -> Any:
+    def __call__(self, data: Any, *, context: Any = None) -> Any:
         flat = {name: data[name] for name in self.flat if name in data}
         rest = {name: one for name, one in data.items() if name not in flat}
         return super().__call__(rest) | vol.Schema(self.flat)(flat)
@@ -22,7 +22,7 @@ class _Form(vol.Schema):
 
 class _Unchecked(vol.Schema):
     @override
-    def __call__(self, data: Any) -> Any:
+    def __call__(self, data: Any, *, context: Any = None) -> Any:
         return {name: one for name, one in data.items() if one != ""}
 
 
@@ -39,7 +39,9 @@ def build_form(
         for name, inner in sections.items()
     }
     suggested = {**shown, **dict.fromkeys(sections, shown)}
-    form = _Form(flow.add_suggested_values_to_schema(vol.Schema(schema), suggested).schema)
+    form = _Form(
+        flow.add_suggested_values_to_schema(vol.Schema(schema), suggested).schema
+    )
     form.flat = {str(k): one for inner in sections.values() for k, one in inner.items()}
     return form
 

@@ -1,27 +1,26 @@
 """The options of an entry."""
 
+from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 from homeassistant.config_entries import ConfigEntryState, ConfigFlowResult, OptionsFlow
-from homeassistant.data_entry_flow import section
-import probatio as vol
 
 from ..battery.alarms.table import LIMIT_OPTIONS
-from ..battery.settings import LEAD_LOW_LEVEL, option_fields
+from ..battery.settings import option_fields
 from ..catalog import PROFILES
 from ..helpers.errors import explained
 from ..helpers.form_fields import form_schema
 from ..helpers.solar_forecast import solar_forecasts
-from ..model.chemistry import CHEMISTRIES
 from ..model.const import CONF_LINK, CONF_PROFILE
-from ..model.description import Source, guess_system_voltage
 from ..model.errors import InvalidInputError, TranslatedError
 from ..model.fields import Choices, Field, Toggle, check_fields
 from ..runtime.entry import BatteryGaugeEntry
 from ..runtime.handle import DeviceHandle
 from .device_form import DeviceForm
+from .forms import build_form, flattened
+from .in_force import InForce
 
-AMBIGUOUS_VOLTS = 33.0
 ALARMS = "alarms"
 """The form's section. Its fields are stored beside the others."""
 
@@ -34,40 +33,43 @@ class BatteryOptionsFlow(OptionsFlow):
     async def async_step_init(
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
-        entry, fields, alarms = self.config_entry, await self._fields(), self._alarms()
-        errors, present = {}, {**self._as_known(), **entry.options}
+        entry, fields = self.config_entry, await self._fields()
         forms = self._handle.profile.forms if self._handle else {}
-        reason = ""
-        present[ALARMS] = {name: present[name] for name in alarms if name in present}
+        battery, errors, reason = InForce(entry, self._handle), {}, ""
+        fields = battery.labelled(fields)
+        shown = {**entry.options, **battery.shown}
+        sections = _by_section(fields)
+        top = sections.pop("", {})
         if user_input is not None:
-            entered = {ALARMS: present[ALARMS], **user_input}
+            # A section that is left out stays as it is.
+            kept = {
+                name: entry.options[name]
+                for section in sections.keys() - user_input.keys()
+                for name in sections[section].keys() & entry.options.keys()
+            }
+            shown = entered = kept | flattened(user_input, *sections)
             wanted = [key for key in forms if entered.pop(f"open_{key}", False)]
             try:
-                options = check_fields(alarms, entered.pop(ALARMS))
-                options |= check_fields(fields, entered)
+                options = battery.to_store(check_fields(fields, entered))
+                _check_limits(options)
             except InvalidInputError as error:
-                field = error.placeholders["field"]
-                errors["base" if field in alarms else field] = "invalid_option"
+                field = error.placeholders.get("field")
+                errors[field if field in top else "base"] = (
+                    "invalid_option" if field else error.key
+                )
             else:
-                low, high = (options.get(f"{n}_voltage_limit") for n in ("low", "high"))
-                if low and high and low >= high:
-                    errors["base"] = "limits_cross"
-                elif not wanted:
+                if not wanted:
                     return self.async_create_entry(data=options)
-                elif reason := await self._open(wanted[0], options):
-                    errors["base"] = "failed"
-                else:
+                if not (reason := await self._open(wanted[0], options)):
                     return await self._device_step(wanted[0], None)
-        schema = form_schema(fields, entry.options)
+                errors["base"] = "failed"
+        present = {**entry.options, **battery.shown}
+        schema = form_schema(top, present)
         schema |= form_schema({f"open_{key}": Toggle() for key in forms})
-        if alarms:
-            inner = vol.Schema(form_schema(alarms))
-            schema[vol.Optional(ALARMS)] = section(inner, {"collapsed": True})
+        inner = {name: form_schema(one, present) for name, one in sections.items()}
         return self.async_show_form(
             step_id="init",
-            data_schema=self.add_suggested_values_to_schema(
-                vol.Schema(schema), user_input or present
-            ),
+            data_schema=build_form(self, schema, inner, shown),
             errors=errors,
             description_placeholders={"reason": reason},
         )
@@ -130,7 +132,8 @@ class BatteryOptionsFlow(OptionsFlow):
         forecasts = chosen | await solar_forecasts(self.hass)
         if forecasts and profile.is_battery and not profile.sleeps:
             fields["solar_forecast"] = Choices(forecasts)
-        return fields
+        alarms = self._alarms().items()
+        return fields | {name: replace(one, section=ALARMS) for name, one in alarms}
 
     def _alarms(self) -> dict[str, Field]:
         """Return the fields of the alarms that we judge for this battery."""
@@ -146,19 +149,15 @@ class BatteryOptionsFlow(OptionsFlow):
         limits: dict[str, Field] = {f"{n}_limit": LIMIT_OPTIONS[n] for n in names}
         return {"alarms_off": Choices(tuple(names), "alarm"), **limits} if names else {}
 
-    def _as_known(self) -> dict[str, Any]:
-        config, handle = self.config_entry.data, self._handle
-        if "cells" in config and "chemistry" in config:
-            chemistry = CHEMISTRIES[config["chemistry"]]
-            return {"nominal_voltage": chemistry.system_voltage(config["cells"])}
-        known: dict[str, Any] = {}
-        if handle is None:
-            return known
-        # "48 V" is 15 cells or 16, so it would be a choice that nobody has made.
-        volts = handle.device.observations.number("voltage")
-        if volts and volts < AMBIGUOUS_VOLTS:
-            known["nominal_voltage"] = guess_system_voltage(volts)
-        said = handle.device.description.chemistry
-        if said and said.source is Source.DEVICE and said.value.is_lead:
-            known["low_level"] = LEAD_LOW_LEVEL
-        return known
+
+def _by_section(fields: Mapping[str, Field]) -> dict[str, dict[str, Field]]:
+    sections: dict[str, dict[str, Field]] = {}
+    for name, field in fields.items():
+        sections.setdefault(field.section or "", {})[name] = field
+    return sections
+
+
+def _check_limits(options: Mapping[str, Any]) -> None:
+    low, high = (options.get(f"{n}_voltage_limit") for n in ("low", "high"))
+    if low and high and low >= high:
+        raise InvalidInputError("limits_cross")

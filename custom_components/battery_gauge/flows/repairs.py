@@ -7,6 +7,7 @@ from homeassistant.components.repairs import RepairsFlow, RepairsFlowResult
 from homeassistant.config_entries import ConfigEntryState
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers import entity_registry as er
+from homeassistant.helpers import issue_registry as ir
 import probatio as vol
 
 from ..battery.settings import CELLS
@@ -15,7 +16,7 @@ from ..battery.validation.sign import SignFault
 from ..helpers.errors import explained
 from ..helpers.form_fields import form_schema
 from ..helpers.markdown import plain_text
-from ..model.const import CONF_LINK
+from ..model.const import CONF_LINK, DOMAIN
 from ..model.errors import InvalidInputError, TranslatedError
 from ..model.fields import Toggle, check_fields
 from ..model.links import LinkKind
@@ -23,7 +24,9 @@ from ..model.profile import Correction, Fix
 from ..runtime.entry import BatteryGaugeEntry
 from ..virtual.sensors import ENTITY_FIELDS, FLOW_FIELDS, MAIN_FIELDS, references
 from ..virtual.sourced import has_flow
+from .forms import unchecked
 from .sensor_fields import sensor_schema, sensors_as_entered, sensors_to_store
+from .sign import GUESSED, INVERT, SIGNED_FIELDS
 
 
 class FixFlow(RepairsFlow):
@@ -65,13 +68,17 @@ class FixFlow(RepairsFlow):
                 if isinstance(mend, _BySensors):
                     self.hass.config_entries.async_schedule_reload(entry.entry_id)
                 return self.async_create_entry(data={})
+        schema = self.add_suggested_values_to_schema(
+            vol.Schema(mend.schema), user_input or mend.suggested
+        )
+        issue = ir.async_get(self.hass).async_get_issue(DOMAIN, self.issue_id)
         return self.async_show_form(
             step_id="fix",
-            data_schema=self.add_suggested_values_to_schema(
-                vol.Schema(mend.schema), user_input or mend.suggested
-            ),
+            data_schema=schema if isinstance(mend, _BySensors) else unchecked(schema),
             errors={"base": "failed"} if reason else None,
             description_placeholders={
+                "sensors": "–",
+                **((issue and issue.translation_placeholders) or {}),
                 "name": plain_text(entry.title),
                 "reason": reason,
             },
@@ -135,10 +142,8 @@ class _BySensors(_Mend):
         self.suggested = sensors_as_entered(hass, config)
         self.schema = sensor_schema(self._fields)
         if has_flow(config):
-            inverted = bool(config.get("invert_current")) != (
-                issue == SignFault.REVERSED
-            )
-            self.schema |= form_schema({"invert_current": Toggle(default=inverted)})
+            inverted = bool(config.get(INVERT)) != (issue == SignFault.REVERSED)
+            self.schema |= form_schema({INVERT: Toggle(default=inverted)})
 
     async def apply(self, entered: dict[str, Any]) -> None:
         before = self._entry.data
@@ -146,7 +151,16 @@ class _BySensors(_Mend):
             entered = (self.suggested or {}) | entered
         config = {name: one for name, one in before.items() if name not in self._fields}
         config |= sensors_to_store(self._hass, entered, self._entry)
-        config["invert_current"] = entered.get("invert_current", False)
+        config[INVERT] = entered.get(INVERT, False)
+        untouched = config[INVERT] == bool(before.get(INVERT))
+        signed, was_signed = (
+            not one.keys().isdisjoint(SIGNED_FIELDS) for one in (config, before)
+        )
+        if was_signed and not signed and untouched:
+            # A pair has its own signs.
+            config[INVERT] = False
+        if not (signed and untouched):
+            config.pop(GUESSED, None)
         measures = [field for field in MAIN_FIELDS if field not in FLOW_FIELDS]
         if has_flow(before) != has_flow(config) or any(
             field in before and field not in config for field in measures

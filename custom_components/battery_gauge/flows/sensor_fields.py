@@ -1,13 +1,13 @@
 """The fields that name other integrations' sensors: in set-up, and in repairs."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import Any, override
 
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import ATTR_UNIT_OF_MEASUREMENT, STATE_UNAVAILABLE
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers import entity_registry as er
-from homeassistant.helpers.selector import selector
+from homeassistant.helpers.selector import EntitySelector, EntitySelectorConfig
 import probatio as vol
 
 from ..model.errors import InvalidInputError
@@ -20,6 +20,18 @@ from ..virtual.sensors import (
 )
 
 _NUMBERS = ["sensor", "number", "input_number"]
+_PAIR = ("charge_power_entity", "discharge_power_entity")
+_CELL_ENDS = ("lowest_cell_entity", "highest_cell_entity")
+LIST_FIELDS = (*_PAIR, "temperature_entity", ALARM_FIELD, CELLS_FIELD)
+MOST_IN_A_FIELD = 32
+
+
+class _Entities(EntitySelector):
+    """Takes one entity too, as these fields once held only one."""
+
+    @override
+    def __call__(self, data: Any) -> str | list[str]:
+        return super().__call__([data] if isinstance(data, str) else data)
 
 
 def sensor_schema(fields: Iterable[str]) -> dict[Any, Any]:
@@ -27,8 +39,9 @@ def sensor_schema(fields: Iterable[str]) -> dict[Any, Any]:
     schema = {}
     for field in fields:
         domains = ["binary_sensor", "sensor"] if field == ALARM_FIELD else _NUMBERS
-        config = {"filter": {"domain": domains}, "multiple": field == CELLS_FIELD}
-        schema[vol.Optional(field)] = selector({"entity": config})
+        several = field in LIST_FIELDS
+        config = EntitySelectorConfig(filter={"domain": domains}, multiple=several)
+        schema[vol.Optional(field)] = (_Entities if several else EntitySelector)(config)
     return schema
 
 
@@ -43,7 +56,7 @@ def sensors_as_entered(
             for one in references(config, field)
         )
         if entity_ids := [one for one in found if one]:
-            entered[field] = entity_ids if field == CELLS_FIELD else entity_ids[0]
+            entered[field] = entity_ids if field in LIST_FIELDS else entity_ids[0]
     return entered
 
 
@@ -54,13 +67,22 @@ def sensors_to_store(
     stored: dict[str, Any] = {}
     for field in ENTITY_FIELDS:
         if found := [
-            _checked(hass, field, one, own) for one in references(entered, field)
+            _checked(hass, field, one, own)
+            for one in dict.fromkeys(references(entered, field))
         ]:
-            stored[field] = found if field == CELLS_FIELD else found[0]
-    if ("charge_power_entity" in stored) != ("discharge_power_entity" in stored):
+            if len(found) > MOST_IN_A_FIELD:
+                raise InvalidInputError("too_many_sensors")
+            several = field == CELLS_FIELD or len(found) > 1
+            stored[field] = found if several else found[0]
+    if len(stored.keys() & _PAIR) == 1:
         raise InvalidInputError("half_a_pair")
+    if len(stored.keys() & _CELL_ENDS) == 1:
+        raise InvalidInputError("one_cell_end")
     if stored.keys() >= {"power_entity", "charge_power_entity"}:
         raise InvalidInputError("power_twice")
+    used = [one for field in SENSORS for one in references(stored, field)]
+    if len(set(used)) < len(used):
+        raise InvalidInputError("two_roles")
     return stored
 
 

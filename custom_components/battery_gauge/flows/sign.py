@@ -70,7 +70,11 @@ async def settle_sign(
         unchanged = suggested.keys().isdisjoint(SIGNED_FIELDS)
         return {INVERT: turned or (unchanged and bool(entered.get(INVERT)))}
     if SIGN in entered and not turned:
-        now = None if not asked or asked.entity_id in flows else clear_reading(hass, entered)
+        now = (
+            None
+            if not asked or asked.entity_id in flows
+            else clear_reading(hass, entered)
+        )
         if asked and now and now.value * asked.value < 0:
             raise InvalidInputError("sign_again")
         return {INVERT: entered[SIGN] == _ANSWERS[1]}

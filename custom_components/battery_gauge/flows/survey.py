@@ -78,7 +78,9 @@ async def _match(hass: HomeAssistant, candidates: list[Candidate]) -> Match:
         return found
     return match(
         [
-            replace(one, had_value=one.entity_id in seen, record=records.get(one.entity_id))
+            replace(
+                one, had_value=one.entity_id in seen, record=records.get(one.entity_id)
+            )
             for one in candidates
         ]
     )
@@ -87,10 +89,15 @@ async def _match(hass: HomeAssistant, candidates: list[Candidate]) -> Match:
 async def _records(
     hass: HomeAssistant, flows: list[str], charge: str
 ) -> dict[str, Record]:
-    past = await flows_and_charge(hass, flows[:MOST_FLOWS_READ], charge) if flows else {}
+    past = (
+        await flows_and_charge(hass, flows[:MOST_FLOWS_READ], charge) if flows else {}
+    )
 
     def judge_all() -> dict[str, Record]:
-        found = ((name, next(filter(None, map(judge, one)), None)) for name, one in past.items())
+        found = (
+            (name, next(filter(None, map(judge, one)), None))
+            for name, one in past.items()
+        )
         return {name: record for name, record in found if record}
 
     records = await hass.async_add_executor_job(judge_all) if past else {}
@@ -160,10 +167,18 @@ async def _dashboard_battery(
 
 def _use_dashboard(hass: HomeAssistant, battery: dict[str, Any], found: Survey) -> None:
     """The user has settled these there, with positive meaning discharge."""
-    power, fields, taken = battery.get("power_config", {}), found.fields, dict[str, Any]()
+    power, fields, taken = (
+        battery.get("power_config", {}),
+        found.fields,
+        dict[str, Any](),
+    )
     pair = [power.get(name) for name in ("stat_rate_to", "stat_rate_from")]
     # For the four directions, Home Assistant makes one sensor of their sum.
-    rate = power.get("stat_rate_inverted") or power.get("stat_rate") or battery.get("stat_rate")
+    rate = (
+        power.get("stat_rate_inverted")
+        or power.get("stat_rate")
+        or battery.get("stat_rate")
+    )
     if all(one and hass.states.get(one) for one in pair):
         taken = {"charge_power_entity": pair[:1], "discharge_power_entity": pair[1:]}
     elif rate and hass.states.get(rate):
@@ -173,7 +188,9 @@ def _use_dashboard(hass: HomeAssistant, battery: dict[str, Any], found: Survey) 
         found.disabled.pop(name, None)
     if hass.states.get(battery.get("stat_soc", "")):
         taken[SOC] = battery["stat_soc"]
-    size = SENSORS["energy_in_entity"].read(hass.states.get(battery.get("entity_capacity", "")))
+    size = SENSORS["energy_in_entity"].read(
+        hass.states.get(battery.get("entity_capacity", ""))
+    )
     if energy := battery.get("capacity") or size:
         fields.pop("capacity", None)
         taken["capacity_energy"], found.size_is_measured = round(energy, 3), False

@@ -14,7 +14,6 @@ from ..battery.bank import WIRINGS
 from ..battery.settings import CELLS, user_ratings
 from ..catalog import PROFILES
 from ..helpers.form_fields import device_selector, form_schema
-from ..model.chemistry import CHEMISTRIES
 from ..model.const import CONF_LINK, CONF_PROFILE, DOMAIN
 from ..model.description import Ratings, describe, value_of
 from ..model.errors import InvalidInputError
@@ -29,9 +28,9 @@ from .battery_fields import (
     NAME,
     STATE_OF_CHARGE,
     cells_to_store,
-    typed_cells,
     entered_name,
     superseded_options,
+    typed_cells,
 )
 from .sensor_fields import sensor_schema, sensors_as_entered, sensors_to_store
 

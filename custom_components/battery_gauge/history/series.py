@@ -59,7 +59,9 @@ def _means(hass: HomeAssistant, entity_ids: set[str]) -> dict[str, _Samples]:
         hass, since, None, entity_ids, "5minute", None, {"mean"}
     )
 
-    def with_gaps(rows: list[statistics.StatisticsRow]) -> Iterator[tuple[float, float | None]]:
+    def with_gaps(
+        rows: list[statistics.StatisticsRow],
+    ) -> Iterator[tuple[float, float | None]]:
         starts = {row["start"] for row in rows}
         for row in rows:
             yield row["start"], row.get("mean")

@@ -82,7 +82,7 @@ class Ballot:
         self._waiting: dict[str, list[Option]] = {}
 
     def follow(self, charge: Candidate) -> None:
-        """Take the first words of the charge, as in "House SoC", as the battery's name."""
+        """Take the charge's first words, as in "House SoC", as the battery's name."""
         own = (*ROLES[SOC].points.keys() - {"battery"}, PLAIN)
         words = self.names[charge].words
         self._lead = tuple(takewhile(lambda w: MEANINGS.get(w) not in own, words))
@@ -123,10 +123,12 @@ class Ballot:
     def is_shared(self, sibling: Candidate) -> bool:
         """Say whether there is a further battery that a sibling's sensor may be of."""
         charge = self.match.first(SOC)
-        others = [one for one in self.match.charges if charge and one.device != charge.device]
+        others = [
+            one for one in self.match.charges if charge and one.device != charge.device
+        ]
         return any(
             one.device != sibling.device
-            or not agree(one.value, charge and charge.value, 0, SAME_CHARGE)
+            or not agree(one.value, self.match.value(SOC), 0, SAME_CHARGE)
             for one in others
         )
 
@@ -151,7 +153,9 @@ class Ballot:
             if entity.unit not in role.units and entity not in (pinned or ()):
                 continue
             said = set(self.says(entity))
-            option = Option(entity, said, self.numbers(entity), Verdict(entity.entity_id))
+            option = Option(
+                entity, said, self.numbers(entity), Verdict(entity.entity_id)
+            )
             verdicts.append(option.verdict)
             if entity in self._taken:
                 option.note("plays another role")
@@ -201,7 +205,9 @@ class Ballot:
 
     def usable(self, name: str, options: list[Option]) -> list[Option]:
         """Leave those that give no value. Call it once the name has been judged."""
-        self._waiting.setdefault(name, []).extend(o for o in options if o.entity.disabled)
+        self._waiting.setdefault(name, []).extend(
+            o for o in options if o.entity.disabled
+        )
         options = keep(options, lambda one: not one.entity.disabled, "it is disabled")
         silent = [
             one.entity
@@ -224,7 +230,9 @@ class Ballot:
         ):
             return leave([first, *equals], "another is just as likely")
         for one in others:
-            one.note("it agrees with the pick" if one in equals else "another is better")
+            one.note(
+                "it agrees with the pick" if one in equals else "another is better"
+            )
         return [first]
 
     def pick(self, name: str, options: Sequence[Option]) -> None:

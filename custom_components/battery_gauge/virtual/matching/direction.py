@@ -59,7 +59,7 @@ def _by_balance(ballot: Ballot, flow: Candidate) -> bool | None:
         said = ballot.says(one) - {"total"}
         if one.unit == "W" and len(said) == 1 and not ballot.numbers(one):
             found.setdefault(said.pop(), []).append(abs(one.value or 0))
-    parts = [found.get(name, ()) for name in ("solar", "grid", "load")]
+    parts = [found.get(name, []) for name in ("solar", "grid", "load")]
     if not volts or any(len(p) != 1 for p in parts) or any(found.get("generator", ())):
         return None
     (solar,), (grid,), (load,) = parts

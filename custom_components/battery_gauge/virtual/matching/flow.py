@@ -34,12 +34,11 @@ def is_mains(volts: float | None) -> bool:
 def choose_flow(ballot: Ballot, *, bare: bool) -> None:
     """`bare` says that a plain "Power" is the battery's on this device."""
     volts = ballot.match.value(VOLTAGE)
-    current = _signed(ballot, CURRENT, None, bare=bare)
-    amps = current[0].value if current else None
-    watts = volts * amps if volts and amps is not None else None
-    power = _signed(ballot, POWER, watts, bare=bare)
+    current = _signed(ballot, CURRENT, volts, bare=bare)
+    power = _signed(ballot, POWER, volts, bare=bare)
     power, current = _checked_together(power, current, volts)
-    measured = power[0].value if power else watts
+    amps = current[0].value if current else None
+    measured = power[0].value if power else volts and amps and volts * amps
     pair = _pair(ballot, measured)
     if not (pair or power or current or ballot.layout):
         pair = _ports(ballot)
@@ -56,17 +55,20 @@ def choose_flow(ballot: Ballot, *, bare: bool) -> None:
 
 
 def _signed(
-    ballot: Ballot, name: str, expected: float | None, *, bare: bool
+    ballot: Ballot, name: str, volts: float | None, *, bare: bool
 ) -> list[Option]:
     role = ROLES[name]
     ways = dict.fromkeys(("charge", "discharge", "in", "out"), -1.0)
     options = ballot.options(name, replace(role, points=role.points | ways))
     ballot.match.in_doubt += [one.entity for one in options if one.value is not None]
+    expected = _implied(ballot, name, volts) if volts else []
     for one in options:
         if one.entity.record and one.entity.record.both_ways:
             one.note("it has followed the charge both ways", 5)
-        if expected and one.value and _same_size(one.value, expected, name):
-            one.note("it is volts times amps", 1)
+        if one.value and any(_same_size(one.value, size, name) for size in expected):
+            one.note("power is volts times amps with it", 1.5)
+        if one.entity.diagnostic:
+            one.note("it is a diagnostic", -1)
 
     def proven(one: Option) -> bool:
         return one.pinned or bool(one.entity.record and one.entity.record.both_ways)
@@ -96,6 +98,18 @@ def _signed(
     if len(sizes) == 2 and _same_size(min(sizes), max(sizes), name):
         options[0].note("another reads as much", 0.5)
     return ballot.best(options, SAME_FLOW, SLACK[name])
+
+
+def _implied(ballot: Ballot, name: str, volts: float) -> list[float]:
+    """Return the powers that the currents give, or the other way round."""
+    unit, factor = ("A", volts) if name == POWER else ("W", 1 / volts)
+    return [
+        one.value * factor
+        for one in ballot.own
+        if one.value
+        and one.unit == unit
+        and ballot.says(one) <= ROLES[name].points.keys()
+    ]
 
 
 def belongs(option: Option, *, bare: bool) -> bool:
@@ -160,7 +174,9 @@ def _pair(ballot: Ballot, measured: float | None) -> list[list[Option]]:
             "nothing says that it is the battery's",
         )
         options = keep(
-            options, lambda o: o.is_named or UNKNOWN not in o.says, "its name is unclear"
+            options,
+            lambda o: o.is_named or UNKNOWN not in o.says,
+            "its name is unclear",
         )
         options = ballot.usable(name, of_one_battery(ballot, options))
         halves.append(ballot.best(options, SAME_FLOW, SLACK[POWER]))

@@ -104,7 +104,11 @@ def _cells(ballot: Ballot) -> list[Option]:
         return leave(options, "they are too high for cells")
     if not 2 <= len(options) <= MOST_CELLS:
         return leave(options, "they are too few or too many")
-    return options if any(o.value for o in options) else ballot.usable(CELLS_FIELD, options)
+    return (
+        options
+        if any(o.value for o in options)
+        else ballot.usable(CELLS_FIELD, options)
+    )
 
 
 def _sum_of(cells: list[Option]) -> float | None:
@@ -118,7 +122,9 @@ def _voltage(ballot: Ballot, cells: float | None, *, alone: bool) -> bool:
     """Pick the voltage. Return whether the device leaves out the word "battery"."""
     options = keep(
         ballot.options(VOLTAGE),
-        lambda one: one.pinned or not one.value or LEAST_VOLTS <= one.value <= MOST_VOLTS,
+        lambda one: (
+            one.pinned or not one.value or LEAST_VOLTS <= one.value <= MOST_VOLTS
+        ),
         "no battery has this voltage",
     )
     options = keep(
@@ -147,7 +153,12 @@ def _voltage(ballot: Ballot, cells: float | None, *, alone: bool) -> bool:
 
 def _pick_cells(ballot: Ballot, cells: list[Option]) -> None:
     volts, total = ballot.match.value(VOLTAGE), _sum_of(cells)
-    if volts and total and not cells[0].pinned and not agree(volts, total, SAME_VOLTS, 0):
+    if (
+        volts
+        and total
+        and not cells[0].pinned
+        and not agree(volts, total, SAME_VOLTS, 0)
+    ):
         cells = leave(cells, "they do not add up to the voltage")
     ballot.pick(CELLS_FIELD, cells)
     ends = []
@@ -173,7 +184,9 @@ def _several(ballot: Ballot, name: str, options: list[Option]) -> None:
     options = ballot.usable(name, options)
     least = min(max((one.verdict.score for one in options), default=0), 3) - 1
     options = keep(options, lambda one: one.verdict.score > least, "others are better")
-    ballot.pick(name, sorted(options, key=lambda o: o.entity.entity_id)[:MOST_OF_A_KIND])
+    ballot.pick(
+        name, sorted(options, key=lambda o: o.entity.entity_id)[:MOST_OF_A_KIND]
+    )
 
 
 def _beside(ballot: Ballot, options: list[Option], *, bare: bool) -> list[Option]:
@@ -236,7 +249,9 @@ def _capacity(ballot: Ballot, *, bare: bool) -> None:
         ),
         "it may be a running total",
     )
-    options = keep(options, lambda one: one.value is None or one.value > 0, "it is zero")
+    options = keep(
+        options, lambda one: one.value is None or one.value > 0, "it is zero"
+    )
     options = ballot.usable(CAPACITY, options)
     if options and options[0].pinned:
         ballot.pick(CAPACITY, options)

@@ -36,19 +36,21 @@ class Role:
 
 
 def _half(unit: str, way: str, side: str, **more: float) -> Role:
-    return Role((unit,), {"battery": 3, way: 2, side: 0, "total": 1, **more}, (way, side))
+    return Role(
+        (unit,), {"battery": 3, way: 2, side: 0, "total": 1, **more}, (way, side)
+    )
 
 
 def _extreme(end: str) -> Role:
     return Role(("V",), {"battery": 0, "cell": 3, end: 0}, (end,), least=3)
 
 
-_SIGNED = {"battery": 3, BOTH_WAYS: 3, "total": 1}
+_SIGNED: dict[str, float] = {"battery": 3, BOTH_WAYS: 0, "total": 1}
 ROLES = {
     SOC: Role(
         ("%",),
-        {"soc": 3, "battery": 1, "level": 1, "charge": 2, "remaining": 1}
-        | {"capacity": 1, "total": 0.5, "average": 0, "status": 0},
+        {"soc": 3, "battery": 1, "level": 1, "charge": 2, "total": 0.5}
+        | {"remaining": 1.0, "capacity": 1, "average": 0, "status": 0},
         least=2,
         device_class="battery",
     ),

@@ -134,6 +134,8 @@ def names_of(device: Sequence[Candidate]) -> dict[Candidate, Name]:
     if len(measuring) > 1:
         columns = zip(*(names[one] for one in measuring), strict=False)
         lead = [same[0] for same in takewhile(lambda c: len(set(c)) == 1, columns)]
+        if lead and MEANINGS.get(lead[-1]) == "battery":
+            lead.pop()
         shared = reduce(and_, (Counter(ids[one]) for one in measuring))
     found = {}
     for one in device:

@@ -1,0 +1,57 @@
+"""Further cases, modelled on integrations' source. The answers are model-labelled."""
+
+import re
+from typing import Any
+
+from demo.harness import ROOT
+
+from .home import Case
+
+PEERS = ROOT.parent / "shared" / "captures" / "peers.json"
+_CLASSES = {"V": "voltage", "A": "current", "W": "power", "°C": "temperature"}
+
+
+def _entity(device: str | None, line: str) -> dict[str, Any]:
+    """Read `[key=]name|unit|state[|marks]`.
+
+    The marks are a device class, D for diagnostic, OFF for disabled, a domain with a
+    dot, and another device after an @.
+    """
+    label, unit, state, *more = line.strip().split("|")
+    key, _, name = label.rpartition("=")
+    marks, _, elsewhere = "".join(more).partition("@")
+    words, device = marks.split(), elsewhere or device
+    key = key or re.sub(r"\W+", "_", name.lower()).strip("_")
+    classes = (one for one in words if one.islower() and "." not in one)
+    return {
+        "key": key,
+        "domain": next((one[:-1] for one in words if "." in one), "sensor"),
+        "name": name,
+        "unique_id": f"{device or 'home'}_{key}",
+        "translation_key": None,
+        "unit": unit or None,
+        "device_class": next(classes, _CLASSES.get(unit)),
+        "state": state,
+        "enabled": "OFF" not in words,
+        "diagnostic": "D" in words,
+        "device": device,
+    }
+
+
+def case(
+    name: str, platform: str, device: str | None, lines: str, **right: Any
+) -> Case:
+    """Return a case shaped like those of `PEERS`."""
+    answers = {"offer": True, "signed_flows": {}, "charge_discharge_pair": None}
+    return {
+        "id": name,
+        "variant_of": None,
+        "platform": platform,
+        "device": device,
+        "entities": [_entity(device, line) for line in lines.split(",")],
+        "right": answers | right,
+    }
+
+
+def own_cases() -> list[Case]:
+    return []
