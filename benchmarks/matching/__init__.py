@@ -2,11 +2,11 @@
 
 import argparse
 import asyncio
-import json
 from pathlib import Path
 
 from ..table import print_table
-from .cases import PEERS, own_cases
+from .cases import PEERS, peers
+from .further import FURTHER
 from .home import Case, empty_home
 from .score import Outcome, try_case
 from .speed import ENTITIES, time_discovery
@@ -23,9 +23,9 @@ def main(arguments: list[str]) -> int:
     if path and not path.is_file():
         parser.error(f"{path} is not a file")
     path = path or PEERS
-    sets = {"This repository's cases": own_cases()}
+    sets = {"This repository's cases": FURTHER}
     if path.is_file():
-        sets[path.name] = json.loads(path.read_text())["peers"]
+        sets[path.name] = peers(path)
     else:
         print(f"Skipped: {path} is not there.")
     return 0 if asyncio.run(_run(sets)) else 1

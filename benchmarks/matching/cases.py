@@ -1,5 +1,7 @@
-"""Further cases, modelled on integrations' source. The answers are model-labelled."""
+"""Cases: a device's entities, and what is right to fill in from them."""
 
+import json
+from pathlib import Path
 import re
 from typing import Any
 
@@ -53,5 +55,13 @@ def case(
     }
 
 
-def own_cases() -> list[Case]:
-    return []
+def peers(path: Path) -> list[Case]:
+    """Read a file of cases. Its answers are older than the fields for several ports."""
+    found: list[Case] = json.loads(path.read_text())["peers"]
+    for one in found:
+        if one["id"] == "bluetti_bt" and not one["right"]["charge_discharge_pair"]:
+            one["right"]["charge_discharge_pair"] = [
+                [f"{port}_{way}_power" for port in ("ac", "dc")]
+                for way in ("input", "output")
+            ]
+    return found

@@ -43,10 +43,13 @@ async def suggestions(clock, peer, *others):
     keys = {
         name: key for one in (peer, *others) if one for key, name in one.ids.items()
     }
+
+    def by_key(value):
+        found = [keys.get(e, e) for e in value] if isinstance(value, list) else None
+        return keys.get(value, value) if found is None else found
+
     return {
-        name.removesuffix("_entity"): [keys[e] for e in one]
-        if isinstance(one, list)
-        else keys.get(one, one)
+        name.removesuffix("_entity"): by_key(one)
         for name, one in shown.items()
         if one is not False
     }
@@ -64,14 +67,14 @@ async def test_bms_ble(hass, radio, clock):
         "voltage": "voltage",
         "current": "current",
         "power": "power",
-        "temperature": "temperature",
+        "temperature": ["temperature"],
         "cell_entities": ["delta_cell_voltage"],
-        "alarm": "problem",
+        "alarm": ["problem"],
         "capacity": 5,
     }
     battery = await adopt(clock, peer, more=None)
     await clock.advance(6)
-    assert (battery["state_of_charge"], battery.entry.data["cells"]) == (100, 4)
+    assert (battery["state_of_charge"], "cells" in battery.entry.data) == (100, False)
     assert battery.entity_id("cell_4_voltage")
 
 
@@ -81,14 +84,16 @@ async def test_victron_ble_needs_only_chemistry_and_capacity(hass, radio, clock)
         "soc": "state_of_charge",
         "voltage": "voltage",
         "current": "current",
-        "temperature": "temperature",
-        "starter": "starter_voltage",
-        "alarm": "alarm",
+        "alarm": ["alarm"],
     }
     form = await open_existing(clock, peer)
     assert "Voltage: **13.15 V**" in form["description_placeholders"]["values"]
     result = await submit(clock, form, {"chemistry": "lifepo4", "capacity": 100})
     assert result["data"].keys() >= {"soc_entity", "current_entity", "alarm_entity"}
+    assert result["data"].keys().isdisjoint(("starter_entity", "sign_guessed"))
+
+
+VALUES = {"Wh": 13500, "Ah": 200, "V": 6.25, "A": 8}
 
 
 def modelled(hass, platform, sensors, joint="_", peer=None):
@@ -101,7 +106,7 @@ def modelled(hass, platform, sensors, joint="_", peer=None):
         )
         peer.sensor(
             key,
-            {"Wh": 13500, "Ah": 200}.get(unit, 50),
+            25 / 8 if "cell" in key and unit == "V" else VALUES.get(unit, 50),
             unit,
             unique_id=unique_id,
             translation_key=translation[0] if translation else None,
@@ -123,7 +128,7 @@ def modelled(hass, platform, sensors, joint="_", peer=None):
                 "voltage": "vbattery1",
                 "current": "ibattery1",
                 "power": "pbattery1",
-                "temperature": "battery_temperature",
+                "temperature": ["battery_temperature"],
                 "health": "battery_soh",
                 "solar": "ppv",
                 "invert_current": True,
@@ -152,9 +157,9 @@ def modelled(hass, platform, sensors, joint="_", peer=None):
             "battery_power_charge_total W, battery_power_discharge_total W",
             {
                 "soc": "battery_soc_total",
-                "charge_power": "battery_power_charge_total",
-                "discharge_power": "battery_power_discharge_total",
-                "temperature": "battery_temp_a",
+                "charge_power": ["battery_power_charge_total"],
+                "discharge_power": ["battery_power_discharge_total"],
+                "temperature": ["battery_temp_a", "battery_temp_b"],
                 "solar": "pv_power",
             },
         ),
@@ -198,6 +203,7 @@ def modelled(hass, platform, sensors, joint="_", peer=None):
                 "voltage": "total_voltage",
                 "current": "current",
                 "power": "power",
+                "temperature": ["temperature_1", "temperature_2"],
                 "cell_entities": ["cell_voltage_1", "cell_voltage_2"],
             },
         ),
@@ -248,9 +254,9 @@ async def test_fronius_has_its_power_on_another_device(hass, radio, clock):
     assert await suggestions(clock, storage, net) == {
         "soc": "state_of_charge",
         "voltage": "voltage_dc",
-        "charge_power": "power_battery_charge",
-        "discharge_power": "power_battery_discharge",
-        "temperature": "temperature_cell",
+        "charge_power": ["power_battery_charge"],
+        "discharge_power": ["power_battery_discharge"],
+        "temperature": ["temperature_cell"],
         "solar": "power_photovoltaics",
         "capacity_energy": 13.5,
     }
@@ -301,6 +307,9 @@ async def test_a_charging_flag_settles_the_sign(hass, radio, clock):
         ({"capacity": 100, "capacity_energy": 5}, "capacity_twice"),
         ({"voltage_entity": None, "capacity": 100}, "capacity_in_energy"),
         ({"charge_power_entity": "sensor.peer_power"}, "half_a_pair"),
+        ({"lowest_cell_entity": "sensor.peer_voltage"}, "one_cell_end"),
+        ({"starter_entity": "sensor.peer_voltage"}, "two_roles"),
+        ({"alarm_entity": [f"sensor.e{n}" for n in range(33)]}, "too_many_sensors"),
     ],
 )
 async def test_what_is_missing_is_asked_for(hass, radio, clock, typed, error):

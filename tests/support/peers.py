@@ -80,7 +80,10 @@ async def open_existing(clock, peer=None):
 
 
 async def adopt(clock, peer, **typed):
+    """Add a battery. Asked for its sign, say the usual one; `sign=None` does not."""
     form = await open_existing(clock, peer)
+    if "sign" in form["data_schema"].schema and "invert_current" not in typed:
+        typed.setdefault("sign", "charging_positive")
     result = await submit(clock, form, filled(form, **typed))
     assert result["type"] == "create_entry", result.get("errors")
     return Battery(clock, result["result"])

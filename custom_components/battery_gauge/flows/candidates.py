@@ -81,15 +81,22 @@ class Group:
     @cached_property
     def names_a_battery_flow(self) -> bool:
         return any(
-            "batt"
-            in f"{one.translation_key} {one.original_name} {one.unique_id}".lower()
+            "batt" in text_of(one)
             for one, unit in zip(self.entities, self.units, strict=True)
             if unit in ("A", "W")
         )
 
     @cached_property
     def is_gadget(self) -> bool:
-        return bool(self.device) and any(e.domain in _GADGETS for e in self.entities)
+        """A vehicle is known by its range or its mileage."""
+        return bool(self.device) and any(
+            one.domain in _GADGETS or one.unit_of_measurement in ("km", "mi")
+            for one in self.entities
+        )
+
+
+def text_of(entity: er.RegistryEntry) -> str:
+    return f"{entity.translation_key} {entity.original_name} {entity.unique_id}".lower()
 
 
 def group_key(entity: er.RegistryEntry) -> str:

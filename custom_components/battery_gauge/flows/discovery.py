@@ -2,6 +2,7 @@
 
 import asyncio
 import logging
+import re
 
 from homeassistant.config_entries import SOURCE_INTEGRATION_DISCOVERY
 from homeassistant.const import EVENT_HOMEASSISTANT_STOP
@@ -12,11 +13,12 @@ from homeassistant.helpers.debounce import Debouncer
 from homeassistant.helpers.start import async_at_started
 
 from ..model.const import DOMAIN
+from ..virtual.matching.flow import is_mains
 from ..virtual.matching.layouts import GENERIC, LAYOUTS
 from ..virtual.matching.likely import LEAST_VOLTS, is_worth_watching
 from ..virtual.matching.match import match
 from ..virtual.sensors import ENTITY_FIELDS, SENSORS, references
-from .candidates import Group, Groups, group_key
+from .candidates import Group, Groups, group_key, text_of
 
 _LOGGER = logging.getLogger(__name__)
 
@@ -32,6 +34,8 @@ _NOT_OURS_TO_WATCH = {
     "system_bridge",
     "hass_agent",
 }
+_OF_A_CHARGE = re.compile("batt|soc|charg|capac|level|percent|remain|akku|ladez")
+_OF_A_STORE = re.compile(r"\bsoc\b|_soc|state.of|capac|rated|ladez")
 _KNOWN = {name for one in LAYOUTS for name in one.platforms}.difference(GENERIC)
 
 
@@ -86,44 +90,43 @@ def start_discovery(hass: HomeAssistant) -> None:
 
 
 def _may_be_a_charge(entity: er.RegistryEntry) -> bool:
-    return (
-        entity.domain == "sensor"
-        and entity.platform not in _NOT_OURS_TO_WATCH
-        and entity.original_device_class not in ("humidity", "moisture", "power_factor")
-        and (
-            entity.unit_of_measurement == "%"
-            or entity.original_device_class == "battery"
-        )
+    if entity.domain != "sensor" or entity.platform in _NOT_OURS_TO_WATCH:
+        return False
+    return entity.original_device_class == "battery" or (
+        entity.unit_of_measurement == "%" and bool(_OF_A_CHARGE.search(text_of(entity)))
     )
 
 
 def is_likely(hass: HomeAssistant, groups: Groups, group: Group) -> bool:
     """Say whether a group is a battery that its owner would want watched."""
-    if group.is_gadget or (group.device and group.device.disabled):
+    charges = list(filter(_may_be_a_charge, group.entities))
+    if not charges or group.is_gadget or (group.device and group.device.disabled):
         return False
-    if not _deserves_a_look(hass, groups, group):
+    if charges[0].platform not in _KNOWN and _is_small(hass, groups, group, charges):
         return False
     # A sensor may get its first value only after this look.
-    candidates = groups.candidates(group, had_value=True)
-    return is_worth_watching(match(candidates), candidates)
+    return is_worth_watching(match(groups.candidates(group, had_value=True)))
 
 
-def _deserves_a_look(hass: HomeAssistant, groups: Groups, group: Group) -> bool:
-    """Pass over the thousands of small sensors, without reading any name."""
-    charges = list(filter(_may_be_a_charge, group.entities))
-    if not charges or charges[0].platform in _KNOWN:
-        return bool(charges)
+def _is_small(
+    hass: HomeAssistant, groups: Groups, group: Group, charges: list[er.RegistryEntry]
+) -> bool:
+    """Pass over the thousands of small sensors, without weighing any name."""
     volts = [
-        SENSORS["voltage_entity"].read(hass.states.get(one.entity_id))
+        SENSORS["voltage_entity"].read(hass.states.get(one.entity_id)) or 0
         for one, unit in zip(group.entities, group.units, strict=True)
         if unit == "V"
     ]
-    if any(one and one >= LEAST_VOLTS for one in volts):
-        return True
-    if all(one.entity_category for one in charges) or (len(volts) == 1 and volts[0]):
+    diagnostic = all(one.entity_category for one in charges)
+    if any(one >= LEAST_VOLTS and not (diagnostic and is_mains(one)) for one in volts):
         return False
-    return not {"V", "A", "W", "Ah", "kWh"}.isdisjoint(group.units) or any(
-        one.names_a_battery_flow for one in groups.siblings(group)
+    if diagnostic or (len(volts) == 1 and volts[0]):
+        return True
+    flows = sum(unit in ("A", "W") for unit in group.units)
+    return not (
+        flows > 1
+        or any(_OF_A_STORE.search(text_of(one)) for one in group.entities)
+        or any(one.names_a_battery_flow for one in (group, *groups.siblings(group)))
     )
 
 

@@ -51,18 +51,21 @@ class BatteryOptionsFlow(OptionsFlow):
             wanted = [key for key in forms if entered.pop(f"open_{key}", False)]
             try:
                 options = battery.to_store(check_fields(fields, entered))
-                _check_limits(options)
             except InvalidInputError as error:
                 field = error.placeholders.get("field")
                 errors[field if field in top else "base"] = (
                     "invalid_option" if field else error.key
                 )
             else:
-                if not wanted:
+                low, high = (options.get(f"{n}_voltage_limit") for n in ("low", "high"))
+                if low and high and low >= high:
+                    errors["base"] = "limits_cross"
+                elif not wanted:
                     return self.async_create_entry(data=options)
-                if not (reason := await self._open(wanted[0], options)):
+                elif reason := await self._open(wanted[0], options):
+                    errors["base"] = "failed"
+                else:
                     return await self._device_step(wanted[0], None)
-                errors["base"] = "failed"
         present = {**entry.options, **battery.shown}
         schema = form_schema(top, present)
         schema |= form_schema({f"open_{key}": Toggle() for key in forms})
@@ -155,9 +158,3 @@ def _by_section(fields: Mapping[str, Field]) -> dict[str, dict[str, Field]]:
     for name, field in fields.items():
         sections.setdefault(field.section or "", {})[name] = field
     return sections
-
-
-def _check_limits(options: Mapping[str, Any]) -> None:
-    low, high = (options.get(f"{n}_voltage_limit") for n in ("low", "high"))
-    if low and high and low >= high:
-        raise InvalidInputError("limits_cross")

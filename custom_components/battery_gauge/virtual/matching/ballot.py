@@ -90,7 +90,7 @@ class Ballot:
             self._lead = ()
         self._said.clear()
 
-    def _shares_lead(self, entity: Candidate) -> bool:
+    def shares_lead(self, entity: Candidate) -> bool:
         lead = self._lead
         return bool(lead) and self.names[entity].words[: len(lead)] == lead
 
@@ -100,7 +100,7 @@ class Ballot:
             return self._said[entity]
         name = self.names[entity]
         said, key = meanings(name.words), meanings(name.key_words)
-        if self._shares_lead(entity):
+        if self.shares_lead(entity):
             excused = meanings(self._lead) - {"battery"}
             said, key = meanings(name.words[len(self._lead) :]), key - excused
             said |= meanings(self._lead) - excused
@@ -195,7 +195,7 @@ class Ballot:
             return False
         if UNKNOWN in said:
             option.note("its name has an unknown word", -1.5)
-        if self._shares_lead(entity):
+        if self.shares_lead(entity):
             option.note("it is named like the charge", 2)
         if not entity.own:
             option.note("it is on another device", -4)

@@ -20,6 +20,7 @@ from .words import UNKNOWN
 SAME_FLOW = 0.2
 """Two sensors of one flow are read at different moments."""
 SLACK = {POWER: 25.0, CURRENT: 1.0}
+CHARGER_SLACK = 5.0
 MAINS_VOLTS = ((100.0, 130.0), (200.0, 260.0))
 _PAIR = (CHARGE_POWER, DISCHARGE_POWER)
 _PORTS = {"total": 0, "ac": 0, "port": 0}
@@ -46,8 +47,6 @@ def choose_flow(ballot: Ballot, *, bare: bool) -> None:
         leave([*power, *current], "a pair cannot have the wrong sign")
         for name, half in zip(_PAIR, pair, strict=True):
             ballot.pick(name, half)
-    elif _is_a_chargers(ballot, [*power, *current], measured):
-        leave([*power, *current], "it is only a solar charger's output")
     else:
         ballot.pick(POWER, power)
         ballot.pick(CURRENT, current)
@@ -87,11 +86,14 @@ def _signed(
         ),
         "it may tell only one direction",
     )
-    options = keep(
-        options,
-        lambda one: proven(one) or belongs(one, bare=bare),
-        "nothing says that it is the battery's",
-    )
+    if _has_a_charger(ballot):
+        options = _beside_a_charger(ballot, options)
+    else:
+        options = keep(
+            options,
+            lambda one: proven(one) or belongs(one, bare=bare),
+            "nothing says that it is the battery's",
+        )
     options = ballot.usable(name, of_one_battery(ballot, options))
     # A sensor may have the other sign than its equal, and be as good.
     sizes = {abs(one.value or 0) for one in options[:2]}
@@ -238,22 +240,32 @@ def _every_port(ballot: Ballot, name: str, options: list[Option]) -> list[Option
     return keep(usable, lambda _: sure, "the ports may not add up to the whole")
 
 
-def _is_a_chargers(ballot: Ballot, flows: list[Option], watts: float | None) -> bool:
+def _beside_a_charger(ballot: Ballot, options: list[Option]) -> list[Option]:
     """A solar charger calls its output the battery's current, and misses the loads."""
-    circuits, volts = ballot.circuits(), ballot.match.value(VOLTAGE) or 0
-    if (
-        "solar" not in circuits
-        or circuits & {"grid", "ac"}
-        or volts > HIGHEST_LOW_VOLTAGE
-        or any(one.pinned or _has_discharged(one.entity) for one in flows)
-    ):
-        return False
+    volts = ballot.match.value(VOLTAGE) or 0
     solar = [
         one.value
         for one in ballot.own
         if one.unit == "W" and "solar" in ballot.says(one) and one.value is not None
     ]
-    return not solar or watts is None or watts <= sum(solar) * 1.1 + SLACK[POWER] / 5
+    # A layout has found a monitor, perhaps on one device with the charger.
+    monitor = ballot.layout is not None
+
+    def is_the_batterys(one: Option) -> bool:
+        if one.pinned or _has_discharged(one.entity):
+            return belongs(one, bare=True)
+        if monitor:
+            return belongs(one, bare=True) and (len(options) == 1 or not one.is_named)
+        watts = (one.value or 0) * (volts if one.entity.unit == "A" else 1)
+        return one.is_named and bool(solar) and watts > 1.1 * sum(solar) + CHARGER_SLACK
+
+    return keep(options, is_the_batterys, "it may be only a solar charger's output")
+
+
+def _has_a_charger(ballot: Ballot) -> bool:
+    circuits, volts = ballot.circuits(), ballot.match.value(VOLTAGE) or 0
+    only_dc = circuits.isdisjoint(("grid", "ac")) and volts <= HIGHEST_LOW_VOLTAGE
+    return only_dc and "solar" in circuits
 
 
 def _has_discharged(flow: Candidate) -> bool:

@@ -101,6 +101,7 @@ LAYOUTS = (
         power="-power",
         temperature="-temperature",
         health="-battery_health",
+        cell_entities="-delta_cell_voltage",
         alarm="-problem",
         capacity="-design_capacity",
     ),
@@ -212,6 +213,7 @@ LAYOUTS = (
     ),
     # Its voltage and current are those of the socket.
     _layout("homewizard", False, soc="state_of_charge_pct", voltage=(), current=()),
+    _layout(("e3dc", "hypontech"), True, "battery_power", power="battery_power"),
     _layout("sofar", False, "battery_(power|current)_\\d"),
     _layout(
         "solax_modbus",

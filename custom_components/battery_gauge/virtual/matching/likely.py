@@ -1,17 +1,13 @@
 """Tells a battery that is worth watching from one that a gadget runs on."""
 
-from collections.abc import Sequence
-
-from ..sensors import CELLS_FIELD
 from .candidate import Candidate, Match
 from .roles import CAPACITY, FLOWS, SOC, VOLTAGE
 from .words import meanings, split
 
 LEAST_VOLTS, HIGHEST_STARTER_VOLTS = 10.0, 30.0
-_OF_A_VEHICLE = {"odometer", "mileage", "range", "tyre", "tire", "plug", "trip"}
 
 
-def is_worth_watching(found: Match, candidates: Sequence[Candidate]) -> bool:
+def is_worth_watching(found: Match) -> bool:
     """A disabled sensor counts, since the form names it."""
 
     def sensor(role: str) -> Candidate | None:
@@ -25,9 +21,7 @@ def is_worth_watching(found: Match, candidates: Sequence[Candidate]) -> bool:
     volts, flows = found.value(VOLTAGE), list(filter(None, map(sensor, FLOWS)))
     if volts and volts < LEAST_VOLTS:
         return False
-    if any(one.own and _OF_A_VEHICLE & set(_words(one)) for one in candidates):
-        return False
-    if volts and (volts <= HIGHEST_STARTER_VOLTS or flows or sensor(CELLS_FIELD)):
+    if volts and (volts <= HIGHEST_STARTER_VOLTS or flows or not charge.diagnostic):
         return True
     if charge.diagnostic:
         return False
@@ -39,4 +33,4 @@ def is_worth_watching(found: Match, candidates: Sequence[Candidate]) -> bool:
 
 
 def _words(entity: Candidate) -> tuple[str, ...]:
-    return split(entity.name or entity.translation_key or entity.unique_id)
+    return split(f"{entity.name} {entity.translation_key} {entity.unique_id}")

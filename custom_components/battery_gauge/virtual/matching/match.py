@@ -40,17 +40,15 @@ def match(candidates: Sequence[Candidate]) -> Match:
     found = ballot.match
     _charge(ballot)
     cells = _cells(ballot)
-    # On a gadget or an inverter, a plain "Power" is that of something else.
-    charge = found.first(SOC)
-    gadget = charge is not None and charge.diagnostic
+    # On an inverter, a plain "Power" is that of something else.
     loose = any(one.loose for one in ballot.own)
-    alone = not (ballot.circuits() or gadget or loose)
+    alone = not (ballot.circuits() or loose)
     bare = _voltage(ballot, _sum_of(cells), alone=alone)
     _pick_cells(ballot, cells)
     choose_flow(ballot, bare=bare)
     prove_sign(ballot)
     _temperatures(ballot, bare=bare)
-    _capacity(ballot, bare=bare)
+    _capacity(ballot)
     _counters(ballot)
     _alarms(ballot, bare=bare)
     for name in (HEALTH, STARTER, SOLAR):
@@ -90,13 +88,15 @@ def _cells(ballot: Ballot) -> list[Option]:
     """Return the cells that are fitted, in their order."""
     options = keep(ballot.options(CELLS_FIELD), lambda o: o.entity.own, "elsewhere")
     options = keep(options, lambda one: not one.entity.disabled, "it is disabled")
+    if options and options[0].pinned:
+        return sorted(options, key=lambda one: ballot.key_numbers(one.entity))
     if listing := next((one for one in ballot.own if one.cells), None):
         leave(options, "one sensor lists them all")
         return [ballot.nominate(CELLS_FIELD, listing, "it lists the cells")]
-    options = keep(options, lambda one: one.numbers or one.pinned, "it has no number")
+    options = keep(options, lambda one: one.numbers, "it has no number")
     best = max((one.verdict.score for one in options), default=0)
     options = keep(options, lambda o: o.verdict.score > best - 1, "others are better")
-    options.sort(key=lambda one: one.numbers or ballot.key_numbers(one.entity))
+    options.sort(key=lambda one: one.numbers)
     if any(one.value for one in options):
         while not options[-1].value:
             options.pop().note("no cell is fitted there")
@@ -138,8 +138,7 @@ def _voltage(ballot: Ballot, cells: float | None, *, alone: bool) -> bool:
     options = keep(
         options,
         lambda one: (
-            one in proven
-            or belongs(one, bare=alone or 0 < (one.value or 0) <= HIGHEST_LOW_VOLTAGE)
+            one in proven or belongs(one, bare=alone or _is_the_only_dc(ballot, one))
         ),
         _NOT_ITS_OWN,
     )
@@ -149,6 +148,13 @@ def _voltage(ballot: Ballot, cells: float | None, *, alone: bool) -> bool:
             one.note("it reads zero", -3)
     ballot.pick(VOLTAGE, picked := ballot.best(options, SAME_VOLTS, 0))
     return alone or any(not one.is_named and one.entity.own for one in picked)
+
+
+def _is_the_only_dc(ballot: Ballot, option: Option) -> bool:
+    """Beside "Grid voltage", a low "Voltage" is the battery's. "DC 1" is a panel's."""
+    words = {"dc", "bus"}.intersection(ballot.names[option.entity].words)
+    low = 0 < (option.value or 0) <= HIGHEST_LOW_VOLTAGE
+    return low and not (words or option.numbers or option.entity.loose)
 
 
 def _pick_cells(ballot: Ballot, cells: list[Option]) -> None:
@@ -182,7 +188,7 @@ def _pick_cells(ballot: Ballot, cells: list[Option]) -> None:
 def _several(ballot: Ballot, name: str, options: list[Option]) -> None:
     """Pick all that are about as good as the best."""
     options = ballot.usable(name, options)
-    least = min(max((one.verdict.score for one in options), default=0), 3) - 1
+    least = min(max((one.verdict.score for one in options), default=0), 3) - 1.8
     options = keep(options, lambda one: one.verdict.score > least, "others are better")
     ballot.pick(
         name, sorted(options, key=lambda o: o.entity.entity_id)[:MOST_OF_A_KIND]
@@ -192,6 +198,12 @@ def _several(ballot: Ballot, name: str, options: list[Option]) -> None:
 def _beside(ballot: Ballot, options: list[Option], *, bare: bool) -> list[Option]:
     """Keep what is this battery's, where a number only tells probes or flags apart."""
     options = keep(options, lambda one: belongs(one, bare=bare), _NOT_ITS_OWN)
+    if any(ballot.shares_lead(one.entity) for one in options):
+        options = keep(
+            options,
+            lambda o: ballot.shares_lead(o.entity),
+            "it is named unlike the charge",
+        )
     return keep(
         options,
         lambda o: o.pinned or o.entity.own or not ballot.is_shared(o.entity),
@@ -220,8 +232,14 @@ def _temperatures(ballot: Ballot, *, bare: bool) -> None:
 
 def _alarms(ballot: Ballot, *, bare: bool) -> None:
     role = ROLES[ALARM_FIELD]
-    causes = dict.fromkeys(("lowest", "highest", "charge", "discharge", "soc"), 0.0)
-    options = ballot.options(ALARM_FIELD, replace(role, points=role.points | causes))
+    causes = ("lowest", "highest", "charge", "discharge", "soc", "setting")
+    points = role.points | dict.fromkeys(causes, 0.0)
+    options = ballot.options(ALARM_FIELD, replace(role, points=points))
+    for one in options:
+        if one.entity.device_class == "problem":
+            # A flag is named for its cause, in words that we need not know.
+            one.says -= {UNKNOWN, "setting"}
+    options = keep(options, lambda one: "setting" not in one.says, "it is a setting")
     options = keep(
         _beside(ballot, options, bare=bare),
         lambda one: (
@@ -234,9 +252,12 @@ def _alarms(ballot: Ballot, *, bare: bool) -> None:
     _several(ballot, ALARM_FIELD, options)
 
 
-def _capacity(ballot: Ballot, *, bare: bool) -> None:
+def _capacity(ballot: Ballot) -> None:
+    options = of_one_battery(ballot, ballot.options(CAPACITY))
+    # Only a battery has a capacity in Ah or kWh, whatever else the device is.
+    bare = not any(one.entity.loose for one in options)
     options = keep(
-        _beside(ballot, of_one_battery(ballot, ballot.options(CAPACITY)), bare=bare),
+        _beside(ballot, options, bare=bare),
         lambda one: one.pinned or not one.entity.counts,
         "it is a running total",
     )

@@ -21,7 +21,7 @@ _WORDS = {
     "in": "in input inputs",
     "out": "out output outputs",
     "to": "to from",
-    "total": "total sum overall combined net lifetime aggregate aggregated",
+    "total": "total all sum overall combined net lifetime aggregate aggregated",
     "solar": "solar pv panel panels mppt photovoltaic photovoltaics string array "
     "yield production",
     "grid": "grid mains utility import imported export exported feed feedin meter ct "
@@ -60,7 +60,7 @@ _WORDS = {
     "watts w p kw temperature temperatures temp t ntc probe sensor energy kwh wh ah "
     "dc bus of the and s instantaneous instant actual now present real realtime active "
     "main value flow shunt system terminal module binary text reason condition code "
-    "message bitmask spannung strom leistung temperatur",
+    "message voltmeter ammeter wattage bitmask spannung strom leistung temperatur",
 }
 MEANINGS = {word: name for name, words in _WORDS.items() for word in words.split()}
 # Found inside words that are run together, such as "vbattery" or "netzleistung".
@@ -69,7 +69,7 @@ _STEMS = re.compile(
     "grid|netz|akku|voltage|current|power|spannung|strom|leistung|temperature?"
 )
 _PHRASES = {
-    "soc": r"state of (charge|capacity)|\bso c\b",
+    "soc": r"state of (charge|capacity|energy)|\bso c\b",
     "soh": r"state of health|\bso h\b",
     "kwh": r"\bk wh\b",
     "pv": r"\bp v\b",

@@ -1,0 +1,258 @@
+"""The forms show what is in force, ask what is not known, and store only that."""
+
+from dataclasses import replace
+
+from homeassistant.components.repairs import repairs_flow_manager
+from homeassistant.data_entry_flow import InvalidData
+from homeassistant.helpers import entity_registry as er
+from homeassistant.setup import async_setup_component
+import pytest
+
+from custom_components.battery_gauge.flows import options
+from demo.devices.batterycheck import APP, BatteryCheck
+from demo.devices.bluebattery import BlueBattery
+from tests.devices.test_device_page import call, set_up
+from tests.support.entries import DOMAIN, add, fails_with, filled, submit
+from tests.support.packets import BLUE, CHECK
+from tests.support.peers import adopt, open_existing, peer_with
+
+pytestmark = pytest.mark.usefixtures("radio")
+
+
+async def reopen(battery):
+    context = {"source": "reconfigure", "entry_id": battery.entry.entry_id}
+    return await battery.hass.config_entries.flow.async_init(DOMAIN, context=context)
+
+
+async def change(battery, **changes):
+    form = await reopen(battery)
+    result = await submit(battery.clock, form, filled(form, **changes))
+    assert result.get("reason") == "reconfigure_successful", result.get("errors")
+    await battery.clock.advance(60, 5)
+
+
+async def configure(battery):
+    return await battery.hass.config_entries.options.async_init(battery.entry.entry_id)
+
+
+def keys_of(battery):
+    registry = er.async_get(battery.hass)
+    entities = er.async_entries_for_config_entry(registry, battery.entry.entry_id)
+    return {one.unique_id.rpartition("-")[2] for one in entities}
+
+
+@pytest.mark.parametrize(
+    ("watts", "question", "labels"),
+    [
+        (1000, "It reads 1,000 W. Is it charging or", "sign_of_positive"),
+        (-1000, "It reads -1,000 W. Is it charging or", "sign_of_negative"),
+        (3, "While the battery charges", "sign"),
+    ],
+)
+async def test_a_sign_that_nothing_proves_is_asked(
+    hass, clock, watts, question, labels
+):
+    form = await open_existing(clock, peer_with(hass, soc=60, power=watts))
+    assert form["description_placeholders"]["question"].startswith(question)
+    assert form["data_schema"].schema["sign"].config["translation_key"] == labels
+    assert filled(form).keys().isdisjoint(("sign", "invert_current"))
+
+
+@pytest.mark.parametrize(
+    ("answer", "power"),
+    [
+        ({"sign": "discharging_positive"}, -1000),
+        ({"sign": "charging_positive"}, 1000),
+        ({"invert_current": False}, 1000),
+        ({"invert_current": True}, -1000),
+        ({"sign": "charging_positive", "more": {"invert_current": True}}, -1000),
+    ],
+)
+async def test_either_field_answers(hass, clock, answer, power):
+    battery = await adopt(clock, peer_with(hass, soc=60, power=1000), **answer)
+    assert battery["power"] == power
+    assert "guess" not in battery.state("power").attributes
+
+
+async def test_an_unanswered_sign_stays_a_guess_until_it_is_answered(hass, clock):
+    peer = peer_with(hass, soc=60, power=1000)
+    battery = await adopt(clock, peer, capacity_energy=10, sign=None)
+    await change(battery, capacity_energy=12)
+    assert battery.state("power").attributes["guess"] is True
+    assert battery["time_to_full"] == "unknown"
+    await change(battery, sign="discharging_positive")
+    assert (battery["status"], "sign_guessed" in battery.entry.data) == (
+        "discharging",
+        False,
+    )
+
+
+async def test_an_answer_about_another_sensor_is_asked_again(hass, clock):
+    peer = peer_with(hass, soc=60, power=1000, other=-990)
+    form = await open_existing(clock, peer)
+    typed = {"sign": "discharging_positive", "power_entity": peer.ids["other"]}
+    form = await submit(clock, form, filled(form, **typed))
+    assert (form["errors"], "sign" in filled(form)) == ({"base": "sign_again"}, False)
+    assert "-990 W" in form["description_placeholders"]["question"]
+
+
+async def test_a_pair_does_not_inherit_the_sign_of_what_it_replaces(hass, clock):
+    peer = peer_with(hass, soc=60, power=700)
+    battery = await adopt(clock, peer, invert_current=True)
+    peer.sensor("a", 0, "W").sensor("b", 500, "W").sensor("c", 200, "W")
+    outputs = [peer.ids["b"], peer.ids["c"]]
+    pair = {"charge_power_entity": peer.ids["a"], "discharge_power_entity": outputs}
+    await change(battery, power_entity=None, **pair)
+    assert battery["power"] == -700
+    assert filled(await reopen(battery))["discharge_power_entity"] == outputs
+
+
+async def test_a_sensor_that_is_taken_out_takes_its_entities_along(hass, clock):
+    peer = peer_with(hass, soc=60, voltage=6.6, current=5, temperature=-5, solar=9)
+    peer.sensor("cell_1", 3.3, "V").sensor("cell_2", 3.3, "V").sensor("soh", 99, "%")
+    peer.sensor("starter", 12.6, "V").sensor(
+        "bad", "on", None, "problem", "binary_sensor"
+    )
+    battery = await adopt(clock, peer, chemistry="lifepo4", capacity=100)
+    await clock.advance(120, 5)
+    assert (battery["alarm_cold_charge"], battery["alarm_source"]) == ("on", "on")
+    every = keys_of(battery)
+    await battery.restart()
+    await battery.started()
+    assert keys_of(battery) == every
+    await change(battery, temperature_entity=None, more={})
+    assert battery["problem"] == "off"
+    twin = peer_with(hass, "Twin", soc=60, voltage=6.6, current=5)
+    fresh = await adopt(clock, twin, chemistry="lifepo4", capacity=100)
+    await clock.advance(120, 5)
+    assert keys_of(battery) == keys_of(fresh)
+    await change(battery, voltage_entity=None, current_entity=None)
+    assert keys_of(battery).isdisjoint(("voltage", "power", "energy_charged"))
+
+
+@pytest.mark.parametrize("stored_by_0_2", [False, True])
+async def test_another_chemistry_has_other_cells(hass, clock, stored_by_0_2):
+    battery = await adopt(clock, peer_with(hass, voltage=13.2), chemistry="wet")
+    assert "cells" not in filled(await reopen(battery))
+    if stored_by_0_2:
+        data = {k: v for k, v in battery.entry.data.items() if k != "cells_counted"}
+        hass.config_entries.async_update_entry(battery.entry, data=data)
+    await change(battery, chemistry="lifepo4")
+    assert (battery.entry.data["cells"], battery["alarm_low_voltage"]) == (4, "off")
+
+
+async def test_a_48_volt_gauge_is_counted_again_and_typed_cells_stay(hass, clock):
+    peer = peer_with(hass, voltage=55.6, current=0)
+    sensors = {f"{key}_entity": peer.ids[key] for key in ("voltage", "current")}
+    gauge = await add(clock, "gauge", name="A", chemistry="wet", capacity=99, **sensors)
+    await change(gauge, chemistry="lifepo4")
+    peer.report(voltage=50)
+    await change(gauge, capacity=100)
+    assert gauge.entry.data["cells"] == 16
+    await change(gauge, cells=15)
+    await change(gauge, capacity=101)
+    assert filled(await reopen(gauge))["cells"] == 15
+
+
+async def test_configure_holds_what_the_battery_is(hass, clock):
+    battery = await adopt(
+        clock, peer_with(hass, soc=50, power=-500), capacity_energy=10
+    )
+    assert filled(await configure(battery))["capacity_energy"] == 10
+    refused = await battery.set_options(capacity=100)
+    assert refused["errors"] == {"base": "capacity_in_energy"}
+    await battery.set_options(capacity_energy=12, chemistry="lifepo4")
+    await clock.advance(6)
+    assert battery["remaining_energy"] == 6
+    assert filled(await reopen(battery)).items() >= {
+        ("capacity_energy", 12),
+        ("chemistry", "lifepo4"),
+    }
+    await change(battery, capacity_energy=8)
+    assert battery["remaining_energy"] == 4
+    assert filled(await configure(battery))["capacity_energy"] == 8
+
+
+async def test_configure_changes_a_gauges_capacity_and_chemistry(hass, clock):
+    peer = peer_with(hass, voltage=13.2, current=0)
+    sensors = {f"{key}_entity": peer.ids[key] for key in ("voltage", "current")}
+    gauge = await add(clock, "gauge", name="A", chemistry="wet", capacity=99, **sensors)
+    await gauge.set_options(capacity=200, chemistry="lifepo4", nominal_voltage=None)
+    await clock.advance(60, 5)
+    assert (gauge["capacity"], gauge["alarm_low_voltage"]) == (200, "off")
+    assert gauge["capacity_energy"] == 2.56
+
+
+async def test_an_option_in_a_section_is_also_taken_flat(hass, clock, monkeypatch):
+    fields_of = options.option_fields
+
+    def with_a_section(*what):
+        fields = fields_of(*what)
+        return fields | {"low_level": replace(fields["low_level"], section="limits")}
+
+    monkeypatch.setattr(options, "option_fields", with_a_section)
+    battery = await adopt(clock, peer_with(hass, soc=50))
+    assert (
+        (await configure(battery))["data_schema"].schema["limits"].options["collapsed"]
+    )
+    for given, level in (
+        ({"low_level": 30}, 30),
+        ({}, 30),
+        ({"limits": {"low_level": 40}}, 40),
+        ({"limits": {}}, 40),
+    ):
+        await battery.set_options(**given)
+        assert battery.entry.options["low_level"] == level
+    for wrong in ({"low_level": 400}, {"no_such_field": 1}):
+        with pytest.raises(InvalidData):
+            await battery.set_options(**wrong)
+
+
+async def test_configure_shows_the_devices_chemistry_and_follows_it(radio):
+    battery, device = await set_up(radio, BatteryCheck, CHECK)
+    await battery.act("set_app_settings", chemistry="agm")
+    form = await configure(battery)
+    assert filled(form)["chemistry"] == "agm"
+    assert filled(form).get("low_level", 20) == 20
+    await battery.set_options()
+    assert battery.entry.options["chemistry"] == "none"
+
+    lead = device.stored[APP]
+    await battery.set_options(chemistry="gel")
+    await battery.act("get_settings")
+    assert filled(await configure(battery))["chemistry"] == "gel"
+    await battery.act("set_app_settings", chemistry="lifepo4")
+    assert filled(await configure(battery))["chemistry"] == "lifepo4"
+    await battery.set_options(chemistry="gel")
+    device.stored[APP] = lead
+    await battery.act("get_settings")
+    assert filled(await configure(battery))["chemistry"] == "agm"
+
+
+async def test_a_repair_says_why_it_refuses_a_number(radio):
+    battery, device = await set_up(radio, BatteryCheck, CHECK, app=bytes(20))
+    form = await battery.mend("no_state_of_charge", chemistry="agm", capacity=900)
+    assert (form["errors"], device.writes) == ({"base": "failed"}, [])
+    assert "800 Ah" in form["description_placeholders"]["reason"]
+
+
+async def test_the_repair_names_the_lost_sensor(hass, clock):
+    peer = peer_with(hass, soc=50, power=5)
+    battery = await adopt(clock, peer)
+    er.async_get(hass).async_remove(peer.ids["power"])
+    await clock.advance(6)
+    assert await async_setup_component(hass, "repairs", {})
+    issue = {"issue_id": f"source_missing_{battery.entry.entry_id}"}
+    form = await repairs_flow_manager(hass).async_init(DOMAIN, data=issue)
+    assert form["description_placeholders"]["sensors"] == r"sensor.peer\_power"
+
+
+async def test_a_refused_setting_is_drawn_again(radio, clock):
+    battery, _ = await set_up(radio, BlueBattery, BLUE)
+    await clock.wait_for(call(battery, "read_settings", "press"))
+    states = battery.watch("setting_capacity")
+    radio.free_slot = False
+    await clock.advance(6)
+    with fails_with("no_free_slot"):
+        await clock.wait_for(call(battery, "setting_capacity", "set_value", value=300))
+    assert [state.state for state in states] == ["unknown", "200.0"]
