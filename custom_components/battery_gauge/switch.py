@@ -6,6 +6,7 @@ from homeassistant.components.switch import SwitchEntity
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
+from .entities.base import DeviceEntity, add_entities
 from .entities.control import ControlEntity, add_controls
 from .entities.setting import SettingEntity, add_settings
 from .model.fields import Toggle
@@ -21,6 +22,25 @@ async def async_setup_entry(
     """Set up the switches."""
     add_controls(entry, add, ActionSwitch, switches=True)
     add_settings(entry, add, SettingSwitch, Toggle)
+    if entry.runtime_data.profile.is_battery:
+        add_entities(entry, add, lambda _: ["laid_up"], LaidUpSwitch)
+
+
+class LaidUpSwitch(DeviceEntity, SwitchEntity):
+    """Sends nothing to the device."""
+
+    @property
+    @override
+    def is_on(self) -> bool:
+        return bool(self._publisher.shown(self._key))
+
+    @override
+    async def async_turn_on(self, **kwargs: Any) -> None:
+        self._handle.device.set_laid_up(True)
+
+    @override
+    async def async_turn_off(self, **kwargs: Any) -> None:
+        self._handle.device.set_laid_up(False)
 
 
 class ActionSwitch(ControlEntity, SwitchEntity):

@@ -50,6 +50,8 @@ class Device(Context):
             for part in self._parts
             if type(part).on_reading is not Part.on_reading
         ]
+        if profile.is_battery:
+            self._show_laid_up(stored.laid_up)
         if self.replaced:
             self.publisher.hold("battery_replaced", self.replaced)
         if profile.sleeps:
@@ -80,6 +82,14 @@ class Device(Context):
         self.settings = settings
         self.publisher.set_interval(settings.publish_interval)
         self._describe()
+
+    def _show_laid_up(self, laid_up: bool) -> None:
+        self.laid_up = laid_up
+        self.publisher.hold("laid_up", laid_up)
+
+    def set_laid_up(self, laid_up: bool) -> None:
+        self._show_laid_up(laid_up)
+        self.outputs.save()
 
     def replace_battery(self, wall: float) -> None:
         """Start afresh with all that belongs to the battery, but for its energy."""
@@ -201,6 +211,7 @@ class Device(Context):
             warnings=self.warnings.dump(),
             reversed_shunt=self.settings.reversed_shunt,
             replaced=self.replaced,
+            laid_up=self.laid_up,
             values=self.observations.values() if self.profile.sleeps else {},
             **{name: one for part in self._parts for name, one in part.dump().items()},
         )

@@ -66,6 +66,10 @@ class Journal(Part):
         if self.heard:
             self.warnings = [*self.warnings, (float(round(self.heard)), key)][-KEPT:]
 
+    def raised_at(self, key: str) -> float | None:
+        """Return when a warning last came on."""
+        return next((time for time, one in reversed(self.warnings) if one == key), None)
+
     def silences_between(self, start: float, end: float) -> list[tuple[float, float]]:
         """Return the silences, with one that still lasts at `end`."""
         lasting = self.heard and end - self.heard >= SHORTEST_SILENCE

@@ -68,6 +68,8 @@ class Context:
         """When it stops being connected, unless it is heard again."""
         self.guessed = False
         """Its charge rests on too little to set anything off."""
+        self.laid_up = False
+        """The owner has put it away, so nothing that it does is a habit."""
         self.full_level = FULL
         """The charge from which this battery is full."""
         self.weakest_charge: float | None = None

@@ -22,6 +22,7 @@ class DeviceState:
     journal: JournalState = field(default_factory=JournalState)
     wear: WearState = field(default_factory=WearState)
     floating: bool = False
+    laid_up: bool = False
     reversed_shunt: bool = False
     claims: Ratings = field(default_factory=Ratings)
     """What the monitor says of its battery."""

@@ -15,6 +15,15 @@ from .part import Context
 NO_ALARMS = ("low", "low_expected")
 
 
+@dataclass(frozen=True, slots=True)
+class Finding:
+    """The last value that was beyond its limit."""
+
+    value: float
+    limit: float
+    unit: str
+
+
 @dataclass(frozen=True, kw_only=True)
 class WarningsState:
     """What is stored."""
@@ -27,6 +36,8 @@ class WarningsState:
     """Our own judgements, by name."""
     limits: dict[str, float] = field(default_factory=dict)
     """The limit that each was judged by."""
+    findings: dict[str, Finding] = field(default_factory=dict)
+    """Of those that are on, by name."""
 
 
 def _key(name: str) -> str:
@@ -52,6 +63,8 @@ class Warnings:
         """Our own judgements, by name. None is unknown."""
         self.limits: dict[str, float] = {}
         """The limit that each was judged by."""
+        self.findings = dict(stored.findings)
+        """By name, for the warnings that we judge ourselves."""
         self.texts: dict[str, str] = {}
         """What the source says of an alarm, by entity key."""
         self._keys: set[str] = set()
@@ -174,4 +187,5 @@ class Warnings:
             reported=dict(self._reported),
             latched={name: on for name, on in self.judged.items() if on is not None},
             limits=dict(self.limits),
+            findings={n: one for n, one in self.findings.items() if self.judged.get(n)},
         )

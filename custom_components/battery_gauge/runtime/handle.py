@@ -24,7 +24,8 @@ from ..model.profile import Profile
 from ..model.quantities import ALARM_PREFIX, COMMON
 from ..model.reading import Event, Facts, Reading
 from ..virtual.directory import directory
-from .answers import forecast_response, report_response
+from .answers import forecast_response
+from .report import report_response
 from .stored import StoredDevice, StoredEvent
 
 MOST_WAITING_EVENTS = 32

@@ -6,10 +6,12 @@ from typing import override
 from ...model.debounce import Debounce
 from ...model.reading import Reading
 from ..part import Context, Part
-from ..warnings import Warnings
+from ..warnings import Finding, Warnings
 from .table import ALARMS, Alarm, limit_of
 
 _ROUNDING = 1e-9
+_JITTER_SECONDS = 0.05
+"""Two ticks may be a little less than their five seconds apart."""
 
 
 class _Check:
@@ -38,6 +40,8 @@ class _Check:
         limit = alarm.threshold(battery, self._limit)
         excess = value - limit if alarm.upper else limit - value
         beyond = applies and excess > _ROUNDING
+        if beyond:
+            warnings.findings[name] = Finding(value, limit, alarm.unit)
         # Hysteresis belongs to a limit that was crossed, not to one set since.
         if beyond or not on or name not in warnings.limits:
             warnings.limits[name] = limit
@@ -46,7 +50,8 @@ class _Check:
         against = not applies or excess <= _ROUNDING - margin if on else beyond
         silence = max(battery.profile.silence, 2 * first.pace)
         seconds = self._against.seconds(against, observed, silence)
-        if changes := seconds >= (alarm.clear_after if on else alarm.raise_after):
+        needed = alarm.clear_after if on else alarm.raise_after
+        if changes := seconds > needed - _JITTER_SECONDS:
             self._against.reset()
         if changes or warnings.judged[name] is None:
             evidence = f"{round(value, 3)} {alarm.unit} against {limit:g} {alarm.unit}"
