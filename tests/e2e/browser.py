@@ -46,7 +46,7 @@ class Browser:
         return answer.get("result")
 
     async def follow_clock(self, home: HomeAssistant) -> None:
-        """Use the scripts' token too, since a new one would be dated in the future."""
+        """Use the scripts' token too, since a new one is dated by the wrong clock."""
         assert home.clock
         token = (home.folder / "token").read_text()
         tokens = {"hassUrl": home.url, "access_token": token, "expires": 1e14}

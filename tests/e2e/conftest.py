@@ -7,9 +7,8 @@ from pathlib import Path
 
 import pytest
 
-from demo.harness import HomeAssistant, Simulation
-
 from .lapse import Lapse
+from .start import home_in, new_world
 
 
 def pytest_collection_modifyitems(items):
@@ -21,7 +20,7 @@ def pytest_collection_modifyitems(items):
 
 @pytest.fixture
 async def world(socket_enabled):
-    async with Simulation() as simulation:
+    async with new_world() as simulation:
         yield simulation
 
 
@@ -30,7 +29,7 @@ async def running(world, folder, yaml="", **more):
     """Run a Home Assistant with the proxy added; its log must hold no complaint."""
     if url := os.environ.get("HASS_DATABASE"):
         yaml += f"recorder:\n  db_url: {url}\n"
-    home = HomeAssistant(folder / "config", yaml=f"{yaml}probe:\n", **more)
+    home = home_in(world, folder / "config", yaml=f"{yaml}probe:\n", **more)
     probe = home.folder / "custom_components" / "probe"
     probe.mkdir()
     (probe / "__init__.py").symlink_to(Path(__file__).with_name("probe.py"))
@@ -61,8 +60,7 @@ def time_zone():
 
 @pytest.fixture
 async def lapse(world, tmp_path, yaml, time_zone):
-    more = {"shifted_clock": True, "time_zone": time_zone}
-    async with running(world, tmp_path, yaml, **more) as home:
+    async with running(world, tmp_path, yaml, time_zone=time_zone) as home:
         # A skip of the clock may land inside a state write, which then looks slow.
         home.expected.append("Updating state for")
         yield Lapse(home, world)

@@ -7,13 +7,13 @@ import pytest
 
 from demo.client import eventually
 from demo.devices.batlab import Batlab, Cell, make_image
-from demo.harness import HomeAssistant, Simulation
 from demo.wires import Cable, TcpPort
 
 from .lapse import refused
+from .start import home_in
 
 
-async def test_the_watchdog_stops_the_current_after_a_kill(tmp_path, socket_enabled):
+async def test_the_watchdog_stops_the_current_after_a_kill(world, tmp_path):
     batlab = Batlab([Cell(), Cell()], speed=1)
     slot = batlab.slots[1]
     charge = {"cell": 2, "test": "capacity", "chemistry": "li_ion"}
@@ -21,7 +21,7 @@ async def test_the_watchdog_stops_the_current_after_a_kill(tmp_path, socket_enab
     async def stopped():
         return not slot.amps
 
-    async with Simulation() as world, HomeAssistant(tmp_path / "config") as home:
+    async with home_in(world, tmp_path / "config") as home:
         cable = world.plug(Cable(batlab, tmp_path / "port"))
         unit = await home.client.add("serial", device=str(cable.path), model="batlab")
         await unit.until("unit_state", "ready")

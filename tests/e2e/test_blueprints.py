@@ -1,18 +1,17 @@
 """All four blueprints on a real Home Assistant process, which is killed and stopped."""
 
 import json
-import time
 
 import pytest
 
 from demo.client import eventually
 from demo.devices.lithionics import Meter
-from demo.harness import HomeAssistant, Simulation
 from demo.wires import TcpPort
 from demo.world import DAY, House
 from tests.support.packets import CHECK, check_info, check_status
 
 from .lapse import HOUR, Beacon
+from .start import home_in
 
 GENERATOR, FRIDGE = "input_boolean.generator", "input_boolean.fridge"
 HELPERS = """\
@@ -31,9 +30,9 @@ INPUTS = {
 }
 
 
-async def test_the_blueprints_through_a_power_cut(tmp_path, socket_enabled):
-    house = House(time.time(), percent=60, solar_peak=0)
-    home = HomeAssistant(tmp_path / "config", yaml=HELPERS)
+async def test_the_blueprints_through_a_power_cut(world, tmp_path):
+    house = House(world.clock(), percent=60, solar_peak=0)
+    home = home_in(world, tmp_path / "config", yaml=HELPERS)
     client, storage = home.client, home.folder / ".storage"
 
     async def turn_on(entity_id):
@@ -64,7 +63,7 @@ async def test_the_blueprints_through_a_power_cut(tmp_path, socket_enabled):
         files = [storage / f"core.{kind}_registry" for kind in ("device", "entity")]
         return all(path.exists() and battery.id in path.read_text() for path in files)
 
-    async with Simulation() as world, home:
+    async with home:
         port = world.plug(TcpPort(Meter(house)))
         battery = await client.add("serial", device=port.url, model="lithionics")
         await battery.until("state_of_charge")

@@ -2,7 +2,6 @@
 
 import asyncio
 import json
-import time
 
 from demo import replay
 from demo.__main__ import play
@@ -38,7 +37,7 @@ async def test_real_captures_and_their_diagnostics(world, home, tmp_path):
 
 
 async def test_a_battery_that_ran_low_during_a_crash_is_announced(world, home):
-    house, mole = House(time.time(), percent=35), BatteryMole(MOLE)
+    house, mole = House(world.clock(), percent=35), BatteryMole(MOLE)
     world.proxy.devices += [BatteryCheck(CHECK, house), mole]
     battery, car = await home.client.confirm(CHECK), await home.client.confirm(MOLE)
     await battery.until("low", "off")

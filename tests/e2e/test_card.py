@@ -11,10 +11,10 @@ import re
 import pytest
 
 from demo.dashboard import COLUMNS, URL_PATH, create_dashboards
-from demo.harness import HomeAssistant, Simulation
 from demo.scene import Scene
 
 from .browser import Browser, what_is_missing
+from .start import home_in
 
 pytestmark = [
     pytest.mark.skipif(bool(what_is_missing()), reason=what_is_missing()),
@@ -41,9 +41,10 @@ async def probe(page, device, locale=None, **changes):
     )
 
 
-async def test_the_card(tmp_path, socket_enabled):
-    home = HomeAssistant(tmp_path / "config")
-    async with Simulation() as world, home, Browser() as page:
+async def test_the_card(world, tmp_path):
+    home = home_in(world, tmp_path / "config")
+    async with home, Browser() as page:
+        await page.follow_clock(home)
         scene, client = Scene(world, tmp_path), home.client
         await home.add_proxy(world.proxy)
         devices = await scene.add_all(client)
@@ -108,8 +109,7 @@ async def fits_each_device(page, devices):
     await page.shows(card("caravan"), r"Battery low.*Last 24 hours and next 24")
     assert await page.do(card("caravan", "path.band"), "getAttribute", "d")
     await page.shows(card("boat"), "No forecast yet")
-    if datetime.now(UTC).hour >= 2:
-        await page.shows(card("caravan"), r"Out today (?!0\.00)\d\.\d\d kWh")
+    await page.shows(card("caravan"), r"Out today (?!0\.00)\d\.\d\d kWh")
 
 
 async def colours_follow_the_document(page, device):
@@ -128,7 +128,9 @@ async def colours_follow_the_document(page, device):
 
 
 async def tells_the_time(page, device):
-    now = datetime.now(UTC)
+    now = datetime.fromtimestamp(
+        await page.do("", "evaluate", "() => Date.now()") / 1000, UTC
+    )
 
     def countdown(state, unit):
         attributes = {"unit_of_measurement": unit}
@@ -176,9 +178,8 @@ async def follows_the_users_entities(page, client, devices):
 
     await change("car", "start_voltage", **unit("mV"))
     await page.shows(card("car"), r" 9\.83 V 0\.96 s")
-    if datetime.now(UTC).hour >= 2:
-        await change("caravan", "energy_discharged", **unit("Wh"))
-        await page.shows(card("caravan"), r"Out today [\d,]{2,}(\.\d+)? Wh")
+    await change("caravan", "energy_discharged", **unit("Wh"))
+    await page.shows(card("caravan"), r"Out today [\d,]{2,}(\.\d+)? Wh")
     await change("shunt", "connected", disabled_by="user")
     await page.shows(card("shunt", ".chip"), "Charging|Discharging|Idle")
 

@@ -26,6 +26,7 @@ async def test_one_pick_and_two_typed_values(world, lapse, tmp_path):
         "config/device_registry/update", device_id=peer.id, name_by_user="SmartShunt"
     )
     async with Browser() as page:
+        await page.follow_clock(lapse.home)
         await page.do(
             "", "goto", f"{url}/config/integrations/dashboard/add?domain=battery_gauge"
         )

@@ -95,7 +95,7 @@ async def test_links_that_come_and_go_and_fifty_reloads(world, home, tmp_path):
 
 
 async def test_floods(world, home):
-    world.proxy.devices.append(BatteryCheck(CHECK, House(time.time())))
+    world.proxy.devices.append(BatteryCheck(CHECK, House(world.clock())))
     wire = world.plug(TcpPort(meter()))
     battery = await home.client.confirm(CHECK)
     serial = await home.client.add("serial", device=wire.url, model="lithionics")
@@ -131,7 +131,7 @@ async def test_floods(world, home):
 
 
 async def test_removal_during_a_write_and_a_user_who_is_no_admin(world, home):
-    world.proxy.devices.append(device := BatteryCheck(CHECK, House(time.time())))
+    world.proxy.devices.append(device := BatteryCheck(CHECK, House(world.clock())))
     client = home.client
     battery = await client.confirm(CHECK)
 

@@ -27,6 +27,7 @@ async def test_a_capacity_is_changed_on_the_devices_page(world, lapse):
         return f"hui-{kind}-entity-row:has-text('{name}')"
 
     async with Browser() as page:
+        await page.follow_clock(lapse.home)
         await page.do(
             "", "goto", f"{lapse.home.url}/config/devices/device/{battery.id}"
         )
@@ -51,6 +52,7 @@ async def test_four_cells_are_graded_and_exported_from_the_card(world, lapse, tm
         "lovelace/config/save", config={"views": [{"cards": [card]}]}, **board
     )
     async with Browser() as page:
+        await page.follow_clock(lapse.home)
         await page.do("", "goto", f"{lapse.home.url}/the-bench")
         for slot in range(4):
             await page.do(f"{CARD} input >> nth={slot}", "check")

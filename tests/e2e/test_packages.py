@@ -4,15 +4,16 @@ import json
 import shutil
 import subprocess
 import sys
-import time
 
 import pytest
 
 from demo.client import eventually
 from demo.devices.batterycheck import BatteryCheck
-from demo.harness import ROOT, HomeAssistant
+from demo.harness import ROOT
 from demo.world import House
 from tests.support.packets import CHECK
+
+from .start import home_in
 
 pytestmark = pytest.mark.slow
 URL = "https://git.example/someone/battery-gauge"
@@ -25,7 +26,7 @@ def run(*command):
 @pytest.mark.parametrize("source", ["zip", "wheel", "git"])
 async def test_installing(world, tmp_path, source):
     config, dist, site = tmp_path / "config", tmp_path / "dist", tmp_path / "site"
-    home = HomeAssistant(config, integration=None)
+    home = home_in(world, config, integration=None)
     run(
         sys.executable,
         ROOT / "scripts/package.py",
@@ -57,7 +58,7 @@ async def test_installing(world, tmp_path, source):
             package,
         )
         home.environment["PYTHONPATH"] = str(site)
-    world.proxy.devices.append(BatteryCheck(CHECK, House(time.time())))
+    world.proxy.devices.append(BatteryCheck(CHECK, House(world.clock())))
     async with home:
         await home.add_proxy(world.proxy)
         client = home.client

@@ -7,10 +7,11 @@ import tarfile
 
 import pytest
 
-from demo.harness import INTEGRATION, ROOT, HomeAssistant, until_subscribed
+from demo.harness import INTEGRATION, ROOT, until_subscribed
 from demo.scene import Scene
 
 from .lapse import Lapse
+from .start import home_in
 
 pytestmark = pytest.mark.slow
 
@@ -51,7 +52,7 @@ def settled(home):
 @pytest.mark.parametrize("commit", RELEASES)
 async def test_every_entity_option_and_total_stays(world, tmp_path, commit):
     scene, released = Scene(world, tmp_path), check_out(commit, tmp_path / "released")
-    home = HomeAssistant(tmp_path / "config", integration=released, shifted_clock=True)
+    home = home_in(world, tmp_path / "config", integration=released)
     home.expected.append("Updating state for")
     async with home:
         await home.add_proxy(world.proxy)
