@@ -31,7 +31,7 @@ def test_a_failure_says_what_failed_and_what_to_do(tmp_path):
         capture_output=True,
         text=True,
     )
-    assert done.returncode == 1
+    assert (done.returncode, done.stderr.count("Set-up failed")) == (1, 1)
     assert re.search(
         r"No such version\s+Set-up failed: could not install requirements/run.txt"
         r".*choose another release",
