@@ -1,9 +1,14 @@
-"""A new user adopts a SmartShunt in the browser, through the real `victron_ble`."""
+"""An owner adopts batteries in the browser, and uses the forms that follow."""
 
 import pytest
 
 from demo.dashboard import URL_PATH
+from demo.devices.batterycheck import BatteryCheck
+from demo.devices.bluebattery import BlueBattery
+from demo.harness import eventually
 from demo.scene import Scene
+from demo.world import House
+from tests.support.packets import BLUE, CHECK
 
 from .browser import Browser, what_is_missing
 from .lapse import shows
@@ -64,3 +69,80 @@ async def test_one_pick_and_two_typed_values(world, lapse, tmp_path):
     scene.shunt.house.percent, scene.shunt.present = 12.0, True
     await lapse.live(30)
     await shows(battery, connected="on", low="on")
+
+
+INVERTER = """
+template:
+  - sensor:
+      - {name: Battery level, unique_id: level, unit_of_measurement: "%", state: 60}
+      - {name: Battery power, unique_id: power, unit_of_measurement: W, state: 1000}
+      - {name: Battery temperature 1, unique_id: t1, unit_of_measurement: °C, state: 9}
+      - {name: Battery temperature 2, unique_id: t2, unit_of_measurement: °C, state: 4}
+      - {name: Inverter temperature, unique_id: t3, unit_of_measurement: °C, state: 45}
+"""
+
+
+async def picture(page, folder, name):
+    await page.do("", "screenshot", {"path": str(folder / f"{name}.png")})
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("yaml", [INVERTER], ids=["inverter"])
+async def test_the_forms_tell_the_truth(world, lapse, tmp_path):
+    client, url = lapse.client, lapse.home.url
+    lapse.home.expected.append("read back")
+    blank = await lapse.add(BatteryCheck(CHECK, House(world.clock()), bytes(20)))
+    blue = await lapse.add(device := BlueBattery(BLUE, House(world.clock())))
+    await blue.act("get_settings")
+    await client.discovery("existing-template-")
+    async with Browser() as page:
+        await page.follow_clock(lapse.home)
+        await page.do("", "goto", f"{url}/config/integrations/dashboard")
+        await page.do(
+            "ha-config-flow-card:has-text('Template') ha-button >> text=Add", "click"
+        )
+        await page.shows(f"{DIALOG} ha-markdown-element", r"Temperature: 9 °C.*, 4 °C")
+        await page.do(f"{DIALOG} >> text=It reads 1,000 W. Is it charging", "waitFor")
+        await page.do(f"{DIALOG} >> text='Discharging'", "click")
+        await picture(page, tmp_path, "sign")
+        await page.do(f"{DIALOG} >> text=More sensors", "click")
+        await page.do(f"{DIALOG} >> text=Problem or alarm", "scrollIntoViewIfNeeded")
+        await picture(page, tmp_path, "more")
+        await page.do(f"{DIALOG} >> text=Submit", "click")
+        await page.do(f"{DIALOG} >> text=Energy dashboard", "waitFor")
+        entries = await client.ask("config_entries/get", domain="battery_gauge")
+        battery = await client.device(entries[-1]["entry_id"])
+        await shows(battery, power=-1000, temperature=9, lowest_temperature=4)
+        await lapse.reconfigure(battery, soc_entity="sensor.battery_level")
+        assert {"power", "temperature"}.isdisjoint(await battery.keys())
+
+        await eventually(lapse.repairs)
+        await page.do("", "goto", f"{url}/config/repairs")
+        await page.do("ha-list-item-button:has-text('sends no state')", "click")
+        await page.do(f"{DIALOG} ha-selector-select ha-picker-field", "click")
+        await page.do("ha-dropdown-item:has-text('AGM')", "click")
+        await page.do(f"{DIALOG} ha-selector-number input", "fill", "900")
+        await page.do(f"{DIALOG} >> text='Submit'", "click")
+        await page.do(f"{DIALOG} >> text=800 Ah", "waitFor")
+        await picture(page, tmp_path, "repair")
+        await blank.act("set_app_settings", chemistry="agm", capacity=100)
+
+        await page.do(
+            "", "goto", f"{url}/config/integrations/integration/battery_gauge"
+        )
+        row = "ha-config-entry-row:has-text('BatteryCheck')"
+        await page.do(f"{row} >> role=button[name='Configure']", "click")
+        await page.do(f"{DIALOG} >> text=AGM >> visible=true", "waitFor")
+        await picture(page, tmp_path, "configure")
+
+        device.write = lambda uuid, data: None
+        await page.do("", "goto", f"{url}/config/devices/device/{blue.id}")
+        box = "hui-number-entity-row:has-text('Capacity') input >> nth=0"
+        await page.do(box, "fill", "300")
+        await page.do(box, "press", "Tab")
+
+        async def drawn_again():
+            return await page.do(box, "inputValue") == "200"
+
+        await eventually(drawn_again)
+        await picture(page, tmp_path, "refused")

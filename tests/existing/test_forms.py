@@ -7,6 +7,7 @@ from homeassistant.data_entry_flow import InvalidData
 from homeassistant.helpers import entity_registry as er
 from homeassistant.setup import async_setup_component
 import pytest
+from pytest_homeassistant_custom_component.common import async_capture_events
 
 from custom_components.battery_gauge.flows import options
 from demo.devices.batterycheck import APP, BatteryCheck
@@ -108,21 +109,23 @@ async def test_a_pair_does_not_inherit_the_sign_of_what_it_replaces(hass, clock)
 
 
 async def test_a_sensor_that_is_taken_out_takes_its_entities_along(hass, clock):
-    peer = peer_with(hass, soc=60, voltage=6.6, current=5, temperature=-5, solar=9)
-    peer.sensor("cell_1", 3.3, "V").sensor("cell_2", 3.3, "V").sensor("soh", 99, "%")
+    peer = peer_with(hass, soc=60, voltage=13.2, current=5, temperature=-5, solar=9)
+    for number in range(1, 5):
+        peer.sensor(f"cell_{number}", 3.3, "V")
+    peer.sensor("soh", 99, "%")
     peer.sensor("starter", 12.6, "V").sensor(
         "bad", "on", None, "problem", "binary_sensor"
     )
     battery = await adopt(clock, peer, chemistry="lifepo4", capacity=100)
     await clock.advance(120, 5)
     assert (battery["alarm_cold_charge"], battery["alarm_source"]) == ("on", "on")
-    every = keys_of(battery)
+    changes = async_capture_events(hass, er.EVENT_ENTITY_REGISTRY_UPDATED)
     await battery.restart()
     await battery.started()
-    assert keys_of(battery) == every
+    assert [one.data for one in changes if one.data["action"] == "remove"] == []
     await change(battery, temperature_entity=None, more={})
     assert battery["problem"] == "off"
-    twin = peer_with(hass, "Twin", soc=60, voltage=6.6, current=5)
+    twin = peer_with(hass, "Twin", soc=60, voltage=13.2, current=5)
     fresh = await adopt(clock, twin, chemistry="lifepo4", capacity=100)
     await clock.advance(120, 5)
     assert keys_of(battery) == keys_of(fresh)

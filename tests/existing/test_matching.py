@@ -95,8 +95,7 @@ async def test_nothing_is_wrong_in_silence(hass, clock, cases):
             {"voltage": "voltage", "cell_entities": "cell_1 cell_2"},
         ),
         (
-            SOC
-            + "Voltage|V|52, Cell 1|V|3.3, Cell 2|V|3.3,"
+            SOC + "Voltage|V|52, Cell 1|V|3.3, Cell 2|V|3.3,"
             "Min cell|V|3.2, Max cell|V|3.3",
             {
                 "voltage": "voltage",
@@ -128,7 +127,7 @@ async def test_nothing_is_wrong_in_silence(hass, clock, cases):
         ),
         (
             SOC + "Errors||No error, Fault||0x00F, Hot||off|binary_sensor. problem",
-            {"alarm": "errors hot"},
+            {"alarm": "hot errors"},
         ),
         # What is left is not the size, and a total comes before a day's count.
         (SOC + "Capacity|Ah|60, Rated capacity|Ah|100", {"capacity": 100}),

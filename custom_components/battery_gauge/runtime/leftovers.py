@@ -16,6 +16,8 @@ from ..model.quantities import ALARM_PREFIX
 from ..virtual.sensors import CELLS_FIELD, SENSORS, references
 from .stored import StoredDevice, StoredEntry
 
+_METERS = ("energy_charged", "energy_discharged")
+
 type _Test = Callable[[Capabilities], bool]
 
 
@@ -27,7 +29,7 @@ _NEEDS: dict[str, _Test] = {
     "voltage|alarm_(low_voltage|high_voltage|charger_lost)": _has("voltage"),
     "current|remaining_charge": lambda has: has.amps,
     "power": lambda has: has.watts,
-    "energy_(dis)?charged": lambda has: has.watts or _has("energy_charged")(has),
+    "energy_(dis)?charged": lambda has: has.watts or _has(*_METERS)(has),
     "cycles|spare_energy": lambda has: has.flow,
     "status|charging|time_to_(empty|full)": lambda has: has.flow or has.own_charge,
     "internal_resistance|weaker": lambda has: has.volts and has.amps,
@@ -79,12 +81,16 @@ def _without(device: StoredDevice, gone: re.Pattern[str]) -> StoredDevice:
     return replace(
         device,
         keys=[key for key in device.keys if not gone.fullmatch(key)],
+        # If the sensor returns, its total goes on from the recorder's last value.
+        energy=device.energy
+        and replace(device.energy, totals=kept(device.energy.totals, "")),
         warnings=replace(
             before,
             shown=kept(before.shown, ""),
             reported=kept(before.reported),
             latched=kept(before.latched),
             limits=kept(before.limits),
+            findings=kept(before.findings),
         ),
         claims=(
             replace(device.claims, cells=None)

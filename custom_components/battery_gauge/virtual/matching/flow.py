@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from ...model.chemistry import HIGHEST_LOW_VOLTAGE
+from ..sensors import CELLS_FIELD
 from .ballot import Ballot, Option, agree, keep, leave
 from .candidate import Candidate
 from .roles import (
@@ -248,8 +249,8 @@ def _beside_a_charger(ballot: Ballot, options: list[Option]) -> list[Option]:
         for one in ballot.own
         if one.unit == "W" and "solar" in ballot.says(one) and one.value is not None
     ]
-    # A layout has found a monitor, perhaps on one device with the charger.
-    monitor = ballot.layout is not None
+    # A layout or cells show a monitor, perhaps on one device with the charger.
+    monitor = ballot.layout is not None or CELLS_FIELD in ballot.match.picks
 
     def is_the_batterys(one: Option) -> bool:
         if one.pinned or _has_discharged(one.entity):
