@@ -1,7 +1,8 @@
 """Further cases, each while it discharges. The states and answers are model-labelled.
 
-Those up to `volvo` follow the entity descriptions in Home Assistant's source. Where
-that does not give a sign, one was chosen. The rest are what owners build themselves.
+Those up to `key_light` follow the entity descriptions in Home Assistant's source. Where
+that does not give a sign, one was chosen. The rest are in the style of custom
+integrations and of owners' own devices, and were not checked against any source.
 """
 
 from .cases import case
@@ -196,5 +197,113 @@ FURTHER = [
         "Kühlkörper Temperatur|°C|40, Batterietemperatur|°C|18",
         charge=["akku_ladezustand"], voltage=["batteriespannung"],
         temperature=["batterietemperatur"], signed_flows={"batteriestrom": UP},
+    ),
+    case(
+        "foxess", "foxess_modbus", "FoxESS",
+        "PV1 Power|kW|0, PV Power|kW|0, Inverter Battery Voltage|V|232,"
+        "Inverter Battery Current|A|4.3, Inverter Battery Power|kW|1,"
+        "Battery Discharge|kW|1, Battery Charge|kW|0, Grid Voltage|V|238,"
+        "Battery Voltage|V|231, Battery Current|A|4.3, Battery SoC|%|60|battery,"
+        "Battery Temp|°C|24, BMS Charge Rate|A|35, BMS Discharge Rate|A|50,"
+        "BMS Cell Temp High|°C|22, BMS Cell Temp Low|°C|19, BMS kWh Remaining|kWh|6,"
+        "BMS Cell mV High|mV|3290, BMS Cell mV Low|mV|3280, Min SoC|%|10|battery,"
+        "Inverter Temp|°C|40, Ambient Temp|°C|30",
+        charge=["battery_soc"], voltage=["battery_voltage", "inverter_battery_voltage"],
+        temperature=["battery_temp", "bms_cell_temp_high", "bms_cell_temp_low"],
+        charge_discharge_pair=["battery_charge", "battery_discharge"],
+        signed_flows={"battery_current": DOWN, "inverter_battery_power": DOWN},
+    ),
+    case(
+        "sonnen", "sonnenbatterie", "sonnenBatterie",
+        "Charge real|%|63|battery, Charge user|%|60|battery, Battery power in|W|0,"
+        "Battery power out|W|700, Battery power in/out|W|700, Grid in/out|W|5,"
+        "Current consumption|W|705, Current production|W|0,"
+        "Installed capacity|Wh|10000,"
+        "Remaining capacity|Wh|6000, Operating mode||automatic|enum",
+        charge=["charge_real", "charge_user"], capacity_kwh=10,
+        charge_discharge_pair=["battery_power_in", "battery_power_out"],
+        signed_flows={"battery_power_in_out": DOWN},
+    ),
+    case(
+        "solarbank", "anker_solix", "Solarbank 2",
+        "Solar power|W|0, Charging power|W|0, Battery power|W|-200, Output power|W|200,"
+        "AC home power|W|190, State of charge|%|60|battery, Battery energy|Wh|960,"
+        "Battery capacity|Wh|1600|D, Device output preset|W|200, Power cutoff|%|10",
+        charge=["state_of_charge"], signed_flows={"battery_power": UP},
+        capacity_kwh=1.6,
+    ),
+    case(
+        "marstek", "marstek_modbus", "Venus E",
+        "Battery Voltage|V|52.4, Battery Current|A|-8, Battery Power|W|-420,"
+        "Battery SOC|%|60|battery, Battery Total Energy|kWh|5.12, AC Voltage|V|231,"
+        "AC Current|A|1.7, AC Power|W|400, Internal Temperature|°C|35,"
+        "Internal MOS1 Temperature|°C|38, Max Cell Temperature|°C|24,"
+        "Min Cell Temperature|°C|22, Total Charging Energy|kWh|90,"
+        "Total Discharging Energy|kWh|75, Inverter State||Discharge",
+        charge=["battery_soc"], voltage=["battery_voltage"], capacity_kwh=5.12,
+        temperature=["max_cell_temperature", "min_cell_temperature"],
+        signed_flows={"battery_power": UP, "battery_current": UP},
+    ),
+    case(
+        "sigenergy", "sigen", "Sigen Plant",
+        "Grid Active Power|kW|0, Plant Active Power|kW|1, PV Power|kW|0,"
+        "Battery Power|kW|-1, Consumed Power|kW|1,"
+        "Battery State of Charge|%|60|battery,"
+        "Available Max Charging Power|kW|8, Available Max Discharging Power|kW|8,"
+        "Available Max Charging Capacity|kWh|6.4, Rated Energy Capacity|kWh|16,"
+        "Available Max Discharging Capacity|kWh|9.6, Charge Cut-Off SOC|%|100,"
+        "ESS Rated Charging Power|kW|8, ESS Rated Discharging Power|kW|9",
+        charge=["battery_state_of_charge"], signed_flows={"battery_power": UP},
+        capacity_kwh=16,
+    ),
+    case(
+        "daly", "esphome", "daly",
+        "Battery Voltage|V|13.1, Battery Current|A|-3, Battery Level|%|60|battery,"
+        "Max Cell Voltage|V|3.28, Max Cell Voltage Number||2, Min Cell Voltage|V|3.27,"
+        "Max Temperature|°C|15, Min Temperature|°C|14, Remaining Capacity|Ah|60,"
+        "Temperature 1|°C|14, Temperature 2|°C|15, BMS Status||Discharging",
+        charge=["battery_level"], voltage=["battery_voltage"],
+        temperature=["temperature_1", "temperature_2"],
+        signed_flows={"battery_current": UP},
+    ),
+    case(
+        "epever", "esphome", "tracer",
+        "PV array input voltage|V|19, PV array input current|A|2, PV array power|W|38,"
+        "Battery voltage|V|13.2, Battery charging current|A|2.8, Charging power|W|37,"
+        "Load current|A|1, Load power|W|13, Battery temperature|°C|15,"
+        "Device temperature|°C|22, Battery SOC|%|60, Battery current|A|1.8,"
+        "Battery capacity|Ah|200",
+        offer=None, charge=["battery_soc"], voltage=["battery_voltage"],
+        temperature=["battery_temperature"], capacity_ah=200,
+    ),
+    case(
+        "ups_with_powers", "snmp_ups", "Rack UPS",
+        "Battery charge|%|60|battery, Input power|W|0, Output power|W|210,"
+        "Input voltage|V|0, Output voltage|V|230, Load|%|20, UPS temperature|°C|30",
+        offer=None, charge=["battery_charge"],
+    ),
+    case(
+        "luxpower", "luxpower", "LUX",
+        "Battery Voltage (Live)|V|52, Battery %|%|60|battery,"
+        "Battery Charge (Live)|W|0,"
+        "Battery Discharge (Live)|W|600, Battery Flow (Live)|W|600,"
+        "Solar Output (Live)|W|0, Grid Voltage (Live)|V|240, BMS Limit Charge|A|100,"
+        "Battery Temperature (Live)|°C|18, Radiator 1 Temperature (Live)|°C|35,"
+        "Battery Capacity Ah|Ah|200, Battery Charge (Daily)|kWh|4",
+        charge=["battery"], voltage=["battery_voltage_live"], capacity_ah=200,
+        temperature=["battery_temperature_live"],
+        charge_discharge_pair=["battery_charge_live", "battery_discharge_live"],
+        signed_flows={"battery_flow_live": DOWN},
+    ),
+    case(
+        "laptop", "mqtt", "Laptop",
+        "Battery Charge Remaining Percentage|%|60|battery, Battery Voltage|V|12.1,"
+        "Battery Power|W|9, CPU load|%|5, Memory usage|%|40, Disk used|GB|90|data_size",
+        offer=False,
+    ),
+    case(
+        "blind", "tuya", "Blind",
+        "Battery|%|60|battery D, Voltage|V|11.8|D, Blind||open|cover.",
+        offer=False,
     ),
 ]  # fmt: skip

@@ -90,7 +90,6 @@ async def picture(page, folder, name):
 @pytest.mark.parametrize("yaml", [INVERTER], ids=["inverter"])
 async def test_the_forms_tell_the_truth(world, lapse, tmp_path):
     client, url = lapse.client, lapse.home.url
-    lapse.home.expected.append("read back")
     blank = await lapse.add(BatteryCheck(CHECK, House(world.clock()), bytes(20)))
     blue = await lapse.add(device := BlueBattery(BLUE, House(world.clock())))
     await blue.act("get_settings")

@@ -88,9 +88,10 @@ class Group:
 
     @cached_property
     def is_gadget(self) -> bool:
-        """A vehicle is known by its range or its mileage."""
+        """A vehicle is known by its range, and a computer by its disk."""
         return bool(self.device) and any(
-            one.domain in _GADGETS or one.unit_of_measurement in ("km", "mi")
+            one.domain in _GADGETS
+            or one.unit_of_measurement in ("km", "mi", "GB", "GiB")
             for one in self.entities
         )
 

@@ -21,6 +21,7 @@ from .words import UNKNOWN
 SAME_FLOW = 0.2
 """Two sensors of one flow are read at different moments."""
 SLACK = {POWER: 25.0, CURRENT: 1.0}
+NOT_ITS_OWN = "nothing says that it is the battery's"
 CHARGER_SLACK = 5.0
 MAINS_VOLTS = ((100.0, 130.0), (200.0, 260.0))
 _PAIR = (CHARGE_POWER, DISCHARGE_POWER)
@@ -93,7 +94,7 @@ def _signed(
         options = keep(
             options,
             lambda one: proven(one) or belongs(one, bare=bare),
-            "nothing says that it is the battery's",
+            NOT_ITS_OWN,
         )
     options = ballot.usable(name, of_one_battery(ballot, options))
     # A sensor may have the other sign than its equal, and be as good.
@@ -174,7 +175,7 @@ def _pair(ballot: Ballot, measured: float | None) -> list[list[Option]]:
             lambda one: (
                 one.is_named or (one.entity.own and one.says & {"charge", "discharge"})
             ),
-            "nothing says that it is the battery's",
+            NOT_ITS_OWN,
         )
         options = keep(
             options,
@@ -207,6 +208,9 @@ def _ports(ballot: Ballot) -> list[list[Option]]:
         "battery" in said or (said & {"grid", "load"} and not said & {"in", "out"})
         for said in powers
     ):
+        return []
+    # A UPS, which tells its load in percent, passes its losses off as charging.
+    if any(one.unit == "%" and "load" in ballot.says(one) for one in ballot.own):
         return []
     if not all(any(way in said for said in powers) for way in ("in", "out")):
         return []
