@@ -1,5 +1,10 @@
 """What the recorder adds to the choice of an existing battery's sensors."""
 
+from datetime import timedelta
+
+from homeassistant.components.recorder.db_schema import StatisticsShortTerm
+from homeassistant.components.recorder.models import StatisticMeanType
+from homeassistant.util import dt as dt_util
 import pytest
 
 from tests.support.entries import filled
@@ -38,3 +43,49 @@ async def test_an_input_that_has_had_a_value_is_chosen(hass, clock):
         "- State of charge: **60 %** (peer soc)",
         "- Temperature: **no value now** (peer temperature)",
     ]
+
+
+@pytest.mark.parametrize(
+    ("charging", "discharging", "halves"),
+    [
+        ((0, 1000), (1000, 0), ["battery_in", "battery_out"]),
+        ((1000, 0), (0, 1000), ["battery_out", "battery_in"]),
+        ((900, 900), (0, 0), []),
+    ],
+)
+async def test_a_pair_must_follow_the_charge(
+    hass, clock, charging, discharging, halves
+):
+    peer = peer_with(hass, soc=60, battery_in=0, battery_out=0)
+    await cycle(clock, peer, battery_in=charging, battery_out=discharging)
+    shown = filled(await open_existing(clock, peer), name=None, soc_entity=None)
+    sensors = [[peer.ids[key]] for key in halves]
+    assert list(shown.values()) == ([10, *sensors] if halves else [])
+
+
+async def test_five_minute_means_serve_and_a_gap_counts_for_nothing(
+    recorder_mock, hass, clock
+):
+    peer, now = peer_with(hass, soc=30, power=0), dt_util.utcnow()
+    # An hour, then most of a day with no rows, then another hour.
+    periods = [*range(-400, -388), *range(-200, -188)]
+    for key, unit, means in (
+        ("soc", "%", range(78, 30, -2)),
+        ("power", "W", [1200] * 24),
+    ):
+        meta = {
+            "statistic_id": peer.ids[key],
+            "source": "recorder",
+            "name": None,
+            "has_sum": False,
+            "mean_type": StatisticMeanType.ARITHMETIC,
+            "unit_class": None,
+            "unit_of_measurement": unit,
+        }
+        rows = [
+            {"start": now + timedelta(minutes=5 * n), "mean": mean}
+            for n, mean in zip(periods, means, strict=True)
+        ]
+        recorder_mock.async_import_statistics(meta, rows, StatisticsShortTerm)
+    shown = filled(await open_existing(clock, peer))
+    assert (shown["invert_current"], shown["capacity_energy"]) == (True, 5)

@@ -15,11 +15,11 @@ from ..model.const import DOMAIN
 from ..model.errors import InvalidInputError
 from ..virtual.matching.candidate import Candidate, Match
 from ..virtual.matching.match import match
-from ..virtual.matching.record import Record, judge
+from ..virtual.matching.record import Records, judge
 from ..virtual.matching.roles import CAPACITY, CURRENT, POWER, SOC, VOLTAGE
 from ..virtual.sensors import FLOW_FIELDS, SENSORS
 from .battery_fields import SIZES
-from .candidates import Group, Groups, in_our_unit
+from .candidates import OUR_UNITS, Group, Groups, in_our_unit
 from .discovery import is_adopted, is_likely
 from .sensor_fields import LIST_FIELDS
 
@@ -71,48 +71,43 @@ async def _match(hass: HomeAssistant, candidates: list[Candidate]) -> Match:
     seen = await with_a_past_value(hass, silent) if silent else set()
     picked = [*found.picks.get(POWER, ()), *found.picks.get(CURRENT, ())]
     others = (one for one in doubts if one.text and one not in picked)
-    flows = [one.entity_id for one in (*picked, *others)]
+    flows = [{one.entity_id: 1} for one in (*picked, *others)][:MOST_FLOWS_READ]
+    if 0 < len(found.pair) <= MOST_FLOWS_READ:
+        flows.append(found.pair)
     charge = found.first(SOC)
     records = await _records(hass, flows, charge.entity_id) if charge else {}
     if not seen and not records:
         return found
-    return match(
-        [
-            replace(
-                one, had_value=one.entity_id in seen, record=records.get(one.entity_id)
-            )
-            for one in candidates
-        ]
-    )
+    known = [replace(one, had_value=one.entity_id in seen) for one in candidates]
+    return match(known, records)
 
 
 async def _records(
-    hass: HomeAssistant, flows: list[str], charge: str
-) -> dict[str, Record]:
-    past = (
-        await flows_and_charge(hass, flows[:MOST_FLOWS_READ], charge) if flows else {}
-    )
+    hass: HomeAssistant, flows: list[dict[str, int]], charge: str
+) -> Records:
+    """Judge each flow, which is a sum of sensors with their signs."""
 
-    def judge_all() -> dict[str, Record]:
-        found = (
-            (name, next(filter(None, map(judge, one)), None))
-            for name, one in past.items()
-        )
-        return {name: record for name, record in found if record}
-
-    records = await hass.async_add_executor_job(judge_all) if past else {}
-    for name, record in records.items():
-        state = hass.states.get(name)
+    def factor(entity_id: str) -> float:
+        state = hass.states.get(entity_id)
         unit = state.attributes.get(ATTR_UNIT_OF_MEASUREMENT) if state else None
-        fits = SENSORS[POWER].fits(unit) or SENSORS[CURRENT].fits(unit)
-        size = in_our_unit(record.size, unit) if record.size and fits else None
-        records[name] = replace(record, size=size)
-    return records
+        return in_our_unit(1.0, unit) if unit in OUR_UNITS else 1.0
+
+    scaled = [{name: sign * factor(name) for name, sign in f.items()} for f in flows]
+    past = await flows_and_charge(hass, scaled, charge) if flows else []
+
+    def judge_all() -> Records:
+        return {
+            frozenset(flow): record
+            for flow, series in zip(flows, past, strict=True)
+            if (record := next(filter(None, map(judge, series)), None))
+        }
+
+    return await hass.async_add_executor_job(judge_all) if past else {}
 
 
 async def recorded_sign(hass: HomeAssistant, fields: Mapping[str, Any]) -> bool | None:
     """Say whether the flow is positive while discharging, if the recorder shows it."""
-    flows = [fields[name] for name in (POWER, CURRENT) if name in fields]
+    flows = [{fields[name]: 1} for name in (POWER, CURRENT) if name in fields]
     records = await _records(hass, flows, fields[SOC]) if SOC in fields else {}
     return next((one.inverted for one in records.values()), None)
 
@@ -133,9 +128,13 @@ def _suggestions(found: Match) -> Survey:
 
 
 def _measured_size(found: Match) -> dict[str, float]:
-    for role, unit, scale in ((CURRENT, "Ah", 1), (POWER, "kWh", 1000)):
-        if (flow := found.first(role)) and flow.record and flow.record.size:
-            return _size(found, unit, float(f"{flow.record.size / scale:.2g}"))
+    for flow, unit, scale in (
+        ([one.entity_id for one in found.picks.get(CURRENT, ())], "Ah", 1),
+        ([one.entity_id for one in found.picks.get(POWER, ())], "kWh", 1000),
+        (list(found.pair), "kWh", 1000),
+    ):
+        if size := found.record(*flow).size:
+            return _size(found, unit, float(f"{size / scale:.2g}"))
     return {}
 
 

@@ -1,6 +1,6 @@
 """Reads what the recorder has of another integration's sensors."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import timedelta
 from math import isfinite
 
@@ -21,21 +21,19 @@ type Series = list[tuple[float, float | None, float | None]]
 
 
 async def flows_and_charge(
-    hass: HomeAssistant, flows: Collection[str], charge: str
-) -> dict[str, list[Series]]:
-    """Return each flow beside the charge: as five-minute means, and as last states."""
+    hass: HomeAssistant, flows: Sequence[Mapping[str, float]], charge: str
+) -> list[list[Series]]:
+    """Return each flow beside the charge: as five-minute means, and as last states.
 
-    def read() -> dict[str, list[Series]]:
-        means, charges = _means(hass, {*flows, charge}), _states(hass, charge)
-        return {
-            flow: [
-                _joined(means.get(flow, []), means.get(charge, [])),
-                _joined(_states(hass, flow), charges),
-            ]
-            for flow in flows
-        }
+    A flow is a sum of sensors, each times its factor.
+    """
 
-    return await read_recorder(hass, read, {})
+    def read() -> list[list[Series]]:
+        names = {charge, *(name for flow in flows for name in flow)}
+        both = _means(hass, names), {name: _states(hass, name) for name in names}
+        return [[_joined(past, flow, charge) for past in both] for flow in flows]
+
+    return await read_recorder(hass, read, [])
 
 
 async def with_a_past_value(hass: HomeAssistant, entity_ids: list[str]) -> set[str]:
@@ -86,11 +84,15 @@ def _number(state: str) -> float | None:
         return None
 
 
-def _joined(flow: _Samples, charge: _Samples) -> Series:
-    samples = [(*one, side) for side, own in enumerate((flow, charge)) for one in own]
-    latest: list[float | None] = [None, None]
-    series = []
-    for time, value, side in sorted(samples, key=lambda one: one[0]):
-        latest[side] = value
-        series.append((time, latest[0], latest[1]))
+def _joined(
+    past: Mapping[str, _Samples], flow: Mapping[str, float], charge: str
+) -> Series:
+    latest: dict[str, float | None] = dict.fromkeys((*flow, charge))
+    samples = [(*one, name) for name in latest for one in past.get(name, ())]
+    series: Series = []
+    for time, value, name in sorted(samples, key=lambda one: one[0]):
+        latest[name] = value
+        parts = [one * flow[k] for k in flow if (one := latest[k]) is not None]
+        total = sum(parts) if len(parts) == len(flow) else None
+        series.append((time, total, latest[charge]))
     return series

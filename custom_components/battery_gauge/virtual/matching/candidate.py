@@ -3,7 +3,7 @@
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
-from .record import Record
+from .record import Record, Records
 
 TEXT, FLAG = "text", "flag"
 
@@ -28,7 +28,6 @@ class Candidate:
     """Taken as an alarm, it would be off now."""
     had_value: bool = False
     """If it has none now."""
-    record: Record | None = None
     device_class: str | None = None
     counts: bool = False
     """It is a running total."""
@@ -68,11 +67,17 @@ class Match:
     """Those that the recorder may say more about."""
     charges: list[Candidate] = field(default_factory=list)
     """Every state of charge on any of the devices, the likeliest first."""
+    records: Records = field(default_factory=dict)
+    pair: dict[str, int] = field(default_factory=dict)
+    """The entity IDs of the charging and discharging powers, with their signs."""
     layout: str = ""
     verdicts: dict[str, list[Verdict]] = field(default_factory=dict)
 
     def first(self, role: str) -> Candidate | None:
         return next(iter(self.picks.get(role, ())), None)
+
+    def record(self, *entity_ids: str) -> Record:
+        return self.records.get(frozenset(entity_ids), Record())
 
     def value(self, role: str) -> float | None:
         """Return the sum of a role's values, if each is known."""

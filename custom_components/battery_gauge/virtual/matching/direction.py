@@ -13,9 +13,9 @@ _STATES = {"charging": True, "charge": True, "discharging": False, "discharge": 
 def prove_sign(ballot: Ballot) -> None:
     match = ballot.match
     flows = [one for role in (POWER, CURRENT) if (one := match.first(role))]
-    recorded = [one.record.inverted for one in flows if one.record]
-    if recorded and recorded[0] is not None:
-        match.inverted, match.sign_reason = recorded[0], "the recorded charge"
+    recorded = {match.record(one.entity_id).inverted for one in flows} - {None}
+    if len(recorded) == 1:
+        match.inverted, match.sign_reason = recorded.pop(), "the recorded charge"
     elif flows and ballot.layout and ballot.layout.signs(flows[0]):
         match.inverted, match.sign_reason = ballot.layout.inverted, "the layout"
     elif clear := [one for one in flows if abs(one.value or 0) >= CLEAR_FLOW[one.unit]]:

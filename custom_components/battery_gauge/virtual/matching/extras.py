@@ -6,7 +6,7 @@ from ...battery.validation.possible import OPEN_PROBE
 from ..sensors import ALARM_FIELD
 from .ballot import Ballot, Option, agree, keep, leave
 from .candidate import Candidate
-from .flow import NOT_ITS_OWN, belongs, of_one_battery
+from .checks import NOT_ITS_OWN, belongs, of_one_battery
 from .roles import (
     CAPACITY,
     ENERGY_IN,

@@ -7,19 +7,22 @@ from ...model.chemistry import HIGHEST_LOW_VOLTAGE
 from ..sensors import CELLS_FIELD, HIGHEST_CELL_VOLTS, MOST_CELLS
 from .ballot import SAME_CHARGE, Ballot, Option, agree, keep, leave
 from .candidate import Candidate, Match
+from .checks import NOT_ITS_OWN, belongs, of_one_battery
 from .direction import prove_sign
 from .extras import choose_extras
-from .flow import NOT_ITS_OWN, belongs, choose_flow, is_mains, of_one_battery
+from .flow import choose_flow, is_mains
+from .record import Records
 from .roles import CAPACITY, HIGHEST_CELL, LOWEST_CELL, ROLES, SOC, TEMPERATURE, VOLTAGE
 
 SAME_VOLTS = 0.03
 LEAST_VOLTS, MOST_VOLTS = 1.0, 1500.0
 
 
-def match(candidates: Sequence[Candidate]) -> Match:
+def match(candidates: Sequence[Candidate], records: Records | None = None) -> Match:
     """Fill in what the evidence bears out. The rest stays empty, for the owner."""
     ballot = Ballot(candidates)
     found = ballot.match
+    found.records = records or {}
     _charge(ballot)
     cells = _cells(ballot)
     # On an inverter, a plain "Power" is that of something else.

@@ -1,6 +1,6 @@
 """What the past of a flow and of the charge says about the flow."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from math import inf
@@ -31,6 +31,10 @@ class Record:
     """The charge has clearly moved, and it has not followed or has no sign."""
     size: float | None = None
     """What flows for 100 points, in its unit times hours."""
+
+
+type Records = Mapping[frozenset[str], Record]
+"""By the entity IDs that a flow is the sum of."""
 
 
 def _stretches(series: Series) -> Iterator[tuple[float, float]]:
