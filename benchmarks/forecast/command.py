@@ -20,6 +20,8 @@ METHODS = {
     "The mean of the last seven days": methods.last_week,
     "Battery Gauge": methods.product,
 }
+KINDS = {"worn": 6.7, "capped": 4.8, "reserve": 5.0, "tariff": 10.0}
+"""Each with its target."""
 HEAD = ("Mean error", "Lows foreseen", "Warnings right", "In range", "Spare held")
 
 
@@ -104,9 +106,24 @@ def _table(title: str, traces: Sequence[Sequence[Row]], size: float) -> None:
     print_table(title, ("Method", *HEAD, "ms: median / 99th percentile"), table)
 
 
+def kind_error(kind: str) -> float:
+    """Return the mean error over the homes with one kind of battery."""
+    traces = map(read_trace, sorted(HOMES.glob(f"kinds/{kind}_*.csv")))
+    return fmean(score(one, methods.product(one, 10, 20), 20).error for one in traces)
+
+
+def _kinds() -> None:
+    rows = [
+        [kind, f"{kind_error(kind):.2f}", f"{most:.1f}"] for kind, most in KINDS.items()
+    ]
+    title = "Three of them with other batteries, each labelled 10 kWh"
+    print_table(title, ("Kind", "Mean error", "Target"), rows)
+
+
 def _compare() -> None:
     if homes := [read_trace(path) for path in sorted(HOMES.glob("*.csv"))]:
         _table("Five homes: measured load and sun, a simulated battery", homes, 10)
+        _kinds()
     else:
         print(f"The homes are absent ({HOMES}), so are skipped.")
     for name, life in simulated.LIVES.items():

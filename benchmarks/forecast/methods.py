@@ -6,9 +6,14 @@ from itertools import pairwise
 from statistics import fmean, median
 from typing import NamedTuple
 
+from custom_components.battery_gauge.forecast.capacity import (
+    KEPT_STRETCHES,
+    hourly_stretches,
+    measure,
+)
 from custom_components.battery_gauge.forecast.diary import HOUR
-from custom_components.battery_gauge.forecast.forecaster import Forecaster
-from custom_components.battery_gauge.forecast.habits import to_points
+from custom_components.battery_gauge.forecast.forecaster import Forecaster, Situation
+from custom_components.battery_gauge.forecast.habits import labelled, to_points
 
 from .trace import Row
 
@@ -27,6 +32,7 @@ def product(rows: Sequence[Row], size: float, low: float) -> Iterator[Said | Non
     times = [row.time.timestamp() for row in rows]
     steps = [after - before for before, after in pairwise(times) if after > before]
     usual = min(median(steps[:24] or [HOUR]), HOUR)
+    measured, day = None, 0.0
     changes: list[int] = []
     offsets: list[int] = []
 
@@ -41,8 +47,19 @@ def product(rows: Sequence[Row], size: float, low: float) -> Iterator[Said | Non
         if time > before:
             seconds = min(time - before, usual)
             forecaster.diary.add(time, seconds, row.watts, row.percent)
-        percent = row.percent
-        outlook = percent is not None and forecaster.look(time, percent, size, local)
+        if time // (24 * HOUR) != day:
+            day = time // (24 * HOUR)
+            stretches = list(hourly_stretches(forecaster.diary.hours))
+            measured = measure(stretches[-KEPT_STRETCHES:]) or measured
+        outlook = row.percent is not None and forecaster.look(
+            Situation(
+                time=time,
+                percent=row.percent,
+                size=measured or labelled(size),
+                low_level=low,
+            ),
+            local,
+        )
         if not outlook:
             yield None
             continue

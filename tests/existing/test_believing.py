@@ -39,7 +39,7 @@ async def test_a_source_that_sleeps_is_not_heard(source):
 async def test_a_jump_that_stays_is_believed(source, pace, repeats):
     battery = await source.adopt(soc=50, power=-400)
     for n in range(4):
-        await source.poll(pace, soc=50, power=-400 - n)
+        await source.poll(pace, power=-400 - n, **{"soc": 50} if repeats else {})
     await source.poll(pace, soc=14, power=-410)
     assert battery["low"] == "off"
     await source.poll(pace, power=-411, **{"soc": 14} if repeats else {})

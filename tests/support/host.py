@@ -19,7 +19,7 @@ class FakeOutputs:
     def announce(self, event):
         pass
 
-    def set_issue(self, key, active):
+    def set_issue(self, key, active, **placeholders):
         pass
 
     def save(self):
@@ -63,7 +63,7 @@ class FakeHost:
     def has_gauge(self):
         return False
 
-    def set_issue(self, key, active):
+    def set_issue(self, key, active, **placeholders):
         pass
 
     def remember(self):

@@ -9,7 +9,7 @@ from ..model.quantities import Value
 from ..model.reading import Reading
 from .journal import Journal
 from .nameplate import Nameplate
-from .part import TICK_SECONDS, Context, Outputs, Part
+from .part import TICK_SECONDS, Context, Outputs, Part, Surroundings
 from .parts import battery_parts
 from .settings import Settings
 from .state import DeviceState
@@ -52,6 +52,9 @@ class Device(Context):
         ]
         if profile.is_battery:
             self._show_laid_up(stored.laid_up)
+        self.surroundings = Surroundings(settings.reserve, settings.charge_limit)
+        if self.warnings.judged.get("grid_lost"):
+            self.grid_lost_at = self.journal.raised_at("alarm_grid_lost")
         if self.replaced:
             self.publisher.hold("battery_replaced", self.replaced)
         if profile.sleeps:
@@ -83,12 +86,24 @@ class Device(Context):
         self.publisher.set_interval(settings.publish_interval)
         self._describe()
 
+    def set_surroundings(self, found: Surroundings, now: float, wall: float) -> None:
+        before = self.surroundings, self.grid_lost_at
+        self.surroundings = found
+        self.note("grid", None if found.grid is None else float(found.grid), now)
+        for part in self._parts:
+            part.on_surroundings(now, wall)
+        lost = self.warnings.judged.get("grid_lost")
+        self.grid_lost_at = (self.grid_lost_at or wall) if lost else None
+        if (found, self.grid_lost_at) != before:
+            self._describe()
+
     def _show_laid_up(self, laid_up: bool) -> None:
         self.laid_up = laid_up
         self.publisher.hold("laid_up", laid_up)
 
     def set_laid_up(self, laid_up: bool) -> None:
         self._show_laid_up(laid_up)
+        self._describe()
         self.outputs.save()
 
     def replace_battery(self, wall: float) -> None:

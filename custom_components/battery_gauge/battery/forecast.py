@@ -1,18 +1,21 @@
 """Shows a battery's forecast, with few enough states to spare the recorder."""
 
 from math import inf
-from typing import override
+from typing import Any, override
 
 from ..forecast.diary import HOUR
 from ..forecast.drain import daily_drain
-from ..forecast.forecaster import Forecaster
+from ..forecast.forecaster import Forecaster, Situation
 from ..forecast.habits import LocalHour
+from ..forecast.limits import HALTS, Limits
 from ..forecast.outlook import Outlook
 from ..model.token_bucket import TokenBucket
 from .part import Context, Part
 from .warnings import Warnings
 
-LOOK_SECONDS = 300.0
+LOOK_SECONDS, SOONEST_LOOK = 300.0, 25.0
+CLEAR_POINTS, CLEAR_LOAD = 3.0, 8.0
+"""A change of the charge, or of the load in points an hour, that does not wait."""
 SHOW_SECONDS = 1200.0
 STALE_SECONDS = 1800.0
 """A forecast outlasts the charge that it started from by this long."""
@@ -23,14 +26,19 @@ ROUNDED_SECONDS = 600
 MOVED_SECONDS, MOVED_SHARE = 1200.0, 0.1
 """A time must move by this much, and by this share of how far off it is."""
 MOVED_POINTS = 1.5
+KEPT_UNUSED = 10
 
 
 class Forecast(Part):
     """Call `note` every few seconds, and `look` whenever it says so."""
 
-    def __init__(self, context: Context, warnings: Warnings) -> None:
+    def __init__(
+        self, context: Context, warnings: Warnings, unused: list[tuple[int, int]]
+    ) -> None:
         self._context = context
         self._warnings = warnings
+        self._unused = [(first, last) for first, last in unused]
+        self._was_laid_up = False
         self._forecaster = Forecaster()
         self.diary = self._forecaster.diary
         self.outlook: Outlook | None = None
@@ -38,7 +46,10 @@ class Forecast(Part):
         """Why the chosen solar forecast gives nothing."""
         self._noted = self._looked = self._shown_at = self._known = -inf
         self._basis: object = None
-        self._drain_basis: object = None
+        self._looked_from = (0.0, 0.0)
+        """The charge and the steady load at the last look."""
+        self._shown_load = 0.0
+        self._drain: tuple[object, float | None] = None, None
         self._shown: dict[str, float | None] = {}
         self._shown_reason: str | None = None
         self._rows = TokenBucket(ROWS_AT_ONCE, HOUR / ROWS_AN_HOUR)
@@ -50,6 +61,17 @@ class Forecast(Part):
     @override
     def on_settings(self) -> None:
         self.look_again()
+        context = self._context
+        if context.settings.has_grid or "backup_time" in context.observations.latest:
+            self._show_backup(context.observations.number("backup_time"))
+
+    def look_again(self) -> None:
+        self._looked = self._shown_at = -inf
+
+    def _present(self) -> tuple[float, float]:
+        size = self._context.size("power")
+        load = -size.points(-self.diary.steady_watts) if size else 0.0
+        return self._context.charge or 0.0, load
 
     def note(self, now: float, wall: float, *, generator_runs: bool) -> bool:
         """Keep the diary, and say whether a look is due."""
@@ -59,24 +81,56 @@ class Forecast(Part):
             self.diary.add(wall, seconds, number("power"), percent)
         if generator_runs or (number("booster_current") or 0.0) > 1:
             self.diary.note_aid()
+        self._note_use(int(wall // HOUR), first=seconds == inf)
         if percent is not None:
             self._known = now
         elif self.outlook and now - self._known < STALE_SECONDS:
             return False
-        basis = (percent is None, self.diary.revision)
-        if due := basis != self._basis or now - self._looked >= LOOK_SECONDS:
-            self._basis, self._looked = basis, now
+        basis, present = (percent is None, self.diary.revision), self._present()
+        wait = SOONEST_LOOK if _differ(present, self._looked_from) else LOOK_SECONDS
+        if due := basis != self._basis or now - self._looked >= wait:
+            self._basis, self._looked, self._looked_from = basis, now, present
         return due
 
-    def look_again(self) -> None:
-        self._looked = self._shown_at = -inf
+    def _note_use(self, hour: int, *, first: bool) -> None:
+        laid_up, unused = self._context.laid_up, self._unused
+        if laid_up and unused and (self._was_laid_up or first):
+            unused[-1] = unused[-1][0], max(hour, unused[-1][1])
+        elif laid_up:
+            self._unused = [*unused, (hour, hour)][-KEPT_UNUSED:]
+        self._was_laid_up = laid_up
 
     @property
     def solar_forecast(self) -> str | None:
         """Whether it is in use, or why not. None if none is chosen."""
         if self.sun_fault or not self.diary.sun:
             return self.sun_fault
-        return "in_use" if self._forecaster.uses_sun else "learning"
+        habits = self._forecaster.habits
+        return "in_use" if habits and habits.sun_gain else "learning"
+
+    @property
+    def found_reserve(self) -> float | None:
+        """The level at which it keeps stopping, if the owner has stated none."""
+        habits = self._forecaster.habits
+        if not habits or self._context.surroundings.reserve is not None:
+            return None
+        return habits.limits.floor if habits.limits.halts >= HALTS else None
+
+    def _situation(self, percent: float, wall: float) -> Situation:
+        context, cut = self._context, self._context.grid_lost_at
+        return Situation(
+            time=wall,
+            percent=percent,
+            size=context.size("power"),
+            low_level=context.low_level,
+            stated=Limits(*context.surroundings[:2]),
+            cut_hours=None if cut is None else max(wall - cut, 0.0) / HOUR,
+            unused_hours={
+                n for n in self.diary.hours for a, b in self._unused if a <= n <= b
+            },
+            laid_up=context.laid_up,
+            drain=self._daily_drain(wall),
+        )
 
     def fresh(self, wall: float, local: LocalHour) -> tuple[Outlook | None, str]:
         """Return a new outlook, and why there is none if so."""
@@ -84,16 +138,25 @@ class Forecast(Part):
         if (percent := context.charge) is None:
             guessed = context.guessed and context.connected
             return None, "guess" if guessed else "no_charge"
-        size = context.kilowatt_hours
-        return self._forecaster.look(wall, percent, size, local), "learning"
+        return self._forecaster.look(self._situation(percent, wall), local), "learning"
+
+    def backup_minutes(self, wall: float, local: LocalHour) -> float | None:
+        if (
+            percent := self._context.charge
+        ) is None or not self._context.settings.has_grid:
+            return None
+        hours = self._forecaster.backup_hours(self._situation(percent, wall), local)
+        return None if hours is None else float(round(60 * hours))
 
     def look(self, now: float, wall: float, local: LocalHour) -> None:
         """Judge and show a new outlook."""
-        outlook, reason = self.fresh(wall, local)
-        level, energy = self._context.settings.low_level, self._context.kilowatt_hours
+        context, (outlook, reason) = self._context, self.fresh(wall, local)
+        level, energy = context.low_level, context.usable_kilowatt_hours
         news, self.outlook = (outlook is None) != (self.outlook is None), outlook
         values: dict[str, float | None] = dict.fromkeys(("lowest_charge", *TIMES))
         values["spare_energy"] = None
+        if context.settings.has_grid:
+            self._show_backup(self.backup_minutes(wall, local))
         if outlook:
             before = self._warnings.judged["low_expected"]
             expected = self._forecaster.expects_low(outlook, level, before, now)
@@ -103,11 +166,25 @@ class Forecast(Part):
             values |= summary(outlook, level, energy, expected=expected)
         elif reason == "learning":
             self._warnings.uncheck("low_expected")
+        story = values["lowest_charge"] or 0.0, self._looked_from[1]
+        shown = self._shown.get("lowest_charge") or 0.0, self._shown_load
+        news |= self._shown_at == -inf or _differ(story, shown, 2)
         if news or now - self._shown_at >= SHOW_SECONDS:
-            self._show(values, None if outlook else reason, now, wall)
-        self._show_drain(energy, wall)
-        publisher = self._context.publisher
-        publisher.set_attribute("lowest_charge", "solar_forecast", self.solar_forecast)
+            self._show(values, None if outlook else reason, now, wall, at_once=news)
+        drain = self._daily_drain(wall)
+        context.publisher.hold("daily_drain", drain and round(drain, 1), 0.05)
+        context.publisher.set_attribute(
+            "lowest_charge", "solar_forecast", self.solar_forecast
+        )
+        found = self.found_reserve
+        context.outputs.set_issue(
+            "reserve_found", bool(found), level=f"{found or 0:.0f}"
+        )
+
+    def _show_backup(self, minutes: float | None) -> None:
+        minutes = minutes if self._context.settings.has_grid else None
+        self._context.note("backup_time", minutes, 0.0)
+        self._context.publisher.hold("backup_time", minutes, 0.04)
 
     def _show(
         self,
@@ -115,6 +192,8 @@ class Forecast(Part):
         reason: str | None,
         now: float,
         wall: float,
+        *,
+        at_once: bool,
     ) -> None:
         publisher, changes = self._context.publisher, {}
         for key, new in values.items():
@@ -126,22 +205,29 @@ class Forecast(Part):
             if new != old and not (new and old and abs(new - old) < margin):
                 changes[key] = new
         rows = len(changes) + (reason != self._shown_reason)
-        if rows > self._rows.tokens(now):
-            self._shown_at = -inf
+        if rows > self._rows.tokens(now) and not at_once:
             return
         self._rows.spend(now, rows)
         self._shown_at, self._shown_reason = now, reason
-        self._shown |= changes
+        self._shown, self._shown_load = self._shown | changes, self._looked_from[1]
         for key, value in changes.items():
             publisher.hold(key, value)
         publisher.set_attribute("lowest_charge", "reason", reason)
 
-    def _show_drain(self, energy: float | None, wall: float) -> None:
+    def _daily_drain(self, wall: float) -> float | None:
+        energy = self._context.usable_kilowatt_hours
         basis = (self.diary.revision, hour := int(wall // HOUR), energy)
-        if basis != self._drain_basis:
-            self._drain_basis = basis
-            new = daily_drain(self.diary.hours, hour, energy)
-            self._context.publisher.hold("daily_drain", new and round(new, 1), 0.05)
+        if basis != self._drain[0]:
+            self._drain = basis, daily_drain(self.diary.hours, hour, energy)
+        return self._drain[1]
+
+    @override
+    def dump(self) -> dict[str, Any]:
+        return {"unused": list(self._unused)}
+
+
+def _differ(a: tuple[float, float], b: tuple[float, float], times: float = 1) -> bool:
+    return abs(a[0] - b[0]) >= times * CLEAR_POINTS or abs(a[1] - b[1]) >= CLEAR_LOAD
 
 
 def summary(

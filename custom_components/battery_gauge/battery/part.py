@@ -2,8 +2,9 @@
 
 from collections.abc import Iterable, Mapping
 from math import inf
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
+from ..forecast.capacity import Measurement
 from ..model.capabilities import Capabilities
 from ..model.description import Description, value_of
 from ..model.electrical import FULL
@@ -16,8 +17,18 @@ from .publishing.publisher import Publisher
 from .settings import Settings
 
 TICK_SECONDS = 5.0
+BELOW_RESERVE = 4.0
+"""A battery that rests at its reserve may sink this far under it."""
 CAPACITY_FROM_PERCENT = 10
 """Below this, remaining charge over a whole percent is too coarse to give capacity."""
+
+
+class Surroundings(NamedTuple):
+    """What the owner has stated, as numbers or as entities. None is not known."""
+
+    reserve: float | None = None
+    charge_limit: float | None = None
+    grid: bool | None = None
 
 
 class Outputs(Protocol):
@@ -36,7 +47,7 @@ class Outputs(Protocol):
     def announce(self, event: Event) -> None:
         """Fire an event."""
 
-    def set_issue(self, key: str, active: bool) -> None:
+    def set_issue(self, key: str, active: bool, **placeholders: str) -> None:
         """Raise or withdraw a repair."""
 
     def save(self) -> None:
@@ -68,6 +79,12 @@ class Context:
         """When it stops being connected, unless it is heard again."""
         self.guessed = False
         """Its charge rests on too little to set anything off."""
+        self.replaced: float | None = None
+        self.measured: Mapping[str, Measurement | None] = {}
+        """What 100 points were found to deliver, by the key of the flow."""
+        self.surroundings = Surroundings()
+        self.grid_lost_at: float | None = None
+        """By the wall clock, while the grid is down."""
         self.laid_up = False
         """The owner has put it away, so nothing that it does is a habit."""
         self.full_level = FULL
@@ -90,6 +107,30 @@ class Context:
         """The state of charge, if it is fit to act on."""
         fit = self.connected and not self.guessed
         return self.observations.number("state_of_charge") if fit else None
+
+    @property
+    def low_level(self) -> float:
+        """The level in force. Resting at a reserve is ordinary while the grid is up."""
+        level, reserve = self.settings.low_level, self.reserve
+        return (
+            level if reserve is None else min(level, max(reserve - BELOW_RESERVE, 0.0))
+        )
+
+    @property
+    def reserve(self) -> float | None:
+        """Where it stops giving for now. A cut opens the reserve."""
+        return None if self.grid_lost_at else self.surroundings.reserve
+
+    def size(self, flow: str) -> Measurement | None:
+        """Return its Wh for `power` and Ah for `current`: measured, or labelled."""
+        label = (
+            self.amp_hours if flow == "current" else 1000 * (self.kilowatt_hours or 0)
+        )
+        return self.measured.get(flow) or (Measurement(label, 1.0) if label else None)
+
+    @property
+    def usable_kilowatt_hours(self) -> float | None:
+        return size.size / 1000 if (size := self.size("power")) else None
 
     @property
     def is_full(self) -> bool:
@@ -146,6 +187,9 @@ class Part:
 
     def on_settings(self) -> None:
         """Follow the options and the description, also at the start."""
+
+    def on_surroundings(self, now: float, wall: float) -> None:
+        """Look at the grid; called every few seconds, also while it is silent."""
 
     def on_connection(self, connected: bool) -> None:
         """Take note that the device is heard, or has gone silent."""

@@ -16,6 +16,7 @@ from .status.milestones import Milestones
 from .status.slope import SlopeStatus
 from .validation.cell_count import CellCountCheck
 from .warnings import Warnings
+from .wear.capacity import Capacity
 from .wear.part import Wear
 
 
@@ -24,6 +25,8 @@ def battery_parts(
 ) -> Iterator[Part]:
     profile, has = context.profile, context.capabilities
     follows_charge = "state_of_charge" in has.keys and not profile.sleeps
+    if has.flow and follows_charge:
+        yield Capacity(context, stored.capacity)
     if has.flow:
         yield FlowStatus(context)
     elif follows_charge and has.own_charge:
@@ -44,4 +47,4 @@ def battery_parts(
     if "start_voltage" in has.keys or (has.volts and has.amps):
         yield Wear(context, stored.wear)
     if not profile.sleeps:
-        yield Forecast(context, warnings)
+        yield Forecast(context, warnings, stored.unused)

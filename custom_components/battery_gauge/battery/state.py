@@ -8,6 +8,7 @@ from .journal import JournalState
 from .status.limits import LimitsState
 from .status.milestones import MilestonesState
 from .warnings import WarningsState
+from .wear.capacity import CapacityState
 from .wear.part import WearState
 
 
@@ -18,6 +19,9 @@ class DeviceState:
     warnings: WarningsState = field(default_factory=WarningsState)
     energy: EnergyState | None = None
     milestones: MilestonesState | None = None
+    capacity: CapacityState = field(default_factory=CapacityState)
+    unused: list[tuple[int, int]] = field(default_factory=list)
+    """The first and last hour of each time that it was laid up."""
     limits: LimitsState = field(default_factory=LimitsState)
     journal: JournalState = field(default_factory=JournalState)
     wear: WearState = field(default_factory=WearState)

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from copy import deepcopy
-from math import exp, isfinite
+from math import exp, hypot, isfinite
 from typing import Any
 
 from . import storage
@@ -73,7 +73,8 @@ class Estimator:
     @property
     def uncertainty(self) -> float | None:
         """Points either way, within which the truth lies about 19 times in 20."""
-        return 200 * self._cycle.sigma if self._started else None
+        sigma = hypot(self._cycle.sigma, self._traits.make_sigma)
+        return 200 * sigma if self._started else None
 
     @property
     def is_guess(self) -> bool:

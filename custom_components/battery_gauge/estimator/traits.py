@@ -78,6 +78,8 @@ class Traits:
     """Whether its voltage tells its charge well even while it is in use."""
     drop: Drop
     rest_curve: Curve
+    make_sigma: float = 0.0
+    """By how much makes differ in what they call full, which no reading can tell."""
     rest_seconds: float
     rest_margin: float
     """Volts by which make, hysteresis and the sensor may move a resting voltage."""
@@ -232,6 +234,7 @@ def _li_ion() -> Traits:
         rest_curve=(*knee, *((one, tenth / 10) for tenth, one in enumerate(volts, 1))),
         rest_seconds=30 * MINUTE,
         rest_margin=0.05,
+        make_sigma=0.035,
         sag=0.5,
         lift=0.4,
         lasting_lift=0.05,

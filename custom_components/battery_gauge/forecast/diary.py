@@ -1,5 +1,6 @@
 """What a battery did in each of the last hours."""
 
+from collections import deque
 from collections.abc import Mapping
 from math import exp
 from typing import NamedTuple
@@ -11,6 +12,8 @@ LEAST_SECONDS = 1800.0
 """An hour that was heard for less is a hole."""
 RECENT_SECONDS = 1200.0
 """The time constant of the recent power."""
+STEADY_MINUTES = 4
+"""Longer than a kettle takes."""
 
 
 class Hour(NamedTuple):
@@ -39,6 +42,8 @@ class Diary:
         self._percent: float | None = None
         self._aided = False
         self._recent = self._recent_weight = 0.0
+        self._minutes: deque[list[float]] = deque(maxlen=STEADY_MINUTES + 1)
+        """The number of each, its watt-seconds and its seconds."""
 
     def add(
         self, end: float, seconds: float, watts: float | None, percent: float | None
@@ -56,6 +61,12 @@ class Diary:
             self._powered_seconds += seconds
             self._recent += watts * (1 - kept)
             self._recent_weight += 1 - kept
+            if not self._minutes or self._minutes[-1][0] != end // 60:
+                self._minutes.append([end // 60, 0.0, 0.0])
+            self._minutes[-1][1] += watts * seconds
+            self._minutes[-1][2] += seconds
+        else:
+            self._minutes.clear()
         if watts is not None or percent is not None:
             self._seconds += seconds
         self._percent = percent
@@ -70,6 +81,17 @@ class Diary:
         """The power of late, once enough of it has been heard."""
         weight = self._recent_weight
         return self._recent / weight if weight > 0.6 and not self._aided else None
+
+    @property
+    def steady_watts(self) -> float:
+        """The load that has run all through the last minutes."""
+        minutes = self._minutes
+        if (
+            len(minutes) <= STEADY_MINUTES
+            or minutes[-1][0] - minutes[0][0] > STEADY_MINUTES
+        ):
+            return 0.0
+        return max(min(-energy / seconds for _, energy, seconds in minutes), 0.0)
 
     def _close(self) -> None:
         if self._seconds >= LEAST_SECONDS:

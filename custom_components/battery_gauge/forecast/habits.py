@@ -3,15 +3,15 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from itertools import groupby
-from statistics import StatisticsError, linear_regression
+from statistics import StatisticsError, fmean, linear_regression
 
-from ..model.electrical import FULL
+from .capacity import Measurement
 from .diary import KEPT_HOURS, Hour
+from .limits import BEYOND, MOVING, Limits, learn_limits
 
 type LocalHour = Callable[[int], int]
 """Turns an hour's number into one that counts by the clock on the wall."""
 
-CHARGE_EFFICIENCY = 0.95
 PLUGGED_IN_HOURS = 18
 """No sun keeps a battery in use full for this long."""
 SUN_CARRIES = 0.7
@@ -20,8 +20,11 @@ UNUSUAL_FACTOR, UNUSUAL_POINTS = 1.5, 3.0
 """A charge this far above what that time of day brings on good days is a charger's."""
 JUMP_POINTS = 25.0
 """With no power to confirm it, a larger fall in an hour is a correction."""
-HIGHEST_FLOOR, SURE_FLOOR = 30.0, 10.0
+DEMAND_CARRIES = 0.9
+"""The same for the loads, once it has stopped at its floor."""
 LEAST_SUNNY_HOURS = 24
+LEAST_SEEN = 1
+AT_A_LIMIT = 0.5
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -37,26 +40,46 @@ class Habits:
     sun: dict[int, float]
     sun_gain: float
     """Points for each Wh that the solar forecast promises."""
+    load: list[float]
+    """By hour of the day: the flow without any charging. Empty if never seen."""
+    limits: Limits
+    """As learned, whatever the owner has stated."""
     floor: float
-    """Where the battery's own protection stops the loads."""
+    """Where the battery stops giving."""
+    ceiling: float
     plugged_in: bool
 
 
+def labelled(kilowatt_hours: float) -> Measurement:
+    """Return a battery that holds what its label says."""
+    return Measurement(1000 * kilowatt_hours, uncertainty=1.0)
+
+
 def to_points(watts: float, kilowatt_hours: float) -> float:
-    return watts * (CHARGE_EFFICIENCY if watts > 0 else 1) / kilowatt_hours / 10
+    return labelled(kilowatt_hours).points(watts)
 
 
 def learn(
-    diary: Mapping[int, Hour], now: int, local: LocalHour, kilowatt_hours: float | None
+    diary: Mapping[int, Hour],
+    now: int,
+    local: LocalHour,
+    size: Measurement | None,
+    stated: Limits,
 ) -> Habits:
     hours = {n: one for n, one in diary.items() if now - KEPT_HOURS <= n < now}
-    measured = _measured_flows(hours, kilowatt_hours)
-    floor = _floor(hours, measured)
-    full = {n for n, one in hours.items() if (one.percent or 0) >= FULL}
+    measured = _measured_flows(hours, size)
+    levels = {n: one.percent for n, one in hours.items() if one.percent is not None}
+    limits = learn_limits(levels, measured)
+    floor = (limits.floor or 0.0) if stated.floor is None else stated.floor
+    ceiling = stated.ceiling or limits.ceiling or 100.0
+    # Its past stopped where it did, also if the owner has since moved a limit.
+    top, bottom = min(ceiling, limits.ceiling or 100), max(floor, limits.floor or 0)
+    full = {n for n, level in levels.items() if level >= top - AT_A_LIMIT}
     empty = {
         n
-        for n, one in hours.items()
-        if one.percent is not None and one.percent <= floor + 0.5
+        for n, level in levels.items()
+        if level <= bottom + AT_A_LIMIT
+        and (level >= bottom - BEYOND or abs(measured.get(n, 0)) < MOVING)
     }
     plugged = _long_runs(full, hours)
     label = {n: local(n) for n in measured if n not in plugged}
@@ -79,7 +102,8 @@ def learn(
             held_by_charger = good[h] < 0 and carried <= 0
             flow = usual[h] if held_by_charger else max(flow, usual[h], carried)
         elif n in empty:
-            flow = min(flow, usual[h])
+            carried = DEMAND_CARRIES * min(flows.get(at - 1, 0.0), 0.0)
+            flow = min(flow, usual[h] if len(seen[h]) >= LEAST_SEEN else carried)
         flows[at] = flow
     sun = {label[n]: wh for n in label if (wh := hours[n].sun) is not None}
     typical_sun = [_rank(values, 0.5) for values in _by_hour_of_day(sun)]
@@ -91,19 +115,24 @@ def learn(
         typical_sun=typical_sun,
         sun=sun,
         sun_gain=_sun_gain({at: (sun[at], flows[at]) for at in telling}),
+        load=_usual_load(flows),
+        limits=limits,
         floor=floor,
+        ceiling=ceiling,
         plugged_in=now - 1 in plugged or now - 2 in plugged,
     )
 
 
-def _measured_flows(hours: Mapping[int, Hour], size: float | None) -> dict[int, float]:
+def _measured_flows(
+    hours: Mapping[int, Hour], size: Measurement | None
+) -> dict[int, float]:
     flows, unknown = {}, Hour()
     for n, hour in hours.items():
         before, change = hours.get(n - 1, unknown).percent, None
         if before is not None and hour.percent is not None:
             change = hour.percent - before
         if size and hour.watts is not None:
-            flow = to_points(hour.watts, size)
+            flow = size.points(hour.watts)
             # Hours from before a sign was corrected.
             turned = change is not None and abs(change) > 1 and change * flow < -1
             flows[n] = -flow if turned else flow
@@ -112,18 +141,16 @@ def _measured_flows(hours: Mapping[int, Hour], size: float | None) -> dict[int, 
     return flows
 
 
-def _floor(hours: Mapping[int, Hour], flows: Mapping[int, float]) -> float:
-    """Find the level at which a discharge comes to a halt, if it has one."""
-    levels = {n: one.percent for n, one in hours.items() if one.percent is not None}
-    lowest = min(levels.values(), default=100.0)
-    halts = sum(
-        level <= lowest + 0.5
-        and flows.get(n, 0) < -0.3
-        and abs(flows.get(n + 1, 1)) < 0.1
-        for n, level in levels.items()
-    )
-    enough = 1 if lowest <= SURE_FLOOR else 3
-    return lowest if halts >= enough and lowest <= HIGHEST_FLOOR else 0.0
+def _usual_load(flows: Mapping[int, float]) -> list[float]:
+    drawn = {at: flow for at, flow in flows.items() if flow < 0}
+    if not drawn:
+        return []
+    # While it charges, the loads are hidden, so an ordinary hour's stand in.
+    ordinary, every = fmean(drawn.values()), _by_hour_of_day(flows)
+    return [
+        fmean(some) if 2 * len(some) > len(all_) else ordinary
+        for some, all_ in zip(_by_hour_of_day(drawn), every, strict=True)
+    ]
 
 
 def _long_runs(full: set[int], hours: Mapping[int, Hour]) -> set[int]:

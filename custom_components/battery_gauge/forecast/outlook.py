@@ -8,6 +8,8 @@ from typing import NamedTuple
 from ..model.electrical import FULL
 from .diary import HOUR
 from .futures import HORIZON, Future
+from .habits import AT_A_LIMIT
+from .limits import BEYOND
 
 FURTHEST_DAYS = 30
 LEAST_DAILY_DRAIN = 0.1
@@ -26,17 +28,27 @@ class Outlook:
     """Times are seconds since the epoch, and charges are in percent."""
 
     def __init__(
-        self, futures: Sequence[Future], time: float, percent: float, floor: float
+        self,
+        futures: Sequence[Future],
+        time: float,
+        percent: float,
+        floor: float,
+        ceiling: float = 100.0,
     ) -> None:
         self.time, self.percent = time, percent
         self._futures = futures
-        self._floor = floor = floor if percent >= floor - 0.5 else 0.0
+        # A battery that is well past a limit has evidently not stopped there.
+        self.floor = floor = min(floor, percent) if percent >= floor - BEYOND else 0.0
+        self.ceiling = ceiling = (
+            max(ceiling, percent) if percent <= ceiling + BEYOND else 100.0
+        )
+        self._full = ceiling - AT_A_LIMIT
         self._paths = []
         for future in futures:
             path, level = [percent], percent
             for flow in future.flows:
                 level += flow
-                level = 100.0 if level > 100 else max(level, floor)
+                level = ceiling if level > ceiling else max(level, floor)
                 path.append(level)
             self._paths.append(path)
 
@@ -49,7 +61,7 @@ class Outlook:
             )
             for weight, flows in self._futures
         ]
-        return Outlook(loaded, self.time, self.percent, self._floor)
+        return Outlook(loaded, self.time, self.percent, self.floor, self.ceiling)
 
     def _quantiles(self, values: Iterable[float], *shares: float) -> list[float]:
         ordered = sorted(zip(values, (f.weight for f in self._futures), strict=True))
@@ -80,7 +92,16 @@ class Outlook:
         return self.time + hours * HOUR
 
     def chance_below(self, level: float, hours: int = 24) -> float:
+        level = self._reachable(level)
         return self._chance(min(path[1 : hours + 1]) < level for path in self._paths)
+
+    def _reachable(self, level: float) -> float:
+        """One that cuts off at its low level never gets below it, yet has run out."""
+        return self.floor + 0.01 if 0 < self.floor >= level > self.floor - 1 else level
+
+    def _crossings(self, level: float, direction: int) -> list[float]:
+        pairs = zip(self._paths, self._futures, strict=True)
+        return [_crossing(path, one.flows, level, direction) for path, one in pairs]
 
     def is_close(self, level: float) -> bool:
         """Say whether a low battery is too likely to promise that it lasts."""
@@ -88,12 +109,11 @@ class Outlook:
 
     def low_at(self, level: float, *, expected: bool = False) -> float | None:
         """With `expected`, give a time also if under half of the futures get there."""
-        if self.percent < level:
+        if self.percent < (level := self._reachable(level)):
             return None
         share = min(self.chance_below(level) * 0.75, 0.5) if expected else 0.5
-        crossings = (_crossing(path, level, -1) for path in self._paths)
-        [hours] = self._quantiles(crossings, share or 0.5)
-        if hours == inf:
+        [hours] = self._quantiles(self._crossings(level, -1), share or 0.5)
+        if hours == inf and level > self.floor:
             hours = self._slow_drain_hours(level)
         return self.time + hours * HOUR if hours <= FURTHEST_DAYS * 24 else None
 
@@ -103,28 +123,33 @@ class Outlook:
             f.weight * loss for f, loss in zip(self._futures, losses, strict=True)
         )
         recovers = self._chance(loss < -LEAST_DAILY_DRAIN for loss in losses)
-        fills = self._chance(max(path[24:]) >= FULL for path in self._paths)
+        fills = self._chance(max(path[24:]) >= self._full for path in self._paths)
         if daily < LEAST_DAILY_DRAIN or recovers > 0.25 or fills > 0.5:
             return inf
         return HORIZON + max(self.lowest(HORIZON).middle - level, 0) / daily * 24
 
     def full_at(self) -> float | None:
-        if self.percent >= FULL:
+        if self.percent >= self._full:
             return None
-        [hours] = self._quantiles((_crossing(one, FULL, 1) for one in self._paths), 0.5)
+        [hours] = self._quantiles(self._crossings(self._full, 1), 0.5)
         return None if hours == inf else self.time + hours * HOUR
 
     def spare(self, level: float) -> float:
         """Return the points that nine futures in ten can do without."""
         # With no ceiling, since what a full battery turns away pays the points back.
-        lows = (min(accumulate(f.flows, initial=self.percent)) for f in self._futures)
-        return max(self._quantiles(lows, 0.1)[0] - level, 0.0)
+        lows = [min(accumulate(f.flows, initial=self.percent)) for f in self._futures]
+        if self.ceiling < FULL:
+            # Under a cap, what is turned away is hardly ever seen, and so not promised.
+            lows = [min(path) for path in self._paths]
+        return max(self._quantiles(lows, 0.1)[0] - max(level, self.floor), 0.0)
 
 
-def _crossing(path: list[float], level: float, direction: int) -> float:
+def _crossing(
+    path: list[float], flows: list[float], level: float, direction: int
+) -> float:
     """Return the hours until a path first passes a level, upwards or downwards."""
     for hour in range(1, len(path)):
         if (path[hour] - level) * direction > 0:
-            before = path[hour - 1]
-            return hour - 1 + (level - before) / (path[hour] - before)
+            # By the flow, since a limit may have cut the path's step short.
+            return hour - 1 + (level - path[hour - 1]) / (flows[hour - 1] or inf)
     return inf

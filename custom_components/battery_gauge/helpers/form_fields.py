@@ -7,7 +7,7 @@ from homeassistant.helpers.selector import selector
 import probatio as vol
 
 from ..model.const import DOMAIN
-from ..model.fields import Choice, Choices, Field, Number, TimeOfDay, Toggle
+from ..model.fields import Choice, Choices, Entity, Field, Number, TimeOfDay, Toggle
 from ..model.profile import Profile
 
 
@@ -29,6 +29,8 @@ def selector_config(field: Field) -> dict[str, Any]:
             words = {"options": list(field.choices), "multiple": True}
             labels = {"translation_key": field.labels} if field.labels else {}
             return {"select": words | labels}
+        case Entity():
+            return {"entity": {"filter": {"domain": list(field.domains)}}}
         case Toggle():
             return {"boolean": {}}
         case TimeOfDay():

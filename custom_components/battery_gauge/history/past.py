@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from datetime import datetime, timedelta
 from itertools import pairwise
+from math import sumprod
 
 from homeassistant.components.recorder import statistics
 from homeassistant.core import HomeAssistant
@@ -18,14 +19,18 @@ type _Rows = dict[int, statistics.StatisticsRow]
 
 
 async def past_hours(
-    hass: HomeAssistant, sensors: Mapping[str, str], sign: float = 1.0
+    hass: HomeAssistant,
+    sensors: Mapping[str, str],
+    sign: float = 1.0,
+    *,
+    in_amps: bool = False,
 ) -> dict[int, Hour]:
     """`sensors` are entity IDs by the keys of their quantities."""
-    return await read_recorder(hass, lambda: _hours(hass, sensors, sign), {})
+    return await read_recorder(hass, lambda: _hours(hass, sensors, sign, in_amps), {})
 
 
 def _hours(
-    hass: HomeAssistant, sensors: Mapping[str, str], sign: float
+    hass: HomeAssistant, sensors: Mapping[str, str], sign: float, in_amps: bool
 ) -> dict[int, Hour]:
     since = dt_util.utcnow() - timedelta(hours=KEPT_HOURS)
     found = statistics.statistics_during_period(
@@ -35,17 +40,20 @@ def _hours(
         key: {int(row["start"] // HOUR): row for row in found.get(entity_id, ())}
         for key, entity_id in sensors.items()
     }
-    hours, before = {}, None
+    flows, before = {}, None
     for n in sorted({n for one in rows.values() for n in one}):
         means = {key: one[n].get("mean") for key, one in rows.items() if n in one}
-        watts = _watts(means)
+        flow = means.get("current") if in_amps else _watts(means)
         # The recorder carries the last state across the time that it was off.
-        if not (watts and means == before):
-            percent = _closing_charge(rows.get("state_of_charge", {}), n)
-            if watts is not None or percent is not None:
-                hours[n] = Hour(watts and round(sign * watts, 2), percent)
+        if not (flow and means == before):
+            flows[n] = flow and round(sign * flow, 2)
         before = means
-    return hours
+    charges = _closing_charges(rows.get("state_of_charge", {}), flows)
+    return {
+        n: Hour(flow, charges.get(n))
+        for n, flow in flows.items()
+        if flow is not None or n in charges
+    }
 
 
 def _watts(means: Mapping[str, float | None]) -> float | None:
@@ -57,15 +65,39 @@ def _watts(means: Mapping[str, float | None]) -> float | None:
     return power_of(volts, amps) if watts is None else watts
 
 
-def _closing_charge(rows: _Rows, hour: int) -> float | None:
-    """Statistics hold an hour's mean, so its end lies half-way to the next one's."""
-    pair = [rows[n] for n in (hour, hour + 1) if n in rows]
-    means = [mean for row in pair if (mean := row.get("mean")) is not None]
-    if hour not in rows or not means or not 0 <= min(means) <= max(means) <= 100:
-        return None
-    if all((row.get("max") or 0.0) >= FULL for row in pair):
-        return 100.0
-    return round(sum(means) / len(means), 2)
+def _closing_charges(
+    rows: _Rows, flows: Mapping[int, float | None]
+) -> dict[int, float]:
+    """Statistics hold an hour's mean. Its end lies between that and the next one's."""
+    means = {
+        n: mean
+        for n, row in rows.items()
+        if (mean := row.get("mean")) is not None and 0 <= mean <= 100
+    }
+    pairs = {
+        n: (first, second)
+        for n in means
+        if n + 1 in means
+        and (first := flows.get(n)) is not None
+        and (second := flows.get(n + 1)) is not None
+    }
+    rises = [means[n + 1] - means[n] for n in pairs]
+    middles = [sum(pair) / 2 for pair in pairs.values()]
+    gain = sumprod(rises, middles) / (sumprod(middles, middles) or 1.0)
+    closing = {}
+    for n, mean in means.items():
+        following = means.get(n + 1, mean)
+        first, second = pairs.get(n, (0.0, 0.0))
+        # Half-way, but nearer to the hour in which less flowed.
+        level = (mean + following) / 2 + gain * (first - second) / 4
+        if n in pairs and not second:
+            level = following
+        elif n in pairs and not first:
+            level = mean
+        if all((rows[k].get("max") or 0.0) >= FULL for k in (n, n + 1) if k in rows):
+            level = 100.0
+        closing[n] = round(min(max(level, 0.0), 100.0), 2)
+    return closing
 
 
 async def held_voltage(

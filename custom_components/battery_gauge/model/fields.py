@@ -150,6 +150,18 @@ class Text(Field):
 
 
 @dataclass(frozen=True)
+class Entity(Field):
+    """The ID of an entity."""
+
+    domains: tuple[str, ...]
+
+    def check(self, name: str, value: Any) -> str:
+        if str(value).partition(".")[0] not in self.domains:
+            raise _refuse("not_a_choice", name, value, choices=", ".join(self.domains))
+        return str(value)
+
+
+@dataclass(frozen=True)
 class TimeOfDay(Field):
     """A time of day, given as `HH:MM` or `HH:MM:SS` and returned as the latter."""
 

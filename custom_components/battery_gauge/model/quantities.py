@@ -148,6 +148,9 @@ COMMON = {
         replace(AMP_HOURS, step=0.01, step_ratio=0.002, deadband_ratio=0)
     ),
     "capacity_energy": diagnostic(_STORED),
+    "measured_capacity": diagnostic(_STORED),
+    "efficiency": diagnostic(PERCENT),
+    "backup_time": MINUTES,
     "remaining_charge": diagnostic(AMP_HOURS),
     "remaining_energy": replace(_STORED, step_ratio=0.02, deadband_ratio=0.01),
     "spare_energy": _STORED,

@@ -4,6 +4,7 @@ import asyncio
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from datetime import datetime
+import time
 from typing import Any
 
 from homeassistant.config_entries import ConfigEntry
@@ -19,6 +20,7 @@ from ..helpers.ticker import on_every_tick
 from ..history.importer import Importer
 from ..links.link import Traffic
 from ..model.const import CONF_LINK, CONF_PROFILE, DOMAIN
+from ..model.debounce import Debounce
 from ..model.driver import BroadcastDriver
 from ..model.errors import DeviceError
 from ..model.links import LinkKind
@@ -35,6 +37,7 @@ from .restore import hardware_of, identity_of
 from .saver import Saver
 from .store import EntryStore
 from .stored import StoredEntry
+from .surroundings import SurroundingsReader
 from .tasks import Tasks
 
 type BatteryGaugeEntry = ConfigEntry[Runtime]
@@ -42,6 +45,7 @@ type BatteryGaugeEntry = ConfigEntry[Runtime]
 ARM_DELAY = 1.0
 """Automations attach their triggers on the same event that tells us of the start."""
 STOP_SECONDS = 10.0
+UNREADABLE_SECONDS = 300.0
 EARLY_TOTALS_SECONDS = 60.0
 EARLY_TOTALS_KWH = 0.025
 """This much energy is shown without waiting for the five-minute checkpoint."""
@@ -81,6 +85,8 @@ class Runtime:
                 handle.device.nameplate.forget()
                 if energy := handle.device.part(EnergyTotals):
                     energy.forget_counters()
+        self._surroundings = SurroundingsReader(hass, self.options)
+        self._unreadable = Debounce()
         self.link = build_link(hass, config, self.options, self.traffic)
         self.driver = build_driver(spec_of(config), self._host_parts(), self.link)
         self._forecasts = ForecastCoordinator(
@@ -162,6 +168,7 @@ class Runtime:
             # Shutdown jobs run while the links' background tasks still live.
             hass.async_add_shutdown_job(HassJob(self.stop)),
             self._entry.add_update_listener(self._entry_updated),
+            self._surroundings.follow_renames(self._update_options),
         ]
         self._saver.start()
         if hass.state is CoreState.running:
@@ -171,6 +178,7 @@ class Runtime:
         if self.importer:
             self._on_stop += self.importer.start()
         self._started = hass.loop.time()
+        self._look_around()
         self.driver.start()
         self.link.start(self.driver)
         self._on_stop.append(async_at_started(hass, self._look_back))
@@ -239,6 +247,7 @@ class Runtime:
             self.options.clear()
             self.options.update(options)
             self.packs.configure(Settings.of(self.config, options))
+            self._look_around()
             self.driver.on_options()
             self._saver.soon()
 
@@ -253,9 +262,24 @@ class Runtime:
             add()
         self._saver.soon(EARLY_TOTALS_SECONDS)
 
+    def _look_around(self) -> None:
+        found, now = self._surroundings.read(), self._hass.loop.time()
+        for handle in self.packs:
+            device = handle.device
+            if (
+                found != device.surroundings
+                or found.grid is not None
+                or device.grid_lost_at
+            ):
+                device.set_surroundings(found, now, time.time())
+        gone = self._surroundings.unreadable()
+        lasts = self._unreadable.seconds(bool(gone), now) >= UNREADABLE_SECONDS
+        self.issues.set("option_entity", lasts, sensors=", ".join(gone))
+
     @callback
     def _tick(self) -> None:
         now, importer = self._hass.loop.time(), self.importer
+        self._look_around()
         self.link.on_tick()
         self.driver.on_tick()
         # The first energy shows early too, so that a new user sees the totals move.

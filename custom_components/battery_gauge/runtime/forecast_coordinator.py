@@ -14,6 +14,7 @@ import probatio as vol
 
 from ..battery.alarms.float_charge import FLOAT_HOURS, FloatCharge
 from ..battery.forecast import Forecast
+from ..battery.wear.capacity import Capacity
 from ..forecast.diary import HOUR, Hour
 from ..helpers.local_time import local_hour
 from ..helpers.solar_forecast import promised_sun
@@ -87,16 +88,30 @@ class ForecastCoordinator:
     async def read_statistics(self) -> None:
         hass = self._hass
         for handle, forecast in self._forecasts():
-            keys = ("power", "state_of_charge", "voltage")
+            keys = ("power", "current", "state_of_charge", "voltage")
             own = {key: one for key in keys if (one := handle.sensor_id(key))}
             for sensors, sign in ((own, 1.0), self._source()):
                 if not sensors:
                     continue
                 async with in_turn(hass, "statistics"):
-                    forecast.diary.fill(await past_hours(hass, sensors, sign))
+                    forecast.diary.fill(hours := await past_hours(hass, sensors, sign))
+                    await self._measure_capacity(handle, sensors, sign, hours)
                     volts = await held_voltage(hass, sensors, FLOAT_HOURS)
                 if volts and (float_charge := handle.device.part(FloatCharge)):
                     float_charge.held_volts = volts
+
+    async def _measure_capacity(
+        self,
+        handle: DeviceHandle,
+        sensors: Mapping[str, str],
+        sign: float,
+        hours: Mapping[int, Hour],
+    ) -> None:
+        if hours and (capacity := handle.device.part(Capacity)):
+            capacity.learn_from("power", hours, time.time())
+            if "current" in sensors:
+                amps = await past_hours(self._hass, sensors, sign, in_amps=True)
+                capacity.learn_from("current", amps, time.time())
 
     @callback
     def tick(self, now: float) -> None:

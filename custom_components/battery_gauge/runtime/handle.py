@@ -49,7 +49,7 @@ class EntryContext:
     address: str | None
     source_device: str | None
     save: Callable[[], None]
-    set_issue: Callable[[str, bool], None]
+    set_issue: Callable[..., None]
     keys_added: Callable[[], None]
     battery_replaced: Callable[[], None]
     fell_behind: Callable[[], None]
@@ -167,10 +167,10 @@ class DeviceHandle:
     def save(self) -> None:
         self._context.save()
 
-    def set_issue(self, key: str, active: bool) -> None:
+    def set_issue(self, key: str, active: bool, **placeholders: str) -> None:
         # The packs of one link share their options, and so their repairs.
         if not self.pack:
-            self._context.set_issue(key, active)
+            self._context.set_issue(key, active, **placeholders)
 
     def replace_battery(self) -> None:
         self.device.replace_battery(time.time())

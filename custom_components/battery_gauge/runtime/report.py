@@ -11,6 +11,7 @@ from homeassistant.util import dt as dt_util
 from ..battery.device import Device
 from ..battery.energy.totals import ENERGY_KEYS
 from ..battery.status.milestones import Milestones
+from ..battery.wear.capacity import Capacity
 from ..battery.wear.part import Wear
 from ..forecast.diary import HOUR
 from ..helpers.local_time import iso
@@ -40,6 +41,7 @@ async def report_response(
     raised = Counter(key for time, key in journal.warnings if since <= time <= now)
     unheard = sum(b - a for a, b in journal.silences_between(since, now))
     listened = journal.began and not device.profile.sleeps
+    measured = capacity.report() if (capacity := device.part(Capacity)) else {}
     milestones = device.part(Milestones)
     last_full = milestones and milestones.state.last_full
     health = device.observations.number("state_of_health")
@@ -57,5 +59,6 @@ async def report_response(
         },
         "hours_unheard": round(unheard / HOUR, 1) if listened else None,
         "state_of_health": health and round(health, 1),
+        **{key: one for key, one in measured.items() if key != "state_of_health"},
         "weaker": wear.ageing.weaker if wear else None,
     }

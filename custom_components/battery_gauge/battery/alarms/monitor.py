@@ -40,7 +40,7 @@ class _Check:
         limit = alarm.threshold(battery, self._limit)
         excess = value - limit if alarm.upper else limit - value
         beyond = applies and excess > _ROUNDING
-        if beyond:
+        if beyond and alarm.unit:
             warnings.findings[name] = Finding(value, limit, alarm.unit)
         # Hysteresis belongs to a limit that was crossed, not to one set since.
         if beyond or not on or name not in warnings.limits:
@@ -84,8 +84,10 @@ class AlarmMonitor(Part):
     def on_settings(self) -> None:
         context, before, self._checks = self._context, self._checks, {}
         settings, described = context.settings, context.description
-        context.publisher.annotate("low", {"level": settings.low_level})
+        context.publisher.annotate("low", {"level": context.low_level})
         self._warnings.limits.setdefault("low", settings.low_level)
+        if settings.has_grid:
+            self._warnings.add("grid_lost")
         for alarm in self._alarms:
             name = alarm.name
             if (limit := limit_of(name, context)) is not None:
@@ -126,6 +128,11 @@ class AlarmMonitor(Part):
                 self._warnings.add(alarm.name)
                 if check := self._checks.get(alarm.name):
                     check.judge(max(observations[k].confirmed for k in alarm.reads))
+
+    @override
+    def on_surroundings(self, now: float, wall: float) -> None:
+        if check := self._checks.get("grid_lost"):
+            check.judge(now)
 
     def _has_readings(self, alarm: Alarm) -> bool:
         others = map(self._context.observations.number, alarm.reads[1:])

@@ -77,7 +77,7 @@ def _by_cell(
 def _charge(battery: Context, on: bool) -> float | None:
     number, weakest = battery.observations.number, battery.weakest_charge
     # A bank's weakest member can raise the warning, but not clear it.
-    if weakest is not None and (not on or weakest < battery.settings.low_level):
+    if weakest is not None and (not on or weakest < battery.low_level):
         return weakest
     if (percent := number("state_of_charge")) is None or not battery.guessed:
         return percent
@@ -142,11 +142,21 @@ _ROWS = (
         reads=("state_of_charge",),
         unit="%",
         needs=lambda _: True,
-        usual_limit=lambda battery: battery.settings.low_level,
+        usual_limit=lambda battery: battery.low_level,
         hysteresis=lambda *_: 5.0,
         raise_after=10,
         at_once=True,
         value=_charge,
+    ),
+    Alarm(
+        name="grid_lost",
+        reads=("grid",),
+        unit="",
+        needs=lambda _: False,
+        usual_limit=lambda battery: 0.5 if battery.settings.has_grid else None,
+        hysteresis=lambda *_: 0.0,
+        raise_after=20,
+        clear_after=20,
     ),
     Alarm(
         name="low_voltage",

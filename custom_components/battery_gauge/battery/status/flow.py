@@ -3,6 +3,7 @@
 from math import exp, inf
 from typing import override
 
+from ...forecast.capacity import Measurement
 from ...model.debounce import Debounce
 from ...model.description import value_of
 from ...model.quantities import Value
@@ -73,17 +74,14 @@ class Trend:
             return "discharging"
         return "idle"
 
-    def minutes_to_empty(self, amount: float) -> float | None:
-        """Return how long the charge above the low level lasts."""
-        return self._minutes(amount, -self._slow, "discharging")
-
-    def minutes_to_full(self, amount: float) -> float | None:
-        return self._minutes(amount, self._slow, "charging")
-
-    def _minutes(self, amount: float, flow: float, status: str) -> float | None:
-        if self.status != status or flow <= 0:
+    def minutes(self, points: float, size: Measurement, status: str) -> float | None:
+        """Return how long it takes to move so many points, if that is its status."""
+        # By the label alone, no loss is assumed.
+        measured = size.efficiency_uncertainty is not None
+        rate = size.points(self._slow) if measured else 100 * self._slow / size.size
+        if self.status != status or not rate or (rate > 0) != (status == "charging"):
             return None
-        minutes = max(amount, 0.0) / flow * 60
+        minutes = max(points, 0.0) / abs(rate) * 60
         return minutes if minutes <= LONGEST_MINUTES else None
 
 
@@ -149,26 +147,29 @@ class FlowStatus(Part):
         self._choose_flow(now)
         context, trend = self._context, self._trend
         description, number = context.description, context.observations.number
-        percent, amp_hours = number("state_of_charge"), context.amp_hours
+        percent = number("state_of_charge")
         if self._flow_key == "power":
-            size = (value_of(description.energy) or 0) * 1000
-            trend.band = max(IDLE_WATTS, size * IDLE_E_RATE)
+            watt_hours = (value_of(description.energy) or 0) * 1000
+            trend.band = max(IDLE_WATTS, watt_hours * IDLE_E_RATE)
         else:
-            size = amp_hours or 0
             rated = value_of(description.capacity) or inf
             trend.band = min(IDLE_AMPS, rated * IDLE_C_RATE)
         values: dict[str, Value] = dict.fromkeys(STATUS_KEYS)
         if number(self._flow_key) is not None:
             values["status"] = trend.status
             values["charging"] = trend.status == "charging"
-            if size and percent is not None:
-                usable, room = percent - context.settings.low_level, 100 - percent
-                values["time_to_empty"] = trend.minutes_to_empty(size * usable / 100)
-                values["time_to_full"] = trend.minutes_to_full(size * room / 100)
+            if (size := context.size(self._flow_key)) and percent is not None:
+                floor = max(context.low_level, context.reserve or 0.0)
+                room = (context.surroundings.charge_limit or 100) - percent
+                values["time_to_empty"] = trend.minutes(
+                    percent - floor, size, "discharging"
+                )
+                values["time_to_full"] = trend.minutes(room, size, "charging")
         has = context.capabilities
         if has.amps and "remaining_charge" not in has.keys:
+            held = context.size("current")
             values["remaining_charge"] = (
-                amp_hours * percent / 100 if amp_hours and percent is not None else None
+                held.size * percent / 100 if held and percent is not None else None
             )
         if description.capacity and not description.given_in_energy:
             values["capacity"] = description.capacity.value
@@ -192,7 +193,7 @@ class RemainingEnergy(Part):
     @override
     def on_tick(self, now: float, wall: float) -> None:
         if self.keys:
-            context, size = self._context, self._context.kilowatt_hours
+            context, size = self._context, self._context.usable_kilowatt_hours
             percent = context.observations.number("state_of_charge")
             energy = size * percent / 100 if size and percent is not None else None
             context.derive({"remaining_energy": energy}, now)

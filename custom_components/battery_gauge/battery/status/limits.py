@@ -36,7 +36,8 @@ class Limits(Part):
 
     @override
     def on_settings(self) -> None:
-        top = self._state.top
+        stated = self._context.surroundings.charge_limit
+        top = stated if stated and stated < FULL else self._state.top
         self._context.full_level = top - MARGIN if top and top < FULL else FULL
 
     @override

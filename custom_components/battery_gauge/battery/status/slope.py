@@ -64,7 +64,7 @@ class SlopeStatus(Part):
 
     def _values(self, now: float) -> dict[str, Value]:
         values: dict[str, Value] = dict.fromkeys(STATUS_KEYS)
-        low_level = self._context.settings.low_level
+        low_level = max(self._context.low_level, self._context.reserve or 0.0)
         if len(self._changes) < 2:
             return values
         (start, before), (end, percent) = self._changes[0], self._changes[-1]

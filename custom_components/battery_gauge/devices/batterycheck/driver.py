@@ -5,6 +5,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, override
 
+from ...model.chemistry import CHEMISTRIES
 from ...model.description import Ratings
 from ...model.driver import BroadcastDriver, BroadcastHost
 from ...model.errors import BadFrameError, DeviceError, InvalidInputError
@@ -84,6 +85,7 @@ class BatteryCheck(BroadcastDriver):
                 self._note_sampling(preset)
             if written := force or wanted != held:
                 await write_and_verify(link, APP, wanted)
+        self.host.memory["chemistry"] = before["chemistry"]
         self._note_settings(wanted)
         return {"changed": written, "before": before, "after": after}
 
@@ -91,7 +93,18 @@ class BatteryCheck(BroadcastDriver):
         values = settings.decode_app(block)
         ratings = Ratings(chemistry=values["chemistry"])
         self.host.publish(Reading(ratings=ratings, live=False))
+        self._follow_chemistry(values["chemistry"])
         return values
+
+    def _follow_chemistry(self, chemistry: str | None) -> None:
+        """A chemistry that has changed in the device is newer than the options'."""
+        host = self.host
+        changed = host.memory.get("chemistry", chemistry) != chemistry
+        host.memory["chemistry"] = chemistry
+        host.remember()
+        if chemistry and changed and host.options["chemistry"] in CHEMISTRIES:
+            host.log.info("now holds %s, and the alarms follow that", chemistry)
+            host.update_options({"chemistry": "none"})
 
     def _note_sampling(self, block: bytes) -> dict[str, Any]:
         values = settings.decode_sampling(block)
