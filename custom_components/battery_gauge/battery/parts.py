@@ -7,6 +7,8 @@ from .alarms.monitor import AlarmMonitor
 from .energy.totals import ENERGY_KEYS, EnergyTotals
 from .forecast import Forecast
 from .part import Context, Part
+from .review.base_load import BaseLoad
+from .review.logbook import Logbook
 from .state import DeviceState
 from .status.cells import CellSpread
 from .status.charge_age import ChargeAge
@@ -38,6 +40,9 @@ def battery_parts(
     if has.flow or follows_charge:
         yield Limits(context, stored.limits)
         yield Milestones(context, stored.milestones)
+    yield Logbook(context, stored.logbook)
+    if has.watts and not profile.sleeps:
+        yield BaseLoad(context)
     yield RemainingEnergy(context)
     yield CellSpread(context)
     if not profile.own_alarms:

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from ..model.description import Ratings
 from .energy.totals import EnergyState
 from .journal import JournalState
+from .review.logbook import LogbookState
 from .status.limits import LimitsState
 from .status.milestones import MilestonesState
 from .warnings import WarningsState
@@ -25,6 +26,7 @@ class DeviceState:
     limits: LimitsState = field(default_factory=LimitsState)
     journal: JournalState = field(default_factory=JournalState)
     wear: WearState = field(default_factory=WearState)
+    logbook: LogbookState = field(default_factory=LogbookState)
     floating: bool = False
     laid_up: bool = False
     reversed_shunt: bool = False

@@ -160,6 +160,7 @@ COMMON = {
     "full_at": TIMESTAMP,
     "low_expected": flag(),
     "daily_drain": diagnostic(Quantity(unit="%/d", low=0, digits=1, shown_digits=1)),
+    "base_load": replace(WATTS, low=0, digits=1, shown_digits=0, averaged=False),
     "cell_spread": diagnostic(
         replace(VOLTS, shown_digits=3, step=0.03, deadband=0.005)
     ),

@@ -14,6 +14,8 @@ import probatio as vol
 
 from ..battery.alarms.float_charge import FLOAT_HOURS, FloatCharge
 from ..battery.forecast import Forecast
+from ..battery.review.base_load import BaseLoad
+from ..battery.review.logbook import Logbook
 from ..battery.wear.capacity import Capacity
 from ..forecast.diary import HOUR, Hour
 from ..helpers.local_time import local_hour
@@ -122,6 +124,10 @@ class ForecastCoordinator:
                 and self._hass.states.is_state(one, STATE_ON)
                 for battery, one in generators
             )
+            if runs and (logbook := handle.device.part(Logbook)):
+                logbook.note_generator(wall)
+            if self._ready and (base_load := handle.device.part(BaseLoad)):
+                base_load.look(forecast.diary, wall, local_hour)
             if forecast.note(now, wall, generator_runs=runs):
                 if self._ready:
                     self._tasks.spawn(self._look_in_turn(forecast))

@@ -132,7 +132,9 @@ class SourcedDriver(Driver[VirtualHost]):
             if isinstance(value := values.pop(key, None), float)
         }
         cells = validator.cells if sample.cells else None
-        for n, volts in enumerate(sample.cells[: cells or 0], 1):
+        # Cells that do not add up prove no count, but a weak one must still be seen.
+        every = len(sample.cells) if len(sample.cells) > 1 and all(sample.cells) else 0
+        for n, volts in enumerate(sample.cells[: cells or every], 1):
             values[f"cell_{n}_voltage"] = volts
         if validator.staleness is Staleness.CHARGE:
             values["state_of_charge"] = None
