@@ -10,6 +10,7 @@ from demo.harness import ROOT
 UV = """#!/bin/sh
 case $1 in
   python) echo /bin/true ;;
+  venv) mkdir -p .venv/run ;;
   pip) echo "No such version" >&2; exit 1 ;;
 esac
 """
