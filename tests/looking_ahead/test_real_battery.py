@@ -173,6 +173,7 @@ async def test_a_battery_that_is_laid_up_learns_no_habit(radio, clock, hass):
     assert battery["lowest_charge"] == pytest.approx(home.percent - 4.8, abs=1.5)
     await battery.restart()
     await battery.started()
+    await hass.async_block_till_done(wait_background_tasks=True)
     assert battery["laid_up"] == "on"
     await hass.services.async_call(
         "switch", "turn_off", {"entity_id": battery.entity_id("laid_up")}, True

@@ -15,6 +15,8 @@ IMBALANCE_VOLTS = 0.4
 """For each 12 V."""
 BALANCED_BELOW = 0.75
 """The share of those limits at which an imbalance clears."""
+LOAD_C_RATE, USUAL_AMP_HOURS, LEAST_SHARE, NEARLY_FULL = 0.015, 100.0, 0.05, 95.0
+IDLE_MEMBER_SECONDS = 600.0
 
 
 class Member(NamedTuple):
@@ -80,3 +82,22 @@ def imbalance(members: Sequence[Member]) -> float:
     if volts and (nominal := guess_system_voltage(fmean(volts))):
         spread = max(spread, (max(volts) - min(volts)) * 12 / nominal / IMBALANCE_VOLTS)
     return spread
+
+
+def carries_its_share(members: Sequence[Member], index: int) -> bool | None:
+    """Judge one of parallel members by its flow. None while there is no real load."""
+    in_amps = all(one.current is not None for one in members)
+    flows = [(one.current if in_amps else one.power) for one in members]
+    sizes = [one.capacity if in_amps else 1000 * (one.energy or 0) for one in members]
+    usual_size = USUAL_AMP_HOURS * (1 if in_amps else 12)
+    sizes = sizes if all(sizes) else [usual_size] * len(members)
+    rates = [
+        (flow or 0.0) / (size or 1) for flow, size in zip(flows, sizes, strict=True)
+    ]
+    own = rates.pop(index)
+    others = max(rates, key=abs)
+    # A full battery rightly takes nothing.
+    is_full = others > 0 and (members[index].state_of_charge or 100) >= NEARLY_FULL
+    if None in flows or abs(others) < LOAD_C_RATE or is_full:
+        return None
+    return abs(own) > LEAST_SHARE * abs(others)

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from .alarms.float_charge import FloatCharge
 from .alarms.monitor import AlarmMonitor
+from .alarms.starter import StarterSystem
 from .energy.totals import ENERGY_KEYS, EnergyTotals
 from .forecast import Forecast
 from .part import Context, Part
@@ -48,6 +49,7 @@ def battery_parts(
     if not profile.own_alarms:
         yield CellCountCheck(context)
         yield FloatCharge(context, warnings, floating=stored.floating)
+        yield StarterSystem(context, is_24=stored.starter_24)
     yield AlarmMonitor(context, warnings)
     if "start_voltage" in has.keys or (has.volts and has.amps):
         yield Wear(context, stored.wear)

@@ -28,6 +28,7 @@ class DeviceState:
     wear: WearState = field(default_factory=WearState)
     logbook: LogbookState = field(default_factory=LogbookState)
     floating: bool = False
+    starter_24: bool = False
     laid_up: bool = False
     reversed_shunt: bool = False
     claims: Ratings = field(default_factory=Ratings)

@@ -23,6 +23,7 @@ OUTLIER = 3.0
 USUAL_EFFICIENCY = 0.95
 SIGMAS, AT_BATTERY_SIGMAS = (0.5, 0.15), (0.05, 0.05)
 """The points an hour that a sensor may miss, and how far the efficiency may differ."""
+VARIED_RATES = 1.3
 SENSOR_ERROR, MOST_UNCERTAINTY = 0.02, 0.12
 
 type _Equation = tuple[tuple[float, float, float], float, float]
@@ -65,12 +66,20 @@ def measure(
 
     A sensor `at_battery` misses next to nothing, and sees no inverter's losses.
     """
-    falls = [one for one in stretches if one.points < 0 and one.out_of > one.into]
+    falls = [
+        one
+        for one in stretches
+        if one.points < 0 < min(one.hours, one.out_of - one.into)
+    ]
     if len(stretches) < LEAST_STRETCHES or _points(falls) < LEAST_EVIDENCE:
         return None
     # In points by a first, plain division, so that the three unknowns are of one size.
     scale = median(one.points / (one.into - one.out_of) for one in falls)
     unseen_sigma, efficiency_sigma = AT_BATTERY_SIGMAS if at_battery else SIGMAS
+    rates = sorted(-one.points / one.hours for one in falls)
+    if rates[len(rates) * 4 // 5] < VARIED_RATES * rates[len(rates) // 5]:
+        # Under one steady load, a loss by the hour cannot be told from a smaller size.
+        unseen_sigma = AT_BATTERY_SIGMAS[0]
     priors: list[_Equation] = [
         ((0.0, 0.0, 1.0), 0.0, unseen_sigma**-2),
         ((USUAL_EFFICIENCY, -1.0, 0.0), 0.0, efficiency_sigma**-2),

@@ -20,10 +20,9 @@ UNUSUAL_FACTOR, UNUSUAL_POINTS = 1.5, 3.0
 """A charge this far above what that time of day brings on good days is a charger's."""
 JUMP_POINTS = 25.0
 """With no power to confirm it, a larger fall in an hour is a correction."""
-DEMAND_CARRIES = 0.9
-"""The same for the loads, once it has stopped at its floor."""
+ALWAYS_HIDDEN_CARRIES = 0.9
+"""The same for sun or loads in an hour that it has always spent at a limit."""
 LEAST_SUNNY_HOURS = 24
-LEAST_SEEN = 1
 AT_A_LIMIT = 0.5
 
 
@@ -98,12 +97,14 @@ def learn(
         if hours[n].aided or flow > most[h]:
             flow = min(flow, usual[h])
         elif n in full and flow >= 0:
-            carried = SUN_CARRIES * flows.get(at - 1, 0.0)
+            carried = (SUN_CARRIES if seen[h] else ALWAYS_HIDDEN_CARRIES) * flows.get(
+                at - 1, 0.0
+            )
             held_by_charger = good[h] < 0 and carried <= 0
             flow = usual[h] if held_by_charger else max(flow, usual[h], carried)
         elif n in empty:
-            carried = DEMAND_CARRIES * min(flows.get(at - 1, 0.0), 0.0)
-            flow = min(flow, usual[h] if len(seen[h]) >= LEAST_SEEN else carried)
+            carried = ALWAYS_HIDDEN_CARRIES * min(flows.get(at - 1, 0.0), 0.0)
+            flow = min(flow, usual[h] if seen[h] else carried)
         flows[at] = flow
     sun = {label[n]: wh for n in label if (wh := hours[n].sun) is not None}
     typical_sun = [_rank(values, 0.5) for values in _by_hour_of_day(sun)]

@@ -9,6 +9,7 @@ from homeassistant.components.recorder import statistics
 from homeassistant.core import HomeAssistant
 from homeassistant.util import dt as dt_util
 
+from ..battery.alarms.float_charge import is_steady
 from ..forecast.diary import HOUR, KEPT_HOURS, Hour
 from ..internals.recorder import read_recorder
 from ..model.electrical import FULL, power_of
@@ -103,7 +104,7 @@ def _closing_charges(
 async def held_voltage(
     hass: HomeAssistant, sensors: Mapping[str, str], hours: int
 ) -> float | None:
-    """Return the lowest voltage of the last hours, if every one was measured."""
+    """Return the lowest voltage of the last hours, if all were measured and steady."""
 
     def read() -> float | None:
         since = dt_util.utcnow() - timedelta(hours=hours + 2)
@@ -116,7 +117,8 @@ async def held_voltage(
         # The recorder carries the last state across the time that it was off.
         carried = any(means[a] == means[b] for a, b in pairwise(sorted(means)))
         lows = [row.get("min") or 0.0 for row in found.get(sensors["voltage"], ())]
-        return min(lows) if len(lows) >= hours and not carried else None
+        steady = all(lows) and is_steady(lows)
+        return min(lows) if len(lows) >= hours and steady and not carried else None
 
     return await read_recorder(hass, read, None) if "voltage" in sensors else None
 

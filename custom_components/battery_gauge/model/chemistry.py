@@ -18,6 +18,8 @@ class Chemistry:
     nominal_voltage: float
     low_voltage: float
     high_voltage: float
+    lowest_cell: float = 0.0
+    """Below this one cell takes harm, whatever the others hold."""
     hysteresis: float
     """How far the voltage must come back before its alarm clears."""
     cells_in_12_volts: int
@@ -115,6 +117,7 @@ CHEMISTRIES = {
             nominal_voltage=3.2,
             low_voltage=3.125,
             high_voltage=3.75,
+            lowest_cell=2.6,
             hysteresis=0.075,
             cells_in_12_volts=4,
             systems={},
@@ -132,6 +135,7 @@ CHEMISTRIES = {
             nominal_voltage=3.7,
             low_voltage=3.2,
             high_voltage=4.25,
+            lowest_cell=2.9,
             hysteresis=0.08,
             cells_in_12_volts=3,
             systems={12: 3, 24: 7, 36: 10, 48: 13, 52: 14, 60: 16, 72: 20},

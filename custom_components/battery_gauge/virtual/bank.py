@@ -23,6 +23,8 @@ class Memory(TypedDict, total=False):
     alarms: dict[str, dict[str, bool]]
     """Each member's alarms, which stay while the member is away."""
     imbalance: bool
+    idle: list[str]
+    """The members that carry nothing while the others are under load."""
 
 
 def _member(device: Device) -> bank.Member:
@@ -83,6 +85,11 @@ class BankDriver(Driver[VirtualHost]):
         host.memory["alarms"] = self._alarms
         self._rounds = {name: _Round() for name in ("flow", *_JUDGED)}
         self._imbalance = Debounce()
+        self._sharing = {member: Debounce() for member in self._alarms}
+        idle = host.memory.get("idle", ())
+        self._idle = host.memory["idle"] = [one for one in idle if one in self._alarms]
+        self.names: Mapping[str, str] = {}
+        """The members', which its source keeps up to date."""
 
     @override
     def start(self) -> None:
@@ -125,6 +132,8 @@ class BankDriver(Driver[VirtualHost]):
                 values["charge_uncertainty"] = max(one or 0.0 for one in errors)
             if not repeated.issuperset(_JUDGED):
                 self._judge_balance(members)
+            if "flow" not in repeated and self.host.config["wiring"] == "parallel":
+                self._judge_sharing(list(heard), members)
         else:
             self.host.fall_silent()
         guessed = live and any(one.guessed for one in heard.values())
@@ -133,6 +142,11 @@ class BankDriver(Driver[VirtualHost]):
             Reading(
                 values,
                 self._join_alarms(devices),
+                {
+                    "imbalance": ", ".join(
+                        self.names.get(one, "?") for one in self._idle
+                    )
+                },
                 ratings=self._ratings(heard.values()) if live else None,
                 live=live,
                 guessed=guessed,
@@ -168,6 +182,18 @@ class BankDriver(Driver[VirtualHost]):
             self._imbalance.reset()
         self.host.memory["imbalance"] = on
 
+    def _judge_sharing(self, ids: list[str], members: list[bank.Member]) -> None:
+        for index, member in enumerate(ids):
+            if (carries := bank.carries_its_share(members, index)) is None:
+                continue
+            idle, debounce = member in self._idle, self._sharing[member]
+            seconds = debounce.seconds(carries == idle, self.host.now())
+            if seconds >= (
+                bank.IMBALANCE_SECONDS if idle else bank.IDLE_MEMBER_SECONDS
+            ):
+                (self._idle.remove if idle else self._idle.append)(member)
+                debounce.reset()
+
     def _join_alarms(
         self, devices: Mapping[str, Device | None]
     ) -> dict[str, bool | None]:
@@ -175,7 +201,7 @@ class BankDriver(Driver[VirtualHost]):
             if device:
                 self._alarms[device_id] = device.warnings.alarms
         alarms: dict[str, bool | None] = dict.fromkeys(self._names)
-        alarms["imbalance"] = bool(self.host.memory.get("imbalance"))
+        alarms["imbalance"] = bool(self.host.memory.get("imbalance") or self._idle)
         for own in self._alarms.values():
             alarms |= {name: on or bool(alarms.get(name)) for name, on in own.items()}
         self._names.update(alarms)

@@ -88,6 +88,10 @@ class MemberSource(_Source[BankDriver]):
     @override
     def on_tick(self) -> None:
         registry = dr.async_get(self._hass)
-        removed = any(registry.async_get(one) is None for one in self._members)
-        self._driver.host.set_issue("member_removed", removed)
+        self._driver.names = names = {
+            one: device.name_by_user or device.name or ""
+            for one in self._members
+            if (device := registry.async_get(one))
+        }
+        self._driver.host.set_issue("member_removed", len(names) < len(self._members))
         self._update(None, None)

@@ -9,6 +9,8 @@ from ..part import Context, Part
 from ..warnings import Finding, Warnings
 from .table import ALARMS, Alarm, limit_of
 
+SOON_SECONDS = 1200.0
+"""An alarm that comes back within this time is one that swings about its limit."""
 _ROUNDING = 1e-9
 _JITTER_SECONDS = 0.05
 """Two ticks may be a little less than their five seconds apart."""
@@ -22,9 +24,12 @@ class _Check:
         self._battery = battery
         self._warnings = warnings
         self._against = Debounce()
+        self._limit, self._cleared = 0.0, -inf
         self.set_limit(0.0)
 
     def set_limit(self, limit: float) -> None:
+        if limit != self._limit or not limit:
+            self._cleared, self._clear_after = -inf, self.alarm.clear_after
         self._limit = limit
         self.calm = (inf, -inf)
         """A value in this range changes nothing, and needs no judging."""
@@ -37,27 +42,38 @@ class _Check:
         value = alarm.value(battery, on) if alarm.value else number
         if value is None or (applies := alarm.applies(battery, on)) is None:
             return
-        limit = alarm.threshold(battery, self._limit)
-        excess = value - limit if alarm.upper else limit - value
+        limit, upper = alarm.threshold(battery, self._limit), alarm.upper(battery)
+        excess = value - limit if upper else limit - value
         beyond = applies and excess > _ROUNDING
         if beyond and alarm.unit:
             warnings.findings[name] = Finding(value, limit, alarm.unit)
         # Hysteresis belongs to a limit that was crossed, not to one set since.
         if beyond or not on or name not in warnings.limits:
-            warnings.limits[name] = limit
-        crossed = warnings.limits[name] == limit
+            warnings.limits[name] = self._limit
+        crossed = warnings.limits[name] == self._limit
         margin = alarm.hysteresis(battery, limit) if crossed else 0.0
         against = not applies or excess <= _ROUNDING - margin if on else beyond
         silence = max(battery.profile.silence, 2 * first.pace)
         seconds = self._against.seconds(against, observed, silence)
-        needed = alarm.clear_after if on else alarm.raise_after
+        needed = self._clear_after if on else alarm.raise_after
         if changes := seconds > needed - _JITTER_SECONDS:
-            self._against.reset()
+            self._change(not on, value, observed)
         if changes or warnings.judged[name] is None:
             evidence = f"{round(value, 3)} {alarm.unit} against {limit:g} {alarm.unit}"
             warnings.decide(name, on != changes, evidence)
-        inside = (-inf, limit) if alarm.upper else (limit, inf)
+        inside = (-inf, limit) if upper else (limit, inf)
         self.calm = (inf, -inf) if on or against else inside
+
+    def _change(self, on: bool, value: float, observed: float) -> None:
+        alarm = self.alarm
+        self._against.reset()
+        if alarm.text:
+            text = alarm.text(self._battery, value) if on else ""
+            self._warnings.explain({alarm.name: text})
+        if on and alarm.backs_off and observed - self._cleared < SOON_SECONDS:
+            self._clear_after = max(alarm.clear_after, SOON_SECONDS)
+        elif not on:
+            self._cleared, self._clear_after = observed, alarm.clear_after
 
 
 class AlarmMonitor(Part):
@@ -118,6 +134,9 @@ class AlarmMonitor(Part):
 
     @override
     def on_tick(self, now: float, wall: float) -> None:
+        # A limit may follow the temperature.
+        for check in self._at_once:
+            check.calm = (inf, -inf)
         if not self._firm_news:
             return
         self._firm_news, observations = False, self._context.observations
@@ -126,8 +145,8 @@ class AlarmMonitor(Part):
                 continue
             if alarm.name in self._warnings.judged or self._has_readings(alarm):
                 self._warnings.add(alarm.name)
-                if check := self._checks.get(alarm.name):
-                    check.judge(max(observations[k].confirmed for k in alarm.reads))
+                if slow := self._checks.get(alarm.name):
+                    slow.judge(max(observations[k].confirmed for k in alarm.reads))
 
     @override
     def on_surroundings(self, now: float, wall: float) -> None:

@@ -10,16 +10,18 @@ from ...model.capabilities import Capabilities
 from ...model.chemistry import Chemistry
 from ...model.description import value_of
 from ...model.fields import Number
+from ...model.quantities import split_cell_key
 from ..part import Context
 from ..status.cells import spread_of
 
-HARMFUL_C_RATE, HARMFUL_AMPS, HARMFUL_WATTS = 0.01, 1.0, 25.0
-"""A smaller charge is within a sensor's error. The last two serve with no capacity."""
+LEAD_VOLTS_PER_DEGREE, MOST_DEGREES = 0.004, 35.0
+"""A charger raises each lead cell's voltage in the cold, and lowers it in the heat."""
+COLD_BELOW, HOT_ABOVE = 20.0, 25.0
 HYSTERESIS_SHARE = 0.025
 """Of a voltage limit, where no chemistry says."""
 LOST_BELOW = 0.99
 """Of the float voltage."""
-NO_STARTER_BELOW, DOUBLE_STARTER_ABOVE = 5.0, 17.0
+NO_STARTER_BELOW = 5.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -35,13 +37,15 @@ class Alarm:
     option: Number | None = None
     """The field of the owner's limit. An alarm that has one can be turned off."""
     usual_limit: Callable[[Context], float | None]
-    upper: bool = False
+    upper: Callable[[Context], bool] = lambda _: False
     """It is raised above its limit, and not below."""
     hysteresis: Callable[[Context, float], float]
     """Given the limit: how far the value must come back."""
     raise_after: float
     clear_after: float = 4.0
     """So that one stray good value cannot clear it and have it announced again."""
+    backs_off: bool = True
+    """If it comes back soon after it has cleared, it then clears only slowly."""
     at_once: bool = False
     """It is judged with each packet, and not on the tick."""
     value: Callable[[Context, bool], float | None] | None = None
@@ -50,10 +54,12 @@ class Alarm:
     """Given the limit: where it lies at present."""
     applies: Callable[[Context, bool], bool | None] = lambda *_: True
     """Given whether it is on. False counts towards clearing; None is no evidence."""
+    text: Callable[[Context, float], str] | None = None
+    """Given the value: what its entity and its message add."""
 
 
 def _by_chemistry(
-    limit: Callable[[Chemistry], float], otherwise: float | None = None
+    limit: Callable[[Chemistry], float | None], otherwise: float | None = None
 ) -> Callable[[Context], float | None]:
     def usual(battery: Context) -> float | None:
         chemistry = value_of(battery.description.chemistry)
@@ -94,15 +100,29 @@ def _cells_may_be_right(battery: Context, _on: bool) -> bool | None:
     return None if battery.observations["cells_plainly_wrong"].value else True
 
 
+def _for_lead(name: str, way: int) -> Callable[[Context, float], float]:
+    """Move a usual limit with the temperature, but only the way that is lenient."""
+
+    def threshold(battery: Context, limit: float) -> float:
+        described, celsius = (
+            battery.description,
+            battery.observations.number("temperature"),
+        )
+        is_lead = described.chemistry and described.chemistry.value.is_lead
+        if not is_lead or celsius is None or name in battery.settings.limits:
+            return limit
+        degrees = COLD_BELOW - celsius if way > 0 else celsius - HOT_ABOVE
+        degrees = min(max(degrees, 0.0), MOST_DEGREES)
+        return limit + way * degrees * LEAD_VOLTS_PER_DEGREE * (
+            value_of(described.cells) or 0
+        )
+
+    return threshold
+
+
 def _is_charging(battery: Context, _on: bool = False) -> bool | None:
-    described, number = battery.description, battery.observations.number
-    if (amps := number("current")) is not None:
-        size = value_of(described.capacity)
-        return amps > (size * HARMFUL_C_RATE if size else HARMFUL_AMPS)
-    if (watts := number("power")) is not None:
-        size = value_of(described.energy)
-        return watts > (1000 * size * HARMFUL_C_RATE if size else HARMFUL_WATTS)
-    return None
+    taking = battery.observations["takes_charge"].value
+    return None if taking is None else bool(taking)
 
 
 def _coldest(battery: Context, _on: bool) -> float | None:
@@ -112,8 +132,8 @@ def _coldest(battery: Context, _on: bool) -> float | None:
 
 
 def _lacks_its_charger(battery: Context, on: bool) -> bool:
-    floating = on or bool(battery.observations["floating"].value)
-    return floating and not _is_charging(battery)
+    left = on or bool(battery.observations["off_its_float"].value)
+    return left and not _is_charging(battery)
 
 
 def _has_a_starter(battery: Context, _on: bool) -> bool | None:
@@ -123,9 +143,27 @@ def _has_a_starter(battery: Context, _on: bool) -> bool | None:
 
 
 def _starter_threshold(battery: Context, limit: float) -> float:
-    volts = battery.observations.number("starter_voltage") or 0.0
     usual = "starter_low" not in battery.settings.limits
-    return limit * 2 if usual and volts > DOUBLE_STARTER_ABOVE else limit
+    return limit * 2 if usual and battery.observations["starter_24"].value else limit
+
+
+def _worst_cell(battery: Context) -> tuple[float, float, bool] | None:
+    """Return the volts furthest out, their limit, and whether that is the upper."""
+    spread = spread_of(battery.observations.values(), None)
+    highest = limit_of("cell_voltage", battery)
+    if spread is None or highest is None:
+        return None
+    chemistry = value_of(battery.description.chemistry)
+    lowest = chemistry.lowest_cell if chemistry else 0.0
+    if spread.highest - highest >= lowest - spread.lowest:
+        return spread.highest, highest, True
+    return spread.lowest, lowest, False
+
+
+def _name_cell(battery: Context, volts: float) -> str:
+    cells = (key for key, one in battery.observations.values().items() if one == volts)
+    numbers = (split_cell_key(key)[0] for key in cells)
+    return next((str(number) for number in numbers if number), "")
 
 
 def _spread_is_telling(battery: Context, _on: bool) -> bool | None:
@@ -135,6 +173,7 @@ def _spread_is_telling(battery: Context, _on: bool) -> bool | None:
     return True if spread and spread.is_telling(chemistry) else None
 
 
+_in_heat = _for_lead("charger_lost", -1)
 _VOLTS = Number(0.5, 1000, 0.01, "V")
 _ROWS = (
     Alarm(
@@ -146,6 +185,7 @@ _ROWS = (
         hysteresis=lambda *_: 5.0,
         raise_after=10,
         at_once=True,
+        backs_off=False,
         value=_charge,
     ),
     Alarm(
@@ -157,6 +197,7 @@ _ROWS = (
         hysteresis=lambda *_: 0.0,
         raise_after=20,
         clear_after=20,
+        backs_off=False,
     ),
     Alarm(
         name="low_voltage",
@@ -177,7 +218,8 @@ _ROWS = (
         needs=lambda has: has.volts,
         option=_VOLTS,
         usual_limit=_by_cell(lambda one: one.high_voltage),
-        upper=True,
+        upper=lambda _: True,
+        threshold=_for_lead("high_voltage", 1),
         hysteresis=_volts_hysteresis,
         raise_after=30,
         at_once=True,
@@ -203,7 +245,7 @@ _ROWS = (
         needs=lambda has: "temperature" in has.keys,
         option=Number(20, 100, 1, "°C"),
         usual_limit=_by_chemistry(lambda one: one.hottest, 55.0),
-        upper=True,
+        upper=lambda _: True,
         hysteresis=lambda *_: 5.0,
         raise_after=60,
         clear_after=60,
@@ -215,7 +257,7 @@ _ROWS = (
         needs=lambda has: has.volts,
         option=_VOLTS,
         usual_limit=_by_cell(lambda one: one.float_voltage),
-        threshold=lambda _, limit: limit * LOST_BELOW,
+        threshold=lambda battery, limit: _in_heat(battery, limit) * LOST_BELOW,
         hysteresis=lambda _, threshold: threshold / LOST_BELOW - threshold,
         raise_after=1800,
         clear_after=300,
@@ -241,11 +283,28 @@ _ROWS = (
         needs=lambda _: False,
         option=Number(0.01, 1, 0.01, "V"),
         usual_limit=_by_chemistry(lambda one: one.widest_spread, 0.1),
-        upper=True,
+        upper=lambda _: True,
         hysteresis=lambda _, limit: limit / 2,
         raise_after=300,
         clear_after=600,
         applies=_spread_is_telling,
+    ),
+    Alarm(
+        name="cell_voltage",
+        reads=("cell_spread",),
+        unit="V",
+        needs=lambda _: False,
+        option=Number(1, 5, 0.01, "V"),
+        usual_limit=_by_chemistry(
+            lambda one: None if one.is_lead else one.high_voltage
+        ),
+        value=lambda battery, _: (cell := _worst_cell(battery)) and cell[0],
+        threshold=lambda battery, limit: (_worst_cell(battery) or (0, limit))[1],
+        upper=lambda battery: bool((cell := _worst_cell(battery)) and cell[2]),
+        hysteresis=lambda *_: 0.08,
+        raise_after=30,
+        clear_after=60,
+        text=_name_cell,
     ),
 )
 ALARMS = {alarm.name: alarm for alarm in _ROWS}

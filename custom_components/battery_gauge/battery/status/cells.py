@@ -13,7 +13,7 @@ SAME_VOLTS = 0.01
 """Another cell becomes the weakest only once it is lower by more than this."""
 TOP_HIGHEST, TOP_LOWEST = 3.42, 3.33
 BOTTOM_HIGHEST = 3.15
-MOST_FOR_LIFEPO4 = 3.8
+MOST_FOR_LIFEPO4 = 3.75
 
 
 class Spread(NamedTuple):

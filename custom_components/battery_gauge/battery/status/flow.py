@@ -85,6 +85,10 @@ class Trend:
         return minutes if minutes <= LONGEST_MINUTES else None
 
 
+HARMFUL_C_RATE, HARMFUL_AMPS, HARMFUL_WATTS = 0.01, 1.0, 25.0
+"""A smaller charge is within a sensor's error. The last two serve with no capacity."""
+PULSE_SECONDS = 12.0
+"""A charge that comes in pulses is a charge, if they are no further apart."""
 IDLE_AMPS = 0.3
 IDLE_C_RATE = 0.01
 """Narrows the idle band for a small battery."""
@@ -103,6 +107,7 @@ class FlowStatus(Part):
         self._flow_key = "current" if has.amps else "power"
         self._reversed = context.settings.reversed_shunt
         self._percent: int | None = None
+        self._harmful, self._charged_at = inf, -inf
         self.keys = [
             *STATUS_KEYS,
             *(("current", "remaining_charge") if has.amps else ()),
@@ -121,6 +126,8 @@ class FlowStatus(Part):
         if key in values and type(flow := values[key]) is float:
             drain = flow if key == "power" or reading.drain is None else reading.drain
             changed = self._trend.add(flow, drain, now)
+            if flow > self._harmful:
+                self._charged_at = now
         elif key in values:
             changed = self._trend.restart()
         percent = values.get("state_of_charge")
@@ -151,11 +158,16 @@ class FlowStatus(Part):
         if self._flow_key == "power":
             watt_hours = (value_of(description.energy) or 0) * 1000
             trend.band = max(IDLE_WATTS, watt_hours * IDLE_E_RATE)
+            self._harmful = watt_hours * HARMFUL_C_RATE or HARMFUL_WATTS
         else:
             rated = value_of(description.capacity) or inf
             trend.band = min(IDLE_AMPS, rated * IDLE_C_RATE)
+            self._harmful = HARMFUL_AMPS if rated == inf else rated * HARMFUL_C_RATE
+        flow, pulsed = number(self._flow_key), now - self._charged_at <= PULSE_SECONDS
+        taking = None if flow is None else flow > self._harmful or pulsed
+        context.note("takes_charge", taking, now)
         values: dict[str, Value] = dict.fromkeys(STATUS_KEYS)
-        if number(self._flow_key) is not None:
+        if flow is not None:
             values["status"] = trend.status
             values["charging"] = trend.status == "charging"
             if (size := context.size(self._flow_key)) and percent is not None:
