@@ -134,10 +134,23 @@ async def test_a_batterys_days(hass, radio, clock, hass_storage, path):
     assert [[n, *one] for n, one in hours.items()] == load(path)["data"]["packs"][""]
 
 
-@pytest.mark.parametrize("path", sorted(SAMPLES.glob("*/automations.json")))
-async def test_what_the_automations_remember(hass, freezer, hass_storage, path):
+async def remembered(hass, freezer, hass_storage, folder):
     freezer.move_to("2030-01-01")
-    hass_storage[f"{DOMAIN}.automations"] = load(path)
+    sample = load(SAMPLES / folder / "automations.json")
+    hass_storage[f"{DOMAIN}.automations"] = load(SAMPLES / folder / "automations.json")
     await (memory := memory_of(hass)).load()
-    assert lost(asdict(memory.stored), load(path)["data"]) == []
-    assert memory.ledger.shed
+    assert memory.damaged_at is None
+    return asdict(memory.stored), sample["data"]
+
+
+async def test_what_the_automations_first_remembered(hass, freezer, hass_storage):
+    now, before = await remembered(hass, freezer, hass_storage, "1.2")
+    switches = now["switches"]
+    for entity_id, run in (
+        before.pop("generators") | before.pop("spare_loads")
+    ).items():
+        record = switches[entity_id]
+        assert lost(record["generator"] | record["switch"], run) == []
+    shed = [key for key, one in switches.items() if one["switch"]["home"]]
+    assert shed == before.pop("shed") == ["input_boolean.fridge"]
+    assert lost(now, before) == []

@@ -10,6 +10,7 @@ from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers.typing import ConfigType
 
+from .automation.switchboard import switchboard_of
 from .blueprints import install_blueprints
 from .catalog import PROFILES
 from .flows.discovery import start_discovery
@@ -42,6 +43,7 @@ async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
     """Register what does not depend on an entry."""
     register_actions(hass)
     start_discovery(hass)
+    await switchboard_of(hass).start()
     await install_blueprints(hass)
     return True
 

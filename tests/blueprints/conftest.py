@@ -17,6 +17,9 @@ async def site(noon, radio, caplog):
     await site.open()
     yield site
     await site.call("automation", "turn_off", entity_id="all")
+    await site.shut_down()
+    for relay in site.relays:
+        relay.mend()
     assert not [
         record.getMessage()
         for record in caplog.get_records("call")

@@ -1,5 +1,6 @@
 """A home with a battery, a phone and relays, whose automations come from blueprints."""
 
+import asyncio
 from pathlib import Path
 import time
 
@@ -11,6 +12,8 @@ from homeassistant.helpers import entity_registry as er
 from homeassistant.setup import async_setup_component
 from homeassistant.util import yaml
 
+from custom_components.battery_gauge.automation.memory import memory_of
+from custom_components.battery_gauge.automation.switchboard import switchboard_of
 from custom_components.battery_gauge.blueprints import install_blueprints
 from tests.support.entries import listen_to
 from tests.support.packets import CHECK, check_info, check_status
@@ -39,8 +42,14 @@ class Relay(switch.SwitchEntity):
     _attr_is_on = False
 
     def __init__(self, name):
-        self._attr_name = name
+        self._attr_name = self._attr_unique_id = name
         self.stuck = False
+        self.lag = 0
+        """Seconds until an order shows. The call returns at once."""
+        self.hang = 0
+        """Seconds for which a call blocks, before it takes effect."""
+        self.calls = []
+        self._timers = []
         self.error = None
         self.starts = 0
 
@@ -54,16 +63,26 @@ class Relay(switch.SwitchEntity):
         self.async_write_ha_state()
 
     async def async_turn_on(self, **_):
-        self._obey(True)
+        await self._obey(True)
 
     async def async_turn_off(self, **_):
-        self._obey(False)
+        await self._obey(False)
 
-    def _obey(self, on):
+    async def _obey(self, on):
+        self.calls.append(on)
+        if self.hang:
+            await asyncio.sleep(self.hang)
         if self.error:
             raise self.error
-        if not self.stuck:
+        if self.lag and not self.stuck:
+            self._timers.append(self.hass.loop.call_later(self.lag, self.flip, on))
+        elif not self.stuck:
             self.flip(on)
+
+    def mend(self):
+        self.stuck, self.error, self.lag, self.hang = False, None, 0, 0
+        while self._timers:
+            self._timers.pop().cancel()
 
 
 class Site:
@@ -74,6 +93,7 @@ class Site:
         self.percent, self.amps, self.volts, self.heard = 80, -5.0, 13.2, True
         self.phone = Phone()
         self.battery = None
+        self.relays = []
         self._began = time.time()
         self._automations = Path(self.hass.config.path("configuration.yaml"))
 
@@ -107,6 +127,7 @@ class Site:
     async def add_relay(self, name):
         relay = Relay(name)
         await self.hass.data[switch.DATA_COMPONENT].async_add_entities([relay])
+        self.relays.append(relay)
         return relay
 
     async def automate(self, blueprint, **inputs):
@@ -152,6 +173,35 @@ class Site:
         await self.run(20)
         await self.call("automation", "turn_on", entity_id=AUTOMATION)
         assert self.hass.state is CoreState.starting
+        await self.battery.started()
+        await self.settle()
+
+    async def shut_down(self):
+        """Do what Home Assistant does first when it stops."""
+        await self.clock.wait_for(switchboard_of(self.hass).shut_down(), step=1)
+
+    async def power_cut(self, meanwhile=None):
+        """Start afresh with only what is stored, which `meanwhile` may change."""
+        hass = self.hass
+        armed = [
+            state.entity_id
+            for state in hass.states.async_all("automation")
+            if state.state == "on"
+        ]
+        hass.set_state(CoreState.starting)
+        await self.call("automation", "turn_off", entity_id=armed)
+        switchboard_of(hass).close()
+        await self.clock.advance(1)
+        await self.clock.catch_up()
+        for name in ("automations", "switchboard"):
+            del hass.data[f"battery_gauge_{name}"]
+        memory_of.cache_clear()
+        switchboard_of.cache_clear()
+        persistent_notification.async_dismiss_all(hass)
+        if meanwhile:
+            meanwhile()
+        await self.clock.wait_for(switchboard_of(hass).start())
+        await self.call("automation", "turn_on", entity_id=armed)
         await self.battery.started()
         await self.settle()
 

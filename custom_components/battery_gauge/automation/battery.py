@@ -1,5 +1,6 @@
 """A battery as an automation finds it: by its device ID, loaded or not."""
 
+from math import inf
 import time
 
 from homeassistant.core import HomeAssistant
@@ -9,6 +10,8 @@ from homeassistant.util.hass_dict import HassKey
 
 from ..battery.device import Device
 from ..battery.forecast import Forecast
+from ..battery.observations import Observation
+from ..battery.status.flow import IDLE_AMPS, IDLE_WATTS
 from ..model.const import DOMAIN
 from ..rules.common import Snapshot
 from ..runtime.entry import Runtime
@@ -16,6 +19,7 @@ from ..runtime.handle import DeviceHandle
 from ..virtual.directory import directory
 
 FRESH_OUTLOOK_SECONDS = 900.0
+SILENT_REPORTS, SLOWEST_PACE = 2, 900.0
 
 
 @singleton(HassKey[list[float]](f"{DOMAIN}_clock_offset"))
@@ -76,17 +80,43 @@ class Battery:
         if outlook and abs(time.time() - outlook.time) > FRESH_OUTLOOK_SECONDS:
             outlook = None
         charging = device.observations["charging"].value
-        confirmed = device.observations["state_of_charge"].confirmed
+        level, offset = device.observations["state_of_charge"], _offset(self.hass)[0]
+        gaining, flow_at = _flow(device)
         return Snapshot(
             now=now,
             level=device.charge,
-            heard_at=confirmed + _offset(self.hass)[0],
+            heard_at=level.confirmed + offset,
+            level_at=_measured(level) + offset,
             low_level=device.settings.low_level,
+            full_level=device.full_level,
             charging=None if charging is None else bool(charging),
+            gaining=gaining,
+            flow_at=flow_at + offset,
             warnings=frozenset(device.warnings.active),
             outlook=outlook,
             kilowatt_hours=device.kilowatt_hours,
         )
+
+
+def _measured(observation: Observation) -> float:
+    """Return the latest time at which its source must have looked.
+
+    Saying nothing may mean no change, or that a slow source has not looked yet.
+    """
+    doubt = max(SILENT_REPORTS * observation.pace, SLOWEST_PACE)
+    return max(observation.reported, observation.confirmed - doubt)
+
+
+def _flow(device: Device) -> tuple[bool | None, float]:
+    """Return whether the latest flow charges, and when that was measured."""
+    observations = device.observations
+    key = "power" if observations["in_watts"].value else "current"
+    flow, charging = observations.number(key), observations["charging"].value
+    if flow is None or charging is None:
+        return None, -inf
+    # The status follows a change only with the next report.
+    lags = not charging and flow > (IDLE_WATTS if key == "power" else IDLE_AMPS)
+    return None if lags else bool(charging) and flow > 0, _measured(observations[key])
 
 
 def all_batteries(hass: HomeAssistant) -> list[Battery]:

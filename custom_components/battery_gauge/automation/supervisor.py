@@ -1,27 +1,17 @@
 """The base of the triggers that run a blueprint's rule.
 
 Each fires with an order, and its blueprint does no more than carry that out:
-`turn_on`, `turn_off`, `title`, `message`, `markdown`, `topic` and `dismiss`.
+`turn_on`, `turn_off`, `title`, `message`, `markdown`, `severity`, `topic` and
+`dismiss`.
 """
 
 import asyncio
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from contextvars import Context
 from typing import Any, ClassVar, override
 
-from homeassistant.const import (
-    CONF_OPTIONS,
-    EVENT_CORE_CONFIG_UPDATE,
-    STATE_OFF,
-    STATE_ON,
-)
-from homeassistant.core import (
-    CALLBACK_TYPE,
-    CoreState,
-    HassJob,
-    HomeAssistant,
-    callback,
-)
+from homeassistant.const import CONF_OPTIONS, EVENT_CORE_CONFIG_UPDATE
+from homeassistant.core import CALLBACK_TYPE, CoreState, HomeAssistant, callback
 from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers.event import async_track_state_change_event
 from homeassistant.helpers.start import async_at_started
@@ -32,14 +22,15 @@ from homeassistant.helpers.trigger import (
     TriggerNotTriggeredReporter,
 )
 from homeassistant.helpers.typing import ConfigType
-from homeassistant.util import dt as dt_util
 import probatio as vol
 
 from ..helpers.ticker import on_every_tick
 from ..helpers.words import Words
-from ..rules.common import Order, Switch
 from .battery import Battery
+from .controlled import is_on
+from .entity_ids import follow
 from .memory import memory_of
+from .switchboard import switchboard_of
 
 _NO_ORDER = {
     "turn_on": [],
@@ -47,6 +38,7 @@ _NO_ORDER = {
     "title": "",
     "message": "",
     "markdown": "",
+    "severity": "warning",
     "topic": "",
     "dismiss": False,
 }
@@ -72,9 +64,11 @@ class Supervisor(Trigger):
         self.options = config.options or {}
         self.battery = Battery(hass, self.options["device"])
         self.memory = memory_of(hass)
+        self.switchboard = switchboard_of(hass)
         self.undo: list[CALLBACK_TYPE] = []
         self._soon: asyncio.Handle | None = None
-        self._shutting_down = False
+        self._named: list[str] = []
+        self._following: tuple[list[str], CALLBACK_TYPE] = [], lambda: None
 
     def begin(self) -> Iterable[str]:
         """Get ready, with the memory loaded, and return the entities to follow."""
@@ -83,10 +77,6 @@ class Supervisor(Trigger):
     def step(self) -> None:
         raise NotImplementedError
 
-    def at_shutdown(self) -> Iterable[str]:
-        """Return what must not be left on without Home Assistant."""
-        return ()
-
     @override
     async def async_attach_runner(
         self,
@@ -94,12 +84,13 @@ class Supervisor(Trigger):
         did_not_trigger: TriggerNotTriggeredReporter | None = None,
     ) -> CALLBACK_TYPE:
         hass, self._run_action = self._hass, run_action
-        await self.memory.load()
+        await self.switchboard.start()
         await self._load_words()
+        self._named = list(self.begin())
+        self._follow()
         self.undo += [
-            async_track_state_change_event(hass, list(self.begin()), self.step_soon),
+            lambda: self._following[1](),
             hass.bus.async_listen(EVENT_CORE_CONFIG_UPDATE, self._load_words),
-            hass.async_add_shutdown_job(HassJob(self._shut_down)),
             async_at_started(hass, self.step_soon),
             on_every_tick(hass, self._step),
         ]
@@ -126,37 +117,25 @@ class Supervisor(Trigger):
         self._step()
 
     def _step(self) -> None:
-        if self._hass.state is CoreState.running and not self._shutting_down:
+        if self._hass.state is CoreState.running and not self.switchboard.shutting_down:
+            self._follow()
             self.step()
             self.memory.save()
 
-    async def _shut_down(self) -> None:
-        entities = list(self.at_shutdown())
-        self._shutting_down = True
-        if entities:
-            await self.fire(turn_off=entities)
+    def _follow(self) -> None:
+        hass, (before, unfollow) = self._hass, self._following
+        if (ids := [follow(hass, one) for one in self._named]) != before:
+            unfollow()
+            unfollow = async_track_state_change_event(hass, ids, self.step_soon)
+            self._following = ids, unfollow
 
     def fire(self, **order: Any) -> asyncio.Task[Any]:
         described = order.get("title") or self.battery.name
         return self._run_action(_NO_ORDER | order, described)
 
-    def carry_out(self, order: Order, told: Mapping[str, str] | None = None) -> None:
-        self.fire(
-            turn_on=list(order.turn_on),
-            turn_off=list(order.turn_off),
-            dismiss=order.dismiss,
-            **told or {},
-        )
-
-    def switch(self, entity_id: str) -> Switch:
-        if (state := self._hass.states.get(entity_id)) is None:
-            return Switch(None, float("inf"))
-        age = (dt_util.utcnow() - state.last_changed).total_seconds()
-        return Switch({STATE_ON: True, STATE_OFF: False}.get(state.state), max(age, 0))
+    def is_on(self, entity_id: str) -> bool | None:
+        """Return None while it cannot be read."""
+        return is_on(self._hass.states.get(follow(self._hass, entity_id)))
 
     def any_on(self, option: str) -> bool:
-        return any(self.switch(one).on for one in self.options[option])
-
-    def name_of(self, entity_id: str) -> str:
-        state = self._hass.states.get(entity_id)
-        return state.name if state else entity_id
+        return any(self.is_on(one) for one in self.options[option])

@@ -1,28 +1,28 @@
 """The triggers behind the blueprints that switch something."""
 
+import asyncio
 from collections.abc import Iterable
 from datetime import time
 from functools import partial
 from hashlib import md5
 from typing import Any, ClassVar, override
 
-from homeassistant.core import CoreState
 from homeassistant.helpers import config_validation as cv
 from homeassistant.util import dt as dt_util
 import probatio as vol
 
-from ..rules.generator import (
-    GeneratorMemory,
-    GeneratorOptions,
-    GeneratorRule,
-    Surroundings,
-)
-from ..rules.shedding import SheddingOptions, SheddingRule
-from ..rules.spare import SpareMemory, SpareOptions, SpareRule
+from ..rules import generator, shedding, spare
+from ..rules.controller import Controller
+from ..rules.generator import GeneratorOptions, GeneratorRule, Surroundings
+from ..rules.shedding import Report, SheddingOptions, SheddingRule
+from ..rules.spare import SpareOptions, SpareRule, is_stuck_on
 from ..virtual.directory import directory
+from .controlled import Owner
 from .messages import message
 from .supervisor import AMOUNT, Supervisor
+from .switchboard import SwitchHandle
 
+_SEVERITIES = {"cannot_stop": "critical", "stopped_late": "notice"}
 _OPTIONAL_ENTITY = vol.Any("", None, [], cv.entity_id)
 
 
@@ -30,8 +30,66 @@ def _seconds(clock: time) -> float:
     return clock.hour * 3600 + clock.minute * 60 + clock.second
 
 
-class GeneratorTrigger(Supervisor):
-    """Its memory goes by the switch, so that editing the automation loses nothing."""
+def _time_of_day() -> float:
+    """Stand still in the hour that comes twice, so that quiet hours stay begun."""
+    now = dt_util.now()
+    return _seconds(time(now.hour, 59, 59) if now.fold else now.time())
+
+
+class _SwitchingTrigger(Supervisor):
+    """Orders go through the automation, so that its conditions and actions apply."""
+
+    def name_owner(self, role: str, *options: str) -> str:
+        """Home Assistant does not say which automation this is; its options do."""
+        values = (f"{self.options[one]:g}" for one in options)
+        name = ":".join((role, self.battery.id, *values))
+        self._owner = Owner(name, self._send, self.step_soon)
+        return name
+
+    def hold(self, entity_id: str) -> SwitchHandle:
+        handle = self.switchboard.hold(entity_id, self._owner)
+        self.undo.append(handle.close)
+        return handle
+
+    def _send(self, entity_id: str, on: bool) -> asyncio.Task[Any]:
+        return self.fire(**{"turn_on" if on else "turn_off": [entity_id]})
+
+    def tell(
+        self,
+        handle: SwitchHandle,
+        title: str,
+        text: str,
+        severity: str = "warning",
+        **more: str,
+    ) -> None:
+        said = message(handle.switch.name, "", [text])
+        said["title"] = f"{self.battery.name}: {self.words.say(f'title_{title}')}"
+        self.fire(**said | more, severity=severity)
+
+    def insist(
+        self,
+        handle: SwitchHandle,
+        title: str,
+        key: str,
+        severity: str = "warning",
+        **values: object,
+    ) -> None:
+        """Tell, and show it in the sidebar whatever the automation does with it."""
+        text = self.words.say(key, **values)
+        self.switchboard.show(handle.switch, f"_{key}", text)
+        self.tell(handle, title, text, severity, markdown="")
+
+    def own_up(self, handle: SwitchHandle, title: str, *, on: bool) -> None:
+        """Say so if a switch is where we may have put it before the store was lost."""
+        switch = handle.switch
+        if switch.forgotten and switch.controller.on is not None:
+            switch.forgotten = False
+            if switch.controller.on == on:
+                self.insist(handle, title, f"forgotten_{'on' if on else 'off'}")
+
+
+class GeneratorTrigger(_SwitchingTrigger):
+    """Starts and stops a generator or charger."""
 
     options_schema: ClassVar[dict[Any, Any]] = {
         vol.Required("generator_switch"): cv.entity_id,
@@ -55,11 +113,8 @@ class GeneratorTrigger(Supervisor):
     @override
     def begin(self) -> Iterable[str]:
         given = self.options
-        self._switch = given["generator_switch"]
-        self._restarted = self._hass.state is not CoreState.running
         stops = given["on_data_loss"] == "stop"
         options = GeneratorOptions(
-            switch=self._switch,
             start_level=given["start_level"],
             stop_level=given["stop_level"],
             minimum_run=60 * given["minimum_run_minutes"],
@@ -72,43 +127,46 @@ class GeneratorTrigger(Supervisor):
             charge_before_quiet_hours=given["charge_before_quiet_hours"],
             wait_for_sun=given["wait_for_sun"],
         )
-        runs = self.memory.stored.generators
-        self._rule = GeneratorRule(
-            options, runs.setdefault(self._switch, GeneratorMemory())
-        )
+        owner = self.name_owner(generator.ROLE, "start_level", "stop_level")
+        self._rule = GeneratorRule(options, owner)
+        self._handle = self.hold(given["generator_switch"])
+        self._levels_wrong = options.start_level >= options.stop_level
         generators = directory(self._hass).generators
-        generators[self] = self.battery.id, self._switch
+        generators[self] = self.battery.id, self._handle.switch.entity_id
         self.undo.append(partial(generators.__delitem__, self))
-        return [self._switch, *given["inhibit_switches"]]
+        return list(given["inhibit_switches"])
+
+    def _tell_of_wrong_levels(self) -> None:
+        """Refusing the automation would leave a running generator without limits."""
+        self._levels_wrong, key, given = False, "generator_levels", self.options
+        levels = {end: f"{given[f'{end}_level']:g}" for end in ("start", "stop")}
+        self.insist(self._handle, "generator", key, **levels)
+        withdraw = partial(self.switchboard.show, self._handle.switch, f"_{key}", None)
+        self.undo.append(withdraw)
 
     @override
     def step(self) -> None:
-        switch, sensor = self.switch(self._switch), self.options["running_sensor"]
+        switch, sensor = self._handle.switch, self.options["running_sensor"]
+        directory(self._hass).generators[self] = self.battery.id, switch.entity_id
+        if self._levels_wrong:
+            self._tell_of_wrong_levels()
         # An inhibit switch that cannot be read may be on.
-        inhibits = (self.switch(one).on for one in self.options["inhibit_switches"])
+        inhibits = map(self.is_on, self.options["inhibit_switches"])
         around = Surroundings(
-            switch=switch,
             inhibited=any(on is not False for on in inhibits),
             overridden=self.any_on("override_switches"),
-            running=bool(self.switch(sensor).on) if sensor else None,
-            time_of_day=_seconds(dt_util.now().time()),
-            restarted=self._restarted,
+            running=bool(self.is_on(sensor)) if sensor else None,
+            time_of_day=_time_of_day(),
         )
-        self._restarted &= switch.on is None
-        for order in self._rule.step(self.battery.snapshot(), around):
-            self.carry_out(order, self._told(order.tell) if order.tell else None)
-
-    def _told(self, key: str) -> dict[str, str]:
-        text = self.words.say(f"generator_{key}")
-        title = f"{self.battery.name}: {self.words.say('title_generator')}"
-        return message(self.name_of(self._switch), "", [text]) | {"title": title}
-
-    @override
-    def at_shutdown(self) -> Iterable[str]:
-        return [self._switch] if self.switch(self._switch).on else []
+        for key in self._rule.step(
+            self.battery.snapshot(), around, switch.controller, switch.record.generator
+        ):
+            text = self.words.say(f"generator_{key}")
+            self.tell(self._handle, "generator", text, _SEVERITIES.get(key, "warning"))
+        self.switchboard.step_soon()
 
 
-class SheddingTrigger(Supervisor):
+class SheddingTrigger(_SwitchingTrigger):
     """Switches loads off and on again."""
 
     options_schema: ClassVar[dict[Any, Any]] = {
@@ -130,42 +188,53 @@ class SheddingTrigger(Supervisor):
             restore_level=given["restore_level"],
             data_loss=60 * given["data_loss_minutes"] if sheds else None,
         )
-        self._rule = SheddingRule(options, self.memory.ledger)
-        self.undo.append(self._rule.leave)
-        return list(given["loads"])
+        owner = self.name_owner(shedding.ROLE, "shed_level", "restore_level")
+        self._rule = SheddingRule(options, owner)
+        self._handles = {one: self.hold(one) for one in dict.fromkeys(given["loads"])}
+        return list(given["override_switches"])
 
-    def _adopt_from_helper(self) -> None:
+    def _adopt_from_helper(self, loads: dict[str, Controller]) -> None:
         """Adopt, once, the loads that the first release marked in a text helper."""
         helper = self._hass.states.get(self.options["memory_helper"] or "")
         taken = self.memory.stored.taken_from_helpers
-        for load in self.options["loads"] if helper and "#" in helper.state else ():
-            mark = md5(load.encode(), usedforsecurity=False).hexdigest()[:4]
-            if helper and f"#{mark}" in helper.state and load not in taken:
-                taken.append(load)
-                self.memory.ledger.shed.add(load)
+        for name, load in loads.items() if helper and "#" in helper.state else ():
+            mark = md5(name.encode(), usedforsecurity=False).hexdigest()[:4]
+            if helper and f"#{mark}" in helper.state and name not in taken:
+                taken.append(name)
+                load.adopt(self._owner.name)
 
     @override
     def step(self) -> None:
-        self._adopt_from_helper()
-        snapshot, words = self.battery.snapshot(), self.words
-        loads = {one: self.switch(one).on for one in self.options["loads"]}
-        overridden = self.any_on("override_switches")
-        for order in self._rule.step(snapshot, loads, overridden=overridden):
-            sentences = [
-                words.say("no_charge")
-                if snapshot.level is None
-                else words.say("low_at", level=round(snapshot.level)),
-                *(
-                    words.say(key, names=", ".join(map(self.name_of, entities)))
-                    for key, entities in order.details.items()
-                    if entities
-                ),
-            ]
-            told = message(self.battery.name, words.say("title_shedding"), sentences)
-            self.carry_out(order, told if order.tell else None)
+        loads = {name: handle.controller for name, handle in self._handles.items()}
+        self._adopt_from_helper(loads)
+        for handle in self._handles.values():
+            self.own_up(handle, "shedding", on=False)
+        snapshot, overridden = self.battery.snapshot(), self.any_on("override_switches")
+        if report := self._rule.step(snapshot, loads, overridden=overridden):
+            self._tell(report, snapshot.level)
+        self.switchboard.step_soon()
+
+    def _tell(self, report: Report, level: float | None) -> None:
+        words, shown = self.words, self.memory.shedding_shown
+        if not report.loads:
+            if self.battery.id in shown:
+                self.fire(dismiss=True)
+            return
+        shown.add(self.battery.id)
+        if level is None:
+            sentences = [words.say("no_charge")]
+        else:
+            key = "low_at" if level <= self.options["shed_level"] else "charge_is"
+            sentences = [words.say(key, level=round(level))]
+        for fate in shedding.FATES:
+            loads = (name for name, one in report.loads.items() if one == fate)
+            if names := [self._handles[name].switch.name for name in loads]:
+                sentences.append(words.say(fate, names=", ".join(names)))
+        said = message(self.battery.name, words.say("title_shedding"), sentences)
+        self.fire(**said | ({} if report.news else {"message": ""}))
 
 
-class SpareLoadTrigger(Supervisor):
+class SpareLoadTrigger(_SwitchingTrigger):
     """Runs one load on spare energy."""
 
     options_schema: ClassVar[dict[Any, Any]] = {
@@ -178,23 +247,24 @@ class SpareLoadTrigger(Supervisor):
 
     @override
     def begin(self) -> Iterable[str]:
-        self._load = load = self.options["load"]
-        seconds = 60 * self.options["shortest_run_minutes"]
-        self._rule = SpareRule(
-            SpareOptions(
-                load=load, watts=self.options["load_power"], shortest_run=seconds
-            ),
-            self.memory.stored.spare_loads.setdefault(load, SpareMemory()),
+        options = SpareOptions(
+            watts=self.options["load_power"],
+            shortest_run=60 * self.options["shortest_run_minutes"],
         )
-        return [load]
+        self._rule = SpareRule(options, self.name_owner(spare.ROLE))
+        self._handle = self.hold(self.options["load"])
+        self._stuck = False
+        return ()
 
     @override
     def step(self) -> None:
-        for order in self._rule.step(
-            self.battery.snapshot(), self.switch(self._load).on
-        ):
-            self.carry_out(order)
-
-    @override
-    def at_shutdown(self) -> Iterable[str]:
-        return [] if self._rule.memory.began is None else [self._load]
+        handle, snapshot = self._handle, self.battery.snapshot()
+        self.own_up(handle, "spare", on=True)
+        self._rule.step(snapshot, controller := handle.controller)
+        if not self._stuck and is_stuck_on(controller, snapshot.now):
+            self._stuck = True
+            self.insist(handle, "spare", "spare_stuck")
+        elif self._stuck and controller.memory.home is None:
+            self._stuck = False
+            self.switchboard.show(handle.switch, "_spare_stuck", None)
+        self.switchboard.step_soon()

@@ -1,5 +1,5 @@
 """The judgement behind the blueprints: when to switch, and when to tell.
 
-A rule is given what can be seen every few seconds, and answers with orders. It never
-assumes that an order was carried out, so a lost one is only a delay.
+A rule is given what can be seen every few seconds. It asks a switch's controller for
+on or off, and answers with what to tell. Only the controller gives orders.
 """

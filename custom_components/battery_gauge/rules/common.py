@@ -1,15 +1,15 @@
-"""What every rule sees, and what it answers."""
+"""What every rule sees."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
-from typing import NamedTuple
+from dataclasses import dataclass
+from math import inf
 
 from ..forecast.outlook import Outlook
 from ..model.debounce import Debounce
+from ..model.electrical import FULL
 
 HOLD_SECONDS = 10.0
-OBEY_SECONDS = 15.0
-"""A switch that has not followed by then is reported, and told again."""
+START_SECONDS = 60.0
+"""A start that the switch has not followed by then is taken back."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -22,29 +22,18 @@ class Snapshot:
     """The state of charge, unless it is old or a guess."""
     heard_at: float = 0.0
     """When the level was last known to hold, by the same clock."""
+    level_at: float = -inf
+    """When the level was last measured. It says nothing of what happened since."""
     low_level: float = 0.0
+    full_level: float = FULL
     charging: bool | None = None
+    gaining: bool | None = None
+    """Whether the measured flow charges it; None without one, or if that is a guess."""
+    flow_at: float = -inf
+    """When that was measured."""
     warnings: frozenset[str] = frozenset()
     outlook: Outlook | None = None
     kilowatt_hours: float | None = None
-
-
-class Switch(NamedTuple):
-    """`on` is None while it cannot be read, and `age` is how long it has been so."""
-
-    on: bool | None
-    age: float = 0.0
-
-
-@dataclass(frozen=True, kw_only=True)
-class Order:
-    """Entities to switch, or something to tell."""
-
-    turn_on: tuple[str, ...] = ()
-    turn_off: tuple[str, ...] = ()
-    tell: str | None = None
-    details: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
-    dismiss: bool = False
 
 
 def confirmed(debounce: Debounce, holds: bool, snapshot: Snapshot) -> bool:

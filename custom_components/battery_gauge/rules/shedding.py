@@ -1,14 +1,16 @@
 """When loads are switched off for a low battery, and on again."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
-from math import inf
+from dataclasses import dataclass
+from typing import NamedTuple
 
 from ..model.debounce import Debounce
-from ..model.electrical import FULL
-from .common import OBEY_SECONDS, Order, Snapshot, confirmed
+from .common import Snapshot, confirmed
+from .controller import OBEY_SECONDS, Controller
 
+ROLE = "shedding"
 LEAST_GAP = 5.0
+FATES = ("switched_off", "not_switched_off", "not_reached", "not_switched_on")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -21,87 +23,86 @@ class SheddingOptions:
     """Seconds without data after which loads are shed; None leaves them."""
 
 
-@dataclass
-class Ledger:
-    """All rules share it, so that two of them can look after one load."""
+class Report(NamedTuple):
+    """What the notification says now: how each load fares that is not as it was."""
 
-    shed: set[str] = field(default_factory=set)
-    """The loads that a rule has switched off."""
-    holds: dict[object, set[str]] = field(default_factory=dict)
-    """Those that each rule still wants off."""
+    loads: dict[str, str]
+    news: bool
+    """Worth a message to a phone."""
 
 
 class SheddingRule:
-    """Only what a rule has switched off comes back on."""
+    """Only what was switched off comes back on, once every rule has let go of it."""
 
-    def __init__(self, options: SheddingOptions, ledger: Ledger) -> None:
+    def __init__(self, options: SheddingOptions, owner: str) -> None:
         self._options = options
-        self._ledger = ledger
+        self._owner = owner
         self._low, self._recovered, self._no_data = Debounce(), Debounce(), Debounce()
-        self._ordered: dict[str, tuple[bool, float]] = {}
-        self._untold: list[str] = []
-        self._untold_since = 0.0
-        self._had_shed = False
-
-    def leave(self) -> None:
-        self._ledger.holds.pop(self, None)
+        self._shedding = Debounce()
+        self._reported: dict[str, str] | None = None
+        self._known: set[tuple[str, str]] | None = None
 
     def step(
-        self, snapshot: Snapshot, loads: Mapping[str, bool | None], *, overridden: bool
-    ) -> list[Order]:
-        options, ledger, level = self._options, self._ledger, snapshot.level
-        back_at = min(max(options.restore_level, options.shed_level + LEAST_GAP), FULL)
-        above = level is not None and level > options.shed_level
-        low = confirmed(self._low, level is not None and not above, snapshot)
-        recovered = confirmed(self._recovered, (level or 0) >= back_at, snapshot)
-        no_data = self._no_data.seconds(level is None, snapshot.now)
+        self, snapshot: Snapshot, loads: Mapping[str, Controller], *, overridden: bool
+    ) -> Report | None:
+        """Return a report if it differs from the last, and always a first one."""
+        options, level, now = self._options, snapshot.level, snapshot.now
+        back_at = max(options.restore_level, options.shed_level + LEAST_GAP)
+        is_low = level is not None and level <= options.shed_level
+        is_back = level is not None and level >= min(back_at, snapshot.full_level)
+        low = confirmed(self._low, is_low, snapshot)
+        recovered = confirmed(self._recovered, is_back, snapshot)
+        no_data = self._no_data.seconds(level is None, now)
         lost = options.data_loss is not None and no_data >= options.data_loss
         shedding = (low or lost) and not overridden
-        restoring = recovered and not overridden
-        if shedding:
-            ledger.holds[self] = set(loads)
-        elif recovered or overridden:
-            self.leave()
-        held = set().union(*ledger.holds.values())
-        wanted: dict[str, bool] = {}
-        for load, on in loads.items():
-            if on and shedding:
-                if load not in ledger.shed:
-                    ledger.shed.add(load)
-                    self._untold.append(load)
-                    self._untold_since = snapshot.now
-                wanted[load] = False
-            elif on and (above or overridden) and load not in self._others_hold():
-                # On again, it is the user's: if they turn it off, it stays off.
-                ledger.shed.discard(load)
-            elif on is False and restoring and load in ledger.shed - held:
-                wanted[load] = True
-        return self._switch(wanted, snapshot.now) + self._tell(loads, snapshot.now)
+        if self._known is None:
+            # What was shed before a reload or a restart has been told.
+            shed = (name for name, load in loads.items() if _is_shed(load))
+            self._known = {(name, "switched_off") for name in shed}
+        for load in loads.values():
+            held = self._owner in load.memory.requests
+            if shedding and (held or load.on is not None or load.memory.home):
+                load.ask(self._owner, False, firm=True)
+            elif load.on if overridden else recovered:
+                load.release(self._owner)
+            elif held or (overridden and _is_shed(load)):
+                load.ask(self._owner, False)
+        return self._report(loads, self._known, now, shedding=shedding)
 
-    def _others_hold(self) -> set[str]:
-        holds = self._ledger.holds.items()
-        return {load for rule, loads in holds if rule is not self for load in loads}
+    def _report(
+        self,
+        loads: Mapping[str, Controller],
+        known: set[tuple[str, str]],
+        now: float,
+        *,
+        shedding: bool,
+    ) -> Report | None:
+        shedding_for = self._shedding.seconds(shedding, now)
+        fates = {name: _fate(load, now, shedding_for) for name, load in loads.items()}
+        if "switching" in fates.values():
+            return None
+        said = {name: fate for name, fate in fates.items() if fate}
+        if said == self._reported:
+            return None
+        news = not known.issuperset(said.items())
+        # A load whose link comes and goes is news once, until all is over.
+        self._known = known.union(said.items()) if said or shedding else set()
+        self._reported = said
+        return Report(said, news)
 
-    def _switch(self, wanted: Mapping[str, bool], now: float) -> list[Order]:
-        before, self._ordered = self._ordered, {}
-        due: dict[bool, list[str]] = {True: [], False: []}
-        for load, on in wanted.items():
-            was, time = before.get(load, (on, -inf))
-            if was != on or now - time >= OBEY_SECONDS:
-                due[on].append(load)
-                time = now
-            self._ordered[load] = on, time
-        order = Order(turn_on=tuple(due[True]), turn_off=tuple(due[False]))
-        return [order] if order.turn_on or order.turn_off else []
 
-    def _tell(self, loads: Mapping[str, bool | None], now: float) -> list[Order]:
-        had, self._had_shed = self._had_shed, not self._ledger.shed.isdisjoint(loads)
-        if had and not self._had_shed:
-            self._untold = []
-            return [Order(dismiss=True)]
-        failed = tuple(load for load in self._untold if loads[load] is not False)
-        if not self._untold or (failed and now - self._untold_since < OBEY_SECONDS):
-            return []
-        off, self._untold = tuple(one for one in self._untold if one not in failed), []
-        details = {"switched_off": off, "not_switched_off": failed}
-        return [Order(tell="shed", details=details)]
+def _is_shed(load: Controller) -> bool:
+    return load.memory.home is True and load.memory.position is False
+
+
+def _fate(load: Controller, now: float, shedding_for: float) -> str | None:
+    if load.wanted is False and _is_shed(load):
+        return "switched_off"
+    waited = load.waited(now)
+    if load.memory.home and waited >= 0:
+        failure = "not_switched_on" if load.wanted else "not_switched_off"
+        return failure if waited >= OBEY_SECONDS else "switching"
+    if load.on is None and shedding_for >= 0:
+        unread = now - load.changed
+        return "not_reached" if unread >= OBEY_SECONDS else None
+    return "switching" if load.on and shedding_for >= 0 and waited == 0 else None

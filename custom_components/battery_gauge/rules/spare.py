@@ -1,32 +1,24 @@
 """When a load runs on energy that the battery can spare."""
 
 from dataclasses import dataclass
-from math import inf
 
 from ..model.debounce import Debounce
-from .common import OBEY_SECONDS, Order, Snapshot, confirmed
+from .common import START_SECONDS, Snapshot, confirmed
+from .controller import OBEY_SECONDS, Controller
 
+ROLE = "spare"
 START_MARGIN = 1.25
 DATA_LOSS_SECONDS = 120.0
 REST_SECONDS = 900.0
+WARNINGS = ("low", "low_expected", "alarm_low_voltage")
 
 
 @dataclass(frozen=True, kw_only=True)
 class SpareOptions:
-    """The load, its watts, and the seconds for which it is worth starting."""
+    """The load's watts, and the seconds for which it is worth starting."""
 
-    load: str
     watts: float
     shortest_run: float
-
-
-@dataclass(kw_only=True)
-class SpareMemory:
-    """What outlasts a restart."""
-
-    began: float | None = None
-    """When we switched it on."""
-    ended: float | None = None
 
 
 def spare_energy(snapshot: Snapshot) -> float | None:
@@ -41,33 +33,34 @@ def spare_energy(snapshot: Snapshot) -> float | None:
 class SpareRule:
     """A load that the user has switched on is the user's."""
 
-    def __init__(self, options: SpareOptions, memory: SpareMemory) -> None:
+    def __init__(self, options: SpareOptions, owner: str) -> None:
         self._options = options
-        self.memory = memory
+        self._owner = owner
         self._plenty, self._no_data = Debounce(), Debounce()
-        self._ordered = -inf
-        self._was_on = self._stopping = False
 
-    def step(self, snapshot: Snapshot, on: bool | None) -> list[Order]:
-        options, memory, now = self._options, self.memory, snapshot.now
+    def step(self, snapshot: Snapshot, switch: Controller) -> None:
+        options, now, ended = self._options, snapshot.now, switch.memory.ended
         spare = spare_energy(snapshot)
-        warned = not snapshot.warnings.isdisjoint(
-            ("low", "low_expected", "alarm_low_voltage")
-        )
+        warned = not snapshot.warnings.isdisjoint(WARNINGS)
         needed = START_MARGIN * options.watts * options.shortest_run / 3.6e6
-        plenty = confirmed(
-            self._plenty, (spare or 0) >= needed and not warned, snapshot
-        )
+        enough = spare is not None and spare >= needed and not warned
+        plenty = confirmed(self._plenty, enough, snapshot)
         lost = self._no_data.seconds(spare is None, now) >= DATA_LOSS_SECONDS
-        was_on, self._was_on = self._was_on, on is not False
-        if on is False and (was_on or now - (memory.began or now) >= OBEY_SECONDS):
-            memory.began, memory.ended, self._stopping = None, now, False
-        elif memory.began is not None:
-            self._stopping |= warned or lost or spare == 0
-            if self._stopping and now - self._ordered >= OBEY_SECONDS:
-                self._ordered = now
-                return [Order(turn_off=(options.load,))]
-        elif on is False and plenty and now - (memory.ended or -inf) >= REST_SECONDS:
-            memory.began = now
-            return [Order(turn_on=(options.load,))]
-        return []
+        if self._owner in switch.asking(True):
+            if warned or lost or spare == 0 or not switch.wanted:
+                switch.release(self._owner)
+            elif not switch.memory.position and switch.waited(now) >= START_SECONDS:
+                switch.give_up(now)
+        elif (
+            plenty
+            and switch.on is False
+            and switch.wanted is None
+            and (ended is None or now - ended >= REST_SECONDS)
+        ):
+            switch.ask(self._owner, True)
+
+
+def is_stuck_on(switch: Controller, now: float) -> bool:
+    """Say whether a load that we started does not go off."""
+    ours = switch.memory.home is False and switch.wanted is False
+    return ours and switch.waited(now) >= OBEY_SECONDS

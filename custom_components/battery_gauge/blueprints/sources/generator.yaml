@@ -152,6 +152,7 @@ actions:
   - variables:
       title: "{{ order.get('title') }}"
       message: "{{ order.get('message') }}"
+      severity: "{{ order.get('severity', 'warning') }}"
       notification_id: "battery_gauge_{{ this.entity_id }}{{ order.get('topic', '') }}"
   # In parallel, so that one way that fails cannot silence the others.
   - parallel:

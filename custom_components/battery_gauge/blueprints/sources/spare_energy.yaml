@@ -25,6 +25,21 @@ blueprint:
       default: 30
       selector:
         number: {min: 1, max: 720, unit_of_measurement: min, mode: box}
+    notifications:
+      icon: mdi:bell-outline
+      collapsed: true
+      input:
+        notify_targets:
+          default: []
+          selector:
+            entity:
+              multiple: true
+              filter:
+                domain: notify
+        notify_actions:
+          default: []
+          selector:
+            action:
 
 mode: parallel
 max: 40
@@ -40,8 +55,13 @@ triggers:
 
 variables:
   order: "{{ trigger }}"
+  notify_targets: !input notify_targets
 
 actions:
+  - variables:
+      title: "{{ order.get('title') }}"
+      message: "{{ order.get('message') }}"
+      severity: "{{ order.get('severity', 'warning') }}"
   - if: "{{ order.get('turn_off', []) != [] }}"
     then:
       - action: homeassistant.turn_off
@@ -54,3 +74,16 @@ actions:
         continue_on_error: true
         target:
           entity_id: "{{ order.turn_on }}"
+  # In parallel, so that one way that fails cannot silence the other.
+  - parallel:
+      - if: "{{ true if message and notify_targets else false }}"
+        then:
+          - action: notify.send_message
+            continue_on_error: true
+            target:
+              entity_id: "{{ notify_targets }}"
+            data:
+              title: "{{ title }}"
+              message: "{{ message }}"
+      - if: "{{ true if message else false }}"
+        then: !input notify_actions
