@@ -1,6 +1,12 @@
 import logging
+import time
+from unittest.mock import patch
 
 import pytest
+
+from custom_components.battery_gauge.battery.forecast import Forecast
+from custom_components.battery_gauge.forecast.futures import HORIZON, Future
+from custom_components.battery_gauge.forecast.outlook import Outlook
 
 from .rig import Site
 
@@ -27,3 +33,16 @@ async def site(noon, radio, caplog):
         and "Broken on purpose" not in f"{record.getMessage()} {record.exc_info}"
         and "not currently available" not in record.getMessage()
     ]
+
+
+@pytest.fixture
+def flat_outlook(site):
+    """Forecast that the charge stays as it is, in place of days of learning."""
+
+    def outlook(_forecast):
+        future = Future(1.0, [0.0] * HORIZON)
+        return Outlook([future], time.time(), site.percent, 0.0)
+
+    flat = property(outlook, lambda *_: None)
+    with patch.object(Forecast, "outlook", flat, create=True):
+        yield

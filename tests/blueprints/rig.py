@@ -141,6 +141,32 @@ class Site:
         await self.load_automations([automation])
         assert self.hass.states.get(AUTOMATION).state == "on"
 
+    async def automate_all(self, *uses):
+        """Save these automations and no others. One that is None was deleted."""
+        usual = {
+            "device": self.battery.device.id,
+            "notify_targets": [self.phone.entity_id],
+        }
+        await self.load_automations(
+            [
+                {
+                    "id": str(number),
+                    "alias": f"Number {number}",
+                    "use_blueprint": {
+                        "path": f"battery_gauge/{use[0]}.yaml",
+                        "input": usual | use[1],
+                    },
+                }
+                for number, use in enumerate(uses)
+                if use
+            ]
+        )
+
+    async def rename(self, relay, entity_id):
+        registry = er.async_get(self.hass)
+        registry.async_update_entity(relay.entity_id, new_entity_id=entity_id)
+        await self.settle()
+
     async def load_automations(self, automations):
         self._automations.write_text(yaml.dump({"automation": automations}))
         await self.call("automation", "reload")
