@@ -22,10 +22,10 @@ async def site(noon, radio, caplog):
     site = Site(radio)
     await site.open()
     yield site
-    await site.call("automation", "turn_off", entity_id="all")
-    await site.shut_down()
     for relay in site.relays:
         relay.mend()
+    await site.call("automation", "turn_off", entity_id="all")
+    await site.shut_down()
     assert not [
         record.getMessage()
         for record in caplog.get_records("call")
@@ -43,6 +43,6 @@ def flat_outlook(site):
         future = Future(1.0, [0.0] * HORIZON)
         return Outlook([future], time.time(), site.percent, 0.0)
 
-    flat = property(outlook, lambda *_: None)
+    flat = property(outlook, lambda forecast, real: vars(forecast).update(outlook=real))
     with patch.object(Forecast, "outlook", flat, create=True):
         yield

@@ -1,6 +1,7 @@
 """A home with a battery, a phone and relays, whose automations come from blueprints."""
 
 import asyncio
+from contextlib import suppress
 from pathlib import Path
 import time
 
@@ -49,7 +50,7 @@ class Relay(switch.SwitchEntity):
         self.hang = 0
         """Seconds for which a call blocks, before it takes effect."""
         self.calls = []
-        self._timers = []
+        self._timers, self._mended = [], asyncio.Event()
         self.error = None
         self.starts = 0
 
@@ -71,7 +72,8 @@ class Relay(switch.SwitchEntity):
     async def _obey(self, on):
         self.calls.append(on)
         if self.hang:
-            await asyncio.sleep(self.hang)
+            with suppress(TimeoutError):
+                await asyncio.wait_for(self._mended.wait(), self.hang)
         if self.error:
             raise self.error
         if self.lag and not self.stuck:
@@ -81,6 +83,8 @@ class Relay(switch.SwitchEntity):
 
     def mend(self):
         self.stuck, self.error, self.lag, self.hang = False, None, 0, 0
+        self._mended.set()
+        self._mended.clear()
         while self._timers:
             self._timers.pop().cancel()
 

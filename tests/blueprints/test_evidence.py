@@ -145,3 +145,15 @@ async def test_a_guessed_charge_switches_nothing(site, engine):
         peer.report(current=-20 - turn / 10)
         await site.run(5)
     assert (engine.is_on, fridge.is_on) == (True, False)
+
+
+@pytest.mark.parametrize("top", [98, 99])
+async def test_a_battery_that_tops_out_below_100_ends_the_run(site, engine, top):
+    source = await Source(site, engine, "House", 93).add()
+    source.top = top
+    await site.automate_all(checked(source, start_level=94))
+    await live(site, 15, 0.5, source)
+    assert engine.is_on
+    await live(site, 25, 0.5, source)
+    assert (engine.is_on, engine.starts, site.told) == (False, 1, [])
+    assert source.battery["last_full"] != "unknown"
