@@ -39,6 +39,8 @@ class Totals:
     volt_hours: float = 0.0
     lowest: float = 99.0
     highest: float = 0.0
+    emptiest: float = 6553.0
+    fullest: float = 0.0
 
     def add(self, house: House, hours: float) -> None:
         self.charged += max(house.current, 0) * hours
@@ -48,6 +50,9 @@ class Totals:
         self.volt_hours += house.voltage * hours
         self.lowest = min(self.lowest, house.voltage)
         self.highest = max(self.highest, house.voltage)
+        charge = house.percent * house.capacity / 100
+        self.emptiest = min(self.emptiest, charge)
+        self.fullest = max(self.fullest, charge)
 
 
 class BlueBattery(Peripheral):
@@ -176,8 +181,11 @@ class BlueBattery(Peripheral):
                 self.day,
             )
             totals = (0, round(day.discharged * 10), round(day.charged * 10))
+            charges = (
+                round(10 * one) for one in (day.solar, day.fullest, day.emptiest)
+            )
             frames.append(
-                struct.pack(">8H14x3HBH", *fields, round(day.solar * 10), *totals, 0, 0)
+                struct.pack(">8H6x2H4x3HBH", *fields, *charges, *totals, 0, 0)
             )
         frames.reverse()
         entries = [*self.entries, bytes(17)]
