@@ -14,7 +14,7 @@ from .devices.peers import VICTRON_KEY, HomeBattery, SmartShunt, Voltmeter
 from .esphome import LOOPBACK, Switch
 from .harness import Simulation
 from .wires import Cable, Ethernet, TcpPort, free_port
-from .world import DAY, LEAD, House
+from .world import DAY, LEAD, RESERVE, Home, House
 
 PAST = 3 * DAY
 NEARLY_FLAT = 12.0
@@ -46,7 +46,8 @@ class Scene:
         self.car = BatteryMole("C4:00:00:00:00:04")
         self.boat = Li3("D0:00:00:00:00:05", house(5))
         self.shunt = SmartShunt("E0:00:00:00:00:06", house(8))
-        self.home = HomeBattery("E0:00:00:00:00:07", house(9, percent=65.0))
+        self.household = Home(now, percent=65.0, seed=9, utc_offset=offset)
+        self.home = HomeBattery("E0:00:00:00:00:07", self.household)
         self.classic = Voltmeter("E0:00:00:00:00:08")
         proxy = simulation.proxy
         proxy.devices += [self.shunt, self.home, self.classic, self.yacht]
@@ -66,6 +67,7 @@ class Scene:
             Switch("Caravan heater", self._run_heater),
             Switch("Caravan charged in frost", self._charge_in_frost),
             Switch("Yacht shore power", self._plug_shore_power, on=True),
+            Switch("Home grid", self._connect_grid, on=True),
             Switch("Caravan in range", self._bring_in_range, on=True),
             Switch("Car engine", self.car.set_engine),
             Switch("Lithionics cable", self._plug_cable, on=True),
@@ -92,6 +94,9 @@ class Scene:
     def _plug_shore_power(self, on: bool) -> None:
         self.yacht.house.mains = on
 
+    def _connect_grid(self, on: bool) -> None:
+        self.household.grid = on
+
     def _bring_in_range(self, on: bool) -> None:
         self.caravan.present = on
 
@@ -113,6 +118,8 @@ class Scene:
         added["yacht"] = await client.confirm(self.yacht.address)
         for name, typed in ADOPTED.items():
             added[name] = await client.adopt(peers[name], **typed)
+        grid = await peers["home"].entity_id("plug")
+        await added["home"].set_options(reserve=RESERVE, grid_entity=grid)
         return added
 
     async def add_own(self, client: Client) -> dict[str, Device]:

@@ -4,10 +4,12 @@ from dataclasses import dataclass
 from itertools import pairwise
 from math import pi, sin
 import random
+from typing import override
 
 DAY = 86400
 LITHIUM = ((0, 11.8), (8, 12.8), (25, 13.05), (60, 13.2), (95, 13.35), (100, 13.9))
 LEAD = ((0, 11.7), (50, 12.3), (95, 12.8), (100, 13.6))
+RESERVE, HOUSEHOLD_AMPS = 18.0, 7.0
 
 
 def _chance(seed: int, slot: int) -> float:
@@ -82,3 +84,19 @@ class House:
         self.temperature = 19 + 5 * sin((time + self.utc_offset) / DAY * 2 * pi - 2.4)
         if self.frost:
             self.temperature = -6.0
+
+
+@dataclass
+class Home(House):
+    """Behind an inverter. It holds a fifth less than its label, and keeps a reserve."""
+
+    capacity: float = 160.0
+    solar_peak: float = 45.0
+    grid: bool = True
+
+    @override
+    def _load(self, time: float) -> float:
+        if self.grid and self.percent <= RESERVE:
+            # The grid takes whatever the sun does not cover.
+            return min(super()._load(time) + HOUSEHOLD_AMPS, self._sun(time))
+        return super()._load(time) + HOUSEHOLD_AMPS

@@ -5,7 +5,7 @@ from typing import override
 
 from cryptography.hazmat.primitives.ciphers import Cipher, algorithms, modes
 
-from ..world import House
+from ..world import Home, House
 from .peripheral import Peripheral, on_air, structure
 
 FLAGS = b"\x02\x01\x06"
@@ -59,14 +59,15 @@ class SmartShunt(_Peer):
 
 
 class HomeBattery(_Peer):
-    """Four blocks in series, of which `bthome` learns only the charge and the power."""
+    """Four blocks in series, of which `bthome` learns the charge, power and grid."""
 
     @override
     def broadcast(self, *, active: bool) -> list[bytes]:
         house = self.house
         watts = 4 * house.voltage * house.current
+        plugged = isinstance(house, Home) and house.grid
         objects = struct.pack(
-            "<BBBi", 0x01, round(house.percent), 0x5C, round(watts * 100)
+            "<BBBBBi", 0x01, round(house.percent), 0x24, plugged, 0x5C, round(watts * 100)
         )
         return [bthome_packet(self._number, objects)]
 
