@@ -67,7 +67,13 @@ class HomeBattery(_Peer):
         watts = 4 * house.voltage * house.current
         plugged = isinstance(house, Home) and house.grid
         objects = struct.pack(
-            "<BBBBBi", 0x01, round(house.percent), 0x24, plugged, 0x5C, round(watts * 100)
+            "<BBBBBi",
+            0x01,
+            round(house.percent),
+            0x24,
+            plugged,
+            0x5C,
+            round(watts * 100),
         )
         return [bthome_packet(self._number, objects)]
 

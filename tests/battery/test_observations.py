@@ -2,9 +2,9 @@
 
 import pytest
 
+from custom_components.battery_gauge.battery.validation.pace import Pace
 from custom_components.battery_gauge.model.debounce import Debounce
 from custom_components.battery_gauge.model.token_bucket import TokenBucket
-from tests.support.peers import adopt, peer_with
 
 
 @pytest.mark.parametrize(
@@ -30,11 +30,19 @@ def test_a_burst_and_then_a_steady_rate():
     assert (bucket.next_token_at, bucket.tokens(5), bucket.tokens(99)) == (10, 0.5, 2)
 
 
-@pytest.mark.parametrize(("polls", "alarm"), [(1, "off"), (2, "on")])
-async def test_one_poll_of_a_low_voltage_is_one_sample(radio, clock, polls, alarm):
-    peer = peer_with(clock.hass, soc=70, voltage=12.5)
-    battery = await adopt(clock, peer, chemistry="agm", cells=6)
-    for volts in [12.5] * 4 + [9.8] * polls:
-        peer.report(soc=70, voltage=volts)
-        await clock.advance(300, 5)
-    assert battery["alarm_low_voltage"] == alarm
+def test_a_pace_is_the_median_pause_and_repeats_show_a_polled_sensor():
+    pace, seen = Pace(), []
+    for time, repeat in ((0, 0), (0.01, 1), (10, 0), (20, 1), (80, 0), (90, 1)):
+        pace.note(time, repeat=bool(repeat))
+        seen.append(
+            (round(pace.report.pace), *pace.report[2:], pace.awaits_report(time + 1))
+        )
+    assert seen == [
+        (0, False, False, False),
+        (0, False, False, False),
+        (10, False, False, False),
+        (10, False, False, False),
+        (10, True, False, False),
+        (10, True, True, True),
+    ]
+    assert [pace.awaits_report(now) for now in (90, 104, 105)] == [False, True, False]

@@ -286,3 +286,11 @@ async def test_a_battery_that_reaches_100_is_not_full_at_98(source):
     await source.poll(360, power=1000)
     await source.poll(600, soc=98, power=0)
     assert battery["last_full"] == before
+
+
+@pytest.mark.parametrize(("polls", "alarm"), [(1, "off"), (2, "on")])
+async def test_one_poll_of_a_low_voltage_is_one_sample(source, polls, alarm):
+    battery = await source.adopt({"chemistry": "agm", "cells": 6}, soc=70, voltage=12.5)
+    for volts in [12.5] * 4 + [9.8] * polls:
+        await source.poll(300, soc=70, voltage=volts)
+    assert battery["alarm_low_voltage"] == alarm

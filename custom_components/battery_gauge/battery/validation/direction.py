@@ -118,6 +118,7 @@ class Direction:
         opposed, state = amps * watts < 0, self.state
         seconds = self._disagreement.seconds(opposed != state.opposed, now)
         if state.opposed is None or seconds >= OPPOSED_SECONDS:
+            self._disagreement.reset()
             state.opposed, self._watch.hint = opposed, None
             state.flipped = state.flipped if self._guessed else None
 

@@ -47,6 +47,7 @@ class _Sensor:
     lost_at: float | None = None
     doubted_at: float | None = None
     doubted_reports: int = 0
+    doubted_rise: bool = False
     seen: tuple[float, float] | None = None
     """The last sample, and when it was reported."""
 
@@ -181,6 +182,9 @@ class Screen:
             if not self._is_sudden(key, sensor, value, report):
                 return True
             sensor.doubted_reports += 1
+            # A stray the other way confirms nothing.
+            if (rose := value > (sensor.believed or 0.0)) != sensor.doubted_rise:
+                sensor.doubted_at, sensor.doubted_rise = None, rose
         if sensor.doubted_at is None:
             sensor.doubted_at, sensor.doubted_reports = self._now, 0
         since, is_zero = sensor.doubted_at, key == CHARGE and value == 0

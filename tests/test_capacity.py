@@ -12,7 +12,7 @@ from custom_components.battery_gauge.estimator import Estimator
 from custom_components.battery_gauge.model.reading import Reading
 from tests.support.host import bare_device
 
-LOGS = Path(__file__).parents[3] / "shared" / "captures" / "logs"
+LOGS = Path(__file__).parents[2] / "shared" / "captures" / "logs"
 PACK = dict.fromkeys(("soc_entity", "voltage_entity", "current_entity"), "x")
 real = pytest.mark.skipif(not LOGS.is_dir(), reason="no logs of real batteries")
 
