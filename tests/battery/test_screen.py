@@ -110,7 +110,7 @@ def test_with_no_known_pace_only_a_zero_waits(value, seconds):
         (UNKNOWN, "power", [5, 30001], [5, 5]),
         (VAN, "current", [5, 201, 5], [5, 5, 5]),
         (VAN, "voltage", [10, 13, 7.9], [10, 13, 7.9]),
-        (VAN, "voltage", [10, 13.1, 5.9, 10], [10, 10, 10, 10]),
+        (VAN, "voltage", [10, 13.1, 5.9, 10], [10, 10, None, 10]),
         (VAN, "voltage", [10, 5.9, 10], [10, 10, 10]),
         (VAN, "voltage", [12, 58, 58], [12, 12, None]),
         (VAN, "temperature", [-40, -50, 20, -40, -40], [None, None, 20, 20, None]),
