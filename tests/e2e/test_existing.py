@@ -145,3 +145,42 @@ async def test_the_forms_tell_the_truth(world, lapse, tmp_path):
 
         await eventually(drawn_again)
         await picture(page, tmp_path, "refused")
+
+
+@pytest.mark.slow
+async def test_the_recorder_the_chemistry_and_a_lost_sensor(world, lapse):
+    client = lapse.client
+
+    async def report(name, state, unit):
+        said = {"state": state, "attributes": {"unit_of_measurement": unit}}
+        await client.request("POST", f"states/sensor.{name}", said)
+
+    async def adopt(**fields):
+        steps = {"next_step_id": "existing"}, {}, {"name": "Battery", **fields}
+        entry = await client.flow({"handler": "battery_gauge"}, *steps)
+        return await client.device(entry["entry_id"])
+
+    await report("watts", 1000, "W")
+    for percent in range(60, 55, -1):
+        await report("charge", percent, "%")
+        await lapse.live(60, 60)
+    home = await adopt(soc_entity="sensor.charge", power_entity="sensor.watts")
+    await shows(home, power=-1000)
+    await client.request("DELETE", "states/sensor.watts")
+
+    await report("volts", 13.2, "V")
+    van = await adopt(voltage_entity="sensor.volts", chemistry="wet")
+    await lapse.reconfigure(van, chemistry="lifepo4", cells=6)
+    await lapse.live(120)
+    await shows(van, alarm_low_voltage="off")
+    issues = (await client.ask("repairs/list_issues"))["issues"]
+    ours = [one for one in issues if one["domain"] == "battery_gauge"]
+    assert [one["translation_placeholders"]["sensors"] for one in ours] == [
+        "sensor.watts"
+    ]
+
+    check = await lapse.add(BatteryCheck(CHECK, House(world.clock())))
+    await check.set_options(chemistry="gel")
+    await check.act("set_app_settings", chemistry="agm")
+    battery = (await check.diagnostics())["data"]["devices"][0]["battery"]
+    assert battery["chemistry"] == {"value": "agm", "from": "device"}
