@@ -21,7 +21,7 @@ IN_REAL_TIME = {
     "throughput": live.throughput,
 }
 ON_A_FAST_CLOCK = {"steady": day.steady_rows, "day": day.busy_day}
-OF_ACCURACY = ("gauge", "forecast", "replay")
+OF_ACCURACY = ("gauge", "forecast", "replay", "matching")
 
 
 def _accuracy(name: str, arguments: list[str]) -> int:

@@ -21,7 +21,11 @@ NEARLY_FLAT = 12.0
 HEATER_AMPS = 20.0
 ADOPTED: dict[str, dict[str, Any]] = {
     "shunt": {"name": "Van", "chemistry": "lifepo4", "capacity": 200},
-    "home": {"name": "Home battery", "capacity_energy": 10.24},
+    "home": {
+        "name": "Home battery",
+        "capacity_energy": 10.24,
+        "sign": "charging_positive",
+    },
     "classic": {"name": "Classic car", "chemistry": "wet"},
 }
 

@@ -107,6 +107,7 @@ async def scale() -> None:
                         "soc_entity": f"sensor.charge_{n}",
                         "power_entity": f"sensor.power_{n}",
                         "capacity_energy": 2,
+                        "sign": "charging_positive",
                     }
                     menu = {"next_step_id": "existing"}
                     await home.client.flow(

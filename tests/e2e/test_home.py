@@ -1,4 +1,4 @@
-"""The demo's home battery in time lapse: quiet on an ordinary day, truthful in a cut."""
+"""The demo's home in time lapse: quiet on an ordinary day, and truthful in a cut."""
 
 import pytest
 

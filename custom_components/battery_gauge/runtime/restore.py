@@ -17,6 +17,7 @@ from homeassistant.helpers import issue_registry as ir
 from ..catalog import PROFILES
 from ..helpers.markdown import plain_text
 from ..model.const import CONF_PROFILE, DOMAIN
+from .leftovers import without_leftovers
 from .store import EntryStore
 from .stored import DamagedError, StoredEntry, parse
 
@@ -39,7 +40,8 @@ async def restore(hass: HomeAssistant, entry: ConfigEntry) -> StoredEntry:
     store = EntryStore(hass, entry.entry_id)
     try:
         if (data := await _load(store)) is not None:
-            return parse(data, PROFILES[entry.data[CONF_PROFILE]])
+            stored = parse(data, PROFILES[entry.data[CONF_PROFILE]])
+            return without_leftovers(hass, entry, stored)
     except DamagedError as error:
         _report_damage(hass, entry, error, await store.set_aside())
     return StoredEntry()
