@@ -18,7 +18,6 @@ from custom_components.battery_gauge.battery.validation.sign import (
     POSITIVE,
     SignFault,
     SignWatch,
-    runs_against,
     turned,
 )
 from custom_components.battery_gauge.model.description import Ratings, describe
@@ -187,24 +186,6 @@ def test_the_sign_by_the_drift_of_the_voltage(amps, volts_a_step, steps, finding
     for n in range(steps):
         watch.update(600 * n, amps[n % len(amps)], 100, None, 13 + n * volts_a_step)
     assert watch.finding is finding
-
-
-@pytest.mark.parametrize(
-    ("moves", "against"),
-    [
-        ([1, 1], False),
-        ([-1, -1], True),
-        ([1], None),
-        ([11], None),
-        ([-10], True),
-        ([4, -1], False),
-        ([3, -1], None),
-        ([0, 0], None),
-    ],
-)
-def test_the_sign_of_a_record(moves, against):
-    series = [(60 * n, 500, 50 + sum(moves[:n])) for n in range(len(moves) + 1)]
-    assert runs_against(series) is against
 
 
 @pytest.mark.parametrize(

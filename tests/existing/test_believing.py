@@ -1,6 +1,8 @@
 """Sensors poll seldom, read 0 while waking, overflow and flap."""
 
+from homeassistant.helpers import entity_registry as er
 import pytest
+from pytest_homeassistant_custom_component.common import async_capture_events
 
 LIFEPO4 = {"chemistry": "lifepo4"}
 
@@ -294,3 +296,12 @@ async def test_one_poll_of_a_low_voltage_is_one_sample(source, polls, alarm):
     for volts in [12.5] * 4 + [9.8] * polls:
         await source.poll(300, soc=70, voltage=volts)
     assert battery["alarm_low_voltage"] == alarm
+
+
+async def test_the_health_that_we_measure_keeps_its_entity(source, hass):
+    battery = await source.adopt({"capacity": 100}, soc=50, voltage=13, current=0)
+    registry = er.async_get(hass)
+    removed = async_capture_events(hass, er.EVENT_ENTITY_REGISTRY_UPDATED)
+    await battery.restart()
+    assert registry.async_get(battery.entity_id("state_of_health"))
+    assert [one for one in removed if one.data["action"] == "remove"] == []

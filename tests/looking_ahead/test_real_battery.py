@@ -41,6 +41,15 @@ async def test_limits(radio, clock, kind, hour, percent, lowest, expected, state
     )
 
 
+async def test_a_level_at_which_it_keeps_stopping_is_offered(radio, clock):
+    battery = await Home(clock, floor=15, ceiling=60).adopt(19)
+    assert battery["low_expected"] == "on"
+    await battery.mend("reserve_found")
+    await clock.advance(30, 5)
+    assert battery.entry.options["reserve"] == 15
+    assert (battery["low_expected"], battery.repairs) == ("off", set())
+
+
 async def test_one_that_cuts_off_at_its_low_level_runs_out(radio, clock):
     battery = await Home(clock, floor=20, ceiling=65).adopt(19)
     assert battery["low_expected"] == "on"

@@ -7,6 +7,7 @@ from ..model.capabilities import Capabilities
 from ..model.profile import Profile
 from ..model.quantities import Value
 from ..model.reading import Reading
+from .coalescer import Coalescer
 from .journal import Journal
 from .nameplate import Nameplate
 from .part import TICK_SECONDS, Context, Outputs, Part, Surroundings
@@ -37,7 +38,7 @@ class Device(Context):
         self._wall_offset = 0.0
         self._flow_guessed: set[str] = set()
         self.publisher.hold("connected", False)
-        self._corrector = Corrector(self)
+        self._corrector, self._coalescer = Corrector(self), Coalescer(profile)
         self.nameplate = Nameplate(self, stored, self._describe)
         self.description = self.nameplate.describe()
         self.journal = Journal(self, stored.journal)
@@ -49,6 +50,11 @@ class Device(Context):
             part.on_reading
             for part in self._parts
             if type(part).on_reading is not Part.on_reading
+        ]
+        self._can_wait = [
+            part.can_wait
+            for part in self._parts
+            if type(part).can_wait is not Part.can_wait
         ]
         if profile.is_battery:
             self._show_laid_up(stored.laid_up)
@@ -82,6 +88,7 @@ class Device(Context):
 
     def configure(self, settings: Settings) -> None:
         """Follow options that have changed."""
+        self._flush()
         self.settings = settings
         self.publisher.set_interval(settings.publish_interval)
         self._describe()
@@ -116,18 +123,53 @@ class Device(Context):
         self.outputs.save()
 
     def _describe(self) -> None:
+        self._coalescer.close()
         self.description, self._due = self.nameplate.describe(), True
         for part in self._parts:
             part.on_settings()
 
+    def offer(self, reading: Reading, now: float, wall: float) -> None:
+        """Take a reading that nobody else needs, which may then wait for the tick."""
+        if not (reading.routine and self._coalescer.keeps(reading, now, wall)):
+            self._flush()
+            self._process(reading, now, wall)
+            self._expect(reading, now)
+
+    def _expect(self, reading: Reading, now: float) -> None:
+        coalescer = self._coalescer
+        coalescer.expect(reading, now)
+        if self.settings.publish_interval < 2 * TICK_SECONDS or not all(
+            can_wait(coalescer.bands) for can_wait in self._can_wait
+        ):
+            coalescer.close()
+
+    def _flush(self) -> None:
+        for reading, now, wall in self._coalescer.release():
+            self._process(reading, now, wall, may_follow_pause=False)
+            self._expect(reading, now)
+
     def update(self, reading: Reading, now: float, wall: float) -> Reading:
-        """Take a reading, and return it as corrected."""
+        """Take a reading at once, and return it as corrected."""
+        self._flush()
+        self._coalescer.close()
+        return self._process(reading, now, wall)
+
+    def _process(
+        self,
+        reading: Reading,
+        now: float,
+        wall: float,
+        *,
+        may_follow_pause: bool = True,
+    ) -> Reading:
         if self.profile.is_battery:
             reading = self._corrector.correct(reading, now)
         # One tick early, so that the limit holds however the ticks fall.
         silent_at = now + self.profile.silence - TICK_SECONDS
         if reading.live:
-            self._due |= silent_at - self.silent_at > TICK_SECONDS - 0.01
+            self._due |= (
+                may_follow_pause and silent_at - self.silent_at > TICK_SECONDS - 0.01
+            )
             self.silent_at, self._heard_since_tick = silent_at, True
             self._wall_offset = wall - now
         self._observe(reading, now, inf if self.profile.sleeps else silent_at)
@@ -198,6 +240,7 @@ class Device(Context):
         self._excused_until = until
 
     def tick(self, now: float) -> None:
+        self._flush()
         if now >= self._excused_until:
             if self.connected and now > self.silent_at:
                 self._set_connected(False)
@@ -221,7 +264,8 @@ class Device(Context):
         self.publisher.withdraw(self.observations.expire(inf))
 
     def dump(self) -> DeviceState:
-        """Return what to store. This changes nothing."""
+        """Return what to store, with all that was heard until now."""
+        self._flush()
         return DeviceState(
             warnings=self.warnings.dump(),
             reversed_shunt=self.settings.reversed_shunt,

@@ -185,6 +185,10 @@ class Part:
     def on_tick(self, now: float, wall: float) -> None:
         """Do the rest. A tick before which nothing was heard is left out."""
 
+    def can_wait(self, bands: dict[str, tuple[float, float]]) -> bool:
+        """Say whether values within these bands can wait. It may narrow them."""
+        return True
+
     def on_settings(self) -> None:
         """Follow the options and the description, also at the start."""
 

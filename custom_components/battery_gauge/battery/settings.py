@@ -13,11 +13,12 @@ NO_CHEMISTRY = "none"
 LIMIT_SUFFIX = "_limit"
 
 CELLS = Number(1, 200, strict=True)
+RESERVE = Number(0, 95, 1, "%")
 _LOW_LEVEL = Number(1, 90, 1, "%", default=20)
 _PUBLISH_INTERVAL = Number(1, 900, 1, "s", default=60)
 _LEVEL_DOMAINS = ("number", "sensor", "input_number", "select")
 _SURROUNDINGS = {
-    "reserve": Number(0, 95, 1, "%"),
+    "reserve": RESERVE,
     "reserve_entity": Entity(_LEVEL_DOMAINS),
     "charge_limit": Number(30, 100, 1, "%"),
     "charge_limit_entity": Entity(_LEVEL_DOMAINS),

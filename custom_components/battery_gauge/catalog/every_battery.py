@@ -55,5 +55,9 @@ def completed(profile: Profile) -> Profile:
     return replace(
         profile,
         actions={**profile.actions, **_ACTIONS},
-        issues={**profile.issues, "wrong_system_voltage": Correction.CELLS},
+        issues={
+            **profile.issues,
+            "wrong_system_voltage": Correction.CELLS,
+            "reserve_found": Correction.RESERVE,
+        },
     )

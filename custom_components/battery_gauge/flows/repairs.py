@@ -10,7 +10,8 @@ from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers import issue_registry as ir
 import probatio as vol
 
-from ..battery.settings import CELLS
+from ..battery.forecast import Forecast
+from ..battery.settings import CELLS, RESERVE
 from ..battery.validation.cell_count import CellCountCheck
 from ..battery.validation.sign import SignFault
 from ..helpers.errors import explained
@@ -18,7 +19,7 @@ from ..helpers.form_fields import form_schema
 from ..helpers.markdown import plain_text
 from ..model.const import CONF_LINK, DOMAIN
 from ..model.errors import InvalidInputError, TranslatedError
-from ..model.fields import Toggle, check_fields
+from ..model.fields import Field, Toggle, check_fields
 from ..model.links import LinkKind
 from ..model.profile import Correction, Fix
 from ..runtime.entry import BatteryGaugeEntry
@@ -30,7 +31,7 @@ from .sign import GUESSED, INVERT, SIGNED_FIELDS
 
 
 class FixFlow(RepairsFlow):
-    """One form: an action's fields, the cells in series, or the source's sensors."""
+    """One form: an action's fields, an option, or the source's sensors."""
 
     def __init__(self, entry_id: str, issue: str) -> None:
         self._entry_id = entry_id
@@ -53,7 +54,14 @@ class FixFlow(RepairsFlow):
         if isinstance(fix, Fix):
             mend = _ByAction(entry, fix)
         elif fix is Correction.CELLS:
-            mend = _ByCells(self.hass, entry)
+            check = entry.runtime_data.packs.first.device.part(CellCountCheck)
+            cells = replace(CELLS, default=check and check.suggestion)
+            mend = _ByOption(self.hass, entry, "cells", cells, "nominal_voltage")
+        elif fix is Correction.RESERVE:
+            forecast = entry.runtime_data.packs.first.device.part(Forecast)
+            level = forecast.found_reserve if forecast else None
+            reserve = replace(RESERVE, default=level and round(level))
+            mend = _ByOption(self.hass, entry, "reserve", reserve)
         else:
             mend = _BySensors(self.hass, entry, self._issue)
         reason = ""
@@ -113,17 +121,22 @@ class _ByAction(_Mend):
         )
 
 
-class _ByCells(_Mend):
-    def __init__(self, hass: HomeAssistant, entry: BatteryGaugeEntry) -> None:
-        self._hass, self._entry = hass, entry
-        check = entry.runtime_data.packs.first.device.part(CellCountCheck)
-        suggestion = check.suggestion if check else None
-        self._asked = {"cells": replace(CELLS, required=True, default=suggestion)}
+class _ByOption(_Mend):
+    def __init__(
+        self,
+        hass: HomeAssistant,
+        entry: BatteryGaugeEntry,
+        name: str,
+        field: Field,
+        supersedes: str = "",
+    ) -> None:
+        self._hass, self._entry, self._supersedes = hass, entry, supersedes
+        self._asked = {name: replace(field, required=True)}
         self.schema = form_schema(self._asked)
 
     async def apply(self, entered: dict[str, Any]) -> None:
         options = {
-            k: v for k, v in self._entry.options.items() if k != "nominal_voltage"
+            k: v for k, v in self._entry.options.items() if k != self._supersedes
         }
         options |= check_fields(self._asked, entered)
         self._hass.config_entries.async_update_entry(self._entry, options=options)

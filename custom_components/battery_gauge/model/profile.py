@@ -113,6 +113,7 @@ class Correction(Enum):
 
     SENSORS = auto()
     CELLS = auto()
+    RESERVE = auto()
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -117,6 +117,8 @@ class Reading:
     """By key, from a source whose values were not all reported just now."""
     weakest_charge: float | None = None
     """Of a bank whose own charge is unknown; it can raise `low`, but not clear it."""
+    routine: bool = False
+    """It has only values and counters, so it may be averaged with others like it."""
     bad_fields: int = 0
 
     def __post_init__(self) -> None:
@@ -181,6 +183,10 @@ class Draft:
             solar_counter=self.solar_counter,
             live=self.live,
             bad_fields=self.bad_fields,
+            routine=self.live
+            and not (
+                self.alarms or self.attributes or self.facts or any(more.values())
+            ),
             **more,
         )
 

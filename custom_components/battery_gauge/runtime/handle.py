@@ -133,9 +133,10 @@ class DeviceHandle:
             dr.async_get(self._context.hass).async_update_device(
                 self.device_id, **known
             )
-        reading = self.device.update(reading, now, wall)
         if self.device_id in self._directory.listeners:
-            self._directory.tell(self.device_id, reading)
+            self._directory.tell(self.device_id, self.device.update(reading, now, wall))
+        else:
+            self.device.offer(reading, now, wall)
 
     async def catch_up(self, key: str, entity_id: str) -> None:
         """Make sure that a total does not start below what was recorded for it."""

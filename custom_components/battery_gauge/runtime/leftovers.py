@@ -36,7 +36,9 @@ _NEEDS: dict[str, _Test] = {
     "temperature|alarm_high_temperature": _has("temperature"),
     "alarm_cold_charge": lambda has: has.flow and _has("temperature")(has),
     "lowest_temperature": _has("lowest_temperature"),
-    "state_of_health": _has("state_of_health"),
+    "state_of_health": lambda has: (
+        _has("state_of_health")(has) or (has.own_charge and _has("current")(has))
+    ),
     "starter_voltage|alarm_starter_low": _has("starter_voltage"),
     "solar_(power|energy)": _has("solar_power"),
     r"cell_\d+_voltage|weakest_cell": _has("cells"),

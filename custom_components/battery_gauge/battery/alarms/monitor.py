@@ -90,6 +90,7 @@ class AlarmMonitor(Part):
         self._checks: dict[str, _Check] = {}
         self._at_once: list[_Check] = []
         self._firm_news = False
+        self._celsius: float | None = None
         for alarm in self._alarms:
             if alarm.needs(context.capabilities) or (
                 not alarm.at_once and warnings.was_judged(alarm.name)
@@ -133,10 +134,24 @@ class AlarmMonitor(Part):
                     check.judge(now)
 
     @override
+    def can_wait(self, bands: dict[str, tuple[float, float]]) -> bool:
+        for check in self._at_once:
+            if band := bands.get(check.key):
+                bands[check.key] = (
+                    max(band[0], check.calm[0]),
+                    min(band[1], check.calm[1]),
+                )
+        return True
+
+    @override
     def on_tick(self, now: float, wall: float) -> None:
         # A limit may follow the temperature.
-        for check in self._at_once:
-            check.calm = (inf, -inf)
+        if (
+            celsius := self._context.observations.number("temperature")
+        ) != self._celsius:
+            self._celsius = celsius
+            for check in self._at_once:
+                check.calm = (inf, -inf)
         if not self._firm_news:
             return
         self._firm_news, observations = False, self._context.observations

@@ -21,6 +21,7 @@ class Trend:
     """Follows a flow in amps or in watts, smoothly enough not to flap."""
 
     __slots__ = (
+        "_flow",
         "_heard",
         "_quick",
         "_silence",
@@ -34,7 +35,7 @@ class Trend:
         self._silence = silence
         self._heard: float | None = None
         self._wanted_for = Debounce()
-        self._quick = self._slow = 0.0
+        self._flow = self._quick = self._slow = 0.0
         self.band = band
         """A smaller flow than this is idle."""
         self.status = "idle"
@@ -46,31 +47,37 @@ class Trend:
 
     def add(self, flow: float, drain: float, now: float) -> bool:
         """Take the flow and its effect on the charge; say if the status changed."""
-        heard, self._heard = self._heard, now
+        heard, self._heard, self._flow = self._heard, now, flow
         if heard is None or now - heard > self._silence:
             self._quick, self.status = flow, "idle"
-            return self._change(self._wanted(), drain)
+            return self._change(self._wanted(self._quick), drain)
         elapsed = now - heard
         self._quick += (flow - self._quick) * (
             1 - exp(-elapsed / STATUS_FILTER_SECONDS)
         )
         self._slow += (drain - self._slow) * (1 - exp(-elapsed / TIME_FILTER_SECONDS))
-        wanted = self._wanted()
+        wanted = self._wanted(self._quick)
         if wanted == self.status and self._wanted_for.since is None:
             return False
         seconds = self._wanted_for.seconds(wanted != self.status, now)
         return seconds >= STATUS_HOLD_SECONDS and self._change(wanted, drain)
+
+    @property
+    def is_settled(self) -> bool:
+        return (
+            self._wanted_for.since is None and self._wanted(self._flow) == self.status
+        )
 
     def _change(self, status: str, drain: float) -> bool:
         self.status, self._slow = status, drain
         self._wanted_for.reset()
         return True
 
-    def _wanted(self) -> str:
+    def _wanted(self, flow: float) -> str:
         # Half the band is enough to stay in a status.
-        if self._quick > self.band * (0.5 if self.status == "charging" else 1):
+        if flow > self.band * (0.5 if self.status == "charging" else 1):
             return "charging"
-        if self._quick < -self.band * (0.5 if self.status == "discharging" else 1):
+        if flow < -self.band * (0.5 if self.status == "discharging" else 1):
             return "discharging"
         return "idle"
 
@@ -135,6 +142,10 @@ class FlowStatus(Part):
             self._percent, changed = round(percent), True
         if changed and reading.live:
             self.on_tick(now, wall)
+
+    @override
+    def can_wait(self, bands: dict[str, tuple[float, float]]) -> bool:
+        return self._trend.is_settled
 
     def _choose_flow(self, now: float) -> None:
         context, number = self._context, self._context.observations.number

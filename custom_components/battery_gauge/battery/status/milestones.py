@@ -28,7 +28,7 @@ class Milestones(Part):
     def __init__(self, context: Context, stored: MilestonesState | None) -> None:
         self._context = context
         self._previous = -100.0
-        self._steady = Debounce()
+        self._steady, self._settled = Debounce(), True
         self._full_at: float | None = None
         self._show(stored or MilestonesState())
         self._level = FULL
@@ -51,7 +51,8 @@ class Milestones(Part):
         if abs(percent - self._previous) > BELIEVABLE_CHANGE:
             self._steady.reset()
         self._previous, silence = percent, self._context.profile.silence
-        if self._steady.seconds(True, now, silence) < SETTLED_SECONDS:
+        self._settled = self._steady.seconds(True, now, silence) >= SETTLED_SECONDS
+        if not self._settled:
             return
         depth = float(round(100 - percent))
         if depth > (self.state.deepest_discharge or -1):
@@ -67,6 +68,10 @@ class Milestones(Part):
         elif self._full_at is not None and percent < level - 1:
             self.note_full(self._full_at)
             self._full_at = None
+
+    @override
+    def can_wait(self, bands: dict[str, tuple[float, float]]) -> bool:
+        return self._settled
 
     def note_full(self, wall: float) -> None:
         self._show(replace(self.state, last_full=float(round(wall))))

@@ -1,8 +1,6 @@
 """Judges the sign of a current or power by what the charge and the voltage do."""
 
-from collections.abc import Sequence
 from enum import StrEnum
-from itertools import pairwise
 
 VERDICT_SCORE = 6.0
 CHARGE_POINTS = 2.0
@@ -138,21 +136,3 @@ class SignWatch:
             self.fault = SignFault.UNSIGNED if unsigned else SignFault.REVERSED
         else:
             self.fault = None
-
-
-def runs_against(series: Sequence[tuple[float, float, float]]) -> bool | None:
-    """Say whether a recorded flow has the wrong sign, if the record shows that.
-
-    Each item is a time, the flow from then on, and the state of charge.
-    """
-    agreed = against = net = 0.0
-    for (start, flow, before), (end, _, charge) in pairwise(series):
-        net += flow * (end - start)
-        if moved := charge - before:
-            if net and abs(moved) <= CHARGE_JUMP:
-                agreed += abs(moved) * (moved * net > 0)
-                against += abs(moved) * (moved * net < 0)
-            net = 0.0
-    if max(agreed, against) < max(CHARGE_POINTS, 4 * min(agreed, against)):
-        return None
-    return against > agreed

@@ -1,0 +1,67 @@
+"""Letting quiet packets wait changes no warning, and next to no energy."""
+
+import random
+
+import pytest
+
+from custom_components.battery_gauge.model.profile import Profile
+from custom_components.battery_gauge.model.reading import Draft
+from tests.support.host import bare_device
+
+PROFILE = Profile(
+    key="any",
+    manufacturer="",
+    model="",
+    links={},
+    keys=("voltage", "current", "state_of_charge"),
+)
+
+
+def packets(seed):
+    """A noisy battery that creeps through its limits, with a step now and then."""
+    luck, amps = random.Random(seed), -5.0
+    for n in range(2400):
+        amps = luck.uniform(-60, 30) if luck.random() < 0.004 else amps
+        creep = abs(n - 1200) / 1200
+        values = {
+            "voltage": 10.6 + 0.7 * creep + luck.uniform(-0.004, 0.004),
+            "current": amps * luck.uniform(0.99, 1.01),
+        }
+        yield (
+            n / 2,
+            Draft(
+                {"state_of_charge": round(18 + 9 * creep, 1)} if n % 4 == 3 else values
+            ).finish(),
+        )
+
+
+def run(seed, method):
+    device, story = (
+        bare_device(PROFILE, {"chemistry": "agm", "cells": 6, "capacity": 100}),
+        [],
+    )
+    device.warnings.arm()
+    for now, reading in packets(seed):
+        getattr(device, method)(reading, now, now)
+        story.append(
+            (
+                device.warnings.active,
+                device.publisher.shown("current"),
+                device.observations["voltage"].reported,
+            )
+        )
+        if now % 5 == 2:
+            device.tick(now)
+    return device.dump().energy.totals, story
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_same_story_as_packet_by_packet(seed):
+    (exact, expected), (totals, story) = run(seed, "update"), run(seed, "offer")
+    assert totals == pytest.approx(exact, rel=0.002)
+    assert [one[0] for one in story] == [one[0] for one in expected]
+    assert ["alarm_low_voltage", "low"] in (one[0] for one in story)
+    assert [one[1] for one in story] == pytest.approx(
+        [one[1] for one in expected], rel=0.1, abs=1
+    )
+    assert len({one[2] for one in story}) < 0.8 * len({one[2] for one in expected})
