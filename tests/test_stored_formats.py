@@ -143,6 +143,12 @@ async def remembered(hass, freezer, hass_storage, folder):
     return asdict(memory.stored), sample["data"]
 
 
+async def test_what_the_automations_remember(hass, freezer, hass_storage):
+    now, before = await remembered(hass, freezer, hass_storage, "2")
+    assert lost(now, before) == []
+    assert {one["switch"]["home"] for one in now["switches"].values()} == {True, False}
+
+
 async def test_what_the_automations_first_remembered(hass, freezer, hass_storage):
     now, before = await remembered(hass, freezer, hass_storage, "1.2")
     switches = now["switches"]

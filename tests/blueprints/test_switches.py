@@ -5,6 +5,7 @@ from pathlib import Path
 from unittest.mock import patch
 
 from homeassistant.core import Context, CoreState
+from homeassistant.helpers import entity_registry as er
 import pytest
 
 from custom_components.battery_gauge import blueprints
@@ -279,6 +280,17 @@ async def test_a_renamed_load_comes_back_and_is_shed_again(site, fridge):
     for percent, on in ((60, True), (15, False)):
         await reach(site, percent)
         assert fridge.is_on == on
+
+
+async def test_a_deleted_switch_is_forgotten(site, engine, freezer, hass_storage):
+    await started(site, engine)
+    er.async_get(site.hass).async_remove(engine.entity_id)
+    await site.automate_all()
+    await site.run(70)
+    assert "stop it by hand" in shown(site)
+    freezer.tick(3 * 86400)
+    await site.run(10)
+    assert hass_storage[STORE_KEY]["data"]["switches"] == {}
 
 
 async def test_a_new_plug_under_the_old_name_takes_over(site, fridge):

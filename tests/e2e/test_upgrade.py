@@ -11,6 +11,7 @@ from demo.harness import INTEGRATION, ROOT, HomeAssistant, until_subscribed
 from demo.scene import Scene
 
 from .lapse import Lapse
+from .test_switching import Van
 
 pytestmark = pytest.mark.slow
 
@@ -100,4 +101,36 @@ async def test_every_entity_option_and_total_stays(world, tmp_path, commit):
         entries,
         set(),
     )
+    assert home.complaints() == []
+
+
+@pytest.mark.parametrize("commit", RELEASES)
+async def test_a_run_that_the_upgrade_ends_is_followed_by_a_rest(
+    world, tmp_path, commit
+):
+    released, switch = check_out(commit, tmp_path / "released"), "input_boolean.engine"
+    home = HomeAssistant(
+        tmp_path / "config",
+        integration=released,
+        shifted_clock=True,
+        yaml="input_boolean:\n  engine:\n",
+    )
+    home.expected.append("Updating state for")
+    van = Van(lapse := Lapse(home, world))
+    async with home:
+        await home.add_proxy(world.proxy)
+        await van.open()
+        await van.automate("generator", generator_switch=switch, rest_minutes=5)
+        await van.live(400, 25, amps=30)
+        assert await van.is_on(switch)
+    link = home.folder / "custom_components" / "battery_gauge"
+    link.unlink()
+    link.symlink_to(INTEGRATION)
+    async with home:
+        await until_subscribed(world.proxy)
+        for _ in range(12):
+            await van.live(15, 25, amps=30)
+            assert not await van.is_on(switch)
+        await lapse.live(200)
+        assert await van.is_on(switch)
     assert home.complaints() == []

@@ -115,7 +115,7 @@ STORIES = {
     "an heir's own word": (OFF, "ask-on 1 leave join/B ask-off/B 60", "+0 -1"),
     "no heir in another role": (OFF, "ask-on 1 leave join/other 60", "+0 -31"),
     "left off": (ON, "ask-off 1 leave 90", "-0"),
-    "reclaimed": (ON, "ask-off 1 leave 31 join/B 9 release/B 1", "-0 +41"),
+    "reclaimed": (ON, "ask-off 1 leave 40 join/B 9 release/B 1", "-0 +50"),
     "reclaimed within a day": (
         ON,
         "ask-off 1 leave 31 next-day join 1 release 1",

@@ -236,6 +236,19 @@ def test_a_start_that_charges_neither_battery_fails_once():
     assert engine.play([DRAINS, (1, DRAINS), 60]) == "+10 -49 not_running@50"
 
 
+def test_an_inhibit_that_ends_starts_nothing_although_its_rule_was_away():
+    engine = Engine({})
+    engine.play([HALF, INHIBIT, 1, True])
+    assert engine.controller.step(engine.now) is False
+    assert engine.play([False, {"inhibited": False}, 30]) == ""
+
+
+def test_a_stop_that_fails_is_left_to_the_rule_to_tell():
+    engine = Engine({"maximum_run": 20})
+    engine.play([20, "stick", 120])
+    assert engine.controller.notice is None
+
+
 def test_a_stop_that_fails_is_told_until_it_works():
     engine = Engine({"maximum_run": 20, "rest": 999})
     engine.play([20, "stick", 950, False, 14, None, 20, False, 60])

@@ -136,6 +136,19 @@ def test_what_shedding_reports(name):
     assert fridge.reports == ["nothing@0", *reports.split()]
 
 
+def test_a_shedding_does_not_hold_what_only_another_has_shed():
+    assert Fridge().play([at(30), "barred", 20, "free", 1]) == "-0 +20"
+
+
+def test_a_report_waits_for_a_load_that_is_about_to_be_switched():
+    fridge, absent = Fridge(), Bench(None, "shedding:")
+    loads = {"fridge": fridge.controller, "pump": absent.controller}
+    for now in (2000, 2010):
+        snapshot = Snapshot(now=now, heard_at=now, level=20)
+        report = fridge.rule.step(snapshot, loads, overridden=False)
+    assert report is None
+
+
 class Heater(Load):
     """It needs 1.25 kWh to start, which is 25 points above the low level."""
 

@@ -10,10 +10,10 @@ def key_of(hass: HomeAssistant, named: str) -> str:
     """Return its ID in the registry or, if it has none, its entity ID."""
     registry, known = er.async_get(hass), memory_of(hass).stored.registry_ids
     if entry := registry.async_get(named):
-        known[named] = entry.id
-    elif named in known and hass.states.get(named) is None:
-        return known[named]
-    return entry.id if entry else named
+        if named == entry.entity_id:
+            known[named] = entry.id
+        return entry.id
+    return named if hass.states.get(named) else known.get(named, named)
 
 
 def entity_id_of(hass: HomeAssistant, key: str) -> str | None:

@@ -180,7 +180,8 @@ class Switchboard:
                 self._stop_for_shutdown(switch)
             switch.step()
             self._show_notice(switch)
-            if switch.owners or memory.requests or memory.home is not None:
+            exists = self._hass.states.get(switch.entity_id) is not None
+            if switch.owners or (exists and memory.home is not None):
                 switch.needed_at = now
             elif now - switch.needed_at > UNNEEDED_SECONDS:
                 switch.close()

@@ -1,0 +1,160 @@
+"""Late switches, edits and restarts on a real Home Assistant process."""
+
+import pytest
+
+from demo.client import eventually
+from tests.support.packets import CHECK, check_info, check_status
+
+from .lapse import Beacon
+
+pytestmark = pytest.mark.slow
+
+GENERATOR, FRIDGE = "switch.generator", "switch.fridge"
+SWITCH = """
+      - name: {name}
+        unique_id: {name}
+        state: "{{{{ is_state('input_boolean.{name}', 'on') }}}}"
+        turn_on:
+          action: script.turn_on
+          target: {{entity_id: script.late}}
+          data: {{variables: {{name: {name}, to: turn_on, seconds: {seconds}}}}}
+        turn_off:
+          action: script.turn_on
+          target: {{entity_id: script.late}}
+          data: {{variables: {{name: {name}, to: turn_off, seconds: {seconds}}}}}
+"""
+LATE_SWITCHES = f"""\
+input_boolean:
+  generator:
+  fridge:
+script:
+  late:
+    mode: parallel
+    sequence:
+      - delay: "{{{{ seconds }}}}"
+      - action: "input_boolean.{{{{ to }}}}"
+        target: {{entity_id: "input_boolean.{{{{ name }}}}"}}
+template:
+  - switch:
+{SWITCH.format(name="generator", seconds=6)}{SWITCH.format(name="fridge", seconds=20)}
+"""
+
+
+@pytest.fixture
+def yaml():
+    return LATE_SWITCHES
+
+
+class Van:
+    def __init__(self, lapse):
+        self.lapse, self.client = lapse, lapse.client
+        self.beacon = Beacon(CHECK, check_status(), check_info(60))
+
+    async def open(self):
+        self.battery = await self.lapse.add(self.beacon)
+        await self.battery.until("state_of_charge")
+
+        async def installed():
+            listed = await self.client.ask("blueprint/list", domain="automation")
+            return "battery_gauge/generator.yaml" in listed
+
+        await eventually(installed)
+        return self
+
+    async def automate(self, blueprint, alias="", **inputs):
+        await self.client.automate(blueprint, alias, device=self.battery.id, **inputs)
+        await eventually(lambda: self.is_on(f"automation.{alias or blueprint}"))
+
+    async def delete(self, alias):
+        await self.client.request("DELETE", f"config/automation/config/{alias}")
+
+    async def live(self, seconds, percent, amps=-5):
+        self.beacon.packets = [check_status(amps=amps), check_info(percent)]
+        await self.lapse.live(seconds)
+
+    async def is_on(self, entity_id):
+        states = await self.client.ask("get_states")
+        return (entity_id, "on") in ((one["entity_id"], one["state"]) for one in states)
+
+
+async def test_a_late_load_through_edits_a_rename_and_restarts(lapse):
+    van, client = await Van(lapse).open(), lapse.client
+    on = "POST", "services/input_boolean/turn_on", {"entity_id": "input_boolean.fridge"}
+    await client.request(*on)
+    await van.automate("load_shedding", "first", loads=[FRIDGE])
+    await van.automate("load_shedding", "second", loads=[FRIDGE], restore_level=80)
+    await van.live(25, 20)
+    await van.live(60, 21)
+    assert not await van.is_on(FRIDGE)
+    await van.live(60, 50)
+    await van.automate("load_shedding", "second", loads=[FRIDGE], restore_level=79)
+    await van.live(90, 50)
+    rename = {"entity_id": FRIDGE, "new_entity_id": (cooler := "switch.cooler")}
+    await client.ask("config/entity_registry/update", **rename)
+    await lapse.home.stop()
+    await lapse.start()
+    await van.live(90, 50)
+    assert not await van.is_on(cooler)
+    assert "Switched off: fridge." in await lapse.notifications()
+    await van.live(90, 90)
+    assert await van.is_on(cooler)
+
+    await van.live(90, 15)
+    await van.delete("first")
+    await van.delete("second")
+    await van.live(90, 90)
+    assert "It stays off" in await lapse.notifications()
+
+    await van.automate("load_shedding", "third", loads=[cooler])
+    await van.live(30, 15)
+    await lapse.home.stop()
+    (lapse.home.folder / ".storage" / "battery_gauge.automations").write_text("{")
+    lapse.home.expected += ["Could not parse JSON", "Unrecoverable error decoding"]
+    await lapse.start()
+    await van.live(30, 90)
+    assert "will not come back by itself" in await lapse.notifications()
+
+
+async def test_a_late_generator_through_failures_deletion_and_a_shutdown(lapse):
+    van, usual = await Van(lapse).open(), {"generator_switch": GENERATOR}
+    await van.automate("generator", "wrong", start_level=50, stop_level=30, **usual)
+    await van.live(10, 60)
+    assert "is not below the stop level" in await lapse.notifications()
+    await van.delete("wrong")
+
+    usual |= {"rest_minutes": 1, "start_timeout_minutes": 1, "minimum_run_minutes": 0}
+    await van.automate("generator", "first", **usual)
+    await van.automate("generator", "second", **usual)
+    await van.live(600, 25)
+    assert "every six hours" in await lapse.notifications()
+    assert not await van.is_on(GENERATOR)
+    lapse.clock.skip(6 * 3600)
+    await van.live(180, 25, amps=30)
+    assert await van.is_on(GENERATOR)
+    await van.live(60, 98, amps=30)
+    await van.live(120, 98, amps=0)
+    assert not await van.is_on(GENERATOR)
+    assert await van.battery.state("last_full") != "unknown"
+
+    await van.live(180, 25, amps=30)
+    await van.delete("first")
+    await van.delete("second")
+    await van.live(15, 25, amps=30)
+    assert await van.is_on(GENERATOR)
+    await van.live(60, 25, amps=30)
+    assert not await van.is_on(GENERATOR)
+    assert "Turned off, because the automation" in await lapse.notifications()
+
+    await van.live(60, 60)
+    await van.automate("generator", "third", **usual)
+    for _ in range(12):
+        await van.live(5, 25)
+        if await van.is_on("script.late"):
+            break
+    assert await van.is_on("script.late")
+    assert not await van.is_on(GENERATOR)
+    await lapse.home.stop()
+    await lapse.start()
+    await van.live(30, 25)
+    assert not await van.is_on(GENERATOR)
+    assert "when Home Assistant started" not in await lapse.notifications()
