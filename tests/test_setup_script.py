@@ -10,6 +10,7 @@ from demo.harness import ROOT
 UV = """#!/bin/sh
 case $1 in
   python) echo /bin/true ;;
+  venv) mkdir -p .venv/run ;;
   pip) echo "No such version" >&2; exit 1 ;;
 esac
 """
@@ -31,7 +32,7 @@ def test_a_failure_says_what_failed_and_what_to_do(tmp_path):
         capture_output=True,
         text=True,
     )
-    assert done.returncode == 1
+    assert (done.returncode, done.stderr.count("Set-up failed")) == (1, 1)
     assert re.search(
         r"No such version\s+Set-up failed: could not install requirements/run.txt"
         r".*choose another release",

@@ -127,6 +127,7 @@ async def test_a_shutdown_stops_a_generator_that_has_not_reported_yet(site, engi
     engine.lag = 8
     await site.automate_all(generator())
     await reach(site, 25, 15)
+    await site.run(2, 1)
     assert (engine.calls, engine.is_on) == ([True], False)
     await site.shut_down()
     assert (engine.starts, engine.is_on) == (1, False)

@@ -24,7 +24,8 @@ from ..model.profile import Profile
 from ..model.quantities import ALARM_PREFIX, COMMON
 from ..model.reading import Event, Facts, Reading
 from ..virtual.directory import directory
-from .answers import forecast_response, report_response
+from .answers import forecast_response
+from .report import report_response
 from .stored import StoredDevice, StoredEvent
 
 MOST_WAITING_EVENTS = 32
@@ -48,7 +49,7 @@ class EntryContext:
     address: str | None
     source_device: str | None
     save: Callable[[], None]
-    set_issue: Callable[[str, bool], None]
+    set_issue: Callable[..., None]
     keys_added: Callable[[], None]
     battery_replaced: Callable[[], None]
     fell_behind: Callable[[], None]
@@ -166,10 +167,10 @@ class DeviceHandle:
     def save(self) -> None:
         self._context.save()
 
-    def set_issue(self, key: str, active: bool) -> None:
+    def set_issue(self, key: str, active: bool, **placeholders: str) -> None:
         # The packs of one link share their options, and so their repairs.
         if not self.pack:
-            self._context.set_issue(key, active)
+            self._context.set_issue(key, active, **placeholders)
 
     def replace_battery(self) -> None:
         self.device.replace_battery(time.time())
