@@ -110,12 +110,8 @@ async def test_a_run_that_the_upgrade_ends_is_followed_by_a_rest(
     world, tmp_path, commit
 ):
     released, switch = check_out(commit, tmp_path / "released"), "input_boolean.engine"
-    home = HomeAssistant(
-        tmp_path / "config",
-        integration=released,
-        shifted_clock=True,
-        yaml="input_boolean:\n  engine:\n",
-    )
+    helpers = "input_boolean:\n  engine:\n"
+    home = home_in(world, tmp_path / "config", integration=released, yaml=helpers)
     home.expected.append("Updating state for")
     van = Van(lapse := Lapse(home, world))
     async with home:
