@@ -10,6 +10,7 @@ import pytest
 from custom_components.battery_gauge.devices.batlab.export import to_csv
 from custom_components.battery_gauge.devices.batlab.packs import group_cells
 from custom_components.battery_gauge.model.errors import InvalidInputError
+from demo.devices.batlab.cell import LI_ION, LIFEPO4
 
 from .rig import small_cell, virtual
 
@@ -39,6 +40,50 @@ async def test_four_cells_are_graded_at_once_and_left_at_storage_voltage(rig):
     pack = await rig.act("group_cells", series=2, parallel=2)
     groups = {frozenset(c["label"] for c in one["cells"]) for one in pack["groups"]}
     assert groups == {frozenset({"C1", "C3"}), frozenset({"C2", "C4"})}
+
+
+def cell_at(chemistry, over):
+    """Return a cell that rests so many volts above full."""
+    curve = {"li_ion": LI_ION, "lifepo4": LIFEPO4}[chemistry]
+    (level, below), (_, full) = curve[-2:]
+    return small_cell(curve=curve, level=1 + over * (1 - level) / (full - below))
+
+
+@pytest.mark.parametrize("over", [-0.2, 0.005, 0.028])
+@pytest.mark.parametrize(("chemistry", "full"), [("li_ion", 4.2), ("lifepo4", 3.65)])
+@virtual
+async def test_each_chemistry_is_graded_to_the_end(rig, chemistry, full, over):
+    await rig.begin(cell_at(chemistry, over))
+    result = await rig.run("grade", chemistry=chemistry, rest=5)
+    assert (result["reason"], result["partial"]) == ("finished", False)
+    assert result["capacity"] == pytest.approx(100, rel=0.04)
+    assert result["impedance"] == pytest.approx(35, abs=1)
+    limit, charges = None, []
+    for slot, register, value in rig.writes():
+        if (slot, register) == (0, 0x0A):
+            limit = value * 4.5 / 32767
+        elif (slot, register, value) == (0, 0x00, 3):
+            charges.append(limit)
+    assert max(charges) <= full
+
+
+@pytest.mark.parametrize("test", ["discharge", "storage", "impedance", "charge"])
+@pytest.mark.parametrize("chemistry", ["li_ion", "lifepo4"])
+@virtual
+async def test_a_cell_that_is_a_little_over_is_only_drained(rig, chemistry, test):
+    await rig.begin(cell_at(chemistry, 0.02))
+    assert (await rig.run(test, chemistry=chemistry))["reason"] == "finished"
+    assert (0, 0x00, 3) not in rig.writes()
+
+
+@pytest.mark.parametrize("test", ["discharge", "grade"])
+@pytest.mark.parametrize("level", [0.4, 1])
+@virtual
+async def test_lithium_ion_chosen_as_lifepo4_is_refused(rig, level, test):
+    await rig.begin(small_cell(level=level))
+    with pytest.raises(InvalidInputError, match="cell_too_high"):
+        await rig.start(test, chemistry="lifepo4")
+    assert rig.flowing == []
 
 
 @virtual

@@ -138,3 +138,17 @@ def test_no_series_of_actions_writes_anything_forbidden(calls, firmware):
         assert not rig.sim.board.locked
 
     simulate(scenario)
+
+
+def test_only_a_drain_limit_passes_the_cap_and_only_a_little():
+    over, far_over = (round(volts / 4.5 * 32767) for volts in (4.23, 4.25))
+    assert guard.write_command(0, 0x0A, guard.DrainLimit(over))[3:] == over.to_bytes(
+        2, "little"
+    )
+    for register, value in (
+        (0x0A, over),
+        (0x0A, guard.DrainLimit(far_over)),
+        (0x0B, guard.DrainLimit(over)),
+    ):
+        with pytest.raises(guard.ForbiddenWriteError):
+            guard.write_command(0, register, value)

@@ -62,8 +62,8 @@ class Flow:
         sample = await self.prepare()
         check_ready(self.slot, sample, self.plan, charging=limits.mode is Mode.CHARGE)
         # The setpoint is 2 A after a boot, and the relay must not switch under load.
-        registers = limits.registers(self.slot.thermistor) | {Cell.SETPOINT: 0}
-        await self.slot.write_checked(registers)
+        registers = limits.registers(self.slot.thermistor, sample.volts)
+        await self.slot.write_checked(registers | {Cell.SETPOINT: 0})
         self._raise_if_ended()
         await self.slot.write(Cell.MODE, limits.mode)
         await asyncio.sleep(_RELAY_SECONDS)

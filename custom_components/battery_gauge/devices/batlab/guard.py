@@ -26,6 +26,8 @@ from .registers import (
 
 MAX_VOLTS = 4.2
 MIN_VOLTS = 2.5
+HEADROOM_VOLTS = 0.04
+"""The upper limit stops a discharge too, so there it lies this far above full."""
 MAX_AMPS = 3.0
 MAX_DRIVEN_AMPS = 2.8
 """The output is not trimmed and follows USB's voltage, so it needs room below 3 A."""
@@ -35,6 +37,9 @@ MAX_SINE_STEPS = 32
 
 _VOLTAGES = range(
     ceil(MIN_VOLTS / VOLTS_PER_COUNT), floor(MAX_VOLTS / VOLTS_PER_COUNT) + 1
+)
+_DRAIN_VOLTAGES = range(
+    _VOLTAGES.start, floor((MAX_VOLTS + HEADROOM_VOLTS) / VOLTS_PER_COUNT) + 1
 )
 _CURRENTS = range(floor(MAX_AMPS / AMPS_PER_COUNT) + 1)
 # What a count means depends on the slot. These are 45 °C and 60 °C on the most
@@ -75,6 +80,10 @@ class ForbiddenWriteError(Exception):
     """Our own code asked for a write that is never allowed. Nothing was sent."""
 
 
+class DrainLimit(int):
+    """An upper voltage limit for current out of a cell. No other may pass the cap."""
+
+
 def read_command(namespace: int, register: int) -> bytes:
     if register & WRITE_BIT:
         raise ForbiddenWriteError(namespace, register)
@@ -82,6 +91,10 @@ def read_command(namespace: int, register: int) -> bytes:
 
 
 def write_command(namespace: int, register: int, value: int) -> bytes:
-    if value not in _WRITES.get(namespace, {}).get(register, ()):
+    allowed = _WRITES.get(namespace, {}).get(register, ())
+    upper = namespace in SLOTS and register == Cell.HIGH_VOLTAGE_LIMIT
+    if upper and isinstance(value, DrainLimit):
+        allowed = _DRAIN_VOLTAGES
+    if value not in allowed:
         raise ForbiddenWriteError(namespace, register, value)
     return COMMAND.pack(REPLY_HEADER, namespace, register | WRITE_BIT, value)

@@ -5,14 +5,17 @@ from math import ceil, floor
 
 from ...model.errors import InvalidInputError
 from .conversions import AMPS_PER_COUNT, VOLTS_PER_COUNT, Thermistor
-from .guard import MAX_AMPS, MIN_VOLTS
+from .guard import HEADROOM_VOLTS, MAX_AMPS, MAX_VOLTS, MIN_VOLTS, DrainLimit
 from .plan import Plan
 from .registers import Cell, Flag, Mode
 from .slot import Sample, Slot
 
 MIN_CHARGE_CELSIUS = 0
 """Charging a frozen cell plates lithium. The Batlab has no limit for that."""
+OVER_VOLTS = 0.03
+"""A charge may leave a cell this far above full. More suggests another chemistry."""
 _SLACK_VOLTS = 0.02
+_NOISE_VOLTS = 0.001
 _SLACK_CELSIUS = 0.5
 
 _STATUS_FAULTS = (
@@ -41,16 +44,21 @@ class Limits:
     ) -> Limits:
         """Return limits for a current of `amps` that is to end at `target` volts."""
         high, low = plan.chemistry.full, MIN_VOLTS
+        if mode is not Mode.CHARGE:
+            high += HEADROOM_VOLTS
         if target is not None:
             high, low = (target, low) if mode is Mode.CHARGE else (high, target)
         trip = min(amps * 1.2 + 0.25, MAX_AMPS)
         return cls(mode, high, low, trip, plan.charge_celsius, plan.discharge_celsius)
 
-    def registers(self, thermistor: Thermistor) -> dict[Cell, int]:
-        """Return all six as counts, each rounded to its safe side."""
+    def registers(self, thermistor: Thermistor, volts: float) -> dict[Cell, int]:
+        """Return all six as counts, rounded to the safe side, for a cell at `volts`."""
+        high = floor(min(self.high_volts, MAX_VOLTS) / VOLTS_PER_COUNT)
+        if self.mode is not Mode.CHARGE and volts > MAX_VOLTS - _NOISE_VOLTS:
+            high = DrainLimit(floor(self.high_volts / VOLTS_PER_COUNT))
         current = floor(self.amps / AMPS_PER_COUNT)
         return {
-            Cell.HIGH_VOLTAGE_LIMIT: floor(self.high_volts / VOLTS_PER_COUNT),
+            Cell.HIGH_VOLTAGE_LIMIT: high,
             Cell.LOW_VOLTAGE_LIMIT: ceil(self.low_volts / VOLTS_PER_COUNT),
             Cell.CHARGE_CURRENT_LIMIT: current,
             Cell.DISCHARGE_CURRENT_LIMIT: current,
@@ -90,7 +98,7 @@ def _temperature_fault(sample: Sample, most: float, charging: bool) -> str | Non
 def _voltage_fault(sample: Sample, plan: Plan) -> str | None:
     if sample.volts < MIN_VOLTS:
         return "cell_too_deep"
-    return "cell_too_high" if sample.volts > plan.chemistry.full else None
+    return "cell_too_high" if sample.volts > plan.chemistry.full + OVER_VOLTS else None
 
 
 def check_ready(slot: Slot, sample: Sample, plan: Plan, *, charging: bool) -> None:
