@@ -115,3 +115,13 @@ async def test_every_generation_of_lithionics_name_is_discovered(bluez, hass, na
     await hass.async_block_till_done(wait_background_tasks=True)
     [flow] = hass.config_entries.flow.async_progress_by_handler("battery_gauge")
     assert flow["step_id"] == "confirm"
+
+
+async def test_an_active_adapter_that_was_dropped_to_passive(bluez, clock):
+    battery = await listen_to(bluez, "batterymole", MOLE)
+    bluez.scanner.set_current_mode(BluetoothScanningMode.PASSIVE)
+    await clock.advance(140, 5)
+    assert battery.repairs == {"passive_adapter"}
+    bluez.scanner.set_current_mode(BluetoothScanningMode.ACTIVE)
+    await clock.advance(10, 5)
+    assert battery.repairs == set()

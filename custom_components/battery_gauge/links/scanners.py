@@ -18,7 +18,11 @@ def hears_unflagged(hass: HomeAssistant) -> bool:
     scanners = bluetooth.async_current_scanners(hass)
     return not scanners or any(
         isinstance(one, BaseHaRemoteScanner)
-        or one.requested_mode not in _MOSTLY_PASSIVE
+        # An adapter that fails to start an active scan is dropped to passive.
+        or (
+            one.requested_mode not in _MOSTLY_PASSIVE
+            and one.current_mode is not BluetoothScanningMode.PASSIVE
+        )
         for one in scanners
     )
 
