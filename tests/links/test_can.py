@@ -1,5 +1,6 @@
 """RV-C from any address, and the adapters that fail in silence."""
 
+from contextlib import suppress
 import os
 import threading
 import time
@@ -8,6 +9,8 @@ import pytest
 
 from custom_components.battery_gauge.links.can import CanLink
 from custom_components.battery_gauge.links.link import Traffic
+from custom_components.battery_gauge.model.errors import BadFrameError
+from custom_components.battery_gauge.rvc.product import Products, redact
 from tests.support.host import FakeOutputs
 from tests.support.meter import add_bus, live
 from tests.support.packets import captures
@@ -19,6 +22,17 @@ def pack(address, instance, volts, rank=0x78):
     return [
         (0x19FFFC00 | address, f"{head}3c25a0ffffff"),
         (0x19FFFD00 | address, f"{head}{count}00943577"),
+    ]
+
+
+def product(address, text, about="ebfe00"):
+    chunks = [text[at : at + 7].ljust(7, b"\xff") for at in range(0, len(text), 7)]
+    return [
+        (0x1CECFF00 | address, f"20{len(text):02x}00{len(chunks):02x}ff{about}"),
+        *(
+            (0x1CEBFF00 | address, f"{number:02x}{chunk.hex()}")
+            for number, chunk in enumerate(chunks, 1)
+        ),
     ]
 
 
@@ -54,6 +68,41 @@ async def test_a_battery_that_claims_another_address_stays_one_device(radio, clo
     clock.hass.loop.call_later(8, frames.__setitem__, slice(None), pack(0x8E, 1, 12.5))
     battery = await add_bus(clock, "moved", frames, 30)
     assert voltages(battery) == ["12.5"]
+
+
+async def test_a_product_identification_in_several_packets(radio, clock):
+    ours = product(0x8D, b"Acme*Cell 200*SN7654321**")
+    chargers = product(0x50, b"Other*Charger 9*11223344*")
+    mixed = [frame for pair in zip(ours, chargers, strict=True) for frame in pair]
+    battery = await add_bus(clock, "named", mixed + pack(0x8D, 1, 13.1), 4)
+    device = battery.device
+    assert (device.model, device.serial_number) == ("Acme Cell 200", "SN7654321")
+    assert (len(battery.devices), battery.counters["dropped"]) == (1, 0)
+
+
+@pytest.mark.parametrize("fault", ["lost", "late", "other_message", "unannounced"])
+def test_a_broken_transfer_names_nothing(fault):
+    about = "cafe01" if fault == "other_message" else "ebfe00"
+    frames = product(0x8D, b"Acme*Cell 200*SN7654321**", about)
+    if fault == "lost":
+        frames[2] = frames[3]
+    products = Products()
+    for index, (identifier, data) in enumerate(frames[fault == "unannounced" :]):
+        with suppress(BadFrameError):
+            products.take(
+                identifier, bytes.fromhex(data), 3 * index * (fault == "late")
+            )
+    assert products.by_sender == {}
+
+
+@pytest.mark.parametrize(
+    ("start", "left"), [(0, b"Acme*Cell 200*000000000**"), (3, b"000000000**")]
+)
+def test_a_products_serial_number_is_blanked(start, left):
+    frames = product(0x8D, b"Acme*Cell 200*SN7654321**")[start:]
+    blanked = redact(one.to_bytes(4) + bytes.fromhex(data) for one, data in frames)
+    text = b"".join(one[5:] for one in blanked if one[1] == 0xEB)
+    assert text.rstrip(b"\xff") == left
 
 
 async def test_a_silent_bus_is_opened_afresh(radio, clock):

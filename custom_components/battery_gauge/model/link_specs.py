@@ -1,6 +1,6 @@
 """What each kind of link must know about a device, and the driver that it feeds."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 from .driver import BroadcastDriver, Driver, StreamDriver, VirtualHost
@@ -14,7 +14,7 @@ class BluetoothSpec:
     recognise: Callable[[Advertisement], bool]
     """Says whether a packet is surely from such a device."""
     resembles: Callable[[Advertisement], bool] | None = None
-    """Says whether to list a device that only a connection can prove."""
+    """Says whether to list a device although its packets prove nothing."""
     address_prefix: str = ""
     """How the address of every such device begins."""
 
@@ -26,6 +26,8 @@ class BroadcastSpec(BluetoothSpec):
     driver: type[BroadcastDriver]
     active_scan: bool = False
     changing_company_id: bool = False
+    private: tuple[str, ...] = ()
+    """Characteristics that hold the owner's own words."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -59,6 +61,8 @@ class CanSpec:
     driver: type[StreamDriver]
     filters: tuple[tuple[int, int], ...]
     """Pairs of identifier and mask."""
+    redact: Callable[[Iterable[bytes]], Iterable[bytes]]
+    """Blanks serial numbers in frames that each begin with their identifier."""
 
 
 @dataclass(frozen=True, kw_only=True)

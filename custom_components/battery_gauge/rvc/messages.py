@@ -3,13 +3,12 @@
 from typing import NamedTuple
 
 from ..model.errors import BadFrameError
-from ..model.reading import Counter, Draft, Facts, printable
+from ..model.reading import Counter, Draft
 
 MOST_AMP_HOURS = 10_000
 MOST_AMPS = 2500
 MOST_VOLTS = 400
 
-_PRODUCT = 0xFEEB
 # Limit flags and the diagnostic message: known, but with nothing that is proven.
 _SILENT = (0x1FEC7, 0x1FECA)
 # By message: key, offset, size, scale, what to add, lowest and highest value.
@@ -34,15 +33,15 @@ _LAYOUTS = {
         ("charger_current", 5, 2, 0.05, -1600, 0, MOST_AMPS),
     ),
 }
-FILTERS = tuple((message << 8, 0x1FFFF00) for message in (*_LAYOUTS, _PRODUCT))
+FILTERS = tuple((message << 8, 0x1FFFF00) for message in _LAYOUTS)
 """Pairs of identifier and mask, for any priority and any sender."""
 
 
 class Message(NamedTuple):
-    """One that describes its sender has neither an instance nor a rank."""
+    """What one sender says of one DC source."""
 
     sender: int
-    instance: int | None
+    instance: int
     rank: int
     """The sender's device priority, which tells what kind of device it is."""
     draft: Draft
@@ -55,10 +54,6 @@ def decode(identifier: int, data: bytes) -> Message | None:
         return None
     if len(data) != 8:
         raise BadFrameError("length")
-    if message == _PRODUCT:
-        make, _, revision = printable(data).strip("*").partition("*")
-        facts = Facts(model=make or None, hw_version=revision or None)
-        return Message(sender, None, 0, Draft(facts=facts, live=False))
     if message not in _LAYOUTS:
         raise BadFrameError("unknown")
     if not 0 < data[0] < 0xFF:

@@ -27,8 +27,6 @@ class Senders:
     def name_of(self, message: Message, now: float) -> str | None:
         """Return the battery that a message is from, or None for any other sender."""
         sender, addresses = message.sender, self._addresses
-        if message.instance is None:
-            return next((name for name, at in addresses.items() if at == sender), None)
         if message.draft.values.get("state_of_charge") is not None:
             self._charged.add(sender)
         if sender not in self._trusted and not (

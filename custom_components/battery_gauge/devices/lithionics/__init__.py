@@ -20,7 +20,7 @@ from ...model.quantities import (
     flag,
     rare,
 )
-from ...rvc.messages import FILTERS
+from ...rvc import messages, product
 from . import canbus, lines, settings, status
 from .driver import Lithionics
 from .listener import OTHER_MAKE, Memory
@@ -70,7 +70,11 @@ PROFILE = Profile(
         ),
         LinkKind.SERIAL: SerialSpec(driver=Lithionics, baud_rate=9600),
         LinkKind.UDP: UdpSpec(driver=Lithionics),
-        LinkKind.CAN: CanSpec(driver=Lithionics, filters=(canbus.FILTER, *FILTERS)),
+        LinkKind.CAN: CanSpec(
+            driver=Lithionics,
+            filters=(canbus.FILTER, *messages.FILTERS, *product.FILTERS),
+            redact=product.redact,
+        ),
     },
     memory=Memory,
     shares_links=True,

@@ -9,6 +9,7 @@ from ...model.errors import BadFrameError
 from ...model.links import LinkKind, StreamLink
 from ...model.reading import Facts, Reading
 from ...rvc import messages
+from ...rvc.product import Products
 from ...rvc.senders import Senders
 from . import canbus, lines
 from .framing import LineSplitter, after_noise
@@ -35,6 +36,8 @@ class Memory(TypedDict, total=False):
     """The battery ID that set-up found."""
     addresses: dict[str, int]
     """On an RV-C bus, by battery."""
+    models: dict[str, str]
+    """What a battery of another make has said that it is. It says so seldom."""
     in_setup: bool
     stream_off: bool
 
@@ -54,6 +57,7 @@ class Listener(StreamDriver):
             self._renumber("", first)
         host.memory["first"] = first
         self._senders = Senders(host.memory.setdefault("addresses", {}), OWN_ADDRESSES)
+        self._products = Products()
         self._strangers: dict[int | str, float] = {}
         self._modules: set[tuple[str, str]] = set()
         self._found: asyncio.Future[Line] | None = None
@@ -69,9 +73,8 @@ class Listener(StreamDriver):
     async def identify(self, link: StreamLink) -> dict[str, Any]:
         self._found = asyncio.get_running_loop().create_future()
         line = await self._found
-        other = (
-            {"found_model": OTHER_MAKE.model} if line.draft.facts is OTHER_MAKE else {}
-        )
+        facts = line.draft.facts
+        other = {"found_model": facts.model} if facts and facts.manufacturer else {}
         return {"battery_id": line.battery, **other}
 
     @override
@@ -95,7 +98,8 @@ class Listener(StreamDriver):
         """Take note that a good line has arrived."""
 
     @override
-    def on_data(self, chunk: bytes) -> None:
+    def on_data(self, chunk: bytes) -> list[str]:
+        kinds = []
         options = self.host.options
         units = lines.Units(
             options.get("temperature_unit") != "celsius",
@@ -106,24 +110,36 @@ class Listener(StreamDriver):
                 self._on_reply(reply)
                 continue
             try:
-                self._on_line(lines.decode(raw, units), checked=False)
+                line = lines.decode(raw, units)
+                kinds.append(line.shape)
+                self._on_line(line, checked=False)
             except BadFrameError as error:
                 self.host.reject(error.args[0])
+        return kinds
 
     @override
     def on_frame(self, identifier: int, data: bytes) -> None:
         if line := canbus.decode(identifier, data):
             self._on_line(line, checked=True)
-        elif message := messages.decode(identifier, data):
-            name, draft = self._senders.name_of(message, self.host.now()), message.draft
-            if name and message.sender not in OWN_ADDRESSES:
-                # Nothing that it sends is sure to name its maker.
-                draft.facts = OTHER_MAKE
-            if name:
-                self._on_line(
-                    Line("can", int(name) if name.isdigit() else name, draft),
-                    checked=True,
-                )
+        elif self._products.take(identifier, data, self.host.now()):
+            return
+        elif (message := messages.decode(identifier, data)) and (
+            name := self._senders.name_of(message, self.host.now())
+        ):
+            message.draft.facts = self._facts(name, message.sender)
+            battery = int(name) if name.isdigit() else name
+            self._on_line(Line("can", battery, message.draft), checked=True)
+
+    def _facts(self, name: str, sender: int) -> Facts:
+        make, model, serial = self._products.by_sender.get(sender, ("", "", ""))
+        if sender in OWN_ADDRESSES:
+            # These put their model first, and then a revision.
+            return Facts(None, make or None, serial or None, model or None)
+        # Its manufacturer stays "RV-C", by which the actions' pickers find it.
+        if told := f"{make} {model}".strip():
+            self.host.memory.setdefault("models", {})[name] = told
+        known = self.host.memory.get("models", {}).get(name, OTHER_MAKE.model)
+        return Facts(OTHER_MAKE.manufacturer, known, serial or None)
 
     def _on_line(self, line: Line, *, checked: bool) -> None:
         draft = line.draft
