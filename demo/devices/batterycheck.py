@@ -1,9 +1,9 @@
 """A BatteryCheck BC300."""
 
 from collections import deque
-from collections.abc import Mapping
 import struct
-from typing import ClassVar, override
+from types import MappingProxyType
+from typing import override
 
 from ..world import House
 from .peripheral import (
@@ -29,13 +29,15 @@ class BatteryCheck(Peripheral):
     """With blank settings it sends zeros for its charge, as a real one does."""
 
     service = "ffffffff-ffff-ff53-4554-454320424333"
-    characteristics: ClassVar[Mapping[str, int]] = {
-        HISTORY: READ | NOTIFY,
-        STATUS: READ | NOTIFY,
-        MAX: READ,
-        MIN: READ,
-        **dict.fromkeys((CONTROL, NAME, APP, INDEX, SAMPLING), READ | WRITE),
-    }
+    characteristics = MappingProxyType(
+        {
+            HISTORY: READ | NOTIFY,
+            STATUS: READ | NOTIFY,
+            MAX: READ,
+            MIN: READ,
+            **dict.fromkeys((CONTROL, NAME, APP, INDEX, SAMPLING), READ | WRITE),
+        }
+    )
 
     def __init__(self, address: str, house: House, app: bytes = LITHIUM_200_AH) -> None:
         super().__init__(address)

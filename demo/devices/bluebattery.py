@@ -1,10 +1,10 @@
 """A BlueBattery BB-X with a relay, firmware V419."""
 
 from collections import deque
-from collections.abc import Mapping
 from dataclasses import dataclass
 import struct
-from typing import ClassVar, override
+from types import MappingProxyType
+from typing import override
 from uuid import UUID
 
 from ..world import DAY, House
@@ -59,11 +59,13 @@ class BlueBattery(Peripheral):
     """Its readings are in the scan response. Its clock starts from zero."""
 
     service = "aa021474-780d-439f-af20-6b46446a610e"
-    characteristics: ClassVar[Mapping[str, int]] = {
-        DEVICE_NAME: READ,
-        BC: READ | NOTIFY,
-        **dict.fromkeys((SEC, LOG, SET), READ | WRITE),
-    }
+    characteristics = MappingProxyType(
+        {
+            DEVICE_NAME: READ,
+            BC: READ | NOTIFY,
+            **dict.fromkeys((SEC, LOG, SET), READ | WRITE),
+        }
+    )
 
     def __init__(self, address: str, house: House, version: int = 419) -> None:
         super().__init__(address)

@@ -1,7 +1,7 @@
 """A Lithionics SoC V5 meter, and an Li3 battery on Bluetooth."""
 
-from collections.abc import Mapping
-from typing import ClassVar, override
+from types import MappingProxyType
+from typing import override
 
 from ..world import House
 from .peripheral import (
@@ -99,9 +99,7 @@ class Li3(Peripheral):
     """Streams its two lines in 20-byte chunks once subscribed."""
 
     service = "0000ffe0-0000-1000-8000-00805f9b34fb"
-    characteristics: ClassVar[Mapping[str, int]] = {
-        FFE1: READ | NOTIFY | WRITE_WITHOUT_RESPONSE
-    }
+    characteristics = MappingProxyType({FFE1: READ | NOTIFY | WRITE_WITHOUT_RESPONSE})
 
     def __init__(self, address: str, house: House) -> None:
         super().__init__(address)

@@ -1,7 +1,7 @@
 """What the proxy needs of a simulated Bluetooth device."""
 
 from collections.abc import Callable, Mapping
-from typing import ClassVar
+from types import MappingProxyType
 
 READ, WRITE_WITHOUT_RESPONSE, WRITE, NOTIFY = 0x02, 0x04, 0x08, 0x10
 MOST_BYTES = 31
@@ -26,8 +26,8 @@ def on_air(advertisement: bytes, scan_response: bytes = b"") -> bytes:
 class Peripheral:
     """A device that broadcasts, and may take one connection."""
 
-    service: ClassVar[str] = ""
-    characteristics: ClassVar[Mapping[str, int]] = {}
+    service = ""
+    characteristics: Mapping[str, int] = MappingProxyType({})
     """Each UUID with its properties."""
 
     def __init__(self, address: str) -> None:

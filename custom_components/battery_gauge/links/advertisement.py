@@ -76,7 +76,7 @@ class AdvertisementLink(Link[BroadcastDriver]):
         )
         self._echoes: dict[object, tuple[float, str]] = {}
         self._accumulated = Accumulated()
-        self._connector = Connector(hass, address, traffic.log)
+        self._connector = Connector(hass, address, traffic.log, traffic.new_transcript)
         self._keeping_history = 0
         self._undo: list[Callable[[], object]] = []
 
@@ -151,12 +151,18 @@ class AdvertisementLink(Link[BroadcastDriver]):
         else:
             traffic.frames.append((time.time(), raw))
         traffic.received += 1
+        if traffic.unfinished:
+            traffic.go_on_keeping()
         try:
-            self._driver.on_advertisement(
+            kind = self._driver.on_advertisement(
                 packet if raw is None else self._parse(info, raw)
             )
         except BadFrameError as error:
             traffic.reject(error.args[0])
+            traffic.keep_first((error.args[0], len(raw or b"")), bad=True)
+        else:
+            if kind not in traffic.firsts:
+                traffic.keep_first(kind)
 
     def _is_echo(self, content: object, source: str) -> bool:
         now, echoes = self._hass.loop.time(), self._echoes

@@ -100,8 +100,8 @@ class CanLink(Stream):
     def _on_frame(self, identifier: int, data: bytes) -> None:
         self._room.release()
         traffic = self._traffic
-        traffic.received += 1
-        traffic.frames.append((time.time(), identifier.to_bytes(4) + data))
+        traffic.add((time.time(), identifier.to_bytes(4) + data))
+        traffic.keep_first(f"{identifier:08X}")
         try:
             if self._driver:
                 self._driver.on_frame(identifier, data)

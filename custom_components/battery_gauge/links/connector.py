@@ -1,7 +1,7 @@
 """Bluetooth connections: one at a time for a device, and always closed again."""
 
 import asyncio
-from collections.abc import AsyncIterator, Iterator
+from collections.abc import AsyncIterator, Callable, Iterator
 from contextlib import asynccontextmanager, contextmanager, suppress
 
 from bleak.backends.device import BLEDevice
@@ -17,6 +17,7 @@ from homeassistant.core import HomeAssistant
 from ..model.errors import DeviceError
 from ..model.log import DeviceLogger
 from .gatt import FAILURES, Connection
+from .transcript import ACTION, Transcript
 
 CONNECT_SECONDS = 45
 DISCONNECT_SECONDS = 10
@@ -28,7 +29,14 @@ LINGER_SECONDS = 4.0
 class Connector:
     """Opens connections to one address, through whichever adapter can."""
 
-    def __init__(self, hass: HomeAssistant, address: str, log: DeviceLogger) -> None:
+    def __init__(
+        self,
+        hass: HomeAssistant,
+        address: str,
+        log: DeviceLogger,
+        new_transcript: Callable[[str | None], Transcript] | None = None,
+    ) -> None:
+        self._new_transcript = new_transcript
         self._hass = hass
         self._log = log
         self._address = address
@@ -55,7 +63,8 @@ class Connector:
             if self._closing:
                 self._closing.cancel()
             client, keep = await self._open(heard), False
-            connection = Connection(client, self._closed, self._log)
+            transcript = self._new_transcript and self._new_transcript(ACTION.get())
+            connection = Connection(client, self._closed, self._log, transcript)
             try:
                 async with asyncio.timeout(limit):
                     yield connection

@@ -8,6 +8,7 @@ from bleak_retry_connector import BLEAK_RETRY_EXCEPTIONS, BleakClientWithService
 
 from ..model.errors import DeviceError
 from ..model.log import DeviceLogger
+from .transcript import Transcript
 
 OPERATION_SECONDS = 15
 PAIR_SECONDS = 30
@@ -28,7 +29,11 @@ class Connection:
         client: BleakClientWithServiceCache,
         closed: asyncio.Event,
         log: DeviceLogger,
+        transcript: Transcript | None,
     ):
+        self.read_only = False
+        """Refuses to write or to pair."""
+        self._transcript = transcript
         self._client = client
         self._log = log
         self.closed = closed
@@ -45,47 +50,66 @@ class Connection:
 
     async def read(self, uuid: str) -> bytes:
         self._require(uuid)
-        data = bytes(await self._run(lambda: self._client.read_gatt_char(uuid)))
-        self._log.debug("Read %d bytes from %s", len(data), uuid)
+        data = bytes(await self._run(uuid, lambda: self._client.read_gatt_char(uuid)))
+        self._note("read", uuid, data)
         return data
 
     async def write(self, uuid: str, data: bytes, *, changes: bool = True) -> None:
+        if self.read_only:
+            raise DeviceError("read_only")
         self._require(uuid)
         characteristic = self._client.services.get_characteristic(uuid)
         response = characteristic is None or "write" in characteristic.properties
-        self._log.debug("Writing %r to %s", data, uuid)
+        self._note("write", uuid, data)
         before = self._outcome
         if changes and before == "unchanged":
             self._outcome = "maybe_changed"
         await self._run(
-            lambda: self._client.write_gatt_char(uuid, data, response=response), before
+            uuid,
+            lambda: self._client.write_gatt_char(uuid, data, response=response),
+            before,
         )
         if changes:
             self._outcome = "changed"
 
     async def subscribe(self, uuid: str, receive: Callable[[bytes], None]) -> None:
+        def notified(_: object, data: bytearray) -> None:
+            self._note("notification", uuid, bytes(data))
+            receive(bytes(data))
+
         self._require(uuid)
-        self._log.debug("Subscribing to %s", uuid)
-        await self._run(
-            lambda: self._client.start_notify(uuid, lambda _, d: receive(bytes(d)))
-        )
+        self._note("subscribe", uuid)
+        await self._run(uuid, lambda: self._client.start_notify(uuid, notified))
+
+    def _note(self, what: str, uuid: str, data: bytes = b"") -> None:
+        # A stream keeps its own, and its text may hold a passkey.
+        if self._transcript:
+            self._transcript.add(what, data, uuid)
+            self._log.debug("%s %s: %s", what.capitalize(), uuid, data.hex())
 
     def _require(self, uuid: str) -> None:
         if not self.has(uuid):
+            self._note("missing", uuid)
             if self._outcome != "unchanged":
                 raise self.lost()
             raise DeviceError("missing_characteristic", uuid=uuid)
 
     async def _run[T](
-        self, operation: Callable[[], Awaitable[T]], before: str | None = None
+        self,
+        uuid: str,
+        operation: Callable[[], Awaitable[T]],
+        before: str | None = None,
     ) -> T:
         try:
             async with asyncio.timeout(OPERATION_SECONDS):
                 return await operation()
         except FAILURES as error:
             self._log.debug("A Bluetooth operation failed: %s", error)
+            self._note("failure", uuid)
             if not _WANTS_PAIRING.search(str(error)):
                 raise self.lost() from error
+        if self.read_only:
+            raise DeviceError("read_only")
         # A refused write changed nothing.
         attempted, self._outcome = self._outcome, before or self._outcome
         if not await self._pair_once():
@@ -93,7 +117,7 @@ class Connection:
                 raise DeviceError("pairing_refused")
             raise self.lost()
         self._outcome = attempted
-        return await self._run(operation, before)
+        return await self._run(uuid, operation, before)
 
     async def _pair_once(self) -> bool:
         if self._tried_pairing:

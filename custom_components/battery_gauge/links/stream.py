@@ -10,7 +10,8 @@ from homeassistant.core import HomeAssistant
 
 from ..model.driver import StreamDriver
 from ..model.errors import BadFrameError, DeviceError
-from .link import KEPT_FRAME_BYTES, Link, Traffic
+from .link import Link, Traffic
+from .transcript import ACTION, KEPT_FRAME_BYTES, Transcript
 
 FIRST_RETRY_SECONDS = 1.0
 LONGEST_RETRY_SECONDS = 30.0
@@ -18,6 +19,10 @@ STABLE_SECONDS = 30.0
 """A link that lasted this long starts its back-off afresh."""
 OPEN_SECONDS = 15.0
 WRITE_SECONDS = 5.0
+REPLY_SECONDS = 2.0
+"""What arrives this soon after a write belongs to the exchange."""
+LINE_CHUNKS = 12
+"""A line may have come in this many pieces."""
 SILENCE_SECONDS = 45.0
 """A link can die without a word, so a silent one is opened afresh."""
 
@@ -51,6 +56,8 @@ class Stream(Link[StreamDriver]):
         self._is_open = asyncio.Event()
         self._wanted = asyncio.Event()
         self._driver: StreamDriver | None = None
+        self._transcript: Transcript | None = None
+        self._replies_until = 0.0
 
     def _open(self) -> AbstractAsyncContextManager[None]:
         raise NotImplementedError
@@ -119,6 +126,7 @@ class Stream(Link[StreamDriver]):
                         await self._is_open.wait()
                 except TimeoutError:
                     raise DeviceError(self._why_closed()) from None
+                self._transcript = self._traffic.new_transcript(ACTION.get())
                 yield self
             finally:
                 self._wanted.clear()
@@ -130,6 +138,9 @@ class Stream(Link[StreamDriver]):
         if not self._is_open.is_set():
             raise DeviceError("link_lost")
         self._log.debug("Writing %r", data)
+        self._transcript = self._transcript or self._traffic.new_transcript(None)
+        self._transcript.add("sent", data)
+        self._replies_until = self._hass.loop.time() + REPLY_SECONDS
         try:
             async with asyncio.timeout(WRITE_SECONDS):
                 await self._send(data)
@@ -138,11 +149,14 @@ class Stream(Link[StreamDriver]):
 
     def _receive(self, chunk: bytes) -> None:
         traffic = self._traffic
-        traffic.received += 1
-        traffic.frames.append((time.time(), chunk[:KEPT_FRAME_BYTES]))
+        traffic.add((time.time(), chunk[:KEPT_FRAME_BYTES]))
+        if self._transcript and (
+            self._talking.locked() or self._hass.loop.time() < self._replies_until
+        ):
+            self._transcript.add("received", chunk)
         try:
-            if self._driver:
-                self._driver.on_data(chunk)
+            for kind in self._driver.on_data(chunk) if self._driver else ():
+                traffic.keep_first(kind, LINE_CHUNKS)
         except BadFrameError as error:
             traffic.reject(error.args[0])
 
@@ -176,6 +190,7 @@ class Stream(Link[StreamDriver]):
                 await first_of(self._watch(), self._converse(), self._recover(received))
             finally:
                 self._is_open.clear()
+                self._transcript = None
                 self._log.debug("Closing %s", self._name)
 
     async def _converse(self) -> None:

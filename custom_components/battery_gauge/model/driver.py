@@ -4,7 +4,7 @@ A host is all that a driver can reach. Each kind of link has its own, so a drive
 sees only what its link offers.
 """
 
-from collections.abc import Callable, Coroutine, Mapping
+from collections.abc import Callable, Coroutine, Hashable, Iterable, Mapping
 from contextlib import AbstractAsyncContextManager
 from datetime import datetime
 from typing import Any, Protocol
@@ -148,8 +148,12 @@ class Driver[H: Host]:
 class BroadcastDriver(Driver[BroadcastHost]):
     """Takes advertisements."""
 
-    def on_advertisement(self, advertisement: Advertisement) -> None:
-        """Take a Bluetooth packet, or raise BadFrameError, which the link counts."""
+    def on_advertisement(self, advertisement: Advertisement) -> Hashable:
+        """Take a Bluetooth packet, or raise BadFrameError, which the link counts.
+
+        Returns its kind, one of a few. Diagnostics keep the first of each.
+        """
+        raise NotImplementedError
 
     async def read_log(self, progress: Callable[[float], None]) -> DeviceLog:
         """Download the device's log and place it in time, reporting in percent."""
@@ -159,8 +163,9 @@ class BroadcastDriver(Driver[BroadcastHost]):
 class StreamDriver(Driver[StreamHost]):
     """Takes bytes or CAN frames, or raises BadFrameError, which the link counts."""
 
-    def on_data(self, chunk: bytes) -> None:
-        """Take bytes from a stream, split anywhere."""
+    def on_data(self, chunk: bytes) -> Iterable[Hashable]:
+        """Take bytes, split anywhere, and return the kinds of frame that they end."""
+        raise NotImplementedError
 
     def on_frame(self, identifier: int, data: bytes) -> None:
         """Take a CAN frame."""

@@ -7,6 +7,9 @@ from typing import Protocol
 
 from .errors import DeviceError
 
+CONF_UNRECOGNISED = "unrecognised"
+"""Set in an entry whose model is only its owner's word."""
+
 
 class LinkKind(StrEnum):
     """How an entry reaches its device. The values are stored in config entries."""

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
+from ..links.transcript import ACTION
 from ..model.errors import InvalidInputError
 from ..model.fields import check_fields
 from ..model.links import LinkKind
@@ -58,7 +59,11 @@ class Actions:
         request = Request(checked, handle.pack, cell, confirmed)
         target = self._targets.get(action.target, handle)
         work = action.run(target, request)
-        return await self._tasks.converse(work, urgent=action.urgent)
+        token = ACTION.set(name)
+        try:
+            return await self._tasks.converse(work, urgent=action.urgent)
+        finally:
+            ACTION.reset(token)
 
     def _refuse_if_risky(self, action: Action, data: Mapping[str, Any]) -> None:
         if action.confirm and action.target is Target.DEVICE:

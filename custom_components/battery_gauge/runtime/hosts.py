@@ -17,12 +17,13 @@ from ..links.gatt_stream import GattStream
 from ..links.link import Link, Traffic
 from ..links.scanners import hears_unflagged
 from ..links.stream import Stream
+from ..links.traffic import AROUND_A_REJECTION
 from ..model.const import CONF_LINK
 from ..model.description import Description
 from ..model.driver import Driver
-from ..model.errors import InvalidInputError
+from ..model.errors import DeviceError, InvalidInputError
 from ..model.link_specs import BroadcastSpec, LinkSpec, VirtualSpec
-from ..model.links import GattLink, LinkKind, StreamLink
+from ..model.links import CONF_UNRECOGNISED, GattLink, LinkKind, StreamLink
 from ..model.quantities import Value
 from ..model.reading import Reading
 from ..virtual.directory import directory
@@ -56,7 +57,7 @@ class _Host:
     def __init__(self, parts: HostParts) -> None:
         self._hass = parts.hass
         self._packs = parts.packs
-        self._counters = parts.traffic.counters
+        self._traffic = parts.traffic
         self.config = parts.config
         self.options = parts.options
         self.memory = parts.memory
@@ -72,6 +73,11 @@ class _Host:
     def description(self) -> Description:
         return self._packs.first.device.description
 
+    @property
+    def _read_only(self) -> bool:
+        """The same bytes may mean anything to a device that is not what we think."""
+        return CONF_UNRECOGNISED in self.config and not self._traffic.decoded
+
     def now(self) -> float:
         return self._hass.loop.time()
 
@@ -81,7 +87,10 @@ class _Host:
     def publish(self, reading: Reading) -> None:
         if reading.bad_fields:
             self.log.debug("Left out %d impossible values", reading.bad_fields)
-            self._counters["bad_fields"] += reading.bad_fields
+            self._traffic.counters["bad_fields"] += reading.bad_fields
+            self._traffic.keep("impossible value", *AROUND_A_REJECTION)
+        elif reading.live:
+            self._traffic.decoded = True
         self._packs.update(reading)
 
     def value(self, key: str, pack: str = "") -> Value:
@@ -110,6 +119,7 @@ class _BroadcastHost(_Host):
     ) -> AsyncIterator[GattLink]:
         device = self._packs.first.device
         async with self._link.connect(limit, heard=device.connected) as connection:
+            connection.read_only = self._read_only
             device.excuse_silence(inf)
             try:
                 yield connection
@@ -124,6 +134,8 @@ class _StreamHost(_Host):
         self.link_kind = LinkKind(parts.config[CONF_LINK])
 
     def stream(self) -> AbstractAsyncContextManager[StreamLink]:
+        if self._read_only:
+            raise DeviceError("read_only")
         return self._link.talk()
 
     def pause_link(self, seconds: float) -> None:

@@ -33,8 +33,10 @@ class Bus:
         self._value = 0
         self._answered = asyncio.Event()
 
-    def feed(self, chunk: bytes) -> None:
-        self._deliver(self._framer.feed(chunk))
+    def feed(self, chunk: bytes) -> list[str]:
+        """Take bytes, and return the kinds of stream packet among them."""
+        self._deliver(frames := self._framer.feed(chunk))
+        return [f"mode {one.mode}" for one in frames if isinstance(one, Packet)]
 
     async def read(self, namespace: int, register: int) -> int:
         return await self._exchange(read_command(namespace, register), REPLY_SECONDS)

@@ -51,9 +51,8 @@ class BatlabDriver(StreamDriver):
         for result in self._book.close_leftovers():
             self._on_change(result["cell"], result)
 
-    def on_data(self, chunk: bytes) -> None:
-        if self._bus:
-            self._bus.feed(chunk)
+    def on_data(self, chunk: bytes) -> list[str]:
+        return self._bus.feed(chunk) if self._bus else []
 
     async def identify(self, link: StreamLink) -> dict[str, Any]:
         bus = self._bus = Bus(link, self._on_packet, self.host.reject)

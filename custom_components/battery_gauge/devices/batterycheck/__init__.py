@@ -19,7 +19,7 @@ from ...model.quantities import (
     rare,
 )
 from . import broadcast, settings
-from .driver import BatteryCheck
+from .driver import NAME, BatteryCheck
 
 PROFILE = Profile(
     key="batterycheck",
@@ -27,7 +27,7 @@ PROFILE = Profile(
     model="BatteryCheck",
     links={
         LinkKind.ADVERTISEMENT: BroadcastSpec(
-            driver=BatteryCheck, recognise=broadcast.recognise
+            driver=BatteryCheck, recognise=broadcast.recognise, private=(NAME,)
         )
     },
     redact=broadcast.redact,

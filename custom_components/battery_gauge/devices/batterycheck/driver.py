@@ -1,7 +1,7 @@
 """Listens to a BatteryCheck, and talks to it when asked."""
 
 import asyncio
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from contextlib import suppress
 from typing import Any, override
 
@@ -37,11 +37,11 @@ class BatteryCheck(BroadcastDriver):
         self._freshness = Freshness()
 
     @override
-    def on_advertisement(self, advertisement: Advertisement) -> None:
+    def on_advertisement(self, advertisement: Advertisement) -> Hashable:
         data = advertisement.service_data.get(broadcast.SERVICE_DATA_UUID)
         if data is None:
             # A scan response holds only the name.
-            return
+            return "no data"
         draft = broadcast.decode(data, advertisement.name)
         now, age = self.host.now(), Age.NEW
         if draft.net_counter:
@@ -60,6 +60,7 @@ class BatteryCheck(BroadcastDriver):
         self.host.publish(
             draft.finish(provisional=age is Age.DOUBTFUL, lifetime=lifetime)
         )
+        return data[0]
 
     async def get_settings(self, request: Request) -> Response:
         async with self.host.gatt() as link:

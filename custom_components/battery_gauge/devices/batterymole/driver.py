@@ -1,5 +1,6 @@
 """Listens to a BatteryMole, which only ever broadcasts."""
 
+from collections.abc import Hashable
 from math import inf
 from typing import Any, TypedDict, override
 
@@ -54,7 +55,7 @@ class BatteryMole(BroadcastDriver):
         self.host.set_issue("passive_adapter", now - self._deaf_since >= PROXY_SECONDS)
 
     @override
-    def on_advertisement(self, advertisement: Advertisement) -> None:
+    def on_advertisement(self, advertisement: Advertisement) -> Hashable:
         packet = broadcast.decode(advertisement.manufacturer_data)
         draft = packet.draft
         events = tuple(self._tracker.update(packet, self.host.now()))
@@ -75,6 +76,7 @@ class BatteryMole(BroadcastDriver):
         new_start = known and self._note_start(draft)
         self._note_scanner(whole=advertisement.whole)
         self.host.publish(draft.finish(events=events, new_start=new_start))
+        return (*draft.values, *packet.alarms, *packet.versions)
 
     def _note_start(self, draft: Draft) -> bool:
         """Keep a start whose figures differ from the last: nothing else marks one."""

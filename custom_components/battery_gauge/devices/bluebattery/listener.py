@@ -1,7 +1,7 @@
 """What a BlueBattery does unasked: broadcasts, and the visits that options allow."""
 
 import asyncio
-from collections.abc import AsyncIterator, Callable, Sequence
+from collections.abc import AsyncIterator, Callable, Hashable, Sequence
 from contextlib import asynccontextmanager, suppress
 from functools import partial
 from math import inf
@@ -79,7 +79,7 @@ class Listener(BroadcastDriver):
             self.host.publish(Reading(known, lifetime=inf, live=False))
 
     @override
-    def on_advertisement(self, advertisement: Advertisement) -> None:
+    def on_advertisement(self, advertisement: Advertisement) -> Hashable:
         host, now = self.host, self.host.now()
         if now - self._heard > SILENCE_SECONDS:
             # It may have lost power, and with that its clock.
@@ -90,10 +90,10 @@ class Listener(BroadcastDriver):
             self._note_name(advertisement.name)
         if advertisement.candidates:
             self._on_candidates(advertisement.candidates, now)
-            return
+            return "candidates"
         if not advertisement.manufacturer_data:
             self._note_passive_packet(now)
-            return
+            return "no data"
         data = advertisement.manufacturer_data[0]
         draft = broadcast.decode(
             data,
@@ -111,6 +111,7 @@ class Listener(BroadcastDriver):
         if host.options["keep_clock"] and (clock := broadcast.clock(data)) is not None:
             wrong = gatt.seconds_apart(clock, self._time_of_day()) > CLOCK_TOLERANCE
             self._clock_in_doubt = wrong
+        return "basic" if self._is_basic else (data[4], len(data))
 
     def _on_candidates(self, payloads: Sequence[bytes], now: float) -> None:
         draft = common_to(payloads, self._last_charge)

@@ -38,11 +38,11 @@ class Lithionics(Listener):
         """What we have sent the end of, with no proof yet that it has ended."""
 
     @override
-    def on_data(self, chunk: bytes) -> None:
+    def on_data(self, chunk: bytes) -> list[str]:
         if self._listing is None:
-            super().on_data(chunk)
-        else:
-            self._listing += chunk[: LONGEST_LIST - len(self._listing)]
+            return super().on_data(chunk)
+        self._listing += chunk[: LONGEST_LIST - len(self._listing)]
+        return []
 
     @override
     def _on_reply(self, reply: str) -> None:

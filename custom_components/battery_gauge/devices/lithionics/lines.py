@@ -68,7 +68,16 @@ _MODULE = re.compile(
     rf"#,(\d),([1-9]|1[0-6]),{_HEX}{{2,4}},{_HEX}{{2,4}},(\d\d?),(-?\d\d?(?:\.\d)?),"
     rf"-?\d\d?(?:\.\d)?(?:,\d{{3}}){{3}},{_HEX}{{4}},{_HEX}{{2,4}}((?:,\d{{3}}){{1,24}})"
 )
-_PRIVATE = re.compile(rb"ND\d{4,}|(?<=,)\w*\d{7,}(?=[\r\n]|$)|\d{1,3}(?:\.\d{1,3}){3}")
+_PRIVATE = re.compile(
+    rb"ND\d+|(?<=,)\w*\d{7,}(?=[\r\n]|$)|\d{1,3}(?:\.\d{1,3}){3}"
+    # What is kept may begin within a serial number, which ends its line.
+    rb"|\AD?\d+(?=[\r\n])"
+)
+_SECRET = re.compile(
+    rb"(\b(?:pass\w*|pin|pswd|pwd?|key|mac|addr\w*|serial|s/?n)"
+    rb"(?: ?(?:code|key|number|no|address))?[ \t]*[=: ][ \t]*)([^\r\n]+)",
+    re.IGNORECASE,
+)
 
 
 @dataclass(frozen=True, slots=True)
@@ -214,5 +223,6 @@ def _module_line(fields: Sequence[str]) -> Line:
 
 
 def redact(data: bytes) -> bytes:
-    """Blank serial numbers and IP addresses."""
+    """Blank serial numbers, addresses and passkeys."""
+    data = _SECRET.sub(lambda match: match[1] + b"0" * len(match[2]), data)
     return _PRIVATE.sub(lambda match: re.sub(rb"\d", b"0", match[0]), data)

@@ -1,0 +1,106 @@
+"""The record of a link's traffic, from which diagnostics are made."""
+
+from collections import Counter, deque
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field
+import time
+
+from ..model.links import Advertisement
+from ..model.log import DeviceLogger
+from .transcript import Transcript
+
+type Frame = tuple[float, bytes | Advertisement]
+"""With its wall-clock time."""
+
+KEPT_FRAMES = 200
+MOST_KINDS = 48
+MOST_INCIDENTS = 24
+MOST_TRANSCRIPTS = 12
+AROUND_A_REJECTION = 20, 10
+AROUND_AN_ALARM = 100, 20
+"""Frames before and after. An alarm follows its cause only after a delay."""
+
+
+@dataclass(slots=True)
+class Excerpt:
+    """Frames in a row. `start` numbers the first among all that were received."""
+
+    why: str
+    start: int
+    frames: list[Frame]
+    missing: int = 0
+    """How many more are to follow."""
+    wall: float = field(default_factory=lambda: time.time())
+
+
+class Traffic:
+    """Counters, the log, the last frames, and older ones that are worth keeping.
+
+    A broadcast's link does the work of `add` itself, to spare each packet a call.
+    """
+
+    def __init__(self, log: DeviceLogger) -> None:
+        self.log = log
+        self.received = 0
+        self.decoded = False
+        """A frame has given a reading with no impossible value."""
+        self.counters: Counter[str] = Counter()
+        self.frames: deque[Frame] = deque(maxlen=KEPT_FRAMES)
+        self.firsts: dict[Hashable, Excerpt] = {}
+        self.incidents: list[Excerpt] = []
+        self.unfinished: list[Excerpt] = []
+        self.transcripts: list[Transcript] = []
+
+    def reject(self, reason: str) -> None:
+        self.log.debug("Rejected a frame: %s", reason)
+        self.counters["dropped"] += 1
+        self.counters[f"dropped_{reason}"] += 1
+        self.keep(f"rejected: {reason}", *AROUND_A_REJECTION)
+
+    def keep_first(self, kind: Hashable, frames: int = 1, *, bad: bool = False) -> None:
+        """Keep the newest frames, if their kind is new. Noise gets half the room."""
+        most = MOST_KINDS // 2 if bad else MOST_KINDS
+        if kind not in self.firsts and len(self.firsts) < most:
+            self.firsts[kind] = self._excerpt(f"first: {kind}", frames)
+
+    def keep(self, why: str, before: int, after: int) -> None:
+        """Keep the frames around this moment, unless that is being done already."""
+        if self.frames and all(one.why != why for one in self.unfinished):
+            excerpt = self._excerpt(why, before + 1, after)
+            _make_room(self.incidents, MOST_INCIDENTS, lambda one: one.why)
+            self.incidents.append(excerpt)
+            self.unfinished = [one for one in self.incidents if one.missing]
+
+    def _excerpt(self, why: str, count: int, missing: int = 0) -> Excerpt:
+        frames = list(self.frames)[-count:]
+        return Excerpt(why, self.received - len(frames), frames, missing)
+
+    def add(self, frame: Frame) -> None:
+        self.received += 1
+        self.frames.append(frame)
+        if self.unfinished:
+            self.go_on_keeping()
+
+    def go_on_keeping(self) -> None:
+        """Add the newest frame to the excerpts that wait for more."""
+        for one in self.unfinished:
+            one.frames.append(self.frames[-1])
+            one.missing -= 1
+        self.unfinished = [one for one in self.unfinished if one.missing]
+
+    def new_transcript(self, action: str | None) -> Transcript:
+        _make_room(self.transcripts, MOST_TRANSCRIPTS, lambda one: one.kind)
+        self.transcripts.append(Transcript(action))
+        return self.transcripts[-1]
+
+
+def _make_room[T](kept: list[T], most: int, kind_of: Callable[[T], object]) -> None:
+    """Drop one of the commonest kind, so that routine never crowds out the rare.
+
+    The first of a kind goes last, since it shows how the trouble began.
+    """
+    if len(kept) >= most:
+        kinds = [kind_of(one) for one in kept]
+        commonest = max(kinds, key=kinds.count)
+        places = [place for place, kind in enumerate(kinds) if kind == commonest]
+        del kept[places[1] if len(places) > 2 else places[0]]
