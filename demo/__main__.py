@@ -81,12 +81,18 @@ async def play(
 ) -> Device:
     if recording.link == "advertisement":
         simulation.proxy.devices.append(broadcaster := replay.Broadcaster(recording))
-        device = await client.confirm(broadcaster.address)
+        device = await replay.add_broadcaster(recording, broadcaster.address, client)
     else:
         port = simulation.plug(TcpPort(replay.Player(recording)))
-        device = await client.add("serial", device=port.url, model=recording.profile)
+        way, fields = replay.set_up_of(recording, port.url)
+        device = await client.add(way, **fields)
     if recording.options:
         await device.set_options(**recording.options)
+    for action in recording.actions:
+        try:
+            print(f"{action}: {await device.act(action)}"[:500], flush=True)
+        except RefusedError as error:
+            print(f"{action} failed: {error}", flush=True)
     return device
 
 

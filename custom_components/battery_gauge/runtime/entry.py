@@ -31,6 +31,7 @@ from .actions import Actions
 from .forecast_coordinator import ForecastCoordinator
 from .handle import DeviceHandle, EntryContext
 from .hosts import HostParts, build_driver
+from .incidents import keep_alarms
 from .issues import Issues
 from .packs import Packs
 from .restore import hardware_of, identity_of
@@ -169,6 +170,7 @@ class Runtime:
             hass.async_add_shutdown_job(HassJob(self.stop)),
             self._entry.add_update_listener(self._entry_updated),
             self._surroundings.follow_renames(self._update_options),
+            *keep_alarms(hass, self.packs, self.traffic),
         ]
         self._saver.start()
         if hass.state is CoreState.running:
