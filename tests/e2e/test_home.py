@@ -20,7 +20,7 @@ async def test_three_days_and_a_cut(world, lapse):
     await client.automate("warnings", device=battery.id)
     lowest = 100
     for _ in range(3 * 24 - 14):
-        await lapse.live(HOUR, 30)
+        await lapse.live(HOUR, 20)
         lowest = min(lowest, house.percent)
         assert await lapse.notifications() == "[]"
     assert (lowest, await lapse.repairs()) == (pytest.approx(RESERVE, abs=1), {})
@@ -33,7 +33,7 @@ async def test_three_days_and_a_cut(world, lapse):
     promised, minutes = float(await battery.state("backup_time")), 0
     assert "power" in (await lapse.notifications()).lower()
     while house.percent > 1.5:
-        await lapse.live(600, 30)
+        await lapse.live(600, 20)
         minutes += 10
     print(f"{measured=} {promised=} {minutes=}")
     assert promised == pytest.approx(minutes, rel=0.25)
