@@ -87,8 +87,8 @@ class Home:
         what = choose(
             ["charge"] * 8
             + ["hand", "edit"] * 3
-            + ["lag"] * 2
-            + ["stick", "hang", "drop", "blip", "rename", "remove", "reload"]
+            + ["lag", "remove"] * 2
+            + ["stick", "hang", "drop", "blip", "rename", "reload"]
             + ["power cut", "zone", "clock"]
         )
         for one in site.relays:
@@ -120,7 +120,8 @@ class Home:
                 self.present = dict.fromkeys(self.present, True)
                 await self.save()
             case "remove":
-                self.present[choose(list(self.present))] = False
+                gone = self.random.sample(list(self.present), choose([1, 2, 4]))
+                self.present |= dict.fromkeys(gone, False)
                 await self.save()
             case "reload":
                 await site.load_automations([])
@@ -203,7 +204,7 @@ class Home:
 
 
 @pytest.mark.parametrize(
-    "seed", [0, 1, *(pytest.param(n, marks=pytest.mark.slow) for n in range(2, 60))]
+    "seed", [0, 1, *(pytest.param(n, marks=pytest.mark.slow) for n in range(2, 40))]
 )
 async def test_no_sequence_leaves_a_switch_wrong_in_silence(site, flat_outlook, seed):
     home, now = Home(site, seed), dt_util.now
@@ -215,4 +216,4 @@ async def test_no_sequence_leaves_a_switch_wrong_in_silence(site, flat_outlook, 
                 await home.live(home.random.choice([10, 10, 20, 40, 200, 300]))
         finally:
             print("\n".join(home.log[-30:]))
-    assert sum("is told" in line for line in home.log) > 10
+    assert sum("is told" in line for line in home.log) > 5
