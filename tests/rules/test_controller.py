@@ -34,7 +34,7 @@ def play(on, story, lag=0, **remembered):
         "user-off": lambda: bench.show(OFF, by_user=True),
         "stick": lambda: setattr(bench, "lag", None),
         "mend": lambda: setattr(bench, "lag", 0),
-        "next-day": lambda: setattr(bench, "time", bench.time + 86399),
+        "next-day": lambda: setattr(bench, "time", bench.time + 86398),
     }
     for word in story.split():
         name, *who = word.split("/")
@@ -118,10 +118,10 @@ STORIES = {
     "reclaimed": (ON, "ask-off 1 leave 40 join/B 9 release/B 1", "-0 +50"),
     "reclaimed within a day": (
         ON,
-        "ask-off 1 leave 31 next-day join 1 release 1",
+        "ask-off 1 leave 31 next-day 1 join 1 release 1",
         "-0 +86432",
     ),
-    "not after a day": (ON, "ask-off 1 leave 31 next-day 1 join release 9", "-0"),
+    "not after a day": (ON, "ask-off 1 leave 31 next-day 2 join release 9", "-0"),
     "not after use by hand": (ON, "ask-off 1 leave 31 on 1 off join release 9", "-0"),
     "not by another role": (ON, "ask-off 1 leave 31 join/other release/other 9", "-0"),
     "a load left off is free": (
