@@ -5,7 +5,7 @@ from math import ceil, floor
 
 from ...model.errors import InvalidInputError
 from .conversions import AMPS_PER_COUNT, VOLTS_PER_COUNT, Thermistor
-from .guard import HEADROOM_VOLTS, MAX_AMPS, MAX_VOLTS, MIN_VOLTS, DrainLimit
+from .guard import HEADROOM_VOLTS, MAX_AMPS, MIN_VOLTS, DrainLimit
 from .plan import Plan
 from .registers import Cell, Flag, Mode
 from .slot import Sample, Slot
@@ -44,8 +44,6 @@ class Limits:
     ) -> Limits:
         """Return limits for a current of `amps` that is to end at `target` volts."""
         high, low = plan.chemistry.full, MIN_VOLTS
-        if mode is not Mode.CHARGE:
-            high += HEADROOM_VOLTS
         if target is not None:
             high, low = (target, low) if mode is Mode.CHARGE else (high, target)
         trip = min(amps * 1.2 + 0.25, MAX_AMPS)
@@ -53,9 +51,11 @@ class Limits:
 
     def registers(self, thermistor: Thermistor, volts: float) -> dict[Cell, int]:
         """Return all six as counts, rounded to the safe side, for a cell at `volts`."""
-        high = floor(min(self.high_volts, MAX_VOLTS) / VOLTS_PER_COUNT)
-        if self.mode is not Mode.CHARGE and volts > MAX_VOLTS - _NOISE_VOLTS:
-            high = DrainLimit(floor(self.high_volts / VOLTS_PER_COUNT))
+        high = floor(self.high_volts / VOLTS_PER_COUNT)
+        if self.mode is not Mode.CHARGE and volts > self.high_volts - _NOISE_VOLTS:
+            high = DrainLimit(
+                floor((self.high_volts + HEADROOM_VOLTS) / VOLTS_PER_COUNT)
+            )
         current = floor(self.amps / AMPS_PER_COUNT)
         return {
             Cell.HIGH_VOLTAGE_LIMIT: high,
@@ -70,13 +70,14 @@ class Limits:
         """Name what is wrong with a running slot, in case the unit fails to stop it."""
         if fault := _status_fault(sample):
             return fault
-        if sample.volts > self.high_volts + _SLACK_VOLTS:
+        charging = self.mode is Mode.CHARGE
+        slack = _SLACK_VOLTS if charging else HEADROOM_VOLTS
+        if sample.volts > self.high_volts + slack:
             return "high_voltage"
         if sample.volts < self.low_volts - _SLACK_VOLTS:
             return "low_voltage"
         if sample.amps > self.amps:
             return "overcurrent"
-        charging = self.mode is Mode.CHARGE
         most = self.charge_celsius if charging else self.discharge_celsius
         return _temperature_fault(sample, most + _SLACK_CELSIUS, charging)
 
