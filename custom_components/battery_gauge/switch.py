@@ -8,6 +8,7 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .entities.base import DeviceEntity, add_entities
 from .entities.control import ControlEntity, add_controls
+from .entities.held import HeldEntity
 from .entities.setting import SettingEntity, add_settings
 from .model.fields import Toggle
 from .runtime.entry import BatteryGaugeEntry
@@ -43,22 +44,26 @@ class LaidUpSwitch(DeviceEntity, SwitchEntity):
         self._handle.device.set_laid_up(False)
 
 
-class ActionSwitch(ControlEntity, SwitchEntity):
+class ActionSwitch(ControlEntity, HeldEntity, SwitchEntity):
     """Shows what the driver last read back, never what was merely asked for."""
 
     @property
     @override
     def is_on(self) -> bool | None:
-        value = self._publisher.shown(self._key)
+        value = self._held
         return None if value is None else bool(value)
 
     @override
     async def async_turn_on(self, **kwargs: Any) -> None:
-        await self._run(**{str(self._control.switch_field): True})
+        await self._switch(on=True)
 
     @override
     async def async_turn_off(self, **kwargs: Any) -> None:
-        await self._run(**{str(self._control.switch_field): False})
+        await self._switch(on=False)
+
+    async def _switch(self, *, on: bool) -> None:
+        self._end_doubt()
+        await self._run(**{str(self._control.switch_field): on})
 
 
 class SettingSwitch(SettingEntity[Toggle], SwitchEntity):

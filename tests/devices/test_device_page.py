@@ -6,6 +6,7 @@ import time
 
 from homeassistant.config_entries import ConfigEntryDisabler
 from homeassistant.helpers.entity_component import async_update_entity
+from homeassistant.setup import async_setup_component
 import pytest
 
 from demo.devices.batterycheck import APP, BatteryCheck
@@ -72,6 +73,41 @@ async def test_a_change_that_fails_is_not_shown_and_an_unload_disconnects(radio,
     await clock.wait_for(call(battery, "setting_capacity", "set_value", value=300))
     await battery.unload()
     assert not device.connected
+
+
+@pytest.mark.parametrize("action", ["turn_on", "apply"])
+async def test_a_scene_sets_what_the_app_has_changed_since(hass, radio, clock, action):
+    battery, device = await set_up(radio, BlueBattery, BLUE)
+    await battery.act("get_settings")
+    await clock.advance(1)
+    wanted = {"setting_capacity": "200.0", "setting_lithium": "on", "true_rms": "off"}
+    assert {key: battery.state(key).state for key in wanted} == wanted
+    entities = {battery.entity_id(key): state for key, state in wanted.items()}
+    scenes = [{"name": "Ours", "entities": entities}, {"name": "Other", "entities": {}}]
+    assert await async_setup_component(hass, "scene", {"scene": scenes})
+    await hass.async_block_till_done()
+    untouched = battery.watch("setting_peukert")
+
+    async def run(action, **data):
+        await clock.wait_for(hass.services.async_call("scene", action, data, True))
+        await clock.advance(6)
+
+    await run("turn_on", entity_id="scene.other")
+    assert len(radio.connections) == 1
+    changed = bytearray(FACTORY_SETTINGS)
+    changed[:2], changed[3], changed[15] = (
+        b"\x01\x2c",
+        changed[3] & 0x7F,
+        changed[15] | 8,
+    )
+    device.settings = bytes(changed)
+    data = {"entities": entities} if action == "apply" else {"entity_id": "scene.ours"}
+    await run(action, **data)
+    assert (device.settings, untouched) == (FACTORY_SETTINGS, [])
+    assert {key: battery.state(key).state for key in wanted} == wanted
+    device.writes.clear()
+    await run(action, **data)
+    assert SET not in dict(device.writes)
 
 
 async def test_a_meter_shows_what_it_acknowledged(clock, plug):

@@ -2,7 +2,7 @@
 
 import asyncio
 from functools import partial
-from typing import Any
+from typing import Any, override
 
 from homeassistant.const import EntityCategory
 from homeassistant.exceptions import HomeAssistantError
@@ -13,7 +13,8 @@ from ..model.fields import Field
 from ..model.quantities import SETTING_PREFIX, Value
 from ..runtime.entry import BatteryGaugeEntry, Runtime
 from ..runtime.handle import DeviceHandle
-from .base import DeviceEntity, add_entities
+from .base import add_entities
+from .held import HeldEntity
 
 BLANK_SECONDS = 0.3
 """Long enough for the frontend to draw two states, and not just the second."""
@@ -37,7 +38,7 @@ def add_settings(
     add_entities(entry, add, lambda h: () if h.pack else keys, partial(entity, runtime))
 
 
-class SettingEntity[F: Field](DeviceEntity):
+class SettingEntity[F: Field](HeldEntity):
     """Shows what the device last said, never what was merely asked for."""
 
     _attr_entity_category = EntityCategory.CONFIG
@@ -54,6 +55,7 @@ class SettingEntity[F: Field](DeviceEntity):
         self._attr_entity_registry_enabled_default = not setting.rare
 
     async def _change(self, value: object) -> None:
+        self._end_doubt()
         try:
             with translated(self.hass, self._action), self._link.lingering():
                 await self._actions.run(self._handle, self._action, {self._name: value})
@@ -73,5 +75,6 @@ class SettingEntity[F: Field](DeviceEntity):
                 self.async_write_ha_state()
 
     @property
+    @override
     def _held(self) -> Value:
-        return None if self._blanks else self._publisher.shown(self._key)
+        return None if self._blanks else super()._held
