@@ -23,11 +23,13 @@ from ..helpers.markdown import plain_text
 from ..links.advertisement import as_seen
 from ..model.const import CONF_LINK, CONF_PROFILE, DOMAIN
 from ..model.link_specs import BluetoothSpec
-from ..model.links import LinkKind
+from ..model.links import CONF_UNRECOGNISED, LinkKind
 from ..model.profile import Profile
 from .base import BaseFlow
 
 SCAN_SECONDS = 5
+_NOT_UNDERSTOOD = ("no_answer_gatt", "missing_characteristic")
+"""It took our connection, and so may be what its owner says."""
 _BLUETOOTH = {
     key: spec for key, one in PROFILES.items() if (spec := one.spec(BluetoothSpec))
 }
@@ -74,6 +76,7 @@ class BluetoothFlow(BaseFlow):
 
     _address: str
     _profile: Profile
+    _likely: Profile | None = None
 
     async def async_step_bluetooth(
         self, discovery_info: BluetoothServiceInfoBleak
@@ -95,6 +98,10 @@ class BluetoothFlow(BaseFlow):
             error, result = await self._add(self._profile, self._address)
             if result:
                 return result
+            if error in _NOT_UNDERSTOOD:
+                self._likely = self._profile
+                self.context.pop("confirm_only", None)
+                return await self.async_step_unrecognised()
         self._set_confirm_only()
         return self.async_show_form(
             step_id="confirm",
@@ -149,41 +156,68 @@ class BluetoothFlow(BaseFlow):
         await self.async_set_unique_id(address, raise_on_progress=False)
         info = bluetooth.async_last_service_info(self.hass, address, connectable=False)
         profile = _identify(info, sure=False) if info else None
+        sure = bool(info and _identify(info, sure=True))
         if entry := self.reconfiguring:
             own = PROFILES[entry.data[CONF_PROFILE]]
             if profile not in (None, own):
                 return "other_model", None
-            return await self._add(own, address)
+            same = entry.data[CONF_ADDRESS] == address
+            doubted = bool(info) or (same and CONF_UNRECOGNISED in entry.data)
+            return await self._add(own, address, unrecognised=doubted and not sure)
+        self._address, self._likely = address, profile
         if info is None:
-            profile = _by_address(address)
-        elif profile is None and (info.service_data or info.manufacturer_data):
-            return "not_supported", None
-        if profile:
-            return await self._add(profile, address)
-        self._address = address
-        return None, await self.async_step_model()
+            if profile := _by_address(address):
+                return await self._add(profile, address)
+            return None, await self.async_step_model()
+        # A connection can prove what a packet has not.
+        if profile and (sure or LinkKind.GATT in profile.links):
+            error, result = await self._add(profile, address)
+            if error not in _NOT_UNDERSTOOD:
+                return error, result
+        return None, await self.async_step_unrecognised()
 
     async def async_step_model(
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
         """Ask what a device is that cannot be heard now."""
+        return await self._ask_model("model", user_input)
+
+    async def async_step_unrecognised(
+        self, user_input: dict[str, Any] | None = None
+    ) -> ConfigFlowResult:
+        """Ask what a device is that we do not understand. It then has diagnostics."""
+        return await self._ask_model("unrecognised", user_input)
+
+    async def _ask_model(
+        self, step: str, user_input: dict[str, Any] | None
+    ) -> ConfigFlowResult:
         errors = {}
         if user_input is not None:
-            profile = PROFILES[user_input[CONF_MODEL]]
-            error, result = await self._add(profile, self._address)
+            error, result = await self._add(
+                PROFILES[user_input[CONF_MODEL]],
+                self._address,
+                unrecognised=step == "unrecognised",
+            )
             if result:
                 return result
             errors["base"] = str(error)
         models = SelectSelectorConfig(options=list(_BLUETOOTH), translation_key="model")
         schema = {vol.Required(CONF_MODEL): SelectSelector(models)}
-        return self.form("model", schema, user_input, errors)
+        likely = {CONF_MODEL: self._likely.key} if self._likely else None
+        return self.form(step, schema, user_input or likely, errors)
 
     async def _add(
-        self, profile: Profile, address: str
+        self, profile: Profile, address: str, *, unrecognised: bool = False
     ) -> tuple[str | None, ConfigFlowResult | None]:
         config = _config(profile, address)
-        if config[CONF_LINK] == LinkKind.GATT and (error := await self.probe(config)):
-            return error, None
+        if config[CONF_LINK] == LinkKind.GATT:
+            error = await self.probe(config)
+            anyway = unrecognised and not self.reconfiguring
+            if error and not (anyway and error in _NOT_UNDERSTOOD):
+                return error, None
+            unrecognised = bool(error)
+        if unrecognised:
+            config[CONF_UNRECOGNISED] = True
         # Another flow may have taken it while this one waited for the user.
         if self.is_taken(address=address):
             return None, self.async_abort(reason="already_configured")

@@ -27,7 +27,10 @@ PROFILE = Profile(
     model="BatteryCheck",
     links={
         LinkKind.ADVERTISEMENT: BroadcastSpec(
-            driver=BatteryCheck, recognise=broadcast.recognise, private=(NAME,)
+            driver=BatteryCheck,
+            recognise=broadcast.recognise,
+            resembles=broadcast.resembles,
+            private=(NAME,),
         )
     },
     redact=broadcast.redact,

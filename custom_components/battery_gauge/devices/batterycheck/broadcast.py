@@ -30,6 +30,10 @@ def recognise(advertisement: Advertisement) -> bool:
     return len(data) == LENGTH and data[0] in (INTRODUCTION, STATUS, INFO)
 
 
+def resembles(advertisement: Advertisement) -> bool:
+    return advertisement.name.partition(" ")[0] in _MODELS.values()
+
+
 def decode(data: bytes, name: str = "") -> Draft:
     if len(data) != LENGTH:
         raise BadFrameError("length")

@@ -43,6 +43,7 @@ PROFILE = Profile(
         LinkKind.ADVERTISEMENT: BroadcastSpec(
             driver=BlueBattery,
             recognise=broadcast.recognise,
+            resembles=broadcast.resembles,
             active_scan=True,
             changing_company_id=True,
         )

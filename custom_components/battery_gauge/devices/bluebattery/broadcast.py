@@ -20,6 +20,10 @@ def recognise(advertisement: Advertisement) -> bool:
     return SERVICE_UUID in advertisement.service_uuids
 
 
+def resembles(advertisement: Advertisement) -> bool:
+    return advertisement.name.startswith("BlueBatt")
+
+
 def firmware_version(name: str) -> int | None:
     match = _VERSION.match(name)
     return int(match[1]) if match else None
