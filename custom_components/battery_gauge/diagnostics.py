@@ -8,8 +8,17 @@ from homeassistant.core import HomeAssistant
 
 from .battery.energy.totals import EnergyTotals
 from .catalog import spec_of
+from .flows.case import case_of
+from .helpers.blanking import Blanker
 from .links.evidence import Evidence
-from .model.const import CONF_CHANNEL, CONF_IDENTITY, CONF_LISTEN_ADDRESS, CONF_SENDER
+from .model.const import (
+    CONF_CHANNEL,
+    CONF_IDENTITY,
+    CONF_LINK,
+    CONF_LISTEN_ADDRESS,
+    CONF_SENDER,
+)
+from .model.links import LinkKind
 from .runtime.entry import BatteryGaugeEntry
 
 FORMAT = 2
@@ -21,6 +30,7 @@ _PRIVATE = {
     CONF_LISTEN_ADDRESS,
     CONF_SENDER,
     "serial_number",
+    "name",
     "title",
 }
 
@@ -33,10 +43,13 @@ async def async_get_config_entry_diagnostics(
     traffic = runtime.traffic
     address = runtime.config.get(CONF_ADDRESS, "")
     evidence = Evidence(spec_of(runtime.config), runtime.profile.redact, address)
+    adopted = runtime.config[CONF_LINK] == LinkKind.ENTITIES
+    case, blank = await case_of(hass, entry.data) if adopted else (None, Blanker())
     return {
         "format": FORMAT,
-        "config": async_redact_data(dict(entry.data), _PRIVATE),
-        "options": runtime.options,
+        "config": blank(async_redact_data(dict(entry.data), _PRIVATE)),
+        "options": blank(runtime.options),
+        **({"case": case} if case else {}),
         "counters": {"received": traffic.received, "dropped": 0} | traffic.counters,
         "link_failure": runtime.link.failure,
         "devices": [

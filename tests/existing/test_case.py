@@ -1,0 +1,83 @@
+"""An adopted battery's diagnostics are a case for the matcher."""
+
+import json
+
+from homeassistant.helpers import device_registry as dr
+import pytest
+
+from benchmarks.matching.cases import PEERS, case, peers
+from benchmarks.matching.further import FURTHER
+from benchmarks.matching.home import empty_home, register
+from benchmarks.matching.score import try_case
+from custom_components.battery_gauge.diagnostics import (
+    async_get_config_entry_diagnostics,
+)
+from custom_components.battery_gauge.flows.case import case_of
+from custom_components.battery_gauge.flows.survey import survey
+from custom_components.battery_gauge.helpers.blanking import Blanker
+from tests.support.entries import Battery, filled, open_menu, submit
+
+SHUNT = case(
+    "shunt", "acme", "Shunt HQ2231ABCDE EEFF",
+    "Battery|%|60|battery, Voltage|V|13.2512, Current|A|-5.125, Starter voltage|V|12.4,"
+    "Wi-Fi SSID||Smiths, Gateway||192.168.7.20",
+)  # fmt: skip
+
+
+async def test_it_holds_the_entities_and_the_reasons(hass, radio, clock):
+    device_id, _ = register(hass, SHUNT)
+    dr.async_get(hass).async_update_device(
+        device_id, new_connections={("bluetooth", "C0:3B:98:12:EE:FF")}
+    )
+    form = await open_menu(clock, "existing")
+    form = await submit(clock, form, {"source_device": device_id})
+    while form["type"] != "create_entry":
+        assert not form.get("errors")
+        menu = form.get("menu_options")
+        answer = {"next_step_id": next(iter(menu))} if menu else filled(form)
+        form = await submit(clock, form, answer)
+    battery = Battery(clock, form["result"])
+    data = await async_get_config_entry_diagnostics(hass, battery.entry)
+    text = json.dumps(data).lower()
+    secrets = ("hq2231", "eeff", "smiths", "192.168")
+    assert [one for one in secrets if one in text] == []
+    found = data["case"]
+    named = {one["name"]: one for one in found["entities"]}
+    assert named["Voltage"].keys() >= SHUNT["entities"][0].keys()
+    assert (named["Voltage"]["state"], len(named)) == ("13.2512", 6)
+    assert found["right"]["voltage"] == [named["Voltage"]["key"]]
+    verdicts = {v["entity_id"]: v for v in found["reasons"]["roles"]["voltage_entity"]}
+    assert verdicts[named["Voltage"]["key"]]["picked"]
+    left = verdicts[named["Starter voltage"]["key"]]
+    assert (left["picked"], bool(left["reasons"])) == (False, True)
+
+
+@pytest.mark.slow
+async def test_every_case_comes_back_as_one_with_the_same_answers():
+    tried = 0
+    for one in (*FURTHER, *(peers(PEERS) if PEERS.exists() else ())):
+        async with empty_home() as hass:
+            device_id, _ = register(hass, one)
+            fields = (await survey(hass, device_id)).fields
+            found, _ = await case_of(hass, fields | {"source_device": device_id})
+        if found:
+            async with empty_home() as hass:
+                outcome = await try_case(hass, json.loads(json.dumps(found)))
+            assert (one["id"], outcome.wrong, outcome.missing) == (one["id"], [], [])
+            tried += 1
+    assert tried >= 25
+
+
+@pytest.mark.parametrize(
+    ("text", "blanked"),
+    [
+        ("24:6F:28:11:22:33/0/sensor/cell 12", "00000001/0/sensor/cell 12"),
+        ("SP1ES110_battery_voltage_1", "00000001_battery_voltage_1"),
+        ("ann@example.org_soc", "00000001_soc"),
+        ("sensor.inverter_10_0_0_7_power", "sensor.inverter_00000001_power"),
+        ("08762_a 08763_a 08762_b", "00000001_a 00000002_a 00000001_b"),
+        ("cellvoltage12 lifepo4 pv1", "cellvoltage12 lifepo4 pv1"),
+    ],
+)
+def test_what_is_blanked(text, blanked):
+    assert Blanker()(text) == blanked
