@@ -43,7 +43,7 @@ async def play(radio, plug, path):
         clock.listeners.remove(wire.advance)
         for _, frame in frames if recording.profile != "batlab" else ():
             wire.send(player.on_the_wire(frame))
-        await live(clock, 12 if recording.profile == "batlab" else 2)
+        await live(clock, 14 if recording.profile == "batlab" else 2)
     data = await async_get_config_entry_diagnostics(radio.hass, battery.entry)
     if recording.link == "advertisement":
         radio.devices.append(device)

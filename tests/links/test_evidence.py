@@ -171,7 +171,7 @@ async def test_a_meters_list_is_kept_without_its_secrets(radio, plug, tmp_path):
 async def test_a_batlab_plays_back(radio, plug, tmp_path):
     wire = plug(TcpPort(Batlab()))
     unit = await add(radio.clock, "serial", device=wire.url, model="batlab")
-    await live(radio.clock, 8)
+    await live(radio.clock, 14)
     data, _, _, path = await download(unit, tmp_path)
     assert b"\xaa\x04\x00\0\0" in b"".join(said(data["connections"][0], "received"))
     copy, _, values = await play(radio, plug, path)
