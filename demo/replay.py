@@ -13,7 +13,7 @@ from .script import Connection, Exchange, Script
 
 LARGEST_FILE = 10_000_000
 PLAYABLE = ("batlab", "batterycheck", "batterymole", "bluebattery", "lithionics")
-DECODING_OPTIONS = ("reversed_shunt", "temperature_unit", "voltage_range")
+TEXT_OPTIONS = ("temperature_unit", "voltage_range")
 REPEATED = ("get_log", "get_settings", "get_status", "import_history")
 """The actions that need no fields, and so can be run again."""
 SERVICE = "0000fff0-0000-1000-8000-00805f9b34fb"
@@ -106,7 +106,8 @@ def _download(document: Any) -> Recording:
         )
         for one in data.get("connections", ())
     ]
-    options = {name: data["options"].get(name) for name in DECODING_OPTIONS}
+    offered = () if config["link"] == "can" else TEXT_OPTIONS
+    options = {name: data["options"].get(name) for name in ("reversed_shunt", *offered)}
     chosen = {name: value for name, value in options.items() if value is not None}
     return Recording(
         config["profile"],

@@ -89,7 +89,7 @@ class _Host:
             self.log.debug("Left out %d impossible values", reading.bad_fields)
             self._traffic.counters["bad_fields"] += reading.bad_fields
             self._traffic.keep("impossible value", *AROUND_A_REJECTION)
-        elif reading.live:
+        elif reading.live and reading.values:
             self._traffic.decoded = True
         self._packs.update(reading)
 
