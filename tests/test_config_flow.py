@@ -104,10 +104,11 @@ async def test_a_sleeping_batterymole_can_be_typed_in(radio, clock, typed):
 async def test_typed_addresses_that_need_more(radio, clock):
     radio.send(OTHER, FOREIGN)
     form = await open_menu(clock, "nearby")
-    for typed, error in (("C4:11:22", "invalid_address"), (OTHER, "not_supported")):
-        assert (await submit(clock, form, {"address": typed}))["errors"] == {
-            "base": error
-        }
+    assert (await submit(clock, form, {"address": OTHER}))["step_id"] == "unrecognised"
+    form = await open_menu(clock, "nearby")
+    assert (await submit(clock, form, {"address": "C4:11:22"}))["errors"] == {
+        "base": "invalid_address"
+    }
     assert (await submit(clock, form, {"address": BLUE}))["step_id"] == "model"
     assert (await submit(clock, form, {"model": "lithionics"}))["errors"] == {
         "base": "not_in_range"

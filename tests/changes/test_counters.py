@@ -156,9 +156,12 @@ async def test_a_gauge_counts_as_much_as_a_monitor_that_comes_and_goes(
 
 
 @pytest.mark.parametrize(
-    "glitch", [(655.35, 655.35), (52, 655.35), (600, 10), (52, -2900)]
+    ("glitch", "watts"),
+    [((655.35, 655.35), 0), ((52, 655.35), 0), ((52, -2900), 0), ((600, 10), 52 * 10)],
 )
-async def test_a_sensors_glitch_adds_nothing(hass, radio, clock, glitch):
+async def test_a_sensors_glitch_adds_nothing(hass, radio, clock, glitch, watts):
+    """A believable current still counts, at the last believable voltage."""
+
     def report(volts, amps):
         hass.states.async_set("sensor.amps", amps, {"unit_of_measurement": "A"})
         hass.states.async_set("sensor.volts", volts, {"unit_of_measurement": "V"})
@@ -172,4 +175,5 @@ async def test_a_sensors_glitch_adds_nothing(hass, radio, clock, glitch):
     await clock.advance(10)
     report(52, 0)
     await clock.advance(1)
-    assert (await totals(gauge), gauge.repairs) == (kilowatt_hours(0, 0, 1e-5), set())
+    assert await totals(gauge) == kilowatt_hours(watts * 10 / 3.6e6, 0, 1e-5)
+    assert gauge.repairs == set()
