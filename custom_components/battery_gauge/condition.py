@@ -12,7 +12,6 @@ from homeassistant.helpers.typing import ConfigType
 
 from .automation.battery import Battery
 from .automation.targets import ALARMS_OPTION, ENERGY_OPTION, targeted, validated
-from .model.electrical import FULL
 from .model.quantities import ALARM_PREFIX
 from .rules.spare import spare_energy
 
@@ -60,7 +59,7 @@ class _IsSilent(_BatteryCondition):
 class _IsFull(_BatteryCondition):
     @override
     def _passes(self, battery: Battery) -> bool:
-        return (battery.snapshot().level or 0) >= FULL
+        return bool(battery.device and battery.device.is_full)
 
 
 class _IsLowExpected(_BatteryCondition):

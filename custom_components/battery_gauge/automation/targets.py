@@ -33,15 +33,28 @@ def validated(config: ConfigType, options: dict[Any, Any]) -> ConfigType:
     return checked
 
 
-def targeted(hass: HomeAssistant, target: ConfigType) -> dict[str, Battery]:
-    """Any of a battery's entities stands for it."""
+def _entities(hass: HomeAssistant, target: ConfigType) -> list[er.RegistryEntry]:
     selected = async_extract_referenced_entity_ids(hass, TargetSelection(target))
-    registry = er.async_get(hass)
     entities = map(
-        registry.async_get, selected.referenced | selected.indirectly_referenced
+        er.async_get(hass).async_get,
+        selected.referenced | selected.indirectly_referenced,
     )
+    return [one for one in entities if one and one.platform == DOMAIN]
+
+
+def targeted(hass: HomeAssistant, target: ConfigType) -> dict[str, Battery]:
+    """Any of a battery's entities stands for it.
+
+    The editor shows a battery as its State of charge, so to exclude that is to exclude
+    the battery.
+    """
+    excluded = {
+        one.device_id
+        for one in _entities(hass, target.get("exclude") or {})
+        if one.unique_id.endswith("-state_of_charge")
+    }
     return {
         one.device_id: Battery(hass, one.device_id)
-        for one in entities
-        if one and one.platform == DOMAIN and one.device_id
+        for one in _entities(hass, target)
+        if one.device_id and one.device_id not in excluded
     }

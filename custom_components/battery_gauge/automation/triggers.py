@@ -21,7 +21,6 @@ import probatio as vol
 
 from ..helpers.ticker import on_every_tick
 from ..model.debounce import Debounce
-from ..model.electrical import FULL
 from ..model.quantities import ALARM_PREFIX
 from ..model.reading import Event
 from ..rules.common import confirmed
@@ -30,7 +29,8 @@ from ..runtime.handle import ALARMED, WARNED
 from .battery import Battery
 from .targets import ALARMS_OPTION, ENERGY_OPTION, targeted, validated
 
-NO_LONGER_FULL = 98.0
+NO_LONGER_FULL = 1.5
+"""Points below the level that counts as full."""
 SPARE_AGAIN_BELOW = 0.75
 """Of the energy asked for, so that a forecast that wavers fires once."""
 
@@ -177,14 +177,12 @@ class BecameFull(_EdgeTrigger):
 
     @override
     def _holds(self, battery: Battery, debounce: Debounce) -> bool | None:
-        snapshot = battery.snapshot()
-        if confirmed(debounce, (snapshot.level or 0) >= FULL, snapshot):
+        snapshot, device = battery.snapshot(), battery.device
+        if confirmed(debounce, bool(device and device.is_full), snapshot):
             return True
-        return (
-            False
-            if snapshot.level is not None and snapshot.level < NO_LONGER_FULL
-            else None
-        )
+        if device is None or snapshot.level is None:
+            return None
+        return False if snapshot.level < device.full_level - NO_LONGER_FULL else None
 
 
 class EnergyToSpare(_EdgeTrigger):
