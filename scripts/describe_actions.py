@@ -8,6 +8,7 @@ from typing import Any
 from homeassistant.util.yaml import dump
 
 from custom_components import battery_gauge
+from custom_components.battery_gauge.automation.deliver_action import DELIVER
 from custom_components.battery_gauge.battery.alarms.table import LIMIT_OPTIONS
 from custom_components.battery_gauge.catalog import PROFILES
 from custom_components.battery_gauge.helpers.form_fields import (
@@ -15,9 +16,21 @@ from custom_components.battery_gauge.helpers.form_fields import (
     selector_config,
 )
 from custom_components.battery_gauge.model.fields import Number
-from custom_components.battery_gauge.services import MESSAGE_FIELDS, all_actions
+from custom_components.battery_gauge.services import (
+    ACKNOWLEDGE_FIELDS,
+    MESSAGE_FIELDS,
+    all_actions,
+)
 
 FOLDER = Path(battery_gauge.__file__).parent
+_DELIVERY = {
+    "order": {"required": True, "selector": {"object": {}}},
+    "notify_targets": {
+        "selector": {"entity": {"multiple": True, "filter": {"domain": "notify"}}}
+    },
+    "persistent_notification": {"default": True, "selector": {"boolean": {}}},
+    "notification_id": {"selector": {"text": {}}},
+}
 
 
 def _actions() -> dict[str, Any]:
@@ -26,6 +39,10 @@ def _actions() -> dict[str, Any]:
     every["get_message"] = {
         key: replace(one, fields=MESSAGE_FIELDS)
         for key, one in every["get_report"].items()
+    }
+    every["acknowledge"] = {
+        key: replace(every["get_report"]["bank"], fields=ACKNOWLEDGE_FIELDS)
+        for key in PROFILES
     }
     for name, actions in every.items():
         able = (PROFILES[key] for key in actions if not actions[key].refuses)
@@ -51,7 +68,7 @@ def _actions() -> dict[str, Any]:
                 "selector": {"boolean": {}},
             }
         services[name] = {"fields": fields | sections}
-    return services
+    return services | {DELIVER: {"fields": _DELIVERY}}
 
 
 def _aimed(**fields: Any) -> dict[str, Any]:

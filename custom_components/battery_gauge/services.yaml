@@ -1408,3 +1408,58 @@ get_message:
           mode: dropdown
           translation_key: message
       default: status
+acknowledge:
+  fields:
+    device_id:
+      required: true
+      selector:
+        device:
+          filter:
+          - integration: battery_gauge
+            manufacturer: BMPRO
+          - integration: battery_gauge
+            manufacturer: BlueBattery
+          - integration: battery_gauge
+            manufacturer: 4 Peaks Technology
+          - integration: battery_gauge
+            manufacturer: Lithionics
+          - integration: battery_gauge
+            manufacturer: RV-C
+          - integration: battery_gauge
+            manufacturer: Lexcelon
+          - integration: battery_gauge
+            manufacturer: Battery Gauge
+            model: Existing battery
+          - integration: battery_gauge
+            manufacturer: Battery Gauge
+            model: Gauge
+          - integration: battery_gauge
+            manufacturer: Battery Gauge
+            model: Bank
+    minutes:
+      selector:
+        number:
+          min: 1
+          max: 43200
+          mode: box
+          step: 1
+          unit_of_measurement: min
+deliver_message:
+  fields:
+    order:
+      required: true
+      selector:
+        object: {}
+    notify_targets:
+      selector:
+        entity:
+          multiple: true
+          filter:
+            domain: notify
+    persistent_notification:
+      default: true
+      selector:
+        boolean: {}
+    notification_id:
+      selector:
+        text: {}

@@ -45,3 +45,22 @@ async def test_a_battery_that_was_never_full_counts_from_when_it_was_added(site)
         counts.append(len(site.told))
     assert counts == [0, 0, 1, 0, 1]
     assert "no full charge seen: 5." in site.shown[0][1]
+
+
+async def test_a_reminder_that_falls_due_late_waits_for_the_morning(site):
+    await site.add_battery()
+    await site.automate("full_charge_reminder", days_without_full_charge=1)
+    await leap(site, DAY + 11 * 3600)
+    assert site.told == []
+    await leap(site, 10 * 3600)
+    assert len(site.told) == 1
+
+
+async def test_a_battery_that_is_laid_up_is_not_reminded(site):
+    await site.add_battery()
+    await site.automate("full_charge_reminder", days_without_full_charge=1)
+    await leap(site, DAY)
+    assert len(site.told) == len(site.shown) == 1
+    await site.call("switch", "turn_on", entity_id=site.battery.entity_id("laid_up"))
+    await leap(site, DAY)
+    assert site.told == site.shown == []

@@ -85,7 +85,7 @@ async def test_a_notification_says_no_more_than_is_still_so(site):
     await site.run(20)
     site.heard = False
     await site.skip(3)
-    assert "not been heard" in site.shown[0][1]
+    assert "not been heard" in site.shown[1][1]
     site.heard = True
     await site.run(20)
     assert [("is low" in text, "heard" in text) for _, text in site.shown] == [
@@ -107,7 +107,9 @@ async def test_a_bank_names_its_silent_member_and_was_never_low(site, radio):
     )
     await site.automate("warnings", device=bank.device.id, silence_minutes=1)
     await site.skip(4)
-    assert site.told == ["Bank: Not heard: Aft. Check the power and the connection."]
+    assert site.told == [
+        "Bank (Aft) has not been heard for 2 min. Check its power and its connection."
+    ]
 
 
 async def test_the_reminder_goes_once_a_gauge_is_set_to_full(site, freezer):

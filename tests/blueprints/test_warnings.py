@@ -1,13 +1,20 @@
 """The blueprint that notifies of low charge, alarms and silence."""
 
 from homeassistant.exceptions import HomeAssistantError
+import pytest
 from pytest_homeassistant_custom_component.common import async_capture_events
 
 from tests.support.packets import MOLE, mole
 
 from .rig import AUTOMATION
 
-LOW = "Battery: The battery is low, at 15 %."
+
+def low(since="12:00", name="Battery"):
+    advice = "Charge soon, or switch off loads."
+    return f"{name} is low, at 15 % (limit 20 %, since {since}). {advice}"
+
+
+LOW = low()
 
 
 async def test_a_device_is_all_that_a_low_battery_notification_needs(site):
@@ -18,7 +25,7 @@ async def test_a_device_is_all_that_a_low_battery_notification_needs(site):
 
     site.percent = 15
     await site.run(15)
-    assert site.shown == [("Battery: battery low", LOW)]
+    assert site.shown == [("Battery: battery low", low("12:02"))]
 
     site.percent = 40
     await site.run(15)
@@ -48,7 +55,7 @@ async def test_a_fall_during_a_dropout_is_told(site):
     assert site.battery["state_of_charge"] == "unavailable"
     site.percent, site.heard = 15, True
     await site.run(90)
-    assert site.told == [LOW]
+    assert site.told == [low("12:03")]
 
 
 async def test_a_fall_during_a_restart_is_told_and_again_after_the_next(site):
@@ -61,16 +68,22 @@ async def test_a_fall_during_a_restart_is_told_and_again_after_the_next(site):
         assert site.told == [LOW]
 
 
-async def test_an_alarm_is_told_once_by_name_and_stays_on_show(site):
+async def test_an_alarm_is_told_once_by_name_and_then_that_it_ended(site):
     await site.add_battery(chemistry="lifepo4")
     await site.automate("warnings")
     site.volts = 10.5
     await site.run(120)
-    assert site.told == ["Battery: Alarm: Low voltage."]
+    assert site.told == [
+        "Battery has an alarm: Low voltage, at 10.5 V (limit 12.5 V, since 12:00). "
+        "Switch off loads and charge now."
+    ]
 
     site.volts = 13.2
     await site.run(90)
-    assert site.shown == [("Battery: alarm", "Battery: Alarm: Low voltage.")]
+    ended = "Battery: “Low voltage” ended at 12:02."
+    assert site.shown == [("Battery: alarm ended", ended)]
+    # This phone cannot take a message back.
+    assert site.told == [ended]
 
     # The event entity comes back from unavailable with its old event.
     await site.battery.set_options(low_level=25)
@@ -115,8 +128,10 @@ async def test_a_batterymole_may_sleep_and_each_missed_alarm_is_told(site):
     await site.run(70)
     missed = "It happened while the monitor was not being heard."
     assert sorted(site.told) == [
-        f"Battery: Alarm: Slow start. {missed}",
-        f"Battery: Alarm: Weak start. {missed}",
+        f"Battery had an alarm: Slow start. {missed} "
+        "Have the battery and starter tested.",
+        f"Battery had an alarm: Weak start. {missed} "
+        "Charge the battery and have it tested.",
     ]
 
 
@@ -151,9 +166,9 @@ async def test_a_name_stays_text(site):
     await site.add_battery()
     site.name_battery(name)
     await site.automate("warnings")
-    assert site.told == [LOW.replace("Battery", name)]
+    assert site.told == [low(name=name)]
     escaped = r"!\[x\](http\://localhost/x) \<b\>{{ 1 + 1 }}\\\*"
-    assert site.shown == [(f"{name}: battery low", LOW.replace("Battery", escaped))]
+    assert site.shown == [(f"{name}: battery low", low(name=escaped))]
 
 
 async def test_a_phone_out_of_reach_silences_nothing_else(site):
@@ -189,6 +204,100 @@ async def test_it_speaks_german(site):
     await site.automate("warnings")
     site.percent, site.volts = 15, 10.5
     await site.run(60)
-    assert site.told[-1] == (
-        "Battery: Die Batterie ist schwach, sie steht bei 15 %. Alarm: Unterspannung."
+    assert site.told == [
+        "Battery hat mit 15 % einen niedrigen Ladezustand (Grenze 20 %, seit 12:00 Uhr)"
+        ". Bald laden oder Verbraucher ausschalten.",
+        "Battery meldet: Unterspannung, bei 10,5 V (Grenze 12,5 V, seit 12:00 Uhr). "
+        "Verbraucher ausschalten und sofort laden.",
+    ]
+
+
+@pytest.mark.parametrize("name", ["None #2", "0 # aft", "'#' #1", "[1] #2"])
+async def test_a_name_that_a_template_would_read_as_a_value(site, name):
+    events = async_capture_events(site.hass, "buzzer")
+    buzz = {"event": "buzzer", "event_data": {"text": "{{ message }}"}}
+    site.percent = 15
+    await site.add_battery()
+    site.name_battery(name)
+    await site.automate("warnings", notify_actions=[buzz])
+    assert site.told == [low(name=name)]
+    assert [title for title, _ in site.shown] == [f"{name}: battery low"]
+    assert events[0].data["text"].endswith(low(name=name))
+
+
+async def test_a_batterymole_tells_the_value_of_each_weak_start(site):
+    site.heard = False
+    await site.add_battery("batterymole", MOLE)
+    await site.automate("warnings")
+    for packet, volts in ((b"A1S08.27", "8.27"), (b"A2S07.90", "7.9")):
+        await site.radio.repeat(MOLE, [mole(packet)], 3)
+        await site.settle()
+        (told,) = site.told
+        assert told.startswith(f"Battery has an alarm: Weak start, at {volts} V (")
+        await site.battery.act("acknowledge")
+
+
+async def test_a_long_silence_is_counted_in_days(site):
+    await site.add_battery()
+    await site.automate("warnings")
+    site.heard = False
+    await site.skip(3)
+    await site.run(3980 * 60, 3980 * 60)
+    assert site.told == [
+        "Battery has not been heard for 2 days. Check its power and its connection."
+    ]
+
+
+async def test_two_automations_on_one_battery_both_tell_and_leave_nothing(site):
+    site.percent = 15
+    await site.add_battery()
+    use = {"path": "battery_gauge/warnings.yaml"}
+    use["input"] = {
+        "device": site.battery.device.id,
+        "notify_targets": ["notify.phone"],
+    }
+    both = [{"id": str(number), "use_blueprint": use} for number in range(2)]
+    await site.load_automations(both[:1])
+    await site.run(30)
+    await site.load_automations(both)
+    assert site.told == [LOW, LOW]
+    assert len(site.shown) == 1
+
+    await site.load_automations([])
+    site.percent = 60
+    await site.run(30)
+    assert site.shown == []
+
+
+async def test_laid_up_it_may_be_silent_but_not_low(site):
+    await site.add_battery()
+    await site.automate("warnings", silence_minutes=1)
+    site.heard = False
+    await site.skip(4)
+    assert len(site.told) == len(site.shown) == 1
+    laid_up = site.battery.entity_id("laid_up")
+    await site.call("switch", "turn_on", entity_id=laid_up)
+    await site.run(3 * 86400, 6 * 3600)
+    assert site.told == site.shown == []
+
+    site.percent, site.heard = 15, True
+    await site.run(30)
+    assert "is low, at 15 %" in site.told[0]
+
+
+async def test_a_copy_of_the_earlier_blueprint_still_gets_its_orders(site):
+    await site.add_battery()
+    events = async_capture_events(site.hass, "order")
+    fields = {
+        key: f"{{{{ trigger.{key} }}}}" for key in ("message", "topic", "dismiss")
+    }
+    options = {"device": site.battery.device.id}
+    trigger = {"trigger": "battery_gauge.warning_due", "options": options}
+    await site.load_automations(
+        [{"triggers": trigger, "actions": {"event": "order", "event_data": fields}}]
     )
+    for site.percent in (15, 60):
+        await site.run(30)
+    told, dismissed = (event.data for event in events)
+    assert (told["message"], dismissed["dismiss"]) == (LOW, True)
+    assert told["topic"] == dismissed["topic"]

@@ -1,110 +1,137 @@
 """What is said of a battery, to a phone or by Assist."""
 
-from collections.abc import Collection, Iterable
-from datetime import timedelta
+from ast import literal_eval
+from collections.abc import Iterable, Mapping
+from datetime import datetime
 import time
-
-from homeassistant.util import dt as dt_util
+from typing import Any
 
 from ..battery.status.milestones import Milestones
 from ..helpers.markdown import plain_text
 from ..helpers.words import Words
 from ..model.quantities import ALARM_PREFIX
+from ..model.reading import Event
+from ..rules.telling import Severity
 from .battery import Battery
+from .sentences import Sentence, clock_time, when
 
 type Message = dict[str, str]
 
 DAY = 86400
+_GUARD = "\N{WORD JOINER}"
+
+
+def guarded(text: str) -> str:
+    """Keep it text in a template, which reads "None #2 is low" as None and a comment.
+
+    The guard cannot be seen, and our own delivery takes it off again.
+    """
+    if "#" not in text:
+        return text
+    try:
+        literal_eval(text)
+    except SyntaxError, TypeError, ValueError:
+        return text
+    return _GUARD + text
+
+
+def unguarded(text: str) -> str:
+    return text.removeprefix(_GUARD)
+
+
+def _said(name: str, title: str, text: str) -> Message:
+    """`markdown` is for Home Assistant's own notifications."""
+    return {
+        "title": guarded(f"{name}: {title}"),
+        "message": guarded(text),
+        "markdown": plain_text(text),
+    }
 
 
 def message(name: str, title: str, sentences: Iterable[str | None]) -> Message:
-    """`markdown` is for Home Assistant's own notifications."""
-    text = f"{name}: {' '.join(filter(None, sentences))}"
-    return {"title": f"{name}: {title}", "message": text, "markdown": plain_text(text)}
+    return _said(name, title, f"{name}: {' '.join(filter(None, sentences))}")
 
 
-def _when(words: Words, moment: float) -> str:
-    local = dt_util.as_local(dt_util.utc_from_timestamp(moment))
-    if (away := local - dt_util.now()) > timedelta(hours=36):
-        return words.say("in_days", days=round(away / timedelta(days=1)))
-    return words.say("at_time", time=f"{local:%H:%M}")
+def _about(battery: Battery, said: Message, severity: Severity) -> Message:
+    device_id = battery.id if battery.registered else ""
+    return said | {"severity": severity.value, "device_id": device_id}
 
 
-def troubles_of(battery: Battery) -> set[str]:
-    """Return the keys of its warnings, or `missing`; never silence."""
-    if battery.registered is None:
-        return {"missing"}
-    troubles = set(battery.device.warnings.active if battery.device else ())
-    return troubles - {"low_expected"} if "low" in troubles else troubles
-
-
-def _low(words: Words, battery: Battery) -> str:
-    device = battery.device
-    if device and device.weakest_charge is not None:
-        return words.say("member_low", level=round(device.weakest_charge))
-    level = device.observations.number("state_of_charge") if device else None
-    if level is None:
-        return words.say("member_was_low" if battery.members else "was_low")
-    return words.say("low_at", level=round(level))
-
-
-def _low_expected(words: Words, battery: Battery) -> str:
-    snapshot = battery.snapshot()
-    at = snapshot.outlook and snapshot.outlook.low_at(snapshot.low_level, expected=True)
-    return words.say("low_expected", when=_when(words, at) if at else words.say("soon"))
-
-
-def _silent(words: Words, battery: Battery) -> str:
-    if silent := [one.name for one in battery.members if one.is_silent]:
-        return words.say("members_silent", names=", ".join(silent))
-    heard = battery.device.journal.heard if battery.device else None
-    if heard is None or heard > time.time():
-        return words.say("not_heard")
-    return words.say("silent", minutes=round((time.time() - heard) / 60))
-
-
-def trouble_sentences(
-    words: Words, battery: Battery, troubles: Collection[str]
-) -> list[str | None]:
-    texts = battery.device.warnings.texts if battery.device else {}
-    alarms = [
-        words.alarm(key.removeprefix(ALARM_PREFIX))
-        + (f" ({text})" if (text := texts.get(key)) else "")
-        for key in sorted(troubles)
-        if key.startswith(ALARM_PREFIX)
-    ]
-    return [
-        words.say("missing") if "missing" in troubles else None,
-        _low(words, battery) if "low" in troubles else None,
-        _low_expected(words, battery) if "low_expected" in troubles else None,
-        words.say("alarm", names=", ".join(alarms)) if alarms else None,
-        _silent(words, battery) if "silent" in troubles else None,
-    ]
+def _title(words: Words, key: str) -> str:
+    if key.startswith(ALARM_PREFIX):
+        return words.alarm(key.removeprefix(ALARM_PREFIX))
+    return words.say(f"title_{key}")
 
 
 def trouble_message(
-    words: Words, battery: Battery, troubles: Collection[str]
+    words: Words,
+    battery: Battery,
+    key: str,
+    severity: Severity = Severity.WARNING,
+    value: float | None = None,
 ) -> Message:
-    kinds = {"alarm" if key.startswith(ALARM_PREFIX) else key for key in troubles}
-    order = ("missing", "low", "alarm", "low_expected", "silent")
-    title = words.say(f"title_{next(kind for kind in order if kind in kinds)}")
-    return message(battery.name, title, trouble_sentences(words, battery, troubles))
+    text = Sentence(words, battery, key, battery.name).standing(value)
+    return _about(battery, _said(battery.name, _title(words, key), text), severity)
 
 
-def _all_troubles(battery: Battery) -> set[str]:
-    silent = battery.registered is not None and battery.is_silent
-    return troubles_of(battery) | ({"silent"} if silent else set())
+def past_message(words: Words, battery: Battery, event: Event) -> Message:
+    """For an alarm that is over already, and so is no reason to wake anybody."""
+    key, value = ALARM_PREFIX + event.type, event.data.get("value")
+    text = Sentence(words, battery, key, battery.name).past(
+        value if isinstance(value, int | float) else None,
+        missed=bool(event.data.get("missed")),
+    )
+    said = _said(battery.name, _title(words, key), text)
+    return _about(battery, said, Severity.WARNING)
+
+
+def ended_message(words: Words, battery: Battery, key: str, at: float) -> Message:
+    text = words.say("ended", what=_title(words, key), time=clock_time(at))
+    return message(battery.name, words.say("title_ended"), [text])
+
+
+def _troubles(battery: Battery) -> list[str]:
+    if battery.registered is None:
+        return ["missing"]
+    keys = list(battery.device.warnings.active if battery.device else ())
+    if "low" in keys and "low_expected" in keys:
+        keys.remove("low_expected")
+    return [*keys, "silent"] if battery.is_silent else keys
+
+
+def _sentences(words: Words, battery: Battery, keys: Iterable[str]) -> list[str]:
+    return [Sentence(words, battery, key, words.say("it")).standing() for key in keys]
+
+
+def _unloaded(words: Words, battery: Battery) -> Message:
+    return trouble_message(words, battery, _troubles(battery)[-1])
 
 
 async def test_message(words: Words, battery: Battery) -> Message:
-    device, troubles = battery.device, _all_troubles(battery)
+    device, troubles = battery.device, _troubles(battery)
     judged = device.warnings.judged.get("low") if device else None
     blind = bool(device and device.profile.is_battery and judged is None)
-    if troubles and not blind:
-        return trouble_message(words, battery, troubles)
-    sentences = trouble_sentences(words, battery, troubles)
-    verdict = words.say("no_level" if blind else "all_well")
-    return message(battery.name, words.say("title_test"), [verdict, *sentences])
+    verdict = words.say("no_level" if blind else "works" if troubles else "all_well")
+    sentences = [verdict, *_sentences(words, battery, troubles)]
+    said = message(battery.name, words.say("title_test"), sentences)
+    return _about(battery, said, Severity.NOTICE)
+
+
+def test_message_for_all(words: Words, batteries: list[Battery]) -> Message:
+    """Name those that are watched, and those that cannot warn of a low battery."""
+    blind = [
+        one.name
+        for one in batteries
+        if (device := one.device)
+        and device.profile.is_battery
+        and device.warnings.judged.get("low") is None
+    ]
+    names = ", ".join(one.name for one in batteries) or "-"
+    sentences = [words.say("works"), words.say("watching", names=names)]
+    if blind:
+        sentences.append(words.say("no_levels", names=", ".join(blind)))
+    said = message("Battery Gauge", words.say("title_test"), sentences)
+    return said | {"severity": Severity.NOTICE.value, "device_id": ""}
 
 
 def days_since_full(battery: Battery) -> tuple[float, bool] | None:
@@ -124,18 +151,15 @@ async def full_charge_message(words: Words, battery: Battery) -> Message:
 
 def full_charge_reminder(words: Words, battery: Battery) -> Message:
     if (since := days_since_full(battery)) is None:
-        return trouble_message(words, battery, _all_troubles(battery))
+        return _unloaded(words, battery)
     text = words.say("not_full" if since[1] else "never_full", days=int(since[0]))
-    return message(battery.name, words.say("title_full_charge"), [text])
+    said = message(battery.name, words.say("title_full_charge"), [text])
+    return _about(battery, said, Severity.NOTICE)
 
 
 async def status_message(words: Words, battery: Battery) -> Message:
     """Say how it is, and how long it will last."""
-    device, snapshot, troubles = (
-        battery.device,
-        battery.snapshot(),
-        _all_troubles(battery),
-    )
+    device, handle, troubles = battery.device, battery.handle, _troubles(battery)
     level = device.observations.number("state_of_charge") if device else None
     sentences: list[str | None] = []
     if device and level is not None and "low" not in troubles:
@@ -144,30 +168,41 @@ async def status_message(words: Words, battery: Battery) -> Message:
         sentences.append(words.say(kind, level=round(level)))
     elif not troubles:
         sentences.append(words.say("no_charge"))
-    if snapshot.charging:
+    if charging := bool(battery.snapshot().charging):
         sentences.append(words.say("charging"))
-    sentences += trouble_sentences(words, battery, troubles)
-    if snapshot.level is not None and troubles.isdisjoint(("low", "low_expected")):
-        sentences.append(_lasts(words, battery))
-    return message(battery.name, words.say("title_status"), sentences)
+    sentences += _sentences(words, battery, troubles)
+    if handle and device and device.charge is not None:
+        forecast = handle.forecast()
+        if charging and forecast.get("full_at"):
+            sentences.append(words.say("full", when=_when(words, forecast["full_at"])))
+        # Each of these has said how long it lasts.
+        if {"low", "low_expected", "alarm_grid_lost"}.isdisjoint(troubles):
+            sentences.append(_lasts(words, forecast))
+    said = message(battery.name, words.say("title_status"), sentences)
+    return _about(battery, said, Severity.NOTICE)
 
 
-def _lasts(words: Words, battery: Battery) -> str:
-    snapshot = battery.snapshot()
-    if (outlook := snapshot.outlook) is None:
-        return words.say("no_forecast")
-    if low_at := outlook.low_at(snapshot.low_level):
+def _when(words: Words, iso: str) -> str:
+    return when(words, datetime.fromisoformat(iso).timestamp())
+
+
+def _lasts(words: Words, forecast: Mapping[str, Any]) -> str:
+    if low_at := forecast.get("low_at"):
         return words.say("low_expected", when=_when(words, low_at))
-    lowest = round(min(outlook.lowest().middle, outlook.percent))
-    verdict = "close" if outlook.is_close(snapshot.low_level) else "lasts"
-    return words.say(verdict, level=lowest, when=_when(words, outlook.lowest_at()))
+    lowest, at = forecast.get("lowest_charge"), forecast.get("lowest_charge_at")
+    if lowest is None or at is None:
+        return words.say("no_forecast")
+    verdict = "close" if forecast.get("close") else "lasts"
+    return words.say(verdict, level=round(lowest), when=_when(words, at))
 
 
 async def summary_message(words: Words, battery: Battery) -> Message:
     """Sum the last week up. What is unknown is left out."""
     if (handle := battery.handle) is None:
-        return trouble_message(words, battery, _all_troubles(battery))
+        return _unloaded(words, battery)
     report, sentences = await handle.report(7), []
+    if handle.device.laid_up:
+        report |= {"days_since_full": None, "hours_unheard": None}
     for key, digits in (
         ("energy_charged", 1),
         ("energy_discharged", 1),
@@ -190,8 +225,11 @@ async def summary_message(words: Words, battery: Battery) -> Message:
         else words.say("summary_no_alarms")
     )
     if hours := report["hours_unheard"]:
-        sentences.append(words.say("summary_unheard", value=words.number(hours, 1)))
-    return message(battery.name, words.say("title_summary"), sentences)
+        sentences.append(
+            words.say("summary_unheard", duration=words.duration(3600 * hours))
+        )
+    said = message(battery.name, words.say("title_summary"), sentences)
+    return _about(battery, said, Severity.NOTICE)
 
 
 MESSAGES = {

@@ -34,3 +34,18 @@ class Words:
 
     def number(self, value: float, digits: int = 0) -> str:
         return f"{value:z.{digits}f}".replace(".", self.say("decimal_mark"))
+
+    def amount(self, value: float, unit: str, digits: int = 0) -> str:
+        """Write it with a true minus sign, and no zeros at the end."""
+        number = f"{round(value, digits):zg}".replace("-", "\N{MINUS SIGN}")
+        return f"{number.replace('.', self.say('decimal_mark'))} {unit}".rstrip()
+
+    def duration(self, seconds: float, *, dative: bool = False) -> str:
+        """Use the largest unit of which there are some. `dative` follows "since"."""
+        if (minutes := round(seconds / 60)) < 90:
+            return self.amount(max(minutes, 1), "min")
+        if (hours := seconds / 3600) < 47.5:
+            return self.say("hours", count=self.amount(hours, "", int(hours < 10)))
+        # Whole days, as people count them.
+        days = max(int(hours / 24), 2)
+        return self.say("days_dative" if dative else "days", count=days)

@@ -1,5 +1,7 @@
 """Home Assistant's actions: find the device, check who asks, and pass it on."""
 
+from typing import Any
+
 from homeassistant.auth.permissions.const import POLICY_CONTROL, POLICY_READ
 from homeassistant.const import ATTR_DEVICE_ID
 from homeassistant.core import (
@@ -14,15 +16,17 @@ from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers.service import async_get_device_and_config_entry
 import probatio as vol
 
+from ..automation.alarm_centre import centre_of
 from ..automation.battery import Battery
-from ..automation.messages import MESSAGES
+from ..automation.deliver_action import register_delivery
+from ..automation.messages import MESSAGES, test_message_for_all
 from ..catalog import PROFILES
 from ..helpers.errors import translated
 from ..helpers.rights import authorise
 from ..helpers.words import Words
 from ..model.const import DOMAIN
 from ..model.errors import InvalidInputError
-from ..model.fields import Choice, check_fields
+from ..model.fields import Choice, Number, check_fields
 from ..model.profile import Action
 from ..runtime.actions import Actions
 from ..runtime.entry import Runtime
@@ -30,6 +34,7 @@ from ..runtime.handle import DeviceHandle
 
 ATTR_CONFIRM = "confirm"
 MESSAGE_FIELDS = {"kind": Choice(tuple(MESSAGES), "message", default="status")}
+ACKNOWLEDGE_FIELDS = {"minutes": Number(1, 43_200, 1, "min")}
 
 # The device's own fields check the rest, with translated messages.
 _SCHEMA = vol.Schema(
@@ -59,22 +64,58 @@ def register_actions(hass: HomeAssistant) -> None:
         response = SupportsResponse.ONLY if only else SupportsResponse.OPTIONAL
         hass.services.async_register(DOMAIN, name, _handle, _SCHEMA, response)
     hass.services.async_register(
-        DOMAIN, "get_message", _get_message, _SCHEMA, SupportsResponse.ONLY
+        DOMAIN,
+        "get_message",
+        _get_message,
+        vol.All(_message_data),
+        SupportsResponse.ONLY,
     )
+    hass.services.async_register(
+        DOMAIN, "acknowledge", _acknowledge, _SCHEMA, SupportsResponse.OPTIONAL
+    )
+    register_delivery(hass)
+    hass.async_create_task(centre_of(hass).start(), "Battery Gauge's alarm centre")
+
+
+def _message_data(data: dict[str, Any]) -> dict[str, Any]:
+    """An automation that watches all batteries names none for its test."""
+    if data.get("kind") == "test" and not data.get(ATTR_DEVICE_ID):
+        return {ATTR_DEVICE_ID: [], "kind": "test"}
+    checked: dict[str, Any] = _SCHEMA(data)
+    return checked
+
+
+def _own_fields(call: ServiceCall) -> dict[str, Any]:
+    return {
+        k: v for k, v in call.data.items() if k not in (ATTR_DEVICE_ID, ATTR_CONFIRM)
+    }
 
 
 async def _get_message(call: ServiceCall) -> ServiceResponse:
     """Answer also for a battery that is gone, since that is worth telling."""
-    (device_id,) = call.data[ATTR_DEVICE_ID]
-    fields = {
-        k: v for k, v in call.data.items() if k not in (ATTR_DEVICE_ID, ATTR_CONFIRM)
-    }
+    hass, named = call.hass, call.data[ATTR_DEVICE_ID]
+    with translated(hass, call.service):
+        compose = MESSAGES[check_fields(MESSAGE_FIELDS, _own_fields(call))["kind"]]
+    batteries = [Battery(hass, one) for one in named or centre_of(hass).families.parts]
+    for battery in batteries:
+        await authorise(hass, call.context, battery.id, POLICY_READ)
+    words = await Words.load(hass)
+    if not named:
+        return dict(test_message_for_all(words, batteries))
+    return dict(await compose(words, batteries[0]))
+
+
+async def _acknowledge(call: ServiceCall) -> ServiceResponse:
+    """Work also while the battery is not loaded, since its siren may still sound."""
+    (device_id,), centre = call.data[ATTR_DEVICE_ID], centre_of(call.hass)
+    await centre.start()
     with translated(call.hass, call.service):
-        compose = MESSAGES[check_fields(MESSAGE_FIELDS, fields)["kind"]]
-    await authorise(call.hass, call.context, device_id, POLICY_READ)
-    return dict(
-        await compose(await Words.load(call.hass), Battery(call.hass, device_id))
-    )
+        minutes = check_fields(ACKNOWLEDGE_FIELDS, _own_fields(call)).get("minutes")
+        if not centre.of(device_id):
+            device_id = _find(call.hass, device_id)[1].device_id
+    await authorise(call.hass, call.context, device_id, POLICY_CONTROL)
+    keys = centre.answer(device_id, minutes and 60 * minutes)
+    return {"warnings": list(keys)} if call.return_response else None
 
 
 async def _handle(call: ServiceCall) -> ServiceResponse:

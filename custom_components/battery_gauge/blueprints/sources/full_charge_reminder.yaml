@@ -53,6 +53,8 @@ triggers:
   - trigger: battery_gauge.full_charge_due
     options:
       device: !input device
+      notify_targets: !input notify_targets
+      persistent_notification: !input persistent_notification
       days_without_full_charge: !input days_without_full_charge
       reminder_time: !input reminder_time
       reminder_days: !input reminder_days
@@ -73,29 +75,15 @@ actions:
   - variables:
       title: "{{ order.get('title') }}"
       message: "{{ order.get('message') }}"
+      severity: "{{ order.get('severity') }}"
       notification_id: "battery_gauge_{{ this.entity_id }}{{ order.get('topic', '') }}"
-  # In parallel, so that one way that fails cannot silence the others.
+  # In parallel, so that one way that fails cannot silence the other.
   - parallel:
-      - if: "{{ persistent_notification and order.get('markdown', '') != '' }}"
-        then:
-          - action: persistent_notification.create
-            data:
-              notification_id: "{{ notification_id }}"
-              title: "{{ title }}"
-              message: "{{ order.markdown }}"
-      - if: "{{ order.get('dismiss', false) }}"
-        then:
-          - action: persistent_notification.dismiss
-            data:
-              notification_id: "{{ notification_id }}"
-      - if: "{{ true if message and notify_targets else false }}"
-        then:
-          - action: notify.send_message
-            continue_on_error: true
-            target:
-              entity_id: "{{ notify_targets }}"
-            data:
-              title: "{{ title }}"
-              message: "{{ message }}"
+      - action: battery_gauge.deliver_message
+        data:
+          order: "{{ order }}"
+          notification_id: "{{ notification_id }}"
+          notify_targets: !input notify_targets
+          persistent_notification: !input persistent_notification
       - if: "{{ true if message else false }}"
         then: !input notify_actions

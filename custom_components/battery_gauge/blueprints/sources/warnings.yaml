@@ -6,6 +6,7 @@ blueprint:
     min_version: 2026.10.0
   input:
     device:
+      default: ""
       selector:
         device:
           filter:
@@ -31,6 +32,37 @@ blueprint:
           default: []
           selector:
             action:
+    waking:
+      icon: mdi:alarm-light-outline
+      collapsed: true
+      input:
+        wake_for:
+          default:
+            [cold_charge, high_temperature, high_voltage, low_voltage, cell_voltage,
+             overcurrent]
+          selector:
+            select:
+              multiple: true
+              mode: list
+              options:
+                [cold_charge, high_temperature, high_voltage, low_voltage, cell_voltage,
+                 overcurrent, low, low_expected, charger_lost, grid_lost, silent,
+                 other_alarms]
+        sirens:
+          default: []
+          selector:
+            entity:
+              multiple: true
+              filter:
+                domain: [siren, switch, light, input_boolean]
+        night_start:
+          default: "22:00:00"
+          selector:
+            time:
+        night_end:
+          default: "07:00:00"
+          selector:
+            time:
     warnings:
       icon: mdi:tune
       collapsed: true
@@ -61,19 +93,25 @@ blueprint:
             number: {min: 0, max: 168, step: 0.25, unit_of_measurement: h, mode: box}
 
 mode: parallel
-max: 40
+max: 200
 
 # The trigger decides, and says what to do. Run actions has no trigger.
 triggers:
   - trigger: battery_gauge.warning_due
     options:
       device: !input device
+      notify_targets: !input notify_targets
+      persistent_notification: !input persistent_notification
       warn_of_low_charge: !input warn_of_low_charge
       warn_of_low_expected: !input warn_of_low_expected
       warn_of_alarms: !input warn_of_alarms
       warn_of_silence: !input warn_of_silence
       silence_minutes: !input silence_minutes
       reminder_hours: !input reminder_hours
+      wake_for: !input wake_for
+      sirens: !input sirens
+      night_start: !input night_start
+      night_end: !input night_end
 
 variables:
   order: "{{ trigger }}"
@@ -91,29 +129,15 @@ actions:
   - variables:
       title: "{{ order.get('title') }}"
       message: "{{ order.get('message') }}"
+      severity: "{{ order.get('severity') }}"
       notification_id: "battery_gauge_{{ this.entity_id }}{{ order.get('topic', '') }}"
-  # In parallel, so that one way that fails cannot silence the others.
+  # In parallel, so that one way that fails cannot silence the other.
   - parallel:
-      - if: "{{ persistent_notification and order.get('markdown', '') != '' }}"
-        then:
-          - action: persistent_notification.create
-            data:
-              notification_id: "{{ notification_id }}"
-              title: "{{ title }}"
-              message: "{{ order.markdown }}"
-      - if: "{{ order.get('dismiss', false) }}"
-        then:
-          - action: persistent_notification.dismiss
-            data:
-              notification_id: "{{ notification_id }}"
-      - if: "{{ true if message and notify_targets else false }}"
-        then:
-          - action: notify.send_message
-            continue_on_error: true
-            target:
-              entity_id: "{{ notify_targets }}"
-            data:
-              title: "{{ title }}"
-              message: "{{ message }}"
+      - action: battery_gauge.deliver_message
+        data:
+          order: "{{ order }}"
+          notification_id: "{{ notification_id }}"
+          notify_targets: !input notify_targets
+          persistent_notification: !input persistent_notification
       - if: "{{ true if message else false }}"
         then: !input notify_actions

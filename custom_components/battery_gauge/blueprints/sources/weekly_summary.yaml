@@ -60,24 +60,15 @@ actions:
   - variables:
       title: "{{ order.get('title') }}"
       message: "{{ order.get('message') }}"
+      severity: "{{ order.get('severity') }}"
       notification_id: "battery_gauge_{{ this.entity_id }}{{ order.get('topic', '') }}"
-  # In parallel, so that one way that fails cannot silence the others.
+  # In parallel, so that one way that fails cannot silence the other.
   - parallel:
-      - if: "{{ persistent_notification and order.get('markdown', '') != '' }}"
-        then:
-          - action: persistent_notification.create
-            data:
-              notification_id: "{{ notification_id }}"
-              title: "{{ title }}"
-              message: "{{ order.markdown }}"
-      - if: "{{ true if message and notify_targets else false }}"
-        then:
-          - action: notify.send_message
-            continue_on_error: true
-            target:
-              entity_id: "{{ notify_targets }}"
-            data:
-              title: "{{ title }}"
-              message: "{{ message }}"
+      - action: battery_gauge.deliver_message
+        data:
+          order: "{{ order }}"
+          notification_id: "{{ notification_id }}"
+          notify_targets: !input notify_targets
+          persistent_notification: !input persistent_notification
       - if: "{{ true if message else false }}"
         then: !input notify_actions

@@ -1,0 +1,1 @@
+"""Telling of troubles, and answering them."""
