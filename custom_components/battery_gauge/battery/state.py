@@ -5,9 +5,11 @@ from dataclasses import dataclass, field
 from ..model.description import Ratings
 from .energy.totals import EnergyState
 from .journal import JournalState
+from .review.logbook import LogbookState
 from .status.limits import LimitsState
 from .status.milestones import MilestonesState
 from .warnings import WarningsState
+from .wear.capacity import CapacityState
 from .wear.part import WearState
 
 
@@ -18,9 +20,13 @@ class DeviceState:
     warnings: WarningsState = field(default_factory=WarningsState)
     energy: EnergyState | None = None
     milestones: MilestonesState | None = None
+    capacity: CapacityState = field(default_factory=CapacityState)
+    unused: list[tuple[int, int]] = field(default_factory=list)
+    """The first and last hour of each time that it was laid up."""
     limits: LimitsState = field(default_factory=LimitsState)
     journal: JournalState = field(default_factory=JournalState)
     wear: WearState = field(default_factory=WearState)
+    logbook: LogbookState = field(default_factory=LogbookState)
     floating: bool = False
     laid_up: bool = False
     reversed_shunt: bool = False
