@@ -16,6 +16,7 @@ from custom_components.battery_gauge.helpers.form_fields import (
     selector_config,
 )
 from custom_components.battery_gauge.model.fields import Number
+from custom_components.battery_gauge.model.profile import Action, Profile
 from custom_components.battery_gauge.services import (
     ACKNOWLEDGE_FIELDS,
     MESSAGE_FIELDS,
@@ -33,6 +34,36 @@ _DELIVERY = {
 }
 
 
+def _telltale(name: str, profile: Profile, action: Action) -> dict[str, str] | None:
+    """Return an entity that only those of a kind have which can do the action."""
+    if name == "get_forecast":
+        return {"domain": "sensor", "device_class": "battery"}
+    # Only a battery whose charge we count has the button that sets it to full.
+    if name in ("set_soc", "set_soc_full"):
+        return {"domain": "button"}
+    if action.links >= profile.links.keys():
+        return None
+    # Buttons and settings exist only on the links that their actions fit.
+    has_button = any(one.action == name for one in profile.controls.values())
+    return {"domain": "button" if has_button else "number"}
+
+
+def _picker(name: str, actions: dict[str, Action]) -> dict[str, Any]:
+    """Offer only the devices that can do it. One entity filter must suit them all."""
+    able = [PROFILES[key] for key, action in actions.items() if not action.refuses]
+    telltales = [_telltale(name, one, actions[one.key]) for one in able]
+    if not all(telltales):
+        # Other makes are only heard, over a link that takes no orders.
+        return device_selector(
+            replace(one, other_makes=()) if telltale else one
+            for one, telltale in zip(able, telltales, strict=True)
+        )
+    unique = {
+        str(one): {"integration": "battery_gauge", **one} for one in telltales if one
+    }
+    return device_selector(able, entity=list(unique.values()))
+
+
 def _actions() -> dict[str, Any]:
     services = {}
     every = all_actions()
@@ -45,9 +76,8 @@ def _actions() -> dict[str, Any]:
         for key in PROFILES
     }
     for name, actions in every.items():
-        able = (PROFILES[key] for key in actions if not actions[key].refuses)
         fields: dict[str, Any] = {
-            "device_id": {"required": True, "selector": device_selector(able)}
+            "device_id": {"required": True, "selector": _picker(name, actions)}
         }
         sections: dict[str, Any] = {}
         action = next(iter(actions.values()))

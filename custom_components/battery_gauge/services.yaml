@@ -12,8 +12,6 @@ get_settings:
             manufacturer: BlueBattery
           - integration: battery_gauge
             manufacturer: Lithionics
-          - integration: battery_gauge
-            manufacturer: RV-C
 get_status:
   fields:
     device_id:
@@ -203,6 +201,9 @@ set_soc_full:
           - integration: battery_gauge
             manufacturer: Battery Gauge
             model: Gauge
+          entity:
+          - integration: battery_gauge
+            domain: button
 import_history:
   fields:
     device_id:
@@ -281,6 +282,10 @@ get_forecast:
           - integration: battery_gauge
             manufacturer: Battery Gauge
             model: Bank
+          entity:
+          - integration: battery_gauge
+            domain: sensor
+            device_class: battery
     extra_power:
       selector:
         number:
@@ -732,6 +737,9 @@ set_lithionics_settings:
             manufacturer: Lithionics
           - integration: battery_gauge
             manufacturer: RV-C
+          entity:
+          - integration: battery_gauge
+            domain: number
     capacity:
       selector:
         number:
@@ -906,6 +914,9 @@ set_battery_power:
             manufacturer: Lithionics
           - integration: battery_gauge
             manufacturer: RV-C
+          entity:
+          - integration: battery_gauge
+            domain: number
     power:
       selector:
         boolean: {}
@@ -925,6 +936,9 @@ force_charge:
             manufacturer: Lithionics
           - integration: battery_gauge
             manufacturer: RV-C
+          entity:
+          - integration: battery_gauge
+            domain: number
     confirm:
       required: true
       selector:
@@ -940,6 +954,9 @@ calibrate_zero:
             manufacturer: Lithionics
           - integration: battery_gauge
             manufacturer: RV-C
+          entity:
+          - integration: battery_gauge
+            domain: number
     confirm:
       required: true
       selector:
@@ -955,6 +972,9 @@ reset_network:
             manufacturer: Lithionics
           - integration: battery_gauge
             manufacturer: RV-C
+          entity:
+          - integration: battery_gauge
+            domain: number
     confirm:
       required: true
       selector:
@@ -970,6 +990,9 @@ poll:
             manufacturer: Lithionics
           - integration: battery_gauge
             manufacturer: RV-C
+          entity:
+          - integration: battery_gauge
+            domain: number
 set_stream:
   fields:
     device_id:
@@ -981,6 +1004,9 @@ set_stream:
             manufacturer: Lithionics
           - integration: battery_gauge
             manufacturer: RV-C
+          entity:
+          - integration: battery_gauge
+            domain: number
     enabled:
       selector:
         boolean: {}
@@ -1005,6 +1031,9 @@ pause_for_app:
             manufacturer: Lithionics
           - integration: battery_gauge
             manufacturer: RV-C
+          entity:
+          - integration: battery_gauge
+            domain: button
     duration:
       selector:
         number:
@@ -1362,6 +1391,9 @@ set_soc:
           - integration: battery_gauge
             manufacturer: Battery Gauge
             model: Gauge
+          entity:
+          - integration: battery_gauge
+            domain: button
     state_of_charge:
       selector:
         number:
