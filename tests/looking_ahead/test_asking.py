@@ -10,6 +10,7 @@ import pytest
 
 from tests.blueprints.rig import Site
 
+from .home import Home, tariff
 from .van import Van
 
 
@@ -29,7 +30,43 @@ async def test_the_warnings_tell_of_a_low_that_is_expected(van):
     van.percent = 45
     await van.live(0.3)
     [told] = van.site.told
-    assert told.startswith("Van: It is expected to be low at about 0")
+    assert told.startswith("Van is expected to be low at about 0")
+
+
+async def test_a_notice_waits_out_the_night_but_shows_in_the_sidebar(van):
+    await van.site.automate("warnings", night_start="17:00:00", night_end="18:30:00")
+    van.percent = 45
+    await van.live(0.3)
+    assert (van.site.told, len(van.site.shown)) == ([], 1)
+    await van.live(0.3)
+    assert ["expected to be low" in one for one in van.site.told] == [True]
+
+
+async def test_in_a_power_cut_the_phone_and_assist_say_how_long_it_lasts(
+    recorder_mock, radio, clock
+):
+    await (site := Site(radio)).open()
+    home = Home(clock, tariff, ceiling=91)
+    site.battery = await home.adopt(21, grid_entity="binary_sensor.grid")
+    await site.automate("warnings", warn_of_low_expected=False)
+    home.grid = False
+    await home.live(1 / 60, 5)
+    lasts = f"The battery will last about {site.battery['backup_time'] / 60:.0f} hours."
+    [told] = site.told
+    assert f"has an alarm: Power cut (since 21:00). {lasts}" in told
+    assert lasts in (await site.battery.act("get_message"))["message"]
+    await site.call("automation", "turn_off", entity_id="all")
+
+
+async def test_while_it_charges_assist_says_when_it_will_be_full(van):
+    van.clock.freezer.tick(16 * 3600)
+    van.percent = 85
+    await van.live(0.2)
+    full_at = dt_util.parse_datetime((await van.battery.act("get_forecast"))["full_at"])
+    said = (await van.battery.act("get_message"))["message"]
+    assert (
+        f"It is charging. It is expected to be full at about {full_at:%H:%M}." in said
+    )
 
 
 @pytest.mark.parametrize("option", [False, True])

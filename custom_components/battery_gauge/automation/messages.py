@@ -193,6 +193,7 @@ def _lasts(words: Words, forecast: Mapping[str, Any]) -> str:
     if lowest is None or at is None:
         return words.say("no_forecast")
     verdict = "close" if forecast.get("close") else "lasts"
+    verdict = "rests" if forecast.get("rests_at_reserve") else verdict
     return words.say(verdict, level=round(lowest), when=_when(words, at))
 
 

@@ -82,10 +82,10 @@ class Sentence:
         if self._key == "low":
             return self._low(device, since)
         if self._key == "low_expected":
-            return self._joined(self._low_expected(), [], [self._drain(device)])
+            return self._joined(self._low_expected(device), [], [self._drain(device)])
         reading, limit = self._reading(device, value)
         what = self._alarm(reading, device.warnings.texts.get(self._key, ""))
-        return self._joined(what, [limit, since], [self._backup(device)])
+        return self._joined(what, [limit, since], [self._backup()])
 
     def past(self, value: float | None, *, missed: bool) -> str:
         words, unit = self._words, _READINGS.get(self._name, ("", ""))[1]
@@ -131,6 +131,8 @@ class Sentence:
         self, device: Device, value: float | None
     ) -> tuple[str | None, str | None]:
         warnings = device.warnings
+        if self._name == "grid_lost":
+            return None, None
         if warnings.judged.get(self._name) and (
             found := warnings.findings.get(self._name)
         ):
@@ -154,7 +156,7 @@ class Sentence:
         return self._say("has_alarm", alarm=alarm)
 
     def _low(self, device: Device, since: str | None) -> str:
-        limit, weakest = device.settings.low_level, device.weakest_charge
+        limit, weakest = device.low_level, device.weakest_charge
         level = device.observations.number("state_of_charge")
         if weakest is not None and weakest < limit:
             what = self._say("has_low_member", value=self._amount(weakest, "%"))
@@ -170,13 +172,13 @@ class Sentence:
         details = [self._limit(limit, "%"), since]
         return self._joined(what, details, [self._drain(device)])
 
-    def _low_expected(self) -> str:
+    def _low_expected(self, device: Device) -> str:
         handle = self._battery.handle
         at = handle.forecast().get("low_at") if handle else None
         moment = at and when(self._words, datetime.fromisoformat(at).timestamp())
         return self._say(
             "will_be_low",
-            limit=self._amount(self._battery.snapshot().low_level, "%"),
+            limit=self._amount(device.low_level, "%"),
             when=moment or self._words.say("soon"),
         )
 
@@ -186,15 +188,19 @@ class Sentence:
             return None
         hour = int(time.time() // HOUR)
         if not (
-            drain := daily_drain(forecast.diary.hours, hour, device.kilowatt_hours)
+            drain := daily_drain(
+                forecast.diary.hours, hour, device.usable_kilowatt_hours
+            )
         ):
             return None
         return self._words.say("drain", value=self._words.amount(drain, "%", 1))
 
-    def _backup(self, device: Device) -> str | None:
+    def _backup(self) -> str | None:
         if self._name != "grid_lost":
             return None
-        if (minutes := device.observations.number("backup_time")) is None:
+        handle = self._battery.handle
+        minutes = handle.forecast().get("backup_time") if handle else None
+        if minutes is None:
             return self._words.say("backup_unknown")
         return self._words.say("backup", duration=self._words.duration(60 * minutes))
 
