@@ -54,6 +54,19 @@ async def test_a_second_members_alarm_much_later_is_news(site, yard):
     assert [one.split()[0] for one in site.told] == ["Aft", "Fore"]
 
 
+async def test_a_bank_follows_the_member_that_keeps_its_alarm_on(site, yard):
+    await yard.add_bank("Fore", "Aft")
+    await site.automate("warnings", device="")
+    await yard.frost("Aft")
+    await yard.run(1200, step=60)
+    await yard.frost("Fore")
+    await yard.thaw("Aft")
+    assert sorted(title for title, _ in site.shown) == [
+        "Aft: alarm ended",
+        "Fore: Charging in the cold",
+    ]
+
+
 async def test_a_banks_message_names_the_member_with_its_reading(site, yard):
     bank = await yard.add_bank("Fore", "Aft")
     await site.automate("warnings", device=bank.device.id)

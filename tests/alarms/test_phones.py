@@ -129,3 +129,14 @@ async def test_android_gets_a_name_as_text_and_the_owners_degrees(site, yard, ad
     await yard.frost()
     (push,) = await app.told()
     assert push["message"].startswith("&lt;b>Van is charging at 21 °F (limit 32 °F")
+
+
+async def test_an_owners_own_message_is_delivered_too(site, yard, add_app):
+    await yard.add()
+    app = await add_app()
+    order = {"title": "Bilge", "message": "Water *in* it", "severity": "critical"}
+    await site.call(
+        "battery_gauge", "deliver_message", order=order, notify_targets=app.entity_id
+    )
+    assert (await app.told())[0]["data"]["channel"] == "alarm_stream"
+    assert site.shown == [("Bilge", r"Water \*in\* it")]

@@ -59,6 +59,7 @@ def test_a_snooze_also_ends_when_the_clock_is_set_back(now, lasts):
         ("alarm_x", ["bank"], 9000, {}, True),
         ("alarm_x", ["fore", "bank"], 600, {}, True),
         ("alarm_x", ["fore", "bank"], 9000, {}, False),
+        ("low", ["bank"], 9000, {"acknowledged": True}, False),
         ("alarm_x", ["stranger"], 0, {}, False),
         ("alarm_x", ["bank"], 0, {"recovered": ["aft"]}, False),
         ("low", ["fore"], 9000, {}, True),

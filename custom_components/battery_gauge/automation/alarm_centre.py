@@ -29,7 +29,7 @@ from ..helpers.words import Words
 from ..model.const import DOMAIN
 from ..model.quantities import ALARM_PREFIX
 from ..model.reading import Event
-from ..rules.troubles import Trouble, same_cause, to_answer
+from ..rules.troubles import Trouble, hand_on, same_cause, to_answer
 from ..runtime.handle import ALARMED, WARNED
 from .alarm_store import AlarmStore
 from .battery import Battery
@@ -132,6 +132,7 @@ class AlarmCentre:
 
     def _leave(self, trouble: Trouble, device_id: str, *, recovered: bool) -> None:
         trouble.leave(device_id)
+        hand_on(trouble, self.troubles, self.families.below)
         if not trouble.batteries:
             self.troubles.remove(trouble)
             self.delivery.end(trouble, device_id, recovered=recovered)
@@ -174,12 +175,9 @@ class AlarmCentre:
 
     def _look(self, now: float) -> None:
         named = [one.named for one in self._watchers if one.named]
-        had: dict[str, dict[str, Trouble]] = {}
-        for trouble in self.troubles:
-            for device_id in trouble.batteries:
-                had.setdefault(device_id, {})[trouble.key] = trouble
-        for device_id in dict.fromkeys((*self.families.parts, *named, *had)):
-            old = had.get(device_id, {})
+        troubled = [one for trouble in self.troubles for one in trouble.batteries]
+        for device_id in dict.fromkeys((*self.families.parts, *named, *troubled)):
+            old = self.of(device_id)
             keys = self._keys(device_id, old, is_named=device_id in named)
             for key in old.keys() - keys:
                 self._leave(old[key], device_id, recovered=False)

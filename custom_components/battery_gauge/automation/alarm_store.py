@@ -47,7 +47,7 @@ class AlarmStore:
             _LOGGER.warning("Could not read which alarms were acknowledged: %s", error)
             return []
         self._on_disk = [asdict(one) for one in stored.troubles]
-        return stored.troubles
+        return [one for one in stored.troubles if one.batteries]
 
     def save(self, troubles: list[Trouble]) -> None:
         """Write only a change, and nothing of a trouble that nobody knows of."""

@@ -5,15 +5,17 @@ from homeassistant.core import HomeAssistant, ServiceCall, callback
 from homeassistant.helpers import config_validation as cv
 import probatio as vol
 
+from ..helpers.markdown import plain_text
 from ..model.const import DOMAIN
 from ..rules.telling import Severity
 from .alarm_centre import centre_of
 
 DELIVER = "deliver_message"
-_TEXTS = ("title", "message", "markdown", "correction", "trouble", ATTR_DEVICE_ID)
+_TEXTS = ("title", "message", "correction", "trouble", ATTR_DEVICE_ID)
 _ORDER = vol.Schema(
     {
         **{vol.Optional(key, default=""): cv.string for key in _TEXTS},
+        vol.Optional("markdown"): cv.string,
         vol.Optional("severity", default="warning"): vol.Coerce(Severity),
         vol.Optional("dismiss", default=False): cv.boolean,
     },
@@ -38,7 +40,8 @@ def register_delivery(hass: HomeAssistant) -> None:
 
 async def _deliver(call: ServiceCall) -> None:
     await (centre := centre_of(call.hass)).start()
-    data, order = call.data, call.data["order"]
+    data = call.data
+    order = {"markdown": plain_text(data["order"]["message"]), **data["order"]}
     trouble = centre.find(order["trouble"])
     # One that has ended meanwhile was withdrawn then.
     if trouble or not order["trouble"]:

@@ -5,7 +5,7 @@ takes its answer with it, so a warning that returns is a new trouble. Related
 batteries, such as a bank and its members, share a trouble that has one cause.
 """
 
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, field
 
 SAME_CAUSE_SECONDS = 900.0
@@ -80,13 +80,25 @@ def same_cause(
             continue
         if not any(other in kin.relatives for other in one.batteries):
             continue
-        if (
-            all(other in kin.line for other in (*one.batteries, *one.recovered))
-            or 0 <= now - one.began <= SAME_CAUSE_SECONDS
-            or (key in SHARED_CHARGE and not one.answered)
-        ):
+        echoes = all(other in kin.line for other in (*one.batteries, *one.recovered))
+        # An answer must not swallow what comes long after it.
+        late = (echoes or key in SHARED_CHARGE) and not one.answered
+        if late or 0 <= now - one.began <= SAME_CAUSE_SECONDS:
             return one
     return None
+
+
+def hand_on(
+    trouble: Trouble, troubles: Iterable[Trouble], below: Callable[[str], set[str]]
+) -> None:
+    """Move a bank to the trouble of the member that now keeps its warning on."""
+    others = [one for one in troubles if one.key == trouble.key and one is not trouble]
+    for battery in sorted(trouble.batteries, key=lambda one: len(below(one))):
+        parts = below(battery)
+        heir = next((one for one in others if parts.intersection(one.batteries)), None)
+        if heir and parts.isdisjoint(trouble.batteries):
+            trouble.batteries.remove(battery)
+            heir.batteries.append(battery)
 
 
 def to_answer(troubles: Iterable[Trouble], battery: str) -> list[Trouble]:
