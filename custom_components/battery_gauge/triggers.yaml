@@ -13,11 +13,13 @@ alarm_raised:
           - aux_contacts
           - cell_imbalance
           - cell_loop
+          - cell_voltage
           - charger
           - charger_lost
           - cold_charge
           - contactor_flutter
           - deep_voltage
+          - grid_lost
           - high_temperature
           - high_voltage
           - imbalance
@@ -56,11 +58,13 @@ alarm_cleared:
           - aux_contacts
           - cell_imbalance
           - cell_loop
+          - cell_voltage
           - charger
           - charger_lost
           - cold_charge
           - contactor_flutter
           - deep_voltage
+          - grid_lost
           - high_temperature
           - high_voltage
           - imbalance

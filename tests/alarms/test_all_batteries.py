@@ -90,3 +90,21 @@ async def test_a_member_that_has_recovered_is_not_called_low(site, yard):
     assert "cannot be judged" in site.shown[0][1]
     await yard.run(600, step=60)
     assert ["cannot be judged" in one for one in site.told] == [True]
+
+
+async def test_an_imbalance_names_the_member_that_carries_nothing(site, yard):
+    await yard.add_bank("Fore", "Aft")
+    await site.automate("warnings", device="")
+    yard.states["Aft"]["current"] = 0
+    await yard.run(900, "Fore", step=30, current=-150)
+    (told,) = site.told
+    assert told.startswith("Bank has an alarm: Imbalance, no current through Aft (")
+
+
+async def test_more_troubles_than_runs_are_all_told_the_critical_first(site, yard):
+    for number in range(14):
+        await yard.add(f"Pack {number}")
+    await yard.run(300, step=30, soc=15, voltage=12.0, temperature=-6)
+    await site.automate("warnings", device="")
+    await yard.run(30)
+    assert ["is low" in one for one in site.told] == [False] * 28 + [True] * 14

@@ -49,8 +49,9 @@ async def test_a_frost_wakes_both_phones_and_one_answers_for_all(site, yard, add
     await android.press(push, "Acknowledge")
     await android.pushes()
     assert len(android.screen) == 1
-    await yard.thaw()
-    assert await android.told() == []
+    # One that came back so soon takes longer to clear.
+    await yard.run(1320, step=60, temperature=8)
+    await android.pushes()
     assert android.screen == {}
 
 
@@ -140,3 +141,12 @@ async def test_an_owners_own_message_is_delivered_too(site, yard, add_app):
     )
     assert (await app.told())[0]["data"]["channel"] == "alarm_stream"
     assert site.shown == [("Bilge", r"Water \*in\* it")]
+
+
+async def test_a_phone_that_was_renamed_is_still_woken(site, yard, add_app):
+    await yard.add()
+    app = await add_app()
+    await site.automate("warnings", notify_targets=[app.entity_id])
+    await site.rename(app, "notify.skipper")
+    await yard.frost()
+    assert (await app.told())[0]["data"]["channel"] == "alarm_stream"

@@ -9,6 +9,7 @@ from ..helpers.markdown import plain_text
 from ..model.const import DOMAIN
 from ..rules.telling import Severity
 from .alarm_centre import centre_of
+from .entity_ids import follow
 
 DELIVER = "deliver_message"
 _TEXTS = ("title", "message", "correction", "trouble", ATTR_DEVICE_ID)
@@ -48,7 +49,7 @@ async def _deliver(call: ServiceCall) -> None:
         centre.delivery.carry_out(
             order,
             data["notification_id"],
-            data["notify_targets"],
+            [follow(call.hass, one) for one in data["notify_targets"]],
             trouble,
             sidebar=data["persistent_notification"],
         )

@@ -32,11 +32,14 @@ from .messages import (
     past_message,
     trouble_message,
 )
+from .sirens import Sirens
 from .supervisor import AMOUNT, Supervisor
 
 HANDOVER_SECONDS = 10.0
 """A trigger that follows one like it this soon is the same one, saved again."""
 MOST_HANDOVERS = 100
+MOST_AT_ONCE = 8
+"""The rest follow with the next step: the blueprint drops what exceeds its 40 runs."""
 _SWITCHES = {
     "low": "warn_of_low_charge",
     "low_expected": "warn_of_low_expected",
@@ -110,8 +113,10 @@ class WarningsTrigger(_TellingTrigger):
     def begin(self) -> Iterable[str]:
         self._silences: defaultdict[str, Debounce] = defaultdict(Debounce)
         self._told = self._take_over()
-        self.undo.append(self._centre.watch(self))
-        return ()
+        name = self.name_by(*sorted(self.options))
+        self._sirens = Sirens(self._hass, name, self.options["sirens"])
+        self.undo += [self._sirens.close, self._centre.watch(self)]
+        return list(self.options["notify_targets"])
 
     def _take_over(self) -> dict[str, Told]:
         """What was told before this automation was saved again is not told again."""
@@ -163,11 +168,7 @@ class WarningsTrigger(_TellingTrigger):
 
     @override
     def step(self) -> None:
-        now, troubles, given = (
-            steady_time(self._hass),
-            self._centre.troubles,
-            self.options,
-        )
+        now, troubles = steady_time(self._hass), self._centre.troubles
         silent = {b for one in troubles if one.key == "silent" for b in one.batteries}
         for device_id in self._silences.keys() - silent:
             del self._silences[device_id]
@@ -176,20 +177,33 @@ class WarningsTrigger(_TellingTrigger):
             for trouble in troubles
             if (batteries := self._watched(trouble, now))
         }
-        for gone in self._told.keys() - standing.keys():
+        for gone in list(self._told.keys() - standing.keys())[:MOST_AT_ONCE]:
             if self._told.pop(gone).shown:
                 self.fire(dismiss=True, trouble=gone, topic=f"_{gone}")
-        clock = dt_util.now().time()
+        self._tell_all(standing.values(), now)
+
+    def _tell_all(
+        self, standing: Iterable[tuple[Trouble, list[str]]], now: float
+    ) -> None:
+        given, clock, fired = self.options, dt_util.now().time(), 0
         night = telling.is_night(clock, given["night_start"], given["night_end"])
-        for trouble, batteries in standing.values():
-            severity = telling.severity_of(trouble.key, given["wake_for"])
-            if how := telling.what_to_tell(
-                self._told.setdefault(trouble.id, Told()),
-                trouble,
-                now,
-                3600 * given["reminder_hours"],
-                waits=night and severity is Severity.NOTICE,
+        rated = [
+            (telling.severity_of(trouble.key, given["wake_for"]), trouble, batteries)
+            for trouble, batteries in standing
+        ]
+        self._sirens.sound_for(t for s, t, _ in rated if s is Severity.CRITICAL)
+        rated.sort(key=lambda one: one[0] is not Severity.CRITICAL)
+        for severity, trouble, batteries in rated:
+            if fired < MOST_AT_ONCE and (
+                how := telling.what_to_tell(
+                    self._told.setdefault(trouble.id, Told()),
+                    trouble,
+                    now,
+                    3600 * given["reminder_hours"],
+                    waits=night and severity is Severity.NOTICE,
+                )
             ):
+                fired += 1
                 self._tell(trouble, batteries, severity, how)
 
     def _tell(
@@ -240,7 +254,7 @@ class FullChargeTrigger(_TellingTrigger):
         # Its notification may be from before the number of days was changed.
         self._shown = any(key.startswith(audience) for key in reminded)
         self._told_missing = False
-        return ()
+        return list(self.options["notify_targets"])
 
     @override
     def step(self) -> None:

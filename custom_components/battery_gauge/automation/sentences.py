@@ -147,10 +147,13 @@ class Sentence:
         if reading and self._name in _OWN_WORDS:
             return self._say(f"is_{self._name}", value=reading)
         alarm = self._words.alarm(self._name)
+        text = text[:LONGEST_TEXT]
         if text and self._name == "cell_voltage" and text.isdecimal():
             text = self._words.say("cell", number=text)
+        elif text and self._name == "imbalance":
+            text = self._words.say("carries_nothing", names=text)
         if text:
-            alarm += f", {text[:LONGEST_TEXT]}"
+            alarm += f", {text}"
         if reading:
             return self._say("has_alarm_at", alarm=alarm, value=reading)
         return self._say("has_alarm", alarm=alarm)

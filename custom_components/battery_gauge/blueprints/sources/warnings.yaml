@@ -93,7 +93,7 @@ blueprint:
             number: {min: 0, max: 168, step: 0.25, unit_of_measurement: h, mode: box}
 
 mode: parallel
-max: 200
+max: 40
 
 # The trigger decides, and says what to do. Run actions has no trigger.
 triggers:
