@@ -60,7 +60,7 @@ def test_each_has_the_inputs_that_saved_automations_name(name):
 @pytest.mark.parametrize("name", NAMES)
 def test_the_docs_name_every_input(name):
     folder = Path(__file__).parents[2] / "docs"
-    pages = ("automations.md", "switching.md")
+    pages = ("automations.md", "notifications.md", "switching.md")
     docs = "".join((folder / page).read_text() for page in pages)
     assert [key for key in load(name).inputs if f"`{key}`" not in docs] == []
 
