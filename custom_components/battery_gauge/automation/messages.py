@@ -168,7 +168,8 @@ async def status_message(words: Words, battery: Battery) -> Message:
         sentences.append(words.say(kind, level=round(level)))
     elif not troubles:
         sentences.append(words.say("no_charge"))
-    if charging := bool(battery.snapshot().charging):
+    charging = bool(battery.snapshot().charging)
+    if charging and "alarm_cold_charge" not in troubles:
         sentences.append(words.say("charging"))
     sentences += _sentences(words, battery, troubles)
     if handle and device and device.charge is not None:
