@@ -8,6 +8,7 @@ from typing import Any
 from homeassistant.util.yaml import dump
 
 from custom_components import battery_gauge
+from custom_components.battery_gauge.automation.deliver_action import DELIVER
 from custom_components.battery_gauge.battery.alarms.table import LIMIT_OPTIONS
 from custom_components.battery_gauge.catalog import PROFILES
 from custom_components.battery_gauge.helpers.form_fields import (
@@ -15,9 +16,52 @@ from custom_components.battery_gauge.helpers.form_fields import (
     selector_config,
 )
 from custom_components.battery_gauge.model.fields import Number
-from custom_components.battery_gauge.services import MESSAGE_FIELDS, all_actions
+from custom_components.battery_gauge.model.profile import Action, Profile
+from custom_components.battery_gauge.services import (
+    ACKNOWLEDGE_FIELDS,
+    MESSAGE_FIELDS,
+    all_actions,
+)
 
 FOLDER = Path(battery_gauge.__file__).parent
+_DELIVERY = {
+    "order": {"required": True, "selector": {"object": {}}},
+    "notify_targets": {
+        "selector": {"entity": {"multiple": True, "filter": {"domain": "notify"}}}
+    },
+    "persistent_notification": {"default": True, "selector": {"boolean": {}}},
+    "notification_id": {"selector": {"text": {}}},
+}
+
+
+def _telltale(name: str, profile: Profile, action: Action) -> dict[str, str] | None:
+    """Return an entity that only those of a kind have which can do the action."""
+    if name == "get_forecast":
+        return {"domain": "sensor", "device_class": "battery"}
+    # Only a battery whose charge we count has the button that sets it to full.
+    if name in ("set_soc", "set_soc_full"):
+        return {"domain": "button"}
+    if action.links >= profile.links.keys():
+        return None
+    # Buttons and settings exist only on the links that their actions fit.
+    has_button = any(one.action == name for one in profile.controls.values())
+    return {"domain": "button" if has_button else "number"}
+
+
+def _picker(name: str, actions: dict[str, Action]) -> dict[str, Any]:
+    """Offer only the devices that can do it. One entity filter must suit them all."""
+    able = [PROFILES[key] for key, action in actions.items() if not action.refuses]
+    telltales = [_telltale(name, one, actions[one.key]) for one in able]
+    if not all(telltales):
+        # Other makes are only heard, over a link that takes no orders.
+        return device_selector(
+            replace(one, other_makes=()) if telltale else one
+            for one, telltale in zip(able, telltales, strict=True)
+        )
+    unique = {
+        str(one): {"integration": "battery_gauge", **one} for one in telltales if one
+    }
+    return device_selector(able, entity=list(unique.values()))
 
 
 def _actions() -> dict[str, Any]:
@@ -27,10 +71,13 @@ def _actions() -> dict[str, Any]:
         key: replace(one, fields=MESSAGE_FIELDS)
         for key, one in every["get_report"].items()
     }
+    every["acknowledge"] = {
+        key: replace(every["get_report"]["bank"], fields=ACKNOWLEDGE_FIELDS)
+        for key in PROFILES
+    }
     for name, actions in every.items():
-        able = (PROFILES[key] for key in actions if not actions[key].refuses)
         fields: dict[str, Any] = {
-            "device_id": {"required": True, "selector": device_selector(able)}
+            "device_id": {"required": True, "selector": _picker(name, actions)}
         }
         sections: dict[str, Any] = {}
         action = next(iter(actions.values()))
@@ -51,7 +98,7 @@ def _actions() -> dict[str, Any]:
                 "selector": {"boolean": {}},
             }
         services[name] = {"fields": fields | sections}
-    return services
+    return services | {DELIVER: {"fields": _DELIVERY}}
 
 
 def _aimed(**fields: Any) -> dict[str, Any]:
