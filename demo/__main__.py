@@ -3,6 +3,7 @@
 import argparse
 import asyncio
 from contextlib import suppress
+from functools import partial
 from pathlib import Path
 import shutil
 import signal
@@ -18,6 +19,7 @@ from .dashboard import create_dashboards
 from .esphome import LOOPBACK
 from .harness import ROOT, HomeAssistant, Simulation
 from .past import Past
+from .phone import YAML, Phone
 from .scene import Scene
 from .wires import TcpPort
 
@@ -123,13 +125,16 @@ async def _run(
     assert main is not None
     asyncio.get_running_loop().add_signal_handler(signal.SIGTERM, main.cancel)
     folder = arguments.folder
-    hass = HomeAssistant(folder, port=arguments.port, time_zone=_time_zone())
+    hass = HomeAssistant(folder, port=arguments.port, yaml=YAML, time_zone=_time_zone())
+    phone = Phone(partial(print, flush=True))
     if past:
         await past.live_through(folder, _time_zone())
     print("Starting Home Assistant; this takes about a minute.", flush=True)
     async with Simulation() as simulation, hass:
         offset = time.localtime().tm_gmtoff
         scene = None if recording or past else Scene(simulation, folder, offset)
+        simulation.proxy.switches += phone.switches
+        await phone.connect(hass.client)
         if not past:
             await hass.add_proxy(simulation.proxy)
         if past:
@@ -148,6 +153,7 @@ async def _run(
             print(f"Batlab: {scene.batlab.url}")
         elif scene:
             await populate(scene, hass.client)
+            await phone.automate()
         while True:
             if past:
                 await past.rest(hass.client)
@@ -157,6 +163,7 @@ async def _run(
                 return
             print("Restarting Home Assistant.", flush=True)
             await hass.start()
+            await phone.connect(hass.client)
 
 
 def main() -> None:

@@ -150,3 +150,22 @@ async def test_a_phone_that_was_renamed_is_still_woken(site, yard, add_app):
     await site.rename(app, "notify.skipper")
     await yard.frost()
     assert (await app.told())[0]["data"]["channel"] == "alarm_stream"
+
+
+async def test_a_generator_that_does_not_stop_is_critical(site, add_app):
+    await site.add_battery()
+    app, generator = await add_app(), await site.add_relay("Generator")
+    await site.automate(
+        "generator",
+        generator_switch=generator.entity_id,
+        notify_targets=[app.entity_id],
+        minimum_run_minutes=0,
+    )
+    site.percent = 25
+    await site.run(20)
+    generator.stuck, site.percent = True, 100
+    await site.run(70)
+    (push,) = await app.told()
+    assert "did not turn off" in push["message"]
+    assert push["data"]["channel"] == "alarm_stream"
+    assert push["data"]["url"].endswith(site.battery.device.id)

@@ -50,8 +50,8 @@ async def test_a_heavy_evening_frost_and_a_lost_charger(world, lapse, tmp_path):
     await shows(caravan, low_expected="off")
     await turn("on", "caravan_heater")
     await turn("off", "yacht_shore_power")
-    lost = await minutes_until("Yacht: Alarm: Charger lost", 60)
-    expected = lost + await minutes_until("Caravan: It is expected to be low", 240)
+    lost = await minutes_until("Yacht: Charger lost", 60)
+    expected = lost + await minutes_until("Caravan is expected to be low", 240)
     async with Browser() as page:
         await page.follow_clock(lapse.home)
         await page.do("", "goto", f"{lapse.home.url}/{URL_PATH}")
@@ -59,11 +59,11 @@ async def test_a_heavy_evening_frost_and_a_lost_charger(world, lapse, tmp_path):
         await page.shows(f"{CARAVAN} >> .body", r"Use less.* Low at about \d\d:\d\d")
         await page.do("", "screenshot", {"path": str(tmp_path / "evening.png")})
     foreseen = datetime.fromisoformat(await caravan.state("low_at"))
-    low = expected + await minutes_until("Caravan: The battery is low", 600)
+    low = expected + await minutes_until("Caravan is low, at", 600)
     now = datetime.fromtimestamp(clock.time(), UTC)
     print(f"Minutes: {lost=} {expected=} {low=}; foreseen {foreseen}, low {now}")
     assert low - expected >= 120
 
     await turn("off", "caravan_heater")
     await turn("on", "caravan_charged_in_frost")
-    await minutes_until("Alarm: Charging in the cold", 15)
+    await minutes_until("Caravan: Charging in the cold", 15)

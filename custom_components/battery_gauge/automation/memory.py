@@ -18,7 +18,6 @@ from ..model.const import DOMAIN
 from ..rules import generator, shedding, spare
 from ..rules.controller import SwitchMemory
 from ..rules.generator import GeneratorMemory
-from ..rules.telling import Told
 from .battery import steady_time
 
 _LOGGER = logging.getLogger(__name__)
@@ -55,7 +54,7 @@ class Stored:
     """By the entity IDs that automations name, which a rename leaves as they were."""
     taken_from_helpers: list[str] = field(default_factory=list)
     reminded: dict[str, str] = field(default_factory=dict)
-    """By the ID of a battery."""
+    """By the reminder: its battery, where it goes, and after how many days."""
 
     def __post_init__(self) -> None:
         for day in self.reminded.values():
@@ -102,8 +101,6 @@ class Memory:
         self.stored = Stored()
         self.damaged_at: float | None = None
         """When a store was found that could not be read."""
-        self.told: dict[str, tuple[object, Told]] = {}
-        """Not stored, since a restart takes the notifications too."""
         self.shedding_shown: set[str] = set()
         """The batteries whose shedding may have left a notification."""
 

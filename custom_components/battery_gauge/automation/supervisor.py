@@ -28,6 +28,7 @@ from ..helpers.ticker import on_every_tick
 from ..helpers.words import Words
 from .battery import Battery
 from .controlled import is_on
+from .deliver_action import register_delivery
 from .entity_ids import follow
 from .memory import memory_of
 from .switchboard import switchboard_of
@@ -84,6 +85,7 @@ class Supervisor(Trigger):
         did_not_trigger: TriggerNotTriggeredReporter | None = None,
     ) -> CALLBACK_TYPE:
         hass, self._run_action = self._hass, run_action
+        register_delivery(hass)
         await self.switchboard.start()
         await self._load_words()
         self._named = list(self.begin())
@@ -130,8 +132,9 @@ class Supervisor(Trigger):
             self._following = ids, unfollow
 
     def fire(self, **order: Any) -> asyncio.Task[Any]:
+        about = {"device_id": self.battery.id}
         described = order.get("title") or self.battery.name
-        return self._run_action(_NO_ORDER | order, described)
+        return self._run_action(_NO_ORDER | about | order, described)
 
     def is_on(self, entity_id: str) -> bool | None:
         """Return None while it cannot be read."""

@@ -18,7 +18,7 @@ from ..rules.shedding import Report, SheddingOptions, SheddingRule
 from ..rules.spare import SpareOptions, SpareRule, is_stuck_on
 from ..virtual.directory import directory
 from .controlled import Owner
-from .messages import message
+from .messages import guarded, message
 from .supervisor import AMOUNT, Supervisor
 from .switchboard import SwitchHandle
 
@@ -63,7 +63,9 @@ class _SwitchingTrigger(Supervisor):
         **more: str,
     ) -> None:
         said = message(handle.switch.name, "", [text])
-        said["title"] = f"{self.battery.name}: {self.words.say(f'title_{title}')}"
+        said["title"] = guarded(
+            f"{self.battery.name}: {self.words.say(f'title_{title}')}"
+        )
         self.fire(**said | more, severity=severity)
 
     def insist(

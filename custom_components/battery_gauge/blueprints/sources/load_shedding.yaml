@@ -115,26 +115,13 @@ actions:
             continue_on_error: true
             target:
               entity_id: "{{ order.turn_on }}"
-      - if: "{{ persistent_notification and order.get('markdown', '') != '' }}"
+      - if: "{{ true if order.get('title') or order.get('dismiss') else false }}"
         then:
-          - action: persistent_notification.create
+          - action: battery_gauge.deliver_message
             data:
+              order: "{{ order }}"
               notification_id: "{{ notification_id }}"
-              title: "{{ title }}"
-              message: "{{ order.markdown }}"
-      - if: "{{ order.get('dismiss', false) }}"
-        then:
-          - action: persistent_notification.dismiss
-            data:
-              notification_id: "{{ notification_id }}"
-      - if: "{{ true if message and notify_targets else false }}"
-        then:
-          - action: notify.send_message
-            continue_on_error: true
-            target:
-              entity_id: "{{ notify_targets }}"
-            data:
-              title: "{{ title }}"
-              message: "{{ message }}"
+              notify_targets: !input notify_targets
+              persistent_notification: !input persistent_notification
       - if: "{{ true if message else false }}"
         then: !input notify_actions

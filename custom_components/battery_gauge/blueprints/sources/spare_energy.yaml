@@ -76,14 +76,13 @@ actions:
           entity_id: "{{ order.turn_on }}"
   # In parallel, so that one way that fails cannot silence the other.
   - parallel:
-      - if: "{{ true if message and notify_targets else false }}"
+      - if: "{{ true if order.get('title') or order.get('dismiss') else false }}"
         then:
-          - action: notify.send_message
-            continue_on_error: true
-            target:
-              entity_id: "{{ notify_targets }}"
+          - action: battery_gauge.deliver_message
             data:
-              title: "{{ title }}"
-              message: "{{ message }}"
+              order: "{{ order }}"
+              notification_id: "battery_gauge_{{ this.entity_id }}"
+              notify_targets: !input notify_targets
+              persistent_notification: false
       - if: "{{ true if message else false }}"
         then: !input notify_actions
