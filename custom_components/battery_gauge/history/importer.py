@@ -32,6 +32,7 @@ from homeassistant.helpers.start import async_at_started
 from ..battery.device import Device
 from ..battery.energy.backfill import reverse
 from ..battery.energy.totals import ENERGY_KEYS, EnergyTotals
+from ..battery.review.logbook import Logbook
 from ..internals.recorder import WriteRows, between_compilations
 from ..model.errors import DeviceError, InvalidInputError, TranslatedError
 from ..model.history import DeviceLog, Span
@@ -135,6 +136,9 @@ class Importer:
                 if self._device.settings.reversed_shunt:
                     spans = [reverse(span) for span in spans]
                 outcome = await self._make_plan(spans) if spans else Outcome()
+                if logbook := self._device.part(Logbook):
+                    logbook.note_import(outcome.measured, log.days)
+                    self._storage.soon()
                 await self._apply()
                 self._imported()
             finally:
@@ -144,6 +148,7 @@ class Importer:
             "filled": outcome.hours,
             "skipped": log.skipped + outcome.unused,
             "energy": dict(outcome.energy or {}),
+            "added": dict(outcome.added or {}),
         }
 
     def _entities(self, keys: Sequence[str]) -> dict[str, tuple[str, str | None]]:

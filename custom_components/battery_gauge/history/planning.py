@@ -40,6 +40,10 @@ class Outcome:
     hours: int = 0
     energy: Mapping[str, float] | None = None
     unused: int = 0
+    added: Mapping[str, float] | None = None
+    """What the statistics grow by: the energy, less what a counter had bridged."""
+    measured: Collection[float] = ()
+    """The hours that get their means from the log."""
 
 
 def extend_plan(
@@ -67,7 +71,8 @@ def extend_plan(
     found = fill_gaps(
         gaps, spans, closed=set(ENERGY_KEYS) - open_keys, unrecorded=unrecorded
     )
-    hours, energy = _plan_means(plan, spans, statistics, found, since), {}
+    measured = _plan_means(plan, spans, statistics, found, since)
+    hours, energy, added = set(measured), {}, {}
     until = max(span.end for span in spans)
     firsts, lumps, held = {}, {}, {}
     for key in open_keys:
@@ -89,8 +94,9 @@ def extend_plan(
                 plans.get(key),
             )
             energy[key] = round(sum(amount for _, _, amount in flows), 6)
+            added[key] = round(energy[key] - sum(lump for _, _, lump in moved), 6)
             hours |= {hour_of(start) for start, _, _ in flows}
-    return Outcome(len(hours), energy, found.unused)
+    return Outcome(len(hours), energy, found.unused, added, measured)
 
 
 def _plan_means(

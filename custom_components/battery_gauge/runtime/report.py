@@ -3,18 +3,22 @@
 from collections import Counter
 from collections.abc import Callable
 from datetime import timedelta
-from typing import Any
+from math import ceil
+from typing import Any, TypeIs
 
 from homeassistant.core import HomeAssistant
 from homeassistant.util import dt as dt_util
 
 from ..battery.device import Device
-from ..battery.energy.totals import ENERGY_KEYS
+from ..battery.energy.totals import DISCHARGED, ENERGY_KEYS
+from ..battery.review.base_load import BaseLoad
+from ..battery.review.days import Day
 from ..battery.status.milestones import Milestones
 from ..battery.wear.part import Wear
 from ..forecast.diary import HOUR
 from ..helpers.local_time import iso
 from ..history.past import past_figure
+from ..history.review import CHARGE, Review
 from ..model.quantities import ALARM_PREFIX
 
 DAY = 24 * HOUR
@@ -26,7 +30,7 @@ async def report_response(
     sensor_id: Callable[[str], str | None],
     days: float,
 ) -> dict[str, Any]:
-    """None is unknown. Energy and the lowest charge come from the statistics."""
+    """None is unknown. Energy and the lowest charge come from the recorder."""
     end = dt_util.utcnow()
     start = end - timedelta(days=days)
     since, now = start.timestamp(), end.timestamp()
@@ -43,11 +47,17 @@ async def report_response(
     milestones = device.part(Milestones)
     last_full = milestones and milestones.state.last_full
     health = device.observations.number("state_of_health")
+    review = Review(hass, device, sensor_id)
+    rows = await review.days(dt_util.now().date(), ceil(days))
+    # The statistics are up to five minutes behind the battery.
+    newest = await review.levels(CHARGE, now - HOUR, review.now, fine=True)
+    lows = [await figure(CHARGE, 1, lowest=True), *(row.least for row in newest)]
+    lows.append(device.charge)
     return {
         "start": iso(since),
         "end": iso(now),
         **{key: await figure(key, 3) for key in ENERGY_KEYS},
-        "lowest_charge": await figure("state_of_charge", 1, lowest=True),
+        "lowest_charge": _rounded(min(filter(_is_known, lows), default=None), 1),
         "days_since_full": last_full and round(max(now - last_full, 0) / DAY, 1),
         "times_low": raised["low"],
         "alarms": {
@@ -58,4 +68,62 @@ async def report_response(
         "hours_unheard": round(unheard / HOUR, 1) if listened else None,
         "state_of_health": health and round(health, 1),
         "weaker": wear.ageing.weaker if wear else None,
+        **await usage_response(hass, device, sensor_id),
+        "days": [day_row(day) for day in rows],
     }
+
+
+def _is_known(value: float | None) -> TypeIs[float]:
+    return value is not None
+
+
+def _rounded(value: float | None, digits: int) -> float | None:
+    return None if value is None else round(value, digits) + 0.0
+
+
+def day_row(day: Day) -> dict[str, Any]:
+    odd = day.unusual
+    return {
+        "date": str(iso(day.start))[:10],
+        **{key: _rounded(day.energy.get(key), 3) for key in ENERGY_KEYS},
+        "lowest_charge": _rounded(day.lowest, 1),
+        "lowest_charge_at": iso(day.lowest_at),
+        "highest_charge": _rounded(day.highest, 1),
+        "got_full": day.got_full,
+        "warnings": [key.removeprefix(ALARM_PREFIX) for key in day.warnings],
+        "hours_measured": round(day.hours, 1),
+        "from_device": day.from_device,
+        "unusual": odd
+        and {
+            "kind": odd.kind,
+            "energy": round(odd.energy, 2),
+            "power": _rounded(odd.power, 0),
+            "start": iso(odd.start),
+            "end": iso(odd.end),
+        },
+    }
+
+
+async def usage_response(
+    hass: HomeAssistant, device: Device, sensor_id: Callable[[str], str | None]
+) -> dict[str, Any]:
+    """Say what is eating the battery."""
+    part, size = device.part(BaseLoad), device.kilowatt_hours
+    base_load = None
+    if part and (load := part.load):
+        daily = 24 * load.watts / 1000
+        base_load = {
+            "power": round(load.watts, 1),
+            "energy_per_day": round(daily, 3),
+            "charge_per_day": round(100 * daily / size, 1) if size else None,
+            "power_before": _rounded(load.before, 1),
+            "risen": load.risen,
+        }
+    milestones, entity_id = device.part(Milestones), sensor_id(DISCHARGED)
+    last_full, used = milestones and milestones.state.last_full, None
+    if entity_id and device.is_full:
+        used = 0.0
+    elif entity_id and last_full:
+        since = dt_util.utc_from_timestamp(last_full)
+        used = await past_figure(hass, entity_id, since)
+    return {"base_load": base_load, "used_since_full": _rounded(used, 3)}

@@ -1,0 +1,1 @@
+"""Looking back: what each day was like, and what uses the energy."""
