@@ -8,6 +8,7 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .automation.battery import Battery
+from .battery.energy.totals import ENERGY_KEYS
 from .entities.control import ControlEntity, add_controls
 from .helpers.words import Words
 from .runtime.entry import BatteryGaugeEntry
@@ -38,12 +39,16 @@ class ActionButton(ControlEntity, ButtonEntity):
             await self._tell_of_import(response)
 
     async def _tell_of_import(self, response: dict[str, Any]) -> None:
-        words, energy = await Words.load(self.hass), response["energy"]
+        words, added = await Words.load(self.hass), response["added"]
+        amounts = [
+            words.say(f"added_{key}", value=words.number(added.get(key, 0.0), 2))
+            for key in ENERGY_KEYS
+            if key in self._handle.keys
+        ]
         text = words.say(
             "imported" if response["filled"] else "nothing_to_import",
             hours=response["filled"],
-            charged=words.number(energy.get("energy_charged", 0.0), 2),
-            discharged=words.number(energy.get("energy_discharged", 0.0), 2),
+            energy=", ".join(amounts),
         )
         title = f"{Battery(self.hass, self._handle.device_id).name}: {self.name}"
         persistent_notification.async_create(self.hass, text, title, self.unique_id)
