@@ -11,9 +11,28 @@ from homeassistant.helpers.entity import Entity
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from ..model.const import DOMAIN
-from ..model.quantities import Quantity, Role, split_cell_key, split_module_key
+from ..model.quantities import (
+    ALARM_PREFIX,
+    Quantity,
+    Role,
+    split_cell_key,
+    split_module_key,
+)
 from ..runtime.entry import BatteryGaugeEntry
 from ..runtime.handle import DeviceHandle
+
+ON_VIEW = frozenset(
+    {
+        *("state_of_charge", "voltage", "current", "power", "temperature", "status"),
+        *("low", "low_expected", "problem", "lowest_charge", "laid_up"),
+        *("solar_power", "starter_voltage", "start_voltage", "start_time"),
+        "import_history",
+    }
+)
+"""A battery's other entities start hidden. They stay enabled, and its cards use them.
+
+Home Assistant asks only when it first registers an entity, so none is hidden later.
+"""
 
 
 def add_entities(
@@ -58,6 +77,11 @@ class DeviceEntity(Entity):
         self._key = key
         self._publisher = handle.device.publisher
         self._attr_unique_id = f"{handle.identity}-{key}"
+        self._attr_entity_registry_visible_default = (
+            key in ON_VIEW
+            if handle.profile.is_battery
+            else not key.startswith(ALARM_PREFIX)
+        )
         self._cell, name = split_cell_key(key)
         numbers, name = split_module_key(name)
         if numbers:
