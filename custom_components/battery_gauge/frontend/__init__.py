@@ -1,4 +1,4 @@
-"""Serves the dashboard card, and tells the frontend where it is."""
+"""Serves the cards and the dashboard, and tells the frontend where they are."""
 
 import asyncio
 from contextlib import suppress
@@ -16,7 +16,7 @@ from homeassistant.util.hass_dict import HassKey
 from ..internals.lovelace import keep_only_resource
 from ..model.const import DOMAIN
 from ..model.errors import DeviceError
-from .details import card_details
+from . import details, looking_back
 
 CARD_FOLDER = Path(__file__).with_name("card")
 ENTRY_MODULE = "battery-gauge-card.js"
@@ -69,7 +69,8 @@ async def _serve(hass: HomeAssistant) -> str:
     await hass.http.async_register_static_paths(
         [StaticPathConfig(folder, str(CARD_FOLDER), cache_headers=True)]
     )
-    websocket_api.async_register_command(hass, card_details)
+    for command in (*details.COMMANDS, *looking_back.COMMANDS):
+        websocket_api.async_register_command(hass, command)
     return f"{folder}/{ENTRY_MODULE}"
 
 

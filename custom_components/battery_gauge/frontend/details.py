@@ -1,45 +1,105 @@
-"""What the card needs of a device, beyond its entities and their statistics."""
+"""What the cards need of a device now, beyond its entities. Times are in ms."""
 
+from itertools import count, takewhile
 import time
 from typing import Any
 
-from homeassistant.auth.permissions.const import POLICY_READ
-from homeassistant.components import websocket_api
-from homeassistant.core import HomeAssistant
-import probatio as vol
+from homeassistant.helpers import entity_registry as er
+from homeassistant.util import dt as dt_util
 
 from ..automation.battery import Battery
 from ..battery.forecast import Forecast
-from ..helpers.rights import authorise
-from ..model.const import DOMAIN
+from ..battery.review.series import runs
+from ..helpers.turns import in_turn
+from ..history.reading import ever_recorded
+from ..history.review import CHARGE, Review, midnight
+from ..internals.recorder import read_recorder
+from ..model.quantities import split_module_key
+from ..runtime.handle import DeviceHandle
+from ..virtual.sensor_source import SensorSource
+from ..virtual.sensors import CELLS_FIELD
+from .commands import device_command, milliseconds
 
 PAST_SECONDS = 26 * 3600
 SHOWN_RESULTS = 8
 
 
-@websocket_api.websocket_command(
-    {vol.Required("type"): f"{DOMAIN}/card", vol.Required("device_id"): str}
-)
-@websocket_api.async_response
-async def card_details(
-    hass: HomeAssistant, connection: websocket_api.ActiveConnection, msg: dict[str, Any]
-) -> None:
-    """Times are in milliseconds."""
-    battery = Battery(hass, msg["device_id"])
-    await authorise(hass, connection.context(msg), battery.id, POLICY_READ)
-    if (handle := battery.handle) is None:
-        connection.send_error(msg["id"], websocket_api.ERR_NOT_FOUND, "Not loaded")
-        return
-    journal, now = handle.device.journal, time.time()
-    silences = journal.silences_between(now - PAST_SECONDS, now)
-    details = {
-        "outlook": handle.forecast() if handle.device.part(Forecast) else None,
-        "silences": [(1000 * start, 1000 * end) for start, end in silences],
+async def _status(
+    battery: Battery, handle: DeviceHandle, msg: dict[str, Any]
+) -> dict[str, Any]:
+    """The overview asks this for every battery, so it leaves the recorder alone."""
+    outlook, journal = None, handle.device.journal
+    if handle.device.part(Forecast):
+        async with in_turn(battery.hass, "forecast"):
+            outlook = handle.forecast()
+    return {
+        "outlook": outlook,
         "heard": journal.heard and 1000 * journal.heard,
         "sleeps": handle.profile.sleeps,
         "members": [one.id for one in battery.members],
+        "acknowledged": {},
+    }
+
+
+async def _card(
+    battery: Battery, handle: DeviceHandle, msg: dict[str, Any]
+) -> dict[str, Any]:
+    hass, now = battery.hass, time.time()
+    details = await _status(battery, handle, msg)
+    review = Review(hass, handle.device, handle.sensor_id)
+    charge = await review.levels(CHARGE, now - PAST_SECONDS, review.now, fine=True)
+    entities = er.async_entries_for_device(er.async_get(hass), battery.id)
+    ids = {one.entity_id for one in entities}
+    recorded = await read_recorder(hass, lambda: ever_recorded(hass, ids), set[str]())
+    silences = handle.device.journal.silences_between(now - PAST_SECONDS, now)
+    details |= {
+        "silences": milliseconds(silences),
+        "runs": [
+            [{"time": 1000 * row.middle, "value": round(row.mean, 1)} for row in run]
+            for run in runs(charge)
+        ],
+        "today": await review.energy_since(midnight(dt_util.now().date())),
+        "recorded": sorted(recorded),
     }
     if handle.profile.child_cells and (runtime := battery.runtime):
         asked = {"limit": SHOWN_RESULTS}
         details |= await runtime.actions.run(handle, "get_test_results", asked) or {}
-    connection.send_result(msg["id"], details)
+    return details
+
+
+async def _cells(
+    battery: Battery, handle: DeviceHandle, msg: dict[str, Any]
+) -> dict[str, Any]:
+    """Return each cell's volts, and the sensors that have their statistics."""
+    observations, runtime = handle.device.observations, battery.runtime
+    own = (f"cell_{n}_voltage" for n in count(1))
+    keys = list(takewhile(observations.latest.__contains__, own))
+    cells = [
+        {"name": str(n), "volts": observations.number(key)}
+        for n, key in enumerate(keys, 1)
+    ]
+    in_modules = sorted(
+        (int(numbers["module"]), int(numbers["cell"]), key)
+        for key in observations.latest
+        if (split := split_module_key(key))[1] == "module_cell_voltage"
+        and (numbers := split[0])
+    )
+    if in_modules:
+        keys = [key for _, _, key in in_modules]
+        cells = [
+            {"name": f"{module}.{cell}", "volts": observations.number(key)}
+            for module, cell, key in in_modules
+        ]
+    sensors = [one for key in keys if (one := handle.sensor_id(key))]
+    if runtime and isinstance(runtime.link, SensorSource):
+        # Ours start disabled, since the source has them already.
+        sources = runtime.link.entity_ids(CELLS_FIELD)
+        sensors = sources if len(sources) == len(keys) else sensors
+    return {"cells": cells, "sensors": sensors}
+
+
+COMMANDS = (
+    device_command("status", {}, _status),
+    device_command("card", {}, _card),
+    device_command("cells", {}, _cells),
+)

@@ -1,10 +1,24 @@
 // What is to come, in words.
 /** @import { Child, Forecast } from "./types" */
 /** @import { Device } from "./device.js" */
+import { period } from "./base.js";
 import { span } from "./dom.js";
 import { opener } from "./parts.js";
 import { say } from "./texts.js";
-import { endOf, formatTime } from "./time.js";
+import { endOf, formatDuration, formatTime, MINUTE } from "./time.js";
+
+const ASKS_AGAIN = ["lowest_charge", "low_at", "full_at", "status", "connected", "backup_time"];
+
+/**
+ * Changes when the forecast may have. An acknowledgement has no state to follow.
+ * @param {Device} device
+ */
+export function outlookBasis(device) {
+  const { warnings } = device;
+  const charge = Math.round(device.number("state_of_charge") ?? -1);
+  const states = ASKS_AGAIN.map((key) => device.state(key)?.state);
+  return [period(warnings.length ? 1 : 5), charge, warnings, states];
+}
 
 /** @type {(device: Device, event: "low" | "full" | "empty", time: number) => string} */
 function when(device, event, time) {
@@ -13,42 +27,63 @@ function when(device, event, time) {
 }
 
 /**
- * Where the present current leads. A forecast knows better when it will be low.
- * @type {(device: Device, level: string) => Child}
+ * Where the present current leads, unless the forecast knows better.
+ * @param {Device} device
  */
-export function countdown(device, level) {
-  const foreseen = device.history?.outlook?.forecast.length;
+export function countdownOf(device) {
+  const found = device.details?.outlook;
+  const keys = [!found?.full_at && "time_to_full", !found?.forecast.length && "time_to_empty"];
   // Zero means that the low level or full is already reached.
-  const key = ["time_to_full", ...(foreseen ? [] : ["time_to_empty"])].find((one) =>
-    device.number(one),
-  );
+  const key = keys.find((one) => one && device.number(one));
   const state = key && device.state(key);
-  if (!state) return undefined;
-  const full = key === "time_to_full";
-  return opener(
-    device,
-    key,
-    "forecast",
-    when(device, full ? "full" : "empty", endOf(state)),
-    !full && level && span("label", say("down_to", { level })),
-  );
+  return state ? { key, end: endOf(state), full: key === "time_to_full" } : undefined;
+}
+
+/** @type {(device: Device, level: string) => Child} */
+export function countdown(device, level) {
+  const found = countdownOf(device);
+  if (!found) return undefined;
+  const text = when(device, found.full ? "full" : "empty", found.end);
+  const note = !found.full && level && span("label", say("down_to", { level }));
+  return opener(device, found.key, "forecast", text, note);
+}
+
+/**
+ * The forecast's sentence, a lesser one, and the entity that they are about.
+ * @type {(device: Device) => { key: string, text: string, note?: string } | undefined}
+ */
+export function sentence(device) {
+  const found = device.details?.outlook;
+  if (!found || device.presence !== "live") return undefined;
+  const low = found.low_at ? when(device, "low", Date.parse(found.low_at)) : "";
+  const charges = found.full_at && device.known("status") === "charging";
+  const full = charges ? when(device, "full", Date.parse(found.full_at ?? "")) : "";
+  if (found.grid === false) {
+    const time = formatDuration((found.backup_time ?? 0) * MINUTE);
+    const text = found.backup_time ? say("power_cut_lasts", { time }) : say("power_cut");
+    return { key: "backup_time", text, note: low };
+  }
+  if (found.reason) return undefined;
+  if (device.known("low") === "on") return full ? { key: "full_at", text: full } : undefined;
+  if (found.low_expected) return { key: "low_at", text: low || say("low_soon"), note: full };
+  return { key: "lowest_charge", text: lasts(device, found), note: full || low };
 }
 
 /** @type {(device: Device) => Child} */
 export function outlook(device) {
-  const found = device.history?.outlook;
-  if (!found || device.presence !== "live" || device.known("low") === "on") return undefined;
-  if (found.reason === "learning") return span("label.note", say("learning"));
-  if (found.reason) return undefined;
-  const low = found.low_at && when(device, "low", Date.parse(found.low_at));
-  return found.low_expected
-    ? opener(device, "low_at", "outlook", low || say("low_soon"))
-    : opener(device, "lowest_charge", "outlook", lasts(device, found), low && span("label", low));
+  const said = sentence(device);
+  if (said) return opener(device, said.key, "outlook", said.text, said.note && span("label", said.note));
+  const learns = device.details?.outlook?.reason === "learning" && device.presence === "live";
+  return learns && device.known("low") !== "on" && span("label.note", say("learning"));
 }
 
 /** @type {(device: Device, found: Forecast) => string} */
-function lasts(device, { lowest_charge: lowest = 0, lowest_charge_at: at = "", close }) {
-  if (!close && lowest >= Math.round(device.number("state_of_charge") ?? 100)) return say("lasts_rising");
-  const time = formatTime(device.hass, Date.parse(at)).text;
-  return say(close ? "close" : "lasts", { level: device.measure(lowest, 0, "%"), time });
+function lasts(device, found) {
+  const { lowest_charge: lowest = 0, lowest_charge_at: at, close } = found;
+  const level = device.measure(lowest, 0, "%");
+  if (found.rests_at_reserve) return say("reserve", { level: device.measure(found.reserve ?? lowest, 0, "%") });
+  if (!at || (!close && lowest >= Math.round(device.number("state_of_charge") ?? 100))) {
+    return say("lasts_rising");
+  }
+  return say(close ? "close" : "lasts", { level, time: formatTime(device.hass, Date.parse(at)).text });
 }

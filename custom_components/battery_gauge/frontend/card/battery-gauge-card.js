@@ -1,31 +1,23 @@
+/** @import { Hass } from "./types" */
+const lists = /** @type {{ customCards?: object[], customStrategies?: object[] }} */ (window);
+
+// Before the first await, since the Add dashboard dialog reads the list at once.
+const strategy = { type: "battery-gauge", strategyType: "dashboard", name: "Battery Gauge" };
+(lists.customStrategies ??= []).push(strategy);
+
 // As an extra module this can run before Home Assistant has put its own element
 // registry in place, and an element defined that early would be lost.
-if (document.querySelector("home-assistant")) {
-  await customElements.whenDefined("home-assistant");
-}
-const { BatteryGaugeCard } = await import("./card.js");
-const { mainDeviceOf } = await import("./device.js");
-const { loadTexts, say } = await import("./texts.js");
-
-const TYPE = "battery-gauge-card";
-
-if (!customElements.get(TYPE)) {
-  customElements.define(TYPE, BatteryGaugeCard);
-  const registry = /** @type {{ customCards?: object[] }} */ (window);
-  (registry.customCards ??= []).push({
-    type: TYPE,
-    name: "Battery Gauge",
-    preview: true,
-    get description() {
-      return say("description");
-    },
-    /** @type {(hass: import("./types").Hass, entityId: string) => object | null} */
-    getEntitySuggestion(hass, entityId) {
-      loadTexts(hass);
-      const id = mainDeviceOf(hass, entityId);
-      return id ? { config: { type: `custom:${TYPE}`, device_id: id } } : null;
-    },
-  });
-}
+const root = /** @type {{ hass?: Hass } | null} */ (document.querySelector("home-assistant"));
+if (root) await customElements.whenDefined("home-assistant");
+const dashboard = import("./dashboard/index.js");
+const [{ BatteryGaugeCard }, { define }, { loadTexts, say }] = await Promise.all([
+  import("./card.js"),
+  import("./base.js"),
+  import("./texts.js"),
+]);
+define("card", BatteryGaugeCard, () => "Battery Gauge");
+Object.defineProperty(strategy, "description", { get: () => say("about_dashboard") });
+if (root?.hass) loadTexts(root.hass);
+await dashboard;
 
 export {};

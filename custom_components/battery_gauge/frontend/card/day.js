@@ -2,19 +2,21 @@
 /** @import { Point } from "./types" */
 /** @import { Device } from "./device.js" */
 import { element, span } from "./dom.js";
-import { ENERGY_KEYS } from "./history.js";
-import { missing, opener, section, tile } from "./parts.js";
+import { opener, section } from "./parts.js";
 import { say } from "./texts.js";
 import { DAY, HOUR } from "./time.js";
 
 const KEY = "state_of_charge";
+export const ENERGY_KEYS = ["energy_charged", "energy_discharged", "solar_energy"];
+/** @type {Record<string, number>} */
+const PER_KWH = { Wh: 1000, kWh: 1, MWh: 0.001 };
 const WIDTH = 288;
 /** The line reaches the live value from a statistic no older than this. */
 const LONGEST_JOIN = 1.6 * HOUR;
 
 /** @type {(device: Device, now: number) => Point[][]} */
 function past(device, now) {
-  const runs = device.history?.runs.map((run) => [...run]) ?? [];
+  const runs = device.details?.runs?.map((run) => [...run]) ?? [];
   const [last, value] = [runs.at(-1), device.number(KEY)];
   if (last && value !== undefined) {
     const recent = now - (last.at(-1)?.time ?? 0) < LONGEST_JOIN;
@@ -27,7 +29,7 @@ function past(device, now) {
 /** @type {(device: Device, now: number, part: typeof KEY | "low" | "high") => Point[]} */
 function future(device, now, part) {
   const value = device.number(KEY);
-  const points = (device.history?.outlook?.forecast ?? [])
+  const points = (device.details?.outlook?.forecast ?? [])
     .map((hour) => ({ time: Date.parse(hour.time), value: hour[part] }))
     .filter(({ time }) => time > now && time <= now + DAY);
   return value === undefined || !points.length ? [] : [{ time: now, value }, ...points];
@@ -36,7 +38,7 @@ function future(device, now, part) {
 /** @param {Device} device */
 export function chargeLine(device) {
   // A sleeping device repeats its last value, and a line would pass that off as data.
-  if (!device.ids[KEY] || device.sleeps || !device.history) return element("section");
+  if (!device.ids[KEY] || device.sleeps || !device.details) return element("section");
   const { lowLevel } = device;
   const now = Date.now();
   const [runs, expected] = [past(device, now), future(device, now, KEY)];
@@ -73,10 +75,11 @@ export function chargeLine(device) {
 /** @param {Device} device */
 export function energyToday(device) {
   const tiles = ENERGY_KEYS.map((key) => {
-    const change = device.history?.today[key];
-    const value =
-      change === undefined ? missing("?", say("no_history")) : device.format(key, change);
-    return device.history && tile(device, key, value);
+    const change = device.details?.today?.[key];
+    if (change === undefined || !device.ids[key]) return undefined;
+    const scale = PER_KWH[device.unit(key) ?? ""];
+    const shown = scale ? device.format(key, change * scale) : device.measure(change, 2, "kWh");
+    return opener(device, key, "tile", span("label", device.label(key)), span("value", shown));
   });
   return section("tiles", "", tiles);
 }

@@ -1,4 +1,4 @@
-/** @import { Hass, History } from "./types" */
+/** @import { Details, Hass } from "./types" */
 import { say } from "./texts.js";
 
 export const DOMAIN = "battery_gauge";
@@ -31,7 +31,7 @@ export function mainDeviceOf(hass, entityId) {
 
 /** One device at one moment, with its entities by key. */
 export class Device {
-  /** @type {History | undefined} */ history;
+  /** @type {Details | undefined} */ details;
 
   /**
    * @param {Hass} hass
@@ -63,7 +63,7 @@ export class Device {
   }
 
   get sleeps() {
-    return this.state("last_heard")?.attributes.sleeps ?? this.history?.sleeps ?? false;
+    return this.state("last_heard")?.attributes.sleeps ?? this.details?.sleeps ?? false;
   }
 
   get cells() {
@@ -74,16 +74,35 @@ export class Device {
   }
 
   get members() {
-    const ids = this.state("connected")?.attributes.members ?? this.history?.members ?? [];
+    const ids = this.state("connected")?.attributes.members ?? this.details?.members ?? [];
     return ids.map((id) => new Device(this.hass, id));
   }
 
+  /** An existing battery is called by the make and model of its source. */
+  get model() {
+    const model = this.entry?.model ?? "";
+    if (model !== "Existing battery") return say(`model_${model.toLowerCase()}`) || model;
+    const source = this.hass.devices[this.entry?.via_device_id ?? ""];
+    return [source?.manufacturer, source?.model].filter(Boolean).join(" ");
+  }
+
+  /** @param {string} key */
+  hasHadValue(key) {
+    const id = this.ids[key];
+    return !!id && (this.known(key) !== undefined || !!this.details?.recorded?.includes(id));
+  }
+
+  /** @param {string} key */
+  guesses(key) {
+    return this.state(key)?.attributes.guess === true;
+  }
+
   get isGuess() {
-    return this.state("state_of_charge")?.attributes.guess === true;
+    return this.guesses("state_of_charge");
   }
 
   get lowLevel() {
-    return this.state("low")?.attributes.level;
+    return this.state("low")?.attributes.level ?? this.details?.outlook?.low_level;
   }
 
   /** The keys of the warnings that are on. */

@@ -1,15 +1,14 @@
 // What only some devices have. Each is told by its entities, not by its model.
 /** @import { Device } from "./device.js" */
-import { element, icon, span } from "./dom.js";
+import { icon, span } from "./dom.js";
 import { bar, chargeColour, opener, reading, section, tile } from "./parts.js";
 import { say } from "./texts.js";
 import { formatTime } from "./time.js";
 
 const SHOWN_STARTS = 5;
-const ENDED_EARLY = ["failed", "interrupted", "stopped"];
 
 /** @type {(device: Device, keys: string[]) => string} */
-const listed = (device, keys) =>
+export const listed = (device, keys) =>
   keys
     .filter((key) => device.known(key))
     .map((key) => device.format(key))
@@ -74,38 +73,4 @@ export function members(device) {
     );
   });
   return section("rows", say("members"), rows);
-}
-
-/** @param {Device} device */
-export function slots(device) {
-  return section("slots", "", device.cells.map(slot));
-}
-
-/** @type {(cell: Device, index: number) => Element} */
-function slot(cell, index) {
-  const mode = cell.known("cell_mode");
-  const phase = cell.known("cell_phase") ?? "idle";
-  const seated = mode !== undefined && mode !== "empty" && mode !== "reversed";
-  const key = seated && phase !== "idle" ? "cell_phase" : "cell_mode";
-  const early = seated && ENDED_EARLY.includes(phase);
-  const trouble = mode === "reversed" || (early && phase !== "stopped");
-  const progress = seated ? cell.number("cell_progress") : undefined;
-  const colour = phase === "completed" ? "green" : "busy";
-  const notes = [
-    early ? ["cell_stop_reason"] : [],
-    ["cell_current", "cell_temperature"],
-    ["cell_capacity", "cell_impedance"],
-  ].map((keys) => seated && listed(cell, keys));
-  const name = cell.entry?.name_by_user || (seated && cell.known("cell_label"));
-  return opener(
-    cell,
-    key,
-    `slot.${seated ? "" : "vacant"}.${trouble ? "trouble" : ""}`,
-    span("caption", element("b", {}, `${index + 1}`), span("name", reading(cell, key))),
-    name && span("label", name),
-    seated && span("value", reading(cell, "cell_voltage")),
-    ...notes.map((note) => note && span("label", note)),
-    progress !== undefined &&
-      span("progress.label", bar(progress, colour), cell.format("cell_progress")),
-  );
 }

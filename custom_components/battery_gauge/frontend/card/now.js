@@ -5,10 +5,10 @@ import { div, element, icon, span } from "./dom.js";
 import { bar, chargeColour, healthColour, opener } from "./parts.js";
 import { reading, section, tile } from "./parts.js";
 import { say } from "./texts.js";
-import { formatTime } from "./time.js";
+import { formatDuration, formatTime, lengthOf } from "./time.js";
 
 /** @type {Record<string, string>} */
-const ICONS = {
+export const ICONS = {
   silent: "access-point-off",
   unavailable: "help-circle-outline",
   asleep: "sleep",
@@ -39,14 +39,12 @@ export function header(device, name) {
 }
 
 /** @type {(device: Device, title: string) => string} */
-function subtitle(device, title) {
+export function subtitle(device, title) {
   const { presence, hass } = device;
   if (presence !== "asleep" && presence !== "silent") {
-    const model = device.entry?.model ?? "";
-    const named = say(`model_${model.toLowerCase().replace(" ", "_")}`) || model;
-    return [device.name, named].find((one) => !title.includes(one)) ?? "";
+    return [device.name, device.model].find((one) => !title.includes(one)) ?? "";
   }
-  const heard = Date.parse(device.known("last_heard") ?? "") || device.history?.heard;
+  const heard = Date.parse(device.known("last_heard") ?? "") || device.details?.heard;
   if (!heard) return say("never_heard");
   const time = formatTime(hass, heard).text;
   return presence === "asleep" ? say("last_heard", { time }) : say("silent_since", { time });
@@ -63,6 +61,37 @@ export function warnings(device) {
     return opener(device, key, classes, icon("alert"), text);
   });
   return element("section.warnings", { "aria-live": "polite" }, ...rows);
+}
+
+/**
+ * The buttons that quieten a battery's warnings, or that one was pressed.
+ * @param {Device} device
+ */
+export function responses(device) {
+  const told = device.details?.acknowledged;
+  const keys = device.warnings.filter((key) => /^(alarm_|low)/.test(key));
+  if (!told || !keys.length) return element("section");
+  const ends = keys.map((key) => (told[key] === null ? Infinity : 1000 * (told[key] ?? 0)));
+  const until = Math.min(...ends);
+  const press = { "data-do": "acknowledge", "data-device": device.id };
+  return element(
+    "section.responses",
+    {},
+    until === Infinity
+      ? span("label", say("acknowledged"))
+      : element("button.chip", press, icon("check"), say("acknowledge")),
+    until <= Date.now() &&
+      element("button.chip", { ...press, "data-minutes": "60" }, icon("alarm-snooze"), say("snooze")),
+    until > Date.now() &&
+      until < Infinity &&
+      span("label", say("snoozed", { time: formatTime(device.hass, until).text })),
+  );
+}
+
+/** @param {Device} device */
+export function age(device) {
+  const since = Date.parse(device.state("state_of_charge")?.attributes.measured_at ?? "");
+  return since ? span("label.note", say("age", { time: formatDuration(Date.now() - since) })) : "";
 }
 
 /** @param {Device} device */
@@ -93,6 +122,7 @@ export function charge(device) {
     battery,
     div("flow", power(device), countdown(device, level)),
     outlook(device),
+    age(device),
     uncertainty(device),
     blank && opener(device, key, "label.note", say("no_charge")),
   );
@@ -111,21 +141,28 @@ function uncertainty(device) {
 function power(device) {
   const watts = device.number("power");
   if (watts === undefined) return undefined;
-  const direction = watts > 0 ? say("power_in") : say("power_out");
   return opener(
     device,
     "power",
     "power",
     span("value", device.format("power", Math.abs(watts))),
-    watts !== 0 && ` ${direction}`,
+    watts !== 0 && ` ${direction(device, watts)}`,
   );
+}
+
+/** @type {(device: Device, watts: number) => string} */
+export function direction(device, watts) {
+  const way = watts > 0 ? say("power_in") : say("power_out");
+  return device.guesses("power") ? say("probably", { way }) : way;
 }
 
 /** @param {Device} device */
 export function readings(device) {
   const health = "state_of_health";
+  const backup = device.known("backup_time") && device.state("backup_time");
   return section("tiles", "", [
     ...["voltage", "current", "temperature"].map((key) => tile(device, key)),
+    backup && tile(device, "backup_time", formatDuration(lengthOf(backup))),
     tile(device, health, span(`dot.${healthColour(device)}`, reading(device, health))),
   ]);
 }

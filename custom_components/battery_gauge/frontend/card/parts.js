@@ -47,13 +47,13 @@ export function reading(device, key) {
 /** @type {(device: Device, key: string, value?: Child, note?: Child) => Child} */
 export function tile(device, key, value = reading(device, key), note = undefined) {
   return (
-    key in device.ids &&
+    device.hasHadValue(key) &&
     opener(
       device,
       key,
       "tile",
       span("label", device.label(key)),
-      span("value", value),
+      span("value", device.guesses(key) && "≈ ", value),
       note && span("label", note),
     )
   );

@@ -13,7 +13,12 @@ ha-card {
 .busy, .chip.discharging { --tone: var(--primary-color); }
 .body { display: grid; grid-template-columns: 100%; gap: 8px; padding: 16px; }
 .hint { padding: 24px 16px; color: var(--muted); }
-section:empty { display: none; }
+section:empty, .responses:empty { display: none; }
+.responses { display: flex; flex-wrap: wrap; align-items: center; gap: 8px; }
+.responses .chip { min-height: 36px; border-radius: 18px; }
+.responses .chip:not(.red) ha-icon { color: inherit; }
+.bench { display: grid; gap: 6px; }
+button:disabled { opacity: .4; cursor: default; }
 .warnings, .warnings:empty { display: grid; gap: 8px; margin-bottom: 4px; }
 .warnings:empty { position: absolute; }
 h2, h3 { margin: 0; font-weight: 500; }

@@ -7,6 +7,8 @@ export interface State {
     unit_of_measurement?: string;
     level?: number;
     guess?: boolean;
+    measured_at?: string;
+    uncertainty?: number;
     sleeps?: boolean;
     text?: string;
     members?: string[];
@@ -26,7 +28,9 @@ export interface Hass {
       id: string;
       name: string | null;
       name_by_user: string | null;
+      manufacturer: string | null;
       model: string | null;
+      via_device_id: string | null;
       parent_device_id?: string | null;
       identifiers: [string, string][];
     }
@@ -43,6 +47,8 @@ export interface Hass {
 export interface Config {
   device_id?: string;
   name?: string;
+  /** The overview's: the path of each battery's page, by device ID. */
+  pages?: Record<string, string>;
 }
 
 export type Child = Node | string | false | null | undefined;
@@ -51,20 +57,29 @@ export type Point = { time: number; value: number };
 export interface Forecast {
   reason: string | null;
   lowest_charge?: number;
-  lowest_charge_at?: string;
+  lowest_charge_at?: string | null;
+  full_at?: string | null;
+  low_level?: number;
+  reserve?: number | null;
+  rests_at_reserve?: boolean;
+  grid?: boolean | null;
+  backup_time?: number | null;
   low_at?: string | null;
   low_expected?: boolean;
   close?: boolean;
   forecast: { time: string; state_of_charge: number; low: number; high: number }[];
 }
 
-/** The answer to `battery_gauge/card`. Times are in milliseconds. */
+/** The answer to `battery_gauge/card`; `status` lacks the optional parts. Times are in milliseconds. */
 export interface Details {
   outlook: Forecast | null;
-  silences: [number, number][];
   heard: number | null;
   sleeps: boolean;
   members: string[];
+  acknowledged: Record<string, number | null>;
+  runs?: Point[][];
+  today?: Record<string, number | undefined>;
+  recorded?: string[];
   results?: Result[];
 }
 
@@ -73,13 +88,68 @@ export interface Result {
   cell: number;
   test: string;
   outcome: string;
+  reason: string | null;
   capacity: number | null;
   impedance: number | null;
   partial: boolean;
   curve: number[];
 }
 
-export interface History extends Details {
-  runs: Point[][];
-  today: Record<string, number | undefined>;
+export interface Unusual {
+  kind: "drew_more" | "charged_less";
+  energy: number;
+  power: number | null;
+  start: string | null;
+  end: string | null;
+}
+
+/** A row of `battery_gauge/days`, and of `get_report`. */
+export interface Day {
+  date: string;
+  energy_charged: number | null;
+  energy_discharged: number | null;
+  solar_energy: number | null;
+  lowest_charge: number | null;
+  lowest_charge_at: string | null;
+  highest_charge: number | null;
+  got_full: boolean | null;
+  warnings: string[];
+  hours_measured: number;
+  from_device: boolean;
+  unusual: Unusual | null;
+}
+
+export type Stretch = [start: number, end: number];
+export type Row = [start: number, end: number, mean: number, least: number, most: number];
+
+/** The answer to `battery_gauge/chart`. */
+export interface Chart {
+  last: string;
+  today: string;
+  start: number;
+  end: number;
+  midnights: number[];
+  charge: Row[][];
+  power: Row[][];
+  gaps: Stretch[];
+  imported: Stretch[];
+  generator: Stretch[];
+  warnings: [time: number, key: string][];
+  unusual: Day[];
+}
+
+export interface Usage {
+  base_load: {
+    power: number;
+    energy_per_day: number;
+    charge_per_day: number | null;
+    power_before: number | null;
+    risen: boolean | null;
+  } | null;
+  used_since_full: number | null;
+}
+
+export interface Cells {
+  cells: { name: string; volts: number | null }[];
+  sensors: string[];
 }

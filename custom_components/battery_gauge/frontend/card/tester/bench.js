@@ -1,48 +1,111 @@
 // A cell tester's controls and results.
-/** @import { Child, Result } from "./types" */
-/** @import { Device } from "./device.js" */
-import { DOMAIN } from "./device.js";
-import { div, element, span } from "./dom.js";
-import { section } from "./parts.js";
-import { say } from "./texts.js";
+/** @import { Child, Result } from "../types" */
+/** @import { BaseCard } from "../base.js" */
+import { Device, DOMAIN } from "../device.js";
+import { div, element, icon, span } from "../dom.js";
+import { section } from "../parts.js";
+import { say } from "../texts.js";
+import { slots } from "./slots.js";
 
 const TESTS = ["grade", "capacity", "impedance", "storage", "charge", "discharge"];
+const RUNNING = /charge|cooling|impedance|rest/;
+const DOUBLE_TAP = 500;
 
 /** @type {(device: Device, key: string, state: string) => string} */
 const named = ({ hass }, key, state) =>
   hass.localize(`component.${DOMAIN}.entity.select.cell_next_${key}.state.${state}`);
 
-/** @type {(device: Device) => Child} */
-export function controls(device) {
-  if (!device.cells.length) return undefined;
-  /** @type {(name: string, values: string[]) => Element} */
-  const select = (name, values) =>
-    element(
-      "select",
-      { name, required: "true", "aria-label": say(`choose_${name}`) },
-      name === "chemistry" && new Option(say("choose_chemistry"), ""),
-      ...values.map((value) => new Option(named(device, name, value), value)),
-    );
-  const boxes = device.cells.map((_, n) => {
-    const box = { type: "checkbox", name: "cells", value: `${n + 1}` };
-    return element("label", {}, element("input", box), box.value);
-  });
-  const submit = element("button.chip.busy", {}, say("start"));
-  const chemistry = select("chemistry", ["li_ion", "lifepo4"]);
-  return element("form", {}, select("test", TESTS), chemistry, span("", ...boxes), submit);
-}
+/** The form, which sends one request at a time. */
+export class Bench {
+  #busy = false;
+  #lacksSlot = false;
+  #card;
 
-/** @type {(device: Device, form: HTMLFormElement) => Promise<void>} */
-export async function start({ hass, id }, form) {
-  const data = new FormData(form);
-  const fields = { ...Object.fromEntries(data), cells: data.getAll("cells") };
-  await hass.callService(DOMAIN, "start_test", { device_id: id, ...fields });
-  // The next cells' chemistry must be chosen on purpose too.
-  form.reset();
+  /** @param {BaseCard} card */
+  constructor(card) {
+    this.#card = card;
+    card.card.addEventListener("submit", (event) => {
+      event.preventDefault();
+      // Home Assistant shows why it failed.
+      this.#start(/** @type {HTMLFormElement} */ (event.target)).catch(() => undefined);
+    });
+  }
+
+  get #device() {
+    return new Device(this.#card.hass, this.#card.config.device_id);
+  }
+
+  /** @param {HTMLFormElement} form */
+  async #start(form) {
+    if (this.#busy) return;
+    const data = new FormData(form);
+    const cells = data.getAll("cells");
+    this.#lacksSlot = !cells.length;
+    this.#busy = !this.#lacksSlot;
+    this.#card.draw();
+    if (this.#lacksSlot) return;
+    try {
+      const fields = { device_id: this.#device.id, ...Object.fromEntries(data), cells };
+      await this.#card.hass.callService(DOMAIN, "start_test", fields);
+      // A second tap must not land on the emptied form.
+      await new Promise((done) => setTimeout(done, DOUBLE_TAP));
+      // The next cells' chemistry must be chosen on purpose too.
+      form.reset();
+    } finally {
+      this.#busy = false;
+      this.#card.draw();
+    }
+  }
+
+  /** @param {DOMStringMap} data */
+  async press({ do: action, cell }) {
+    const device = this.#device;
+    if (action === "export") await download(device);
+    if (action !== "stop") return;
+    await device.hass.callService(DOMAIN, "stop_test", { device_id: device.id, cell: Number(cell) });
+  }
+
+  /** @param {Device} device */
+  sections(device) {
+    return [slots(device), this.#controls(device), results(device)];
+  }
+
+  /** @type {(device: Device) => Child} */
+  #controls(device) {
+    const { cells } = device;
+    /** @type {(name: string, values: string[]) => Element} */
+    const select = (name, values) =>
+      element(
+        "select",
+        { name, required: "true", "aria-label": say(`choose_${name}`) },
+        name === "chemistry" && new Option(say("choose_chemistry"), ""),
+        ...values.map((value) => new Option(named(device, name, value), value)),
+      );
+    const boxes = cells.map((_, n) => {
+      const box = { type: "checkbox", name: "cells", value: `${n + 1}` };
+      return element("label", {}, element("input", box), box.value);
+    });
+    const stops = cells.map((one, n) => {
+      const cell = `${n + 1}`;
+      const press = { "data-do": "stop", "data-cell": cell };
+      const runs = RUNNING.test(one.known("cell_phase") ?? "");
+      return runs && element("button.chip.red", press, icon("stop"), say("stop", { cell }));
+    });
+    const form = element(
+      "form",
+      {},
+      select("test", TESTS),
+      select("chemistry", ["li_ion", "lifepo4"]),
+      span("", ...boxes),
+      element("button.chip.busy", { disabled: this.#busy && "true" }, say("start")),
+    );
+    const fault = element("span.label", { role: "alert" }, this.#lacksSlot && say("no_slot"));
+    return div("bench", form, fault, div("responses", ...stops));
+  }
 }
 
 /** @type {(device: Device) => Promise<void>} */
-export async function download({ hass, id }) {
+async function download({ hass, id }) {
   const call = [{ device_id: id }, undefined, true, true];
   const { response } = await hass.callService(DOMAIN, "export_test_results", ...call);
   // The mark tells a spreadsheet that this is UTF-8.
@@ -52,11 +115,11 @@ export async function download({ hass, id }) {
 }
 
 /** @param {Device} device */
-export function results(device) {
-  const found = device.history?.results ?? [];
+function results(device) {
+  const found = device.details?.results ?? [];
   const widest = Math.max(...found.map((one) => one.capacity ?? 0));
   /** @param {Result} result */
-  const row = ({ label, cell, test, outcome, capacity, impedance, partial, curve }) => {
+  const row = ({ label, cell, test, outcome, reason, capacity, impedance, partial, curve }) => {
     const step = (100 * (capacity ?? 0)) / widest / (curve.length - 1);
     const points = curve.map((volts, n) => `${(n * step).toFixed(1)} ${-volts}`);
     const box = { viewBox: "0 -4.2 100 1.7", preserveAspectRatio: "none" };
@@ -64,6 +127,7 @@ export function results(device) {
     const notes = [
       named(device, "test", test),
       outcome !== "completed" && device.cells[0]?.format("cell_phase", outcome),
+      outcome !== "completed" && reason && device.cells[0]?.format("cell_stop_reason", reason),
       partial && say("partial"),
     ];
     return div(
@@ -77,6 +141,6 @@ export function results(device) {
       ),
     );
   };
-  const save = found.length > 0 && element("button.chip.export", {}, say("export"));
+  const save = found.length > 0 && element("button.chip.export", { "data-do": "export" }, say("export"));
   return section("rows", say("results"), [...found.map(row), save]);
 }

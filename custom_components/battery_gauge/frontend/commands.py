@@ -1,0 +1,48 @@
+"""What the cards' WebSocket commands share."""
+
+from collections.abc import Awaitable, Callable
+from typing import Any
+
+from homeassistant.auth.permissions.const import POLICY_READ
+from homeassistant.components import websocket_api
+from homeassistant.components.websocket_api.const import WebSocketCommandHandler
+from homeassistant.core import HomeAssistant
+import probatio as vol
+
+from ..automation.battery import Battery
+from ..helpers.rights import authorise
+from ..model.const import DOMAIN
+from ..runtime.handle import DeviceHandle
+
+type Answer = Callable[
+    [Battery, DeviceHandle, dict[str, Any]], Awaitable[dict[str, Any]]
+]
+
+
+def device_command(
+    name: str, fields: dict[Any, Any], answer: Answer
+) -> WebSocketCommandHandler:
+    """Make a command about one device, for users who may read all of it."""
+
+    @websocket_api.websocket_command(
+        {vol.Required("type"): f"{DOMAIN}/{name}", vol.Required("device_id"): str}
+        | fields
+    )
+    @websocket_api.async_response
+    async def command(
+        hass: HomeAssistant,
+        connection: websocket_api.ActiveConnection,
+        msg: dict[str, Any],
+    ) -> None:
+        battery = Battery(hass, msg["device_id"])
+        await authorise(hass, connection.context(msg), battery.id, POLICY_READ)
+        if (handle := battery.handle) is None:
+            connection.send_error(msg["id"], websocket_api.ERR_NOT_FOUND, "Not loaded")
+        else:
+            connection.send_result(msg["id"], await answer(battery, handle, msg))
+
+    return command
+
+
+def milliseconds(stretches: list[tuple[float, float]]) -> list[tuple[float, float]]:
+    return [(1000 * start, 1000 * end) for start, end in stretches]
