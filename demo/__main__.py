@@ -17,11 +17,19 @@ from .client import Client, Device, RefusedError
 from .dashboard import create_dashboards
 from .esphome import LOOPBACK
 from .harness import ROOT, HomeAssistant, Simulation
+from .month import Month
 from .past import Past
 from .scene import Scene
 from .wires import TcpPort
 
 MARKER = ".made-by-the-demo"
+NAMES = {
+    "boat": "Boat",
+    "car": "Car",
+    "blank": "Workshop",
+    "meter": "Port",
+    "ethernet": "Starboard",
+}
 LOGIN = ("token", ".storage/auth")
 """Kept, or a browser that was here before would be reported as a failed login."""
 
@@ -103,6 +111,12 @@ async def populate(scene: Scene, client: Client) -> dict[str, Device]:
             "config/device_registry/update", device_id=device.id, name_by_user=title
         )
         await client.automate("warnings", f"{title} warnings", device=device.id)
+    for name, title in NAMES.items():
+        await client.ask(
+            "config/device_registry/update",
+            device_id=devices[name].id,
+            name_by_user=title,
+        )
     await devices["batlab"].act(
         "start_test", cell=1, test="capacity", chemistry="li_ion"
     )
@@ -141,7 +155,8 @@ async def _run(
             print(f"Lithionics on UDP: port {scene.ethernet.port} of {LOOPBACK}")
             print(f"Batlab: {scene.batlab.url}")
         elif scene:
-            await populate(scene, hass.client)
+            month = await asyncio.to_thread(Month, scene, time.time(), offset)
+            await month.give_to(hass, await populate(scene, hass.client))
         while True:
             if past:
                 await past.rest(hass.client)

@@ -6,6 +6,8 @@ from math import ceil
 from .client import Client, Device
 
 URL_PATH = "battery-gauge"
+CARDS_PATH = "demo-switches"
+"""A second dashboard, with the world's switches and every device's card."""
 COLUMNS = (
     {"caravan": "Caravan", "car": "Car", "gauge": "", "boat": "Boat", "yacht": "Yacht"},
     {"camper": "Camper", "batlab": "", "blank": "Workshop", "classic": ""},
@@ -20,7 +22,8 @@ type Config = dict[str, object]
 async def create_dashboards(client: Client, devices: Mapping[str, Device]) -> None:
     await _configure_energy(client, devices)
     views = [await _devices_view(client, devices), await _statistics_view(devices)]
-    await _save(client, views)
+    await _save(client, {"strategy": {"type": "custom:battery-gauge"}})
+    await _add(client, CARDS_PATH, "Demo switches", "toggle-switch", {"views": views})
 
 
 async def create_battery_dashboard(client: Client, device: Device, days: float) -> None:
@@ -37,17 +40,21 @@ async def create_battery_dashboard(client: Client, device: Device, days: float) 
         if keys.issuperset(shown)
     ]
     card: Config = {"type": "custom:battery-gauge-card", "device_id": device.id}
-    await _save(client, [_view("Battery", [[card], graphs[:2], graphs[2:]])])
+    view = _view("Battery", [[card], graphs[:2], graphs[2:]])
+    await _save(client, {"views": [view]})
 
 
-async def _save(client: Client, views: list[Config]) -> None:
+async def _add(
+    client: Client, path: str, title: str, icon: str, config: Config
+) -> None:
     await client.ask(
-        "lovelace/dashboards/create",
-        url_path=URL_PATH,
-        title="Batteries",
-        icon="mdi:car-battery",
+        "lovelace/dashboards/create", url_path=path, title=title, icon=f"mdi:{icon}"
     )
-    await client.ask("lovelace/config/save", url_path=URL_PATH, config={"views": views})
+    await client.ask("lovelace/config/save", url_path=path, config=config)
+
+
+async def _save(client: Client, config: Config) -> None:
+    await _add(client, URL_PATH, "Batteries", "car-battery", config)
     await client.ask(
         "frontend/set_system_data", key="core", value={"default_panel": URL_PATH}
     )
