@@ -11,7 +11,7 @@ from ..battery.device import Device
 from ..battery.energy.totals import ENERGY_KEYS
 from ..battery.review.days import Change, Day, Past, days_of
 from ..battery.review.logbook import HOUR, Logbook, Stretch
-from ..battery.review.series import Level, measured
+from ..battery.review.series import Level, measured, within
 from ..battery.review.unusual import COMPARED_DAYS
 from ..internals.recorder import read_recorder
 from . import reading
@@ -19,6 +19,7 @@ from . import reading
 CHARGE = "state_of_charge"
 FINE_SECONDS = 10 * 24 * HOUR
 """How long the recorder keeps five-minute rows, unless told otherwise."""
+LOG_SECONDS = 92 * 24 * HOUR
 
 
 def midnight(day: date) -> float:
@@ -77,6 +78,15 @@ class Review:
             lambda: self._levels(key, start, end, start if fine else end),
             [],
         )
+
+    async def last_full_in_log(self, since: float) -> float | None:
+        """Return the end of the last imported hour in which it was full."""
+        since = max(since, self.now - LOG_SECONDS)
+        if all(end <= since for _, end in self.imported):
+            return None
+        rows = await self.levels(CHARGE, since, self.now, fine=False)
+        full = (row for row in reversed(rows) if row.most >= self._full_level)
+        return next((r.end for r in full if within(r.middle, self.imported)), None)
 
     def _changes(self, since: float) -> dict[str, list[Change]]:
         return {

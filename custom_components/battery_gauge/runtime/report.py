@@ -44,8 +44,9 @@ async def report_response(
     raised = Counter(key for time, key in journal.warnings if since <= time <= now)
     unheard = sum(b - a for a, b in journal.silences_between(since, now))
     listened = journal.began and not device.profile.sleeps
-    milestones = device.part(Milestones)
-    last_full = milestones and milestones.state.last_full
+    usage = await usage_response(hass, device, sensor_id)
+    full = usage["last_full"] and dt_util.parse_datetime(usage["last_full"])
+    last_full = full.timestamp() if full else None
     health = device.observations.number("state_of_health")
     review = Review(hass, device, sensor_id)
     rows = await review.days(dt_util.now().date(), ceil(days))
@@ -68,7 +69,7 @@ async def report_response(
         "hours_unheard": round(unheard / HOUR, 1) if listened else None,
         "state_of_health": health and round(health, 1),
         "weaker": wear.ageing.weaker if wear else None,
-        **await usage_response(hass, device, sensor_id),
+        **usage,
         "days": [day_row(day) for day in rows],
     }
 
@@ -121,9 +122,16 @@ async def usage_response(
         }
     milestones, entity_id = device.part(Milestones), sensor_id(DISCHARGED)
     last_full, used = milestones and milestones.state.last_full, None
+    known_since = max(last_full or 0.0, device.replaced or 0.0)
+    logged = await Review(hass, device, sensor_id).last_full_in_log(known_since)
+    last_full = logged or last_full
     if entity_id and device.is_full:
         used = 0.0
     elif entity_id and last_full:
         since = dt_util.utc_from_timestamp(last_full)
         used = await past_figure(hass, entity_id, since)
-    return {"base_load": base_load, "used_since_full": _rounded(used, 3)}
+    return {
+        "base_load": base_load,
+        "last_full": iso(last_full),
+        "used_since_full": _rounded(used, 3),
+    }

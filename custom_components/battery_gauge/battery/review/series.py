@@ -25,7 +25,7 @@ class Level(NamedTuple):
         return (self.start + self.end) / 2
 
 
-def _within(time: float, stretches: Iterable[Stretch]) -> bool:
+def within(time: float, stretches: Iterable[Stretch]) -> bool:
     return any(start <= time < end for start, end in stretches)
 
 
@@ -40,7 +40,7 @@ def measured(
     The recorder carries the last state across the time that it was off. Such a row
     lies in a silence and is flat, as a log's may be too.
     """
-    fine = [row for row in minutes if not _within(row.middle, silences)]
+    fine = [row for row in minutes if not within(row.middle, silences)]
     covered = {row.start // HOUR for row in fine}
     coarse = [
         row
@@ -48,8 +48,8 @@ def measured(
         if row.start // HOUR not in covered
         and not (
             row.most - row.least < SAME
-            and _within(row.middle, silences)
-            and not _within(row.middle, imported)
+            and within(row.middle, silences)
+            and not within(row.middle, imported)
         )
     ]
     return sorted([*coarse, *fine])

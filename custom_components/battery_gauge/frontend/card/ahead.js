@@ -64,7 +64,11 @@ export function sentence(device) {
     return { key: "backup_time", text, note: low };
   }
   if (found.reason) return undefined;
-  if (device.known("low") === "on") return full ? { key: "full_at", text: full } : undefined;
+  if (device.known("low") === "on") {
+    if (full) return { key: "full_at", text: full };
+    const values = lowest(device, found);
+    return values && { key: "lowest_charge", text: say("falls", values) };
+  }
   if (found.low_expected) return { key: "low_at", text: low || say("low_soon"), note: full };
   return { key: "lowest_charge", text: lasts(device, found), note: full || low };
 }
@@ -77,13 +81,18 @@ export function outlook(device) {
   return learns && device.known("low") !== "on" && span("label.note", say("learning"));
 }
 
+/**
+ * The lowest charge and its time, unless the battery is there now.
+ * @type {(device: Device, found: Forecast) => { level: string, time: string } | undefined}
+ */
+function lowest(device, { lowest_charge: charge = 0, lowest_charge_at: at, close }) {
+  if (!at || (!close && charge >= Math.round(device.number("state_of_charge") ?? 100))) return undefined;
+  return { level: device.measure(charge, 0, "%"), time: formatTime(device.hass, Date.parse(at)).text };
+}
+
 /** @type {(device: Device, found: Forecast) => string} */
 function lasts(device, found) {
-  const { lowest_charge: lowest = 0, lowest_charge_at: at, close } = found;
-  const level = device.measure(lowest, 0, "%");
-  if (found.rests_at_reserve) return say("reserve", { level: device.measure(found.reserve ?? lowest, 0, "%") });
-  if (!at || (!close && lowest >= Math.round(device.number("state_of_charge") ?? 100))) {
-    return say("lasts_rising");
-  }
-  return say(close ? "close" : "lasts", { level, time: formatTime(device.hass, Date.parse(at)).text });
+  if (found.rests_at_reserve) return say("reserve", { level: device.measure(found.reserve ?? 0, 0, "%") });
+  const values = lowest(device, found);
+  return values ? say(found.close ? "close" : "lasts", values) : say("lasts_rising");
 }

@@ -146,6 +146,7 @@ export interface Usage {
     power_before: number | null;
     risen: boolean | null;
   } | null;
+  last_full: string | null;
   used_since_full: number | null;
 }
 

@@ -5,7 +5,7 @@ import { div, element, icon, span } from "../dom.js";
 import { direction } from "../now.js";
 import { say } from "../texts.js";
 import { dateFormat, formatClock, HOUR } from "../time.js";
-import { DATE, formatPower, warningName } from "./shared.js";
+import { addDays, DATE, formatPower, warningName } from "./shared.js";
 
 const WIDTH = 1000;
 /** @type {("gaps" | "imported" | "generator")[]} */
@@ -140,7 +140,7 @@ export class Plot {
       const some = midnights.filter((_, n) => n % 4 === 1);
       return some.map((time) => [time, this.#date(time, { day: "numeric", month: "short" })]);
     }
-    const firsts = midnights.filter((time) => parseInt(this.#date(time, { day: "numeric" })) === 1);
+    const firsts = midnights.filter((_, n) => addDays(chart.last, n + 1 - days).endsWith("-01"));
     return firsts.map((time) => [time, this.#date(time, { month: "short" })]);
   }
 

@@ -31,7 +31,8 @@ h2 { font-size: 22px; line-height: 1.2; overflow-wrap: anywhere; }
 .open:focus-visible::after { outline: 3px solid var(--primary-color); outline-offset: 1px; }
 @media (hover: hover) { .open:hover::after { background: var(--wash); } }
 .responses { position: relative; width: fit-content; gap: 6px; }
-.responses .chip { padding: 0 10px 0 8px; }
+.responses .chip { padding: 0 12px; }
+.responses ha-icon { display: none; }
 .figures { display: flex; flex-wrap: wrap; align-items: center; justify-content: space-between; gap: 0 8px; }
 .percent { min-width: 0; font-size: 52px; font-weight: 500; text-align: start; }
 .about { font-size: .5em; vertical-align: .35em; color: var(--muted); }

@@ -34,10 +34,10 @@ function baseLoad(device, load) {
   ];
 }
 
-/** @type {(device: Device, used: number | null) => Child} */
-function sinceFull(device, used) {
+/** @type {(device: Device, found: Usage) => Child} */
+function sinceFull(device, { used_since_full: used, last_full: last }) {
   const title = say("since_full");
-  const since = Date.parse(device.known("last_full") ?? "");
+  const since = Date.parse(last ?? "");
   if (used === null) return figure(device, "last_full", title, "", since ? say("no_history") : say("never_full"));
   const note = !!since && used > 0 && say("full_ago", { time: formatDuration(Date.now() - since) });
   return figure(device, "last_full", title, formatEnergy(device, used), note);
@@ -64,7 +64,7 @@ export class UsageCard extends BaseCard {
     return div(
       "body",
       element("h2", {}, this.config.name || say("title_usage")),
-      ...(found ? [...baseLoad(device, found.base_load), sinceFull(device, found.used_since_full)] : []),
+      ...(found ? [...baseLoad(device, found.base_load), sinceFull(device, found)] : []),
       ...MEASURED.map((key) => measured(device, key)),
     );
   }
