@@ -7,6 +7,8 @@ from .alarms.monitor import AlarmMonitor
 from .energy.totals import ENERGY_KEYS, EnergyTotals
 from .forecast import Forecast
 from .part import Context, Part
+from .review.base_load import BaseLoad
+from .review.logbook import Logbook
 from .state import DeviceState
 from .status.cells import CellSpread
 from .status.charge_age import ChargeAge
@@ -16,6 +18,7 @@ from .status.milestones import Milestones
 from .status.slope import SlopeStatus
 from .validation.cell_count import CellCountCheck
 from .warnings import Warnings
+from .wear.capacity import Capacity
 from .wear.part import Wear
 
 
@@ -24,6 +27,8 @@ def battery_parts(
 ) -> Iterator[Part]:
     profile, has = context.profile, context.capabilities
     follows_charge = "state_of_charge" in has.keys and not profile.sleeps
+    if has.flow and follows_charge:
+        yield Capacity(context, stored.capacity)
     if has.flow:
         yield FlowStatus(context)
     elif follows_charge and has.own_charge:
@@ -35,6 +40,9 @@ def battery_parts(
     if has.flow or follows_charge:
         yield Limits(context, stored.limits)
         yield Milestones(context, stored.milestones)
+    yield Logbook(context, stored.logbook)
+    if has.watts and not profile.sleeps:
+        yield BaseLoad(context)
     yield RemainingEnergy(context)
     yield CellSpread(context)
     if not profile.own_alarms:
@@ -44,4 +52,4 @@ def battery_parts(
     if "start_voltage" in has.keys or (has.volts and has.amps):
         yield Wear(context, stored.wear)
     if not profile.sleeps:
-        yield Forecast(context, warnings)
+        yield Forecast(context, warnings, stored.unused)

@@ -148,6 +148,9 @@ COMMON = {
         replace(AMP_HOURS, step=0.01, step_ratio=0.002, deadband_ratio=0)
     ),
     "capacity_energy": diagnostic(_STORED),
+    "measured_capacity": diagnostic(_STORED),
+    "efficiency": diagnostic(PERCENT),
+    "backup_time": MINUTES,
     "remaining_charge": diagnostic(AMP_HOURS),
     "remaining_energy": replace(_STORED, step_ratio=0.02, deadband_ratio=0.01),
     "spare_energy": _STORED,
@@ -157,6 +160,7 @@ COMMON = {
     "full_at": TIMESTAMP,
     "low_expected": flag(),
     "daily_drain": diagnostic(Quantity(unit="%/d", low=0, digits=1, shown_digits=1)),
+    "base_load": replace(WATTS, low=0, digits=1, shown_digits=0, averaged=False),
     "cell_spread": diagnostic(
         replace(VOLTS, shown_digits=3, step=0.03, deadband=0.005)
     ),

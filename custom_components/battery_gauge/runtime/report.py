@@ -14,6 +14,7 @@ from ..battery.energy.totals import DISCHARGED, ENERGY_KEYS
 from ..battery.review.base_load import BaseLoad
 from ..battery.review.days import Day
 from ..battery.status.milestones import Milestones
+from ..battery.wear.capacity import Capacity
 from ..battery.wear.part import Wear
 from ..forecast.diary import HOUR
 from ..helpers.local_time import iso
@@ -44,6 +45,7 @@ async def report_response(
     raised = Counter(key for time, key in journal.warnings if since <= time <= now)
     unheard = sum(b - a for a, b in journal.silences_between(since, now))
     listened = journal.began and not device.profile.sleeps
+    measured = capacity.report() if (capacity := device.part(Capacity)) else {}
     usage = await usage_response(hass, device, sensor_id)
     full = usage["last_full"] and dt_util.parse_datetime(usage["last_full"])
     last_full = full.timestamp() if full else None
@@ -68,6 +70,7 @@ async def report_response(
         },
         "hours_unheard": round(unheard / HOUR, 1) if listened else None,
         "state_of_health": health and round(health, 1),
+        **{key: one for key, one in measured.items() if key != "state_of_health"},
         "weaker": wear.ageing.weaker if wear else None,
         **usage,
         "days": [day_row(day) for day in rows],
