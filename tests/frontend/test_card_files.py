@@ -3,9 +3,11 @@
 import json
 import re
 
+import pytest
+
 from custom_components.battery_gauge.frontend import CARD_FOLDER
 
-CODE = "".join(path.read_text() for path in CARD_FOLDER.iterdir())
+CODE = "".join(path.read_text() for path in CARD_FOLDER.rglob("*.js"))
 ENGLISH = json.loads((CARD_FOLDER.parents[1] / "translations/en.json").read_text())
 ENTITIES = ENGLISH["entity"]
 
@@ -15,8 +17,12 @@ def texts(prefix):
     return {key.removeprefix(f"card_{prefix}") for key in keys}
 
 
-def test_it_is_under_50_kb():
-    assert sum(path.stat().st_size for path in CARD_FOLDER.glob("*.js")) < 50_000
+@pytest.mark.parametrize(
+    ("part", "most"), [("", 50), ("tester", 10), ("dashboard", 55)]
+)
+def test_each_part_keeps_to_its_kilobytes(part, most):
+    modules = (CARD_FOLDER / part).glob("*.js")
+    assert 0 < sum(path.stat().st_size for path in modules) < 1000 * most
 
 
 def test_it_names_no_other_host():
@@ -25,7 +31,8 @@ def test_it_names_no_other_host():
 
 def test_every_text_that_it_says_exists_and_none_is_left_over():
     assert set(re.findall(r'say\("(\w+)"', CODE)) <= texts("")
-    composed = r"(advice|label|editor|choose|model)_.*|(low|full|empty)_(at|on)"
+    families = "advice|label|editor|choose|model|about|title|period|mark|column|trend"
+    composed = rf"({families})_.*|(low|full|empty)_(at|on)"
     plain = (key for key in texts("") if not re.fullmatch(composed, key))
     assert [key for key in plain if f'"{key}"' not in CODE] == []
 

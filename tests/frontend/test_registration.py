@@ -2,6 +2,7 @@
 
 import asyncio
 import json
+from posixpath import normpath
 import re
 import shutil
 import time
@@ -51,9 +52,11 @@ async def test_every_module_is_served_under_the_version(hass, hass_client_no_aut
         name = min(wanted - served)
         response = await client.get(f"{folder}/{name}")
         assert (response.status, response.content_type) == (200, "text/javascript")
-        wanted.update(re.findall(r'"\./(\S+\.js)"', await response.text()))
+        imported = re.findall(r'"(\.\.?/\S+\.js)"', await response.text())
+        wanted.update(normpath(f"{name}/../{one}") for one in imported)
         served.add(name)
-    assert served == {path.name for path in frontend.CARD_FOLDER.glob("*.js")}
+    root = frontend.CARD_FOLDER
+    assert served == {str(path.relative_to(root)) for path in root.rglob("*.js")}
 
 
 async def test_an_update_replaces_the_old_resource(hass, hass_storage):

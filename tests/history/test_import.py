@@ -168,6 +168,7 @@ async def test_an_empty_log_is_a_valid_answer(set_up):
         "filled": 0,
         "skipped": 0,
         "energy": {},
+        "added": {},
     }
 
 
@@ -250,5 +251,6 @@ async def test_a_bluebatterys_day_totals_make_up_for_its_net_means(set_up):
         rig.hass
     ).values()
     assert re.match(
-        r"Filled 7\d hours, with \d\.\d\d kWh.*History page", told["message"]
+        r"Filled 7\d hours, .*: \d\.\d\d kWh charged, .* of solar.*History page",
+        told["message"],
     )

@@ -91,7 +91,8 @@ class Logbook(Part):
             DISCHARGED: sides[1] * volts / 1000,
             SOLAR: known["solar_energy"],
         }
-        size = self._context.amp_hours
+        # A day whose greatest charge is zero has no such figures.
+        size = known["max_charge"] and self._context.amp_hours
         lowest, highest = (
             round(min(100 * known[key] / size, 100.0), 1) if size else None
             for key in ("min_charge", "max_charge")

@@ -16,6 +16,7 @@ DRAW_SHARE, CHARGE_SHARE = 0.4, 0.5
 """Of a usual day's energy."""
 SIZE_SHARE, LEAST_KWH = 0.08, 0.03
 """Less than this share of the battery, or this much, is not worth a sentence."""
+MARGIN = 1.1
 PEAK_SHARE = 0.25
 """An hour with less than this share of the worst one's excess is not part of it."""
 
@@ -81,7 +82,7 @@ def _drew_more(
         if len(draws) >= LEAST_DAYS:
             typical = median(draws) or hidden
             # Beyond all days but one, so that one bad night does not hide the next.
-            if -flow.watts > max(draws[-2], typical):
+            if -flow.watts > MARGIN * max(draws[-2], typical):
                 excess[flow.start] = -flow.watts - typical
     floor = PEAK_SHARE * max(excess.values(), default=0.0)
     hours = sorted(start for start, watts in excess.items() if watts >= floor)
