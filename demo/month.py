@@ -148,6 +148,7 @@ async def write_statistics(device: Device, life: Life, closed: float) -> None:
             "recorder/import_statistics", metadata=metadata, stats=rows
         )
 
+    keys = await device.keys()
     whole = {
         key: {hour: values for hour, values in hours.items() if hour < closed}
         for key, hours in life.samples.items()
@@ -157,7 +158,8 @@ async def write_statistics(device: Device, life: Life, closed: float) -> None:
             {"start": _iso(hour), "mean": fmean(one), "min": min(one), "max": max(one)}
             for hour, one in hours.items()
         ]
-        await write(key, _UNITS[key], rows)
+        if key in keys:
+            await write(key, _UNITS[key], rows)
     await write("energy_charged", "kWh", _sums(whole["power"], 1))
     await write("energy_discharged", "kWh", _sums(whole["power"], -1))
 

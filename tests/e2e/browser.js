@@ -24,9 +24,13 @@ const page = await browser.newPage({
 });
 page.setDefaultTimeout(Number(process.env.BROWSER_WAIT ?? 30_000));
 
-const seen = { errors: [], requests: [] };
+const seen = { errors: [], requests: [], sent: [] };
 page.on("pageerror", (error) => seen.errors.push(error.stack || error.message));
 page.on("request", (request) => seen.requests.push(request.url()));
+
+page.on("websocket", (socket) =>
+  socket.on("framesent", ({ payload }) => seen.sent.push(JSON.parse(payload).type)),
+);
 
 async function run({ selector, method, values }) {
   if (method === "download") {
@@ -36,7 +40,7 @@ async function run({ selector, method, values }) {
   }
   if (method === "seen") return seen;
   if (method === "clock.setSystemTime") return page.clock.setSystemTime(values[0]);
-  if (method === "evaluate") {
+  if (method.startsWith("evaluate")) {
     // Playwright calls only real functions, and ours arrive as text.
     values[0] = new Function(`return ${values[0]}`)();
   }

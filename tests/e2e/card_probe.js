@@ -1,5 +1,5 @@
 // Runs in the page: shows a second card a frozen `hass`, with some states replaced.
-function probe(deviceId, changes = {}, locale = {}) {
+function probe(deviceId, changes = {}, locale = {}, outlook = null) {
   const real = document.querySelector("home-assistant").hass;
   const states = { ...real.states };
   for (const [id, { attributes, ...change }] of Object.entries(changes)) {
@@ -15,7 +15,11 @@ function probe(deviceId, changes = {}, locale = {}) {
     id: "probe",
   });
   card.setConfig({ device_id: deviceId });
-  card.hass = { ...real, states, locale: { ...real.locale, ...locale } };
+  const callWS = async (message) => {
+    const answer = await real.callWS(message);
+    return outlook && message.type === "battery_gauge/card" ? { ...answer, outlook } : answer;
+  };
+  card.hass = { ...real, states, callWS, locale: { ...real.locale, ...locale } };
   document.body.append(card);
 }
 

@@ -10,7 +10,8 @@ import re
 
 import pytest
 
-from demo.dashboard import COLUMNS, URL_PATH, create_dashboards
+from demo.client import eventually
+from demo.dashboard import CARDS_PATH, COLUMNS, create_dashboards
 from demo.scene import Scene
 
 from .browser import Browser, what_is_missing
@@ -30,15 +31,14 @@ def card(name, part=".body"):
     return f"hui-view battery-gauge-card >> nth={ORDER.index(name)} >> {part}"
 
 
-async def probe(page, device, locale=None, **changes):
+async def probe(page, device, locale=None, outlook=None, **changes):
     """Show a device with states that the scene would take hours to reach."""
     states = {
         await device.entity_id(key): one if isinstance(one, dict) else {"state": one}
         for key, one in changes.items()
     }
-    await page.do(
-        "", "evaluate", "(a) => probe(...a)", [device.id, states, locale or {}]
-    )
+    arguments = [device.id, states, locale or {}, outlook]
+    await page.do("", "evaluate", "(a) => probe(...a)", arguments)
 
 
 async def test_the_card(world, tmp_path):
@@ -61,7 +61,7 @@ async def test_the_card(world, tmp_path):
             create_dashboards(client, devices),
             is_picked_and_edited(page, client, home.url, devices["camper"]),
         )
-        await page.do("", "goto", home.url)
+        await page.do("", "goto", f"{home.url}/{CARDS_PATH}")
         await page.do(card("caravan"), "waitFor")
         scene.caravan.house.percent = 12.0
         await fits_each_device(page, devices)
@@ -70,12 +70,15 @@ async def test_the_card(world, tmp_path):
         await page.do("", "addScriptTag", script)
         await colours_follow_the_document(page, devices["caravan"])
         await tells_the_time(page, devices["boat"])
+        await says_what_the_forecast_says(page, devices["caravan"])
+        await shows_a_guess_and_an_old_charge(page, devices["shunt"])
         await draws_only_for_its_own(page, devices)
         await warns_with_advice(page, devices)
         await follows_the_users_entities(page, client, devices)
+        await starts_and_stops_a_cell(page, devices["batlab"])
         await sets_names_as_text(page, client, devices["ethernet"])
         await works_by_keyboard_and_tap(page, devices["caravan"])
-        await page.do("", "goto", f"{home.url}/{URL_PATH}/statistics")
+        await page.do("", "goto", f"{home.url}/{CARDS_PATH}/statistics")
         await page.do("statistics-chart canvas >> nth=2", "waitFor")
         await speaks_german_on_a_phone(page, client, home.url)
         await keeps_absences_apart(page)
@@ -108,6 +111,13 @@ async def fits_each_device(page, devices):
     assert line.count("L") >= 22
     await page.shows(card("caravan"), r"Battery low.*Last 24 hours and next 24")
     assert await page.do(card("caravan", "path.band"), "getAttribute", "d")
+
+    # The charge has just dropped to 12 %, and the dashed line must go on from there.
+    async def follows():
+        dashed = await page.do(card("caravan", "path.expected"), "getAttribute", "d")
+        return 100 - float(dashed.split("L")[1].split()[1]) < 30
+
+    await eventually(follows, 10)
     await page.shows(card("boat"), "No forecast yet")
     await page.shows(card("caravan"), r"Out today (?!0\.00)\d\.\d\d kWh")
 
@@ -148,6 +158,69 @@ async def tells_the_time(page, device):
     await probe(page, device, power="1200", time_to_full=countdown("48", "h"))
     expected = f"1,200.0 W in Full on {later(hours=48):%a %H:%M}"
     assert await page.text(f"{PROBE} .flow") == expected
+
+
+async def says_what_the_forecast_says(page, device):
+    now = await page.do("", "evaluate", "() => Date.now()") / 1000
+    soon = datetime.fromtimestamp(now + 7200, UTC)
+    at, fine = f"{soon:%H:%M}", {"low": "off", "state_of_charge": "60"}
+    base = {"reason": None, "forecast": [], "lowest_charge": 40}
+    base["lowest_charge_at"] = soon.isoformat()
+    for response, states, said in (
+        ({}, {"status": "idle"}, f"Lasts the night: lowest 40% at {at}"),
+        (
+            {"full_at": soon.isoformat()},
+            {"status": "charging"},
+            f"Lasts the night: lowest 40% at {at} Full at {at}",
+        ),
+        ({"grid": False, "backup_time": 9000}, {}, "Power cut: lasts about 6 d 6 h"),
+        (
+            {"grid": False, "reason": "learning"},
+            {},
+            "Power cut: running on the battery",
+        ),
+        (
+            {"rests_at_reserve": True, "reserve": 40},
+            {},
+            "Goes down to its reserve of 40%, then the grid takes over",
+        ),
+        (
+            {"lowest_charge": 5},
+            {"low": "on", "status": "idle"},
+            f"Falls to about 5% by {at}",
+        ),
+    ):
+        await probe(page, device, outlook=base | response, **fine | states)
+        await page.shows(f"{PROBE} .outlook", f"^{said}$")
+
+
+async def shows_a_guess_and_an_old_charge(page, device):
+    now = await page.do("", "evaluate", "() => Date.now()") / 1000
+    measured = datetime.fromtimestamp(now - 3 * 3600, UTC).isoformat()
+    guess = {"state": "-5", "attributes": {"guess": True}}
+    old = {"attributes": {"measured_at": measured}}
+    await probe(page, device, power=guess, current=guess, state_of_charge=old)
+    await page.shows(PROBE, "W out, probably.* is 3 h old.*Current ≈ -5.00 A")
+    await page.shows(f"{PROBE} header", "^Van Victron Energy BV BatteryMonitor")
+    await probe(page, device, temperature="21")
+    await page.shows(PROBE, "Temperature 21")
+    await probe(page, device, temperature="unknown")
+    await page.shows(PROBE, "In today")
+    assert "?" not in await page.text(PROBE)
+
+
+async def starts_and_stops_a_cell(page, device):
+    await page.do(card("batlab", "select[name=chemistry]"), "selectOption", "li_ion")
+    await page.do(card("batlab", "form button"), "click")
+    await page.shows(card("batlab"), "Tick at least one slot")
+    await page.do(card("batlab", "input >> nth=2"), "check")
+    await page.do(card("batlab", "form button"), "dblclick")
+    await device.until("cell_3_phase", "charge")
+    await page.do(card("batlab", "text=Stop slot 3"), "click")
+    await device.until("cell_3_phase", "stopped")
+    await page.shows(card("batlab"), "Last results.*Stopped, Stopped on request")
+    assert "Tick at least" not in await page.text(card("batlab"))
+    assert await page.do("ha-toast:visible", "count") == 0
 
 
 async def draws_only_for_its_own(page, devices):
@@ -223,8 +296,8 @@ async def is_picked_and_edited(page, client, url, device):
     await page.do(
         "hui-card-picker [placeholder='Search cards'].control", "fill", "Battery Gauge"
     )
-    offer = "hui-card-picker .card:has(battery-gauge-card)"
-    await page.shows(f"{offer} .body", r"\d+%.*Voltage")
+    offer = "hui-card-picker .card:has(battery-gauge-card) >> nth=0"
+    await page.shows(f"{offer} >> .body", r"\d+%.*Voltage")
     await page.do(offer, "click")
     editor = "hui-dialog-edit-card"
     await page.do(f"{editor} ha-device-picker ha-picker-field", "click")
@@ -242,7 +315,7 @@ async def speaks_german_on_a_phone(page, client, url):
     german = {"language": "de", "number_format": "language", "time_format": "language"}
     await client.ask("frontend/set_user_data", key="language", value=german)
     await page.do("", "setViewportSize", {"width": 320, "height": 700})
-    await page.do("", "goto", url)
+    await page.do("", "goto", f"{url}/{CARDS_PATH}")
     await page.shows(
         card("caravan"), r"Batterie schwach Bald laden.*Spannung 1\d,\d\d V"
     )
