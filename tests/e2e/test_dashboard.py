@@ -75,7 +75,7 @@ async def is_added_in_three_clicks(page, url):
     await page.do("ha-button:has-text('Add dashboard')", "click")
     await page.do("dashboard-card:has-text('All your batteries')", "click")
     await page.do("ha-button:has-text('Create')", "click")
-    await page.do("ha-sidebar >> text=Batteries", "click")
+    await page.do("#sidebar-panel-dashboard-batteries", "click")
     await page.shows(f"{TILES}[aria-label=Boat]", r"\d+% .* W .*Lasts the night")
 
 

@@ -11,6 +11,7 @@ import { formatDuration } from "../time.js";
 import { formatPower, wholeDevices } from "./shared.js";
 
 const KEY = "state_of_charge";
+const START = "start_voltage";
 
 const STYLES = `
 :host { height: auto; }
@@ -112,6 +113,7 @@ function words(device) {
   return [
     left && say(left.full ? "full_in" : "time_left", { time }),
     learns && span("label", say("no_forecast")),
+    device.known(START) && span("label", `${device.label(START)} ${device.format(START)}`),
   ];
 }
 
