@@ -162,7 +162,7 @@ async def can_be_taken_over(page, client, url):
         if one["title"] == "Batteries"
     ]
     await page.do("", "goto", f"{url}/{board}")
-    await page.do("hui-root button[aria-label='Edit dashboard']", "click")
+    await page.do("role=button[name='Edit dashboard']", "click")
     await page.do("ha-button:has-text('Take control')", "click")
     await page.do("hui-root ha-button:has-text('Done')", "click")
     saved = await client.ask("lovelace/config", url_path=board)
@@ -174,8 +174,10 @@ async def can_be_taken_over(page, client, url):
 WATCH = """
 window.marks = {};
 setInterval(() => {
-  const find = (root, name) => root.querySelector(name) ?? [...root.querySelectorAll("*")]
-    .reduce((found, one) => found ?? (one.shadowRoot && find(one.shadowRoot, name)), null);
+  const find = (root, name) => [...root.querySelectorAll("*")].reduce(
+    (found, one) => found ?? (one.shadowRoot && find(one.shadowRoot, name)),
+    root.querySelector(name),
+  );
   if (marks.sentences) return;
   const page = find(document, "ha-panel-lovelace");
   const card = page && find(page.shadowRoot ?? page, "battery-gauge-overview");
@@ -201,12 +203,7 @@ async def test_twenty_batteries_with_a_year_each(world, tmp_path):
                 fields[f"{key}_entity"] = entity_id = f"sensor.{key}_{n}"
                 body = {"state": state, "attributes": {"unit_of_measurement": unit}}
                 await client.request("POST", f"states/{entity_id}", body)
-            steps = (
-                {"next_step_id": "existing"},
-                {},
-                fields,
-                {"sign": "charging_positive"},
-            )
+            steps = ({"next_step_id": "existing"}, {}, fields)
             entry = await client.flow({"handler": DOMAIN}, *steps)
             devices.append(device := await client.device(entry["entry_id"]))
             await write_statistics(device, life, now // 3600 * 3600)

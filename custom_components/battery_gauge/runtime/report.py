@@ -124,7 +124,7 @@ async def usage_response(
             "risen": load.risen,
         }
     milestones, entity_id = device.part(Milestones), sensor_id(DISCHARGED)
-    last_full, used = milestones and milestones.state.last_full, None
+    last_full, used = milestones.state.last_full if milestones else None, None
     known_since = max(last_full or 0.0, device.replaced or 0.0)
     logged = await Review(hass, device, sensor_id).last_full_in_log(known_since)
     last_full = logged or last_full

@@ -102,7 +102,9 @@ def _add_charge(day: Day, levels: Sequence[Level]) -> None:
         for one in (n - 1, n + 1)
     )
     share = before / (before + after) if before + after else 0.0
-    day.lowest_at = min(row.start + share * (row.end - row.start), day.end - 1) // 60 * 60
+    length = row.end - row.start
+    step = 600 if length >= HOUR else 60
+    day.lowest_at = min(row.start + share * length, day.end - 1) // step * step
 
 
 def _add_record(day: Day, record: DayRecord) -> None:

@@ -9,6 +9,7 @@ export interface State {
     guess?: boolean;
     measured_at?: string;
     uncertainty?: number;
+    basis?: string;
     sleeps?: boolean;
     text?: string;
     members?: string[];

@@ -45,9 +45,10 @@ function sinceFull(device, { used_since_full: used, last_full: last }) {
 
 /** @type {(device: Device, key: string) => Child} */
 function measured(device, key) {
-  const error = device.state(key)?.attributes.uncertainty;
+  const { uncertainty: error, basis } = device.state(key)?.attributes ?? {};
+  const doubt = basis === "setting" && key === "measured_capacity" && span("label", say("by_setting"));
   const note = !!error && span("label", `± ${device.format(key, error)}`);
-  return device.known(key) && figure(device, key, device.label(key), device.format(key), note);
+  return device.known(key) && figure(device, key, device.label(key), device.format(key), note, doubt);
 }
 
 export class UsageCard extends BaseCard {
