@@ -15,6 +15,7 @@ from custom_components.battery_gauge.forecast.diary import Hour
 HOUR, DAY = 3600, 86400
 HOMES = Path(__file__).parents[3] / "shared/captures/homes"
 LAST = 14
+FULL = {"percent": lambda n: 100}
 
 
 def usual(n):
@@ -75,16 +76,24 @@ def test_a_dull_day_charged_less_and_drew_no_more():
     ("watts", "more"),
     [
         (usual, {}),
-        (on_last_day(7, 8, -150), {}),
+        (on_last_day(7, 8, -150), {"size": 0.5}),
+        (lambda n: 99 if 5 < n % 24 < 19 and n < 24 * LAST else -40, FULL),
         (on_last_day(0, 6, -100), {"size": 20.0}),
-        (on_last_day(9, 15, -200), {"percent": lambda n: 100}),
+        (on_last_day(9, 15, -200), FULL),
         (on_last_day(9, 15, -200), {"now": LAST * DAY + 23.9 * HOUR}),
         (lambda n: None if 9 <= n - 24 * LAST < 15 else usual(n), {}),
         (lambda n: on_last_day(0, 6, -300)(n) if n >= 24 * 8 else None, {}),
         (lambda n: usual(n) - (300 if n // 24 % 7 == 0 and n % 24 < 6 else 0), {}),
     ],
     ids=[
-        *("the same", "a kettle", "little for its size", "full anyway", "not over"),
+        *(
+            "the same",
+            "a kettle",
+            "no sun",
+            "little for its size",
+            "full anyway",
+            "not over",
+        ),
         *("unheard in the sun", "too few days", "every week"),
     ],
 )
