@@ -7,27 +7,31 @@ from homeassistant.components.repairs import RepairsFlow, RepairsFlowResult
 from homeassistant.config_entries import ConfigEntryState
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers import entity_registry as er
+from homeassistant.helpers import issue_registry as ir
 import probatio as vol
 
-from ..battery.settings import CELLS
+from ..battery.forecast import Forecast
+from ..battery.settings import CELLS, RESERVE
 from ..battery.validation.cell_count import CellCountCheck
 from ..battery.validation.sign import SignFault
 from ..helpers.errors import explained
 from ..helpers.form_fields import form_schema
 from ..helpers.markdown import plain_text
-from ..model.const import CONF_LINK
+from ..model.const import CONF_LINK, DOMAIN
 from ..model.errors import InvalidInputError, TranslatedError
-from ..model.fields import Toggle, check_fields
+from ..model.fields import Field, Toggle, check_fields
 from ..model.links import LinkKind
 from ..model.profile import Correction, Fix
 from ..runtime.entry import BatteryGaugeEntry
 from ..virtual.sensors import ENTITY_FIELDS, FLOW_FIELDS, MAIN_FIELDS, references
 from ..virtual.sourced import has_flow
+from .forms import unchecked
 from .sensor_fields import sensor_schema, sensors_as_entered, sensors_to_store
+from .sign import GUESSED, INVERT, SIGNED_FIELDS
 
 
 class FixFlow(RepairsFlow):
-    """One form: an action's fields, the cells in series, or the source's sensors."""
+    """One form: an action's fields, an option, or the source's sensors."""
 
     def __init__(self, entry_id: str, issue: str) -> None:
         self._entry_id = entry_id
@@ -50,7 +54,14 @@ class FixFlow(RepairsFlow):
         if isinstance(fix, Fix):
             mend = _ByAction(entry, fix)
         elif fix is Correction.CELLS:
-            mend = _ByCells(self.hass, entry)
+            check = entry.runtime_data.packs.first.device.part(CellCountCheck)
+            cells = replace(CELLS, default=check and check.suggestion)
+            mend = _ByOption(self.hass, entry, "cells", cells, "nominal_voltage")
+        elif fix is Correction.RESERVE:
+            forecast = entry.runtime_data.packs.first.device.part(Forecast)
+            level = forecast.found_reserve if forecast else None
+            reserve = replace(RESERVE, default=level and round(level))
+            mend = _ByOption(self.hass, entry, "reserve", reserve)
         else:
             mend = _BySensors(self.hass, entry, self._issue)
         reason = ""
@@ -65,13 +76,17 @@ class FixFlow(RepairsFlow):
                 if isinstance(mend, _BySensors):
                     self.hass.config_entries.async_schedule_reload(entry.entry_id)
                 return self.async_create_entry(data={})
+        schema = self.add_suggested_values_to_schema(
+            vol.Schema(mend.schema), user_input or mend.suggested
+        )
+        issue = ir.async_get(self.hass).async_get_issue(DOMAIN, self.issue_id)
         return self.async_show_form(
             step_id="fix",
-            data_schema=self.add_suggested_values_to_schema(
-                vol.Schema(mend.schema), user_input or mend.suggested
-            ),
+            data_schema=schema if isinstance(mend, _BySensors) else unchecked(schema),
             errors={"base": "failed"} if reason else None,
             description_placeholders={
+                "sensors": "–",
+                **((issue and issue.translation_placeholders) or {}),
                 "name": plain_text(entry.title),
                 "reason": reason,
             },
@@ -106,17 +121,22 @@ class _ByAction(_Mend):
         )
 
 
-class _ByCells(_Mend):
-    def __init__(self, hass: HomeAssistant, entry: BatteryGaugeEntry) -> None:
-        self._hass, self._entry = hass, entry
-        check = entry.runtime_data.packs.first.device.part(CellCountCheck)
-        suggestion = check.suggestion if check else None
-        self._asked = {"cells": replace(CELLS, required=True, default=suggestion)}
+class _ByOption(_Mend):
+    def __init__(
+        self,
+        hass: HomeAssistant,
+        entry: BatteryGaugeEntry,
+        name: str,
+        field: Field,
+        supersedes: str = "",
+    ) -> None:
+        self._hass, self._entry, self._supersedes = hass, entry, supersedes
+        self._asked = {name: replace(field, required=True)}
         self.schema = form_schema(self._asked)
 
     async def apply(self, entered: dict[str, Any]) -> None:
         options = {
-            k: v for k, v in self._entry.options.items() if k != "nominal_voltage"
+            k: v for k, v in self._entry.options.items() if k != self._supersedes
         }
         options |= check_fields(self._asked, entered)
         self._hass.config_entries.async_update_entry(self._entry, options=options)
@@ -135,10 +155,8 @@ class _BySensors(_Mend):
         self.suggested = sensors_as_entered(hass, config)
         self.schema = sensor_schema(self._fields)
         if has_flow(config):
-            inverted = bool(config.get("invert_current")) != (
-                issue == SignFault.REVERSED
-            )
-            self.schema |= form_schema({"invert_current": Toggle(default=inverted)})
+            inverted = bool(config.get(INVERT)) != (issue == SignFault.REVERSED)
+            self.schema |= form_schema({INVERT: Toggle(default=inverted)})
 
     async def apply(self, entered: dict[str, Any]) -> None:
         before = self._entry.data
@@ -146,7 +164,16 @@ class _BySensors(_Mend):
             entered = (self.suggested or {}) | entered
         config = {name: one for name, one in before.items() if name not in self._fields}
         config |= sensors_to_store(self._hass, entered, self._entry)
-        config["invert_current"] = entered.get("invert_current", False)
+        config[INVERT] = entered.get(INVERT, False)
+        untouched = config[INVERT] == bool(before.get(INVERT))
+        signed, was_signed = (
+            not one.keys().isdisjoint(SIGNED_FIELDS) for one in (config, before)
+        )
+        if was_signed and not signed and untouched:
+            # A pair has its own signs.
+            config[INVERT] = False
+        if not (signed and untouched):
+            config.pop(GUESSED, None)
         measures = [field for field in MAIN_FIELDS if field not in FLOW_FIELDS]
         if has_flow(before) != has_flow(config) or any(
             field in before and field not in config for field in measures
