@@ -93,7 +93,7 @@ async def test_the_card(world, tmp_path):
 async def fits_each_device(page, devices):
     await page.shows(card("caravan"), r"\d+% .*W (in|out).*Voltage 1\d\.\d\d V.*Health")
     assert await page.do("battery-gauge-card", "count") == len(devices)
-    assert await page.do("hui-entity-badge", "count") == 8
+    assert await page.do("hui-entity-badge", "count") == 9
     await page.shows(card("camper"), r"Solar [\d.]+ W.*Booster [\d.]+ A.*Starter 1\d")
     await page.shows(card("car"), r"Last engine starts \d\d:\d\d 9\.83 V 0\.96 s")
     await page.shows(card("bank"), r"Batteries Lithionics .* Lithionics .* A \d+%$")
@@ -202,11 +202,9 @@ async def shows_a_guess_and_an_old_charge(page, device):
     await probe(page, device, power=guess, current=guess, state_of_charge=old)
     await page.shows(PROBE, "W out, probably.* is 3 h old.*Current ≈ -5.00 A")
     await page.shows(f"{PROBE} header", "^Van Victron Energy BV BatteryMonitor")
-    await probe(page, device, temperature="21")
-    await page.shows(PROBE, "Temperature 21")
-    await probe(page, device, temperature="unknown")
-    await page.shows(PROBE, "In today")
-    assert "?" not in await page.text(PROBE)
+    await page.shows(PROBE, r"In today \d\.\d\d kWh Out today \d\.\d\d kWh")
+    await page.shows(card("blank"), "Voltage.*In today")
+    assert "Health" not in await page.text(card("blank"))
 
 
 async def starts_and_stops_a_cell(page, device):
