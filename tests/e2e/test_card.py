@@ -11,7 +11,7 @@ import re
 import pytest
 
 from demo.client import eventually
-from demo.dashboard import CARDS_PATH, COLUMNS, create_dashboards
+from demo.dashboard import CARDS_PATH, COLUMNS, URL_PATH, create_dashboards
 from demo.scene import Scene
 
 from .browser import Browser, what_is_missing
@@ -82,6 +82,9 @@ async def test_the_card(world, tmp_path):
         await page.do("statistics-chart canvas >> nth=2", "waitFor")
         await speaks_german_on_a_phone(page, client, home.url)
         await keeps_absences_apart(page)
+        past = f"{home.url}/{URL_PATH}/battery-{devices['caravan'].id}"
+        await page.do("", "goto", past)
+        await page.shows("battery-gauge-days table", r"Heute \d,\d\d \d,\d\d \d+ %")
 
         seen = await page.do("", "seen")
         assert [error for error in seen["errors"] if "battery_gauge" in error] == []

@@ -147,7 +147,8 @@ export class Device {
    * @type {(value: number, digits: number, unit: string) => string}
    */
   measure(value, digits, unit) {
-    const attributes = { unit_of_measurement: unit };
+    // The state class makes it a number also without a unit.
+    const attributes = { unit_of_measurement: unit, state_class: "measurement" };
     const state = value.toFixed(digits);
     const unregistered = { entity_id: "sensor._", last_changed: "", state, attributes };
     return this.hass.formatEntityState(unregistered);
