@@ -118,6 +118,8 @@ class Month:
         self._lives = lives = {
             "boat": _live(scene.boat.house, now, self.night),
             "shunt": _live(scene.shunt.house, now, new_load=True),
+            # Resting at its reserve is not a low battery.
+            "home": replace(_live(scene.household, now), lows=[]),
             "meter": _live(cast(Meter, scene.cable.device).house, now),
             "ethernet": _live(cast(Meter, scene.ethernet.device).house, now),
         }

@@ -5,7 +5,7 @@ from datetime import UTC, datetime
 import pytest
 
 from demo.__main__ import populate
-from demo.dashboard import URL_PATH
+from demo.dashboard import CARDS_PATH
 from demo.scene import Scene
 from demo.world import DAY
 
@@ -54,7 +54,7 @@ async def test_a_heavy_evening_frost_and_a_lost_charger(world, lapse, tmp_path):
     expected = lost + await minutes_until("Caravan is expected to be low", 240)
     async with Browser() as page:
         await page.follow_clock(lapse.home)
-        await page.do("", "goto", f"{lapse.home.url}/{URL_PATH}")
+        await page.do("", "goto", f"{lapse.home.url}/{CARDS_PATH}")
         await page.do(f"{CARAVAN} >> path.band", "waitFor")
         await page.shows(f"{CARAVAN} >> .body", r"Use less.* Low at about \d\d:\d\d")
         await page.do("", "screenshot", {"path": str(tmp_path / "evening.png")})
