@@ -318,7 +318,7 @@ async def speaks_german_on_a_phone(page, client, url):
     await page.do("", "setViewportSize", {"width": 320, "height": 700})
     await page.do("", "goto", f"{url}/{CARDS_PATH}")
     await page.shows(
-        card("caravan"), r"Batterie schwach Bald laden.*Spannung 1\d,\d\d V"
+        card("caravan"), r"Ladezustand niedrig Bald laden.*Spannung 1\d,\d\d V"
     )
     await page.shows(card("gauge", "header"), "Workshop gauge Batterierechner")
     for name in ORDER:

@@ -1,6 +1,7 @@
 """A fault in one part stays there, and is reported."""
 
 import logging
+import re
 from unittest.mock import patch
 
 from homeassistant.config_entries import ConfigEntryState
@@ -98,7 +99,7 @@ async def test_the_debug_log_tells_each_step_with_the_name(hass, radio, clock, c
         "Bridged a gap with 0.132000 kWh of energy_discharged",
         "Connecting",
         "Connected",
-        "Writing b'Van",
         "Disconnected",
     ):
         assert f"100 %s van: {step}" in caplog.text
+    assert re.search(rf"100 %s van: Write \S+: {b'Van'.hex()}", caplog.text)

@@ -11,7 +11,7 @@ from ..history.planning import Plan
 from ..model.profile import Profile
 
 VERSION = 1
-MINOR_VERSION = 2
+MINOR_VERSION = 3
 
 
 class DamagedError(Exception):
