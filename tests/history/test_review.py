@@ -46,9 +46,10 @@ async def test_today_is_known_on_a_new_battery_and_just_after_midnight(
     today = (await ask(rig.battery, "card"))["today"]
     assert today == {key: pytest.approx(rig.battery[key]) for key in TOTALS}
     assert today[TOTALS[1]] > 0
-    await rig.live(7)
-    at_midnight = rig.battery[TOTALS[1]]
-    await rig.live(4)
+    states = rig.battery.watch(TOTALS[1])
+    await rig.live(11)
+    # Midnight is at 10:00 in UTC.
+    at_midnight = max(float(s.state) for s in states if s.last_updated.hour < 10)
     today = (await ask(rig.battery, "card"))["today"][TOTALS[1]]
     assert 0 < today == pytest.approx(rig.battery[TOTALS[1]] - at_midnight, abs=1e-3)
     before, row = (await rig.battery.act("get_report", days=2))["days"]
