@@ -7,6 +7,7 @@ from typing import Any
 from homeassistant.helpers import entity_registry as er
 from homeassistant.util import dt as dt_util
 
+from ..automation.alarm_centre import acknowledged
 from ..automation.battery import Battery
 from ..battery.forecast import Forecast
 from ..battery.review.series import runs
@@ -37,7 +38,7 @@ async def _status(
         "heard": journal.heard and 1000 * journal.heard,
         "sleeps": handle.profile.sleeps,
         "members": [one.id for one in battery.members],
-        "acknowledged": {},
+        "acknowledged": await acknowledged(battery.hass, battery.id),
     }
 
 
