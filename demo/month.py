@@ -17,7 +17,7 @@ from .client import Device
 from .devices.lithionics import Meter
 from .harness import HomeAssistant
 from .scene import Scene
-from .world import DAY, House
+from .world import DAY, HOME_BLOCKS, House
 
 HOUR = 3600
 DAYS = 35
@@ -94,6 +94,13 @@ def _in_parallel(one: Life, other: Life) -> Life:
     return bank
 
 
+def _behind_an_inverter(block: Life) -> Life:
+    """It has several blocks in series, and resting at its reserve is not low."""
+    for watts in block.samples["power"].values():
+        watts[:] = [HOME_BLOCKS * one for one in watts]
+    return replace(block, lows=[])
+
+
 def _iso(time: float) -> str:
     return datetime.fromtimestamp(time, UTC).isoformat()
 
@@ -118,8 +125,7 @@ class Month:
         self._lives = lives = {
             "boat": _live(scene.boat.house, now, self.night),
             "shunt": _live(scene.shunt.house, now, new_load=True),
-            # Resting at its reserve is not a low battery.
-            "home": replace(_live(scene.household, now), lows=[]),
+            "home": _behind_an_inverter(_live(scene.household, now)),
             "meter": _live(cast(Meter, scene.cable.device).house, now),
             "ethernet": _live(cast(Meter, scene.ethernet.device).house, now),
         }

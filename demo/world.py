@@ -9,7 +9,7 @@ from typing import override
 DAY = 86400
 LITHIUM = ((0, 11.8), (8, 12.8), (25, 13.05), (60, 13.2), (95, 13.35), (100, 13.9))
 LEAD = ((0, 11.7), (50, 12.3), (95, 12.8), (100, 13.6))
-RESERVE, HOUSEHOLD_AMPS = 18.0, 7.0
+RESERVE, HOUSEHOLD_AMPS, HOME_BLOCKS = 18.0, 7.0, 4
 
 
 def _chance(seed: int, slot: int) -> float:

@@ -5,7 +5,7 @@ from typing import override
 
 from cryptography.hazmat.primitives.ciphers import Cipher, algorithms, modes
 
-from ..world import Home, House
+from ..world import HOME_BLOCKS, Home, House
 from .peripheral import Peripheral, on_air, structure
 
 FLAGS = b"\x02\x01\x06"
@@ -64,7 +64,7 @@ class HomeBattery(_Peer):
     @override
     def broadcast(self, *, active: bool) -> list[bytes]:
         house = self.house
-        watts = 4 * house.voltage * house.current
+        watts = HOME_BLOCKS * house.voltage * house.current
         plugged = isinstance(house, Home) and house.grid
         objects = struct.pack(
             "<BBBBBi",

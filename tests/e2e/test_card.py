@@ -176,7 +176,16 @@ async def says_what_the_forecast_says(page, device):
             {"status": "charging"},
             f"Lasts the night: lowest 40% at {at} Full at {at}",
         ),
-        ({"grid": False, "backup_time": 9000}, {}, "Power cut: lasts about 6 d 6 h"),
+        (
+            {"grid": False, "backup_time": 9000},
+            {},
+            "Power cut: lasts about 6 d 6 h at the usual load",
+        ),
+        (
+            {"rests_at_reserve": True, "reserve": 60},
+            {},
+            "At its reserve of 60%; the grid has taken over",
+        ),
         (
             {"grid": False, "reason": "learning"},
             {},

@@ -3,6 +3,7 @@
 from datetime import datetime
 import time
 
+from homeassistant.helpers import condition
 from homeassistant.helpers import entity_registry as er
 import pytest
 
@@ -85,6 +86,29 @@ async def test_the_capacity_is_measured_from_the_statistics_and_used(radio, cloc
     await battery.started()
     await clock.catch_up()
     assert battery["measured_capacity"] == "unknown"
+
+
+async def test_automations_and_the_report_use_the_measured_capacity(radio, clock, hass):
+    battery = await Home(clock, holds=7.5).adopt(12)
+    spare = battery["spare_energy"]
+    for energy, passes in ((0.9 * spare, True), (1.1 * spare, False)):
+        config = {
+            "condition": "battery_gauge.has_energy_to_spare",
+            "target": {"device_id": battery.device.id},
+            "options": {"energy": round(energy, 2)},
+        }
+        config = await condition.async_validate_condition_config(hass, config)
+        check = await condition.async_from_config(hass, config)
+        assert check.async_check() is passes
+    load = (await battery.act("get_report"))["base_load"]
+    share = 100 * load["energy_per_day"] / battery["measured_capacity"]
+    assert load["charge_per_day"] == pytest.approx(share, rel=0.01)
+
+
+async def test_a_reserve_at_the_charge_limit_is_refused(radio, clock):
+    battery = await Home(clock).adopt(12)
+    result = await battery.set_options(reserve=60, charge_limit=60)
+    assert result["errors"] == {"base": "reserve_above_limit"}
 
 
 async def test_resting_at_a_reserve_is_ordinary_until_the_power_fails(radio, clock):

@@ -57,9 +57,8 @@ class BatteryOptionsFlow(OptionsFlow):
                     "invalid_option" if field else error.key
                 )
             else:
-                low, high = (options.get(f"{n}_voltage_limit") for n in ("low", "high"))
-                if low and high and low >= high:
-                    errors["base"] = "limits_cross"
+                if crossed := _crossed(options):
+                    errors["base"] = crossed
                 elif not wanted:
                     return self.async_create_entry(data=options)
                 elif reason := await self._open(wanted[0], options):
@@ -151,6 +150,18 @@ class BatteryOptionsFlow(OptionsFlow):
         ]
         limits: dict[str, Field] = {f"{n}_limit": LIMIT_OPTIONS[n] for n in names}
         return {"alarms_off": Choices(tuple(names), "alarm"), **limits} if names else {}
+
+
+def _crossed(options: Mapping[str, Any]) -> str | None:
+    """Return the error for a lower limit that is not below its upper one."""
+    for error, lower, upper in (
+        ("limits_cross", "low_voltage_limit", "high_voltage_limit"),
+        ("reserve_above_limit", "reserve", "charge_limit"),
+    ):
+        low, high = options.get(lower), options.get(upper)
+        if low and high and low >= high:
+            return error
+    return None
 
 
 def _by_section(fields: Mapping[str, Field]) -> dict[str, dict[str, Field]]:

@@ -92,7 +92,11 @@ function lowest(device, { lowest_charge: charge = 0, lowest_charge_at: at, close
 
 /** @type {(device: Device, found: Forecast) => string} */
 function lasts(device, found) {
-  if (found.rests_at_reserve) return say("reserve", { level: device.measure(found.reserve ?? 0, 0, "%") });
+  if (found.rests_at_reserve) {
+    const reserve = found.reserve ?? 0;
+    const there = Math.round(device.number("state_of_charge") ?? 100) <= reserve;
+    return say(there ? "at_reserve" : "reserve", { level: device.measure(reserve, 0, "%") });
+  }
   const values = lowest(device, found);
   return values ? say(found.close ? "close" : "lasts", values) : say("lasts_rising");
 }

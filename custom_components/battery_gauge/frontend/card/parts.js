@@ -10,8 +10,11 @@ function colour(percent, greenFrom) {
 }
 
 /** @param {Device} device */
-export const chargeColour = (device) =>
-  device.isGuess ? "" : colour(device.number("state_of_charge"), 60);
+export function chargeColour(device) {
+  const found = device.isGuess ? "" : colour(device.number("state_of_charge"), 60);
+  const ordinary = device.details?.outlook?.rests_at_reserve && device.known("low") === "off";
+  return found === "red" && ordinary ? "orange" : found;
+}
 
 /** @param {Device} device */
 export const healthColour = (device) => colour(device.number("state_of_health"), 70);
