@@ -201,6 +201,11 @@ async def says_what_the_forecast_says(page, device):
             {"low": "on", "status": "idle"},
             f"Falls to about 5% by {at}",
         ),
+        (
+            {"lowest_charge": 5},
+            {"low": "on", "status": "charging"},
+            f"Charging now; may fall to about 5% by {at}",
+        ),
     ):
         await probe(page, device, outlook=base | response, **fine | states)
         await page.shows(f"{PROBE} .outlook", f"^{said}$")

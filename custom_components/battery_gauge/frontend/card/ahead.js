@@ -66,8 +66,10 @@ export function sentence(device) {
   if (found.reason) return undefined;
   if (device.known("low") === "on") {
     if (full) return { key: "full_at", text: full };
-    const values = lowest(device, found);
-    return values && { key: "lowest_charge", text: say("falls", values) };
+    // It is low already, so that it will be close is no news.
+    const values = lowest(device, { ...found, close: false });
+    const text = values && say(device.known("status") === "charging" ? "falls_uncharged" : "falls", values);
+    return text ? { key: "lowest_charge", text } : undefined;
   }
   if (found.low_expected) return { key: "low_at", text: low || say("low_soon"), note: full };
   return { key: "lowest_charge", text: lasts(device, found), note: full || low };
