@@ -231,8 +231,15 @@ async def starts_and_stops_a_cell(page, device):
     await page.do(card("batlab", "input >> nth=2"), "check")
     await page.do(card("batlab", "form button"), "dblclick")
     await device.until("cell_3_phase", "charge")
-    await page.do(card("batlab", "text=Stop slot 3"), "click")
+    await device.act("start_test", cell=4, test="charge", chemistry="li_ion")
+    await page.do(card("batlab", "button:enabled:has-text('Stop slot 4')"), "waitFor")
+    stop = card("batlab", "text=Stop slot 3")
+    place = await page.do(stop, "boundingBox")
+    await page.do(stop, "click")
     await device.until("cell_3_phase", "stopped")
+    await page.do(card("batlab", "button:disabled:has-text('Stop slot 3')"), "waitFor")
+    assert (await page.do(stop, "boundingBox"))["x"] == place["x"]
+    await device.act("stop_test", cell=4)
     await page.shows(card("batlab"), "Last results.*Stopped, Stopped on request")
     assert "Tick at least" not in await page.text(card("batlab"))
     assert await page.do("ha-toast:visible", "count") == 0

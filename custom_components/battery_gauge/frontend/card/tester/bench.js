@@ -85,11 +85,12 @@ export class Bench {
       const box = { type: "checkbox", name: "cells", value: `${n + 1}` };
       return element("label", {}, element("input", box), box.value);
     });
-    const stops = cells.map((one, n) => {
+    const running = cells.map((one) => RUNNING.test(one.known("cell_phase") ?? ""));
+    // Each keeps its place, or a second tap would stop the next slot.
+    const stops = running.map((runs, n) => {
       const cell = `${n + 1}`;
-      const press = { "data-do": "stop", "data-cell": cell };
-      const runs = RUNNING.test(one.known("cell_phase") ?? "");
-      return runs && element("button.chip.red", press, icon("stop"), say("stop", { cell }));
+      const press = { "data-do": "stop", "data-cell": cell, disabled: !runs && "true" };
+      return running.includes(true) && element("button.chip.red", press, icon("stop"), say("stop", { cell }));
     });
     const form = element(
       "form",
