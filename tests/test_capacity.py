@@ -27,14 +27,15 @@ class Pack:
 
     def run(self, amps, minutes):
         for _ in range(minutes):
-            self.now += 60
-            self.percent = min(max(self.percent + amps / 0.6 / self.holds, 10), 100)
             values = {
                 "voltage": 50.0,
                 "current": amps,
                 "state_of_charge": float(round(self.percent)),
             }
             self.device.update(Reading(values, held=True), self.now, 1.8e9 + self.now)
+            # The current that was reported then flows until the next report.
+            self.now += 60
+            self.percent = min(max(self.percent + amps / 0.6 / self.holds, 10), 100)
 
     def cycle(self, times=1):
         for amps in (-20.0, 20.0) * times:

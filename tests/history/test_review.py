@@ -135,6 +135,7 @@ async def test_the_base_load_follows_from_three_imported_nights(set_up, hass, fr
     await rig.live(1)
     assert rig.battery["base_load"] == "unknown"
     await rig.battery.act("import_history")
+    await hass.async_block_till_done(wait_background_tasks=True)
     await rig.live(1)
     # 0.8 A, and a fridge of 4.2 A for about a third of the time.
     assert rig.battery["base_load"] == pytest.approx(13.2 * 2.3, rel=0.15)

@@ -129,6 +129,11 @@ async def test_resting_at_a_reserve_is_ordinary_until_the_power_fails(radio, clo
     assert (battery["alarm_grid_lost"], battery["low"]) == ("off", "off")
 
 
+async def test_a_sag_under_the_reserve_is_ordinary_too(radio, clock):
+    battery = await Home(clock, floor=15, ceiling=60).adopt(3, 12, reserve=15)
+    assert (battery["state_of_charge"], battery["low_expected"]) == (12, "off")
+
+
 async def test_in_a_cut_it_does_not_count_on_the_grids_charge(radio, clock):
     home = Home(clock, tariff, ceiling=91)
     battery = await home.adopt(21, **GRID)

@@ -79,6 +79,9 @@ class Forecaster:
             found = [Future(1.0, [-given.drain / 24] * HORIZON)]
         stops = given.cut_hours is None and not given.laid_up
         floor = habits.floor if stops else _cut_off(habits, given)
+        if stops and given.stated.floor is not None and given.percent > given.low_level:
+            # A battery at its reserve sags a little, and some read less as they wake.
+            floor = min(floor, given.percent)
         limits = floor, habits.ceiling
         return Outlook(found, given.time, given.percent, *limits) if found else None
 
