@@ -68,10 +68,12 @@ async def test_every_entity_option_and_total_stays(world, tmp_path, commit):
     totals = {
         (name, key): total
         for name, device in devices.items()
-        for key, total in stored(home, home.store_of(device).name)["units"][""]
-        .get("energy", {})
-        .get("totals", {})
-        .items()
+        if (
+            energy := stored(home, home.store_of(device).name)["units"][""].get(
+                "energy"
+            )
+        )
+        for key, total in energy["totals"].items()
     }
     assert len(entities) > 350
     assert sum(total > 0 for total in totals.values()) >= 8
