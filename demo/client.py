@@ -38,13 +38,17 @@ class Client:
     async def open(self, token: str) -> None:
         headers = {"Authorization": f"Bearer {token}"}
         self.http = aiohttp.ClientSession(self.url, headers=headers)
+        self._token = token
         try:
-            self._socket = await self.http.ws_connect("/api/websocket", max_msg_size=0)
+            await self._connect()
         except aiohttp.ClientError:
             await self.http.close()
             raise
+
+    async def _connect(self) -> None:
+        self._socket = await self.http.ws_connect("/api/websocket", max_msg_size=0)
         await self._socket.receive_json()
-        await self._socket.send_json({"type": "auth", "access_token": token})
+        await self._socket.send_json({"type": "auth", "access_token": self._token})
         await self._socket.receive_json()
         self._reader = asyncio.create_task(self._read())
 
@@ -69,6 +73,9 @@ class Client:
     async def ask(
         self, kind: str, on_event: Callable[[Any], None] | None = None, /, **fields: Any
     ) -> Any:
+        if self._reader and self._reader.done():
+            # A skip of the clock can outrun the server's heartbeat.
+            await self._connect()
         number = next(self._ids)
         answer = self._answers[number] = asyncio.get_running_loop().create_future()
         if on_event:
