@@ -13,7 +13,7 @@ DOMAINS = (
     *const.Platform,
     *("analytics", "backup", "bluetooth", "energy", "esphome", "frontend", "hardware"),
     *("hassio", "history", "logbook", "network", "recorder", "zeroconf"),
-    *("bthome", "victron_ble"),
+    *("bthome", "mobile_app", "victron_ble"),
 )
 
 
