@@ -61,3 +61,7 @@ def test_a_new_interval_applies_at_once():
 def test_no_state_lies_outside_the_samples_so_far(samples):
     for now, shown in publish(samples, interval=10):
         assert min(samples[: now + 1]) <= shown <= max(samples[: now + 1])
+
+
+def test_an_error_within_the_deadband_does_not_make_a_steady_state_swing():
+    assert len(publish([-5.004, *[-4.95, -5.05] * 1800])) == 1

@@ -165,9 +165,12 @@ class StateFilter:
         ):
             self.due = min(now + pause, ends) if self._quantity.averaged else ends
             return False
+        band = max(quantity.deadband, quantity.deadband_ratio * size)
+        if size and abs(self._window_error) < band * (now - self._since):
+            # Fed back, so small an error would only make a steady state swing.
+            self._window_error = 0.0
         value = self._mean(now, interval)
         if type(value) is float and type(shown) is float and value:
-            band = max(quantity.deadband, quantity.deadband_ratio * size)
             value = shown if abs(value - shown) < band else value
         return self._show(value, now, pause)
 

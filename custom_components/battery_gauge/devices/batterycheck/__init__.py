@@ -51,7 +51,7 @@ PROFILE = Profile(
                 low=-inf,
                 high=inf,
                 step_ratio=0,
-                deadband=0.1,
+                deadband=0.5,
                 deadband_ratio=0,
             )
         ),
