@@ -86,7 +86,7 @@ AMPS = Quantity(
     step=1.0,
     step_ratio=0.1,
     deadband=0.002,
-    deadband_ratio=0.002,
+    deadband_ratio=0.003,
 )
 WATTS = Quantity(
     kind="power",
@@ -99,7 +99,7 @@ WATTS = Quantity(
     step=10.0,
     step_ratio=0.08,
     deadband=0.02,
-    deadband_ratio=0.002,
+    deadband_ratio=0.003,
 )
 CELSIUS = Quantity(
     kind="temperature",
