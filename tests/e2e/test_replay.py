@@ -39,6 +39,7 @@ def replay(folder, *arguments):
     return done, json.loads(out.read_text()) if out.exists() else None
 
 
+@pytest.mark.slow
 def test_a_discharge_gives_the_same_result_with_the_recorder(tmp_path):
     arguments = (write_log(tmp_path), *FIELDS, "low_level=30")
     done, result = replay(tmp_path, *arguments)
@@ -71,6 +72,7 @@ def test_an_unknown_field_is_refused_with_the_known_ones(tmp_path, fields, texts
     assert [text for text in texts if text not in done.stderr] == []
 
 
+@pytest.mark.slow
 def test_another_checkout_is_played_and_its_errors_fail_the_run(tmp_path):
     other = shutil.copytree(INTEGRATION, tmp_path / "other")
     with (other / "__init__.py").open("a") as file:
