@@ -46,11 +46,12 @@ class DirectionState:
 
 
 class Direction:
-    """Call `follow_wiring` first."""
+    """Call `follow_wiring` before `sign`."""
 
     def __init__(self, state: DirectionState, *, guessed: bool) -> None:
         self.state = state
         self._guessed = guessed
+        self._watch = SignWatch(None, state.sides)
         self._disagreement = Debounce()
         self._rising: bool | None = None
         self._unmoved = 0.0
