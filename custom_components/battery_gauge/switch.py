@@ -72,7 +72,7 @@ class SettingSwitch(SettingEntity[Toggle], SwitchEntity):
     @property
     @override
     def is_on(self) -> bool | None:
-        value = self._publisher.shown(self._key)
+        value = self._held
         return None if value is None else bool(value)
 
     @override

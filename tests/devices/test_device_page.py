@@ -110,6 +110,20 @@ async def test_a_scene_sets_what_the_app_has_changed_since(hass, radio, clock, a
     assert SET not in dict(device.writes)
 
 
+async def test_a_scene_with_only_a_switch_sets_it(hass, radio, clock):
+    battery, device = await set_up(radio, BlueBattery, BLUE)
+    await battery.act("get_settings")
+    await clock.advance(1)
+    changed = bytearray(FACTORY_SETTINGS)
+    changed[3] &= 0x7F
+    device.settings = bytes(changed)
+    assert await async_setup_component(hass, "scene", {})
+    wanted = {"entities": {battery.entity_id("setting_lithium"): "on"}}
+    await clock.wait_for(hass.services.async_call("scene", "apply", wanted, True))
+    await clock.advance(6)
+    assert device.settings == FACTORY_SETTINGS
+
+
 async def test_a_meter_shows_what_it_acknowledged(clock, plug):
     battery, wire = await add_meter(clock, plug)
     assert battery["setting_temperature_unit"] == "unknown"
