@@ -8,6 +8,7 @@ from homeassistant.helpers import entity_registry as er
 import pytest
 
 from custom_components.battery_gauge.battery.forecast import Forecast
+from tests.existing.sources import Source
 
 from .home import Home, tariff
 
@@ -88,8 +89,11 @@ async def test_the_capacity_is_measured_from_the_statistics_and_used(radio, cloc
     assert battery["measured_capacity"] == "unknown"
 
 
-async def test_automations_and_the_report_use_the_measured_capacity(radio, clock, hass):
-    battery = await Home(clock, holds=7.5).adopt(12)
+@pytest.mark.parametrize("options", [{}, {"reserve": 10}])
+async def test_automations_and_the_report_agree_with_the_entities(
+    radio, clock, hass, options
+):
+    battery = await Home(clock, holds=7.5).adopt(12, **options)
     spare = battery["spare_energy"]
     for energy, passes in ((0.9 * spare, True), (1.1 * spare, False)):
         config = {
@@ -103,6 +107,15 @@ async def test_automations_and_the_report_use_the_measured_capacity(radio, clock
     load = (await battery.act("get_report"))["base_load"]
     share = 100 * load["energy_per_day"] / battery["measured_capacity"]
     assert load["charge_per_day"] == pytest.approx(share, rel=0.01)
+
+
+@pytest.mark.parametrize("flow", [{}, {"power": 600}])
+async def test_the_time_to_full_counts_to_the_charge_limit(radio, clock, flow):
+    source = Source(clock)
+    battery = await source.adopt(options={"charge_limit": 80}, soc=50, **flow)
+    for percent in range(51, 55):
+        await source.poll(600, soc=percent, **flow)
+    assert battery["time_to_full"] == pytest.approx(260, rel=0.05)
 
 
 async def test_a_reserve_at_the_charge_limit_is_refused(radio, clock):

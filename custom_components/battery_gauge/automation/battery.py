@@ -87,7 +87,7 @@ class Battery:
             level=device.charge,
             heard_at=level.confirmed + offset,
             level_at=_measured(level) + offset,
-            low_level=device.settings.low_level,
+            low_level=device.low_level,
             full_level=device.full_level,
             charging=None if charging is None else bool(charging),
             gaining=gaining,

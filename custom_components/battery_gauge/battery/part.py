@@ -121,6 +121,14 @@ class Context:
         """Where it stops giving for now. A cut opens the reserve."""
         return None if self.grid_lost_at else self.surroundings.reserve
 
+    @property
+    def working_range(self) -> tuple[float, float]:
+        """The charges to which the time to empty and the time to full count."""
+        return (
+            max(self.low_level, self.reserve or 0.0),
+            self.surroundings.charge_limit or 100.0,
+        )
+
     def size(self, flow: str) -> Measurement | None:
         """Return its Wh for `power` and Ah for `current`: measured, or labelled."""
         label = (

@@ -182,12 +182,11 @@ class FlowStatus(Part):
             values["status"] = trend.status
             values["charging"] = trend.status == "charging"
             if (size := context.size(self._flow_key)) and percent is not None:
-                floor = max(context.low_level, context.reserve or 0.0)
-                room = (context.surroundings.charge_limit or 100) - percent
+                empty, full = context.working_range
                 values["time_to_empty"] = trend.minutes(
-                    percent - floor, size, "discharging"
+                    percent - empty, size, "discharging"
                 )
-                values["time_to_full"] = trend.minutes(room, size, "charging")
+                values["time_to_full"] = trend.minutes(full - percent, size, "charging")
         has = context.capabilities
         if has.amps and "remaining_charge" not in has.keys:
             held = context.size("current")

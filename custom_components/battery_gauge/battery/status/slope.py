@@ -64,7 +64,6 @@ class SlopeStatus(Part):
 
     def _values(self, now: float) -> dict[str, Value]:
         values: dict[str, Value] = dict.fromkeys(STATUS_KEYS)
-        low_level = max(self._context.low_level, self._context.reserve or 0.0)
         if len(self._changes) < 2:
             return values
         (start, before), (end, percent) = self._changes[0], self._changes[-1]
@@ -72,7 +71,8 @@ class SlopeStatus(Part):
             return values | {"status": "idle", "charging": False}
         per_minute = (percent - before) / (end - start) * 60
         charging = per_minute > 0
-        minutes = max(((100 if charging else low_level) - percent) / per_minute, 0.0)
+        empty, full = self._context.working_range
+        minutes = max(((full if charging else empty) - percent) / per_minute, 0.0)
         return values | {
             "status": "charging" if charging else "discharging",
             "charging": charging,
