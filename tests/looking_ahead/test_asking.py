@@ -59,6 +59,32 @@ async def test_in_a_power_cut_the_phone_and_assist_say_how_long_it_lasts(
     await site.call("automation", "turn_off", entity_id="all")
 
 
+async def test_in_a_power_cut_nobody_is_told_to_charge(recorder_mock, radio, clock):
+    await (site := Site(radio)).open()
+    home = Home(clock, floor=15, ceiling=60)
+    site.battery = await home.adopt(23, reserve=15, grid_entity="binary_sensor.grid")
+    said = (await site.battery.act("get_message"))["message"]
+    assert "down to its reserve of 15 %" in said
+    await site.automate("warnings")
+    home.grid, home.percent = False, 15
+    await home.live(0.1, 5)
+    [low] = [one for one in site.told if "(limit 20 %" in one]
+    assert low.endswith("Switch off what you can do without.")
+    await site.call("automation", "turn_off", entity_id="all")
+
+
+async def test_a_laid_up_battery_is_told_with_its_drain(recorder_mock, radio, clock):
+    await (site := Site(radio)).open()
+    home = Home(clock)
+    site.battery = await home.adopt(12, 26)
+    await site.call("switch", "turn_on", entity_id=site.battery.entity_id("laid_up"))
+    await site.automate("warnings", warn_of_low_expected=False)
+    home.habit = lambda _: -20.0
+    await home.live(32, 300)
+    assert f"It loses {site.battery['daily_drain']} % a day." in site.told[0]
+    await site.call("automation", "turn_off", entity_id="all")
+
+
 async def test_while_it_charges_assist_says_when_it_will_be_full(van):
     van.clock.freezer.tick(16 * 3600)
     van.percent = 85

@@ -9,7 +9,6 @@ from homeassistant.util import dt as dt_util
 from ..battery.device import Device
 from ..battery.forecast import Forecast
 from ..forecast.diary import HOUR
-from ..forecast.drain import daily_drain
 from ..helpers.words import Words
 from ..model.quantities import ALARM_PREFIX
 from .battery import Battery
@@ -100,9 +99,15 @@ class Sentence:
         self, what: str, details: list[str | None], more: list[str | None]
     ) -> str:
         aside = ", ".join(filter(None, details))
-        advice = self._words.lookup(f"common.card_advice_{self._name}", "")
+        advice = self._words.lookup(f"common.card_advice_{self._advised()}", "")
         first = f"{what} ({aside})." if aside else f"{what}."
         return " ".join(filter(None, (first, *more, advice)))
+
+    def _advised(self) -> str:
+        """Nobody can charge in a power cut."""
+        device = self._battery.device
+        cut = device is not None and "alarm_grid_lost" in device.warnings.active
+        return "grid_lost" if cut and self._key.startswith("low") else self._name
 
     def _members(self) -> list[Battery]:
         """Return those of a bank's members that have this warning, the worst first."""
@@ -189,12 +194,7 @@ class Sentence:
         """What runs a laid-up battery down is what its owner can mend."""
         if not device.laid_up or not (forecast := device.part(Forecast)):
             return None
-        hour = int(time.time() // HOUR)
-        if not (
-            drain := daily_drain(
-                forecast.diary.hours, hour, device.usable_kilowatt_hours
-            )
-        ):
+        if not (drain := forecast.daily_drain(time.time())):
             return None
         return self._words.say("drain", value=self._words.amount(drain, "%", 1))
 

@@ -129,7 +129,7 @@ class Forecast(Part):
                 n for n in self.diary.hours for a, b in self._unused if a <= n <= b
             },
             laid_up=context.laid_up,
-            drain=self._daily_drain(wall),
+            drain=self.daily_drain(wall),
         )
 
     def fresh(self, wall: float, local: LocalHour) -> tuple[Outlook | None, str]:
@@ -171,7 +171,7 @@ class Forecast(Part):
         news |= self._shown_at == -inf or _differ(story, shown, 2)
         if news or now - self._shown_at >= SHOW_SECONDS:
             self._show(values, None if outlook else reason, now, wall, at_once=news)
-        drain = self._daily_drain(wall)
+        drain = self.daily_drain(wall)
         context.publisher.hold("daily_drain", drain and round(drain, 1), 0.05)
         context.publisher.set_attribute(
             "lowest_charge", "solar_forecast", self.solar_forecast
@@ -214,7 +214,7 @@ class Forecast(Part):
             publisher.hold(key, value)
         publisher.set_attribute("lowest_charge", "reason", reason)
 
-    def _daily_drain(self, wall: float) -> float | None:
+    def daily_drain(self, wall: float) -> float | None:
         energy = self._context.usable_kilowatt_hours
         basis = (self.diary.revision, hour := int(wall // HOUR), energy)
         if basis != self._drain[0]:

@@ -52,8 +52,10 @@ export function subtitle(device, title) {
 
 /** @param {Device} device */
 export function warnings(device) {
+  // Nobody can charge in a power cut, whose own row says what to do.
+  const cut = device.warnings.includes("alarm_grid_lost");
   const rows = device.warnings.map((key) => {
-    const advice = say(`advice_${key.replace("alarm_", "")}`);
+    const advice = cut && key.startsWith("low") ? "" : say(`advice_${key.replace("alarm_", "")}`);
     const said = device.state(key)?.attributes.text;
     const title = said ? `${device.label(key)}: ${said}` : device.label(key);
     const text = span("", element("b", {}, title), advice);
