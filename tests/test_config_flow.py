@@ -254,9 +254,11 @@ async def test_options_fit_the_device_and_keep_their_values(hass, radio, plug, c
     }
     assert "stay_connected" not in await names((await add_meter(clock, plug))[0])
     battery = await listen_to(radio, "bluebattery", BLUE)
-    assert (await battery.set_options(connect_interval=1.5))["errors"] == {
-        "connect_interval": "invalid_option"
-    }
+    form = await battery.set_options(connect_interval=1.5)
+    assert form["errors"] == {"connect_interval": "failed"}
+    assert form["description_placeholders"]["reason"] == (
+        'Connect every must be a multiple of 1 min, not "1.5".'
+    )
     battery = await listen_to(radio, "batterycheck", CHECK)
     radio.send(CHECK, check_status(26.5))
     await battery.set_options(low_level=50)

@@ -54,8 +54,9 @@ class BatteryOptionsFlow(OptionsFlow):
             except InvalidInputError as error:
                 field = error.placeholders.get("field")
                 errors[field if field in top else "base"] = (
-                    "invalid_option" if field else error.key
+                    "failed" if field else error.key
                 )
+                reason = await explained(self.hass, error) if field else ""
             else:
                 if crossed := _crossed(options):
                     errors["base"] = crossed

@@ -20,14 +20,26 @@ _NAME_FIELDS = ("field", "fields", "lower", "upper", "written", "what")
 def _labelled(
     hass: HomeAssistant, error: TranslatedError, action: str
 ) -> dict[str, str]:
-    texts = async_get_cached_translations(
-        hass, hass.config.language, "services", DOMAIN
-    )
-    prefix = f"component.{DOMAIN}.services.{action}"
+    """Put in the labels of an action's fields or, with no action, of the options."""
+    language, ours = hass.config.language, f"component.{DOMAIN}"
+    if action:
+        texts = async_get_cached_translations(hass, language, "services", DOMAIN)
+        prefix = f"{ours}.services.{action}"
+        labels = {action: texts.get(f"{prefix}.name", action)} | {
+            key.split(".")[-2]: text
+            for key, text in texts.items()
+            if key.startswith(f"{prefix}.fields.") and key.endswith(".name")
+        }
+    else:
+        texts = async_get_cached_translations(hass, language, "options", DOMAIN)
+        labels = {
+            key.rpartition(".")[2]: text
+            for key, text in texts.items()
+            if key.startswith(f"{ours}.options.step.init.") and ".data." in key
+        }
 
     def label(name: str) -> str:
-        own = texts.get(f"{prefix}.name") if name == action else None
-        return own or texts.get(f"{prefix}.fields.{name}.name", name)
+        return labels.get(name, name)
 
     return {
         key: ", ".join(map(label, text.split(", "))) if key in _NAME_FIELDS else text
