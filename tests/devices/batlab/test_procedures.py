@@ -73,6 +73,7 @@ async def test_cycles_phases_and_progress(rig: Rig):
 async def test_a_hot_cell_cools_before_its_recharge(rig: Rig):
     await rig.begin(small_cell(level=0.9, kelvin_per_watt=400))
     result = await rig.run("capacity", discharge_current=2.5, rest=0)
+    assert result["current"] == 2.5
     assert rig.history["cell_1_phase"][-3:] == ["cooling", "recharge", "completed"]
     assert 45 < result["peak_temperature"] < 60
 

@@ -7,7 +7,7 @@ from typing import Any, TypedDict
 from ...model.driver import StreamHost
 from ...model.fields import Choice, Field, Number
 from .endings import outcome_of
-from .plan import CELL, LABEL, TEST, Plan
+from .plan import CELL, LABEL, MEASURING, TEST, Plan
 
 MAX_RESULTS = 500
 
@@ -84,12 +84,13 @@ class ResultBook:
         return f"{stem[: LABEL.length - 6]} {number}" if stem else f"C{number}"
 
     def open(self, cell: int, plan: Plan, *, partial: bool) -> Result:
+        discharges = plan.test in ("discharge", *MEASURING)
         result: Result = {
             "cell": cell,
             "label": plan.label,
             "test": plan.test,
             "chemistry": plan.chemistry_name,
-            "current": plan.discharge_amps if plan.test == "discharge" else plan.amps,
+            "current": plan.discharge_amps if discharges else plan.amps,
             "started": self._timestamp(),
             **dict.fromkeys(("ended", "outcome", "reason", *_MEASURED)),
             "partial": partial,
