@@ -12,9 +12,12 @@ permissions:
 jobs:
   newest:
     runs-on: ubuntu-latest
-    timeout-minutes: 120
+    timeout-minutes: 180
     steps:
       - uses: actions/checkout@v4
+        # The upgrade tests start earlier releases.
+        with:
+          fetch-depth: 0
       - name: Take the pin for a lower bound
         run: sed -i 's/^homeassistant==/homeassistant>=/' requirements/run.txt
       - run: .ci/run

@@ -14,9 +14,12 @@ permissions:
 jobs:
   test:
     runs-on: ubuntu-latest
-    timeout-minutes: 60
+    timeout-minutes: ${{ github.event_name == 'schedule' && 180 || 60 }}
     steps:
       - uses: actions/checkout@v4
+        # The upgrade tests start earlier releases.
+        with:
+          fetch-depth: 0
       - run: .ci/run
       - if: github.event_name == 'schedule'
         run: scripts/test --slow && scripts/test --fuzz
