@@ -74,7 +74,7 @@ export class BalanceCard extends BaseCard {
   /** @param {Device} device */
   body(device) {
     const { members } = device;
-    this.watch([device, ...members], ["cell_spread", "current", "power", "connected"]);
+    this.watch([device, ...members], ["cell_spread", "alarm_cell_imbalance", "current", "power", "connected"]);
     const basis = [period(1 / 3), device.known("cell_spread"), device.presence];
     /** @type {Cells | undefined} */
     const found = device.ids.cell_spread ? this.ask("cells", device, basis) : undefined;
