@@ -254,6 +254,20 @@ async def test_the_periodic_connection(radio, battery, device, clock):
     assert battery.counters["dropped_unknown"] == 1
 
 
+async def test_a_reversed_shunt_turns_the_days_figures_round(battery, device, clock):
+    keys = ("charged_today", "discharged_today", "max_current_today")
+    await battery.set_options(connect_interval=1, reversed_shunt=True)
+    await clock.advance(20, 1)
+    charged, discharged, most = (battery[key] for key in keys)
+    await battery.set_options(connect_interval=1, reversed_shunt=False)
+    await clock.advance(120, 1)
+    assert most == -battery["min_current_today"] == 78
+    assert abs(charged - discharged) > 2
+    assert [battery[key] for key in keys[:2]] == pytest.approx(
+        [discharged, charged], abs=1
+    )
+
+
 async def test_a_visit_does_not_make_a_daily_total_fall(battery, clock):
     await battery.set_options(connect_interval=1)
     states = battery.watch("solar_charge_today")

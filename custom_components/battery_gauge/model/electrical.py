@@ -5,6 +5,13 @@ from collections.abc import Mapping
 FULL = 99.5
 """The state of charge from which a battery counts as full."""
 _SIGNED = frozenset(("current", "power", "charge_counter"))
+_EXTREMES = (
+    ("max_current", "min_current"),
+    ("max_current_today", "min_current_today"),
+)
+_TOTALS = (("charged", "discharged"), ("charged_today", "discharged_today"))
+_NEGATED = _SIGNED.union(*_EXTREMES)
+_OPPOSITE = {a: b for pair in (*_EXTREMES, *_TOTALS) for a, b in (pair, pair[::-1])}
 
 
 def power_of(volts: float | None, amps: float | None) -> float | None:
@@ -16,7 +23,10 @@ def current_of(volts: float | None, watts: float | None) -> float | None:
 
 
 def with_sign_reversed[V](values: Mapping[str, V | float]) -> dict[str, V | float]:
+    """Negate what is signed. Totals and extremes change places with their opposite."""
     return {
-        key: -value if key in _SIGNED and isinstance(value, float | int) else value
+        _OPPOSITE.get(key, key): (
+            -value if key in _NEGATED and isinstance(value, float | int) else value
+        )
         for key, value in values.items()
     }

@@ -25,13 +25,7 @@ async def _get_log(driver: BroadcastDriver, request: Request) -> Response:
         row: dict[str, Any] = {k: v and round(v, 3) for k, v in values.items()}
         for key in ("start", "end"):
             row[key] = datetime.fromtimestamp(round(row[key]), zone).isoformat()
-        if turned:
-            row = with_sign_reversed(row)
-        if turned and "charged" in row:
-            row["charged"], row["discharged"] = row["discharged"], row["charged"]
-            most, least = row["max_current"], row["min_current"]
-            row["max_current"], row["min_current"] = -least, -most
-        return row
+        return with_sign_reversed(row) if turned else row
 
     spans = sorted((one for one in log.spans if one.means), key=lambda one: one.start)
     return {

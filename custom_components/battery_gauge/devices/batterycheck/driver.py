@@ -8,6 +8,7 @@ from typing import Any, override
 from ...model.chemistry import CHEMISTRIES
 from ...model.description import Ratings
 from ...model.driver import BroadcastDriver, BroadcastHost
+from ...model.electrical import with_sign_reversed
 from ...model.errors import BadFrameError, DeviceError, InvalidInputError
 from ...model.history import DeviceLog
 from ...model.links import Advertisement, GattLink, write_and_verify
@@ -145,8 +146,7 @@ class BatteryCheck(BroadcastDriver):
             lowest = records.decode_extreme(await link.read(MIN))
         if self.host.options["reversed_shunt"]:
             for values in filter(None, (status, highest, lowest)):
-                for key in values.keys() & {"current", "charge_counter"}:
-                    values[key] = -values[key]
+                values.update(with_sign_reversed(values))
         return status | {"max_record": highest, "min_record": lowest}
 
     async def restart(self, request: Request) -> Response:
@@ -161,9 +161,11 @@ class BatteryCheck(BroadcastDriver):
         return None
 
     async def _restarted(self, before: object) -> bool:
-        for _ in range(RESTART_SECONDS * 2 if isinstance(before, float) else 0):
+        if not isinstance(before, float):
+            return False
+        for _ in range(RESTART_SECONDS * 2):
             uptime = self.host.value("uptime")
-            if isinstance(uptime, float) and isinstance(before, float):
+            if isinstance(uptime, float):
                 if uptime < before:
                     return True
                 if uptime > before + RESTART_SECONDS / 6:
