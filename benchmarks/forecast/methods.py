@@ -11,9 +11,9 @@ from custom_components.battery_gauge.forecast.capacity import (
     hourly_stretches,
     measure,
 )
-from custom_components.battery_gauge.forecast.diary import HOUR
 from custom_components.battery_gauge.forecast.forecaster import Forecaster, Situation
 from custom_components.battery_gauge.forecast.habits import labelled, to_points
+from custom_components.battery_gauge.model.durations import HOUR
 
 from .trace import Row
 

@@ -3,12 +3,12 @@
 import pytest
 
 from custom_components.battery_gauge.battery.energy.backfill import (
-    HOUR,
     fill_gaps,
     hourly_means,
     reverse,
 )
 from custom_components.battery_gauge.battery.energy.gaps import Gap, Lump
+from custom_components.battery_gauge.model.durations import HOUR
 from custom_components.battery_gauge.model.history import Span, measured_span
 
 OUT = "energy_discharged"

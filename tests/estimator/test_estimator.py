@@ -36,7 +36,7 @@ def empty_lithium(gauge, amp_hours, temperature=None):
 )
 def test_starts_from_the_voltage_table(chemistry, cells, volts, soc):
     gauge = Estimator(chemistry, 100, cells)
-    assert (gauge.soc, gauge.drain) == (None, 0)
+    assert (gauge.soc, gauge.drain_at(0)) == (None, 0)
     gauge.update(0, volts, 0)
     assert gauge.soc == pytest.approx(soc)
     assert (gauge.synchronised, gauge.capacity, gauge.health) == (False, 100, 100)
@@ -66,7 +66,7 @@ def test_counts_alike_at_any_rate(step):
 def test_a_heavy_load_holds_charge_back_until_the_battery_rests():
     gauge = full("agm")
     hold(gauge, 1, 12.1, -40)
-    assert gauge.drain == pytest.approx(-40 * 8**0.1)
+    assert gauge.drain_at(-40) == pytest.approx(-40 * 8**0.1)
     assert gauge.soc == pytest.approx(100 - 40 * 8**0.1, abs=1)
     hold(gauge, 24, 12.42, 0)
     assert gauge.soc == pytest.approx(60, abs=0.5)
@@ -158,7 +158,9 @@ def test_float_current_in_lead_is_no_offset():
 def test_float_current_in_lithium_is_an_offset(offset):
     gauge = full()
     hold(gauge, 24, 13.6, offset)
-    assert (gauge.offset, gauge.drain) == pytest.approx((offset, 0), abs=0.02)
+    assert (gauge.offset, gauge.drain_at(offset)) == pytest.approx(
+        (offset, 0), abs=0.02
+    )
 
 
 @pytest.mark.parametrize("offset", [-0.5, 0.5])

@@ -6,10 +6,10 @@ import pytest
 
 from custom_components.battery_gauge.rules.common import Snapshot
 from custom_components.battery_gauge.rules.generator import (
+    Circumstances,
     GeneratorMemory,
     GeneratorOptions,
     GeneratorRule,
-    Surroundings,
 )
 
 from .bench import START, Bench, outlook
@@ -49,7 +49,7 @@ class Engine(Bench):
     def judge(self):
         now, time_of_day = self.now, (self.clock + self.time) % 86400
         for rule, seen in zip(self.rules, self.seen, strict=True):
-            around = Surroundings(
+            around = Circumstances(
                 time_of_day=time_of_day, **{k: seen[k] for k in AROUND}
             )
             battery = {k: one for k, one in seen.items() if k not in AROUND}

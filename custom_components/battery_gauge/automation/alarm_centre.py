@@ -7,7 +7,6 @@ trouble's notifications stand, and withdraws them when that is answered or over.
 import asyncio
 from collections.abc import Collection
 from contextlib import suppress
-from contextvars import Context
 import re
 import time
 from typing import Protocol
@@ -24,6 +23,7 @@ from homeassistant.helpers.singleton import singleton
 from homeassistant.util.hass_dict import HassKey
 
 from ..helpers.rights import authorise
+from ..helpers.soon import Soon
 from ..helpers.ticker import on_every_tick
 from ..helpers.words import Words
 from ..model.const import DOMAIN
@@ -65,7 +65,7 @@ class AlarmCentre:
         self._families: Families | None = None
         self._undo: list[CALLBACK_TYPE] = []
         self._untick: CALLBACK_TYPE | None = None
-        self._soon: asyncio.Handle | None = None
+        self._soon = Soon(hass, self.step)
         self.troubles: list[Trouble] = []
 
     async def start(self) -> None:
@@ -90,12 +90,11 @@ class AlarmCentre:
 
     @callback
     def close(self, _event: object = None) -> None:
-        if self._soon:
-            self._soon.cancel()
+        self._soon.cancel()
         for undo in (*self._undo, self._untick):
             if undo:
                 undo()
-        self._undo, self._untick, self._soon = [], None, None
+        self._undo, self._untick = [], None
 
     @property
     def families(self) -> Families:
@@ -139,15 +138,12 @@ class AlarmCentre:
 
     @callback
     def step_soon(self) -> None:
-        if self._soon is None and self._undo:
-            # Outside any run of an automation, or it would seem to trigger itself.
-            self._soon = self._hass.loop.call_soon(self.step, context=Context())
+        if self._undo:
+            self._soon.ask()
 
     @callback
     def step(self) -> None:
-        if self._soon:
-            self._soon.cancel()
-            self._soon = None
+        self._soon.cancel()
         if self._hass.state is CoreState.running:
             known, now = {one.id for one in self.troubles}, time.time()
             self._look(now)

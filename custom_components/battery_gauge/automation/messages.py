@@ -2,13 +2,13 @@
 
 from ast import literal_eval
 from collections.abc import Iterable, Mapping
-from datetime import datetime
 import time
 from typing import Any
 
 from ..battery.status.milestones import Milestones
 from ..helpers.markdown import plain_text
 from ..helpers.words import Words
+from ..model.durations import DAY
 from ..model.quantities import ALARM_PREFIX
 from ..model.reading import Event
 from ..rules.telling import Severity
@@ -17,7 +17,6 @@ from .sentences import Sentence, clock_time, when
 
 type Message = dict[str, str]
 
-DAY = 86400
 _GUARD = "\N{WORD JOINER}"
 
 
@@ -107,10 +106,14 @@ def _unloaded(words: Words, battery: Battery) -> Message:
     return trouble_message(words, battery, _troubles(battery)[-1])
 
 
+def _cannot_warn_of_low(battery: Battery) -> bool:
+    if (device := battery.device) is None or not device.profile.is_battery:
+        return False
+    return device.warnings.judged.get("low") is None
+
+
 async def test_message(words: Words, battery: Battery) -> Message:
-    device, troubles = battery.device, _troubles(battery)
-    judged = device.warnings.judged.get("low") if device else None
-    blind = bool(device and device.profile.is_battery and judged is None)
+    blind, troubles = _cannot_warn_of_low(battery), _troubles(battery)
     verdict = words.say("no_level" if blind else "works" if troubles else "all_well")
     sentences = [verdict, *_sentences(words, battery, troubles)]
     said = message(battery.name, words.say("title_test"), sentences)
@@ -119,13 +122,7 @@ async def test_message(words: Words, battery: Battery) -> Message:
 
 def test_message_for_all(words: Words, batteries: list[Battery]) -> Message:
     """Name those that are watched, and those that cannot warn of a low battery."""
-    blind = [
-        one.name
-        for one in batteries
-        if (device := one.device)
-        and device.profile.is_battery
-        and device.warnings.judged.get("low") is None
-    ]
+    blind = [one.name for one in batteries if _cannot_warn_of_low(one)]
     names = ", ".join(one.name for one in batteries) or "-"
     sentences = [words.say("works"), words.say("watching", names=names)]
     if blind:
@@ -175,7 +172,7 @@ async def status_message(words: Words, battery: Battery) -> Message:
     if handle and device and device.charge is not None:
         forecast = handle.forecast()
         if charging and forecast.get("full_at"):
-            sentences.append(words.say("full", when=_when(words, forecast["full_at"])))
+            sentences.append(words.say("full", when=when(words, forecast["full_at"])))
         # Each of these has said how long it lasts.
         if {"low", "low_expected", "alarm_grid_lost"}.isdisjoint(troubles):
             sentences.append(_lasts(words, forecast))
@@ -183,19 +180,15 @@ async def status_message(words: Words, battery: Battery) -> Message:
     return _about(battery, said, Severity.NOTICE)
 
 
-def _when(words: Words, iso: str) -> str:
-    return when(words, datetime.fromisoformat(iso).timestamp())
-
-
 def _lasts(words: Words, forecast: Mapping[str, Any]) -> str:
     if low_at := forecast.get("low_at"):
-        return words.say("low_expected", when=_when(words, low_at))
+        return words.say("low_expected", when=when(words, low_at))
     lowest, at = forecast.get("lowest_charge"), forecast.get("lowest_charge_at")
     if lowest is None or at is None:
         return words.say("no_forecast")
     verdict = "close" if forecast.get("close") else "lasts"
     verdict = "rests" if forecast.get("rests_at_reserve") else verdict
-    return words.say(verdict, level=round(lowest), when=_when(words, at))
+    return words.say(verdict, level=round(lowest), when=when(words, at))
 
 
 async def summary_message(words: Words, battery: Battery) -> Message:

@@ -6,13 +6,9 @@ from datetime import date
 from hashlib import sha256
 from typing import Any, ClassVar, NamedTuple, override
 
-from homeassistant.core import CALLBACK_TYPE, HomeAssistant
+from homeassistant.core import HomeAssistant
 from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers.singleton import singleton
-from homeassistant.helpers.trigger import (
-    TriggerActionRunner,
-    TriggerNotTriggeredReporter,
-)
 from homeassistant.util import dt as dt_util
 from homeassistant.util.hass_dict import HassKey
 import probatio as vol
@@ -25,7 +21,6 @@ from ..rules.telling import ReminderOptions, Severity, Telling, Told, reminder_i
 from ..rules.troubles import Trouble
 from .alarm_centre import centre_of
 from .battery import Battery, steady_time
-from .deliver_action import register_delivery
 from .messages import (
     days_since_full,
     full_charge_reminder,
@@ -69,15 +64,10 @@ def _handovers(hass: HomeAssistant) -> deque[_Handover]:
 
 class _TellingTrigger(Supervisor):
     @override
-    async def async_attach_runner(
-        self,
-        run_action: TriggerActionRunner,
-        did_not_trigger: TriggerNotTriggeredReporter | None = None,
-    ) -> CALLBACK_TYPE:
-        register_delivery(self._hass)
+    async def load(self) -> None:
         self._centre = centre_of(self._hass)
         await self._centre.start()
-        return await super().async_attach_runner(run_action, did_not_trigger)
+        await super().load()
 
     def name_by(self, *options: str) -> str:
         """Home Assistant does not say which automation this is; its options do."""

@@ -8,8 +8,9 @@ from homeassistant.util import dt as dt_util
 
 from ..battery.device import Device
 from ..battery.forecast import Forecast
-from ..forecast.diary import HOUR
+from ..helpers.local_time import local
 from ..helpers.words import Words
+from ..model.durations import HOUR
 from ..model.quantities import ALARM_PREFIX
 from .battery import Battery
 
@@ -35,16 +36,13 @@ _READINGS = {
 _OWN_WORDS = ("cold_charge", "high_temperature")
 
 
-def _local(moment: float) -> datetime:
-    return dt_util.as_local(dt_util.utc_from_timestamp(moment))
-
-
 def clock_time(moment: float) -> str:
-    return f"{_local(moment):%H:%M}"
+    return f"{local(moment):%H:%M}"
 
 
-def when(words: Words, moment: float) -> str:
-    if (away := _local(moment) - dt_util.now()) > timedelta(hours=36):
+def when(words: Words, iso: str) -> str:
+    moment = datetime.fromisoformat(iso).timestamp()
+    if (away := local(moment) - dt_util.now()) > timedelta(hours=36):
         return words.say("in_days", days=round(away / timedelta(days=1)))
     return words.say("at_time", time=clock_time(moment))
 
@@ -183,7 +181,7 @@ class Sentence:
     def _low_expected(self, device: Device) -> str:
         handle = self._battery.handle
         at = handle.forecast().get("low_at") if handle else None
-        moment = at and when(self._words, datetime.fromisoformat(at).timestamp())
+        moment = at and when(self._words, at)
         return self._say(
             "will_be_low",
             limit=self._amount(device.low_level, "%"),

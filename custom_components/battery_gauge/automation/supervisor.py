@@ -7,7 +7,6 @@ Each fires with an order, and its blueprint does no more than carry that out:
 
 import asyncio
 from collections.abc import Iterable
-from contextvars import Context
 from typing import Any, ClassVar, override
 
 from homeassistant.const import CONF_OPTIONS, EVENT_CORE_CONFIG_UPDATE
@@ -24,6 +23,7 @@ from homeassistant.helpers.trigger import (
 from homeassistant.helpers.typing import ConfigType
 import probatio as vol
 
+from ..helpers.soon import Soon
 from ..helpers.ticker import on_every_tick
 from ..helpers.words import Words
 from .battery import Battery
@@ -67,9 +67,13 @@ class Supervisor(Trigger):
         self.memory = memory_of(hass)
         self.switchboard = switchboard_of(hass)
         self.undo: list[CALLBACK_TYPE] = []
-        self._soon: asyncio.Handle | None = None
+        self._soon = Soon(hass, self._step)
         self._named: list[str] = []
         self._following: tuple[list[str], CALLBACK_TYPE] = [], lambda: None
+
+    async def load(self) -> None:
+        await self.switchboard.start()
+        await self._load_words()
 
     def begin(self) -> Iterable[str]:
         """Get ready, with the memory loaded, and return the entities to follow."""
@@ -86,8 +90,7 @@ class Supervisor(Trigger):
     ) -> CALLBACK_TYPE:
         hass, self._run_action = self._hass, run_action
         register_delivery(hass)
-        await self.switchboard.start()
-        await self._load_words()
+        await self.load()
         self._named = list(self.begin())
         self._follow()
         self.undo += [
@@ -103,20 +106,13 @@ class Supervisor(Trigger):
 
     @callback
     def _detach(self) -> None:
-        if self._soon:
-            self._soon.cancel()
+        self._soon.cancel()
         while self.undo:
             self.undo.pop()()
 
     @callback
     def step_soon(self, *_: object) -> None:
-        if self._soon is None:
-            # Outside any run of the automation, or it would seem to trigger itself.
-            self._soon = self._hass.loop.call_soon(self._step_now, context=Context())
-
-    def _step_now(self) -> None:
-        self._soon = None
-        self._step()
+        self._soon.ask()
 
     def _step(self) -> None:
         if self._hass.state is CoreState.running and not self.switchboard.shutting_down:

@@ -2,7 +2,8 @@
 
 To drive a switch, from anywhere above this room:
 
-    siren = await switchboard_of(hass).take("siren.hall", Owner("siren:<battery>"))
+    await (board := switchboard_of(hass)).start()
+    siren = board.hold("siren.hall", Owner("siren:<battery>"))
     siren.ask(True)
     siren.release()  # It goes back to where it was, unless others still ask.
     siren.close()    # A request that nobody takes over lapses within 30 s.
@@ -24,6 +25,7 @@ from homeassistant.core import (
 from homeassistant.helpers.singleton import singleton
 from homeassistant.util.hass_dict import HassKey
 
+from ..helpers.soon import Soon
 from ..helpers.ticker import on_every_tick
 from ..helpers.words import Words
 from ..model.const import DOMAIN
@@ -93,7 +95,7 @@ class Switchboard:
         self._stepped = asyncio.Event()
         self._undo: list[CALLBACK_TYPE] = []
         self._untick: CALLBACK_TYPE | None = None
-        self._soon: asyncio.Handle | None = None
+        self._soon = Soon(hass, self.step)
         self._upgrading = self.shutting_down = False
 
     async def start(self) -> None:
@@ -115,12 +117,8 @@ class Switchboard:
     async def _load_words(self, _event: object = None) -> None:
         self._words = await Words.load(self._hass)
 
-    async def take(self, entity_id: str, owner: Owner) -> SwitchHandle:
-        await self.start()
-        return self.hold(entity_id, owner)
-
     def hold(self, entity_id: str, owner: Owner) -> SwitchHandle:
-        """As `take`, once `start` has been awaited."""
+        """`start` must have been awaited."""
         handle = SwitchHandle(self, entity_id, owner)
         controller = handle.controller
         if self._hass.state is not CoreState.running:
@@ -162,14 +160,11 @@ class Switchboard:
 
     @callback
     def step_soon(self) -> None:
-        if self._soon is None:
-            self._soon = self._hass.loop.call_soon(self.step)
+        self._soon.ask()
 
     @callback
     def step(self) -> None:
-        if self._soon:
-            self._soon.cancel()
-            self._soon = None
+        self._soon.cancel()
         if self._hass.state is not CoreState.running and not self.shutting_down:
             return
         now = steady_time(self._hass)
@@ -230,8 +225,7 @@ class Switchboard:
         self._memory.save()
         for switch in self._switches.values():
             switch.close()
-        if self._soon:
-            self._soon.cancel()
+        self._soon.cancel()
         for undo in (*self._undo, self._untick):
             if undo:
                 undo()

@@ -13,7 +13,7 @@ import probatio as vol
 
 from ..rules import generator, shedding, spare
 from ..rules.controller import Controller
-from ..rules.generator import GeneratorOptions, GeneratorRule, Surroundings
+from ..rules.generator import Circumstances, GeneratorOptions, GeneratorRule
 from ..rules.shedding import Report, SheddingOptions, SheddingRule
 from ..rules.spare import SpareOptions, SpareRule, is_stuck_on
 from ..virtual.directory import directory
@@ -154,7 +154,7 @@ class GeneratorTrigger(_SwitchingTrigger):
             self._tell_of_wrong_levels()
         # An inhibit switch that cannot be read may be on.
         inhibits = map(self.is_on, self.options["inhibit_switches"])
-        around = Surroundings(
+        around = Circumstances(
             inhibited=any(on is not False for on in inhibits),
             overridden=self.any_on("override_switches"),
             running=bool(self.is_on(sensor)) if sensor else None,

@@ -3,12 +3,12 @@
 from math import inf
 from typing import Any, override
 
-from ..forecast.diary import HOUR
 from ..forecast.drain import daily_drain
 from ..forecast.forecaster import Forecaster, Situation
 from ..forecast.habits import LocalHour
 from ..forecast.limits import HALTS, Limits
 from ..forecast.outlook import Outlook
+from ..model.durations import HOUR
 from ..model.token_bucket import TokenBucket
 from .part import Context, Part
 from .warnings import Warnings

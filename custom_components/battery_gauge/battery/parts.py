@@ -14,7 +14,7 @@ from .state import DeviceState
 from .status.cells import CellSpread
 from .status.charge_age import ChargeAge
 from .status.flow import FlowStatus, RemainingEnergy
-from .status.limits import Limits
+from .status.limits import FullLevel
 from .status.milestones import Milestones
 from .status.slope import SlopeStatus
 from .validation.cell_count import CellCountCheck
@@ -39,7 +39,7 @@ def battery_parts(
     if has.flow and has.own_charge and profile.is_virtual:
         yield ChargeAge(context)
     if has.flow or follows_charge:
-        yield Limits(context, stored.limits)
+        yield FullLevel(context, stored.limits)
         yield Milestones(context, stored.milestones)
     yield Logbook(context, stored.logbook)
     if has.watts and not profile.sleeps:

@@ -12,6 +12,8 @@ from ..model.profile import Profile
 NO_CHEMISTRY = "none"
 LIMIT_SUFFIX = "_limit"
 
+CAPACITY = Number(0.1, 100_000, 0.1, "Ah")
+CAPACITY_ENERGY = Number(0.001, 10_000, 0.001, "kWh")
 CELLS = Number(1, 200, strict=True)
 RESERVE = Number(0, 95, 1, "%")
 _LOW_LEVEL = Number(1, 90, 1, "%", default=20)
@@ -44,11 +46,11 @@ def option_fields(profile: Profile, config: Mapping[str, Any]) -> dict[str, Fiel
         fields["nominal_voltage"] = Number(1, 400, 0.1, "V")
         fields["cells"] = CELLS
     if not {"soc_entity", "voltage_entity", "source_device"}.isdisjoint(config):
-        fields["capacity"] = Number(0.1, 100_000, 0.1, "Ah")
+        fields["capacity"] = CAPACITY
         if "soc_entity" in config or "capacity" not in config:
-            fields["capacity_energy"] = Number(0.001, 10_000, 0.001, "kWh")
+            fields["capacity_energy"] = CAPACITY_ENERGY
     if capabilities.flow and not profile.is_virtual:
-        fields["capacity"] = Number(0.1, 100_000, 0.1, "Ah")
+        fields["capacity"] = CAPACITY
         fields["reversed_shunt"] = Toggle(default=False)
     fields["publish_interval"] = _PUBLISH_INTERVAL
     if profile.has_log:
@@ -103,7 +105,9 @@ class Settings:
         limits = {
             key.removesuffix(LIMIT_SUFFIX): limit
             for key, limit in options.items()
-            if key.endswith(LIMIT_SUFFIX) and limit is not None
+            if key.endswith(LIMIT_SUFFIX)
+            and key not in _SURROUNDINGS
+            and limit is not None
         }
         return cls(
             ratings=user_ratings(config, options),

@@ -4,8 +4,9 @@ from dataclasses import dataclass, replace
 from math import exp, log, sqrt
 from typing import Self
 
+from ..model.durations import HOUR
 from .kalman import Estimate
-from .traits import HOUR, Gaussian, Traits
+from .traits import Gaussian, Traits
 
 # The unknowns: charge missing from full, the logarithm of capacity over rated
 # capacity, the sensor's offset, the Peukert exponent, and the loss in charging.

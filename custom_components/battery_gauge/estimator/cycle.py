@@ -4,8 +4,9 @@ from dataclasses import dataclass
 from enum import StrEnum
 from math import copysign
 
+from ..model.durations import HOUR
 from .charge_filter import ChargeFilter
-from .traits import HOUR, Gaussian
+from .traits import Gaussian
 
 LEFT_FULL = 0.98
 RECHARGED = 0.05

@@ -5,12 +5,13 @@ from copy import deepcopy
 from math import exp, hypot, isfinite
 from typing import Any
 
+from ..model.durations import HOUR, MINUTE
 from . import storage
 from .charge_filter import ChargeFilter
 from .cycle import Cycle, Phase
 from .full import FullWatch
 from .second_opinion import SecondOpinion
-from .traits import HOUR, MINUTE, TRAITS, Gaussian
+from .traits import TRAITS, Gaussian
 from .voltage import VoltageWatch
 from .window import WINDOW_SECONDS, Window
 
@@ -100,13 +101,8 @@ class Estimator:
         """The amps that the sensor reads when no current flows."""
         return self._rated * self._cycle.charge.offset
 
-    @property
-    def drain(self) -> float:
-        """The last current in amps, corrected for the offset and by Peukert's law."""
-        rate = self._measured_rate
-        return 0.0 if rate is None else self.drain_at(rate * self._rated)
-
     def drain_at(self, current: float) -> float:
+        """Return a current in amps, corrected for the offset and by Peukert's law."""
         charge = self._cycle.charge
         rate = current / self._rated - charge.offset
         return self._rated * rate * charge.peukert_factor(-rate)

@@ -1,6 +1,7 @@
 """Recognises a full battery by its tail current."""
 
-from .traits import HOUR, TAIL_RATE, Gaussian, Traits
+from ..model.durations import HOUR
+from .traits import TAIL_RATE, Gaussian, Traits
 from .window import WINDOW_SECONDS, Window
 
 ROOM_TEMPERATURE = 25.0

@@ -3,9 +3,9 @@
 from math import exp, sqrt
 from statistics import fmean
 
-from .traits import HOUR, Gaussian, Traits, look_up
+from ..model.durations import HOUR
+from .traits import COLD, SURFACE_CHARGE, Gaussian, Traits, look_up
 
-COLD = 10.0
 COLD_SCALE = 2.5
 """So many times the usual resistance means cold, thermometer or not."""
 UNMEASURED = 1.5
@@ -15,8 +15,6 @@ STEP_RATE = 0.02
 PRIOR_STEPS = 0.1
 """The usual resistance weighs as much as steps whose squares add up to this."""
 STEP_MEMORY = 6 * HOUR
-SURFACE_CHARGE = 0.02
-"""This much charge the other way undoes most of what a current left behind."""
 LEAST_SIGMA = 0.015
 
 

@@ -2,8 +2,9 @@
 
 from math import inf
 
+from ..model.durations import HOUR, MINUTE
 from .open_circuit import OpenCircuit
-from .traits import HOUR, MINUTE, TRAITS, Gaussian
+from .traits import TRAITS, Gaussian
 
 STEADY_SECONDS = MINUTE
 DIP_SECONDS = 6 * MINUTE

@@ -2,9 +2,10 @@
 
 from math import exp
 
+from ..model.durations import MINUTE
 from .cycle import Cycle
 from .open_circuit import OpenCircuit
-from .traits import MINUTE, Gaussian, Traits
+from .traits import Gaussian, Traits
 from .window import Window
 
 STEER_SECONDS = 15 * MINUTE

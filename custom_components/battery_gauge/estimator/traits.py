@@ -4,9 +4,13 @@ from dataclasses import dataclass
 from itertools import pairwise
 from math import sqrt
 
-MINUTE = 60.0
-HOUR = 3600.0
+from ..model.durations import HOUR, MINUTE
+
 TAIL_RATE = 0.03
+COLD = 10.0
+"""In °C. Below this the voltage says less."""
+SURFACE_CHARGE = 0.02
+"""This much charge the other way undoes most of a sag or a lift."""
 
 type Curve = tuple[tuple[float, float], ...]
 """Rising pairs of voltage and state of charge (0 to 1)."""

@@ -2,7 +2,8 @@
 
 from math import exp, sqrt
 
-from .traits import HOUR, MINUTE, Gaussian, Traits, look_up
+from ..model.durations import HOUR, MINUTE
+from .traits import COLD, SURFACE_CHARGE, Gaussian, Traits, look_up
 from .window import Window
 
 REST_RATE = 0.012
@@ -10,13 +11,10 @@ LIGHT_RATE = 0.1
 LIGHT_SECONDS = 20 * MINUTE
 STEADY_SECONDS = 5 * MINUTE
 STEADY_SPREAD = 0.15
-COLD = 10.0
 COLD_FACTOR = 3.0
 
 USUAL_RATE = 0.05
 """Assumed of the time before the first sample, in both directions."""
-SURFACE_CHARGE = 0.02
-"""This much charge the other way undoes most of a sag or a lift."""
 HIGHEST_FLOOR = 0.85
 HIGHEST_MID = 0.65
 WIDEST_MID_SPREAD = 0.2

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from .traits import HOUR
+from ..model.durations import HOUR
 
 WINDOW_SECONDS = 59.5
 """Just short of a minute, so that a source that reports each minute fills one."""

@@ -1,26 +1,34 @@
 """The fields that describe a battery, for a gauge and for an existing one."""
 
 from collections.abc import Mapping
+from dataclasses import replace
+import time
 from typing import Any
 
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import CONF_NAME
 
-from ..battery.settings import NO_CHEMISTRY, user_ratings
+from ..battery.settings import CAPACITY, CAPACITY_ENERGY, NO_CHEMISTRY, user_ratings
 from ..model.chemistry import CHEMISTRIES, SYSTEM_STEP, Chemistry
-from ..model.description import Ratings, describe, guess_system_voltage, value_of
+from ..model.description import (
+    OVER_NOMINAL,
+    Ratings,
+    describe,
+    guess_system_voltage,
+    value_of,
+)
 from ..model.errors import InvalidInputError
 from ..model.fields import Choice, Number, Text
 from ..virtual.sensors import FLOW_FIELDS
 
 NAME = Text(100, required=True)
 CHEMISTRY = Choice(tuple(CHEMISTRIES), "chemistry", required=True)
-CAPACITY = Number(0.1, 100_000, 0.1, "Ah", required=True)
-SIZES = {"capacity": CAPACITY, "capacity_energy": Number(0.001, 10_000, 0.001, "kWh")}
+SIZES = {
+    "capacity": replace(CAPACITY, required=True),
+    "capacity_energy": CAPACITY_ENERGY,
+}
 COUNTED = "cells_counted"
 """Stored beside `cells` that an estimate needs, and that nobody has typed."""
-CHARGED = 1.08
-"""A battery in use stands about this far above its nominal voltage."""
 STATE_OF_CHARGE = Number(0, 100, 1, "%")
 
 
@@ -29,6 +37,13 @@ def entered_name(entered: Mapping[str, Any]) -> str:
     if not name:
         raise InvalidInputError("no_name")
     return name
+
+
+def entered_charge(entered: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the charge that the owner typed, with when, or nothing."""
+    if "state_of_charge" not in entered:
+        return {}
+    return {"state_of_charge": entered["state_of_charge"], "entered": time.time()}
 
 
 def count_cells(chemistry: Chemistry, volts: float | None, system: int | None) -> int:
@@ -105,7 +120,7 @@ def cells_to_store(
         if not cells and needed and not listed and not system:
             if same_cell and (not volts or low <= volts / count <= high):
                 return {"cells": count, COUNTED: True}
-            volts = volts or count * old.nominal_voltage * CHARGED
+            volts = volts or count * old.nominal_voltage * OVER_NOMINAL
     if cells:
         return {"cells": round(cells)}
     if not needed or chemistry is None:

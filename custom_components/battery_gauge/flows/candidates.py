@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
-from math import isfinite
 
 from homeassistant.const import (
     ATTR_DEVICE_CLASS,
@@ -26,6 +25,7 @@ from homeassistant.util.unit_conversion import (
 )
 
 from ..model.const import DOMAIN
+from ..model.fields import finite_number
 from ..virtual.matching.candidate import FLAG, TEXT, Candidate
 from ..virtual.sensors import read_alarm, read_cells
 
@@ -243,8 +243,5 @@ def _family(device: dr.AnyDeviceEntry) -> tuple[str | None, str]:
 
 
 def _value(text: str | None, unit: str) -> float | None:
-    try:
-        value = float(text or "")
-    except ValueError:
-        return None
-    return in_our_unit(value, unit) if isfinite(value) else None
+    value = finite_number(text)
+    return None if value is None else in_our_unit(value, unit)

@@ -17,7 +17,7 @@ from homeassistant.helpers import entity_registry as er
 
 from ..helpers.blanking import Blanker
 from ..virtual.matching.candidate import TEXT, Candidate
-from ..virtual.sensors import ENTITY_FIELDS
+from ..virtual.sensors import ENTITY_FIELDS, references
 from .candidates import Group, Groups, group_key
 from .survey import survey
 
@@ -38,16 +38,11 @@ _PERSONAL = re.compile(
 """Text sensors whose states say nothing of a battery, and much of its owner."""
 
 
-def _chosen(config: Mapping[str, Any], name: str) -> list[str]:
-    found = config.get(name) or []
-    return [found] if isinstance(found, str) else list(found)
-
-
 def _source(
     hass: HomeAssistant, groups: Groups, config: Mapping[str, Any]
 ) -> Group | None:
     registry = er.async_get(hass)
-    chosen = (one for name in ENTITY_FIELDS for one in _chosen(config, name))
+    chosen = (one for name in ENTITY_FIELDS for one in references(config, name))
     keys = (group_key(found) for one in chosen if (found := registry.async_get(one)))
     known = (groups.get(key) for key in (config.get("source_device"), *keys) if key)
     return next(filter(None, known), None)
@@ -74,7 +69,7 @@ async def case_of(
     config = dict(config) | {
         name: [er.async_resolve_entity_id(registry, one) or "gone" for one in chosen]
         for name in ENTITY_FIELDS
-        if (chosen := _chosen(config, name))
+        if (chosen := references(config, name))
     }
     if (group := _source(hass, groups, config)) is None:
         return None, Blanker()
@@ -133,11 +128,18 @@ def _entity(hass: HomeAssistant, one: Candidate, blank: Blanker) -> dict[str, An
 
 def _right(config: Mapping[str, Any]) -> dict[str, Any]:
     sign = "discharge_positive" if config.get("invert_current") else "charge_positive"
-    signed = (*_chosen(config, "power_entity"), *_chosen(config, "current_entity"))
-    pair = [_chosen(config, f"{way}_power_entity") for way in ("charge", "discharge")]
+    signed = (
+        *references(config, "power_entity"),
+        *references(config, "current_entity"),
+    )
+    pair = [
+        references(config, f"{way}_power_entity") for way in ("charge", "discharge")
+    ]
     return {
         "offer": None,
-        **{role: _chosen(config, n) for role, n in _ANSWERS.items() if config.get(n)},
+        **{
+            role: references(config, n) for role, n in _ANSWERS.items() if config.get(n)
+        },
         **{role: config[name] for role, name in _SIZES.items() if config.get(name)},
         "signed_flows": dict.fromkeys(signed, sign),
         "charge_discharge_pair": pair if any(pair) else None,

@@ -1,7 +1,6 @@
 """Set-up of a battery that another integration has brought into Home Assistant."""
 
 from collections.abc import Mapping
-import time
 from typing import Any
 
 from homeassistant.config_entries import ConfigFlowResult
@@ -32,6 +31,7 @@ from .battery_fields import (
     STATE_OF_CHARGE,
     cells_to_store,
     check_size,
+    entered_charge,
     entered_name,
     one_size,
     superseded_options,
@@ -44,8 +44,8 @@ from .sign import (
     INVERT,
     SIGN,
     SIGNED_FIELDS,
-    Reading,
-    clear_reading,
+    ClearFlow,
+    clear_flow,
     question,
     settle_sign,
     sign_schema,
@@ -69,7 +69,7 @@ class ExistingFlow(BaseFlow):
     _device_id: str | None = None
     """Or, in a discovery, the key of a group of sensors that have no device."""
     _survey: Survey | None = None
-    _asked: Reading | None = None
+    _asked: ClearFlow | None = None
     """What the question about the sign has quoted."""
 
     async def async_step_integration_discovery(
@@ -113,7 +113,7 @@ class ExistingFlow(BaseFlow):
                 return await self._add_existing(entered)
             except InvalidInputError as error:
                 errors["base"] = error.key
-        self._asked = clear_reading(self.hass, entered)
+        self._asked = clear_flow(self.hass, entered)
         if errors.get("base") == "sign_again":
             del entered[SIGN]
         words = await Words.load(self.hass)
@@ -236,11 +236,7 @@ class ExistingFlow(BaseFlow):
                 raise InvalidInputError("chemistry_for_estimate")
             if has_flow(sensors) and not size:
                 raise InvalidInputError("describe_battery")
-            if "state_of_charge" in entered:
-                battery |= {
-                    "state_of_charge": entered["state_of_charge"],
-                    "entered": time.time(),
-                }
+            battery |= entered_charge(entered)
         counted = "chemistry" in battery and bool(entered.get("cells") or count)
         check_size(sensors, size, knows_voltage=counted)
         state = self.hass.states.get(entered.get("voltage_entity", ""))

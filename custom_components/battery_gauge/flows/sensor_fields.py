@@ -11,6 +11,7 @@ from homeassistant.helpers.selector import EntitySelector, EntitySelectorConfig
 import probatio as vol
 
 from ..model.errors import InvalidInputError
+from ..virtual.matching.pair import PAIR
 from ..virtual.sensors import (
     ALARM_FIELD,
     CELLS_FIELD,
@@ -20,9 +21,8 @@ from ..virtual.sensors import (
 )
 
 _NUMBERS = ["sensor", "number", "input_number"]
-_PAIR = ("charge_power_entity", "discharge_power_entity")
 _CELL_ENDS = ("lowest_cell_entity", "highest_cell_entity")
-LIST_FIELDS = (*_PAIR, "temperature_entity", ALARM_FIELD, CELLS_FIELD)
+LIST_FIELDS = (*PAIR, "temperature_entity", ALARM_FIELD, CELLS_FIELD)
 MOST_IN_A_FIELD = 32
 
 
@@ -74,7 +74,7 @@ def sensors_to_store(
                 raise InvalidInputError("too_many_sensors")
             several = field == CELLS_FIELD or len(found) > 1
             stored[field] = found if several else found[0]
-    if len(stored.keys() & _PAIR) == 1:
+    if len(stored.keys() & PAIR) == 1:
         raise InvalidInputError("half_a_pair")
     if len(stored.keys() & _CELL_ENDS) == 1:
         raise InvalidInputError("one_cell_end")

@@ -20,7 +20,7 @@ _ANSWERS = ["charging_positive", "discharging_positive"]
 
 
 @dataclass(frozen=True, slots=True)
-class Reading:
+class ClearFlow:
     """A flow that is large enough for an owner to know its direction."""
 
     entity_id: str
@@ -28,16 +28,16 @@ class Reading:
     unit: str
 
 
-def clear_reading(hass: HomeAssistant, fields: Mapping[str, Any]) -> Reading | None:
+def clear_flow(hass: HomeAssistant, fields: Mapping[str, Any]) -> ClearFlow | None:
     for name in SIGNED_FIELDS:
         kind, state = SENSORS[name], hass.states.get(fields.get(name, ""))
         value, unit = kind.read(state) or 0.0, str(kind.quantity.unit)
         if abs(value) >= CLEAR_FLOW[unit]:
-            return Reading(fields[name], value, unit)
+            return ClearFlow(fields[name], value, unit)
     return None
 
 
-def sign_schema(reading: Reading | None) -> dict[Any, Any]:
+def sign_schema(reading: ClearFlow | None) -> dict[Any, Any]:
     """The answers keep their meaning, and are labelled to fit the question."""
     labels = SIGN
     if reading:
@@ -46,7 +46,7 @@ def sign_schema(reading: Reading | None) -> dict[Any, Any]:
     return {vol.Optional(SIGN): selector({"select": config})}
 
 
-def question(words: Words, reading: Reading | None) -> str:
+def question(words: Words, reading: ClearFlow | None) -> str:
     if reading is None:
         return words.say("setup_sign")
     marks = {",": words.say("thousands_mark"), ".": words.say("decimal_mark")}
@@ -59,7 +59,7 @@ async def settle_sign(
     hass: HomeAssistant,
     entered: Mapping[str, Any],
     suggested: Mapping[str, Any],
-    asked: Reading | None,
+    asked: ClearFlow | None,
 ) -> dict[str, bool]:
     """Return what to store: the owner's word, or else the evidence, or else a guess."""
     flows = [entered[name] for name in SIGNED_FIELDS if name in entered]
@@ -71,9 +71,7 @@ async def settle_sign(
         return {INVERT: turned or (unchanged and bool(entered.get(INVERT)))}
     if SIGN in entered and not turned:
         now = (
-            None
-            if not asked or asked.entity_id in flows
-            else clear_reading(hass, entered)
+            None if not asked or asked.entity_id in flows else clear_flow(hass, entered)
         )
         if asked and now and now.value * asked.value < 0:
             raise InvalidInputError("sign_again")

@@ -1,7 +1,6 @@
 """Set-up of gauges and banks."""
 
 from collections.abc import Mapping
-import time
 from typing import Any
 
 from homeassistant.config_entries import ConfigFlowResult
@@ -23,11 +22,12 @@ from ..virtual.directory import directory
 from ..virtual.sensors import SENSORS
 from .base import BaseFlow
 from .battery_fields import (
-    CAPACITY,
     CHEMISTRY,
     NAME,
+    SIZES,
     STATE_OF_CHARGE,
     cells_to_store,
+    entered_charge,
     entered_name,
     superseded_options,
     typed_cells,
@@ -35,7 +35,7 @@ from .battery_fields import (
 from .sensor_fields import sensor_schema, sensors_as_entered, sensors_to_store
 
 _BATTERIES = [profile for profile in PROFILES.values() if profile.is_battery]
-_GAUGE = {CONF_NAME: NAME, "chemistry": CHEMISTRY, "capacity": CAPACITY}
+_GAUGE = {CONF_NAME: NAME, "chemistry": CHEMISTRY, "capacity": SIZES["capacity"]}
 _GAUGE_SENSORS = ("voltage_entity", "current_entity", "temperature_entity")
 _SYSTEM_VOLTAGES = ("12", "24", "48")
 _GAUGE_DETAILS = {
@@ -124,11 +124,7 @@ class VirtualFlow(BaseFlow):
         )
         config |= cells_to_store(entered, entry, volts, needed=True, system=system)
         config[CONF_PROFILE] = "gauge"
-        if "state_of_charge" in entered:
-            config |= {
-                "state_of_charge": entered["state_of_charge"],
-                "entered": time.time(),
-            }
+        config |= entered_charge(entered)
         superseded = superseded_options(entry.options if entry else {})
         return self.finish(
             entered_name(entered), config, rename=True, superseded=superseded

@@ -11,7 +11,8 @@ from math import hypot, sqrt, sumprod
 from statistics import median
 from typing import NamedTuple
 
-from .diary import HOUR, Hour
+from ..model.durations import HOUR
+from .diary import Hour
 
 STRETCH_POINTS, LEAST_POINTS = 10.0, 2.0
 KEPT_STRETCHES = 120

@@ -5,7 +5,8 @@ from collections.abc import Mapping
 from math import exp
 from typing import NamedTuple
 
-HOUR = 3600
+from ..model.durations import HOUR
+
 KEPT_DAYS = 35
 KEPT_HOURS = (KEPT_DAYS + 1) * 24
 LEAST_SECONDS = 1800.0

@@ -4,8 +4,9 @@ from collections.abc import Collection
 from dataclasses import dataclass, field
 from math import inf
 
+from ..model.durations import HOUR
 from .capacity import Measurement
-from .diary import HOUR, Diary
+from .diary import Diary
 from .futures import HORIZON, Future, Present, futures, usual_load
 from .habits import Habits, LocalHour, learn
 from .limits import SURE_FLOOR, Limits

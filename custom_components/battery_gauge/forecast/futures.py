@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from math import ceil, log
 from typing import NamedTuple
 
-from .diary import HOUR, KEPT_DAYS
+from ..model.durations import HOUR
+from .diary import KEPT_DAYS
 from .habits import AT_A_LIMIT, Habits, LocalHour
 
 HORIZON = 48

@@ -5,8 +5,8 @@ from itertools import accumulate
 from math import inf
 from typing import NamedTuple
 
+from ..model.durations import HOUR
 from ..model.electrical import FULL
-from .diary import HOUR
 from .futures import HORIZON, Future
 from .habits import AT_A_LIMIT
 from .limits import BEYOND

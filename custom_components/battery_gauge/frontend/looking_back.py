@@ -8,9 +8,10 @@ from homeassistant.util import dt as dt_util
 import probatio as vol
 
 from ..automation.battery import Battery
-from ..battery.review.logbook import HOUR, Stretch
 from ..battery.review.series import Level, coarsened, gaps, runs
 from ..history.review import CHARGE, Review, midnight
+from ..model.durations import HOUR
+from ..model.stretches import Stretch
 from ..runtime.handle import DeviceHandle
 from ..runtime.report import day_row, usage_response
 from .commands import device_command, milliseconds

@@ -17,8 +17,9 @@ def _offset(hour: int, zone: tzinfo) -> int:
     return int(offset.total_seconds() // 3600) if offset else 0
 
 
+def local(time: float) -> datetime:
+    return dt_util.as_local(dt_util.utc_from_timestamp(time))
+
+
 def iso(time: float | None) -> str | None:
-    if time is None:
-        return None
-    local = dt_util.as_local(dt_util.utc_from_timestamp(time))
-    return local.isoformat(timespec="seconds")
+    return None if time is None else local(time).isoformat(timespec="seconds")

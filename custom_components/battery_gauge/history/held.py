@@ -4,7 +4,8 @@ from collections import defaultdict
 from collections.abc import Sequence
 from itertools import pairwise
 
-from ..battery.energy.backfill import HOUR, Moved, hour_of
+from ..battery.energy.backfill import Moved, hour_of
+from ..model.durations import HOUR
 from .tables import SECONDS, Row, Statistic
 from .totals import STATE_DIGITS, TotalPlan, settled_rows
 

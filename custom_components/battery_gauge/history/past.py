@@ -10,8 +10,9 @@ from homeassistant.core import HomeAssistant
 from homeassistant.util import dt as dt_util
 
 from ..battery.alarms.float_charge import is_steady
-from ..forecast.diary import HOUR, KEPT_HOURS, Hour
+from ..forecast.diary import KEPT_HOURS, Hour
 from ..internals.recorder import read_recorder
+from ..model.durations import HOUR
 from ..model.electrical import FULL, power_of
 
 _UNITS = {"power": "W", "electric_current": "A", "voltage": "V", "energy": "kWh"}

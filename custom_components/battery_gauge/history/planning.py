@@ -5,16 +5,10 @@ from dataclasses import dataclass
 import time
 from typing import TypedDict
 
-from ..battery.energy.backfill import (
-    HOUR,
-    Backfill,
-    fill_gaps,
-    hour_of,
-    hourly_means,
-    top_up,
-)
+from ..battery.energy.backfill import Backfill, fill_gaps, hour_of, hourly_means, top_up
 from ..battery.energy.gaps import Gap
 from ..battery.energy.totals import ENERGY_KEYS
+from ..model.durations import HOUR
 from ..model.history import Span
 from . import totals
 from .held import Held

@@ -10,10 +10,13 @@ from homeassistant.util import dt as dt_util
 from ..battery.device import Device
 from ..battery.energy.totals import ENERGY_KEYS
 from ..battery.review.days import Change, Day, Past, days_of
-from ..battery.review.logbook import HOUR, Logbook, Stretch
+from ..battery.review.logbook import Logbook
 from ..battery.review.series import Level, measured, within
 from ..battery.review.unusual import COMPARED_DAYS
+from ..helpers.local_time import local
 from ..internals.recorder import read_recorder
+from ..model.durations import HOUR
+from ..model.stretches import Stretch
 from . import reading
 
 CHARGE = "state_of_charge"
@@ -27,7 +30,7 @@ def midnight(day: date) -> float:
 
 
 def _clock(when: float) -> int:
-    return dt_util.as_local(dt_util.utc_from_timestamp(when)).hour
+    return local(when).hour
 
 
 class Review:

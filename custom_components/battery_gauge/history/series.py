@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import timedelta
-from math import isfinite
 
 from homeassistant.components.recorder import history, statistics
 from homeassistant.core import HomeAssistant
 from homeassistant.util import dt as dt_util
 
 from ..internals.recorder import read_recorder
+from ..model.fields import finite_number
+from ..virtual.matching.record import Series
 
 RECENT_STATES = 2000
 RECENT_STATISTICS = timedelta(days=2)
@@ -16,8 +17,6 @@ PERIOD_SECONDS = 300
 STATES_FOR_A_VALUE = 50
 
 type _Samples = list[tuple[float, float | None]]
-type Series = list[tuple[float, float | None, float | None]]
-"""Times, each with the flow from then on and the state of charge. None is a gap."""
 
 
 async def flows_and_charge(
@@ -72,16 +71,9 @@ def _means(hass: HomeAssistant, entity_ids: set[str]) -> dict[str, _Samples]:
 def _states(hass: HomeAssistant, entity_id: str) -> _Samples:
     found = history.get_last_state_changes(hass, RECENT_STATES, entity_id)
     return [
-        (state.last_updated_timestamp, _number(state.state))
+        (state.last_updated_timestamp, finite_number(state.state))
         for state in found.get(entity_id, ())
     ]
-
-
-def _number(state: str) -> float | None:
-    try:
-        return value if isfinite(value := float(state)) else None
-    except ValueError:
-        return None
 
 
 def _joined(
@@ -89,7 +81,7 @@ def _joined(
 ) -> Series:
     latest: dict[str, float | None] = dict.fromkeys((*flow, charge))
     samples = [(*one, name) for name in latest for one in past.get(name, ())]
-    series: Series = []
+    series: list[tuple[float, float | None, float | None]] = []
     for time, value, name in sorted(samples, key=lambda one: one[0]):
         latest[name] = value
         parts = [one * flow[k] for k in flow if (one := latest[k]) is not None]

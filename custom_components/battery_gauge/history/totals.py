@@ -10,8 +10,9 @@ from collections.abc import Sequence
 import time
 from typing import NotRequired, TypedDict
 
-from ..battery.energy.backfill import HOUR, Flow, Moved, hour_of
+from ..battery.energy.backfill import Flow, Moved, hour_of
 from ..internals.recorder import Period
+from ..model.durations import HOUR
 from .tables import SECONDS, Row, Statistic
 
 TOLERANCE = 1e-9

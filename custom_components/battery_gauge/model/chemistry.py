@@ -29,8 +29,6 @@ class Chemistry:
     """The counts in series that are sold."""
     working_range: tuple[float, float]
     """From nearly empty under load to the end of a charge."""
-    charging_voltage: float
-    """It stays above this only while it is on a charger."""
     float_voltage: float | None
     """The least that a mains charger holds it at, if it rests below that."""
     coldest_charge: float
@@ -95,7 +93,6 @@ def _lead(key: str, high_voltage: float) -> Chemistry:
         systems={},
         usual_cells=(1, 3, 6, 12, 18, 24),
         working_range=(1.85, 2.5),
-        charging_voltage=2.2,
         float_voltage=2.18,
         coldest_charge=-20,
         hottest=50,
@@ -123,7 +120,6 @@ CHEMISTRIES = {
             systems={},
             usual_cells=(1, 2, 4, 8, 12, 15, 16),
             working_range=(2.95, 3.65),
-            charging_voltage=3.37,
             float_voltage=3.37,
             coldest_charge=0,
             hottest=55,
@@ -141,7 +137,6 @@ CHEMISTRIES = {
             systems={12: 3, 24: 7, 36: 10, 48: 13, 52: 14, 60: 16, 72: 20},
             usual_cells=(1, 2, 3, 4, 6, 7, 10, 12, 13, 14, 16),
             working_range=(3.3, 4.22),
-            charging_voltage=4.22,
             float_voltage=None,
             coldest_charge=0,
             hottest=50,

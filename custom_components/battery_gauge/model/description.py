@@ -7,7 +7,7 @@ from math import log
 from .chemistry import CHEMISTRIES, Chemistry
 
 _USUAL_VOLTAGES = (12, 24, 36, 48, 72, 96)
-_OVER_NOMINAL = 1.08
+OVER_NOMINAL = 1.08
 """A battery in use stands about this far above the voltage that it is sold as."""
 
 
@@ -70,7 +70,7 @@ def guess_system_voltage(measured: float) -> float:
     if not 8 <= measured <= 125:
         return round(measured * 0.91, 1) if measured < 8 else round(measured * 0.91)
     return min(
-        _USUAL_VOLTAGES, key=lambda usual: abs(log(measured / usual / _OVER_NOMINAL))
+        _USUAL_VOLTAGES, key=lambda usual: abs(log(measured / usual / OVER_NOMINAL))
     )
 
 

@@ -32,7 +32,7 @@ def _refuse(key: str, name: str, value: Any, **more: object) -> InvalidInputErro
     return InvalidInputError(key, field=name, value=str(value)[:_SHOWN_LENGTH], **more)
 
 
-def _to_number(value: Any) -> float | None:
+def finite_number(value: Any) -> float | None:
     if isinstance(value, bool) or not isinstance(value, int | float | str):
         return None
     try:
@@ -53,7 +53,7 @@ class Number(Field):
     strict: bool = False
 
     def check(self, name: str, value: Any) -> float:
-        number = _to_number(value)
+        number = finite_number(value)
         unit = f" {self.unit}" if self.unit else ""
         if number is None or not self.low <= number <= self.high:
             limits = {"low": f"{self.low:g}", "high": f"{self.high:g}{unit}"}
@@ -93,7 +93,7 @@ class Choice(Field):
     """The key under `selector` in the translations, for words."""
 
     def check(self, name: str, value: Any) -> Any:
-        wanted = (str(value).strip().lower(), _to_number(value))
+        wanted = (str(value).strip().lower(), finite_number(value))
         for choice in self.choices:
             if choice in wanted:
                 return choice

@@ -9,12 +9,12 @@ from dataclasses import dataclass
 from math import ceil, inf
 
 from ..model.debounce import Debounce
+from ..model.durations import DAY
 from .common import START_SECONDS, Snapshot, confirmed
 from .controller import BLIP_SECONDS, OBEY_SECONDS, Controller
 from .evidence import StartCheck
 
 ROLE = "generator"
-DAY = 86400.0
 SWITCH_LOST_SECONDS = 120.0
 SWITCH_ABSENT_SECONDS = 150.0
 """After this long an unavailable switch is tried too, so that its failure is told."""
@@ -60,7 +60,7 @@ class GeneratorMemory:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Surroundings:
+class Circumstances:
     """All but the battery and the switch."""
 
     inhibited: bool
@@ -85,7 +85,7 @@ class GeneratorRule:
     def step(
         self,
         snapshot: Snapshot,
-        around: Surroundings,
+        around: Circumstances,
         switch: Controller,
         memory: GeneratorMemory,
     ) -> list[str]:
@@ -122,7 +122,7 @@ class GeneratorRule:
         enough = min(self._options.stop_level, snapshot.full_level)
         return snapshot.level is not None and snapshot.level >= enough
 
-    def _quiet(self, around: Surroundings) -> tuple[float, float]:
+    def _quiet(self, around: Circumstances) -> tuple[float, float]:
         """Return the length of the quiet hours, and how long ago they last began."""
         start, end = self._options.quiet_start, self._options.quiet_end
         return (end - start) % DAY, (around.time_of_day - start) % DAY
@@ -130,7 +130,7 @@ class GeneratorRule:
     def _follow_run(
         self,
         began: float,
-        around: Surroundings,
+        around: Circumstances,
         switch: Controller,
         memory: GeneratorMemory,
         now: float,
@@ -150,7 +150,7 @@ class GeneratorRule:
         return self._run[1]
 
     def _danger(
-        self, snapshot: Snapshot, around: Surroundings, switch: Controller, run: float
+        self, snapshot: Snapshot, around: Circumstances, switch: Controller, run: float
     ) -> str | None:
         unread = snapshot.now - switch.changed
         reasons = {
@@ -165,7 +165,7 @@ class GeneratorRule:
     def _failure(
         self,
         snapshot: Snapshot,
-        around: Surroundings,
+        around: Circumstances,
         switch: Controller,
         memory: GeneratorMemory,
         check: StartCheck,
@@ -189,7 +189,7 @@ class GeneratorRule:
         return _count_failure(memory, "not_running") if works is False else None
 
     def _reason_to_let_go(
-        self, around: Surroundings, run: float, no_data: float, charged: bool
+        self, around: Circumstances, run: float, no_data: float, charged: bool
     ) -> str | None:
         options, (length, since) = self._options, self._quiet(around)
         lost = options.data_loss is not None and min(no_data, run) >= options.data_loss
@@ -222,7 +222,7 @@ class GeneratorRule:
         self._stop_since, self._alarmed = None, -inf
         return ["stopped_late"]
 
-    def _is_needed(self, snapshot: Snapshot, around: Surroundings, low: bool) -> bool:
+    def _is_needed(self, snapshot: Snapshot, around: Circumstances, low: bool) -> bool:
         options, (length, since) = self._options, self._quiet(around)
         if (
             snapshot.level is None
@@ -243,7 +243,7 @@ class GeneratorRule:
     def _start(
         self,
         snapshot: Snapshot,
-        around: Surroundings,
+        around: Circumstances,
         switch: Controller,
         memory: GeneratorMemory,
         needed: bool,

@@ -6,9 +6,9 @@ from homeassistant.util import dt as dt_util
 
 from ..battery.device import Device
 from ..battery.forecast import TIMES, Forecast, summary
-from ..forecast.diary import HOUR
 from ..forecast.forecaster import EXPECTED_FROM
 from ..helpers.local_time import iso, local_hour
+from ..model.durations import HOUR
 from ..model.errors import InvalidInputError
 
 

@@ -16,6 +16,7 @@ from homeassistant.helpers.start import async_at_started
 from ..battery.energy.totals import EnergyTotals
 from ..battery.settings import Settings, option_fields
 from ..catalog import PROFILES, build_link, spec_of
+from ..helpers.soon import Soon
 from ..helpers.ticker import on_every_tick
 from ..history.importer import Importer
 from ..links.link import Traffic
@@ -67,7 +68,8 @@ class Runtime:
         self.platforms: list[Callable[[], None]] = []
         """Each adds the entities of keys that are new."""
         self._started = 0.0
-        self._adding: asyncio.Handle | None = None
+        # Entities for new keys wait until the reading that brought them is in.
+        self._adding = Soon(hass, self._add_entities)
         self._on_stop: list[Callable[[], None]] = []
         self._stopping: asyncio.Task[None] | None = None
         self._tasks = Tasks(hass)
@@ -127,7 +129,7 @@ class Runtime:
             save=self._saver.soon,
             set_issue=self.issues.set,
             battery_replaced=lambda: self.driver.on_battery_replaced(),
-            keys_added=self._add_entities_soon,
+            keys_added=self._adding.ask,
         )
 
     def _host_parts(self) -> HostParts:
@@ -216,8 +218,7 @@ class Runtime:
             await self.link.stop()
             for undo in self._on_stop:
                 undo()
-            if self._adding:
-                self._adding.cancel()
+            self._adding.cancel()
             await self._saver.stop()
             await self._forecasts.save()
             for handle in self.packs:
@@ -253,13 +254,7 @@ class Runtime:
             self.driver.on_options()
             self._saver.soon()
 
-    def _add_entities_soon(self) -> None:
-        """Add the entities of new keys, once the reading that brought them is in."""
-        if self._adding is None:
-            self._adding = self._hass.loop.call_soon(self._add_entities)
-
     def _add_entities(self) -> None:
-        self._adding = None
         for add in self.platforms:
             add()
         self._saver.soon(EARLY_TOTALS_SECONDS)

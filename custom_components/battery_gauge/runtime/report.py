@@ -16,13 +16,11 @@ from ..battery.review.days import Day
 from ..battery.status.milestones import Milestones
 from ..battery.wear.capacity import Capacity
 from ..battery.wear.part import Wear
-from ..forecast.diary import HOUR
 from ..helpers.local_time import iso
 from ..history.past import past_figure
 from ..history.review import CHARGE, Review
+from ..model.durations import DAY, HOUR
 from ..model.quantities import ALARM_PREFIX
-
-DAY = 24 * HOUR
 
 
 async def report_response(

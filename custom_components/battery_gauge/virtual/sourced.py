@@ -83,9 +83,6 @@ class SourcedDriver(Driver[VirtualHost]):
     def start(self) -> None:
         if text := self.host.memory.get("alarm_text"):
             self.host.publish(Reading(alarm_texts={"source": text}, live=False))
-        if "alarm_entity" not in self.host.config and text is not None:
-            # Its sensor has been taken out of the set-up.
-            self._report_alarm("")
 
     def feed(self, sample: Sample) -> None:
         self._report_alarm(sample.alarm)

@@ -5,12 +5,13 @@ from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from math import floor
 
+from ...model.durations import HOUR
 from ...model.electrical import with_sign_reversed
 from ...model.history import Span
+from ...model.stretches import joined
 from .gaps import SLIVER, Gap
 from .totals import CHARGED, DISCHARGED, SOLAR
 
-HOUR = 3600.0
 LUMP_LEAD = 900.0
 """A lump is looked for from this long before its gap, in case the clock was late."""
 WORTH_ADDING = 0.02
@@ -91,7 +92,7 @@ def fill_gaps(
         wanted = [(0.0, (unrecorded or {}).get(key, 0.0))]
         for gap in gaps:
             wanted += gap.unfilled + gap.owed.pop(key, [])
-        for index, start, end in _pieces(Gap(0, 0, _joined(wanted)), spans):
+        for index, start, end in _pieces(Gap(0, 0, joined(wanted, 1)), spans):
             span = spans[index]
             share = (end - start) / (span.end - span.start)
             _add_flow(backfill.flows[key], start, end, span.energy.get(key, 0) * share)
@@ -105,16 +106,6 @@ def fill_gaps(
                 lump.owed = 0.0
     backfill.unused = sum(s.coarse and i not in used for i, s in enumerate(spans))
     return backfill
-
-
-def _joined(parts: Iterable[tuple[float, float]]) -> list[tuple[float, float]]:
-    joined: list[tuple[float, float]] = []
-    for start, end in sorted(parts):
-        if joined and start <= joined[-1][1] + 1:
-            joined[-1] = (joined[-1][0], max(joined[-1][1], end))
-        else:
-            joined.append((start, end))
-    return joined
 
 
 def _pieces(gap: Gap, spans: Sequence[Span]) -> Iterator[tuple[int, float, float]]:
@@ -148,7 +139,7 @@ def _use_up(
         _explain_lumps(gap, logged, peak, net_charge)
         for key in closed:
             filled = [(start, end) for _, start, end in pieces]
-            gap.owed[key] = _joined(gap.owed.get(key, []) + filled)
+            gap.owed[key] = joined(gap.owed.get(key, []) + filled, 1)
 
 
 def _by_hour(spans: Sequence[Span], key: str) -> defaultdict[float, float]:

@@ -8,8 +8,9 @@ from collections.abc import Mapping
 from statistics import median
 from typing import NamedTuple
 
-from ...forecast.diary import HOUR, Diary, Hour
+from ...forecast.diary import Diary, Hour
 from ...forecast.habits import LocalHour
+from ...model.durations import HOUR
 from ..part import Context, Part
 
 NIGHT_BEGINS, NIGHT_HOURS = 23, 6

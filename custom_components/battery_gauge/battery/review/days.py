@@ -5,8 +5,9 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 
+from ...model.durations import HOUR
 from ..energy.totals import CHARGED
-from .logbook import HOUR, DayRecord
+from .logbook import DayRecord
 from .series import Level, coarsened
 from .unusual import WHOLE_DAY_HOURS, Flow, Unusual, Usage, unusual
 

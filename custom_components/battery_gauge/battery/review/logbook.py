@@ -4,6 +4,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, override
 
+from ...model.durations import HOUR
+from ...model.stretches import Stretch, joined
 from ..energy.totals import CHARGED, DISCHARGED, SOLAR
 from ..part import Context, Part
 
@@ -12,10 +14,6 @@ KEPT_DAYS = 92
 SAME_RUN = 120.0
 """A run goes on across a pause this short, such as a restart."""
 SAME_DAY = 12 * 3600.0
-HOUR = 3600.0
-
-# A plain alias, since the parser of stores does not look into a `type` statement.
-Stretch = tuple[float, float]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,17 +34,6 @@ class LogbookState:
     generator_runs: list[Stretch] = field(default_factory=list)
     imported: list[Stretch] = field(default_factory=list)
     days: list[DayRecord] = field(default_factory=list)
-
-
-def joined(stretches: Iterable[Stretch], within: float = 0.0) -> list[Stretch]:
-    """Return them in order, with those that touch made one."""
-    found: list[Stretch] = []
-    for start, end in sorted(stretches):
-        if found and start <= found[-1][1] + within:
-            found[-1] = found[-1][0], max(found[-1][1], end)
-        else:
-            found.append((start, end))
-    return found
 
 
 class Logbook(Part):

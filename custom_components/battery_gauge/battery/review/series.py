@@ -5,7 +5,8 @@ from collections.abc import Iterable, Sequence
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
-from .logbook import HOUR, Stretch
+from ...model.durations import HOUR
+from ...model.stretches import Stretch
 
 SHORTEST_GAP = 600.0
 SAME = 1e-6

@@ -6,7 +6,7 @@ from itertools import groupby
 from statistics import median
 from typing import NamedTuple
 
-from .logbook import HOUR
+from ...model.durations import HOUR
 
 COMPARED_DAYS, LEAST_DAYS = 21, 7
 WHOLE_DAY_HOURS = 22

@@ -3,7 +3,8 @@
 from dataclasses import dataclass, field
 from statistics import median
 
-DAY = 86400
+from ...model.durations import DAY
+
 BAND_DEGREES = 8
 FIRST_DAYS = 5
 """So many days in a band of temperature show what the battery was."""

@@ -4,9 +4,10 @@ from dataclasses import dataclass, field
 from math import inf
 from typing import Any, override
 
+from ...model.durations import DAY
 from ...model.reading import Reading
 from ..part import Context, Part
-from .ageing import DAY, Ageing, AgeingState
+from .ageing import Ageing, AgeingState
 from .resistance import Resistance
 
 WEAKER_RESISTANCE, WEAKER_DIP = 1.4, 1.2
