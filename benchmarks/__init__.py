@@ -1,1 +1,6 @@
-"""Benchmarks, each run beside a peer."""
+"""Benchmarks of cost and of accuracy."""
+
+from pathlib import Path
+
+CAPTURES = Path(__file__).resolve().parents[2] / "shared" / "captures"
+"""Real data, which is not part of the repository."""

@@ -1,6 +1,6 @@
 """Run the benchmarks. With no names, all of them: about two and a half hours.
 
-`gauge`, `forecast` and `replay` take arguments of their own: add `--help` to see them.
+`gauge`, `forecast`, `replay` and `matching` take arguments: add `--help` to see them.
 """
 
 import argparse

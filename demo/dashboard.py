@@ -110,7 +110,7 @@ async def _graph(
 
 
 async def _statistics_view(devices: Mapping[str, Device]) -> Config:
-    """Graph the two devices whose logs the demo imports."""
+    """Graph the caravan and the camper."""
     columns: list[list[Config]] = []
     for name, totals in (("caravan", ENERGY), ("camper", (*ENERGY, "solar_energy"))):
         device = devices[name]

@@ -1,4 +1,4 @@
-"""What the demo holds: one of every device, each with three days behind it."""
+"""What the demo holds: one of every device, with a past for those that keep a log."""
 
 from pathlib import Path
 import socket

@@ -1,7 +1,7 @@
 """A real Home Assistant, its proxy, and ways to measure the process."""
 
 import asyncio
-from collections.abc import AsyncIterator, Callable, Sequence
+from collections.abc import AsyncIterator, Sequence
 from contextlib import asynccontextmanager, closing
 from dataclasses import dataclass
 from itertools import count
@@ -56,13 +56,7 @@ class Rig:
         for device in added:
             await device.remove()
 
-    async def broadcast(
-        self,
-        subject: Subject,
-        number: int,
-        seconds: float,
-        amps: Callable[[int, float], float] = lambda device, elapsed: -5.0,
-    ) -> int:
+    async def broadcast(self, subject: Subject, number: int, seconds: float) -> int:
         """Send each device's two packets a second in real time; return how many."""
         noise, began, sent = random.Random(), time.monotonic(), 0
         first = int(began * PACKETS_A_SECOND)
@@ -74,9 +68,7 @@ class Rig:
             self.proxy.advertise(
                 (
                     subject.address(n % number),
-                    subject.encode(
-                        steady(noise, first + n // number, amps(n % number, elapsed))
-                    ),
+                    subject.encode(steady(noise, first + n // number)),
                 )
                 for n in due
             )
@@ -91,16 +83,11 @@ class Rig:
         while await self.backlog():  # noqa: ASYNC110
             await asyncio.sleep(0.2)
 
-    async def entities(self, devices: Sequence[Device]) -> list[str]:
-        entries = {device.entry_id for device in devices}
-        registry = await self.home.client.ask("config/entity_registry/list")
-        return [
-            one["entity_id"] for one in registry if one["config_entry_id"] in entries
-        ]
-
     async def rows(self, device: Device, start: float, end: float) -> int:
         """Count the rows that the recorder wrote to its states table."""
-        entities = await self.entities([device])
+        registry = await self.home.client.ask("config/entity_registry/list")
+        ours = (one for one in registry if one["config_entry_id"] == device.entry_id)
+        entities = [one["entity_id"] for one in ours]
         query = (
             "SELECT count(*) FROM states JOIN states_meta USING (metadata_id) "
             "WHERE states_meta.entity_id = ? AND last_updated_ts BETWEEN ? AND ?"

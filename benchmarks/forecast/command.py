@@ -8,13 +8,14 @@ from statistics import fmean, median, quantiles
 import sys
 import time
 
+from .. import CAPTURES
 from ..spreadsheet import TraceError, write_result
 from ..table import print_table
 from . import methods, simulated
 from .scoring import Score, score
 from .trace import Row, read_trace
 
-HOMES = Path(__file__).parents[3] / "shared" / "captures" / "homes"
+HOMES = CAPTURES / "homes"
 METHODS = {
     "The present power goes on": methods.present_power,
     "The mean of the last seven days": methods.last_week,

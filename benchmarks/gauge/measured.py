@@ -4,11 +4,12 @@ from dataclasses import dataclass
 from math import inf
 from pathlib import Path
 
+from .. import CAPTURES
 from ..table import percent_error, print_table
 from .scoring import ESTIMATORS, Score, follow, score
 from .trace import Row, read_trace
 
-FOLDER = Path(__file__).resolve().parents[3] / "shared" / "captures" / "cycles"
+FOLDER = CAPTURES / "cycles"
 
 
 @dataclass(frozen=True, slots=True)

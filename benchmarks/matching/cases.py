@@ -5,11 +5,10 @@ from pathlib import Path
 import re
 from typing import Any
 
-from demo.harness import ROOT
-
+from .. import CAPTURES
 from .home import Case
 
-PEERS = ROOT.parent / "shared" / "captures" / "peers.json"
+PEERS = CAPTURES / "peers.json"
 _CLASSES = {"V": "voltage", "A": "current", "W": "power", "°C": "temperature"}
 
 
@@ -56,7 +55,7 @@ def case(
 
 
 def peers(path: Path) -> list[Case]:
-    """Read a file of cases. Its answers are older than the fields for several ports."""
+    """Read a file of cases. It has no flow for Bluetti, whose ports form a pair."""
     found: list[Case] = json.loads(path.read_text())["peers"]
     for one in found:
         if one["id"] == "bluetti_bt" and not one["right"]["charge_discharge_pair"]:

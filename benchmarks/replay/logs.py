@@ -3,12 +3,11 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from demo.harness import ROOT
-
+from .. import CAPTURES
 from .job import Result
 from .report import shown
 
-FOLDER = ROOT.parent / "shared" / "captures" / "logs"
+FOLDER = CAPTURES / "logs"
 _PACK = (
     "soc_entity=sensor.charge voltage_entity=sensor.voltage "
     "current_entity=sensor.current temperature_entity=sensor.temperature"
@@ -58,6 +57,7 @@ TRUTHS = (
     Truth("stored_lifepo4", "repairs", repairs, "none"),
     Truth("pack_li_ion", "state_of_health", shown, "91 %: 137 Ah"),
     Truth("pack_li_ion", "alarms", alarms, "high voltage only: cells reach 4.28 V"),
+    Truth("pack_li_ion", "low_expected", raised, "never: it did not get low"),
     Truth("pack_li_ion", "repairs", repairs, "none"),
     Truth("pack_lifepo4", "state_of_health", shown, "91 %: 590 Ah"),
     Truth("pack_lifepo4", "alarms", alarms, "none"),

@@ -124,6 +124,6 @@ async def test_the_cards_details_name_the_silences(hass, radio, clock, hass_ws_c
         )
         answers.append(await socket.receive_json())
     details = answers[0]["result"]
-    assert (details["heard"], details["silences"][0][0]) == (heard, heard)
+    assert details["heard"] == heard
     assert details["outlook"] == {"reason": "no_charge", "forecast": []}
     assert answers[1]["error"]["code"] == "not_found"

@@ -8,7 +8,7 @@ import time
 import pytest
 
 from custom_components.battery_gauge.links.can import CanLink
-from custom_components.battery_gauge.links.link import Traffic
+from custom_components.battery_gauge.links.traffic import Traffic
 from custom_components.battery_gauge.model.errors import BadFrameError
 from custom_components.battery_gauge.rvc.product import Products, redact
 from tests.support.host import FakeOutputs

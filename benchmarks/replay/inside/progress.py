@@ -11,12 +11,10 @@ class Progress:
     def __init__(self, days: float) -> None:
         self._days = days
         self._terminal = sys.stderr.isatty()
-        self._shown = -1
 
     def show(self, percent: int) -> None:
-        if percent == self._shown or not (self._terminal or percent % 20 == 0):
+        if not (self._terminal or percent % 20 == 0):
             return
-        self._shown = percent
         bar = "#" * (WIDTH * percent // 100)
         print(
             f"[{bar:.<{WIDTH}}] {percent:3} % of {self._days:.1f} days",

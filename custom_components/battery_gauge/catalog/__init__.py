@@ -10,8 +10,9 @@ from ..devices import PROFILES as DEVICE_PROFILES
 from ..links.advertisement import AdvertisementLink
 from ..links.can import CanLink
 from ..links.gatt_stream import GattStream
-from ..links.link import Link, Traffic
+from ..links.link import Link
 from ..links.serial import SerialLink
+from ..links.traffic import Traffic
 from ..links.udp import Endpoint, UdpLink
 from ..model.const import (
     CONF_CHANNEL,

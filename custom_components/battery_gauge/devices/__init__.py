@@ -1,4 +1,4 @@
-"""The one list of devices. Each folder is a vendor, and imports only the model."""
+"""The one list of devices. Each folder is a vendor, and imports no other."""
 
 from . import batlab, batterycheck, batterymole, bluebattery, lithionics
 

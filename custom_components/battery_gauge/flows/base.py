@@ -16,8 +16,8 @@ import probatio as vol
 
 from ..battery.settings import LEAD_LOW_LEVEL
 from ..catalog import PROFILES, build_link, sender_of, spec_of
-from ..links.link import Traffic
 from ..links.stream import Stream
+from ..links.traffic import Traffic
 from ..links.udp import Endpoint, UdpLink
 from ..model.chemistry import CHEMISTRIES
 from ..model.const import CONF_LINK, CONF_PROFILE

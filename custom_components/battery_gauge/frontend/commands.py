@@ -42,7 +42,3 @@ def device_command(
             connection.send_result(msg["id"], await answer(battery, handle, msg))
 
     return command
-
-
-def milliseconds(stretches: list[tuple[float, float]]) -> list[tuple[float, float]]:
-    return [(1000 * start, 1000 * end) for start, end in stretches]

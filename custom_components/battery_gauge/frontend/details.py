@@ -19,7 +19,7 @@ from ..model.quantities import split_module_key
 from ..runtime.handle import DeviceHandle
 from ..virtual.sensor_source import SensorSource
 from ..virtual.sensors import CELLS_FIELD
-from .commands import device_command, milliseconds
+from .commands import device_command
 
 PAST_SECONDS = 26 * 3600
 SHOWN_RESULTS = 8
@@ -52,9 +52,7 @@ async def _card(
     entities = er.async_entries_for_device(er.async_get(hass), battery.id)
     ids = {one.entity_id for one in entities}
     recorded = await read_recorder(hass, lambda: ever_recorded(hass, ids), set[str]())
-    silences = handle.device.journal.silences_between(now - PAST_SECONDS, now)
     details |= {
-        "silences": milliseconds(silences),
         "runs": [
             [{"time": 1000 * row.middle, "value": round(row.mean, 1)} for row in run]
             for run in runs(charge)

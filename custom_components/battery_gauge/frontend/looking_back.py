@@ -14,7 +14,7 @@ from ..model.durations import HOUR
 from ..model.stretches import Stretch
 from ..runtime.handle import DeviceHandle
 from ..runtime.report import day_row, usage_response
-from .commands import device_command, milliseconds
+from .commands import device_command
 
 MOST_DAYS = 366
 HOURLY_UP_TO_DAYS = 31
@@ -76,7 +76,7 @@ async def _chart(
 
     def within(stretches: list[Stretch]) -> list[Stretch]:
         cut = [(max(a, start), min(b, end)) for a, b in stretches]
-        return milliseconds([(a, b) for a, b in cut if a <= b])
+        return [(1000 * a, 1000 * b) for a, b in cut if a <= b]
 
     edges = midnights if days > HOURLY_UP_TO_DAYS else None
     return {

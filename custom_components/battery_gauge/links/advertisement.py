@@ -26,9 +26,10 @@ from ..model.link_specs import BroadcastSpec
 from ..model.links import Advertisement
 from .connector import Connector
 from .gatt import Connection
-from .link import Link, Traffic
+from .link import Link
 from .scanners import Accumulated, is_passive
 from .structures import manufacturer_structures
+from .traffic import Traffic
 
 _LOGGER = logging.getLogger(__name__)
 

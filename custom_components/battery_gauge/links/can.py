@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any, override
 from homeassistant.core import HomeAssistant
 
 from ..model.errors import BadFrameError, DeviceError
-from .link import Traffic
 from .stream import Stream, first_of
+from .traffic import Traffic
 
 if TYPE_CHECKING:
     from can import BusABC

@@ -9,8 +9,8 @@ from homeassistant.core import HomeAssistant
 
 from ..model.errors import DeviceError
 from .connector import CONNECT_SECONDS, Connector
-from .link import Traffic
 from .stream import SILENCE_SECONDS, Stream, first_of
+from .traffic import Traffic
 
 VISIT_SECONDS = 6.0
 GAP_SECONDS = 25.0

@@ -1,10 +1,6 @@
-"""What every link has: a life cycle, and a record of its traffic."""
+"""What every link has: a life cycle."""
 
 from contextlib import AbstractContextManager, nullcontext
-
-from .traffic import Traffic
-
-__all__ = ["Link", "Traffic"]
 
 
 class Link[D]:

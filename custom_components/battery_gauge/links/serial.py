@@ -11,8 +11,8 @@ from homeassistant.exceptions import HomeAssistantError
 import serialx
 
 from ..model.errors import DeviceError
-from .link import Traffic
 from .stream import OPEN_SECONDS, SILENCE_SECONDS, WRITE_SECONDS, Stream
+from .traffic import Traffic
 from .transcript import KEPT_FRAME_BYTES
 
 # An ESPHome proxy's URL raises a Home Assistant error until ESPHome has loaded.

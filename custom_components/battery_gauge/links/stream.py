@@ -10,7 +10,8 @@ from homeassistant.core import HomeAssistant
 
 from ..model.driver import StreamDriver
 from ..model.errors import BadFrameError, DeviceError
-from .link import Link, Traffic
+from .link import Link
+from .traffic import Traffic
 from .transcript import ACTION, KEPT_FRAME_BYTES, Transcript
 
 FIRST_RETRY_SECONDS = 1.0

@@ -11,8 +11,8 @@ from homeassistant.util.hass_dict import HassKey
 
 from ..model.driver import StreamDriver
 from ..model.errors import DeviceError
-from .link import Traffic
 from .stream import Stream
+from .traffic import Traffic
 from .transcript import KEPT_FRAME_BYTES
 
 type Endpoint = tuple[str, int]

@@ -101,11 +101,12 @@ WATTS = Quantity(
     deadband=0.02,
     deadband_ratio=0.003,
 )
+CELSIUS_RANGE = -50, 125
 CELSIUS = Quantity(
     kind="temperature",
     unit="°C",
-    low=-50,
-    high=125,
+    low=CELSIUS_RANGE[0],
+    high=CELSIUS_RANGE[1],
     digits=1,
     shown_digits=1,
     averaged=True,

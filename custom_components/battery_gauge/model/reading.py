@@ -162,7 +162,6 @@ class Draft:
     facts: Facts | None = None
     net_counter: Counter | None = None
     solar_counter: Counter | None = None
-    live: bool = True
     bad_fields: int = 0
 
     def put(self, key: str, value: float, low: float, high: float) -> None:
@@ -181,10 +180,8 @@ class Draft:
             facts=self.facts,
             net_counter=self.net_counter,
             solar_counter=self.solar_counter,
-            live=self.live,
             bad_fields=self.bad_fields,
-            routine=self.live
-            and not (
+            routine=not (
                 self.alarms or self.attributes or self.facts or any(more.values())
             ),
             **more,

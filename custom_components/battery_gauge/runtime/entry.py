@@ -19,7 +19,7 @@ from ..catalog import PROFILES, build_link, spec_of
 from ..helpers.soon import Soon
 from ..helpers.ticker import on_every_tick
 from ..history.importer import Importer
-from ..links.link import Traffic
+from ..links.traffic import Traffic
 from ..model.const import CONF_LINK, CONF_PROFILE, DOMAIN
 from ..model.debounce import Debounce
 from ..model.driver import BroadcastDriver

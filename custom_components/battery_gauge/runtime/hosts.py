@@ -14,10 +14,10 @@ from homeassistant.util import dt as dt_util
 from ..battery.status.milestones import Milestones
 from ..links.advertisement import AdvertisementLink
 from ..links.gatt_stream import GattStream
-from ..links.link import Link, Traffic
+from ..links.link import Link
 from ..links.scanners import hears_unflagged
 from ..links.stream import Stream
-from ..links.traffic import AROUND_A_REJECTION
+from ..links.traffic import AROUND_A_REJECTION, Traffic
 from ..model.const import CONF_LINK
 from ..model.description import Description
 from ..model.driver import Driver

@@ -3,14 +3,13 @@
 from typing import NamedTuple
 
 from ..model.errors import BadFrameError
+from ..model.quantities import CELSIUS_RANGE
 from ..model.reading import Counter, Draft
 
 MOST_AMP_HOURS = 10_000
 MOST_AMPS = 2500
 MOST_VOLTS = 400
 
-# Limit flags and the diagnostic message: known, but with nothing that is proven.
-_SILENT = (0x1FEC7, 0x1FECA)
 # By message: key, offset, size, scale, what to add, lowest and highest value.
 _LAYOUTS = {
     0x1FFFD: (
@@ -19,7 +18,7 @@ _LAYOUTS = {
         ("current", 4, 4, -0.001, 2_000_000, -MOST_AMPS, MOST_AMPS),
     ),
     0x1FFFC: (
-        ("temperature", 2, 2, 1 / 32, -273, -50, 125),
+        ("temperature", 2, 2, 1 / 32, -273, *CELSIUS_RANGE),
         ("state_of_charge", 4, 1, 0.5, 0, 0, 100),
         ("device_time_remaining", 5, 2, 1, 0, 0, 65530),
     ),
@@ -47,11 +46,8 @@ class Message(NamedTuple):
     draft: Draft
 
 
-def decode(identifier: int, data: bytes) -> Message | None:
-    """Return None for a message that is known, but holds nothing for us."""
+def decode(identifier: int, data: bytes) -> Message:
     message, sender = identifier >> 8 & 0x1FFFF, identifier & 0xFF
-    if message in _SILENT:
-        return None
     if len(data) != 8:
         raise BadFrameError("length")
     if message not in _LAYOUTS:

@@ -43,11 +43,10 @@ class Batlab:
         firmware: int = 5,
         serial: int = 0x0003_04D2,
         speed: float = 20,
-        zero_current: int = 2000,
     ) -> None:
         self.board = Board([0] * 0x12, firmware, speed=speed)
         self.board.registers[:2] = serial & 0xFFFF, serial >> 16
-        self.board.registers[0x10] = zero_current
+        self.board.registers[0x10] = 2000
         self.bootloader = Bootloader(make_image(firmware))
         cells = _demo_cells() if cells is None else [*cells, None, None, None, None]
         self.slots = [

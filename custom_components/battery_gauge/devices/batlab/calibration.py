@@ -2,18 +2,18 @@
 
 from typing import Any
 
-from .instrument import Instrument
-from .registers import UNIT
+from .instrument import FIRST_WITH_ZERO_CURRENT, Instrument
+from .registers import UNIT, Global
 
 _OF_A_SLOT = range(0x14, 0x1C)
 _OF_A_SLOT_FROM_3 = range(0x14, 0x1F)
 _OF_THE_UNIT = range(0x0B, 0x0F)
-_OF_THE_UNIT_FROM_3 = (*_OF_THE_UNIT, 0x10)
+_OF_THE_UNIT_FROM_3 = (*_OF_THE_UNIT, Global.ZERO_CURRENT)
 
 
 async def read_calibration(instrument: Instrument) -> dict[str, Any]:
     """Return raw counts by register, since their meanings differ with the firmware."""
-    later = instrument.firmware >= 3
+    later = instrument.firmware >= FIRST_WITH_ZERO_CURRENT
 
     async def read(
         namespace: int, registers: range | tuple[int, ...]

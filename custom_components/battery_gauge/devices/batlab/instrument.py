@@ -22,7 +22,7 @@ from .registers import (
 from .slot import Slot
 
 _FIRST_WITH_LOCK = 2
-_FIRST_WITH_ZERO_CURRENT = 3
+FIRST_WITH_ZERO_CURRENT = 3
 _FIRST_WITH_WATCHDOG = 4
 _FIXED_ZERO_CURRENT = 128
 _DEFAULT_ZERO_CURRENT = 2000
@@ -86,7 +86,7 @@ async def read_instrument(bus: Bus) -> Instrument:
     if firmware == REFUSED:
         raise DeviceError("batlab_garbled")
     least = _FIXED_ZERO_CURRENT
-    if firmware >= _FIRST_WITH_ZERO_CURRENT:
+    if firmware >= FIRST_WITH_ZERO_CURRENT:
         stored = await bus.read(UNIT, Global.ZERO_CURRENT)
         least = stored if stored <= FULL_SCALE else _DEFAULT_ZERO_CURRENT
     slots = []

@@ -5,7 +5,7 @@ from struct import Struct
 
 from ...model.errors import BadFrameError
 from ...model.links import Advertisement
-from ...model.quantities import Value
+from ...model.quantities import CELSIUS_RANGE, Value
 from ...model.reading import Counter, Draft, Facts
 
 SERVICE_DATA_UUID = "0000fe0e-0000-1000-8000-00805f9b34fb"
@@ -53,8 +53,8 @@ def _status(data: bytes) -> Draft:
     draft.net_counter = Counter(charge / 1000, "Ah", uptime, 2**32 / 1000)
     draft.put("voltage", millivolts / 1000, 0, 33)
     draft.put("current", milliamps / 1000, -MOST_AMPS, MOST_AMPS)
-    draft.put("temperature", battery, -50, 125)
-    draft.put("shunt_temperature", shunt, -50, 125)
+    draft.put("temperature", battery, *CELSIUS_RANGE)
+    draft.put("shunt_temperature", shunt, *CELSIUS_RANGE)
     return draft
 
 

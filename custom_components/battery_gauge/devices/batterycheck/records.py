@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from ...model.errors import DeviceError
 from ...model.history import DeviceLog, measured_span
+from ...model.quantities import CELSIUS
 from .broadcast import MOST_AMPS, estimates
 
 RECORD_SECONDS = 1200
@@ -85,7 +86,7 @@ def place(
         means = {"voltage": record.decivolts / 10, "current": record.milliamps / 1000}
         if knows_charge and record.half_percent <= 250:
             means["state_of_charge"] = min(record.half_percent / 2, 100.0)
-        if -50 <= record.celsius <= 125:
+        if CELSIUS.low <= record.celsius <= CELSIUS.high:
             means["temperature"] = record.celsius
         span = measured_span(powered_up + record.uptime, powered_up + end, means)
         log.spans.append(span)

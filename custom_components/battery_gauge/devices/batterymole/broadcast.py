@@ -9,7 +9,7 @@ import re
 
 from ...model.errors import BadFrameError
 from ...model.links import Advertisement
-from ...model.quantities import Value
+from ...model.quantities import CELSIUS_RANGE, Value
 from ...model.reading import Draft
 
 ADDRESS_PREFIX = "C4:"
@@ -110,7 +110,7 @@ def _add(packet: Packet, payload: bytes) -> bool:
         if _number(match[1]) is None:
             values["temperature"] = None
         else:
-            draft.put("temperature", (int(text) - 32) / 1.8, -50, 125)
+            draft.put("temperature", (int(text) - 32) / 1.8, *CELSIUS_RANGE)
     elif match := _CHARGE.fullmatch(text):
         values["state_of_charge"] = _number(match[1])
     elif match := _ALARM.fullmatch(text):

@@ -1,9 +1,9 @@
 """Listens to a BatteryMole, which only ever broadcasts."""
 
 from collections.abc import Hashable
-from math import inf
 from typing import Any, TypedDict, override
 
+from ...model.debounce import Debounce
 from ...model.driver import BroadcastDriver, BroadcastHost
 from ...model.links import Advertisement
 from ...model.reading import Draft, Facts, Reading
@@ -41,7 +41,7 @@ class BatteryMole(BroadcastDriver):
         self._tracker = AlarmTracker(host.memory)
         self._starts: list[dict[str, Any]] = host.memory.setdefault("starts", [])
         self._partial_packets = 0
-        self._deaf_since = inf
+        self._deaf = Debounce()
 
     @override
     def start(self) -> None:
@@ -51,8 +51,8 @@ class BatteryMole(BroadcastDriver):
     def on_tick(self) -> None:
         # Its packets have no Flags, and its silence alone would look like sleep.
         now, deaf = self.host.now(), not self.host.hears_unflagged()
-        self._deaf_since = min(self._deaf_since, now) if deaf else inf
-        self.host.set_issue("passive_adapter", now - self._deaf_since >= PROXY_SECONDS)
+        seconds = self._deaf.seconds(deaf, now)
+        self.host.set_issue("passive_adapter", seconds >= PROXY_SECONDS)
 
     @override
     def on_advertisement(self, advertisement: Advertisement) -> Hashable:

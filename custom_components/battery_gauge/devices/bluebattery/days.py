@@ -1,5 +1,6 @@
 """All the figures of a day's record, in V, A, Ah, W, kWh, °C and minutes."""
 
+from ...model.quantities import CELSIUS
 from .codes import number
 
 _LAYOUT = {
@@ -26,6 +27,6 @@ def day_figures(data: bytes) -> dict[str, float | None]:
     }
     for key, start in (("min_temperature", 28), ("max_temperature", 26)):
         celsius = (number(data, start) - 0x8000) / 100
-        figures[key] = celsius if -50 <= celsius <= 125 else None
+        figures[key] = celsius if CELSIUS.low <= celsius <= CELSIUS.high else None
     figures["booster_charge"] = number(data, 37) / 10 if len(data) >= 39 else None
     return figures

@@ -7,6 +7,7 @@ from functools import partial
 from math import inf
 from typing import Any, TypedDict, override
 
+from ...model.debounce import Debounce
 from ...model.description import Ratings
 from ...model.driver import BroadcastDriver, BroadcastHost
 from ...model.errors import BadFrameError, DeviceError
@@ -49,8 +50,7 @@ class Listener(BroadcastDriver):
         super().__init__(host)
         self._name = ""
         self._heard = -inf
-        self._passive_since: float | None = None
-        self._doubt_since = inf
+        self._passive, self._doubt = Debounce(), Debounce()
         self._last_charge: Value = None
         self._polled = self._next_clock = -inf
         self._clock_in_doubt = True
@@ -83,7 +83,8 @@ class Listener(BroadcastDriver):
         host, now = self.host, self.host.now()
         if now - self._heard > SILENCE_SECONDS:
             # It may have lost power, and with that its clock.
-            self._passive_since, self._clock_in_doubt = None, True
+            self._passive.reset()
+            self._clock_in_doubt = True
         self._heard = now
         if advertisement.name != self._name:
             self._name = advertisement.name
@@ -100,7 +101,7 @@ class Listener(BroadcastDriver):
             solar=bool(host.value("solar_current")),
             booster=bool(host.value("booster_current")),
         )
-        self._passive_since = None
+        self._passive.reset()
         self._is_basic = len(data) == broadcast.BASIC_LENGTH
         self._broadcast.update(draft.values)
         host.set_issue("passive_scanning", False)
@@ -115,20 +116,18 @@ class Listener(BroadcastDriver):
 
     def _on_candidates(self, payloads: Sequence[bytes], now: float) -> None:
         draft = common_to(payloads, self._last_charge)
-        self._passive_since = None
+        self._passive.reset()
         self.host.set_issue("passive_scanning", False)
         self._note_doubt(now, doubt=not draft.values.keys() >= {"voltage", "current"})
         if draft.values:
             self.host.publish(draft.finish())
 
     def _note_doubt(self, now: float, *, doubt: bool) -> None:
-        self._doubt_since = min(self._doubt_since, now) if doubt else inf
-        self.host.set_issue("newest_hidden", now - self._doubt_since >= SILENCE_SECONDS)
+        seconds = self._doubt.seconds(doubt, now)
+        self.host.set_issue("newest_hidden", seconds >= SILENCE_SECONDS)
 
     def _note_passive_packet(self, now: float) -> None:
-        if self._passive_since is None:
-            self._passive_since = now
-        elif now - self._passive_since >= SILENCE_SECONDS:
+        if self._passive.seconds(True, now) >= SILENCE_SECONDS:
             self.host.set_issue("passive_scanning", True)
 
     def _note_name(self, name: str) -> None:

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from ...model.errors import BadFrameError
+from ...model.quantities import CELSIUS_RANGE
 from ...model.reading import Draft
 from . import codes
 from .codes import MOST_AMPS, MOST_VOLTS, number
@@ -40,7 +41,7 @@ def _amount(key: str, scale: float) -> _Field:
 
 
 def _celsius(key: str) -> _Field:
-    return _Field(key, 0.01, -50, 125, 0x8000)
+    return _Field(key, 0.01, *CELSIUS_RANGE, 0x8000)
 
 
 _CHARGE = _Field("state_of_charge", 0.1, 0, 125)

@@ -1,9 +1,11 @@
 """The V5's six J1939 messages."""
 
 from ...model.errors import BadFrameError
+from ...model.quantities import CELSIUS_RANGE
 from ...model.reading import Draft
+from ...rvc.messages import MOST_AMPS, MOST_VOLTS
 from . import status
-from .lines import MOST_AMPS, MOST_VOLTS, Line, put_remaining
+from .lines import Line, put_remaining
 
 FIRST = 0x18FF98FA
 FILTER = (FIRST, 0x1FFFF8FF)
@@ -42,7 +44,9 @@ def _values(index: int, data: bytes) -> Draft:
     elif index == 5:
         for key, start in (("temperature", 1), ("external_temperature", 2)):
             draft.put(
-                key, int.from_bytes(data[start : start + 1], signed=True), -50, 125
+                key,
+                int.from_bytes(data[start : start + 1], signed=True),
+                *CELSIUS_RANGE,
             )
     elif sign is None:
         raise BadFrameError("range")

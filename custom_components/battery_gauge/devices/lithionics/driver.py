@@ -18,7 +18,8 @@ DEFAULT_ENDPOINT = ("192.168.0.254", 65261)
 """In setup mode an Ethernet unit moves to this address, and sends to this port."""
 REPLY_SECONDS = 3.0
 CALIBRATION_SECONDS = 15.0
-LIST_QUIET_SECONDS = 1.0
+LIST_SECONDS, LIST_QUIET_SECONDS = 15.0, 1.0
+END_SECONDS = 1.0
 LONGEST_LIST = 4096
 POWER_SECONDS = 3.0
 RESUME_RETRY_SECONDS = 30.0
@@ -221,7 +222,7 @@ class Lithionics(Listener):
     async def _end_setup(self, link: StreamLink) -> None:
         try:
             # Waiting for its answer keeps that from the next conversation.
-            await self._ask(link, "AT+END", LIST_QUIET_SECONDS)
+            await self._ask(link, "AT+END", END_SECONDS)
         except DeviceError as error:
             if error.key == "link_lost":
                 raise
@@ -250,7 +251,7 @@ async def _until_quiet(listing: bytearray) -> None:
     """The list's format is unpublished, so only a pause marks its end."""
     size, patience = 0, REPLY_SECONDS
     with suppress(TimeoutError):
-        async with asyncio.timeout(CALIBRATION_SECONDS):
+        async with asyncio.timeout(LIST_SECONDS):
             while patience > 0 and size < LONGEST_LIST:
                 await asyncio.sleep(0.1)
                 patience = (

@@ -10,13 +10,12 @@ import re
 from typing import NamedTuple
 
 from ...model.errors import BadFrameError
+from ...model.quantities import CELSIUS_RANGE
 from ...model.reading import Counter, Draft, Facts
+from ...rvc.messages import MOST_AMP_HOURS, MOST_AMPS, MOST_VOLTS
 from . import status
 from .framing import after_noise
 
-MOST_AMP_HOURS = 10_000
-MOST_AMPS = 2500
-MOST_VOLTS = 400
 CELL_SUM_TOLERANCE = 0.3
 
 _PLAIN = r"(0|[1-9]\d{0,5})"
@@ -89,7 +88,7 @@ class Units:
 
     def put_temperature(self, draft: Draft, key: str, degrees: str) -> None:
         value = int(degrees)
-        draft.put(key, (value - 32) / 1.8 if self.fahrenheit else value, -50, 125)
+        draft.put(key, (value - 32) / 1.8 if self.fahrenheit else value, *CELSIUS_RANGE)
 
 
 class Line(NamedTuple):
@@ -216,7 +215,7 @@ def _module_line(fields: Sequence[str]) -> Line:
     if len(cells := listed[1:].split(",")) != int(count):
         raise BadFrameError("length")
     draft = Draft()
-    draft.put(f"module_{module}_temperature", float(celsius), -50, 125)
+    draft.put(f"module_{module}_temperature", float(celsius), *CELSIUS_RANGE)
     for index, cell in enumerate(cells, 1):
         draft.put(f"module_{module}_cell_{index}_voltage", int(cell) / 100, 0, 5)
     return _line(f"module {module}", battery, draft)

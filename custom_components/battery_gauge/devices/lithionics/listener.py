@@ -121,11 +121,11 @@ class Listener(StreamDriver):
     def on_frame(self, identifier: int, data: bytes) -> None:
         if line := canbus.decode(identifier, data):
             self._on_line(line, checked=True)
-        elif self._products.take(identifier, data, self.host.now()):
-            return
-        elif (message := messages.decode(identifier, data)) and (
-            name := self._senders.name_of(message, self.host.now())
-        ):
+        elif not self._products.take(identifier, data, self.host.now()):
+            self._on_message(messages.decode(identifier, data))
+
+    def _on_message(self, message: messages.Message) -> None:
+        if name := self._senders.name_of(message, self.host.now()):
             message.draft.facts = self._facts(name, message.sender)
             battery = int(name) if name.isdigit() else name
             self._on_line(Line("can", battery, message.draft), checked=True)
@@ -144,7 +144,7 @@ class Listener(StreamDriver):
     def _on_line(self, line: Line, *, checked: bool) -> None:
         draft = line.draft
         if self._found:
-            if draft.live and not draft.bad_fields and not self._found.done():
+            if not draft.bad_fields and not self._found.done():
                 self._found.set_result(line)
             return
         pack = self._pack(line.battery, checked=checked)

@@ -7,6 +7,7 @@ import { say } from "./texts.js";
 import { DAY, HOUR } from "./time.js";
 
 const KEY = "state_of_charge";
+/** @type {("energy_charged" | "energy_discharged" | "solar_energy")[]} */
 export const ENERGY_KEYS = ["energy_charged", "energy_discharged", "solar_energy"];
 /** @type {Record<string, number>} */
 const PER_KWH = { Wh: 1000, kWh: 1, MWh: 0.001 };

@@ -2,8 +2,7 @@
 /** @import { Device } from "./device.js" */
 import { countdown, outlook } from "./ahead.js";
 import { div, element, icon, span } from "./dom.js";
-import { bar, chargeColour, healthColour, opener } from "./parts.js";
-import { reading, section, tile } from "./parts.js";
+import { bar, chargeColour, healthColour, opener, reading, section, tile } from "./parts.js";
 import { say } from "./texts.js";
 import { formatDuration, formatTime, lengthOf } from "./time.js";
 

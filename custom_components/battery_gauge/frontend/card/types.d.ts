@@ -1,4 +1,4 @@
-// The parts of Home Assistant's frontend that the card uses.
+// The parts of Home Assistant's frontend that the card uses, and our commands' answers.
 export interface State {
   entity_id: string;
   state: string;

@@ -2,14 +2,13 @@
 /** @import { Child, Day } from "../types" */
 /** @import { Device } from "../device.js" */
 import { BaseCard, recorded } from "../base.js";
+import { ENERGY_KEYS } from "../day.js";
 import { div, element, icon, span } from "../dom.js";
 import { missing } from "../parts.js";
 import { say } from "../texts.js";
 import { formatClock } from "../time.js";
 import { formatDate, PAGE_STYLES, SHOW_DAY, unusualSentence, warningName } from "./shared.js";
 
-/** @type {("energy_charged" | "energy_discharged" | "solar_energy")[]} */
-const ENERGY = ["energy_charged", "energy_discharged", "solar_energy"];
 const LENGTHS = [14, 31, 92, 366];
 const WHOLE_DAY_HOURS = 22;
 
@@ -41,7 +40,9 @@ tbody.strange { background: color-mix(in srgb, var(--warning-color) 13%, transpa
 
 /** @param {Day} day */
 const isBlank = (day) =>
-  day.lowest_charge === null && !day.warnings.length && ENERGY.every((key) => day[key] === null);
+  day.lowest_charge === null &&
+  !day.warnings.length &&
+  ENERGY_KEYS.every((key) => day[key] === null);
 
 const unknown = () => missing("—", say("mark_gaps"));
 
@@ -96,7 +97,7 @@ export class DaysCard extends BaseCard {
 
   /** @type {(device: Device, days: Day[]) => Element} */
   #table(device, days) {
-    const columns = ENERGY.filter((key) => days.some((day) => day[key] !== null));
+    const columns = ENERGY_KEYS.filter((key) => days.some((day) => day[key] !== null));
     const largest = Math.max(...days.flatMap((day) => columns.map((key) => day[key] ?? 0)));
     const hasCharge = days.some((day) => day.lowest_charge !== null);
     /** @type {(...children: Child[]) => Element} */

@@ -10,7 +10,7 @@ export const SHOW_DAY = "battery-gauge-show-day";
 export const PAGE_STYLES = `
 ha-card {
   --in: var(--success-color); --out: var(--energy-grid-consumption-color, #488fc2);
-  --sun: var(--energy-solar-color, #ff9800); --engine: #9575cd;
+  --engine: #9575cd;
 }
 h2 { font-size: 1.15em; }
 header { align-items: center; flex-wrap: wrap; min-height: 0; }
