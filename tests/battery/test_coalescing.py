@@ -65,3 +65,15 @@ def test_the_same_story_as_packet_by_packet(seed):
         [one[1] for one in expected], rel=0.1, abs=1
     )
     assert len({one[2] for one in story}) < 0.8 * len({one[2] for one in expected})
+
+
+def test_a_mean_that_waited_counts_for_the_time_that_has_passed():
+    """A state lags a slow fall. A mean counted from its arrival makes that 0.13 A."""
+    device, error = bare_device(PROFILE, {"capacity": 100}), 0.0
+    for n in range(7200):
+        now, amps = n / 2, 30 - 0.03 * min(n % 600, 300) + 0.2 * (n // 14 % 2)
+        device.offer(Draft({"voltage": 13.0, "current": amps}).finish(), now, now)
+        if now % 5 == 2:
+            device.tick(now)
+        error += (device.publisher.shown("current") - amps) / 7200
+    assert abs(error) < 0.11

@@ -145,7 +145,7 @@ class Device(Context):
 
     def _flush(self) -> None:
         for reading, now, wall in self._coalescer.release():
-            self._process(reading, now, wall, may_follow_pause=False)
+            self._process(reading, now, wall, waited=True)
             self._expect(reading, now)
 
     def update(self, reading: Reading, now: float, wall: float) -> Reading:
@@ -160,19 +160,18 @@ class Device(Context):
         now: float,
         wall: float,
         *,
-        may_follow_pause: bool = True,
+        waited: bool = False,
     ) -> Reading:
         if self.profile.is_battery:
             reading = self._corrector.correct(reading, now)
         # One tick early, so that the limit holds however the ticks fall.
         silent_at = now + self.profile.silence - TICK_SECONDS
         if reading.live:
-            self._due |= (
-                may_follow_pause and silent_at - self.silent_at > TICK_SECONDS - 0.01
-            )
+            self._due |= not waited and silent_at - self.silent_at > TICK_SECONDS - 0.01
             self.silent_at, self._heard_since_tick = silent_at, True
             self._wall_offset = wall - now
-        self._observe(reading, now, inf if self.profile.sleeps else silent_at)
+        expires = inf if self.profile.sleeps else silent_at
+        self._observe(reading, now, expires, waited=waited)
         for on_reading in self._on_reading:
             on_reading(reading, now, wall)
         # News after a pause does not wait for the tick, nor does a new quantity.
@@ -190,7 +189,9 @@ class Device(Context):
             self._set_connected(True)
         return reading
 
-    def _observe(self, reading: Reading, now: float, expires: float) -> None:
+    def _observe(
+        self, reading: Reading, now: float, expires: float, *, waited: bool
+    ) -> None:
         values, publisher = reading.values, self.publisher
         self.weakest_charge = reading.weakest_charge
         if "capacity" in values and values["capacity"] is None:
@@ -207,7 +208,7 @@ class Device(Context):
         if reading.guesses or self._flow_guessed:
             self._show_guesses(values, reading.guesses or {}, now)
         else:
-            publisher.sample(values, now)
+            publisher.sample(values, now, means=waited)
         # Only now, so that a guess never shows unmarked.
         if self.guessed and not reading.guessed and "state_of_charge" in values:
             self._mark_guess(False)

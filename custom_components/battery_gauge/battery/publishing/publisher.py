@@ -21,13 +21,16 @@ class Publisher:
         self._held: dict[str, Value] = {}
         self.attributes: dict[str, Mapping[str, Any]] = {}
 
-    def sample(self, values: Mapping[str, Value], now: float) -> None:
+    def sample(
+        self, values: Mapping[str, Value], now: float, *, means: bool = False
+    ) -> None:
+        """`means` says that they are means of the time since the last sample."""
         filters = self._filters
         for key, value in values.items():
             one = filters.get(key) or self._open(key)
             if value == one.steady and now < one.due:
                 one.heard = now
-            elif one.add(float(value) if type(value) is int else value, now):
+            elif one.add(float(value) if type(value) is int else value, now, means):
                 self._changed(key)
 
     def _open(self, key: str) -> StateFilter:

@@ -82,21 +82,23 @@ class StateFilter:
         """The area between the samples and `shown`: in this window, and before."""
         self._low, self._high = inf, -inf
 
-    def add(self, value: Value, now: float) -> bool:
+    def add(self, value: Value, now: float, is_mean: bool = False) -> bool:
         """Take a sample, and say whether `shown` or `live` changed."""
-        previous, shown, self.latest = self.latest, self.shown, value
+        # A sample holds from now on, but a mean tells of the time that has passed.
+        held = value if is_mean else self.latest
+        shown, self.latest = self.shown, value
         self.steady = value if value == shown else nan
         if not self.live:
             self.live, self._oscillating, self.heard = True, False, now
             self._window_error = self._past_error = 0.0
             self._show(value, now, self._interval * EARLY_SHARE)
             return True
-        if self._quantity.averaged and type(previous) is float and type(shown) is float:
-            self._window_error += (previous - shown) * (now - self.heard)
-            if previous < self._low:
-                self._low = previous
-            if previous > self._high:
-                self._high = previous
+        if self._quantity.averaged and type(held) is float and type(shown) is float:
+            self._window_error += (held - shown) * (now - self.heard)
+            if held < self._low:
+                self._low = held
+            if held > self._high:
+                self._high = held
         self.heard = now
         if self._oscillating:
             return self._add_oscillating(value, now)
