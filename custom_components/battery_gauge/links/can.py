@@ -2,7 +2,7 @@
 
 import asyncio
 from collections.abc import AsyncIterator, Sequence
-from contextlib import asynccontextmanager, suppress
+from contextlib import asynccontextmanager
 import threading
 import time
 from typing import TYPE_CHECKING, Any, override
@@ -81,21 +81,31 @@ class CanLink(Stream):
     def _read_bus(self, leave: threading.Event) -> None:
         call = self._hass.loop.call_soon_threadsafe
         opened, closed = self._opened, self._closed
+        try:
+            with self._open_bus() as bus:
+                call(opened.set)
+                while not leave.is_set():
+                    self._read_frame(bus)
         # Each adapter's module raises errors of its own; all of them end the link.
-        with suppress(Exception), self._open_bus() as bus:
-            call(opened.set)
-            while not leave.is_set():
-                message = bus.recv(RECEIVE_SECONDS)
-                if not message and (port := getattr(bus, "ser", None)):
-                    # Seeed's module hides that its port is gone; the port raises.
-                    _ = port.in_waiting
-                if not message or message.is_error_frame or message.is_remote_frame:
-                    continue
-                if self._room.acquire(timeout=RECEIVE_SECONDS):
-                    call(self._on_frame, message.arbitration_id, bytes(message.data))
+        except Exception as error:
+            self._traffic.log.debug(
+                "The adapter failed: %s", repr(error).partition("?")[0]
+            )
         if not leave.is_set():
             call(closed.set)
             call(opened.set)
+
+    def _read_frame(self, bus: BusABC) -> None:
+        message = bus.recv(RECEIVE_SECONDS)
+        if not message and (port := getattr(bus, "ser", None)):
+            # Seeed's module hides that its port is gone; the port raises.
+            _ = port.in_waiting
+        if not message or message.is_error_frame or message.is_remote_frame:
+            return
+        if self._room.acquire(timeout=RECEIVE_SECONDS):
+            self._hass.loop.call_soon_threadsafe(
+                self._on_frame, message.arbitration_id, bytes(message.data)
+            )
 
     def _on_frame(self, identifier: int, data: bytes) -> None:
         self._room.release()
