@@ -5,6 +5,9 @@ import logging
 from hypothesis import HealthCheck, settings
 import pytest
 
+# Imported before time is frozen, or its timeouts keep the frozen clock for good.
+import serial  # noqa: F401
+
 # Imported here, or Home Assistant's loader finds the plugin's own folder instead.
 import custom_components.battery_gauge  # noqa: F401
 from tests.support.clock import Clock
