@@ -120,6 +120,7 @@ async def test_deleted_blueprints_stay_deleted(hass, radio, hass_storage, path):
     known = load(path)["data"]["digests"]
     assert [name for name in known if (folder / name).exists()] == []
     assert len(known) == 4
+    assert (folder / "assist.yaml").exists()
 
 
 @pytest.mark.parametrize("path", sorted(SAMPLES.glob("*/days.json")))

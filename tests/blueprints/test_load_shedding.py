@@ -141,9 +141,10 @@ async def test_levels_the_wrong_way_round_do_not_make_it_chatter(site, loads):
     assert fridge.is_on
 
 
-async def test_a_missing_helper_still_sheds_and_says_so_once(site, loads):
+async def test_a_missing_helper_does_not_hinder_the_shedding(site, loads):
     fridge, _ = loads
     await automate(site, memory_helper="input_text.deleted")
     await reach(site, 15)
     await site.skip(1)
-    assert (fridge.is_on, len(site.told)) == (False, 1)
+    assert not fridge.is_on
+    assert site.told == ["Battery: The battery is low, at 15 %. Switched off: Fridge."]

@@ -69,12 +69,13 @@ async def test_an_update_replaces_the_old_resource(hass, hass_storage):
     assert other == OTHER
 
 
-async def test_a_change_to_any_module_changes_the_url(tmp_path, monkeypatch):
+@pytest.mark.parametrize("module", ["card.js", "dashboard/chart.js"])
+async def test_a_change_to_any_module_changes_the_url(tmp_path, monkeypatch, module):
     before = frontend._fingerprint()
     copy = shutil.copytree(frontend.CARD_FOLDER, tmp_path / "card")
     monkeypatch.setattr(frontend, "CARD_FOLDER", copy)
     assert frontend._fingerprint() == before
-    (copy / "de.js").write_text("changed")
+    (copy / module).write_text((copy / module).read_text() + "// changed")
     assert frontend._fingerprint() != before
 
 
