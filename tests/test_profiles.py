@@ -40,9 +40,11 @@ def load(name):
     return json.loads((ROOT / f"{name}.json").read_text())
 
 
-ENGLISH, GERMAN, ICONS = (
-    flat(load(name)) for name in ("translations/en", "translations/de", "icons")
-)
+LANGUAGES = {
+    path.stem: flat(load(f"translations/{path.stem}"))
+    for path in sorted((ROOT / "translations").iterdir())
+}
+ENGLISH, GERMAN, ICONS = LANGUAGES["en"], LANGUAGES["de"], flat(load("icons"))
 every_profile = pytest.mark.parametrize("profile", PROFILES.values(), ids=PROFILES)
 
 
@@ -52,16 +54,22 @@ def test_no_bytes_crash_a_parser_or_give_an_impossible_value(name, data):
     PARSERS[name](data.draw(mutations(SEEDS[name])))
 
 
-def test_the_languages_are_in_step():
+def test_english_and_german_have_the_same_keys():
     assert ENGLISH.keys() == GERMAN.keys()
-    for key, text in ENGLISH.items():
-        assert set(re.findall(r"{\w+}", text)) == set(
-            re.findall(r"{\w+}", GERMAN[key])
-        ), key
-        for one in (text, GERMAN[key]):
-            # What hassfest refuses.
-            assert one == one.strip()
-            assert not re.search(r"'{\w+}'|<[a-z/]|https?://", one), key
+
+
+@pytest.mark.parametrize("language", sorted(LANGUAGES.keys() - {"en"}))
+def test_a_translation_has_no_key_or_placeholder_of_its_own(language):
+    for key, text in LANGUAGES[language].items():
+        found, known = (set(re.findall(r"{\w+}", one)) for one in (text, ENGLISH[key]))
+        assert found == known, key
+
+
+@pytest.mark.parametrize("language", LANGUAGES)
+def test_no_text_has_what_hassfest_refuses(language):
+    for key, text in LANGUAGES[language].items():
+        assert text == text.strip(), key
+        assert not re.search(r"'{\w+}'|<[a-z/]|https?://", text), key
 
 
 def test_every_error_has_its_message():
@@ -166,12 +174,3 @@ def test_the_manifest_agrees_with_the_profiles():
 def test_the_descriptions_are_up_to_date():
     for name, text in describe_actions.describe().items():
         assert (ROOT / name).read_text() == text
-
-
-@pytest.mark.parametrize(
-    "path", sorted((ROOT / "translations").iterdir()), ids=lambda p: p.stem
-)
-def test_a_further_language_has_no_key_or_placeholder_of_its_own(path):
-    for key, text in flat(json.loads(path.read_text())).items():
-        found, known = (set(re.findall(r"{\w+}", one)) for one in (text, ENGLISH[key]))
-        assert found == known, key
