@@ -1,5 +1,7 @@
 """The blueprint that reminds of a full charge."""
 
+from tests.support.peers import adopt, peer_with
+
 DAY = 86400
 
 
@@ -64,3 +66,17 @@ async def test_a_battery_that_is_laid_up_is_not_reminded(site):
     await site.call("switch", "turn_on", entity_id=site.battery.entity_id("laid_up"))
     await leap(site, DAY)
     assert site.told == site.shown == []
+
+
+async def test_the_reminder_goes_once_a_gauge_is_set_to_full(site, freezer):
+    peer = peer_with(site.hass, voltage=12.5, current=-1)
+    site.battery = await adopt(site.clock, peer, chemistry="agm", capacity=100)
+    site.heard = False
+    await site.automate("full_charge_reminder")
+    freezer.tick(8 * 86400)
+    peer.report(current=-2)
+    await site.run(10)
+    assert len(site.shown) == 1
+    await site.battery.act("set_soc_full")
+    await site.run(10)
+    assert site.shown == []

@@ -300,7 +300,10 @@ async def test_a_switch_that_is_unavailable_when_needed_raises_an_alarm(site, re
     assert "did not turn on" in alarm(site)
 
 
-async def test_running_the_actions_by_hand_starts_nothing_that_is_not_due(site, relay):
+async def test_running_the_actions_by_hand_begins_neither_a_run_nor_a_rest(site, relay):
     await automate(site)
     await site.call("automation", "trigger", entity_id=AUTOMATION)
     assert (relay.starts, site.told) == (0, [])
+    site.percent = 25
+    await site.run(15)
+    assert relay.is_on

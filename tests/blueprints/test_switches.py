@@ -426,3 +426,46 @@ async def test_nothing_is_switched_before_home_assistant_has_started(site, engin
     await site.run(60)
     assert engine.is_on
     site.hass.set_state(CoreState.running)
+
+
+async def test_a_fast_charge_with_fast_publishing_ends_the_run_and_restores(site):
+    await site.add_battery(publish_interval=2)
+    engine, fridge = (
+        await site.add_relay("Generator"),
+        await site.add_relay("Fridge"),
+    )
+    fridge.flip(True)
+    await site.automate_all(
+        (
+            "generator",
+            {
+                "generator_switch": engine.entity_id,
+                "stop_level": 50,
+                "minimum_run_minutes": 0,
+            },
+        ),
+        ("load_shedding", {"loads": [fridge.entity_id]}),
+    )
+    site.percent = 15
+    await site.run(20, 1)
+    assert (engine.is_on, fridge.is_on) == (True, False)
+    site.amps = 100
+    while site.percent < 55:
+        site.percent += 0.5
+        await site.run(2, 1)
+    assert (engine.is_on, fridge.is_on) == (False, True)
+
+
+async def test_two_sheddings_that_share_a_helper_restore_both_loads(site):
+    await site.add_battery()
+    loads = [await site.add_relay(name) for name in ("Fridge", "Pump")]
+    site.hass.states.async_set("input_text.memory", "")
+    shared = {"memory_helper": "input_text.memory"}
+    await site.automate_all(
+        *(("load_shedding", {"loads": [one.entity_id]} | shared) for one in loads)
+    )
+    for one in loads:
+        one.flip(True)
+    for site.percent, on in ((15, False), (60, True)):
+        await site.run(20)
+        assert [one.is_on for one in loads] == [on, on]

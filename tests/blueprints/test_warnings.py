@@ -1,10 +1,12 @@
 """The blueprint that notifies of low charge, alarms and silence."""
 
 from homeassistant.exceptions import HomeAssistantError
+from homeassistant.helpers import device_registry as dr
 import pytest
 from pytest_homeassistant_custom_component.common import async_capture_events
 
-from tests.support.packets import MOLE, mole
+from tests.support.entries import add, listen_to
+from tests.support.packets import MOLE, check_info, check_status, mole
 
 from .rig import AUTOMATION
 
@@ -301,3 +303,73 @@ async def test_a_copy_of_the_earlier_blueprint_still_gets_its_orders(site):
     told, dismissed = (event.data for event in events)
     assert (told["message"], dismissed["dismiss"]) == (LOW, True)
     assert told["topic"] == dismissed["topic"]
+
+
+async def test_a_notification_says_no_more_than_is_still_so(site):
+    await site.add_battery()
+    await site.automate("warnings", silence_minutes=1)
+    site.percent = 10
+    await site.run(20)
+    site.heard = False
+    await site.skip(3)
+    assert "not been heard" in site.shown[1][1]
+    site.heard = True
+    await site.run(20)
+    assert [("is low" in text, "heard" in text) for _, text in site.shown] == [
+        (True, False)
+    ]
+    site.percent = 60
+    await site.run(60)
+    assert site.shown == []
+
+
+async def test_a_bank_names_its_silent_member_and_was_never_low(site, radio):
+    await site.add_battery()
+    other = await listen_to(radio, "batterycheck", address := "F8:F0:05:AA:BB:09")
+    dr.async_get(site.hass).async_update_device(other.device.id, name_by_user="Aft")
+    await radio.repeat(address, [check_status(), check_info(80)], 5)
+    members = [site.battery.device.id, other.device.id]
+    bank = await add(
+        site.clock, "bank", name="Bank", members=members, wiring="parallel"
+    )
+    await site.automate("warnings", device=bank.device.id, silence_minutes=1)
+    await site.skip(4)
+    assert site.told == [
+        "Bank (Aft) has not been heard for 2 min. Check its power and its connection."
+    ]
+
+
+async def test_an_automation_whose_battery_was_deleted_says_so(site):
+    await site.add_battery()
+    await site.automate("warnings")
+    await site.hass.config_entries.async_remove(site.battery.entry.entry_id)
+    await site.run(10)
+    await site.call("automation", "trigger", entity_id=AUTOMATION)
+    assert ["no longer exists" in one for one in site.told] == [True, True]
+
+
+async def test_the_alarm_triggers_and_their_condition(site):
+    await site.add_battery(chemistry="lifepo4")
+    aimed = {"target": {"device_id": site.battery.device.id}}
+    chosen = aimed | {"options": {"alarms": ["low_voltage"]}}
+    has_alarm = {"condition": "battery_gauge.has_alarm"} | chosen
+    say = {
+        "action": "notify.send_message",
+        "target": {"entity_id": site.phone.entity_id},
+    }
+    await site.load_automations(
+        [
+            {
+                "triggers": {"trigger": f"battery_gauge.alarm_{verb}"} | chosen,
+                "conditions": condition,
+                "actions": say | {"data": {"message": "{{ trigger.alarm }} " + verb}},
+            }
+            for verb, condition in (
+                ("raised", has_alarm),
+                ("cleared", {"not": has_alarm}),
+            )
+        ]
+    )
+    for site.volts in (15.5, 13.2, 11.0, 13.2):
+        await site.run(80)
+    assert site.told == ["low_voltage raised", "low_voltage cleared"]
