@@ -1,5 +1,6 @@
 """Adding, reconfiguring and removing devices."""
 
+import asyncio
 import gc
 import socket
 import time
@@ -278,3 +279,34 @@ async def test_reloading_leaves_nothing_behind(radio):
     await radio.clock.advance(400, 5)
     gc.collect()
     assert [monitor() for monitor in monitors] == [None] * 5
+
+
+async def test_a_discovery_card_goes_when_an_entry_moves_onto_it(hass, radio):
+    battery = await listen_to(radio, "batterycheck", CHECK, low_level=33)
+    radio.send(OTHER, check_status())
+    await hass.async_block_till_done(wait_background_tasks=True)
+    assert len(hass.config_entries.flow.async_progress_by_handler(DOMAIN)) == 1
+    await reconfigure(battery, address=OTHER)
+    assert hass.config_entries.flow.async_progress_by_handler(DOMAIN) == []
+    assert hass.config_entries.async_entries(DOMAIN) == [battery.entry]
+
+
+@pytest.mark.parametrize("waited", [0, 10])
+async def test_a_udp_meter_on_a_new_source_port_is_known(hass, clock, plug, waited):
+    local = {"listen_address": "127.0.0.1", "port": free_port(socket.SOCK_DGRAM)}
+    wire = plug(Ethernet(meter(), local["port"]))
+    await add(clock, "udp", **local)
+    wire.plug()
+    await live(clock, waited)
+    await submit(clock, await open_menu(clock, "udp"), local)
+    assert len(hass.config_entries.async_entries(DOMAIN)) == 1
+
+
+async def test_two_flows_at_once_add_one_meter(hass, clock, plug):
+    local = {"listen_address": "127.0.0.1", "port": free_port(socket.SOCK_DGRAM)}
+    plug(Ethernet(meter(), local["port"]))
+    forms = [await open_menu(clock, "udp") for _ in range(2)]
+    flows = hass.config_entries.flow
+    both = asyncio.gather(*(flows.async_configure(f["flow_id"], local) for f in forms))
+    results = await clock.wait_for(both)
+    assert sorted(result["type"] for result in results) == ["abort", "create_entry"]

@@ -205,3 +205,14 @@ async def test_what_needs_an_admin_refuses_other_users(
     await battery.act("set_bluebattery_settings", user, capacity=90)
     await battery.act("clear_log", admin, confirm=True)
     assert len(device.writes) == 2
+
+
+async def test_a_read_only_user_may_read_but_not_write(radio, hass_read_only_user):
+    radio.devices.append(device := BatteryCheck(CHECK, House(time.time())))
+    battery = await listen_to(radio, "batterycheck", CHECK)
+    await radio.clock.advance(2)
+    user = Context(user_id=hass_read_only_user.id)
+    with pytest.raises(Unauthorized):
+        await battery.act("set_app_settings", user, capacity=100)
+    assert (await battery.act("get_settings", user))["capacity"] == 200
+    assert device.writes == []
