@@ -1,10 +1,13 @@
 """Warnings that never go missing, and silence."""
 
+import time
+
 from homeassistant.setup import async_setup_component
 import pytest
 from pytest_homeassistant_custom_component.common import async_capture_events
 
 from tests.support.entries import listen_to
+from tests.support.monitors import hear
 from tests.support.packets import CHECK, check_info, check_status
 
 
@@ -205,3 +208,16 @@ async def test_the_system_voltage_is_never_guessed_from_a_flat_battery(radio, ba
     await battery.set_options(chemistry="agm")
     await hold(radio, 35, volts=14)
     assert battery["alarm_low_voltage"] == "on"
+
+
+async def test_last_heard_outlasts_a_restart_and_costs_no_rows(radio):
+    battery = await listen_to(radio, "batterycheck", CHECK)
+    await hear(radio, 10)
+    rows = battery.watch("last_heard")
+    await hear(radio, 3600, 30)
+    heard = time.time() - 30
+    assert (rows, battery["remaining_energy"]) == ([], 0.72)
+    await radio.clock.advance(3600, 60)
+    await battery.restart()
+    shown = radio.hass.states.get(battery.entity_id("last_heard")).state
+    assert shown == time.strftime("%Y-%m-%dT%H:%M:%S+00:00", time.gmtime(heard))

@@ -1,4 +1,4 @@
-"""A gauge's first day with a real owner, and the mistakes that can be undone."""
+"""Setting up a gauge, and the mistakes that can be undone."""
 
 from itertools import pairwise
 
