@@ -233,6 +233,12 @@ class Wired:
         return self.last.get("power"), self.last.get("current"), self.direction.is_guess
 
 
+def test_silence_before_the_first_reading_is_no_fault():
+    direction = Direction(DirectionState(), guessed=False)
+    direction.interrupt()
+    assert direction.fault is None
+
+
 def test_the_missing_flow_follows_from_the_voltage():
     assert Wired().send(50, power=100, voltage=50) == (100, 2, False)
     assert Wired().send(50, current=-2, voltage=50) == (-100, -2, False)

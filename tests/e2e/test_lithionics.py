@@ -11,10 +11,9 @@ from demo.devices.lithionics import _RANGES, FFE1, Li3
 from demo.esphome import LOOPBACK
 from demo.wires import Cable, Ethernet, TcpPort, free_port
 from demo.world import House
-from tests.links.test_streams import ENTITY_OF, FAHRENHEIT, LI3, Repeater
-from tests.links.test_streams import assert_reported as assert_shown
-from tests.support.meter import meter
-from tests.support.packets import captures
+from tests.support.meter import ENTITY_OF, FAHRENHEIT, Repeater, meter
+from tests.support.meter import assert_reported as assert_shown
+from tests.support.packets import LI3, captures
 
 from .lapse import refused, shows
 

@@ -8,7 +8,7 @@ from homeassistant.util import dt as dt_util
 import pytest
 
 from tests.support.entries import filled
-from tests.support.peers import open_existing, peer_with
+from tests.support.peers import adopt, open_existing, peer_with
 
 pytestmark = pytest.mark.usefixtures("recorder_mock", "radio")
 
@@ -89,3 +89,12 @@ async def test_five_minute_means_serve_and_a_gap_counts_for_nothing(
         recorder_mock.async_import_statistics(meta, rows, StatisticsShortTerm)
     shown = filled(await open_existing(clock, peer))
     assert (shown["invert_current"], shown["capacity_energy"]) == (True, 5)
+
+
+@pytest.mark.parametrize(("watts", "inverted"), [(500, True), (-500, False)])
+async def test_the_sign_is_read_from_the_past(hass, clock, watts, inverted):
+    peer = peer_with(hass, soc=60, power=watts)
+    for percent in range(60, 55, -1):
+        peer.report(soc=percent)
+        await clock.advance(60, 60)
+    assert (await adopt(clock, peer)).entry.data["invert_current"] is inverted

@@ -1,18 +1,23 @@
-"""RV-C from any address, and the adapters that fail in silence."""
+"""Lithionics on CAN, RV-C from any address, and the adapters that fail in silence."""
 
 from contextlib import suppress
 import os
+from pathlib import Path
+import subprocess
+import sys
 import threading
 import time
 
+import can
 import pytest
 
 from custom_components.battery_gauge.links.can import CanLink
 from custom_components.battery_gauge.links.traffic import Traffic
 from custom_components.battery_gauge.model.errors import BadFrameError
 from custom_components.battery_gauge.rvc.product import Products, redact
+from tests.support.entries import fails_with, open_menu, submit
 from tests.support.host import FakeOutputs
-from tests.support.meter import add_bus, live
+from tests.support.meter import add_bus, assert_reported, live
 from tests.support.packets import captures
 
 
@@ -124,3 +129,82 @@ async def test_a_seeed_adapter_takes_extended_frames_and_is_missed_when_unplugge
         await link._closed.wait()
     os.close(theirs)
     assert "battery_gauge_can" not in [one.name for one in threading.enumerate()]
+
+
+async def test_real_can_frames(radio, clock):
+    cases = [case for case in captures("lithionics") if case["kind"] == "can"]
+    battery = await add_bus(
+        clock, "real", [(int(c["can_id"], 16), c["hex"]) for c in cases]
+    )
+    for case in cases:
+        assert_reported(battery, case["reported"])
+    keys = ("temperature", "capacity", "charger_voltage", "charger_current")
+    assert [battery[key] for key in keys] == [19, 600, 14.6, 300]
+    assert (battery.device.model, battery.counters["dropped"]) == ("LI3", 0)
+
+
+async def test_frames_that_wait_when_the_bus_opens_do_no_harm(
+    radio, clock, monkeypatch, caplog
+):
+    no_voltage = (0x18FF9CFA, "015d5c0148016100")
+    open_bus = can.Bus
+
+    def busy_bus(**settings):
+        bus = open_bus(**settings)
+        waiting = can.Message(
+            arbitration_id=no_voltage[0], data=bytes.fromhex(no_voltage[1])
+        )
+        bus.queue.put(waiting)
+        return bus
+
+    monkeypatch.setattr(can, "Bus", busy_bus)
+    battery = await add_bus(clock, "busy", [no_voltage], seconds=3)
+    assert battery["state_of_charge"] == 93
+    assert "Traceback" not in caplog.text
+
+
+async def test_the_guides_six_messages_and_a_second_battery(radio, clock):
+    frames = [
+        (0x18FF98FA, "0114000000000000"),
+        (0x18FF99FA, "01010d012200f000"),
+        (0x18FF9AFA, "0100007b00000000"),
+        (0x18FF9BFA, "01000000014b0000"),
+        (0x18FF9CFA, "015d5c0148016100"),
+        (0x18FF9DFA, "01fb140000000000"),
+        (0x18FF99FA, "020085009000640f"),
+        (0x18FF9AFA, "0107007b00000000"),
+    ]
+    battery = await add_bus(clock, "guide", frames)
+    first = 0 if battery.entry.data["battery_id"] == 1 else 1
+    expected = {
+        "voltage": "26.9",
+        "full_voltage": "29.0",
+        "empty_voltage": "24.0",
+        "current": "-12.3",
+        "state_of_charge": "93.0",
+        "fuel": "92.0",
+        "remaining_charge": "32.8",
+        "capacity": "35.3",
+        "temperature": "-5.0",
+        "external_temperature": "20.0",
+        "alarm_reserve": "on",
+        "alarm_low_voltage": "on",
+    }
+    assert {key: battery.state(key, first).state for key in expected} == expected
+    assert float(battery.state("power", first).state) == pytest.approx(-331, abs=0.2)
+    assert battery.state("voltage", 1 - first).state == "13.3"
+    with fails_with("wrong_link"):
+        await battery.act("poll")
+    bus = {"interface": "virtual", "channel": "guide"}
+    again = await submit(clock, await open_menu(clock, "can"), bus)
+    assert again["reason"] == "already_configured"
+
+
+def test_python_can_is_not_imported_without_a_bus():
+    module = "custom_components.battery_gauge.config_flow"
+    code = f"import sys, {module}; sys.exit('can' in sys.modules)"
+    root = Path(__file__).parents[2]
+    assert (
+        subprocess.run([sys.executable, "-c", code], cwd=root, check=False).returncode
+        == 0
+    )

@@ -1,12 +1,8 @@
-"""Lithionics over each of its links."""
+"""Lithionics over a serial port, TCP, UDP and Bluetooth."""
 
-from pathlib import Path
 import socket
-import subprocess
-import sys
 import time
 
-import can
 import pytest
 
 from custom_components.battery_gauge import async_remove_config_entry_device
@@ -14,50 +10,8 @@ from demo.devices.lithionics import FFE1, Li3
 from demo.wires import Cable, Ethernet, TcpPort, free_port
 from demo.world import House
 from tests.support.entries import add, fails_with, open_menu, submit
-from tests.support.meter import add_bus, add_meter, live, meter
-from tests.support.packets import captures
-
-LI3 = "D0:11:22:33:44:05"
-ENTITY_OF = {
-    "voltage_v": "voltage",
-    "current_a": "current",
-    "soc_pct": "state_of_charge",
-    "remaining_ah": "remaining_charge",
-    "modules": "modules",
-    "charger_voltage_v": "charger_voltage",
-    "charger_current_a": "charger_current",
-    "cell_low_v": "lowest_cell_voltage",
-    "cell_high_v": "highest_cell_voltage",
-    "cell_mean_v": "mean_cell_voltage",
-    "total_consumed_ah": "lifetime_discharge",
-}
-FAHRENHEIT = {
-    "temperature_f": "temperature",
-    "highest_temp_f": "highest_temperature",
-    "lowest_temp_f": "lowest_temperature",
-}
-
-
-class Repeater:
-    def __init__(self, text):
-        self.text = text
-
-    def advance(self, seconds):
-        return self.text
-
-
-def assert_reported(battery, reported):
-    for name, value in reported.items():
-        if name in ENTITY_OF:
-            # The vendor's app drops the tenths of an amp-hour.
-            slack = 0.5 if name == "remaining_ah" else 0.001
-            assert battery[ENTITY_OF[name]] == pytest.approx(value, abs=slack), name
-        elif name in FAHRENHEIT:
-            assert battery[FAHRENHEIT[name]] == pytest.approx(
-                (value - 32) / 1.8, abs=0.06
-            )
-    for cell, volts in enumerate(reported.get("cell_v", ()), 1):
-        assert battery[f"cell_{cell}_voltage"] == volts
+from tests.support.meter import Repeater, add_meter, assert_reported, live, meter
+from tests.support.packets import LI3, captures
 
 
 @pytest.mark.parametrize("index", [0, 1, 3, 4, 5, 6, 7])
@@ -70,85 +24,6 @@ async def test_real_lines(clock, plug, index):
     assert_reported(battery, case["reported"])
     if index == 0:
         assert (battery["board_temperature"], battery["temperature"]) == (12.8, 8.9)
-
-
-async def test_real_can_frames(radio, clock):
-    cases = [case for case in captures("lithionics") if case["kind"] == "can"]
-    battery = await add_bus(
-        clock, "real", [(int(c["can_id"], 16), c["hex"]) for c in cases]
-    )
-    for case in cases:
-        assert_reported(battery, case["reported"])
-    keys = ("temperature", "capacity", "charger_voltage", "charger_current")
-    assert [battery[key] for key in keys] == [19, 600, 14.6, 300]
-    assert (battery.device.model, battery.counters["dropped"]) == ("LI3", 0)
-
-
-async def test_frames_that_wait_when_the_bus_opens_do_no_harm(
-    radio, clock, monkeypatch, caplog
-):
-    no_voltage = (0x18FF9CFA, "015d5c0148016100")
-    open_bus = can.Bus
-
-    def busy_bus(**settings):
-        bus = open_bus(**settings)
-        waiting = can.Message(
-            arbitration_id=no_voltage[0], data=bytes.fromhex(no_voltage[1])
-        )
-        bus.queue.put(waiting)
-        return bus
-
-    monkeypatch.setattr(can, "Bus", busy_bus)
-    battery = await add_bus(clock, "busy", [no_voltage], seconds=3)
-    assert battery["state_of_charge"] == 93
-    assert "Traceback" not in caplog.text
-
-
-async def test_the_guides_six_messages_and_a_second_battery(radio, clock):
-    frames = [
-        (0x18FF98FA, "0114000000000000"),
-        (0x18FF99FA, "01010d012200f000"),
-        (0x18FF9AFA, "0100007b00000000"),
-        (0x18FF9BFA, "01000000014b0000"),
-        (0x18FF9CFA, "015d5c0148016100"),
-        (0x18FF9DFA, "01fb140000000000"),
-        (0x18FF99FA, "020085009000640f"),
-        (0x18FF9AFA, "0107007b00000000"),
-    ]
-    battery = await add_bus(clock, "guide", frames)
-    first = 0 if battery.entry.data["battery_id"] == 1 else 1
-    expected = {
-        "voltage": "26.9",
-        "full_voltage": "29.0",
-        "empty_voltage": "24.0",
-        "current": "-12.3",
-        "state_of_charge": "93.0",
-        "fuel": "92.0",
-        "remaining_charge": "32.8",
-        "capacity": "35.3",
-        "temperature": "-5.0",
-        "external_temperature": "20.0",
-        "alarm_reserve": "on",
-        "alarm_low_voltage": "on",
-    }
-    assert {key: battery.state(key, first).state for key in expected} == expected
-    assert float(battery.state("power", first).state) == pytest.approx(-331, abs=0.2)
-    assert battery.state("voltage", 1 - first).state == "13.3"
-    with fails_with("wrong_link"):
-        await battery.act("poll")
-    bus = {"interface": "virtual", "channel": "guide"}
-    again = await submit(clock, await open_menu(clock, "can"), bus)
-    assert again["reason"] == "already_configured"
-
-
-def test_python_can_is_not_imported_without_a_bus():
-    module = "custom_components.battery_gauge.config_flow"
-    code = f"import sys, {module}; sys.exit('can' in sys.modules)"
-    root = Path(__file__).parents[2]
-    assert (
-        subprocess.run([sys.executable, "-c", code], cwd=root, check=False).returncode
-        == 0
-    )
 
 
 async def test_a_port_that_vanishes_comes_back_without_a_reload(

@@ -3,11 +3,31 @@
 import time
 
 import can
+import pytest
 
 from demo.devices.lithionics import Meter
 from demo.wires import TcpPort
 from demo.world import House
 from tests.support.entries import add
+
+ENTITY_OF = {
+    "voltage_v": "voltage",
+    "current_a": "current",
+    "soc_pct": "state_of_charge",
+    "remaining_ah": "remaining_charge",
+    "modules": "modules",
+    "charger_voltage_v": "charger_voltage",
+    "charger_current_a": "charger_current",
+    "cell_low_v": "lowest_cell_voltage",
+    "cell_high_v": "highest_cell_voltage",
+    "cell_mean_v": "mean_cell_voltage",
+    "total_consumed_ah": "lifetime_discharge",
+}
+FAHRENHEIT = {
+    "temperature_f": "temperature",
+    "highest_temp_f": "highest_temperature",
+    "lowest_temp_f": "lowest_temperature",
+}
 
 
 def meter(battery_id=1):
@@ -41,3 +61,25 @@ async def add_bus(clock, channel, frames, seconds=20):
     clock.listeners.remove(send)
     bus.shutdown()
     return battery
+
+
+class Repeater:
+    def __init__(self, text):
+        self.text = text
+
+    def advance(self, seconds):
+        return self.text
+
+
+def assert_reported(battery, reported):
+    for name, value in reported.items():
+        if name in ENTITY_OF:
+            # The vendor's app drops the tenths of an amp-hour.
+            slack = 0.5 if name == "remaining_ah" else 0.001
+            assert battery[ENTITY_OF[name]] == pytest.approx(value, abs=slack), name
+        elif name in FAHRENHEIT:
+            assert battery[FAHRENHEIT[name]] == pytest.approx(
+                (value - 32) / 1.8, abs=0.06
+            )
+    for cell, volts in enumerate(reported.get("cell_v", ()), 1):
+        assert battery[f"cell_{cell}_voltage"] == volts

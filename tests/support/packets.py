@@ -7,6 +7,7 @@ import pytest
 
 SHARED = Path(__file__).parents[3] / "shared"
 CHECK, BLUE, MOLE = "F8:F0:05:AA:BB:01", "D0:11:22:33:44:02", "C4:11:22:33:44:03"
+LI3 = "D0:11:22:33:44:05"
 FIRST_UPTIME = 1000
 BLUE_ADVERT = bytes.fromhex("020106 1107 0e616a44466b20af9f430d78741402aa")
 
