@@ -1,10 +1,14 @@
 """What the Home Assistant app gets, through the real `mobile_app`."""
 
+from homeassistant.util import yaml
 from homeassistant.util.unit_system import US_CUSTOMARY_SYSTEM
 from pytest_homeassistant_custom_component.common import (
     MockConfigEntry,
     async_capture_events,
 )
+
+from custom_components.battery_gauge.blueprints.render import SOURCES
+from custom_components.battery_gauge.rules import telling
 
 FROST = (
     "Caravan is charging at \N{MINUS SIGN}6 °C (limit 0 °C, since 12:01). "
@@ -169,3 +173,10 @@ async def test_a_generator_that_does_not_stop_is_critical(site, add_app):
     assert "did not turn off" in push["message"]
     assert push["data"]["channel"] == "alarm_stream"
     assert push["data"]["url"].endswith(site.battery.device.id)
+
+
+def test_the_blueprint_offers_to_wake_for_what_the_rule_knows():
+    inputs = yaml.load_yaml_dict(SOURCES / "warnings.yaml")["blueprint"]["input"]
+    field = inputs["waking"]["input"]["wake_for"]
+    assert tuple(field["default"]) == telling.USUALLY_WAKING
+    assert tuple(field["selector"]["select"]["options"]) == telling.WAKING_KINDS

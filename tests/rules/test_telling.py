@@ -2,10 +2,8 @@
 
 from datetime import time
 
-from homeassistant.util import yaml
 import pytest
 
-from custom_components.battery_gauge.blueprints.render import SOURCES
 from custom_components.battery_gauge.rules import telling
 from custom_components.battery_gauge.rules.troubles import Kin, Trouble, same_cause
 
@@ -27,13 +25,6 @@ from custom_components.battery_gauge.rules.troubles import Kin, Trouble, same_ca
 )
 def test_the_usual_severities(key, severity):
     assert telling.severity_of(key) == severity
-
-
-def test_the_blueprint_offers_what_the_rule_knows():
-    inputs = yaml.load_yaml_dict(SOURCES / "warnings.yaml")["blueprint"]["input"]
-    field = inputs["waking"]["input"]["wake_for"]
-    assert tuple(field["default"]) == telling.USUALLY_WAKING
-    assert tuple(field["selector"]["select"]["options"]) == telling.WAKING_KINDS
 
 
 @pytest.mark.parametrize(
