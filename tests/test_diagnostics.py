@@ -1,30 +1,12 @@
 """Diagnostics identify nobody, and play back."""
 
-import json
-
 import pytest
 
-from custom_components.battery_gauge.diagnostics import (
-    async_get_config_entry_diagnostics,
-)
 from demo import replay
+from tests.support.diagnostics import download
 from tests.support.entries import listen_to
 from tests.support.meter import add_meter, live
-from tests.support.packets import BLUE, CHECK, blue, check, check_status
-
-SERIAL = bytes.fromhex("41211530310123")
-
-
-async def download(battery, tmp_path):
-    data = await async_get_config_entry_diagnostics(battery.hass, battery.entry)
-    path = tmp_path / "diagnostics.json"
-    path.write_text(text := json.dumps({"data": data}))
-    return (
-        data,
-        text,
-        b"".join(bytes.fromhex(one["hex"]) for one in data["frames"]),
-        path,
-    )
+from tests.support.packets import BLUE, CHECK, SERIAL, blue, check, check_status
 
 
 @pytest.mark.parametrize("send", ["send", "send_parsed"])

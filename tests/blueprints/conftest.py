@@ -46,3 +46,9 @@ def flat_outlook(site):
     flat = property(outlook, lambda forecast, real: vars(forecast).update(outlook=real))
     with patch.object(Forecast, "outlook", flat, create=True):
         yield
+
+
+@pytest.fixture
+async def engine(site):
+    await site.add_battery()
+    return await site.add_relay("Generator")

@@ -252,3 +252,23 @@ class Site:
     def shown(self):
         shown = persistent_notification._async_get_or_create_notifications(self.hass)
         return [(one["title"], one["message"]) for one in shown.values()]
+
+
+def generator(**inputs):
+    usual = {"generator_switch": "switch.generator", "start_timeout_minutes": 0}
+    return "generator", usual | {"minimum_run_minutes": 0} | inputs
+
+
+async def reach(site, percent, seconds=20):
+    site.percent = percent
+    await site.run(seconds)
+
+
+async def started(site, engine, *uses):
+    await site.automate_all(*uses or [generator()])
+    await reach(site, 25)
+    assert engine.is_on
+
+
+def shown(site):
+    return " ".join(text for _, text in site.shown)

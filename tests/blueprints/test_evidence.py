@@ -5,13 +5,7 @@ import pytest
 
 from tests.support.peers import adopt, peer_with
 
-from .test_switches import generator, reach, shown, started
-
-
-@pytest.fixture
-async def engine(site):
-    await site.add_battery()
-    return await site.add_relay("Generator")
+from .rig import generator, reach, shown, started
 
 
 class Source:

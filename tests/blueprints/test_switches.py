@@ -13,23 +13,14 @@ from custom_components.battery_gauge.automation.controlled import Owner
 from custom_components.battery_gauge.automation.memory import STORE_KEY
 from custom_components.battery_gauge.automation.switchboard import switchboard_of
 
+from .rig import generator, reach, shown, started
+
 SAMPLES = Path(__file__).parents[1] / "samples"
 SPARE = "spare_energy", {"load": "switch.heater", "load_power": 100}
 
 
-def generator(**inputs):
-    usual = {"generator_switch": "switch.generator", "start_timeout_minutes": 0}
-    return "generator", usual | {"minimum_run_minutes": 0} | inputs
-
-
 def shedding(**inputs):
     return "load_shedding", {"loads": ["switch.fridge"]} | inputs
-
-
-@pytest.fixture
-async def engine(site):
-    await site.add_battery()
-    return await site.add_relay("Generator")
 
 
 @pytest.fixture
@@ -43,21 +34,6 @@ async def fridge(site):
 async def heater(site, flat_outlook):
     await site.add_battery(chemistry="lifepo4", capacity=200)
     return await site.add_relay("Heater")
-
-
-async def reach(site, percent, seconds=20):
-    site.percent = percent
-    await site.run(seconds)
-
-
-async def started(site, engine, *uses):
-    await site.automate_all(*uses or [generator()])
-    await reach(site, 25)
-    assert engine.is_on
-
-
-def shown(site):
-    return " ".join(text for _, text in site.shown)
 
 
 @pytest.mark.parametrize("fault", ["late", "blip"])

@@ -17,10 +17,7 @@ from demo.devices.batterycheck import (
 )
 from demo.world import House
 from tests.support.entries import fails_with, listen_to
-from tests.support.packets import CHECK
-
-# Section 8.3.4 of the specification.
-EXAMPLE = bytes.fromhex("01 7D 8C 00 78 00 BC 34 F2 76 77 78 7B 7E 7F 80 64 4B 00 00")
+from tests.support.packets import CHECK, EXAMPLE
 
 
 @pytest.fixture

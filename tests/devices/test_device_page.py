@@ -11,23 +11,11 @@ import pytest
 
 from demo.devices.batterycheck import APP, BatteryCheck
 from demo.devices.bluebattery import FACTORY_SETTINGS, SET, BlueBattery
-from demo.world import DAY, House
+from demo.world import DAY
 from tests.support.entries import fails_with, filled, listen_to
 from tests.support.meter import add_meter
+from tests.support.monitors import call, set_up
 from tests.support.packets import BLUE, CHECK, MOLE, check, mole
-
-
-async def set_up(radio, kind, address, past=0, **more):
-    radio.devices.append(device := kind(address, House(time.time() - past), **more))
-    battery = await listen_to(radio, kind.__name__.lower(), address)
-    await radio.clock.advance(2)
-    return battery, device
-
-
-def call(battery, key, action, **data):
-    entity_id = battery.entity_id(key)
-    data["entity_id"] = entity_id
-    return battery.hass.services.async_call(entity_id.split(".")[0], action, data, True)
 
 
 async def test_settings_show_what_was_last_read_and_nothing_connects_unasked(radio):

@@ -6,11 +6,9 @@ from demo import replay
 from demo.devices.batterycheck import BatteryCheck
 from demo.devices.lithionics import Li3
 from demo.world import House
+from tests.support.diagnostics import download
 from tests.support.entries import Battery, fails_with, filled, open_menu, submit
-from tests.support.packets import BLUE, CHECK, check, check_status
-from tests.test_diagnostics import download
-
-NEWER = check(b"\x09" + bytes(17)) + b"\x06\x09BC300"
+from tests.support.packets import BLUE, CHECK, NEWER, check_status
 
 
 async def add_anyway(clock, address, model):

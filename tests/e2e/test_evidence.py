@@ -14,9 +14,8 @@ from demo.devices.batterycheck import BatteryCheck
 from demo.devices.bluebattery import FACTORY_SETTINGS, BlueBattery
 from demo.wires import TcpPort
 from demo.world import House
-from tests.devices.test_unrecognised import NEWER
-from tests.links.test_can import pack, product
-from tests.support.packets import BLUE, CHECK
+from tests.support.packets import BLUE, CHECK, NEWER
+from tests.support.rvc import pack, product
 
 pytestmark = pytest.mark.slow
 

@@ -12,7 +12,7 @@ from demo.scene import Scene
 
 from .lapse import Lapse
 from .start import home_in
-from .test_switching import Van
+from .van import Van
 
 pytestmark = pytest.mark.slow
 

@@ -10,8 +10,7 @@ from demo.devices.bluebattery import BC, BlueBattery
 from demo.esphome import pb
 from demo.proxy import Proxy
 from demo.world import DAY, House
-from tests.devices.test_batterycheck_actions import EXAMPLE
-from tests.support.packets import BLUE, CHECK, check_status
+from tests.support.packets import BLUE, CHECK, EXAMPLE, check_status
 
 from .lapse import refused, shows
 

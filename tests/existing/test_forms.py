@@ -12,8 +12,8 @@ from pytest_homeassistant_custom_component.common import async_capture_events
 from custom_components.battery_gauge.flows import options
 from demo.devices.batterycheck import APP, BatteryCheck
 from demo.devices.bluebattery import BlueBattery
-from tests.devices.test_device_page import call, set_up
 from tests.support.entries import DOMAIN, add, fails_with, filled, submit
+from tests.support.monitors import call, set_up
 from tests.support.packets import BLUE, CHECK
 from tests.support.peers import adopt, open_existing, peer_with
 

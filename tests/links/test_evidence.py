@@ -1,7 +1,6 @@
 """Diagnostics keep connections and rare frames, within limits, and play them back."""
 
 import logging
-import time
 
 import pytest
 
@@ -11,29 +10,23 @@ from demo.devices.batlab import Batlab
 from demo.devices.batterycheck import BatteryCheck
 from demo.devices.bluebattery import FACTORY_SETTINGS, SET, BlueBattery
 from demo.wires import TcpPort
-from demo.world import DAY, House
-from tests.devices.test_reports import play
-from tests.links.test_can import pack, product
+from demo.world import DAY
+from tests.support.diagnostics import download, play
 from tests.support.entries import add, fails_with, listen_to
 from tests.support.host import FakeOutputs
 from tests.support.meter import add_bus, add_meter, live
+from tests.support.monitors import set_up
 from tests.support.packets import (
     BLUE,
     CHECK,
     MOLE,
+    SERIAL,
     check,
     check_info,
     check_status,
     mole,
 )
-from tests.test_diagnostics import SERIAL, download
-
-
-async def set_up(radio, kind, address, past=0):
-    radio.devices.append(device := kind(address, House(time.time() - past)))
-    battery = await listen_to(radio, kind.__name__.lower(), address)
-    await radio.clock.advance(2)
-    return battery, device
+from tests.support.rvc import pack, product
 
 
 def said(connection, what):

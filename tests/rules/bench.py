@@ -16,6 +16,10 @@ def outlook(percent, *futures):
     return Outlook(padded, START, percent, 0.0)
 
 
+def written(orders):
+    return " ".join(f"{'+' if on else '-'}{time}" for time, on in orders)
+
+
 class Bench:
     """Steps each second. `orders` and `time` count from its start."""
 

@@ -4,7 +4,7 @@ import pytest
 
 from custom_components.battery_gauge.rules.controller import Notice, Request
 
-from .bench import START, Bench
+from .bench import START, Bench, written
 
 ON, OFF = True, False
 A, B, OTHER = "role:a:1", "role:b", "other:c"
@@ -43,10 +43,6 @@ def play(on, story, lag=0, **remembered):
         else:
             actions[name](*({"B": B, "other": OTHER}[one] for one in who))
     return bench
-
-
-def written(orders):
-    return " ".join(f"{'+' if on else '-'}{time}" for time, on in orders)
 
 
 STORIES = {

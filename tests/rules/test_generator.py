@@ -12,8 +12,7 @@ from custom_components.battery_gauge.rules.generator import (
     GeneratorRule,
 )
 
-from .bench import START, Bench, outlook
-from .test_controller import written
+from .bench import START, Bench, outlook, written
 
 NOON, HOUR = 43200, 3600
 OPTIONS = GeneratorOptions(

@@ -11,8 +11,7 @@ from custom_components.battery_gauge.rules.spare import (
     spare_energy,
 )
 
-from .bench import Bench, outlook
-from .test_controller import written
+from .bench import Bench, outlook, written
 
 
 class Load(Bench):

@@ -10,6 +10,9 @@ CHECK, BLUE, MOLE = "F8:F0:05:AA:BB:01", "D0:11:22:33:44:02", "C4:11:22:33:44:03
 LI3 = "D0:11:22:33:44:05"
 FIRST_UPTIME = 1000
 BLUE_ADVERT = bytes.fromhex("020106 1107 0e616a44466b20af9f430d78741402aa")
+SERIAL = bytes.fromhex("41211530310123")
+# The app settings in section 8.3.4 of BatteryCheck's specification.
+EXAMPLE = bytes.fromhex("01 7D 8C 00 78 00 BC 34 F2 76 77 78 7B 7E 7F 80 64 4B 00 00")
 
 
 def captures(name):
@@ -25,6 +28,10 @@ def check(message):
         + bytes((len(message) + 3, 0x16, 14, 254))
         + message
     )
+
+
+NEWER = check(b"\x09" + bytes(17)) + b"\x06\x09BC300"
+"""A BatteryCheck that is heard but not understood."""
 
 
 def _little(number, size):
