@@ -2,7 +2,6 @@
 
 import csv
 from datetime import datetime
-from pathlib import Path
 
 import pytest
 
@@ -11,8 +10,9 @@ from custom_components.battery_gauge.catalog import PROFILES
 from custom_components.battery_gauge.estimator import Estimator
 from custom_components.battery_gauge.model.reading import Reading
 from tests.support.host import bare_device
+from tests.support.packets import CAPTURES
 
-LOGS = Path(__file__).parents[2] / "shared" / "captures" / "logs"
+LOGS = CAPTURES / "logs"
 PACK = dict.fromkeys(("soc_entity", "voltage_entity", "current_entity"), "x")
 real = pytest.mark.skipif(not LOGS.is_dir(), reason="no logs of real batteries")
 

@@ -22,12 +22,6 @@ async def battery(radio):
     return await listen_to(radio, "batterycheck", CHECK)
 
 
-async def totals(battery):
-    await battery.restart()
-    await battery.started()
-    return battery["energy_charged"], battery["energy_discharged"]
-
-
 def kilowatt_hours(charged, discharged):
     return pytest.approx((charged, discharged), abs=2e-6)
 
@@ -63,14 +57,14 @@ def test_an_absence_is_known_also_when_the_clock_starts_in_the_past(late):
 async def test_a_burst_between_publications_counts(radio, battery):
     for amps, seconds in ((0, 10), (-100, 3), (0, 10), (50, 2), (0, 1)):
         await radio.repeat(CHECK, [check_status(12, amps), check_info()], seconds)
-    assert await totals(battery) == kilowatt_hours(1200 / 3.6e6, 1e-3)
+    assert await battery.totals() == kilowatt_hours(1200 / 3.6e6, 1e-3)
 
 
 async def test_cycles_and_milestones(radio, battery):
     await radio.repeat(CHECK, [check_status(12, 0), check_info(100, 10)], 20)
     full = battery["last_full"]
     await radio.repeat(CHECK, [check_status(12, -50), check_info(35, 10)], 360)
-    await totals(battery)
+    await battery.totals()
     assert (battery["cycles"], battery["deepest_discharge"]) == (0.5, 65)
     assert battery["last_full"] >= full != "unknown"
 
@@ -102,9 +96,9 @@ async def test_gaps(radio, battery, clock, seconds, before, after, expected, res
     if restart:
         await battery.load()
     radio.send(CHECK, check_status(12, -10, *after))
-    assert await totals(battery) == kilowatt_hours(*expected)
+    assert await battery.totals() == kilowatt_hours(*expected)
     radio.send(CHECK, check_status(12, -10, *after))
-    assert await totals(battery) == kilowatt_hours(*expected)
+    assert await battery.totals() == kilowatt_hours(*expected)
 
 
 @pytest.mark.parametrize(("after", "expected"), [(400_000, 0.25), (30_000, 0.03)])
@@ -122,7 +116,7 @@ async def test_a_clock_that_jumps_changes_no_total(radio, battery, jump):
     with patch("custom_components.battery_gauge.runtime.packs.time") as wall:
         wall.time.return_value = 1.8e9 + jump
         await radio.repeat(CHECK, [check_status(12, -30)], 6)
-    assert await totals(battery) == kilowatt_hours(0, 1e-3)
+    assert await battery.totals() == kilowatt_hours(0, 1e-3)
 
 
 @pytest.mark.parametrize("seconds", [61, 299, 301, 1000])

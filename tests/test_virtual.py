@@ -3,7 +3,7 @@
 from homeassistant.helpers import entity_registry as er
 import pytest
 
-from tests.support.entries import DOMAIN, add, listen_to, open_menu, submit
+from tests.support.entries import DOMAIN, add, add_bank, listen_to, open_menu, submit
 from tests.support.packets import CHECK, MOLE, check_info, check_status, mole
 
 SECOND = "F8:F0:05:AA:BB:02"
@@ -141,11 +141,6 @@ async def members(radio):
         await listen_to(radio, "batterycheck", one, chemistry="agm")
         for one in (CHECK, SECOND)
     ]
-
-
-async def add_bank(members, wiring="parallel"):
-    ids = [member.device.id for member in members]
-    return await add(members[0].clock, "bank", name="Bank", members=ids, wiring=wiring)
 
 
 async def run(radio, seconds, first=(12.6, -10, 90, 300), second=(12.4, -6, 74, 100)):

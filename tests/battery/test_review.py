@@ -2,7 +2,6 @@
 
 import csv
 from datetime import datetime
-from pathlib import Path
 
 import pytest
 
@@ -11,9 +10,10 @@ from custom_components.battery_gauge.battery.review.days import Past, days_of
 from custom_components.battery_gauge.battery.review.logbook import DayRecord
 from custom_components.battery_gauge.battery.review.series import Level, gaps, measured
 from custom_components.battery_gauge.forecast.diary import Hour
+from tests.support.packets import CAPTURES
 
 HOUR, DAY = 3600, 86400
-HOMES = Path(__file__).parents[3] / "shared/captures/homes"
+HOMES = CAPTURES / "homes"
 LAST = 14
 FULL = {"percent": lambda n: 100}
 

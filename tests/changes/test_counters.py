@@ -13,12 +13,6 @@ OTHER = "F8:F0:05:AA:BB:02"
 GAUGE = {"name": "House", "chemistry": "lifepo4", "capacity": 200}
 
 
-async def totals(battery):
-    await battery.restart()
-    await battery.started()
-    return battery["energy_charged"], battery["energy_discharged"]
-
-
 def kilowatt_hours(charged, discharged, within=0.002):
     return pytest.approx((charged, discharged), abs=within)
 
@@ -50,7 +44,7 @@ async def test_another_monitors_counter_bridges_nothing(
     for second in range(10):
         await radio.repeat(OTHER, [check_status(13.0, 0, 130, 90_000 + second)], 1)
     assert (gauge["state_of_charge"], gauge["low"]) == (15, "on")
-    assert await totals(gauge) == await totals(source) == (0, 0)
+    assert await gauge.totals() == await source.totals() == (0, 0)
 
 
 async def test_a_sign_that_changes_in_a_dropout(radio, clock, source, gauge):
@@ -59,7 +53,7 @@ async def test_a_sign_that_changes_in_a_dropout(radio, clock, source, gauge):
     await source.set_options(reversed_shunt=True)
     await radio.repeat(CHECK, [check_status(13.0, 0, -20)], 2)
     assert gauge["state_of_charge"] == before
-    assert await totals(gauge) == await totals(source) == (0, 0)
+    assert await gauge.totals() == await source.totals() == (0, 0)
 
 
 @pytest.mark.parametrize("same_port", [False, True])
@@ -76,7 +70,7 @@ async def test_another_lithionics_meter(clock, plug, same_port):
         await reconfigure(battery, device=plug(TcpPort(other)).url)
     await live(clock, 5)
     assert battery["remaining_charge"] == pytest.approx(570, abs=1)
-    assert await totals(battery) == kilowatt_hours(0, 0)
+    assert await battery.totals() == kilowatt_hours(0, 0)
 
 
 async def test_a_lithionics_is_bridged_though_the_clock_stood_still(clock, plug):
@@ -85,7 +79,7 @@ async def test_a_lithionics_is_bridged_though_the_clock_stood_still(clock, plug)
     wire.device.house.percent -= 35.5
     await battery.load()
     await live(clock, 5)
-    assert await totals(battery) == kilowatt_hours(0, 71 * 13.2 / 1000, 0.02)
+    assert await battery.totals() == kilowatt_hours(0, 71 * 13.2 / 1000, 0.02)
 
 
 @pytest.mark.parametrize("restart", [False, True])
@@ -100,7 +94,7 @@ async def test_an_old_frame_is_no_restart_and_costs_no_bridge(
     radio.send(CHECK, check_status(12, 0, 900, 500_000 - older_by))
     await clock.advance(1)
     radio.send(CHECK, check_status(12, 0, 899, 500_071))
-    assert await totals(source) == kilowatt_hours(0, 0.012, 1e-6)
+    assert await source.totals() == kilowatt_hours(0, 0.012, 1e-6)
 
 
 async def test_a_frame_that_is_repeated_is_not_a_live_device(radio, source):
@@ -108,7 +102,7 @@ async def test_a_frame_that_is_repeated_is_not_a_live_device(radio, source):
     await radio.repeat(CHECK, frames, 3600, step=2)
     assert (source["connected"], source.counters["dropped_stale"] > 0) == ("off", True)
     radio.send(CHECK, check_status(12, -29, -29, 8600))
-    assert await totals(source) == kilowatt_hours(0, 0.348, 1e-6)
+    assert await source.totals() == kilowatt_hours(0, 0.348, 1e-6)
 
 
 async def test_an_old_solar_counter_is_no_new_day(radio, clock):
@@ -141,7 +135,7 @@ async def test_a_charge_that_is_set_in_a_dropout_stands(radio, clock, gauge):
     await gauge.act("set_soc", state_of_charge=50)
     await radio.repeat(CHECK, [check_status(13.1, 0, -60)], 2)
     assert (gauge["state_of_charge"], gauge["synchronised"]) == (50, "on")
-    assert await totals(gauge) == kilowatt_hours(0, 40 * 13.05 / 1000)
+    assert await gauge.totals() == kilowatt_hours(0, 40 * 13.05 / 1000)
 
 
 async def test_a_gauge_counts_as_much_as_a_monitor_that_comes_and_goes(
@@ -151,8 +145,8 @@ async def test_a_gauge_counts_as_much_as_a_monitor_that_comes_and_goes(
         if second % 150 < 30:
             radio.send(CHECK, check_status(13.0, -36, -20 - second / 100))
         await clock.advance(1, 1)
-    assert await totals(gauge) == kilowatt_hours(0, 15.29 * 13 / 1000)
-    assert await totals(source) == kilowatt_hours(0, 15.29 * 13 / 1000)
+    assert await gauge.totals() == kilowatt_hours(0, 15.29 * 13 / 1000)
+    assert await source.totals() == kilowatt_hours(0, 15.29 * 13 / 1000)
 
 
 @pytest.mark.parametrize(
@@ -175,5 +169,5 @@ async def test_a_sensors_glitch_adds_nothing(hass, radio, clock, glitch, watts):
     await clock.advance(10)
     report(52, 0)
     await clock.advance(1)
-    assert await totals(gauge) == kilowatt_hours(watts * 10 / 3.6e6, 0, 1e-5)
+    assert await gauge.totals() == kilowatt_hours(watts * 10 / 3.6e6, 0, 1e-5)
     assert gauge.repairs == set()

@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.support.entries import add, listen_to
+from tests.support.entries import add_bank, listen_to
 from tests.support.meter import add_meter, live
 from tests.support.packets import CHECK, check_info, check_status
 
@@ -16,11 +16,6 @@ async def hear(radio, seconds, *percents, volts=13.2):
                 radio.send(address, check_status(volts))
                 radio.send(address, check_info(percent))
         await radio.clock.advance(1, 1)
-
-
-async def add_bank(members, wiring):
-    ids = [member.device.id for member in members]
-    return await add(members[0].clock, "bank", name="Bank", members=ids, wiring=wiring)
 
 
 @pytest.mark.parametrize("restart", [False, True])

@@ -9,12 +9,12 @@ from demo.client import eventually
 from demo.devices.batterycheck import BatteryCheck
 from demo.devices.batterymole import BatteryMole
 from demo.world import House
-from tests.support.packets import CHECK, MOLE, SHARED, captures
+from tests.support.packets import CAPTURES, CHECK, MOLE, captures
 
 
 async def test_real_captures_and_their_diagnostics(world, home, tmp_path):
     reported = captures("batterycheck")[0]["reported"]
-    recording = replay.load(SHARED / "captures" / "batterycheck.json")
+    recording = replay.load(CAPTURES / "batterycheck.json")
     # Without the second status, which would alternate with the first.
     del recording.frames[1]
     battery = await play(recording, world, home.client)

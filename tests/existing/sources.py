@@ -3,8 +3,7 @@
 from pytest_homeassistant_custom_component.common import MockConfigEntry
 
 from tests.support.entries import DOMAIN, Battery
-
-UNITS = {"soc": "%", "voltage": "V", "current": "A", "temperature": "°C"}
+from tests.support.peers import UNITS
 
 
 class Source:
@@ -47,8 +46,3 @@ class Source:
     async def _note_repair(self, event):
         if event.data["action"] == "create":
             self.raised.add(event.data["issue_id"].rpartition("_")[0])
-
-    async def totals(self):
-        await self.battery.restart()
-        await self.battery.started()
-        return self.battery["energy_charged"], self.battery["energy_discharged"]

@@ -62,7 +62,7 @@ async def test_a_source_that_reports_every_quarter_of_an_hour(source):
     for n in range(12):
         await source.poll(900, soc=5 + 7.5 * n, power=3000)
     assert (source.raised, connected) == (set(), [])
-    assert await source.totals() == pytest.approx((9, 0), abs=0.03)
+    assert await source.battery.totals() == pytest.approx((9, 0), abs=0.03)
 
 
 @pytest.mark.parametrize("repeats", [True, False])
@@ -94,7 +94,7 @@ async def test_an_overflow_drops_the_power_and_keeps_the_charge(source, watts):
     await source.poll(300, soc=59, power=watts)
     assert (battery["power"], battery["state_of_charge"]) == ("unknown", 59)
     await source.poll(300, soc=58, power=-400)
-    assert await source.totals() == pytest.approx((0, 0.4 * 25 / 60), abs=0.005)
+    assert await source.battery.totals() == pytest.approx((0, 0.4 * 25 / 60), abs=0.005)
     assert source.raised == set()
 
 
@@ -107,7 +107,7 @@ async def test_a_spike_of_one_second_is_dropped(source, value, unit, config):
     await source.poll(1, power=value, unit=unit)
     await source.poll(1, 29, power=-900)
     assert (powers, battery.counters["dropped"]) == ([], 1)
-    assert await source.totals() == pytest.approx((0, 0.015), abs=0.0003)
+    assert await source.battery.totals() == pytest.approx((0, 0.015), abs=0.0003)
 
 
 async def test_impossible_values_that_go_on_get_a_repair(source):
@@ -124,7 +124,7 @@ async def test_a_sensor_that_flaps_keeps_its_energy_and_its_calm(source, bad):
         await source.poll(1, soc=bad, power=bad)
         await source.poll(1, soc=60, power=-1000)
     assert len(changes) < 30
-    assert await source.totals() == pytest.approx((0, 0.1667), abs=0.001)
+    assert await source.battery.totals() == pytest.approx((0, 0.1667), abs=0.001)
 
 
 @pytest.mark.parametrize("sign", [1, -1])
@@ -135,7 +135,7 @@ async def test_each_sensor_has_its_own_sign(source, sign):
         await source.poll(450, soc=percent, **flows)
     assert (battery["power"], battery["current"]) == (800, 20)
     assert (battery["alarm_cold_charge"], source.raised) == ("on", set())
-    assert await source.totals() == pytest.approx((0.2, 0), abs=0.01)
+    assert await source.battery.totals() == pytest.approx((0.2, 0), abs=0.01)
 
 
 @pytest.mark.parametrize(
@@ -145,7 +145,7 @@ async def test_a_flow_that_does_not_explain_the_charge(source, watts, raised):
     battery = await source.adopt(soc=90, power=watts)
     for percent in range(90, 40, -1):
         await source.poll(300, soc=percent, power=watts)
-    await source.totals()
+    await source.battery.totals()
     assert battery.repairs == ({"source_unexplained"} if raised else set())
 
 
@@ -165,10 +165,10 @@ async def test_a_power_without_a_sign_that_first_discharges(source, mended):
         {"source_unsigned"},
         pytest.approx(1000, 1e-2),
     )
-    before = await source.totals()
+    before = await source.battery.totals()
     await cycle(source, [*range(61, 55, -1), *range(57, 61)])
     assert battery.repairs == {"source_unsigned"}
-    gained = [a - b for a, b in zip(await source.totals(), before, strict=True)]
+    gained = [a - b for a, b in zip(await source.battery.totals(), before, strict=True)]
     assert gained == pytest.approx([0.4, 0.5], abs=0.11)
 
 
@@ -179,12 +179,12 @@ async def test_a_sign_that_is_a_guess_sets_nothing_off_and_loses_nothing(source,
     await source.poll(360, soc=60)
     assert battery.state("power").attributes["guess"] is True
     assert [battery[key] for key in ("status", "time_to_full")] == ["unknown"] * 2
-    assert await source.totals() == (0, 0)
+    assert await source.battery.totals() == (0, 0)
     for percent in (59, 58, 57):
         await source.poll(360, soc=percent)
     assert (battery["power"], battery["alarm_cold_charge"]) == (-1000, "off")
     assert "guess" not in battery.state("power").attributes
-    assert await source.totals() == pytest.approx((0, 0.4), abs=0.015)
+    assert await source.battery.totals() == pytest.approx((0, 0.4), abs=0.015)
     assert (battery["power"], source.raised) == (-1000, set())
 
 
@@ -194,7 +194,7 @@ async def test_a_pair_that_flows_both_ways_at_once(source):
     assert battery["power"] == 600
     await source.poll(600, charge_power=0, discharge_power=600)
     await source.poll(600, charge_power=300, discharge_power=600)
-    assert await source.totals() == pytest.approx((0.2, 0.25), abs=0.003)
+    assert await source.battery.totals() == pytest.approx((0.2, 0.25), abs=0.003)
 
 
 @pytest.mark.parametrize("stored", [None, 16, 24])

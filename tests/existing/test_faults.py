@@ -22,23 +22,17 @@ async def move(clock, peer, percents, watts):
         await clock.advance(360, 30)
 
 
-async def totals(battery):
-    await battery.restart()
-    await battery.started()
-    return battery["energy_charged"], battery["energy_discharged"]
-
-
 async def test_a_charge_that_moves_against_the_power(hass, clock):
     peer = peer_with(hass, soc=60, power=1000)
     battery = await adopt(clock, peer, capacity_energy=10)
     await move(clock, peer, range(60, 54, -1), 1000)
-    before = await totals(battery)
+    before = await battery.totals()
     await move(clock, peer, range(54, 44, -1), 1000)
     assert (battery.repairs, battery["power"]) == ({"source_reversed"}, "unknown")
-    assert await totals(battery) == before
+    assert await battery.totals() == before
     await battery.mend("source_reversed")
     await move(clock, peer, range(44, 34, -1), 1000)
-    assert await totals(battery) == pytest.approx((before[0], 1), rel=0.01)
+    assert await battery.totals() == pytest.approx((before[0], 1), rel=0.01)
     assert battery.repairs == set()
 
 
@@ -121,7 +115,7 @@ async def test_a_unit_that_changes(hass, clock):
     peer.report({"unit_of_measurement": "VA"}, power=-900)
     await clock.advance(600, 5)
     assert (battery["power"], battery.repairs) == ("unknown", {"source_unit"})
-    assert await totals(battery) == pytest.approx((0, 700 * 6 / 3.6e6), abs=2e-4)
+    assert await battery.totals() == pytest.approx((0, 700 * 6 / 3.6e6), abs=2e-4)
 
 
 async def test_a_lively_source_that_freezes(hass, clock):
@@ -140,7 +134,7 @@ async def test_a_lively_source_that_freezes(hass, clock):
         pytest.approx(78, abs=0.2),
         "off",
     )
-    assert await totals(gauge) == pytest.approx((0, 2 * 0.0132), rel=0.06)
+    assert await gauge.totals() == pytest.approx((0, 2 * 0.0132), rel=0.06)
     assert gauge.repairs == set()
 
 

@@ -8,14 +8,14 @@ from homeassistant.helpers import entity_registry as er
 import pytest
 
 from tests.support.entries import DOMAIN, filled, listen_to, open_menu, submit
-from tests.support.packets import CHECK, SHARED
+from tests.support.packets import CAPTURES, CHECK
 from tests.support.peers import Peer, adopt, open_existing, peer_with
 
 OFF = er.RegistryEntryDisabler.INTEGRATION
 
 
 def captured(hass, platform):
-    path = SHARED / "captures" / "peer_entities.json"
+    path = CAPTURES / "peer_entities.json"
     if not path.exists():
         pytest.skip("the real captures are not beside this checkout")
     peer = Peer(hass, platform)

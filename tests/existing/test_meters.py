@@ -22,14 +22,14 @@ async def test_a_counter(source, values, gained, flow):
     await source.poll(360)
     for n, value in enumerate(values, 1):
         await source.poll(360, soc=50 + n, energy_in=value)
-    assert await source.totals() == pytest.approx((gained, 0), abs=1e-4)
+    assert await source.battery.totals() == pytest.approx((gained, 0), abs=1e-4)
 
 
 async def test_a_daily_counter_that_also_drops_to_zero(source):
     await source.adopt(soc=50, power=1000, energy_in=0.2, energy_out=0)
     for n, value in enumerate((0.2, 0.3, 0, 0.5, 0.6, 0, 0.1, 0.2)):
         await source.poll(360, soc=50 + n, energy_in=value)
-    assert await source.totals() == pytest.approx((0.6, 0), abs=1e-4)
+    assert await source.battery.totals() == pytest.approx((0.6, 0), abs=1e-4)
 
 
 async def test_changing_over_makes_no_step_and_a_restart_loses_nothing(source, hass):
@@ -40,9 +40,9 @@ async def test_changing_over_makes_no_step_and_a_restart_loses_nothing(source, h
     data = battery.entry.data | {"energy_in_entity": "sensor.energy_in"}
     hass.config_entries.async_update_entry(battery.entry, data=data)
     await battery.load()
-    assert await source.totals() == pytest.approx((0.2, 0), abs=0.003)
+    assert await source.battery.totals() == pytest.approx((0.2, 0), abs=0.003)
     await battery.unload()
     await source.poll(7200, energy_in=502_000, unit="Wh")
     await battery.load()
     await source.poll(360, soc=70, power=-1000)
-    assert await source.totals() == pytest.approx((2.2, 0.1), abs=0.004)
+    assert await source.battery.totals() == pytest.approx((2.2, 0.1), abs=0.004)

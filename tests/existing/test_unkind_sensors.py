@@ -80,7 +80,7 @@ class Run:
     async def step(self):
         self.steps.append(fault := self.luck.choice(FAULTS))
         if fault == "restart":
-            await self.source.totals()
+            await self.source.battery.totals()
             self.unheard += abs(self.watts) * 60 / 3.6e6
         elif fault == "stall":
             await self.live(self.pace)
@@ -115,7 +115,7 @@ async def test_no_false_warning_no_false_total_and_no_low_missed(source, seed, s
     assert alarms() == [], run.steps
     assert battery["deepest_discharge"] < 99
     missing = 0 if run.counts else run.unheard
-    for total, flowed in zip(await source.totals(), run.flowed, strict=True):
+    for total, flowed in zip(await source.battery.totals(), run.flowed, strict=True):
         assert flowed * 0.99 - missing - 0.05 <= total <= flowed * 1.01 + 0.05, (
             run.steps
         )

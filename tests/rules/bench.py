@@ -46,6 +46,28 @@ class Bench:
     def judge(self):
         """Let a rule have its say."""
 
+    def reload(self):
+        """Make the rule afresh, as saving its automation does."""
+
+    def play(self, story):
+        for event in story:
+            self.happen(event)
+        return written(self.orders)
+
+    def happen(self, event):
+        """A state is shown by the switch, and a number lets seconds pass."""
+        match event:
+            case bool() | None:
+                self.show(event)
+            case int():
+                self.run(event)
+            case "stick" | "mend":
+                self.lag = None if event == "stick" else 0
+            case "reload":
+                self.reload()
+            case _:
+                raise ValueError(f"No such event: {event!r}")
+
     def run(self, seconds):
         for _ in range(seconds):
             self.judge()

@@ -12,7 +12,7 @@ from custom_components.battery_gauge.rules.generator import (
     GeneratorRule,
 )
 
-from .bench import START, Bench, outlook, written
+from .bench import START, Bench, outlook
 
 NOON, HOUR = 43200, 3600
 OPTIONS = GeneratorOptions(
@@ -57,28 +57,23 @@ class Engine(Bench):
             self.told += [f"{key}@{self.time}" for key in told]
 
     def play(self, story):
+        return " ".join(filter(None, [super().play(story), *self.told]))
+
+    def happen(self, event):
         """A dict changes what the first rule sees, and a pair what another does."""
-        for one in story:
-            match one:
-                case bool() | None:
-                    self.show(one)
-                case int():
-                    self.run(one)
-                case dict():
-                    self.seen[0] |= one
-                case (number, seen):
-                    self.seen[number] |= seen
-                case "stick" | "mend":
-                    self.lag = None if one == "stick" else 0
-                case "reload":
-                    self.reload()
-                case "restart":
-                    self.controller.restarted = True
-                case "an hour on":
-                    self.clock += HOUR
-                case "skip":
-                    self.time += 6 * HOUR - 100
-        return " ".join(filter(None, [written(self.orders), *self.told]))
+        match event:
+            case dict():
+                self.seen[0] |= event
+            case (number, seen):
+                self.seen[number] |= seen
+            case "restart":
+                self.controller.restarted = True
+            case "an hour on":
+                self.clock += HOUR
+            case "skip":
+                self.time += 6 * HOUR - 100
+            case _:
+                super().happen(event)
 
 
 def quiet(begin, end=HOUR, **more):

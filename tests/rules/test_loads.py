@@ -11,31 +11,23 @@ from custom_components.battery_gauge.rules.spare import (
     spare_energy,
 )
 
-from .bench import Bench, outlook, written
+from .bench import Bench, outlook
 
 
 class Load(Bench):
-    def play(self, story):
-        for one in story:
-            match one:
-                case bool() | None:
-                    self.show(one)
-                case int():
-                    self.run(one)
-                case dict():
-                    self.seen |= one
-                case "stick" | "mend":
-                    self.lag = None if one == "stick" else 0
-                case "unknown":
-                    self.show(None, reachable=True)
-                case "reload":
-                    self.reload()
-                case "barred":
-                    self.controller.join("other:")
-                    self.controller.ask("other:", False)
-                case "free":
-                    self.controller.release("other:")
-        return written(self.orders)
+    def happen(self, event):
+        match event:
+            case dict():
+                self.seen |= event
+            case "unknown":
+                self.show(None, reachable=True)
+            case "barred":
+                self.controller.join("other:")
+                self.controller.ask("other:", False)
+            case "free":
+                self.controller.release("other:")
+            case _:
+                super().happen(event)
 
 
 class Fridge(Load):

@@ -135,6 +135,12 @@ class Battery:
         self.hass.bus.async_fire(EVENT_HOMEASSISTANT_STARTED)
         await self.clock.advance(1.5)
 
+    async def totals(self):
+        """Restart, and return the energy charged and discharged."""
+        await self.restart()
+        await self.started()
+        return self["energy_charged"], self["energy_discharged"]
+
 
 async def listen_to(radio, profile, address, **options):
     """Set up a device that broadcasts, without the flow."""
@@ -185,6 +191,11 @@ async def add(clock, option, **fields):
     result = await submit(clock, await open_menu(clock, option), fields)
     assert result["type"] == "create_entry", result
     return Battery(clock, result["result"])
+
+
+async def add_bank(members, wiring="parallel"):
+    ids = [member.device.id for member in members]
+    return await add(members[0].clock, "bank", name="Bank", members=ids, wiring=wiring)
 
 
 @contextmanager

@@ -5,7 +5,8 @@ from pathlib import Path
 
 import pytest
 
-SHARED = Path(__file__).parents[3] / "shared"
+# Not imported from benchmarks, which scripts/mutate does not copy.
+CAPTURES = Path(__file__).parents[3] / "shared" / "captures"
 CHECK, BLUE, MOLE = "F8:F0:05:AA:BB:01", "D0:11:22:33:44:02", "C4:11:22:33:44:03"
 LI3 = "D0:11:22:33:44:05"
 FIRST_UPTIME = 1000
@@ -16,7 +17,7 @@ EXAMPLE = bytes.fromhex("01 7D 8C 00 78 00 BC 34 F2 76 77 78 7B 7E 7F 80 64 4B 0
 
 
 def captures(name):
-    path = SHARED / "captures" / f"{name}.json"
+    path = CAPTURES / f"{name}.json"
     if not path.exists():
         pytest.skip("the real captures are not beside this checkout")
     return json.loads(path.read_text())["cases"]
