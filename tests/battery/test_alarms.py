@@ -326,8 +326,8 @@ def test_the_grid():
     assert shown == [(None, 6), *[(False, 6)] * 3, *[(True, 20)] * 4, (False, 6)]
 
 
-def floated(hours, volts=lambda hour: 13.6, options=AGM, **steady):
-    rig = Rig(["voltage", *steady], options, silence=2000)
+def floated(hours, volts=lambda hour: 13.6, **steady):
+    rig = Rig(["voltage", *steady], AGM, silence=2000)
     for n in range(int(hours * 4) + 1):
         rig.send({"voltage": volts(n / 4)} | steady, 900, 900)
     return rig

@@ -23,8 +23,8 @@ def usual(n):
     return (200 if 9 <= n % 24 < 15 else 0) - 40 - n * 7 % 5
 
 
-def level(start, value, seconds=HOUR, spread=0.0):
-    return Level(start, start + seconds, value, value - spread, value + spread)
+def level(start, value, seconds=HOUR):
+    return Level(start, start + seconds, value, value, value)
 
 
 def days(watts, percent=None, count=LAST + 1, **more):

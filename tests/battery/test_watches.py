@@ -217,16 +217,16 @@ def test_a_flow_that_falls_short(
 class Wired:
     """Samples come every three minutes."""
 
-    def __init__(self, *, guessed=False, battery=HOME, **state):
+    def __init__(self, *, guessed=False, **state):
         self.direction = Direction(DirectionState(**state), guessed=guessed)
         self.direction.follow_wiring("a", False)
-        self.now, self.booked, self.battery = 0, [0, 0, 0], battery
+        self.now, self.booked = 0, [0, 0, 0]
 
     def send(self, *charges, **values):
         for charge in charges:
             self.now += 180
             self.last = self.direction.sign(
-                values | {"state_of_charge": charge}, self.battery, self.now
+                values | {"state_of_charge": charge}, HOME, self.now
             )
             for n, amount in enumerate(self.direction.booking or ()):
                 self.booked[n] = round(self.booked[n] + amount, 4)

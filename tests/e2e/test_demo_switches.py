@@ -57,7 +57,6 @@ async def test_a_heavy_evening_frost_and_a_lost_charger(world, lapse, tmp_path):
         await page.do("", "goto", f"{lapse.home.url}/{CARDS_PATH}")
         await page.do(f"{CARAVAN} >> path.band", "waitFor")
         await page.shows(f"{CARAVAN} >> .body", r"Use less.* Low at about \d\d:\d\d")
-        await page.do("", "screenshot", {"path": str(tmp_path / "evening.png")})
     foreseen = datetime.fromisoformat(await caravan.state("low_at"))
     low = expected + await minutes_until("Caravan is low, at", 600)
     now = datetime.fromtimestamp(clock.time(), UTC)

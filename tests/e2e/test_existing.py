@@ -46,7 +46,6 @@ async def test_one_pick_and_two_typed_values(world, lapse, tmp_path):
         await page.do(f"{DIALOG} ha-selector-select ha-picker-field >> nth=0", "click")
         await page.do("ha-dropdown-item:has-text('LiFePO4')", "click")
         await page.do(f"{DIALOG} ha-selector-number input >> nth=0", "fill", "200")
-        await page.do("", "screenshot", {"path": str(tmp_path / "form.png")})
         await page.do(f"{DIALOG} >> text=Submit", "click")
         await page.do(f"{DIALOG} >> text=Energy dashboard", "waitFor")
 
@@ -82,13 +81,9 @@ template:
 """
 
 
-async def picture(page, folder, name):
-    await page.do("", "screenshot", {"path": str(folder / f"{name}.png")})
-
-
 @pytest.mark.slow
 @pytest.mark.parametrize("yaml", [INVERTER], ids=["inverter"])
-async def test_the_forms_tell_the_truth(world, lapse, tmp_path):
+async def test_the_forms_tell_the_truth(world, lapse):
     client, url = lapse.client, lapse.home.url
     blank = await lapse.add(BatteryCheck(CHECK, House(world.clock()), bytes(20)))
     blue = await lapse.add(device := BlueBattery(BLUE, House(world.clock())))
@@ -103,10 +98,8 @@ async def test_the_forms_tell_the_truth(world, lapse, tmp_path):
         await page.shows(f"{DIALOG} ha-markdown-element", r"Temperature: 9 °C.*, 4 °C")
         await page.do(f"{DIALOG} >> text=It reads 1,000 W. Is it charging", "waitFor")
         await page.do(f"{DIALOG} >> text='Discharging'", "click")
-        await picture(page, tmp_path, "sign")
         await page.do(f"{DIALOG} >> text=More sensors", "click")
         await page.do(f"{DIALOG} >> text=Problem or alarm", "scrollIntoViewIfNeeded")
-        await picture(page, tmp_path, "more")
         await page.do(f"{DIALOG} >> text=Submit", "click")
         await page.do(f"{DIALOG} >> text=Energy dashboard", "waitFor")
         entries = await client.ask("config_entries/get", domain="battery_gauge")
@@ -123,7 +116,6 @@ async def test_the_forms_tell_the_truth(world, lapse, tmp_path):
         await page.do(f"{DIALOG} ha-selector-number input", "fill", "900")
         await page.do(f"{DIALOG} >> text='Submit'", "click")
         await page.do(f"{DIALOG} >> text=800 Ah", "waitFor")
-        await picture(page, tmp_path, "repair")
         await blank.act("set_app_settings", chemistry="agm", capacity=100)
 
         await page.do(
@@ -132,7 +124,6 @@ async def test_the_forms_tell_the_truth(world, lapse, tmp_path):
         row = "ha-config-entry-row:has-text('BatteryCheck')"
         await page.do(f"{row} >> role=button[name='Configure']", "click")
         await page.do(f"{DIALOG} >> text=AGM >> visible=true", "waitFor")
-        await picture(page, tmp_path, "configure")
 
         device.write = lambda uuid, data: None
         await page.do("", "goto", f"{url}/config/devices/device/{blue.id}")
@@ -144,7 +135,6 @@ async def test_the_forms_tell_the_truth(world, lapse, tmp_path):
             return await page.do(box, "inputValue") == "200"
 
         await eventually(drawn_again)
-        await picture(page, tmp_path, "refused")
 
 
 @pytest.mark.slow

@@ -66,7 +66,7 @@ async def test_four_cells_are_graded_and_exported_from_the_card(world, lapse, tm
                 port.advance(0.2)
                 await asyncio.sleep(0.01)
         await page.shows(f"{CARD} .body", "(Completed.*){4}Last results(.*mAh){4}")
-        await page.do(CARD, "screenshot", {"path": str(tmp_path / "graded.png")})
+        await page.do(f"{CARD} svg.curve >> nth=3", "waitFor", {"state": "attached"})
         assert await page.do(f"{CARD} svg.curve", "count") == 4
         await page.do(f"{CARD} .export", "download", str(tmp_path / "cells.csv"))
     with (tmp_path / "cells.csv").open(encoding="utf-8-sig") as file:

@@ -4,7 +4,7 @@ import random
 
 import pytest
 
-SIZE, LOW_LEVEL, STEP = 10_000, 20, 15
+SIZE, LOW_LEVEL = 10_000, 20
 FAULTS = ("none", "none", "lag", "stall", "flap", "zero", "spike", "sleep", "restart")
 
 

@@ -27,9 +27,9 @@ async def bluez(freezer, hass, clock, enable_custom_integrations, enable_bluetoo
             await clock.wait_for(hass.config_entries.async_unload(entry.entry_id))
 
 
-def basic(volts, amps=-1.0, percent=80):
+def basic(volts, amps=-1.0):
     current = round(amps * 125).to_bytes(2, signed=True).hex()
-    return blue(f"{round(volts * 100):04x} 04ec {current} {percent:02x}")
+    return blue(f"{round(volts * 100):04x} 04ec {current} {80:02x}")
 
 
 @pytest.mark.parametrize("kind", [BatteryCheck, BlueBattery, Li3])

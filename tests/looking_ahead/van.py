@@ -45,8 +45,8 @@ def record(hass, entity_id, unit, values, highs=()):
 class Van:
     """`extra` is a load in watts, on top of its habits."""
 
-    def __init__(self, clock, habit=usual_watts):
-        self.clock, self.hass, self.habit = clock, clock.hass, habit
+    def __init__(self, clock):
+        self.clock, self.hass, self.habit = clock, clock.hass, usual_watts
         self.percent, self.extra = 80.0, 0.0
         self.peer = peer_with(self.hass, "Van", soc=80, power=0)
 

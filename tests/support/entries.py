@@ -97,8 +97,8 @@ class Battery:
         await self.clock.wait_for(self.hass.async_block_till_done())
         return result
 
-    async def act(self, action, context=None, device=0, **fields):
-        data = {"device_id": self.devices[device].id, **fields}
+    async def act(self, action, context=None, **fields):
+        data = {"device_id": self.device.id, **fields}
         return await self.clock.wait_for(
             self.hass.services.async_call(
                 DOMAIN, action, data, True, context, None, True

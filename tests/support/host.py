@@ -26,9 +26,9 @@ class FakeOutputs:
         pass
 
 
-def bare_device(profile, config=(), options=(), stored=None, capabilities=None):
+def bare_device(profile, config=(), options=(), stored=None):
     settings = Settings.of(dict(config), dict(options))
-    capabilities = capabilities or profile.capabilities(dict(config))
+    capabilities = profile.capabilities(dict(config))
     return Device(
         profile, capabilities, settings, stored or DeviceState(), FakeOutputs()
     )

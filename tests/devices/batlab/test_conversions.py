@@ -1,6 +1,6 @@
 """The manual's worked values, from literal bytes."""
 
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 import pytest
 
@@ -56,7 +56,6 @@ def test_impossible_supplies_are_unknown():
     assert conversions.supply_volts(0xFFFF) is None
 
 
-@settings(derandomize=True, max_examples=100, database=None)
 @given(st.sampled_from([1000, 1606, 1763, 2500]), st.integers(2500, 4500))
 def test_temperature_limits_err_on_the_cool_side_and_pass_the_guard(ohms, beta):
     thermistor = Thermistor(ohms, beta)

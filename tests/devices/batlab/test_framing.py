@@ -2,12 +2,10 @@
 
 from struct import pack
 
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from custom_components.battery_gauge.devices.batlab.framing import Framer, Packet, Reply
-
-quick = settings(derandomize=True, max_examples=100, database=None, deadline=None)
 
 byte = st.sampled_from([0xAA, 0xAF, 0x00]) | st.integers(0, 255)
 word = st.builds(lambda low, high: low | high << 8, byte, byte)
@@ -47,13 +45,11 @@ def test_header_bytes_inside_a_payload():
     assert split(data) == ([CHARGING, Reply(2, 8, 0xAFAA), CHARGING], [])
 
 
-@quick
 @given(st.lists(replies | packets, max_size=8), st.integers(1, 20))
 def test_frames_survive_any_split(frames, size):
     assert split(b"".join(map(encode, frames)), size) == (frames, [])
 
 
-@quick
 @given(st.lists(byte, max_size=80).map(bytes), st.integers(1, 20))
 def test_garbage_is_left_behind(garbage, size):
     data = garbage + CHARGING_BYTES * 3
@@ -62,7 +58,6 @@ def test_garbage_is_left_behind(garbage, size):
     assert frames == split(data)[0]
 
 
-@quick
 @given(replies | packets, st.integers(1, 12))
 def test_a_frame_that_lost_a_byte_is_never_completed_by_the_next(frame, lost):
     data = bytearray(encode(frame))
