@@ -106,6 +106,7 @@ async def test_a_scene_with_only_a_switch_sets_it(hass, radio, clock):
     changed[3] &= 0x7F
     device.settings = bytes(changed)
     assert await async_setup_component(hass, "scene", {})
+    await hass.async_block_till_done()
     wanted = {"entities": {battery.entity_id("setting_lithium"): "on"}}
     await clock.wait_for(hass.services.async_call("scene", "apply", wanted, True))
     await clock.advance(6)
