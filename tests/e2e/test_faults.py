@@ -135,6 +135,8 @@ async def test_removal_during_a_write_and_a_user_who_is_no_admin(world, home):
     client = home.client
     battery = await client.confirm(CHECK)
 
+    # A token's 30 minutes are checked against the real clock, and ours runs behind.
+    home.clock.jump(time.time() - home.clock.time())
     user = (
         await client.ask("config/auth/create", name="Guest", group_ids=["system-users"])
     )["user"]

@@ -94,7 +94,8 @@ def test_the_week_of_a_real_home_adds_up(tmp_path):
     fields = logs.LOGS["home_week"].split()
     _, result = replay(tmp_path, logs.FOLDER / "home_week.csv", *fields)
     totals = [result["states"][f"energy_{way}"] for way in ("charged", "discharged")]
-    assert [round(float(total), 1) for total in totals] == [123.9, 91.7]
+    # The log's own sums, with the last power held through its 50 dropouts under 20 s.
+    assert list(map(float, totals)) == pytest.approx([123.985, 91.869], abs=0.05)
 
 
 async def test_the_demo_has_the_log_as_its_past(tmp_path, socket_enabled):
