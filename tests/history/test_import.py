@@ -254,3 +254,11 @@ async def test_a_bluebatterys_day_totals_make_up_for_its_net_means(set_up):
         r"Filled 7\d hours, .*: \d\.\d\d kWh charged, .* of solar.*History page",
         told["message"],
     )
+
+
+async def test_a_second_import_after_a_restart(set_up):
+    rig = await set_up("batterycheck", past=20)
+    assert (await rig.battery.act("import_history"))["filled"]
+    await rig.live(10)
+    await rig.away(4, "off")
+    assert (await rig.battery.act("import_history"))["filled"]

@@ -1,8 +1,10 @@
 """The format of an entry's store, and its parser. Nothing is built from raw JSON."""
 
-from dataclasses import asdict, dataclass, field, fields, replace
-from functools import cache
-from typing import Any
+from collections.abc import Callable
+from dataclasses import asdict, dataclass, field, fields, is_dataclass, replace
+from functools import cache, reduce
+from types import UnionType
+from typing import Any, get_args, get_origin, get_type_hints, is_typeddict
 
 import probatio as vol
 
@@ -80,9 +82,33 @@ def parse(data: Any, profile: Profile) -> StoredEntry:
     memory_schema = _schema(profile.memory) if profile.memory else dict
     try:
         stored: StoredEntry = entry_schema(data)
-        return replace(stored, memory=memory_schema(stored.memory))
+        memory = _with_tuples(memory_schema(stored.memory), profile.memory)
     except (vol.Invalid, ValueError) as error:
         raise DamagedError(str(error)) from error
+    typed: StoredEntry = _with_tuples(stored, StoredEntry)
+    return replace(typed, memory=memory)
+
+
+_hints: Callable[[Any], dict[str, Any]] = cache(get_type_hints)
+
+
+def _with_tuples(value: Any, hint: Any) -> Any:
+    """The schema leaves a tuple a list, which neither equals one nor sorts with it."""
+    origin, parts = get_origin(hint), get_args(hint)
+    if origin is UnionType:
+        return reduce(_with_tuples, parts, value)
+    if isinstance(value, list) and origin is tuple:
+        return tuple(value)
+    if isinstance(value, list) and origin is list:
+        return [_with_tuples(one, parts[0]) for one in value]
+    if isinstance(value, dict) and origin is dict:
+        return {key: _with_tuples(one, parts[1]) for key, one in value.items()}
+    if isinstance(value, dict) and is_typeddict(hint):
+        return {key: _with_tuples(one, _hints(hint)[key]) for key, one in value.items()}
+    if type(value) is hint and is_dataclass(value):
+        hints, names = _hints(hint), (one.name for one in fields(value))
+        return hint(**{n: _with_tuples(getattr(value, n), hints[n]) for n in names})
+    return value
 
 
 def to_json(stored: StoredEntry) -> dict[str, Any]:
