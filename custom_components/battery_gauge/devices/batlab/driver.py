@@ -244,7 +244,12 @@ class BatlabDriver(StreamDriver):
         events = (
             (Event(f"cell_{cell}_result", result["outcome"], result),) if result else ()
         )
-        self.host.publish(Reading(values, events=events, live=False))
+        running = self._book.running(cell)
+        details = {"chemistry": running["chemistry"]} if running else {}
+        attributes = {f"cell_{cell}_test": details}
+        self.host.publish(
+            Reading(values, events=events, attributes=attributes, live=False)
+        )
 
     def _show_state(self, state: str, percent: int | None) -> None:
         self.host.publish(Reading({"unit_state": state, "flash_progress": percent}))

@@ -106,6 +106,9 @@ class ResultBook:
             self.forget_cell(cell)
         return result
 
+    def running(self, cell: int) -> Result | None:
+        return self._open.get(str(cell))
+
     def close(self, cell: int, reason: str) -> Result:
         result = self._open.pop(str(cell))
         result.update(outcome=outcome_of(reason), reason=reason)

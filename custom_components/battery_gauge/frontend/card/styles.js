@@ -94,7 +94,10 @@ svg.tall { height: 96px; }
 .slot .value { font-size: 1.45em; }
 form { display: flex; flex-wrap: wrap; align-items: center; gap: 8px; }
 select { flex: 1; min-width: 40%; padding: 6px; font: inherit; }
-form span { flex: 1; display: flex; gap: 10px; }
+form span { flex: 1; display: flex; align-items: center; gap: 6px; }
+form label { display: flex; align-items: center; min-height: 40px; }
+form input { width: 18px; height: 18px; }
+.fault { color: var(--error-color); }
 form .chip, .export { width: max-content; padding: 8px 16px; }
 .curve { width: 30%; height: 36px; margin: 0; }
 .row .curve + .value { min-width: 5.5em; }

@@ -5,15 +5,11 @@ import { Device, DOMAIN } from "../device.js";
 import { div, element, icon, span } from "../dom.js";
 import { section } from "../parts.js";
 import { say } from "../texts.js";
-import { slots } from "./slots.js";
+import { named, slots } from "./slots.js";
 
 const TESTS = ["grade", "capacity", "impedance", "storage", "charge", "discharge"];
 const RUNNING = /charge|cooling|impedance|rest/;
 const DOUBLE_TAP = 500;
-
-/** @type {(device: Device, key: string, state: string) => string} */
-const named = ({ hass }, key, state) =>
-  hass.localize(`component.${DOMAIN}.entity.select.cell_next_${key}.state.${state}`);
 
 /** The form, which sends one request at a time. */
 export class Bench {
@@ -28,6 +24,11 @@ export class Bench {
       event.preventDefault();
       // Home Assistant shows why it failed.
       this.#start(/** @type {HTMLFormElement} */ (event.target)).catch(() => undefined);
+    });
+    card.card.addEventListener("change", () => {
+      if (!this.#lacksSlot) return;
+      this.#lacksSlot = false;
+      card.draw();
     });
   }
 
@@ -97,10 +98,10 @@ export class Bench {
       {},
       select("test", TESTS),
       select("chemistry", ["li_ion", "lifepo4"]),
-      span("", ...boxes),
+      span("", say("slots"), ...boxes),
       element("button.chip.busy", { disabled: this.#busy && "true" }, say("start")),
     );
-    const fault = element("span.label", { role: "alert" }, this.#lacksSlot && say("no_slot"));
+    const fault = element("span.fault", { role: "alert" }, this.#lacksSlot && say("no_slot"));
     return div("bench", form, fault, div("responses", ...stops));
   }
 }
@@ -127,7 +128,7 @@ function results(device) {
     const line = points.length > 1 && element("path.line", { d: `M${points.join("L")}` });
     const notes = [
       named(device, "test", test),
-      outcome !== "completed" && device.cells[0]?.format("cell_phase", outcome),
+      outcome !== "completed" && reason !== "user" && device.cells[0]?.format("cell_phase", outcome),
       outcome !== "completed" && reason && device.cells[0]?.format("cell_stop_reason", reason),
       partial && say("partial"),
     ];
