@@ -179,7 +179,7 @@ async def says_what_the_forecast_says(page, device):
         (
             {"grid": False, "backup_time": 9000},
             {},
-            "Power cut: lasts about 6 d 6 h at the usual load",
+            "Power cut: lasts about 6 d 6 h",
         ),
         (
             {"rests_at_reserve": True, "reserve": 60},
@@ -229,8 +229,10 @@ async def starts_and_stops_a_cell(page, device):
     await page.do(card("batlab", "form button"), "click")
     await page.shows(card("batlab"), "Tick at least one slot")
     await page.do(card("batlab", "input >> nth=2"), "check")
+    assert "Tick at least" not in await page.text(card("batlab"))
     await page.do(card("batlab", "form button"), "dblclick")
     await device.until("cell_3_phase", "charge")
+    await page.shows(card("batlab"), "3 Charging.*Grade · Lithium-ion")
     await device.act("start_test", cell=4, test="charge", chemistry="li_ion")
     await page.do(card("batlab", "button:enabled:has-text('Stop slot 4')"), "waitFor")
     stop = card("batlab", "text=Stop slot 3")
@@ -240,8 +242,7 @@ async def starts_and_stops_a_cell(page, device):
     await page.do(card("batlab", "button:disabled:has-text('Stop slot 3')"), "waitFor")
     assert (await page.do(stop, "boundingBox"))["x"] == place["x"]
     await device.act("stop_test", cell=4)
-    await page.shows(card("batlab"), "Last results.*Stopped, Stopped on request")
-    assert "Tick at least" not in await page.text(card("batlab"))
+    await page.shows(card("batlab"), "Last results.*Grade, Stopped on request")
     assert await page.do("ha-toast:visible", "count") == 0
 
 

@@ -121,7 +121,7 @@ async def test_the_time_to_full_counts_to_the_charge_limit(radio, clock, flow):
 async def test_a_reserve_at_the_charge_limit_is_refused(radio, clock):
     battery = await Home(clock).adopt(12)
     result = await battery.set_options(reserve=60, charge_limit=60)
-    assert result["errors"] == {"base": "reserve_above_limit"}
+    assert result["errors"] == dict.fromkeys(("base", "reserve"), "reserve_above_limit")
 
 
 async def test_resting_at_a_reserve_is_ordinary_until_the_power_fails(radio, clock):
@@ -136,10 +136,22 @@ async def test_resting_at_a_reserve_is_ordinary_until_the_power_fails(radio, clo
     assert (battery["alarm_grid_lost"], battery["low"]) == ("on", "on")
     await battery.restart()
     await battery.started()
-    assert battery.state("low").attributes["level"] == 20
+    levels = battery.state("low").attributes
+    assert (levels["level"], levels["usual_level"]) == (20, 11)
     home.grid = True
     await home.live(1 / 60, 5)
     assert (battery["alarm_grid_lost"], battery["low"]) == ("off", "off")
+
+
+async def test_in_a_cut_the_backup_time_soon_follows_the_load(radio, clock):
+    home = Home(clock)
+    battery = await home.adopt(21, **GRID)
+    home.grid = False
+    await home.live(1 / 60, 5)
+    home.extra = 300
+    await home.live(4 / 60, 5)
+    asked = (await battery.act("get_forecast"))["backup_time"]
+    assert battery["backup_time"] == pytest.approx(asked, rel=0.05)
 
 
 async def test_a_sag_under_the_reserve_is_ordinary_too(radio, clock):

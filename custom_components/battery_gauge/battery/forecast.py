@@ -13,7 +13,7 @@ from ..model.token_bucket import TokenBucket
 from .part import Context, Part
 from .warnings import Warnings
 
-LOOK_SECONDS, SOONEST_LOOK = 300.0, 25.0
+LOOK_SECONDS, LOOK_IN_A_CUT, SOONEST_LOOK = 300.0, 60.0, 25.0
 CLEAR_POINTS, CLEAR_LOAD = 3.0, 8.0
 """A change of the charge, or of the load in points an hour, that does not wait."""
 SHOW_SECONDS = 1200.0
@@ -87,7 +87,8 @@ class Forecast(Part):
         elif self.outlook and now - self._known < STALE_SECONDS:
             return False
         basis, present = (percent is None, self.diary.revision), self._present()
-        wait = SOONEST_LOOK if _differ(present, self._looked_from) else LOOK_SECONDS
+        usual = LOOK_IN_A_CUT if self._context.grid_lost_at else LOOK_SECONDS
+        wait = SOONEST_LOOK if _differ(present, self._looked_from) else usual
         if due := basis != self._basis or now - self._looked >= wait:
             self._basis, self._looked, self._looked_from = basis, now, present
         return due

@@ -110,11 +110,16 @@ class Context:
 
     @property
     def low_level(self) -> float:
-        """The level in force. Resting at a reserve is ordinary while the grid is up."""
-        level, reserve = self.settings.low_level, self.reserve
-        return (
-            level if reserve is None else min(level, max(reserve - BELOW_RESERVE, 0.0))
-        )
+        """The level in force. A power cut opens the reserve."""
+        return self.settings.low_level if self.grid_lost_at else self.usual_low_level
+
+    @property
+    def usual_low_level(self) -> float:
+        """Resting at a reserve is ordinary while the grid is up."""
+        level, reserve = self.settings.low_level, self.surroundings.reserve
+        if reserve is None:
+            return level
+        return min(level, max(reserve - BELOW_RESERVE, 0.0))
 
     @property
     def reserve(self) -> float | None:

@@ -59,7 +59,11 @@ class BatteryOptionsFlow(OptionsFlow):
                 reason = await explained(self.hass, error) if field else ""
             else:
                 if crossed := _crossed(options):
-                    errors["base"] = crossed
+                    # The form's top may be scrolled out of sight.
+                    key, field = crossed
+                    errors = dict.fromkeys(
+                        {"base", field if field in top else "base"}, key
+                    )
                 elif not wanted:
                     return self.async_create_entry(data=options)
                 elif reason := await self._open(wanted[0], options):
@@ -153,15 +157,15 @@ class BatteryOptionsFlow(OptionsFlow):
         return {"alarms_off": Choices(tuple(names), "alarm"), **limits} if names else {}
 
 
-def _crossed(options: Mapping[str, Any]) -> str | None:
-    """Return the error for a lower limit that is not below its upper one."""
+def _crossed(options: Mapping[str, Any]) -> tuple[str, str] | None:
+    """Return the error and the field of a limit that is not below its upper one."""
     for error, lower, upper in (
         ("limits_cross", "low_voltage_limit", "high_voltage_limit"),
         ("reserve_above_limit", "reserve", "charge_limit"),
     ):
         low, high = options.get(lower), options.get(upper)
         if low and high and low >= high:
-            return error
+            return error, lower
     return None
 
 

@@ -101,7 +101,10 @@ class AlarmMonitor(Part):
     def on_settings(self) -> None:
         context, before, self._checks = self._context, self._checks, {}
         settings, described = context.settings, context.description
-        context.publisher.annotate("low", {"level": context.low_level})
+        levels = {"level": context.low_level}
+        if context.usual_low_level != context.low_level:
+            levels["usual_level"] = context.usual_low_level
+        context.publisher.annotate("low", levels)
         self._warnings.limits.setdefault("low", settings.low_level)
         if settings.has_grid:
             self._warnings.add("grid_lost")

@@ -105,6 +105,17 @@ export class Device {
     return this.state("low")?.attributes.level ?? this.details?.outlook?.low_level;
   }
 
+  /** The level by which the past is judged, which a power cut does not raise. */
+  get usualLowLevel() {
+    return this.state("low")?.attributes.usual_level ?? this.lowLevel;
+  }
+
+  /** Nothing while it still lags behind a power that has turned. */
+  get status() {
+    const [status, watts] = [this.known("status"), this.number("power") ?? 0];
+    return status === (watts > 0 ? "discharging" : watts < 0 && "charging") ? undefined : status;
+  }
+
   /** The keys of the warnings that are on. */
   get warnings() {
     return Object.keys(this.ids)

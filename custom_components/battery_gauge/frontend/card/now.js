@@ -21,7 +21,7 @@ export function header(device, name) {
   const { presence } = device;
   const title = name || device.name;
   const live = presence === "live";
-  const key = ["status", "unit_state"].find((one) => live && device.known(one));
+  const key = live ? (device.status && "status") || (device.known("unit_state") && "unit_state") : undefined;
   const status = (key && device.known(key)) || presence;
   return element(
     "header",
@@ -29,7 +29,7 @@ export function header(device, name) {
     div("title", element("h2", {}, title), span("label", subtitle(device, title))),
     opener(
       device,
-      key ?? "connected",
+      key || "connected",
       `chip.${status}`,
       icon(ICONS[status] ?? "access-point"),
       key ? device.format(key) : say(presence),
@@ -160,7 +160,9 @@ export function direction(device, watts) {
 /** @param {Device} device */
 export function readings(device) {
   const health = "state_of_health";
-  const backup = device.known("backup_time") && device.state("backup_time");
+  // In a power cut the forecast's sentence has it.
+  const cut = device.details?.outlook?.grid === false;
+  const backup = !cut && device.known("backup_time") && device.state("backup_time");
   return section("tiles", "", [
     ...["voltage", "current", "temperature"].map((key) => tile(device, key)),
     backup && tile(device, "backup_time", formatDuration(lengthOf(backup))),

@@ -11,6 +11,7 @@ function colour(percent, greenFrom) {
 
 /** @param {Device} device */
 export function chargeColour(device) {
+  if (device.known("low") === "on" && !device.isGuess) return "red";
   const found = device.isGuess ? "" : colour(device.number("state_of_charge"), 60);
   const ordinary = device.details?.outlook?.rests_at_reserve && device.known("low") === "off";
   return found === "red" && ordinary ? "orange" : found;

@@ -6,6 +6,8 @@ export interface State {
   attributes: {
     unit_of_measurement?: string;
     level?: number;
+    usual_level?: number;
+    chemistry?: string;
     guess?: boolean;
     measured_at?: string;
     uncertainty?: number;

@@ -94,7 +94,7 @@ export class Plot {
     /** @type {(name: string, draw: (run: Row[]) => string) => Element} */
     const path = (name, draw) => element(`path.${name}`, { d: chart.charge.map(draw).join("") });
     const line = (/** @type {Row[]} */ run) => `M${points(run, 2).join("L")}h0`;
-    const { lowLevel } = device;
+    const lowLevel = device.usualLowLevel;
     return this.#panel(
       "",
       [0, 25, 50, 75, 100].map((y) => [y, device.measure(100 - y, 0, "%")]),

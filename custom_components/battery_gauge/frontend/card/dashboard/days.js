@@ -62,7 +62,7 @@ function remarks(device, day, isToday) {
 /** @type {(device: Device, day: Day) => Element[]} */
 function charge(device, day) {
   const { lowest_charge: lowest, highest_charge: highest, lowest_charge_at: at } = day;
-  const below = lowest !== null && lowest < (device.lowLevel ?? 0);
+  const below = lowest !== null && lowest < (device.usualLowLevel ?? 0);
   const style = `left:${lowest}%;width:${(highest ?? 0) - (lowest ?? 0)}%`;
   const full = element("span.green", { role: "img", "aria-label": say("yes") }, icon("check-circle"));
   return [

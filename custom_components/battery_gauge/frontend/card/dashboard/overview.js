@@ -84,13 +84,15 @@ function alerts(device) {
   return element("section.warnings", { "aria-live": "polite" }, ...rows);
 }
 
+const IDLE_WATTS = 10;
+
 /** @param {Device} device */
 function flow(device) {
   const watts = device.number("power");
   if (watts === undefined) return span("watts", device.known("voltage") && device.format("voltage"));
-  const status = device.guesses("power") ? "" : (device.known("status") ?? "");
+  const status = device.guesses("power") ? "" : (device.status ?? "");
   const tone = { charging: "green", discharging: "busy" }[status] ?? "";
-  const way = status === "idle" || !watts ? say("idle") : direction(device, watts);
+  const way = (status === "idle" && Math.abs(watts) < IDLE_WATTS) || !watts ? say("idle") : direction(device, watts);
   return span(
     "watts",
     formatPower(device, Math.abs(watts)),
