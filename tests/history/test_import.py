@@ -258,7 +258,7 @@ async def test_a_bluebatterys_day_totals_make_up_for_its_net_means(set_up):
 
 async def test_a_second_import_after_a_restart(set_up):
     rig = await set_up("batterycheck", past=20)
-    assert (await rig.battery.act("import_history"))["filled"]
-    await rig.live(10)
-    await rig.away(4, "off")
-    assert (await rig.battery.act("import_history"))["filled"]
+    for _ in range(2):
+        await rig.live(10)
+        await rig.away(4, "off")
+        assert (await rig.battery.act("import_history"))["filled"]

@@ -89,7 +89,7 @@ class CountedCharge:
 
     def follow_wiring(self, sensor: str, inverted: bool) -> None:
         before = self._memory.get("wiring")
-        if before and (before[0], before[1]) == (sensor, inverted):
+        if before == (sensor, inverted):
             return
         self._memory["wiring"] = (sensor, inverted)
         if before and before[0] == sensor:
