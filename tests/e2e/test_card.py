@@ -126,6 +126,8 @@ async def fits_each_device(page, devices):
 
 
 async def colours_follow_the_document(page, device):
+    await probe(page, device, state_of_charge="80", low="on")
+    assert await page.do(f"{PROBE} .battery .red .fill", "count") == 1
     for charge, health, colour in (
         ("0", "29.9", "red"),
         ("29.9", "0", "red"),
@@ -133,7 +135,9 @@ async def colours_follow_the_document(page, device):
         ("59.9", "69.9", "orange"),
         ("60", "70", "green"),
     ):
-        await probe(page, device, state_of_charge=charge, state_of_health=health)
+        await probe(
+            page, device, state_of_charge=charge, state_of_health=health, low="off"
+        )
         fill = f"{PROBE} .battery .{colour}:not(.hatched) .fill"
         assert await page.do(fill, "getAttribute", "style") == f"width:{charge}%"
         assert await page.do(f"{PROBE} .dot.{colour}", "count") == 1
