@@ -7,6 +7,7 @@ import sys
 
 import pytest
 
+from custom_components.battery_gauge.frontend import CARD_FOLDER
 from demo.client import eventually
 from demo.devices.batterycheck import BatteryCheck
 from demo.harness import ROOT
@@ -67,7 +68,14 @@ async def test_installing(world, tmp_path, source):
             manifest = await client.ask("manifest/get", integration="battery_gauge")
             assert (manifest["version"], manifest["documentation"]) == ("9.8.7", URL)
         (card,) = await client.ask("lovelace/resources")
-        assert "battery-gauge-card" in await (await client.http.get(card["url"])).text()
+        folder = card["url"].rpartition("/")[0]
+        assert 'define("card"' in await (await client.http.get(card["url"])).text()
+        for module in CARD_FOLDER.rglob("*.js"):
+            served = await client.http.get(
+                f"{folder}/{module.relative_to(CARD_FOLDER)}"
+            )
+            assert served.status == 200, module
+            assert await served.read()
 
         async def ours():
             found = await client.ask("blueprint/list", domain="automation")
