@@ -38,7 +38,6 @@ class SheddingRule:
         self._options = options
         self._owner = owner
         self._low, self._recovered, self._no_data = Debounce(), Debounce(), Debounce()
-        self._shedding = Debounce()
         self._reported: dict[str, str] | None = None
         self._known: set[tuple[str, str]] | None = None
 
@@ -77,8 +76,9 @@ class SheddingRule:
         *,
         shedding: bool,
     ) -> Report | None:
-        shedding_for = self._shedding.seconds(shedding, now)
-        fates = {name: _fate(load, now, shedding_for) for name, load in loads.items()}
+        fates = {
+            name: _fate(load, now, shedding=shedding) for name, load in loads.items()
+        }
         if "switching" in fates.values():
             return None
         said = {name: fate for name, fate in fates.items() if fate}
@@ -95,14 +95,14 @@ def _is_shed(load: Controller) -> bool:
     return load.memory.home is True and load.memory.position is False
 
 
-def _fate(load: Controller, now: float, shedding_for: float) -> str | None:
+def _fate(load: Controller, now: float, *, shedding: bool) -> str | None:
     if load.wanted is False and _is_shed(load):
         return "switched_off"
     waited = load.waited(now)
     if load.memory.home and waited >= 0:
         failure = "not_switched_on" if load.wanted else "not_switched_off"
         return failure if waited >= OBEY_SECONDS else "switching"
-    if load.on is None and shedding_for >= 0:
+    if load.on is None and shedding:
         unread = now - load.changed
         return "not_reached" if unread >= OBEY_SECONDS else None
-    return "switching" if load.on and shedding_for >= 0 and waited == 0 else None
+    return "switching" if load.on and shedding and waited == 0 else None
