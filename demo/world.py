@@ -18,14 +18,14 @@ def _chance(seed: int, slot: int) -> float:
 
 @dataclass
 class House:
-    """Times are seconds since the epoch. The same seed gives the same days."""
+    """Times are seconds since the epoch. A seed gives the same days from any date."""
 
     time: float
     capacity: float = 200.0
     percent: float = 80.0
     curve: tuple[tuple[float, float], ...] = LITHIUM
     solar_peak: float = 22.0
-    seed: int = 1
+    seed: int = 7
     utc_offset: float = 0.0
     extra_amps: float = 0.0
     """A charger or a load that somebody switched on."""
@@ -38,10 +38,13 @@ class House:
     solar: float = 0.0
     temperature: float = 20.0
 
+    def __post_init__(self) -> None:
+        self._first_midnight = self.time - self.time % DAY
+
     def _sun(self, time: float) -> float:
         hour = (time + self.utc_offset) % DAY / 3600
         clear = self.solar_peak * max(sin((hour - 6) / 12 * pi), 0.0)
-        slot, into = divmod(time, 300)
+        slot, into = divmod(time - self._first_midnight, 300)
         # A cloud's edge takes twenty seconds to pass.
         before, after = (
             0.25 if _chance(self.seed, int(slot) + step) < 0.3 else 1
@@ -52,9 +55,9 @@ class House:
     def _load(self, time: float) -> float:
         hour = (time + self.utc_offset) % DAY / 3600
         amps = 0.8 + self.heater_amps + (2.0 if 18 <= hour < 23 else 0.0)
-        if (time + self.seed * 400) % 1500 < 540:
+        if (time - self._first_midnight + self.seed * 400) % 1500 < 540:
             amps += 4.2
-        slot, into = divmod(time, 1200)
+        slot, into = divmod(time - self._first_midnight, 1200)
         luck = _chance(self.seed + 77, int(slot))
         if 7 <= hour < 22 and luck < 0.4 and 0 <= into - luck * 2000 < 8 + luck * 200:
             amps += 75

@@ -124,7 +124,7 @@ class _Day:
 
     def __init__(self, rig: Rig) -> None:
         self._rig, self._noise = rig, random.Random(4)
-        self._house = House(0.0, percent=65)
+        self._house = House(0.0, percent=65, seed=1)
         self._house.step(0.0)
         self.means: defaultdict[str, list[float]] = defaultdict(lambda: [0.0] * 25)
         self.sizes: defaultdict[str, list[float]] = defaultdict(lambda: [0.0] * 25)

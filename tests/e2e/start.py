@@ -6,7 +6,7 @@ from demo.harness import HomeAssistant, Simulation
 from demo.world import DAY
 
 START = 10 * 3600
-"""In UTC. The sun is up, and "today" already has some hours."""
+"""In UTC. The sun is up, "today" has some hours, and no inverter is about to run."""
 
 
 def new_world():
