@@ -38,8 +38,9 @@ async def give_500_kilowatt_hours(rig, hass_storage):
 
 async def test_an_older_store_beside_a_newer_database(rig, hass_storage):
     await rig.live(6)
-    old = deepcopy(hass_storage[rig.store_key])
+    old, old_total = deepcopy(hass_storage[rig.store_key]), rig.battery[OUT]
     await rig.live(180)
+    last_shown = rig.battery[OUT]
     await rig.battery.unload()
     before = await rig.everything()
     hass_storage[rig.store_key], states = old, rig.battery.watch(OUT)
@@ -48,7 +49,7 @@ async def test_an_older_store_beside_a_newer_database(rig, hass_storage):
     await rig.battery.act("import_history")
     assert await rig.everything() == before
     await rig.live(60)
-    assert min(float(state.state) for state in states) > 0.15
+    assert min(float(state.state) for state in states) >= last_shown > 10 * old_total
     flowed = -rig.device.amp_seconds / 3600 * 13.28 / 1000
     assert rig.battery[OUT] == pytest.approx(flowed, rel=0.06)
     await assert_plain_hours(rig)
