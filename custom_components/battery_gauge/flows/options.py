@@ -59,11 +59,11 @@ class BatteryOptionsFlow(OptionsFlow):
                 reason = await explained(self.hass, error) if field else ""
             else:
                 if crossed := _crossed(options):
-                    # The form's top may be scrolled out of sight.
                     key, field = crossed
-                    errors = dict.fromkeys(
-                        {"base", field if field in top else "base"}, key
-                    )
+                    errors = {"base": key}
+                    # The form's top may be scrolled out of sight.
+                    if field in top:
+                        errors[field] = key
                 elif not wanted:
                     return self.async_create_entry(data=options)
                 elif reason := await self._open(wanted[0], options):

@@ -113,7 +113,8 @@ export class Device {
   /** Nothing while it still lags behind a power that has turned. */
   get status() {
     const [status, watts] = [this.known("status"), this.number("power") ?? 0];
-    return status === (watts > 0 ? "discharging" : watts < 0 && "charging") ? undefined : status;
+    const lags = (status === "discharging" && watts > 0) || (status === "charging" && watts < 0);
+    return lags ? undefined : status;
   }
 
   /** The keys of the warnings that are on. */
