@@ -152,6 +152,13 @@ async def test_in_a_cut_the_backup_time_soon_follows_the_load(radio, clock):
     await home.live(4 / 60, 5)
     asked = (await battery.act("get_forecast"))["backup_time"]
     assert battery["backup_time"] == pytest.approx(asked, rel=0.05)
+    # Too small a change to ask for a look of its own.
+    home.extra = 700
+    await home.live(4 / 60, 5)
+    for _ in range(5):
+        await home.live(1 / 60, 5)
+        asked = (await battery.act("get_forecast"))["backup_time"]
+        assert battery["backup_time"] == pytest.approx(asked, rel=0.05)
 
 
 async def test_a_sag_under_the_reserve_is_ordinary_too(radio, clock):
