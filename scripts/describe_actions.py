@@ -8,7 +8,7 @@ from typing import Any
 from homeassistant.util.yaml import dump
 
 from custom_components import battery_gauge
-from custom_components.battery_gauge.automation.deliver_action import DELIVER
+from custom_components.battery_gauge.alerts.deliver_action import DELIVER
 from custom_components.battery_gauge.battery.alarms.table import LIMIT_OPTIONS
 from custom_components.battery_gauge.catalog import PROFILES
 from custom_components.battery_gauge.helpers.form_fields import (

@@ -10,9 +10,9 @@ from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers.typing import ConfigType
 
-from .automation.switchboard import switchboard_of
 from .blueprints import install_blueprints
 from .catalog import PROFILES
+from .control.switchboard import switchboard_of
 from .flows.discovery import start_discovery
 from .frontend import register_card, unregister_card
 from .helpers.turns import in_turn

@@ -7,8 +7,8 @@ from homeassistant.components.button import ButtonDeviceClass, ButtonEntity
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
-from .automation.battery import Battery
 from .battery.energy.totals import ENERGY_KEYS
+from .control.battery import Battery
 from .entities.control import ControlEntity, add_controls
 from .helpers.words import Words
 from .runtime.entry import BatteryGaugeEntry

@@ -10,10 +10,10 @@ from homeassistant.helpers.condition import (
 )
 from homeassistant.helpers.typing import ConfigType
 
-from .automation.battery import Battery
-from .automation.targets import ALARMS_OPTION, ENERGY_OPTION, targeted, validated
+from .control.battery import Battery
+from .control.rules.spare import spare_energy
 from .model.quantities import ALARM_PREFIX
-from .rules.spare import spare_energy
+from .triggers.targets import ALARMS_OPTION, ENERGY_OPTION, targeted, validated
 
 
 class _BatteryCondition(Condition):

@@ -3,7 +3,7 @@
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers import intent
 
-from .automation.assist import StatusIntent
+from .assist.answers import StatusIntent
 
 
 async def async_setup_intents(hass: HomeAssistant) -> None:

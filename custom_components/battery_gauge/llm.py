@@ -9,7 +9,7 @@ from homeassistant.helpers.llm import (
     ToolAnnotations,
 )
 
-from .automation.assist import INTENT, StatusIntent, exposed_batteries
+from .assist.answers import INTENT, StatusIntent, exposed_batteries
 from .model.const import DOMAIN
 
 

@@ -3,7 +3,8 @@
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.trigger import Trigger
 
-from .automation import notifying, switching, triggers
+from .triggers import editor as triggers
+from .triggers import notifying, switching
 
 TRIGGERS: dict[str, type[Trigger]] = {
     "alarm_raised": triggers.AlarmRaised,

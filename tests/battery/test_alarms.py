@@ -3,10 +3,10 @@
 import pytest
 
 from custom_components.battery_gauge.battery.alarms.float_charge import FloatCharge
+from custom_components.battery_gauge.battery.cell_count import CellCountCheck
 from custom_components.battery_gauge.battery.device import Device, DeviceState
 from custom_components.battery_gauge.battery.part import Surroundings
 from custom_components.battery_gauge.battery.settings import Settings
-from custom_components.battery_gauge.battery.validation.cell_count import CellCountCheck
 from custom_components.battery_gauge.battery.warnings import Finding
 from custom_components.battery_gauge.model.profile import Profile
 from custom_components.battery_gauge.model.quantities import VOLTS

@@ -2,9 +2,9 @@
 
 import pytest
 
-from custom_components.battery_gauge.battery.validation.pace import Pace
 from custom_components.battery_gauge.model.debounce import Debounce
 from custom_components.battery_gauge.model.token_bucket import TokenBucket
+from custom_components.battery_gauge.sources.validation.pace import Pace
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ from custom_components.battery_gauge.battery.review.base_load import base_load
 from custom_components.battery_gauge.battery.review.days import Past, days_of
 from custom_components.battery_gauge.battery.review.logbook import DayRecord
 from custom_components.battery_gauge.battery.review.series import Level, gaps, measured
-from custom_components.battery_gauge.forecast.diary import Hour
+from custom_components.battery_gauge.model.hourly_history import Hour
 from tests.support.packets import CAPTURES
 
 HOUR, DAY = 3600, 86400

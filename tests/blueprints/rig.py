@@ -13,9 +13,9 @@ from homeassistant.helpers import entity_registry as er
 from homeassistant.setup import async_setup_component
 from homeassistant.util import yaml
 
-from custom_components.battery_gauge.automation.memory import memory_of
-from custom_components.battery_gauge.automation.switchboard import switchboard_of
 from custom_components.battery_gauge.blueprints import install_blueprints
+from custom_components.battery_gauge.control.store import memory_of
+from custom_components.battery_gauge.control.switchboard import switchboard_of
 from tests.support.entries import listen_to
 from tests.support.packets import CHECK, check_info, check_status
 

@@ -9,9 +9,9 @@ from homeassistant.helpers import entity_registry as er
 import pytest
 
 from custom_components.battery_gauge import blueprints
-from custom_components.battery_gauge.automation.controlled import Owner
-from custom_components.battery_gauge.automation.memory import STORE_KEY
-from custom_components.battery_gauge.automation.switchboard import switchboard_of
+from custom_components.battery_gauge.control.store import STORE_KEY
+from custom_components.battery_gauge.control.switch import Owner
+from custom_components.battery_gauge.control.switchboard import switchboard_of
 
 from .rig import generator, reach, shown, started
 

@@ -8,8 +8,8 @@ from homeassistant.helpers import entity_registry as er
 from homeassistant.setup import async_setup_component
 import pytest
 
-from custom_components.battery_gauge.virtual.directory import directory
-from tests.existing.sources import Source
+from custom_components.battery_gauge.sources.directory import directory
+from tests.sources.sources import Source
 
 from .rig import HOUR, TOTALS
 

@@ -10,7 +10,7 @@ from homeassistant.setup import async_setup_component
 import pytest
 
 from custom_components.battery_gauge.battery.status.milestones import Milestones
-from custom_components.battery_gauge.virtual.sourced import SourcedDriver
+from custom_components.battery_gauge.sources.driver import SourceDriver
 from demo.devices.batterycheck import BatteryCheck
 from demo.world import House
 from tests.support.entries import DOMAIN, add, listen_to
@@ -22,7 +22,7 @@ GAUGE = {"name": "House", "chemistry": "lifepo4", "capacity": 100}
 async def test_a_gauge_that_raises_does_not_harm_its_source(radio, clock, caplog):
     source = await listen_to(radio, "batterycheck", CHECK)
     await add(clock, "gauge", **GAUGE, source_device=source.device.id)
-    with patch.object(SourcedDriver, "feed", side_effect=ZeroDivisionError):
+    with patch.object(SourceDriver, "feed", side_effect=ZeroDivisionError):
         await radio.repeat(CHECK, [check_status(), check_info(5)], 12)
     assert (source["voltage"], source["low"]) == (13.2, "on")
     assert caplog.text.count("failed to take a reading") == 1

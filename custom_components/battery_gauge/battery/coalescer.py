@@ -87,7 +87,7 @@ class Coalescer:
         waiting, self._waiting = self._waiting.values(), {}
         return [
             (
-                one.reading.but(
+                one.reading.replace(
                     {
                         **one.reading.values,
                         **{k: s / one.count for k, s in one.sums.items()},

@@ -8,13 +8,13 @@ from ..model.profile import Profile
 from ..model.quantities import Value
 from ..model.reading import Reading
 from .coalescer import Coalescer
-from .journal import Journal
+from .correction import Corrector
+from .event_log import EventLog
 from .nameplate import Nameplate
 from .part import TICK_SECONDS, Context, Outputs, Part, Surroundings
 from .parts import battery_parts
 from .settings import Settings
 from .state import DeviceState
-from .validation.correction import Corrector
 from .warnings import Warnings
 
 
@@ -41,7 +41,7 @@ class Device(Context):
         self._corrector, self._coalescer = Corrector(self), Coalescer(profile)
         self.nameplate = Nameplate(self, stored, self._describe)
         self.description = self.nameplate.describe()
-        self.journal = Journal(self, stored.journal)
+        self.journal = EventLog(self, stored.journal)
         self.warnings = Warnings(self, stored.warnings, self.journal.note_warning)
         self._parts: list[Part] = [self.journal]
         if profile.is_battery:

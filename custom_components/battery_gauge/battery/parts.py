@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from .alarms.float_charge import FloatCharge
 from .alarms.monitor import AlarmMonitor
 from .alarms.starter import StarterSystem
+from .cell_count import CellCountCheck
 from .energy.totals import ENERGY_KEYS, EnergyTotals
 from .forecast import Forecast
 from .part import Context, Part
@@ -17,7 +18,6 @@ from .status.flow import FlowStatus, RemainingEnergy
 from .status.limits import FullLevel
 from .status.milestones import Milestones
 from .status.slope import SlopeStatus
-from .validation.cell_count import CellCountCheck
 from .warnings import Warnings
 from .wear.capacity import Capacity
 from .wear.part import Wear

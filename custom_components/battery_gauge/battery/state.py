@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 from ..model.description import Ratings
 from .energy.totals import EnergyState
-from .journal import JournalState
+from .event_log import EventLogState
 from .review.logbook import LogbookState
 from .status.limits import LimitsState
 from .status.milestones import MilestonesState
@@ -24,7 +24,7 @@ class DeviceState:
     unused: list[tuple[int, int]] = field(default_factory=list)
     """The first and last hour of each time that it was laid up."""
     limits: LimitsState = field(default_factory=LimitsState)
-    journal: JournalState = field(default_factory=JournalState)
+    journal: EventLogState = field(default_factory=EventLogState)
     wear: WearState = field(default_factory=WearState)
     logbook: LogbookState = field(default_factory=LogbookState)
     floating: bool = False

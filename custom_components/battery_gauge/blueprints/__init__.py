@@ -15,7 +15,7 @@ from homeassistant.helpers.start import async_at_started
 from homeassistant.helpers.storage import Store
 from homeassistant.setup import async_when_setup
 
-from ..automation.switchboard import switchboard_of
+from ..control.switchboard import switchboard_of
 from ..internals.blueprints import prepare_folder, reset_cache
 from ..model.const import DOMAIN
 from ..model.errors import DeviceError

@@ -32,10 +32,10 @@ from ..model.link_specs import (
     UdpSpec,
 )
 from ..model.links import LinkKind
-from ..virtual import bank
-from ..virtual.profiles import EXISTING, GAUGE
-from ..virtual.sensor_source import SensorSource
-from ..virtual.sources import DeviceSource, MemberSource
+from ..sources import bank
+from ..sources.device_links import DeviceSource, MemberSource
+from ..sources.entity_link import EntityLink
+from ..sources.profiles import EXISTING, GAUGE
 from .every_battery import completed
 
 _VIRTUAL_PROFILES = (EXISTING, GAUGE, bank.PROFILE)
@@ -80,5 +80,5 @@ def build_link(
             bus = (config[CONF_INTERFACE], config[CONF_CHANNEL])
             return CanLink(hass, *bus, spec.filters, traffic)
     if config[CONF_LINK] == LinkKind.ENTITIES:
-        return SensorSource(hass, config)
+        return EntityLink(hass, config)
     return (MemberSource if "members" in config else DeviceSource)(hass, config)

@@ -19,7 +19,7 @@ from ..model.description import (
 )
 from ..model.errors import InvalidInputError
 from ..model.fields import Choice, Number, Text
-from ..virtual.sensors import FLOW_FIELDS
+from ..sources.sensors import FLOW_FIELDS
 
 NAME = Text(100, required=True)
 CHEMISTRY = Choice(tuple(CHEMISTRIES), "chemistry", required=True)

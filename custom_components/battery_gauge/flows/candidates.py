@@ -26,8 +26,8 @@ from homeassistant.util.unit_conversion import (
 
 from ..model.const import DOMAIN
 from ..model.fields import finite_number
-from ..virtual.matching.candidate import FLAG, TEXT, Candidate
-from ..virtual.sensors import read_alarm, read_cells
+from ..sources.matching.candidate import FLAG, TEXT, Candidate
+from ..sources.sensors import read_alarm, read_cells
 
 MOST_CANDIDATES = 400
 MOST_SIBLINGS = 16

@@ -16,8 +16,8 @@ from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers import entity_registry as er
 
 from ..helpers.blanking import Blanker
-from ..virtual.matching.candidate import TEXT, Candidate
-from ..virtual.sensors import ENTITY_FIELDS, references
+from ..sources.matching.candidate import TEXT, Candidate
+from ..sources.sensors import ENTITY_FIELDS, references
 from .candidates import Group, Groups, group_key
 from .survey import survey
 

@@ -13,11 +13,11 @@ from homeassistant.helpers.debounce import Debouncer
 from homeassistant.helpers.start import async_at_started
 
 from ..model.const import DOMAIN
-from ..virtual.matching.flow import is_mains
-from ..virtual.matching.layouts import GENERIC, LAYOUTS
-from ..virtual.matching.likely import LEAST_VOLTS, is_worth_watching
-from ..virtual.matching.match import match
-from ..virtual.sensors import ENTITY_FIELDS, SENSORS, references
+from ..sources.matching.flow import is_mains
+from ..sources.matching.layouts import GENERIC, LAYOUTS
+from ..sources.matching.likely import LEAST_VOLTS, is_worth_watching
+from ..sources.matching.match import match
+from ..sources.sensors import ENTITY_FIELDS, SENSORS, references
 from .candidates import Group, Groups, group_key, text_of
 
 _LOGGER = logging.getLogger(__name__)

@@ -16,14 +16,14 @@ from ..model.const import CONF_LINK, CONF_PROFILE, DOMAIN
 from ..model.errors import InvalidInputError
 from ..model.fields import Toggle
 from ..model.links import LinkKind
-from ..virtual.sensors import (
+from ..sources.driver import has_flow
+from ..sources.sensors import (
     CELLS_FIELD,
     ENTITY_FIELDS,
     MAIN_FIELDS,
     SENSORS,
     read_cells,
 )
-from ..virtual.sourced import has_flow
 from .base import BaseFlow
 from .battery_fields import (
     CHEMISTRY,

@@ -18,8 +18,8 @@ from ..model.fields import Choices, Field, Toggle, check_fields
 from ..runtime.entry import BatteryGaugeEntry
 from ..runtime.handle import DeviceHandle
 from .device_form import DeviceForm
+from .effective_config import EffectiveConfig
 from .forms import build_form, flattened
-from .in_force import InForce
 
 ALARMS = "alarms"
 """The form's section. Its fields are stored beside the others."""
@@ -35,7 +35,7 @@ class BatteryOptionsFlow(OptionsFlow):
     ) -> ConfigFlowResult:
         entry, fields = self.config_entry, await self._fields()
         forms = self._handle.profile.forms if self._handle else {}
-        battery, errors, reason = InForce(entry, self._handle), {}, ""
+        battery, errors, reason = EffectiveConfig(entry, self._handle), {}, ""
         fields = battery.labelled(fields)
         shown = {**entry.options, **battery.shown}
         sections = _by_section(fields)

@@ -10,10 +10,9 @@ from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers import issue_registry as ir
 import probatio as vol
 
+from ..battery.cell_count import CellCountCheck
 from ..battery.forecast import Forecast
 from ..battery.settings import CELLS, RESERVE
-from ..battery.validation.cell_count import CellCountCheck
-from ..battery.validation.sign import SignFault
 from ..helpers.errors import explained
 from ..helpers.form_fields import form_schema
 from ..helpers.markdown import plain_text
@@ -23,8 +22,9 @@ from ..model.fields import Field, Toggle, check_fields
 from ..model.links import LinkKind
 from ..model.profile import Correction, Fix
 from ..runtime.entry import BatteryGaugeEntry
-from ..virtual.sensors import ENTITY_FIELDS, FLOW_FIELDS, MAIN_FIELDS, references
-from ..virtual.sourced import has_flow
+from ..sources.driver import has_flow
+from ..sources.sensors import ENTITY_FIELDS, FLOW_FIELDS, MAIN_FIELDS, references
+from ..sources.validation.sign import SignFault
 from .forms import unchecked
 from .sensor_fields import sensor_schema, sensors_as_entered, sensors_to_store
 from .sign import GUESSED, INVERT, SIGNED_FIELDS

@@ -11,8 +11,8 @@ from homeassistant.helpers.selector import EntitySelector, EntitySelectorConfig
 import probatio as vol
 
 from ..model.errors import InvalidInputError
-from ..virtual.matching.pair import PAIR
-from ..virtual.sensors import (
+from ..sources.matching.pair import PAIR
+from ..sources.sensors import (
     ALARM_FIELD,
     CELLS_FIELD,
     ENTITY_FIELDS,

@@ -10,8 +10,8 @@ import probatio as vol
 
 from ..helpers.words import Words
 from ..model.errors import InvalidInputError
-from ..virtual.matching.direction import CLEAR_FLOW
-from ..virtual.sensors import SENSORS
+from ..sources.matching.direction import CLEAR_FLOW
+from ..sources.sensors import SENSORS
 from .survey import recorded_sign
 
 SIGN, INVERT, GUESSED = "sign", "invert_current", "sign_guessed"

@@ -8,7 +8,7 @@ from homeassistant.core import HomeAssistant, State
 
 from ..helpers.markdown import plain_text
 from ..helpers.words import Words
-from ..virtual.sensors import (
+from ..sources.sensors import (
     ALARM_FIELD,
     CELLS_FIELD,
     ENTITY_FIELDS,

@@ -13,11 +13,11 @@ from ..history.series import flows_and_charge, with_a_past_value
 from ..internals.energy import dashboard_batteries
 from ..model.const import DOMAIN
 from ..model.errors import InvalidInputError
-from ..virtual.matching.candidate import Candidate, Match
-from ..virtual.matching.match import match
-from ..virtual.matching.record import Records, judge
-from ..virtual.matching.roles import CAPACITY, CURRENT, POWER, SOC, VOLTAGE
-from ..virtual.sensors import FLOW_FIELDS, SENSORS
+from ..sources.matching.candidate import Candidate, Match
+from ..sources.matching.match import match
+from ..sources.matching.record import Records, judge
+from ..sources.matching.roles import CAPACITY, CURRENT, POWER, SOC, VOLTAGE
+from ..sources.sensors import FLOW_FIELDS, SENSORS
 from .battery_fields import SIZES
 from .candidates import OUR_UNITS, Group, Groups, in_our_unit
 from .discovery import is_adopted, is_likely

@@ -18,8 +18,8 @@ from ..model.description import Ratings, describe, value_of
 from ..model.errors import InvalidInputError
 from ..model.fields import Choice, Toggle
 from ..model.links import LinkKind
-from ..virtual.directory import directory
-from ..virtual.sensors import SENSORS
+from ..sources.directory import directory
+from ..sources.sensors import SENSORS
 from .base import BaseFlow
 from .battery_fields import (
     CHEMISTRY,

@@ -12,7 +12,7 @@ from statistics import median
 from typing import NamedTuple
 
 from ..model.durations import HOUR
-from .diary import Hour
+from ..model.hourly_history import Hour
 
 STRETCH_POINTS, LEAST_POINTS = 10.0, 2.0
 KEPT_STRETCHES = 120

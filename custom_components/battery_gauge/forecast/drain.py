@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from statistics import fmean, linear_regression
 
-from .diary import Hour
+from ..model.hourly_history import Hour
 from .habits import to_points
 
 LEAST_HOURS, MOST_HOURS = 20, 14 * 24

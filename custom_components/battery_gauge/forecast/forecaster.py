@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 from math import inf
 
 from ..model.durations import HOUR
+from ..model.hourly_history import HourlyHistory
 from .capacity import Measurement
-from .diary import Diary
 from .futures import HORIZON, Future, Present, futures, usual_load
 from .habits import Habits, LocalHour, learn
 from .limits import SURE_FLOOR, Limits
@@ -43,7 +43,7 @@ class Forecaster:
     """Learns once an hour, and replays whenever it is asked."""
 
     def __init__(self) -> None:
-        self.diary = Diary()
+        self.diary = HourlyHistory()
         self.habits: Habits | None = None
         self._changed = -inf
         self._basis: object = None

@@ -6,7 +6,7 @@ from math import ceil, log
 from typing import NamedTuple
 
 from ..model.durations import HOUR
-from .diary import KEPT_DAYS
+from ..model.hourly_history import KEPT_DAYS
 from .habits import AT_A_LIMIT, Habits, LocalHour
 
 HORIZON = 48

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from itertools import groupby
 from statistics import StatisticsError, fmean, linear_regression
 
+from ..model.hourly_history import KEPT_HOURS, Hour
 from .capacity import Measurement
-from .diary import KEPT_HOURS, Hour
 from .limits import BEYOND, MOVING, Limits, learn_limits
 
 type LocalHour = Callable[[int], int]

@@ -9,7 +9,7 @@ from homeassistant.components.websocket_api.const import WebSocketCommandHandler
 from homeassistant.core import HomeAssistant
 import probatio as vol
 
-from ..automation.battery import Battery
+from ..control.battery import Battery
 from ..helpers.rights import authorise
 from ..model.const import DOMAIN
 from ..runtime.handle import DeviceHandle

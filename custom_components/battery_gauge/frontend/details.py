@@ -7,18 +7,18 @@ from typing import Any
 from homeassistant.helpers import entity_registry as er
 from homeassistant.util import dt as dt_util
 
-from ..automation.alarm_centre import acknowledged
-from ..automation.battery import Battery
+from ..alerts.manager import acknowledged
 from ..battery.forecast import Forecast
 from ..battery.review.series import runs
+from ..control.battery import Battery
 from ..helpers.turns import in_turn
 from ..history.reading import ever_recorded
 from ..history.review import CHARGE, Review, midnight
 from ..internals.recorder import read_recorder
 from ..model.quantities import split_module_key
 from ..runtime.handle import DeviceHandle
-from ..virtual.sensor_source import SensorSource
-from ..virtual.sensors import CELLS_FIELD
+from ..sources.entity_link import EntityLink
+from ..sources.sensors import CELLS_FIELD
 from .commands import device_command
 
 PAST_SECONDS = 26 * 3600
@@ -90,7 +90,7 @@ async def _cells(
             for module, cell, key in in_modules
         ]
     sensors = [one for key in keys if (one := handle.sensor_id(key))]
-    if runtime and isinstance(runtime.link, SensorSource):
+    if runtime and isinstance(runtime.link, EntityLink):
         # Ours start disabled, since the source has them already.
         sources = runtime.link.entity_ids(CELLS_FIELD)
         sensors = sources if len(sources) == len(keys) else sensors

@@ -7,8 +7,8 @@ from homeassistant.helpers import config_validation as cv
 from homeassistant.util import dt as dt_util
 import probatio as vol
 
-from ..automation.battery import Battery
 from ..battery.review.series import Level, coarsened, gaps, runs
+from ..control.battery import Battery
 from ..history.review import CHARGE, Review, midnight
 from ..model.durations import HOUR
 from ..model.stretches import Stretch

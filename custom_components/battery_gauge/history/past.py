@@ -10,10 +10,10 @@ from homeassistant.core import HomeAssistant
 from homeassistant.util import dt as dt_util
 
 from ..battery.alarms.float_charge import is_steady
-from ..forecast.diary import KEPT_HOURS, Hour
 from ..internals.recorder import read_recorder
 from ..model.durations import HOUR
 from ..model.electrical import FULL, power_of
+from ..model.hourly_history import KEPT_HOURS, Hour
 
 _UNITS = {"power": "W", "electric_current": "A", "voltage": "V", "energy": "kWh"}
 

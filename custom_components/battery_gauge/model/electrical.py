@@ -22,7 +22,7 @@ def current_of(volts: float | None, watts: float | None) -> float | None:
     return watts / volts if volts and watts is not None else None
 
 
-def with_sign_reversed[V](values: Mapping[str, V | float]) -> dict[str, V | float]:
+def with_sign_inverted[V](values: Mapping[str, V | float]) -> dict[str, V | float]:
     """Negate what is signed. Totals and extremes change places with their opposite."""
     return {
         _OPPOSITE.get(key, key): (

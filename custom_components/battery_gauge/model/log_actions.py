@@ -5,7 +5,7 @@ from datetime import datetime
 from typing import Any, Protocol
 
 from .driver import BroadcastDriver
-from .electrical import with_sign_reversed
+from .electrical import with_sign_inverted
 from .profile import Action, Request, Response, Target
 
 
@@ -25,7 +25,7 @@ async def _get_log(driver: BroadcastDriver, request: Request) -> Response:
         row: dict[str, Any] = {k: v and round(v, 3) for k, v in values.items()}
         for key in ("start", "end"):
             row[key] = datetime.fromtimestamp(round(row[key]), zone).isoformat()
-        return with_sign_reversed(row) if turned else row
+        return with_sign_inverted(row) if turned else row
 
     spans = sorted((one for one in log.spans if one.means), key=lambda one: one.start)
     return {

@@ -6,7 +6,7 @@ from types import MappingProxyType
 from typing import Any, NamedTuple, Self
 
 from .description import Ratings
-from .electrical import with_sign_reversed
+from .electrical import with_sign_inverted
 from .quantities import Value
 
 MAX_TEXT = 64
@@ -125,7 +125,7 @@ class Reading:
         # Gauges and banks get this same object, so nobody may change it.
         object.__setattr__(self, "values", MappingProxyType(dict(self.values)))
 
-    def but(self, values: dict[str, Value] | None = None, **changes: Any) -> Self:
+    def replace(self, values: dict[str, Value] | None = None, **changes: Any) -> Self:
         """Return a changed copy, at a fraction of the cost of `dataclasses.replace`."""
         copy = object.__new__(type(self))
         vars(copy).update(vars(self), **changes)
@@ -142,10 +142,10 @@ class Reading:
         weakest = key == "state_of_charge" and self.weakest_charge is not None
         return key not in self.repeated and (weakest or key in self.values)
 
-    def with_sign_reversed(self) -> Self:
+    def with_sign_inverted(self) -> Self:
         counter = self.net_counter
         counter = counter and counter._replace(value=-counter.value)
-        return self.but(with_sign_reversed(self.values), net_counter=counter)
+        return self.replace(with_sign_inverted(self.values), net_counter=counter)
 
 
 _BLANK = object.__new__(Reading)
@@ -173,7 +173,7 @@ class Draft:
 
     def finish(self, **more: Any) -> Reading:
         """Return the reading, with further fields that only the driver knows."""
-        return _BLANK.but(
+        return _BLANK.replace(
             dict(self.values),
             alarms=self.alarms,
             attributes=self.attributes,

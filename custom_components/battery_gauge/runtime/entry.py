@@ -27,7 +27,7 @@ from ..model.errors import DeviceError
 from ..model.links import LinkKind
 from ..model.log import DeviceLogger
 from ..model.profile import Target
-from ..virtual.sensor_source import SensorSource
+from ..sources.entity_link import EntityLink
 from .actions import Actions
 from .forecast_coordinator import ForecastCoordinator
 from .handle import DeviceHandle, EntryContext
@@ -105,9 +105,7 @@ class Runtime:
         return self._entry.title
 
     def _source(self) -> tuple[dict[str, str], float]:
-        sensors = (
-            self.link.main_sensors() if isinstance(self.link, SensorSource) else {}
-        )
+        sensors = self.link.main_sensors() if isinstance(self.link, EntityLink) else {}
         return sensors, -1.0 if self.config.get("invert_current") else 1.0
 
     def _options_with_defaults(self) -> dict[str, Any]:

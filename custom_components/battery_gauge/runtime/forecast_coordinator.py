@@ -17,14 +17,14 @@ from ..battery.forecast import Forecast
 from ..battery.review.base_load import BaseLoad
 from ..battery.review.logbook import Logbook
 from ..battery.wear.capacity import Capacity
-from ..forecast.diary import Hour
 from ..helpers.local_time import local_hour
 from ..helpers.solar_forecast import promised_sun
 from ..helpers.turns import in_turn
 from ..history.past import held_voltage, past_hours
 from ..model.const import DOMAIN
 from ..model.durations import HOUR
-from ..virtual.directory import directory
+from ..model.hourly_history import Hour
+from ..sources.directory import directory
 from .handle import DeviceHandle
 from .packs import Packs
 from .tasks import Tasks

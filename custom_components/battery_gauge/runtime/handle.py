@@ -23,7 +23,7 @@ from ..model.log import DeviceLogger
 from ..model.profile import Profile
 from ..model.quantities import ALARM_PREFIX, COMMON
 from ..model.reading import Event, Facts, Reading
-from ..virtual.directory import directory
+from ..sources.directory import directory
 from .answers import forecast_response
 from .report import report_response
 from .stored import StoredDevice, StoredEvent

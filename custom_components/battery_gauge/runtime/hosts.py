@@ -26,7 +26,7 @@ from ..model.link_specs import BroadcastSpec, LinkSpec, VirtualSpec
 from ..model.links import CONF_UNRECOGNISED, GattLink, LinkKind, StreamLink
 from ..model.quantities import Value
 from ..model.reading import Reading
-from ..virtual.directory import directory
+from ..sources.directory import directory
 from .issues import Issues
 from .packs import Packs
 from .saver import Saver

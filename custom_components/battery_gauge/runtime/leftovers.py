@@ -13,7 +13,7 @@ from ..model.capabilities import Capabilities
 from ..model.const import CONF_LINK, CONF_PROFILE
 from ..model.links import LinkKind
 from ..model.quantities import ALARM_PREFIX
-from ..virtual.sensors import CELLS_FIELD, SENSORS, references
+from ..sources.sensors import CELLS_FIELD, SENSORS, references
 from .stored import StoredDevice, StoredEntry
 
 _METERS = ("energy_charged", "energy_discharged")

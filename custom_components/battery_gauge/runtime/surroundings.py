@@ -9,7 +9,7 @@ from homeassistant.core import CALLBACK_TYPE, Event, HomeAssistant, State, callb
 from homeassistant.helpers import entity_registry as er
 
 from ..battery.part import Surroundings
-from ..virtual.sensors import SENSORS
+from ..sources.sensors import SENSORS
 
 ENTITY_OPTIONS = ("reserve_entity", "charge_limit_entity", "grid_entity")
 MAINS_FROM_VOLTS = 80.0

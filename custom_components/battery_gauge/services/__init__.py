@@ -16,11 +16,11 @@ from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers.service import async_get_device_and_config_entry
 import probatio as vol
 
-from ..automation.alarm_centre import centre_of
-from ..automation.battery import Battery
-from ..automation.deliver_action import register_delivery
-from ..automation.messages import MESSAGES, test_message_for_all
+from ..alerts.deliver_action import register_delivery
+from ..alerts.manager import centre_of
+from ..alerts.messages import MESSAGES, test_message_for_all
 from ..catalog import PROFILES
+from ..control.battery import Battery
 from ..helpers.errors import translated
 from ..helpers.rights import authorise
 from ..helpers.words import Words

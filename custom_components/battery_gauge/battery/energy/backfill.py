@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 from math import floor
 
 from ...model.durations import HOUR
-from ...model.electrical import with_sign_reversed
+from ...model.electrical import with_sign_inverted
 from ...model.history import Span
 from ...model.stretches import joined
 from .gaps import SLIVER, Gap
@@ -52,7 +52,7 @@ def by_hour(start: float, end: float) -> Iterator[tuple[float, float]]:
 
 def reverse(span: Span) -> Span:
     """Correct a span for a shunt that is wired the wrong way round."""
-    means = with_sign_reversed(span.means)
+    means = with_sign_inverted(span.means)
     swapped = {CHARGED: span.energy[DISCHARGED], DISCHARGED: span.energy[CHARGED]}
     return replace(
         span, means=means, energy=span.energy | swapped, net_charge=-span.net_charge

@@ -8,9 +8,9 @@ from collections.abc import Mapping
 from statistics import median
 from typing import NamedTuple
 
-from ...forecast.diary import Diary, Hour
 from ...forecast.habits import LocalHour
 from ...model.durations import HOUR
+from ...model.hourly_history import Hour, HourlyHistory
 from ..part import Context, Part
 
 NIGHT_BEGINS, NIGHT_HOURS = 23, 6
@@ -72,7 +72,7 @@ class BaseLoad(Part):
         self.load: Load | None = None
         context.publisher.hold("base_load", None)
 
-    def look(self, diary: Diary, wall: float, local: LocalHour) -> None:
+    def look(self, diary: HourlyHistory, wall: float, local: LocalHour) -> None:
         """This does nothing more than once an hour, unless the diary has changed."""
         hour, level = int(wall // HOUR), self._context.settings.low_level
         if (basis := (diary.revision, hour, level)) != self._basis:

@@ -16,8 +16,8 @@ from ...forecast.capacity import (
     hourly_stretches,
     measure,
 )
-from ...forecast.diary import Hour
 from ...model.description import value_of
+from ...model.hourly_history import Hour
 from ..part import Context, Part
 
 JUMP_POINTS, JUMP_SHARE = 2.5, 0.6

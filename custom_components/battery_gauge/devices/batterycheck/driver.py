@@ -8,7 +8,7 @@ from typing import Any, override
 from ...model.chemistry import CHEMISTRIES
 from ...model.description import Ratings
 from ...model.driver import BroadcastDriver, BroadcastHost
-from ...model.electrical import with_sign_reversed
+from ...model.electrical import with_sign_inverted
 from ...model.errors import BadFrameError, DeviceError, InvalidInputError
 from ...model.history import DeviceLog
 from ...model.links import Advertisement, GattLink, write_and_verify
@@ -146,7 +146,7 @@ class BatteryCheck(BroadcastDriver):
             lowest = records.decode_extreme(await link.read(MIN))
         if self.host.options["reversed_shunt"]:
             for values in filter(None, (status, highest, lowest)):
-                values.update(with_sign_reversed(values))
+                values.update(with_sign_inverted(values))
         return status | {"max_record": highest, "min_record": lowest}
 
     async def restart(self, request: Request) -> Response:

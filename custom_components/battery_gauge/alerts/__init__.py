@@ -1,0 +1,1 @@
+"""Decides who is notified of which alarm, when, and takes their answer."""

@@ -1,0 +1,1 @@
+"""The pure rules of alerts: severity, reminders and answers."""

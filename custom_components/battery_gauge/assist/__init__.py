@@ -1,0 +1,1 @@
+"""Answers Assist's questions about a battery."""

@@ -1,0 +1,1 @@
+"""Decides when a generator or a load is switched."""

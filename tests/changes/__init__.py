@@ -1,1 +1,0 @@
-"""What happens when things around a battery change."""

@@ -1,0 +1,1 @@
+from tests.sources.conftest import source  # noqa: F401

@@ -1,0 +1,235 @@
+"""Which samples are believed. A row is some samples, and what is left of them."""
+
+import pytest
+
+from custom_components.battery_gauge.model.description import Ratings, describe
+from custom_components.battery_gauge.model.quantities import (
+    AMPS,
+    CELSIUS,
+    COMMON,
+    VOLTS,
+    WATTS,
+)
+from custom_components.battery_gauge.model.reading import Report
+from custom_components.battery_gauge.sources.validation.cells import fitted_cells
+from custom_components.battery_gauge.sources.validation.outliers import OutlierFilter
+from custom_components.battery_gauge.sources.validation.possible import (
+    fits_battery,
+    is_in_range,
+    size_for,
+)
+
+CHARGE = "state_of_charge"
+HOME = describe(Ratings(energy=10), Ratings(), None)
+VAN = describe(Ratings(chemistry="agm", cells=6, capacity=100), Ratings(), None)
+UNKNOWN = describe(Ratings(), Ratings(), 12.6)
+SILENT = object()
+"""The sensor does not report."""
+
+
+class Run:
+    def __init__(self, battery=HOME, pace=60, *, polled=True, settled=True):
+        self.rejected, self.now, self.values, self.reports = [], 1000, {}, {}
+        self.screen = OutlierFilter(COMMON.get, lambda *one: self.rejected.append(one))
+        self.battery, self.pace, self.kind = battery, pace, (settled, polled)
+
+    def step(self, seconds=None, gone=(), **values):
+        self.now += self.pace if seconds is None else seconds
+        for key, value in values.items():
+            if value is not SILENT:
+                self.values[key] = value
+                self.reports[key] = Report(self.now, self.pace, *self.kind)
+        return self.screen.filter(
+            self.values, self.reports, gone, self.battery, self.now
+        )
+
+    def series(self, key, values, **steady):
+        return [self.step(**{key: one}, **steady)[key] for one in values]
+
+
+@pytest.mark.parametrize(
+    ("sent", "watts", "believed"),
+    [
+        ([50, 55, 50], 0, [50, 55, 50]),
+        ([50, 55.5, 50], 0, [50, 50, 50]),
+        ([50, 14, 14], 0, [50, 50, 14]),
+        ([50, 14, 13, 13], 0, [50, 50, 13, 13]),
+        ([50, 14, 50, 14], 0, [50, 50, 50, 50]),
+        ([50, 14, SILENT, SILENT], 0, [50, 50, 50, 14]),
+        ([50, 43.6], -6000, [50, 43.6]),
+        ([50, 43.4], -6000, [50, 50]),
+        ([50, 50, 42.1], -6000, [50, 50, 42.1]),
+        ([50, 49, 42.4], -6000, [50, 49, 49]),
+        ([50, 43.4], None, [50, 43.4]),
+        ([50, 43.3], None, [50, 50]),
+        ([50, 50, 43.3], None, [50, 50, 50]),
+        ([50, 0, 0, 0], 0, [50, 50, 50, 0]),
+        ([50, 0, SILENT, SILENT, SILENT], 0, [50, 50, 50, 50, 0]),
+        ([2, 0], 0, [2, 0]),
+        ([0, 0, 0], 0, [None, None, 0]),
+        ([10, *[0] * 31], 0, [*[10] * 31, 0]),
+        ([11, 0, 0, 0], 0, [11, 11, 11, 0]),
+        ([50, 255, 255, 50], 0, [50, 50, None, 50]),
+    ],
+)
+def test_the_charge(sent, watts, believed):
+    assert Run().series(CHARGE, sent, power=watts) == believed
+
+
+@pytest.mark.parametrize(("value", "seconds"), [(14, 3), (0, 60)])
+def test_a_fast_source_must_keep_to_a_jump_for_a_while(value, seconds):
+    believed = Run(pace=1).series(CHARGE, [50] + [value] * 70)
+    assert believed.index(value) == seconds + 1
+
+
+def test_another_sensors_report_confirms_one_that_reports_only_changes():
+    run = Run(polled=False)
+    run.step(state_of_charge=50, power=0)
+    run.step(state_of_charge=14)
+    steps = [(47, {"power": 1}), (3, {}), (1, {"power": 2}), (2, {}), (1, {})]
+    assert [run.step(s, **one)[CHARGE] for s, one in steps] == [50, 50, 50, 50, 14]
+
+
+@pytest.mark.parametrize(("value", "seconds"), [(14, 3), (0, 150)])
+def test_with_no_known_pace_only_a_zero_waits(value, seconds):
+    run = Run(polled=False, settled=False)
+    run.step(state_of_charge=50)
+    run.step(state_of_charge=value)
+    assert [run.step(s)[CHARGE] for s in (seconds - 1, 1)] == [50, value]
+
+
+@pytest.mark.parametrize(
+    ("battery", "key", "sent", "believed"),
+    [
+        (HOME, "power", [0, 20000, 0], [0, 20000, 0]),
+        (HOME, "power", [0, -20001, -20001], [0, 0, -20001]),
+        (HOME, "power", [9000, 45000, 0, 200_000], [9000, 45000, 0, 200_000]),
+        (HOME, "power", [-9000, 45001], [-9000, -9000]),
+        (HOME, "power", [5, 260_000, 260_000, 6], [5, 5, None, 6]),
+        (UNKNOWN, "power", [5, 30000], [5, 30000]),
+        (UNKNOWN, "power", [5, 30001], [5, 5]),
+        (VAN, "current", [5, 201, 5], [5, 5, 5]),
+        (VAN, "voltage", [10, 13, 7.9], [10, 13, 7.9]),
+        (VAN, "voltage", [10, 13.1, 5.9, 10], [10, 10, None, 10]),
+        (VAN, "voltage", [10, 5.9, 10], [10, 10, 10]),
+        (VAN, "voltage", [12, 58, 58], [12, 12, None]),
+        (VAN, "temperature", [-40, -50, 20, -40, -40], [None, None, 20, 20, None]),
+        (VAN, "temperature", [-31, -40], [-31, -40]),
+        (VAN, "temperature", [-30, -40], [-30, -30]),
+    ],
+)
+def test_the_other_sensors(battery, key, sent, believed):
+    assert Run(battery).series(key, sent) == believed
+
+
+def test_a_voltage_may_leap_while_its_pace_is_unknown():
+    assert Run(VAN, settled=False).series("voltage", [12, 24]) == [12, 24]
+
+
+def test_a_dropout_is_bridged_for_twenty_seconds_unless_the_sensor_is_gone():
+    run = Run(pace=10)
+    assert run.series("power", [5, None, None, None, 6, None]) == [5, 5, 5, None, 6, 6]
+    assert (run.screen.bridged, run.rejected) == ({"power"}, [])
+    assert (run.step(gone=["power"]), run.screen.bridged) == ({"power": None}, set())
+
+
+def test_one_of_our_devices_is_neither_doubted_nor_bridged():
+    screen = Run().screen
+    believed = [
+        screen.filter({"current": one}, {}, (), VAN, 0) for one in (1, 900, 9000)
+    ]
+    assert [one["current"] for one in believed] == [1, 900, None]
+
+
+@pytest.mark.parametrize(
+    ("charge", "volts", "believed"),
+    [
+        (0, 0, [None] * 3),
+        (None, 0.4, [None] * 3),
+        (50, 0, [50, None, 9]),
+        (50, 0.5, [50, 0.5, 9]),
+    ],
+)
+def test_sleep(charge, volts, believed):
+    run = Run(VAN, settled=False)
+    run.step(state_of_charge=50, voltage=12, temperature=9)
+    run.step(state_of_charge=charge, voltage=volts)
+    assert list(run.step().values()) == believed
+    assert {why for why, *_ in run.rejected} == ({"asleep"} if volts < 0.5 else set())
+
+
+def test_each_sample_that_is_left_out_is_told_once():
+    run = Run()
+    run.step(state_of_charge=50, power=5, temperature=-40)
+    run.step(state_of_charge=9, power=65535)
+    run.step(1)
+    assert run.rejected == [
+        ("no_probe", "temperature", -40),
+        ("jump", CHARGE, 9),
+        ("impossible", "power", 65535),
+    ]
+
+
+@pytest.mark.parametrize(("key", "value"), [("current", 9000), ("voltage", 655.35)])
+def test_only_reports_that_stay_impossible_count_as_a_wrong_sensor(key, value):
+    run = Run(VAN, pace=100)
+    stays = []
+    for one in (value, SILENT, SILENT, SILENT, 12, value, value, value, value, 12):
+        run.step(**{key: one})
+        stays.append(run.screen.stays_impossible)
+    assert stays == [False] * 8 + [True, False]
+
+
+@pytest.mark.parametrize(
+    ("value", "quantity", "possible"),
+    [
+        (0, VOLTS, True),
+        (1000, VOLTS, True),
+        (-0.1, VOLTS, False),
+        (655.35, VOLTS, False),
+        (655.34, VOLTS, True),
+        (-327.68, AMPS, False),
+        (-32768, WATTS, False),
+        (126, CELSIUS, False),
+    ],
+)
+def test_ranges_and_error_codes(value, quantity, possible):
+    assert is_in_range(value, quantity) is possible
+
+
+@pytest.mark.parametrize(
+    ("key", "value", "battery", "fits"),
+    [
+        ("current", -2500, VAN, True),
+        ("current", -2501, VAN, False),
+        ("power", 30001, VAN, False),
+        ("current", 2900, HOME, True),
+        ("voltage", 57.5, VAN, True),
+        ("voltage", 57.7, VAN, False),
+        ("voltage", 400, UNKNOWN, True),
+        ("voltage", 400, HOME, True),
+    ],
+)
+def test_what_a_battery_can_do(key, value, battery, fits):
+    assert fits_battery(key, value, battery) is fits
+    assert (size_for("power", HOME), size_for("power", UNKNOWN)) == (10_000, None)
+
+
+@pytest.mark.parametrize(
+    ("cells", "pack", "known", "fitted"),
+    [
+        ([3, 3, 3, None], 9, None, 3),
+        ([3, 3, 3, None], 10.1, 4, 3),
+        ([3, 3, 3, None], 10.3, 4, 4),
+        ([3, 3, 3, None], 7.7, None, None),
+        ([3, None, 3, 3], 9, 4, 4),
+        ([3, 3], 6, None, 2),
+        ([3, None], 3, 7, 7),
+        ([3, 3, None], None, None, 2),
+        ([3, 3, None], None, 3, 3),
+        ([3, 3, None], None, 4, 2),
+        ([3, 3, 3], None, 2, 3),
+    ],
+)
+def test_fitted_cells(cells, pack, known, fitted):
+    assert fitted_cells(cells, pack, known) == fitted
