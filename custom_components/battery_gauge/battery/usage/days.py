@@ -7,9 +7,9 @@ from itertools import pairwise
 
 from ...model.durations import HOUR
 from ..energy.totals import CHARGED
-from .logbook import DayRecord
-from .series import Level, coarsened
-from .unusual import WHOLE_DAY_HOURS, Flow, Unusual, Usage, unusual
+from ..review.logbook import DayRecord
+from ..review.series import Level, coarsened
+from ..review.unusual import WHOLE_DAY_HOURS, Flow, Unusual, Usage, unusual
 
 type Change = tuple[float, float]
 """A time, and the kWh that a total grew by then."""
