@@ -6,7 +6,7 @@ from homeassistant.helpers import config_validation as cv
 import probatio as vol
 
 from ..control.entity_ids import follow
-from ..helpers.markdown import plain_text
+from ..helpers.markdown import escape_markdown
 from ..model.const import DOMAIN
 from .manager import centre_of
 from .rules.policy import Severity
@@ -42,7 +42,7 @@ def register_delivery(hass: HomeAssistant) -> None:
 async def _deliver(call: ServiceCall) -> None:
     await (centre := centre_of(call.hass)).start()
     data = call.data
-    order = {"markdown": plain_text(data["order"]["message"]), **data["order"]}
+    order = {"markdown": escape_markdown(data["order"]["message"]), **data["order"]}
     trouble = centre.find(order["trouble"])
     # One that has ended meanwhile was withdrawn then.
     if trouble or not order["trouble"]:

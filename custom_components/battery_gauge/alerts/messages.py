@@ -7,7 +7,7 @@ from typing import Any
 
 from ..battery.status.milestones import Milestones
 from ..control.battery import Battery
-from ..helpers.markdown import plain_text
+from ..helpers.markdown import escape_markdown
 from ..helpers.words import Words
 from ..model.durations import DAY
 from ..model.quantities import ALARM_PREFIX
@@ -43,7 +43,7 @@ def _said(name: str, title: str, text: str) -> Message:
     return {
         "title": guarded(f"{name}: {title}"),
         "message": guarded(text),
-        "markdown": plain_text(text),
+        "markdown": escape_markdown(text),
     }
 
 

@@ -25,7 +25,7 @@ from homeassistant.core import (
 from homeassistant.helpers.singleton import singleton
 from homeassistant.util.hass_dict import HassKey
 
-from ..helpers.markdown import plain_text
+from ..helpers.markdown import escape_markdown
 from ..helpers.soon import Soon
 from ..helpers.ticker import on_every_tick
 from ..helpers.words import Words
@@ -196,7 +196,7 @@ class Switchboard:
         if text is None:
             persistent_notification.async_dismiss(self._hass, notification)
             return
-        said = plain_text(f"{switch.name}: {text}")
+        said = escape_markdown(f"{switch.name}: {text}")
         title = self._words.say("title_switch")
         persistent_notification.async_create(self._hass, said, title, notification)
 

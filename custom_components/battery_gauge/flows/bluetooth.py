@@ -19,7 +19,7 @@ from homeassistant.helpers.selector import (
 import probatio as vol
 
 from ..catalog import PROFILES
-from ..helpers.markdown import plain_text
+from ..helpers.markdown import escape_markdown
 from ..links.advertisement import as_seen
 from ..model.const import CONF_LINK, CONF_PROFILE, DOMAIN
 from ..model.link_specs import BluetoothSpec
@@ -107,7 +107,7 @@ class BluetoothFlow(BaseFlow):
             step_id="confirm",
             errors={"base": error} if error else None,
             description_placeholders={
-                "name": plain_text(_title(self._profile, self._address))
+                "name": escape_markdown(_title(self._profile, self._address))
             },
         )
 

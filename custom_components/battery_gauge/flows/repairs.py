@@ -15,7 +15,7 @@ from ..battery.forecast import Forecast
 from ..battery.settings import CELLS, RESERVE
 from ..helpers.errors import explained
 from ..helpers.form_fields import form_schema
-from ..helpers.markdown import plain_text
+from ..helpers.markdown import escape_markdown
 from ..model.const import CONF_LINK, DOMAIN
 from ..model.errors import InvalidInputError, TranslatedError
 from ..model.fields import Field, Toggle, check_fields
@@ -87,7 +87,7 @@ class FixFlow(RepairsFlow):
             description_placeholders={
                 "sensors": "–",
                 **((issue and issue.translation_placeholders) or {}),
-                "name": plain_text(entry.title),
+                "name": escape_markdown(entry.title),
                 "reason": reason,
             },
         )

@@ -6,7 +6,7 @@ from typing import Any
 from homeassistant.const import ATTR_UNIT_OF_MEASUREMENT
 from homeassistant.core import HomeAssistant, State
 
-from ..helpers.markdown import plain_text
+from ..helpers.markdown import escape_markdown
 from ..helpers.words import Words
 from ..sources.sensors import (
     ALARM_FIELD,
@@ -36,7 +36,7 @@ def _lines(
             yield f"{_role(words, field)}: **{_cells(words, states)}**"
         elif any(states):
             values = (
-                f"**{_value(words, field, one)}** ({plain_text(one.name)})"
+                f"**{_value(words, field, one)}** ({escape_markdown(one.name)})"
                 for one in filter(None, states)
             )
             yield f"{_role(words, field)}: {', '.join(values)}"
@@ -46,7 +46,7 @@ def _lines(
             yield words.say("setup_measured", size=size)
     for role, entity_id in survey.disabled.items():
         if role not in entered:
-            sensor = f"~~{plain_text(entity_id)}~~"
+            sensor = f"~~{escape_markdown(entity_id)}~~"
             yield words.say("setup_disabled", role=_role(words, role), sensor=sensor)
 
 
@@ -60,11 +60,11 @@ def _number(words: Words, value: float) -> str:
 
 def _value(words: Words, field: str, state: State) -> str:
     if field == ALARM_FIELD and (text := read_alarm(state)) is not None:
-        return plain_text(text) or words.say("setup_all_is_well")
+        return escape_markdown(text) or words.say("setup_all_is_well")
     if field == ALARM_FIELD or SENSORS[field].read(state) is None:
         return words.say("setup_no_value")
     unit = state.attributes.get(ATTR_UNIT_OF_MEASUREMENT, "")
-    return f"{_number(words, float(state.state))} {plain_text(unit)}"
+    return f"{_number(words, float(state.state))} {escape_markdown(unit)}"
 
 
 def _cells(words: Words, states: list[State | None]) -> str:

@@ -21,7 +21,7 @@ from homeassistant.helpers.service_info.usb import UsbServiceInfo
 import probatio as vol
 
 from ..catalog import PROFILES, sender_of
-from ..helpers.markdown import plain_text
+from ..helpers.markdown import escape_markdown
 from ..links.can import INTERFACES
 from ..links.udp import NEW_PORT_SECONDS
 from ..model.const import (
@@ -155,7 +155,7 @@ class WiredFlow(BaseFlow):
             errors={"base": error} if error else None,
             description_placeholders={
                 "name": PROFILES[config[CONF_PROFILE]].model,
-                "device": plain_text(config[CONF_DEVICE]),
+                "device": escape_markdown(config[CONF_DEVICE]),
             },
         )
 

@@ -5,5 +5,5 @@ import re
 _MARKUP = re.compile(r"[\\`*_\[\]<>#|~&@]|:(?=/)|(?<=www)\.", re.IGNORECASE)
 
 
-def plain_text(text: str) -> str:
+def escape_markdown(text: str) -> str:
     return _MARKUP.sub(r"\\\g<0>", text)

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers import issue_registry as ir
 
-from ..helpers.markdown import plain_text
+from ..helpers.markdown import escape_markdown
 from ..model.const import DOMAIN
 from ..model.profile import Correction, Fix
 
@@ -44,7 +44,7 @@ class Issues:
             severity=ir.IssueSeverity.WARNING,
             translation_key=key,
             translation_placeholders={
-                k: plain_text(v) for k, v in placeholders.items()
+                k: escape_markdown(v) for k, v in placeholders.items()
             },
         )
 

@@ -15,7 +15,7 @@ from homeassistant.exceptions import (
 from homeassistant.helpers import issue_registry as ir
 
 from ..catalog import PROFILES
-from ..helpers.markdown import plain_text
+from ..helpers.markdown import escape_markdown
 from ..model.const import CONF_PROFILE, DOMAIN
 from .leftovers import without_leftovers
 from .store import EntryStore
@@ -77,5 +77,5 @@ def _report_damage(
         is_persistent=True,
         severity=ir.IssueSeverity.WARNING,
         translation_key="damaged_store",
-        translation_placeholders={"name": plain_text(entry.title), "file": file},
+        translation_placeholders={"name": escape_markdown(entry.title), "file": file},
     )
