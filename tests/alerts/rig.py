@@ -5,7 +5,7 @@ import asyncio
 from homeassistant.components import persistent_notification
 from homeassistant.helpers import entity_registry as er
 
-from custom_components.battery_gauge.alerts.manager import centre_of
+from custom_components.battery_gauge.alerts.manager import get_alert_manager
 from tests.support.entries import add
 from tests.support.peers import adopt, peer_with
 
@@ -131,14 +131,14 @@ class Yard:
         await site.clock.advance(1)
         await site.clock.catch_up()
         await site.call("automation", "turn_off", entity_id="all")
-        centre_of(hass).close()
+        get_alert_manager(hass).close()
         del hass.data["battery_gauge_alarm_centre"]
-        centre_of.cache_clear()
+        get_alert_manager.cache_clear()
         persistent_notification.async_dismiss_all(hass)
         if meanwhile:
             meanwhile()
         await site.battery.restart()
-        await site.clock.wait_for(centre_of(hass).start())
+        await site.clock.wait_for(get_alert_manager(hass).start())
         await self.run(20)
         await site.call("automation", "turn_on", entity_id="all")
         await site.battery.started()

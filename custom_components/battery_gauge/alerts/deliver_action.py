@@ -8,7 +8,7 @@ import probatio as vol
 from ..control.entity_ids import follow
 from ..helpers.markdown import escape_markdown
 from ..model.const import DOMAIN
-from .manager import centre_of
+from .manager import get_alert_manager
 from .rules.policy import Severity
 
 DELIVER = "deliver_message"
@@ -40,7 +40,7 @@ def register_delivery(hass: HomeAssistant) -> None:
 
 
 async def _deliver(call: ServiceCall) -> None:
-    await (centre := centre_of(call.hass)).start()
+    await (centre := get_alert_manager(call.hass)).start()
     data = call.data
     order = {"markdown": escape_markdown(data["order"]["message"]), **data["order"]}
     trouble = centre.find(order["trouble"])

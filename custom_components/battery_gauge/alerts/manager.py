@@ -251,13 +251,13 @@ class AlertManager:
 
 
 @singleton(HassKey[AlertManager](f"{DOMAIN}_alarm_centre"))
-def centre_of(hass: HomeAssistant) -> AlertManager:
+def get_alert_manager(hass: HomeAssistant) -> AlertManager:
     return AlertManager(hass)
 
 
 async def acknowledged(hass: HomeAssistant, device_id: str) -> dict[str, float | None]:
     """Return, by key, the warnings that are acknowledged (None) or snoozed (until)."""
-    await (centre := centre_of(hass)).start()
+    await (centre := get_alert_manager(hass)).start()
     return {
         key: trouble.snooze[1] if trouble.snooze else None
         for key, trouble in centre.of(device_id).items()

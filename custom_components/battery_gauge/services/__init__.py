@@ -17,7 +17,7 @@ from homeassistant.helpers.service import async_get_device_and_config_entry
 import probatio as vol
 
 from ..alerts.deliver_action import register_delivery
-from ..alerts.manager import centre_of
+from ..alerts.manager import get_alert_manager
 from ..alerts.messages import MESSAGES, test_message_for_all
 from ..catalog import PROFILES
 from ..control.battery import Battery
@@ -74,7 +74,9 @@ def register_actions(hass: HomeAssistant) -> None:
         DOMAIN, "acknowledge", _acknowledge, _SCHEMA, SupportsResponse.OPTIONAL
     )
     register_delivery(hass)
-    hass.async_create_task(centre_of(hass).start(), "Battery Gauge's alarm centre")
+    hass.async_create_task(
+        get_alert_manager(hass).start(), "Battery Gauge's alarm centre"
+    )
 
 
 def _message_data(data: dict[str, Any]) -> dict[str, Any]:
@@ -96,7 +98,9 @@ async def _get_message(call: ServiceCall) -> ServiceResponse:
     hass, named = call.hass, call.data[ATTR_DEVICE_ID]
     with translated(hass, call.service):
         compose = MESSAGES[check_fields(MESSAGE_FIELDS, _own_fields(call))["kind"]]
-    batteries = [Battery(hass, one) for one in named or centre_of(hass).families.parts]
+    batteries = [
+        Battery(hass, one) for one in named or get_alert_manager(hass).families.parts
+    ]
     for battery in batteries:
         await authorise(hass, call.context, battery.id, POLICY_READ)
     words = await Words.load(hass)
@@ -107,7 +111,7 @@ async def _get_message(call: ServiceCall) -> ServiceResponse:
 
 async def _acknowledge(call: ServiceCall) -> ServiceResponse:
     """Work also while the battery is not loaded, since its siren may still sound."""
-    (device_id,), centre = call.data[ATTR_DEVICE_ID], centre_of(call.hass)
+    (device_id,), centre = call.data[ATTR_DEVICE_ID], get_alert_manager(call.hass)
     await centre.start()
     with translated(call.hass, call.service):
         minutes = check_fields(ACKNOWLEDGE_FIELDS, _own_fields(call)).get("minutes")

@@ -13,7 +13,7 @@ from homeassistant.util import dt as dt_util
 from homeassistant.util.hass_dict import HassKey
 import probatio as vol
 
-from ..alerts.manager import centre_of
+from ..alerts.manager import get_alert_manager
 from ..alerts.messages import (
     days_since_full,
     full_charge_reminder,
@@ -71,7 +71,7 @@ def _handovers(hass: HomeAssistant) -> deque[_Handover]:
 class _TellingTrigger(BlueprintTrigger):
     @override
     async def load(self) -> None:
-        self._centre = centre_of(self._hass)
+        self._centre = get_alert_manager(self._hass)
         await self._centre.start()
         await super().load()
 
