@@ -13,14 +13,14 @@ from ..model.const import DOMAIN
 from ..model.quantities import ALARM_PREFIX
 from .messages import ended_message, unguarded
 from .phones import Push, phones_of
-from .rules.alerts import Trouble
+from .rules.alerts import Alert
 from .rules.policy import Severity
 
 BUTTON_PREFIX = DOMAIN.upper()
 SNOOZE_SECONDS = 3600.0
 
 
-def _tag(trouble: Trouble) -> str:
+def _tag(trouble: Alert) -> str:
     """The same for every automation, so that a trouble stands once in each place."""
     return f"{DOMAIN}_{trouble.id}"
 
@@ -41,7 +41,7 @@ class Delivery:
         order: Mapping[str, Any],
         tag: str,
         targets: Iterable[str],
-        trouble: Trouble | None,
+        trouble: Alert | None,
         *,
         sidebar: bool,
     ) -> None:
@@ -72,7 +72,7 @@ class Delivery:
         order: Mapping[str, Any],
         tag: str,
         phones: list[str],
-        trouble: Trouble | None,
+        trouble: Alert | None,
     ) -> None:
         if not (text := order["message"] or order["correction"]):
             return
@@ -93,17 +93,17 @@ class Delivery:
             if not push.quiet:
                 standing[phone] = push.severity is Severity.CRITICAL
 
-    def _buttons(self, trouble: Trouble) -> dict[str, str]:
+    def _buttons(self, trouble: Alert) -> dict[str, str]:
         return {
             f"{BUTTON_PREFIX}_{name.upper()}_{trouble.id}": self.words.say(name)
             for name in ("acknowledge", "snooze")
         }
 
-    def clear_phones(self, trouble: Trouble) -> None:
+    def clear_phones(self, trouble: Alert) -> None:
         for phone in trouble.phones:
             self._phones.clear(phone, _tag(trouble))
 
-    def end(self, trouble: Trouble, last: str, *, recovered: bool) -> None:
+    def end(self, trouble: Alert, last: str, *, recovered: bool) -> None:
         """`recovered` is false for one that was only turned off or deleted."""
         if not trouble.told:
             return

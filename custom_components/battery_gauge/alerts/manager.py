@@ -33,7 +33,7 @@ from ..model.reading import Event
 from ..runtime.handle import ALARMED, WARNED
 from .delivery import BUTTON_PREFIX, SNOOZE_SECONDS, Delivery
 from .family import Families
-from .rules.alerts import Trouble, hand_on, same_cause, to_answer
+from .rules.alerts import Alert, hand_on, same_cause, to_answer
 from .store import AlarmStore
 
 PHONE_EVENT = "mobile_app_notification_action"
@@ -66,7 +66,7 @@ class AlertManager:
         self._undo: list[CALLBACK_TYPE] = []
         self._untick: CALLBACK_TYPE | None = None
         self._soon = Soon(hass, self.step)
-        self.troubles: list[Trouble] = []
+        self.troubles: list[Alert] = []
 
     async def start(self) -> None:
         async with self._lock:
@@ -110,10 +110,10 @@ class AlertManager:
         self.step_soon()
         return lambda: self._watchers.remove(watcher)
 
-    def find(self, trouble_id: str) -> Trouble | None:
+    def find(self, trouble_id: str) -> Alert | None:
         return next((one for one in self.troubles if one.id == trouble_id), None)
 
-    def of(self, device_id: str) -> dict[str, Trouble]:
+    def of(self, device_id: str) -> dict[str, Alert]:
         return {one.key: one for one in self.troubles if device_id in one.batteries}
 
     @callback
@@ -129,7 +129,7 @@ class AlertManager:
             self._events.append((device_id, event))
             self.step_soon()
 
-    def _leave(self, trouble: Trouble, device_id: str, *, recovered: bool) -> None:
+    def _leave(self, trouble: Alert, device_id: str, *, recovered: bool) -> None:
         trouble.leave(device_id)
         hand_on(trouble, self.troubles, self.families.below)
         if not trouble.batteries:
@@ -203,7 +203,7 @@ class AlertManager:
             # Never used twice, so that an old notification's button answers nothing.
             name = uuid4().hex[:12].upper()
             self.troubles.append(
-                Trouble(id=name, key=key, began=now, batteries=[device_id])
+                Alert(id=name, key=key, began=now, batteries=[device_id])
             )
 
     def _take_events(self, known: set[str]) -> None:
@@ -231,7 +231,7 @@ class AlertManager:
         self._answer(troubles, seconds)
         return sorted(one.key for one in troubles)
 
-    def _answer(self, troubles: list[Trouble], seconds: float | None) -> None:
+    def _answer(self, troubles: list[Alert], seconds: float | None) -> None:
         for trouble in troubles:
             trouble.answer(time.time(), seconds)
             self.delivery.clear_phones(trouble)

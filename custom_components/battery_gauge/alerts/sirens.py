@@ -6,7 +6,7 @@ from homeassistant.core import HomeAssistant
 
 from ..control.switch import Owner
 from ..control.switchboard import SwitchHandle, switchboard_of
-from .rules.alerts import Trouble
+from .rules.alerts import Alert
 
 ROLE = "siren"
 
@@ -19,7 +19,7 @@ class Sirens:
         self._handles = [board.hold(one, owner) for one in dict.fromkeys(entity_ids)]
         self._sounded: set[tuple[str, int]] = set()
 
-    def sound_for(self, troubles: Iterable[Trouble]) -> None:
+    def sound_for(self, troubles: Iterable[Alert]) -> None:
         """Have them on while any of these is unanswered."""
         loud = {(one.id, one.round) for one in troubles if not one.answered}
         news, self._sounded = bool(loud - self._sounded), loud

@@ -10,7 +10,7 @@ from homeassistant.helpers.storage import Store
 import probatio as vol
 
 from ..model.const import DOMAIN
-from .rules.alerts import Trouble
+from .rules.alerts import Alert
 
 _LOGGER = logging.getLogger(__name__)
 
@@ -21,7 +21,7 @@ MOST_TROUBLES = 500
 
 @dataclass(kw_only=True)
 class _Stored:
-    troubles: list[Trouble] = field(default_factory=list)
+    troubles: list[Alert] = field(default_factory=list)
 
 
 class AlarmStore:
@@ -33,7 +33,7 @@ class AlarmStore:
         )
         self._on_disk: list[dict[str, Any]] = []
 
-    async def load(self) -> list[Trouble]:
+    async def load(self) -> list[Alert]:
         try:
             data = await self._store.async_load() or {}
             stored: _Stored = vol.DataclassSchema(_Stored, extra=vol.REMOVE_EXTRA)(data)
@@ -49,7 +49,7 @@ class AlarmStore:
         self._on_disk = [asdict(one) for one in stored.troubles]
         return [one for one in stored.troubles if one.batteries]
 
-    def save(self, troubles: list[Trouble]) -> None:
+    def save(self, troubles: list[Alert]) -> None:
         """Write only a change, and nothing of a trouble that nobody knows of."""
         known = [asdict(one) for one in troubles if one.told or one.answered]
         if (kept := known[-MOST_TROUBLES:]) != self._on_disk:

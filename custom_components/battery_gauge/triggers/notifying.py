@@ -21,7 +21,7 @@ from ..alerts.messages import (
     trouble_message,
 )
 from ..alerts.rules import policy as telling
-from ..alerts.rules.alerts import Trouble
+from ..alerts.rules.alerts import Alert
 from ..alerts.rules.policy import (
     ReminderOptions,
     Severity,
@@ -130,7 +130,7 @@ class WarningsTrigger(_TellingTrigger):
         )
         return told
 
-    def _watched(self, trouble: Trouble, now: float) -> list[str]:
+    def _watched(self, trouble: Alert, now: float) -> list[str]:
         """Return those of its batteries that this automation has to tell of."""
         key = trouble.key
         if key != "missing" and not self.options[_SWITCHES.get(key, "warn_of_alarms")]:
@@ -148,7 +148,7 @@ class WarningsTrigger(_TellingTrigger):
         kin = () if self.named else self._centre.families.kin(device_id).line
         return any("low" in self._centre.of(one) for one in (device_id, *kin))
 
-    def _is_missed(self, device_id: str, trouble: Trouble, now: float) -> bool:
+    def _is_missed(self, device_id: str, trouble: Alert, now: float) -> bool:
         families, device = self._centre.families, Battery(self._hass, device_id).device
         # A cell tester is unplugged most of the time, and a disabled entry is meant.
         unasked = device_id not in families.parts or (
@@ -179,7 +179,7 @@ class WarningsTrigger(_TellingTrigger):
         self._tell_all(standing.values(), now)
 
     def _tell_all(
-        self, standing: Iterable[tuple[Trouble, list[str]]], now: float
+        self, standing: Iterable[tuple[Alert, list[str]]], now: float
     ) -> None:
         given, clock, fired = self.options, dt_util.now().time(), 0
         night = telling.is_night(clock, given["night_start"], given["night_end"])
@@ -203,7 +203,7 @@ class WarningsTrigger(_TellingTrigger):
                 self._tell(trouble, batteries, severity, how)
 
     def _tell(
-        self, trouble: Trouble, batteries: list[str], severity: Severity, how: Telling
+        self, trouble: Alert, batteries: list[str], severity: Severity, how: Telling
     ) -> None:
         battery = Battery(self._hass, self._centre.families.spokesman(batteries))
         said = trouble_message(

@@ -5,7 +5,7 @@ from datetime import date, datetime, time
 import pytest
 
 from custom_components.battery_gauge.alerts.rules import policy as telling
-from custom_components.battery_gauge.alerts.rules.alerts import Kin, Trouble, same_cause
+from custom_components.battery_gauge.alerts.rules.alerts import Alert, Kin, same_cause
 from custom_components.battery_gauge.alerts.rules.policy import (
     Telling,
     Told,
@@ -48,7 +48,7 @@ def test_the_night(start, end, hours):
 
 @pytest.mark.parametrize(("now", "lasts"), [(1500, True), (1600, False), (0, False)])
 def test_a_snooze_also_ends_when_the_clock_is_set_back(now, lasts):
-    trouble = Trouble(id="A", key="low", began=0, batteries=["a"])
+    trouble = Alert(id="A", key="low", began=0, batteries=["a"])
     trouble.answer(1000, 600)
     trouble.end_snooze_if_due(now)
     assert trouble.answered == lasts
@@ -68,13 +68,13 @@ def test_a_snooze_also_ends_when_the_clock_is_set_back(now, lasts):
     ],
 )
 def test_what_has_one_cause(key, has, now, more, shared):
-    trouble = Trouble(id="A", key=key, began=0, batteries=has, **more)
+    trouble = Alert(id="A", key=key, began=0, batteries=has, **more)
     kin = Kin(relatives={"fore", "bank"}, line={"bank"})
     assert bool(same_cause([trouble], key, "aft", kin, now)) == shared
 
 
 def a_trouble(**more):
-    return Trouble(id="A", key="low", began=0, batteries=["fore", "aft"], **more)
+    return Alert(id="A", key="low", began=0, batteries=["fore", "aft"], **more)
 
 
 def tellings(told, trouble, times, remind_after=0, *, waits=False):

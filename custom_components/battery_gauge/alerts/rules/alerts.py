@@ -15,7 +15,7 @@ SHARED_CHARGE = ("low", "low_expected")
 
 
 @dataclass(kw_only=True)
-class Trouble:
+class Alert:
     """Times are by the wall clock."""
 
     id: str
@@ -72,8 +72,8 @@ class Kin:
 
 
 def same_cause(
-    troubles: Iterable[Trouble], key: str, battery: str, kin: Kin, now: float
-) -> Trouble | None:
+    troubles: Iterable[Alert], key: str, battery: str, kin: Kin, now: float
+) -> Alert | None:
     """Return the trouble that a battery's new warning belongs to, if any."""
     for one in troubles:
         if one.key != key or battery in one.recovered:
@@ -89,7 +89,7 @@ def same_cause(
 
 
 def hand_on(
-    trouble: Trouble, troubles: Iterable[Trouble], below: Callable[[str], set[str]]
+    trouble: Alert, troubles: Iterable[Alert], below: Callable[[str], set[str]]
 ) -> None:
     """Move a bank to the trouble of the member that now keeps its warning on."""
     others = [one for one in troubles if one.key == trouble.key and one is not trouble]
@@ -101,7 +101,7 @@ def hand_on(
             heir.batteries.append(battery)
 
 
-def to_answer(troubles: Iterable[Trouble], battery: str) -> list[Trouble]:
+def to_answer(troubles: Iterable[Alert], battery: str) -> list[Alert]:
     """Return what an answer for this battery is about."""
     # A dropout that nobody was told of must still be told if it lasts.
     own = [

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date, datetime, time
 from enum import Enum, StrEnum, auto
 
-from .alerts import Trouble
+from .alerts import Alert
 
 NIGHT_START, NIGHT_END = time(22), time(7)
 SETTLE_SECONDS = 15.0
@@ -75,7 +75,7 @@ class Told:
 
 
 def what_to_tell(
-    told: Told, trouble: Trouble, now: float, remind_after: float, *, waits: bool
+    told: Told, trouble: Alert, now: float, remind_after: float, *, waits: bool
 ) -> Telling | None:
     """Bring `told` up to date. A `remind_after` of zero means never."""
     due = told.round != trouble.round or 0 < remind_after <= now - told.time
