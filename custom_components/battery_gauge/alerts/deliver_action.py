@@ -33,7 +33,7 @@ _SCHEMA = vol.Schema(
 
 
 @callback
-def register_delivery(hass: HomeAssistant) -> None:
+def register_deliver_action(hass: HomeAssistant) -> None:
     """A trigger does this too: once its last battery is deleted, nothing else does."""
     if not hass.services.has_service(DOMAIN, DELIVER):
         hass.services.async_register(DOMAIN, DELIVER, _deliver, _SCHEMA)

@@ -16,7 +16,7 @@ from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers.service import async_get_device_and_config_entry
 import probatio as vol
 
-from ..alerts.deliver_action import register_delivery
+from ..alerts.deliver_action import register_deliver_action
 from ..alerts.manager import get_alert_manager
 from ..alerts.messages import MESSAGES, test_message_for_all
 from ..catalog import PROFILES
@@ -73,7 +73,7 @@ def register_actions(hass: HomeAssistant) -> None:
     hass.services.async_register(
         DOMAIN, "acknowledge", _acknowledge, _SCHEMA, SupportsResponse.OPTIONAL
     )
-    register_delivery(hass)
+    register_deliver_action(hass)
     hass.async_create_task(
         get_alert_manager(hass).start(), "Battery Gauge's alarm centre"
     )

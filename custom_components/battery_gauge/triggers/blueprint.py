@@ -23,7 +23,7 @@ from homeassistant.helpers.trigger import (
 from homeassistant.helpers.typing import ConfigType
 import probatio as vol
 
-from ..alerts.deliver_action import register_delivery
+from ..alerts.deliver_action import register_deliver_action
 from ..control.battery import Battery
 from ..control.entity_ids import follow
 from ..control.store import memory_of
@@ -89,7 +89,7 @@ class BlueprintTrigger(Trigger):
         did_not_trigger: TriggerNotTriggeredReporter | None = None,
     ) -> CALLBACK_TYPE:
         hass, self._run_action = self._hass, run_action
-        register_delivery(hass)
+        register_deliver_action(hass)
         await self.load()
         self._named = list(self.begin())
         self._follow()
