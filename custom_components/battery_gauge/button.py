@@ -8,9 +8,9 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .battery.energy.totals import ENERGY_KEYS
-from .control.battery import Battery
 from .entities.control import ControlEntity, add_controls
 from .helpers.words import Words
+from .runtime.battery import Battery
 from .runtime.entry import BatteryGaugeEntry
 
 # Each device queues its own conversations.

@@ -10,9 +10,9 @@ from homeassistant.helpers.condition import (
 )
 from homeassistant.helpers.typing import ConfigType
 
-from .control.battery import Battery
 from .control.rules.spare import spare_energy
 from .model.quantities import ALARM_PREFIX
+from .runtime.battery import Battery
 from .triggers.targets import ALARMS_OPTION, ENERGY_OPTION, targeted, validated
 
 

@@ -7,10 +7,10 @@ from typing import Any
 from homeassistant.components import persistent_notification
 from homeassistant.core import HomeAssistant
 
-from ..control.battery import Battery
 from ..helpers.words import Words
 from ..model.const import DOMAIN
 from ..model.quantities import ALARM_PREFIX
+from ..runtime.battery import Battery
 from .messages import ended_message, unguarded
 from .phones import Push, phones_of
 from .rules.alerts import Alert

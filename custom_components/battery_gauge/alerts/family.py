@@ -8,8 +8,8 @@ from collections.abc import Callable, Iterable
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers import device_registry as dr
 
-from ..control.battery import Battery
 from ..model.const import DOMAIN
+from ..runtime.battery import Battery
 from .rules.alerts import Kin
 
 

@@ -22,7 +22,6 @@ from homeassistant.helpers.dispatcher import async_dispatcher_connect
 from homeassistant.helpers.singleton import singleton
 from homeassistant.util.hass_dict import HassKey
 
-from ..control.battery import Battery
 from ..helpers.rights import authorise
 from ..helpers.soon import Soon
 from ..helpers.ticker import on_every_tick
@@ -30,6 +29,7 @@ from ..helpers.words import Words
 from ..model.const import DOMAIN
 from ..model.quantities import ALARM_PREFIX
 from ..model.reading import Event
+from ..runtime.battery import Battery
 from ..runtime.handle import ALARMED, WARNED
 from .delivery import BUTTON_PREFIX, SNOOZE_SECONDS, Delivery
 from .family import Families

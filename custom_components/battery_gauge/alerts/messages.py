@@ -6,12 +6,12 @@ import time
 from typing import Any
 
 from ..battery.status.milestones import Milestones
-from ..control.battery import Battery
 from ..helpers.markdown import escape_markdown
 from ..helpers.words import Words
 from ..model.durations import DAY
 from ..model.quantities import ALARM_PREFIX
 from ..model.reading import Event
+from ..runtime.battery import Battery
 from .rules.policy import Severity
 from .sentences import Sentence, clock_time, when
 

@@ -8,11 +8,11 @@ from homeassistant.util import dt as dt_util
 
 from ..battery.device import Device
 from ..battery.forecast import Forecast
-from ..control.battery import Battery
 from ..helpers.local_time import local
 from ..helpers.words import Words
 from ..model.durations import HOUR
 from ..model.quantities import ALARM_PREFIX
+from ..runtime.battery import Battery
 
 LONGEST_TEXT = 120
 """Of what a device says of its alarm."""

@@ -9,8 +9,8 @@ from homeassistant.helpers import intent
 import probatio as vol
 
 from ..alerts.messages import status_message
-from ..control.battery import Battery, all_batteries
 from ..helpers.words import Words
+from ..runtime.battery import Battery, all_batteries
 
 INTENT = "BatteryGaugeGetStatus"
 

@@ -15,7 +15,7 @@ from homeassistant.util.hass_dict import HassKey
 import probatio as vol
 
 from ..model.const import DOMAIN
-from .battery import steady_time
+from ..runtime.battery import steady_time
 from .rules import generator, shedding, spare
 from .rules.controller import SwitchMemory
 from .rules.generator import GeneratorMemory

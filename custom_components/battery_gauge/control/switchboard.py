@@ -30,7 +30,7 @@ from ..helpers.soon import Soon
 from ..helpers.ticker import on_every_tick
 from ..helpers.words import Words
 from ..model.const import DOMAIN
-from .battery import steady_time
+from ..runtime.battery import steady_time
 from .entity_ids import key_of
 from .rules import generator
 from .rules.controller import Controller, role_of

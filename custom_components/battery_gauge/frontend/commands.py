@@ -9,9 +9,9 @@ from homeassistant.components.websocket_api.const import WebSocketCommandHandler
 from homeassistant.core import HomeAssistant
 import probatio as vol
 
-from ..control.battery import Battery
 from ..helpers.rights import authorise
 from ..model.const import DOMAIN
+from ..runtime.battery import Battery
 from ..runtime.handle import DeviceHandle
 
 type Answer = Callable[

@@ -10,12 +10,12 @@ from homeassistant.util import dt as dt_util
 from ..alerts.manager import acknowledged
 from ..battery.forecast import Forecast
 from ..battery.review.series import runs
-from ..control.battery import Battery
 from ..helpers.turns import in_turn
 from ..history.reading import ever_recorded
 from ..history.review import CHARGE, Review, midnight
 from ..internals.recorder import read_recorder
 from ..model.quantities import split_module_key
+from ..runtime.battery import Battery
 from ..runtime.handle import DeviceHandle
 from ..sources.entity_link import EntityLink
 from ..sources.sensors import CELLS_FIELD

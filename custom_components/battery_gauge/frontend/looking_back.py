@@ -8,10 +8,10 @@ from homeassistant.util import dt as dt_util
 import probatio as vol
 
 from ..battery.review.series import Level, coarsened, gaps, runs
-from ..control.battery import Battery
 from ..history.review import CHARGE, Review, midnight
 from ..model.durations import HOUR
 from ..model.stretches import Stretch
+from ..runtime.battery import Battery
 from ..runtime.handle import DeviceHandle
 from ..runtime.report import day_row, usage_response
 from .commands import device_command

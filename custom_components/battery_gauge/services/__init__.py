@@ -20,7 +20,6 @@ from ..alerts.deliver_action import register_deliver_action
 from ..alerts.manager import get_alert_manager
 from ..alerts.messages import MESSAGES, test_message_for_all
 from ..catalog import PROFILES
-from ..control.battery import Battery
 from ..helpers.errors import translated
 from ..helpers.rights import authorise
 from ..helpers.words import Words
@@ -29,6 +28,7 @@ from ..model.errors import InvalidInputError
 from ..model.fields import Choice, Number, check_fields
 from ..model.profile import Action
 from ..runtime.actions import Actions
+from ..runtime.battery import Battery
 from ..runtime.entry import Runtime
 from ..runtime.handle import DeviceHandle
 

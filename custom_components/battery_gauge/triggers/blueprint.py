@@ -24,7 +24,6 @@ from homeassistant.helpers.typing import ConfigType
 import probatio as vol
 
 from ..alerts.deliver_action import register_deliver_action
-from ..control.battery import Battery
 from ..control.entity_ids import follow
 from ..control.store import memory_of
 from ..control.switch import is_on
@@ -32,6 +31,7 @@ from ..control.switchboard import switchboard_of
 from ..helpers.soon import Soon
 from ..helpers.ticker import on_every_tick
 from ..helpers.words import Words
+from ..runtime.battery import Battery
 
 _NO_ORDER = {
     "turn_on": [],

@@ -19,13 +19,13 @@ from homeassistant.helpers.trigger import (
 from homeassistant.helpers.typing import ConfigType
 import probatio as vol
 
-from ..control.battery import Battery
 from ..control.rules.snapshot import confirmed
 from ..control.rules.spare import spare_energy
 from ..helpers.ticker import on_every_tick
 from ..model.debounce import Debounce
 from ..model.quantities import ALARM_PREFIX
 from ..model.reading import Event
+from ..runtime.battery import Battery
 from ..runtime.handle import ALARMED, WARNED
 from .targets import ALARMS_OPTION, ENERGY_OPTION, targeted, validated
 

@@ -30,10 +30,10 @@ from ..alerts.rules.policy import (
     reminder_is_due,
 )
 from ..alerts.sirens import Sirens
-from ..control.battery import Battery, steady_time
 from ..model.const import DOMAIN
 from ..model.debounce import Debounce
 from ..model.reading import Event
+from ..runtime.battery import Battery, steady_time
 from .blueprint import AMOUNT, BlueprintTrigger
 
 HANDOVER_SECONDS = 10.0

@@ -13,8 +13,8 @@ from homeassistant.helpers.target import (
 from homeassistant.helpers.typing import ConfigType
 import probatio as vol
 
-from ..control.battery import Battery
 from ..model.const import DOMAIN
+from ..runtime.battery import Battery
 
 ALARMS_OPTION = {vol.Optional("alarms", default=[]): vol.All(cv.ensure_list, [cv.slug])}
 ENERGY_OPTION = {

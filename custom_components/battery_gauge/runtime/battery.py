@@ -12,11 +12,11 @@ from ..battery.device import Device
 from ..battery.forecast import Forecast
 from ..battery.observations import Observation
 from ..battery.status.flow import IDLE_AMPS, IDLE_WATTS
+from ..control.rules.snapshot import Snapshot
 from ..model.const import DOMAIN
-from ..runtime.entry import Runtime
-from ..runtime.handle import DeviceHandle
 from ..sources.directory import directory
-from .rules.snapshot import Snapshot
+from .entry import Runtime
+from .handle import DeviceHandle
 
 FRESH_OUTLOOK_SECONDS = 900.0
 SILENT_REPORTS, SLOWEST_PACE = 2, 900.0
