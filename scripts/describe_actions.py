@@ -8,7 +8,9 @@ from typing import Any
 from homeassistant.util.yaml import dump
 
 from custom_components import battery_gauge
-from custom_components.battery_gauge.alerts.deliver_action import DELIVER
+from custom_components.battery_gauge.alerts.deliver_action import (
+    SERVICE_DELIVER_MESSAGE,
+)
 from custom_components.battery_gauge.battery.alarms.table import LIMIT_OPTIONS
 from custom_components.battery_gauge.catalog import PROFILES
 from custom_components.battery_gauge.helpers.form_fields import (
@@ -98,7 +100,7 @@ def _actions() -> dict[str, Any]:
                 "selector": {"boolean": {}},
             }
         services[name] = {"fields": fields | sections}
-    return services | {DELIVER: {"fields": _DELIVERY}}
+    return services | {SERVICE_DELIVER_MESSAGE: {"fields": _DELIVERY}}
 
 
 def _aimed(**fields: Any) -> dict[str, Any]:

@@ -11,7 +11,7 @@ from ..model.const import DOMAIN
 from .manager import get_alert_manager
 from .rules.policy import Severity
 
-DELIVER = "deliver_message"
+SERVICE_DELIVER_MESSAGE = "deliver_message"
 _TEXTS = ("title", "message", "correction", "trouble", ATTR_DEVICE_ID)
 _ORDER = vol.Schema(
     {
@@ -35,8 +35,8 @@ _SCHEMA = vol.Schema(
 @callback
 def register_deliver_action(hass: HomeAssistant) -> None:
     """A trigger does this too: once its last battery is deleted, nothing else does."""
-    if not hass.services.has_service(DOMAIN, DELIVER):
-        hass.services.async_register(DOMAIN, DELIVER, _deliver, _SCHEMA)
+    if not hass.services.has_service(DOMAIN, SERVICE_DELIVER_MESSAGE):
+        hass.services.async_register(DOMAIN, SERVICE_DELIVER_MESSAGE, _deliver, _SCHEMA)
 
 
 async def _deliver(call: ServiceCall) -> None:
