@@ -13,7 +13,7 @@ from ..model.quantities import ALARM_PREFIX
 from ..runtime.battery import Battery
 from .messages import ended_message, unguarded
 from .phones import Push, phones_of
-from .rules.alerts import Alert
+from .rules.alert import Alert
 from .rules.policy import Severity
 
 BUTTON_PREFIX = DOMAIN.upper()

@@ -10,7 +10,7 @@ from homeassistant.helpers import device_registry as dr
 
 from ..model.const import DOMAIN
 from ..runtime.battery import Battery
-from .rules.alerts import Kin
+from .rules.alert import Kin
 
 
 def _reached(start: str, neighbours: Callable[[str], Iterable[str]]) -> set[str]:

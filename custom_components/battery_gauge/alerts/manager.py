@@ -33,7 +33,7 @@ from ..runtime.battery import Battery
 from ..runtime.handle import ALARMED, WARNED
 from .delivery import BUTTON_PREFIX, SNOOZE_SECONDS, Delivery
 from .family import Families
-from .rules.alerts import Alert, hand_on, same_cause, to_answer
+from .rules.alert import Alert, hand_on, same_cause, to_answer
 from .store import AlarmStore
 
 PHONE_EVENT = "mobile_app_notification_action"

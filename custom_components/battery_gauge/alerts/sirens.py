@@ -6,7 +6,7 @@ from homeassistant.core import HomeAssistant
 
 from ..control.switch import Owner
 from ..control.switchboard import SwitchHandle, switchboard_of
-from .rules.alerts import Alert
+from .rules.alert import Alert
 
 ROLE = "siren"
 

@@ -10,7 +10,7 @@ from homeassistant.helpers.storage import Store
 import probatio as vol
 
 from ..model.const import DOMAIN
-from .rules.alerts import Alert
+from .rules.alert import Alert
 
 _LOGGER = logging.getLogger(__name__)
 

@@ -21,7 +21,7 @@ from ..alerts.messages import (
     trouble_message,
 )
 from ..alerts.rules import policy as telling
-from ..alerts.rules.alerts import Alert
+from ..alerts.rules.alert import Alert
 from ..alerts.rules.policy import (
     ReminderOptions,
     Severity,

@@ -5,7 +5,7 @@ from datetime import date, datetime, time
 import pytest
 
 from custom_components.battery_gauge.alerts.rules import policy as telling
-from custom_components.battery_gauge.alerts.rules.alerts import Alert, Kin, same_cause
+from custom_components.battery_gauge.alerts.rules.alert import Alert, Kin, same_cause
 from custom_components.battery_gauge.alerts.rules.policy import (
     Telling,
     Told,

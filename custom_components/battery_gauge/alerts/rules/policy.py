@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date, datetime, time
 from enum import Enum, StrEnum, auto
 
-from .alerts import Alert
+from .alert import Alert
 
 NIGHT_START, NIGHT_END = time(22), time(7)
 SETTLE_SECONDS = 15.0
