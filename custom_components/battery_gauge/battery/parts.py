@@ -9,7 +9,6 @@ from .cell_count import CellCountCheck
 from .energy.totals import ENERGY_KEYS, EnergyTotals
 from .forecast import Forecast
 from .part import Context, Part
-from .review.base_load import BaseLoad
 from .review.logbook import Logbook
 from .state import DeviceState
 from .status.cells import CellSpread
@@ -18,6 +17,7 @@ from .status.flow import FlowStatus, RemainingEnergy
 from .status.limits import FullLevel
 from .status.milestones import Milestones
 from .status.slope import SlopeStatus
+from .usage.base_load import BaseLoad
 from .warnings import Warnings
 from .wear.capacity import Capacity
 from .wear.part import Wear

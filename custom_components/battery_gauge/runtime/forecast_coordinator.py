@@ -14,8 +14,8 @@ import probatio as vol
 
 from ..battery.alarms.float_charge import FLOAT_HOURS, FloatCharge
 from ..battery.forecast import Forecast
-from ..battery.review.base_load import BaseLoad
 from ..battery.review.logbook import Logbook
+from ..battery.usage.base_load import BaseLoad
 from ..battery.wear.capacity import Capacity
 from ..helpers.local_time import local_hour
 from ..helpers.solar_forecast import promised_sun

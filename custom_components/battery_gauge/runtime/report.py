@@ -11,8 +11,8 @@ from homeassistant.util import dt as dt_util
 
 from ..battery.device import Device
 from ..battery.energy.totals import DISCHARGED, ENERGY_KEYS
-from ..battery.review.base_load import BaseLoad
 from ..battery.status.milestones import Milestones
+from ..battery.usage.base_load import BaseLoad
 from ..battery.usage.days import Day
 from ..battery.wear.capacity import Capacity
 from ..battery.wear.part import Wear
