@@ -6,9 +6,9 @@ from datetime import datetime
 import pytest
 
 from custom_components.battery_gauge.battery.review.logbook import DayRecord
-from custom_components.battery_gauge.battery.review.series import Level, gaps, measured
 from custom_components.battery_gauge.battery.usage.base_load import base_load
 from custom_components.battery_gauge.battery.usage.days import Past, days_of
+from custom_components.battery_gauge.battery.usage.series import Level, gaps, measured
 from custom_components.battery_gauge.model.hourly_history import Hour
 from tests.support.packets import CAPTURES
 

@@ -9,7 +9,7 @@ from homeassistant.util import dt as dt_util
 
 from ..alerts.manager import acknowledged
 from ..battery.forecast import Forecast
-from ..battery.review.series import runs
+from ..battery.usage.series import runs
 from ..helpers.turns import in_turn
 from ..history.reading import ever_recorded
 from ..history.review import CHARGE, Review, midnight

@@ -7,7 +7,7 @@ from homeassistant.helpers import config_validation as cv
 from homeassistant.util import dt as dt_util
 import probatio as vol
 
-from ..battery.review.series import Level, coarsened, gaps, runs
+from ..battery.usage.series import Level, coarsened, gaps, runs
 from ..history.review import CHARGE, Review, midnight
 from ..model.durations import HOUR
 from ..model.stretches import Stretch

@@ -14,8 +14,8 @@ from homeassistant.exceptions import HomeAssistantError
 from homeassistant.util import dt as dt_util
 from homeassistant.util.unit_conversion import EnergyConverter
 
-from ..battery.review.series import Level
 from ..battery.usage.days import Change
+from ..battery.usage.series import Level
 from ..internals.recorder import Period
 
 UNCOMPILED_SECONDS = 900.0
