@@ -10,9 +10,9 @@ from homeassistant.util import dt as dt_util
 from ..battery.device import Device
 from ..battery.energy.totals import ENERGY_KEYS
 from ..battery.review.logbook import Logbook
-from ..battery.review.unusual import COMPARED_DAYS
 from ..battery.usage.days import Change, Day, Past, days_of
 from ..battery.usage.series import Level, measured, within
+from ..battery.usage.unusual import COMPARED_DAYS
 from ..helpers.local_time import local
 from ..internals.recorder import read_recorder
 from ..model.durations import HOUR

@@ -8,8 +8,8 @@ from itertools import pairwise
 from ...model.durations import HOUR
 from ..energy.totals import CHARGED
 from ..review.logbook import DayRecord
-from ..review.unusual import WHOLE_DAY_HOURS, Flow, Unusual, Usage, unusual
 from .series import Level, coarsened
+from .unusual import WHOLE_DAY_HOURS, Flow, Unusual, Usage, unusual
 
 type Change = tuple[float, float]
 """A time, and the kWh that a total grew by then."""
