@@ -11,8 +11,8 @@ from ..alerts.manager import acknowledged
 from ..battery.forecast import Forecast
 from ..battery.usage.series import runs
 from ..helpers.turns import in_turn
+from ..history.battery_history import CHARGE, Review, midnight
 from ..history.reading import ever_recorded
-from ..history.review import CHARGE, Review, midnight
 from ..internals.recorder import read_recorder
 from ..model.quantities import split_module_key
 from ..runtime.battery import Battery

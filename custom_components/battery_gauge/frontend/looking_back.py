@@ -8,7 +8,7 @@ from homeassistant.util import dt as dt_util
 import probatio as vol
 
 from ..battery.usage.series import Level, coarsened, gaps, runs
-from ..history.review import CHARGE, Review, midnight
+from ..history.battery_history import CHARGE, Review, midnight
 from ..model.durations import HOUR
 from ..model.stretches import Stretch
 from ..runtime.battery import Battery
