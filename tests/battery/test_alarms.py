@@ -7,7 +7,7 @@ from custom_components.battery_gauge.battery.cell_count import CellCountCheck
 from custom_components.battery_gauge.battery.device import Device, DeviceState
 from custom_components.battery_gauge.battery.part import Surroundings
 from custom_components.battery_gauge.battery.settings import Settings
-from custom_components.battery_gauge.battery.warnings import Finding
+from custom_components.battery_gauge.battery.warnings import LimitViolation
 from custom_components.battery_gauge.model.profile import Profile
 from custom_components.battery_gauge.model.quantities import VOLTS
 from custom_components.battery_gauge.model.reading import Reading
@@ -222,7 +222,7 @@ def test_old_samples_are_no_evidence(more):
 def test_a_finding_and_a_text_say_what_is_wrong():
     rig = Rig(["voltage"], LIFEPO4).send(cells(3.8) | {"voltage": 13.7}, 60)
     warnings = rig.device.warnings
-    assert warnings.dump().findings == {"cell_voltage": Finding(3.8, 3.75, "V")}
+    assert warnings.dump().findings == {"cell_voltage": LimitViolation(3.8, 3.75, "V")}
     assert (warnings.texts, rig.device.publisher.attributes["alarm_cell_voltage"]) == (
         {"alarm_cell_voltage": "3"},
         {"text": "3"},

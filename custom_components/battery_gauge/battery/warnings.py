@@ -16,7 +16,7 @@ NO_ALARMS = ("low", "low_expected")
 
 
 @dataclass(frozen=True, slots=True)
-class Finding:
+class LimitViolation:
     """The last value that was beyond its limit."""
 
     value: float
@@ -36,7 +36,7 @@ class WarningsState:
     """Our own judgements, by name."""
     limits: dict[str, float] = field(default_factory=dict)
     """The limit that each was judged by."""
-    findings: dict[str, Finding] = field(default_factory=dict)
+    findings: dict[str, LimitViolation] = field(default_factory=dict)
     """Of those that are on, by name."""
 
 

@@ -6,7 +6,7 @@ from typing import override
 from ...model.debounce import Debounce
 from ...model.reading import Reading
 from ..part import Context, Part
-from ..warnings import Finding, Warnings
+from ..warnings import LimitViolation, Warnings
 from .table import ALARMS, Alarm, limit_of
 
 SOON_SECONDS = 1200.0
@@ -46,7 +46,7 @@ class _Check:
         excess = value - limit if upper else limit - value
         beyond = applies and excess > _ROUNDING
         if beyond and alarm.unit:
-            warnings.findings[name] = Finding(value, limit, alarm.unit)
+            warnings.findings[name] = LimitViolation(value, limit, alarm.unit)
         # Hysteresis belongs to a limit that was crossed, not to one set since.
         if beyond or not on or name not in warnings.limits:
             warnings.limits[name] = self._limit
