@@ -20,7 +20,7 @@ from ..battery.wear.capacity import Capacity
 from ..helpers.local_time import local_hour
 from ..helpers.solar_forecast import promised_sun
 from ..helpers.turns import in_turn
-from ..history.past import held_voltage, past_hours
+from ..history.hourly import held_voltage, past_hours
 from ..model.const import DOMAIN
 from ..model.durations import HOUR
 from ..model.hourly_history import Hour

@@ -18,7 +18,7 @@ from ..battery.wear.capacity import Capacity
 from ..battery.wear.part import Wear
 from ..helpers.local_time import iso
 from ..history.battery_history import CHARGE, Review
-from ..history.past import past_figure
+from ..history.hourly import past_figure
 from ..model.durations import DAY, HOUR
 from ..model.quantities import ALARM_PREFIX
 
