@@ -162,7 +162,7 @@ class Sentence:
         return self._say("has_alarm", alarm=alarm)
 
     def _low(self, device: Device, since: str | None) -> str:
-        limit, weakest = device.low_level, device.weakest_charge
+        limit, weakest = device.low_level, device.weakest_soc
         level = device.observations.number("state_of_charge")
         if weakest is not None and weakest < limit:
             what = self._say("has_low_member", value=self._amount(weakest, "%"))

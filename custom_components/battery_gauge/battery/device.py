@@ -193,7 +193,7 @@ class Device(Context):
         self, reading: Reading, now: float, expires: float, *, waited: bool
     ) -> None:
         values, publisher = reading.values, self.publisher
-        self.weakest_charge = reading.weakest_charge
+        self.weakest_soc = reading.weakest_soc
         if "capacity" in values and values["capacity"] is None:
             # A device that has no figure must not blank the user's.
             kept = self.settings.ratings.capacity is None

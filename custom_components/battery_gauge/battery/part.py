@@ -89,7 +89,7 @@ class Context:
         """The owner has put it away, so nothing that it does is a habit."""
         self.full_level = FULL
         """The charge from which this battery is full."""
-        self.weakest_charge: float | None = None
+        self.weakest_soc: float | None = None
         """Of a bank whose own charge is unknown."""
 
     def derive(self, values: Mapping[str, Value], now: float) -> None:

@@ -115,7 +115,7 @@ class Reading:
     """Keys whose values rest on older samples. They show, but are no new evidence."""
     reports: Mapping[str, Report] | None = None
     """By key, from a source whose values were not all reported just now."""
-    weakest_charge: float | None = None
+    weakest_soc: float | None = None
     """Of a bank whose own charge is unknown; it can raise `low`, but not clear it."""
     routine: bool = False
     """It has only values and counters, so it may be averaged with others like it."""
@@ -139,7 +139,7 @@ class Reading:
 
     def measures(self, key: str) -> bool:
         """Say whether it has news of a quantity."""
-        weakest = key == "state_of_charge" and self.weakest_charge is not None
+        weakest = key == "state_of_charge" and self.weakest_soc is not None
         return key not in self.repeated and (weakest or key in self.values)
 
     def with_sign_inverted(self) -> Self:

@@ -63,7 +63,7 @@ class _Round:
 def _charge(device: Device) -> float | None:
     """Return a member's charge or, for a bank that lacks one, its weakest member's."""
     charge = device.observations.number("state_of_charge") if device.connected else None
-    return device.weakest_charge if charge is None or device.guessed else charge
+    return device.weakest_soc if charge is None or device.guessed else charge
 
 
 def _measures(reading: Reading, name: str) -> bool:
@@ -152,7 +152,7 @@ class BankDriver(Driver[VirtualHost]):
                 guessed=guessed,
                 provisional="flow" in repeated,
                 repeated=repeated,
-                weakest_charge=min(charges.values(), default=None) if unknown else None,
+                weakest_soc=min(charges.values(), default=None) if unknown else None,
             )
         )
 

@@ -128,7 +128,7 @@ class AlarmMonitor(Part):
     @override
     def on_reading(self, reading: Reading, now: float, wall: float) -> None:
         self._firm_news |= reading.live and not reading.provisional
-        values, is_bank = reading.values, reading.weakest_charge is not None
+        values, is_bank = reading.values, reading.weakest_soc is not None
         for check in self._at_once:
             if check.key in values or is_bank:
                 value, (low, high) = values.get(check.key), check.calm

@@ -81,7 +81,7 @@ def _by_cell(
 
 
 def _charge(battery: Context, on: bool) -> float | None:
-    number, weakest = battery.observations.number, battery.weakest_charge
+    number, weakest = battery.observations.number, battery.weakest_soc
     # A bank's weakest member can raise the warning, but not clear it.
     if weakest is not None and (not on or weakest < battery.low_level):
         return weakest
