@@ -9,7 +9,7 @@ from homeassistant.const import ATTR_UNIT_OF_MEASUREMENT
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers import entity_registry as er
 
-from ..history.series import flows_and_charge, with_a_past_value
+from ..history.source_sensors import flows_and_charge, with_a_past_value
 from ..internals.energy import dashboard_batteries
 from ..model.const import DOMAIN
 from ..model.errors import InvalidInputError
