@@ -90,13 +90,13 @@ class CellCountCheck(Part):
         if volts > FAR_ABOVE * high and (others or seconds >= HOLD_SECONDS):
             self.suggestion = others[-1] if others else round(volts / low * cells * 0.9)
             return bool(others) and not self._has_fitted
-        own_charge = self._context.capabilities.own_charge and number("state_of_charge")
+        own_soc = self._context.capabilities.own_soc and number("state_of_charge")
         light = abs(amps) < LIGHT_C_RATE * capacity
         if volts > high:
             # Too few cells show at the top of a charge. A charger that is set a little
             # high does too, but then the other count would be far from full.
             top = NEAR_TOP * chemistry.working_range[1]
-            full = self._has_fitted or (own_charge or 0.0) >= NEARLY_FULL
+            full = self._has_fitted or (own_soc or 0.0) >= NEARLY_FULL
             others = [one for one in others if volts / one >= top or not full]
         if (
             others
@@ -104,7 +104,7 @@ class CellCountCheck(Part):
             and (
                 volts > high
                 or not self._has_fitted
-                or (light and (own_charge or 0.0) >= WELL_CHARGED)
+                or (light and (own_soc or 0.0) >= WELL_CHARGED)
                 or self._drawn > MORE_THAN_A_RESERVE * capacity
             )
         ):

@@ -32,11 +32,11 @@ def battery_parts(
         yield Capacity(context, stored.capacity)
     if has.flow:
         yield FlowStatus(context)
-    elif follows_charge and has.own_charge:
+    elif follows_charge and has.own_soc:
         yield SlopeStatus(context)
     if has.flow or not has.keys.isdisjoint(ENERGY_KEYS):
         yield EnergyTotals(context, stored.energy, stored.reversed_shunt)
-    if has.flow and has.own_charge and profile.is_virtual:
+    if has.flow and has.own_soc and profile.is_virtual:
         yield ChargeAge(context)
     if has.flow or follows_charge:
         yield FullLevel(context, stored.limits)

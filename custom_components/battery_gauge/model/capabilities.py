@@ -14,7 +14,7 @@ class Capabilities:
         return "voltage" in self.keys
 
     @property
-    def own_charge(self) -> bool:
+    def own_soc(self) -> bool:
         """It has a state of charge that is not our estimate."""
         return "state_of_charge" in self.keys and "charge_uncertainty" not in self.keys
 

@@ -31,13 +31,13 @@ _NEEDS: dict[str, _Test] = {
     "power|base_load": lambda has: has.watts,
     "energy_(dis)?charged": lambda has: has.watts or _has(*_METERS)(has),
     "cycles|spare_energy|measured_capacity|efficiency": lambda has: has.flow,
-    "status|charging|time_to_(empty|full)": lambda has: has.flow or has.own_charge,
+    "status|charging|time_to_(empty|full)": lambda has: has.flow or has.own_soc,
     "internal_resistance|weaker": lambda has: has.volts and has.amps,
     "temperature|alarm_high_temperature": _has("temperature"),
     "alarm_cold_charge": lambda has: has.flow and _has("temperature")(has),
     "lowest_temperature": _has("lowest_temperature"),
     "state_of_health": lambda has: (
-        _has("state_of_health")(has) or (has.own_charge and _has("current")(has))
+        _has("state_of_health")(has) or (has.own_soc and _has("current")(has))
     ),
     "starter_voltage|alarm_starter_low": _has("starter_voltage"),
     "solar_(power|energy)": _has("solar_power"),

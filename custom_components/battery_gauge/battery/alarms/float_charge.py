@@ -75,7 +75,7 @@ class FloatCharge(Part):
     def _follow_discharge(self) -> None:
         context = self._context
         status, has = context.observations["status"].value, context.capabilities
-        charge = context.charge if has.own_charge else None
+        charge = context.charge if has.own_soc else None
         self._highest_charge = max(self._highest_charge, charge or 0.0)
         fell = charge is not None and self._highest_charge - charge >= FALLEN_POINTS
         blind = charge is None and status is None

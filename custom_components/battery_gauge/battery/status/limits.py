@@ -43,7 +43,7 @@ class FullLevel(Part):
     @override
     def on_tick(self, now: float, wall: float) -> None:
         context, state = self._context, self._state
-        if (charge := context.charge) is None or not context.capabilities.own_charge:
+        if (charge := context.charge) is None or not context.capabilities.own_soc:
             return
         if charge != self._charge:
             self._rose = self._charge is not None and charge > self._charge

@@ -122,7 +122,7 @@ class Capacity(Part):
         # Only another integration's battery may have a BMS; our monitors are shunts.
         self._gives_health = (
             context.profile.is_virtual
-            and has.own_charge
+            and has.own_soc
             and "current" in has.keys
             and "state_of_health" not in has.keys
         )
@@ -169,7 +169,7 @@ class Capacity(Part):
 
     def _basis(self, amp_hours: Measurement | None) -> str:
         context = self._context
-        if not context.capabilities.own_charge:
+        if not context.capabilities.own_soc:
             return "gauge"
         label = context.amp_hours if "current" in context.capabilities.keys else None
         same = (
