@@ -16,7 +16,7 @@ from homeassistant.util.signal_type import SignalType
 from ..battery.device import Device
 from ..battery.energy.totals import ENERGY_KEYS, EnergyTotals
 from ..battery.settings import Settings
-from ..history.recorded import last_total
+from ..history.last_total import last_total
 from ..model.capabilities import Capabilities
 from ..model.const import DOMAIN
 from ..model.log import DeviceLogger
