@@ -62,7 +62,7 @@ def test_jumps_dropouts_and_limits_teach_nothing():
         pack.cycle()
         pack.percent -= 12
         pack.run(-20.0, 30)
-        pack.device.fall_silent()
+        pack.device.mark_disconnected()
         pack.percent -= 2
         pack.run(-20.0, 400)
         pack.run(20.0, 600)
@@ -123,7 +123,7 @@ def test_real_batteries(name, config, key, truth):
     device = bare_device(PROFILES["existing"], config)
     for time, values in log(name):
         if values.get("state_of_charge") is None:
-            device.fall_silent()
+            device.mark_disconnected()
         else:
             known = {k: v for k, v in values.items() if k in device.capabilities.keys}
             device.update(Reading(known, held=True), time, time)

@@ -257,7 +257,7 @@ class Device(Context):
             part.on_tick(now, now + self._wall_offset)
         self._keys_at_tick = len(self.observations.latest)
 
-    def fall_silent(self) -> None:
+    def mark_disconnected(self) -> None:
         """Withdraw the values now, without waiting for the limit of silence."""
         if self.connected:
             self._set_connected(False)

@@ -110,7 +110,7 @@ class StreamHost(Host, Protocol):
 class VirtualHost(Host, Protocol):
     """For a battery that is worked out from other devices or from sensors."""
 
-    def fall_silent(self) -> None:
+    def mark_disconnected(self) -> None:
         """Withdraw the values at once, without waiting for the limit of silence."""
 
     def note_full(self) -> None:

@@ -163,8 +163,8 @@ class _StreamHost(_Host):
 
 
 class _VirtualHost(_Host):
-    def fall_silent(self) -> None:
-        self._packs.first.device.fall_silent()
+    def mark_disconnected(self) -> None:
+        self._packs.first.device.mark_disconnected()
 
     def note_full(self) -> None:
         if milestones := self._packs.first.device.part(Milestones):

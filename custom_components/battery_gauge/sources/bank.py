@@ -135,7 +135,7 @@ class BankDriver(Driver[VirtualHost]):
             if "flow" not in repeated and self.host.config["wiring"] == "parallel":
                 self._judge_sharing(list(heard), members)
         else:
-            self.host.fall_silent()
+            self.host.mark_disconnected()
         guessed = live and any(one.guessed for one in heard.values())
         unknown = guessed or values.get("state_of_charge") is None
         self.host.publish(

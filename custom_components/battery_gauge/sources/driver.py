@@ -220,7 +220,7 @@ class SourceDriver(Driver[VirtualHost]):
             self._counted.pause()
         if self._live:
             self._live = False
-            self.host.fall_silent()
+            self.host.mark_disconnected()
 
     @override
     def on_tick(self) -> None:
