@@ -12,7 +12,7 @@ from ..battery.forecast import Forecast
 from ..battery.usage.series import runs
 from ..helpers.turns import in_turn
 from ..history.battery_history import CHARGE, Review, midnight
-from ..history.reading import ever_recorded
+from ..history.sensor_history import ever_recorded
 from ..internals.recorder import read_recorder
 from ..model.quantities import split_module_key
 from ..runtime.battery import Battery

@@ -17,7 +17,7 @@ from ..helpers.local_time import local
 from ..internals.recorder import read_recorder
 from ..model.durations import HOUR
 from ..model.stretches import Stretch
-from . import reading
+from . import sensor_history as reading
 
 CHARGE = "state_of_charge"
 FINE_SECONDS = 10 * 24 * HOUR
