@@ -236,7 +236,7 @@ class Device(Context):
         for part in self._parts:
             part.on_connection(connected)
 
-    def excuse_silence(self, until: float) -> None:
+    def suspend_timeout(self, until: float) -> None:
         """Age nothing before `until`: it is our own connection that keeps it quiet."""
         self._excused_until = until
 

@@ -120,11 +120,11 @@ class _BroadcastHost(_Host):
         device = self._packs.first.device
         async with self._link.connect(limit, heard=device.connected) as connection:
             connection.read_only = self._read_only
-            device.excuse_silence(inf)
+            device.suspend_timeout(inf)
             try:
                 yield connection
             finally:
-                device.excuse_silence(self.now() + RECONNECT_GRACE)
+                device.suspend_timeout(self.now() + RECONNECT_GRACE)
 
 
 class _StreamHost(_Host):
