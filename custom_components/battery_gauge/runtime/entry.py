@@ -18,7 +18,7 @@ from ..battery.settings import Settings, option_fields
 from ..catalog import PROFILES, build_link, spec_of
 from ..helpers.soon import Soon
 from ..helpers.ticker import on_every_tick
-from ..history.importer import Importer
+from ..history.importing.importer import Importer
 from ..links.traffic import Traffic
 from ..model.const import CONF_LINK, CONF_PROFILE, DOMAIN
 from ..model.debounce import Debounce

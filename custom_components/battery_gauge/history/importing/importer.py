@@ -29,17 +29,17 @@ from homeassistant.core import CALLBACK_TYPE, HomeAssistant, callback
 from homeassistant.helpers.recorder import DATA_INSTANCE
 from homeassistant.helpers.start import async_at_started
 
-from ..battery.device import Device
-from ..battery.energy.backfill import reverse
-from ..battery.energy.totals import ENERGY_KEYS, EnergyTotals
-from ..battery.review.logbook import Logbook
-from ..internals.recorder import WriteRows, between_compilations
-from ..model.errors import DeviceError, InvalidInputError, TranslatedError
-from ..model.history import DeviceLog, Span
-from ..model.log import DeviceLogger
-from . import totals
-from .planning import Outcome, Plan, apply_plan, extend_plan
-from .tables import Statistic
+from ...battery.device import Device
+from ...battery.energy.backfill import reverse
+from ...battery.energy.totals import ENERGY_KEYS, EnergyTotals
+from ...battery.review.logbook import Logbook
+from ...internals.recorder import WriteRows, between_compilations
+from ...model.errors import DeviceError, InvalidInputError, TranslatedError
+from ...model.history import DeviceLog, Span
+from ...model.log import DeviceLogger
+from .. import totals
+from ..planning import Outcome, Plan, apply_plan, extend_plan
+from ..tables import Statistic
 
 PLAN_LIFETIME = 86400.0
 AUTOMATIC_DELAYS = (60.0, 1560.0, 7200.0)
