@@ -152,7 +152,7 @@ class Forecast(Part):
     def look(self, now: float, wall: float, local: LocalHour) -> None:
         """Judge and show a new outlook."""
         context, (outlook, reason) = self._context, self.fresh(wall, local)
-        level, energy = context.low_level, context.usable_kilowatt_hours
+        level, energy = context.low_level, context.usable_capacity_kwh
         news, self.outlook = (outlook is None) != (self.outlook is None), outlook
         values: dict[str, float | None] = dict.fromkeys(("lowest_charge", *TIMES))
         values["spare_energy"] = None
@@ -216,7 +216,7 @@ class Forecast(Part):
         publisher.set_attribute("lowest_charge", "reason", reason)
 
     def daily_drain(self, wall: float) -> float | None:
-        energy = self._context.usable_kilowatt_hours
+        energy = self._context.usable_capacity_kwh
         basis = (self.diary.revision, hour := int(wall // HOUR), energy)
         if basis != self._drain[0]:
             self._drain = basis, daily_drain(self.diary.hours, hour, energy)

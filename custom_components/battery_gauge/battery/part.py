@@ -142,7 +142,7 @@ class Context:
         return self.measured.get(flow) or (Measurement(label, 1.0) if label else None)
 
     @property
-    def usable_kilowatt_hours(self) -> float | None:
+    def usable_capacity_kwh(self) -> float | None:
         return size.size / 1000 if (size := self.size("power")) else None
 
     @property

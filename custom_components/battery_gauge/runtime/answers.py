@@ -21,7 +21,7 @@ def forecast_response(device: Device, watts: float, seconds: float) -> dict[str,
     if outlook is None:
         return {"reason": reason, "forecast": []} | _grid(device, forecast, wall)
     size, level = device.size("power"), device.low_level
-    energy = device.usable_kilowatt_hours
+    energy = device.usable_capacity_kwh
     expected = "low_expected" in device.warnings.active
     if watts and seconds:
         if not size:

@@ -94,7 +94,7 @@ class Battery:
             flow_at=flow_at + offset,
             warnings=frozenset(device.warnings.active),
             outlook=outlook,
-            kilowatt_hours=device.usable_kilowatt_hours,
+            kilowatt_hours=device.usable_capacity_kwh,
         )
 
 

@@ -110,7 +110,7 @@ async def usage_response(
     hass: HomeAssistant, device: Device, sensor_id: Callable[[str], str | None]
 ) -> dict[str, Any]:
     """Say what is eating the battery."""
-    part, size = device.part(BaseLoad), device.usable_kilowatt_hours
+    part, size = device.part(BaseLoad), device.usable_capacity_kwh
     base_load = None
     if part and (load := part.load):
         daily = 24 * load.watts / 1000

@@ -215,7 +215,7 @@ class RemainingEnergy(Part):
     @override
     def on_tick(self, now: float, wall: float) -> None:
         if self.keys:
-            context, size = self._context, self._context.usable_kilowatt_hours
+            context, size = self._context, self._context.usable_capacity_kwh
             percent = context.observations.number("state_of_charge")
             energy = size * percent / 100 if size and percent is not None else None
             context.derive({"remaining_energy": energy}, now)
