@@ -9,7 +9,7 @@ from typing import Any, get_args, get_origin, get_type_hints, is_typeddict
 import probatio as vol
 
 from ..battery.state import DeviceState
-from ..history.planning import Plan
+from ..history.importing.planning import Plan
 from ..model.profile import Profile
 
 VERSION = 1

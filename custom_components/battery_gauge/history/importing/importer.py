@@ -38,8 +38,8 @@ from ...model.errors import DeviceError, InvalidInputError, TranslatedError
 from ...model.history import DeviceLog, Span
 from ...model.log import DeviceLogger
 from .. import totals
-from ..planning import Outcome, Plan, apply_plan, extend_plan
 from ..tables import Statistic
+from .planning import Outcome, Plan, apply_plan, extend_plan
 
 PLAN_LIFETIME = 86400.0
 AUTOMATIC_DELAYS = (60.0, 1560.0, 7200.0)

@@ -5,14 +5,20 @@ from dataclasses import dataclass
 import time
 from typing import TypedDict
 
-from ..battery.energy.backfill import Backfill, fill_gaps, hour_of, hourly_means, top_up
-from ..battery.energy.gaps import Gap
-from ..battery.energy.totals import ENERGY_KEYS
-from ..model.durations import HOUR
-from ..model.history import Span
-from . import totals
-from .held import Held
-from .tables import SECONDS, Statistic
+from ...battery.energy.backfill import (
+    Backfill,
+    fill_gaps,
+    hour_of,
+    hourly_means,
+    top_up,
+)
+from ...battery.energy.gaps import Gap
+from ...battery.energy.totals import ENERGY_KEYS
+from ...model.durations import HOUR
+from ...model.history import Span
+from .. import totals
+from ..held import Held
+from ..tables import SECONDS, Statistic
 
 COMPILED_WITHIN = 60.0
 """The recorder writes an hour's row ten seconds after it, and must be first."""
