@@ -166,7 +166,7 @@ class Forecast(Part):
                 self._warnings.decide("low_expected", expected, chance)
             values |= summary(outlook, level, energy, expected=expected)
         elif reason == "learning":
-            self._warnings.uncheck("low_expected")
+            self._warnings.mark_unchecked("low_expected")
         story = values["lowest_charge"] or 0.0, self._looked_from[1]
         shown = self._shown.get("lowest_charge") or 0.0, self._shown_load
         news |= self._shown_at == -inf or _differ(story, shown, 2)

@@ -93,7 +93,7 @@ class Warnings:
         self._outputs.log.debug("Judged %s to be %s: %s", name, on, evidence)
         self._update()
 
-    def uncheck(self, name: str) -> None:
+    def mark_unchecked(self, name: str) -> None:
         """Make a judgement unknown, since nothing makes it any more."""
         judged = self.judged
         if name in judged and (judged[name] is not None or _key(name) in self._shown):

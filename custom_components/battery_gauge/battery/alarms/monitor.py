@@ -118,7 +118,7 @@ class AlarmMonitor(Part):
             elif name in settings.alarms_off or not (
                 alarm.at_once and described.chemistry
             ):
-                self._warnings.uncheck(name)
+                self._warnings.mark_unchecked(name)
         self._at_once = [
             check
             for name, check in self._checks.items()
