@@ -6,8 +6,8 @@ from itertools import pairwise
 
 from ..battery.energy.backfill import Moved, hour_of
 from ..model.durations import HOUR
+from .importing.total_plan import STATE_DIGITS, TotalPlan, settled_rows
 from .tables import SECONDS, Row, Statistic
-from .totals import STATE_DIGITS, TotalPlan, settled_rows
 
 
 class Held:

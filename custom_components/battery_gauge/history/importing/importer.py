@@ -37,8 +37,8 @@ from ...internals.recorder import WriteRows, between_compilations
 from ...model.errors import DeviceError, InvalidInputError, TranslatedError
 from ...model.history import DeviceLog, Span
 from ...model.log import DeviceLogger
-from .. import totals
 from ..tables import Statistic
+from . import total_plan as totals
 from .planning import Outcome, Plan, apply_plan, extend_plan
 
 PLAN_LIFETIME = 86400.0
