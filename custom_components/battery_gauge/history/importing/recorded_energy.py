@@ -4,10 +4,10 @@ from collections import defaultdict
 from collections.abc import Sequence
 from itertools import pairwise
 
-from ..battery.energy.backfill import Moved, hour_of
-from ..model.durations import HOUR
-from .importing.total_plan import STATE_DIGITS, TotalPlan, settled_rows
-from .tables import SECONDS, Row, Statistic
+from ...battery.energy.backfill import Moved, hour_of
+from ...model.durations import HOUR
+from ..tables import SECONDS, Row, Statistic
+from .total_plan import STATE_DIGITS, TotalPlan, settled_rows
 
 
 class Held:
