@@ -10,7 +10,7 @@ from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers import issue_registry as ir
 import pytest
 
-from custom_components.battery_gauge.history.tables import Statistic
+from custom_components.battery_gauge.history.importing.statistic import Statistic
 from tests.support.entries import fails_with, listen_to
 from tests.support.logs import logged_energy
 from tests.support.packets import CHECK

@@ -37,9 +37,9 @@ from ...internals.recorder import WriteRows, between_compilations
 from ...model.errors import DeviceError, InvalidInputError, TranslatedError
 from ...model.history import DeviceLog, Span
 from ...model.log import DeviceLogger
-from ..tables import Statistic
 from . import total_plan as totals
 from .planning import Outcome, Plan, apply_plan, extend_plan
+from .statistic import Statistic
 
 PLAN_LIFETIME = 86400.0
 AUTOMATIC_DELAYS = (60.0, 1560.0, 7200.0)

@@ -16,9 +16,9 @@ from ...battery.energy.gaps import Gap
 from ...battery.energy.totals import ENERGY_KEYS
 from ...model.durations import HOUR
 from ...model.history import Span
-from ..tables import SECONDS, Statistic
 from . import total_plan as totals
 from .recorded_energy import Held
+from .statistic import SECONDS, Statistic
 
 COMPILED_WITHIN = 60.0
 """The recorder writes an hour's row ten seconds after it, and must be first."""

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 from ...battery.energy.backfill import Moved, hour_of
 from ...model.durations import HOUR
-from ..tables import SECONDS, Row, Statistic
+from .statistic import SECONDS, Row, Statistic
 from .total_plan import STATE_DIGITS, TotalPlan, settled_rows
 
 

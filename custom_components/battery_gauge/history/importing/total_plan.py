@@ -13,7 +13,7 @@ from typing import NotRequired, TypedDict
 from ...battery.energy.backfill import Flow, Moved, hour_of
 from ...internals.recorder import Period
 from ...model.durations import HOUR
-from ..tables import SECONDS, Row, Statistic
+from .statistic import SECONDS, Row, Statistic
 
 TOLERANCE = 1e-9
 STATE_DIGITS = 1e-6

@@ -16,8 +16,8 @@ from homeassistant.exceptions import HomeAssistantError
 from homeassistant.util import dt as dt_util
 from homeassistant.util.unit_conversion import EnergyConverter
 
-from ..internals.recorder import Period, WriteRows
-from ..model.errors import DeviceError
+from ...internals.recorder import Period, WriteRows
+from ...model.errors import DeviceError
 
 SECONDS: dict[Period, float] = {"hour": 3600.0, "5minute": 300.0}
 
