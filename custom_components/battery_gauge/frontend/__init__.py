@@ -16,7 +16,8 @@ from homeassistant.util.hass_dict import HassKey
 from ..internals.lovelace import keep_only_resource
 from ..model.const import DOMAIN
 from ..model.errors import DeviceError
-from . import details, looking_back
+from . import details
+from . import history_commands as looking_back
 
 CARD_FOLDER = Path(__file__).with_name("card")
 ENTRY_MODULE = "battery-gauge-card.js"
