@@ -65,7 +65,7 @@ CLOCK_STEP = 120.0
 """The wall clock has been set if it moves this far against the monotonic one."""
 
 
-class Absences:
+class GapTracker:
     """A machine with no real-time clock may start in the past, and be set later.
 
     So the gaps of this run move with the clock, and none begins before the last time

@@ -11,7 +11,7 @@ from ...model.quantities import COMMON
 from ...model.reading import Booking, Counter, Reading
 from ..part import Context, Part
 from .counter import Anchor, DailyWatch, Missed, NetWatch
-from .gaps import Absences, Gap, Lump
+from .gaps import Gap, GapTracker, Lump
 from .integrator import Integrator
 from .meter import Meter
 
@@ -85,7 +85,7 @@ class EnergyTotals(Part):
         """The newest net counter, which needs no look while there is no gap."""
         self._heard = -inf
         self.mixed_signs = stored.mixed_signs
-        self.absences = Absences(stored.gaps, stored.wall, outputs)
+        self.absences = GapTracker(stored.gaps, stored.wall, outputs)
 
     @override
     def on_reading(self, reading: Reading, now: float, wall: float) -> None:
