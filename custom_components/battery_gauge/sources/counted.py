@@ -2,7 +2,7 @@
 
 from typing import Any, TypedDict
 
-from ..battery.energy.counter import Anchor, NetWatch
+from ..battery.energy.counter import CounterCheckpoint, NetWatch
 from ..estimator import Estimator
 from ..model.driver import VirtualHost
 from ..model.quantities import Value
@@ -19,7 +19,7 @@ class CountedMemory(TypedDict, total=False):
 
     gauge: dict[str, Any]
     """The estimator's dump, which it checks itself."""
-    anchor: Anchor | None
+    anchor: CounterCheckpoint | None
     heard: float
     synchronised: float
     doubted: bool

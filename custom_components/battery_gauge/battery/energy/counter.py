@@ -20,7 +20,7 @@ CLOCK_TOLERANCE = 600.0
 
 
 @dataclass(slots=True)
-class Anchor:
+class CounterCheckpoint:
     """A counter's last value: where bridging starts from."""
 
     value: float
@@ -67,7 +67,7 @@ class Missed:
 class _Watch:
     """`run` is any number that changes whenever integration was interrupted."""
 
-    def __init__(self, anchor: Anchor | None) -> None:
+    def __init__(self, anchor: CounterCheckpoint | None) -> None:
         self.anchor = anchor
         self._heard = -inf
         self.run: int | None = None
@@ -75,14 +75,14 @@ class _Watch:
     def forget(self) -> None:
         self.anchor = None
 
-    def _silence(self, anchor: Anchor, now: float, wall: float) -> float:
+    def _silence(self, anchor: CounterCheckpoint, now: float, wall: float) -> float:
         """Only the wall clock spans a restart."""
         return now - self._heard if self._heard > -inf else max(wall - anchor.wall, 0.0)
 
     def _move(
         self, counter: Counter, volts: float, run: int, now: float, wall: float
     ) -> None:
-        self.anchor = Anchor(
+        self.anchor = CounterCheckpoint(
             counter.value,
             counter.unit,
             counter.uptime,
@@ -97,7 +97,7 @@ class _Watch:
 class NetWatch(_Watch):
     """Follows a counter of net charge. `counted` is the caller's own running Ah."""
 
-    def __init__(self, anchor: Anchor | None) -> None:
+    def __init__(self, anchor: CounterCheckpoint | None) -> None:
         super().__init__(anchor)
         self._counted = 0.0
         self._cached = CachedFrames()
@@ -133,7 +133,7 @@ class NetWatch(_Watch):
         return missed
 
     def _change(
-        self, anchor: Anchor, counter: Counter, silence: float
+        self, anchor: CounterCheckpoint, counter: Counter, silence: float
     ) -> tuple[float, float | None]:
         """Return how far it moved, and within how many seconds, if that is known."""
         change = counter.value - anchor.value
@@ -150,14 +150,14 @@ class NetWatch(_Watch):
             return counter.value, counter.uptime if fits else None
         return change, anchor.elapsed(counter, silence)
 
-    def dump(self, counted: float) -> Anchor | None:
+    def dump(self, counted: float) -> CounterCheckpoint | None:
         if self.anchor is None:
             return None
         since = self.anchor.counted + counted - self._counted
         return replace(self.anchor, counted=since)
 
 
-def _is_another_battery(anchor: Anchor, counter: Counter) -> bool:
+def _is_another_battery(anchor: CounterCheckpoint, counter: Counter) -> bool:
     """A counter of remaining charge jumps when its battery's size is another."""
     if not anchor.capacity or not counter.capacity:
         return False
@@ -167,7 +167,7 @@ def _is_another_battery(anchor: Anchor, counter: Counter) -> bool:
 
 
 def _is_possible(
-    anchor: Anchor, counter: Counter, change: float, seconds: float
+    anchor: CounterCheckpoint, counter: Counter, change: float, seconds: float
 ) -> bool:
     hours, most_amps = (seconds + 1) / 3600, MOST_AMPS
     if capacity := anchor.capacity or counter.capacity:

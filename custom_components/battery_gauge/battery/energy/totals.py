@@ -10,7 +10,7 @@ from ...model.description import value_of
 from ...model.quantities import COMMON
 from ...model.reading import Booking, Counter, Reading
 from ..part import Context, Part
-from .counter import Anchor, DailyWatch, Missed, NetWatch
+from .counter import CounterCheckpoint, DailyWatch, Missed, NetWatch
 from .gaps import Gap, GapTracker, Lump
 from .integrator import Integrator
 from .meter import Meter
@@ -31,8 +31,8 @@ class EnergyState:
     uncycled: float = 0.0
     uncycled_energy: float = 0.0
     """Ah and kWh that were discharged while the capacity was unknown."""
-    net: Anchor | None = None
-    daily: Anchor | None = None
+    net: CounterCheckpoint | None = None
+    daily: CounterCheckpoint | None = None
     meters: dict[str, Meter] = field(default_factory=dict)
     wall: float | None = None
     """When power was last heard."""
