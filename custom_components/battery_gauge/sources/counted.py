@@ -2,7 +2,7 @@
 
 from typing import Any, TypedDict
 
-from ..battery.energy.counter import CounterCheckpoint, NetWatch
+from ..battery.energy.counter import CounterCheckpoint, NetCounterTracker
 from ..estimator import Estimator
 from ..model.driver import VirtualHost
 from ..model.quantities import Value
@@ -37,7 +37,7 @@ class CountedCharge:
     def __init__(self, host: VirtualHost) -> None:
         self._host = host
         self._memory = host.memory
-        self._counter = NetWatch(host.memory.get("anchor"))
+        self._counter = NetCounterTracker(host.memory.get("anchor"))
         self._counted = 0.0
         """Net Ah, as measured."""
         self._gaps = 0

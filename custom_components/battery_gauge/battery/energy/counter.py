@@ -94,7 +94,7 @@ class _Watch:
         self._heard, self.run = now, run
 
 
-class NetWatch(_Watch):
+class NetCounterTracker(_Watch):
     """Follows a counter of net charge. `counted` is the caller's own running Ah."""
 
     def __init__(self, anchor: CounterCheckpoint | None) -> None:
