@@ -178,7 +178,7 @@ def _is_possible(
     return abs(change) <= most_amps * hours
 
 
-class DailyWatch(_Watch):
+class DailyCounterTracker(_Watch):
     """Follows a solar counter that starts again each day."""
 
     def update(

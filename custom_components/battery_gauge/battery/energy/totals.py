@@ -10,7 +10,7 @@ from ...model.description import value_of
 from ...model.quantities import COMMON
 from ...model.reading import Booking, Counter, Reading
 from ..part import Context, Part
-from .counter import CounterCheckpoint, DailyWatch, Missed, NetCounterTracker
+from .counter import CounterCheckpoint, DailyCounterTracker, Missed, NetCounterTracker
 from .gaps import Gap, GapTracker, Lump
 from .integrator import Integrator
 from .meter import Meter
@@ -80,7 +80,10 @@ class EnergyTotals(Part):
         """The totals that are on disk, and so on show."""
         self._cycled_amp_hours = -stored.uncycled
         self._cycled_energy = self._base.get(DISCHARGED, 0.0) - stored.uncycled_energy
-        self._net, self._daily = NetCounterTracker(stored.net), DailyWatch(stored.daily)
+        self._net, self._daily = (
+            NetCounterTracker(stored.net),
+            DailyCounterTracker(stored.daily),
+        )
         self._waiting: tuple[Counter, float, float, int, float, float] | None = None
         """The newest net counter, which needs no look while there is no gap."""
         self._heard = -inf
