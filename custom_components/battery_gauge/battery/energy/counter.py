@@ -55,7 +55,7 @@ class CounterCheckpoint:
 
 
 @dataclass(frozen=True, slots=True)
-class Missed:
+class MissedFlow:
     """What flowed during a gap."""
 
     amount: float
@@ -110,7 +110,7 @@ class NetCounterTracker(_Watch):
         run: int,
         now: float,
         wall: float,
-    ) -> Missed | None:
+    ) -> MissedFlow | None:
         """Return what flowed since the last value and was not counted, if known."""
         anchor, missed = self.anchor, None
         if anchor and run != self.run and anchor.fits(counter):
@@ -127,7 +127,7 @@ class NetCounterTracker(_Watch):
                 if not restarted:
                     change -= anchor.counted + counted - self._counted
                 kilowatt_hours = anchor.kilowatt_hours(change, volts)
-                missed = Missed(change, kilowatt_hours, min(seconds, silence))
+                missed = MissedFlow(change, kilowatt_hours, min(seconds, silence))
         self._counted = counted
         self._move(counter, volts, run, now, wall)
         return missed
@@ -183,7 +183,7 @@ class DailyCounterTracker(_Watch):
 
     def update(
         self, counter: Counter, volts: float, run: int, now: float, wall: float
-    ) -> Missed | None:
+    ) -> MissedFlow | None:
         """Return what it gained during a gap, or since midnight if that fell in it."""
         anchor, missed = self.anchor, None
         if anchor and run != self.run and anchor.fits(counter):
@@ -193,6 +193,6 @@ class DailyCounterTracker(_Watch):
             kilowatt_hours = anchor.kilowatt_hours(change, volts)
             most = MOST_SOLAR_AMPS * volts * (silence + 1) / 3.6e6
             if kilowatt_hours <= most or (not fell and self._heard == -inf):
-                missed = Missed(change, kilowatt_hours, silence)
+                missed = MissedFlow(change, kilowatt_hours, silence)
         self._move(counter, volts, run, now, wall)
         return missed

@@ -10,7 +10,12 @@ from ...model.description import value_of
 from ...model.quantities import COMMON
 from ...model.reading import Booking, Counter, Reading
 from ..part import Context, Part
-from .counter import CounterCheckpoint, DailyCounterTracker, Missed, NetCounterTracker
+from .counter import (
+    CounterCheckpoint,
+    DailyCounterTracker,
+    MissedFlow,
+    NetCounterTracker,
+)
 from .gaps import Gap, GapTracker, Lump
 from .integrator import Integrator
 from .meter import Meter
@@ -190,7 +195,7 @@ class EnergyTotals(Part):
             return None
         return anchor.elapsed(self._context.with_origin(counter), silence)
 
-    def _bridge_net(self, missed: Missed) -> None:
+    def _bridge_net(self, missed: MissedFlow) -> None:
         self._cycled_amp_hours -= max(-missed.amount, 0.0)
         self._bridge(
             CHARGED if missed.amount > 0 else DISCHARGED, missed.kilowatt_hours
