@@ -11,7 +11,7 @@ from ..alerts.manager import acknowledged
 from ..battery.forecast import Forecast
 from ..battery.usage.series import runs
 from ..helpers.turns import in_turn
-from ..history.battery_history import CHARGE, Review, midnight
+from ..history.battery_history import CHARGE, BatteryHistory, midnight
 from ..history.sensor_history import ever_recorded
 from ..internals.recorder import read_recorder
 from ..model.quantities import split_module_key
@@ -47,7 +47,7 @@ async def _card(
 ) -> dict[str, Any]:
     hass, now = battery.hass, time.time()
     details = await _status(battery, handle, msg)
-    review = Review(hass, handle.device, handle.sensor_id)
+    review = BatteryHistory(hass, handle.device, handle.sensor_id)
     charge = await review.levels(CHARGE, now - PAST_SECONDS, review.now, fine=True)
     entities = er.async_entries_for_device(er.async_get(hass), battery.id)
     ids = {one.entity_id for one in entities}

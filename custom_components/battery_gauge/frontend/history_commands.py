@@ -8,7 +8,7 @@ from homeassistant.util import dt as dt_util
 import probatio as vol
 
 from ..battery.usage.series import Level, coarsened, gaps, runs
-from ..history.battery_history import CHARGE, Review, midnight
+from ..history.battery_history import CHARGE, BatteryHistory, midnight
 from ..model.durations import HOUR
 from ..model.stretches import Stretch
 from ..runtime.battery import Battery
@@ -58,7 +58,7 @@ async def _chart(
     battery: Battery, handle: DeviceHandle, msg: dict[str, Any]
 ) -> dict[str, Any]:
     last, days = _last_day(msg), msg["days"]
-    review = Review(battery.hass, handle.device, handle.sensor_id)
+    review = BatteryHistory(battery.hass, handle.device, handle.sensor_id)
     midnights = [midnight(last - timedelta(days=n)) for n in range(days - 1, -2, -1)]
     start, end = midnights[0] - (EVENING if days == 1 else 0), midnights[-1]
     charge, power = [
@@ -100,7 +100,7 @@ async def _chart(
 async def _days(
     battery: Battery, handle: DeviceHandle, msg: dict[str, Any]
 ) -> dict[str, Any]:
-    review = Review(battery.hass, handle.device, handle.sensor_id)
+    review = BatteryHistory(battery.hass, handle.device, handle.sensor_id)
     found = await review.days(_last_day(msg), msg["days"])
     return {"days": [day_row(day) for day in found]}
 

@@ -33,7 +33,7 @@ def _clock(when: float) -> int:
     return local(when).hour
 
 
-class Review:
+class BatteryHistory:
     """It copies what it needs of the device, since it reads on another thread."""
 
     def __init__(

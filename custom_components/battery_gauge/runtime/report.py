@@ -17,7 +17,7 @@ from ..battery.usage.days import Day
 from ..battery.wear.capacity import Capacity
 from ..battery.wear.part import Wear
 from ..helpers.local_time import iso
-from ..history.battery_history import CHARGE, Review
+from ..history.battery_history import CHARGE, BatteryHistory
 from ..history.hourly import past_figure
 from ..model.durations import DAY, HOUR
 from ..model.quantities import ALARM_PREFIX
@@ -48,7 +48,7 @@ async def report_response(
     full = usage["last_full"] and dt_util.parse_datetime(usage["last_full"])
     last_full = full.timestamp() if full else None
     health = device.observations.number("state_of_health")
-    review = Review(hass, device, sensor_id)
+    review = BatteryHistory(hass, device, sensor_id)
     rows = await review.days(dt_util.now().date(), ceil(days))
     # The statistics are up to five minutes behind the battery.
     newest = await review.levels(CHARGE, now - HOUR, review.now, fine=True)
@@ -124,7 +124,7 @@ async def usage_response(
     milestones, entity_id = device.part(Milestones), sensor_id(DISCHARGED)
     last_full, used = milestones.state.last_full if milestones else None, None
     known_since = max(last_full or 0.0, device.replaced or 0.0)
-    logged = await Review(hass, device, sensor_id).last_full_in_log(known_since)
+    logged = await BatteryHistory(hass, device, sensor_id).last_full_in_log(known_since)
     last_full = logged or last_full
     if entity_id and device.is_full:
         used = 0.0
