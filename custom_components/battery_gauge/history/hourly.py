@@ -20,7 +20,7 @@ _UNITS = {"power": "W", "electric_current": "A", "voltage": "V", "energy": "kWh"
 type _Rows = dict[int, statistics.StatisticsRow]
 
 
-async def past_hours(
+async def read_hourly_history(
     hass: HomeAssistant,
     sensors: Mapping[str, str],
     sign: float = 1.0,

@@ -20,7 +20,7 @@ from ..battery.wear.capacity import Capacity
 from ..helpers.local_time import local_hour
 from ..helpers.solar_forecast import promised_sun
 from ..helpers.turns import in_turn
-from ..history.hourly import held_voltage, past_hours
+from ..history.hourly import held_voltage, read_hourly_history
 from ..model.const import DOMAIN
 from ..model.durations import HOUR
 from ..model.hourly_history import Hour
@@ -97,7 +97,9 @@ class ForecastCoordinator:
                 if not sensors:
                     continue
                 async with in_turn(hass, "statistics"):
-                    forecast.diary.fill(hours := await past_hours(hass, sensors, sign))
+                    forecast.diary.fill(
+                        hours := await read_hourly_history(hass, sensors, sign)
+                    )
                     await self._measure_capacity(handle, sensors, sign, hours)
                     volts = await held_voltage(hass, sensors, FLOAT_HOURS)
                 if volts and (float_charge := handle.device.part(FloatCharge)):
@@ -113,7 +115,9 @@ class ForecastCoordinator:
         if hours and (capacity := handle.device.part(Capacity)):
             capacity.learn_from("power", hours, time.time())
             if "current" in sensors:
-                amps = await past_hours(self._hass, sensors, sign, in_amps=True)
+                amps = await read_hourly_history(
+                    self._hass, sensors, sign, in_amps=True
+                )
                 capacity.learn_from("current", amps, time.time())
 
     @callback
