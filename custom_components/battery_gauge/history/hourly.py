@@ -102,7 +102,7 @@ def _closing_charges(
     return closing
 
 
-async def held_voltage(
+async def read_float_voltage(
     hass: HomeAssistant, sensors: Mapping[str, str], hours: int
 ) -> float | None:
     """Return the lowest voltage of the last hours, if all were measured and steady."""

@@ -20,7 +20,7 @@ from ..battery.wear.capacity import Capacity
 from ..helpers.local_time import local_hour
 from ..helpers.solar_forecast import promised_sun
 from ..helpers.turns import in_turn
-from ..history.hourly import held_voltage, read_hourly_history
+from ..history.hourly import read_float_voltage, read_hourly_history
 from ..model.const import DOMAIN
 from ..model.durations import HOUR
 from ..model.hourly_history import Hour
@@ -101,7 +101,7 @@ class ForecastCoordinator:
                         hours := await read_hourly_history(hass, sensors, sign)
                     )
                     await self._measure_capacity(handle, sensors, sign, hours)
-                    volts = await held_voltage(hass, sensors, FLOAT_HOURS)
+                    volts = await read_float_voltage(hass, sensors, FLOAT_HOURS)
                 if volts and (float_charge := handle.device.part(FloatCharge)):
                     float_charge.held_volts = volts
 
