@@ -9,7 +9,7 @@ from homeassistant.const import ATTR_UNIT_OF_MEASUREMENT
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers import entity_registry as er
 
-from ..history.source_sensors import flows_and_charge, with_a_past_value
+from ..history.source_sensors import read_flows_and_soc, with_a_past_value
 from ..internals.energy import dashboard_batteries
 from ..model.const import DOMAIN
 from ..model.errors import InvalidInputError
@@ -93,7 +93,7 @@ async def _records(
         return in_our_unit(1.0, unit) if unit in OUR_UNITS else 1.0
 
     scaled = [{name: sign * factor(name) for name, sign in f.items()} for f in flows]
-    past = await flows_and_charge(hass, scaled, charge) if flows else []
+    past = await read_flows_and_soc(hass, scaled, charge) if flows else []
 
     def judge_all() -> Records:
         return {

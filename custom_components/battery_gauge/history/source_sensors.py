@@ -19,7 +19,7 @@ STATES_FOR_A_VALUE = 50
 type _Samples = list[tuple[float, float | None]]
 
 
-async def flows_and_charge(
+async def read_flows_and_soc(
     hass: HomeAssistant, flows: Sequence[Mapping[str, float]], charge: str
 ) -> list[list[Series]]:
     """Return each flow beside the charge: as five-minute means, and as last states.
