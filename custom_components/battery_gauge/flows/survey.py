@@ -9,7 +9,7 @@ from homeassistant.const import ATTR_UNIT_OF_MEASUREMENT
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers import entity_registry as er
 
-from ..history.source_sensors import read_flows_and_soc, with_a_past_value
+from ..history.source_sensors import read_flows_and_soc, sensors_with_recorded_value
 from ..internals.energy import dashboard_batteries
 from ..model.const import DOMAIN
 from ..model.errors import InvalidInputError
@@ -68,7 +68,7 @@ async def _match(hass: HomeAssistant, candidates: list[Candidate]) -> Match:
     found = match(candidates)
     doubts = list(dict.fromkeys(found.in_doubt))
     silent = [one.entity_id for one in doubts if one.text is None][:MOST_SILENT_READ]
-    seen = await with_a_past_value(hass, silent) if silent else set()
+    seen = await sensors_with_recorded_value(hass, silent) if silent else set()
     picked = [*found.picks.get(POWER, ()), *found.picks.get(CURRENT, ())]
     others = (one for one in doubts if one.text and one not in picked)
     flows = [{one.entity_id: 1} for one in (*picked, *others)][:MOST_FLOWS_READ]

@@ -35,7 +35,9 @@ async def read_flows_and_soc(
     return await read_recorder(hass, read, [])
 
 
-async def with_a_past_value(hass: HomeAssistant, entity_ids: list[str]) -> set[str]:
+async def sensors_with_recorded_value(
+    hass: HomeAssistant, entity_ids: list[str]
+) -> set[str]:
     """Return those that have lately been other than unknown or unavailable."""
 
     def read() -> set[str]:
