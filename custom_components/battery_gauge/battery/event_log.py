@@ -70,7 +70,7 @@ class EventLog(Part):
         """Return when a warning last came on."""
         return next((time for time, one in reversed(self.warnings) if one == key), None)
 
-    def silences_between(self, start: float, end: float) -> list[tuple[float, float]]:
+    def gaps_between(self, start: float, end: float) -> list[tuple[float, float]]:
         """Return the silences, with one that still lasts at `end`."""
         lasting = self.heard and end - self.heard >= SHORTEST_SILENCE
         every = [*self.silences, *([(self.heard or end, end)] if lasting else [])]

@@ -50,7 +50,7 @@ class BatteryHistory:
             if (entity_id := sensor_id(key))
         }
         logbook = device.part(Logbook)
-        self.silences = device.journal.silences_between(0, now)
+        self.silences = device.journal.gaps_between(0, now)
         self.warnings = list(device.journal.warnings)
         self.imported: list[Stretch] = list(logbook.imported) if logbook else []
         self.generator_runs = list(logbook.generator_runs) if logbook else []

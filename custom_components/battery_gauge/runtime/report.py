@@ -41,7 +41,7 @@ async def report_response(
 
     journal, wear = device.journal, device.part(Wear)
     raised = Counter(key for time, key in journal.warnings if since <= time <= now)
-    unheard = sum(b - a for a, b in journal.silences_between(since, now))
+    unheard = sum(b - a for a, b in journal.gaps_between(since, now))
     listened = journal.began and not device.profile.sleeps
     measured = capacity.report() if (capacity := device.part(Capacity)) else {}
     usage = await usage_response(hass, device, sensor_id)
