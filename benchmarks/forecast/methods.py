@@ -6,14 +6,14 @@ from itertools import pairwise
 from statistics import fmean, median
 from typing import NamedTuple
 
-from custom_components.battery_gauge.forecast.capacity import (
+from custom_components.battery_gauge.forecast.forecaster import Forecaster, Situation
+from custom_components.battery_gauge.forecast.habits import labelled, to_points
+from custom_components.battery_gauge.model.durations import HOUR
+from custom_components.battery_gauge.model.usable_capacity import (
     KEPT_STRETCHES,
     hourly_stretches,
     measure,
 )
-from custom_components.battery_gauge.forecast.forecaster import Forecaster, Situation
-from custom_components.battery_gauge.forecast.habits import labelled, to_points
-from custom_components.battery_gauge.model.durations import HOUR
 
 from .trace import Row
 

@@ -4,7 +4,6 @@ from collections.abc import Iterable, Mapping
 from math import inf
 from typing import Any, NamedTuple, Protocol
 
-from ..forecast.capacity import Measurement
 from ..model.capabilities import Capabilities
 from ..model.description import Description, value_of
 from ..model.electrical import FULL
@@ -12,6 +11,7 @@ from ..model.log import DeviceLogger
 from ..model.profile import Profile
 from ..model.quantities import Value
 from ..model.reading import Counter, Event, Reading
+from ..model.usable_capacity import Measurement
 from .observations import Observations
 from .publishing.publisher import Publisher
 from .settings import Settings

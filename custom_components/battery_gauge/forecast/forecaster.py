@@ -6,7 +6,7 @@ from math import inf
 
 from ..model.durations import HOUR
 from ..model.hourly_history import HourlyHistory
-from .capacity import Measurement
+from ..model.usable_capacity import Measurement
 from .futures import HORIZON, Future, Present, futures, usual_load
 from .habits import Habits, LocalHour, learn
 from .limits import SURE_FLOOR, Limits

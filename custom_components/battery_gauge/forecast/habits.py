@@ -6,7 +6,7 @@ from itertools import groupby
 from statistics import StatisticsError, fmean, linear_regression
 
 from ..model.hourly_history import KEPT_HOURS, Hour
-from .capacity import Measurement
+from ..model.usable_capacity import Measurement
 from .limits import BEYOND, MOVING, Limits, learn_limits
 
 type LocalHour = Callable[[int], int]

@@ -3,11 +3,11 @@
 from math import exp, inf
 from typing import override
 
-from ...forecast.capacity import Measurement
 from ...model.debounce import Debounce
 from ...model.description import value_of
 from ...model.quantities import Value
 from ...model.reading import Reading
+from ...model.usable_capacity import Measurement
 from ..part import Context, Part
 
 STATUS_FILTER_SECONDS = 3.0

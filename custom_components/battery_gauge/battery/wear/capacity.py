@@ -6,7 +6,9 @@ from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from typing import Any, override
 
-from ...forecast.capacity import (
+from ...model.description import value_of
+from ...model.hourly_history import Hour
+from ...model.usable_capacity import (
     KEPT_STRETCHES,
     LEAST_POINTS,
     NEAR_FULL,
@@ -16,8 +18,6 @@ from ...forecast.capacity import (
     hourly_stretches,
     measure,
 )
-from ...model.description import value_of
-from ...model.hourly_history import Hour
 from ..part import Context, Part
 
 JUMP_POINTS, JUMP_SHARE = 2.5, 0.6

@@ -11,8 +11,8 @@ from math import hypot, sqrt, sumprod
 from statistics import median
 from typing import NamedTuple
 
-from ..model.durations import HOUR
-from ..model.hourly_history import Hour
+from .durations import HOUR
+from .hourly_history import Hour
 
 STRETCH_POINTS, LEAST_POINTS = 10.0, 2.0
 KEPT_STRETCHES = 120
