@@ -11,7 +11,7 @@ from ..model.log import DeviceLogger
 from ..model.profile import Profile
 from ..model.quantities import Value
 from ..model.reading import Counter, Event, Reading
-from ..model.usable_capacity import Measurement
+from ..model.usable_capacity import UsableCapacity
 from .observations import Observations
 from .publishing.publisher import Publisher
 from .settings import Settings
@@ -80,7 +80,7 @@ class Context:
         self.guessed = False
         """Its charge rests on too little to set anything off."""
         self.replaced: float | None = None
-        self.measured: Mapping[str, Measurement | None] = {}
+        self.measured: Mapping[str, UsableCapacity | None] = {}
         """What 100 points were found to deliver, by the key of the flow."""
         self.surroundings = Surroundings()
         self.grid_lost_at: float | None = None
@@ -134,12 +134,14 @@ class Context:
             self.surroundings.charge_limit or 100.0,
         )
 
-    def size(self, flow: str) -> Measurement | None:
+    def size(self, flow: str) -> UsableCapacity | None:
         """Return its Wh for `power` and Ah for `current`: measured, or labelled."""
         label = (
             self.amp_hours if flow == "current" else 1000 * (self.kilowatt_hours or 0)
         )
-        return self.measured.get(flow) or (Measurement(label, 1.0) if label else None)
+        return self.measured.get(flow) or (
+            UsableCapacity(label, 1.0) if label else None
+        )
 
     @property
     def usable_capacity_kwh(self) -> float | None:

@@ -6,7 +6,7 @@ from math import inf
 
 from ..model.durations import HOUR
 from ..model.hourly_history import HourlyHistory
-from ..model.usable_capacity import Measurement
+from ..model.usable_capacity import UsableCapacity
 from .futures import HORIZON, Future, Present, futures, usual_load
 from .habits import Habits, LocalHour, learn
 from .limits import SURE_FLOOR, Limits
@@ -26,7 +26,7 @@ class Situation:
 
     time: float
     percent: float
-    size: Measurement | None
+    size: UsableCapacity | None
     low_level: float
     stated: Limits = field(default_factory=Limits)
     """By the owner."""

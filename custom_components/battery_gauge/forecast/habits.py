@@ -6,7 +6,7 @@ from itertools import groupby
 from statistics import StatisticsError, fmean, linear_regression
 
 from ..model.hourly_history import KEPT_HOURS, Hour
-from ..model.usable_capacity import Measurement
+from ..model.usable_capacity import UsableCapacity
 from .limits import BEYOND, MOVING, Limits, learn_limits
 
 type LocalHour = Callable[[int], int]
@@ -49,9 +49,9 @@ class Habits:
     plugged_in: bool
 
 
-def labelled(kilowatt_hours: float) -> Measurement:
+def labelled(kilowatt_hours: float) -> UsableCapacity:
     """Return a battery that holds what its label says."""
-    return Measurement(1000 * kilowatt_hours, uncertainty=1.0)
+    return UsableCapacity(1000 * kilowatt_hours, uncertainty=1.0)
 
 
 def to_points(watts: float, kilowatt_hours: float) -> float:
@@ -62,7 +62,7 @@ def learn(
     diary: Mapping[int, Hour],
     now: int,
     local: LocalHour,
-    size: Measurement | None,
+    size: UsableCapacity | None,
     stated: Limits,
 ) -> Habits:
     hours = {n: one for n, one in diary.items() if now - KEPT_HOURS <= n < now}
@@ -125,7 +125,7 @@ def learn(
 
 
 def _measured_flows(
-    hours: Mapping[int, Hour], size: Measurement | None
+    hours: Mapping[int, Hour], size: UsableCapacity | None
 ) -> dict[int, float]:
     flows, unknown = {}, Hour()
     for n, hour in hours.items():

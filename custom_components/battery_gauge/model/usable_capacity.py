@@ -42,7 +42,7 @@ class Stretch(NamedTuple):
 
 
 @dataclass(frozen=True, slots=True)
-class Measurement:
+class UsableCapacity:
     """Uncertainties are shares, within which the truth lies about 19 times in 20."""
 
     size: float
@@ -62,7 +62,7 @@ class Measurement:
 
 def measure(
     stretches: Sequence[Stretch], *, at_battery: bool = False
-) -> Measurement | None:
+) -> UsableCapacity | None:
     """Return None while the evidence is too little, or does not agree.
 
     A sensor `at_battery` misses next to nothing, and sees no inverter's losses.
@@ -102,7 +102,7 @@ def measure(
         return None
     both = hypot(uncertainty, in_error)
     known = _points([one for one in stretches if one.points > 0]) >= LEAST_EVIDENCE
-    return Measurement(
+    return UsableCapacity(
         size=100 * given / scale,
         uncertainty=uncertainty,
         efficiency=min(given / taken, 1.0),

@@ -7,7 +7,7 @@ from ...model.debounce import Debounce
 from ...model.description import value_of
 from ...model.quantities import Value
 from ...model.reading import Reading
-from ...model.usable_capacity import Measurement
+from ...model.usable_capacity import UsableCapacity
 from ..part import Context, Part
 
 STATUS_FILTER_SECONDS = 3.0
@@ -81,7 +81,7 @@ class Trend:
             return "discharging"
         return "idle"
 
-    def minutes(self, points: float, size: Measurement, status: str) -> float | None:
+    def minutes(self, points: float, size: UsableCapacity, status: str) -> float | None:
         """Return how long it takes to move so many points, if that is its status."""
         # By the label alone, no loss is assumed.
         measured = size.efficiency_uncertainty is not None

@@ -13,8 +13,8 @@ from ...model.usable_capacity import (
     LEAST_POINTS,
     NEAR_FULL,
     STRETCH_POINTS,
-    Measurement,
     Stretch,
+    UsableCapacity,
     hourly_stretches,
     measure,
 )
@@ -167,7 +167,7 @@ class Capacity(Part):
         self._flows[key].prepend(hours, self._context.replaced or 0.0)
         self._measure(wall)
 
-    def _basis(self, amp_hours: Measurement | None) -> str:
+    def _basis(self, amp_hours: UsableCapacity | None) -> str:
         context = self._context
         if not context.capabilities.own_soc:
             return "gauge"
@@ -237,7 +237,7 @@ class Capacity(Part):
             self._months = dict(sorted(self._months.items())[-KEPT_MONTHS:])
 
     def _health(
-        self, energy: Measurement | None, amp_hours: Measurement | None
+        self, energy: UsableCapacity | None, amp_hours: UsableCapacity | None
     ) -> tuple[float, float] | None:
         described = self._context.description
         found, label = amp_hours, value_of(described.rated_capacity)
