@@ -5,7 +5,7 @@ from unittest.mock import patch
 import pytest
 
 from custom_components.battery_gauge.battery.forecast import Forecast
-from custom_components.battery_gauge.forecast.futures import HORIZON, Future
+from custom_components.battery_gauge.forecast.futures import HORIZON_HOURS, Future
 from custom_components.battery_gauge.forecast.outlook import Outlook
 
 from .rig import Site
@@ -40,7 +40,7 @@ def flat_outlook(site):
     """Forecast that the charge stays as it is, in place of days of learning."""
 
     def outlook(_forecast):
-        future = Future(1.0, [0.0] * HORIZON)
+        future = Future(1.0, [0.0] * HORIZON_HOURS)
         return Outlook([future], time.time(), site.percent, 0.0)
 
     flat = property(outlook, lambda forecast, real: vars(forecast).update(outlook=real))

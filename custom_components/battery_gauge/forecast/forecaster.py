@@ -7,7 +7,7 @@ from math import inf
 from ..model.durations import HOUR
 from ..model.hourly_history import HourlyHistory
 from ..model.usable_capacity import UsableCapacity
-from .futures import HORIZON, Future, Present, futures, usual_load
+from .futures import HORIZON_HOURS, Future, Present, futures, usual_load
 from .habits import Habits, LocalHour, learn
 from .limits import SURE_FLOOR, Limits
 from .outlook import Outlook
@@ -77,7 +77,7 @@ class Forecaster:
         elif given.drain is None:
             return None
         else:
-            found = [Future(1.0, [-given.drain / 24] * HORIZON)]
+            found = [Future(1.0, [-given.drain / 24] * HORIZON_HOURS)]
         stops = given.cut_hours is None and not given.laid_up
         floor = habits.floor if stops else _cut_off(habits, given)
         if stops and given.stated.floor is not None and given.percent > given.low_level:

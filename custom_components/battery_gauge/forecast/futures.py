@@ -9,7 +9,7 @@ from ..model.durations import HOUR
 from ..model.hourly_history import KEPT_DAYS
 from .habits import AT_A_LIMIT, Habits, LocalHour
 
-HORIZON = 48
+HORIZON_HOURS = 48
 """Hours."""
 LEAST_DAYS = 2
 LEAST_KNOWN_HOURS = 16
@@ -59,10 +59,10 @@ def futures(habits: Habits, present: Present, local: LocalHour) -> list[Future]:
     """Return nothing if there is too little to go on."""
     is_full = present.percent >= habits.ceiling - AT_A_LIMIT
     if habits.plugged_in and is_full and present.cut_hours is None:
-        return [Future(1.0, [0.0] * HORIZON)]
+        return [Future(1.0, [0.0] * HORIZON_HOURS)]
     hour, into = divmod(present.time / HOUR, 1)
-    ahead = [local(int(hour) + n) for n in range(HORIZON + 1)]
-    promised = [present.sun.get(int(hour) + n) for n in range(HORIZON + 1)]
+    ahead = [local(int(hour) + n) for n in range(HORIZON_HOURS + 1)]
+    promised = [present.sun.get(int(hour) + n) for n in range(HORIZON_HOURS + 1)]
     now, first = ahead[0], ahead[0] - 24 * (KEPT_DAYS + 1)
     past = [habits.flows.get(at, habits.typical[at % 24]) for at in range(first, now)]
     today = _use(past[-24:])
@@ -98,17 +98,17 @@ def futures(habits: Habits, present: Present, local: LocalHour) -> list[Future]:
         drift = DAY_DEVIATION_SHARE * (today.net - before.net) / 24
         lasting = max(recent - usual, *(past[-n] - past[index - n] for n in (1, 2)))
         lasting = LASTING_SHARE * lasting if lasting < -LASTING_POINTS else 0.0
-        for n in range(HORIZON):
+        for n in range(HORIZON_HOURS):
             deviation *= DEVIATION_DECAY
             lasting *= LASTING_DECAY
             flows[n] += (flows[n + 1] - flows[n]) * into + deviation + lasting + drift
-        found.append(Future(weight, _with_heavy_load(flows[:HORIZON], present)))
+        found.append(Future(weight, _with_heavy_load(flows[:HORIZON_HOURS], present)))
     if len(found) >= LEAST_DAYS:
         return _normalised(found)
     if present.cut_hours is None:
         return []
     # On shore power it has learned no days, and now is when an answer matters.
-    loads = [usual_load(habits, present, at) for at in ahead[:HORIZON]]
+    loads = [usual_load(habits, present, at) for at in ahead[:HORIZON_HOURS]]
     return (
         _normalised([Future(1.0, _with_heavy_load(loads, present))])
         if any(loads)

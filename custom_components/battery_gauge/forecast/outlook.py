@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ..model.durations import HOUR
 from ..model.electrical import FULL
-from .futures import HORIZON, Future
+from .futures import HORIZON_HOURS, Future
 from .habits import AT_A_LIMIT
 from .limits import BEYOND
 
@@ -53,7 +53,7 @@ class Outlook:
             self._paths.append(path)
 
     def with_load(self, points_an_hour: float, seconds: float) -> Outlook:
-        shares = [min(max(seconds / HOUR - n, 0), 1) for n in range(HORIZON)]
+        shares = [min(max(seconds / HOUR - n, 0), 1) for n in range(HORIZON_HOURS)]
         loaded = [
             Future(
                 weight,
@@ -126,7 +126,10 @@ class Outlook:
         fills = self._chance(max(path[24:]) >= self._full for path in self._paths)
         if daily < LEAST_DAILY_DRAIN or recovers > 0.25 or fills > 0.5:
             return inf
-        return HORIZON + max(self.lowest(HORIZON).middle - level, 0) / daily * 24
+        return (
+            HORIZON_HOURS
+            + max(self.lowest(HORIZON_HOURS).middle - level, 0) / daily * 24
+        )
 
     def full_at(self) -> float | None:
         if self.percent >= self._full:

@@ -4,7 +4,7 @@ from custom_components.battery_gauge.control.rules.controller import (
     Controller,
     SwitchMemory,
 )
-from custom_components.battery_gauge.forecast.futures import HORIZON, Future
+from custom_components.battery_gauge.forecast.futures import HORIZON_HOURS, Future
 from custom_components.battery_gauge.forecast.outlook import Outlook
 
 START = 1000.0
@@ -13,7 +13,7 @@ START = 1000.0
 def outlook(percent, *futures):
     """Each future is a weight and its first hours' points; later hours are flat."""
     padded = [
-        Future(weight, [*flows, *[0.0] * HORIZON][:HORIZON])
+        Future(weight, [*flows, *[0.0] * HORIZON_HOURS][:HORIZON_HOURS])
         for weight, flows in futures or [(1.0, [])]
     ]
     return Outlook(padded, START, percent, 0.0)
