@@ -170,7 +170,7 @@ def _spread_is_telling(battery: Context, _on: bool) -> bool | None:
     """Cells part at the very ends, which is no news either way."""
     spread = spread_of(battery.observations.values(), None)
     chemistry = value_of(battery.description.chemistry)
-    return True if spread and spread.is_telling(chemistry) else None
+    return True if spread and spread.is_meaningful(chemistry) else None
 
 
 _in_heat = _for_lead("charger_lost", -1)

@@ -27,7 +27,7 @@ class Spread(NamedTuple):
     def volts(self) -> float:
         return self.highest - self.lowest
 
-    def is_telling(self, chemistry: Chemistry | None) -> bool:
+    def is_meaningful(self, chemistry: Chemistry | None) -> bool:
         """Say no at the ends of LiFePO4's curve, which is steep there."""
         if chemistry and chemistry.key != "lifepo4":
             return True
