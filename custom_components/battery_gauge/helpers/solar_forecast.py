@@ -44,7 +44,9 @@ async def solar_forecasts(hass: HomeAssistant) -> dict[str, str]:
     return {key: one[0] for key, one in (await _forecasters(hass)).items()}
 
 
-async def promised_sun(hass: HomeAssistant, entries: Iterable[str]) -> Promise:
+async def async_get_solar_forecast_hours(
+    hass: HomeAssistant, entries: Iterable[str]
+) -> Promise:
     """Ask for the coming hours that all of them cover."""
     known = await _forecasters(hass)
     if not known.keys() >= set(entries):

@@ -18,7 +18,7 @@ from ..battery.review.logbook import Logbook
 from ..battery.usage.base_load import BaseLoad
 from ..battery.wear.capacity import Capacity
 from ..helpers.local_time import local_hour
-from ..helpers.solar_forecast import promised_sun
+from ..helpers.solar_forecast import async_get_solar_forecast_hours
 from ..helpers.turns import in_turn
 from ..history.hourly import read_float_voltage, read_hourly_history
 from ..model.const import DOMAIN
@@ -153,7 +153,11 @@ class ForecastCoordinator:
             forecast.look(self._hass.loop.time(), time.time(), local_hour)
 
     async def _ask_for_sun(self, entries: list[str] | None) -> None:
-        sun, fault = await promised_sun(self._hass, entries) if entries else ({}, None)
+        sun, fault = (
+            await async_get_solar_forecast_hours(self._hass, entries)
+            if entries
+            else ({}, None)
+        )
         for _, forecast in self._forecasts():
             if (forecast.diary.sun, forecast.sun_fault) != (sun, fault):
                 forecast.diary.sun, forecast.sun_fault = sun, fault
