@@ -11,7 +11,7 @@ from ..battery.settings import option_fields
 from ..catalog import PROFILES
 from ..helpers.errors import explained
 from ..helpers.form_fields import form_schema
-from ..helpers.solar_forecast import solar_forecasts
+from ..helpers.solar_forecast import async_list_solar_forecasts
 from ..model.const import CONF_LINK, CONF_PROFILE
 from ..model.errors import InvalidInputError, TranslatedError
 from ..model.fields import Choices, Field, Toggle, check_fields
@@ -136,7 +136,7 @@ class BatteryOptionsFlow(OptionsFlow):
             if link in profile.option_links.get(name, (link,))
         }
         chosen = {one: one for one in entry.options.get("solar_forecast", ())}
-        forecasts = chosen | await solar_forecasts(self.hass)
+        forecasts = chosen | await async_list_solar_forecasts(self.hass)
         if forecasts and profile.is_battery and not profile.sleeps:
             fields["solar_forecast"] = Choices(forecasts)
         alarms = self._alarms().items()

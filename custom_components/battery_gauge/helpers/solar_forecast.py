@@ -39,7 +39,7 @@ async def _forecasters(hass: HomeAssistant) -> dict[str, tuple[str, Any]]:
     return found
 
 
-async def solar_forecasts(hass: HomeAssistant) -> dict[str, str]:
+async def async_list_solar_forecasts(hass: HomeAssistant) -> dict[str, str]:
     """Return their names by entry ID."""
     return {key: one[0] for key, one in (await _forecasters(hass)).items()}
 
