@@ -14,7 +14,7 @@ from .state import DeviceState
 from .status.cells import CellSpread
 from .status.charge_age import ChargeAge
 from .status.flow import FlowStatus, RemainingEnergy
-from .status.limits import FullLevel
+from .status.limits import OperatingRangeTracker
 from .status.milestones import Milestones
 from .status.slope import SlopeStatus
 from .usage.base_load import BaseLoad
@@ -39,7 +39,7 @@ def battery_parts(
     if has.flow and has.own_soc and profile.is_virtual:
         yield ChargeAge(context)
     if has.flow or follows_charge:
-        yield FullLevel(context, stored.limits)
+        yield OperatingRangeTracker(context, stored.limits)
         yield Milestones(context, stored.milestones)
     yield Logbook(context, stored.logbook)
     if has.watts and not profile.sleeps:

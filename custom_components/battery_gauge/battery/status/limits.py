@@ -24,7 +24,7 @@ class LimitsState:
     top_at: float = 0.0
 
 
-class FullLevel(Part):
+class OperatingRangeTracker(Part):
     """Many a BMS never says more than 98 or 99 %."""
 
     def __init__(self, context: Context, stored: LimitsState) -> None:
