@@ -12,7 +12,7 @@ from .part import Context, Part
 from .review.logbook import Logbook
 from .state import DeviceState
 from .status.cells import CellSpread
-from .status.charge_age import ChargeAge
+from .status.charge_age import SocAge
 from .status.flow import FlowStatus, RemainingEnergy
 from .status.limits import OperatingRangeTracker
 from .status.milestones import Milestones
@@ -37,7 +37,7 @@ def battery_parts(
     if has.flow or not has.keys.isdisjoint(ENERGY_KEYS):
         yield EnergyTotals(context, stored.energy, stored.reversed_shunt)
     if has.flow and has.own_soc and profile.is_virtual:
-        yield ChargeAge(context)
+        yield SocAge(context)
     if has.flow or follows_charge:
         yield OperatingRangeTracker(context, stored.limits)
         yield Milestones(context, stored.milestones)

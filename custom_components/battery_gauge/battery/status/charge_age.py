@@ -10,7 +10,7 @@ FLOWED_POINTS = 2.0
 """A charge that stands still while less has flowed is simply still true."""
 
 
-class ChargeAge(Part):
+class SocAge(Part):
     """Gives the charge the attribute `measured_at` while it is known to lag."""
 
     def __init__(self, context: Context) -> None:
