@@ -20,7 +20,7 @@ from .status.slope import SlopeStatus
 from .usage.base_load import BaseLoad
 from .warnings import Warnings
 from .wear.capacity import Capacity
-from .wear.part import Wear
+from .wear.part import WearMonitor
 
 
 def battery_parts(
@@ -52,6 +52,6 @@ def battery_parts(
         yield StarterSystem(context, is_24=stored.starter_24)
     yield AlarmMonitor(context, warnings)
     if "start_voltage" in has.keys or (has.volts and has.amps):
-        yield Wear(context, stored.wear)
+        yield WearMonitor(context, stored.wear)
     if not profile.sleeps:
         yield Forecast(context, warnings, stored.unused)

@@ -15,7 +15,7 @@ from ..battery.status.milestones import Milestones
 from ..battery.usage.base_load import BaseLoad
 from ..battery.usage.days import Day
 from ..battery.wear.capacity import Capacity
-from ..battery.wear.part import Wear
+from ..battery.wear.part import WearMonitor
 from ..helpers.local_time import iso
 from ..history.battery_history import CHARGE, BatteryHistory
 from ..history.hourly import past_figure
@@ -39,7 +39,7 @@ async def report_response(
         found = entity_id and await past_figure(hass, entity_id, start, lowest=lowest)
         return round(found, digits) if isinstance(found, int | float) else None
 
-    journal, wear = device.journal, device.part(Wear)
+    journal, wear = device.journal, device.part(WearMonitor)
     raised = Counter(key for time, key in journal.warnings if since <= time <= now)
     unheard = sum(b - a for a, b in journal.gaps_between(since, now))
     listened = journal.began and not device.profile.sleeps

@@ -26,7 +26,7 @@ class WearState(AgeingState):
     steps: list[float] = field(default_factory=list)
 
 
-class Wear(Part):
+class WearMonitor(Part):
     """Gives `internal_resistance` or `start_trend`, and `weaker`."""
 
     def __init__(self, context: Context, stored: WearState) -> None:
