@@ -12,7 +12,7 @@ from ...model.description import value_of
 from ...model.fields import Number
 from ...model.quantities import split_cell_key
 from ..part import Context
-from ..status.cells import spread_of
+from ..status.cells import cell_voltage_spread
 
 LEAD_VOLTS_PER_DEGREE, MOST_DEGREES = 0.004, 35.0
 """A charger raises each lead cell's voltage in the cold, and lowers it in the heat."""
@@ -149,7 +149,7 @@ def _starter_threshold(battery: Context, limit: float) -> float:
 
 def _worst_cell(battery: Context) -> tuple[float, float, bool] | None:
     """Return the volts furthest out, their limit, and whether that is the upper."""
-    spread = spread_of(battery.observations.values(), None)
+    spread = cell_voltage_spread(battery.observations.values(), None)
     highest = limit_of("cell_voltage", battery)
     if spread is None or highest is None:
         return None
@@ -168,7 +168,7 @@ def _name_cell(battery: Context, volts: float) -> str:
 
 def _spread_is_telling(battery: Context, _on: bool) -> bool | None:
     """Cells part at the very ends, which is no news either way."""
-    spread = spread_of(battery.observations.values(), None)
+    spread = cell_voltage_spread(battery.observations.values(), None)
     chemistry = value_of(battery.description.chemistry)
     return True if spread and spread.is_meaningful(chemistry) else None
 

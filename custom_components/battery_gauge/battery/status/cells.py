@@ -38,7 +38,9 @@ class Spread(NamedTuple):
         return not at_top and self.highest > BOTTOM_HIGHEST
 
 
-def spread_of(values: Mapping[str, Value], weakest: int | None) -> Spread | None:
+def cell_voltage_spread(
+    values: Mapping[str, Value], weakest: int | None
+) -> Spread | None:
     """Return None unless every cell is known. `weakest` is the cell that was."""
     keys = takewhile(values.__contains__, (f"cell_{n}_voltage" for n in count(1)))
     listed = [values[key] for key in keys]
@@ -69,7 +71,7 @@ class CellSpread(Part):
         numbered = "cell_2_voltage" in reading.values
         if not numbered and "lowest_cell_voltage" not in reading.values:
             return
-        spread = spread_of(reading.values, self._weakest)
+        spread = cell_voltage_spread(reading.values, self._weakest)
         values = {"cell_spread": spread.volts if spread else None}
         if numbered:
             values["weakest_cell"] = self._weakest = spread.weakest if spread else None
