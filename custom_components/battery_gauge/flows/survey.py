@@ -14,8 +14,8 @@ from ..internals.energy import dashboard_batteries
 from ..model.const import DOMAIN
 from ..model.errors import InvalidInputError
 from ..sources.matching.candidate import Candidate, Match
+from ..sources.matching.flow_history import Records, judge
 from ..sources.matching.match import match
-from ..sources.matching.record import Records, judge
 from ..sources.matching.roles import CAPACITY, CURRENT, POWER, SOC, VOLTAGE
 from ..sources.sensors import FLOW_FIELDS, SENSORS
 from .battery_fields import SIZES

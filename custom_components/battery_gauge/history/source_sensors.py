@@ -9,7 +9,7 @@ from homeassistant.util import dt as dt_util
 
 from ..internals.recorder import read_recorder
 from ..model.fields import finite_number
-from ..sources.matching.record import Series
+from ..sources.matching.flow_history import Series
 
 RECENT_STATES = 2000
 RECENT_STATISTICS = timedelta(days=2)

@@ -3,7 +3,7 @@
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
-from .record import Record, Records
+from .flow_history import Record, Records
 
 TEXT, FLAG = "text", "flag"
 

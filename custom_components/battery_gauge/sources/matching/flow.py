@@ -6,9 +6,9 @@ from ...model.chemistry import HIGHEST_LOW_VOLTAGE
 from ..sensors import CELLS_FIELD
 from .candidate import Candidate
 from .checks import NOT_ITS_OWN, SAME_FLOW, SLACK, belongs, of_one_battery, same_size
+from .flow_history import Record
 from .matcher import Option, SensorMatcher, keep, leave
 from .pair import PAIR, choose_pair
-from .record import Record
 from .roles import CHARGE_POWER, CURRENT, POWER, ROLES, VOLTAGE
 
 CHARGER_SLACK = 5.0

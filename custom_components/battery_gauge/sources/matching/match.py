@@ -10,8 +10,8 @@ from .checks import NOT_ITS_OWN, belongs, of_one_battery
 from .direction import prove_sign
 from .extras import choose_extras
 from .flow import choose_flow, is_mains
+from .flow_history import Records
 from .matcher import SAME_CHARGE, Option, SensorMatcher, agree, keep, leave
-from .record import Records
 from .roles import CAPACITY, HIGHEST_CELL, LOWEST_CELL, ROLES, SOC, TEMPERATURE, VOLTAGE
 
 SAME_VOLTS = 0.03
