@@ -10,7 +10,7 @@ import probatio as vol
 
 from ..helpers.words import Words
 from ..model.errors import InvalidInputError
-from ..sources.matching.direction import CLEAR_FLOW
+from ..sources.matching.sign import CLEAR_FLOW
 from ..sources.sensors import SENSORS
 from .survey import recorded_sign
 

@@ -7,12 +7,12 @@ from ...model.chemistry import HIGHEST_LOW_VOLTAGE
 from ..sensors import CELLS_FIELD, HIGHEST_CELL_VOLTS, MOST_CELLS
 from .candidate import Candidate, Match
 from .checks import NOT_ITS_OWN, belongs, of_one_battery
-from .direction import prove_sign
 from .extras import choose_extras
 from .flow import choose_flow, is_mains
 from .flow_history import Records
 from .matcher import SAME_CHARGE, Option, SensorMatcher, agree, keep, leave
 from .roles import CAPACITY, HIGHEST_CELL, LOWEST_CELL, ROLES, SOC, TEMPERATURE, VOLTAGE
+from .sign import prove_sign
 
 SAME_VOLTS = 0.03
 LEAST_VOLTS, MOST_VOLTS = 1.0, 1500.0
