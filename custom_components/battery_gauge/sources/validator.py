@@ -11,11 +11,11 @@ from ..model.reading import Counter, Report
 from .sensors import quantity_of
 from .validation.balance import BalanceWatch
 from .validation.cells import fitted_cells
-from .validation.direction import Direction, DirectionState, leading_flow
 from .validation.freeze import FreezeWatch, Staleness
 from .validation.outliers import CHARGE, FLOWS, OutlierFilter, Values
 from .validation.possible import size_for
 from .validation.sign import SignFault
+from .validation.sign_correction import Direction, DirectionState, leading_flow
 
 
 @dataclass(frozen=True, slots=True)

@@ -4,11 +4,6 @@ import pytest
 
 from custom_components.battery_gauge.model.description import Ratings, describe
 from custom_components.battery_gauge.sources.validation.balance import BalanceWatch
-from custom_components.battery_gauge.sources.validation.direction import (
-    Direction,
-    DirectionState,
-    leading_flow,
-)
 from custom_components.battery_gauge.sources.validation.freeze import (
     FreezeWatch,
     Staleness,
@@ -20,6 +15,11 @@ from custom_components.battery_gauge.sources.validation.sign import (
     SignFault,
     SignWatch,
     turned,
+)
+from custom_components.battery_gauge.sources.validation.sign_correction import (
+    Direction,
+    DirectionState,
+    leading_flow,
 )
 
 SIZE = 10_000
