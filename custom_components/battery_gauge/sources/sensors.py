@@ -33,7 +33,7 @@ from ..model.quantities import (
     Quantity,
 )
 from ..model.reading import MAX_TEXT
-from .validation.possible import OPEN_PROBE, is_in_range
+from .validation.plausibility import OPEN_PROBE, is_in_range
 
 CELLS_FIELD, ALARM_FIELD = "cell_entities", "alarm_entity"
 MOST_CELLS = 32

@@ -13,7 +13,7 @@ from .validation.balance import BalanceWatch
 from .validation.cells import fitted_cells
 from .validation.freeze import FreezeWatch, Staleness
 from .validation.outliers import CHARGE, FLOWS, OutlierFilter, Values
-from .validation.possible import size_for
+from .validation.plausibility import size_for
 from .validation.sign import SignFault
 from .validation.sign_correction import Direction, DirectionState, leading_flow
 

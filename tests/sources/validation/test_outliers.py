@@ -13,7 +13,7 @@ from custom_components.battery_gauge.model.quantities import (
 from custom_components.battery_gauge.model.reading import Report
 from custom_components.battery_gauge.sources.validation.cells import fitted_cells
 from custom_components.battery_gauge.sources.validation.outliers import OutlierFilter
-from custom_components.battery_gauge.sources.validation.possible import (
+from custom_components.battery_gauge.sources.validation.plausibility import (
     fits_battery,
     is_in_range,
     size_for,

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from ..sensors import ALARM_FIELD
-from ..validation.possible import OPEN_PROBE
+from ..validation.plausibility import OPEN_PROBE
 from .candidate import Candidate
 from .checks import NOT_ITS_OWN, belongs, of_one_battery
 from .matcher import Option, SensorMatcher, agree, keep, leave

@@ -13,7 +13,7 @@ from ...model.debounce import Debounce
 from ...model.description import Description
 from ...model.quantities import Quantity
 from ...model.reading import Report
-from .possible import (
+from .plausibility import (
     LEAST_VOLTS,
     NEAR_OPEN_PROBE,
     OPEN_PROBE,

@@ -12,7 +12,7 @@ from ...model.description import Description
 from ...model.electrical import current_of, power_of
 from ...model.reading import Booking
 from .outliers import CHARGE, Values
-from .possible import size_for
+from .plausibility import size_for
 from .sign import SignFault, SignWatch, turned
 
 CLEAR_AMPS, CLEAR_WATTS = 0.5, 20.0
