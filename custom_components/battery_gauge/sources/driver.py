@@ -17,7 +17,7 @@ from ..model.links import LinkKind
 from ..model.profile import Request, Response
 from ..model.quantities import Value
 from ..model.reading import Counter, Reading
-from .counted import CountedCharge, CountedMemory
+from .counted_soc import CountedCharge, CountedMemory
 from .sensors import FLOW_FIELDS, METER_FIELDS, SENSORS, references
 from .validation.freeze import Staleness
 from .validator import Sample, SourceValidator, ValidatorMemory
