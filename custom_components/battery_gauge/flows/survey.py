@@ -14,7 +14,7 @@ from ..internals.energy import dashboard_batteries
 from ..model.const import DOMAIN
 from ..model.errors import InvalidInputError
 from ..sources.matching.candidate import Candidate, Match
-from ..sources.matching.flow_history import Records, judge
+from ..sources.matching.flow_history import FlowAssessments, judge
 from ..sources.matching.match import match
 from ..sources.matching.roles import CAPACITY, CURRENT, POWER, SOC, VOLTAGE
 from ..sources.sensors import FLOW_FIELDS, SENSORS
@@ -84,7 +84,7 @@ async def _match(hass: HomeAssistant, candidates: list[Candidate]) -> Match:
 
 async def _records(
     hass: HomeAssistant, flows: list[dict[str, int]], charge: str
-) -> Records:
+) -> FlowAssessments:
     """Judge each flow, which is a sum of sensors with their signs."""
 
     def factor(entity_id: str) -> float:
@@ -95,7 +95,7 @@ async def _records(
     scaled = [{name: sign * factor(name) for name, sign in f.items()} for f in flows]
     past = await read_flows_and_soc(hass, scaled, charge) if flows else []
 
-    def judge_all() -> Records:
+    def judge_all() -> FlowAssessments:
         return {
             frozenset(flow): record
             for flow, series in zip(flows, past, strict=True)

@@ -3,7 +3,7 @@
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
-from .flow_history import Record, Records
+from .flow_history import FlowAssessments, Record
 
 TEXT, FLAG = "text", "flag"
 
@@ -67,7 +67,7 @@ class Match:
     """Those that the recorder may say more about."""
     charges: list[Candidate] = field(default_factory=list)
     """Every state of charge on any of the devices, the likeliest first."""
-    records: Records = field(default_factory=dict)
+    records: FlowAssessments = field(default_factory=dict)
     pair: dict[str, int] = field(default_factory=dict)
     """The entity IDs of the charging and discharging powers, with their signs."""
     layout: str = ""

@@ -33,7 +33,7 @@ class Record:
     """What flows for 100 points, in its unit times hours."""
 
 
-type Records = Mapping[frozenset[str], Record]
+type FlowAssessments = Mapping[frozenset[str], Record]
 """By the entity IDs that a flow is the sum of."""
 
 

@@ -9,7 +9,7 @@ from .candidate import Candidate, Match
 from .checks import NOT_ITS_OWN, belongs, of_one_battery
 from .extras import choose_extras
 from .flow import choose_flow, is_mains
-from .flow_history import Records
+from .flow_history import FlowAssessments
 from .matcher import SAME_CHARGE, Option, SensorMatcher, agree, keep, leave
 from .roles import CAPACITY, HIGHEST_CELL, LOWEST_CELL, ROLES, SOC, TEMPERATURE, VOLTAGE
 from .sign import prove_sign
@@ -18,7 +18,9 @@ SAME_VOLTS = 0.03
 LEAST_VOLTS, MOST_VOLTS = 1.0, 1500.0
 
 
-def match(candidates: Sequence[Candidate], records: Records | None = None) -> Match:
+def match(
+    candidates: Sequence[Candidate], records: FlowAssessments | None = None
+) -> Match:
     """Fill in what the evidence bears out. The rest stays empty, for the owner."""
     ballot = SensorMatcher(candidates)
     found = ballot.match
