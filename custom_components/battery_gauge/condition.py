@@ -11,6 +11,7 @@ from homeassistant.helpers.condition import (
 from homeassistant.helpers.typing import ConfigType
 
 from .control.rules.spare import spare_energy
+from .control.snapshot import take_snapshot
 from .model.quantities import ALARM_PREFIX
 from .runtime.battery import Battery
 from .triggers.targets import ALARMS_OPTION, ENERGY_OPTION, targeted, validated
@@ -44,7 +45,9 @@ class _HasAlarm(_BatteryCondition):
     @override
     def _passes(self, battery: Battery) -> bool:
         keys = (
-            key for key in battery.snapshot().warnings if key.startswith(ALARM_PREFIX)
+            key
+            for key in take_snapshot(battery).warnings
+            if key.startswith(ALARM_PREFIX)
         )
         alarms = {key.removeprefix(ALARM_PREFIX) for key in keys}
         return not alarms.isdisjoint(self._options["alarms"] or alarms)
@@ -65,7 +68,7 @@ class _IsFull(_BatteryCondition):
 class _IsLowExpected(_BatteryCondition):
     @override
     def _passes(self, battery: Battery) -> bool:
-        return "low_expected" in battery.snapshot().warnings
+        return "low_expected" in take_snapshot(battery).warnings
 
 
 class _HasEnergyToSpare(_BatteryCondition):
@@ -73,7 +76,9 @@ class _HasEnergyToSpare(_BatteryCondition):
 
     @override
     def _passes(self, battery: Battery) -> bool:
-        return bool((spare_energy(battery.snapshot()) or 0) >= self._options["energy"])
+        return bool(
+            (spare_energy(take_snapshot(battery)) or 0) >= self._options["energy"]
+        )
 
 
 CONDITIONS: dict[str, type[Condition]] = {

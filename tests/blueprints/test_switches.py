@@ -384,7 +384,7 @@ async def test_an_automation_taken_control_of_keeps_its_conditions(site, engine)
 async def test_any_owner_can_ask_for_a_switch_and_let_go(site, engine):
     board = switchboard_of(site.hass)
     await site.clock.wait_for(board.start())
-    first, second = (board.hold(engine.entity_id, Owner(f"siren:{n}")) for n in "ab")
+    first, second = (board.claim(engine.entity_id, Owner(f"siren:{n}")) for n in "ab")
     for act, on in (
         (lambda: (first.ask(True), second.ask(True)), True),
         (first.release, True),

@@ -5,7 +5,7 @@ from homeassistant.core import HomeAssistant, ServiceCall, callback
 from homeassistant.helpers import config_validation as cv
 import probatio as vol
 
-from ..control.entity_ids import follow
+from ..control.entity_ids import current_entity_id
 from ..helpers.markdown import escape_markdown
 from ..model.const import DOMAIN
 from .manager import get_alert_manager
@@ -49,7 +49,7 @@ async def _deliver(call: ServiceCall) -> None:
         centre.delivery.carry_out(
             order,
             data["notification_id"],
-            [follow(call.hass, one) for one in data["notify_targets"]],
+            [current_entity_id(call.hass, one) for one in data["notify_targets"]],
             trouble,
             sidebar=data["persistent_notification"],
         )

@@ -165,7 +165,7 @@ async def status_message(words: Words, battery: Battery) -> Message:
         sentences.append(words.say(kind, level=round(level)))
     elif not troubles:
         sentences.append(words.say("no_charge"))
-    charging = bool(battery.snapshot().charging)
+    charging = battery.is_charging
     if charging and "alarm_cold_charge" not in troubles:
         sentences.append(words.say("charging"))
     sentences += _sentences(words, battery, troubles)

@@ -16,7 +16,7 @@ class Sirens:
 
     def __init__(self, hass: HomeAssistant, name: str, entity_ids: list[str]) -> None:
         self._hass, board, owner = hass, switchboard_of(hass), Owner(f"{ROLE}:{name}")
-        self._handles = [board.hold(one, owner) for one in dict.fromkeys(entity_ids)]
+        self._handles = [board.claim(one, owner) for one in dict.fromkeys(entity_ids)]
         self._sounded: set[tuple[str, int]] = set()
 
     def sound_for(self, troubles: Iterable[Alert]) -> None:

@@ -14,8 +14,8 @@ from homeassistant.helpers.storage import Store
 from homeassistant.util.hass_dict import HassKey
 import probatio as vol
 
+from ..helpers.steady_clock import steady_time
 from ..model.const import DOMAIN
-from ..runtime.battery import steady_time
 from .rules import generator, shedding, spare
 from .rules.controller import SwitchMemory
 from .rules.generator import GeneratorMemory

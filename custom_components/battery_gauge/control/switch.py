@@ -27,7 +27,7 @@ from homeassistant.core import DOMAIN as HOMEASSISTANT
 from homeassistant.helpers.event import async_track_state_change_event
 from homeassistant.util import dt as dt_util
 
-from ..runtime.battery import steady_time
+from ..helpers.steady_clock import steady_time
 from .entity_ids import entity_id_of
 from .rules.controller import OBEY_SECONDS, Controller, Notice
 from .store import SwitchRecord

@@ -3,7 +3,7 @@
 To drive a switch, from anywhere above this room:
 
     await (board := switchboard_of(hass)).start()
-    siren = board.hold("siren.hall", Owner("siren:<battery>"))
+    siren = board.claim("siren.hall", Owner("siren:<battery>"))
     siren.ask(True)
     siren.release()  # It goes back to where it was, unless others still ask.
     siren.close()    # A request that nobody takes over lapses within 30 s.
@@ -27,10 +27,10 @@ from homeassistant.util.hass_dict import HassKey
 
 from ..helpers.markdown import escape_markdown
 from ..helpers.soon import Soon
+from ..helpers.steady_clock import steady_time
 from ..helpers.ticker import on_every_tick
 from ..helpers.words import Words
 from ..model.const import DOMAIN
-from ..runtime.battery import steady_time
 from .entity_ids import key_of
 from .rules import generator
 from .rules.controller import Controller, role_of
@@ -117,7 +117,7 @@ class Switchboard:
     async def _load_words(self, _event: object = None) -> None:
         self._words = await Words.load(self._hass)
 
-    def hold(self, entity_id: str, owner: Owner) -> SwitchHandle:
+    def claim(self, entity_id: str, owner: Owner) -> SwitchHandle:
         """`start` must have been awaited."""
         handle = SwitchHandle(self, entity_id, owner)
         controller = handle.controller

@@ -1,124 +1,92 @@
-"""A battery as an automation finds it: by its device ID, loaded or not."""
-
-from math import inf
-import time
+"""Access to a battery by its device ID, whether or not its entry is loaded."""
 
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers import device_registry as dr
-from homeassistant.helpers.singleton import singleton
-from homeassistant.util.hass_dict import HassKey
 
 from ..battery.device import Device
-from ..battery.forecast import Forecast
-from ..battery.observations import Observation
-from ..battery.status.flow import IDLE_AMPS, IDLE_WATTS
-from ..control.rules.snapshot import Snapshot
 from ..model.const import DOMAIN
 from ..sources.directory import directory
 from .entry import Runtime
 from .handle import DeviceHandle
 
-FRESH_OUTLOOK_SECONDS = 900.0
-SILENT_REPORTS, SLOWEST_PACE = 2, 900.0
-
-
-@singleton(HassKey[list[float]](f"{DOMAIN}_clock_offset"))
-def _offset(hass: HomeAssistant) -> list[float]:
-    return [time.time() - hass.loop.time()]
-
-
-def steady_time(hass: HomeAssistant) -> float:
-    """Return the wall clock as it would be had nobody set it in this run."""
-    return hass.loop.time() + _offset(hass)[0]
+FALLBACK_NAME = "Battery Gauge"
+"""The name shown for a battery that is no longer in the device registry."""
 
 
 class Battery:
-    """It looks the device up each time, since a reload makes a new one."""
+    """A reference to a battery that stays valid when its entry is reloaded.
+
+    A reload makes new objects, so every property looks the battery up again.
+    """
 
     def __init__(self, hass: HomeAssistant, device_id: str) -> None:
+        """Refer to the battery with this ID in the device registry."""
         self.hass = hass
         self.id = device_id
 
     @property
     def device(self) -> Device | None:
+        """Return the battery's live state, or None while it is not loaded."""
         return directory(self.hass).devices.get(self.id)
 
     @property
     def registered(self) -> dr.AnyDeviceEntry | None:
+        """Return its entry in the device registry, or None if it was deleted."""
         return dr.async_get(self.hass).async_get(self.id)
 
     @property
     def runtime(self) -> Runtime | None:
-        entries = self.hass.config_entries.async_loaded_entries(DOMAIN)
-        runtimes = (entry.runtime_data for entry in entries)
-        return next((one for one in runtimes if one.packs.find(self.id)), None)
+        """Return the runtime of its config entry, or None while that is not loaded."""
+        for entry in self.hass.config_entries.async_loaded_entries(DOMAIN):
+            runtime: Runtime = entry.runtime_data
+            if runtime.packs.find(self.id):
+                return runtime
+        return None
 
     @property
     def handle(self) -> DeviceHandle | None:
-        return runtime.packs.find(self.id) if (runtime := self.runtime) else None
+        """Return its device handle, or None while it is not loaded."""
+        runtime = self.runtime
+        if runtime is None:
+            return None
+        return runtime.packs.find(self.id)
 
     @property
     def name(self) -> str:
+        """Return the name that the user sees."""
         entry = self.registered
-        return (entry and (entry.name_by_user or entry.name)) or "Battery Gauge"
+        if entry is None:
+            return FALLBACK_NAME
+        return entry.name_by_user or entry.name or FALLBACK_NAME
 
     @property
     def is_silent(self) -> bool:
+        """Return whether it is not loaded, or not heard although it never sleeps."""
         device = self.device
-        return not (device and (device.connected or device.profile.sleeps))
+        if device is None:
+            return True
+        return not device.connected and not device.profile.sleeps
+
+    @property
+    def is_charging(self) -> bool:
+        """Return whether it is known to be charging."""
+        device = self.device
+        return device is not None and bool(device.observations["charging"].value)
 
     @property
     def members(self) -> list[Battery]:
-        ids = runtime.config.get("members", ()) if (runtime := self.runtime) else ()
-        return [Battery(self.hass, one) for one in ids]
-
-    def snapshot(self) -> Snapshot:
-        device, now = self.device, steady_time(self.hass)
-        if device is None:
-            return Snapshot(now=now)
-        outlook = forecast.outlook if (forecast := device.part(Forecast)) else None
-        if outlook and abs(time.time() - outlook.time) > FRESH_OUTLOOK_SECONDS:
-            outlook = None
-        charging = device.observations["charging"].value
-        level, offset = device.observations["state_of_charge"], _offset(self.hass)[0]
-        gaining, flow_at = _flow(device)
-        return Snapshot(
-            now=now,
-            level=device.charge,
-            heard_at=level.confirmed + offset,
-            level_at=_measured(level) + offset,
-            low_level=device.low_level,
-            full_level=device.full_level,
-            charging=None if charging is None else bool(charging),
-            gaining=gaining,
-            flow_at=flow_at + offset,
-            warnings=frozenset(device.warnings.active),
-            outlook=outlook,
-            kilowatt_hours=device.usable_capacity_kwh,
-        )
-
-
-def _measured(observation: Observation) -> float:
-    """Return the latest time at which its source must have looked.
-
-    Saying nothing may mean no change, or that a slow source has not looked yet.
-    """
-    doubt = max(SILENT_REPORTS * observation.pace, SLOWEST_PACE)
-    return max(observation.reported, observation.confirmed - doubt)
-
-
-def _flow(device: Device) -> tuple[bool | None, float]:
-    """Return whether the latest flow charges, and when that was measured."""
-    observations = device.observations
-    key = "power" if observations["in_watts"].value else "current"
-    flow, charging = observations.number(key), observations["charging"].value
-    if flow is None or charging is None:
-        return None, -inf
-    # The status follows a change only with the next report.
-    lags = not charging and flow > (IDLE_WATTS if key == "power" else IDLE_AMPS)
-    return None if lags else bool(charging) and flow > 0, _measured(observations[key])
+        """Return the members of a bank. Any other battery has none."""
+        runtime = self.runtime
+        if runtime is None:
+            return []
+        member_ids = runtime.config.get("members", ())
+        return [Battery(self.hass, device_id) for device_id in member_ids]
 
 
 def all_batteries(hass: HomeAssistant) -> list[Battery]:
-    devices = directory(hass).devices.items()
-    return [Battery(hass, key) for key, one in devices if one.profile.is_battery]
+    """Return every loaded device that is a battery."""
+    return [
+        Battery(hass, device_id)
+        for device_id, device in directory(hass).devices.items()
+        if device.profile.is_battery
+    ]

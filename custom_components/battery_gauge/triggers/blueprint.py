@@ -24,7 +24,7 @@ from homeassistant.helpers.typing import ConfigType
 import probatio as vol
 
 from ..alerts.deliver_action import register_deliver_action
-from ..control.entity_ids import follow
+from ..control.entity_ids import current_entity_id
 from ..control.store import memory_of
 from ..control.switch import is_on
 from ..control.switchboard import switchboard_of
@@ -122,7 +122,7 @@ class BlueprintTrigger(Trigger):
 
     def _follow(self) -> None:
         hass, (before, unfollow) = self._hass, self._following
-        if (ids := [follow(hass, one) for one in self._named]) != before:
+        if (ids := [current_entity_id(hass, one) for one in self._named]) != before:
             unfollow()
             unfollow = async_track_state_change_event(hass, ids, self.step_soon)
             self._following = ids, unfollow
@@ -134,7 +134,7 @@ class BlueprintTrigger(Trigger):
 
     def is_on(self, entity_id: str) -> bool | None:
         """Return None while it cannot be read."""
-        return is_on(self._hass.states.get(follow(self._hass, entity_id)))
+        return is_on(self._hass.states.get(current_entity_id(self._hass, entity_id)))
 
     def any_on(self, option: str) -> bool:
         return any(self.is_on(one) for one in self.options[option])

@@ -21,6 +21,7 @@ import probatio as vol
 
 from ..control.rules.snapshot import confirmed
 from ..control.rules.spare import spare_energy
+from ..control.snapshot import take_snapshot
 from ..helpers.ticker import on_every_tick
 from ..model.debounce import Debounce
 from ..model.quantities import ALARM_PREFIX
@@ -177,12 +178,12 @@ class BecameFull(_EdgeTrigger):
 
     @override
     def _holds(self, battery: Battery, debounce: Debounce) -> bool | None:
-        snapshot, device = battery.snapshot(), battery.device
+        snapshot, device = take_snapshot(battery), battery.device
         if confirmed(debounce, bool(device and device.is_full), snapshot):
             return True
-        if device is None or snapshot.level is None:
+        if device is None or snapshot.soc is None:
             return None
-        return False if snapshot.level < device.full_level - NO_LONGER_FULL else None
+        return False if snapshot.soc < device.full_level - NO_LONGER_FULL else None
 
 
 class EnergyToSpare(_EdgeTrigger):
@@ -192,7 +193,7 @@ class EnergyToSpare(_EdgeTrigger):
 
     @override
     def _holds(self, battery: Battery, debounce: Debounce) -> bool | None:
-        spare, wanted = spare_energy(battery.snapshot()), self._options["energy"]
+        spare, wanted = spare_energy(take_snapshot(battery)), self._options["energy"]
         if spare is None or wanted * SPARE_AGAIN_BELOW <= spare < wanted:
             return None
         return bool(spare >= wanted)

@@ -30,10 +30,11 @@ from ..alerts.rules.policy import (
     reminder_is_due,
 )
 from ..alerts.sirens import Sirens
+from ..helpers.steady_clock import steady_time
 from ..model.const import DOMAIN
 from ..model.debounce import Debounce
 from ..model.reading import Event
-from ..runtime.battery import Battery, steady_time
+from ..runtime.battery import Battery
 from .blueprint import AMOUNT, BlueprintTrigger
 
 HANDOVER_SECONDS = 10.0

@@ -17,6 +17,7 @@ from ..control.rules.controller import Controller
 from ..control.rules.generator import Circumstances, GeneratorOptions, GeneratorRule
 from ..control.rules.shedding import Report, SheddingOptions, SheddingRule
 from ..control.rules.spare import SpareOptions, SpareRule, is_stuck_on
+from ..control.snapshot import take_snapshot
 from ..control.switch import Owner
 from ..control.switchboard import SwitchHandle
 from ..sources.directory import directory
@@ -47,7 +48,7 @@ class _SwitchingTrigger(BlueprintTrigger):
         return name
 
     def hold(self, entity_id: str) -> SwitchHandle:
-        handle = self.switchboard.hold(entity_id, self._owner)
+        handle = self.switchboard.claim(entity_id, self._owner)
         self.undo.append(handle.close)
         return handle
 
@@ -161,7 +162,10 @@ class GeneratorTrigger(_SwitchingTrigger):
             time_of_day=_time_of_day(),
         )
         for key in self._rule.step(
-            self.battery.snapshot(), around, switch.controller, switch.record.generator
+            take_snapshot(self.battery),
+            around,
+            switch.controller,
+            switch.record.generator,
         ):
             text = self.words.say(f"generator_{key}")
             self.tell(self._handle, "generator", text, _SEVERITIES.get(key, "warning"))
@@ -211,9 +215,12 @@ class SheddingTrigger(_SwitchingTrigger):
         self._adopt_from_helper(loads)
         for handle in self._handles.values():
             self.own_up(handle, "shedding", on=False)
-        snapshot, overridden = self.battery.snapshot(), self.any_on("override_switches")
+        snapshot, overridden = (
+            take_snapshot(self.battery),
+            self.any_on("override_switches"),
+        )
         if report := self._rule.step(snapshot, loads, overridden=overridden):
-            self._tell(report, snapshot.level)
+            self._tell(report, snapshot.soc)
         self.switchboard.step_soon()
 
     def _tell(self, report: Report, level: float | None) -> None:
@@ -260,7 +267,7 @@ class SpareLoadTrigger(_SwitchingTrigger):
 
     @override
     def step(self) -> None:
-        handle, snapshot = self._handle, self.battery.snapshot()
+        handle, snapshot = self._handle, take_snapshot(self.battery)
         self.own_up(handle, "spare", on=True)
         self._rule.step(snapshot, controller := handle.controller)
         if not self._stuck and is_stuck_on(controller, snapshot.now):

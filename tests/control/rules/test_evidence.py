@@ -7,7 +7,7 @@ from custom_components.battery_gauge.control.rules.snapshot import Snapshot
 
 
 @pytest.mark.parametrize(
-    ("timeout", "gaining", "after", "works"),
+    ("timeout", "flow_is_charging", "after", "works"),
     [
         (120, True, -5, None),
         (120, True, 29, None),
@@ -19,13 +19,15 @@ from custom_components.battery_gauge.control.rules.snapshot import Snapshot
         (120, None, 500, None),
     ],
 )
-def test_by_the_flow(timeout, gaining, after, works):
-    snapshot = Snapshot(now=5000, gaining=gaining, flow_at=1000 + after)
+def test_by_the_flow(timeout, flow_is_charging, after, works):
+    snapshot = Snapshot(
+        now=5000, flow_is_charging=flow_is_charging, flow_measured_at=1000 + after
+    )
     assert StartCheck(1000, timeout).by_battery(snapshot) is works
 
 
 @pytest.mark.parametrize(
-    ("timeout", "levels", "after", "works"),
+    ("timeout", "socs", "after", "works"),
     [
         (120, [30, 31], 60, True),
         (120, [30, 28, 29], 600, True),
@@ -35,10 +37,12 @@ def test_by_the_flow(timeout, gaining, after, works):
         (120, [30, None], 2000, None),
     ],
 )
-def test_by_the_charge_alone(timeout, levels, after, works):
+def test_by_the_charge_alone(timeout, socs, after, works):
     check = StartCheck(1000, timeout)
-    for level in levels:
-        found = check.by_battery(Snapshot(now=9000, level=level, level_at=1000 + after))
+    for soc in socs:
+        found = check.by_battery(
+            Snapshot(now=9000, soc=soc, soc_measured_at=1000 + after)
+        )
     assert found is works
 
 

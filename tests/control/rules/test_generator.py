@@ -38,7 +38,7 @@ class Engine(Bench):
         self.owners = [f"generator:{n}" for n in range(len(options))]
         super().__init__(False, *self.owners)
         self.options = [replace(OPTIONS, **one) for one in options]
-        self.seen = [{"level": 25.0, "low_level": 20.0} | AROUND for _ in options]
+        self.seen = [{"soc": 25.0, "low_level": 20.0} | AROUND for _ in options]
         self.run_memory, self.told, self.clock = GeneratorMemory(), [], NOON
         self.reload()
 
@@ -52,7 +52,9 @@ class Engine(Bench):
                 time_of_day=time_of_day, **{k: seen[k] for k in AROUND}
             )
             battery = {k: one for k, one in seen.items() if k not in AROUND}
-            snapshot = Snapshot(now=now, heard_at=now, flow_at=now, **battery)
+            snapshot = Snapshot(
+                now=now, soc_confirmed_at=now, flow_measured_at=now, **battery
+            )
             told = rule.step(snapshot, around, self.controller, self.run_memory)
             self.told += [f"{key}@{self.time}" for key in told]
 
@@ -80,18 +82,18 @@ def quiet(begin, end=HOUR, **more):
     return {"quiet_start": NOON + begin, "quiet_end": (NOON + end) % 86400} | more
 
 
-FULL, HALF, LOST = {"level": 100}, {"level": 50}, {"level": None}
+FULL, HALF, LOST = {"soc": 100}, {"soc": 50}, {"soc": None}
 INHIBIT, OVERRIDE = {"inhibited": True}, {"overridden": True}
-DRAINS, GAINS = {"gaining": False}, {"gaining": True}
+DRAINS, GAINS = {"flow_is_charging": False}, {"flow_is_charging": True}
 CHECKED = {"start_timeout": 40}
 STORIES = {
-    "at the start level": ({}, [{"level": 30}, 20], "+10"),
-    "above it": ({}, [{"level": 30.1}, 20], ""),
+    "at the start level": ({}, [{"soc": 30}, 20], "+10"),
+    "above it": ({}, [{"soc": 30.1}, 20], ""),
     "no level": ({}, [LOST, 20], ""),
-    "the stop level": ({}, [20, {"level": 79}, 20, {"level": 80}, 20], "+10 -50"),
+    "the stop level": ({}, [20, {"soc": 79}, 20, {"soc": 80}, 20], "+10 -50"),
     "full is lower": (
         {"stop_level": 100},
-        [20, {"level": 98, "full_level": 97.5}, 20],
+        [20, {"soc": 98, "full_soc": 97.5}, 20],
         "+10 -30",
     ),
     "levels reversed": ({"start_level": 50, "stop_level": 20}, [20], ""),
@@ -197,7 +199,7 @@ def test_one_automation(name):
 SHARED = {
     "the full one ends no run": ({}, [(1, FULL), 90, FULL, 20], "+10 -100"),
     "both are low": ({}, [20, FULL, 40, (1, FULL), 20], "+10 -70"),
-    "one joins": ({}, [(1, HALF), 20, (1, {"level": 9}), 20, FULL, 90], "+10"),
+    "one joins": ({}, [(1, HALF), 20, (1, {"soc": 9}), 20, FULL, 90], "+10"),
     "one that is not low does not": ({}, [(1, HALF), 20, FULL, 20], "+10 -30"),
     "an override holds": ({}, [(1, FULL | OVERRIDE), 20, FULL, 90], "+10"),
     "by hand, until both are full": (
@@ -279,7 +281,7 @@ SUNNY, DARK = [2.0, 2.0, 2.0], [-9.0, 20.0]
 
 
 @pytest.mark.parametrize(
-    ("level", "futures", "more", "waits"),
+    ("soc", "futures", "more", "waits"),
     [
         (25, [(1.0, SUNNY)], {}, True),
         (25, None, {}, False),
@@ -292,8 +294,8 @@ SUNNY, DARK = [2.0, 2.0, 2.0], [-9.0, 20.0]
         (25, [(1.0, SUNNY)], {"warnings": frozenset({"low"})}, False),
     ],
 )
-def test_it_waits_for_the_sun_but_never_when_low(level, futures, more, waits):
-    seen = {"level": level, "outlook": futures and outlook(level, *futures)} | more
+def test_it_waits_for_the_sun_but_never_when_low(soc, futures, more, waits):
+    seen = {"soc": soc, "outlook": futures and outlook(soc, *futures)} | more
     assert Engine({"wait_for_sun": True}).play([seen, 12]) == ("" if waits else "+10")
     assert Engine({}).play([seen, 12]) == "+10"
 

@@ -38,7 +38,7 @@ class Fridge(Load):
         super().__init__(True, "shedding:")
         usual = {"shed_level": 20, "restore_level": 40, "data_loss": None}
         self.options, self.reports = SheddingOptions(**usual | options), []
-        self.seen = {"level": 20, "overridden": False}
+        self.seen = {"soc": 20, "overridden": False}
         self.reload()
 
     def reload(self):
@@ -47,14 +47,14 @@ class Fridge(Load):
     def judge(self):
         seen, loads = dict(self.seen), {"fridge": self.controller}
         overridden = seen.pop("overridden")
-        snapshot = Snapshot(now=self.now, heard_at=self.now, **seen)
+        snapshot = Snapshot(now=self.now, soc_confirmed_at=self.now, **seen)
         if report := self.rule.step(snapshot, loads, overridden=overridden):
             fate = report.loads.get("fridge", "nothing")
             self.reports.append(f"{fate}{'!' * report.news}@{self.time}")
 
 
-def at(level, **more):
-    return {"level": level} | more
+def at(soc, **more):
+    return {"soc": soc} | more
 
 
 OVERRIDE, NO_OVERRIDE = {"overridden": True}, {"overridden": False}
@@ -64,7 +64,7 @@ SHEDDING = {
     "the least gap": ({"restore_level": 10}, [20, at(24), 20, at(25), 20], "-10 +50"),
     "full is enough": (
         {"restore_level": 100},
-        [20, at(98, full_level=97.5), 20],
+        [20, at(98, full_soc=97.5), 20],
         "-10 +30",
     ),
     "off already": ({}, [False, 20, at(90), 20], ""),
@@ -138,7 +138,7 @@ def test_a_report_waits_for_a_load_that_is_about_to_be_switched():
     fridge, absent = Fridge(), Bench(None, "shedding:")
     loads = {"fridge": fridge.controller, "pump": absent.controller}
     for now in (2000, 2010):
-        snapshot = Snapshot(now=now, heard_at=now, level=20)
+        snapshot = Snapshot(now=now, soc_confirmed_at=now, soc=20)
         report = fridge.rule.step(snapshot, loads, overridden=False)
     assert report is None
 
@@ -148,12 +148,14 @@ class Heater(Load):
 
     def __init__(self):
         super().__init__(False, "spare:")
-        self.seen = {"level": 45, "low_level": 20, "kilowatt_hours": 5}
+        self.seen = {"soc": 45, "low_level": 20, "usable_kwh": 5}
         self.rule = SpareRule(SpareOptions(watts=2000, shortest_run=1800), "spare:")
 
     def judge(self):
-        ahead = outlook(self.seen["level"] or 0)
-        snapshot = Snapshot(now=self.now, heard_at=self.now, outlook=ahead, **self.seen)
+        ahead = outlook(self.seen["soc"] or 0)
+        snapshot = Snapshot(
+            now=self.now, soc_confirmed_at=self.now, outlook=ahead, **self.seen
+        )
         self.rule.step(snapshot, self.controller)
 
 
@@ -202,7 +204,7 @@ def test_a_spare_load_that_does_not_go_off(story, stuck):
 
 
 @pytest.mark.parametrize(
-    ("level", "size", "energy"),
+    ("soc", "size", "energy"),
     [
         (60, 5, 1.5),
         (70, 5, 1.5),
@@ -212,9 +214,7 @@ def test_a_spare_load_that_does_not_go_off(story, stuck):
         (60, None, None),
     ],
 )
-def test_spare_energy_is_the_forecasts_less_what_was_used_since(level, size, energy):
+def test_spare_energy_is_the_forecasts_less_what_was_used_since(soc, size, energy):
     ahead = outlook(60, (1.0, [-10.0]))
-    snapshot = Snapshot(
-        now=0, level=level, low_level=20, outlook=ahead, kilowatt_hours=size
-    )
+    snapshot = Snapshot(now=0, soc=soc, low_level=20, outlook=ahead, usable_kwh=size)
     assert spare_energy(snapshot) == pytest.approx(energy)

@@ -30,6 +30,7 @@ ORPHAN_SECONDS = 30.0
 RECLAIM_SECONDS = 86400.0
 """For this long a load that was left off still comes back if its owner does."""
 MOST_PENDING = 4
+START_SECONDS = 60.0
 
 
 class Notice(StrEnum):

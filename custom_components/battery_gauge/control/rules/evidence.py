@@ -29,16 +29,18 @@ class StartCheck:
         return True if running and now - self._began >= self._timeout else None
 
     def by_battery(self, snapshot: Snapshot) -> bool | None:
-        flow_after = snapshot.flow_at - self._began
-        if snapshot.gaining and flow_after >= min(WARM_UP_SECONDS, self._timeout):
+        flow_after = snapshot.flow_measured_at - self._began
+        if snapshot.flow_is_charging and flow_after >= min(
+            WARM_UP_SECONDS, self._timeout
+        ):
             return True
-        if snapshot.level is not None:
-            self._lowest = min(self._lowest, snapshot.level)
-        if snapshot.gaining is not None:
+        if snapshot.soc is not None:
+            self._lowest = min(self._lowest, snapshot.soc)
+        if snapshot.flow_is_charging is not None:
             return False if flow_after >= self._timeout - SLACK_SECONDS else None
-        if snapshot.level is None:
+        if snapshot.soc is None:
             return None
-        if snapshot.level >= self._lowest + RISE:
+        if snapshot.soc >= self._lowest + RISE:
             return True
-        level_after = snapshot.level_at - self._began
+        level_after = snapshot.soc_measured_at - self._began
         return False if level_after >= max(self._timeout, RISE_SECONDS) else None

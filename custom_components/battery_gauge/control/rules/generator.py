@@ -10,9 +10,9 @@ from math import ceil, inf
 
 from ...model.debounce import Debounce
 from ...model.durations import DAY
-from .controller import BLIP_SECONDS, OBEY_SECONDS, Controller
+from .controller import BLIP_SECONDS, OBEY_SECONDS, START_SECONDS, Controller
 from .evidence import StartCheck
-from .snapshot import START_SECONDS, Snapshot, confirmed
+from .snapshot import Snapshot, confirmed
 
 ROLE = "generator"
 SWITCH_LOST_SECONDS = 120.0
@@ -90,7 +90,7 @@ class GeneratorRule:
         memory: GeneratorMemory,
     ) -> list[str]:
         """Return the keys of what to tell."""
-        level, now, began = snapshot.level, snapshot.now, switch.memory.began
+        level, now, began = snapshot.soc, snapshot.now, switch.memory.began
         is_low = level is not None and level <= self._options.start_level
         low = confirmed(self._low, is_low, snapshot)
         charged = confirmed(self._charged, self._is_charged(snapshot), snapshot)
@@ -119,8 +119,8 @@ class GeneratorRule:
         return self._stop(switch, now) if memory.stopping else []
 
     def _is_charged(self, snapshot: Snapshot) -> bool:
-        enough = min(self._options.stop_level, snapshot.full_level)
-        return snapshot.level is not None and snapshot.level >= enough
+        enough = min(self._options.stop_level, snapshot.full_soc)
+        return snapshot.soc is not None and snapshot.soc >= enough
 
     def _quiet(self, around: Circumstances) -> tuple[float, float]:
         """Return the length of the quiet hours, and how long ago they last began."""
@@ -225,7 +225,7 @@ class GeneratorRule:
     def _is_needed(self, snapshot: Snapshot, around: Circumstances, low: bool) -> bool:
         options, (length, since) = self._options, self._quiet(around)
         if (
-            snapshot.level is None
+            snapshot.soc is None
             or self._is_charged(snapshot)
             or around.inhibited
             or around.overridden
@@ -276,7 +276,7 @@ def _count_failure(memory: GeneratorMemory, reason: str) -> str:
 
 def _sun_will_do(snapshot: Snapshot, options: GeneratorOptions) -> bool:
     """Say no for a battery that is really low, whatever the forecast."""
-    outlook, level = snapshot.outlook, snapshot.level or 0.0
+    outlook, level = snapshot.outlook, snapshot.soc or 0.0
     if not outlook or "low" in snapshot.warnings or level <= snapshot.low_level:
         return False
     return (

@@ -45,10 +45,10 @@ class SheddingRule:
         self, snapshot: Snapshot, loads: Mapping[str, Controller], *, overridden: bool
     ) -> Report | None:
         """Return a report if it differs from the last, and always a first one."""
-        options, level, now = self._options, snapshot.level, snapshot.now
+        options, level, now = self._options, snapshot.soc, snapshot.now
         back_at = max(options.restore_level, options.shed_level + LEAST_GAP)
         is_low = level is not None and level <= options.shed_level
-        is_back = level is not None and level >= min(back_at, snapshot.full_level)
+        is_back = level is not None and level >= min(back_at, snapshot.full_soc)
         low = confirmed(self._low, is_low, snapshot)
         recovered = confirmed(self._recovered, is_back, snapshot)
         no_data = self._no_data.seconds(level is None, now)

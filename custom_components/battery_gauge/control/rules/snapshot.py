@@ -1,4 +1,4 @@
-"""What every rule sees."""
+"""What every rule is told about its battery."""
 
 from dataclasses import dataclass
 from math import inf
@@ -7,35 +7,53 @@ from ...forecast.outlook import Outlook
 from ...model.debounce import Debounce
 from ...model.electrical import FULL
 
-HOLD_SECONDS = 10.0
-START_SECONDS = 60.0
-"""A start that the switch has not followed by then is taken back."""
+CONFIRM_SECONDS = 10.0
+"""How long a state of charge must last before a rule acts on it. A judgement: two
+ticks, so that one stray reading switches nothing."""
+
+TIMER_JITTER_SECONDS = 0.1
+"""A judgement: so that a reading which comes a moment early still confirms."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class Snapshot:
-    """A battery at one moment. One that is missing or silent has no level."""
+    """A battery at one moment. Times are seconds on a clock that is never set."""
 
     now: float
-    """Seconds on a clock that is never set."""
-    level: float | None = None
-    """The state of charge, unless it is old or a guess."""
-    heard_at: float = 0.0
-    """When the level was last known to hold, by the same clock."""
-    level_at: float = -inf
-    """When the level was last measured. It says nothing of what happened since."""
+    soc: float | None = None
+    """The state of charge (%). None if it is missing, out of date or a guess."""
+    soc_confirmed_at: float = 0.0
+    """When the state of charge was last known to be valid."""
+    soc_measured_at: float = -inf
+    """When it was last measured. It says nothing of what has happened since."""
     low_level: float = 0.0
-    full_level: float = FULL
-    charging: bool | None = None
-    gaining: bool | None = None
-    """Whether the measured flow charges it; None without one, or if that is a guess."""
-    flow_at: float = -inf
-    """When that was measured."""
+    """The state of charge (%) at which the owner counts the battery as low."""
+    full_soc: float = FULL
+    """The state of charge (%) at which this battery is full."""
+    flow_is_charging: bool | None = None
+    """Whether the measured current or power charges the battery. None if there is
+    none, or if its sign is a guess."""
+    flow_measured_at: float = -inf
     warnings: frozenset[str] = frozenset()
+    """The keys of the warnings and alarms that are on."""
     outlook: Outlook | None = None
-    kilowatt_hours: float | None = None
+    """The forecast. None if there is no recent one."""
+    usable_kwh: float | None = None
+    """The energy between 0 and 100 %. None if the capacity is unknown."""
+
+    def soc_at_most(self, limit: float) -> bool:
+        """Return whether the state of charge is known, and at or below `limit` (%)."""
+        return self.soc is not None and self.soc <= limit
+
+    def soc_reaches(self, target: float) -> bool:
+        """Return whether the state of charge is at or above `target` (%), or full."""
+        return self.soc is not None and self.soc >= min(target, self.full_soc)
 
 
-def confirmed(debounce: Debounce, holds: bool, snapshot: Snapshot) -> bool:
-    """Want a level to last and to be heard again, so that no stray reading counts."""
-    return debounce.seconds(holds, snapshot.heard_at) > HOLD_SECONDS - 0.1
+def confirmed(debounce: Debounce, condition: bool, snapshot: Snapshot) -> bool:
+    """Return whether a condition has lasted, by readings and not just by the clock.
+
+    Call it on every step, since it also updates `debounce`.
+    """
+    seconds = debounce.seconds(condition, snapshot.soc_confirmed_at)
+    return seconds > CONFIRM_SECONDS - TIMER_JITTER_SECONDS

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 from ...model.debounce import Debounce
-from .controller import OBEY_SECONDS, Controller
-from .snapshot import START_SECONDS, Snapshot, confirmed
+from .controller import OBEY_SECONDS, START_SECONDS, Controller
+from .snapshot import Snapshot, confirmed
 
 ROLE = "spare"
 START_MARGIN = 1.25
@@ -23,10 +23,10 @@ class SpareOptions:
 
 def spare_energy(snapshot: Snapshot) -> float | None:
     """Return kWh: the last forecast's, less what has been used since."""
-    outlook, size = snapshot.outlook, snapshot.kilowatt_hours
-    if not outlook or not size or snapshot.level is None:
+    outlook, size = snapshot.outlook, snapshot.usable_kwh
+    if not outlook or not size or snapshot.soc is None:
         return None
-    used = max(outlook.percent - snapshot.level, 0.0)
+    used = max(outlook.percent - snapshot.soc, 0.0)
     return max(outlook.spare(snapshot.low_level) - used, 0.0) / 100 * size
 
 
