@@ -6,7 +6,7 @@ from math import log
 
 SYSTEM_STEP = 12
 """Systems are named in multiples of this many volts, whatever their cells add up to."""
-HIGHEST_LOW_VOLTAGE = 66.0
+MAX_GUESSABLE_VOLTS = 66.0
 """Above this, a battery's cells cannot be guessed."""
 
 
@@ -60,7 +60,7 @@ class Chemistry:
             return fitting
         if 1 in self.cells_that_fit(voltage):
             return [1]
-        if voltage > HIGHEST_LOW_VOLTAGE:
+        if voltage > MAX_GUESSABLE_VOLTS:
             return []
         return [min(usual, key=lambda n: abs(log(voltage / n / self.nominal_voltage)))]
 

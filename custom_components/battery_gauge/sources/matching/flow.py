@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from ...model.chemistry import HIGHEST_LOW_VOLTAGE
+from ...model.chemistry import MAX_GUESSABLE_VOLTS
 from ..sensors import CELLS_FIELD
 from .candidate import Candidate
 from .checks import NOT_ITS_OWN, SAME_FLOW, SLACK, belongs, of_one_battery, same_size
@@ -153,7 +153,7 @@ def _beside_a_charger(ballot: SensorMatcher, options: list[Option]) -> list[Opti
 
 def _has_a_charger(ballot: SensorMatcher) -> bool:
     circuits, volts = ballot.circuits(), ballot.match.value(VOLTAGE) or 0
-    only_dc = circuits.isdisjoint(("grid", "ac")) and volts <= HIGHEST_LOW_VOLTAGE
+    only_dc = circuits.isdisjoint(("grid", "ac")) and volts <= MAX_GUESSABLE_VOLTS
     return only_dc and "solar" in circuits
 
 

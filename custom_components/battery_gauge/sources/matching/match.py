@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ...model.chemistry import HIGHEST_LOW_VOLTAGE
+from ...model.chemistry import MAX_GUESSABLE_VOLTS
 from ..sensors import CELLS_FIELD, HIGHEST_CELL_VOLTS, MOST_CELLS
 from .candidate import Candidate, Match
 from .checks import NOT_ITS_OWN, belongs, of_one_battery
@@ -135,7 +135,7 @@ def _voltage(ballot: SensorMatcher, cells: float | None, *, alone: bool) -> bool
 def _is_the_only_dc(ballot: SensorMatcher, option: Option) -> bool:
     """Beside "Grid voltage", a low "Voltage" is the battery's. "DC 1" is a panel's."""
     words = {"dc", "bus"}.intersection(ballot.names[option.entity].words)
-    low = 0 < (option.value or 0) <= HIGHEST_LOW_VOLTAGE
+    low = 0 < (option.value or 0) <= MAX_GUESSABLE_VOLTS
     return low and not (words or option.numbers or option.entity.loose)
 
 
