@@ -31,7 +31,7 @@ class Chemistry:
     """From nearly empty under load to the end of a charge."""
     float_voltage: float | None
     """The least that a mains charger holds it at, if it rests below that."""
-    coldest_charge: float
+    min_charge_celsius: float
     hottest: float
     """Both in °C."""
     widest_spread: float
@@ -94,7 +94,7 @@ def _lead(key: str, high_voltage: float) -> Chemistry:
         usual_cells=(1, 3, 6, 12, 18, 24),
         working_range=(1.85, 2.5),
         float_voltage=2.18,
-        coldest_charge=-20,
+        min_charge_celsius=-20,
         hottest=50,
         widest_spread=0.15,
         resistance_per_degree=0.012,
@@ -121,7 +121,7 @@ CHEMISTRIES = {
             usual_cells=(1, 2, 4, 8, 12, 15, 16),
             working_range=(2.95, 3.65),
             float_voltage=3.37,
-            coldest_charge=0,
+            min_charge_celsius=0,
             hottest=55,
             widest_spread=0.1,
             resistance_per_degree=0.025,
@@ -138,7 +138,7 @@ CHEMISTRIES = {
             usual_cells=(1, 2, 3, 4, 6, 7, 10, 12, 13, 14, 16),
             working_range=(3.3, 4.22),
             float_voltage=None,
-            coldest_charge=0,
+            min_charge_celsius=0,
             hottest=50,
             widest_spread=0.1,
             resistance_per_degree=0.025,
