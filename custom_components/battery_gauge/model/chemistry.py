@@ -34,7 +34,7 @@ class Chemistry:
     min_charge_celsius: float
     hottest: float
     """Both in °C."""
-    widest_spread: float
+    max_cell_spread: float
     """Between the cells of a healthy battery."""
     resistance_per_degree: float
     """The share by which its resistance falls as it gets one degree warmer."""
@@ -96,7 +96,7 @@ def _lead(key: str, high_voltage: float) -> Chemistry:
         float_voltage=2.18,
         min_charge_celsius=-20,
         hottest=50,
-        widest_spread=0.15,
+        max_cell_spread=0.15,
         resistance_per_degree=0.012,
     )
 
@@ -123,7 +123,7 @@ CHEMISTRIES = {
             float_voltage=3.37,
             min_charge_celsius=0,
             hottest=55,
-            widest_spread=0.1,
+            max_cell_spread=0.1,
             resistance_per_degree=0.025,
         ),
         Chemistry(
@@ -140,7 +140,7 @@ CHEMISTRIES = {
             float_voltage=None,
             min_charge_celsius=0,
             hottest=50,
-            widest_spread=0.1,
+            max_cell_spread=0.1,
             resistance_per_degree=0.025,
         ),
     )
