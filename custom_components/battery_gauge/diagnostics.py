@@ -8,7 +8,7 @@ from homeassistant.core import HomeAssistant
 
 from .battery.energy.totals import EnergyTotals
 from .catalog import spec_of
-from .flows.case import case_of
+from .flows.case import build_matching_case
 from .helpers.blanking import Blanker
 from .links.evidence import Evidence
 from .model.const import (
@@ -44,7 +44,9 @@ async def async_get_config_entry_diagnostics(
     address = runtime.config.get(CONF_ADDRESS, "")
     evidence = Evidence(spec_of(runtime.config), runtime.profile.redact, address)
     adopted = runtime.config[CONF_LINK] == LinkKind.ENTITIES
-    case, blank = await case_of(hass, entry.data) if adopted else (None, Blanker())
+    case, blank = (
+        await build_matching_case(hass, entry.data) if adopted else (None, Blanker())
+    )
     return {
         "format": FORMAT,
         "config": blank(async_redact_data(dict(entry.data), _PRIVATE)),

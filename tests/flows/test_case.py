@@ -12,7 +12,7 @@ from benchmarks.matching.score import try_case
 from custom_components.battery_gauge.diagnostics import (
     async_get_config_entry_diagnostics,
 )
-from custom_components.battery_gauge.flows.case import case_of
+from custom_components.battery_gauge.flows.case import build_matching_case
 from custom_components.battery_gauge.flows.survey import survey
 from custom_components.battery_gauge.helpers.blanking import Blanker
 from tests.support.entries import Battery, filled, open_menu, submit
@@ -59,7 +59,9 @@ async def test_every_case_comes_back_as_one_with_the_same_answers():
         async with empty_home() as hass:
             device_id, _ = register(hass, one)
             fields = (await survey(hass, device_id)).fields
-            found, _ = await case_of(hass, fields | {"source_device": device_id})
+            found, _ = await build_matching_case(
+                hass, fields | {"source_device": device_id}
+            )
         if found:
             async with empty_home() as hass:
                 outcome = await try_case(hass, json.loads(json.dumps(found)))

@@ -57,7 +57,7 @@ def _secrets(group: Group) -> Iterator[str]:
             yield from (one, digits, digits[-4:], digits[-6:])
 
 
-async def case_of(
+async def build_matching_case(
     hass: HomeAssistant, config: Mapping[str, Any]
 ) -> tuple[dict[str, Any] | None, Blanker]:
     """Return the case, if its sensors are registered, and what blanked it.
