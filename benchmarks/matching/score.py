@@ -8,7 +8,7 @@ from typing import Any
 from homeassistant.core import HomeAssistant
 
 from custom_components.battery_gauge.flows.candidates import Groups
-from custom_components.battery_gauge.flows.discovery import is_likely
+from custom_components.battery_gauge.flows.discovery import is_likely_battery
 from custom_components.battery_gauge.flows.survey import survey
 
 from .home import Case, register
@@ -48,7 +48,7 @@ async def try_case(hass: HomeAssistant, case: Case) -> Outcome:
     looked_at = (
         [groups.get(device_id)] if device_id else groups.without_device().values()
     )
-    offered = any(one and is_likely(hass, groups, one) for one in looked_at)
+    offered = any(one and is_likely_battery(hass, groups, one) for one in looked_at)
     return judge(case, keys, (await survey(hass, device_id)).fields, offered=offered)
 
 

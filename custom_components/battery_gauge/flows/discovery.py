@@ -52,7 +52,9 @@ def start_discovery(hass: HomeAssistant) -> None:
             waiting.clear()
             turn = hass.loop.time()
             for key in keys:
-                if (group := groups.get(key)) and is_likely(hass, groups, group):
+                if (group := groups.get(key)) and is_likely_battery(
+                    hass, groups, group
+                ):
                     offered.add(key)
                     _offer(hass, group)
                 if hass.loop.time() - turn > TURN_SECONDS:
@@ -97,7 +99,7 @@ def _may_be_a_charge(entity: er.RegistryEntry) -> bool:
     )
 
 
-def is_likely(hass: HomeAssistant, groups: Groups, group: Group) -> bool:
+def is_likely_battery(hass: HomeAssistant, groups: Groups, group: Group) -> bool:
     """Say whether a group is a battery that its owner would want watched."""
     charges = list(filter(_may_be_a_charge, group.entities))
     if not charges or group.is_gadget or (group.device and group.device.disabled):

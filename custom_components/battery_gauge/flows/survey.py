@@ -20,7 +20,7 @@ from ..sources.matching.roles import CAPACITY, CURRENT, POWER, SOC, VOLTAGE
 from ..sources.sensors import FLOW_FIELDS, SENSORS
 from .battery_fields import SIZES
 from .candidates import OUR_UNITS, Group, Groups, in_our_unit
-from .discovery import is_adopted, is_likely
+from .discovery import is_adopted, is_likely_battery
 from .sensor_fields import LIST_FIELDS
 
 MOST_FLOWS_READ = 6
@@ -51,7 +51,7 @@ async def survey(hass: HomeAssistant, key: str | None) -> Survey:
         likely = [
             one
             for one in loose
-            if is_likely(hass, groups, one) and not is_adopted(hass, one)
+            if is_likely_battery(hass, groups, one) and not is_adopted(hass, one)
         ]
         group = likely[0] if len(likely) == 1 else None
     found = await _match(hass, groups.candidates(group) if group else [])
