@@ -8,7 +8,7 @@ from homeassistant.core import HomeAssistant
 
 from .battery.energy.totals import EnergyTotals
 from .catalog import spec_of
-from .flows.case import build_matching_case
+from .flows.matching_case import build_matching_case
 from .helpers.blanking import Blanker
 from .links.evidence import Evidence
 from .model.const import (

@@ -12,7 +12,7 @@ from benchmarks.matching.score import try_case
 from custom_components.battery_gauge.diagnostics import (
     async_get_config_entry_diagnostics,
 )
-from custom_components.battery_gauge.flows.case import build_matching_case
+from custom_components.battery_gauge.flows.matching_case import build_matching_case
 from custom_components.battery_gauge.flows.survey import survey
 from custom_components.battery_gauge.helpers.blanking import Blanker
 from tests.support.entries import Battery, filled, open_menu, submit
