@@ -57,4 +57,4 @@ class PickSelect(DeviceEntity, SelectEntity):
 
     @override
     async def async_select_option(self, option: str) -> None:
-        self._publisher.hold(self._key, option)
+        self._publisher.set_value(self._key, option)

@@ -249,10 +249,10 @@ def test_an_alarm_that_comes_back_soon_clears_slowly(pause, seconds):
         (False, 9, {"guessed": True}, True),
         (True, 34, {"guessed": True}, True),
         (True, 35, {"guessed": True}, False),
-        (False, None, {"weakest_charge": 19.0}, True),
-        (True, None, {"weakest_charge": 60.0}, True),
-        (True, 60, {"weakest_charge": 19.0}, True),
-        (True, 60, {"weakest_charge": 20.0}, False),
+        (False, None, {"weakest_soc": 19.0}, True),
+        (True, None, {"weakest_soc": 60.0}, True),
+        (True, 60, {"weakest_soc": 19.0}, True),
+        (True, 60, {"weakest_soc": 20.0}, False),
     ],
 )
 def test_a_guess_or_a_weak_member_changes_low_only_when_sure(on, percent, more, after):
@@ -327,7 +327,7 @@ def test_the_grid():
 
 
 def floated(hours, volts=lambda hour: 13.6, **steady):
-    rig = Rig(["voltage", *steady], AGM, silence=2000)
+    rig = Rig(["voltage", *steady], AGM, timeout_seconds=2000)
     for n in range(int(hours * 4) + 1):
         rig.send({"voltage": volts(n / 4)} | steady, 900, 900)
     return rig

@@ -138,7 +138,7 @@ def days_since_full(battery: Battery) -> tuple[float, bool] | None:
         return None
     milestones = device.part(Milestones)
     last = milestones.state.last_full if milestones else None
-    since = last or device.replaced or entry.created_at.timestamp()
+    since = last or device.replaced_at or entry.created_at.timestamp()
     return (time.time() - since) / DAY, last is not None
 
 
@@ -161,7 +161,7 @@ async def status_message(words: Words, battery: Battery) -> Message:
     sentences: list[str | None] = []
     if device and level is not None and "low" not in troubles:
         kind = "charge_is" if device.connected else "charge_was"
-        kind = "charge_guessed" if device.guessed else kind
+        kind = "charge_guessed" if device.soc_is_guess else kind
         sentences.append(words.say(kind, level=round(level)))
     elif not troubles:
         sentences.append(words.say("no_charge"))
@@ -169,7 +169,7 @@ async def status_message(words: Words, battery: Battery) -> Message:
     if charging and "alarm_cold_charge" not in troubles:
         sentences.append(words.say("charging"))
     sentences += _sentences(words, battery, troubles)
-    if handle and device and device.charge is not None:
+    if handle and device and device.trusted_soc is not None:
         forecast = handle.forecast()
         if charging and forecast.get("full_at"):
             sentences.append(words.say("full", when=when(words, forecast["full_at"])))

@@ -110,13 +110,13 @@ class Sentence:
     def _members(self) -> list[Battery]:
         """Return those of a bank's members that have this warning, the worst first."""
         found = {
-            one: (device.charge or 0.0) if self._key == "low" else 0.0
+            one: (device.trusted_soc or 0.0) if self._key == "low" else 0.0
             for one in self._battery.members
             if (device := one.device) and self._key in device.warnings.active
         }
         # A bank's forecast is its own, and so is its charge while that is known.
         bank = self._battery.device
-        own = self._key == "low" and bank is not None and bank.charge is not None
+        own = self._key == "low" and bank is not None and bank.trusted_soc is not None
         if own or self._key == "low_expected":
             return []
         return sorted(found, key=found.__getitem__)
@@ -173,7 +173,7 @@ class Sentence:
             what = self._say("is_low_unheard")
         else:
             kind = "is_low" if level <= limit else "is_still_low"
-            kind = "is_low_guessed" if device.guessed else kind
+            kind = "is_low_guessed" if device.soc_is_guess else kind
             what = self._say(kind, value=self._amount(level, "%"))
         details = [self._limit(limit, "%"), since]
         return self._joined(what, details, [self._drain(device)])

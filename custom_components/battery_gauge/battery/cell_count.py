@@ -6,7 +6,7 @@ from typing import override
 from ..model.debounce import Debounce
 from ..model.description import value_of
 from ..model.reading import Reading
-from .part import Context, Part
+from .part import DeviceContext, Part
 
 HOLD_SECONDS = 30.0
 LONGEST_PAUSE = 180.0
@@ -30,7 +30,7 @@ class CellCountCheck(Part):
     far above the limit.
     """
 
-    def __init__(self, context: Context) -> None:
+    def __init__(self, context: DeviceContext) -> None:
         self._context = context
         self._battery: object = None
         self._fitting = (inf, -inf)

@@ -4,7 +4,7 @@ from math import inf
 
 from ..model.electrical import current_of, power_of
 from ..model.reading import Reading
-from .part import Context
+from .part import DeviceContext
 
 OWN_POWER_SECONDS = 5.0
 """A device that sends its power in a frame of its own is believed for this long."""
@@ -13,7 +13,7 @@ OWN_POWER_SECONDS = 5.0
 class Corrector:
     """Undoes a reversed shunt, and adds what follows from the other values."""
 
-    def __init__(self, context: Context) -> None:
+    def __init__(self, context: DeviceContext) -> None:
         self._context = context
         has = context.capabilities
         self._derives_current = has.amps and "current" not in has.keys

@@ -11,14 +11,14 @@ from .coalescer import Coalescer
 from .correction import Corrector
 from .event_log import EventLog
 from .nameplate import Nameplate
-from .part import TICK_SECONDS, Context, Outputs, Part, Surroundings
+from .part import TICK_SECONDS, DeviceContext, Outputs, Part, Surroundings
 from .parts import battery_parts
 from .settings import Settings
 from .state import DeviceState
 from .warnings import Warnings
 
 
-class Device(Context):
+class Device(DeviceContext):
     """Knows no vendor, and of its parts only what they all share."""
 
     def __init__(
@@ -31,13 +31,13 @@ class Device(Context):
         hardware: str = "",
     ) -> None:
         super().__init__(profile, capabilities, settings, outputs, hardware)
-        self.replaced = stored.replaced
+        self.replaced_at = stored.replaced
         self._excused_until = -inf
         self._heard_since_tick = False
         self._due, self._keys_at_tick = True, 0
         self._wall_offset = 0.0
         self._flow_guessed: set[str] = set()
-        self.publisher.hold("connected", False)
+        self.publisher.set_value("connected", False)
         self._corrector, self._coalescer = Corrector(self), Coalescer(profile)
         self.nameplate = Nameplate(self, stored, self._describe)
         self.description = self.nameplate.describe()
@@ -61,8 +61,8 @@ class Device(Context):
         self.surroundings = Surroundings(settings.reserve, settings.charge_limit)
         if self.warnings.judged.get("grid_lost"):
             self.grid_lost_at = self.journal.raised_at("alarm_grid_lost")
-        if self.replaced:
-            self.publisher.hold("battery_replaced", self.replaced)
+        if self.replaced_at:
+            self.publisher.set_value("battery_replaced", self.replaced_at)
         if profile.sleeps:
             self._restore(stored.values)
         self._describe()
@@ -84,7 +84,7 @@ class Device(Context):
                 self.observations.update({key: value}, 0.0, inf, repeated=(key,))
                 if isinstance(value, float):
                     value = round(value, quantity.digits)
-                self.publisher.hold(key, value)
+                self.publisher.set_value(key, value)
 
     def configure(self, settings: Settings) -> None:
         """Follow options that have changed."""
@@ -106,7 +106,7 @@ class Device(Context):
 
     def _show_laid_up(self, laid_up: bool) -> None:
         self.laid_up = laid_up
-        self.publisher.hold("laid_up", laid_up)
+        self.publisher.set_value("laid_up", laid_up)
 
     def set_laid_up(self, laid_up: bool) -> None:
         self._show_laid_up(laid_up)
@@ -115,8 +115,8 @@ class Device(Context):
 
     def replace_battery(self, wall: float) -> None:
         """Start afresh with all that belongs to the battery, but for its energy."""
-        self.replaced = float(round(wall))
-        self.publisher.hold("battery_replaced", self.replaced)
+        self.replaced_at = float(round(wall))
+        self.publisher.set_value("battery_replaced", self.replaced_at)
         for part in self._parts:
             part.on_battery_replaced()
         self._describe()
@@ -165,7 +165,7 @@ class Device(Context):
         if self.profile.is_battery:
             reading = self._corrector.correct(reading, now)
         # One tick early, so that the limit holds however the ticks fall.
-        silent_at = now + self.profile.silence - TICK_SECONDS
+        silent_at = now + self.profile.timeout_seconds - TICK_SECONDS
         if reading.live:
             self._due |= not waited and silent_at - self.silent_at > TICK_SECONDS - 0.01
             self.silent_at, self._heard_since_tick = silent_at, True
@@ -210,7 +210,7 @@ class Device(Context):
         else:
             publisher.sample(values, now, means=waited)
         # Only now, so that a guess never shows unmarked.
-        if self.guessed and not reading.guessed and "state_of_charge" in values:
+        if self.soc_is_guess and not reading.guessed and "state_of_charge" in values:
             self._mark_guess(False)
         if reading.attributes:
             for key, attributes in reading.attributes.items():
@@ -227,12 +227,12 @@ class Device(Context):
         self._flow_guessed = self._flow_guessed - values.keys() | guesses.keys()
 
     def _mark_guess(self, guessed: bool) -> None:
-        self.guessed = guessed
+        self.soc_is_guess = guessed
         self.publisher.set_attribute("state_of_charge", "guess", guessed or None)
 
     def _set_connected(self, connected: bool) -> None:
         self.connected = connected
-        self.publisher.hold("connected", connected)
+        self.publisher.set_value("connected", connected)
         for part in self._parts:
             part.on_connection(connected)
 
@@ -270,7 +270,7 @@ class Device(Context):
         return DeviceState(
             warnings=self.warnings.dump(),
             reversed_shunt=self.settings.reversed_shunt,
-            replaced=self.replaced,
+            replaced=self.replaced_at,
             laid_up=self.laid_up,
             values=self.observations.values() if self.profile.sleeps else {},
             **{name: one for part in self._parts for name, one in part.dump().items()},

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any, override
 
 from ..model.reading import Reading
-from .part import Context, Part
+from .part import DeviceContext, Part
 
 KEPT = 100
 """Of silences, and of warnings."""
@@ -24,7 +24,7 @@ class EventLogState:
 class EventLog(Part):
     """Within a run, a silence is timed by the monotonic clock."""
 
-    def __init__(self, context: Context, stored: EventLogState) -> None:
+    def __init__(self, context: DeviceContext, stored: EventLogState) -> None:
         self._context = context
         self.began, self.heard = stored.began, stored.heard
         self.silences, self.warnings = list(stored.silences), list(stored.warnings)
@@ -40,7 +40,7 @@ class EventLog(Part):
         if self._context.profile.is_battery and not self._context.profile.sleeps:
             # No time while it is heard, since each new one would be a row.
             heard = None if connected else self._heard_second
-            self._context.publisher.hold("last_heard", heard)
+            self._context.publisher.set_value("last_heard", heard)
 
     @property
     def _heard_second(self) -> float | None:
@@ -51,7 +51,7 @@ class EventLog(Part):
         if not reading.live:
             return
         if self._context.profile.sleeps:
-            self._context.derive({"last_heard": wall}, now)
+            self._context.publish_derived({"last_heard": wall}, now)
         if self.heard_at is not None:
             silence = now - self.heard_at
         else:

@@ -10,7 +10,7 @@ from ..forecast.limits import HALTS, Limits
 from ..forecast.outlook import Outlook
 from ..model.durations import HOUR
 from ..model.token_bucket import TokenBucket
-from .part import Context, Part
+from .part import DeviceContext, Part
 from .warnings import Warnings
 
 LOOK_SECONDS, LOOK_IN_A_CUT, SOONEST_LOOK = 300.0, 60.0, 25.0
@@ -33,7 +33,7 @@ class Forecast(Part):
     """Call `note` every few seconds, and `look` whenever it says so."""
 
     def __init__(
-        self, context: Context, warnings: Warnings, unused: list[tuple[int, int]]
+        self, context: DeviceContext, warnings: Warnings, unused: list[tuple[int, int]]
     ) -> None:
         self._context = context
         self._warnings = warnings
@@ -56,7 +56,7 @@ class Forecast(Part):
         self.keys = ("spare_energy",) if context.capabilities.flow else ()
         warnings.add("low_expected")
         for key in ("lowest_charge", *TIMES, "daily_drain"):
-            context.publisher.hold(key, None)
+            context.publisher.set_value(key, None)
 
     @override
     def on_settings(self) -> None:
@@ -69,13 +69,13 @@ class Forecast(Part):
         self._looked = self._shown_at = -inf
 
     def _present(self) -> tuple[float, float]:
-        size = self._context.size("power")
+        size = self._context.usable_capacity("power")
         load = -size.points(-self.diary.steady_watts) if size else 0.0
-        return self._context.charge or 0.0, load
+        return self._context.trusted_soc or 0.0, load
 
     def note(self, now: float, wall: float, *, generator_runs: bool) -> bool:
         """Keep the diary, and say whether a look is due."""
-        number, percent = self._context.observations.number, self._context.charge
+        number, percent = self._context.observations.number, self._context.trusted_soc
         seconds, self._noted = now - self._noted, now
         if 0 < seconds <= LONGEST_TICK:
             self.diary.add(wall, seconds, number("power"), percent)
@@ -122,7 +122,7 @@ class Forecast(Part):
         return Situation(
             time=wall,
             percent=percent,
-            size=context.size("power"),
+            size=context.usable_capacity("power"),
             low_level=context.low_level,
             stated=Limits(*context.surroundings[:2]),
             cut_hours=None if cut is None else max(wall - cut, 0.0) / HOUR,
@@ -136,14 +136,14 @@ class Forecast(Part):
     def fresh(self, wall: float, local: LocalHour) -> tuple[Outlook | None, str]:
         """Return a new outlook, and why there is none if so."""
         context = self._context
-        if (percent := context.charge) is None:
-            guessed = context.guessed and context.connected
+        if (percent := context.trusted_soc) is None:
+            guessed = context.soc_is_guess and context.connected
             return None, "guess" if guessed else "no_charge"
         return self._forecaster.look(self._situation(percent, wall), local), "learning"
 
     def backup_minutes(self, wall: float, local: LocalHour) -> float | None:
         if (
-            percent := self._context.charge
+            percent := self._context.trusted_soc
         ) is None or not self._context.settings.has_grid:
             return None
         hours = self._forecaster.backup_hours(self._situation(percent, wall), local)
@@ -173,7 +173,7 @@ class Forecast(Part):
         if news or now - self._shown_at >= SHOW_SECONDS:
             self._show(values, None if outlook else reason, now, wall, at_once=news)
         drain = self.daily_drain(wall)
-        context.publisher.hold("daily_drain", drain and round(drain, 1), 0.05)
+        context.publisher.set_value("daily_drain", drain and round(drain, 1), 0.05)
         context.publisher.set_attribute(
             "lowest_charge", "solar_forecast", self.solar_forecast
         )
@@ -185,7 +185,7 @@ class Forecast(Part):
     def _show_backup(self, minutes: float | None) -> None:
         minutes = minutes if self._context.settings.has_grid else None
         self._context.note("backup_time", minutes, 0.0)
-        self._context.publisher.hold("backup_time", minutes, 0.04)
+        self._context.publisher.set_value("backup_time", minutes, 0.04)
 
     def _show(
         self,
@@ -202,7 +202,7 @@ class Forecast(Part):
             if key in TIMES:
                 margin = max(MOVED_SECONDS, MOVED_SHARE * ((new or 0) - wall))
             elif key == "spare_energy":
-                margin = (self._context.kilowatt_hours or 0) * MOVED_POINTS / 100
+                margin = (self._context.capacity_kwh or 0) * MOVED_POINTS / 100
             if new != old and not (new and old and abs(new - old) < margin):
                 changes[key] = new
         rows = len(changes) + (reason != self._shown_reason)
@@ -212,7 +212,7 @@ class Forecast(Part):
         self._shown_at, self._shown_reason = now, reason
         self._shown, self._shown_load = self._shown | changes, self._looked_from[1]
         for key, value in changes.items():
-            publisher.hold(key, value)
+            publisher.set_value(key, value)
         publisher.set_attribute("lowest_charge", "reason", reason)
 
     def daily_drain(self, wall: float) -> float | None:

@@ -7,7 +7,7 @@ from typing import Any, override
 from ..model.description import Description, Ratings, describe
 from ..model.quantities import SETTING_PREFIX, Value
 from ..model.reading import Reading
-from .part import Context, Part
+from .part import DeviceContext, Part
 from .state import DeviceState
 
 LEAST_VOLTS = 1.0
@@ -19,7 +19,7 @@ class Nameplate(Part):
     """Keeps what the monitor has said of itself and of its battery."""
 
     def __init__(
-        self, context: Context, stored: DeviceState, changed: Callable[[], None]
+        self, context: DeviceContext, stored: DeviceState, changed: Callable[[], None]
     ) -> None:
         self._context = context
         self._changed = changed
@@ -68,7 +68,9 @@ class Nameplate(Part):
     def _hold(self, settings: Mapping[str, Value]) -> None:
         for name, value in settings.items():
             self.settings[name] = float(value) if type(value) is int else value
-            self._context.publisher.hold(SETTING_PREFIX + name, self.settings[name])
+            self._context.publisher.set_value(
+                SETTING_PREFIX + name, self.settings[name]
+            )
 
     @override
     def dump(self) -> dict[str, Any]:

@@ -54,7 +54,7 @@ class Outputs(Protocol):
         """Store the device soon: something changed that a crash must not lose."""
 
 
-class Context:
+class DeviceContext:
     """A device as its parts see it."""
 
     def __init__(
@@ -77,9 +77,9 @@ class Context:
         self.connected = False
         self.silent_at = -inf
         """When it stops being connected, unless it is heard again."""
-        self.guessed = False
+        self.soc_is_guess = False
         """Its charge rests on too little to set anything off."""
-        self.replaced: float | None = None
+        self.replaced_at: float | None = None
         self.measured: Mapping[str, UsableCapacity | None] = {}
         """What 100 points were found to deliver, by the key of the flow."""
         self.surroundings = Surroundings()
@@ -87,12 +87,12 @@ class Context:
         """By the wall clock, while the grid is down."""
         self.laid_up = False
         """The owner has put it away, so nothing that it does is a habit."""
-        self.full_level = FULL
+        self.full_soc = FULL
         """The charge from which this battery is full."""
         self.weakest_soc: float | None = None
         """Of a bank whose own charge is unknown."""
 
-    def derive(self, values: Mapping[str, Value], now: float) -> None:
+    def publish_derived(self, values: Mapping[str, Value], now: float) -> None:
         """Show what a part has worked out. It lasts while we hear the device."""
         expires = inf if self.profile.sleeps else self.silent_at
         self.observations.update(values, now, expires)
@@ -103,9 +103,9 @@ class Context:
         self.observations.update({key: value}, now, inf)
 
     @property
-    def charge(self) -> float | None:
+    def trusted_soc(self) -> float | None:
         """The state of charge, if it is fit to act on."""
-        fit = self.connected and not self.guessed
+        fit = self.connected and not self.soc_is_guess
         return self.observations.number("state_of_charge") if fit else None
 
     @property
@@ -127,17 +127,17 @@ class Context:
         return None if self.grid_lost_at else self.surroundings.reserve
 
     @property
-    def working_range(self) -> tuple[float, float]:
+    def usable_soc_range(self) -> tuple[float, float]:
         """The charges to which the time to empty and the time to full count."""
         return (
             max(self.low_level, self.reserve or 0.0),
             self.surroundings.charge_limit or 100.0,
         )
 
-    def size(self, flow: str) -> UsableCapacity | None:
+    def usable_capacity(self, flow: str) -> UsableCapacity | None:
         """Return its Wh for `power` and Ah for `current`: measured, or labelled."""
         label = (
-            self.amp_hours if flow == "current" else 1000 * (self.kilowatt_hours or 0)
+            self.capacity_ah if flow == "current" else 1000 * (self.capacity_kwh or 0)
         )
         return self.measured.get(flow) or (
             UsableCapacity(label, 1.0) if label else None
@@ -145,24 +145,24 @@ class Context:
 
     @property
     def usable_capacity_kwh(self) -> float | None:
-        return size.size / 1000 if (size := self.size("power")) else None
+        return size.size / 1000 if (size := self.usable_capacity("power")) else None
 
     @property
     def is_full(self) -> bool:
-        return (self.charge or 0.0) >= self.full_level
+        return (self.trusted_soc or 0.0) >= self.full_soc
 
     @property
     def c_rate(self) -> float | None:
         """The flow, as a share of the capacity in an hour."""
         amps, watts = map(self.observations.number, ("current", "power"))
-        if amps is not None and (size := self.amp_hours):
+        if amps is not None and (size := self.capacity_ah):
             return amps / size
-        if watts is not None and (size := self.kilowatt_hours):
+        if watts is not None and (size := self.capacity_kwh):
             return watts / 1000 / size
         return None
 
     @property
-    def amp_hours(self) -> float | None:
+    def capacity_ah(self) -> float | None:
         """The capacity as described, or as the device's figures imply it."""
         if self.description.capacity:
             return self.description.capacity.value
@@ -174,18 +174,18 @@ class Context:
         return None
 
     @property
-    def kilowatt_hours(self) -> float | None:
+    def capacity_kwh(self) -> float | None:
         """The capacity, by any means."""
         if self.description.energy:
             return self.description.energy.value
-        volts, amp_hours = value_of(self.description.voltage), self.amp_hours
+        volts, amp_hours = value_of(self.description.voltage), self.capacity_ah
         return volts * amp_hours / 1000 if volts and amp_hours else None
 
     def with_origin(self, counter: Counter) -> Counter:
         """Mark a net counter as this hardware's, unless it only passes through."""
         sign = "-" if self.settings.reversed_shunt else "+"
         origin = counter.origin or self.hardware + sign
-        return Counter(*counter[:4], origin, counter.capacity or self.amp_hours)
+        return Counter(*counter[:4], origin, counter.capacity or self.capacity_ah)
 
 
 class Part:

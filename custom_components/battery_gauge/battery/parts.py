@@ -8,7 +8,7 @@ from .alarms.starter import StarterSystem
 from .cell_count import CellCountCheck
 from .energy.totals import ENERGY_KEYS, EnergyTotals
 from .forecast import Forecast
-from .part import Context, Part
+from .part import DeviceContext, Part
 from .review.logbook import Logbook
 from .state import DeviceState
 from .status.cells import CellSpread
@@ -24,7 +24,7 @@ from .wear.part import WearMonitor
 
 
 def battery_parts(
-    context: Context, warnings: Warnings, stored: DeviceState
+    context: DeviceContext, warnings: Warnings, stored: DeviceState
 ) -> Iterator[Part]:
     profile, has = context.profile, context.capabilities
     follows_charge = "state_of_charge" in has.keys and not profile.sleeps

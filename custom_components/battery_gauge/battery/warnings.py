@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 
 from ..model.quantities import ALARM_PREFIX
 from ..model.reading import Event
-from .part import Context
+from .part import DeviceContext
 
 NO_ALARMS = ("low", "low_expected")
 
@@ -48,7 +48,10 @@ class Warnings:
     """Joins our own judgements with the device's alarms, and shows them."""
 
     def __init__(
-        self, context: Context, stored: WarningsState, raised: Callable[[str], None]
+        self,
+        context: DeviceContext,
+        stored: WarningsState,
+        raised: Callable[[str], None],
     ) -> None:
         self._profile = context.profile
         self._publisher = context.publisher
@@ -85,7 +88,7 @@ class Warnings:
 
     def _offer(self, key: str) -> None:
         self._keys.add(key)
-        self._publisher.hold(key, self._shown.get(key))
+        self._publisher.set_value(key, self._shown.get(key))
         self._show_problem()
 
     def decide(self, name: str, on: bool, evidence: str) -> None:
@@ -179,7 +182,7 @@ class Warnings:
     def _show_problem(self) -> None:
         if keys := self._keys.difference(NO_ALARMS):
             alarms = [self._shown[key] for key in keys if key in self._shown]
-            self._publisher.hold("problem", any(alarms) if alarms else None)
+            self._publisher.set_value("problem", any(alarms) if alarms else None)
 
     def dump(self) -> WarningsState:
         return WarningsState(

@@ -42,11 +42,11 @@ def take_snapshot(battery: Battery) -> Snapshot:
     flow = _latest_flow(device)
     return Snapshot(
         now=steady_time(hass),
-        soc=device.charge,
+        soc=device.trusted_soc,
         soc_confirmed_at=to_steady_time(hass, soc_observation.confirmed),
         soc_measured_at=to_steady_time(hass, _measured_at(soc_observation)),
         low_level=device.low_level,
-        full_soc=device.full_level,
+        full_soc=device.full_soc,
         flow_is_charging=flow.is_charging,
         flow_measured_at=to_steady_time(hass, flow.measured_at),
         warnings=frozenset(device.warnings.active),

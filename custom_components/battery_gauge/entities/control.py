@@ -58,5 +58,5 @@ class ControlEntity(DeviceEntity):
                 self._handle, control.action, {**control.data, **data}, cell=self._cell
             )
         for key in control.takes.values():
-            self._publisher.hold(key, None)
+            self._publisher.set_value(key, None)
         return response

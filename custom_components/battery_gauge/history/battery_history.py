@@ -55,7 +55,7 @@ class BatteryHistory:
         self.imported: list[Stretch] = list(logbook.imported) if logbook else []
         self.generator_runs = list(logbook.generator_runs) if logbook else []
         self._records = list(logbook.days) if logbook else []
-        self._full_level, self._size = device.full_level, device.usable_capacity_kwh
+        self._full_level, self._size = device.full_soc, device.usable_capacity_kwh
         self._heard = device.connected
 
     def _levels(self, key: str, start: float, end: float, fine: float) -> list[Level]:

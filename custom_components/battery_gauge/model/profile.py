@@ -150,7 +150,7 @@ class Profile:
     """Options that apply to some links only."""
     issues: Mapping[str, Fix | Correction | None] = field(default_factory=dict)
 
-    silence: float = 60
+    timeout_seconds: float = 60
     """Seconds without a reading, after which it is no longer connected."""
     sleeps: bool = False
     """Silence is normal, and its values stay."""

@@ -20,7 +20,7 @@ def forecast_response(device: Device, watts: float, seconds: float) -> dict[str,
     outlook, reason = forecast.fresh(wall, local_hour)
     if outlook is None:
         return {"reason": reason, "forecast": []} | _grid(device, forecast, wall)
-    size, level = device.size("power"), device.low_level
+    size, level = device.usable_capacity("power"), device.low_level
     energy = device.usable_capacity_kwh
     expected = "low_expected" in device.warnings.active
     if watts and seconds:

@@ -143,7 +143,7 @@ class DeviceHandle:
         energy = self.device.part(EnergyTotals)
         if energy is None or key not in (*ENERGY_KEYS, "cycles"):
             return
-        if key == "cycles" and self.device.replaced:
+        if key == "cycles" and self.device.replaced_at:
             return
         async with self.catching_up:
             recorded = await last_total(self._context.hass, entity_id)

@@ -53,7 +53,7 @@ async def report_response(
     # The statistics are up to five minutes behind the battery.
     newest = await review.levels(CHARGE, now - HOUR, review.now, fine=True)
     lows = [await figure(CHARGE, 1, lowest=True), *(row.least for row in newest)]
-    lows.append(device.charge)
+    lows.append(device.trusted_soc)
     return {
         "start": iso(since),
         "end": iso(now),
@@ -123,7 +123,7 @@ async def usage_response(
         }
     milestones, entity_id = device.part(Milestones), sensor_id(DISCHARGED)
     last_full, used = milestones.state.last_full if milestones else None, None
-    known_since = max(last_full or 0.0, device.replaced or 0.0)
+    known_since = max(last_full or 0.0, device.replaced_at or 0.0)
     logged = await BatteryHistory(hass, device, sensor_id).last_full_in_log(known_since)
     last_full = logged or last_full
     if entity_id and device.is_full:

@@ -34,7 +34,7 @@ def _member(device: Device) -> bank.Member:
         current=number("current"),
         state_of_charge=number("state_of_charge"),
         state_of_health=number("state_of_health"),
-        capacity=device.amp_hours,
+        capacity=device.capacity_ah,
         temperature=number("temperature"),
         power=number("power"),
         energy=value_of(device.description.energy),
@@ -63,7 +63,7 @@ class _Round:
 def _charge(device: Device) -> float | None:
     """Return a member's charge or, for a bank that lacks one, its weakest member's."""
     charge = device.observations.number("state_of_charge") if device.connected else None
-    return device.weakest_soc if charge is None or device.guessed else charge
+    return device.weakest_soc if charge is None or device.soc_is_guess else charge
 
 
 def _measures(reading: Reading, name: str) -> bool:
@@ -136,7 +136,7 @@ class BankDriver(Driver[VirtualHost]):
                 self._judge_sharing(list(heard), members)
         else:
             self.host.mark_disconnected()
-        guessed = live and any(one.guessed for one in heard.values())
+        guessed = live and any(one.soc_is_guess for one in heard.values())
         unknown = guessed or values.get("state_of_charge") is None
         self.host.publish(
             Reading(
@@ -214,7 +214,7 @@ PROFILE = Profile(
     model="Bank",
     links={LinkKind.DEVICES: VirtualSpec(driver=BankDriver)},
     memory=Memory,
-    silence=SILENCE_SECONDS,
+    timeout_seconds=SILENCE_SECONDS,
     keys=(
         "voltage",
         "current",

@@ -36,7 +36,7 @@ GAUGE = Profile(
     links={LinkKind.ENTITIES: _SPEC, LinkKind.DEVICES: _SPEC},
     memory=Memory,
     # Its source says when it is silent; this only has to be as long as any of theirs.
-    silence=180,
+    timeout_seconds=180,
     keys=("voltage", "current", *_ESTIMATED_KEYS, *_COUNTED_KEYS),
     quantities={
         "synchronised": diagnostic(flag()),

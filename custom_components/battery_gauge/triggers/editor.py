@@ -183,7 +183,7 @@ class BecameFull(_EdgeTrigger):
             return True
         if device is None or snapshot.soc is None:
             return None
-        return False if snapshot.soc < device.full_level - NO_LONGER_FULL else None
+        return False if snapshot.soc < device.full_soc - NO_LONGER_FULL else None
 
 
 class EnergyToSpare(_EdgeTrigger):

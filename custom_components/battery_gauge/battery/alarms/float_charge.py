@@ -6,7 +6,7 @@ from math import inf
 from typing import Any, override
 
 from ...model.debounce import Debounce
-from ..part import Context, Part
+from ..part import DeviceContext, Part
 from ..warnings import Warnings
 from .table import limit_of
 
@@ -30,7 +30,9 @@ class FloatCharge(Part):
     With only a voltage to go by, it is taken to give.
     """
 
-    def __init__(self, context: Context, warnings: Warnings, *, floating: bool) -> None:
+    def __init__(
+        self, context: DeviceContext, warnings: Warnings, *, floating: bool
+    ) -> None:
         self._context = context
         self._warnings = warnings
         self._floating = floating
@@ -75,7 +77,7 @@ class FloatCharge(Part):
     def _follow_discharge(self) -> None:
         context = self._context
         status, has = context.observations["status"].value, context.capabilities
-        charge = context.charge if has.own_soc else None
+        charge = context.trusted_soc if has.own_soc else None
         self._highest_charge = max(self._highest_charge, charge or 0.0)
         fell = charge is not None and self._highest_charge - charge >= FALLEN_POINTS
         blind = charge is None and status is None

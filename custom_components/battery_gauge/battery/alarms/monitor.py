@@ -5,7 +5,7 @@ from typing import override
 
 from ...model.debounce import Debounce
 from ...model.reading import Reading
-from ..part import Context, Part
+from ..part import DeviceContext, Part
 from ..warnings import LimitViolation, Warnings
 from .table import ALARMS, Alarm, limit_of
 
@@ -19,7 +19,9 @@ _JITTER_SECONDS = 0.05
 class _Check:
     """One alarm that has a limit. It changes once evidence against it has lasted."""
 
-    def __init__(self, alarm: Alarm, battery: Context, warnings: Warnings) -> None:
+    def __init__(
+        self, alarm: Alarm, battery: DeviceContext, warnings: Warnings
+    ) -> None:
         self.alarm, self.key = alarm, alarm.reads[0]
         self._battery = battery
         self._warnings = warnings
@@ -53,7 +55,7 @@ class _Check:
         crossed = warnings.limits[name] == self._limit
         margin = alarm.hysteresis(battery, limit) if crossed else 0.0
         against = not applies or excess <= _ROUNDING - margin if on else beyond
-        silence = max(battery.profile.silence, 2 * first.pace)
+        silence = max(battery.profile.timeout_seconds, 2 * first.pace)
         seconds = self._against.seconds(against, observed, silence)
         needed = self._clear_after if on else alarm.raise_after
         if changes := seconds > needed - _JITTER_SECONDS:
@@ -79,7 +81,7 @@ class _Check:
 class AlarmMonitor(Part):
     """A device that judges its battery itself gets only `low` from us."""
 
-    def __init__(self, context: Context, warnings: Warnings) -> None:
+    def __init__(self, context: DeviceContext, warnings: Warnings) -> None:
         self._context = context
         self._warnings = warnings
         self._alarms = [

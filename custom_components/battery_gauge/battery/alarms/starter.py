@@ -3,7 +3,7 @@
 from typing import Any, override
 
 from ...model.debounce import Debounce
-from ..part import Context, Part
+from ..part import DeviceContext, Part
 
 DOUBLE_ABOVE, SURE_SECONDS = 17.0, 60.0
 
@@ -11,7 +11,7 @@ DOUBLE_ABOVE, SURE_SECONDS = 17.0, 60.0
 class StarterSystem(Part):
     """Notes `starter_24`."""
 
-    def __init__(self, context: Context, *, is_24: bool) -> None:
+    def __init__(self, context: DeviceContext, *, is_24: bool) -> None:
         self._context = context
         self._is_24 = is_24
         self._above = Debounce()

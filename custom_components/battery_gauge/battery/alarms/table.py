@@ -11,7 +11,7 @@ from ...model.chemistry import Chemistry
 from ...model.description import value_of
 from ...model.fields import Number
 from ...model.quantities import split_cell_key
-from ..part import Context
+from ..part import DeviceContext
 from ..status.cells import cell_voltage_spread
 
 LEAD_VOLTS_PER_DEGREE, MOST_DEGREES = 0.004, 35.0
@@ -36,10 +36,10 @@ class Alarm:
     """Without that, it gets its entity when it first has a value."""
     option: Number | None = None
     """The field of the owner's limit. An alarm that has one can be turned off."""
-    usual_limit: Callable[[Context], float | None]
-    upper: Callable[[Context], bool] = lambda _: False
+    usual_limit: Callable[[DeviceContext], float | None]
+    upper: Callable[[DeviceContext], bool] = lambda _: False
     """It is raised above its limit, and not below."""
-    hysteresis: Callable[[Context, float], float]
+    hysteresis: Callable[[DeviceContext, float], float]
     """Given the limit: how far the value must come back."""
     raise_after: float
     clear_after: float = 4.0
@@ -48,20 +48,20 @@ class Alarm:
     """If it comes back soon after it has cleared, it then clears only slowly."""
     at_once: bool = False
     """It is judged with each packet, and not on the tick."""
-    value: Callable[[Context, bool], float | None] | None = None
+    value: Callable[[DeviceContext, bool], float | None] | None = None
     """Given whether it is on: what to judge instead."""
-    threshold: Callable[[Context, float], float] = lambda _, limit: limit
+    threshold: Callable[[DeviceContext, float], float] = lambda _, limit: limit
     """Given the limit: where it lies at present."""
-    applies: Callable[[Context, bool], bool | None] = lambda *_: True
+    applies: Callable[[DeviceContext, bool], bool | None] = lambda *_: True
     """Given whether it is on. False counts towards clearing; None is no evidence."""
-    text: Callable[[Context, float], str] | None = None
+    text: Callable[[DeviceContext, float], str] | None = None
     """Given the value: what its entity and its message add."""
 
 
 def _by_chemistry(
     limit: Callable[[Chemistry], float | None], otherwise: float | None = None
-) -> Callable[[Context], float | None]:
-    def usual(battery: Context) -> float | None:
+) -> Callable[[DeviceContext], float | None]:
+    def usual(battery: DeviceContext) -> float | None:
         chemistry = value_of(battery.description.chemistry)
         return limit(chemistry) if chemistry else otherwise
 
@@ -70,8 +70,8 @@ def _by_chemistry(
 
 def _by_cell(
     volts: Callable[[Chemistry], float | None], *, fewest: bool = False
-) -> Callable[[Context], float | None]:
-    def usual(battery: Context) -> float | None:
+) -> Callable[[DeviceContext], float | None]:
+    def usual(battery: DeviceContext) -> float | None:
         described = battery.description
         cells = described.fewest_cells if fewest else value_of(described.cells)
         each = described.chemistry and volts(described.chemistry.value)
@@ -80,30 +80,30 @@ def _by_cell(
     return usual
 
 
-def _charge(battery: Context, on: bool) -> float | None:
+def _charge(battery: DeviceContext, on: bool) -> float | None:
     number, weakest = battery.observations.number, battery.weakest_soc
     # A bank's weakest member can raise the warning, but not clear it.
     if weakest is not None and (not on or weakest < battery.low_level):
         return weakest
-    if (percent := number("state_of_charge")) is None or not battery.guessed:
+    if (percent := number("state_of_charge")) is None or not battery.soc_is_guess:
         return percent
     # The end of a guess's range that leaves the warning as it is.
     error = number("charge_uncertainty") or 100.0
     return percent - error if on else percent + error
 
 
-def _volts_hysteresis(battery: Context, limit: float) -> float:
+def _volts_hysteresis(battery: DeviceContext, limit: float) -> float:
     return _by_cell(lambda one: one.hysteresis)(battery) or limit * HYSTERESIS_SHARE
 
 
-def _cells_may_be_right(battery: Context, _on: bool) -> bool | None:
+def _cells_may_be_right(battery: DeviceContext, _on: bool) -> bool | None:
     return None if battery.observations["cells_plainly_wrong"].value else True
 
 
-def _for_lead(name: str, way: int) -> Callable[[Context, float], float]:
+def _for_lead(name: str, way: int) -> Callable[[DeviceContext, float], float]:
     """Move a usual limit with the temperature, but only the way that is lenient."""
 
-    def threshold(battery: Context, limit: float) -> float:
+    def threshold(battery: DeviceContext, limit: float) -> float:
         described, celsius = (
             battery.description,
             battery.observations.number("temperature"),
@@ -120,34 +120,34 @@ def _for_lead(name: str, way: int) -> Callable[[Context, float], float]:
     return threshold
 
 
-def _is_charging(battery: Context, _on: bool = False) -> bool | None:
+def _is_charging(battery: DeviceContext, _on: bool = False) -> bool | None:
     taking = battery.observations["takes_charge"].value
     return None if taking is None else bool(taking)
 
 
-def _coldest(battery: Context, _on: bool) -> float | None:
+def _coldest(battery: DeviceContext, _on: bool) -> float | None:
     number = battery.observations.number
     coldest = number("lowest_temperature")
     return number("temperature") if coldest is None else coldest
 
 
-def _lacks_its_charger(battery: Context, on: bool) -> bool:
+def _lacks_its_charger(battery: DeviceContext, on: bool) -> bool:
     left = on or bool(battery.observations["off_its_float"].value)
     return left and not _is_charging(battery)
 
 
-def _has_a_starter(battery: Context, _on: bool) -> bool | None:
+def _has_a_starter(battery: DeviceContext, _on: bool) -> bool | None:
     """An input with nothing on it reads about zero. A flat battery got there slowly."""
     volts = battery.observations.number("starter_voltage") or 0.0
     return volts >= NO_STARTER_BELOW or None
 
 
-def _starter_threshold(battery: Context, limit: float) -> float:
+def _starter_threshold(battery: DeviceContext, limit: float) -> float:
     usual = "starter_low" not in battery.settings.limits
     return limit * 2 if usual and battery.observations["starter_24"].value else limit
 
 
-def _worst_cell(battery: Context) -> tuple[float, float, bool] | None:
+def _worst_cell(battery: DeviceContext) -> tuple[float, float, bool] | None:
     """Return the volts furthest out, their limit, and whether that is the upper."""
     spread = cell_voltage_spread(battery.observations.values(), None)
     highest = limit_of("cell_voltage", battery)
@@ -160,13 +160,13 @@ def _worst_cell(battery: Context) -> tuple[float, float, bool] | None:
     return spread.lowest, lowest, False
 
 
-def _name_cell(battery: Context, volts: float) -> str:
+def _name_cell(battery: DeviceContext, volts: float) -> str:
     cells = (key for key, one in battery.observations.values().items() if one == volts)
     numbers = (split_cell_key(key)[0] for key in cells)
     return next((str(number) for number in numbers if number), "")
 
 
-def _spread_is_telling(battery: Context, _on: bool) -> bool | None:
+def _spread_is_telling(battery: DeviceContext, _on: bool) -> bool | None:
     """Cells part at the very ends, which is no news either way."""
     spread = cell_voltage_spread(battery.observations.values(), None)
     chemistry = value_of(battery.description.chemistry)
@@ -312,7 +312,7 @@ LIMIT_OPTIONS = {name: one.option for name, one in ALARMS.items() if one.option}
 """By alarm. Each is stored under the alarm's name and `_limit`."""
 
 
-def limit_of(name: str, battery: Context) -> float | None:
+def limit_of(name: str, battery: DeviceContext) -> float | None:
     """Return the limit in force, or None if nothing checks this alarm."""
     settings = battery.settings
     if name in settings.alarms_off:

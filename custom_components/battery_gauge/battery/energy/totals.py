@@ -9,7 +9,7 @@ from typing import Any, override
 from ...model.description import value_of
 from ...model.quantities import COMMON
 from ...model.reading import Booking, Counter, Reading
-from ..part import Context, Part
+from ..part import DeviceContext, Part
 from .counter import (
     CounterCheckpoint,
     DailyCounterTracker,
@@ -57,14 +57,14 @@ class EnergyTotals(Part):
     keys = ("cycles",)
 
     def __init__(
-        self, context: Context, stored: EnergyState | None, was_reversed: bool
+        self, context: DeviceContext, stored: EnergyState | None, was_reversed: bool
     ) -> None:
         profile, capabilities = context.profile, context.capabilities
         self._reversed = was_reversed if stored else context.settings.reversed_shunt
         stored = stored or EnergyState()
         self._context = context
         self._outputs = outputs = context.outputs
-        self._limit = profile.silence
+        self._limit = profile.timeout_seconds
         self._keeps_gaps = profile.has_log
         self._counts_watts = capabilities.watts
         self._power = Integrator(self._limit)
@@ -149,7 +149,7 @@ class EnergyTotals(Part):
             then, before = self._at_meter.get(key, (None, 0.0))
             heard = then == run and self._power.heard == now
             flowed = integrated[key] - before if heard else None
-            size = self._context.kilowatt_hours
+            size = self._context.capacity_kwh
             if meter is None or meter.origin != origin:
                 self._meters[key] = Meter(origin, counter.value, wall)
             elif (gain := meter.update(counter.value, wall, flowed, size)) is None:
@@ -296,7 +296,7 @@ class EnergyTotals(Part):
         self.shown |= totals
         for key, total in {"cycles": None, **self.shown}.items():
             shown = None if total is None else round(total, COMMON[key].digits)
-            self._context.publisher.hold(key, shown)
+            self._context.publisher.set_value(key, shown)
 
     @property
     def unshown(self) -> float:
@@ -318,7 +318,7 @@ class EnergyTotals(Part):
         context = self._context
         if context.observations["in_watts"].value or not context.capabilities.amps:
             return None, value_of(context.description.energy)
-        return context.amp_hours, None
+        return context.capacity_ah, None
 
     @override
     def on_tick(self, now: float, wall: float) -> None:

@@ -44,7 +44,7 @@ class Publisher:
         for one in self._filters.values():
             one.set_interval(interval)
 
-    def hold(self, key: str, value: Value, ignored_share: float = 0.0) -> None:
+    def set_value(self, key: str, value: Value, ignored_share: float = 0.0) -> None:
         """Show a value, unless it differs by less than a share from the one on show."""
         old = self._held.get(key, ...)
         changed = old != value

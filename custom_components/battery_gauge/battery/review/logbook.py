@@ -7,7 +7,7 @@ from typing import Any, override
 from ...model.durations import HOUR
 from ...model.stretches import Stretch, joined
 from ..energy.totals import CHARGED, DISCHARGED, SOLAR
-from ..part import Context, Part
+from ..part import DeviceContext, Part
 
 KEPT_STRETCHES = 100
 KEPT_DAYS = 92
@@ -39,7 +39,7 @@ class LogbookState:
 class Logbook(Part):
     """Each list keeps its newest entries."""
 
-    def __init__(self, context: Context, stored: LogbookState) -> None:
+    def __init__(self, context: DeviceContext, stored: LogbookState) -> None:
         self._context = context
         self.generator_runs = list(stored.generator_runs)
         self.imported = list(stored.imported)
@@ -79,7 +79,7 @@ class Logbook(Part):
             SOLAR: known["solar_energy"],
         }
         # A day whose greatest charge is zero has no such figures.
-        size = known["max_charge"] and self._context.amp_hours
+        size = known["max_charge"] and self._context.capacity_ah
         lowest, highest = (
             round(min(100 * known[key] / size, 100.0), 1) if size else None
             for key in ("min_charge", "max_charge")

@@ -7,7 +7,7 @@ from typing import NamedTuple, override
 from ...model.chemistry import Chemistry
 from ...model.quantities import Value
 from ...model.reading import Reading
-from ..part import Context, Part
+from ..part import DeviceContext, Part
 
 SAME_VOLTS = 0.01
 """Another cell becomes the weakest only once it is lower by more than this."""
@@ -62,7 +62,7 @@ def cell_voltage_spread(
 class CellSpread(Part):
     """Gives `cell_spread` and `weakest_cell`, once the battery has told of cells."""
 
-    def __init__(self, context: Context) -> None:
+    def __init__(self, context: DeviceContext) -> None:
         self._context = context
         self._weakest: int | None = None
 
@@ -75,4 +75,4 @@ class CellSpread(Part):
         values = {"cell_spread": spread.volts if spread else None}
         if numbered:
             values["weakest_cell"] = self._weakest = spread.weakest if spread else None
-        self._context.derive(values, now)
+        self._context.publish_derived(values, now)

@@ -3,7 +3,7 @@
 from datetime import UTC, datetime
 from typing import override
 
-from ..part import Context, Part
+from ..part import DeviceContext, Part
 
 OLD_SECONDS = 1800.0
 FLOWED_POINTS = 2.0
@@ -13,7 +13,7 @@ FLOWED_POINTS = 2.0
 class SocAge(Part):
     """Gives the charge the attribute `measured_at` while it is known to lag."""
 
-    def __init__(self, context: Context) -> None:
+    def __init__(self, context: DeviceContext) -> None:
         self._context = context
         self._charge: float | None = None
         self._since = self._now = self._flowed = 0.0
@@ -24,7 +24,7 @@ class SocAge(Part):
         context, then, self._now = self._context, self._now, now
         charge, size = (
             context.observations.number("state_of_charge"),
-            context.kilowatt_hours,
+            context.capacity_kwh,
         )
         if charge != self._charge or context.is_full:
             self._charge, self._since, self._flowed = charge, now, 0.0

@@ -8,7 +8,7 @@ from ...model.description import value_of
 from ...model.quantities import Value
 from ...model.reading import Reading
 from ...model.usable_capacity import UsableCapacity
-from ..part import Context, Part
+from ..part import DeviceContext, Part
 
 STATUS_FILTER_SECONDS = 3.0
 STATUS_HOLD_SECONDS = 8.0
@@ -107,10 +107,10 @@ IDLE_E_RATE = 0.002
 class FlowStatus(Part):
     """Works in amps and Ah, or in watts and Wh where only those are known."""
 
-    def __init__(self, context: Context) -> None:
+    def __init__(self, context: DeviceContext) -> None:
         self._context = context
         has = context.capabilities
-        self._trend = Trend(context.profile.silence, IDLE_AMPS)
+        self._trend = Trend(context.profile.timeout_seconds, IDLE_AMPS)
         self._flow_key = "current" if has.amps else "power"
         self._reversed = context.settings.reversed_shunt
         self._percent: int | None = None
@@ -181,15 +181,17 @@ class FlowStatus(Part):
         if flow is not None:
             values["status"] = trend.status
             values["charging"] = trend.status == "charging"
-            if (size := context.size(self._flow_key)) and percent is not None:
-                empty, full = context.working_range
+            if (
+                size := context.usable_capacity(self._flow_key)
+            ) and percent is not None:
+                empty, full = context.usable_soc_range
                 values["time_to_empty"] = trend.minutes(
                     percent - empty, size, "discharging"
                 )
                 values["time_to_full"] = trend.minutes(full - percent, size, "charging")
         has = context.capabilities
         if has.amps and "remaining_charge" not in has.keys:
-            held = context.size("current")
+            held = context.usable_capacity("current")
             values["remaining_charge"] = (
                 held.size * percent / 100 if held and percent is not None else None
             )
@@ -197,13 +199,13 @@ class FlowStatus(Part):
             values["capacity"] = description.capacity.value
         if description.energy:
             values["capacity_energy"] = description.energy.value
-        context.derive(values, now)
+        context.publish_derived(values, now)
 
 
 class RemainingEnergy(Part):
     """Gives `remaining_energy`, where there is a size or a flow that may bring one."""
 
-    def __init__(self, context: Context) -> None:
+    def __init__(self, context: DeviceContext) -> None:
         self._context = context
 
     @override
@@ -218,4 +220,4 @@ class RemainingEnergy(Part):
             context, size = self._context, self._context.usable_capacity_kwh
             percent = context.observations.number("state_of_charge")
             energy = size * percent / 100 if size and percent is not None else None
-            context.derive({"remaining_energy": energy}, now)
+            context.publish_derived({"remaining_energy": energy}, now)

@@ -5,7 +5,7 @@ from typing import Any, override
 
 from ...model.debounce import Debounce
 from ...model.electrical import FULL
-from ..part import Context, Part
+from ..part import DeviceContext, Part
 
 TOPS_OUT_FROM = 97.5
 MARGIN = 100 - FULL
@@ -27,7 +27,7 @@ class LimitsState:
 class OperatingRangeTracker(Part):
     """Many a BMS never says more than 98 or 99 %."""
 
-    def __init__(self, context: Context, stored: LimitsState) -> None:
+    def __init__(self, context: DeviceContext, stored: LimitsState) -> None:
         self._context = context
         self._state = stored
         self._charge: float | None = None
@@ -38,12 +38,12 @@ class OperatingRangeTracker(Part):
     def on_settings(self) -> None:
         stated = self._context.surroundings.charge_limit
         top = stated if stated and stated < FULL else self._state.top
-        self._context.full_level = top - MARGIN if top and top < FULL else FULL
+        self._context.full_soc = top - MARGIN if top and top < FULL else FULL
 
     @override
     def on_tick(self, now: float, wall: float) -> None:
         context, state = self._context, self._state
-        if (charge := context.charge) is None or not context.capabilities.own_soc:
+        if (charge := context.trusted_soc) is None or not context.capabilities.own_soc:
             return
         if charge != self._charge:
             self._rose = self._charge is not None and charge > self._charge

@@ -6,7 +6,7 @@ from typing import Any, override
 from ...model.debounce import Debounce
 from ...model.electrical import FULL
 from ...model.reading import Reading
-from ..part import Context, Part
+from ..part import DeviceContext, Part
 
 BELIEVABLE_CHANGE = 2.0
 SETTLED_SECONDS = 10.0
@@ -25,7 +25,7 @@ class MilestonesState:
 class Milestones(Part):
     """Believes a state of charge only once it has held, so a stray one sets nothing."""
 
-    def __init__(self, context: Context, stored: MilestonesState | None) -> None:
+    def __init__(self, context: DeviceContext, stored: MilestonesState | None) -> None:
         self._context = context
         self._previous = -100.0
         self._steady, self._settled = Debounce(), True
@@ -36,8 +36,8 @@ class Milestones(Part):
 
     def _show(self, state: MilestonesState) -> None:
         self.state = state
-        self._context.publisher.hold("last_full", state.last_full)
-        self._context.publisher.hold("deepest_discharge", state.deepest_discharge)
+        self._context.publisher.set_value("last_full", state.last_full)
+        self._context.publisher.set_value("deepest_discharge", state.deepest_discharge)
 
     @override
     def on_reading(self, reading: Reading, now: float, wall: float) -> None:
@@ -50,14 +50,14 @@ class Milestones(Part):
             return
         if abs(percent - self._previous) > BELIEVABLE_CHANGE:
             self._steady.reset()
-        self._previous, silence = percent, self._context.profile.silence
+        self._previous, silence = percent, self._context.profile.timeout_seconds
         self._settled = self._steady.seconds(True, now, silence) >= SETTLED_SECONDS
         if not self._settled:
             return
         depth = float(round(100 - percent))
         if depth > (self.state.deepest_discharge or -1):
             self._show(replace(self.state, deepest_discharge=depth))
-        if (level := self._context.full_level) != self._level:
+        if (level := self._context.full_soc) != self._level:
             self._level = level
             self._context.publisher.annotate("last_full", {"level": level})
         if percent >= level:

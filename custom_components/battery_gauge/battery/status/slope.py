@@ -5,7 +5,7 @@ from typing import override
 
 from ...model.quantities import Value
 from ...model.reading import Reading
-from ..part import Context, Part
+from ..part import DeviceContext, Part
 from .flow import LONGEST_MINUTES, STATUS_KEYS
 
 WINDOW_SECONDS = 1800.0
@@ -22,7 +22,7 @@ class SlopeStatus(Part):
 
     keys = STATUS_KEYS
 
-    def __init__(self, context: Context) -> None:
+    def __init__(self, context: DeviceContext) -> None:
         self._context = context
         self._changes: deque[tuple[float, float]] = deque(maxlen=KEPT_CHANGES)
         self._last: tuple[float, float] | None = None
@@ -31,14 +31,14 @@ class SlopeStatus(Part):
     def on_reading(self, reading: Reading, now: float, wall: float) -> None:
         if (percent := reading.number("state_of_charge")) is not None:
             self._add(percent, now)
-            self._context.derive(self._values(now), now)
+            self._context.publish_derived(self._values(now), now)
 
     def _add(self, percent: float, now: float) -> None:
         last, self._last = self._last, (now, percent)
         changes = self._changes
         if (
             not last
-            or now - last[0] > self._context.profile.silence
+            or now - last[0] > self._context.profile.timeout_seconds
             or abs(percent - last[1]) > JUMP_POINTS
         ):
             changes.clear()
@@ -71,7 +71,7 @@ class SlopeStatus(Part):
             return values | {"status": "idle", "charging": False}
         per_minute = (percent - before) / (end - start) * 60
         charging = per_minute > 0
-        empty, full = self._context.working_range
+        empty, full = self._context.usable_soc_range
         minutes = max(((full if charging else empty) - percent) / per_minute, 0.0)
         return values | {
             "status": "charging" if charging else "discharging",

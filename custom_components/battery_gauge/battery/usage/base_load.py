@@ -11,7 +11,7 @@ from typing import NamedTuple
 from ...forecast.habits import LocalHour
 from ...model.durations import HOUR
 from ...model.hourly_history import Hour, HourlyHistory
-from ..part import Context, Part
+from ..part import DeviceContext, Part
 
 NIGHT_BEGINS, NIGHT_HOURS = 23, 6
 LEAST_HOURS = 4
@@ -66,11 +66,11 @@ def base_load(
 class BaseLoad(Part):
     """Gives `base_load`, from the forecast's diary."""
 
-    def __init__(self, context: Context) -> None:
+    def __init__(self, context: DeviceContext) -> None:
         self._context = context
         self._basis: object = None
         self.load: Load | None = None
-        context.publisher.hold("base_load", None)
+        context.publisher.set_value("base_load", None)
 
     def look(self, diary: HourlyHistory, wall: float, local: LocalHour) -> None:
         """This does nothing more than once an hour, unless the diary has changed."""
@@ -79,4 +79,4 @@ class BaseLoad(Part):
             self._basis = basis
             self.load = load = base_load(diary.hours, hour, local, level)
             watts = round(load.watts, 1) if load else None
-            self._context.publisher.hold("base_load", watts, SHOWN_CHANGE)
+            self._context.publisher.set_value("base_load", watts, SHOWN_CHANGE)

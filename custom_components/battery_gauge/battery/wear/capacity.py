@@ -18,7 +18,7 @@ from ...model.usable_capacity import (
     hourly_stretches,
     measure,
 )
-from ..part import Context, Part
+from ..part import DeviceContext, Part
 
 JUMP_POINTS, JUMP_SHARE = 2.5, 0.6
 """A step that differs this much from what flowed is the BMS correcting itself."""
@@ -116,7 +116,7 @@ class Capacity(Part):
     that charge is only counted from the same current and a typed capacity.
     """
 
-    def __init__(self, context: Context, stored: CapacityState) -> None:
+    def __init__(self, context: DeviceContext, stored: CapacityState) -> None:
         self._context = context
         has = context.capabilities
         # Only another integration's battery may have a BMS; our monitors are shunts.
@@ -152,8 +152,8 @@ class Capacity(Part):
     @override
     def on_tick(self, now: float, wall: float) -> None:
         context, news = self._context, False
-        energy, charge = context.kilowatt_hours, context.charge
-        sizes = {"power": energy and 1000 * energy, "current": context.amp_hours}
+        energy, charge = context.capacity_kwh, context.trusted_soc
+        sizes = {"power": energy and 1000 * energy, "current": context.capacity_ah}
         for key, stretches in self._flows.items():
             if (flow := context.observations.number(key)) is None or charge is None:
                 stretches.interrupt()
@@ -164,14 +164,14 @@ class Capacity(Part):
 
     def learn_from(self, key: str, hours: Mapping[int, Hour], wall: float) -> None:
         """Take the statistics of the power or the current."""
-        self._flows[key].prepend(hours, self._context.replaced or 0.0)
+        self._flows[key].prepend(hours, self._context.replaced_at or 0.0)
         self._measure(wall)
 
     def _basis(self, amp_hours: UsableCapacity | None) -> str:
         context = self._context
         if not context.capabilities.own_soc:
             return "gauge"
-        label = context.amp_hours if "current" in context.capabilities.keys else None
+        label = context.capacity_ah if "current" in context.capabilities.keys else None
         same = (
             label and amp_hours and abs(amp_hours.size / label - 1) < ONLY_THE_SETTING
         )
@@ -211,7 +211,7 @@ class Capacity(Part):
             value = found and round(found[0], digits)
             error = found and float(f"{found[1]:.1g}")
             self._figures |= {key: value, f"{key}_uncertainty": error}
-            publisher.hold(key, value, SHOWN_CHANGE)
+            publisher.set_value(key, value, SHOWN_CHANGE)
             publisher.annotate(
                 key, {"uncertainty": error, "basis": basis} if found else {}
             )

@@ -6,7 +6,7 @@ from typing import Any, override
 
 from ...model.durations import DAY
 from ...model.reading import Reading
-from ..part import Context, Part
+from ..part import DeviceContext, Part
 from .ageing import Ageing, AgeingState
 from .resistance import Resistance
 
@@ -29,7 +29,7 @@ class WearState(AgeingState):
 class WearMonitor(Part):
     """Gives `internal_resistance` or `start_trend`, and `weaker`."""
 
-    def __init__(self, context: Context, stored: WearState) -> None:
+    def __init__(self, context: DeviceContext, stored: WearState) -> None:
         self._context = context
         self._by_starts = "start_voltage" in context.capabilities.keys
         self._has_compared = False
@@ -86,14 +86,16 @@ class WearMonitor(Part):
     def _show(self) -> None:
         publisher, change = self._context.publisher, self.ageing.change
         if self._by_starts:
-            publisher.hold("start_trend", change)
+            publisher.set_value("start_trend", change)
         else:
             new = self._resistance.milliohms
-            publisher.hold("internal_resistance", new and round(new, 2), SHOWN_CHANGE)
+            publisher.set_value(
+                "internal_resistance", new and round(new, 2), SHOWN_CHANGE
+            )
         self._has_compared |= change is not None
         if self._has_compared:
             publisher.annotate("weaker", {} if change is None else {"change": change})
-            publisher.hold("weaker", self.ageing.weaker)
+            publisher.set_value("weaker", self.ageing.weaker)
 
     @override
     def dump(self) -> dict[str, Any]:

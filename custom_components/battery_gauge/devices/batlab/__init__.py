@@ -79,7 +79,7 @@ PROFILE = Profile(
         for name, field in _PICKS.items()
     },
     issues={"bootloader": None},
-    silence=20,
+    timeout_seconds=20,
     is_battery=False,
     child_cells=len(CELLS),
     redact=_redact,

@@ -49,7 +49,7 @@ PROFILE = Profile(
         )
     },
     memory=Memory,
-    silence=SILENCE_SECONDS,
+    timeout_seconds=SILENCE_SECONDS,
     has_log=True,
     keys=("voltage", "current", "state_of_charge"),
     quantities={

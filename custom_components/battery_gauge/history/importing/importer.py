@@ -85,7 +85,7 @@ class Importer:
         self._log = log
         self._imported = imported
         self._lock = asyncio.Lock()
-        device.publisher.hold("import_progress", None)
+        device.publisher.set_value("import_progress", None)
 
     @callback
     def start(self) -> list[CALLBACK_TYPE]:
@@ -97,7 +97,7 @@ class Importer:
 
     def _show_progress(self, percent: float | None) -> None:
         shown = None if percent is None else percent // 10 * 10.0
-        self._device.publisher.hold("import_progress", shown)
+        self._device.publisher.set_value("import_progress", shown)
 
     def claim_due_gaps(self) -> bool:
         """Say whether a gap is due for an automatic import, and count the attempt."""
