@@ -18,10 +18,9 @@ from .frontend import register_card, unregister_card
 from .helpers.turns import in_turn
 from .model.const import CONF_PROFILE, DOMAIN
 from .runtime.entry import BatteryGaugeEntry, Runtime
-from .runtime.forecast_coordinator import days_store
 from .runtime.issues import delete_issues
 from .runtime.restore import restore
-from .runtime.store import EntryStore
+from .runtime.storage import async_remove_entry_stores
 from .services import register_actions
 
 _LOGGER = logging.getLogger(__name__)
@@ -75,8 +74,7 @@ async def async_unload_entry(hass: HomeAssistant, entry: BatteryGaugeEntry) -> b
 
 async def async_remove_entry(hass: HomeAssistant, entry: BatteryGaugeEntry) -> None:
     """Remove an entry's store and repairs, and let its device be discovered again."""
-    await EntryStore(hass, entry.entry_id).async_remove()
-    await days_store(hass, entry.entry_id).async_remove()
+    await async_remove_entry_stores(hass, entry.entry_id)
     others = hass.config_entries.async_entries(DOMAIN, include_ignore=False)
     if all(other is entry for other in others):
         await unregister_card(hass)

@@ -16,7 +16,7 @@ from homeassistant.core import callback
 from homeassistant.helpers.event import async_track_state_change_event
 import pytest
 
-from custom_components.battery_gauge.runtime.store import EntryStore
+from custom_components.battery_gauge.runtime.storage import VersionedStore
 from demo.devices.batterycheck import BatteryCheck
 from demo.world import House
 from tests.support.clock import wall_clock_off_by
@@ -104,7 +104,7 @@ class Installation(Rig):
         await self.battery.load()
 
     async def step_kill(self):
-        with patch.object(EntryStore, "write", return_value=False):
+        with patch.object(VersionedStore, "async_save_and_verify", return_value=False):
             await self.battery.unload()
         await self.miss(self.luck.choice((0, 2)))
         await self.battery.load()

@@ -17,6 +17,7 @@ from pytest_homeassistant_custom_component.common import MockConfigEntry
 from custom_components.battery_gauge.battery.forecast import Forecast
 from custom_components.battery_gauge.catalog import PROFILES
 from custom_components.battery_gauge.control.store import memory_of
+from custom_components.battery_gauge.runtime import migrations
 from demo import replay
 from tests.support.entries import DOMAIN, Battery, listen_to
 from tests.support.packets import CHECK
@@ -27,6 +28,12 @@ UNCHECKED = ("alarm_low_voltage", "alarm_high_voltage")
 
 def load(path):
     return json.loads(path.read_text())
+
+
+def migrated(store):
+    """Return an entry's data under today's names. See test_migrations.py."""
+    version = migrations.Version(store["version"], store["minor_version"])
+    return migrations.migrate(migrations.ENTRY_STORE_STEPS, version, store["data"])
 
 
 def lost(now, before, path=""):
@@ -81,7 +88,7 @@ async def test_an_entry_and_its_store(hass, radio, clock, hass_storage, path):
     entities = er.async_entries_for_config_entry(er.async_get(hass), entry.entry_id)
     units = {one.unique_id: one.unit_of_measurement for one in entities}
     assert sample["entities"].items() <= units.items()
-    stored = sample["store"]["data"]
+    stored = migrated(sample["store"])
     for name, total in (
         (stored["units"][""].get("energy") or {}).get("totals", {}).items()
     ):

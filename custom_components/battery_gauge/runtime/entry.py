@@ -37,7 +37,7 @@ from .issues import Issues
 from .packs import Packs
 from .restore import hardware_of, identity_of
 from .saver import Saver
-from .store import EntryStore
+from .storage import entry_store
 from .stored import StoredEntry
 from .surroundings import SurroundingsReader
 from .tasks import Tasks
@@ -75,7 +75,7 @@ class Runtime:
         self._tasks = Tasks(hass)
         self._memory = dict(stored.memory)
         self._saver = Saver(
-            hass, EntryStore(hass, entry.entry_id), self._dump, self._show_totals
+            hass, entry_store(hass, entry.entry_id), self._dump, self._show_totals
         )
         self.traffic = Traffic(DeviceLogger(self._title))
         self.issues = Issues(hass, entry.entry_id, self._title, profile.issues)

@@ -6,20 +6,20 @@ import logging
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import CONF_ADDRESS
 from homeassistant.core import HomeAssistant
-from homeassistant.exceptions import (
-    ConfigEntryError,
-    ConfigEntryNotReady,
-    HomeAssistantError,
-    UnsupportedStorageVersionError,
-)
+from homeassistant.exceptions import ConfigEntryError, ConfigEntryNotReady
 from homeassistant.helpers import issue_registry as ir
 
 from ..catalog import PROFILES
 from ..helpers.markdown import escape_markdown
 from ..model.const import CONF_PROFILE, DOMAIN
 from .leftovers import without_leftovers
-from .store import EntryStore
-from .stored import DamagedError, StoredEntry, parse
+from .storage import (
+    DamagedStoreError,
+    NewerStoreError,
+    UnreadableStoreError,
+    entry_store,
+)
+from .stored import StoredEntry, from_json
 
 _LOGGER = logging.getLogger(__name__)
 
@@ -37,34 +37,30 @@ def hardware_of(entry: ConfigEntry) -> str:
 
 
 async def restore(hass: HomeAssistant, entry: ConfigEntry) -> StoredEntry:
-    store = EntryStore(hass, entry.entry_id)
+    """Load an entry's store. If it is damaged, set it aside and start afresh."""
+    store = entry_store(hass, entry.entry_id)
+    profile = PROFILES[entry.data[CONF_PROFILE]]
     try:
-        if (data := await _load(store)) is not None:
-            stored = parse(data, PROFILES[entry.data[CONF_PROFILE]])
-            return without_leftovers(hass, entry, stored)
-    except DamagedError as error:
-        _report_damage(hass, entry, error, await store.set_aside())
-    return StoredEntry()
-
-
-async def _load(store: EntryStore) -> object:
-    try:
-        return await store.async_load()
-    except UnsupportedStorageVersionError as error:
+        stored = await store.async_read(lambda data: from_json(data, profile))
+    except NewerStoreError as error:
         raise ConfigEntryError(
             translation_domain=DOMAIN, translation_key="newer_store"
         ) from error
-    except HomeAssistantError as error:
+    except UnreadableStoreError as error:
         raise ConfigEntryNotReady(
             translation_domain=DOMAIN, translation_key="unreadable_store"
         ) from error
-    # Home Assistant sets aside a file that is not JSON, but trusts the envelope.
-    except (KeyError, TypeError) as error:
-        raise DamagedError("no version or no data") from error
+    except DamagedStoreError as error:
+        file_name = await store.async_set_aside()
+        _report_damage(hass, entry, error, file_name)
+        return StoredEntry()
+    if stored is None:
+        return StoredEntry()
+    return without_leftovers(hass, entry, stored)
 
 
 def _report_damage(
-    hass: HomeAssistant, entry: ConfigEntry, error: DamagedError, file: str
+    hass: HomeAssistant, entry: ConfigEntry, error: DamagedStoreError, file: str
 ) -> None:
     _LOGGER.warning(
         "The store of %s was damaged (%s); it is kept as %s", entry.title, error, file

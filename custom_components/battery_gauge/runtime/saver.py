@@ -11,7 +11,7 @@ from ..helpers.turns import in_turn
 from ..model.const import DOMAIN
 from ..model.errors import DeviceError
 from ..model.token_bucket import TokenBucket
-from .store import EntryStore
+from .storage import VersionedStore
 from .stored import StoredEntry, to_json
 
 CHECKPOINT_SECONDS = 300
@@ -27,7 +27,7 @@ class Saver:
     def __init__(
         self,
         hass: HomeAssistant,
-        store: EntryStore,
+        store: VersionedStore,
         dump: Callable[[], StoredEntry],
         saved: Callable[[StoredEntry], None],
     ) -> None:
@@ -102,7 +102,7 @@ class Saver:
             return True
         self.last_write = self._hass.loop.time()
         self._writes.spend(self.last_write)
-        written = await self._store.write(data)
+        written = await self._store.async_save_and_verify(data)
         self._failing = not written and self._hass.state is not CoreState.stopping
         if written:
             self._on_disk = data

@@ -1,0 +1,156 @@
+"""Every migration of stored data, and the current version of each store.
+
+A step takes the JSON of the version before it and returns that of its own version.
+Steps spell out names and values instead of importing them, because they describe
+files that are already on disk, and must not follow later changes of the code.
+
+To change a store's format, add a step to its table at the end of this module, and add
+a sample to `tests/samples/`. A store is raised at most once for each release.
+"""
+
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any, NamedTuple
+
+
+class Version(NamedTuple):
+    """The version of a store. A release refuses a newer major version."""
+
+    major: int
+    minor: int = 1
+
+
+type Step = Callable[[Any], Any]
+type Steps = Mapping[Version, Step]
+
+FIRST_VERSION = Version(1)
+"""The version of a store that has no steps."""
+
+
+def current_version(steps: Steps) -> Version:
+    """Return the version that this release writes: that of the newest step."""
+    return max(steps, default=FIRST_VERSION)
+
+
+def migrate(steps: Steps, stored_version: Version, data: Any) -> Any:
+    """Apply each step that is newer than the stored version, oldest first."""
+    for version in sorted(steps):
+        if version > stored_version:
+            data = steps[version](data)
+    return data
+
+
+def rename_fields(data: Any, renames: Mapping[str, str]) -> None:
+    """Rename fields in place, in the order given. Skip those that are absent.
+
+    Each key is the path of a field, such as `units/*/journal`, and its value is the
+    field's new name. `*` stands for every value of an object or item of a list.
+    """
+    for path, new_name in renames.items():
+        *parent_path, old_name = path.split("/")
+        for parent in _objects_at(data, parent_path):
+            if old_name in parent:
+                parent[new_name] = parent.pop(old_name)
+
+
+def _objects_at(data: Any, path: list[str]) -> Iterator[dict[str, Any]]:
+    """Yield each JSON object that a path leads to."""
+    if not path:
+        if isinstance(data, dict):
+            yield data
+        return
+    name, *rest = path
+    for child in _children(data, name):
+        yield from _objects_at(child, rest)
+
+
+def _children(data: Any, name: str) -> list[Any]:
+    """Return the values that one part of a path selects."""
+    if isinstance(data, list) and name == "*":
+        return data
+    if not isinstance(data, dict):
+        return []
+    if name == "*":
+        return list(data.values())
+    return [data[name]] if name in data else []
+
+
+# An entry's store. Versions 1.2 and 1.3 only added fields, which have defaults.
+
+ENTRY_FIELDS_RENAMED_IN_1_4: Mapping[str, str] = {}
+"""New names by old path, for `rename_fields`.
+
+A path uses the names that the lines above it have given. `units/*` is a
+`DeviceState`, and `memory` is the driver's memory, whichever the profile is.
+"""
+
+
+def _entry_store_to_1_4(data: Any) -> Any:
+    """Move the sign fault into the direction's state, and rename fields."""
+    for memory in _objects_at(data, ["memory"]):
+        _move_sign_fault(memory)
+    rename_fields(data, ENTRY_FIELDS_RENAMED_IN_1_4)
+    return data
+
+
+def _move_sign_fault(memory: dict[str, Any]) -> None:
+    """Replace `sign_fault: ["<sensor> <True|False>", fault]` with `direction`."""
+    sign_fault = memory.pop("sign_fault", None)
+    if not sign_fault or memory.get("direction"):
+        return
+    wiring, fault = sign_fault
+    sensor, _, inverted = wiring.rpartition(" ")
+    memory["direction"] = {
+        "sensor": sensor,
+        "inverted": inverted == "True",
+        "fault": fault,
+    }
+
+
+# The automations' store.
+
+
+def _automations_store_to_2(data: dict[str, Any]) -> dict[str, Any]:
+    """Merge the lists of spare loads, generators and shed loads into `switches`."""
+    switches: dict[str, Any] = {}
+    for entity_id, run in data.pop("spare_loads", {}).items():
+        switches[entity_id] = {"switch": _switch_of_run("spare", run)}
+    for entity_id, run in data.pop("generators", {}).items():
+        switch = _switch_of_run("generator", run)
+        switches[entity_id] = {"switch": switch, "generator": run}
+    for entity_id in data.pop("shed", ()):
+        switch = switches.get(entity_id, {}).get("switch", {})
+        # A running spare load keeps its record, so that it goes back to off.
+        if not switch.get("position"):
+            switches[entity_id] = {"switch": _switch_moved_by("shedding", on=False)}
+    return data | {"switches": switches}
+
+
+def _switch_of_run(role: str, run: dict[str, Any]) -> dict[str, Any]:
+    """Return version 2's record of a switch, from version 1's record of its run."""
+    switch = {"began": run["began"], "ended": run["ended"]}
+    if run["began"] is not None:
+        switch.update(_switch_moved_by(role, on=True))
+    return switch
+
+
+def _switch_moved_by(role: str, *, on: bool) -> dict[str, Any]:
+    """Return version 2's record of a switch that a rule has turned on or off.
+
+    Version 1 did not store which automation asked, so the request passes to
+    whichever has that role.
+    """
+    requests = {f"{role}:": {"on": on}}
+    return {"position": on, "home": not on, "moved_by": role, "requests": requests}
+
+
+# The steps of each store, by the version that they produce.
+
+ENTRY_STORE_STEPS: Steps = {Version(1, 4): _entry_store_to_1_4}
+
+DAYS_STORE_STEPS: Steps = {}
+
+AUTOMATIONS_STORE_STEPS: Steps = {Version(2): _automations_store_to_2}
+
+ALARMS_STORE_STEPS: Steps = {}
+
+BLUEPRINTS_STORE_STEPS: Steps = {}
