@@ -14,8 +14,8 @@ from .state import DeviceState
 from .status.cells import CellSpread
 from .status.charge_age import SocAge
 from .status.flow import FlowStatus, RemainingEnergy
-from .status.limits import OperatingRangeTracker
 from .status.milestones import Milestones
+from .status.operating_range import OperatingRangeTracker
 from .status.slope import SlopeStatus
 from .usage.base_load import BaseLoad
 from .warnings import Warnings

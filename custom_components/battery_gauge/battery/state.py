@@ -6,8 +6,8 @@ from ..model.description import Ratings
 from .energy.totals import EnergyState
 from .event_log import EventLogState
 from .review.logbook import LogbookState
-from .status.limits import LimitsState
 from .status.milestones import MilestonesState
+from .status.operating_range import LimitsState
 from .warnings import WarningsState
 from .wear.capacity import CapacityState
 from .wear.part import WearState
