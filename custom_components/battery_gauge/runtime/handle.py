@@ -24,7 +24,7 @@ from ..model.profile import Profile
 from ..model.quantities import ALARM_PREFIX, COMMON
 from ..model.reading import Event, Facts, Reading
 from ..sources.directory import directory
-from .answers import forecast_response
+from .forecast_response import forecast_response
 from .report import report_response
 from .stored import StoredDevice, StoredEvent
 
