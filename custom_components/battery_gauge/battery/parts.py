@@ -12,11 +12,11 @@ from .part import DeviceContext, Part
 from .review.logbook import Logbook
 from .state import DeviceState
 from .status.cells import CellSpread
-from .status.charge_age import SocAge
 from .status.flow import FlowStatus, RemainingEnergy
 from .status.milestones import Milestones
 from .status.operating_range import OperatingRangeTracker
 from .status.slope import SlopeStatus
+from .status.soc_age import SocAge
 from .usage.base_load import BaseLoad
 from .warnings import Warnings
 from .wear.capacity import Capacity
