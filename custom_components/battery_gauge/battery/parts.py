@@ -20,7 +20,7 @@ from .status.soc_age import SocAge
 from .usage.base_load import BaseLoad
 from .warnings import Warnings
 from .wear.capacity import Capacity
-from .wear.part import WearMonitor
+from .wear.monitor import WearMonitor
 
 
 def battery_parts(

@@ -10,7 +10,7 @@ from .status.milestones import MilestonesState
 from .status.operating_range import LimitsState
 from .warnings import WarningsState
 from .wear.capacity import CapacityState
-from .wear.part import WearState
+from .wear.monitor import WearState
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -15,7 +15,7 @@ from ..battery.status.milestones import Milestones
 from ..battery.usage.base_load import BaseLoad
 from ..battery.usage.days import Day
 from ..battery.wear.capacity import Capacity
-from ..battery.wear.part import WearMonitor
+from ..battery.wear.monitor import WearMonitor
 from ..helpers.local_time import iso
 from ..history.battery_history import CHARGE, BatteryHistory
 from ..history.hourly import past_figure
