@@ -1,4 +1,4 @@
-"""Assist's intent."""
+"""Intent platform: lets Assist ask for the status of a battery."""
 
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers import intent
@@ -7,5 +7,5 @@ from .assist.answers import StatusIntent
 
 
 async def async_setup_intents(hass: HomeAssistant) -> None:
-    """Register the intent."""
+    """Register the status intent."""
     intent.async_register(hass, StatusIntent())

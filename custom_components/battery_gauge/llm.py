@@ -1,4 +1,4 @@
-"""The tool that Assist gives a language model."""
+"""LLM platform: lets a language model ask for the status of a battery."""
 
 from homeassistant.components.llm import LLMTools
 from homeassistant.core import HomeAssistant, callback
@@ -17,11 +17,11 @@ from .model.const import DOMAIN
 def async_get_tools(
     hass: HomeAssistant, llm_context: LLMContext, api_id: str
 ) -> LLMTools | None:
-    """Return the tool, if any battery is exposed."""
+    """Return the status tool, or None if no battery is exposed to the assistant."""
+    if api_id != LLM_API_ASSIST:
+        return None
     assistant = llm_context.assistant
-    if api_id != LLM_API_ASSIST or not (
-        assistant and exposed_batteries(hass, assistant)
-    ):
+    if not assistant or not exposed_batteries(hass, assistant):
         return None
     tool = IntentTool(
         f"{DOMAIN}__{INTENT}",

@@ -12,7 +12,7 @@ from ..model.const import DOMAIN
 from ..model.quantities import ALARM_PREFIX
 from ..runtime.battery import Battery
 from .messages import ended_message, unguarded
-from .phones import Push, phones_of
+from .phones import Push, get_phones
 from .rules.alert import Alert
 from .rules.policy import Severity
 
@@ -34,7 +34,7 @@ class Delivery:
 
     def __init__(self, hass: HomeAssistant, words: Words) -> None:
         self._hass, self.words = hass, words
-        self._phones = phones_of(hass)
+        self._phones = get_phones(hass)
 
     def carry_out(
         self,
@@ -46,7 +46,10 @@ class Delivery:
         sidebar: bool,
     ) -> None:
         """A trouble's order has its own tag, and leaves a note of where it went."""
-        tag, phones = _tag(trouble) if trouble else tag, self._phones.expand(targets)
+        tag, phones = (
+            _tag(trouble) if trouble else tag,
+            self._phones.expand_groups(targets),
+        )
         if order["dismiss"]:
             if sidebar:
                 persistent_notification.async_dismiss(self._hass, tag)

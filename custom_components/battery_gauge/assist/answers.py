@@ -1,6 +1,6 @@
-"""Answers how a battery is, and how long it will last."""
+"""The intent that answers how a battery is, and how long it will last."""
 
-from typing import Any, ClassVar, override
+from typing import Any, override
 
 from homeassistant.components.homeassistant.exposed_entities import async_should_expose
 from homeassistant.core import HomeAssistant
@@ -16,46 +16,68 @@ INTENT = "BatteryGaugeGetStatus"
 
 
 def exposed_batteries(hass: HomeAssistant, assistant: str | None) -> list[Battery]:
-    """Return those whose state of charge the user has exposed to this assistant."""
+    """Return the batteries whose state of charge is exposed to an assistant.
+
+    None stands for a caller that is no assistant, to which all are exposed.
+    """
     return [
         battery
         for battery in all_batteries(hass)
-        if (handle := battery.handle)
-        and (entity_id := handle.sensor_id("state_of_charge"))
-        and (assistant is None or async_should_expose(hass, assistant, entity_id))
+        if _is_exposed(hass, battery, assistant)
     ]
 
 
+def _is_exposed(hass: HomeAssistant, battery: Battery, assistant: str | None) -> bool:
+    handle = battery.handle
+    if handle is None:
+        return False
+    entity_id = handle.sensor_id("state_of_charge")
+    if entity_id is None:
+        return False
+    return assistant is None or async_should_expose(hass, assistant, entity_id)
+
+
+def _match_name(batteries: list[Battery], name: str) -> list[Battery]:
+    """Return the batteries with this name or, if none has it, with it as a part."""
+    name = name.strip().casefold()
+    exact = [battery for battery in batteries if battery.name.casefold() == name]
+    if exact:
+        return exact
+    return [battery for battery in batteries if name in battery.name.casefold()]
+
+
 class StatusIntent(intent.IntentHandler):
-    """Without a name, it answers for every battery."""
+    """Answers with the status of the named battery or, without a name, of all."""
 
     intent_type = INTENT
     description = (
         "Tells how a battery of a van, boat, car or home is: its charge, its alarms, "
         "and how long it is expected to last. Leave the name out for all of them."
     )
-    _slots: ClassVar[dict[Any, Any]] = {vol.Optional("name"): cv.string}
 
     @property
     @override
     def slot_schema(self) -> dict[Any, Any]:
-        return self._slots
+        """Return the schema of the only slot, the battery's name."""
+        return {vol.Optional("name"): cv.string}
 
     @override
     async def async_handle(self, intent_obj: intent.Intent) -> intent.IntentResponse:
+        """Answer in the language of the question."""
         hass = intent_obj.hass
         slots = self.async_validate_slots(intent_obj.slots)
-        name = slots.get("name", {}).get("value", "").strip().casefold()
-        words = await Words.load(hass, intent_obj.language.partition("-")[0])
+        name = slots.get("name", {}).get("value", "")
+        base_language = intent_obj.language.partition("-")[0]
+        words = await Words.load(hass, base_language)
+
         exposed = exposed_batteries(hass, intent_obj.assistant)
-        asked = [one for one in exposed if one.name.casefold() == name] or [
-            one for one in exposed if name in one.name.casefold()
-        ]
-        if not asked:
-            names = ", ".join(one.name for one in exposed) or "-"
+        matches = _match_name(exposed, name)
+        if not matches:
+            names = ", ".join(battery.name for battery in exposed) or "-"
             raise intent.IntentHandleError(words.say("no_such_battery", names=names))
+
+        messages = [await status_message(words, battery) for battery in matches]
         response = intent_obj.create_response()
         response.response_type = intent.IntentResponseType.QUERY_ANSWER
-        answers = [(await status_message(words, one))["message"] for one in asked]
-        response.async_set_speech(" ".join(answers))
+        response.async_set_speech(" ".join(message["message"] for message in messages))
         return response
