@@ -29,7 +29,7 @@ from .report import report_response
 from .stored import StoredDevice, StoredEvent
 
 MOST_WAITING_EVENTS = 32
-WARNED = SignalType[str, str, bool | None](f"{DOMAIN}_warned")
+SIGNAL_WARNING_CHANGED = SignalType[str, str, bool | None](f"{DOMAIN}_warned")
 """A device's ID, a warning's key, and its new state."""
 ALARMED = SignalType[str, Event](f"{DOMAIN}_alarmed")
 
@@ -187,7 +187,9 @@ class DeviceHandle:
 
     def warned(self, key: str, on: bool | None) -> None:
         if self.device_id:
-            async_dispatcher_send(self._context.hass, WARNED, self.device_id, key, on)
+            async_dispatcher_send(
+                self._context.hass, SIGNAL_WARNING_CHANGED, self.device_id, key, on
+            )
 
     def changed(self, key: str) -> None:
         if listener := self.listeners.get(key):

@@ -8,7 +8,7 @@ from homeassistant.helpers.dispatcher import async_dispatcher_connect
 from ..links.traffic import AROUND_AN_ALARM, Traffic
 from ..model.quantities import ALARM_PREFIX
 from ..model.reading import Event
-from .handle import ALARMED, WARNED
+from .handle import ALARMED, SIGNAL_WARNING_CHANGED
 from .packs import Packs
 
 
@@ -27,6 +27,6 @@ def keep_alarms(
         warned(device_id, event.type, True)
 
     return [
-        async_dispatcher_connect(hass, WARNED, warned),
+        async_dispatcher_connect(hass, SIGNAL_WARNING_CHANGED, warned),
         async_dispatcher_connect(hass, ALARMED, alarmed),
     ]

@@ -27,7 +27,7 @@ from ..model.debounce import Debounce
 from ..model.quantities import ALARM_PREFIX
 from ..model.reading import Event
 from ..runtime.battery import Battery
-from ..runtime.handle import ALARMED, WARNED
+from ..runtime.handle import ALARMED, SIGNAL_WARNING_CHANGED
 from .targets import ALARMS_OPTION, ENERGY_OPTION, targeted, validated
 
 NO_LONGER_FULL = 1.5
@@ -120,7 +120,7 @@ class AlarmCleared(_BatteryTrigger):
             if on is False and key.startswith(ALARM_PREFIX):
                 self._fire_alarm(device_id, key.removeprefix(ALARM_PREFIX))
 
-        return async_dispatcher_connect(self._hass, WARNED, warned)
+        return async_dispatcher_connect(self._hass, SIGNAL_WARNING_CHANGED, warned)
 
 
 class LowExpected(_BatteryTrigger):
@@ -133,7 +133,7 @@ class LowExpected(_BatteryTrigger):
             if on and key == "low_expected":
                 self._fire(device_id)
 
-        return async_dispatcher_connect(self._hass, WARNED, warned)
+        return async_dispatcher_connect(self._hass, SIGNAL_WARNING_CHANGED, warned)
 
 
 class _EdgeTrigger(_BatteryTrigger):
