@@ -30,7 +30,7 @@ from ..model.const import DOMAIN
 from ..model.quantities import ALARM_PREFIX
 from ..model.reading import Event
 from ..runtime.battery import Battery
-from ..runtime.handle import ALARMED, SIGNAL_WARNING_CHANGED
+from ..runtime.handle import SIGNAL_ALARM_EVENT, SIGNAL_WARNING_CHANGED
 from .delivery import BUTTON_PREFIX, SNOOZE_SECONDS, Delivery
 from .family import Families
 from .rules.alert import Alert, hand_on, same_cause, to_answer
@@ -77,7 +77,7 @@ class AlertManager:
             self.delivery = Delivery(hass, await Words.load(hass))
             self._undo = [
                 async_dispatcher_connect(hass, SIGNAL_WARNING_CHANGED, self._warned),
-                async_dispatcher_connect(hass, ALARMED, self._alarmed),
+                async_dispatcher_connect(hass, SIGNAL_ALARM_EVENT, self._alarmed),
                 listen(dr.EVENT_DEVICE_REGISTRY_UPDATED, self._forget_families),
                 listen(EVENT_CORE_CONFIG_UPDATE, self._load_words),
                 listen(EVENT_HOMEASSISTANT_STOP, self.close),

@@ -31,7 +31,7 @@ from .stored import StoredDevice, StoredEvent
 MOST_WAITING_EVENTS = 32
 SIGNAL_WARNING_CHANGED = SignalType[str, str, bool | None](f"{DOMAIN}_warned")
 """A device's ID, a warning's key, and its new state."""
-ALARMED = SignalType[str, Event](f"{DOMAIN}_alarmed")
+SIGNAL_ALARM_EVENT = SignalType[str, Event](f"{DOMAIN}_alarmed")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -226,7 +226,9 @@ class DeviceHandle:
 
     def _signal(self, event: Event) -> None:
         if event.key == "alarm":
-            async_dispatcher_send(self._context.hass, ALARMED, self.device_id, event)
+            async_dispatcher_send(
+                self._context.hass, SIGNAL_ALARM_EVENT, self.device_id, event
+            )
 
     def _deliver_events(self) -> None:
         for key in {event.key for event in self.events} if self._armed else ():

@@ -8,7 +8,7 @@ from homeassistant.helpers.dispatcher import async_dispatcher_connect
 from ..links.traffic import AROUND_AN_ALARM, Traffic
 from ..model.quantities import ALARM_PREFIX
 from ..model.reading import Event
-from .handle import ALARMED, SIGNAL_WARNING_CHANGED
+from .handle import SIGNAL_ALARM_EVENT, SIGNAL_WARNING_CHANGED
 from .packs import Packs
 
 
@@ -28,5 +28,5 @@ def keep_alarms(
 
     return [
         async_dispatcher_connect(hass, SIGNAL_WARNING_CHANGED, warned),
-        async_dispatcher_connect(hass, ALARMED, alarmed),
+        async_dispatcher_connect(hass, SIGNAL_ALARM_EVENT, alarmed),
     ]

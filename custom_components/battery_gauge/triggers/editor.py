@@ -27,7 +27,7 @@ from ..model.debounce import Debounce
 from ..model.quantities import ALARM_PREFIX
 from ..model.reading import Event
 from ..runtime.battery import Battery
-from ..runtime.handle import ALARMED, SIGNAL_WARNING_CHANGED
+from ..runtime.handle import SIGNAL_ALARM_EVENT, SIGNAL_WARNING_CHANGED
 from .targets import ALARMS_OPTION, ENERGY_OPTION, targeted, validated
 
 NO_LONGER_FULL = 1.5
@@ -105,7 +105,7 @@ class AlarmRaised(_BatteryTrigger):
         def alarmed(device_id: str, event: Event) -> None:
             self._fire_alarm(device_id, event.type)
 
-        return async_dispatcher_connect(self._hass, ALARMED, alarmed)
+        return async_dispatcher_connect(self._hass, SIGNAL_ALARM_EVENT, alarmed)
 
 
 class AlarmCleared(_BatteryTrigger):
