@@ -23,7 +23,7 @@ from homeassistant.helpers.singleton import singleton
 from homeassistant.util.hass_dict import HassKey
 
 from ..helpers.rights import authorise
-from ..helpers.soon import Soon
+from ..helpers.soon import DeferredCall
 from ..helpers.ticker import on_every_tick
 from ..helpers.words import Words
 from ..model.const import DOMAIN
@@ -65,7 +65,7 @@ class AlertManager:
         self._families: Families | None = None
         self._undo: list[CALLBACK_TYPE] = []
         self._untick: CALLBACK_TYPE | None = None
-        self._soon = Soon(hass, self.step)
+        self._soon = DeferredCall(hass, self.step)
         self.troubles: list[Alert] = []
 
     async def start(self) -> None:

@@ -26,7 +26,7 @@ from homeassistant.helpers.singleton import singleton
 from homeassistant.util.hass_dict import HassKey
 
 from ..helpers.markdown import escape_markdown
-from ..helpers.soon import Soon
+from ..helpers.soon import DeferredCall
 from ..helpers.steady_clock import steady_time
 from ..helpers.ticker import on_every_tick
 from ..helpers.words import Words
@@ -95,7 +95,7 @@ class Switchboard:
         self._stepped = asyncio.Event()
         self._undo: list[CALLBACK_TYPE] = []
         self._untick: CALLBACK_TYPE | None = None
-        self._soon = Soon(hass, self.step)
+        self._soon = DeferredCall(hass, self.step)
         self._upgrading = self.shutting_down = False
 
     async def start(self) -> None:

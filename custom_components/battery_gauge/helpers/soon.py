@@ -7,7 +7,7 @@ from contextvars import Context
 from homeassistant.core import HomeAssistant, callback
 
 
-class Soon:
+class DeferredCall:
     """Home Assistant's `Debouncer` would wait for a timer, and make a task."""
 
     def __init__(self, hass: HomeAssistant, job: Callable[[], None]) -> None:

@@ -16,7 +16,7 @@ from homeassistant.helpers.start import async_at_started
 from ..battery.energy.totals import EnergyTotals
 from ..battery.settings import Settings, option_fields
 from ..catalog import PROFILES, build_link, spec_of
-from ..helpers.soon import Soon
+from ..helpers.soon import DeferredCall
 from ..helpers.ticker import on_every_tick
 from ..history.importing.importer import Importer
 from ..links.traffic import Traffic
@@ -69,7 +69,7 @@ class Runtime:
         """Each adds the entities of keys that are new."""
         self._started = 0.0
         # Entities for new keys wait until the reading that brought them is in.
-        self._adding = Soon(hass, self._add_entities)
+        self._adding = DeferredCall(hass, self._add_entities)
         self._on_stop: list[Callable[[], None]] = []
         self._stopping: asyncio.Task[None] | None = None
         self._tasks = Tasks(hass)

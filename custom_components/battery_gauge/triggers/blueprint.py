@@ -28,7 +28,7 @@ from ..control.entity_ids import current_entity_id
 from ..control.store import memory_of
 from ..control.switch import is_on
 from ..control.switchboard import switchboard_of
-from ..helpers.soon import Soon
+from ..helpers.soon import DeferredCall
 from ..helpers.ticker import on_every_tick
 from ..helpers.words import Words
 from ..runtime.battery import Battery
@@ -67,7 +67,7 @@ class BlueprintTrigger(Trigger):
         self.memory = memory_of(hass)
         self.switchboard = switchboard_of(hass)
         self.undo: list[CALLBACK_TYPE] = []
-        self._soon = Soon(hass, self._step)
+        self._soon = DeferredCall(hass, self._step)
         self._named: list[str] = []
         self._following: tuple[list[str], CALLBACK_TYPE] = [], lambda: None
 
