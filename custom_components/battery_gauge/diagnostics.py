@@ -9,7 +9,7 @@ from homeassistant.core import HomeAssistant
 from .battery.energy.totals import EnergyTotals
 from .catalog import spec_of
 from .flows.matching_case import build_matching_case
-from .helpers.blanking import Blanker
+from .helpers.blanking import Redactor
 from .links.evidence import Evidence
 from .model.const import (
     CONF_CHANNEL,
@@ -45,7 +45,7 @@ async def async_get_config_entry_diagnostics(
     evidence = Evidence(spec_of(runtime.config), runtime.profile.redact, address)
     adopted = runtime.config[CONF_LINK] == LinkKind.ENTITIES
     case, blank = (
-        await build_matching_case(hass, entry.data) if adopted else (None, Blanker())
+        await build_matching_case(hass, entry.data) if adopted else (None, Redactor())
     )
     return {
         "format": FORMAT,

@@ -14,7 +14,7 @@ from custom_components.battery_gauge.diagnostics import (
 )
 from custom_components.battery_gauge.flows.matching_case import build_matching_case
 from custom_components.battery_gauge.flows.survey import survey
-from custom_components.battery_gauge.helpers.blanking import Blanker
+from custom_components.battery_gauge.helpers.blanking import Redactor
 from tests.support.entries import Battery, filled, open_menu, submit
 
 SHUNT = case(
@@ -82,4 +82,4 @@ async def test_every_case_comes_back_as_one_with_the_same_answers():
     ],
 )
 def test_what_is_blanked(text, blanked):
-    assert Blanker()(text) == blanked
+    assert Redactor()(text) == blanked

@@ -15,7 +15,7 @@ from homeassistant.core import HomeAssistant, valid_entity_id
 from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers import entity_registry as er
 
-from ..helpers.blanking import Blanker
+from ..helpers.blanking import Redactor
 from ..sources.matching.candidate import TEXT, Candidate
 from ..sources.sensors import ENTITY_FIELDS, references
 from .candidates import Group, Groups, group_key
@@ -59,7 +59,7 @@ def _secrets(group: Group) -> Iterator[str]:
 
 async def build_matching_case(
     hass: HomeAssistant, config: Mapping[str, Any]
-) -> tuple[dict[str, Any] | None, Blanker]:
+) -> tuple[dict[str, Any] | None, Redactor]:
     """Return the case, if its sensors are registered, and what blanked it.
 
     The reasons are those of a fresh look. `right` is what the owner has set up.
@@ -72,9 +72,9 @@ async def build_matching_case(
         if (chosen := references(config, name))
     }
     if (group := _source(hass, groups, config)) is None:
-        return None, Blanker()
+        return None, Redactor()
     family = (group, *groups.siblings(group))
-    blank = Blanker(secret for one in family for secret in _secrets(one))
+    blank = Redactor(secret for one in family for secret in _secrets(one))
     devices: dict[str, str | None] = {}
     for one in family:
         # A case tells its devices apart by their names.
@@ -104,7 +104,7 @@ async def build_matching_case(
     }, blank
 
 
-def _entity(hass: HomeAssistant, one: Candidate, blank: Blanker) -> dict[str, Any]:
+def _entity(hass: HomeAssistant, one: Candidate, blank: Redactor) -> dict[str, Any]:
     entity = er.async_get(hass).entities[one.entity_id]
     state = hass.states.get(one.entity_id)
     attributes = state.attributes if state else {}

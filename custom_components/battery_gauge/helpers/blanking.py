@@ -15,7 +15,7 @@ _SERIAL = re.compile(r"(?=.{5})(.*\d){3}.*|(?=.{6}).*\d[a-z]+\d.*|[0-9a-f]{12,}"
 _LEAST_KNOWN = 4
 
 
-class Blanker:
+class Redactor:
     """Gives each secret a number of its own, so that IDs which differ still do."""
 
     def __init__(self, known: Iterable[str] = ()) -> None:
