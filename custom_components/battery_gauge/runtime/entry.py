@@ -35,7 +35,7 @@ from .hosts import HostParts, build_driver
 from .incidents import keep_alarms
 from .issues import Issues
 from .packs import Packs
-from .restore import hardware_of, identity_of
+from .restore import hardware_fingerprint, identity_of
 from .saver import Saver
 from .storage import entry_store
 from .stored import StoredEntry
@@ -117,7 +117,7 @@ class Runtime:
             hass=self._hass,
             entry_id=self._entry.entry_id,
             identity=self.identity,
-            hardware=hardware_of(self._entry),
+            hardware=hardware_fingerprint(self._entry),
             fell_behind=self._drop_import_plan,
             title=self._title,
             profile=self.profile,

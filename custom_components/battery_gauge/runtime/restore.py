@@ -30,7 +30,7 @@ def identity_of(entry: ConfigEntry) -> str:
     return identity
 
 
-def hardware_of(entry: ConfigEntry) -> str:
+def hardware_fingerprint(entry: ConfigEntry) -> str:
     """Return a mark that changes with the address, port or bus of an entry."""
     setup = repr(sorted(entry.data.items()))
     return sha256(setup.encode()).hexdigest()[:8]
