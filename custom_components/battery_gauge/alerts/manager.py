@@ -22,8 +22,8 @@ from homeassistant.helpers.dispatcher import async_dispatcher_connect
 from homeassistant.helpers.singleton import singleton
 from homeassistant.util.hass_dict import HassKey
 
+from ..helpers.deferred_call import DeferredCall
 from ..helpers.rights import authorise
-from ..helpers.soon import DeferredCall
 from ..helpers.ticker import on_every_tick
 from ..helpers.words import Words
 from ..model.const import DOMAIN

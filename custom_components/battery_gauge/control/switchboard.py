@@ -25,8 +25,8 @@ from homeassistant.core import (
 from homeassistant.helpers.singleton import singleton
 from homeassistant.util.hass_dict import HassKey
 
+from ..helpers.deferred_call import DeferredCall
 from ..helpers.markdown import escape_markdown
-from ..helpers.soon import DeferredCall
 from ..helpers.steady_clock import steady_time
 from ..helpers.ticker import on_every_tick
 from ..helpers.words import Words

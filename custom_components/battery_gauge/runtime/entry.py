@@ -16,7 +16,7 @@ from homeassistant.helpers.start import async_at_started
 from ..battery.energy.totals import EnergyTotals
 from ..battery.settings import Settings, option_fields
 from ..catalog import PROFILES, build_link, spec_of
-from ..helpers.soon import DeferredCall
+from ..helpers.deferred_call import DeferredCall
 from ..helpers.ticker import on_every_tick
 from ..history.importing.importer import Importer
 from ..links.traffic import Traffic

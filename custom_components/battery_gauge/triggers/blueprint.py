@@ -28,7 +28,7 @@ from ..control.entity_ids import current_entity_id
 from ..control.store import memory_of
 from ..control.switch import is_on
 from ..control.switchboard import switchboard_of
-from ..helpers.soon import DeferredCall
+from ..helpers.deferred_call import DeferredCall
 from ..helpers.ticker import on_every_tick
 from ..helpers.words import Words
 from ..runtime.battery import Battery
