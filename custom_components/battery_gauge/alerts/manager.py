@@ -23,7 +23,7 @@ from homeassistant.helpers.singleton import singleton
 from homeassistant.util.hass_dict import HassKey
 
 from ..helpers.deferred_call import DeferredCall
-from ..helpers.rights import authorise
+from ..helpers.permissions import authorise
 from ..helpers.ticker import on_every_tick
 from ..helpers.words import Words
 from ..model.const import DOMAIN

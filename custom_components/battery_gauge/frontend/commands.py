@@ -9,7 +9,7 @@ from homeassistant.components.websocket_api.const import WebSocketCommandHandler
 from homeassistant.core import HomeAssistant
 import probatio as vol
 
-from ..helpers.rights import authorise
+from ..helpers.permissions import authorise
 from ..model.const import DOMAIN
 from ..runtime.battery import Battery
 from ..runtime.handle import DeviceHandle

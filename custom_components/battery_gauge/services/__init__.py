@@ -21,7 +21,7 @@ from ..alerts.manager import get_alert_manager
 from ..alerts.messages import MESSAGES, test_message_for_all
 from ..catalog import PROFILES
 from ..helpers.errors import translated
-from ..helpers.rights import authorise
+from ..helpers.permissions import authorise
 from ..helpers.words import Words
 from ..model.const import DOMAIN
 from ..model.errors import InvalidInputError
