@@ -9,7 +9,7 @@ from homeassistant.core import HomeAssistant
 from .battery.energy.totals import EnergyTotals
 from .catalog import spec_of
 from .flows.matching_case import build_matching_case
-from .helpers.blanking import Redactor
+from .helpers.redaction import Redactor
 from .links.evidence import Evidence
 from .model.const import (
     CONF_CHANNEL,

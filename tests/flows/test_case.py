@@ -14,7 +14,7 @@ from custom_components.battery_gauge.diagnostics import (
 )
 from custom_components.battery_gauge.flows.matching_case import build_matching_case
 from custom_components.battery_gauge.flows.survey import survey
-from custom_components.battery_gauge.helpers.blanking import Redactor
+from custom_components.battery_gauge.helpers.redaction import Redactor
 from tests.support.entries import Battery, filled, open_menu, submit
 
 SHUNT = case(

@@ -15,7 +15,7 @@ from homeassistant.core import HomeAssistant, valid_entity_id
 from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers import entity_registry as er
 
-from ..helpers.blanking import Redactor
+from ..helpers.redaction import Redactor
 from ..sources.matching.candidate import TEXT, Candidate
 from ..sources.sensors import ENTITY_FIELDS, references
 from .candidates import Group, Groups, group_key
