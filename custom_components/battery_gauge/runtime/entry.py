@@ -38,7 +38,7 @@ from .packs import Packs
 from .restore import hardware_fingerprint, identity_of
 from .saver import Saver
 from .storage import entry_store
-from .stored import StoredEntry
+from .stored_entry import StoredEntry
 from .surroundings import SurroundingsReader
 from .tasks import Tasks
 

@@ -26,7 +26,7 @@ from ..model.reading import Event, Facts, Reading
 from ..sources.directory import directory
 from .forecast_response import forecast_response
 from .report import report_response
-from .stored import StoredDevice, StoredEvent
+from .stored_entry import StoredDevice, StoredEvent
 
 MOST_WAITING_EVENTS = 32
 SIGNAL_WARNING_CHANGED = SignalType[str, str, bool | None](f"{DOMAIN}_warned")

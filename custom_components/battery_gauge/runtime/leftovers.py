@@ -14,7 +14,7 @@ from ..model.const import CONF_LINK, CONF_PROFILE
 from ..model.links import LinkKind
 from ..model.quantities import ALARM_PREFIX
 from ..sources.sensors import CELLS_FIELD, SENSORS, references
-from .stored import StoredDevice, StoredEntry
+from .stored_entry import StoredDevice, StoredEntry
 
 _METERS = ("energy_charged", "energy_discharged")
 

@@ -7,7 +7,7 @@ from ..battery.energy.totals import EnergyTotals
 from ..battery.settings import Settings
 from ..model.reading import Reading
 from .handle import DeviceHandle, EntryContext
-from .stored import StoredDevice
+from .stored_entry import StoredDevice
 
 
 class Packs:

@@ -19,7 +19,7 @@ from .storage import (
     UnreadableStoreError,
     entry_store,
 )
-from .stored import StoredEntry, from_json
+from .stored_entry import StoredEntry, from_json
 
 _LOGGER = logging.getLogger(__name__)
 

@@ -12,7 +12,7 @@ from ..model.const import DOMAIN
 from ..model.errors import DeviceError
 from ..model.token_bucket import TokenBucket
 from .storage import VersionedStore
-from .stored import StoredEntry, to_json
+from .stored_entry import StoredEntry, to_json
 
 CHECKPOINT_SECONDS = 300
 CHECKPOINT_LEAD = 8
