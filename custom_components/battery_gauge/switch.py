@@ -8,7 +8,7 @@ from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .entities.base import DeviceEntity, add_entities
 from .entities.control import ControlEntity, add_controls
-from .entities.held import HeldEntity
+from .entities.read_back import HeldEntity
 from .entities.setting import SettingEntity, add_settings
 from .model.fields import Toggle
 from .runtime.entry import BatteryGaugeEntry

@@ -14,7 +14,7 @@ from ..model.quantities import SETTING_PREFIX, Value
 from ..runtime.entry import BatteryGaugeEntry, Runtime
 from ..runtime.handle import DeviceHandle
 from .base import add_entities
-from .held import HeldEntity
+from .read_back import HeldEntity
 
 BLANK_SECONDS = 0.3
 """Long enough for the frontend to draw two states, and not just the second."""
