@@ -1,5 +1,6 @@
 """Diagnostics: counters, frames and connections, with nothing that identifies."""
 
+from dataclasses import asdict
 from typing import Any
 
 from homeassistant.components.diagnostics import async_redact_data
@@ -58,6 +59,7 @@ async def async_get_config_entry_diagnostics(
             {
                 "connected": handle.device.connected,
                 "values": handle.device.observations.values(),
+                "derived": asdict(handle.device.derived),
                 "battery": {
                     name: {
                         "value": getattr(one.value, "key", one.value),

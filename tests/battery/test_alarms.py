@@ -10,7 +10,7 @@ from custom_components.battery_gauge.battery.settings import Settings
 from custom_components.battery_gauge.battery.warnings import LimitViolation
 from custom_components.battery_gauge.model.profile import Profile
 from custom_components.battery_gauge.model.quantities import VOLTS
-from custom_components.battery_gauge.model.reading import Reading
+from custom_components.battery_gauge.model.reading import Quality, Reading
 from tests.support.host import FakeOutputs
 
 AGM, LIFEPO4 = {"chemistry": "agm", "cells": 6}, {"chemistry": "lifepo4", "cells": 4}
@@ -55,13 +55,16 @@ class Rig(FakeOutputs):
     def save(self):
         self.saves += 1
 
-    def send(self, values, seconds=5, step=5, **more):
+    def send(self, values, seconds=5, step=5, *, provisional=False, **quality):
         for _ in range(seconds // step):
             self.now += step
             numbers = {
                 key: one if one is None else float(one) for key, one in values.items()
             }
-            self.device.update(Reading(numbers, **more), self.now, 1.8e9 + self.now)
+            reading = Reading(
+                numbers, provisional=provisional, quality=Quality(**quality)
+            )
+            self.device.update(reading, self.now, 1.8e9 + self.now)
         return self
 
     def shown(self, name):
@@ -245,10 +248,10 @@ def test_an_alarm_that_comes_back_soon_clears_slowly(pause, seconds):
 @pytest.mark.parametrize(
     ("on", "percent", "more", "after"),
     [
-        (False, 10, {"guessed": True}, False),
-        (False, 9, {"guessed": True}, True),
-        (True, 34, {"guessed": True}, True),
-        (True, 35, {"guessed": True}, False),
+        (False, 10, {"soc_is_guess": True}, False),
+        (False, 9, {"soc_is_guess": True}, True),
+        (True, 34, {"soc_is_guess": True}, True),
+        (True, 35, {"soc_is_guess": True}, False),
         (False, None, {"weakest_soc": 19.0}, True),
         (True, None, {"weakest_soc": 60.0}, True),
         (True, 60, {"weakest_soc": 19.0}, True),

@@ -8,7 +8,7 @@ import pytest
 from custom_components.battery_gauge.battery.wear.capacity import Capacity
 from custom_components.battery_gauge.catalog import PROFILES
 from custom_components.battery_gauge.estimator import Estimator
-from custom_components.battery_gauge.model.reading import Reading
+from custom_components.battery_gauge.model.reading import Quality, Reading
 from tests.support.host import bare_device
 from tests.support.packets import CAPTURES
 
@@ -32,7 +32,11 @@ class Pack:
                 "current": amps,
                 "state_of_charge": float(round(self.percent)),
             }
-            self.device.update(Reading(values, held=True), self.now, 1.8e9 + self.now)
+            self.device.update(
+                Reading(values, quality=Quality(is_stepwise=True)),
+                self.now,
+                1.8e9 + self.now,
+            )
             # The current that was reported then flows until the next report.
             self.now += 60
             self.percent = min(max(self.percent + amps / 0.6 / self.holds, 10), 100)
@@ -126,7 +130,7 @@ def test_real_batteries(name, config, key, truth):
             device.mark_disconnected()
         else:
             known = {k: v for k, v in values.items() if k in device.capabilities.keys}
-            device.update(Reading(known, held=True), time, time)
+            device.update(Reading(known, quality=Quality(is_stepwise=True)), time, time)
     assert device.part(Capacity).report()[key] == pytest.approx(truth, rel=0.05)
 
 

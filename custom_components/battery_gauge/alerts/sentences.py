@@ -137,7 +137,7 @@ class Sentence:
         if self._name == "grid_lost":
             return None, None
         if warnings.judged.get(self._name) and (
-            found := warnings.findings.get(self._name)
+            found := warnings.violations.get(self._name)
         ):
             unit = found.unit
             return self._amount(found.value, unit), self._limit(found.limit, unit)

@@ -62,7 +62,7 @@ class CellCountCheck(Part):
             and reading.measures("voltage")
         ):
             context = self._context
-            context.note("cells_plainly_wrong", self._judge(volts, now), now)
+            context.derived.cell_count_is_wrong = self._judge(volts, now)
             doubted = self.suggestion is not None
             context.outputs.set_issue("wrong_system_voltage", doubted)
 

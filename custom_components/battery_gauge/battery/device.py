@@ -96,7 +96,6 @@ class Device(DeviceContext):
     def set_surroundings(self, found: Surroundings, now: float, wall: float) -> None:
         before = self.surroundings, self.grid_lost_at
         self.surroundings = found
-        self.note("grid", None if found.grid is None else float(found.grid), now)
         for part in self._parts:
             part.on_surroundings(now, wall)
         lost = self.warnings.judged.get("grid_lost")
@@ -193,24 +192,28 @@ class Device(DeviceContext):
         self, reading: Reading, now: float, expires: float, *, waited: bool
     ) -> None:
         values, publisher = reading.values, self.publisher
-        self.weakest_soc = reading.weakest_soc
+        self.weakest_soc = reading.quality.weakest_soc
         if "capacity" in values and values["capacity"] is None:
             # A device that has no figure must not blank the user's.
             kept = self.settings.ratings.capacity is None
             values = {k: one for k, one in values.items() if kept or k != "capacity"}
         if reading.lifetime is not None:
             expires = now + reading.lifetime
-        if reading.guessed:
+        if reading.quality.soc_is_guess:
             self._mark_guess(True)
         self.observations.update(
-            values, now, expires, reading.repeated, reading.reports
+            values, now, expires, reading.quality.repeated, reading.quality.reports
         )
-        if reading.guesses or self._flow_guessed:
-            self._show_guesses(values, reading.guesses or {}, now)
+        if reading.quality.guessed_flows or self._flow_guessed:
+            self._show_guesses(values, reading.quality.guessed_flows or {}, now)
         else:
             publisher.sample(values, now, means=waited)
         # Only now, so that a guess never shows unmarked.
-        if self.soc_is_guess and not reading.guessed and "state_of_charge" in values:
+        if (
+            self.soc_is_guess
+            and not reading.quality.soc_is_guess
+            and "state_of_charge" in values
+        ):
             self._mark_guess(False)
         if reading.attributes:
             for key, attributes in reading.attributes.items():

@@ -12,6 +12,7 @@ from ..model.profile import Profile
 from ..model.quantities import Value
 from ..model.reading import Counter, Event, Reading
 from ..model.usable_capacity import UsableCapacity
+from .derived import DerivedState
 from .observations import Observations
 from .publishing.publisher import Publisher
 from .settings import Settings
@@ -73,6 +74,7 @@ class DeviceContext:
         self.hardware = hardware
         self.description = Description()
         self.observations = Observations()
+        self.derived = DerivedState()
         self.publisher = Publisher(profile, settings.publish_interval, outputs.changed)
         self.connected = False
         self.silent_at = -inf
@@ -99,8 +101,22 @@ class DeviceContext:
         self.publisher.sample(values, now)
 
     def note(self, key: str, value: Value, now: float) -> None:
-        """Tell the parts that follow of a finding that has no entity."""
-        self.observations.update({key: value}, now, inf)
+        """Pass on a result from a part that does not set `derived` yet."""
+        fields = {
+            "in_watts": "flow_in_watts",
+            "takes_charge": "is_charging",
+            "state_of_health": "measured_health",
+        }
+        if key in fields:
+            setattr(self.derived, fields[key], value)
+        else:
+            self.observations.update({key: value}, now, inf)
+
+    @property
+    def state_of_health(self) -> float | None:
+        """Return the state of health (%): the source's, or else our measurement."""
+        reported = self.observations.number("state_of_health")
+        return self.derived.measured_health if reported is None else reported
 
     @property
     def trusted_soc(self) -> float | None:

@@ -66,7 +66,7 @@ class Warnings:
         """Our own judgements, by name. None is unknown."""
         self.limits: dict[str, float] = {}
         """The limit that each was judged by."""
-        self.findings = dict(stored.findings)
+        self.violations = dict(stored.findings)
         """By name, for the warnings that we judge ourselves."""
         self.texts: dict[str, str] = {}
         """What the source says of an alarm, by entity key."""
@@ -190,5 +190,7 @@ class Warnings:
             reported=dict(self._reported),
             latched={name: on for name, on in self.judged.items() if on is not None},
             limits=dict(self.limits),
-            findings={n: one for n, one in self.findings.items() if self.judged.get(n)},
+            findings={
+                n: one for n, one in self.violations.items() if self.judged.get(n)
+            },
         )

@@ -77,7 +77,7 @@ def _measured_at(observation: Observation) -> float:
 def _latest_flow(device: Device) -> _Flow:
     """Return whether the latest current or power charges the battery."""
     observations = device.observations
-    if observations["in_watts"].value:
+    if device.derived.flow_in_watts:
         key = "power"
         idle_limit = IDLE_WATTS
     else:

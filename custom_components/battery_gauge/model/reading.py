@@ -1,4 +1,4 @@
-"""What a device said at one moment, whatever the wire."""
+"""A reading: what a source reported at one moment, in shared names and units."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -10,6 +10,7 @@ from .electrical import with_sign_inverted
 from .quantities import Value
 
 MAX_TEXT = 64
+"""Most characters kept of a device's text. A judgement: enough for any model name."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -24,38 +25,41 @@ class Facts:
 
 
 class Counter(NamedTuple):
-    """A device's own running count, which bridges the energy of a silence."""
+    """A source's own running count, from which the energy of a gap is recovered."""
 
     value: float
     unit: str
     """`Ah`, `Wh` or `kWh`."""
     uptime: float | None = None
-    """Seconds since the counter started from zero, if the device says."""
+    """Seconds since the counter started from zero. None if the device does not say."""
     modulus: float | None = None
-    """Where it rolls over."""
+    """The value at which it rolls over. None if it does not."""
     origin: str | None = None
-    """Which hardware counted it, and with which sign. Its device adds this."""
+    """Which hardware counted it, and with which sign. Not set by drivers."""
     capacity: float | None = None
-    """The Ah of the battery that it counts for. Its device adds this too."""
+    """The capacity (Ah) of the battery that it counts for. Not set by drivers."""
 
 
 class Report(NamedTuple):
-    """When a sensor last reported, and the usual seconds between its reports."""
+    """When and how often a sensor of another integration reports."""
 
     time: float
+    """Monotonic time of its last report."""
     pace: float
+    """The usual seconds between its reports."""
     settled: bool = False
-    """The pace rests on several reports."""
+    """The pace was measured over several reports."""
     polled: bool = False
     """It also reports a value that has not changed."""
 
 
 class Booking(NamedTuple):
-    """Energy that the source held back until its direction was known."""
+    """Energy that a source kept back until the direction of its flow was known."""
 
     charged: float
+    """kWh."""
     discharged: float
-    """Both in kWh."""
+    """kWh."""
     discharged_amp_hours: float
 
 
@@ -68,61 +72,87 @@ class Event:
     data: Mapping[str, Any] = field(default_factory=dict)
 
 
+@dataclass(frozen=True, slots=True, kw_only=True)
+class EnergyDetails:
+    """How to count a reading's energy, where integrating its power is not enough."""
+
+    meters: Mapping[str, Counter] | None = None
+    """The source's own kWh counters, by the key of the total that follows each."""
+    booking: Booking | None = None
+    """Energy to add as it is. The reading's power is then not integrated."""
+    pass_through_watts: float = 0.0
+    """Power that goes in and out at the same time, and so is not in `power`."""
+    effective_amps: float | None = None
+    """The current as it affects the state of charge, after losses. None if equal."""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Quality:
+    """How far a reading's values can be trusted. By default all are new and firm."""
+
+    repeated: frozenset[str] = frozenset()
+    """Keys whose values come from older samples. They show, but are no new evidence."""
+    reports: Mapping[str, Report] | None = None
+    """When each value was really reported, by key. None if all were just now."""
+    is_stepwise: bool = False
+    """The flow kept its previous value until now, as a sensor's state does."""
+    soc_is_guess: bool = False
+    """The state of charge is too uncertain to act on."""
+    guessed_flows: Mapping[str, float] | None = None
+    """Flows whose direction is a guess, by key. They show, and nothing uses them."""
+    weakest_soc: float | None = None
+    """The lowest state of charge (%) among a bank's members, if its own is unknown."""
+
+
 @dataclass(frozen=True)
 class Reading:
-    """A partial set of quantities. None means that the device does not know."""
+    """A partial set of quantities. A value of None means that it is not known.
 
+    A driver in `devices/` sets the fields down to `new_start`, and `Draft.finish`
+    sets `routine` and `bad_fields`. Only `sources/` sets the last three.
+    """
+
+    # What was measured.
     values: Mapping[str, Value] = field(default_factory=dict)
     alarms: Mapping[str, bool | None] | None = None
-    """None for one that nothing checks any more."""
-    alarm_texts: Mapping[str, str] | None = None
-    """What the source says of an alarm, in its own words."""
+    """The source's own alarms, by name. None for one that is no longer checked."""
     events: tuple[Event, ...] = ()
     attributes: Mapping[str, Mapping[str, Any]] | None = None
     """Details to show beside a value, by its key."""
+    net_counter: Counter | None = None
+    solar_counter: Counter | None = None
+
+    # What the device says about itself.
     facts: Facts | None = None
     ratings: Ratings | None = None
     """What the device's settings say about its battery."""
     settings: Mapping[str, Value] | None = None
-    """What the device holds, by the names of its setter's fields."""
-    net_counter: Counter | None = None
-    solar_counter: Counter | None = None
-    meters: Mapping[str, Counter] | None = None
-    """The source's own kWh, by the total that follows them instead of the power."""
-    booking: Booking | None = None
-    """With one, the flow is not integrated: the source books its energy itself."""
-    through: float = 0.0
-    """Watts that go in and out at once, and so do not show in the power."""
-    guesses: Mapping[str, float] | None = None
-    """Flows whose direction is a guess. They show, and nothing else uses them."""
-    drain: float | None = None
-    """The current's effect on the charge, where losses make the two differ."""
+    """The device's settings, by the field names of the action that sets them."""
+
+    # How to treat the reading.
     pack: str = ""
     """Which battery on a shared link; empty for the entry's first."""
     lifetime: float | None = None
-    """Seconds for which the values hold, if not the device's limit of silence."""
+    """Seconds for which the values are valid. None for the profile's timeout."""
     live: bool = True
-    """False when the news is ours, and no proof that the device is there."""
+    """False if it did not come from the device just now, so proves no connection."""
     provisional: bool = False
-    """It repeats older samples, so its energy counts only if a firm reading follows."""
-    held: bool = False
-    """The flow stayed at its last value until now, as a sensor's state does."""
-    guessed: bool = False
-    """Its charge rests on too little to set anything off."""
+    """It may repeat older samples. Its energy counts only if a firm reading follows."""
     new_start: bool = False
-    """Its `start_voltage` is of a start that has not been told before."""
-    repeated: frozenset[str] = frozenset()
-    """Keys whose values rest on older samples. They show, but are no new evidence."""
-    reports: Mapping[str, Report] | None = None
-    """By key, from a source whose values were not all reported just now."""
-    weakest_soc: float | None = None
-    """Of a bank whose own charge is unknown; it can raise `low`, but not clear it."""
+    """Its `start_voltage` belongs to an engine start that was not reported before."""
+
     routine: bool = False
     """It has only values and counters, so it may be averaged with others like it."""
     bad_fields: int = 0
+    """How many values the decoder left out as impossible."""
+
+    alarm_texts: Mapping[str, str] | None = None
+    """What the source says of an alarm in its own words, by the alarm's name."""
+    energy: EnergyDetails = EnergyDetails()
+    quality: Quality = Quality()
 
     def __post_init__(self) -> None:
-        # Gauges and banks get this same object, so nobody may change it.
+        """Make the values read-only: gauges and banks get this same object."""
         object.__setattr__(self, "values", MappingProxyType(dict(self.values)))
 
     def replace(self, values: dict[str, Value] | None = None, **changes: Any) -> Self:
@@ -133,23 +163,37 @@ class Reading:
             vars(copy)["values"] = MappingProxyType(values)
         return copy
 
+    @property
+    def drain(self) -> float | None:
+        """Return `energy.effective_amps`, for a part that does not read it yet."""
+        return self.energy.effective_amps
+
     def number(self, key: str) -> float | None:
+        """Return a value, or None if it is missing or is not a number."""
         value = self.values.get(key)
         return value if isinstance(value, float) else None
 
     def measures(self, key: str) -> bool:
-        """Say whether it has news of a quantity."""
-        weakest = key == "state_of_charge" and self.weakest_soc is not None
-        return key not in self.repeated and (weakest or key in self.values)
+        """Return whether the reading has a new sample of a quantity."""
+        if key in self.quality.repeated:
+            return False
+        if key in self.values:
+            return True
+        return key == "state_of_charge" and self.quality.weakest_soc is not None
 
     def with_sign_inverted(self) -> Self:
+        """Return the reading as it would be with the shunt wired the other way."""
         counter = self.net_counter
-        counter = counter and counter._replace(value=-counter.value)
+        if counter is not None:
+            counter = counter._replace(value=-counter.value)
         return self.replace(with_sign_inverted(self.values), net_counter=counter)
 
 
 _BLANK = object.__new__(Reading)
-"""Leaves each default on the class. Setting all of them costs a packet a tenth more."""
+"""A reading with no field set, so that a copy of it finds each default on the class.
+
+Setting every field, as `__init__` does, costs a tenth more CPU for each packet.
+"""
 
 
 @dataclass(slots=True)
@@ -171,8 +215,9 @@ class Draft:
         else:
             self.bad_fields += 1
 
-    def finish(self, **more: Any) -> Reading:
+    def finish(self, **driver_fields: Any) -> Reading:
         """Return the reading, with further fields that only the driver knows."""
+        has_details = self.alarms or self.attributes or self.facts
         return _BLANK.replace(
             dict(self.values),
             alarms=self.alarms,
@@ -181,14 +226,12 @@ class Draft:
             net_counter=self.net_counter,
             solar_counter=self.solar_counter,
             bad_fields=self.bad_fields,
-            routine=not (
-                self.alarms or self.attributes or self.facts or any(more.values())
-            ),
-            **more,
+            routine=not (has_details or any(driver_fields.values())),
+            **driver_fields,
         )
 
 
 def printable(data: bytes, limit: int = MAX_TEXT) -> str:
-    """Return a device's text without control characters."""
+    """Return at most `limit` printable characters of a device's NUL-ended text."""
     text = data.partition(b"\0")[0].decode(errors="replace")
     return "".join(char for char in text if char.isprintable())[:limit]

@@ -47,7 +47,7 @@ async def report_response(
     usage = await usage_response(hass, device, sensor_id)
     full = usage["last_full"] and dt_util.parse_datetime(usage["last_full"])
     last_full = full.timestamp() if full else None
-    health = device.observations.number("state_of_health")
+    health = device.state_of_health
     review = BatteryHistory(hass, device, sensor_id)
     rows = await review.days(dt_util.now().date(), ceil(days))
     # The statistics are up to five minutes behind the battery.

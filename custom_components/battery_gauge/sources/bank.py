@@ -11,7 +11,7 @@ from ..model.driver import Driver, VirtualHost
 from ..model.link_specs import VirtualSpec
 from ..model.links import LinkKind
 from ..model.profile import Profile
-from ..model.reading import Reading
+from ..model.reading import Quality, Reading
 
 SILENCE_SECONDS = 60
 _JUDGED = ("voltage", "state_of_charge")
@@ -33,7 +33,7 @@ def _member(device: Device) -> bank.Member:
         voltage=number("voltage"),
         current=number("current"),
         state_of_charge=number("state_of_charge"),
-        state_of_health=number("state_of_health"),
+        state_of_health=device.state_of_health,
         capacity=device.capacity_ah,
         temperature=number("temperature"),
         power=number("power"),
@@ -142,17 +142,21 @@ class BankDriver(Driver[VirtualHost]):
             Reading(
                 values,
                 self._join_alarms(devices),
-                {
+                alarm_texts={
                     "imbalance": ", ".join(
                         self.names.get(one, "?") for one in self._idle
                     )
                 },
                 ratings=self._ratings(heard.values()) if live else None,
                 live=live,
-                guessed=guessed,
                 provisional="flow" in repeated,
-                repeated=repeated,
-                weakest_soc=min(charges.values(), default=None) if unknown else None,
+                quality=Quality(
+                    repeated=repeated,
+                    soc_is_guess=guessed,
+                    weakest_soc=min(charges.values(), default=None)
+                    if unknown
+                    else None,
+                ),
             )
         )
 

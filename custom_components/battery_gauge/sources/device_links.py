@@ -60,7 +60,7 @@ class DeviceSource(_Source[SourceDriver]):
             self._driver.feed(
                 Sample(
                     values,
-                    held=reading.held,
+                    held=reading.quality.is_stepwise,
                     counter=counter and device.with_origin(counter),
                     reversed_shunt=turned,
                 )

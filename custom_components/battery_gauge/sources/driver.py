@@ -16,7 +16,7 @@ from ..model.errors import InvalidInputError
 from ..model.links import LinkKind
 from ..model.profile import Request, Response
 from ..model.quantities import Value
-from ..model.reading import Counter, Reading
+from ..model.reading import Counter, EnergyDetails, Quality, Reading
 from .counted_soc import CountedCharge, CountedMemory
 from .sensors import FLOW_FIELDS, METER_FIELDS, SENSORS, references
 from .validation.freeze import Staleness
@@ -117,7 +117,7 @@ class SourceDriver(Driver[VirtualHost]):
         ):
             self.host.memory["alarm_text"] = text
             alarms, texts = {"source": bool(text)}, {"source": text}
-            self.host.publish(Reading({}, alarms, texts, live=False))
+            self.host.publish(Reading(alarms=alarms, alarm_texts=texts, live=False))
 
     def _reading(self, measured: dict[str, float | None], sample: Sample) -> Reading:
         validator, counter = self._validator, sample.counter
@@ -161,17 +161,21 @@ class SourceDriver(Driver[VirtualHost]):
             values,
             ratings=Ratings(cells=cells) if cells else None,
             net_counter=counter,
-            meters=meters,
-            booking=direction.booking,
-            through=validator.through,
-            guesses=flows if direction.is_guess else None,
-            drain=drain,
+            energy=EnergyDetails(
+                meters=meters,
+                booking=direction.booking,
+                pass_through_watts=validator.through,
+                effective_amps=drain,
+            ),
             provisional=validator.staleness is Staleness.OVERDUE
             or validator.flow_is_bridged,
-            held=sample.held,
-            guessed=guessed,
-            repeated=repeated,
-            reports=reports,
+            quality=Quality(
+                repeated=repeated,
+                reports=reports,
+                is_stepwise=sample.held,
+                soc_is_guess=guessed,
+                guessed_flows=flows if direction.is_guess else None,
+            ),
         )
 
     def _count(

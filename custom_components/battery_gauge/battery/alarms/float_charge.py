@@ -63,7 +63,7 @@ class FloatCharge(Part):
         if floating != self._floating:
             self._floating = floating
             context.outputs.save()
-        context.note("off_its_float", floating and self._gives, now)
+        context.derived.left_float = floating and self._gives
 
     def _has_floated(self, volts: float, observed: float, now: float) -> bool:
         if now - self._last_up > FLOAT_BREAK_SECONDS:

@@ -48,7 +48,7 @@ class _Check:
         excess = value - limit if upper else limit - value
         beyond = applies and excess > _ROUNDING
         if beyond and alarm.unit:
-            warnings.findings[name] = LimitViolation(value, limit, alarm.unit)
+            warnings.violations[name] = LimitViolation(value, limit, alarm.unit)
         # Hysteresis belongs to a limit that was crossed, not to one set since.
         if beyond or not on or name not in warnings.limits:
             warnings.limits[name] = self._limit
@@ -130,7 +130,7 @@ class AlarmMonitor(Part):
     @override
     def on_reading(self, reading: Reading, now: float, wall: float) -> None:
         self._firm_news |= reading.live and not reading.provisional
-        values, is_bank = reading.values, reading.weakest_soc is not None
+        values, is_bank = reading.values, reading.quality.weakest_soc is not None
         for check in self._at_once:
             if check.key in values or is_bank:
                 value, (low, high) = values.get(check.key), check.calm

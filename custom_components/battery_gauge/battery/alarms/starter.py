@@ -22,7 +22,7 @@ class StarterSystem(Part):
         if isinstance(starter.value, float):
             above = starter.value > DOUBLE_ABOVE
             self._is_24 |= self._above.seconds(above, starter.confirmed) >= SURE_SECONDS
-            self._context.note("starter_24", self._is_24 or above, now)
+            self._context.derived.starter_is_24v = self._is_24 or above
 
     @override
     def on_battery_replaced(self) -> None:

@@ -97,7 +97,7 @@ def _volts_hysteresis(battery: DeviceContext, limit: float) -> float:
 
 
 def _cells_may_be_right(battery: DeviceContext, _on: bool) -> bool | None:
-    return None if battery.observations["cells_plainly_wrong"].value else True
+    return None if battery.derived.cell_count_is_wrong else True
 
 
 def _for_lead(name: str, way: int) -> Callable[[DeviceContext, float], float]:
@@ -121,7 +121,7 @@ def _for_lead(name: str, way: int) -> Callable[[DeviceContext, float], float]:
 
 
 def _is_charging(battery: DeviceContext, _on: bool = False) -> bool | None:
-    taking = battery.observations["takes_charge"].value
+    taking = battery.derived.is_charging
     return None if taking is None else bool(taking)
 
 
@@ -132,7 +132,7 @@ def _coldest(battery: DeviceContext, _on: bool) -> float | None:
 
 
 def _lacks_its_charger(battery: DeviceContext, on: bool) -> bool:
-    left = on or bool(battery.observations["off_its_float"].value)
+    left = on or bool(battery.derived.left_float)
     return left and not _is_charging(battery)
 
 
@@ -144,7 +144,7 @@ def _has_a_starter(battery: DeviceContext, _on: bool) -> bool | None:
 
 def _starter_threshold(battery: DeviceContext, limit: float) -> float:
     usual = "starter_low" not in battery.settings.limits
-    return limit * 2 if usual and battery.observations["starter_24"].value else limit
+    return limit * 2 if usual and battery.derived.starter_is_24v else limit
 
 
 def _worst_cell(battery: DeviceContext) -> tuple[float, float, bool] | None:
@@ -191,6 +191,9 @@ _ROWS = (
     Alarm(
         name="grid_lost",
         reads=("grid",),
+        value=lambda battery, _: (
+            None if (up := battery.surroundings.grid) is None else float(up)
+        ),
         unit="",
         needs=lambda _: False,
         usual_limit=lambda battery: 0.5 if battery.settings.has_grid else None,

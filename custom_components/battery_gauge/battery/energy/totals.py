@@ -98,8 +98,8 @@ class EnergyTotals(Part):
     @override
     def on_reading(self, reading: Reading, now: float, wall: float) -> None:
         values, number = reading.values, self._context.observations.number
-        if reading.booking:
-            self._book(reading.booking)
+        if reading.energy.booking:
+            self._book(reading.energy.booking)
         elif "power" in values:
             if type(watts := values["power"]) is float:
                 self._add_power(watts, reading, now, wall)
@@ -109,11 +109,13 @@ class EnergyTotals(Part):
             if (amps := number("current")) is None:
                 self._current.interrupt()
             else:
-                self._current.add(amps, now, reading.provisional, reading.held)
-        if reading.meters:
-            self._follow_meters(reading.meters, now, wall)
+                self._current.add(
+                    amps, now, reading.provisional, reading.quality.is_stepwise
+                )
+        if reading.energy.meters:
+            self._follow_meters(reading.energy.meters, now, wall)
         if "solar_power" in values and type(solar := values["solar_power"]) is float:
-            self._solar.add(solar, now, held=reading.held)
+            self._solar.add(solar, now, held=reading.quality.is_stepwise)
             if SOLAR not in self._base:
                 self._base[SOLAR] = 0.0
                 self._outputs.save()
@@ -173,12 +175,19 @@ class EnergyTotals(Part):
         self, watts: float, reading: Reading, now: float, wall: float
     ) -> None:
         amps = self._context.observations.number("current") or 0.0
-        self._current.add(amps, now, reading.provisional, reading.held)
-        if reading.through or self._through.last:
+        self._current.add(amps, now, reading.provisional, reading.quality.is_stepwise)
+        if reading.energy.pass_through_watts or self._through.last:
             if not self._through.last:
                 self._through.interrupt()
-            self._through.add(reading.through, now, reading.provisional, reading.held)
-        resumed = self._power.add(watts, now, reading.provisional, reading.held)
+            self._through.add(
+                reading.energy.pass_through_watts,
+                now,
+                reading.provisional,
+                reading.quality.is_stepwise,
+            )
+        resumed = self._power.add(
+            watts, now, reading.provisional, reading.quality.is_stepwise
+        )
         heard, self._heard = self._heard, now
         before = self.absences.heard
         self.absences.hear(now, wall)
@@ -316,7 +325,7 @@ class EnergyTotals(Part):
     def _cycle_size(self) -> tuple[float | None, float | None]:
         """Return the Ah of one cycle, or else its kWh."""
         context = self._context
-        if context.observations["in_watts"].value or not context.capabilities.amps:
+        if context.derived.flow_in_watts or not context.capabilities.amps:
             return None, value_of(context.description.energy)
         return context.capacity_ah, None
 

@@ -44,7 +44,7 @@ class Milestones(Part):
         percent = reading.values.get("state_of_charge")
         if (
             type(percent) is not float
-            or reading.guessed
+            or reading.quality.soc_is_guess
             or not reading.measures("state_of_charge")
         ):
             return

@@ -1,0 +1,30 @@
+"""What the parts of a device work out for each other."""
+
+from dataclasses import dataclass
+
+
+@dataclass(slots=True)
+class DerivedState:
+    """Conclusions that are not observations. One part sets each field.
+
+    They do not expire: each keeps its value until its part sets it again.
+    """
+
+    flow_in_watts: bool = False
+    """The flow is followed as power, and not as current. Set by `FlowStatus`."""
+    is_charging: bool | None = None
+    """The battery takes enough current, steadily or in pulses, to be harmed in frost.
+
+    None while the flow is unknown. Set by `FlowStatus`.
+    """
+    left_float: bool = False
+    """The battery was on float charge and now discharges. Set by `FloatCharge`."""
+    starter_is_24v: bool = False
+    """The starter battery is a 24 V one. Set by `StarterSystem`."""
+    cell_count_is_wrong: bool = False
+    """No voltage has ever fitted the cell count, and the latest is far too high.
+
+    Set by `CellCountCheck`.
+    """
+    measured_health: float | None = None
+    """The state of health (%) that we measured, if any. Set by `Capacity`."""
