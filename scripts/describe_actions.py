@@ -36,8 +36,13 @@ _DELIVERY = {
 }
 
 
-def _telltale(name: str, profile: Profile, action: Action) -> dict[str, str] | None:
-    """Return an entity that only those of a kind have which can do the action."""
+def _distinguishing_entity(
+    name: str, profile: Profile, action: Action
+) -> dict[str, str] | None:
+    """Return a filter for an entity that only the devices with this action have.
+
+    None if every device of the profile has the action.
+    """
     if name == "get_forecast":
         return {"domain": "sensor", "device_class": "battery"}
     # Only a battery whose charge we count has the button that sets it to full.
@@ -46,79 +51,93 @@ def _telltale(name: str, profile: Profile, action: Action) -> dict[str, str] | N
     if action.links >= profile.links.keys():
         return None
     # Buttons and settings exist only on the links that their actions fit.
-    has_button = any(one.action == name for one in profile.controls.values())
+    has_button = any(control.action == name for control in profile.controls.values())
     return {"domain": "button" if has_button else "number"}
 
 
-def _picker(name: str, actions: dict[str, Action]) -> dict[str, Any]:
-    """Offer only the devices that can do it. One entity filter must suit them all."""
-    able = [PROFILES[key] for key, action in actions.items() if not action.refuses]
-    telltales = [_telltale(name, one, actions[one.key]) for one in able]
-    if not all(telltales):
+def _device_picker(name: str, actions: dict[str, Action]) -> dict[str, Any]:
+    """Return a selector of the devices that have an action, given by profile."""
+    profiles = [PROFILES[key] for key, action in actions.items() if not action.refuses]
+    filters = [
+        _distinguishing_entity(name, profile, actions[profile.key])
+        for profile in profiles
+    ]
+    # A selector's entity filter applies to all of its devices, so each must have one.
+    if not all(filters):
         # Other makes are only heard, over a link that takes no orders.
         return device_selector(
-            replace(one, other_makes=()) if telltale else one
-            for one, telltale in zip(able, telltales, strict=True)
+            replace(profile, other_makes=()) if entity_filter else profile
+            for profile, entity_filter in zip(profiles, filters, strict=True)
         )
-    unique = {
-        str(one): {"integration": "battery_gauge", **one} for one in telltales if one
+    unique_filters = []
+    for entity_filter in filter(None, filters):
+        ours = {"integration": "battery_gauge", **entity_filter}
+        if ours not in unique_filters:
+            unique_filters.append(ours)
+    return device_selector(profiles, entity=unique_filters)
+
+
+def _action_fields(name: str, actions: dict[str, Action]) -> dict[str, Any]:
+    """Return the fields of an action, given by profile, with its sections last."""
+    fields: dict[str, Any] = {
+        "device_id": {"required": True, "selector": _device_picker(name, actions)}
     }
-    return device_selector(able, entity=list(unique.values()))
+    sections: dict[str, Any] = {}
+    action = next(iter(actions.values()))
+    for key, field in action.fields.items():
+        described: dict[str, Any] = {"selector": selector_config(field)}
+        if field.required:
+            described["required"] = True
+        if field.default is not None:
+            described["default"] = field.default
+        if field.section:
+            section = {"collapsed": True, "fields": {}}
+            sections.setdefault(field.section, section)["fields"][key] = described
+        else:
+            fields[key] = described
+    if action.takes_confirm:
+        fields["confirm"] = {"required": action.confirm, "selector": {"boolean": {}}}
+    return fields | sections
 
 
 def _actions() -> dict[str, Any]:
-    services = {}
-    every = all_actions()
-    every["get_message"] = {
-        key: replace(one, fields=MESSAGE_FIELDS)
-        for key, one in every["get_report"].items()
+    """Return the content of `services.yaml`."""
+    actions = all_actions()
+    # These two belong to no profile. They borrow the devices of `get_report`.
+    actions["get_message"] = {
+        key: replace(action, fields=MESSAGE_FIELDS)
+        for key, action in actions["get_report"].items()
     }
-    every["acknowledge"] = {
-        key: replace(every["get_report"]["bank"], fields=ACKNOWLEDGE_FIELDS)
-        for key in PROFILES
+    acknowledge = replace(actions["get_report"]["bank"], fields=ACKNOWLEDGE_FIELDS)
+    actions["acknowledge"] = dict.fromkeys(PROFILES, acknowledge)
+    services = {
+        name: {"fields": _action_fields(name, by_profile)}
+        for name, by_profile in actions.items()
     }
-    for name, actions in every.items():
-        fields: dict[str, Any] = {
-            "device_id": {"required": True, "selector": _picker(name, actions)}
-        }
-        sections: dict[str, Any] = {}
-        action = next(iter(actions.values()))
-        for key, field in action.fields.items():
-            described: dict[str, Any] = {"selector": selector_config(field)}
-            if field.required:
-                described["required"] = True
-            if field.default is not None:
-                described["default"] = field.default
-            if field.section:
-                section = {"collapsed": True, "fields": {}}
-                sections.setdefault(field.section, section)["fields"][key] = described
-            else:
-                fields[key] = described
-        if action.takes_confirm:
-            fields["confirm"] = {
-                "required": action.confirm,
-                "selector": {"boolean": {}},
-            }
-        services[name] = {"fields": fields | sections}
     return services | {SERVICE_DELIVER_MESSAGE: {"fields": _DELIVERY}}
 
 
-def _aimed(**fields: Any) -> dict[str, Any]:
+def _targeting_batteries(**fields: Any) -> dict[str, Any]:
+    """Describe a trigger or condition whose target is a battery."""
     entity = {"integration": "battery_gauge", "domain": "sensor"}
     target = {"entity": [entity | {"device_class": "battery"}]}
     return {"target": target} | ({"fields": fields} if fields else {})
 
 
 def _alarms() -> dict[str, Any]:
+    """Describe a trigger or condition that can be limited to some alarms."""
     texts = json.loads((FOLDER / "translations/en.json").read_text(encoding="utf-8"))
     names = sorted({*texts["selector"]["alarm"]["options"], *LIMIT_OPTIONS})
     select = {"options": names, "multiple": True, "translation_key": "alarm"}
-    return _aimed(alarms={"selector": {"select": select}})
+    return _targeting_batteries(alarms={"selector": {"select": select}})
 
 
 def _energy() -> dict[str, Any]:
+    """Describe a trigger or condition about an amount of spare energy."""
     number = selector_config(Number(0.01, 1000, 0.01, "kWh"))
-    return _aimed(energy={"required": True, "default": 0.5, "selector": number})
+    return _targeting_batteries(
+        energy={"required": True, "default": 0.5, "selector": number}
+    )
 
 
 def describe() -> dict[str, str]:
@@ -129,16 +148,16 @@ def describe() -> dict[str, str]:
         "triggers.yaml": {
             "alarm_raised": _alarms(),
             "alarm_cleared": _alarms(),
-            "went_silent": _aimed(**{"for": duration}),
-            "became_full": _aimed(),
-            "low_expected": _aimed(),
+            "went_silent": _targeting_batteries(**{"for": duration}),
+            "became_full": _targeting_batteries(),
+            "low_expected": _targeting_batteries(),
             "energy_to_spare": _energy(),
         },
         "conditions.yaml": {
             "has_alarm": _alarms(),
-            "is_silent": _aimed(),
-            "is_full": _aimed(),
-            "is_low_expected": _aimed(),
+            "is_silent": _targeting_batteries(),
+            "is_full": _targeting_batteries(),
+            "is_low_expected": _targeting_batteries(),
             "has_energy_to_spare": _energy(),
         },
     }

@@ -14,12 +14,14 @@ INTEGRATION = Path("custom_components/battery_gauge")
 
 
 def _version(text: str) -> str:
+    """Return a release's version without the `v` of its tag, or refuse it."""
     if not re.fullmatch(r"v?\d+\.\d+\.\d+((a|b|rc)\d+)?", text):
         raise argparse.ArgumentTypeError(f"{text!r} is not a version like 1.2.3")
     return text.removeprefix("v")
 
 
 def main() -> None:
+    """Build both packages from a copy whose manifest has the version and address."""
     parser = argparse.ArgumentParser(prog="scripts/package", description=__doc__)
     parser.add_argument("--version", type=_version, help="default: the manifest's")
     parser.add_argument("--url", help="the repository's address, for the manifest")
@@ -35,7 +37,8 @@ def main() -> None:
         path = stage / INTEGRATION / "manifest.json"
         manifest = json.loads(path.read_text(encoding="utf-8"))
         manifest["version"] = arguments.version or manifest["version"]
-        if url := (arguments.url or "").rstrip("/"):
+        url = (arguments.url or "").rstrip("/")
+        if url:
             manifest |= {"documentation": url, "issue_tracker": f"{url}/issues"}
         path.write_text(json.dumps(manifest, indent=2) + "\n", encoding="utf-8")
         build = [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", out]

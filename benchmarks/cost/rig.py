@@ -11,6 +11,7 @@ import sqlite3
 from statistics import median
 from tempfile import TemporaryDirectory
 import time
+from typing import NamedTuple
 
 import psutil
 
@@ -18,12 +19,21 @@ from demo.client import Device
 from demo.harness import HomeAssistant
 from demo.proxy import Proxy
 
-from .subjects import Subject, steady
+from .subjects import Subject, steady_sample
 
 FLUSH_SECONDS = 0.1
-"""How often a real proxy sends what it has heard."""
-PACKETS_A_SECOND = 2
+"""How often a real ESPHome proxy sends what it has heard."""
+PACKETS_PER_SECOND = 2
+"""The rate at which a BatteryCheck advertises."""
 RUNS = 5
+"""How often a measure of CPU time is repeated for its median."""
+
+
+class Window(NamedTuple):
+    """For how long packets are sent before a measurement, and during it."""
+
+    warm_up_seconds: int
+    seconds: int
 
 
 @dataclass
@@ -35,59 +45,83 @@ class Rig:
 
     @property
     def process(self) -> psutil.Process:
+        """Return Home Assistant's process."""
         assert self.home.process is not None
         return psutil.Process(self.home.process.pid)
 
     def cpu_seconds(self) -> float:
         """Return the CPU time of all threads, finer than the usual 10 ms ticks."""
-        return time.clock_gettime(~self.process.pid << 3 | 2)
+        # Linux derives the ID of a process's CPU clock from its PID in this way.
+        clock_id = ~self.process.pid << 3 | 2
+        return time.clock_gettime(clock_id)
 
     @asynccontextmanager
     async def devices(
-        self, subject: Subject, number: int
+        self, subject: Subject, device_count: int
     ) -> AsyncIterator[list[Device]]:
         """Set devices up with their default entities, and remove them afterwards."""
-        client, added, noise = self.home.client, [], random.Random(0)
-        for index in range(number if subject.answer is not None else 0):
-            address = subject.address(index)
-            self.proxy.advertise([(address, subject.encode(steady(noise, 0)))])
-            added.append(await subject.add(client, address))
+        added = []
+        noise = random.Random(0)
+        if subject.answer is not None:
+            for index in range(device_count):
+                address = subject.address(index)
+                packet = subject.encode(steady_sample(noise, 0))
+                self.proxy.advertise([(address, packet)])
+                added.append(await subject.add(self.home.client, address))
         yield added
         for device in added:
             await device.remove()
 
-    async def broadcast(self, subject: Subject, number: int, seconds: float) -> int:
-        """Send each device's two packets a second in real time; return how many."""
-        noise, began, sent = random.Random(), time.monotonic(), 0
-        first = int(began * PACKETS_A_SECOND)
+    async def broadcast(
+        self, subject: Subject, device_count: int, seconds: float
+    ) -> int:
+        """Send each device's packets in real time, and return how many were sent."""
+        noise = random.Random()
+        start = time.monotonic()
+        first_number = int(start * PACKETS_PER_SECOND)
+        sent = 0
         for flush in count(1):
-            if (elapsed := flush * FLUSH_SECONDS) > seconds:
+            elapsed = flush * FLUSH_SECONDS
+            if elapsed > seconds:
                 break
-            await asyncio.sleep(began + elapsed - time.monotonic())
-            due = range(sent, round(elapsed * PACKETS_A_SECOND * number))
-            self.proxy.advertise(
-                (
-                    subject.address(n % number),
-                    subject.encode(steady(noise, first + n // number)),
-                )
-                for n in due
-            )
-            sent += len(due)
+            await asyncio.sleep(start + elapsed - time.monotonic())
+            due = round(elapsed * PACKETS_PER_SECOND * device_count)
+            packets = []
+            for position in range(sent, due):
+                number, index = divmod(position, device_count)
+                sample = steady_sample(noise, first_number + number)
+                packets.append((subject.address(index), subject.encode(sample)))
+            self.proxy.advertise(packets)
+            sent += len(packets)
         return sent
 
+    async def milliseconds_per_packet(
+        self, subject: Subject, device_count: int, seconds: float
+    ) -> float:
+        """Broadcast, and return the process's CPU time for each packet (ms)."""
+        cpu_before = self.cpu_seconds()
+        sent = await self.broadcast(subject, device_count, seconds)
+        return (self.cpu_seconds() - cpu_before) / sent * 1000
+
     async def backlog(self) -> int:
-        return int((await self.home.client.ask("recorder/info"))["backlog"])
+        """Return the number of tasks that wait for the recorder."""
+        info = await self.home.client.ask("recorder/info")
+        return int(info["backlog"])
 
     async def settle(self) -> None:
+        """Wait until every packet was handled and recorded."""
         await self.proxy.caught_up()
         while await self.backlog():  # noqa: ASYNC110
             await asyncio.sleep(0.2)
 
-    async def rows(self, device: Device, start: float, end: float) -> int:
-        """Count the rows that the recorder wrote to its states table."""
+    async def count_rows(self, device: Device, start: float, end: float) -> int:
+        """Return how many states the recorder wrote for a device between two times."""
         registry = await self.home.client.ask("config/entity_registry/list")
-        ours = (one for one in registry if one["config_entry_id"] == device.entry_id)
-        entities = [one["entity_id"] for one in ours]
+        entity_ids = [
+            entity["entity_id"]
+            for entity in registry
+            if entity["config_entry_id"] == device.entry_id
+        ]
         query = (
             "SELECT count(*) FROM states JOIN states_meta USING (metadata_id) "
             "WHERE states_meta.entity_id = ? AND last_updated_ts BETWEEN ? AND ?"
@@ -95,8 +129,8 @@ class Rig:
         path = self.home.folder / "home-assistant_v2.db"
         with closing(sqlite3.connect(f"file:{path}?mode=ro", uri=True)) as database:
             return sum(
-                database.execute(query, (one, start, end)).fetchone()[0]
-                for one in entities
+                database.execute(query, (entity_id, start, end)).fetchone()[0]
+                for entity_id in entity_ids
             )
 
 
@@ -104,6 +138,7 @@ class Rig:
 async def start_rig(
     *, shifted_clock: bool = False, yaml: str = ""
 ) -> AsyncIterator[Rig]:
+    """Run a new Home Assistant with a proxy, in a temporary folder."""
     proxy = Proxy()
     await proxy.start()
     try:
@@ -111,20 +146,20 @@ async def start_rig(
             home = HomeAssistant(Path(folder), shifted_clock=shifted_clock, yaml=yaml)
             async with home:
                 await home.add_proxy(proxy)
-                version = (await home.client.ask("get_config"))["version"]
-                print(f"Home Assistant {version}, {psutil.cpu_count()} cores\n")
+                config = await home.client.ask("get_config")
+                cores = psutil.cpu_count()
+                print(f"Home Assistant {config['version']}, {cores} cores\n")
                 yield Rig(home, proxy)
     finally:
         await proxy.stop()
 
 
-def spread(figures: Sequence[float], form: str) -> str:
-    """Return the median, and the range of all runs."""
+def format_spread(figures: Sequence[float], form: str) -> str:
+    """Return the median and the range of all runs, each in the format `form`."""
     return f"{median(figures):{form}} ({min(figures):{form}} to {max(figures):{form}})"
 
 
-def verdict(measure: str, figure: str, target: str, met: bool) -> None:
-    print(
-        f"=> {measure}: {figure} (target: {target}): {'met' if met else 'MISSED'}",
-        flush=True,
-    )
+def print_verdict(measure: str, figure: str, target: str, *, met: bool) -> None:
+    """Print a figure beside its target, and whether it meets that."""
+    outcome = "met" if met else "MISSED"
+    print(f"=> {measure}: {figure} (target: {target}): {outcome}", flush=True)

@@ -43,6 +43,7 @@ def main(argv: list[str]) -> int:
 
 
 def _parse(argv: list[str]) -> argparse.Namespace:
+    """Return the checked arguments, or exit with the usage."""
     parser = argparse.ArgumentParser(
         prog="scripts/bench gauge",
         description="Compare the gauge with two simpler estimators or, given a trace, "
@@ -82,6 +83,7 @@ def _parse(argv: list[str]) -> argparse.Namespace:
 
 
 def _compare() -> None:
+    """Print every table that compares the gauge with the baselines."""
     print("Errors are in points of charge: time-weighted mean / worst.")
     if measured.FOLDER.is_dir():
         measured.report(measured.FOLDER)
@@ -95,6 +97,7 @@ def _compare() -> None:
 def _run_trace(
     trace: Path, chemistry: str, capacity: float, cells: int, out: Path, start: str
 ) -> None:
+    """Run the gauge over a trace, and write its estimates to `out`."""
     rows = read_trace(trace)
     voltage = median(row.voltage for row in rows if row.voltage is not None)
     if not TRAITS[chemistry].is_plausible(voltage / cells):
@@ -105,9 +108,9 @@ def _run_trace(
     gauge = Estimator(chemistry, capacity, cells)
     if start == "full":
         gauge.set_full()
-    lines = [
-        f"{row.time!r}".removesuffix(".0")
-        + "".join("," if one is None else f",{one:.3f}" for one in found)
-        for row, found in zip(rows, estimates(gauge, rows), strict=True)
-    ]
-    write_result(out, trace, ["time_s,soc,uncertainty", *lines])
+    lines = ["time_s,soc,uncertainty"]
+    for row, estimate in zip(rows, estimates(gauge, rows), strict=True):
+        seconds = repr(row.time).removesuffix(".0")
+        figures = ("" if figure is None else f"{figure:.3f}" for figure in estimate)
+        lines.append(",".join((seconds, *figures)))
+    write_result(out, trace, lines)

@@ -14,6 +14,7 @@ from .scoring import Score, estimates, score
 from .trace import Row, read_trace
 
 STARTS = (80, 65, 50, 35)
+"""The true states of charge (%) from which the gauge is started."""
 HALF_WAY = 50
 DEAD_ZONE = 0.04
 """C-rate. It hides the slow trace's whole discharge."""
@@ -27,18 +28,22 @@ class Start:
     covered: float
     """The share of the time in which the truth lay within the uncertainty."""
     uncertainty: float
+    """Its mean, in percentage points."""
 
 
-def from_level(rows: Sequence[Row], level: float) -> Sequence[Row]:
-    """Return the rows from where the first discharge passes a level."""
-    below = (i for i, row in enumerate(rows) if (row.reference or 100) <= level)
+def from_level(rows: Sequence[Row], soc: float) -> Sequence[Row]:
+    """Return the rows from where the first discharge passes a state of charge (%)."""
+    below = (index for index, row in enumerate(rows) if (row.reference or 100) <= soc)
     return rows[next(below) :]
 
 
 def start_from_guess(case: Case, rows: Sequence[Row], fault: Fault = NO_FAULT) -> Start:
+    """Run the gauge with no knowledge of the state of charge, and score it."""
     estimator = Estimator(case.chemistry, case.rated * fault.entered, case.cells)
     found = list(estimates(estimator, rows, case.rated * fault.offset))
-    inside = total = width = 0.0
+    inside = 0.0
+    total = 0.0
+    width = 0.0
     for before, row, (soc, error) in zip(rows, rows[1:], found[1:], strict=False):
         if row.reference is not None and soc is not None and error is not None:
             seconds = row.time - before.time
@@ -50,31 +55,40 @@ def start_from_guess(case: Case, rows: Sequence[Row], fault: Fault = NO_FAULT) -
 
 
 def first_guesses(file: Path) -> Iterator[tuple[float, float, float]]:
-    """Yield the BMS's charge, our first guess and its uncertainty."""
-    for one in json.loads(file.read_text(encoding="utf-8"))["readings"]:
-        estimator = Estimator("lifepo4", 100, one["cells"])
-        estimator.update(0, one["voltage_v"], one["current_a"])
-        yield one["bms_soc"], estimator.soc or 0.0, estimator.uncertainty or 0.0
+    """Yield the BMS's state of charge, our first guess and its uncertainty, in %."""
+    for reading in json.loads(file.read_text(encoding="utf-8"))["readings"]:
+        estimator = Estimator("lifepo4", 100, reading["cells"])
+        estimator.update(0, reading["voltage_v"], reading["current_a"])
+        yield reading["bms_soc"], estimator.soc or 0.0, estimator.uncertainty or 0.0
 
 
 def with_dead_zone(case: Case, rows: Sequence[Row]) -> dict[int, float]:
-    """Return what the gauge shows at true levels, if small currents read as zero."""
-    least = DEAD_ZONE * case.rated
+    """Return the shown by the true state of charge, if small currents read as zero."""
+    min_amps = DEAD_ZONE * case.rated
     blind = [
-        replace(r, current=0.0) if abs(r.current or 0) < least else r for r in rows
+        replace(row, current=0.0) if abs(row.current or 0) < min_amps else row
+        for row in rows
     ]
     estimator = Estimator(case.chemistry, case.rated, case.cells)
     estimator.set_full()
     shown: dict[int, float] = {}
     for row, (soc, _) in zip(blind, estimates(estimator, blind), strict=True):
-        for level in (50, 30, 20, 10):
-            if row.reference is not None and row.reference <= level and soc is not None:
-                shown.setdefault(level, soc)
+        if row.reference is None or soc is None:
+            continue
+        for true_soc in (50, 30, 20, 10):
+            if row.reference <= true_soc:
+                shown.setdefault(true_soc, soc)
     return shown
 
 
 def report(folder: Path) -> None:
     """Print the tables of first guesses and of runs that start from one."""
+    _report_first_guesses(folder)
+    _report_starts(folder)
+    _report_dead_zone(folder)
+
+
+def _report_first_guesses(folder: Path) -> None:
     guesses = list(first_guesses(folder.parent / "field_readings.json"))
     mean = fmean(abs(guess - true) for true, guess, _ in guesses)
     print_table(
@@ -85,6 +99,9 @@ def report(folder: Path) -> None:
             for true, guess, error in guesses
         ],
     )
+
+
+def _report_starts(folder: Path) -> None:
     table = []
     for case in (*CASES, *LI_ION_CASES):
         rows = read_trace(folder / case.file, with_reference=True)
@@ -94,8 +111,8 @@ def report(folder: Path) -> None:
         ]
         for faults in ((NO_FAULT,), FAULTS):
             runs = [
-                start_from_guess(case, from_level(rows, level), fault)
-                for level in STARTS
+                start_from_guess(case, from_level(rows, soc), fault)
+                for soc in STARTS
                 for fault in faults
             ]
             covered = fmean(run.covered for run in runs)
@@ -108,10 +125,13 @@ def report(folder: Path) -> None:
         ["Trace", "From half-way", "No fault", "With faults"],
         table,
     )
+
+
+def _report_dead_zone(folder: Path) -> None:
     slow = next(case for case in CASES if "slow" in case.file)
     shown = with_dead_zone(slow, read_trace(folder / slow.file, with_reference=True))
     print_table(
         f"{slow.name}, from full, with a sensor that reads zero throughout.",
         ["True", "Shown"],
-        [[str(level), f"{soc:.0f}"] for level, soc in shown.items()],
+        [[str(true_soc), f"{soc:.0f}"] for true_soc, soc in shown.items()],
     )

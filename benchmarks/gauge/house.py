@@ -9,10 +9,17 @@ from .cells import Cell, LeadCell, LithiumCell
 from .trace import Row
 
 RATED = 100.0
+"""The capacity on every battery's label (Ah)."""
 STEP_SECONDS = 120
 STEP_HOURS = STEP_SECONDS / 3600
 STEPS_A_DAY = 86400 // STEP_SECONDS
 FADE_A_DAY = 0.0003
+"""The share of its capacity that a battery loses each day: about a tenth a year."""
+BISECTIONS = 14
+SHED_AMPS = 0.05
+"""What still flows once the low-voltage disconnect has shed the loads."""
+SURGE_AMPS = 10
+"""The disconnect ignores the sag under a load above this."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -26,10 +33,15 @@ class House:
     solar: float
     """Amps at noon under a clear sky."""
     offset: float
+    """The current sensor's offset (A)."""
     gain: float = 1.0
+    """The current sensor's gain."""
     volt_error: float = 0.0
+    """The voltage sensor's offset (V)."""
     absorption: float = 14.4
+    """The charger's absorption voltage (V)."""
     standing_load: float = 0.5
+    """The load that never goes off (A)."""
 
     def capacity_after(self, days: float) -> float:
         """Return the true Ah."""
@@ -40,33 +52,41 @@ class _Charger:
     """Holds the absorption voltage for a time each day, and then floats."""
 
     def __init__(self, house: House) -> None:
-        self._absorption = house.absorption
-        lithium = house.chemistry == "lifepo4"
-        self._hours, self._float = (0.5, 13.5) if lithium else (3.0, 13.6)
-        self.absorbed = 0.0
+        is_lithium = house.chemistry == "lifepo4"
+        self._absorption_volts = house.absorption
+        self._absorption_hours = 0.5 if is_lithium else 3.0
+        self._float_volts = 13.5 if is_lithium else 13.6
+        self.absorbed_hours = 0.0
 
     def limit(self, cell: Cell, offered: float, demand: float) -> float:
         """Return the battery's rate. A charger cannot draw current from it."""
-        ceiling = self._absorption if self.absorbed < self._hours else self._float
+        is_absorbing = self.absorbed_hours < self._absorption_hours
+        ceiling = self._absorption_volts if is_absorbing else self._float_volts
 
         def too_high(rate: float) -> bool:
             # Look ahead, or one step could carry a lithium cell far past full.
             soc = cell.soc
             cell.soc += rate * STEP_HOURS
-            voltage, cell.soc = cell.voltage(rate), soc
+            voltage = cell.voltage(rate)
+            cell.soc = soc
             return voltage > ceiling
 
-        low, high = -demand, offered - demand
+        low = -demand
+        high = offered - demand
         if offered == 0 or not too_high(high):
             return high
-        self.absorbed += STEP_HOURS
-        for _ in range(14):
+        self.absorbed_hours += STEP_HOURS
+        for _ in range(BISECTIONS):
             middle = (low + high) / 2
-            low, high = (low, middle) if too_high(middle) else (middle, high)
+            if too_high(middle):
+                high = middle
+            else:
+                low = middle
         return low
 
 
 def _demand(house: House, hour: float, random: Random) -> float:
+    """Return the loads' current (A) at an hour of the day."""
     fridge = 2.0 if hour % 0.75 < 0.25 else 0.0
     lights = 2.0 if 18 <= hour < 22 else 0.0
     kettle = 50.0 if 7 <= hour < 22 and random.random() < 0.004 else 0.0
@@ -76,23 +96,29 @@ def _demand(house: House, hour: float, random: Random) -> float:
 def simulate(house: House, days: int, seed: int) -> Iterator[Row]:
     """Yield what the sensors read, from full, with the true state as the reference."""
     random = Random(seed)
-    lithium = house.chemistry == "lifepo4"
-    cell: Cell = LithiumCell() if lithium else LeadCell()
-    cut_off, reconnect = (11.6, 0.2) if lithium else (11.2, 0.35)
-    charger, sky, shed = _Charger(house), 0.7, False
+    is_lithium = house.chemistry == "lifepo4"
+    cell: Cell = LithiumCell() if is_lithium else LeadCell()
+    cut_off_volts = 11.6 if is_lithium else 11.2
+    reconnect_soc = 0.2 if is_lithium else 0.35
+    charger = _Charger(house)
+    sky = 0.7
+    is_shed = False
     for step in range(days * STEPS_A_DAY):
         hour = step % STEPS_A_DAY * STEP_HOURS
         if hour == 0:
             # Weather comes in spells.
             sky = 0.6 * sky + 0.4 * random.choice((0.05, 0.4, 1.0, 1.0))
-            charger.absorbed = 0.0
+            charger.absorbed_hours = 0.0
         sun = max(sin(pi * (hour - 6) / 12), 0.0) * sky * random.uniform(0.8, 1.0)
         capacity = house.capacity_after(step / STEPS_A_DAY)
-        demand = 0.05 if shed else _demand(house, hour, random)
+        demand = SHED_AMPS if is_shed else _demand(house, hour, random)
         rate = charger.limit(cell, house.solar * sun / capacity, demand / capacity)
         cell.step(STEP_HOURS, rate)
         voltage = cell.voltage(rate)
-        shed = cell.soc < reconnect if shed else voltage < cut_off and demand < 10
+        if is_shed:
+            is_shed = cell.soc < reconnect_soc
+        else:
+            is_shed = voltage < cut_off_volts and demand < SURGE_AMPS
 
         volts = round(voltage + house.volt_error + random.gauss(0, 0.005), 2)
         amps = rate * capacity * house.gain + house.offset + random.gauss(0, 0.03)

@@ -20,6 +20,7 @@ class Case:
     file: str
     chemistry: str
     rated: float
+    """The capacity on the label (Ah)."""
     cells: int
     last_discharge: float
     """In Ah, as the publisher's instruments measured it."""
@@ -53,7 +54,9 @@ class Fault:
 
     name: str
     offset: float = 0.0
+    """The current sensor's offset, as a C-rate."""
     entered: float = 1.0
+    """The capacity that the owner typed."""
 
 
 NO_FAULT = Fault("none")
@@ -78,7 +81,8 @@ class Result:
 
 def second_cycle_start(rows: list[Row]) -> float | None:
     """Return when the battery is first full again, if it is emptied after that."""
-    emptied, start = False, None
+    emptied = False
+    start = None
     for row in rows:
         if row.reference == 0:
             if start is not None:
@@ -95,23 +99,28 @@ def evaluate(case: Case, rows: list[Row], name: str, fault: Fault = NO_FAULT) ->
     estimator.set_full()
     offset = case.rated * fault.offset
     socs = list(follow(estimator, rows, offset))
-    first, capacity = score(rows, socs), estimator.capacity
+    first = score(rows, socs)
+    capacity = estimator.capacity
     since = second_cycle_start(rows)
     if since is None:
         if rows[-1].reference != 100:
             estimator.set_full()
-        socs, since = list(follow(estimator, rows, offset)), -inf
+        socs = list(follow(estimator, rows, offset))
+        since = -inf
     return Result(first, capacity, score(rows, socs, since))
 
 
 def report(folder: Path) -> None:
     """Print the three tables of measured results."""
-    first, later, faulty = [], [], []
+    first = []
+    later = []
+    faulty = []
     for case in CASES:
         rows = read_trace(folder / case.file, with_reference=True)
         label = _label(case, rows)
         results = [evaluate(case, rows, name) for name in ESTIMATORS]
-        gauge, limit = results[0], 3 if case.cold else 2
+        gauge = results[0]
+        limit = 3 if case.cold else 2
         first.append(
             [
                 case.name,
@@ -168,7 +177,8 @@ def report_li_ion(folder: Path) -> None:
             evaluate(case, rows, "Gauge", fault) for fault in (NO_FAULT, *FAULTS)
         ]
         capacity = percent_error(results[0].capacity, case.last_discharge)
-        table.append([case.name, *(str(one.first) for one in results), capacity])
+        scores = [str(result.first) for result in results]
+        table.append([case.name, *scores, capacity])
     print_table(
         "Measured lithium-ion, from full, first pass. Target: a mean of at most 2.",
         ["Trace", "No fault", *(fault.name for fault in FAULTS), "Capacity error"],
@@ -177,9 +187,11 @@ def report_li_ion(folder: Path) -> None:
 
 
 def _label(case: Case, rows: list[Row]) -> str:
+    """Return a trace's name, marked if its second pass is the one that is scored."""
     if second_cycle_start(rows) is not None:
         return case.name
-    return f"{case.name} ({'repeated' if rows[-1].reference == 100 else 'reset'})"
+    ends_full = rows[-1].reference == 100
+    return f"{case.name} ({'repeated' if ends_full else 'reset'})"
 
 
 def _verdict(met: bool) -> str:

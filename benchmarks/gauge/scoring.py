@@ -15,14 +15,23 @@ class Contender(Protocol):
     """What the gauge and the baselines have in common."""
 
     @property
-    def soc(self) -> float | None: ...
+    def soc(self) -> float | None:
+        """Return the state of charge (%), or None while it is unknown."""
+
     @property
-    def capacity(self) -> float: ...
-    def set_full(self) -> None: ...
-    def interrupt(self, seconds: float | None = None) -> None: ...
+    def capacity(self) -> float:
+        """Return the capacity (Ah) that it counts with."""
+
+    def set_full(self) -> None:
+        """Jump to 100 %."""
+
+    def interrupt(self, seconds: float | None = None) -> None:
+        """Take note of a gap in the samples."""
+
     def update(
         self, seconds: float, voltage: float, current: float, temperature: float | None
-    ) -> None: ...
+    ) -> None:
+        """Take one sample, in V, A and °C, `seconds` after the last."""
 
 
 ESTIMATORS: dict[str, Callable[[str, float, int], Contender]] = {
@@ -34,19 +43,20 @@ ESTIMATORS: dict[str, Callable[[str, float, int], Contender]] = {
 
 @dataclass(frozen=True, slots=True)
 class Score:
-    """Errors in points of charge."""
+    """Errors of the state of charge, in percentage points."""
 
     mean: float
     worst: float
 
     def __str__(self) -> str:
+        """Return both errors as a table's cell."""
         return f"{self.mean:.1f} / {self.worst:.1f}"
 
 
 def follow(
     estimator: Contender, rows: Sequence[Row], offset: float = 0.0
 ) -> Iterator[float]:
-    """Yield the state of charge after each row, with `offset` amps added to it."""
+    """Yield the state of charge after each row. `offset` (A) is added to its current."""
     for _ in _feed(estimator, rows, offset):
         soc = estimator.soc
         assert soc is not None, "set the estimator to full first"
@@ -62,9 +72,11 @@ def estimates(
 
 
 def _feed(estimator: Contender, rows: Sequence[Row], offset: float) -> Iterator[None]:
+    """Give the estimator one row at a time, and pause after each."""
     previous = rows[0].time
     for row in rows:
-        seconds, previous = row.time - previous, row.time
+        seconds = row.time - previous
+        previous = row.time
         if row.voltage is None or row.current is None:
             estimator.interrupt(seconds)
         else:
@@ -74,11 +86,14 @@ def _feed(estimator: Contender, rows: Sequence[Row], offset: float) -> Iterator[
 
 
 def score(rows: Sequence[Row], socs: Iterable[float], since: float = -inf) -> Score:
-    """Weight each row that has a reference by the interval that it ends."""
-    total = duration = worst = 0.0
+    """Return the errors from the time `since` on, weighting each row by its length."""
+    total = 0.0
+    duration = 0.0
+    worst = 0.0
     previous = rows[0].time
     for row, soc in zip(rows, socs, strict=True):
-        seconds, previous = row.time - previous, row.time
+        seconds = row.time - previous
+        previous = row.time
         if row.reference is not None and row.time >= since:
             error = abs(soc - row.reference)
             total += error * seconds

@@ -27,7 +27,8 @@ def report() -> None:
     for house in HOUSES:
         rows = list(simulate(house, DAYS, SEED))
         cells = CHEMISTRIES[house.chemistry].cells_in_12_volts
-        line, learned = [house.name], []
+        line = [house.name]
+        learned = []
         for make in ESTIMATORS.values():
             estimator = make(house.chemistry, RATED, cells)
             estimator.set_full()

@@ -3,36 +3,40 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from ..spreadsheet import Record, TraceError, decimal_mark, number, read_table
+from ..spreadsheet import Record, TraceError, decimal_mark, parse_number, read_table
 
-REQUIRED = ("time_s", "voltage_v", "current_a")
-TEMPERATURE, REFERENCE = "temperature_c", "reference_soc"
+REQUIRED_COLUMNS = ("time_s", "voltage_v", "current_a")
 
 
 @dataclass(frozen=True, slots=True)
 class Row:
-    """One sample. Its current is the mean since the row before; None is unknown."""
+    """One sample, in s, V, A and °C. None is unknown."""
 
     time: float
     voltage: float | None
     current: float | None
+    """The mean since the row before."""
     temperature: float | None = None
     reference: float | None = None
+    """The true state of charge (%)."""
 
 
 def read_trace(path: Path, *, with_reference: bool = False) -> list[Row]:
     """Return every row. The reference is not even parsed unless it is asked for."""
-    optional = (TEMPERATURE, *([REFERENCE] if with_reference else []))
-    return read_table(path, REQUIRED, optional, _rows)
+    optional_columns = ["temperature_c"]
+    if with_reference:
+        optional_columns.append("reference_soc")
+    return read_table(path, REQUIRED_COLUMNS, optional_columns, _parse_rows)
 
 
-def _rows(records: list[Record]) -> list[Row]:
+def _parse_rows(records: list[Record]) -> list[Row]:
+    """Return the rows of records whose columns are in the order of `Row`'s fields."""
     mark = decimal_mark(records, "voltage_v")
     rows: list[Row] = []
-    for line, record in records:
+    for line, fields in records:
         time, *values = (
-            number(text, mark, f"line {line}: {column}")
-            for column, text in record.items()
+            parse_number(text, mark, f"line {line}: {column}")
+            for column, text in fields.items()
         )
         if time is None:
             raise TraceError(f"line {line}: time_s is missing")

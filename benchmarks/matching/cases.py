@@ -13,28 +13,30 @@ _CLASSES = {"V": "voltage", "A": "current", "W": "power", "°C": "temperature"}
 
 
 def _entity(device: str | None, line: str) -> dict[str, Any]:
-    """Read `[key=]name|unit|state[|marks]`.
+    """Return the entity that a line `[key=]name|unit|state[|marks]` describes.
 
     The marks are a device class, D for diagnostic, OFF for disabled, a domain with a
     dot, and another device after an @.
     """
-    label, unit, state, *more = line.strip().split("|")
+    label, unit, state, *rest = line.strip().split("|")
     key, _, name = label.rpartition("=")
-    marks, _, elsewhere = "".join(more).partition("@")
-    words, device = marks.split(), elsewhere or device
+    marks_text, _, other_device = "".join(rest).partition("@")
+    marks = marks_text.split()
+    device = other_device or device
     key = key or re.sub(r"\W+", "_", name.lower()).strip("_")
-    classes = (one for one in words if one.islower() and "." not in one)
+    classes = (mark for mark in marks if mark.islower() and "." not in mark)
+    domains = (mark.removesuffix(".") for mark in marks if "." in mark)
     return {
         "key": key,
-        "domain": next((one[:-1] for one in words if "." in one), "sensor"),
+        "domain": next(domains, "sensor"),
         "name": name,
         "unique_id": f"{device or 'home'}_{key}",
         "translation_key": None,
         "unit": unit or None,
         "device_class": next(classes, _CLASSES.get(unit)),
         "state": state,
-        "enabled": "OFF" not in words,
-        "diagnostic": "D" in words,
+        "enabled": "OFF" not in marks,
+        "diagnostic": "D" in marks,
         "device": device,
     }
 
@@ -56,11 +58,11 @@ def case(
 
 def peers(path: Path) -> list[Case]:
     """Read a file of cases. It has no flow for Bluetti, whose ports form a pair."""
-    found: list[Case] = json.loads(path.read_text())["peers"]
-    for one in found:
-        if one["id"] == "bluetti_bt" and not one["right"]["charge_discharge_pair"]:
-            one["right"]["charge_discharge_pair"] = [
-                [f"{port}_{way}_power" for port in ("ac", "dc")]
-                for way in ("input", "output")
+    cases: list[Case] = json.loads(path.read_text())["peers"]
+    for peer in cases:
+        if peer["id"] == "bluetti_bt" and not peer["right"]["charge_discharge_pair"]:
+            peer["right"]["charge_discharge_pair"] = [
+                [f"{port}_{direction}_power" for port in ("ac", "dc")]
+                for direction in ("input", "output")
             ]
-    return found
+    return cases

@@ -7,7 +7,8 @@ integrations and of owners' own devices, and were not checked against any source
 
 from .cases import case
 
-UP, DOWN = "charge_positive", "discharge_positive"
+UP = "charge_positive"
+DOWN = "discharge_positive"
 
 FURTHER = [
     case(

@@ -16,6 +16,7 @@ type Case = dict[str, Any]
 
 @asynccontextmanager
 async def empty_home() -> AsyncIterator[core.HomeAssistant]:
+    """Run a Home Assistant that has loaded only its registries."""
     with TemporaryDirectory() as folder:
         hass = core.HomeAssistant(folder)
         loader.async_setup(hass)
@@ -47,41 +48,53 @@ def add_entry(hass: core.HomeAssistant, platform: str) -> config_entries.ConfigE
 
 
 def register(hass: core.HomeAssistant, case: Case) -> tuple[str | None, dict[str, str]]:
-    """Return the ID of the device to pick, and each entity's key by its entity ID."""
-    entry, keys = add_entry(hass, case["platform"]), {}
-    devices = {
-        name: dr.async_get(hass)
-        .async_get_or_create(
-            config_entry_id=entry.entry_id,
-            identifiers={(case["platform"], name)},
-            name=name,
-        )
-        .id
-        for name in dict.fromkeys(one["device"] for one in case["entities"])
-        if name
-    }
-    for one in case["entities"]:
-        entity = er.async_get(hass).async_get_or_create(
-            one["domain"],
-            one.get("platform", case["platform"]),
-            one["unique_id"],
-            config_entry=entry if one["device"] else None,
-            device_id=devices.get(one["device"]),
-            disabled_by=None
-            if one["enabled"]
-            else er.RegistryEntryDisabler.INTEGRATION,
-            entity_category=EntityCategory.DIAGNOSTIC if one["diagnostic"] else None,
-            original_device_class=one["device_class"],
-            original_name=one["name"],
-            translation_key=one["translation_key"],
-            unit_of_measurement=one["unit"],
-        )
-        keys[entity.entity_id] = one["key"]
-        if one["enabled"]:
-            said = {
-                "unit_of_measurement": one["unit"],
-                "device_class": one["device_class"],
-            }
-            attributes = {name: text for name, text in said.items() if text}
-            hass.states.async_set(entity.entity_id, one["state"], attributes)
-    return devices.get(case["device"]), keys
+    """Add a case's devices and entities.
+
+    Return the ID of the device to pick, and each entity's key by its entity ID.
+    """
+    entry = add_entry(hass, case["platform"])
+    device_ids: dict[str, str] = {}
+    keys = {}
+    for entity in case["entities"]:
+        name = entity["device"]
+        if name and name not in device_ids:
+            device = dr.async_get(hass).async_get_or_create(
+                config_entry_id=entry.entry_id,
+                identifiers={(case["platform"], name)},
+                name=name,
+            )
+            device_ids[name] = device.id
+        entity_id = _add_entity(hass, entry, device_ids.get(name), entity)
+        keys[entity_id] = entity["key"]
+    return device_ids.get(case["device"]), keys
+
+
+def _add_entity(
+    hass: core.HomeAssistant,
+    entry: config_entries.ConfigEntry,
+    device_id: str | None,
+    entity: dict[str, Any],
+) -> str:
+    """Register an entity, give it its state if it is enabled, and return its ID."""
+    disabled_by = None if entity["enabled"] else er.RegistryEntryDisabler.INTEGRATION
+    registered = er.async_get(hass).async_get_or_create(
+        entity["domain"],
+        entity.get("platform", entry.domain),
+        entity["unique_id"],
+        config_entry=entry if device_id else None,
+        device_id=device_id,
+        disabled_by=disabled_by,
+        entity_category=EntityCategory.DIAGNOSTIC if entity["diagnostic"] else None,
+        original_device_class=entity["device_class"],
+        original_name=entity["name"],
+        translation_key=entity["translation_key"],
+        unit_of_measurement=entity["unit"],
+    )
+    if entity["enabled"]:
+        attributes = {}
+        if entity["unit"]:
+            attributes["unit_of_measurement"] = entity["unit"]
+        if entity["device_class"]:
+            attributes["device_class"] = entity["device_class"]
+        hass.states.async_set(registered.entity_id, entity["state"], attributes)
+    return registered.entity_id

@@ -14,6 +14,7 @@ from .home import register
 
 ENTITIES = 5000
 QUIET_TURNS = 200
+"""More turns of the event loop than discovery takes."""
 _KINDS = (
     "Battery|%|80|battery D, Voltage|mV|2900|D, Temperature|°C|21, Humidity|%|50, "
     "Linkquality|lqi|90|D",
@@ -27,12 +28,11 @@ _KINDS = (
 def add_network(hass: HomeAssistant, entities: int) -> None:
     """Add sensors and plugs of five entities each, all in one config entry."""
     devices = [
-        case("", "mqtt", f"Room{n // 12} {n}", _KINDS[n % len(_KINDS)])
-        for n in range(entities // 5)
+        case("", "mqtt", f"Room{index // 12} {index}", _KINDS[index % len(_KINDS)])
+        for index in range(entities // 5)
     ]
-    register(
-        hass, devices[0] | {"entities": [e for d in devices for e in d["entities"]]}
-    )
+    all_entities = [entity for device in devices for entity in device["entities"]]
+    register(hass, devices[0] | {"entities": all_entities})
 
 
 async def time_discovery(hass: HomeAssistant) -> tuple[float, float]:
@@ -48,4 +48,5 @@ async def time_discovery(hass: HomeAssistant) -> tuple[float, float]:
         await asyncio.sleep(0)
     await hass.async_block_till_done()
     stamps.append(time.thread_time())
-    return stamps[-1] - stamps[0], max(b - a for a, b in pairwise(stamps))
+    longest_turn = max(end - start for start, end in pairwise(stamps))
+    return stamps[-1] - stamps[0], longest_turn

@@ -16,24 +16,25 @@ from zoneinfo import available_timezones
 
 from demo.harness import INTEGRATION, HomeAssistant
 
-from ..spreadsheet import LARGEST_FILE, TraceError, write_result
+from ..spreadsheet import MAX_FILE_BYTES, TraceError, write_result
 from ..table import print_table
 from . import logs
-from .download import LONGEST_DAYS, read_download
+from .download import MAX_DAYS, read_download
 from .fields import parse_fields
 from .job import Job, Result
 from .process import play
 from .report import print_result
 
 
-def _arguments(arguments: list[str]) -> argparse.Namespace:
+def _parse_arguments(arguments: list[str]) -> argparse.Namespace:
+    """Return the checked arguments, or exit with the usage."""
     parser = argparse.ArgumentParser(prog="scripts/bench replay", description=__doc__)
     parser.add_argument(
         "file",
         nargs="?",
         type=Path,
         metavar="FILE",
-        help=f"up to {LARGEST_FILE / 1e6:g} MB and {LONGEST_DAYS} days",
+        help=f"up to {MAX_FILE_BYTES / 1e6:g} MB and {MAX_DAYS} days",
     )
     parser.add_argument(
         "fields",
@@ -66,14 +67,17 @@ def _arguments(arguments: list[str]) -> argparse.Namespace:
     if not (parsed.integration / "manifest.json").is_file():
         parser.error(f"{parsed.integration} holds no manifest.json")
     # Said now, and not after minutes of playing.
-    if parsed.out and not (parsed.out.parent if parsed.file else parsed.out).is_dir():
-        parser.error(f"--out {parsed.out}: no such folder")
+    if parsed.out:
+        folder = parsed.out.parent if parsed.file else parsed.out
+        if not folder.is_dir():
+            parser.error(f"--out {parsed.out}: no such folder")
     return parsed
 
 
-async def _one(
+async def _play_file(
     path: Path, given: Sequence[str], out: Path | None, options: argparse.Namespace
 ) -> Result:
+    """Play one download with the FIELD=VALUE arguments; print and write its result."""
     fields, units = parse_fields(given)
     download = read_download(path, units)
     with TemporaryDirectory() as name:
@@ -88,7 +92,8 @@ async def _one(
     return result
 
 
-async def _every_log(options: argparse.Namespace) -> list[Result]:
+async def _play_shared_logs(options: argparse.Namespace) -> list[Result]:
+    """Play each shared log, and print its figures beside their truths."""
     if not logs.FOLDER.is_dir():
         print(f"No logs in {logs.FOLDER}; name a History download to play instead.")
         return []
@@ -97,7 +102,7 @@ async def _every_log(options: argparse.Namespace) -> list[Result]:
         print(f"\n{name}.csv {fields}", flush=True)
         path = logs.FOLDER / f"{name}.csv"
         out = options.out and options.out / f"{name}.json"
-        results[name] = await _one(path, fields.split(), out, options)
+        results[name] = await _play_file(path, fields.split(), out, options)
     rows = [
         (log, key, read(results[log], key), truth)
         for log, key, read, truth in logs.TRUTHS
@@ -111,13 +116,14 @@ async def _run(options: argparse.Namespace) -> list[Result]:
     assert task is not None
     asyncio.get_running_loop().add_signal_handler(signal.SIGTERM, task.cancel)
     if options.file:
-        return [await _one(options.file, options.fields, options.out, options)]
-    return await _every_log(options)
+        return [await _play_file(options.file, options.fields, options.out, options)]
+    return await _play_shared_logs(options)
 
 
 def main(arguments: list[str]) -> int:
+    """Return the exit status: 1 if an error was logged, 2 if the input is refused."""
     try:
-        results = asyncio.run(_run(_arguments(arguments)))
+        results = asyncio.run(_run(_parse_arguments(arguments)))
     except TraceError as error:
         print(error, file=sys.stderr)
         return 2

@@ -34,7 +34,7 @@ def parse_fields(arguments: Sequence[str]) -> tuple[dict[str, str], dict[str, st
         if name in fields:
             raise TraceError(f"{name} is given twice; join a list with commas")
         if name.endswith(("_entity", "_entities")):
-            named = dict(_entity(name, one) for one in value.split(","))
+            named = dict(_parse_entity(name, text) for text in value.split(","))
             for entity_id, unit in named.items():
                 if units.setdefault(entity_id, unit) != unit:
                     raise TraceError(
@@ -46,7 +46,8 @@ def parse_fields(arguments: Sequence[str]) -> tuple[dict[str, str], dict[str, st
     return fields, units
 
 
-def _entity(field: str, text: str) -> tuple[str, str]:
+def _parse_entity(field: str, text: str) -> tuple[str, str]:
+    """Return the entity ID and the unit in ENTITY or ENTITY:UNIT."""
     entity_id, _, unit = text.strip().partition(":")
     if not unit and entity_id.startswith(WITH_UNITS):
         unit = next((UNITS[word] for word in UNITS if word in field.split("_")), "")

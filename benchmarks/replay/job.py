@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 from .download import Download
 
-MOST_EVENTS = 10_000
-MOST_ERRORS = 20
+MAX_EVENTS = 10_000
+MAX_ERRORS = 20
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,7 @@ class Event(NamedTuple):
 
 @dataclass
 class Result:
-    """All by key, and free of anything that differs between two runs."""
+    """The outcome of a replay, by entity key, and the same in every run."""
 
     states: dict[str, str] = field(default_factory=dict)
     units: dict[str, str] = field(default_factory=dict)

@@ -22,16 +22,22 @@ LOGS = {
 
 
 def raised(result: Result, key: str) -> str:
+    """Return how often a warning came on."""
     return f"raised {result.raised.get(key, 0)}×"
 
 
 def repairs(result: Result, _key: str) -> str:
+    """Return the repairs that were ever raised."""
     return ", ".join(result.repairs) or "none"
 
 
 def alarms(result: Result, _key: str) -> str:
-    counts = result.raised.items()
-    found = [f"{key} {n}×" for key, n in counts if n and key.startswith("alarm_")]
+    """Return each alarm that came on, with how often it did."""
+    found = [
+        f"{key} {count}×"
+        for key, count in result.raised.items()
+        if count and key.startswith("alarm_")
+    ]
     return ", ".join(found) or "none"
 
 

@@ -12,13 +12,16 @@ from .job import Job, Result
 
 
 async def play(job: Job) -> Result:
-    """The job's folder must have been prepared by the demo's harness."""
+    """Return a job's result. The demo's harness must have prepared its folder."""
+    environment = os.environ | {
+        # The folder's `custom_components` must come before this checkout's.
+        "PYTHONPATH": f"{job.folder}{os.pathsep}{ROOT}",
+        "PYTHONHASHSEED": "0",
+    }
     process = await asyncio.create_subprocess_exec(
         os.environ.get("HASS_PYTHON", sys.executable),
         *("-P", "-m", f"{__package__}.inside"),
-        # The folder's `custom_components` must come before this checkout's.
-        env=os.environ
-        | {"PYTHONPATH": f"{job.folder}{os.pathsep}{ROOT}", "PYTHONHASHSEED": "0"},
+        env=environment,
         stdin=asyncio.subprocess.PIPE,
         stdout=asyncio.subprocess.PIPE,
     )
@@ -30,6 +33,7 @@ async def play(job: Job) -> Result:
             await process.wait()
     if process.returncode:
         raise TraceError(f"Home Assistant ended with code {process.returncode}")
-    if isinstance(answer := pickle.loads(output), Result):
+    answer = pickle.loads(output)
+    if isinstance(answer, Result):
         return answer
     raise TraceError(answer)

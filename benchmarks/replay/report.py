@@ -1,10 +1,11 @@
 """Prints a result."""
 
 from ..table import print_table
-from .job import MOST_EVENTS, Result
+from .job import MAX_EVENTS, Result
 
 
 def print_result(result: Result) -> None:
+    """Print the timeline, the states at the end, and the errors."""
     if result.timeline:
         rows = [
             (time.replace("T", " "), kind, key, "raised" if raised else "cleared")
@@ -13,8 +14,8 @@ def print_result(result: Result) -> None:
         print_table("Warnings and repairs", ("Time", "Kind", "Key", "Change"), rows)
     else:
         print("\nNo warning and no repair.")
-    if len(result.timeline) == MOST_EVENTS:
-        print(f"The timeline ends after {MOST_EVENTS} events; the counts go on.")
+    if len(result.timeline) == MAX_EVENTS:
+        print(f"The timeline ends after {MAX_EVENTS} events; the counts go on.")
     figures = [
         (key, shown(result, key), str(result.raised.get(key, "")))
         for key in result.states

@@ -11,9 +11,11 @@ DEVICE_CLASSES = {
 
 
 def attributes(unit: str) -> dict[str, str]:
+    """Return the state attributes of a sensor with this unit, which may be empty."""
     found = {"unit_of_measurement": unit} if unit else {}
-    for name, units in DEVICE_CLASSES.items():
+    for device_class, units in DEVICE_CLASSES.items():
         if unit in units:
-            kind = "total_increasing" if name == "energy" else "measurement"
-            found |= {"device_class": name, "state_class": kind}
+            is_total = device_class == "energy"
+            found["device_class"] = device_class
+            found["state_class"] = "total_increasing" if is_total else "measurement"
     return found

@@ -80,7 +80,7 @@ def test_without_fields_the_entities_are_listed(tmp_path):
 
 
 def test_a_file_has_a_limit(tmp_path, monkeypatch):
-    monkeypatch.setattr(spreadsheet, "LARGEST_FILE", len(SAMPLE))
+    monkeypatch.setattr(spreadsheet, "MAX_FILE_BYTES", len(SAMPLE))
     assert read(tmp_path, SAMPLE).changes
     with pytest.raises(TraceError, match=r"larger than .* MB"):
         read(tmp_path, SAMPLE + "\n")

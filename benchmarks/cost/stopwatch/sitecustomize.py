@@ -1,4 +1,7 @@
-"""Notes each long turn of the event loop. Python imports this as it starts."""
+"""Logs each long turn of the event loop. Python imports this as it starts.
+
+A line has the time, the turn's CPU seconds, and those without garbage collection.
+"""
 
 from asyncio import BaseEventLoop
 import gc
@@ -6,21 +9,37 @@ import os
 import sys
 import time
 
-_turn = BaseEventLoop._run_once  # type: ignore[attr-defined]
-_collecting = [0.0]
+LOGGED_FROM_SECONDS = 0.01
+
+_run_turn = BaseEventLoop._run_once  # type: ignore[attr-defined]
 
 
-def _time_collection(phase: str, _: object) -> None:
-    _collecting[0] += time.thread_time() * (1 if phase == "stop" else -1)
+class _CollectionTimer:
+    """Adds up the CPU seconds that are spent on collecting garbage."""
+
+    def __init__(self) -> None:
+        self.seconds = 0.0
+
+    def __call__(self, phase: str, _: object) -> None:
+        if phase == "start":
+            self.seconds -= time.thread_time()
+        else:
+            self.seconds += time.thread_time()
 
 
-def _timed_turn(loop: BaseEventLoop) -> None:
-    began, collected = time.thread_time(), _collecting[0]
-    _turn(loop)
-    if (spent := time.thread_time() - began) > 0.01:
-        own = spent - min(_collecting[0] - collected, spent)
-        os.write(sys.stderr.fileno(), f"\nTURN {time.time()} {spent} {own}\n".encode())
+_collection = _CollectionTimer()
 
 
-gc.callbacks.append(_time_collection)
-BaseEventLoop._run_once = _timed_turn  # type: ignore[attr-defined]
+def _run_timed_turn(loop: BaseEventLoop) -> None:
+    start = time.thread_time()
+    collection_before = _collection.seconds
+    _run_turn(loop)
+    seconds = time.thread_time() - start
+    if seconds > LOGGED_FROM_SECONDS:
+        collecting = min(_collection.seconds - collection_before, seconds)
+        line = f"\nTURN {time.time()} {seconds} {seconds - collecting}\n"
+        os.write(sys.stderr.fileno(), line.encode())
+
+
+gc.callbacks.append(_collection)
+BaseEventLoop._run_once = _run_timed_turn  # type: ignore[attr-defined]

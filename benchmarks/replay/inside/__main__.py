@@ -17,9 +17,12 @@ BOOT_SECONDS = 600
 
 
 def main() -> None:
+    """Run the job, with every clock replaced before Home Assistant is imported."""
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     job: Job = pickle.load(sys.stdin.buffer)
-    answers, sys.stdout = sys.stdout.buffer, sys.stderr
+    answers = sys.stdout.buffer
+    # Whatever else is printed must not end up in the pickled answer.
+    sys.stdout = sys.stderr
     # Home Assistant spreads its timers by chance.
     random.seed(0)
     loop = LapseLoop(job.download.start - BOOT_SECONDS)

@@ -17,17 +17,18 @@ from ...spreadsheet import TraceError
 from ..job import Job
 from .loop import LapseLoop
 
-LARGEST_LOG = 1_000_000
+MAX_LOG_BYTES = 1_000_000
 STATISTICS_SECONDS = 300
-STATISTICS_DELAY = 11
+STATISTICS_DELAY_SECONDS = 11
 """The recorder compiles each period in the tenth second after it."""
 
 
 async def start(job: Job, loop: LapseLoop) -> core.HomeAssistant:
+    """Return a running Home Assistant in the job's folder, with the integration."""
     stay_on_loopback()
     runner.configure_event_loop(loop)
     log = job.folder / "replay.log"
-    logging.getLogger().addHandler(RotatingFileHandler(log, "a", LARGEST_LOG, 1))
+    logging.getLogger().addHandler(RotatingFileHandler(log, "a", MAX_LOG_BYTES, 1))
     hass = core.HomeAssistant(str(job.folder))
     loader.async_setup(hass)
     hass.config.skip_pip = True
@@ -49,20 +50,26 @@ async def start(job: Job, loop: LapseLoop) -> core.HomeAssistant:
 
 
 async def _wait_for_the_recorder(hass: core.HomeAssistant, loop: LapseLoop) -> None:
-    """Its thread would fall behind the clock, and drop what it cannot queue."""
+    """Stop the clock whenever the recorder has work to finish.
+
+    Its thread would otherwise fall behind, and drop what it cannot queue.
+    """
     recorder = get_instance(hass)
     await recorder.async_recorder_ready.wait()
     commit = recorder.async_get_commit_future
 
-    def held_commit() -> asyncio.Future[None] | None:
-        return (future := commit()) and loop.hold(future)
+    def commit_with_clock_stopped() -> asyncio.Future[None] | None:
+        future = commit()
+        if future is None:
+            return None
+        return loop.hold(future)
 
-    vars(recorder).update(async_get_commit_future=held_commit)
+    vars(recorder).update(async_get_commit_future=commit_with_clock_stopped)
 
     async def keep_in_step() -> None:
         while True:
             period = loop.wall_time() // STATISTICS_SECONDS + 1
-            await loop.until(period * STATISTICS_SECONDS + STATISTICS_DELAY)
+            await loop.until(period * STATISTICS_SECONDS + STATISTICS_DELAY_SECONDS)
             done = loop.hold(loop.create_future())
             recorder.queue_task(SynchronizeTask(done))
             await done

@@ -21,6 +21,7 @@ SETTLE_SECONDS = 6.0
 
 
 async def run(job: Job, loop: LapseLoop) -> Result:
+    """Start Home Assistant, play the job's log, and return what a user saw."""
     hass = await home.start(job, loop)
     try:
         loop.racing = True
@@ -31,7 +32,10 @@ async def run(job: Job, loop: LapseLoop) -> Result:
 
 
 async def _replay(hass: HomeAssistant, job: Job, loop: LapseLoop) -> Result:
-    download, watch, forms = job.download, Watch(hass), Forms(hass, job.fields)
+    """Play the sensors, and fill in the forms once they all have a value."""
+    download = job.download
+    watch = Watch(hass)
+    forms = Forms(hass, job.fields)
     sensors = asyncio.create_task(_play_sensors(hass, download, loop))
     try:
         await loop.until(_all_have_had_values(download) + FORM_SECONDS)
@@ -50,6 +54,7 @@ async def _replay(hass: HomeAssistant, job: Job, loop: LapseLoop) -> Result:
 
 
 def _all_have_had_values(download: Download) -> float:
+    """Return the timestamp by which every sensor has had a value."""
     first: dict[str, float] = {}
     for time, entity_id, state in download.changes:
         if state not in NO_VALUE:
@@ -60,9 +65,13 @@ def _all_have_had_values(download: Download) -> float:
 async def _play_sensors(
     hass: HomeAssistant, download: Download, loop: LapseLoop
 ) -> None:
-    """A state holds until the next row: a download does not say what was repeated."""
-    described = {one: attributes(unit) for one, unit in download.units.items()}
+    """Register the sensors, and set each state at its time.
+
+    A state holds until the next row: a download does not say what was repeated.
+    """
+    described = {}
     for entity_id, unit in download.units.items():
+        described[entity_id] = attributes(unit)
         domain, name = split_entity_id(entity_id)
         er.async_get(hass).async_get_or_create(
             domain,

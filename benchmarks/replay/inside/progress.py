@@ -6,13 +6,15 @@ WIDTH = 40
 
 
 class Progress:
-    """Redrawn in a terminal; elsewhere it takes a line for each fifth."""
+    """A bar that is redrawn in a terminal, and elsewhere takes a line for a fifth."""
 
     def __init__(self, days: float) -> None:
+        """Prepare a bar for a log of so many days."""
         self._days = days
         self._terminal = sys.stderr.isatty()
 
     def show(self, percent: int) -> None:
+        """Draw the bar."""
         if not (self._terminal or percent % 20 == 0):
             return
         bar = "#" * (WIDTH * percent // 100)

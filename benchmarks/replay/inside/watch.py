@@ -17,17 +17,19 @@ from .. import job
 
 NO_WARNINGS = ("battery_charging", "connectivity")
 """The device classes of the other binary sensors."""
-LONGEST_ERROR = 2000
+MAX_ERROR_LENGTH = 2000
 
 
 def _key(entity: er.RegistryEntry) -> str:
+    """Return an entity's key, which ends its unique ID."""
     return entity.unique_id.rpartition("-")[2]
 
 
 class Watch(logging.Handler):
-    """Begins to watch at once, so make it before the battery is set up."""
+    """Collects a replay's result."""
 
     def __init__(self, hass: HomeAssistant) -> None:
+        """Begin to watch at once. Make it before the battery is set up."""
         super().__init__(logging.ERROR)
         self._hass = hass
         self._result = job.Result()
@@ -43,11 +45,12 @@ class Watch(logging.Handler):
 
     @override
     def emit(self, record: logging.LogRecord) -> None:
-        if len(self._result.errors) < job.MOST_ERRORS:
-            self._result.errors.append(self.format(record)[-LONGEST_ERROR:])
+        """Keep the end of a logged error."""
+        if len(self._result.errors) < job.MAX_ERRORS:
+            self._result.errors.append(self.format(record)[-MAX_ERROR_LENGTH:])
 
     def _note(self, kind: str, key: str, *, raised: bool) -> None:
-        if len(self._result.timeline) < job.MOST_EVENTS:
+        if len(self._result.timeline) < job.MAX_EVENTS:
             time = dt_util.now().isoformat(timespec="seconds")
             self._result.timeline.append(job.Event(time, kind, key, raised))
 
@@ -59,12 +62,16 @@ class Watch(logging.Handler):
             return
         if state.attributes.get(ATTR_DEVICE_CLASS) in NO_WARNINGS:
             return
-        self._result.raised.setdefault(key := _key(entity), 0)
+        key = _key(entity)
+        self._result.raised.setdefault(key, 0)
         # On, unavailable and on again is one warning.
-        if state.state == ("off" if key in self._warnings else "on"):
-            self._warnings ^= {key}
-            self._result.raised[key] += state.state == "on"
-            self._note("warning", key, raised=state.state == "on")
+        if state.state == "on" and key not in self._warnings:
+            self._warnings.add(key)
+            self._result.raised[key] += 1
+            self._note("warning", key, raised=True)
+        elif state.state == "off" and key in self._warnings:
+            self._warnings.remove(key)
+            self._note("warning", key, raised=False)
 
     @callback
     def _issue_changed(self, event: Event[ir.EventIssueRegistryUpdatedData]) -> None:
@@ -73,7 +80,8 @@ class Watch(logging.Handler):
         issue_id = event.data["issue_id"]
         issue = ir.async_get(self._hass).async_get_issue(DOMAIN, issue_id)
         if issue and issue_id not in self._repairs:
-            key = self._repairs[issue_id] = issue.translation_key or issue_id
+            key = issue.translation_key or issue_id
+            self._repairs[issue_id] = key
             if key not in self._result.repairs:
                 self._result.repairs.append(key)
             self._note("repair", key, raised=True)
