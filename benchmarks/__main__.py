@@ -1,6 +1,7 @@
 """Run the benchmarks. With no names, all of them: about two and a half hours.
 
 `gauge`, `forecast`, `replay` and `matching` take arguments: add `--help` to see them.
+`references` compares what those four print with the results that are recorded.
 """
 
 import argparse
@@ -59,7 +60,7 @@ async def _run_cost(names: list[str]) -> None:
 
 def main(arguments: list[str]) -> int:
     """Run the benchmarks that the arguments name, and return the exit status."""
-    if arguments and arguments[0] in OF_ACCURACY:
+    if arguments and arguments[0] in (*OF_ACCURACY, "references"):
         return _run_accuracy(arguments[0], arguments[1:])
     all_names = [*IN_REAL_TIME, *IN_TIME_LAPSE, "scale", *OF_ACCURACY]
     parser = argparse.ArgumentParser(prog="scripts/bench", description=__doc__)

@@ -125,10 +125,12 @@ async def _restart(home: HomeAssistant, battery_count: int) -> StartUp:
 
     turns = []
     turns_without_collection = []
-    for logged_at, whole, own in re.findall(r"TURN (\S+) (\S+) (\S+)", home.log):
+    for logged_at, seconds, own_seconds in re.findall(
+        r"TURN (\S+) (\S+) (\S+)", home.log
+    ):
         if float(logged_at) > start:
-            turns.append(float(whole))
-            turns_without_collection.append(float(own))
+            turns.append(float(seconds))
+            turns_without_collection.append(float(own_seconds))
     assert home.process is not None
     return StartUp(
         running_seconds,

@@ -16,13 +16,15 @@ from .scoring import Score, score
 from .trace import Row, read_trace
 
 HOMES = CAPTURES / "homes"
+HOME_KWH = 10
+LOW_LEVEL = 20
 METHODS = {
     "The present power goes on": methods.present_power,
     "The mean of the last seven days": methods.last_week,
     "Battery Gauge": methods.product,
 }
 KINDS = {"worn": 6.7, "capped": 4.8, "reserve": 5.0, "tariff": 10.0}
-"""Each with its target."""
+"""Each kind of battery, with the target for its mean error."""
 HEAD = ("Mean error", "Lows foreseen", "Warnings right", "In range", "Spare held")
 
 
@@ -43,6 +45,7 @@ def main(argv: list[str]) -> int:
 
 
 def _parse(argv: list[str]) -> argparse.Namespace:
+    """Return the checked arguments, or exit with the usage."""
     parser = argparse.ArgumentParser(
         prog="scripts/bench forecast",
         description="Compare the forecast with two simpler ones or, given a trace, "
@@ -71,23 +74,27 @@ def _parse(argv: list[str]) -> argparse.Namespace:
 
 
 def _run_trace(trace: Path, size: float, low: float, out: Path) -> None:
+    """Run the forecast of a battery of `size` kWh over a trace, and write it out."""
     rows = read_trace(trace)
     lines = ["time,lowest,lowest_p10,lowest_p90,low_expected"]
     for row, said in zip(rows, methods.product(rows, size, low), strict=True):
         fields = [""] * 4
         if said and said.range:
-            fields = [f"{one:.2f}" for one in (said.lowest, *said.range)]
+            fields = [f"{soc:.2f}" for soc in (said.lowest, *said.range)]
             fields.append(f"{said.low_expected:d}")
         lines.append(",".join((row.time_as_written, *fields)))
     write_result(out, trace, lines)
 
 
 def _cells(scores: Sequence[Score]) -> list[str]:
+    """Return the mean of each figure as a table's cell."""
     error, *shares = (fmean(column) for column in zip(*scores, strict=True))
-    return [f"{error:.2f}", *("" if isnan(one) else f"{one:.1f} %" for one in shares)]
+    cells = ["" if isnan(share) else f"{share:.1f} %" for share in shares]
+    return [f"{error:.2f}", *cells]
 
 
 def _timed[T](items: Iterable[T], times: list[float]) -> Iterator[T]:
+    """Yield the items, and add the milliseconds that each took to `times`."""
     began = time.perf_counter()
     for item in items:
         times.append(1000 * (time.perf_counter() - began))
@@ -96,11 +103,13 @@ def _timed[T](items: Iterable[T], times: list[float]) -> Iterator[T]:
 
 
 def _table(title: str, traces: Sequence[Sequence[Row]], size: float) -> None:
+    """Print each method's mean score on the traces of a battery of `size` kWh."""
     table = []
     for name, method in METHODS.items():
         times: list[float] = []
         scores = [
-            score(one, _timed(method(one, size, 20), times), 20) for one in traces
+            score(rows, _timed(method(rows, size, LOW_LEVEL), times), LOW_LEVEL)
+            for rows in traces
         ]
         took = f"{median(times):.2f} / {quantiles(times, n=100)[-1]:.2f}"
         table.append([name, *_cells(scores), took])
@@ -110,7 +119,10 @@ def _table(title: str, traces: Sequence[Sequence[Row]], size: float) -> None:
 def kind_error(kind: str) -> float:
     """Return the mean error over the homes with one kind of battery."""
     traces = map(read_trace, sorted(HOMES.glob(f"kinds/{kind}_*.csv")))
-    return fmean(score(one, methods.product(one, 10, 20), 20).error for one in traces)
+    return fmean(
+        score(rows, methods.product(rows, HOME_KWH, LOW_LEVEL), LOW_LEVEL).error
+        for rows in traces
+    )
 
 
 def _kinds() -> None:
@@ -122,8 +134,11 @@ def _kinds() -> None:
 
 
 def _compare() -> None:
+    """Print every table that compares the forecast with the simpler methods."""
     if homes := [read_trace(path) for path in sorted(HOMES.glob("*.csv"))]:
-        _table("Five homes: measured load and sun, a simulated battery", homes, 10)
+        _table(
+            "Five homes: measured load and sun, a simulated battery", homes, HOME_KWH
+        )
         _kinds()
     else:
         print(f"The homes are absent ({HOMES}), so are skipped.")

@@ -10,37 +10,61 @@ from .methods import Said
 from .trace import Row
 
 LEARNING_ROWS = 14 * 24
+"""The first two weeks are not scored."""
+HORIZON_ROWS = 24
+SPARE_HORIZON_ROWS = 48
+CLEARLY_ABOVE_LOW = 5
+"""A warning is scored only from this many percentage points above the low level."""
+ROUNDING = 0.5
+FULL_SOC = 99.5
 
 
 class Score(NamedTuple):
-    """The error is in points, and the rest in percent. NaN does not apply."""
+    """The error is in percentage points, and the rest in %. NaN does not apply."""
 
     error: float
+    """Of the lowest state of charge in the next 24 hours."""
     foreseen: float
+    """The lows that were expected."""
     right: float
+    """The expected lows that came."""
     in_range: float
     spare_held: float
+    """How often using the spare energy would not have made the battery low."""
 
 
 def _share(flags: list[bool]) -> float:
+    """Return how many of the flags are set (%)."""
     return 100 * fmean(flags) if flags else nan
 
 
+def _lowest_until_full(socs: Sequence[float]) -> float:
+    return min(takewhile(lambda soc: soc < FULL_SOC, socs), default=100)
+
+
 def score(rows: Sequence[Row], said: Iterable[Said | None], low: float) -> Score:
-    charges = [row.percent or 0.0 for row in rows]
-    errors, foreseen, right, in_range, held = [], [], [], [], []
-    for n, one in list(enumerate(said))[LEARNING_ROWS:-24]:
-        truth = min(charges[n + 1 : n + 25])
-        if charges[n] >= low + 5 and truth < low:
-            foreseen.append(bool(one and one.low_expected))
-        if one is None:
+    """Score a method's prediction after each row, for a low level in %."""
+    socs = [row.percent or 0.0 for row in rows]
+    errors = []
+    foreseen = []
+    right = []
+    in_range = []
+    spare_held = []
+    for index, prediction in list(enumerate(said))[LEARNING_ROWS:-HORIZON_ROWS]:
+        truth = min(socs[index + 1 : index + 1 + HORIZON_ROWS])
+        is_above_low = socs[index] >= low + CLEARLY_ABOVE_LOW
+        if is_above_low and truth < low:
+            foreseen.append(prediction is not None and prediction.low_expected)
+        if prediction is None:
             continue
-        errors.append(abs(one.lowest - truth))
-        if charges[n] >= low + 5 and one.low_expected:
+        errors.append(abs(prediction.lowest - truth))
+        if is_above_low and prediction.low_expected:
             right.append(truth < low)
-        if one.range:
-            in_range.append(one.range[0] - 0.5 <= truth <= one.range[1] + 0.5)
-        if one.spare:
-            until_full = takewhile(lambda charge: charge < 99.5, charges[n : n + 49])
-            held.append(min(until_full, default=100) - one.spare >= low - 0.5)
-    return Score(fmean(errors), *map(_share, (foreseen, right, in_range, held)))
+        if prediction.range:
+            least, most = prediction.range
+            in_range.append(least - ROUNDING <= truth <= most + ROUNDING)
+        if prediction.spare:
+            lowest = _lowest_until_full(socs[index : index + 1 + SPARE_HORIZON_ROWS])
+            spare_held.append(lowest - prediction.spare >= low - ROUNDING)
+    shares = map(_share, (foreseen, right, in_range, spare_held))
+    return Score(fmean(errors), *shares)

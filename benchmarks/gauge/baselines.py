@@ -96,9 +96,10 @@ class DocumentGauge(PlainCounter):
         self._efficiency = CHARGE_EFFICIENCY
         self._soc_table = tuple(zip(self._preset.voltage_map, MAP_LEVELS, strict=True))
         self._stable_seconds = 0.0
-        self._drawn_ah: float | None
+        self._stage = _Stage.FULL
+        self._soc_at_entry = self.soc
+        self._drawn_ah: float | None = 0.0
         """Since the last full charge. None once a part charge has spoilt the count."""
-        self.set_full()
 
     @override
     def set_full(self) -> None:

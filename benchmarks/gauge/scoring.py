@@ -56,7 +56,7 @@ class Score:
 def follow(
     estimator: Contender, rows: Sequence[Row], offset: float = 0.0
 ) -> Iterator[float]:
-    """Yield the state of charge after each row. `offset` (A) is added to its current."""
+    """Yield the state of charge after each row, with `offset` (A) on its current."""
     for _ in _feed(estimator, rows, offset):
         soc = estimator.soc
         assert soc is not None, "set the estimator to full first"
