@@ -155,7 +155,7 @@ class _BySensors(_Mend):
         self.suggested = sensors_as_entered(hass, config)
         self.schema = sensor_schema(self._fields)
         if has_flow(config):
-            inverted = bool(config.get(INVERT)) != (issue == SignFault.REVERSED)
+            inverted = bool(config.get(INVERT)) != (issue == SignFault.INVERTED)
             self.schema |= form_schema({INVERT: Toggle(default=inverted)})
 
     async def apply(self, entered: dict[str, Any]) -> None:

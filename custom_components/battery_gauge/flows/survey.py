@@ -14,7 +14,7 @@ from ..internals.energy import dashboard_batteries
 from ..model.const import DOMAIN
 from ..model.errors import InvalidInputError
 from ..sources.matching.candidate import Candidate, Match
-from ..sources.matching.flow_history import FlowAssessments, judge
+from ..sources.matching.flow_history import FlowAssessments, assess_flow
 from ..sources.matching.match import match
 from ..sources.matching.roles import CAPACITY, CURRENT, POWER, SOC, VOLTAGE
 from ..sources.sensors import FLOW_FIELDS, SENSORS
@@ -99,7 +99,7 @@ async def _records(
         return {
             frozenset(flow): record
             for flow, series in zip(flows, past, strict=True)
-            if (record := next(filter(None, map(judge, series)), None))
+            if (record := next(filter(None, map(assess_flow, series)), None))
         }
 
     return await hass.async_add_executor_job(judge_all) if past else {}

@@ -84,7 +84,7 @@ class SourceValidator:
     @property
     def sign_is_wrong(self) -> bool:
         """Nothing can be made of the flow until the owner has mended it."""
-        return self.direction.fault is SignFault.REVERSED
+        return self.direction.fault is SignFault.INVERTED
 
     def interrupt(self) -> None:
         self.direction.interrupt()

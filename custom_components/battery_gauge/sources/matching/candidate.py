@@ -3,7 +3,7 @@
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
-from .flow_history import FlowAssessments, Record
+from .flow_history import FlowAssessment, FlowAssessments
 
 TEXT, FLAG = "text", "flag"
 
@@ -76,8 +76,8 @@ class Match:
     def first(self, role: str) -> Candidate | None:
         return next(iter(self.picks.get(role, ())), None)
 
-    def record(self, *entity_ids: str) -> Record:
-        return self.records.get(frozenset(entity_ids), Record())
+    def record(self, *entity_ids: str) -> FlowAssessment:
+        return self.records.get(frozenset(entity_ids), FlowAssessment())
 
     def value(self, role: str) -> float | None:
         """Return the sum of a role's values, if each is known."""

@@ -6,7 +6,7 @@ from ...model.chemistry import MAX_GUESSABLE_VOLTS
 from ..sensors import CELLS_FIELD
 from .candidate import Candidate
 from .checks import NOT_ITS_OWN, SAME_FLOW, SLACK, belongs, of_one_battery, same_size
-from .flow_history import Record
+from .flow_history import FlowAssessment
 from .matcher import Option, SensorMatcher, keep, leave
 from .pair import PAIR, choose_pair
 from .roles import CHARGE_POWER, CURRENT, POWER, ROLES, VOLTAGE
@@ -49,7 +49,7 @@ def _signed(
     ballot.match.in_doubt += [one.entity for one in options if one.value is not None]
     expected = _implied(ballot, name, volts) if volts else []
 
-    def record(one: Option) -> Record:
+    def record(one: Option) -> FlowAssessment:
         return ballot.match.record(one.entity.entity_id)
 
     for one in options:

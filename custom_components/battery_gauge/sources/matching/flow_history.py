@@ -20,7 +20,7 @@ SIZE_SCATTER = 0.25
 
 
 @dataclass(frozen=True, slots=True)
-class Record:
+class FlowAssessment:
     """A flow's verdict."""
 
     inverted: bool | None = None
@@ -33,7 +33,7 @@ class Record:
     """What flows for 100 points, in its unit times hours."""
 
 
-type FlowAssessments = Mapping[frozenset[str], Record]
+type FlowAssessments = Mapping[frozenset[str], FlowAssessment]
 """By the entity IDs that a flow is the sum of."""
 
 
@@ -52,7 +52,7 @@ def _stretches(series: Series) -> Iterator[tuple[float, float]]:
             moved = net = 0.0
 
 
-def judge(series: Series) -> Record | None:
+def assess_flow(series: Series) -> FlowAssessment | None:
     """Return None while the charge has moved too little to tell."""
     stretches = list(_stretches(series))
 
@@ -73,8 +73,10 @@ def judge(series: Series) -> Record | None:
         )
         if rose + fell >= max(STRETCH_POINTS, MAJORITY * sum(missed)) and not one_sided:
             both_ways = min(rose, fell) >= POINTS_EACH_WAY
-            return Record(sign < 0, both_ways, size=_size(stretches, sign))
-    return Record(unfit=True) if min(up, total - up) >= POINTS_EACH_WAY else None
+            return FlowAssessment(sign < 0, both_ways, size=_size(stretches, sign))
+    return (
+        FlowAssessment(unfit=True) if min(up, total - up) >= POINTS_EACH_WAY else None
+    )
 
 
 def _size(stretches: list[tuple[float, float]], sign: int) -> float | None:

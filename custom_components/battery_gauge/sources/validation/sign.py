@@ -32,7 +32,7 @@ def turned(sides: Sides) -> Sides:
 class SignFault(StrEnum):
     """What is wrong. The values are the keys of repairs."""
 
-    REVERSED = "source_reversed"
+    INVERTED = "source_reversed"
     UNSIGNED = "source_unsigned"
 
 
@@ -133,6 +133,6 @@ class SignWatch:
         if self._score >= VERDICT_SCORE or (self.fault and self._score):
             both_ways = self._directions == BOTH or self.fault is SignFault.UNSIGNED
             unsigned = one_sided and both_ways
-            self.fault = SignFault.UNSIGNED if unsigned else SignFault.REVERSED
+            self.fault = SignFault.UNSIGNED if unsigned else SignFault.INVERTED
         else:
             self.fault = None

@@ -160,7 +160,7 @@ class Direction:
             )
             state.flipped = False
         else:
-            wrong = state.flipped is not None and watch.fault is SignFault.REVERSED
+            wrong = state.flipped is not None and watch.fault is SignFault.INVERTED
         if wrong:
             state.flipped = not state.flipped
             self._watch = SignWatch(None, turned(watch.sides))
