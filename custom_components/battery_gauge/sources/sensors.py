@@ -33,7 +33,7 @@ from ..model.quantities import (
     Quantity,
 )
 from ..model.reading import MAX_TEXT
-from .validation.plausibility import OPEN_PROBE, is_in_range
+from .validation.plausibility import OPEN_PROBE_CELSIUS, is_in_range
 
 CELLS_FIELD, ALARM_FIELD = "cell_entities", "alarm_entity"
 MOST_CELLS = 32
@@ -146,7 +146,7 @@ def references(config: Mapping[str, Any], field: str) -> list[str]:
 def probes(states: Sequence[State | None]) -> list[float]:
     """Return the temperatures of the inputs that have a probe."""
     found = map(SENSORS["temperature_entity"].read, states)
-    return [one for one in found if one is not None and one not in OPEN_PROBE]
+    return [one for one in found if one is not None and one not in OPEN_PROBE_CELSIUS]
 
 
 def read_cells(states: list[State | None]) -> list[float | None]:

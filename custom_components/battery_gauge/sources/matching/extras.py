@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from ..sensors import ALARM_FIELD
-from ..validation.plausibility import OPEN_PROBE
+from ..validation.plausibility import OPEN_PROBE_CELSIUS
 from .candidate import Candidate
 from .checks import NOT_ITS_OWN, belongs, of_one_battery
 from .matcher import Option, SensorMatcher, agree, keep, leave
@@ -67,7 +67,7 @@ def _temperatures(ballot: SensorMatcher, *, bare: bool) -> None:
     options = _beside(ballot, ballot.options(TEMPERATURE), bare=bare)
     options = keep(
         options,
-        lambda o: o.value not in OPEN_PROBE and -40 < (o.value or 0) < HOTTEST,
+        lambda o: o.value not in OPEN_PROBE_CELSIUS and -40 < (o.value or 0) < HOTTEST,
         "no probe is connected",
     )
     if any((one.value or 0) >= 10 for one in options):

@@ -16,7 +16,7 @@ from ...model.reading import Report
 from .plausibility import (
     LEAST_VOLTS,
     NEAR_OPEN_PROBE,
-    OPEN_PROBE,
+    OPEN_PROBE_CELSIUS,
     fits_battery,
     is_in_range,
     size_for,
@@ -144,7 +144,7 @@ class OutlierFilter:
         return value
 
     def _fault(self, key: str, sensor: _Sensor, value: float, time: float) -> str:
-        if key.endswith("temperature") and value in OPEN_PROBE:
+        if key.endswith("temperature") and value in OPEN_PROBE_CELSIUS:
             real = sensor.believed is not None and sensor.believed < NEAR_OPEN_PROBE
             return "" if real else "no_probe"
         if key == "voltage" and 0 <= value < LEAST_VOLTS:

@@ -11,7 +11,7 @@ MOST_C_RATE = 25.0
 """A starter motor draws up to about half of this."""
 LEAST_VOLTS = 0.5
 """Less is a monitor that sleeps, or an input with nothing on it."""
-OPEN_PROBE = (-40.0, -50.0)
+OPEN_PROBE_CELSIUS = (-40.0, -50.0)
 """What a temperature input reads with no probe on it."""
 NEAR_OPEN_PROBE = -30.0
 
