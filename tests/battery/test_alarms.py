@@ -55,14 +55,16 @@ class Rig(FakeOutputs):
     def save(self):
         self.saves += 1
 
-    def send(self, values, seconds=5, step=5, *, provisional=False, **quality):
+    def send(
+        self, values, seconds=5, step=5, *, alarms=None, provisional=False, **quality
+    ):
         for _ in range(seconds // step):
             self.now += step
             numbers = {
                 key: one if one is None else float(one) for key, one in values.items()
             }
             reading = Reading(
-                numbers, provisional=provisional, quality=Quality(**quality)
+                numbers, alarms, provisional=provisional, quality=Quality(**quality)
             )
             self.device.update(reading, self.now, 1.8e9 + self.now)
         return self
