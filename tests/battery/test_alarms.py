@@ -3,11 +3,11 @@
 import pytest
 
 from custom_components.battery_gauge.battery.alarms.float_charge import FloatCharge
+from custom_components.battery_gauge.battery.alarms.warnings import LimitViolation
 from custom_components.battery_gauge.battery.cell_count import CellCountCheck
 from custom_components.battery_gauge.battery.device import Device, DeviceState
 from custom_components.battery_gauge.battery.part import Surroundings
 from custom_components.battery_gauge.battery.settings import Settings
-from custom_components.battery_gauge.battery.warnings import LimitViolation
 from custom_components.battery_gauge.model.profile import Profile
 from custom_components.battery_gauge.model.quantities import VOLTS
 from custom_components.battery_gauge.model.reading import Quality, Reading

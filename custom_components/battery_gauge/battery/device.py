@@ -7,6 +7,7 @@ from ..model.capabilities import Capabilities
 from ..model.profile import Profile
 from ..model.quantities import Value
 from ..model.reading import Reading
+from .alarms.warnings import Warnings
 from .coalescer import Coalescer
 from .correction import Corrector
 from .event_log import EventLog
@@ -15,7 +16,6 @@ from .part import TICK_SECONDS, DeviceContext, Outputs, Part, Surroundings
 from .parts import battery_parts
 from .settings import Settings
 from .state import DeviceState
-from .warnings import Warnings
 
 
 class Device(DeviceContext):

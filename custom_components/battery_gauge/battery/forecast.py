@@ -10,8 +10,8 @@ from ..forecast.limits import HALTS, Limits
 from ..forecast.outlook import Outlook
 from ..model.durations import HOUR
 from ..model.token_bucket import TokenBucket
+from .alarms.warnings import Warnings
 from .part import DeviceContext, Part
-from .warnings import Warnings
 
 LOOK_SECONDS, LOOK_IN_A_CUT, SOONEST_LOOK = 300.0, 60.0, 25.0
 CLEAR_POINTS, CLEAR_LOAD = 3.0, 8.0

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from .alarms.float_charge import FloatCharge
 from .alarms.monitor import AlarmMonitor
 from .alarms.starter import StarterSystem
+from .alarms.warnings import Warnings
 from .cell_count import CellCountCheck
 from .energy.totals import ENERGY_KEYS, EnergyTotals
 from .forecast import Forecast
@@ -18,7 +19,6 @@ from .status.operating_range import OperatingRangeTracker
 from .status.slope import SlopeStatus
 from .status.soc_age import SocAge
 from .usage.base_load import BaseLoad
-from .warnings import Warnings
 from .wear.capacity import Capacity
 from .wear.monitor import WearMonitor
 

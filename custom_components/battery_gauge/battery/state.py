@@ -3,12 +3,12 @@
 from dataclasses import dataclass, field
 
 from ..model.description import Ratings
+from .alarms.warnings import WarningsState
 from .energy.totals import EnergyState
 from .event_log import EventLogState
 from .review.logbook import LogbookState
 from .status.milestones import MilestonesState
 from .status.operating_range import LimitsState
-from .warnings import WarningsState
 from .wear.capacity import CapacityState
 from .wear.monitor import WearState
 

@@ -7,8 +7,8 @@ from typing import Any, override
 
 from ...model.debounce import Debounce
 from ..part import DeviceContext, Part
-from ..warnings import Warnings
 from .table import limit_of
+from .warnings import Warnings
 
 FLOAT_HOURS = 20
 """No sun holds the voltage up for this long."""

@@ -6,8 +6,8 @@ from typing import override
 from ...model.debounce import Debounce
 from ...model.reading import Reading
 from ..part import DeviceContext, Part
-from ..warnings import LimitViolation, Warnings
 from .table import ALARMS, Alarm, limit_of
+from .warnings import LimitViolation, Warnings
 
 SOON_SECONDS = 1200.0
 """An alarm that comes back within this time is one that swings about its limit."""

@@ -8,9 +8,9 @@ always rises from off, and waits to change until `arm` is called.
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
-from ..model.quantities import ALARM_PREFIX
-from ..model.reading import Event
-from .part import DeviceContext
+from ...model.quantities import ALARM_PREFIX
+from ...model.reading import Event
+from ..part import DeviceContext
 
 NO_ALARMS = ("low", "low_expected")
 
