@@ -40,8 +40,8 @@ def clock_time(moment: float) -> str:
     return f"{local(moment):%H:%M}"
 
 
-def when(words: Words, iso: str) -> str:
-    moment = datetime.fromisoformat(iso).timestamp()
+def when(words: Words, local_isoformat: str) -> str:
+    moment = datetime.fromisoformat(local_isoformat).timestamp()
     if (away := local(moment) - dt_util.now()) > timedelta(hours=36):
         return words.say("in_days", days=round(away / timedelta(days=1)))
     return words.say("at_time", time=clock_time(moment))

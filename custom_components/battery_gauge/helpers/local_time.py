@@ -21,5 +21,5 @@ def local(time: float) -> datetime:
     return dt_util.as_local(dt_util.utc_from_timestamp(time))
 
 
-def iso(time: float | None) -> str | None:
+def local_isoformat(time: float | None) -> str | None:
     return None if time is None else local(time).isoformat(timespec="seconds")

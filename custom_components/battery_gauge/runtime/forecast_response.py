@@ -7,7 +7,7 @@ from homeassistant.util import dt as dt_util
 from ..battery.device import Device
 from ..battery.forecast import TIMES, Forecast, summary
 from ..forecast.forecaster import EXPECTED_FROM
-from ..helpers.local_time import iso, local_hour
+from ..helpers.local_time import local_hour, local_isoformat
 from ..model.durations import HOUR
 from ..model.errors import InvalidInputError
 
@@ -41,13 +41,16 @@ def forecast_response(device: Device, watts: float, seconds: float) -> dict[str,
         "backup_time": None,
         **_grid(device, forecast, wall),
         "spare_energy": None,
-        **{key: iso(one) if key in TIMES else one for key, one in values.items()},
+        **{
+            key: local_isoformat(one) if key in TIMES else one
+            for key, one in values.items()
+        },
         "low_expected": expected,
         "chance_of_low": round(100 * outlook.chance_below(level)),
         "close": outlook.is_close(level),
         "forecast": [
             {
-                "time": iso(outlook.time + hour * HOUR),
+                "time": local_isoformat(outlook.time + hour * HOUR),
                 "state_of_charge": round(middle, 1),
                 "low": round(low, 1),
                 "high": round(high, 1),

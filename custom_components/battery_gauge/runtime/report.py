@@ -16,7 +16,7 @@ from ..battery.usage.base_load import BaseLoad
 from ..battery.usage.days import Day
 from ..battery.wear.capacity import Capacity
 from ..battery.wear.monitor import WearMonitor
-from ..helpers.local_time import iso
+from ..helpers.local_time import local_isoformat
 from ..history.battery_history import CHARGE, BatteryHistory
 from ..history.hourly import past_figure
 from ..model.durations import DAY, HOUR
@@ -55,8 +55,8 @@ async def report_response(
     lows = [await figure(CHARGE, 1, lowest=True), *(row.least for row in newest)]
     lows.append(device.trusted_soc)
     return {
-        "start": iso(since),
-        "end": iso(now),
+        "start": local_isoformat(since),
+        "end": local_isoformat(now),
         **{key: await figure(key, 3) for key in ENERGY_KEYS},
         "lowest_charge": _rounded(min(filter(_is_known, lows), default=None), 1),
         "days_since_full": last_full and round(max(now - last_full, 0) / DAY, 1),
@@ -86,10 +86,10 @@ def _rounded(value: float | None, digits: int) -> float | None:
 def day_row(day: Day) -> dict[str, Any]:
     odd = day.unusual
     return {
-        "date": str(iso(day.start))[:10],
+        "date": str(local_isoformat(day.start))[:10],
         **{key: _rounded(day.energy.get(key), 3) for key in ENERGY_KEYS},
         "lowest_charge": _rounded(day.lowest, 1),
-        "lowest_charge_at": iso(day.lowest_at),
+        "lowest_charge_at": local_isoformat(day.lowest_at),
         "highest_charge": _rounded(day.highest, 1),
         "got_full": day.got_full,
         "warnings": [key.removeprefix(ALARM_PREFIX) for key in day.warnings],
@@ -100,8 +100,8 @@ def day_row(day: Day) -> dict[str, Any]:
             "kind": odd.kind,
             "energy": round(odd.energy, 2),
             "power": _rounded(odd.power, 0),
-            "start": iso(odd.start),
-            "end": iso(odd.end),
+            "start": local_isoformat(odd.start),
+            "end": local_isoformat(odd.end),
         },
     }
 
@@ -133,6 +133,6 @@ async def usage_response(
         used = await past_figure(hass, entity_id, since)
     return {
         "base_load": base_load,
-        "last_full": iso(last_full),
+        "last_full": local_isoformat(last_full),
         "used_since_full": _rounded(used, 3),
     }
