@@ -6,14 +6,14 @@ from itertools import pairwise
 from statistics import fmean, median
 from typing import NamedTuple
 
+from custom_components.battery_gauge.battery.wear.capacity_fit import (
+    KEPT_STRETCHES,
+    fit_capacity,
+    hourly_stretches,
+)
 from custom_components.battery_gauge.forecast.forecaster import Forecaster, Situation
 from custom_components.battery_gauge.forecast.habits import labelled, to_points
 from custom_components.battery_gauge.model.durations import HOUR
-from custom_components.battery_gauge.model.usable_capacity import (
-    KEPT_STRETCHES,
-    hourly_stretches,
-    measure,
-)
 
 from .trace import Row
 
@@ -50,7 +50,7 @@ def product(rows: Sequence[Row], size: float, low: float) -> Iterator[Said | Non
         if time // (24 * HOUR) != day:
             day = time // (24 * HOUR)
             stretches = list(hourly_stretches(forecaster.diary.hours))
-            measured = measure(stretches[-KEPT_STRETCHES:]) or measured
+            measured = fit_capacity(stretches[-KEPT_STRETCHES:]) or measured
         outlook = row.percent is not None and forecaster.look(
             Situation(
                 time=time,

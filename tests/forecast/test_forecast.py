@@ -184,7 +184,7 @@ async def test_a_solar_forecast_is_learned_used_and_done_without(van, monkeypatc
     assert battery.state("lowest_charge").attributes["solar_forecast"] == "in_use"
     promised.update(dict.fromkeys(range(midnight - 730 * 24, midnight), 50))
     await van.live(0.51)
-    assert diary.sun[midnight + 24 + 12] == 200
+    assert diary.solar_forecast[midnight + 24 + 12] == 200
     await tomorrow_evening(10, -3)
     response = await battery.act("get_forecast")
     assert response["solar_forecast"] == "no_coming_hours"

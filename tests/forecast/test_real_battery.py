@@ -63,9 +63,9 @@ async def test_a_sharp_charge_is_placed_rightly_from_the_statistics(radio, clock
     battery = await home.adopt(12)
     assert battery["lowest_charge"] == pytest.approx(34, abs=1.5)
     hours = battery.entry.runtime_data.packs.first.device.part(Forecast).diary.hours
-    assert [one.percent for n, one in hours.items() if n % 24 == 23][
-        -1
-    ] == pytest.approx(34, abs=1)
+    assert [one.soc for n, one in hours.items() if n % 24 == 23][-1] == pytest.approx(
+        34, abs=1
+    )
 
 
 async def test_the_capacity_is_measured_from_the_statistics_and_used(radio, clock):

@@ -70,7 +70,7 @@ class Forecast(Part):
 
     def _present(self) -> tuple[float, float]:
         size = self._context.usable_capacity("power")
-        load = -size.points(-self.diary.steady_watts) if size else 0.0
+        load = -size.soc_rate(-self.diary.steady_load_watts) if size else 0.0
         return self._context.trusted_soc or 0.0, load
 
     def note(self, now: float, wall: float, *, generator_runs: bool) -> bool:
@@ -80,7 +80,7 @@ class Forecast(Part):
         if 0 < seconds <= LONGEST_TICK:
             self.diary.add(wall, seconds, number("power"), percent)
         if generator_runs or (number("booster_current") or 0.0) > 1:
-            self.diary.note_aid()
+            self.diary.mark_engine_running()
         self._note_use(int(wall // HOUR), first=seconds == inf)
         if percent is not None:
             self._known = now
@@ -104,7 +104,7 @@ class Forecast(Part):
     @property
     def solar_forecast(self) -> str | None:
         """Whether it is in use, or why not. None if none is chosen."""
-        if self.sun_fault or not self.diary.sun:
+        if self.sun_fault or not self.diary.solar_forecast:
             return self.sun_fault
         habits = self._forecaster.habits
         return "in_use" if habits and habits.sun_gain else "learning"

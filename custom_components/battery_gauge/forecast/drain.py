@@ -26,7 +26,7 @@ def daily_drain(
     for n in range(now - 1, now - MOST_HOURS, -1):
         if (hour := diary.get(n)) is None:
             continue
-        if (percent := hour.percent) is not None:
+        if (percent := hour.soc) is not None:
             earlier_by = charges[-1][0] - n if charges else 1
             fell = percent - charges[-1][1] if charges else 0.0
             if percent < highest - MOVED or fell > MOVED * earlier_by:

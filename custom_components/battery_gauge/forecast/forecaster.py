@@ -62,10 +62,10 @@ class Forecaster:
         return self.habits, Present(
             time=given.time,
             percent=given.percent,
-            flow=size.points(watts) if size and watts is not None else None,
-            sun=diary.sun,
+            flow=size.soc_rate(watts) if size and watts is not None else None,
+            sun=diary.solar_forecast,
             low_level=given.low_level,
-            steady_load=-size.points(-diary.steady_watts) if size else 0.0,
+            steady_load=-size.soc_rate(-diary.steady_load_watts) if size else 0.0,
             cut_hours=given.cut_hours,
         )
 

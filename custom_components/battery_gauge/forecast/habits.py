@@ -55,7 +55,7 @@ def labelled(kilowatt_hours: float) -> UsableCapacity:
 
 
 def to_points(watts: float, kilowatt_hours: float) -> float:
-    return labelled(kilowatt_hours).points(watts)
+    return labelled(kilowatt_hours).soc_rate(watts)
 
 
 def learn(
@@ -67,7 +67,7 @@ def learn(
 ) -> Habits:
     hours = {n: one for n, one in diary.items() if now - KEPT_HOURS <= n < now}
     measured = _measured_flows(hours, size)
-    levels = {n: one.percent for n, one in hours.items() if one.percent is not None}
+    levels = {n: one.soc for n, one in hours.items() if one.soc is not None}
     limits = learn_limits(levels, measured)
     floor = (limits.floor or 0.0) if stated.floor is None else stated.floor
     ceiling = stated.ceiling or limits.ceiling or 100.0
@@ -82,7 +82,7 @@ def learn(
     }
     plugged = _long_runs(full, hours)
     label = {n: local(n) for n in measured if n not in plugged}
-    free = [n for n in label if not (n in full or n in empty or hours[n].aided)]
+    free = [n for n in label if not (n in full or n in empty or hours[n].engine_ran)]
     seen = _by_hour_of_day({label[n]: measured[n] for n in free})
     usual = [_rank(values, 0.5) for values in seen]
     good = [_rank(values, 0.75) for values in seen]
@@ -94,7 +94,7 @@ def learn(
     flows: dict[int, float] = {}
     for n, at in label.items():
         flow, h = measured[n], at % 24
-        if hours[n].aided or flow > most[h]:
+        if hours[n].engine_ran or flow > most[h]:
             flow = min(flow, usual[h])
         elif n in full and flow >= 0:
             carried = (SUN_CARRIES if seen[h] else ALWAYS_HIDDEN_CARRIES) * flows.get(
@@ -106,7 +106,9 @@ def learn(
             carried = ALWAYS_HIDDEN_CARRIES * min(flows.get(at - 1, 0.0), 0.0)
             flow = min(flow, usual[h] if seen[h] else carried)
         flows[at] = flow
-    sun = {label[n]: wh for n in label if (wh := hours[n].sun) is not None}
+    sun = {
+        label[n]: wh for n in label if (wh := hours[n].solar_forecast_wh) is not None
+    }
     typical_sun = [_rank(values, 0.5) for values in _by_hour_of_day(sun)]
     telling = {label[n] for n in free if flows[label[n]] == measured[n]} & sun.keys()
     return Habits(
@@ -129,11 +131,11 @@ def _measured_flows(
 ) -> dict[int, float]:
     flows, unknown = {}, Hour()
     for n, hour in hours.items():
-        before, change = hours.get(n - 1, unknown).percent, None
-        if before is not None and hour.percent is not None:
-            change = hour.percent - before
+        before, change = hours.get(n - 1, unknown).soc, None
+        if before is not None and hour.soc is not None:
+            change = hour.soc - before
         if size and hour.watts is not None:
-            flow = size.points(hour.watts)
+            flow = size.soc_rate(hour.watts)
             # Hours from before a sign was corrected.
             turned = change is not None and abs(change) > 1 and change * flow < -1
             flows[n] = -flow if turned else flow

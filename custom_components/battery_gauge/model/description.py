@@ -16,7 +16,9 @@ class Source(StrEnum):
 
     USER = "user"
     DEVICE = "device"
+    MEASUREMENT = "measurement"
     GUESS = "guess"
+    DEFAULT = "default"
 
 
 @dataclass(frozen=True, slots=True)

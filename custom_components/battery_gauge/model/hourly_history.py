@@ -1,119 +1,212 @@
-"""What a battery did in each of the last hours."""
+"""A battery's mean power and state of charge in each of the last hours.
+
+An hour is identified by its number: the whole hours since the epoch, in UTC.
+"""
 
 from collections import deque
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from math import exp
 from typing import NamedTuple
 
-from .durations import HOUR
+from .durations import HOUR, MINUTE
+from .usable_capacity import UsableCapacity
+
+type LocalHour = Callable[[int], int]
+"""Shifts an hour's number by the time zone, so that modulo 24 it is the time of day."""
 
 KEPT_DAYS = 35
+"""The days that a forecast can replay. A judgement: five of each weekday."""
 KEPT_HOURS = (KEPT_DAYS + 1) * 24
-LEAST_SECONDS = 1800.0
-"""An hour that was heard for less is a hole."""
-RECENT_SECONDS = 1200.0
-"""The time constant of the recent power."""
+"""One day more, since the oldest day is compared with the day before it."""
+MIN_OBSERVED_SECONDS = HOUR / 2
+"""An hour that was observed for less is a gap. A judgement: half of it."""
+RECENT_POWER_SECONDS = 1200.0
+"""The time constant of the recent power. A judgement: it spans a fridge's cycle."""
+MIN_RECENT_WEIGHT = 0.6
+"""The recent power is known from this weight: about one time constant of samples."""
 STEADY_MINUTES = 4
-"""Longer than a kettle takes."""
+"""A load that runs this long is steady. A judgement: longer than a kettle takes."""
+MAX_UNCONFIRMED_FALL_SOC = 25.0
+"""A larger fall in an hour, with no power to confirm it, is the source correcting
+itself. A judgement: few loads empty a battery in four hours."""
+INVERTED_SOC_CHANGE = 1.0
+"""A state of charge must move this far against the power to show an inverted sign.
+
+A judgement: many sources report whole percents.
+"""
 
 
 class Hour(NamedTuple):
-    """One hour. None is unknown."""
+    """One hour of the history. None is unknown. The order is the stored format."""
 
     watts: float | None = None
-    percent: float | None = None
-    """At its end."""
-    aided: bool = False
+    """The mean power, positive while charging."""
+    soc: float | None = None
+    """The state of charge (%) at its end."""
+    engine_ran: bool = False
     """A generator or an alternator is known to have run."""
-    sun: float | None = None
-    """The Wh that a solar forecast promised for it."""
+    solar_forecast_wh: float | None = None
+    """The energy that a solar forecast predicted for it."""
+
+
+@dataclass(slots=True)
+class _Minute:
+    """The energy of one minute, so far."""
+
+    number: float
+    watt_seconds: float = 0.0
+    seconds: float = 0.0
+
+
+@dataclass(slots=True)
+class _OpenHour:
+    """The sums of the hour that is being recorded."""
+
+    observed_seconds: float = 0.0
+    watt_seconds: float = 0.0
+    seconds_with_power: float = 0.0
+    engine_ran: bool = False
+
+    @property
+    def mean_watts(self) -> float | None:
+        """Return the mean power, or None if too little of the hour had one."""
+        if self.seconds_with_power < MIN_OBSERVED_SECONDS:
+            return None
+        return round(self.watt_seconds / self.seconds_with_power, 2)
 
 
 class HourlyHistory:
-    """Hours are numbered from the epoch, in UTC."""
+    """Collects samples into hours, and keeps the last `KEPT_HOURS` of them."""
 
     def __init__(self) -> None:
+        """Start with no hours."""
         self.hours: dict[int, Hour] = {}
+        """The completed hours by number, oldest first."""
         self.revision = 0
         """Changes whenever `hours` does."""
-        self.sun: Mapping[int, float] = {}
-        """The solar forecast, in Wh by hour."""
-        self._hour = 0
-        self._seconds = self._watt_seconds = self._powered_seconds = 0.0
-        self._percent: float | None = None
-        self._aided = False
-        self._recent = self._recent_weight = 0.0
-        self._minutes: deque[list[float]] = deque(maxlen=STEADY_MINUTES + 1)
-        """The number of each, its watt-seconds and its seconds."""
+        self.solar_forecast: Mapping[int, float] = {}
+        """The present solar forecast, in Wh by hour number."""
+        self._open_number = 0
+        self._open = _OpenHour()
+        self._soc: float | None = None
+        self._recent_sum = 0.0
+        self._recent_weight = 0.0
+        self._minutes: deque[_Minute] = deque(maxlen=STEADY_MINUTES + 1)
 
     def add(
-        self, end: float, seconds: float, watts: float | None, percent: float | None
+        self, end: float, seconds: float, watts: float | None, soc: float | None
     ) -> None:
-        """Take the mean power of the seconds up to `end`, and the charge then."""
-        hour = int((end - seconds / 2) // HOUR)
-        if hour != self._hour:
-            self._close()
-            self._hour = hour
-        kept = exp(-seconds / RECENT_SECONDS)
-        self._recent *= kept
-        self._recent_weight *= kept
+        """Record the mean power of the `seconds` up to `end`, and the SoC at `end`."""
+        number = int((end - seconds / 2) // HOUR)
+        if number != self._open_number:
+            self._close_hour()
+            self._open_number = number
+        self._update_recent_power(seconds, watts)
+        self._update_minutes(end, seconds, watts)
         if watts is not None:
-            self._watt_seconds += watts * seconds
-            self._powered_seconds += seconds
-            self._recent += watts * (1 - kept)
-            self._recent_weight += 1 - kept
-            if not self._minutes or self._minutes[-1][0] != end // 60:
-                self._minutes.append([end // 60, 0.0, 0.0])
-            self._minutes[-1][1] += watts * seconds
-            self._minutes[-1][2] += seconds
-        else:
-            self._minutes.clear()
-        if watts is not None or percent is not None:
-            self._seconds += seconds
-        self._percent = percent
-        if end >= (hour + 1) * HOUR:
-            self._close()
+            self._open.watt_seconds += watts * seconds
+            self._open.seconds_with_power += seconds
+        if watts is not None or soc is not None:
+            self._open.observed_seconds += seconds
+        self._soc = soc
+        if end >= (number + 1) * HOUR:
+            self._close_hour()
 
-    def note_aid(self) -> None:
-        self._aided = True
+    def mark_engine_running(self) -> None:
+        """Record that a generator or an alternator runs in the present hour."""
+        self._open.engine_ran = True
+
+    def fill(self, hours: Mapping[int, Hour]) -> None:
+        """Add those of `hours` that are missing."""
+        if hours.keys() <= self.hours.keys():
+            return
+        merged = {**hours, **self.hours}
+        # By count and not by age, so that a wrong clock erases nothing.
+        kept = sorted(merged)[-KEPT_HOURS:]
+        self.hours = {number: merged[number] for number in kept}
+        self.revision += 1
 
     @property
     def recent_watts(self) -> float | None:
-        """The power of late, once enough of it has been heard."""
-        weight = self._recent_weight
-        return self._recent / weight if weight > 0.6 and not self._aided else None
+        """Return the smoothed power. None on too few samples, or if an engine ran."""
+        if self._recent_weight <= MIN_RECENT_WEIGHT or self._open.engine_ran:
+            return None
+        return self._recent_sum / self._recent_weight
 
     @property
-    def steady_watts(self) -> float:
-        """The load that has run all through the last minutes."""
+    def steady_load_watts(self) -> float:
+        """Return the load that has run all through the last minutes, or else zero."""
         minutes = self._minutes
-        if (
-            len(minutes) <= STEADY_MINUTES
-            or minutes[-1][0] - minutes[0][0] > STEADY_MINUTES
-        ):
+        if len(minutes) <= STEADY_MINUTES:
             return 0.0
-        return max(min(-energy / seconds for _, energy, seconds in minutes), 0.0)
+        has_gap = minutes[-1].number - minutes[0].number > STEADY_MINUTES
+        if has_gap:
+            return 0.0
+        least_load = min(-minute.watt_seconds / minute.seconds for minute in minutes)
+        return max(least_load, 0.0)
 
-    def _close(self) -> None:
-        if self._seconds >= LEAST_SECONDS:
-            powered, percent = self._powered_seconds, self._percent
-            closed = Hour(
-                round(self._watt_seconds / powered, 2)
-                if powered >= LEAST_SECONDS
-                else None,
-                None if percent is None else round(percent, 2),
-                self._aided,
-                self.sun.get(self._hour),
+    def _update_recent_power(self, seconds: float, watts: float | None) -> None:
+        """Advance the exponential mean. Unknown power only lowers its weight."""
+        decay = exp(-seconds / RECENT_POWER_SECONDS)
+        self._recent_sum *= decay
+        self._recent_weight *= decay
+        if watts is not None:
+            self._recent_sum += watts * (1 - decay)
+            self._recent_weight += 1 - decay
+
+    def _update_minutes(self, end: float, seconds: float, watts: float | None) -> None:
+        """Add a sample to its minute. Unknown power ends the run of minutes."""
+        if watts is None:
+            self._minutes.clear()
+            return
+        number = end // MINUTE
+        if not self._minutes or self._minutes[-1].number != number:
+            self._minutes.append(_Minute(number))
+        self._minutes[-1].watt_seconds += watts * seconds
+        self._minutes[-1].seconds += seconds
+
+    def _close_hour(self) -> None:
+        """Keep the open hour if enough of it was observed, and start another."""
+        if self._open.observed_seconds >= MIN_OBSERVED_SECONDS:
+            hour = Hour(
+                watts=self._open.mean_watts,
+                soc=None if self._soc is None else round(self._soc, 2),
+                engine_ran=self._open.engine_ran,
+                solar_forecast_wh=self.solar_forecast.get(self._open_number),
             )
-            self.hours.pop(self._hour, None)
-            self.fill({self._hour: closed})
-        self._seconds = self._watt_seconds = self._powered_seconds = 0.0
-        self._aided = False
+            # What we observed replaces what the statistics gave for that hour.
+            self.hours.pop(self._open_number, None)
+            self.fill({self._open_number: hour})
+        self._open = _OpenHour()
 
-    def fill(self, hours: Mapping[int, Hour]) -> None:
-        """Add the hours that are missing."""
-        if hours.keys() - self.hours.keys():
-            joined = {**hours, **self.hours}
-            # By count and not by age, so that a wrong clock erases nothing.
-            self.hours = {one: joined[one] for one in sorted(joined)[-KEPT_HOURS:]}
-            self.revision += 1
+
+def closing_socs(hours: Mapping[int, Hour]) -> dict[int, float]:
+    """Return the state of charge (%) at the end of each hour that has one."""
+    return {number: hour.soc for number, hour in hours.items() if hour.soc is not None}
+
+
+def soc_rates(
+    hours: Mapping[int, Hour], capacity: UsableCapacity | None
+) -> dict[int, float]:
+    """Return each hour's flow (%/h): from its power, or else from its change of SoC."""
+    socs = closing_socs(hours)
+    rates = {}
+    for number, hour in hours.items():
+        soc_change = None
+        if number in socs and number - 1 in socs:
+            soc_change = socs[number] - socs[number - 1]
+        if capacity and hour.watts is not None:
+            rate = capacity.soc_rate(hour.watts)
+            # The history may hold hours from before the sign was corrected.
+            rates[number] = -rate if _is_inverted(rate, soc_change) else rate
+        elif soc_change is not None and soc_change > -MAX_UNCONFIRMED_FALL_SOC:
+            rates[number] = soc_change
+    return rates
+
+
+def _is_inverted(rate: float, soc_change: float | None) -> bool:
+    """Return whether the state of charge clearly moved against the flow."""
+    if soc_change is None or abs(soc_change) <= INVERTED_SOC_CHANGE:
+        return False
+    return soc_change * rate < -(INVERTED_SOC_CHANGE**2)

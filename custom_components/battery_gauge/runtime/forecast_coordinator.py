@@ -159,8 +159,8 @@ class ForecastCoordinator:
             else ({}, None)
         )
         for _, forecast in self._forecasts():
-            if (forecast.diary.sun, forecast.sun_fault) != (sun, fault):
-                forecast.diary.sun, forecast.sun_fault = sun, fault
+            if (forecast.diary.solar_forecast, forecast.sun_fault) != (sun, fault):
+                forecast.diary.solar_forecast, forecast.sun_fault = sun, fault
                 forecast.look_again()
 
     @property

@@ -85,7 +85,7 @@ class Trend:
         """Return how long it takes to move so many points, if that is its status."""
         # By the label alone, no loss is assumed.
         measured = size.efficiency_uncertainty is not None
-        rate = size.points(self._slow) if measured else 100 * self._slow / size.size
+        rate = size.soc_rate(self._slow) if measured else 100 * self._slow / size.size
         if self.status != status or not rate or (rate > 0) != (status == "charging"):
             return None
         minutes = max(points, 0.0) / abs(rate) * 60

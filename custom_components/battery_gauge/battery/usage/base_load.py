@@ -8,9 +8,8 @@ from collections.abc import Mapping
 from statistics import median
 from typing import NamedTuple
 
-from ...forecast.habits import LocalHour
 from ...model.durations import HOUR
-from ...model.hourly_history import Hour, HourlyHistory
+from ...model.hourly_history import Hour, HourlyHistory, LocalHour
 from ..part import DeviceContext, Part
 
 NIGHT_BEGINS, NIGHT_HOURS = 23, 6
@@ -43,10 +42,10 @@ def base_load(
         night, into = divmod(local(n) - NIGHT_BEGINS, 24)
         if into >= NIGHT_HOURS or hour.watts is None or n > now:
             continue
-        if hour.aided or hour.watts > 0:
+        if hour.engine_ran or hour.watts > 0:
             charged.add(night)
         # Below the low level, loads have been shed or the grid has taken them.
-        elif hour.watts and (hour.percent is None or hour.percent > low_level):
+        elif hour.watts and (hour.soc is None or hour.soc > low_level):
             nights[night].append(-hour.watts)
     tonight = (local(now) - NIGHT_BEGINS) // 24
     recent: list[float] = []

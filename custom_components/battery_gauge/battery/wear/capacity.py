@@ -8,17 +8,17 @@ from typing import Any, override
 
 from ...model.description import value_of
 from ...model.hourly_history import Hour
-from ...model.usable_capacity import (
-    KEPT_STRETCHES,
-    LEAST_POINTS,
-    NEAR_FULL,
-    STRETCH_POINTS,
-    Stretch,
-    UsableCapacity,
-    hourly_stretches,
-    measure,
-)
+from ...model.usable_capacity import UsableCapacity
 from ..part import DeviceContext, Part
+from .capacity_fit import (
+    KEPT_STRETCHES,
+    MIN_STRETCH_SOC_CHANGE,
+    NEAR_FULL_SOC,
+    STRETCH_SOC_CHANGE,
+    Stretch,
+    fit_capacity,
+    hourly_stretches,
+)
 
 JUMP_POINTS, JUMP_SHARE = 2.5, 0.6
 """A step that differs this much from what flowed is the BMS correcting itself."""
@@ -79,20 +79,20 @@ class _Stretches:
         points, seconds = level - edge[0], 3600 * step[2]
         flowed = 100 * (step[0] - step[1]) / size if size else points
         if (
-            max(charge, last[2]) > NEAR_FULL
+            max(charge, last[2]) > NEAR_FULL_SOC
             or seconds > (LONGEST_STEP if way == edge[1] else TURN_SECONDS)
             or abs(points - flowed) > JUMP_POINTS + JUMP_SHARE * abs(flowed)
         ):
             return self._close(wall)
         self._run = [a + b for a, b in zip(self._run, (points, *step), strict=True)]
-        return abs(self._run[0]) >= STRETCH_POINTS and self._close(wall)
+        return abs(self._run[0]) >= STRETCH_SOC_CHANGE and self._close(wall)
 
     def interrupt(self) -> None:
         self._last = None
 
     def _close(self, wall: float) -> bool:
         run, self._run = self._run, [0.0] * 4
-        if enough := abs(run[0]) >= LEAST_POINTS:
+        if enough := abs(run[0]) >= MIN_STRETCH_SOC_CHANGE:
             self.kept.append(Stretch(float(round(wall)), *(round(n, 3) for n in run)))
         return enough
 
@@ -181,7 +181,7 @@ class Capacity(Part):
         context, publisher = self._context, self._context.publisher
         at_battery = "current" in context.capabilities.keys
         energy, amp_hours = (
-            measure(list(one.kept), at_battery=at_battery)
+            fit_capacity(list(one.kept), at_battery=at_battery)
             for one in self._flows.values()
         )
         basis = self._basis(amp_hours)
@@ -259,7 +259,7 @@ class Capacity(Part):
     @override
     def dump(self) -> dict[str, Any]:
         energy, charge = (
-            [(s.end, s.points, s.into, s.out_of, s.hours) for s in one.kept]
+            [(s.end, s.soc_change, s.charged, s.discharged, s.hours) for s in one.kept]
             for one in self._flows.values()
         )
         state = CapacityState(energy=energy, charge=charge, months=dict(self._months))
