@@ -1,15 +1,28 @@
-"""Buttons."""
+"""Buttons, which each run one of a device's actions."""
 
+from dataclasses import dataclass
+from functools import partial
 from typing import Any, override
 
 from homeassistant.components import persistent_notification
-from homeassistant.components.button import ButtonDeviceClass, ButtonEntity
+from homeassistant.components.button import (
+    ButtonDeviceClass,
+    ButtonEntity,
+    ButtonEntityDescription,
+)
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .battery.energy.totals import ENERGY_KEYS
-from .entities.control import ControlEntity, add_controls
+from .entities.base import add_entities
+from .entities.control import (
+    ControlEntity,
+    ControlEntityDescription,
+    control_fields,
+    control_keys,
+)
 from .helpers.words import Words
+from .model.profile import Profile
 from .runtime.battery import Battery
 from .runtime.entry import BatteryGaugeEntry
 
@@ -17,38 +30,60 @@ from .runtime.entry import BatteryGaugeEntry
 PARALLEL_UPDATES = 0
 
 
+@dataclass(frozen=True, kw_only=True)
+class ActionButtonDescription(ControlEntityDescription, ButtonEntityDescription):
+    """Describes a button that runs an action."""
+
+
 async def async_setup_entry(
-    hass: HomeAssistant, entry: BatteryGaugeEntry, add: AddConfigEntryEntitiesCallback
+    hass: HomeAssistant,
+    entry: BatteryGaugeEntry,
+    async_add_entities: AddConfigEntryEntitiesCallback,
 ) -> None:
     """Set up the buttons."""
-    add_controls(entry, add, ActionButton, switches=False)
+    add_entities(
+        entry,
+        async_add_entities,
+        keys_fn=partial(control_keys, switches=False),
+        description_fn=_describe,
+        entity_class=ActionButton,
+    )
+
+
+def _describe(profile: Profile, key: str) -> ActionButtonDescription:
+    """Return the description of a control's button."""
+    return ActionButtonDescription(
+        **control_fields(profile, key),
+        device_class=ButtonDeviceClass.IDENTIFY if key == "identify" else None,
+    )
 
 
 class ActionButton(ControlEntity, ButtonEntity):
     """Runs an action that needs no confirmation."""
 
-    @property
-    @override
-    def device_class(self) -> ButtonDeviceClass | None:
-        return ButtonDeviceClass.IDENTIFY if self._key == "identify" else None
+    entity_description: ActionButtonDescription
 
     @override
     async def async_press(self) -> None:
-        response = await self._run()
-        if response and self._control.action == "import_history":
-            await self._tell_of_import(response)
+        """Run the action."""
+        response = await self._async_run_action()
+        if response and self.entity_description.control.action == "import_history":
+            await self._async_notify_of_import(response)
 
-    async def _tell_of_import(self, response: dict[str, Any]) -> None:
-        words, added = await Words.load(self.hass), response["added"]
+    async def _async_notify_of_import(self, response: dict[str, Any]) -> None:
+        """Show what an import added, since a button has nowhere to put a response."""
+        words = await Words.load(self.hass)
+        added_kwh = response["added"]
         amounts = [
-            words.say(f"added_{key}", value=words.number(added.get(key, 0.0), 2))
+            words.say(f"added_{key}", value=words.number(added_kwh.get(key, 0.0), 2))
             for key in ENERGY_KEYS
             if key in self._handle.keys
         ]
-        text = words.say(
+        message = words.say(
             "imported" if response["filled"] else "nothing_to_import",
             hours=response["filled"],
             energy=", ".join(amounts),
         )
-        title = f"{Battery(self.hass, self._handle.device_id).name}: {self.name}"
-        persistent_notification.async_create(self.hass, text, title, self.unique_id)
+        battery = Battery(self.hass, self._handle.device_id)
+        title = f"{battery.name}: {self.name}"
+        persistent_notification.async_create(self.hass, message, title, self.unique_id)

@@ -1,63 +1,115 @@
 """Sensors, described by their quantities."""
 
+from collections.abc import Callable
+from dataclasses import dataclass
 from datetime import datetime
-from functools import partial
 from typing import override
 
 from homeassistant.components.sensor import (
     SensorDeviceClass,
     SensorEntity,
+    SensorEntityDescription,
     SensorStateClass,
 )
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from homeassistant.util import dt as dt_util
 
-from .entities.base import QuantityEntity, add_entities, quantity_keys
+from .entities.base import add_entities
+from .entities.quantity import (
+    QuantityEntity,
+    quantity_fields,
+    quantity_keys,
+    quantity_of,
+)
+from .model.profile import Profile
+from .model.quantities import Quantity
 from .runtime.entry import BatteryGaugeEntry
-from .runtime.handle import DeviceHandle
 
 PARALLEL_UPDATES = 0
 
 
+@dataclass(frozen=True, kw_only=True)
+class QuantitySensorDescription(SensorEntityDescription):
+    """Describes the sensor of a quantity."""
+
+    value_fn: Callable[[float], float | datetime] = float
+    """Turns a published number into the sensor's native value."""
+
+
 async def async_setup_entry(
-    hass: HomeAssistant, entry: BatteryGaugeEntry, add: AddConfigEntryEntitiesCallback
+    hass: HomeAssistant,
+    entry: BatteryGaugeEntry,
+    async_add_entities: AddConfigEntryEntitiesCallback,
 ) -> None:
     """Set up the sensors."""
-    add_entities(entry, add, partial(quantity_keys, flags=False), QuantitySensor)
+    add_entities(
+        entry,
+        async_add_entities,
+        keys_fn=lambda _, handle: quantity_keys(handle, flags=False),
+        description_fn=_describe,
+        entity_class=QuantitySensor,
+    )
+
+
+def _describe(profile: Profile, key: str) -> QuantitySensorDescription:
+    """Return the description of a quantity's sensor."""
+    quantity = quantity_of(profile, key)
+    fields = quantity_fields(profile, key)
+    device_class = _device_class(quantity)
+    if quantity.kind == "timestamp":
+        return QuantitySensorDescription(
+            **fields, device_class=device_class, value_fn=dt_util.utc_from_timestamp
+        )
+    value_fn: Callable[[float], float] = float if quantity.digits else round
+    if quantity.choices or quantity.kind == "text":
+        return QuantitySensorDescription(
+            **fields,
+            device_class=device_class,
+            options=list(quantity.choices) or None,
+            value_fn=value_fn,
+        )
+    return QuantitySensorDescription(
+        **fields,
+        device_class=device_class,
+        native_unit_of_measurement=quantity.unit,
+        state_class=_state_class(quantity),
+        suggested_display_precision=quantity.shown_digits,
+        value_fn=value_fn,
+    )
+
+
+def _device_class(quantity: Quantity) -> SensorDeviceClass | None:
+    """Return the device class of a quantity, or None if it has none."""
+    if quantity.kind in ("", "text"):
+        return None
+    return SensorDeviceClass(quantity.kind)
+
+
+def _state_class(quantity: Quantity) -> SensorStateClass:
+    """Return a number's state class. Each has one, and so long-term statistics."""
+    if quantity.total:
+        return SensorStateClass.TOTAL_INCREASING
+    return SensorStateClass.MEASUREMENT
 
 
 class QuantitySensor(QuantityEntity, SensorEntity):
-    """Every number gets a state class, and with it long-term statistics."""
+    """Shows a number, a time or a text."""
 
-    def __init__(self, handle: DeviceHandle, key: str) -> None:
-        super().__init__(handle, key)
-        quantity = self._quantity
-        if quantity.kind not in ("", "text"):
-            self._attr_device_class = SensorDeviceClass(quantity.kind)
-        if quantity.choices:
-            self._attr_options = list(quantity.choices)
-        elif quantity.kind not in ("text", "timestamp"):
-            self._attr_native_unit_of_measurement = quantity.unit
-            self._attr_suggested_display_precision = quantity.shown_digits
-            self._attr_state_class = (
-                SensorStateClass.TOTAL_INCREASING
-                if quantity.total
-                else SensorStateClass.MEASUREMENT
-            )
+    entity_description: QuantitySensorDescription
 
     @override
     async def async_added_to_hass(self) -> None:
-        # Only now is the entity ID known, and no state has been written yet.
+        """Raise a total to its last recorded value, before its first state."""
+        # Only now is the entity ID known.
         await self._handle.catch_up(self._key, self.entity_id)
         await super().async_added_to_hass()
 
     @property
     @override
     def native_value(self) -> float | str | datetime | None:
+        """Return the published value, or None if it is unknown."""
         value = self._publisher.shown(self._key)
-        if not isinstance(value, float):
-            return value
-        if self._quantity.kind == "timestamp":
-            return dt_util.utc_from_timestamp(value)
-        return value if self._quantity.digits else round(value)
+        if isinstance(value, float):
+            return self.entity_description.value_fn(value)
+        return value

@@ -63,6 +63,20 @@ async def test_a_change_that_fails_is_not_shown_and_an_unload_disconnects(radio,
     assert not device.connected
 
 
+async def test_a_scene_helper_that_is_gone_is_reported(hass, radio, monkeypatch):
+    battery, _ = await set_up(radio, BlueBattery, BLUE)
+    scenes = [{"name": "Empty", "entities": {}}]
+    assert await async_setup_component(hass, "scene", {"scene": scenes})
+    await hass.async_block_till_done()
+    monkeypatch.delattr(
+        "homeassistant.components.homeassistant.scene.entities_in_scene"
+    )
+    await hass.services.async_call(
+        "scene", "turn_on", {"entity_id": "scene.empty"}, True
+    )
+    assert battery.repairs == {"changed_scenes"}
+
+
 @pytest.mark.parametrize("action", ["turn_on", "apply"])
 async def test_a_scene_sets_what_the_app_has_changed_since(hass, radio, clock, action):
     battery, device = await set_up(radio, BlueBattery, BLUE)

@@ -1,62 +1,85 @@
-"""The base of buttons and switches, which run one of the device's actions."""
+"""The base of buttons and switches that run one of the device's actions."""
 
-from functools import partial
+from dataclasses import dataclass
 from typing import Any
 
 from homeassistant.const import EntityCategory
-from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
+from homeassistant.helpers.entity import EntityDescription
 
-from ..helpers.errors import translated
-from ..model.profile import Response
-from ..runtime.actions import Actions
-from ..runtime.entry import BatteryGaugeEntry
+from ..helpers.errors import translate_errors
+from ..model.profile import Control, Profile, Response
+from ..runtime.entry import Runtime
 from ..runtime.handle import DeviceHandle
-from .base import DeviceEntity, add_entities
+from .base import DeviceEntity
+from .description import CommonFields, common_fields
 
 
-def add_controls(
-    entry: BatteryGaugeEntry,
-    add: AddConfigEntryEntitiesCallback,
-    entity: type[ControlEntity],
-    *,
-    switches: bool,
-) -> None:
-    """Add an entry's switches, or its buttons."""
-    actions = entry.runtime_data.actions
+@dataclass(frozen=True, kw_only=True)
+class ControlEntityDescription(EntityDescription):
+    """Describes an entity that runs an action."""
 
-    def keys_of(handle: DeviceHandle) -> list[str]:
-        return [
-            key
-            for key, control in handle.profile.controls.items()
-            if bool(control.switch_field) == switches
-            and actions.fits_link(control.action)
-            # What acts on a whole link belongs to its first battery.
-            and not handle.pack
-            and (not control.needs or control.needs in handle.keys)
-        ]
+    control: Control
 
-    add_entities(entry, add, keys_of, partial(entity, actions))
+
+class ControlFields(CommonFields):
+    """Keyword arguments for a `ControlEntityDescription`."""
+
+    control: Control
+    entity_category: EntityCategory | None
+
+
+def control_keys(
+    runtime: Runtime, handle: DeviceHandle, *, switches: bool
+) -> list[str]:
+    """Return the keys of the controls that are switches, or of the buttons."""
+    # What acts on a whole link belongs to its first battery.
+    if handle.pack:
+        return []
+    return [
+        key
+        for key, control in handle.profile.controls.items()
+        if bool(control.switch_field) == switches
+        and _has_control(runtime, handle, control)
+    ]
+
+
+def _has_control(runtime: Runtime, handle: DeviceHandle, control: Control) -> bool:
+    """Return whether a control can work on this device, over this link."""
+    if control.needs and control.needs not in handle.keys:
+        return False
+    return runtime.actions.fits_link(control.action)
+
+
+def control_fields(profile: Profile, key: str) -> ControlFields:
+    """Return the common fields, the control, and its category."""
+    control = profile.controls[key]
+    return {
+        **common_fields(profile, key),
+        "control": control,
+        "entity_category": EntityCategory.CONFIG if control.configures else None,
+    }
 
 
 class ControlEntity(DeviceEntity):
-    """Stays available while the device is silent: the error then says why."""
+    """Runs an action.
 
-    def __init__(self, actions: Actions, handle: DeviceHandle, key: str) -> None:
-        super().__init__(handle, key)
-        self._actions = actions
-        self._control = handle.profile.controls[key]
-        if self._control.configures:
-            self._attr_entity_category = EntityCategory.CONFIG
+    It stays available while the device is disconnected: the error then says why.
+    """
 
-    async def _run(self, **data: Any) -> Response:
-        control = self._control
-        data |= {
-            name: self._publisher.shown(key) for name, key in control.takes.items()
+    entity_description: ControlEntityDescription
+
+    async def _async_run_action(self, **data: Any) -> Response:
+        """Run the action, with the choices that were picked for it, and reset those."""
+        control = self.entity_description.control
+        picked = {
+            field_name: self._publisher.shown(pick_key)
+            for field_name, pick_key in control.takes.items()
         }
-        with translated(self.hass, control.action):
-            response = await self._actions.run(
-                self._handle, control.action, {**control.data, **data}, cell=self._cell
+        fields = {**control.data, **data, **picked}
+        with translate_errors(self.hass, control.action):
+            response = await self._runtime.actions.run(
+                self._handle, control.action, fields, cell=self._cell
             )
-        for key in control.takes.values():
-            self._publisher.set_value(key, None)
+        for pick_key in control.takes.values():
+            self._publisher.set_value(pick_key, None)
         return response

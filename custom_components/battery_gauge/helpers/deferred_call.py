@@ -1,4 +1,4 @@
-"""Runs a job once the present one is done, however often that is asked for."""
+"""Calls a function once in the loop's next iteration, however often that is asked."""
 
 import asyncio
 from collections.abc import Callable
@@ -8,23 +8,28 @@ from homeassistant.core import HomeAssistant, callback
 
 
 class DeferredCall:
-    """Home Assistant's `Debouncer` would wait for a timer, and make a task."""
+    """Like Home Assistant's `Debouncer`, but without its timer and its task."""
 
     def __init__(self, hass: HomeAssistant, job: Callable[[], None]) -> None:
-        self._loop, self._job = hass.loop, job
-        self._handle: asyncio.Handle | None = None
+        """Initialize with the function to call."""
+        self._loop = hass.loop
+        self._job = job
+        self._pending: asyncio.Handle | None = None
 
     @callback
     def ask(self) -> None:
-        if self._handle is None:
+        """Schedule the call, unless it is already pending."""
+        if self._pending is None:
             # Outside any run of an automation, or that would seem to trigger itself.
-            self._handle = self._loop.call_soon(self._run, context=Context())
+            self._pending = self._loop.call_soon(self._run, context=Context())
 
     def cancel(self) -> None:
-        if self._handle:
-            self._handle.cancel()
-            self._handle = None
+        """Cancel the call if it is pending."""
+        if self._pending:
+            self._pending.cancel()
+            self._pending = None
 
     def _run(self) -> None:
-        self._handle = None
+        """Call the function, which may schedule the next call."""
+        self._pending = None
         self._job()

@@ -1,5 +1,6 @@
 """Who may read or control a device."""
 
+from homeassistant.auth.models import User
 from homeassistant.core import Context, HomeAssistant
 from homeassistant.exceptions import Unauthorized
 from homeassistant.helpers import entity_registry as er
@@ -9,24 +10,34 @@ async def authorise(
     hass: HomeAssistant,
     context: Context,
     device_id: str,
-    right: str,
+    permission: str,
     *,
     admin: bool = False,
 ) -> None:
-    """Require a right to the whole device.
+    """Raise `Unauthorized` unless the caller has a permission for the whole device.
 
-    An automation has no user, and only an admin can write one.
+    With `admin`, only an administrator passes. A call without a user always passes:
+    it comes from an automation, and only an administrator can write one.
     """
-    if not (user_id := context.user_id):
+    if not context.user_id:
         return
-    user = await hass.auth.async_get_user(user_id)
-    entities = er.async_entries_for_device(er.async_get(hass), device_id, True)
-    if user is None or not (
-        user.is_admin
-        or (
-            not admin
-            and entities
-            and all(user.permissions.check_entity(e.entity_id, right) for e in entities)
-        )
-    ):
-        raise Unauthorized(context=context, permission=right)
+    user = await hass.auth.async_get_user(context.user_id)
+    if user is not None and user.is_admin:
+        return
+    if user is None or admin:
+        raise Unauthorized(context=context, permission=permission)
+    if not _has_permission(hass, user, device_id, permission):
+        raise Unauthorized(context=context, permission=permission)
+
+
+def _has_permission(
+    hass: HomeAssistant, user: User, device_id: str, permission: str
+) -> bool:
+    """Return whether a device has entities, and the user has a permission for each."""
+    entities = er.async_entries_for_device(
+        er.async_get(hass), device_id, include_disabled_entities=True
+    )
+    return bool(entities) and all(
+        user.permissions.check_entity(entity.entity_id, permission)
+        for entity in entities
+    )

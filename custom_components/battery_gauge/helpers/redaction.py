@@ -1,44 +1,59 @@
-"""Blanks serial numbers and addresses in names and IDs."""
+"""Redacts serial numbers and addresses in names and IDs."""
 
 from collections.abc import Iterable
 import re
 from typing import Any
 
-_ADDRESSES = (
-    r"[^\s@_/]+@[^\s@_/]+\.[a-z]+",
-    r"[0-9a-f]{8}(?:[-_][0-9a-f]{4}){3}[-_][0-9a-f]{12}",
-    r"(?<![0-9a-z])(?:[0-9a-f]{2}[-:_]){5,7}[0-9a-f]{2}(?![0-9a-z])",
-    r"(?<!\d)\d{1,3}(?:[._]\d{1,3}){3}(?!\d)",
+_EMAIL_ADDRESS = r"[^\s@_/]+@[^\s@_/]+\.[a-z]+"
+_UUID = r"[0-9a-f]{8}(?:[-_][0-9a-f]{4}){3}[-_][0-9a-f]{12}"
+_MAC_ADDRESS = r"(?<![0-9a-z])(?:[0-9a-f]{2}[-:_]){5,7}[0-9a-f]{2}(?![0-9a-z])"
+_IPV4_ADDRESS = r"(?<!\d)\d{1,3}(?:[._]\d{1,3}){3}(?!\d)"
+
+_SERIAL_NUMBER = re.compile(
+    r"""
+    (?=.{5}) (.*\d){3} .*       # three digits in a longer word
+    | (?=.{6}) .*\d[a-z]+\d.*   # digits in two places
+    | [0-9a-f]{12,}             # much that is hexadecimal
+    """,
+    re.VERBOSE,
 )
-# Three digits in a longer word, digits in two places, or much that is hexadecimal.
-_SERIAL = re.compile(r"(?=.{5})(.*\d){3}.*|(?=.{6}).*\d[a-z]+\d.*|[0-9a-f]{12,}")
-_LEAST_KNOWN = 4
+
+_MIN_SECRET_LENGTH = 4
+"""A known secret is ignored if it has fewer characters.
+
+A judgement: so short a text identifies nobody, and would match ordinary words.
+"""
 
 
 class Redactor:
-    """Gives each secret a number of its own, so that IDs which differ still do."""
+    """Replaces each secret with its own number, so that different IDs still differ."""
 
     def __init__(self, known: Iterable[str] = ()) -> None:
-        self._known = {one.lower() for one in known if len(one) >= _LEAST_KNOWN}
-        whole = sorted(map(re.escape, self._known), key=len, reverse=True)
-        secrets = [*_ADDRESSES, *(rf"(?<![0-9a-z]){one}(?![0-9a-z])" for one in whole)]
-        self._pattern = re.compile(f"({'|'.join(secrets)})|[0-9a-z]+", re.IGNORECASE)
+        """Initialize with texts that are secret, whatever they look like."""
+        texts = {text.lower() for text in known if len(text) >= _MIN_SECRET_LENGTH}
+        longest_first = sorted(map(re.escape, texts), key=len, reverse=True)
+        whole_words = [rf"(?<![0-9a-z]){text}(?![0-9a-z])" for text in longest_first]
+        addresses = [_EMAIL_ADDRESS, _UUID, _MAC_ADDRESS, _IPV4_ADDRESS]
+        secret = "|".join(addresses + whole_words)
+        self._pattern = re.compile(f"(?P<secret>{secret})|[0-9a-z]+", re.IGNORECASE)
         self._numbers: dict[str, int] = {}
 
     def __call__(self, value: Any) -> Any:
-        """Blank a text, or every text among the values of plain data."""
+        """Return a redacted text, or plain data with every text value redacted."""
         if isinstance(value, dict):
-            return {key: self(one) for key, one in value.items()}
+            return {key: self(item) for key, item in value.items()}
         if isinstance(value, list | tuple):
-            return [self(one) for one in value]
-        return (
-            self._pattern.sub(self._blank, value) if isinstance(value, str) else value
-        )
+            return [self(item) for item in value]
+        if isinstance(value, str):
+            return self._pattern.sub(self._replacement, value)
+        return value
 
-    def _blank(self, match: re.Match[str]) -> str:
+    def _replacement(self, match: re.Match[str]) -> str:
+        """Return the number of a secret, or any other word as it is."""
         word = match[0].lower()
-        if not match[1] and not _SERIAL.fullmatch(word):
+        if not match["secret"] and not _SERIAL_NUMBER.fullmatch(word):
             return match[0]
-        digits = re.sub(r"[\W_]", "", word)
+        without_separators = re.sub(r"[\W_]", "", word)
+        number = self._numbers.setdefault(without_separators, len(self._numbers) + 1)
         # Eight digits, which the matcher too takes for a serial number.
-        return f"{self._numbers.setdefault(digits, len(self._numbers) + 1):08}"
+        return f"{number:08}"

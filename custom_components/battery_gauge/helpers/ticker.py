@@ -13,35 +13,43 @@ from ..model.const import DOMAIN
 
 _LOGGER = logging.getLogger(__name__)
 
-_TICKER: HassKey[tuple[list[Callable[[], None]], CALLBACK_TYPE]] = HassKey(
-    f"{DOMAIN}_ticker"
-)
+
+class _Ticker:
+    """A running timer and its subscribers."""
+
+    def __init__(self, hass: HomeAssistant) -> None:
+        """Start the timer."""
+        self.subscribers: list[Callable[[], None]] = []
+        interval = timedelta(seconds=TICK_SECONDS)
+        self.stop = async_track_time_interval(hass, self._tick, interval)
+
+    @callback
+    def _tick(self, _now: datetime) -> None:
+        """Call each subscriber."""
+        for subscriber in list(self.subscribers):
+            # One entry's fault must not stop the others from noticing a lost device.
+            try:
+                subscriber()
+            except Exception:
+                _LOGGER.exception("Unexpected error in a periodic check")
+
+
+_TICKER = HassKey[_Ticker](f"{DOMAIN}_ticker")
 
 
 @callback
 def on_every_tick(hass: HomeAssistant, action: Callable[[], None]) -> CALLBACK_TYPE:
-    """Call an action every few seconds, until the result is called."""
-
-    @callback
-    def tick(_now: datetime) -> None:
-        for one in list(actions):
-            # One entry's fault must not stop the others from noticing silence.
-            try:
-                one()
-            except Exception:
-                _LOGGER.exception("Unexpected error in a periodic check")
-
+    """Call an action every `TICK_SECONDS`, and return a function that unsubscribes."""
     if _TICKER not in hass.data:
-        interval = timedelta(seconds=TICK_SECONDS)
-        hass.data[_TICKER] = [], async_track_time_interval(hass, tick, interval)
-    actions, stop = hass.data[_TICKER]
-    actions.append(action)
+        hass.data[_TICKER] = _Ticker(hass)
+    ticker = hass.data[_TICKER]
+    ticker.subscribers.append(action)
 
     @callback
-    def remove() -> None:
-        actions.remove(action)
-        if not actions:
-            stop()
+    def unsubscribe() -> None:
+        ticker.subscribers.remove(action)
+        if not ticker.subscribers:
+            ticker.stop()
             del hass.data[_TICKER]
 
-    return remove
+    return unsubscribe

@@ -14,7 +14,9 @@ _LOCKS = HassKey[dict[str, asyncio.Lock]](f"{DOMAIN}_turns")
 
 @asynccontextmanager
 async def in_turn(hass: HomeAssistant, queue: str) -> AsyncIterator[None]:
-    async with hass.data.setdefault(_LOCKS, {}).setdefault(queue, asyncio.Lock()):
-        # An eager task would otherwise run on in its caller's turn of the loop.
+    """Wait until all earlier users of the named queue have left it."""
+    locks = hass.data.setdefault(_LOCKS, {})
+    async with locks.setdefault(queue, asyncio.Lock()):
+        # An eager task would otherwise run on in its caller's iteration of the loop.
         await asyncio.sleep(0)
         yield

@@ -2,6 +2,9 @@
 
 Each imports what it needs when it is called, so a release that moves one breaks that
 feature alone, and says so in the log and in a repair.
+
+To use a further one, add a module that wraps it in `private_part`, translate its repair
+`changed_<part>`, and ban the import elsewhere in `pyproject.toml`.
 """
 
 from collections.abc import Iterator
@@ -20,7 +23,7 @@ _LOGGER = logging.getLogger(__name__)
 
 @contextmanager
 def private_part(hass: HomeAssistant, part: str) -> Iterator[None]:
-    """Report a part that is gone or has changed, and raise a DeviceError."""
+    """Turn the errors of a part that has changed into a repair and a `DeviceError`."""
     try:
         yield
     except (ImportError, AttributeError, TypeError) as error:

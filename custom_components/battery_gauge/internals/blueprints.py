@@ -23,6 +23,7 @@ async def prepare_folder(hass: HomeAssistant) -> Path:
 
 
 async def reset_cache(hass: HomeAssistant) -> None:
+    """Make Home Assistant read the blueprints from the disk again."""
     with private_part(hass, "blueprints"):
         from homeassistant.components.automation.helpers import async_get_blueprints
 

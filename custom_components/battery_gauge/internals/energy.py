@@ -10,11 +10,14 @@ from . import private_part
 
 
 async def dashboard_batteries(hass: HomeAssistant) -> list[dict[str, Any]]:
-    if "energy" in hass.config.components:
-        with suppress(DeviceError), private_part(hass, "energy"):
-            from homeassistant.components.energy.data import async_get_manager
+    """Return the settings of each battery on the Energy dashboard, if readable."""
+    if "energy" not in hass.config.components:
+        return []
+    with suppress(DeviceError), private_part(hass, "energy"):
+        from homeassistant.components.energy.data import async_get_manager
 
-            preferences: Any = (await async_get_manager(hass)).data or {}
-            sources = preferences.get("energy_sources", ())
-            return [one for one in sources if one.get("type") == "battery"]
+        manager = await async_get_manager(hass)
+        preferences: Any = manager.data or {}
+        sources = preferences.get("energy_sources", ())
+        return [source for source in sources if source.get("type") == "battery"]
     return []
