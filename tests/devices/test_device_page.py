@@ -5,6 +5,7 @@ from datetime import datetime
 import time
 
 from homeassistant.config_entries import ConfigEntryDisabler
+from homeassistant.helpers import issue_registry as ir
 from homeassistant.helpers.entity_component import async_update_entity
 from homeassistant.setup import async_setup_component
 import pytest
@@ -64,7 +65,7 @@ async def test_a_change_that_fails_is_not_shown_and_an_unload_disconnects(radio,
 
 
 async def test_a_scene_helper_that_is_gone_is_reported(hass, radio, monkeypatch):
-    battery, _ = await set_up(radio, BlueBattery, BLUE)
+    await set_up(radio, BlueBattery, BLUE)
     scenes = [{"name": "Empty", "entities": {}}]
     assert await async_setup_component(hass, "scene", {"scene": scenes})
     await hass.async_block_till_done()
@@ -74,7 +75,7 @@ async def test_a_scene_helper_that_is_gone_is_reported(hass, radio, monkeypatch)
     await hass.services.async_call(
         "scene", "turn_on", {"entity_id": "scene.empty"}, True
     )
-    assert battery.repairs == {"changed_scenes"}
+    assert ir.async_get(hass).async_get_issue("battery_gauge", "changed_scenes")
 
 
 @pytest.mark.parametrize("action", ["turn_on", "apply"])
