@@ -1,204 +1,298 @@
-"""The estimator at work on one source: its gaps, its counter and its memory."""
+"""Count the state of charge of a source that measures its voltage and its flow."""
 
-from typing import Any, TypedDict
+from typing import Any, NamedTuple, TypedDict
 
 from ..battery.energy.counter import CounterCheckpoint, NetCounterTracker
 from ..estimator import Estimator
 from ..model.driver import VirtualHost
+from ..model.durations import HOUR
 from ..model.quantities import Value
 from ..model.reading import Counter
+from .sample import UNKNOWN_SOC, SocEstimate, ValidatedSample
+from .validation.freeze import Staleness
 
-TRUSTED_GAP_SECONDS = 3600
-"""After a longer gap that no counter bridges, it is no longer synchronised."""
-ENTERED_FOR_SECONDS = 3600
-"""A charge that was entered at set-up is not taken again by a store that is new."""
+TRUSTED_GAP_SECONDS = HOUR
+"""After a longer gap that no counter bridges, the count is no longer synchronised.
+
+A judgement: longer than a restart or an update of Home Assistant.
+"""
+ENTERED_SOC_VALID_SECONDS = HOUR
+"""How long a state of charge that was entered at set-up may still be applied.
+
+A judgement: enough to finish the set-up. A store that is lost later must not use it.
+"""
 
 
 class CountedMemory(TypedDict, total=False):
-    """What it stores."""
+    """What the count stores."""
 
     gauge: dict[str, Any]
     """The estimator's dump, which it checks itself."""
     anchor: CounterCheckpoint | None
+    """The last value of the source's own counter."""
     heard: float
+    """The Unix time up to which the current was counted."""
     synchronised: float
+    """The Unix time at which the count was last synchronised."""
     doubted: bool
-    """A gap that no counter bridged has come since it was synchronised."""
+    """Since then there was a long gap that no counter bridged, or a frozen source."""
     moved: float
-    """Ah in and out since then."""
+    """The Ah that have flowed in and out since then."""
     wiring: tuple[str, bool]
-    """The sensor that it has learned from, and whether that was inverted."""
+    """The sensor that the estimator has learned from, and whether it was inverted."""
     entered: float
+    """The Unix time of the last set-up whose state of charge was considered."""
 
 
-class CountedCharge:
-    """What was learned under a setting is forgotten when the user corrects that."""
+class _Battery(NamedTuple):
+    """The estimator's first arguments."""
 
-    def __init__(self, host: VirtualHost) -> None:
+    chemistry: str
+    capacity_ah: float
+    cells: int
+
+
+class _Measurement(NamedTuple):
+    """The voltage and the current at one monotonic time."""
+
+    time: float
+    volts: float
+    amps: float
+
+
+class CountedSoc:
+    """Run the estimator on one source, across its gaps and across restarts.
+
+    What was learned under a setting is forgotten when the owner corrects the setting.
+    """
+
+    def __init__(self, host: VirtualHost, flow_sensor: str) -> None:
+        """Continue from the memory. `flow_sensor` names the flow's source."""
         self._host = host
         self._memory = host.memory
+        self._flow_sensor = flow_sensor
         self._counter = NetCounterTracker(host.memory.get("anchor"))
-        self._counted = 0.0
-        """Net Ah, as measured."""
+        self._counted_ah = 0.0
+        """The net charge, as measured."""
         self._gaps = 0
-        self._last: tuple[float, float, float] | None = None
-        """When the last sample came, with its voltage and current."""
+        self._last: _Measurement | None = None
+        """None during a gap."""
+        self._celsius: float | None = None
+        self._dump_before_overdue: dict[str, Any] | None = None
         self._restore()
-        self._use_entered_charge()
+        self._apply_entered_soc()
 
-    def _battery(self) -> tuple[str, float, int]:
-        described = self._host.description
-        assert described.chemistry
-        assert described.rated_capacity
-        assert described.cells
-        capacity, cells = described.rated_capacity.value, described.cells.value
-        return described.chemistry.value.key, capacity, cells
-
-    def _restore(self) -> None:
-        battery, stored = self._battery(), self._memory.get("gauge")
-        self._use(Estimator(*battery, stored))
-        match stored:
-            case {"battery": [str(chemistry), float(capacity), int(cells)]}:
-                if (chemistry, cells) != (battery[0], battery[2]):
-                    self._host.forget_records()
-                elif capacity != battery[1] and capacity > 0:
-                    self._relearn(Estimator(chemistry, capacity, cells, stored))
-
-    def _use(self, estimator: Estimator) -> None:
-        self.estimator = estimator
-        self._synchronisations = estimator.synchronisations
-
-    def _relearn(self, before: Estimator, doubtful: float = 0.0) -> None:
-        self._host.log.debug("Keeps the charge, and forgets what it had learned")
-        estimator = Estimator(*self._battery())
-        estimator.carry_over(before, doubtful)
-        self._use(estimator)
-
-    def _use_entered_charge(self) -> None:
-        config = self._host.config
-        entered = config.get("entered")
-        if entered and entered != self._memory.get("entered"):
-            self._memory["entered"] = entered
-            if abs(self._wall() - entered) < ENTERED_FOR_SECONDS:
-                self.set_soc(config["state_of_charge"])
-
-    def follow_options(self) -> None:
-        self.note()
-        if self._memory["gauge"]["battery"] != list(self._battery()):
-            self._restore()
-
-    def follow_wiring(self, sensor: str, inverted: bool) -> None:
-        before = self._memory.get("wiring")
-        if before == (sensor, inverted):
-            return
-        self._memory["wiring"] = (sensor, inverted)
-        if before and before[0] == sensor:
-            self._relearn(
-                self.estimator, self._memory.get("moved", 0.0) / self._battery()[1]
-            )
-            self._host.forget_records()
-        elif before:
-            self._relearn(self.estimator)
-
-    def start_afresh(self) -> None:
-        self._use(Estimator(*self._battery()))
-        self._counter.forget()
-        self._memory.pop("synchronised", None)
-        self.note()
-
-    def go_back_to(self, dump: dict[str, Any]) -> None:
-        """Take back what was counted from a source that has turned out frozen."""
-        self._use(Estimator(*self._battery(), dump))
-        self._memory["doubted"] = True
-
-    def update(
-        self,
-        volts: float,
-        amps: float,
-        celsius: float | None,
-        counter: Counter | None,
-        *,
-        held: bool,
-    ) -> None:
-        now = self._host.now()
-        then, last_volts, last_amps = self._last or self._resume(now, volts, amps)
-        mean = last_amps if held else (last_amps + amps) / 2
-        self.estimator.update(now - then, last_volts if held else volts, mean, celsius)
-        amp_hours = mean * (now - then) / 3600
-        self._counted += amp_hours
-        self._memory["moved"] = self._memory.get("moved", 0.0) + abs(amp_hours)
-        self._last = (now, volts, amps)
-        if counter:
-            self._bridge(counter, volts)
-
-    def _resume(
-        self, now: float, volts: float, amps: float
-    ) -> tuple[float, float, float]:
-        heard = self._memory.get("heard")
-        away = None if heard is None else self._wall() - heard
-        self.estimator.interrupt(away if away is not None and away >= 0 else None)
-        if (away or 0) > TRUSTED_GAP_SECONDS:
-            self._memory["doubted"] = True
-        self._gaps += 1
-        return now, volts, amps
-
-    def _bridge(self, counter: Counter, volts: float) -> None:
-        counter = counter._replace(capacity=counter.capacity or self.estimator.capacity)
-        now, wall = self._host.now(), self._wall()
-        if missed := self._counter.update(
-            counter, volts, self._counted, self._gaps, now, wall
-        ):
-            self._host.log.debug("Bridged a gap with %.3f Ah", missed.amount)
-            self.estimator.bridge(missed.seconds, missed.amount)
-            self._memory["doubted"] = False
+    @property
+    def soc(self) -> float | None:
+        """Return the state of charge (%), or None if there is no estimate yet."""
+        return self._estimator.soc
 
     @property
     def is_counting(self) -> bool:
+        """Return whether samples are coming in."""
         return self._last is not None
+
+    def update(self, sample: ValidatedSample) -> SocEstimate:
+        """Count a sample that has a voltage and a current, and return the estimate."""
+        self._celsius = sample.values.get("temperature", self._celsius)
+        if sample.staleness is not Staleness.OVERDUE:
+            self._dump_before_overdue = None
+        elif self._dump_before_overdue is None:
+            self._dump_before_overdue = self._estimator.dump()
+        volts = sample.values["voltage"] or 0.0
+        amps = sample.values["current"] or 0.0
+        if sample.sign_fault:
+            self.pause()
+        elif not sample.flow_is_bridged:
+            # The next sample counts a short dropout, and none counts a long one.
+            self._count(_Measurement(self._host.now(), volts, amps), sample)
+        values = self.values()
+        if sample.sign_fault:
+            values.update(UNKNOWN_SOC)
+        return SocEstimate(
+            values,
+            is_guess=self._estimator.is_guess or sample.sign_is_guess,
+            effective_amps=self._estimator.drain_at(amps),
+        )
+
+    def values(self) -> dict[str, Value]:
+        """Return the estimator's results, by key."""
+        self._record_synchronisation()
+        estimator = self._estimator
+        health = estimator.health if estimator.health_is_measured else None
+        synchronised_at = self._memory.get("synchronised")
+        return {
+            "state_of_charge": estimator.soc,
+            "charge_uncertainty": estimator.uncertainty,
+            "state_of_health": health,
+            "capacity": estimator.capacity,
+            "sensor_offset": estimator.offset,
+            "synchronised": estimator.synchronised and not self._memory.get("doubted"),
+            "last_synchronised": synchronised_at if estimator.synchronised else None,
+        }
 
     def pause(self) -> None:
         """Count nothing until the next sample."""
         if self._last:
-            self.note()
+            self.update_memory()
             self._last = None
 
-    def set_soc(self, percent: float) -> None:
-        self.estimator.set_soc(percent)
-        if not self._last:
-            # The user's figure already holds what was used since the source was heard.
-            self._counter.forget()
-            self._memory["heard"] = self._wall()
-        self._note_synchronisation()
-        self.note()
+    def undo_overdue_samples(self) -> None:
+        """Undo what was counted since the source was overdue, as it has frozen."""
+        if self._dump_before_overdue:
+            self._use(Estimator(*self._battery(), self._dump_before_overdue))
+            self._memory["doubted"] = True
+            self._dump_before_overdue = None
 
-    def _wall(self) -> float:
+    def set_soc(self, soc: float) -> None:
+        """Synchronise the count to a state of charge (%) that the owner gives."""
+        self._estimator.set_soc(soc)
+        if not self._last:
+            # The owner's figure already includes what was used during the gap.
+            self._counter.forget()
+            self._memory["heard"] = self._wall_time()
+        self._record_synchronisation()
+        self.update_memory()
+
+    def follow_options(self) -> None:
+        """Follow a change of the chemistry, the cells or the capacity."""
+        self.update_memory()
+        if self._memory["gauge"]["battery"] != list(self._battery()):
+            self._restore()
+
+    def follow_wiring(self, *, inverted: bool) -> None:
+        """Learn afresh if the flow's sensor or its sign has changed."""
+        wiring = (self._flow_sensor, inverted)
+        before = self._memory.get("wiring")
+        if before == wiring:
+            return
+        self._memory["wiring"] = wiring
+        if before is None:
+            return
+        sensor_before, _ = before
+        if sensor_before == self._flow_sensor:
+            # All that flowed since the last synchronisation had the wrong sign.
+            moved_ah = self._memory.get("moved", 0.0)
+            self._relearn(self._estimator, moved_ah / self._battery().capacity_ah)
+            self._host.forget_records()
+        else:
+            self._relearn(self._estimator)
+
+    def reset(self) -> None:
+        """Forget everything, for a new battery."""
+        self._use(Estimator(*self._battery()))
+        self._counter.forget()
+        self._memory.pop("synchronised", None)
+        self.update_memory()
+
+    def update_memory(self) -> None:
+        """Write the present state to the host's memory."""
+        self._memory["gauge"] = self._estimator.dump()
+        self._memory["anchor"] = self._counter.dump(self._counted_ah)
+        if self._last:
+            self._memory["heard"] = self._wall_time()
+
+    def _battery(self) -> _Battery:
+        battery = self._host.description
+        assert battery.chemistry
+        assert battery.rated_capacity
+        assert battery.cells
+        return _Battery(
+            battery.chemistry.value.key,
+            battery.rated_capacity.value,
+            battery.cells.value,
+        )
+
+    def _wall_time(self) -> float:
         return self._host.local_time().timestamp()
 
-    def _note_synchronisation(self) -> None:
-        if self.estimator.synchronisations != self._synchronisations:
-            self._synchronisations = self.estimator.synchronisations
-            self._memory["synchronised"] = float(round(self._wall()))
-            self._memory["doubted"], self._memory["moved"] = False, 0.0
+    def _use(self, estimator: Estimator) -> None:
+        self._estimator = estimator
+        self._synchronisations = estimator.synchronisations
 
-    def values(self) -> dict[str, Value]:
-        self._note_synchronisation()
-        estimator, memory = self.estimator, self._memory
-        return {
-            "state_of_charge": estimator.soc,
-            "charge_uncertainty": estimator.uncertainty,
-            "state_of_health": estimator.health
-            if estimator.health_is_measured
-            else None,
-            "capacity": estimator.capacity,
-            "sensor_offset": estimator.offset,
-            "synchronised": estimator.synchronised and not memory.get("doubted"),
-            "last_synchronised": (
-                memory.get("synchronised") if estimator.synchronised else None
-            ),
-        }
+    def _restore(self) -> None:
+        """Restore the estimator, as far as it was stored for the same battery."""
+        battery = self._battery()
+        stored = self._memory.get("gauge")
+        self._use(Estimator(*battery, stored))
+        match stored:
+            case {"battery": [str(chemistry), float(capacity_ah), int(cells)]}:
+                if (chemistry, cells) != (battery.chemistry, battery.cells):
+                    self._host.forget_records()
+                elif capacity_ah != battery.capacity_ah and capacity_ah > 0:
+                    self._relearn(Estimator(chemistry, capacity_ah, cells, stored))
 
-    def note(self) -> None:
-        self._memory["gauge"] = self.estimator.dump()
-        self._memory["anchor"] = self._counter.dump(self._counted)
-        if self._last:
-            self._memory["heard"] = self._wall()
+    def _relearn(self, before: Estimator, doubtful_share: float = 0.0) -> None:
+        """Keep only the state of charge, less sure by a share of the capacity."""
+        self._host.log.debug("Keeps the charge, and forgets what it had learned")
+        estimator = Estimator(*self._battery())
+        estimator.carry_over(before, doubtful_share)
+        self._use(estimator)
+
+    def _apply_entered_soc(self) -> None:
+        """Apply the state of charge that was entered at set-up, once."""
+        config = self._host.config
+        entered_at = config.get("entered")
+        if not entered_at or entered_at == self._memory.get("entered"):
+            return
+        self._memory["entered"] = entered_at
+        if abs(self._wall_time() - entered_at) < ENTERED_SOC_VALID_SECONDS:
+            self.set_soc(config["state_of_charge"])
+
+    def _count(self, present: _Measurement, sample: ValidatedSample) -> None:
+        """Give the estimator the time since the last measurement."""
+        if self._last is None:
+            self._end_gap()
+        last = self._last or present
+        if sample.is_stepwise:
+            volts = last.volts
+            amps = last.amps
+        else:
+            volts = present.volts
+            amps = (last.amps + present.amps) / 2
+        seconds = present.time - last.time
+        self._estimator.update(seconds, volts, amps, self._celsius)
+        amp_hours = amps * seconds / HOUR
+        self._counted_ah += amp_hours
+        self._memory["moved"] = self._memory.get("moved", 0.0) + abs(amp_hours)
+        self._last = present
+        if sample.counter:
+            self._follow_counter(sample.counter, present.volts)
+
+    def _end_gap(self) -> None:
+        """Give the estimator the length of the gap, if the wall clock shows it."""
+        self._gaps += 1
+        heard = self._memory.get("heard")
+        wall_time = self._wall_time()
+        if heard is None or wall_time < heard:
+            self._estimator.interrupt(None)
+            return
+        gap_seconds = wall_time - heard
+        self._estimator.interrupt(gap_seconds)
+        if gap_seconds > TRUSTED_GAP_SECONDS:
+            self._memory["doubted"] = True
+
+    def _follow_counter(self, counter: Counter, volts: float) -> None:
+        """Follow the source's own counter, and add what it counted during a gap."""
+        capacity_ah = counter.capacity or self._estimator.capacity
+        missed = self._counter.update(
+            counter._replace(capacity=capacity_ah),
+            volts,
+            self._counted_ah,
+            self._gaps,
+            self._host.now(),
+            self._wall_time(),
+        )
+        if missed:
+            self._host.log.debug("Bridged a gap with %.3f Ah", missed.amount)
+            self._estimator.bridge(missed.seconds, missed.amount)
+            self._memory["doubted"] = False
+
+    def _record_synchronisation(self) -> None:
+        """Store the time of a synchronisation that the estimator has just made."""
+        if self._estimator.synchronisations == self._synchronisations:
+            return
+        self._synchronisations = self._estimator.synchronisations
+        self._memory["synchronised"] = float(round(self._wall_time()))
+        self._memory["doubted"] = False
+        self._memory["moved"] = 0.0

@@ -12,7 +12,7 @@ from ..model.reading import Reading
 from .bank import BankDriver
 from .directory import Listener, directory
 from .driver import SourceDriver
-from .validator import Sample
+from .sample import Sample
 
 
 class _Source[D](Link[D]):
@@ -60,7 +60,7 @@ class DeviceSource(_Source[SourceDriver]):
             self._driver.feed(
                 Sample(
                     values,
-                    held=reading.quality.is_stepwise,
+                    is_stepwise=reading.quality.is_stepwise,
                     counter=counter and device.with_origin(counter),
                     reversed_shunt=turned,
                 )

@@ -22,6 +22,7 @@ from homeassistant.helpers.event import (
 
 from ..links.link import Link
 from .driver import SourceDriver
+from .sample import Sample
 from .sensors import (
     ALARM_FIELD,
     CELLS_FIELD,
@@ -35,7 +36,6 @@ from .sensors import (
     references,
 )
 from .validation.pace import Pace
-from .validator import Sample
 
 NOISE = {"voltage": 0.003, "current": 0.03, "power": 0.03}
 """Changes by a smaller share are averaged, and passed on with the next tick."""
@@ -195,7 +195,7 @@ class EntityLink(Link[SourceDriver]):
         }
         self._wobbles.clear()
         self._fed = self._values | means | others
-        self._driver.feed(self._sample(reported=reported, cells=cells, alarm=alarm))
+        self._driver.feed(self._sample(repeated_at=reported, cells=cells, alarm=alarm))
 
     def _note_report(self, key: str, state: State | None) -> None:
         if state and state.last_reported_timestamp != self._stamps.get(state.entity_id):
@@ -217,7 +217,7 @@ class EntityLink(Link[SourceDriver]):
         reports = {key: pace.report for key, pace in self._paces.items()}
         return Sample(
             self._fed,
-            held=True,
+            is_stepwise=True,
             gone=self._gone,
             repeated=waiting,
             reports=reports,

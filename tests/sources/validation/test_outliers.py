@@ -1,4 +1,4 @@
-"""Which samples are believed. A row is some samples, and what is left of them."""
+"""Which samples are accepted. A row is some samples, and what is left of them."""
 
 import pytest
 
@@ -14,12 +14,12 @@ from custom_components.battery_gauge.model.reading import Report
 from custom_components.battery_gauge.sources.validation.cells import fitted_cells
 from custom_components.battery_gauge.sources.validation.outliers import OutlierFilter
 from custom_components.battery_gauge.sources.validation.plausibility import (
+    capacity_for,
     fits_battery,
     is_in_range,
-    size_for,
 )
 
-CHARGE = "state_of_charge"
+SOC = "state_of_charge"
 HOME = describe(Ratings(energy=10), Ratings(), None)
 VAN = describe(Ratings(chemistry="agm", cells=6, capacity=100), Ratings(), None)
 UNKNOWN = describe(Ratings(), Ratings(), 12.6)
@@ -30,7 +30,9 @@ SILENT = object()
 class Run:
     def __init__(self, battery=HOME, pace=60, *, polled=True, settled=True):
         self.rejected, self.now, self.values, self.reports = [], 1000, {}, {}
-        self.screen = OutlierFilter(COMMON.get, lambda *one: self.rejected.append(one))
+        self.outliers = OutlierFilter(
+            COMMON.get, lambda *args: self.rejected.append(args)
+        )
         self.battery, self.pace, self.kind = battery, pace, (settled, polled)
 
     def step(self, seconds=None, gone=(), **values):
@@ -39,16 +41,16 @@ class Run:
             if value is not SILENT:
                 self.values[key] = value
                 self.reports[key] = Report(self.now, self.pace, *self.kind)
-        return self.screen.filter(
+        return self.outliers.filter(
             self.values, self.reports, gone, self.battery, self.now
         )
 
     def series(self, key, values, **steady):
-        return [self.step(**{key: one}, **steady)[key] for one in values]
+        return [self.step(**{key: value}, **steady)[key] for value in values]
 
 
 @pytest.mark.parametrize(
-    ("sent", "watts", "believed"),
+    ("sent", "watts", "accepted"),
     [
         ([50, 55, 50], 0, [50, 55, 50]),
         ([50, 55.5, 50], 0, [50, 50, 50]),
@@ -72,14 +74,14 @@ class Run:
         ([50, 255, 255, 50], 0, [50, 50, None, 50]),
     ],
 )
-def test_the_charge(sent, watts, believed):
-    assert Run().series(CHARGE, sent, power=watts) == believed
+def test_the_state_of_charge(sent, watts, accepted):
+    assert Run().series(SOC, sent, power=watts) == accepted
 
 
 @pytest.mark.parametrize(("value", "seconds"), [(14, 3), (0, 60)])
 def test_a_fast_source_must_keep_to_a_jump_for_a_while(value, seconds):
-    believed = Run(pace=1).series(CHARGE, [50] + [value] * 70)
-    assert believed.index(value) == seconds + 1
+    accepted = Run(pace=1).series(SOC, [50] + [value] * 70)
+    assert accepted.index(value) == seconds + 1
 
 
 def test_another_sensors_report_confirms_one_that_reports_only_changes():
@@ -87,7 +89,7 @@ def test_another_sensors_report_confirms_one_that_reports_only_changes():
     run.step(state_of_charge=50, power=0)
     run.step(state_of_charge=14)
     steps = [(47, {"power": 1}), (3, {}), (1, {"power": 2}), (2, {}), (1, {})]
-    assert [run.step(s, **one)[CHARGE] for s, one in steps] == [50, 50, 50, 50, 14]
+    assert [run.step(s, **sent)[SOC] for s, sent in steps] == [50, 50, 50, 50, 14]
 
 
 @pytest.mark.parametrize(("value", "seconds"), [(14, 3), (0, 150)])
@@ -95,11 +97,11 @@ def test_with_no_known_pace_only_a_zero_waits(value, seconds):
     run = Run(polled=False, settled=False)
     run.step(state_of_charge=50)
     run.step(state_of_charge=value)
-    assert [run.step(s)[CHARGE] for s in (seconds - 1, 1)] == [50, value]
+    assert [run.step(s)[SOC] for s in (seconds - 1, 1)] == [50, value]
 
 
 @pytest.mark.parametrize(
-    ("battery", "key", "sent", "believed"),
+    ("battery", "key", "sent", "accepted"),
     [
         (HOME, "power", [0, 20000, 0], [0, 20000, 0]),
         (HOME, "power", [0, -20001, -20001], [0, 0, -20001]),
@@ -118,8 +120,8 @@ def test_with_no_known_pace_only_a_zero_waits(value, seconds):
         (VAN, "temperature", [-30, -40], [-30, -30]),
     ],
 )
-def test_the_other_sensors(battery, key, sent, believed):
-    assert Run(battery).series(key, sent) == believed
+def test_the_other_sensors(battery, key, sent, accepted):
+    assert Run(battery).series(key, sent) == accepted
 
 
 def test_a_voltage_may_leap_while_its_pace_is_unknown():
@@ -129,20 +131,20 @@ def test_a_voltage_may_leap_while_its_pace_is_unknown():
 def test_a_dropout_is_bridged_for_twenty_seconds_unless_the_sensor_is_gone():
     run = Run(pace=10)
     assert run.series("power", [5, None, None, None, 6, None]) == [5, 5, 5, None, 6, 6]
-    assert (run.screen.bridged, run.rejected) == ({"power"}, [])
-    assert (run.step(gone=["power"]), run.screen.bridged) == ({"power": None}, set())
+    assert (run.outliers.bridged, run.rejected) == ({"power"}, [])
+    assert (run.step(gone=["power"]), run.outliers.bridged) == ({"power": None}, set())
 
 
 def test_one_of_our_devices_is_neither_doubted_nor_bridged():
-    screen = Run().screen
-    believed = [
-        screen.filter({"current": one}, {}, (), VAN, 0) for one in (1, 900, 9000)
+    outliers = Run().outliers
+    accepted = [
+        outliers.filter({"current": amps}, {}, (), VAN, 0) for amps in (1, 900, 9000)
     ]
-    assert [one["current"] for one in believed] == [1, 900, None]
+    assert [values["current"] for values in accepted] == [1, 900, None]
 
 
 @pytest.mark.parametrize(
-    ("charge", "volts", "believed"),
+    ("charge", "volts", "accepted"),
     [
         (0, 0, [None] * 3),
         (None, 0.4, [None] * 3),
@@ -150,11 +152,11 @@ def test_one_of_our_devices_is_neither_doubted_nor_bridged():
         (50, 0.5, [50, 0.5, 9]),
     ],
 )
-def test_sleep(charge, volts, believed):
+def test_sleep(charge, volts, accepted):
     run = Run(VAN, settled=False)
     run.step(state_of_charge=50, voltage=12, temperature=9)
     run.step(state_of_charge=charge, voltage=volts)
-    assert list(run.step().values()) == believed
+    assert list(run.step().values()) == accepted
     assert {why for why, *_ in run.rejected} == ({"asleep"} if volts < 0.5 else set())
 
 
@@ -165,7 +167,7 @@ def test_each_sample_that_is_left_out_is_told_once():
     run.step(1)
     assert run.rejected == [
         ("no_probe", "temperature", -40),
-        ("jump", CHARGE, 9),
+        ("jump", SOC, 9),
         ("impossible", "power", 65535),
     ]
 
@@ -174,9 +176,9 @@ def test_each_sample_that_is_left_out_is_told_once():
 def test_only_reports_that_stay_impossible_count_as_a_wrong_sensor(key, value):
     run = Run(VAN, pace=100)
     stays = []
-    for one in (value, SILENT, SILENT, SILENT, 12, value, value, value, value, 12):
-        run.step(**{key: one})
-        stays.append(run.screen.stays_impossible)
+    for sent in (value, SILENT, SILENT, SILENT, 12, value, value, value, value, 12):
+        run.step(**{key: sent})
+        stays.append(run.outliers.stays_impossible)
     assert stays == [False] * 8 + [True, False]
 
 
@@ -212,7 +214,10 @@ def test_ranges_and_error_codes(value, quantity, possible):
 )
 def test_what_a_battery_can_do(key, value, battery, fits):
     assert fits_battery(key, value, battery) is fits
-    assert (size_for("power", HOME), size_for("power", UNKNOWN)) == (10_000, None)
+    assert (capacity_for("power", HOME), capacity_for("power", UNKNOWN)) == (
+        10_000,
+        None,
+    )
 
 
 @pytest.mark.parametrize(

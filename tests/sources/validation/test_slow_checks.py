@@ -2,10 +2,11 @@
 
 import pytest
 
+from custom_components.battery_gauge.battery.ledger import Ledger
 from custom_components.battery_gauge.model.description import Ratings, describe
-from custom_components.battery_gauge.sources.validation.balance import BalanceWatch
+from custom_components.battery_gauge.sources.validation.balance import BalanceCheck
 from custom_components.battery_gauge.sources.validation.freeze import (
-    FreezeWatch,
+    FreezeCheck,
     Staleness,
 )
 from custom_components.battery_gauge.sources.validation.sign import (
@@ -13,19 +14,35 @@ from custom_components.battery_gauge.sources.validation.sign import (
     NEGATIVE,
     POSITIVE,
     SignFault,
-    SignWatch,
-    turned,
+    SignJudge,
+    invert_sides,
 )
 from custom_components.battery_gauge.sources.validation.sign_correction import (
-    Direction,
-    DirectionState,
+    SignCorrector,
+    SignState,
     leading_flow,
 )
 
 SIZE = 10_000
 HOME = describe(Ratings(energy=10), Ratings(), None)
 VAN = describe(Ratings(capacity=200), Ratings(), None)
-REVERSED, UNSIGNED = SignFault
+INVERTED, UNSIGNED = SignFault
+
+
+class Freeze(FreezeCheck):
+    """The check with a ledger of its own, fed as the validator feeds it."""
+
+    def __init__(self, *paces):
+        self.ledger = Ledger()
+        super().__init__(self.ledger, *paces)
+
+    def feed(self, now, repeated_at, flow, capacity, soc, volts):
+        self.ledger.record(now, flow, soc)
+        return self.update(capacity, volts, repeated_at)
+
+    def interrupt(self):
+        self.ledger.interrupt()
+        super().interrupt()
 
 
 def stages(watch, sample, minutes=2000, start=10_000):
@@ -33,7 +50,7 @@ def stages(watch, sample, minutes=2000, start=10_000):
     found = {}
     for minute in range(minutes):
         reported, flow, size, charge = sample(minute)
-        stage = watch.update(start + 60 * minute, reported, flow, size, charge, None)
+        stage = watch.feed(start + 60 * minute, reported, flow, size, charge, None)
         found.setdefault(stage.name, minute)
     del found["NONE"]
     return found
@@ -50,14 +67,14 @@ def stages(watch, sample, minutes=2000, start=10_000):
         (lambda m: (0, -1100, SIZE, 50), {"ALL": 28}),
         (lambda m: (0, -7000, SIZE, 50), {"ALL": 21}),
         (lambda m: (m, -7000, SIZE, 50), {"ALL": 18}),
-        (lambda m: (0, -1100 - m % 2, SIZE, 50), {"CHARGE": 82}),
-        (lambda m: (0, -1100 - m % 2, SIZE, 100), {"CHARGE": 82}),
+        (lambda m: (0, -1100 - m % 2, SIZE, 50), {"SOC": 82}),
+        (lambda m: (0, -1100 - m % 2, SIZE, 100), {"SOC": 82}),
         (lambda m: (0, 1100 + m % 2, SIZE, 99), {}),
-        (lambda m: (0, 1100 + m % 2, SIZE, 98), {"CHARGE": 82}),
+        (lambda m: (0, 1100 + m % 2, SIZE, 98), {"SOC": 82}),
         (lambda m: (0, -1100 - m % 2, SIZE, 1), {}),
-        (lambda m: (0, -1100 - m % 2, SIZE, 2), {"CHARGE": 82}),
+        (lambda m: (0, -1100 - m % 2, SIZE, 2), {"SOC": 82}),
         (lambda m: (0, (1100, -1100)[m % 2], SIZE, 50), {}),
-        (lambda m: (0, -1100 - m // 15 % 2, SIZE, 90), {"CHARGE": 256}),
+        (lambda m: (0, -1100 - m // 15 % 2, SIZE, 90), {"SOC": 256}),
         (
             lambda m: (0, -3100 - min(m, 90) // 15, SIZE, 90 - min(m, 90) // 15),
             {"ALL": 124},
@@ -65,31 +82,37 @@ def stages(watch, sample, minutes=2000, start=10_000):
     ],
 )
 def test_when_a_source_counts_as_frozen(sample, found):
-    assert stages(FreezeWatch(), sample) == found
+    assert stages(Freeze(), sample) == found
 
 
 def test_an_earlier_runs_paces_are_kept_to():
-    assert stages(FreezeWatch(3000), lambda m: (0, -7000, SIZE, None)) == {"ALL": 111}
-    assert stages(FreezeWatch(9000), lambda m: (0, -7000, SIZE, None)) == {"ALL": 133}
-    busy = FreezeWatch(60, 9600)
-    assert stages(busy, lambda m: (0, -1100 - m % 2, SIZE, 50)) == {"CHARGE": 201}
+    assert stages(Freeze(3000), lambda m: (0, -7000, SIZE, None)) == {"ALL": 111}
+    assert stages(Freeze(9000), lambda m: (0, -7000, SIZE, None)) == {"ALL": 133}
+    busy = Freeze(60, 9600)
+    assert stages(busy, lambda m: (0, -1100 - m % 2, SIZE, 50)) == {"SOC": 201}
 
 
 @pytest.mark.parametrize(("step", "pace"), [(8, 3600), (7, 0), (21, 3600), (23, 0)])
 def test_a_late_charge_is_learned_only_from_a_step_that_the_flow_explains(step, pace):
-    watch = FreezeWatch()
+    watch = Freeze()
     stages(watch, lambda m: (0, -1100 - m % 2, SIZE, 80 - step * (m >= 60)), 61)
-    assert (watch.pace, watch.charge_pace) == (60, pace)
+    assert (watch.pace, watch.soc_pace) == (60, pace)
     stages(watch, lambda m: (0, -1100, SIZE, 80 - step - 1), 1, 10_000 + 74 * 60)
-    assert watch.charge_pace == 0
+    assert watch.soc_pace == 0
 
 
 def test_an_interruption_is_neither_a_pause_nor_a_flow():
-    watch = FreezeWatch()
+    watch = Freeze()
     stages(watch, lambda m: (0, -7000 - m, SIZE, 50), 5)
     watch.interrupt()
-    assert watch.update(99_000, 0, -7004, SIZE, 50, None) is Staleness.NONE
+    assert watch.feed(99_000, 0, -7004, SIZE, 50, None) is Staleness.NONE
     assert watch.pace == 60
+
+
+def test_a_capacity_in_another_unit_does_not_make_the_soc_look_stuck():
+    watch = Freeze()
+    stages(watch, lambda m: (0, -1100 - m % 2, SIZE, 50), 30)
+    assert watch.feed(11_800, 0, -22, 200, 50, None) is Staleness.NONE
 
 
 def signed(watch, steps, size=SIZE):
@@ -112,37 +135,53 @@ UP, DOWN, AGAINST = (1000, 1), (-1000, -1), (1000, -1)
         ([UP] * 2, False, False, None),
         ([AGAINST], True, None, None),
         ([AGAINST] * 3, True, True, None),
-        ([AGAINST] * 4, True, True, REVERSED),
-        ([(-1000, 1)] * 4, True, True, REVERSED),
+        ([AGAINST] * 4, True, True, INVERTED),
+        ([(-1000, 1)] * 4, True, True, INVERTED),
         ([(1000, -0.5)], None, None, None),
-        ([(340, -1)] * 4, True, True, REVERSED),
+        ([(340, -1)] * 4, True, True, INVERTED),
         ([(330, -1)] * 4, True, None, None),
-        ([(4000, -10)] * 2, True, True, REVERSED),
+        ([(4000, -10)] * 2, True, True, INVERTED),
         ([(4000, -11)] * 2, None, None, None),
-        ([(8000, -11)] * 2, True, True, REVERSED),
+        ([(8000, -11)] * 2, True, True, INVERTED),
         ([(-400, 0), (2000, -2)] * 2, None, None, None),
-        ([(-300, 0), (2000, -2)] * 2, True, True, REVERSED),
+        ([(-300, 0), (2000, -2)] * 2, True, True, INVERTED),
         ([UP] * 2 + [AGAINST] * 4, True, False, UNSIGNED),
         ([AGAINST] * 4 + [UP] * 8, False, True, UNSIGNED),
         ([DOWN] * 2 + [(-1000, 1)] * 4, True, False, UNSIGNED),
-        ([UP] * 2 + [DOWN] * 2 + [AGAINST] * 4, True, False, REVERSED),
-        ([AGAINST] * 4 + [DOWN] * 2, False, True, REVERSED),
+        ([UP] * 2 + [DOWN] * 2 + [AGAINST] * 4, True, False, INVERTED),
+        ([AGAINST] * 4 + [DOWN] * 2, False, True, INVERTED),
         ([AGAINST] * 4 + [DOWN] * 4, False, True, None),
-        ([AGAINST] * 20 + [DOWN] * 6, False, True, REVERSED),
+        ([AGAINST] * 20 + [DOWN] * 6, False, True, INVERTED),
         ([AGAINST] * 20 + [DOWN] * 8, False, True, None),
     ],
 )
 def test_the_sign_by_the_charge(steps, hint, finding, fault):
-    watch = signed(SignWatch(), steps)
-    assert (watch.hint, watch.finding, watch.fault) == (hint, finding, fault)
+    watch = signed(SignJudge(), steps)
+    assert (watch.hint, watch.first_verdict, watch.fault) == (hint, finding, fault)
+
+
+@pytest.mark.parametrize(
+    ("steps", "inverted"),
+    [
+        ([UP], None),
+        ([UP] * 2, False),
+        ([AGAINST] * 2, True),
+        ([DOWN] * 8 + [AGAINST] * 2, False),
+        ([DOWN] * 6 + [AGAINST] * 2, None),
+        ([UP] * 40 + [AGAINST] * 6, None),
+        ([(0, 1)] * 8, None),
+    ],
+)
+def test_the_sign_by_the_majority_of_a_history(steps, inverted):
+    assert signed(SignJudge(), steps).majority_verdict() is inverted
 
 
 def test_a_stored_verdict_stands_until_it_is_worn_down():
-    assert signed(SignWatch(REVERSED, (BOTH, 0)), [UP] * 2).fault is REVERSED
-    assert signed(SignWatch(REVERSED, (BOTH, 0)), [UP] * 4).fault is None
-    assert signed(SignWatch(UNSIGNED), [AGAINST] * 2).fault is UNSIGNED
-    assert signed(SignWatch(), [(5, -1)] * 4, size=None).fault is REVERSED
-    assert [turned((one, 1)) for one in (0, POSITIVE, BOTH)] == [
+    assert signed(SignJudge(INVERTED, (BOTH, 0)), [UP] * 2).fault is INVERTED
+    assert signed(SignJudge(INVERTED, (BOTH, 0)), [UP] * 4).fault is None
+    assert signed(SignJudge(UNSIGNED), [AGAINST] * 2).fault is UNSIGNED
+    assert signed(SignJudge(), [(5, -1)] * 4, size=None).fault is INVERTED
+    assert [invert_sides((signs, 1)) for signs in (0, POSITIVE, BOTH)] == [
         (0, 1),
         (NEGATIVE, 1),
         (BOTH, 1),
@@ -152,7 +191,7 @@ def test_a_stored_verdict_stands_until_it_is_worn_down():
 @pytest.mark.parametrize(
     ("pair", "seconds", "count", "finding", "fault"),
     [
-        ([(0, 13), (5, 12.9)], 10, 7, True, REVERSED),
+        ([(0, 13), (5, 12.9)], 10, 7, True, INVERTED),
         ([(0, 13), (5, 12.9)], 10, 6, True, None),
         ([(0, 13), (5, 12.9)], 10, 3, None, None),
         ([(0, 13), (5, 12.9)], 5, 30, None, None),
@@ -162,10 +201,10 @@ def test_a_stored_verdict_stands_until_it_is_worn_down():
     ],
 )
 def test_the_sign_by_steps_of_the_voltage(pair, seconds, count, finding, fault):
-    watch = SignWatch()
+    watch = SignJudge()
     for n in range(count):
         watch.update(n * seconds, pair[n % 2][0], 100, None, pair[n % 2][1])
-    assert (watch.finding, watch.fault) == (finding, fault)
+    assert (watch.first_verdict, watch.fault) == (finding, fault)
 
 
 @pytest.mark.parametrize(
@@ -182,10 +221,10 @@ def test_the_sign_by_steps_of_the_voltage(pair, seconds, count, finding, fault):
     ],
 )
 def test_the_sign_by_the_drift_of_the_voltage(amps, volts_a_step, steps, finding):
-    watch = SignWatch()
+    watch = SignJudge()
     for n in range(steps):
         watch.update(600 * n, amps[n % len(amps)], 100, None, 13 + n * volts_a_step)
-    assert watch.finding is finding
+    assert watch.first_verdict is finding
 
 
 @pytest.mark.parametrize(
@@ -208,9 +247,11 @@ def test_the_sign_by_the_drift_of_the_voltage(amps, volts_a_step, steps, finding
 def test_a_flow_that_falls_short(
     flow, size, points, minutes, steps, before, unexplained
 ):
-    watch = BalanceWatch(unexplained=before)
+    ledger = Ledger()
+    watch = BalanceCheck(ledger, unexplained=before)
     for n in range(steps + 1):
-        watch.update(5000 + 60 * minutes * n, flow, size, 70 + points * n)
+        ledger.record(5000 + 60 * minutes * n, flow, 70 + points * n)
+        watch.update(size)
     assert watch.unexplained is unexplained
 
 
@@ -218,14 +259,14 @@ class Wired:
     """Samples come every three minutes."""
 
     def __init__(self, *, guessed=False, **state):
-        self.direction = Direction(DirectionState(**state), guessed=guessed)
+        self.direction = SignCorrector(SignState(**state), guessed=guessed)
         self.direction.follow_wiring("a", False)
         self.now, self.booked = 0, [0, 0, 0]
 
     def send(self, *charges, **values):
         for charge in charges:
             self.now += 180
-            self.last = self.direction.sign(
+            self.last = self.direction.correct(
                 values | {"state_of_charge": charge}, HOME, self.now
             )
             for n, amount in enumerate(self.direction.booking or ()):
@@ -234,7 +275,7 @@ class Wired:
 
 
 def test_silence_before_the_first_reading_is_no_fault():
-    direction = Direction(DirectionState(), guessed=False)
+    direction = SignCorrector(SignState(), guessed=False)
     direction.interrupt()
     assert direction.fault is None
 
@@ -246,7 +287,7 @@ def test_the_missing_flow_follows_from_the_voltage():
     assert Wired().send(50, power=None, voltage=50) == (None, None, False)
     both = {"current": 1, "power": 1}
     cases = ((both, HOME), (both, VAN), ({"power": 1}, VAN), ({"current": 1}, HOME))
-    assert [leading_flow(*one) for one in cases] == [
+    assert [leading_flow(*case) for case in cases] == [
         "power",
         "current",
         "power",
@@ -328,7 +369,7 @@ def test_a_flow_without_a_sign_follows_the_charge():
 @pytest.mark.parametrize(
     ("stored", "kept"),
     [
-        ({"sensor": "a", "fault": "source_reversed"}, (REVERSED, (POSITIVE, NEGATIVE))),
+        ({"sensor": "a", "fault": "source_reversed"}, (INVERTED, (POSITIVE, NEGATIVE))),
         ({"sensor": "a", "fault": "other"}, (None, (POSITIVE, NEGATIVE))),
         ({"sensor": "b", "fault": "source_unsigned"}, (None, (0, 0))),
         (

@@ -1,88 +1,70 @@
-"""What the past of a flow and of the charge says about the flow."""
+"""Assess a flow sensor by the recorder's history of it and of the state of charge."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
-from math import inf
 from statistics import median
+
+from ...battery.ledger import Movement
+from ..validation.sign import CLEAR_SOC_CHANGE, SignJudge
 
 type Series = Sequence[tuple[float, float | None, float | None]]
 """Times, each with the flow from then on and the state of charge. None is a gap."""
 
-STRETCH_POINTS = 2.0
-JUMP_POINTS = 10.0
-"""A larger change at once is the source correcting itself."""
-MAJORITY = 4.0
-POINTS_EACH_WAY = 6.0
-POINTS_FOR_SIZE = 20.0
-SIZE_SCATTER = 0.25
-"""Half of the stretches must give a size within this share of the middle one."""
+MIN_SOC_CHANGE_FOR_CAPACITY = 20.0
+"""A judgement: these percentage points, ten stretches, give a rough capacity."""
+MAX_CAPACITY_SCATTER = 0.25
+"""A judgement: half of the stretches must be within this share of their median."""
 
 
 @dataclass(frozen=True, slots=True)
 class FlowAssessment:
-    """A flow's verdict."""
+    """What its history shows of a flow."""
 
     inverted: bool | None = None
-    """It is positive while the charge falls."""
+    """Whether it is positive while discharging. None if that is not proven."""
     both_ways: bool = False
-    """It has followed the charge up and down."""
+    """It has followed the state of charge both up and down."""
     unfit: bool = False
-    """The charge has clearly moved, and it has not followed or has no sign."""
+    """The state of charge has clearly moved, and it is unsigned or did not follow."""
     size: float | None = None
-    """What flows for 100 points, in its unit times hours."""
+    """The battery's capacity, in the flow's unit times hours. None if unclear."""
 
 
 type FlowAssessments = Mapping[frozenset[str], FlowAssessment]
 """By the entity IDs that a flow is the sum of."""
 
 
-def _stretches(series: Series) -> Iterator[tuple[float, float]]:
-    """Yield the points that the charge moved, each with what flowed meanwhile."""
-    moved = net = 0.0
-    for (start, flow, before), (end, _, charge) in pairwise(series):
-        step = inf if before is None or charge is None else charge - before
-        if flow is None or abs(step) > JUMP_POINTS:
-            moved = net = 0.0
-            continue
-        net += flow * (end - start) / 3600
-        moved += step
-        if abs(moved) >= STRETCH_POINTS:
-            yield moved, net
-            moved = net = 0.0
-
-
 def assess_flow(series: Series) -> FlowAssessment | None:
-    """Return None while the charge has moved too little to tell."""
-    stretches = list(_stretches(series))
-
-    def points(sign: int) -> tuple[float, float]:
-        """Return the points up, and down, that a flow of this sign explains."""
-        fitting = [moved for moved, net in stretches if moved * net * sign > 0]
-        return sum(m for m in fitting if m > 0), -sum(m for m in fitting if m < 0)
-
-    total = sum(abs(moved) for moved, _ in stretches)
-    up = sum(moved for moved, _ in stretches if moved > 0)
-    for sign in (1, -1):
-        rose, fell = points(sign)
-        missed = up - rose, total - up - fell
-        # Right in one direction only is what a flow with no sign looks like.
-        one_sided = any(
-            wrong >= max(POINTS_EACH_WAY, MAJORITY * right)
-            for wrong, right in zip(missed, (rose, fell), strict=True)
-        )
-        if rose + fell >= max(STRETCH_POINTS, MAJORITY * sum(missed)) and not one_sided:
-            both_ways = min(rose, fell) >= POINTS_EACH_WAY
-            return FlowAssessment(sign < 0, both_ways, size=_size(stretches, sign))
-    return (
-        FlowAssessment(unfit=True) if min(up, total - up) >= POINTS_EACH_WAY else None
+    """Assess a flow. Return None if the state of charge has moved too little."""
+    judge = SignJudge()
+    stretches = []
+    for time, flow, soc in series:
+        if stretch := judge.update(time, flow, capacity=None, soc=soc, volts=None):
+            stretches.append(stretch)
+    tallies = (judge.rises, judge.falls)
+    inverted = judge.majority_verdict()
+    if inverted is None:
+        moved_both_ways = all(tally.total >= CLEAR_SOC_CHANGE for tally in tallies)
+        return FlowAssessment(unfit=True) if moved_both_ways else None
+    explained = min(tally.explained(inverted=inverted) for tally in tallies)
+    return FlowAssessment(
+        inverted=inverted,
+        both_ways=explained >= CLEAR_SOC_CHANGE,
+        size=_rough_capacity(stretches, inverted=inverted),
     )
 
 
-def _size(stretches: list[tuple[float, float]], sign: int) -> float | None:
-    if sum(abs(moved) for moved, _ in stretches) < POINTS_FOR_SIZE:
+def _rough_capacity(stretches: list[Movement], *, inverted: bool) -> float | None:
+    """Return the median of the stretches' capacities, if they are many and agree."""
+    soc_change = sum(abs(stretch.soc_change) for stretch in stretches)
+    if soc_change < MIN_SOC_CHANGE_FOR_CAPACITY:
         return None
-    sizes = [100 * sign * net / moved for moved, net in stretches]
-    middle = median(sizes)
-    steady = median(abs(one - middle) for one in sizes) <= SIZE_SCATTER * middle
-    return middle if middle > 0 and steady else None
+    sign = -1 if inverted else 1
+    capacities = [
+        100 * sign * stretch.net / stretch.soc_change for stretch in stretches
+    ]
+    middle = median(capacities)
+    scatter = median(abs(capacity - middle) for capacity in capacities)
+    if middle > 0 and scatter <= MAX_CAPACITY_SCATTER * middle:
+        return middle
+    return None

@@ -1,78 +1,126 @@
-"""Proves the sign of a flow, or leaves it open. It is never assumed."""
+"""Find the sign of the chosen flow for the set-up form, or leave it open.
+
+The verdict of `SignJudge` on the recorder's history comes first. Where the state of
+charge has not moved enough for one, the sign is taken from the integration's known
+layout, or from what the device's other entities say of this moment. It is never
+assumed, and the judge goes on checking it once the battery runs.
+"""
 
 from .candidate import FLAG, TEXT, Candidate
 from .matcher import SensorMatcher, agree
 from .roles import CURRENT, POWER, VOLTAGE
 
 CLEAR_FLOW = {"A": 1.0, "W": 20.0}
-"""A smaller one may be the sensor's offset."""
-BALANCE_SHARE, BALANCE_WATTS = 0.12, 30.0
-_STATES = {"charging": True, "charge": True, "discharging": False, "discharge": False}
+"""By unit. A judgement: the sign of a smaller flow may be the sensor's offset."""
+BALANCE_SHARE = 0.12
+"""A judgement: an inverter's losses leave its powers out of balance by this share."""
+BALANCE_WATTS = 30.0
+"""A judgement: an inverter's own use leaves them out of balance by this much."""
+MIN_BALANCED_WATTS = 3 * BALANCE_WATTS
+"""A judgement: a smaller flow is too near that tolerance to prove anything."""
+
+_IS_CHARGING_BY_STATUS = {
+    "charging": True,
+    "charge": True,
+    "discharging": False,
+    "discharge": False,
+}
+_STATUS_WORDS = frozenset(("battery", "status", "charge", "both_ways"))
+"""The meanings that the name of a battery's charging status may have."""
 
 
-def prove_sign(ballot: SensorMatcher) -> None:
-    match = ballot.match
-    flows = [one for role in (POWER, CURRENT) if (one := match.first(role))]
-    recorded = {match.record(one.entity_id).inverted for one in flows} - {None}
+def prove_sign(matcher: SensorMatcher) -> None:
+    """Set the match's `inverted` and `sign_reason`, if anything proves the sign."""
+    match = matcher.match
+    flows = [flow for role in (POWER, CURRENT) if (flow := match.first(role))]
+    if not flows:
+        return
+    recorded = {match.record(flow.entity_id).inverted for flow in flows} - {None}
     if len(recorded) == 1:
-        match.inverted, match.sign_reason = recorded.pop(), "the recorded charge"
-    elif flows and ballot.layout and ballot.layout.signs(flows[0]):
-        match.inverted, match.sign_reason = ballot.layout.inverted, "the layout"
-    elif clear := [one for one in flows if abs(one.value or 0) >= CLEAR_FLOW[one.unit]]:
-        said = {
-            reason: charging
-            for reason, charging in (
-                ("its status", _by_status(ballot)),
-                ("the balance of powers", _by_balance(ballot, clear[0])),
-            )
-            if charging is not None
-        }
-        if len(set(said.values())) == 1:
-            match.sign_reason, charging = said.popitem()
-            match.inverted = ((clear[0].value or 0) > 0) != charging
+        match.inverted = recorded.pop()
+        match.sign_reason = "the recorded charge"
+    elif matcher.layout and matcher.layout.signs(flows[0]):
+        match.inverted = matcher.layout.inverted
+        match.sign_reason = "the layout"
+    elif clear_flow := next(filter(_is_clear, flows), None):
+        _prove_by_present_state(matcher, clear_flow)
 
 
-def _by_status(ballot: SensorMatcher) -> bool | None:
-    """Say whether a status says that it charges now."""
-    answers = set[bool | None]()
-    for one in ballot.own:
-        said, text = ballot.says(one), (one.text or "").lower()
-        if one.unit == FLAG and "discharge" in said and text == "on":
-            # Beside it, a flag for charging may be the switch that allows that.
-            answers.add(None)
-        elif not said <= {"battery", "status", "charge", "both_ways"}:
+def _is_clear(flow: Candidate) -> bool:
+    """Return whether a flow is now large enough for its sign to mean something."""
+    return abs(flow.value or 0) >= CLEAR_FLOW[flow.unit]
+
+
+def _prove_by_present_state(matcher: SensorMatcher, flow: Candidate) -> None:
+    """Compare the flow with the status and the other powers, unless those disagree."""
+    by_status = _is_charging_by_status(matcher)
+    by_balance = _is_charging_by_balance(matcher, flow)
+    answers = {by_status, by_balance} - {None}
+    if len(answers) != 1:
+        return
+    match = matcher.match
+    is_positive = (flow.value or 0) > 0
+    match.inverted = is_positive != answers.pop()
+    match.sign_reason = "its status" if by_balance is None else "the balance of powers"
+
+
+def _is_charging_by_status(matcher: SensorMatcher) -> bool | None:
+    """Return whether the device's status says that it charges. None if unclear."""
+    answers = set[bool]()
+    has_discharge_flag = False
+    for entity in matcher.own:
+        words = matcher.says(entity)
+        text = (entity.text or "").lower()
+        is_set_flag = entity.unit == FLAG and text == "on"
+        if is_set_flag and "discharge" in words:
+            has_discharge_flag = True
+        elif not words <= _STATUS_WORDS:
             continue
-        elif one.device_class == "battery_charging" and text:
+        elif entity.device_class == "battery_charging" and text:
             answers.add(text == "on")
-        elif one.unit == TEXT and text in _STATES:
-            answers.add(_STATES[text])
-    if answers == {None, False}:
-        return False
+        elif entity.unit == TEXT and text in _IS_CHARGING_BY_STATUS:
+            answers.add(_IS_CHARGING_BY_STATUS[text])
+    if len(answers) != 1:
+        return None
+    is_charging = answers.pop()
+    # Beside a flag for discharging, one for charging may be the switch that allows it.
+    return None if is_charging and has_discharge_flag else is_charging
+
+
+def _is_charging_by_balance(matcher: SensorMatcher, flow: Candidate) -> bool | None:
+    """Return whether solar, grid and load balance only if the battery charges.
+
+    The grid's sign is unknown, so both are tried. None if both directions fit, or
+    neither does.
+    """
+    volts = 1.0 if flow.unit == "W" else matcher.match.value(VOLTAGE)
+    watts = abs(flow.value or 0) * (volts or 0)
+    if watts <= MIN_BALANCED_WATTS:
+        return None
+    answers = set[bool]()
+    for surplus in _possible_surpluses(matcher):
+        if agree(surplus, watts, BALANCE_SHARE, BALANCE_WATTS):
+            answers.add(True)
+        if agree(surplus, -watts, BALANCE_SHARE, BALANCE_WATTS):
+            answers.add(False)
     return answers.pop() if len(answers) == 1 else None
 
 
-def _by_balance(ballot: SensorMatcher, flow: Candidate) -> bool | None:
-    """Say whether sun, grid and load leave only charging, whatever the grid's sign."""
-    volts = 1.0 if flow.unit == "W" else ballot.match.value(VOLTAGE)
-    found: dict[str, list[float]] = {}
-    for one in ballot.own:
-        said = ballot.says(one) - {"total"}
-        if one.unit == "W" and len(said) == 1 and not ballot.numbers(one):
-            found.setdefault(said.pop(), []).append(abs(one.value or 0))
-    parts = [found.get(name, []) for name in ("solar", "grid", "load")]
-    if not volts or any(len(p) != 1 for p in parts) or any(found.get("generator", ())):
-        return None
-    (solar,), (grid,), (load,) = parts
-    watts = abs(flow.value or 0) * volts
-    fitting = {
-        charging
-        for charging in (True, False)
-        for imported in (grid, -grid)
-        if agree(
-            solar + imported - load,
-            watts if charging else -watts,
-            BALANCE_SHARE,
-            BALANCE_WATTS,
-        )
-    }
-    return fitting.pop() if len(fitting) == 1 and watts > 3 * BALANCE_WATTS else None
+def _possible_surpluses(matcher: SensorMatcher) -> list[float]:
+    """Return the watts left for the battery if the grid imports, and if it exports.
+
+    Return nothing unless there is one power each for solar, grid and load, and no
+    generator runs.
+    """
+    powers: dict[str, list[float]] = {}
+    for entity in matcher.own:
+        words = matcher.says(entity) - {"total"}
+        is_plain = len(words) == 1 and not matcher.numbers(entity)
+        if entity.unit == "W" and is_plain:
+            powers.setdefault(words.pop(), []).append(abs(entity.value or 0))
+    if any(powers.get("generator", ())):
+        return []
+    match powers:
+        case {"solar": [solar], "grid": [grid], "load": [load]}:
+            return [solar + grid - load, solar - grid - load]
+    return []

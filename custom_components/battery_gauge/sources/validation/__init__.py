@@ -1,1 +1,15 @@
-"""Whether what a source says can be true."""
+"""The checks of whether a source's values can be true. They are pure.
+
+`sources/validator.py` runs them on each sample, in this order:
+
+1. `outliers` drops or delays single values, by the limits in `plausibility` and by
+   each sensor's `pace`.
+2. `sign_correction` makes the flow positive while charging. It applies the verdicts of
+   the one judge in `sign`, which falls back on `voltage_evidence`. Until there is a
+   verdict, the energy waits in `pending_energy`.
+3. `balance` and `freeze` read the ledger (`battery/ledger.py`) of the signed flow.
+4. `cells` counts the cells that are fitted.
+
+To add a check over time, write a class that reads the ledger, as `balance` does. Call
+it in the validator, and list the key of its repair there and in `sources/profiles.py`.
+"""

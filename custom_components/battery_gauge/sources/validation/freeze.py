@@ -1,152 +1,270 @@
-"""Tells a source that has frozen from one that reports only on change."""
+"""Distinguish a source that has frozen from one that reports only changes.
+
+A source is frozen if it has had no news for far longer than usual, or if its values
+stay the same although its own flow must have changed them. News is a changed value, or
+a report that repeats the last one.
+"""
 
 from collections import deque
 from dataclasses import dataclass
 from enum import Enum, auto
 from statistics import median
 
+from ...battery.ledger import Ledger
+from ...model.durations import HOUR, MINUTE
+from .pace import SAME_REPORT_SECONDS
+
 SAME_POLL_SECONDS = 0.5
-HABIT = 10
-"""So many reports, or changes, show how often a source usually has news."""
-USUAL_TIMES = 10.0
-OVERDUE_SECONDS = 360.0
-FROZEN_TIMES = 3.0
-"""It is overdue after ten times its usual pause, and frozen after three times that."""
+"""A judgement: the sensors of one poll report one after the other within this time."""
+HABIT_EVENTS = 10
+"""A judgement: this many repeats, or changes, show a source's usual interval."""
+OVERDUE_INTERVALS = 10.0
+"""A judgement: after this many usual intervals with no news, a source is overdue."""
+MIN_OVERDUE_SECONDS = 6 * MINUTE
+"""A judgement: even a fast source may pause this long, as when it reconnects."""
+FROZEN_LATENESS = 3.0
+"""A judgement: a source is frozen after this many times the wait for being overdue."""
 BUSY_C_RATE = 0.01
-STILL_POINTS = 5.0
-STUCK_POINTS = 15.0
-STILL_SHARE = 0.6
-"""Of the capacity: the most that can flow without a change in any value."""
-PATIENT_PACES, LONGEST_PACE, UNKNOWN_PATIENCE = 2.2, 3600.0, 1200.0
-"""Nothing has frozen before two reports are missing, or 20 minutes while we learn."""
-LAGGING_PACES, LAGGING_MARGIN = 17, 1.25
-"""Some sources renew their charge with only every 16th report."""
-COARSE_POINTS = 8.0
+"""A judgement: under a smaller flow, a battery's values may rightly stay the same."""
+
+FROZEN_SOC_CHANGE = 5.0
+"""The percentage points that may flow while no value, state of charge included, moves.
+
+A judgement: several steps of a state of charge that is rounded to whole numbers.
+"""
+STUCK_SOC_CHANGE = 15.0
+"""The percentage points that may flow while only the state of charge stays the same.
+
+A judgement: more than a step of a source that counts in tens.
+"""
+FROZEN_WITHOUT_SOC_CHANGE = 60.0
+"""The percentage points that may flow while no value moves, with no state of charge.
+
+A judgement: over this much, even a LiFePO4 battery's flat voltage moves.
+"""
+TOP_SOC = 99.0
+"""From this state of charge (%), a battery may charge with no change in it."""
+BOTTOM_SOC = 1.0
+"""From this state of charge (%), a battery may discharge with no change in it."""
+
+KEPT_PAUSES = 3
+"""A judgement: the longest of this many pauses between reports is the source's pace."""
+KEPT_SOC_PAUSES = 5
+"""A judgement: the median of this many pauses is the pace of the state of charge."""
+PATIENCE_PACES = 2.2
+"""Nothing has frozen before two reports are missing, with a tenth to spare."""
+MAX_PACE_SECONDS = HOUR
+"""A judgement: a longer pause was an outage, and not the source's pace."""
+LEARNING_PATIENCE_SECONDS = 20 * MINUTE
+"""The least wait while the pace is unknown. A judgement: over a 15-minute poll."""
+LAGGING_SOC_PACES = 17
+"""Some sources renew their state of charge with only every 16th report."""
+LAGGING_SOC_MARGIN = 1.25
+"""A judgement: the state of charge may take this many times its usual pause."""
+LATE_STEP_SOC_CHANGE = 8.0
+"""A judgement: a step of this many percentage points was late, or a correction."""
+LATE_STEP_FLOW_MARGIN = 2.0
+"""A judgement: a step of up to this many times what flowed was late."""
+PROMPT_SOC_SHARE = 0.25
+"""A judgement: a pause under this share of the slow pace shows that the lag is over."""
 
 
 class Staleness(Enum):
-    """How far a source is to be believed."""
+    """How much of a source is out of date."""
 
     NONE = auto()
     OVERDUE = auto()
-    """What it seems to say counts only once it has news again."""
-    CHARGE = auto()
-    """Its state of charge stands still while the rest goes on."""
+    """Its news is late. Its values count only if it has news again."""
+    SOC = auto()
+    """Its state of charge is stuck, while its other values move."""
     ALL = auto()
+    """It is frozen."""
 
 
 @dataclass(slots=True)
 class _Habit:
+    """The running mean of the interval between events of one kind."""
+
     count: int = 0
-    last: float = 0.0
-    usual: float = 0.0
+    last_time: float = 0.0
+    usual_seconds: float = 0.0
 
     def note(self, now: float) -> None:
-        if self.count and now - self.last < SAME_POLL_SECONDS / 10:
-            return
+        """Add an event."""
         if self.count:
-            self.usual += (now - self.last - self.usual) / min(self.count, HABIT)
-        self.count, self.last = self.count + 1, now
+            interval = now - self.last_time
+            if interval < SAME_REPORT_SECONDS:
+                return
+            weight = min(self.count, HABIT_EVENTS)
+            self.usual_seconds += (interval - self.usual_seconds) / weight
+        self.count += 1
+        self.last_time = now
 
-    def lateness(self, since: float, now: float) -> float:
-        """Return the silence, in units of the time at which it is overdue."""
-        if self.count < HABIT:
+    def lateness(self, quiet_seconds: float) -> float:
+        """Return a time with no news, in units of the time at which it is overdue."""
+        if self.count < HABIT_EVENTS:
             return 0.0
-        return (now - since) / max(USUAL_TIMES * self.usual, OVERDUE_SECONDS)
+        usual_wait = OVERDUE_INTERVALS * self.usual_seconds
+        return quiet_seconds / max(usual_wait, MIN_OVERDUE_SECONDS)
 
 
-class FreezeWatch:
-    """A source is frozen if it breaks its habit, or its values cannot all be true."""
+class FreezeCheck:
+    """Find how stale a source is, from its habits and from its ledger."""
 
-    def __init__(self, pace: float = 0.0, charge_pace: float = 0.0) -> None:
-        """Both are what an earlier run has learned."""
-        self._pauses = deque([pace] if pace else [], maxlen=3)
-        self._charge_pauses: deque[float] = deque(maxlen=5)
-        self.charge_pace = charge_pace
-        """The seconds between two charges, of a source that sends them seldom."""
-        self._changed = self._charge_changed = 0.0
-        self._values: tuple[float | None, ...] = ()
-        self._reported: float | None = None
-        self._repeats, self._changes = _Habit(), _Habit()
-        self._news = self._heard = self._rate = 0.0
-        self._since_change = self._since_charge = 0.0
-        """Shares of the capacity that have flowed."""
-        self._charge: float | None = None
+    def __init__(
+        self, ledger: Ledger, pace: float = 0.0, soc_pace: float = 0.0
+    ) -> None:
+        """Read a ledger, starting from the paces (s) that an earlier run learned."""
+        self._ledger = ledger
+        self._capacity: float | None = None
+        self._values: tuple[float | None, ...] | None = None
+        """The last flow, state of charge and voltage. None after a gap."""
+        self._repeated_at: float | None = None
+        self._repeats = _Habit()
+        self._changes = _Habit()
+        self._pauses = deque([pace] if pace else [], maxlen=KEPT_PAUSES)
+        self._news_time = 0.0
+        self._change_time = 0.0
+        self._change_mark = ledger.mark()
+
+        self._soc: float | None = None
+        self._soc_pauses: deque[float] = deque(maxlen=KEPT_SOC_PAUSES)
+        self._soc_change_time = 0.0
+        self._soc_mark = ledger.mark()
+        self.soc_pace = soc_pace
+        """The seconds between states of charge, if the source sends them seldom."""
 
     @property
     def pace(self) -> float:
-        """The longest of the last pauses between two reports."""
-        return min(max(self._pauses, default=0.0), LONGEST_PACE)
-
-    def _patience(self) -> float:
-        learning = len(self._pauses) < 3
-        return max(PATIENT_PACES * self.pace, UNKNOWN_PATIENCE * learning)
-
-    def _charge_patience(self) -> float:
-        patience = LAGGING_PACES * self.pace
-        if self._charge_pauses:
-            patience = min(patience, LAGGING_MARGIN * median(self._charge_pauses))
-        return max(patience, LAGGING_MARGIN * self.charge_pace, self._patience())
-
-    def _note_news(self, now: float) -> None:
-        # The sensors of one poll report one after the other.
-        if self._values and now - self._news >= SAME_POLL_SECONDS:
-            self._pauses.append(now - self._news)
-        self._news = now
-
-    def _note_charge(self, charge: float | None, now: float) -> None:
-        if self._values and charge is not None and self._charge is not None:
-            pause, step = now - self._charge_changed, abs(charge - self._charge)
-            self._charge_pauses.append(pause)
-            # A step that the flow explains was not a correction, but late.
-            if COARSE_POINTS <= step <= 200 * abs(self._since_charge):
-                self.charge_pace = pause
-            elif pause < self.charge_pace / 4:
-                self.charge_pace = 0.0
-        self._charge_changed = now
+        """Return the longest of the last pauses between two reports, in seconds."""
+        return min(max(self._pauses, default=0.0), MAX_PACE_SECONDS)
 
     def interrupt(self) -> None:
-        self._values, self._rate = (), 0.0
+        """Learn no pause from the time until the next sample."""
+        self._values = None
 
     def update(
-        self,
-        now: float,
-        reported: float,
-        flow: float | None,
-        size: float | None,
-        charge: float | None,
-        volts: float | None,
+        self, capacity: float | None, volts: float | None, repeated_at: float
     ) -> Staleness:
-        """`reported` is any number that changes when the source repeats a value."""
-        values, moved = (flow, charge, volts), self._rate * (now - self._heard) / 3600
-        self._since_change += abs(moved)
-        self._since_charge += moved
+        """Judge the ledger's latest sample.
+
+        `repeated_at` is any number that changes when the source repeats a value.
+        """
+        ledger = self._ledger
+        if capacity != self._capacity:
+            # What flowed before may have been in another unit.
+            self._capacity = capacity
+            self._change_mark = ledger.mark()
+            self._soc_mark = ledger.mark()
+        values = (ledger.flow, ledger.soc, volts)
         if values != self._values:
-            self._changes.note(now)
-            self._note_news(now)
-            self._changed, self._since_change = now, 0.0
-        elif reported != self._reported:
-            self._repeats.note(now)
-            self._note_news(now)
-        # A full battery takes current, and an empty one gives some, with no change.
-        at_an_end = charge is not None and (charge >= 99 if moved > 0 else charge <= 1)
-        if charge != self._charge:
-            self._note_charge(charge, now)
-        if charge != self._charge or at_an_end:
-            self._charge, self._since_charge = charge, 0.0
-        self._values, self._reported, self._heard = values, reported, now
-        self._rate = flow / size if flow and size else 0.0
-        busy = abs(self._rate) >= BUSY_C_RATE if size else bool(flow)
-        lateness = self._repeats.lateness(self._news, now)
-        if busy:
-            lateness = max(lateness, self._changes.lateness(self._news, now))
-        late = now - self._charge_changed > self._charge_patience()
-        points = abs(self._since_charge) * 100 if charge is not None and late else 0.0
-        still = self._since_change * 100 * (now - self._changed > self._patience())
-        if lateness >= FROZEN_TIMES or (
-            busy and (still >= STILL_SHARE * 100 or min(points, still) >= STILL_POINTS)
-        ):
+            self._note_news(self._changes)
+            self._change_time = ledger.time
+            self._change_mark = ledger.mark()
+        elif repeated_at != self._repeated_at:
+            self._note_news(self._repeats)
+        self._follow_soc()
+        self._values = values
+        self._repeated_at = repeated_at
+        return self._staleness()
+
+    def _note_news(self, habit: _Habit) -> None:
+        """Learn from a change or a repeat how often the source reports."""
+        now = self._ledger.time
+        habit.note(now)
+        pause = now - self._news_time
+        if self._values is not None and pause >= SAME_POLL_SECONDS:
+            self._pauses.append(pause)
+        self._news_time = now
+
+    def _follow_soc(self) -> None:
+        """Count the flow afresh if the state of charge has moved, or cannot move."""
+        ledger = self._ledger
+        if ledger.soc != self._soc:
+            self._learn_soc_pace()
+            self._soc = ledger.soc
+            self._soc_change_time = ledger.time
+            self._soc_mark = ledger.mark()
+        elif self._soc_is_at_limit():
+            self._soc_mark = ledger.mark()
+
+    def _soc_is_at_limit(self) -> bool:
+        """Return whether the battery is full and charging, or empty and not."""
+        if self._soc is None:
+            return False
+        if self._ledger.last_step.net > 0:
+            return self._soc >= TOP_SOC
+        return self._soc <= BOTTOM_SOC
+
+    def _learn_soc_pace(self) -> None:
+        """Learn from a change in the state of charge how seldom it is renewed."""
+        ledger = self._ledger
+        if self._values is None or None in (self._soc, ledger.soc):
+            return
+        pause = ledger.time - self._soc_change_time
+        self._soc_pauses.append(pause)
+        step = abs(ledger.last_step.soc_change)
+        # A step that the flow explains was not a correction, but late.
+        explained = LATE_STEP_FLOW_MARGIN * self._flow_since_soc_change()
+        if LATE_STEP_SOC_CHANGE <= step <= explained:
+            self.soc_pace = pause
+        elif pause < PROMPT_SOC_SHARE * self.soc_pace:
+            self.soc_pace = 0.0
+
+    def _flow_since_soc_change(self) -> float:
+        """Return the percentage points by which the state of charge is behind."""
+        return abs(self._ledger.since(self._soc_mark).net_percent(self._capacity))
+
+    def _staleness(self) -> Staleness:
+        """Return the verdict on the latest sample."""
+        is_busy = self._is_busy()
+        quiet_seconds = self._ledger.time - self._news_time
+        lateness = self._repeats.lateness(quiet_seconds)
+        if is_busy:
+            lateness = max(lateness, self._changes.lateness(quiet_seconds))
+        if lateness >= FROZEN_LATENESS:
             return Staleness.ALL
-        if points >= STUCK_POINTS:
-            return Staleness.CHARGE
+        missed_by_soc = self._flow_missed_by_soc()
+        if is_busy:
+            missed_by_all = self._flow_missed_by_all()
+            if missed_by_all >= FROZEN_WITHOUT_SOC_CHANGE:
+                return Staleness.ALL
+            if min(missed_by_soc, missed_by_all) >= FROZEN_SOC_CHANGE:
+                return Staleness.ALL
+        if missed_by_soc >= STUCK_SOC_CHANGE:
+            return Staleness.SOC
         return Staleness.OVERDUE if lateness >= 1 else Staleness.NONE
+
+    def _is_busy(self) -> bool:
+        """Return whether so much flows that the values should change."""
+        flow = self._ledger.flow
+        if flow and self._capacity:
+            return abs(flow) / self._capacity >= BUSY_C_RATE
+        return bool(flow)
+
+    def _flow_missed_by_soc(self) -> float:
+        """Return the net % of the capacity that an overdue state of charge ignores."""
+        waited = self._ledger.time - self._soc_change_time
+        if self._soc is None or waited <= self._soc_patience():
+            return 0.0
+        return self._flow_since_soc_change()
+
+    def _flow_missed_by_all(self) -> float:
+        """Return the gross % of the capacity that flowed while a change is overdue."""
+        if self._ledger.time - self._change_time <= self._patience():
+            return 0.0
+        return self._ledger.since(self._change_mark).gross_percent(self._capacity)
+
+    def _patience(self) -> float:
+        """Return the seconds for which all values may stay the same."""
+        patience = PATIENCE_PACES * self.pace
+        if len(self._pauses) < KEPT_PAUSES:
+            return max(patience, LEARNING_PATIENCE_SECONDS)
+        return patience
+
+    def _soc_patience(self) -> float:
+        """Return the seconds for which the state of charge may stay the same."""
+        patience = LAGGING_SOC_PACES * self.pace
+        if self._soc_pauses:
+            patience = min(patience, LAGGING_SOC_MARGIN * median(self._soc_pauses))
+        return max(patience, LAGGING_SOC_MARGIN * self.soc_pace, self._patience())

@@ -1,76 +1,142 @@
-"""Decides, sensor by sensor, which of a source's samples to believe.
+"""Decide, sensor by sensor, which of a source's values to accept.
 
-1. What no battery of this size can do is dropped.
-2. What it can do, but not so suddenly, waits for the next report to confirm it.
-3. A sensor that drops out for a moment keeps its last value meanwhile.
+1. A value that no battery of this size can have is dropped.
+2. A value that it can have, but not so suddenly, waits for a report to confirm it.
+3. A sensor that drops out for a moment is bridged: it keeps its last accepted value.
 """
 
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass
-from math import inf
+from dataclasses import dataclass, field
+from enum import StrEnum
+from typing import NamedTuple
 
+from ...battery.ledger import FLOW_MARGIN, Ledger
 from ...model.debounce import Debounce
 from ...model.description import Description
+from ...model.durations import MINUTE
 from ...model.quantities import Quantity
 from ...model.reading import Report
 from .plausibility import (
-    LEAST_VOLTS,
-    NEAR_OPEN_PROBE,
+    MIN_AWAKE_VOLTS,
+    NEAR_OPEN_PROBE_CELSIUS,
     OPEN_PROBE_CELSIUS,
+    capacity_for,
     fits_battery,
     is_in_range,
-    size_for,
 )
 
-CHARGE = "state_of_charge"
-FLOWS = ("current", "power", "charge_power", "discharge_power")
+SOC = "state_of_charge"
+FLOW_KEYS = ("current", "power", "charge_power", "discharge_power")
+
 BRIDGE_SECONDS = 20.0
-IMPOSSIBLE_SECONDS = 300.0
-"""Impossible values for this long are no glitch, but a wrong scale or sensor."""
-LEAST_WAIT, LATE_PACES, LONGEST_PACE = 3.0, 0.5, 1800.0
-"""A sensor that reports only changes confirms a jump by letting a report go by."""
-FREE_POINTS, FLOW_MARGIN, UNSEEN_C_RATE = 5.0, 1.5, 1.0
-"""A charge may move by so many points, plus what has flowed or may have."""
-NEARLY_EMPTY, LOW_ANYWAY = 2.0, 10.0
-ZERO_SECONDS, LOW_ZERO_SECONDS = 60.0, 1800.0
-"""Many a source reads 0 % while it wakes. When low anyway, waiting costs nothing."""
-VOLTS_RATIOS = (0.6, 1.3)
-SPIKE_C_RATE, SPIKE_TIMES, SPIKE_WITHOUT_SIZE = 2.0, 5.0, 30_000.0
+"""How long a missing value is bridged. A judgement: enough for a source's reload."""
+IMPOSSIBLE_SECONDS = 5 * MINUTE
+"""A judgement: impossible values for this long are a wrong scale or sensor."""
+
+FREE_SOC_CHANGE = 5.0
+"""A judgement: the percentage points of rounding and correction that need no flow."""
+UNMEASURED_C_RATE = 1.0
+"""The flow that is assumed where none is measured. A judgement: few sustain more."""
+NEARLY_EMPTY_SOC = 2.0
+"""A judgement: from this state of charge (%), a fall to 0 % is an ordinary step."""
+MIN_VOLTAGE_RATIO = 0.6
+"""A judgement: a voltage that falls further at once is more than an engine's start."""
+MAX_VOLTAGE_RATIO = 1.3
+"""A judgement: a voltage that rises further at once is more than a charger's start."""
+SPIKE_C_RATE = 2.0
+"""A judgement: a smaller flow is never a spike."""
+SPIKE_WITHOUT_CAPACITY = 30_000.0
+"""The same in W or A, if the capacity is unknown. A judgement: over a home's power."""
+SPIKE_OVER_LARGEST = 5.0
+"""A judgement: a spike is also this many times the largest flow so far."""
+
+MIN_WAIT_SECONDS = 3.0
+"""A judgement: the sensors of one poll have all reported within this time."""
+EARLY_PACES = 0.2
+"""A judgement: a report may come this many paces early."""
+LATE_PACES = 0.5
+"""A judgement: a report may come this many paces late."""
+MAX_PACE_SECONDS = 30 * MINUTE
+"""A judgement: the longest that a sudden value waits for one report."""
+LOW_SOC = 10.0
+"""A judgement: at this state of charge (%) or less, the owner is already warned."""
+
+
+class _Confirmation(NamedTuple):
+    """What a sudden value needs before it is accepted."""
+
+    reports: int
+    seconds: float
+
+
+_FOR_JUMP = _Confirmation(reports=1, seconds=MIN_WAIT_SECONDS)
+_FOR_ZERO_SOC = _Confirmation(reports=2, seconds=MINUTE)
+"""A judgement: many sources read 0 % for a report or two while they wake."""
+_FOR_ZERO_SOC_WHEN_LOW = _Confirmation(reports=2, seconds=30 * MINUTE)
+"""A judgement: when the battery is low anyway, a long wait loses no warning."""
 
 type Values = dict[str, float | None]
+"""A source's values by key. None is a value that is missing or not accepted."""
+
+
+class Rejection(StrEnum):
+    """Why a value is not accepted. The diagnostics count each reason."""
+
+    ASLEEP = "asleep"
+    NO_PROBE = "no_probe"
+    IMPOSSIBLE = "impossible"
+    JUMP = "jump"
+
+
+@dataclass(slots=True)
+class _Doubt:
+    """A sudden value that waits for its confirmation."""
+
+    since: float
+    is_rise: bool
+    reports: int = 0
+    """How many further reports have agreed with it."""
 
 
 @dataclass(slots=True)
 class _Sensor:
-    believed: float | None = None
+    """What is remembered of one sensor."""
+
+    key: str
+    accepted: float | None = None
     largest: float = 0.0
-    lost_at: float | None = None
-    doubted_at: float | None = None
-    doubted_reports: int = 0
-    doubted_rise: bool = False
-    seen: tuple[float, float] | None = None
-    """The last sample, and when it was reported."""
+    """The largest magnitude that was accepted."""
+    missing_since: float | None = None
+    doubt: _Doubt | None = None
+    last_seen: tuple[float, float] | None = None
+    """The last value, and when it was reported."""
+    impossible: Debounce = field(default_factory=Debounce)
 
 
 class OutlierFilter:
-    """`reject` is told of each sample that is not believed, with why, once."""
+    """Filter the values of one source."""
+
+    _battery: Description
+    _reports: Mapping[str, Report]
 
     def __init__(
         self,
-        quantity: Callable[[str], Quantity],
-        reject: Callable[[str, str, float], None],
+        quantity_of: Callable[[str], Quantity],
+        on_rejected: Callable[[str, str, float], None],
     ) -> None:
-        self._quantity = quantity
-        self._reject = reject
+        """Call `on_rejected` once for each rejected report: reason, key and value."""
+        self._quantity_of = quantity_of
+        self._on_rejected = on_rejected
         self._sensors: dict[str, _Sensor] = {}
-        self._impossible: dict[str, Debounce] = {}
-        self._flowed = 0.0
-        """Points that may have flowed since the charge was last believed."""
-        self._rate: float | None = None
-        self._now = -inf
+        self._now = 0.0
+        self._ledger = Ledger()
+        """Of the highest C-rate that may be flowing, so its capacity is 1."""
+        self._soc_mark = self._ledger.mark()
+        self._flow_is_measured = False
         self.bridged: set[str] = set()
-        """The keys whose values are older ones, in place of what was sent."""
+        """The keys of the latest sample whose values were replaced by older ones."""
         self.stays_impossible = False
+        """A voltage or a flow has been impossible for `IMPOSSIBLE_SECONDS`."""
 
     def filter(
         self,
@@ -80,127 +146,176 @@ class OutlierFilter:
         battery: Description,
         now: float,
     ) -> Values:
-        """Return what to believe. A key without a report is from a device of ours."""
-        if self._now > -inf:
-            rate = UNSEEN_C_RATE if self._rate is None else self._rate
-            self._flowed += 100 * rate * (now - self._now) / 3600
-        self._now, self._battery, self._reports = now, battery, reports
-        self.bridged, self.stays_impossible = set(), False
-        volts = values.get("voltage")
-        asleep = volts is not None and volts < LEAST_VOLTS and not values.get(CHARGE)
-        believed: Values = {}
+        """Return the accepted values.
+
+        A key with no report is from one of our devices, and is neither delayed nor
+        bridged. Nor is a key in `gone` bridged, since its sensor will not be back.
+        """
+        self._now = now
+        self._battery = battery
+        self._reports = reports
+        self._ledger.advance(now)
+        self.bridged = set()
+        self.stays_impossible = False
+        asleep = _is_asleep(values)
+        accepted: Values = {}
         for key, value in values.items():
-            sensor = self._sensors.get(key) or self._sensors.setdefault(key, _Sensor())
-            good = None if value is None else self._judge(key, sensor, value, asleep)
-            if good is not None:
-                sensor.lost_at = None
+            if key not in self._sensors:
+                self._sensors[key] = _Sensor(key)
+            sensor = self._sensors[key]
+            if value is not None and self._accept(sensor, value, asleep=asleep):
+                sensor.missing_since = None
+                accepted[key] = value
             elif key in reports and key not in gone:
-                good = self._bridge(key, sensor, waits=value is not None and not asleep)
-            believed[key] = good
-        self._rate = self._c_rate(believed)
-        return believed
+                has_value = value is not None and not asleep
+                accepted[key] = self._bridge(sensor, has_value=has_value)
+            else:
+                accepted[key] = None
+        self._record_possible_flow(accepted)
+        return accepted
 
-    def _bridge(self, key: str, sensor: _Sensor, *, waits: bool) -> float | None:
-        # A charge changes slowly, so the last one serves for as long as a doubt lasts.
-        doubted = waits and key == CHARGE and sensor.doubted_at is not None
-        if not doubted:
-            sensor.lost_at = self._now if sensor.lost_at is None else sensor.lost_at
-            if self._now - sensor.lost_at >= BRIDGE_SECONDS:
+    def _bridge(self, sensor: _Sensor, *, has_value: bool) -> float | None:
+        """Return a sensor's last accepted value, or None once that is too old."""
+        # A state of charge changes slowly, so it is bridged for as long as a doubt.
+        is_doubted = has_value and sensor.doubt is not None
+        if not (is_doubted and sensor.key == SOC):
+            if sensor.missing_since is None:
+                sensor.missing_since = self._now
+            if self._now - sensor.missing_since >= BRIDGE_SECONDS:
                 return None
-        self.bridged.add(key)
-        return sensor.believed
+        self.bridged.add(sensor.key)
+        return sensor.accepted
 
-    def _c_rate(self, believed: Values) -> float | None:
-        rates = [
-            abs(flow) / size
-            for key in FLOWS
-            if (flow := believed.get(key)) is not None
-            and (size := size_for(key, self._battery))
-        ]
-        return FLOW_MARGIN * max(rates) if rates else None
+    def _record_possible_flow(self, accepted: Values) -> None:
+        """Record how fast the state of charge may move until the next sample."""
+        c_rates = []
+        for key in FLOW_KEYS:
+            flow = accepted.get(key)
+            if flow is not None and (capacity := capacity_for(key, self._battery)):
+                c_rates.append(abs(flow) / capacity)
+        self._flow_is_measured = bool(c_rates)
+        c_rate = FLOW_MARGIN * max(c_rates) if c_rates else UNMEASURED_C_RATE
+        self._ledger.record(self._now, c_rate)
 
-    def _judge(
-        self, key: str, sensor: _Sensor, value: float, asleep: bool
-    ) -> float | None:
-        report = self._reports.get(key)
+    def _accept(self, sensor: _Sensor, value: float, *, asleep: bool) -> bool:
+        """Judge a value, remember it, and return whether it is accepted."""
+        report = self._reports.get(sensor.key)
         time = report.time if report else self._now
-        news, sensor.seen = (value, time) != sensor.seen, (value, time)
-        if not news and value == sensor.believed and not asleep:
-            return value
-        why = "asleep" if asleep else self._fault(key, sensor, value, time)
-        if why:
-            sensor.doubted_at = None
-        elif report and not self._is_confirmed(key, sensor, value, report, news=news):
-            why = "jump"
-        if why:
-            if news:
-                self._reject(why, key, value)
-            return None
-        # A charge that is only repeated may be an old one, while the flow goes on.
-        if key == CHARGE and (value != sensor.believed or self._rate is None):
-            self._flowed = 0.0
-        sensor.believed, sensor.doubted_at = value, None
+        is_new = (value, time) != sensor.last_seen
+        sensor.last_seen = (value, time)
+        is_unchanged = value == sensor.accepted
+        if is_unchanged and not (is_new or asleep):
+            return True
+        rejection = Rejection.ASLEEP if asleep else self._check(sensor, value, time)
+        if rejection:
+            sensor.doubt = None
+        elif report and self._must_wait(sensor, value, report, is_new=is_new):
+            rejection = Rejection.JUMP
+        if rejection:
+            if is_new:
+                self._on_rejected(rejection.value, sensor.key, value)
+            return False
+        # A state of charge that is only repeated may be old, while the flow goes on.
+        may_be_old = is_unchanged and self._flow_is_measured
+        if sensor.key == SOC and not may_be_old:
+            self._soc_mark = self._ledger.mark()
+        sensor.accepted = value
+        sensor.doubt = None
         sensor.largest = max(sensor.largest, abs(value))
-        return value
+        return True
 
-    def _fault(self, key: str, sensor: _Sensor, value: float, time: float) -> str:
+    def _check(self, sensor: _Sensor, value: float, time: float) -> Rejection | None:
+        """Return why a value cannot be true at all, or None if it can."""
+        key = sensor.key
         if key.endswith("temperature") and value in OPEN_PROBE_CELSIUS:
-            real = sensor.believed is not None and sensor.believed < NEAR_OPEN_PROBE
-            return "" if real else "no_probe"
-        if key == "voltage" and 0 <= value < LEAST_VOLTS:
-            return "asleep"
-        impossible = not is_in_range(value, self._quantity(key))
-        if key == "voltage" or key in FLOWS:
-            impossible |= not fits_battery(key, value, self._battery)
-            debounce = self._impossible.setdefault(key, Debounce())
-            seconds = debounce.seconds(impossible, time)
-            self.stays_impossible |= seconds >= IMPOSSIBLE_SECONDS
-        return "impossible" if impossible else ""
+            before = sensor.accepted
+            is_real = before is not None and before < NEAR_OPEN_PROBE_CELSIUS
+            return None if is_real else Rejection.NO_PROBE
+        if key == "voltage" and 0 <= value < MIN_AWAKE_VOLTS:
+            return Rejection.ASLEEP
+        is_possible = is_in_range(value, self._quantity_of(key))
+        if key == "voltage" or key in FLOW_KEYS:
+            is_possible = is_possible and fits_battery(key, value, self._battery)
+            if sensor.impossible.seconds(not is_possible, time) >= IMPOSSIBLE_SECONDS:
+                self.stays_impossible = True
+        return None if is_possible else Rejection.IMPOSSIBLE
 
-    def _is_sudden(
-        self, key: str, sensor: _Sensor, value: float, report: Report
+    def _must_wait(
+        self, sensor: _Sensor, value: float, report: Report, *, is_new: bool
     ) -> bool:
-        before = sensor.believed
-        if key == CHARGE and value == 0:
-            return before is None or before > NEARLY_EMPTY
-        if key == CHARGE:
-            return (
-                before is not None and abs(value - before) > FREE_POINTS + self._flowed
-            )
-        if key == "voltage" and before and report.settled:
-            return not VOLTS_RATIOS[0] <= value / before <= VOLTS_RATIOS[1]
-        if key in FLOWS:
-            size = size_for(key, self._battery)
-            most = SPIKE_C_RATE * size if size else SPIKE_WITHOUT_SIZE
-            return abs(value) > max(most, SPIKE_TIMES * sensor.largest)
+        """Return whether a value is sudden and not confirmed yet."""
+        doubt = sensor.doubt
+        if doubt is None or is_new:
+            if not self._is_sudden(sensor, value, report):
+                return False
+            is_rise = value > (sensor.accepted or 0.0)
+            # A stray value in the other direction confirms nothing.
+            if doubt is None or doubt.is_rise != is_rise:
+                doubt = _Doubt(self._now, is_rise)
+                sensor.doubt = doubt
+            else:
+                doubt.reports += 1
+        return not self._is_confirmed(doubt, _confirmation_for(sensor, value), report)
+
+    def _is_sudden(self, sensor: _Sensor, value: float, report: Report) -> bool:
+        """Return whether a value is too far from the last one to accept at once."""
+        before = sensor.accepted
+        if sensor.key == SOC:
+            return self._is_sudden_soc(before, value)
+        if sensor.key in FLOW_KEYS:
+            capacity = capacity_for(sensor.key, self._battery)
+            limit = SPIKE_C_RATE * capacity if capacity else SPIKE_WITHOUT_CAPACITY
+            return abs(value) > max(limit, SPIKE_OVER_LARGEST * sensor.largest)
+        if sensor.key == "voltage" and before and report.settled:
+            return not MIN_VOLTAGE_RATIO <= value / before <= MAX_VOLTAGE_RATIO
         return False
 
-    def _is_confirmed(
-        self, key: str, sensor: _Sensor, value: float, report: Report, *, news: bool
-    ) -> bool:
-        if sensor.doubted_at is None or news:
-            if not self._is_sudden(key, sensor, value, report):
-                return True
-            sensor.doubted_reports += 1
-            # A stray the other way confirms nothing.
-            if (rose := value > (sensor.believed or 0.0)) != sensor.doubted_rise:
-                sensor.doubted_at, sensor.doubted_rise = None, rose
-        if sensor.doubted_at is None:
-            sensor.doubted_at, sensor.doubted_reports = self._now, 0
-        since, is_zero = sensor.doubted_at, key == CHARGE and value == 0
-        needed, least = 1, LEAST_WAIT
-        if is_zero:
-            low = (sensor.believed or inf) <= LOW_ANYWAY
-            needed, least = 2, LOW_ZERO_SECONDS if low else ZERO_SECONDS
-        if self._now - since < least:
+    def _is_sudden_soc(self, before: float | None, soc: float) -> bool:
+        """Return whether a state of charge fell to 0, or outran the possible flow."""
+        if soc == 0:
+            return before is None or before > NEARLY_EMPTY_SOC
+        if before is None:
             return False
-        witnesses = [report] if report.polled else self._reports.values()
-        paces = [one.pace for one in witnesses if one.settled or one.polled]
-        pace = min(min(paces, default=report.pace if is_zero else 0.0), LONGEST_PACE)
-        # The others of one poll report within a moment, so that poll has passed it by.
-        passed = any(
-            since + (needed - 0.2) * pace <= one.time <= self._now - LEAST_WAIT
-            for one in witnesses
-        )
-        overdue = self._now - since >= (needed + LATE_PACES) * pace
-        return sensor.doubted_reports >= needed or passed or overdue
+        possible = self._ledger.since(self._soc_mark).gross_percent(capacity=1.0)
+        return abs(soc - before) > FREE_SOC_CHANGE + possible
+
+    def _is_confirmed(
+        self, doubt: _Doubt, needed: _Confirmation, report: Report
+    ) -> bool:
+        """Return whether enough reports have repeated a sudden value, or gone by.
+
+        A sensor that reports only changes confirms a value by not changing it while
+        the source's other sensors report.
+        """
+        waited = self._now - doubt.since
+        if waited < needed.seconds:
+            return False
+        if doubt.reports >= needed.reports:
+            return True
+        witnesses = [report] if report.polled else list(self._reports.values())
+        paces = [other.pace for other in witnesses if other.settled or other.polled]
+        # With no known pace, only a state of charge of 0 is worth waiting for.
+        unknown_pace = 0.0 if needed is _FOR_JUMP else report.pace
+        pace = min(min(paces, default=unknown_pace), MAX_PACE_SECONDS)
+        if waited >= (needed.reports + LATE_PACES) * pace:
+            return True
+        earliest = doubt.since + (needed.reports - EARLY_PACES) * pace
+        latest = self._now - MIN_WAIT_SECONDS
+        return any(earliest <= other.time <= latest for other in witnesses)
+
+
+def _is_asleep(values: Mapping[str, float | None]) -> bool:
+    """Return whether a source reads no voltage, and 0 % or no state of charge."""
+    volts = values.get("voltage")
+    if volts is None or volts >= MIN_AWAKE_VOLTS:
+        return False
+    return not values.get(SOC)
+
+
+def _confirmation_for(sensor: _Sensor, value: float) -> _Confirmation:
+    """Return what a sudden value of this sensor needs."""
+    if sensor.key != SOC or value != 0:
+        return _FOR_JUMP
+    if sensor.accepted and sensor.accepted <= LOW_SOC:
+        return _FOR_ZERO_SOC_WHEN_LOW
+    return _FOR_ZERO_SOC

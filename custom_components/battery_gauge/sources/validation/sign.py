@@ -1,138 +1,221 @@
-"""Judges the sign of a current or power by what the charge and the voltage do."""
+"""The one judge of whether a flow is positive while its battery charges.
 
+The set-up gives it the recorder's history, and a running source its live samples. It
+cuts them into stretches in which the state of charge clearly moved, and compares the
+direction of each with that of the flow. With no state of charge it uses the voltage.
+"""
+
+from dataclasses import dataclass
 from enum import StrEnum
 
-VERDICT_SCORE = 6.0
-CHARGE_POINTS = 2.0
-CHARGE_JUMP = 10.0
-"""A larger change at once is the source correcting itself."""
-CHARGE_WEIGHT = 3.0
-ONE_WAY = 0.7
-"""A stretch counts only if this share of what flowed went one way."""
-STEP_SECONDS = 10.0
-STEP_C_RATE = 0.04
-STEP_VOLTS = 0.001
-DRIFT_SECONDS = 1200.0
-DRIFT_VOLTS = 0.004
-"""Both are shares of the voltage."""
-DRIFT_C_RATE = 0.02
-POSITIVE, NEGATIVE = 1, 2
+from ...battery.ledger import FLOW_MARGIN, Ledger, Movement
+from .balance import MIN_EXPLAINED_SHARE
+from .voltage_evidence import VoltageDrift, VoltageSample, VoltageSteps
+
+STRETCH_SOC_CHANGE = 2.0
+"""The percentage points of one stretch. A judgement: rounding cannot cause two."""
+HINT_SOC_CHANGE = 1.0
+"""The percentage points that give a hint: one step of a rounded state of charge."""
+JUMP_SOC_CHANGE = 10.0
+"""A judgement: a step of more percentage points may be the source correcting itself."""
+ONE_WAY_SHARE = 0.7
+"""A judgement: a stretch votes only if its net flow is this share of its gross flow."""
+
+STRONG_VOTE = 3.0
+"""The weight of a stretch, or of a drift of the voltage, in steps of the voltage.
+
+A judgement: a step is easily faked by sensors that report at different moments.
+"""
+WEAK_VOTE = 1.0
+"""The weight of a step of the voltage, which is the unit of votes."""
+FAULT_SCORE = 2 * STRONG_VOTE
+"""The score that raises a fault. A judgement: one stretch alone may be chance."""
+MAX_SCORE = 2 * FAULT_SCORE
+"""A judgement: with this cap, four good stretches clear any fault."""
+
+MAJORITY_RATIO = 4.0
+"""A judgement: a history proves a sign that is right this many times as often."""
+CLEAR_SOC_CHANGE = 6.0
+"""A judgement: these percentage points, three stretches, are a clear rise or fall."""
+
+# The bits of `Sides`. They are stored.
+POSITIVE = 1
+NEGATIVE = 2
 BOTH = POSITIVE | NEGATIVE
 
 type Sides = tuple[int, int]
-"""As masks: the signs that the flow has had, and the ways the battery surely went."""
+"""Two masks: the signs that the flow has had, and the ways the battery surely went."""
 
 
-def turned(sides: Sides) -> Sides:
-    """Return the same evidence for a flow whose sign has been turned round."""
+def invert_sides(sides: Sides) -> Sides:
+    """Return the same evidence for a flow that has since been inverted."""
     signs, directions = sides
-    return (signs if signs in (0, BOTH) else signs ^ BOTH), directions
+    if signs in (POSITIVE, NEGATIVE):
+        signs ^= BOTH
+    return signs, directions
 
 
 class SignFault(StrEnum):
-    """What is wrong. The values are the keys of repairs."""
+    """What is wrong with a flow's sign. The values are the keys of repairs."""
 
     INVERTED = "source_reversed"
     UNSIGNED = "source_unsigned"
+    """The flow has the same sign while charging and while discharging."""
 
 
-class SignWatch:
-    """Keeps a score, which evidence against the sign raises, and the rest lowers."""
+@dataclass(slots=True)
+class DirectionTally:
+    """The percentage points that the state of charge moved in one direction."""
+
+    total: float = 0.0
+    with_flow: float = 0.0
+    against_flow: float = 0.0
+    """What is neither with the flow nor against it moved while nothing flowed."""
+
+    def add(self, stretch: Movement) -> None:
+        """Count a stretch."""
+        soc_change = abs(stretch.soc_change)
+        agreement = stretch.soc_change * stretch.net
+        self.total += soc_change
+        if agreement > 0:
+            self.with_flow += soc_change
+        elif agreement < 0:
+            self.against_flow += soc_change
+
+    def explained(self, *, inverted: bool) -> float:
+        """Return the percentage points that the flow explains if it has this sign."""
+        return self.against_flow if inverted else self.with_flow
+
+    def refutes(self, *, inverted: bool) -> bool:
+        """Return whether this sign is clearly wrong in this direction."""
+        explained = self.explained(inverted=inverted)
+        missed = self.total - explained
+        return missed >= max(CLEAR_SOC_CHANGE, MAJORITY_RATIO * explained)
+
+
+class SignJudge:
+    """Judge whether a flow is inverted.
+
+    The same evidence gives four answers, from the quickest to the surest: `hint`,
+    `first_verdict`, `fault` and `majority_verdict`.
+    """
 
     def __init__(self, fault: SignFault | None = None, sides: Sides = (0, 0)) -> None:
-        self.fault = fault
-        self._score = VERDICT_SCORE if fault else 0.0
-        self._signs, self._directions = sides
-        self.finding: bool | None = None
-        """Whether the sign is wrong, by the first evidence that is worth a vote."""
+        """Start from the fault and the sides that an earlier run found."""
+        self.ledger = Ledger()
+        """Of the flow with the sign that is being judged."""
         self.hint: bool | None = None
-        """The same by any move of the charge."""
-        self._tally = 0.0
-        self.interrupt()
+        """Whether the flow is inverted, by the latest move of the state of charge."""
+        self.first_verdict: bool | None = None
+        """Whether the flow is inverted, by the first evidence worth a strong vote."""
+        self.fault = fault
+        """What the recent votes show to be wrong. It clears when they change."""
+        self.rises = DirectionTally()
+        self.falls = DirectionTally()
+        self._signs, self._directions = sides
+        self._score = FAULT_SCORE if fault else 0.0
+        self._net_votes = 0.0
+        self._stretch_start = self.ledger.mark()
+        self._voltage_steps = VoltageSteps()
+        self._voltage_drift = VoltageDrift()
 
     @property
     def sides(self) -> Sides:
+        """Return the evidence of an unsigned flow, which outlasts a restart."""
         return self._signs, self._directions
 
+    def majority_verdict(self) -> bool | None:
+        """Return whether the flow is inverted, by all stretches. None if unproven."""
+        total = self.rises.total + self.falls.total
+        tallies = (self.rises, self.falls)
+        for inverted in (False, True):
+            # Right in one direction only is what an unsigned flow looks like.
+            if any(tally.refutes(inverted=inverted) for tally in tallies):
+                continue
+            explained = sum(tally.explained(inverted=inverted) for tally in tallies)
+            missed = total - explained
+            if explained >= max(STRETCH_SOC_CHANGE, MAJORITY_RATIO * missed):
+                return inverted
+        return None
+
     def interrupt(self) -> None:
-        self._last: tuple[float, float, float | None] | None = None
-        self._charge: float | None = None
-        self._net = self._gross = 0.0
-        self._step: tuple[float, float, float] | None = None
-        self._drift: tuple[float, float, float] | None = None
+        """Compare nothing across the gap that starts now."""
+        self.ledger.interrupt()
+        self._voltage_steps = VoltageSteps()
+        self._voltage_drift = VoltageDrift()
 
     def update(
         self,
         now: float,
-        flow: float,
-        size: float | None,
-        charge: float | None,
+        flow: float | None,
+        capacity: float | None,
+        soc: float | None,
         volts: float | None,
-    ) -> None:
-        """Take the flow, and the capacity in that unit times hours if it is known."""
-        last, self._last = self._last, (now, flow, charge)
+    ) -> Movement | None:
+        """Add a sample, and return the stretch that it completes, if any.
+
+        `capacity` is in the flow's unit times hours. None stands for unknown.
+        """
+        self.ledger.record(now, flow, soc)
         if flow:
             self._signs |= POSITIVE if flow > 0 else NEGATIVE
-        if charge is not None and last and last[2] is not None:
-            self._net += last[1] * (now - last[0]) / 3600
-            self._gross += abs(last[1]) * (now - last[0]) / 3600
-            self._by_charge(charge, last[2], size)
-        elif volts and size and charge is None:
-            self._by_steps(now, flow / size, volts)
-            self._by_drift(now, flow / size, volts)
+        if soc is not None:
+            return self._judge_by_soc(capacity)
+        if flow is not None and volts and capacity:
+            self._judge_by_voltage(VoltageSample(now, flow / capacity, volts))
+        return None
 
-    def _by_charge(self, charge: float, before: float, size: float | None) -> None:
-        start = before if self._charge is None else self._charge
-        self._charge, moved = start, charge - start
-        flowed = 100 * abs(self._net) / size if size else 0.0
-        jumped = abs(charge - before) > max(CHARGE_JUMP, 1.5 * flowed)
-        one_way = not jumped and abs(self._net) > ONE_WAY * self._gross
-        if one_way and abs(moved) >= 1:
-            self.hint = moved * self._net < 0
-        if abs(moved) < CHARGE_POINTS and not jumped:
-            return
-        # A small current cannot be what moved it; an offset or a resync did.
-        enough = not size or abs(self._net) >= abs(moved) / 100 * size / 3
-        if one_way and enough:
-            self._vote(moved * self._net < 0, CHARGE_WEIGHT)
-        self._charge, self._net, self._gross = charge, 0.0, 0.0
+    def _judge_by_soc(self, capacity: float | None) -> Movement | None:
+        """Judge the present stretch, and return it if it is complete."""
+        stretch = self.ledger.since(self._stretch_start)
+        flowed = abs(stretch.net_percent(capacity))
+        step = abs(self.ledger.last_step.soc_change)
+        if stretch.has_gap or step > max(JUMP_SOC_CHANGE, FLOW_MARGIN * flowed):
+            self._stretch_start = self.ledger.mark()
+            return None
+        soc_change = abs(stretch.soc_change)
+        is_one_way = abs(stretch.net) > ONE_WAY_SHARE * stretch.gross
+        is_against = stretch.soc_change * stretch.net < 0
+        if is_one_way and soc_change >= HINT_SOC_CHANGE:
+            self.hint = is_against
+        if soc_change < STRETCH_SOC_CHANGE:
+            return None
+        # A small flow cannot be what moved it; an offset or a resync did.
+        is_enough = not capacity or flowed >= MIN_EXPLAINED_SHARE * soc_change
+        if is_one_way and is_enough:
+            self._vote(STRONG_VOTE, inverted=is_against)
+        tally = self.rises if stretch.soc_change > 0 else self.falls
+        tally.add(stretch)
+        self._stretch_start = self.ledger.mark()
+        return stretch
 
-    def _by_steps(self, now: float, rate: float, volts: float) -> None:
-        """More current into a battery raises its voltage at once."""
-        if self._step and now - self._step[0] < STEP_SECONDS:
-            return
-        last, self._step = self._step, (now, rate, volts)
-        if last and abs(rate - last[1]) >= STEP_C_RATE:
-            change = volts / last[2] - 1
-            if abs(change) >= STEP_VOLTS:
-                self._vote(change * (rate - last[1]) < 0, 1.0)
+    def _judge_by_voltage(self, sample: VoltageSample) -> None:
+        """Vote on each step and each drift of the voltage."""
+        if (inverted := self._voltage_steps.update(sample)) is not None:
+            self._vote(WEAK_VOTE, inverted=inverted)
+        if (inverted := self._voltage_drift.update(sample)) is not None:
+            self._vote(STRONG_VOTE, inverted=inverted)
 
-    def _by_drift(self, now: float, rate: float, volts: float) -> None:
-        """Under a steady current the voltage goes the way of the charge."""
-        start = self._drift
-        steady = start and abs(rate - start[1]) <= 0.2 * abs(start[1])
-        if not start or not steady or abs(rate) < DRIFT_C_RATE:
-            self._drift = (now, rate, volts)
-        elif (
-            now - start[0] >= DRIFT_SECONDS and abs(volts / start[2] - 1) >= DRIFT_VOLTS
-        ):
-            self._vote((volts - start[2]) * rate < 0, CHARGE_WEIGHT)
-            self._drift = (now, rate, volts)
+    def _vote(self, weight: float, *, inverted: bool) -> None:
+        """Count one piece of evidence for or against the flow being inverted."""
+        vote = weight if inverted else -weight
+        self._net_votes += vote
+        if self.first_verdict is None and abs(self._net_votes) >= STRONG_VOTE:
+            self.first_verdict = self._net_votes > 0
+        has_one_sign = self._signs != BOTH
+        if has_one_sign:
+            self._directions |= self._signs ^ BOTH if inverted else self._signs
+        # An unsigned flow is right in one direction, so that must not lower the score.
+        if inverted or not has_one_sign:
+            self._score = min(max(self._score + vote, 0.0), MAX_SCORE)
+        self.fault = self._find_fault()
 
-    def _vote(self, against: bool, weight: float) -> None:
-        one_sided = self._signs != BOTH
-        self._tally += weight if against else -weight
-        if self.finding is None and abs(self._tally) >= CHARGE_WEIGHT:
-            self.finding = self._tally > 0
-        if one_sided:
-            self._directions |= self._signs ^ BOTH if against else self._signs
-        # A value with no sign is right in one direction, which excuses nothing.
-        if against or not (one_sided and self._score):
-            self._score += weight if against else -weight
-            self._score = min(max(self._score, 0.0), 2 * VERDICT_SCORE)
-        if self._score >= VERDICT_SCORE or (self.fault and self._score):
-            both_ways = self._directions == BOTH or self.fault is SignFault.UNSIGNED
-            unsigned = one_sided and both_ways
-            self.fault = SignFault.UNSIGNED if unsigned else SignFault.INVERTED
-        else:
-            self.fault = None
+    def _find_fault(self) -> SignFault | None:
+        """Return the fault by the score. One that is raised lasts until that is 0."""
+        is_faulty = self._score > 0 if self.fault else self._score >= FAULT_SCORE
+        if not is_faulty:
+            return None
+        went_both_ways = self._directions == BOTH or self.fault is SignFault.UNSIGNED
+        if went_both_ways and self._signs != BOTH:
+            return SignFault.UNSIGNED
+        return SignFault.INVERTED

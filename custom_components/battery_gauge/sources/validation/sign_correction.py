@@ -1,200 +1,254 @@
-"""Gives a source's current and power our sign, and knows how sure that is.
+"""Make a source's current and power positive while charging.
 
-The owner's word is taken until the charge contradicts it, which raises a repair.
-Where nobody has said, or the two sensors disagree, or the flow has no sign at all, the
-charge decides. Until it has, the energy waits here.
+This applies the verdicts of `SignJudge`, and judges no sign itself. The owner's setting
+is used until the judge contradicts it, which raises a repair. The verdict is applied
+without asking where nobody has set the sign, or where the two sensors disagree. An
+unsigned flow takes the direction of the state of charge. Until the direction is known,
+the flow is a guess and its energy is pending.
 """
 
 from dataclasses import dataclass, field
 
+from ...battery.ledger import Mark
 from ...model.debounce import Debounce
 from ...model.description import Description
 from ...model.electrical import current_of, power_of
 from ...model.reading import Booking
-from .outliers import CHARGE, Values
-from .plausibility import size_for
-from .sign import SignFault, SignWatch, turned
+from .outliers import SOC, Values
+from .pending_energy import SUM_COUNT, PendingEnergy
+from .plausibility import capacity_for
+from .sign import SignFault, SignJudge, invert_sides
 
-CLEAR_AMPS, CLEAR_WATTS = 0.5, 20.0
+CLEAR_AMPS = 0.5
+"""A judgement: the sign of a smaller current may be the sensor's offset."""
+CLEAR_WATTS = 20.0
+"""A judgement: the sign of a smaller power may be the sensor's offset."""
 OPPOSED_SECONDS = 120.0
-"""Two sensors that report apart disagree for a moment whenever the flow turns."""
+"""How long the current and the power must disagree, or agree again, to be believed.
+
+A judgement: sensors that report apart disagree for a poll when the direction changes.
+"""
 IDLE_C_RATE = 0.005
-LONGEST_PAUSE = 180.0
-UNMOVED_POINTS = 3.0
-"""If so much has flowed and the charge stands still, its last direction is old."""
+"""A judgement: after a smaller unsigned flow, the next may go either way."""
+DIRECTION_EXPIRY_SOC_CHANGE = 3.0
+"""The percentage points of unsigned flow after which its last direction is too old.
+
+A judgement: the state of charge should have moved by several steps by then.
+"""
+
+_SIGNED_KEYS = ("current", "power")
 
 
 @dataclass(kw_only=True)
-class DirectionState:
-    """What is stored. It holds for one sensor."""
+class SignState:
+    """What is stored about the sign. It is valid for one flow sensor."""
 
     sensor: str = ""
     inverted: bool = False
-    """As the owner has set it."""
+    """The owner's setting."""
     fault: str | None = None
+    """The value of the judge's `SignFault`."""
     sides: tuple[int, int] = (0, 0)
+    """The judge's `Sides`."""
     opposed: bool | None = None
-    """The current and the power have opposite signs."""
+    """Whether the current and the power have opposite signs. None until compared."""
     flipped: bool | None = None
-    """What the charge has decided: the leading sensor is the other way round."""
-    waiting: list[float] = field(default_factory=lambda: [0.0] * 4)
-    """Wh in and out, then Ah in and out, whose direction is not known yet."""
+    """Whether we invert the leading flow on the judge's verdict. None without one."""
+    waiting: list[float] = field(default_factory=lambda: [0.0] * SUM_COUNT)
+    """The sums of `PendingEnergy`."""
 
     def __post_init__(self) -> None:
-        if len(self.waiting) != 4:
+        """Refuse a damaged store."""
+        if len(self.waiting) != SUM_COUNT:
             raise ValueError("not four sums")
 
 
-class Direction:
-    """Call `follow_wiring` before `sign`."""
+def leading_flow(values: Values, battery: Description) -> str:
+    """Return the key of the flow to judge: the one in the capacity's own unit."""
+    if "current" not in values:
+        return "power"
+    return "power" if battery.given_in_energy and "power" in values else "current"
 
-    def __init__(self, state: DirectionState, *, guessed: bool) -> None:
+
+class SignCorrector:
+    """Sign the flows of one source. Call `follow_wiring` before `correct`."""
+
+    def __init__(self, state: SignState, *, guessed: bool) -> None:
+        """Continue from a stored state. `guessed` means that nobody set the sign."""
         self.state = state
-        self._guessed = guessed
-        self._watch = SignWatch(None, state.sides)
-        self._disagreement = Debounce()
-        self._rising: bool | None = None
-        self._unmoved = 0.0
-        self._last: tuple[float, float, float, float | None] | None = None
         self.is_guess = False
+        """The direction of the latest flow is not known."""
         self.booking: Booking | None = None
+        """The energy to book for the latest sample. None if its flow is integrated."""
+        self._setting_is_guess = guessed
+        self._judge = SignJudge(None, state.sides)
+        self._pending = PendingEnergy(state.waiting)
+        self._disagreement = Debounce()
+        self._last_soc_step: Mark | None = None
+        """Where the state of charge last moved, while that signs an unsigned flow."""
+        self._soc_rose = False
 
     @property
     def fault(self) -> SignFault | None:
-        return self._watch.fault
+        """Return what the judge finds wrong with the sign, if anything."""
+        return self._judge.fault
 
     def follow_wiring(self, sensor: str, inverted: bool) -> None:
+        """Keep only the evidence that is valid for this sensor and this setting."""
         old = self.state
         if (old.sensor, old.inverted) != (sensor, inverted):
-            self.state = DirectionState(sensor=sensor, inverted=inverted)
+            self.state = SignState(sensor=sensor, inverted=inverted)
+            self._pending = PendingEnergy(self.state.waiting)
             if old.sensor == sensor:
-                # Turning a sensor round does not give it a sign that it never had.
-                self.state.sides = old.sides if old.flipped else turned(old.sides)
+                # Inverting a sensor does not give it a sign that it never had.
+                self.state.sides = old.sides if old.flipped else invert_sides(old.sides)
                 if old.fault == SignFault.UNSIGNED:
                     self.state.fault = old.fault
-        elif old.flipped is not None and not (self._guessed or old.opposed):
+        elif not self._judge_decides():
             old.flipped = None
-        fault = self.state.fault
-        known = SignFault(fault) if fault and fault in SignFault else None
-        self._watch = SignWatch(known, self.state.sides)
+        stored = self.state.fault
+        fault = SignFault(stored) if stored and stored in SignFault else None
+        self._replace_judge(SignJudge(fault, self.state.sides))
 
     def interrupt(self) -> None:
-        self._watch.interrupt()
-        self._last = self._rising = None
+        """Compare and collect nothing across the gap that starts now."""
+        self._judge.interrupt()
+        self._pending.stop()
+        self._last_soc_step = None
 
-    def sign(self, values: Values, battery: Description, now: float) -> Values:
-        """Take flows with the owner's sign, and return both, as far as they follow."""
-        state, charge = self.state, values.get(CHARGE)
+    def correct(self, values: Values, battery: Description, now: float) -> Values:
+        """Take values with the owner's sign, and return them with the right one.
+
+        A missing current or power is added where the voltage gives it.
+        """
         key = leading_flow(values, battery)
-        self._compare(values, now)
-        signed = self._turned(values, key)
-        self.booking, was_guess = None, self.is_guess
-        self._wait(now, active=was_guess or self.fault is SignFault.UNSIGNED)
-        if (flow := signed.get(key)) is None:
+        self.booking = None
+        self._pending.collect(now)
+        self._compare_sensors(values, now)
+        signed = self._apply_verdict(values, key)
+        flow = signed.get(key)
+        if flow is None:
             self.interrupt()
             return signed
-        size = size_for(key, battery)
-        self._watch.update(now, flow, size, charge, values.get("voltage"))
+        capacity = capacity_for(key, battery)
+        self._judge.update(now, flow, capacity, values.get(SOC), values.get("voltage"))
         if self.fault is SignFault.UNSIGNED:
-            signed = self._sign_by_charge(signed, flow, size, now)
-        elif self._guessed or state.opposed:
-            self._decide()
-            signed = self._turned(values, key)
+            signed = self._sign_by_soc(signed, flow, capacity)
+        elif self._judge_decides():
+            self._adopt_verdict()
+            signed = self._apply_verdict(values, key)
         else:
             self.is_guess = False
-        state.fault, state.sides = self.fault and self.fault.value, self._watch.sides
-        self._last = (
-            now,
-            signed.get("power") or 0.0,
-            signed.get("current") or 0.0,
-            charge,
-        )
+        self.state.fault = self.fault.value if self.fault else None
+        self.state.sides = self._judge.sides
+        self._defer_energy(signed, now)
         return signed
 
-    def _compare(self, values: Values, now: float) -> None:
-        amps, watts = values.get("current") or 0.0, values.get("power") or 0.0
+    def _judge_decides(self) -> bool:
+        """Return whether the judge's verdict is applied without asking the owner."""
+        return self._setting_is_guess or bool(self.state.opposed)
+
+    def _replace_judge(self, judge: SignJudge) -> None:
+        """Start judging afresh, and drop the mark in the old judge's ledger."""
+        self._judge = judge
+        self._last_soc_step = None
+
+    def _defer_energy(self, signed: Values, now: float) -> None:
+        """Collect the energy from now on, if it cannot be integrated as it flows."""
+        if self.is_guess or self.fault is SignFault.UNSIGNED:
+            watts = signed.get("power") or 0.0
+            amps = signed.get("current") or 0.0
+            self._pending.start(now, watts, amps)
+        else:
+            self._pending.stop()
+
+    def _compare_sensors(self, values: Values, now: float) -> None:
+        """Note whether the current and the power have opposite signs."""
+        amps = values.get("current") or 0.0
+        watts = values.get("power") or 0.0
         if abs(amps) < CLEAR_AMPS or abs(watts) < CLEAR_WATTS:
             self._disagreement.reset()
             return
-        opposed, state = amps * watts < 0, self.state
+        state = self.state
+        opposed = amps * watts < 0
         seconds = self._disagreement.seconds(opposed != state.opposed, now)
         if state.opposed is None or seconds >= OPPOSED_SECONDS:
             self._disagreement.reset()
-            state.opposed, self._watch.hint = opposed, None
-            state.flipped = state.flipped if self._guessed else None
+            state.opposed = opposed
+            self._judge.hint = None
+            if not self._setting_is_guess:
+                state.flipped = None
 
-    def _turned(self, values: Values, leading: str) -> Values:
-        signed, state = dict(values), self.state
-        for key in ("current", "power"):
-            other = bool(state.opposed) and key != leading
-            if (value := signed.get(key)) and bool(state.flipped) != other:
+    def _apply_verdict(self, values: Values, leading_key: str) -> Values:
+        """Return the values with each flow inverted where that was decided."""
+        signed = dict(values)
+        for key in _SIGNED_KEYS:
+            invert = bool(self.state.flipped)
+            if self.state.opposed and key != leading_key:
+                invert = not invert
+            value = signed.get(key)
+            if value and invert:
                 signed[key] = -value
-        if "voltage" in signed and "current" in signed and "power" not in signed:
-            signed["power"] = power_of(signed["voltage"], signed["current"])
-        elif "voltage" in signed and "power" in signed and "current" not in signed:
-            signed["current"] = current_of(signed["voltage"], signed["power"])
+        _add_missing_flow(signed)
         return signed
 
-    def _wait(self, now: float, *, active: bool) -> None:
-        if active and self._last and now - self._last[0] <= LONGEST_PAUSE:
-            then, watts, amps, _ = self._last
-            for index, flow in ((0, watts), (2, amps)):
-                self.state.waiting[index + (flow < 0)] += (
-                    abs(flow) * (now - then) / 3600
-                )
-
-    def _book(self, into: float, out_of: float, amp_hours: float) -> None:
-        self.booking = Booking(into / 1000, out_of / 1000, amp_hours)
-        self.state.waiting = [0.0] * 4
-
-    def _decide(self) -> None:
-        state, watch = self.state, self._watch
-        wrong = watch.finding
-        if wrong is None and state.opposed:
-            # One of the two is right, so the least evidence tells which.
-            wrong = watch.hint
-        if state.flipped is None and wrong is not None:
-            into, out_of, amps_in, amps_out = state.waiting
-            self._book(
-                *((out_of, into, amps_in) if wrong else (into, out_of, amps_out))
-            )
+    def _adopt_verdict(self) -> None:
+        """Settle a guess on the first verdict, and change it later only on a fault."""
+        state = self.state
+        if state.flipped is None:
+            inverted = self._judge.first_verdict
+            if inverted is None and state.opposed:
+                # One of the two sensors is right, so the least evidence shows which.
+                inverted = self._judge.hint
+            if inverted is None:
+                self.is_guess = True
+                return
+            self.booking = self._pending.book_signed(inverted=inverted)
             state.flipped = False
         else:
-            wrong = state.flipped is not None and watch.fault is SignFault.INVERTED
-        if wrong:
+            inverted = self.fault is SignFault.INVERTED
+        if inverted:
             state.flipped = not state.flipped
-            self._watch = SignWatch(None, turned(watch.sides))
-        self.is_guess = state.flipped is None
+            self._replace_judge(SignJudge(None, invert_sides(self._judge.sides)))
+        self.is_guess = False
 
-    def _sign_by_charge(
-        self, signed: Values, flow: float, size: float | None, now: float
+    def _sign_by_soc(
+        self, values: Values, flow: float, capacity: float | None
     ) -> Values:
-        charge, rate = (
-            signed.get(CHARGE),
-            abs(flow) / size if size else float(flow != 0),
-        )
-        then, _, _, before = self._last or (now, 0.0, 0.0, None)
-        self._unmoved += 100 * rate * (now - then) / 3600 if size else 0.0
-        self.booking = Booking(0.0, 0.0, 0.0)
-        if charge is not None and before is not None and charge != before:
-            self._rising, self._unmoved = charge > before, 0.0
-            waiting = self.state.waiting
-            energy, amp_hours = sum(waiting[:2]), sum(waiting[2:])
-            self._book(
-                *((energy, 0.0, 0.0) if self._rising else (0.0, energy, amp_hours))
-            )
-        elif rate < IDLE_C_RATE or self._unmoved > UNMOVED_POINTS:
-            self._rising = None
-        self.is_guess = self._rising is None and flow != 0
-        sign = 1 if self._rising else -1
-        return signed | {
-            key: sign * abs(value)
-            for key in ("current", "power")
-            if (value := signed.get(key))
-        }
+        """Give an unsigned flow the direction in which the state of charge moved."""
+        ledger = self._judge.ledger
+        if ledger.last_step.soc_change:
+            self._soc_rose = ledger.last_step.soc_change > 0
+            self._last_soc_step = ledger.mark()
+            self.booking = self._pending.book_unsigned(charging=self._soc_rose)
+        else:
+            self.booking = Booking(0.0, 0.0, 0.0)
+            if self._direction_has_expired(flow, capacity):
+                self._last_soc_step = None
+        is_known = self._last_soc_step is not None
+        self.is_guess = not is_known and flow != 0
+        sign = 1 if is_known and self._soc_rose else -1
+        signed = dict(values)
+        for key in _SIGNED_KEYS:
+            if value := values.get(key):
+                signed[key] = sign * abs(value)
+        return signed
+
+    def _direction_has_expired(self, flow: float, capacity: float | None) -> bool:
+        """Return whether an unsigned flow may have changed its direction unseen."""
+        if self._last_soc_step is None or flow == 0:
+            return True
+        if capacity and abs(flow) / capacity < IDLE_C_RATE:
+            return True
+        movement = self._judge.ledger.since(self._last_soc_step)
+        return movement.gross_percent(capacity) > DIRECTION_EXPIRY_SOC_CHANGE
 
 
-def leading_flow(values: Values, battery: Description) -> str:
-    """Return the measured flow that is watched: the one that fits the size."""
-    by_power = battery.given_in_energy and "power" in values
-    return "power" if by_power or "current" not in values else "current"
+def _add_missing_flow(values: Values) -> None:
+    """Add the power or the current, if the voltage and the other are measured."""
+    if "voltage" not in values:
+        return
+    if "current" in values and "power" not in values:
+        values["power"] = power_of(values["voltage"], values["current"])
+    elif "power" in values and "current" not in values:
+        values["current"] = current_of(values["voltage"], values["power"])
