@@ -69,7 +69,7 @@ async def async_get_config_entry_diagnostics(
                     if (one := getattr(handle.device.description, name))
                 },
                 "alarms": handle.device.warnings.alarms,
-                "gaps": len(energy.absences.gaps)
+                "gaps": len(energy.gap_tracker.gaps)
                 if (energy := handle.device.part(EnergyTotals))
                 else 0,
             }

@@ -49,7 +49,7 @@ def test_an_absence_is_known_also_when_the_clock_starts_in_the_past(late):
     after = bare_device(profile, stored=before.dump())
     hear(after, -50.0, 1000 + away, 0.0, left + away - late)
     hear(after, -50.0, 1001 + away, 1.0, left + away + 1)
-    _, gap = after.part(EnergyTotals).absences.gaps
+    _, gap = after.part(EnergyTotals).gap_tracker.gaps
     assert (gap.start, gap.end) == pytest.approx((left, left + away), abs=35)
     assert gap.lumps["energy_discharged"].kilowatt_hours == 0.6
 

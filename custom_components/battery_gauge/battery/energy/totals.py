@@ -93,7 +93,7 @@ class EnergyTotals(Part):
         """The newest net counter, which needs no look while there is no gap."""
         self._heard = -inf
         self.mixed_signs = stored.mixed_signs
-        self.absences = GapTracker(stored.gaps, stored.wall, outputs)
+        self.gap_tracker = GapTracker(stored.gaps, stored.wall, outputs)
 
     @override
     def on_reading(self, reading: Reading, now: float, wall: float) -> None:
@@ -189,14 +189,16 @@ class EnergyTotals(Part):
             watts, now, reading.provisional, reading.quality.is_stepwise
         )
         heard, self._heard = self._heard, now
-        before = self.absences.heard
-        self.absences.hear(now, wall)
+        before = self.gap_tracker.heard
+        self.gap_tracker.hear(now, wall)
         if resumed and self._keeps_gaps:
             if heard > -inf:
-                self.absences.return_after(now - heard, wall)
+                self.gap_tracker.return_after(now - heard, wall)
             else:
                 silence = wall - (before or wall)
-                self.absences.begin(self._by_uptime(reading.net_counter, silence), wall)
+                self.gap_tracker.begin(
+                    self._by_uptime(reading.net_counter, silence), wall
+                )
 
     def _by_uptime(self, counter: Counter | None, silence: float) -> float | None:
         anchor = self._net.anchor
@@ -209,8 +211,8 @@ class EnergyTotals(Part):
         self._bridge(
             CHARGED if missed.amount > 0 else DISCHARGED, missed.kilowatt_hours
         )
-        if self.absences.latest:
-            self.absences.latest.net_charge = missed.amount
+        if self.gap_tracker.latest:
+            self.gap_tracker.latest.net_charge = missed.amount
 
     def _bridge(self, key: str, kilowatt_hours: float) -> None:
         self._outputs.log.debug(
@@ -219,8 +221,10 @@ class EnergyTotals(Part):
         if kilowatt_hours:
             self._base[key] = self._base.get(key, 0.0) + kilowatt_hours
             self._outputs.save()
-            if self.absences.latest:
-                self.absences.latest.lumps[key] = Lump(kilowatt_hours, self.totals[key])
+            if self.gap_tracker.latest:
+                self.gap_tracker.latest.lumps[key] = Lump(
+                    kilowatt_hours, self.totals[key]
+                )
 
     @override
     def on_connection(self, connected: bool) -> None:
@@ -252,7 +256,7 @@ class EnergyTotals(Part):
         self._interrupt()
         self.forget_counters()
         self.mixed_signs = True
-        for gap in self.absences.gaps:
+        for gap in self.gap_tracker.gaps:
             gap.net_charge = -gap.net_charge
 
     @override
@@ -277,11 +281,11 @@ class EnergyTotals(Part):
         if key == "cycles":
             return False
         self.forget_counters()
-        if abs(since - (self.absences.heard or 0.0)) < RECENT_SECONDS:
+        if abs(since - (self.gap_tracker.heard or 0.0)) < RECENT_SECONDS:
             return False
         self.mixed_signs = True
         if self._keeps_gaps:
-            self.absences.start_afresh(since, wall)
+            self.gap_tracker.start_afresh(since, wall)
         return True
 
     def _integrated(self) -> dict[str, float]:
@@ -354,9 +358,9 @@ class EnergyTotals(Part):
             meters=deepcopy(self._meters),
             net=self._net.dump(self._net_count),
             daily=self._daily.anchor,
-            wall=self.absences.heard,
+            wall=self.gap_tracker.heard,
             mixed_signs=self.mixed_signs,
-            gaps=deepcopy(self.absences.gaps),
+            gaps=deepcopy(self.gap_tracker.gaps),
         )
         return {"energy": state}
 

@@ -106,7 +106,7 @@ class Importer:
         now = time.time()
         due = [
             gap
-            for gap in self._energy.absences.gaps
+            for gap in self._energy.gap_tracker.gaps
             if gap.start
             and gap.attempts < len(AUTOMATIC_DELAYS)
             and now >= gap.end + AUTOMATIC_DELAYS[gap.attempts]
@@ -125,7 +125,7 @@ class Importer:
     async def run(self) -> dict[str, Any]:
         if DATA_INSTANCE not in self._hass.data:
             raise InvalidInputError("no_recorder")
-        if self._energy.absences.clock_is_behind(time.time()):
+        if self._energy.gap_tracker.clock_is_behind(time.time()):
             raise InvalidInputError("clock_behind")
         async with self._lock:
             try:
@@ -167,8 +167,8 @@ class Importer:
         # Lumps are found by the totals, so those must have been shown.
         async with self._catching_up:
             await self._storage.save()
-        absences = self._energy.absences
-        known = list(absences.gaps)
+        gap_tracker = self._energy.gap_tracker
+        known = list(gap_tracker.gaps)
         entities = self._entities([*ENERGY_KEYS, *{k for s in spans for k in s.means}])
         shown = {key: round(self._energy.shown.get(key, 0.0), 6) for key in ENERGY_KEYS}
         gaps, plan = deepcopy(known), deepcopy(self.plan)
@@ -185,7 +185,7 @@ class Importer:
             )
 
         outcome = await between_compilations(self._hass, work)
-        absences.replace(known, gaps)
+        gap_tracker.replace(known, gaps)
         plan["made"] = time.time()
         self.plan = plan
         return outcome
