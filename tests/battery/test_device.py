@@ -75,8 +75,11 @@ def test_a_reading_is_never_changed():
 
 def test_dumping_changes_nothing():
     device = feed({"voltage": 12.0, "current": -2.0}, 60, {"capacity": 10})
-    unshown, first = device.part(EnergyTotals).unshown, device.dump()
-    assert (device.dump(), device.part(EnergyTotals).unshown) == (first, unshown)
+    unshown_kwh, first = device.part(EnergyTotals).unshown_kwh, device.dump()
+    assert (device.dump(), device.part(EnergyTotals).unshown_kwh) == (
+        first,
+        unshown_kwh,
+    )
 
 
 def test_the_description_knows_who_gave_each_value():

@@ -283,7 +283,7 @@ class Runtime:
         for handle in self.packs:
             handle.device.tick(now)
             energy = handle.device.part(EnergyTotals)
-            if energy and energy.unshown > enough:
+            if energy and energy.unshown_kwh > enough:
                 self._saver.soon(self._saver.last_write + EARLY_TOTALS_SECONDS - now)
         self._forecasts.tick(now)
         if importer and self.options["import_after_gap"] and importer.claim_due_gaps():

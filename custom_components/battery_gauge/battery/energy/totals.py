@@ -312,7 +312,7 @@ class EnergyTotals(Part):
             self._context.publisher.set_value(key, shown)
 
     @property
-    def unshown(self) -> float:
+    def unshown_kwh(self) -> float:
         """kWh that the entities do not show yet."""
         return _energy_in(self.totals) - _energy_in(self.shown)
 
