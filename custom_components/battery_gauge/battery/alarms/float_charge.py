@@ -1,4 +1,4 @@
-"""Notices that a mains charger holds a battery up, so that its loss can be told."""
+"""Detects that a battery on float charge has started to discharge."""
 
 from collections import deque
 from collections.abc import Sequence
@@ -6,83 +6,104 @@ from math import inf
 from typing import Any, override
 
 from ...model.debounce import Debounce
+from ...model.durations import HOUR, MINUTE
 from ..part import DeviceContext, Part
-from .table import limit_of
+from .table import ALARMS
 from .warnings import Warnings
 
 FLOAT_HOURS = 20
-"""No sun holds the voltage up for this long."""
-FLOAT_BREAK_SECONDS = 900.0
-STEADY_HOURS, SINKING_SHARE = 10, 0.0012
-"""A battery that was merely charged sinks by more than this share in so many hours."""
-FALLEN_POINTS = 2.0
+"""Time at the float voltage that proves a mains charger. A judgement: no sun lasts."""
+MAX_DIP_SECONDS = 15 * MINUTE
+"""A longer dip starts those hours again. A judgement: a brief load must not."""
+STEADY_HOURS = 10
+"""Over how long the voltage must be steady. A judgement: the second half of that."""
+MAX_STEADY_FALL_RATIO = 0.0012
+"""A judgement: a battery that is settling after a charge falls more in those hours."""
+MIN_SOC_FALL = 2.0
+"""Percentage points that prove a discharge. A judgement: more than a rounding step."""
+
+_ALARM = ALARMS["charger_lost"]
 
 
 def is_steady(hourly_volts: Sequence[float]) -> bool:
-    """Tell a charger's float from a voltage that is still settling after a charge."""
-    hours = list(hourly_volts)[-STEADY_HOURS - 1 :]
-    return len(hours) > STEADY_HOURS and 1 - hours[-1] / hours[0] < SINKING_SHARE
+    """Return whether hourly voltages show a charger, and not a battery settling."""
+    recent_volts = list(hourly_volts)[-STEADY_HOURS - 1 :]
+    if len(recent_volts) <= STEADY_HOURS:
+        return False
+    return 1 - recent_volts[-1] / recent_volts[0] < MAX_STEADY_FALL_RATIO
 
 
 class FloatCharge(Part):
-    """Notes `off_its_float`: a charger held it up, and now it gives.
-
-    With only a voltage to go by, it is taken to give.
-    """
+    """Sets `derived.left_float`, without which `charger_lost` is not raised."""
 
     def __init__(
         self, context: DeviceContext, warnings: Warnings, *, floating: bool
     ) -> None:
+        """Start from whether the battery was on float charge in the last run."""
         self._context = context
         self._warnings = warnings
-        self._floating = floating
         self.held_volts = 0.0
-        """The lowest of the last FLOAT_HOURS, by the statistics. It is used once."""
-        self._held_up, self._last_up = Debounce(), -inf
-        self._hourly: deque[float] = deque(maxlen=STEADY_HOURS + 1)
-        self._hours = -1
-        self._highest_charge, self._gives = 0.0, False
+        """The lowest voltage of the last FLOAT_HOURS in the statistics. Used once."""
+        self._float_volts: float | None = None
+        self._was_on_float = floating
+        self._at_float = Debounce()
+        self._last_at_float = -inf
+        self._hours_at_float = -1
+        self._hourly_volts: deque[float] = deque(maxlen=STEADY_HOURS + 1)
+        self._highest_soc = 0.0
+        self._has_discharged = False
 
     @override
     def on_settings(self) -> None:
-        self._limit = limit_of("charger_lost", self._context)
+        """Take the float voltage from the alarm's limit."""
+        self._float_volts = _ALARM.limit(self._context)
 
     @override
     def on_tick(self, now: float, wall: float) -> None:
-        context, limit = self._context, self._limit
+        """Follow the time at the float voltage, and any discharge since."""
+        context = self._context
         voltage = context.observations["voltage"]
-        if limit is None or not isinstance(voltage.value, float):
+        if self._float_volts is None or not isinstance(voltage.value, float):
             return
-        floating = self._floating or self.held_volts >= limit
+        was_on_float = self._was_on_float or self.held_volts >= self._float_volts
         self.held_volts = 0.0
-        if voltage.value >= limit:
-            floating |= self._has_floated(voltage.value, voltage.confirmed, now)
-            self._highest_charge, self._gives = 0.0, False
+        if voltage.value >= self._float_volts:
+            self._add_time_at_float(voltage.value, voltage.confirmed, now)
+            if self._hours_at_float >= FLOAT_HOURS and is_steady(self._hourly_volts):
+                was_on_float = True
+            self._highest_soc = 0.0
+            self._has_discharged = False
         self._follow_discharge()
-        floating &= not self._warnings.judged.get("charger_lost")
-        if floating != self._floating:
-            self._floating = floating
+        # Each alarm needs a new spell on float charge before it.
+        if self._warnings.judged.get(_ALARM.name):
+            was_on_float = False
+        if was_on_float != self._was_on_float:
+            self._was_on_float = was_on_float
             context.outputs.save()
-        context.derived.left_float = floating and self._gives
+        context.derived.left_float = was_on_float and self._has_discharged
 
-    def _has_floated(self, volts: float, observed: float, now: float) -> bool:
-        if now - self._last_up > FLOAT_BREAK_SECONDS:
-            self._held_up.reset()
-        self._last_up = now
-        if (hours := int(self._held_up.seconds(True, observed) // 3600)) != self._hours:
-            self._hours = hours
-            self._hourly.append(volts)
-        return hours >= FLOAT_HOURS and is_steady(self._hourly)
+    def _add_time_at_float(self, volts: float, observed_at: float, now: float) -> None:
+        """Count the hours at the float voltage, and keep one voltage for each."""
+        if now - self._last_at_float > MAX_DIP_SECONDS:
+            self._at_float.reset()
+        self._last_at_float = now
+        hours = int(self._at_float.seconds(True, observed_at) // HOUR)
+        if hours != self._hours_at_float:
+            self._hours_at_float = hours
+            self._hourly_volts.append(volts)
 
     def _follow_discharge(self) -> None:
+        """Note a discharge. With only a voltage to go by, assume one."""
         context = self._context
-        status, has = context.observations["status"].value, context.capabilities
-        charge = context.trusted_soc if has.own_soc else None
-        self._highest_charge = max(self._highest_charge, charge or 0.0)
-        fell = charge is not None and self._highest_charge - charge >= FALLEN_POINTS
-        blind = charge is None and status is None
-        self._gives |= status == "discharging" or fell or blind
+        status = context.observations["status"].value
+        soc = context.trusted_soc if context.capabilities.own_soc else None
+        self._highest_soc = max(self._highest_soc, soc or 0.0)
+        soc_fell = soc is not None and self._highest_soc - soc >= MIN_SOC_FALL
+        has_only_voltage = soc is None and status is None
+        if status == "discharging" or soc_fell or has_only_voltage:
+            self._has_discharged = True
 
     @override
     def dump(self) -> dict[str, Any]:
-        return {"floating": self._floating}
+        """Return whether the battery has been on float charge."""
+        return {"floating": self._was_on_float}

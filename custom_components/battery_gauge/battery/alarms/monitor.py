@@ -1,178 +1,161 @@
-"""Runs the table of alarms over a battery's observations."""
+"""The part that checks every limit in the table of alarms, each on its schedule."""
 
-from math import inf
 from typing import override
 
-from ...model.debounce import Debounce
 from ...model.reading import Reading
+from ..coalescer import Bands
 from ..part import DeviceContext, Part
-from .table import ALARMS, Alarm, limit_of
-from .warnings import LimitViolation, Warnings
-
-SOON_SECONDS = 1200.0
-"""An alarm that comes back within this time is one that swings about its limit."""
-_ROUNDING = 1e-9
-_JITTER_SECONDS = 0.05
-"""Two ticks may be a little less than their five seconds apart."""
-
-
-class _Check:
-    """One alarm that has a limit. It changes once evidence against it has lasted."""
-
-    def __init__(
-        self, alarm: Alarm, battery: DeviceContext, warnings: Warnings
-    ) -> None:
-        self.alarm, self.key = alarm, alarm.reads[0]
-        self._battery = battery
-        self._warnings = warnings
-        self._against = Debounce()
-        self._limit, self._cleared = 0.0, -inf
-        self.set_limit(0.0)
-
-    def set_limit(self, limit: float) -> None:
-        if limit != self._limit or not limit:
-            self._cleared, self._clear_after = -inf, self.alarm.clear_after
-        self._limit = limit
-        self.calm = (inf, -inf)
-        """A value in this range changes nothing, and needs no judging."""
-
-    def judge(self, observed: float) -> None:
-        alarm, battery, warnings = self.alarm, self._battery, self._warnings
-        name, first = alarm.name, battery.observations[self.key]
-        on = bool(warnings.judged[name])
-        number = battery.observations.number(self.key)
-        value = alarm.value(battery, on) if alarm.value else number
-        if value is None or (applies := alarm.applies(battery, on)) is None:
-            return
-        limit, upper = alarm.threshold(battery, self._limit), alarm.upper(battery)
-        excess = value - limit if upper else limit - value
-        beyond = applies and excess > _ROUNDING
-        if beyond and alarm.unit:
-            warnings.violations[name] = LimitViolation(value, limit, alarm.unit)
-        # Hysteresis belongs to a limit that was crossed, not to one set since.
-        if beyond or not on or name not in warnings.limits:
-            warnings.limits[name] = self._limit
-        crossed = warnings.limits[name] == self._limit
-        margin = alarm.hysteresis(battery, limit) if crossed else 0.0
-        against = not applies or excess <= _ROUNDING - margin if on else beyond
-        silence = max(battery.profile.timeout_seconds, 2 * first.pace)
-        seconds = self._against.seconds(against, observed, silence)
-        needed = self._clear_after if on else alarm.raise_after
-        if changes := seconds > needed - _JITTER_SECONDS:
-            self._change(not on, value, observed)
-        if changes or warnings.judged[name] is None:
-            evidence = f"{round(value, 3)} {alarm.unit} against {limit:g} {alarm.unit}"
-            warnings.decide(name, on != changes, evidence)
-        inside = (-inf, limit) if upper else (limit, inf)
-        self.calm = (inf, -inf) if on or against else inside
-
-    def _change(self, on: bool, value: float, observed: float) -> None:
-        alarm = self.alarm
-        self._against.reset()
-        if alarm.text:
-            text = alarm.text(self._battery, value) if on else ""
-            self._warnings.explain({alarm.name: text})
-        if on and alarm.backs_off and observed - self._cleared < SOON_SECONDS:
-            self._clear_after = max(alarm.clear_after, SOON_SECONDS)
-        elif not on:
-            self._cleared, self._clear_after = observed, alarm.clear_after
+from .description import LimitCheck, Schedule
+from .evaluator import NO_SAFE_RANGE, LimitEvaluator
+from .table import ALARMS
+from .warnings import Warnings
 
 
 class AlarmMonitor(Part):
-    """A device that judges its battery itself gets only `low` from us."""
+    """Keeps an evaluator for each alarm that has a limit, and runs it."""
 
     def __init__(self, context: DeviceContext, warnings: Warnings) -> None:
+        """Add the alarms that the source is sure to have, or had in the last run."""
         self._context = context
         self._warnings = warnings
-        self._alarms = [
-            alarm
-            for name, alarm in ALARMS.items()
-            if name == "low" or not context.profile.own_alarms
-        ]
-        self._checks: dict[str, _Check] = {}
-        self._at_once: list[_Check] = []
-        self._firm_news = False
+        self._checks = {
+            alarm.name: alarm.check
+            for alarm in ALARMS.values()
+            if alarm.check and (alarm.is_about_soc or not context.profile.own_alarms)
+        }
+        self._evaluators: dict[str, LimitEvaluator] = {}
+        self._for_each_reading: list[LimitEvaluator] = []
+        self._has_firm_reading = False
         self._celsius: float | None = None
-        for alarm in self._alarms:
-            if alarm.needs(context.capabilities) or (
-                not alarm.at_once and warnings.was_judged(alarm.name)
-            ):
-                warnings.add(alarm.name)
+        for name, check in self._checks.items():
+            if self._exists_from_start(name, check):
+                warnings.add(name)
+
+    def _exists_from_start(self, name: str, check: LimitCheck) -> bool:
+        if check.has_fn and check.has_fn(self._context.capabilities):
+            return True
+        if check.schedule is Schedule.EACH_READING:
+            return False
+        return self._warnings.was_judged(name)
 
     @override
     def on_settings(self) -> None:
-        context, before, self._checks = self._context, self._checks, {}
-        settings, described = context.settings, context.description
-        levels = {"level": context.low_level}
-        if context.usual_low_level != context.low_level:
-            levels["usual_level"] = context.usual_low_level
-        context.publisher.annotate("low", levels)
-        self._warnings.limits.setdefault("low", settings.low_level)
-        if settings.has_grid:
-            self._warnings.add("grid_lost")
-        for alarm in self._alarms:
-            name = alarm.name
-            if (limit := limit_of(name, context)) is not None:
-                check = before.get(name) or _Check(alarm, context, self._warnings)
-                check.set_limit(limit)
-                self._checks[name] = check
-            # With a chemistry, only the first voltage may be missing: the alarm stays.
-            elif name in settings.alarms_off or not (
-                alarm.at_once and described.chemistry
-            ):
+        """Give each alarm the limit that is now in force, or stop checking it."""
+        self._show_low_level()
+        self._add_alarms_of_surroundings()
+        previous = self._evaluators
+        self._evaluators = {}
+        for name, check in self._checks.items():
+            limit = ALARMS[name].limit(self._context)
+            if limit is not None:
+                evaluator = previous.get(name) or LimitEvaluator(
+                    name, check, self._context, self._warnings
+                )
+                evaluator.set_limit(limit)
+                self._evaluators[name] = evaluator
+            elif not self._awaits_first_voltage(name, check):
                 self._warnings.mark_unchecked(name)
-        self._at_once = [
-            check
-            for name, check in self._checks.items()
-            if check.alarm.at_once and name in self._warnings.judged
+        self._for_each_reading = [
+            evaluator
+            for evaluator in self._evaluators.values()
+            if evaluator.check.schedule is Schedule.EACH_READING
+            and evaluator.name in self._warnings.judged
         ]
+
+    def _show_low_level(self) -> None:
+        """Put the low level among the attributes of `low`."""
+        context = self._context
+        attributes = {"level": context.low_level}
+        if context.usual_low_level != context.low_level:
+            attributes["usual_level"] = context.usual_low_level
+        context.publisher.annotate("low", attributes)
+        self._warnings.limits.setdefault("low", context.settings.low_level)
+
+    def _add_alarms_of_surroundings(self) -> None:
+        """Add the alarms that need only the options, and nothing from the source."""
+        for alarm in ALARMS.values():
+            if not alarm.check or alarm.check.schedule is not Schedule.SURROUNDINGS:
+                continue
+            if alarm.check.default_limit_fn(self._context) is not None:
+                self._warnings.add(alarm.name)
+
+    def _awaits_first_voltage(self, name: str, check: LimitCheck) -> bool:
+        """Return whether a limit lacks only the cell count, which a voltage will give.
+
+        Such an alarm keeps its state from the last run.
+        """
+        if name in self._context.settings.alarms_off:
+            return False
+        has_chemistry = self._context.description.chemistry is not None
+        return has_chemistry and check.schedule is Schedule.EACH_READING
 
     @override
     def on_reading(self, reading: Reading, now: float, wall: float) -> None:
-        self._firm_news |= reading.live and not reading.provisional
-        values, is_bank = reading.values, reading.quality.weakest_soc is not None
-        for check in self._at_once:
-            if check.key in values or is_bank:
-                value, (low, high) = values.get(check.key), check.calm
-                calm = type(value) is float and low <= value <= high and not is_bank
-                if not calm and reading.measures(check.key):
-                    check.judge(now)
+        """Evaluate the urgent alarms whose values are outside their safe range."""
+        if reading.live and not reading.provisional:
+            self._has_firm_reading = True
+        values = reading.values
+        has_weakest_soc = reading.quality.weakest_soc is not None
+        for evaluator in self._for_each_reading:
+            key = evaluator.key
+            if not has_weakest_soc:
+                if key not in values:
+                    continue
+                value = values[key]
+                low, high = evaluator.safe_range
+                if type(value) is float and low <= value <= high:
+                    continue
+            if reading.measures(key):
+                evaluator.evaluate(now)
 
     @override
-    def can_wait(self, bands: dict[str, tuple[float, float]]) -> bool:
-        for check in self._at_once:
-            if band := bands.get(check.key):
-                bands[check.key] = (
-                    max(band[0], check.calm[0]),
-                    min(band[1], check.calm[1]),
-                )
+    def can_wait(self, bands: Bands) -> bool:
+        """Narrow the bands to the safe ranges, so that no alarm waits for the tick."""
+        for evaluator in self._for_each_reading:
+            if band := bands.get(evaluator.key):
+                low, high = evaluator.safe_range
+                bands[evaluator.key] = (max(band[0], low), min(band[1], high))
         return True
 
     @override
     def on_tick(self, now: float, wall: float) -> None:
-        # A limit may follow the temperature.
-        if (
-            celsius := self._context.observations.number("temperature")
-        ) != self._celsius:
-            self._celsius = celsius
-            for check in self._at_once:
-                check.calm = (inf, -inf)
-        if not self._firm_news:
+        """Evaluate the slower alarms, if a firm reading came since the last tick."""
+        self._follow_temperature()
+        if not self._has_firm_reading:
             return
-        self._firm_news, observations = False, self._context.observations
-        for alarm in self._alarms:
-            if alarm.at_once or observations.number(alarm.reads[0]) is None:
+        self._has_firm_reading = False
+        observations = self._context.observations
+        for name, check in self._checks.items():
+            if check.schedule is not Schedule.EACH_TICK:
                 continue
-            if alarm.name in self._warnings.judged or self._has_readings(alarm):
-                self._warnings.add(alarm.name)
-                if slow := self._checks.get(alarm.name):
-                    slow.judge(max(observations[k].confirmed for k in alarm.reads))
+            if not self._has_values(name, check):
+                continue
+            self._warnings.add(name)
+            if evaluator := self._evaluators.get(name):
+                observed_at = max(observations[key].confirmed for key in check.keys)
+                evaluator.evaluate(observed_at)
+
+    def _follow_temperature(self) -> None:
+        """Forget the safe ranges when the temperature changes, as thresholds may."""
+        celsius = self._context.observations.number("temperature")
+        if celsius != self._celsius:
+            self._celsius = celsius
+            for evaluator in self._for_each_reading:
+                evaluator.safe_range = NO_SAFE_RANGE
+
+    def _has_values(self, name: str, check: LimitCheck) -> bool:
+        """Return whether the value is known. A new alarm needs one further key too."""
+        number = self._context.observations.number
+        if number(check.keys[0]) is None:
+            return False
+        further_keys = check.keys[1:]
+        if name in self._warnings.judged or not further_keys:
+            return True
+        return any(number(key) is not None for key in further_keys)
 
     @override
     def on_surroundings(self, now: float, wall: float) -> None:
-        if check := self._checks.get("grid_lost"):
-            check.judge(now)
-
-    def _has_readings(self, alarm: Alarm) -> bool:
-        others = map(self._context.observations.number, alarm.reads[1:])
-        return len(alarm.reads) == 1 or any(one is not None for one in others)
+        """Evaluate the alarms that do not depend on the device."""
+        for evaluator in self._evaluators.values():
+            if evaluator.check.schedule is Schedule.SURROUNDINGS:
+                evaluator.evaluate(now)

@@ -1,8 +1,10 @@
-"""`low`, `low_expected`, the alarms and `problem`: latched, and announced once.
+"""The state of `low`, `low_expected`, the alarms and `problem`.
 
 Home Assistant's triggers ignore a change from unknown or unavailable, and are not
-listening while it starts. So a warning keeps its state through silence and restarts,
+listening while it starts. So a warning keeps its state through gaps and restarts,
 always rises from off, and waits to change until `arm` is called.
+
+A warning has a name, such as `low_voltage`, and an entity key, `alarm_low_voltage`.
 """
 
 from collections.abc import Callable, Mapping
@@ -11,8 +13,10 @@ from dataclasses import dataclass, field
 from ...model.quantities import ALARM_PREFIX
 from ...model.reading import Event
 from ..part import DeviceContext
+from .table import ALARMS
 
-NO_ALARMS = ("low", "low_expected")
+_SOC_WARNINGS = tuple(name for name, alarm in ALARMS.items() if alarm.is_about_soc)
+"""The warnings that are not alarms. Their names are also their entity keys."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -26,171 +30,197 @@ class LimitViolation:
 
 @dataclass(frozen=True, kw_only=True)
 class WarningsState:
-    """What is stored."""
+    """What `Warnings` stores."""
 
     shown: dict[str, bool] = field(default_factory=dict)
-    """By entity key."""
+    """The state of each entity, by its key."""
     reported: dict[str, bool] = field(default_factory=dict)
     """The device's own alarms, by name."""
     latched: dict[str, bool] = field(default_factory=dict)
-    """Our own judgements, by name."""
+    """Our own verdicts, by name."""
     limits: dict[str, float] = field(default_factory=dict)
-    """The limit that each was judged by."""
+    """The limit that each verdict was reached with, by name."""
     findings: dict[str, LimitViolation] = field(default_factory=dict)
-    """Of those that are on, by name."""
+    """The violation behind each verdict that is on, by name."""
 
 
-def _key(name: str) -> str:
-    return name if name in NO_ALARMS else ALARM_PREFIX + name
+def _entity_key(name: str) -> str:
+    return name if name in _SOC_WARNINGS else ALARM_PREFIX + name
 
 
 class Warnings:
-    """Joins our own judgements with the device's alarms, and shows them."""
+    """Joins our own verdicts with the device's alarms, and shows the result."""
 
     def __init__(
         self,
         context: DeviceContext,
         stored: WarningsState,
-        raised: Callable[[str], None],
+        on_raised: Callable[[str], None],
     ) -> None:
+        """Restore the device's own alarms. `on_raised` is given an entity key."""
         self._profile = context.profile
         self._publisher = context.publisher
         self._outputs = context.outputs
         self._stored = stored
-        self._raised = raised
-        self._armed = False
-        self._rose_unarmed: set[str] = set()
+        self._on_raised = on_raised
+        self._is_armed = False
+        self._raised_before_arming: set[str] = set()
+        self._entity_keys: set[str] = set()
         self._shown = dict(stored.shown)
         self._reported = dict(stored.reported)
         self.judged: dict[str, bool | None] = {}
-        """Our own judgements, by name. None is unknown."""
+        """Our own verdicts, by name. None is unknown."""
         self.limits: dict[str, float] = {}
-        """The limit that each was judged by."""
+        """The limit that each verdict was reached with, by name."""
         self.violations = dict(stored.findings)
-        """By name, for the warnings that we judge ourselves."""
+        """The last value beyond its limit, by name."""
         self.texts: dict[str, str] = {}
-        """What the source says of an alarm, by entity key."""
-        self._keys: set[str] = set()
-        own = (key for key in context.capabilities.keys if key.startswith(ALARM_PREFIX))
-        for key in (*own, *map(_key, (*self._profile.alarms, *self._reported))):
-            self._offer(key)
-
-    def was_judged(self, name: str) -> bool:
-        return name in self._stored.latched
-
-    def add(self, name: str) -> None:
-        """Give one of our judgements its entity, and its state from the last run."""
-        if name not in self.judged:
-            self.judged[name] = self._stored.latched.get(name)
-            if name in self._stored.limits:
-                self.limits[name] = self._stored.limits[name]
-            self._offer(_key(name))
-
-    def _offer(self, key: str) -> None:
-        self._keys.add(key)
-        self._publisher.set_value(key, self._shown.get(key))
-        self._show_problem()
-
-    def decide(self, name: str, on: bool, evidence: str) -> None:
-        self.judged[name] = on
-        self._outputs.log.debug("Judged %s to be %s: %s", name, on, evidence)
-        self._update()
-
-    def mark_unchecked(self, name: str) -> None:
-        """Make a judgement unknown, since nothing makes it any more."""
-        judged = self.judged
-        if name in judged and (judged[name] is not None or _key(name) in self._shown):
-            judged[name] = None
-            self._withdraw(name)
-
-    def _withdraw(self, name: str) -> None:
-        key = _key(name)
-        if name not in self.alarms and self._shown.pop(key, None) is not None:
-            self._rose_unarmed.discard(key)
-            self._offer(key)
-            self._outputs.warned(key, None)
-            self._outputs.save()
-        self._update()
+        """What is said of an alarm besides its name, by entity key."""
+        for key in context.capabilities.keys:
+            if key.startswith(ALARM_PREFIX):
+                self._publish(key)
+        for name in (*self._profile.alarms, *self._reported):
+            self._publish(_entity_key(name))
 
     @property
     def alarms(self) -> dict[str, bool]:
-        """Every alarm that has been judged, and whether it is on."""
+        """Return whether each known alarm is on, by name. Either side can raise it."""
         alarms = dict(self._reported)
-        for name, on in self.judged.items():
-            if on is not None and name not in NO_ALARMS:
-                alarms[name] = on or alarms.get(name, False)
+        for name, is_on in self.judged.items():
+            if is_on is not None and name not in _SOC_WARNINGS:
+                alarms[name] = is_on or alarms.get(name, False)
         return alarms
 
     @property
     def active(self) -> list[str]:
-        """The keys of the warnings that show as on."""
-        return sorted(key for key, on in self._shown.items() if on)
+        """Return the entity keys of the warnings that show as on."""
+        return sorted(key for key, is_on in self._shown.items() if is_on)
+
+    def was_judged(self, name: str) -> bool:
+        """Return whether the last run stored a verdict of ours on this warning."""
+        return name in self._stored.latched
+
+    def add(self, name: str) -> None:
+        """Give a warning that we check its entity, and its state from the last run."""
+        if name in self.judged:
+            return
+        self.judged[name] = self._stored.latched.get(name)
+        if name in self._stored.limits:
+            self.limits[name] = self._stored.limits[name]
+        self._publish(_entity_key(name))
+
+    def decide(self, name: str, is_on: bool, evidence: str) -> None:
+        """Record our verdict on a warning. `evidence` is for the debug log."""
+        self.judged[name] = is_on
+        self._outputs.log.debug("Judged %s to be %s: %s", name, is_on, evidence)
+        self._update()
+
+    def mark_unchecked(self, name: str) -> None:
+        """Make our verdict unknown, because nothing checks the warning any more."""
+        if name not in self.judged:
+            return
+        if self.judged[name] is not None or _entity_key(name) in self._shown:
+            self.judged[name] = None
+            self._withdraw(name)
 
     def report(self, alarms: Mapping[str, bool | None]) -> None:
-        """Take the device's own alarms, which show at once."""
+        """Show the device's own alarms at once. None withdraws one."""
         reported = self._reported
-        if changed := [n for n, on in alarms.items() if reported.get(n) != on]:
-            self._outputs.log.debug("The device's alarms are now %s", alarms)
-            for name in changed:
-                if (on := alarms[name]) is None:
-                    del reported[name]
-                    self._withdraw(name)
-                else:
-                    reported[name] = on
-            self._update()
+        changed = [name for name, on in alarms.items() if reported.get(name) != on]
+        if not changed:
+            return
+        self._outputs.log.debug("The device's alarms are now %s", alarms)
+        for name in changed:
+            is_on = alarms[name]
+            if is_on is None:
+                del reported[name]
+                self._withdraw(name)
+            else:
+                reported[name] = is_on
+        self._update()
 
     def explain(self, texts: Mapping[str, str]) -> None:
+        """Set the texts of alarms, by name. An empty one removes the text."""
         for name, text in texts.items():
-            self.texts[_key(name)] = text
-            self._publisher.annotate(_key(name), {"text": text} if text else {})
+            key = _entity_key(name)
+            self.texts[key] = text
+            self._publisher.annotate(key, {"text": text} if text else {})
 
     def arm(self) -> None:
         """Begin to show changes, first those that came and went in the meantime."""
-        self._armed = True
-        for key in sorted(self._rose_unarmed):
+        self._is_armed = True
+        for key in sorted(self._raised_before_arming):
             self._show(key, True)
-        self._rose_unarmed.clear()
+        self._raised_before_arming.clear()
         self._update()
 
-    def _update(self) -> None:
-        wanted = {ALARM_PREFIX + name: on for name, on in self.alarms.items()}
-        for name in NO_ALARMS:
-            if (judged := self.judged.get(name)) is not None:
-                wanted[name] = judged
-        for key, on in wanted.items():
-            if self._armed:
-                self._show(key, on)
-            elif on and not self._shown.get(key):
-                self._rose_unarmed.add(key)
-
-    def _show(self, key: str, on: bool) -> None:
-        before = self._shown.get(key)
-        if before == on:
-            return
-        if on and before is None:
-            self._show(key, False)
-        self._shown[key] = on
-        self._outputs.save()
-        self._offer(key)
-        if on or before:
-            self._outputs.warned(key, on)
-        if on:
-            self._raised(key)
-        if on and key not in NO_ALARMS and not self._profile.own_alarms:
-            self._outputs.announce(Event("alarm", key.removeprefix(ALARM_PREFIX)))
-
-    def _show_problem(self) -> None:
-        if keys := self._keys.difference(NO_ALARMS):
-            alarms = [self._shown[key] for key in keys if key in self._shown]
-            self._publisher.set_value("problem", any(alarms) if alarms else None)
-
     def dump(self) -> WarningsState:
+        """Return what to store."""
+        known = {name: on for name, on in self.judged.items() if on is not None}
+        violations = {
+            name: violation
+            for name, violation in self.violations.items()
+            if self.judged.get(name)
+        }
         return WarningsState(
             shown=dict(self._shown),
             reported=dict(self._reported),
-            latched={name: on for name, on in self.judged.items() if on is not None},
+            latched=known,
             limits=dict(self.limits),
-            findings={
-                n: one for n, one in self.violations.items() if self.judged.get(n)
-            },
+            findings=violations,
         )
+
+    def _withdraw(self, name: str) -> None:
+        """Show a warning as unknown, unless the other side still checks it."""
+        key = _entity_key(name)
+        if name not in self.alarms and key in self._shown:
+            del self._shown[key]
+            self._raised_before_arming.discard(key)
+            self._publish(key)
+            self._outputs.warned(key, None)
+            self._outputs.save()
+        self._update()
+
+    def _update(self) -> None:
+        """Bring the entities up to date. Before `arm`, only remember what rose."""
+        states = {ALARM_PREFIX + name: is_on for name, is_on in self.alarms.items()}
+        for name in _SOC_WARNINGS:
+            verdict = self.judged.get(name)
+            if verdict is not None:
+                states[name] = verdict
+        for key, is_on in states.items():
+            if self._is_armed:
+                self._show(key, is_on)
+            elif is_on and not self._shown.get(key):
+                self._raised_before_arming.add(key)
+
+    def _show(self, key: str, is_on: bool) -> None:
+        """Set an entity's state, and notify the outputs if it rose or fell."""
+        was_on = self._shown.get(key)
+        if was_on == is_on:
+            return
+        if is_on and was_on is None:
+            # Triggers ignore a change from unknown.
+            self._show(key, False)
+        self._shown[key] = is_on
+        self._outputs.save()
+        self._publish(key)
+        if is_on or was_on:
+            self._outputs.warned(key, is_on)
+        if is_on:
+            self._announce(key)
+
+    def _announce(self, key: str) -> None:
+        """Record a raised warning, and fire an alarm's event unless the driver does."""
+        self._on_raised(key)
+        if key not in _SOC_WARNINGS and not self._profile.own_alarms:
+            self._outputs.announce(Event("alarm", key.removeprefix(ALARM_PREFIX)))
+
+    def _publish(self, key: str) -> None:
+        """Publish a warning's state and `problem`. That creates a missing entity."""
+        self._entity_keys.add(key)
+        self._publisher.set_value(key, self._shown.get(key))
+        alarm_keys = self._entity_keys.difference(_SOC_WARNINGS)
+        if alarm_keys:
+            known = [self._shown[alarm] for alarm in alarm_keys & self._shown.keys()]
+            self._publisher.set_value("problem", any(known) if known else None)

@@ -1,0 +1,219 @@
+"""The values, limits and conditions that the table of alarms refers to."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from ...model.chemistry import Chemistry
+from ...model.description import value_of
+from ...model.quantities import split_cell_key
+from ..part import DeviceContext
+from ..status.cells import cell_voltage_spread
+
+LEAD_CELL_VOLTS_PER_CELSIUS = 0.004
+"""How far a charger raises a lead cell's voltage in the cold, and lowers it in heat.
+
+A judgement: the middle of the usual 3 to 5 mV of temperature compensation.
+"""
+COMPENSATE_BELOW_CELSIUS = 20.0
+"""The upper limit rises below this. A judgement: the lower usual reference point."""
+COMPENSATE_ABOVE_CELSIUS = 25.0
+"""The float limit falls above this. A judgement: the higher usual reference point."""
+MAX_COMPENSATION_CELSIUS = 35.0
+"""Most degrees compensated. A judgement: a faulty probe must not void the limit."""
+VOLTAGE_HYSTERESIS_RATIO = 0.025
+"""Of a voltage limit, without a chemistry. A judgement: 0.3 V at 12 V, as for lead."""
+CHARGER_LOST_RATIO = 0.99
+"""Of the float voltage, below which no charger is on. A judgement: allows for noise."""
+MIN_STARTER_VOLTS = 5.0
+"""Below this, no starter battery is connected.
+
+A judgement: an open input reads about zero, and a battery that is this flat has raised
+the alarm on its way down.
+"""
+UNKNOWN_SOC_UNCERTAINTY = 100.0
+"""Percentage points by which a guess may be wrong if it does not say: all of them."""
+
+type LimitFn = Callable[[DeviceContext], float | None]
+type ChemistryFn = Callable[[Chemistry], float | None]
+
+
+def by_chemistry(limit_fn: ChemistryFn, fallback: float | None = None) -> LimitFn:
+    """Make a default limit from the chemistry, or `fallback` if that is unknown."""
+
+    def default_limit(battery: DeviceContext) -> float | None:
+        chemistry = value_of(battery.description.chemistry)
+        return limit_fn(chemistry) if chemistry else fallback
+
+    return default_limit
+
+
+def by_cell_count(cell_volts_fn: ChemistryFn, *, fewest: bool = False) -> LimitFn:
+    """Make a default limit (V) from one cell's, times the cells in series.
+
+    With `fewest`, a guessed cell count is the lowest one that fits the voltage.
+    """
+
+    def default_limit(battery: DeviceContext) -> float | None:
+        description = battery.description
+        chemistry = value_of(description.chemistry)
+        cells = description.fewest_cells if fewest else value_of(description.cells)
+        if chemistry is None or not cells:
+            return None
+        cell_volts = cell_volts_fn(chemistry)
+        return cell_volts * cells if cell_volts else None
+
+    return default_limit
+
+
+def soc_for_low(battery: DeviceContext, is_on: bool) -> float | None:
+    """Return the state of charge (%) to compare with the low level."""
+    # A bank's weakest member can raise the warning, but not clear it.
+    weakest_soc = battery.weakest_soc
+    if weakest_soc is not None and (not is_on or weakest_soc < battery.low_level):
+        return weakest_soc
+    soc = battery.observations.number("state_of_charge")
+    if soc is None or not battery.soc_is_guess:
+        return soc
+    # Of a guess's range, take the end that leaves the warning as it is.
+    uncertainty = battery.observations.number("charge_uncertainty")
+    uncertainty = uncertainty or UNKNOWN_SOC_UNCERTAINTY
+    return soc - uncertainty if is_on else soc + uncertainty
+
+
+def grid_state(battery: DeviceContext, _is_on: bool) -> float | None:
+    """Return 1 while the grid is up, 0 while it is down, and None if unknown."""
+    grid_is_up = battery.surroundings.grid
+    return None if grid_is_up is None else float(grid_is_up)
+
+
+_chemistry_hysteresis = by_cell_count(lambda chemistry: chemistry.hysteresis)
+
+
+def voltage_hysteresis(battery: DeviceContext, threshold: float) -> float:
+    """Return the volts by which the battery must come back inside a threshold."""
+    return _chemistry_hysteresis(battery) or threshold * VOLTAGE_HYSTERESIS_RATIO
+
+
+def cell_count_may_be_right(battery: DeviceContext, _is_on: bool) -> bool | None:
+    """Return None while the voltage limits come from a cell count that is wrong."""
+    return None if battery.derived.cell_count_is_wrong else True
+
+
+def _lead_compensation_volts(battery: DeviceContext, degrees: float) -> float:
+    """Return how far a charger moves its voltage for so many °C. Zero unless lead."""
+    chemistry = value_of(battery.description.chemistry)
+    if chemistry is None or not chemistry.is_lead:
+        return 0.0
+    cells = value_of(battery.description.cells) or 0
+    degrees = min(max(degrees, 0.0), MAX_COMPENSATION_CELSIUS)
+    return degrees * LEAD_CELL_VOLTS_PER_CELSIUS * cells
+
+
+def high_voltage_threshold(battery: DeviceContext, limit: float) -> float:
+    """Return the limit (V), raised in the cold unless the owner set it."""
+    celsius = battery.observations.number("temperature")
+    if celsius is None or "high_voltage" in battery.settings.limits:
+        return limit
+    return limit + _lead_compensation_volts(battery, COMPENSATE_BELOW_CELSIUS - celsius)
+
+
+def charger_lost_threshold(battery: DeviceContext, limit: float) -> float:
+    """Return a little under the float voltage. Heat lowers a default one."""
+    celsius = battery.observations.number("temperature")
+    if celsius is not None and "charger_lost" not in battery.settings.limits:
+        limit -= _lead_compensation_volts(battery, celsius - COMPENSATE_ABOVE_CELSIUS)
+    return limit * CHARGER_LOST_RATIO
+
+
+def charger_lost_hysteresis(_battery: DeviceContext, threshold: float) -> float:
+    """Return the volts from the threshold back up to the float voltage."""
+    return threshold / CHARGER_LOST_RATIO - threshold
+
+
+def is_without_charger(battery: DeviceContext, is_on: bool) -> bool:
+    """Return whether a battery has left float charge, and nothing charges it."""
+    has_left_float = is_on or battery.derived.left_float
+    return has_left_float and not battery.derived.is_charging
+
+
+def lowest_temperature(battery: DeviceContext, _is_on: bool) -> float | None:
+    """Return the temperature (°C) of the battery's coldest probe."""
+    lowest = battery.observations.number("lowest_temperature")
+    return battery.observations.number("temperature") if lowest is None else lowest
+
+
+def starter_is_connected(battery: DeviceContext, _is_on: bool) -> bool | None:
+    """Return None while nothing is connected to the starter battery's input."""
+    volts = battery.observations.number("starter_voltage") or 0.0
+    return True if volts >= MIN_STARTER_VOLTS else None
+
+
+def starter_threshold(battery: DeviceContext, limit: float) -> float:
+    """Return the limit (V), doubled for a 24 V starter unless the owner set it."""
+    if battery.derived.starter_is_24v and "starter_low" not in battery.settings.limits:
+        return limit * 2
+    return limit
+
+
+def cell_spread_is_meaningful(battery: DeviceContext, _is_on: bool) -> bool | None:
+    """Return None when nearly full or empty, where healthy cells also drift apart."""
+    spread = cell_voltage_spread(battery.observations.values(), None)
+    chemistry = value_of(battery.description.chemistry)
+    return True if spread and spread.is_meaningful(chemistry) else None
+
+
+def default_max_cell_volts(battery: DeviceContext) -> float | None:
+    """Return the upper limit (V) of one lithium cell. None for any other battery."""
+    chemistry = value_of(battery.description.chemistry)
+    if chemistry is None or chemistry.is_lead:
+        return None
+    return chemistry.high_voltage
+
+
+class _WorstCell(NamedTuple):
+    """The cell that is furthest beyond, or nearest to, one of its two limits."""
+
+    volts: float
+    limit_volts: float
+    is_high: bool
+
+
+def _worst_cell(battery: DeviceContext) -> _WorstCell | None:
+    spread = cell_voltage_spread(battery.observations.values(), None)
+    max_volts = battery.settings.limits.get(
+        "cell_voltage", default_max_cell_volts(battery)
+    )
+    if spread is None or max_volts is None:
+        return None
+    chemistry = value_of(battery.description.chemistry)
+    min_volts = chemistry.lowest_cell if chemistry else 0.0
+    if spread.highest - max_volts >= min_volts - spread.lowest:
+        return _WorstCell(spread.highest, max_volts, is_high=True)
+    return _WorstCell(spread.lowest, min_volts, is_high=False)
+
+
+def worst_cell_volts(battery: DeviceContext, _is_on: bool) -> float | None:
+    """Return the voltage of the worst cell, or None unless every cell is known."""
+    cell = _worst_cell(battery)
+    return cell.volts if cell else None
+
+
+def worst_cell_threshold(battery: DeviceContext, limit: float) -> float:
+    """Return the upper or the lower limit (V), whichever the worst cell is near."""
+    cell = _worst_cell(battery)
+    return cell.limit_volts if cell else limit
+
+
+def worst_cell_is_high(battery: DeviceContext) -> bool:
+    """Return whether the worst cell is the highest one, and not the lowest."""
+    cell = _worst_cell(battery)
+    return cell is not None and cell.is_high
+
+
+def number_of_cell_at(battery: DeviceContext, volts: float) -> str:
+    """Return the number of the first cell with this voltage, or an empty text."""
+    for key, value in battery.observations.values().items():
+        number, _ = split_cell_key(key)
+        if number and value == volts:
+            return str(number)
+    return ""
