@@ -379,7 +379,7 @@ def test_a_lost_charger(before, after, seconds):
 @pytest.mark.parametrize(("held", "floating"), [(13.09, True), (13.0, False)])
 def test_a_float_is_known_from_the_statistics_or_the_store(held, floating):
     rig = Rig(["voltage"], AGM)
-    rig.device.part(FloatCharge).held_volts = held
+    rig.device.part(FloatCharge).recorded_float_volts = held
     stored = rig.send({"voltage": 13.5}).device.dump()
     again = Rig(["voltage"], AGM, stored=stored)
     assert (again.until("charger_lost", True, {"voltage": 12.5}) == 1800) is floating

@@ -103,7 +103,7 @@ class ForecastCoordinator:
                     await self._measure_capacity(handle, sensors, sign, hours)
                     volts = await read_float_voltage(hass, sensors, FLOAT_HOURS)
                 if volts and (float_charge := handle.device.part(FloatCharge)):
-                    float_charge.held_volts = volts
+                    float_charge.recorded_float_volts = volts
 
     async def _measure_capacity(
         self,

@@ -42,7 +42,7 @@ class FloatCharge(Part):
         """Start from whether the battery was on float charge in the last run."""
         self._context = context
         self._warnings = warnings
-        self.held_volts = 0.0
+        self.recorded_float_volts = 0.0
         """The lowest voltage of the last FLOAT_HOURS in the statistics. Used once."""
         self._float_volts: float | None = None
         self._was_on_float = floating
@@ -65,8 +65,10 @@ class FloatCharge(Part):
         voltage = context.observations["voltage"]
         if self._float_volts is None or not isinstance(voltage.value, float):
             return
-        was_on_float = self._was_on_float or self.held_volts >= self._float_volts
-        self.held_volts = 0.0
+        was_on_float = (
+            self._was_on_float or self.recorded_float_volts >= self._float_volts
+        )
+        self.recorded_float_volts = 0.0
         if voltage.value >= self._float_volts:
             self._add_time_at_float(voltage.value, voltage.confirmed, now)
             if self._hours_at_float >= FLOAT_HOURS and is_steady(self._hourly_volts):
