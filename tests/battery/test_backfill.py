@@ -8,8 +8,8 @@ from custom_components.battery_gauge.battery.energy.backfill import (
     reverse,
 )
 from custom_components.battery_gauge.battery.energy.gaps import Gap, Lump
+from custom_components.battery_gauge.model.device_log import Span, measured_span
 from custom_components.battery_gauge.model.durations import HOUR
-from custom_components.battery_gauge.model.history import Span, measured_span
 
 OUT = "energy_discharged"
 

@@ -10,7 +10,7 @@ from datetime import datetime
 from typing import Any, Protocol
 
 from .description import Description
-from .history import DeviceLog
+from .device_log import DeviceLog
 from .links import Advertisement, GattLink, LinkKind, StreamLink
 from .log import DeviceLogger
 from .quantities import Value

@@ -5,9 +5,9 @@ from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from math import floor
 
+from ...model.device_log import Span
 from ...model.durations import HOUR
 from ...model.electrical import with_sign_inverted
-from ...model.history import Span
 from ...model.stretches import joined
 from .gaps import SLIVER, Gap
 from .totals import CHARGED, DISCHARGED, SOLAR

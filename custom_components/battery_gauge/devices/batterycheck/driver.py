@@ -7,10 +7,10 @@ from typing import Any, override
 
 from ...model.chemistry import CHEMISTRIES
 from ...model.description import Ratings
+from ...model.device_log import DeviceLog
 from ...model.driver import BroadcastDriver, BroadcastHost
 from ...model.electrical import with_sign_inverted
 from ...model.errors import BadFrameError, DeviceError, InvalidInputError
-from ...model.history import DeviceLog
 from ...model.links import Advertisement, GattLink, write_and_verify
 from ...model.profile import Request, Response
 from ...model.reading import Reading

@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from struct import Struct
 from typing import Any, NamedTuple
 
+from ...model.device_log import DeviceLog, measured_span
 from ...model.errors import DeviceError
-from ...model.history import DeviceLog, measured_span
 from ...model.quantities import CELSIUS
 from .broadcast import MOST_AMPS, estimates
 

@@ -6,8 +6,8 @@ from contextlib import asynccontextmanager, suppress
 from typing import override
 
 from ...model.description import value_of
+from ...model.device_log import DeviceLog
 from ...model.errors import DeviceError, InvalidInputError
-from ...model.history import DeviceLog
 from ...model.links import GattLink, write_and_verify
 from ...model.profile import Request, Response
 from ...model.quantities import Value

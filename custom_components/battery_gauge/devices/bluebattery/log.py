@@ -10,7 +10,7 @@ from itertools import pairwise
 from statistics import median_low
 from typing import NamedTuple
 
-from ...model.history import DeviceLog, Span, measured_span
+from ...model.device_log import DeviceLog, Span, measured_span
 from .broadcast import DAY_SECONDS
 from .codes import MOST_AMPS, MOST_SOLAR_AMPS, MOST_VOLTS, number
 from .days import day_figures

@@ -34,8 +34,8 @@ from ...battery.energy.backfill import reverse
 from ...battery.energy.totals import ENERGY_KEYS, EnergyTotals
 from ...battery.review.logbook import Logbook
 from ...internals.recorder import WriteRows, between_compilations
+from ...model.device_log import DeviceLog, Span
 from ...model.errors import DeviceError, InvalidInputError, TranslatedError
-from ...model.history import DeviceLog, Span
 from ...model.log import DeviceLogger
 from . import total_plan as totals
 from .planning import Outcome, Plan, apply_plan, extend_plan

@@ -14,8 +14,8 @@ from ...battery.energy.backfill import (
 )
 from ...battery.energy.gaps import Gap
 from ...battery.energy.totals import ENERGY_KEYS
+from ...model.device_log import Span
 from ...model.durations import HOUR
-from ...model.history import Span
 from . import total_plan as totals
 from .recorded_energy import Held
 from .statistic import SECONDS, Statistic
