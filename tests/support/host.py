@@ -4,7 +4,7 @@ from datetime import UTC, datetime
 
 from custom_components.battery_gauge.battery.device import Device, DeviceState
 from custom_components.battery_gauge.battery.settings import Settings, option_fields
-from custom_components.battery_gauge.model.log import DeviceLogger
+from custom_components.battery_gauge.model.logger import DeviceLogger
 
 
 class FakeOutputs:

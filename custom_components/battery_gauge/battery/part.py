@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, Protocol
 from ..model.capabilities import Capabilities
 from ..model.description import Description, value_of
 from ..model.electrical import FULL
-from ..model.log import DeviceLogger
+from ..model.logger import DeviceLogger
 from ..model.profile import Profile
 from ..model.quantities import Value
 from ..model.reading import Counter, Event, Reading

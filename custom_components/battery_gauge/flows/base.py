@@ -25,7 +25,7 @@ from ..model.driver import StreamHost
 from ..model.errors import DeviceError
 from ..model.link_specs import BroadcastSpec, VirtualSpec
 from ..model.links import LinkKind
-from ..model.log import DeviceLogger
+from ..model.logger import DeviceLogger
 
 # Any other failure of a probe means that nothing sensible answered.
 PROBE_ERRORS = (

@@ -15,7 +15,7 @@ from homeassistant.components import bluetooth
 from homeassistant.core import HomeAssistant
 
 from ..model.errors import DeviceError
-from ..model.log import DeviceLogger
+from ..model.logger import DeviceLogger
 from .gatt import FAILURES, Connection
 from .transcript import ACTION, Transcript
 

@@ -7,7 +7,7 @@ import re
 from bleak_retry_connector import BLEAK_RETRY_EXCEPTIONS, BleakClientWithServiceCache
 
 from ..model.errors import DeviceError
-from ..model.log import DeviceLogger
+from ..model.logger import DeviceLogger
 from .transcript import Transcript
 
 OPERATION_SECONDS = 15

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import time
 
 from ..model.links import Advertisement
-from ..model.log import DeviceLogger
+from ..model.logger import DeviceLogger
 from .transcript import Transcript
 
 type Frame = tuple[float, bytes | Advertisement]

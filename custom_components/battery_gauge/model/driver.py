@@ -12,7 +12,7 @@ from typing import Any, Protocol
 from .description import Description
 from .device_log import DeviceLog
 from .links import Advertisement, GattLink, LinkKind, StreamLink
-from .log import DeviceLogger
+from .logger import DeviceLogger
 from .quantities import Value
 from .reading import Reading
 

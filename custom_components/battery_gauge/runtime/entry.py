@@ -25,7 +25,7 @@ from ..model.debounce import Debounce
 from ..model.driver import BroadcastDriver
 from ..model.errors import DeviceError
 from ..model.links import LinkKind
-from ..model.log import DeviceLogger
+from ..model.logger import DeviceLogger
 from ..model.profile import Target
 from ..sources.entity_link import EntityLink
 from .actions import Actions

@@ -19,7 +19,7 @@ from ..battery.settings import Settings
 from ..history.last_total import last_total
 from ..model.capabilities import Capabilities
 from ..model.const import DOMAIN
-from ..model.log import DeviceLogger
+from ..model.logger import DeviceLogger
 from ..model.profile import Profile
 from ..model.quantities import ALARM_PREFIX, COMMON
 from ..model.reading import Event, Facts, Reading

@@ -36,7 +36,7 @@ from ...battery.review.logbook import Logbook
 from ...internals.recorder import WriteRows, between_compilations
 from ...model.device_log import DeviceLog, Span
 from ...model.errors import DeviceError, InvalidInputError, TranslatedError
-from ...model.log import DeviceLogger
+from ...model.logger import DeviceLogger
 from . import total_plan as totals
 from .planning import Outcome, Plan, apply_plan, extend_plan
 from .statistic import Statistic
