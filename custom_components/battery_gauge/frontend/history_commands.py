@@ -10,7 +10,7 @@ import probatio as vol
 from ..battery.usage.series import Level, coarsened, gaps, runs
 from ..history.battery_history import CHARGE, BatteryHistory, midnight
 from ..model.durations import HOUR
-from ..model.stretches import Stretch
+from ..model.intervals import Stretch
 from ..runtime.battery import Battery
 from ..runtime.handle import DeviceHandle
 from ..runtime.report import day_row, usage_response

@@ -16,7 +16,7 @@ from ..battery.usage.unusual import COMPARED_DAYS
 from ..helpers.local_time import local
 from ..internals.recorder import read_recorder
 from ..model.durations import HOUR
-from ..model.stretches import Stretch
+from ..model.intervals import Stretch
 from . import sensor_history as reading
 
 CHARGE = "state_of_charge"

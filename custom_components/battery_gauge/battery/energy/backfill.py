@@ -8,7 +8,7 @@ from math import floor
 from ...model.device_log import Span
 from ...model.durations import HOUR
 from ...model.electrical import with_sign_inverted
-from ...model.stretches import joined
+from ...model.intervals import joined
 from .gaps import SLIVER, Gap
 from .totals import CHARGED, DISCHARGED, SOLAR
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, override
 
 from ...model.durations import HOUR
-from ...model.stretches import Stretch, joined
+from ...model.intervals import Stretch, joined
 from ..energy.totals import CHARGED, DISCHARGED, SOLAR
 from ..part import DeviceContext, Part
 

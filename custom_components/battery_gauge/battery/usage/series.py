@@ -6,7 +6,7 @@ from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from ...model.durations import HOUR
-from ...model.stretches import Stretch
+from ...model.intervals import Stretch
 
 SHORTEST_GAP = 600.0
 SAME = 1e-6
