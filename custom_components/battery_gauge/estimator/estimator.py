@@ -10,9 +10,9 @@ from . import storage
 from .charge_filter import ChargeFilter
 from .cycle import Cycle, Phase
 from .full import FullWatch
-from .second_opinion import SecondOpinion
 from .traits import TRAITS, Gaussian
 from .voltage import VoltageWatch
+from .voltage_correction import SecondOpinion
 from .window import WINDOW_SECONDS, Window
 
 SHORT_GAP_SECONDS = 5 * MINUTE
