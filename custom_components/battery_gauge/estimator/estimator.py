@@ -11,8 +11,8 @@ from .charge_filter import ChargeFilter
 from .cycle import Cycle, Phase
 from .full import FullWatch
 from .traits import TRAITS, Gaussian
-from .voltage import VoltageWatch
 from .voltage_correction import SecondOpinion
+from .voltage_landmarks import VoltageWatch
 from .window import WINDOW_SECONDS, Window
 
 SHORT_GAP_SECONDS = 5 * MINUTE
