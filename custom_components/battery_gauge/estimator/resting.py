@@ -13,7 +13,7 @@ SETTLE_SECONDS = HOUR
 """After a charger stops, surface charge keeps the voltage up."""
 
 
-class RestingCharge:
+class RestingSoc:
     """Holds its last value while the battery is charged or cranked."""
 
     def __init__(self, chemistry: str, cells: int, held: Gaussian | None) -> None:

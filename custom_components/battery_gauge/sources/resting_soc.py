@@ -2,7 +2,7 @@
 
 from typing import TypedDict
 
-from ..estimator.resting import RestingCharge
+from ..estimator.resting import RestingSoc
 from ..estimator.traits import Gaussian
 from ..model.driver import VirtualHost
 from .sample import UNKNOWN_SOC, SocEstimate, ValidatedSample
@@ -33,7 +33,7 @@ class RestingSoc:
         assert battery.chemistry
         assert battery.cells
         chemistry = battery.chemistry.value.key
-        self._estimator = RestingCharge(chemistry, battery.cells.value, estimate)
+        self._estimator = RestingSoc(chemistry, battery.cells.value, estimate)
 
     def update(self, sample: ValidatedSample) -> SocEstimate:
         """Add a sample's voltage, and return the estimate."""
