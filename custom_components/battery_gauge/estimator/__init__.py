@@ -1,8 +1,6 @@
-"""A state of charge for any battery, from its voltage and current. Pure.
+"""Estimates the state of charge of any battery from its voltage and current. Pure.
 
-Theory of operation
-
-The estimator is a coulomb counter, corrected by an extended Kalman filter
+`Estimator` is a coulomb counter, corrected by an extended Kalman filter
 (`charge_filter`). The filter's state is the depth of discharge and the four things
 that make a counter drift: capacity, the current sensor's offset, the Peukert exponent
 and the charging loss. Counting is the prediction step, and widens the covariance.
@@ -11,20 +9,29 @@ Samples are averaged into one-minute windows (`window`). Three landmarks then se
 measurements, each with its own variance:
 
 - full charge, recognised by the tail current (`full`);
-- open-circuit voltage, after a rest on a steep part of the curve (`voltage`);
-- the knee at the end of a discharge (`voltage`).
+- the open-circuit voltage, after a rest on a steep part of the curve, called a mid
+  point (`voltage_landmarks`);
+- the knee at the end of a discharge, called a min point (`voltage_landmarks`).
 
-Between landmarks the voltage only bounds the charge, but for lithium-ion, whose
-load-compensated voltage (`open_circuit`) is a measurement throughout. A
-discharge passes many usable
-points, whose errors are strongly correlated, so `cycle` lets each replace the one
-before and the filter takes one measurement from each discharge. After a gap in the
-samples the count is no longer anchored: the next landmark resets it, and teaches
-nothing about capacity. Until then it is steered by the load-compensated voltage
-(`second_opinion`), which also lets go of an anchored count that it keeps contradicting.
+Between landmarks the voltage only bounds the state of charge. The exception is
+lithium-ion, whose load-compensated voltage (`open_circuit`) is a measurement
+throughout. A discharge passes many usable points, whose errors are strongly
+correlated, so `cycle` lets each replace the one before, and the filter takes one
+measurement from each discharge.
 
-Voltages are those of one cell. Charge is a share of the rated capacity, and a rate is
-a C-rate, positive while charging. `sigma` is always a standard deviation.
+After a gap in the samples the count is no longer anchored: the next landmark resets
+it, and teaches nothing about capacity. Until then the load-compensated voltage steers
+it (`voltage_correction`), which also unanchors a count that it keeps contradicting.
+
+`resting` is for a battery without a current sensor, and `traits` has the constants of
+each chemistry. To add a chemistry, add its `Traits` there.
+
+Units: voltages are those of one cell. Charge is a share of the rated capacity, a state
+of charge runs from 0 to 1, and a rate is a C-rate, positive while charging. `sigma` is
+always a standard deviation. Only `Estimator` speaks in V, A, Ah and %.
+
+A constant that is called tuned was chosen on the measured cycles and the simulated
+houses of `scripts/bench gauge`; see docs/developers/gauge-accuracy.md.
 """
 
 from .estimator import Estimator

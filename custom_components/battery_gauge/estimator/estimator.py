@@ -2,37 +2,40 @@
 
 from collections.abc import Mapping
 from copy import deepcopy
-from math import exp, hypot, isfinite
+from math import exp, hypot, inf, isfinite
 from typing import Any
 
 from ..model.durations import HOUR, MINUTE
 from . import storage
 from .charge_filter import ChargeFilter
 from .cycle import Cycle, Phase
-from .full import FullWatch
-from .traits import TRAITS, Gaussian
-from .voltage_correction import SecondOpinion
-from .voltage_landmarks import VoltageWatch
+from .full import FullDetector
+from .traits import TRAITS, Gaussian, clamp
+from .voltage_correction import VoltageCorrection
+from .voltage_landmarks import VoltageLandmarks
 from .window import WINDOW_SECONDS, Window
 
 SHORT_GAP_SECONDS = 5 * MINUTE
-GAP_SHARE = 0.02
-"""The share of the time that may go missing in short gaps."""
-GAP_RATE = 0.1
-"""The least current that a short gap is assumed to hide."""
-LONGEST_INTERVAL = 24 * HOUR
-HIGHEST_RATE = 100.0
+"""Gaps that add up to less leave the count anchored. A judgement: a restart."""
+MAX_GAP_SHARE = 0.02
+"""The share of the time that may go missing in short gaps. A judgement."""
+MIN_GAP_RATE = 0.1
+"""The least current that a short gap is assumed to hide. A judgement."""
+GAP_SIGMA_PER_HOUR = 0.05
+"""The sigma that each hour of a long gap adds: an hour at the 20-hour rate."""
+MAX_INTERVAL_SECONDS = 24 * HOUR
+MAX_RATE = 100.0
+"""A sample beyond either of these is a fault, and counts as a gap."""
 LOAD_SECONDS = 5 * MINUTE
-"""A battery feels the mean of pulses that are shorter than this."""
+"""For Peukert's law, pulses shorter than this act as their mean. Tuned."""
 BOUND_NOISE = 0.05**2 * 30 * MINUTE
-"""A voltage bound pulls like a reading good to five points, every half hour."""
+"""A voltage bound acts like a reading with a sigma of 5 %, every half hour. Tuned."""
 USER_SIGMA = 0.05
-GAP_SIGMA_RATE = 0.05
-"""The spread that each hour of an unbridged gap adds."""
+"""How well a user knows the state of charge that they type. A judgement."""
 
 
 class Estimator:
-    """Estimates one battery's charge, and learns its capacity and sensor offset."""
+    """Estimates a state of charge, and learns the capacity and the sensor's offset."""
 
     def __init__(
         self,
@@ -41,13 +44,16 @@ class Estimator:
         cells: int,
         stored: Mapping[str, Any] | None = None,
     ) -> None:
-        """Resume from `stored`, if it is a sound dump of this same battery."""
+        """Start for a battery of a rated capacity (Ah), with so many cells in series.
+
+        It resumes from `stored`, if that is a sound dump of this same battery.
+        """
         if chemistry not in TRAITS:
             raise ValueError(f"unknown chemistry {chemistry!r}")
         if not (isfinite(capacity) and capacity > 0 and cells > 0):
             raise ValueError("capacity and cells must be above zero")
         self._battery = (chemistry, capacity, cells)
-        self._rated = capacity
+        self._rated_ah = capacity
         self._cells = cells
         self._traits = TRAITS[chemistry]
         cycle = storage.load(self._battery, self._traits, stored)
@@ -57,64 +63,67 @@ class Estimator:
         self._measured_rate: float | None = None
         self._load = 0.0
         self._gap_seconds = 0.0
-        self._before_gap = 1.0
-        self._restart_watches()
+        self._sigma_before_gap = 1.0
+        self._restart_detectors()
 
     @property
     def soc(self) -> float | None:
-        """The state of charge in percent, or None while there is nothing to go on."""
+        """Return the state of charge (%), or None before the first sample."""
         if not self._started:
             return None
         if self._cycle.phase is Phase.FULL:
             return 100.0
-        charge, window = self._cycle.charge, self._window
-        added = window.charge - charge.offset * window.seconds / HOUR
-        return 100 * min(max(charge.soc(loaded=True, added=added), 0.0), 1.0)
+        charge_filter = self._cycle.filter
+        offset_charge = charge_filter.offset * self._window.seconds / HOUR
+        soc = charge_filter.soc(loaded=True, added=self._window.charge - offset_charge)
+        return 100 * clamp(soc, 0.0, 1.0)
 
     @property
     def uncertainty(self) -> float | None:
-        """Points either way, within which the truth lies about 19 times in 20."""
-        sigma = hypot(self._cycle.sigma, self._traits.make_sigma)
-        return 200 * sigma if self._started else None
+        """Return two sigmas of the state of charge (%), or None before it has one."""
+        if not self._started:
+            return None
+        return 200 * hypot(self._cycle.sigma, self._traits.make_sigma)
 
     @property
     def is_guess(self) -> bool:
-        """Whether it rests on a voltage that says little, and on nothing else."""
+        """Return whether it rests only on a voltage that says little."""
         return not self.synchronised and self._traits.is_guess(self._cycle.sigma)
 
     @property
     def health_is_measured(self) -> bool:
-        return self._cycle.measured
+        """Return whether a deep discharge has ever shown the capacity."""
+        return self._cycle.capacity_is_measured
 
     @property
     def capacity(self) -> float:
-        """The learned capacity in Ah, at the 20-hour rate."""
-        return self._rated * self.health / 100
+        """Return the learned capacity (Ah), at the 20-hour rate."""
+        return self._rated_ah * self.health / 100
 
     @property
     def health(self) -> float:
-        """The learned capacity in percent of the rated one."""
-        return round(100 * self._cycle.charge.size, 9)
+        """Return the learned capacity, in percent of the rated one."""
+        return round(100 * self._cycle.filter.capacity, 9)
 
     @property
     def offset(self) -> float:
-        """The amps that the sensor reads when no current flows."""
-        return self._rated * self._cycle.charge.offset
+        """Return the amps that the sensor reads when no current flows."""
+        return self._rated_ah * self._cycle.filter.offset
 
     def drain_at(self, current: float) -> float:
         """Return a current in amps, corrected for the offset and by Peukert's law."""
-        charge = self._cycle.charge
-        rate = current / self._rated - charge.offset
-        return self._rated * rate * charge.peukert_factor(-rate)
+        charge_filter = self._cycle.filter
+        rate = current / self._rated_ah - charge_filter.offset
+        return self._rated_ah * rate * charge_filter.peukert_factor(-rate)
 
     @property
     def synchronisations(self) -> int:
-        """How often it has found the battery full, or has been set."""
+        """Return how often it has found the battery full, or has been set."""
         return self._cycle.synchronisations
 
     @property
     def synchronised(self) -> bool:
-        """Whether it ever has."""
+        """Return whether it has ever found the battery full, or has been set."""
         return self.synchronisations > 0
 
     def update(
@@ -124,70 +133,85 @@ class Estimator:
         current: float,
         temperature: float | None = None,
     ) -> None:
-        """Take a sample that ends `seconds` of a mean `current`, positive charging."""
-        rate, voltage = current / self._rated, voltage / self._cells
-        if not (0 <= seconds < float("inf") and isfinite(voltage) and isfinite(rate)):
+        """Take a sample, in V, A and °C. `current` is the mean of the `seconds`."""
+        rate = current / self._rated_ah
+        voltage /= self._cells
+        is_number = isfinite(voltage) and isfinite(rate)
+        if not is_number or not 0 <= seconds < inf:
             return
-        if seconds > LONGEST_INTERVAL or abs(rate) > HIGHEST_RATE:
+        if seconds > MAX_INTERVAL_SECONDS or abs(rate) > MAX_RATE:
             self.interrupt(seconds)
             return
         if not self._started:
             if not self._traits.is_plausible(voltage):
                 return
             # The voltage already shows the interval that it ends.
-            self._start_from(self._second_opinion.first(voltage, rate, temperature))
+            self._start_from(self._correction.first_guess(voltage, rate, temperature))
             seconds = 0.0
         self._measured_rate = rate
         self._window.add(seconds, voltage, rate, temperature)
-        self._window.plausible &= self._traits.is_plausible(voltage)
+        if not self._traits.is_plausible(voltage):
+            self._window.plausible = False
         if self._window.seconds >= WINDOW_SECONDS:
-            forgiven = GAP_SHARE * self._window.seconds
+            forgiven = MAX_GAP_SHARE * self._window.seconds
             self._gap_seconds = max(self._gap_seconds - forgiven, 0.0)
-            self._weigh(self._close_window())
+            self._correct(self._close_window())
 
     def interrupt(self, seconds: float | None = None) -> None:
-        """Note a gap of unknown current. Only a short one leaves learning intact."""
+        """Note a gap of unknown current. None is a gap of unknown length."""
         # Gaps add up, or a source that is mostly absent would pass for a sound one.
-        if (
-            seconds is not None
-            and 0 <= seconds <= SHORT_GAP_SECONDS - self._gap_seconds
-        ):
-            self._gap_seconds += seconds
-            rate = max(abs(self._measured_rate or 0.0), GAP_RATE)
-            self._cycle.blur(rate * seconds / HOUR)
+        allowed_seconds = SHORT_GAP_SECONDS - self._gap_seconds
+        if seconds is not None and 0 <= seconds <= allowed_seconds:
+            self._note_short_gap(seconds)
         else:
-            self._close_window()
-            self._cycle.lose_track()
-            self._before_gap = self._cycle.spread
-            known = seconds is not None and 0 <= seconds <= LONGEST_INTERVAL
-            self._cycle.widen(GAP_SIGMA_RATE * (seconds or 0) / HOUR if known else 1.0)
-            self._cycle.charge.confine(0.0, 1.0, 0.0)
-            self._restart_watches()
+            self._note_long_gap(seconds)
+
+    def _note_short_gap(self, seconds: float) -> None:
+        """Allow for the charge that a gap may hide, and go on learning."""
+        self._gap_seconds += seconds
+        rate = max(abs(self._measured_rate or 0.0), MIN_GAP_RATE)
+        self._cycle.add_depth_noise(rate * seconds / HOUR)
+
+    def _note_long_gap(self, seconds: float | None) -> None:
+        """Unanchor the count, and widen its sigma by the length of the gap."""
+        self._close_window()
+        self._cycle.unanchor()
+        self._sigma_before_gap = self._cycle.unanchored_sigma
+        if seconds is not None and 0 <= seconds <= MAX_INTERVAL_SECONDS:
+            self._cycle.widen(GAP_SIGMA_PER_HOUR * seconds / HOUR)
+        else:
+            self._cycle.widen(1.0)
+        self._cycle.filter.confine(0.0, 1.0, 0.0)
+        self._restart_detectors()
 
     def bridge(self, seconds: float, amp_hours: float) -> None:
         """Count the net charge that a counter proves for a gap already noted."""
         if self._started:
             # The length of a gap across a restart may be unknown.
-            seconds = max(seconds, abs(amp_hours) / self._rated * HOUR, 1.0)
-            rate = amp_hours / self._rated / (seconds / HOUR)
-            self._cycle.spread = min(self._cycle.spread, self._before_gap)
+            seconds = max(seconds, abs(amp_hours) / self._rated_ah * HOUR, 1.0)
+            rate = amp_hours / self._rated_ah / (seconds / HOUR)
+            self._cycle.unanchored_sigma = min(
+                self._cycle.unanchored_sigma, self._sigma_before_gap
+            )
             self._cycle.leave_full()
             self._cycle.count(seconds, rate, max(-rate, 0.0))
-            self._cycle.charge.confine(0.0, 1.0, 0.0)
+            self._cycle.filter.confine(0.0, 1.0, 0.0)
 
     def set_full(self) -> None:
-        """Take the user's word that the battery is full."""
+        """Set the state of charge to full, as the user says."""
         self._set(Gaussian(1.0, self._traits.full_sigma))
 
     def set_soc(self, percent: float) -> None:
-        """Take the user's word for the state of charge."""
-        if percent >= 100 and isfinite(percent):
+        """Set the state of charge (%), as the user says."""
+        if not isfinite(percent):
+            return
+        if percent >= 100:
             self.set_full()
-        elif isfinite(percent):
+        else:
             self._set(Gaussian(max(percent / 100, 0.0), USER_SIGMA))
 
     def carry_over(self, other: Estimator, doubtful: float = 0.0) -> None:
-        """Take another's charge, but nothing that it has learned.
+        """Take another's state of charge, but nothing that it has learned.
 
         `doubtful` is the share of the capacity that it may have counted wrongly.
         """
@@ -201,62 +225,75 @@ class Estimator:
         """Return the JSON from which a new estimator can resume."""
         if not self._started:
             return storage.dump(self._battery, None)
-        cycle, window = deepcopy(self._cycle), self._window
+        cycle = deepcopy(self._cycle)
+        window = self._window
         if window.seconds > 0:
             cycle.count(window.seconds, window.rate, self._load)
         return storage.dump(self._battery, cycle)
 
     def _start_from(self, soc: Gaussian) -> None:
-        self._cycle.charge.place(Gaussian(soc.value, 0.0), loaded=False)
-        self._cycle.lose_track()
-        self._cycle.spread = 0.0
+        """Begin an unanchored count from a guess."""
+        self._cycle.filter.anchor(Gaussian(soc.value, 0.0), loaded=False)
+        self._cycle.unanchor()
+        self._cycle.unanchored_sigma = 0.0
         self._cycle.widen(soc.sigma)
         self._started = True
 
     def _set(self, soc: Gaussian) -> None:
+        """Begin an anchored count from what the user says."""
         self._window = Window()
         self._cycle.set_soc(soc)
-        self._restart_watches()
+        self._restart_detectors()
         self._started = True
 
-    def _restart_watches(self) -> None:
-        self._full_watch = FullWatch(self._traits)
-        self._voltage_watch = VoltageWatch(self._traits)
-        self._second_opinion = SecondOpinion(self._traits)
+    def _restart_detectors(self) -> None:
+        """Forget the recent voltages and currents."""
+        self._full_detector = FullDetector(self._traits)
+        self._landmarks = VoltageLandmarks(self._traits)
+        self._correction = VoltageCorrection(self._traits)
 
     def _close_window(self) -> Window:
-        window, self._window = self._window, Window()
+        """Count the open window, start a new one, and return the one that closed."""
+        window = self._window
+        self._window = Window()
         if window.seconds > 0:
-            load = max(self._cycle.charge.offset - window.rate, 0.0)
-            kept = exp(-window.seconds / LOAD_SECONDS)
-            self._load = load + (self._load - load) * kept
+            load = max(self._cycle.filter.offset - window.rate, 0.0)
+            decay = exp(-window.seconds / LOAD_SECONDS)
+            self._load = load + (self._load - load) * decay
             self._cycle.count(window.seconds, window.rate, self._load)
         return window
 
-    def _weigh(self, window: Window) -> None:
-        cycle = self._cycle
-        if not window.plausible:
-            self._restart_watches()
-            cycle.leave_full()
+    def _correct(self, window: Window) -> None:
+        """Correct the count by what a closed window's voltage shows."""
+        if window.plausible:
+            self._use_voltage(window)
         else:
-            rate = window.rate - cycle.charge.offset
-            self._voltage_watch.update(window, rate)
-            was_full = cycle.phase is Phase.FULL
-            if self._full_watch.is_full(window, rate, was_full=was_full):
-                if offset := self._full_watch.offset(window):
-                    cycle.charge.learn_offset(offset)
-                cycle.reach_full(window.seconds, rate)
-            else:
-                cycle.leave_full()
-                self._second_opinion.update(cycle, window, rate)
-                self._weigh_voltage(window.seconds)
-        cycle.charge.confine(0.0, 1.0, 0.0)
+            self._restart_detectors()
+            self._cycle.leave_full()
+        self._cycle.filter.confine(0.0, 1.0, 0.0)
 
-    def _weigh_voltage(self, seconds: float) -> None:
-        cycle, watch = self._cycle, self._voltage_watch
-        if soc := watch.min_point():
-            cycle.reach_min(soc, cold=watch.cold)
-        elif not self._traits.reads_under_load and (soc := watch.mid_point()):
+    def _use_voltage(self, window: Window) -> None:
+        """Synchronise if the battery is full, and otherwise read its voltage."""
+        cycle = self._cycle
+        rate = window.rate - cycle.filter.offset
+        self._landmarks.update(window, rate)
+        was_full = cycle.phase is Phase.FULL
+        if self._full_detector.is_full(window, rate, was_full=was_full):
+            if offset := self._full_detector.measure_offset(window):
+                cycle.filter.learn_offset(offset)
+            cycle.reach_full(window.seconds, rate)
+        else:
+            cycle.leave_full()
+            self._correction.update(cycle, window, rate)
+            self._use_landmarks(window.seconds)
+
+    def _use_landmarks(self, seconds: float) -> None:
+        """Use the best that the voltage offers: a min point, a mid point, or bounds."""
+        cycle = self._cycle
+        landmarks = self._landmarks
+        if soc := landmarks.min_point():
+            cycle.reach_min(soc, cold=landmarks.is_cold)
+        elif not self._traits.reads_under_load and (soc := landmarks.mid_point()):
             cycle.reach_mid(soc)
-        elif cycle.charge.anchored:
-            cycle.charge.confine(*watch.bounds(), BOUND_NOISE / seconds)
+        elif cycle.filter.anchored:
+            cycle.filter.confine(*landmarks.bounds(), BOUND_NOISE / seconds)

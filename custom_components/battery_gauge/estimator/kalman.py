@@ -5,6 +5,9 @@ from dataclasses import dataclass
 from math import sumprod
 from typing import Self
 
+EPSILON = 1e-12
+"""Smaller variances and differences are rounding errors."""
+
 
 @dataclass(slots=True)
 class Estimate:
@@ -18,9 +21,10 @@ class Estimate:
 
     @classmethod
     def independent(cls, values: Sequence[float], sigmas: Sequence[float]) -> Self:
-        """Start from unrelated values with these standard deviations."""
-        size = range(len(values))
-        rows = [[sigmas[i] ** 2 if i == j else 0.0 for j in size] for i in size]
+        """Return unrelated values with these standard deviations."""
+        rows = [[0.0] * len(values) for _ in values]
+        for index, sigma in enumerate(sigmas):
+            rows[index][index] = sigma**2
         return cls(list(values), rows)
 
     def copy(self) -> Estimate:
@@ -31,11 +35,11 @@ class Estimate:
         """Return the variance of a quantity."""
         return max(sumprod(slope, self._covariance_with(slope)), 0.0)
 
-    def blur(self, index: int, variance: float) -> None:
-        """Become less sure of one unknown."""
+    def add_variance(self, index: int, variance: float) -> None:
+        """Add to the variance of one unknown."""
         self.covariance[index][index] += variance
 
-    def derive(self, index: int, value: float, slope: Sequence[float]) -> None:
+    def predict(self, index: int, value: float, slope: Sequence[float]) -> None:
         """Replace one unknown by a quantity computed from the present ones."""
         row = self._covariance_with(slope)
         row[index] = max(sumprod(slope, row), 0.0)
@@ -47,7 +51,7 @@ class Estimate:
     def shift(self, slope: Sequence[float], error: float, noise: float) -> None:
         """Share a quantity's error among the unknowns, without growing surer."""
         shares = self._covariance_with(slope)
-        step = error / self._spread(slope, noise)
+        step = error / self._innovation_variance(slope, noise)
         for index, share in enumerate(shares):
             self.values[index] += share * step
 
@@ -55,19 +59,20 @@ class Estimate:
         """Take a measurement of variance `noise`, `error` above what was expected."""
         self.shift(slope, error, noise)
         shares = self._covariance_with(slope)
-        spread = self._spread(slope, noise)
+        innovation_variance = self._innovation_variance(slope, noise)
         for row, row_share in zip(self.covariance, shares, strict=True):
             for index, share in enumerate(shares):
-                row[index] -= row_share * share / spread
+                row[index] -= row_share * share / innovation_variance
 
     def is_sound(self) -> bool:
-        """Say whether the covariance is one: symmetric, with no negative variance."""
+        """Return whether the covariance is symmetric and positive semidefinite."""
         rows = [row[:] for row in self.covariance]
         size = range(len(rows))
-        if any(abs(rows[i][j] - rows[j][i]) > 1e-12 for i in size for j in size):
+        if any(abs(rows[i][j] - rows[j][i]) > EPSILON for i in size for j in size):
             return False
+        # Gaussian elimination: every pivot of such a matrix is at least zero.
         for i in size:
-            pivot = rows[i][i] + 1e-12
+            pivot = rows[i][i] + EPSILON
             if pivot <= 0:
                 return False
             for j in size[i + 1 :]:
@@ -76,7 +81,9 @@ class Estimate:
         return True
 
     def _covariance_with(self, slope: Sequence[float]) -> list[float]:
+        """Return the covariance of each unknown with a quantity."""
         return [sumprod(row, slope) for row in self.covariance]
 
-    def _spread(self, slope: Sequence[float], noise: float) -> float:
-        return max(self.variance(slope) + noise, 1e-12)
+    def _innovation_variance(self, slope: Sequence[float], noise: float) -> float:
+        """Return the variance of a measurement's error from what was expected."""
+        return max(self.variance(slope) + noise, EPSILON)

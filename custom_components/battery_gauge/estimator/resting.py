@@ -7,39 +7,56 @@ from .open_circuit import OpenCircuit
 from .traits import TRAITS, Gaussian
 
 STEADY_SECONDS = MINUTE
+"""For how long a new voltage must last before it is used. A judgement."""
 DIP_SECONDS = 6 * MINUTE
-"""A source that reports every five minutes may have caught the starter motor."""
+"""The same after a dip: a source that reports every five minutes may catch a start."""
+DIP_MARGINS = 3
+"""A fall by this many of the chemistry's rest margins is a dip. A judgement."""
 SETTLE_SECONDS = HOUR
-"""After a charger stops, surface charge keeps the voltage up."""
+"""For how long surface charge keeps the voltage up after a charge. A judgement."""
 
 
-class RestingSoc:
-    """Holds its last value while the battery is charged or cranked."""
+class RestingEstimator:
+    """Keeps its last value while the battery is charged or cranked."""
 
-    def __init__(self, chemistry: str, cells: int, held: Gaussian | None) -> None:
+    def __init__(self, chemistry: str, cells: int, last_soc: Gaussian | None) -> None:
+        """Start from the state of charge that was stored, if there is one."""
         self._traits = TRAITS[chemistry]
         self._cells = cells
-        self.charge = held
-        self._level: float | None = None
-        self._believed_at = self._settled_at = -inf
+        self.soc = last_soc
+        """From 0 to 1, or None until the battery has rested."""
+        self._steady_volts: float | None = None
+        self._steady_at = -inf
+        self._settled_at = -inf
 
     @property
     def is_guess(self) -> bool:
-        return bool(self.charge and self._traits.is_guess(self.charge.sigma))
+        """Return whether the state of charge is too vague to act on."""
+        return self.soc is not None and self._traits.is_guess(self.soc.sigma)
 
     def update(self, voltage: float, now: float) -> None:
-        traits, volts = self._traits, voltage / self._cells
+        """Take the whole battery's voltage, at a monotonic time in seconds."""
+        traits = self._traits
+        volts = voltage / self._cells
         if not traits.is_plausible(volts):
             return
-        level = self._level
-        if level is None or abs(volts - level) > traits.rest_margin:
-            self._level = volts
-            dipped = level is not None and level - volts > 3 * traits.rest_margin
-            self._believed_at = now + (DIP_SECONDS if dipped else STEADY_SECONDS)
-        if volts > traits.rest_curve[-1][0] + traits.rest_margin:
+        self._wait_after_step(volts, now)
+        is_charging = volts > traits.rest_curve[-1][0] + traits.rest_margin
+        if is_charging:
             self._settled_at = now + SETTLE_SECONDS
             return
         # The first value shows at once, unless it looks like a start.
-        first = self.charge is None and volts > traits.rest_curve[0][0]
-        if (first or now >= self._believed_at) and now >= self._settled_at:
-            self.charge = OpenCircuit(traits).update(0.0, volts, 0.0, None)
+        is_first = self.soc is None and volts > traits.rest_curve[0][0]
+        is_steady = is_first or now >= self._steady_at
+        if is_steady and now >= self._settled_at:
+            self.soc = OpenCircuit(traits).update(0.0, volts, 0.0, None)
+
+    def _wait_after_step(self, volts: float, now: float) -> None:
+        """Start a new wait if a cell's voltage has left its steady value."""
+        margin = self._traits.rest_margin
+        before = self._steady_volts
+        if before is not None and abs(volts - before) <= margin:
+            return
+        has_dipped = before is not None and before - volts > DIP_MARGINS * margin
+        self._steady_volts = volts
+        self._steady_at = now + (DIP_SECONDS if has_dipped else STEADY_SECONDS)

@@ -1,4 +1,7 @@
-"""The estimator's one set of constants for each chemistry, by the cell."""
+"""The estimator's one set of constants for each chemistry, by the cell.
+
+They are tuned, but for the resting curves, each of which names its source.
+"""
 
 from dataclasses import dataclass
 from itertools import pairwise
@@ -7,10 +10,14 @@ from math import sqrt
 from ..model.durations import HOUR, MINUTE
 
 TAIL_RATE = 0.03
-COLD = 10.0
-"""In °C. Below this the voltage says less."""
+"""The current at the end of a charge, from the BatteryCheck 2 specification."""
+COLD_CELSIUS = 10.0
+"""Below this, the voltage says less about the state of charge. Tuned."""
 SURFACE_CHARGE = 0.02
-"""This much charge the other way undoes most of a sag or a lift."""
+"""This much charge the other way undoes most of a sag or a lift. Tuned."""
+GUESS_SIGMA = 0.15
+PLATEAU_GUESS_SIGMA = 0.1
+"""A vaguer state of charge is only a guess. A judgement, stricter on a plateau."""
 
 type Curve = tuple[tuple[float, float], ...]
 """Rising pairs of voltage and state of charge (0 to 1)."""
@@ -48,6 +55,7 @@ class Drop:
     """By what share of it another cell may differ."""
 
     def volts(self, rate: float) -> float:
+        """Return the change of voltage at a rate, which is negative under a load."""
         root = self.charge_root if rate > 0 else -self.discharge_root
         return self.resistance * rate + root * sqrt(abs(rate))
 
@@ -62,7 +70,7 @@ class Traits:
     gasses: bool
     """Whether it wastes charge near the top, and so draws current when full."""
     count_sigma: float
-    size_sigma: float
+    capacity_sigma: float
     """How far the count and the capacity wander as one capacity's worth is moved."""
 
     tails: tuple[Tail, ...]
@@ -79,12 +87,14 @@ class Traits:
     is_flat: bool
     """Whether most of its charge lies on a plateau of the resting curve."""
     reads_under_load: bool
-    """Whether its voltage tells its charge well even while it is in use."""
+    """Whether its voltage shows its state of charge even while it is in use."""
     drop: Drop
     rest_curve: Curve
+    """The open-circuit voltage against the state of charge."""
     make_sigma: float = 0.0
-    """By how much makes differ in what they call full, which no reading can tell."""
+    """By how much makes differ in what they call full, which no reading shows."""
     rest_seconds: float
+    """For how long it must rest before its voltage is on that curve."""
     rest_margin: float
     """Volts by which make, hysteresis and the sensor may move a resting voltage."""
     sag: float
@@ -93,6 +103,7 @@ class Traits:
     lasting_lift: float
     """Any more volts than this vanish with the current that caused them."""
     relax_seconds: float
+    """The time constant with which a sag or a lift fades."""
 
     knee_curve: Curve
     """The collapse at the end of a discharge, with the load's drop added back."""
@@ -101,16 +112,21 @@ class Traits:
     """Volts lost at 1 C: usually, and by a cold or tired battery."""
 
     def is_guess(self, sigma: float) -> bool:
-        """Say whether a charge read from the voltage is too vague to act on."""
-        return sigma > (0.1 if self.is_flat else 0.15)
+        """Return whether a state of charge read from the voltage is too vague."""
+        return sigma > (PLATEAU_GUESS_SIGMA if self.is_flat else GUESS_SIGMA)
 
     def is_plausible(self, voltage: float) -> bool:
-        """Say whether a connected cell can show this voltage."""
+        """Return whether a connected cell can show this voltage."""
         return self.plausible[0] < voltage < self.plausible[1]
 
 
+def clamp(value: float, lowest: float, highest: float) -> float:
+    """Return the value, or the nearer end of the range if it lies outside."""
+    return min(max(value, lowest), highest)
+
+
 def look_up(curve: Curve, voltage: float) -> float:
-    """Interpolate a state of charge, level beyond the curve's ends."""
+    """Return the state of charge at a voltage, constant beyond the curve's ends."""
     if voltage <= curve[0][0]:
         return curve[0][1]
     for (low, low_soc), (high, high_soc) in pairwise(curve):
@@ -120,10 +136,12 @@ def look_up(curve: Curve, voltage: float) -> float:
 
 
 def _table(*volts: float) -> Curve:
+    """Return a curve from the voltages at the specification's seven steps."""
     return tuple(zip(volts, (0.0, 0.1, 0.25, 0.5, 0.75, 0.9, 1.0), strict=True))
 
 
 def _tails(absorption: float, upper_float: float, low_float: float) -> tuple[Tail, ...]:
+    """Return the ways of being full, for a charger's three voltages."""
     # Weak sun also gives a small current at a modest voltage, long before full. So
     # the lower the voltage, the smaller the current or the longer the wait.
     return (
@@ -135,6 +153,7 @@ def _tails(absorption: float, upper_float: float, low_float: float) -> tuple[Tai
 
 
 def _lead(peukert: float, *upper_half: float) -> Traits:
+    """Return lead's traits. `upper_half` has the volts at 50, 75, 90 and 100 %."""
     # The resting voltages are those of the BatteryCheck 2 specification.
     table = _table(1.9667, 1.9833, 2.0, *upper_half)
     return Traits(
@@ -142,7 +161,7 @@ def _lead(peukert: float, *upper_half: float) -> Traits:
         charge_loss=Gaussian(0.05, 0.025),
         gasses=True,
         count_sigma=0.015,
-        size_sigma=0.02,
+        capacity_sigma=0.02,
         # The second is just under 2.25 V, where such a float may well be read.
         tails=_tails(2.35, 2.2416, 2.1916),
         float_voltage=2.1916,
@@ -174,6 +193,8 @@ def _lead(peukert: float, *upper_half: float) -> Traits:
 
 
 def _lifepo4() -> Traits:
+    """Return the traits of LiFePO4."""
+    # A measured cell's curve. The specification's lies above a real resting voltage.
     knee = ((2.5, 0.0), (2.8, 0.015), (2.9, 0.03), (3.05, 0.055))
     plateau = ((3.2, 0.1), (3.24, 0.2), (3.275, 0.3), (3.305, 0.6), (3.335, 0.8))
     return Traits(
@@ -181,7 +202,7 @@ def _lifepo4() -> Traits:
         charge_loss=Gaussian(0.005, 0.005),
         gasses=False,
         count_sigma=0.008,
-        size_sigma=0.01,
+        capacity_sigma=0.01,
         tails=_tails(3.5, 3.425, 3.3875),
         float_voltage=3.3875,
         volts_per_kelvin=0.0,
@@ -211,15 +232,17 @@ def _lifepo4() -> Traits:
 
 
 def _li_ion() -> Traits:
+    """Return the traits of lithium-ion, such as NMC."""
     knee = ((2.8, 0.0), (3.15, 0.02), (3.3, 0.04))
     # A little above a measured NMC111 cell, since cells with more nickel lie higher.
     volts = (3.47, 3.545, 3.605, 3.645, 3.69, 3.755, 3.85, 3.955, 4.065, 4.19)
+    slope = [(voltage, tenth / 10) for tenth, voltage in enumerate(volts, 1)]
     return Traits(
         peukert=Gaussian(1.003, 0.01),
         charge_loss=Gaussian(0.003, 0.003),
         gasses=False,
         count_sigma=0.008,
-        size_sigma=0.01,
+        capacity_sigma=0.01,
         tails=(Tail(4.15, 2 * TAIL_RATE, 5 * MINUTE),),
         float_voltage=4.17,
         volts_per_kelvin=0.0,
@@ -235,7 +258,7 @@ def _li_ion() -> Traits:
             step_resistance=0.09,
             error=0.25,
         ),
-        rest_curve=(*knee, *((one, tenth / 10) for tenth, one in enumerate(volts, 1))),
+        rest_curve=(*knee, *slope),
         rest_seconds=30 * MINUTE,
         rest_margin=0.05,
         make_sigma=0.035,

@@ -1,73 +1,84 @@
-"""Decides what the voltage proves about a battery that is not full."""
+"""Finds what the voltage proves about a battery that is not full."""
 
-from math import exp, sqrt
+from math import exp, inf, sqrt
 
 from ..model.durations import HOUR, MINUTE
-from .traits import COLD, SURFACE_CHARGE, Gaussian, Traits, look_up
+from .traits import COLD_CELSIUS, SURFACE_CHARGE, Gaussian, Traits, look_up
 from .window import Window
 
 REST_RATE = 0.012
+"""Up to this current, either way, the battery rests. Tuned."""
 LIGHT_RATE = 0.1
 LIGHT_SECONDS = 20 * MINUTE
+"""A load is light once it has stayed under this rate for so long. Tuned."""
+STEADY_SHARE = 0.15
 STEADY_SECONDS = 5 * MINUTE
-STEADY_SPREAD = 0.15
+"""A load is steady once it has stayed within this share for so long. Tuned."""
 COLD_FACTOR = 3.0
+"""How much further a current moves a cold battery's voltage. Tuned."""
+ASSUMED_RATE = 0.05
+"""The current before the first sample, in both directions: the 20-hour rate."""
+MAX_LOWER_BOUND_SOC = 0.85
+"""The voltage proves no more than this, since surface charge can lift it. Tuned."""
+MAX_MID_POINT_SOC = 0.65
+"""Above this, too little was discharged to say much of the capacity. Tuned."""
+MAX_MID_POINT_SPREAD = 0.2
+"""Where the resting curve allows a wider range, it is too flat to read. Tuned."""
+MIN_SOC_SIGMA = 0.01
+"""No landmark is better than this. Tuned."""
+MIN_POINT_SIGMA_PER_SOC = 0.3
+MIN_POINT_SIGMA_PER_RATE = 0.02
+"""A min point is vaguer further up the knee, and under a heavier load. Tuned."""
 
-USUAL_RATE = 0.05
-"""Assumed of the time before the first sample, in both directions."""
-HIGHEST_FLOOR = 0.85
-HIGHEST_MID = 0.65
-WIDEST_MID_SPREAD = 0.2
-LEAST_SIGMA = 0.01
 
-
-class VoltageWatch:
+class VoltageLandmarks:
     """Remembers enough of the recent current to say how far to trust the voltage."""
 
     def __init__(self, traits: Traits) -> None:
+        """Start as after an unknown, moderate current."""
         self._traits = traits
         self._voltage: float | None = None
         # Of the last two windows: one reading alone may have caught a surge.
-        self._lowest, self._highest = 0.0, float("inf")
+        self._lowest = 0.0
+        self._highest = inf
         self._rate = 0.0
         self._steady_rate = 0.0
-        self._rested = self._light = self._steady = 0.0
-        self._sag = traits.sag * sqrt(USUAL_RATE)
-        self._lift = traits.lift * sqrt(USUAL_RATE)
-        self.cold = False
+        self._rest_seconds = 0.0
+        self._light_seconds = 0.0
+        self._steady_seconds = 0.0
+        # The most volts by which recent discharging and charging still move it.
+        self._sag = traits.sag * sqrt(ASSUMED_RATE)
+        self._lift = traits.lift * sqrt(ASSUMED_RATE)
+        self.is_cold = False
 
     def update(self, window: Window, rate: float) -> None:
         """Take a window, whose true rate is believed to be `rate`."""
-        seconds, voltage = window.seconds, window.voltage
+        voltage = window.voltage
         if self._voltage is not None:
-            self._lowest, self._highest = sorted((self._voltage, voltage))
-        self._voltage, self._rate = voltage, rate
+            self._lowest = min(self._voltage, voltage)
+            self._highest = max(self._voltage, voltage)
+        self._voltage = voltage
+        self._rate = rate
         if window.temperature is not None:
-            self.cold = window.temperature < COLD
-
-        self._rested = self._rested + seconds if abs(rate) <= REST_RATE else 0.0
-        self._light = self._light + seconds if rate >= -LIGHT_RATE else 0.0
-        if abs(rate - self._steady_rate) <= STEADY_SPREAD * abs(self._steady_rate):
-            # Two long intervals can share a mean by chance, so ask for a third.
-            self._steady += min(seconds, STEADY_SECONDS / 2)
-        else:
-            self._steady, self._steady_rate = 0.0, rate
-        self._relax(window, rate)
+            self.is_cold = window.temperature < COLD_CELSIUS
+        self._time_load(window.seconds, rate)
+        self._relax(window.seconds, rate)
 
     def bounds(self) -> tuple[float, float]:
-        """Return the least and the most that the battery can be holding."""
+        """Return the lowest and the highest state of charge that the voltage allows."""
         traits = self._traits
-        least = self._lowest - traits.rest_margin - self._lift
-        most = self._highest + traits.rest_margin + self._sag
-        # Under a heavy load, there is no telling how far a cold battery sags.
-        high = look_up(traits.rest_curve, most) if self._is_light() else 1.0
-        # Near full, surface charge can lift the voltage by any amount.
-        return min(look_up(traits.rest_curve, least), HIGHEST_FLOOR), high
+        min_volts = self._lowest - traits.rest_margin - self._lift
+        min_soc = min(look_up(traits.rest_curve, min_volts), MAX_LOWER_BOUND_SOC)
+        if not self._load_is_light():
+            # Under a heavy load, there is no knowing how far a cold battery sags.
+            return min_soc, 1.0
+        max_volts = self._highest + traits.rest_margin + self._sag
+        return min_soc, look_up(traits.rest_curve, max_volts)
 
     def mid_point(self) -> Gaussian | None:
-        """Return the stored share, if the battery rests where its curve is steep."""
+        """Return the stored state of charge, at rest on a steep part of the curve."""
         traits = self._traits
-        if self.cold or self._rested < traits.rest_seconds:
+        if self.is_cold or self._rest_seconds < traits.rest_seconds:
             return None
         if self._highest - self._lowest > traits.rest_margin:
             return None
@@ -77,38 +88,62 @@ class VoltageWatch:
         sag = traits.sag * sqrt(max(-self._rate, 0.0)) / 2
         voltage = self._highest + sag
         margin = traits.rest_margin + sag
-        low, soc, high = (
-            look_up(traits.rest_curve, voltage + side * margin) for side in (-1, 0, 1)
-        )
-        spread = max(high - soc, soc - low)
-        if soc > HIGHEST_MID or spread > WIDEST_MID_SPREAD:
+        soc = look_up(traits.rest_curve, voltage)
+        min_soc = look_up(traits.rest_curve, voltage - margin)
+        max_soc = look_up(traits.rest_curve, voltage + margin)
+        spread = max(max_soc - soc, soc - min_soc)
+        if soc > MAX_MID_POINT_SOC or spread > MAX_MID_POINT_SPREAD:
             return None
-        return Gaussian(soc, spread / 2 + 2 * LEAST_SIGMA)
+        return Gaussian(soc, spread / 2 + 2 * MIN_SOC_SIGMA)
 
     def min_point(self) -> Gaussian | None:
-        """Return the usable share, if the voltage collapses under a tame load."""
-        traits, load = self._traits, -self._rate
+        """Return the usable state of charge, if the voltage collapses under a load.
+
+        The load must be light or steady, so that no surge explains the voltage.
+        """
+        traits = self._traits
+        load = -self._rate
         if load <= REST_RATE:
             return None
-        if not self._is_light() and self._steady < STEADY_SECONDS:
+        if not self._load_is_light() and self._steady_seconds < STEADY_SECONDS:
             return None
-        if self._highest + traits.worst_resistance * load > traits.knee_curve[-1][0]:
+        top_of_knee = traits.knee_curve[-1][0]
+        if self._highest + traits.worst_resistance * load > top_of_knee:
             return None
         soc = look_up(traits.knee_curve, self._lowest + traits.resistance * load)
-        return Gaussian(soc, LEAST_SIGMA + 0.3 * soc + 0.02 * load)
+        sigma = MIN_SOC_SIGMA + MIN_POINT_SIGMA_PER_SOC * soc
+        return Gaussian(soc, sigma + MIN_POINT_SIGMA_PER_RATE * load)
 
-    def _is_light(self) -> bool:
-        return self._light >= LIGHT_SECONDS
+    def _load_is_light(self) -> bool:
+        return self._light_seconds >= LIGHT_SECONDS
 
-    def _relax(self, window: Window, rate: float) -> None:
+    def _time_load(self, seconds: float, rate: float) -> None:
+        """Count for how long the battery has rested, and had a light or steady load."""
+        if abs(rate) <= REST_RATE:
+            self._rest_seconds += seconds
+        else:
+            self._rest_seconds = 0.0
+        if rate >= -LIGHT_RATE:
+            self._light_seconds += seconds
+        else:
+            self._light_seconds = 0.0
+        if abs(rate - self._steady_rate) <= STEADY_SHARE * abs(self._steady_rate):
+            # Two long intervals can share a mean by chance, so ask for a third.
+            self._steady_seconds += min(seconds, STEADY_SECONDS / 2)
+        else:
+            self._steady_seconds = 0.0
+            self._steady_rate = rate
+
+    def _relax(self, seconds: float, rate: float) -> None:
+        """Let the sag and the lift fade, and renew one from the present current."""
         traits = self._traits
-        faded = window.seconds / traits.relax_seconds
-        undone = abs(rate) * window.seconds / HOUR / SURFACE_CHARGE
-        push = sqrt(abs(rate)) * (COLD_FACTOR if self.cold else 1.0)
+        by_time = seconds / traits.relax_seconds
+        by_opposite_charge = abs(rate) * seconds / HOUR / SURFACE_CHARGE
+        strength = sqrt(abs(rate)) * (COLD_FACTOR if self.is_cold else 1.0)
         self._lift = min(self._lift, traits.lasting_lift)
         if rate > 0:
-            self._lift = max(self._lift * exp(-faded), traits.lift * push)
-            self._sag *= exp(-faded - undone)
+            self._lift = max(self._lift * exp(-by_time), traits.lift * strength)
+            self._sag *= exp(-by_time - by_opposite_charge)
         else:
-            self._sag = max(self._sag * exp(-faded), traits.sag * push)
-            self._lift *= exp(-faded - undone)
+            self._sag = max(self._sag * exp(-by_time), traits.sag * strength)
+            self._lift *= exp(-by_time - by_opposite_charge)

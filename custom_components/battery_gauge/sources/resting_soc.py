@@ -2,7 +2,7 @@
 
 from typing import TypedDict
 
-from ..estimator.resting import RestingSoc
+from ..estimator.resting import RestingEstimator
 from ..estimator.traits import Gaussian
 from ..model.driver import VirtualHost
 from .sample import UNKNOWN_SOC, SocEstimate, ValidatedSample
@@ -33,12 +33,12 @@ class RestingSoc:
         assert battery.chemistry
         assert battery.cells
         chemistry = battery.chemistry.value.key
-        self._estimator = RestingSoc(chemistry, battery.cells.value, estimate)
+        self._estimator = RestingEstimator(chemistry, battery.cells.value, estimate)
 
     def update(self, sample: ValidatedSample) -> SocEstimate:
         """Add a sample's voltage, and return the estimate."""
         self._estimator.update(sample.values["voltage"] or 0.0, self._host.now())
-        estimate = self._estimator.charge
+        estimate = self._estimator.soc
         if estimate is None:
             return SocEstimate(UNKNOWN_SOC)
         self._host.memory["resting"] = (estimate.value, estimate.sigma)
@@ -51,7 +51,7 @@ class RestingSoc:
 
     def follow_options(self) -> None:
         """Keep the estimate, and use the present chemistry and cells from now on."""
-        self._start_from(self._estimator.charge)
+        self._start_from(self._estimator.soc)
 
     def reset(self) -> None:
         """Forget the estimate, for a new battery."""
