@@ -94,7 +94,7 @@ def test_sees_only_the_past(trace):
 
 def test_scores_are_what_they_claim_to_be():
     charges = [50] * (LEARNING_ROWS + 25) + [10]
-    rows = [Row(MIDNIGHT + n * HOUR, 0, one) for n, one in enumerate(charges)]
+    rows = [Row(MIDNIGHT + n * HOUR, 0, soc) for n, soc in enumerate(charges)]
     # Two rows are scored. The first has 50 % ahead of it, and the second 10 %.
     said = [Said(46, low_expected=True, range=(40, 55))] * len(rows)
     assert score(rows, said, 20)[:4] == (20, 100, 50, 50)

@@ -15,23 +15,26 @@ from demo.client import DOMAIN
 
 from ...spreadsheet import TraceError
 
-MOST_STEPS = 20
+MAX_STEPS = 20
 UNLESS_GIVEN = {"name": "Battery", "sign": "charging_positive"}
 
 
 class Forms:
-    """Each field goes to the first form that has it."""
+    """Answers the flows. Each field goes to the first form that has it."""
 
     def __init__(self, hass: HomeAssistant, fields: Mapping[str, str]) -> None:
+        """Keep the FIELD=VALUE arguments, by field."""
         self._hass = hass
         self._fields = fields
         self._known: set[str] = set()
 
     @property
     def _unused(self) -> list[str]:
+        """Return the given fields that no form has had so far."""
         return [name for name in self._fields if name not in self._known]
 
     async def set_up(self) -> ConfigEntry:
+        """Add an existing battery, and return its entry."""
         flows = self._hass.config_entries.flow
         menu = await flows.async_init(DOMAIN, context={"source": SOURCE_USER})
         step = await flows.async_configure(
@@ -42,7 +45,9 @@ class Forms:
         return entry
 
     async def configure(self, entry: ConfigEntry) -> None:
-        if not (fields := {name: self._fields[name] for name in self._unused}):
+        """Give the fields that set-up did not take to the options."""
+        fields = {name: self._fields[name] for name in self._unused}
+        if not fields:
             return
         flows = self._hass.config_entries.options
         step = await flows.async_init(entry.entry_id)
@@ -61,22 +66,26 @@ class Forms:
         fields: Mapping[str, str],
         category: str,
     ) -> Any:
+        """Submit a flow's forms until it ends, and return its result."""
         shown: list[str] = []
-        for _ in range(MOST_STEPS):
+        for _ in range(MAX_STEPS):
             if step["type"] is FlowResultType.CREATE_ENTRY:
                 return step.get("result")
             if step["type"] is not FlowResultType.FORM:
                 raise TraceError(f"The form ended: {step.get('reason', step['type'])}")
             schema = step["data_schema"] or vol.Schema({})
-            before, shown = shown, list(_names(schema))
+            shown_before = shown
+            shown = list(_names(schema))
+            new_fields = set(shown).difference(shown_before)
             # A form that comes back with a further field is only asking for that.
-            if step["errors"] and fields.keys().isdisjoint({*shown} - {*before}):
+            if step["errors"] and fields.keys().isdisjoint(new_fields):
                 raise TraceError(await self._refusal(step, category))
             self._known.update(shown)
             step = await flows.async_configure(step["flow_id"], fill(schema, fields))
         raise TraceError(f"The form {step.get('step_id')} does not end")
 
     async def _refusal(self, step: Any, category: str) -> str:
+        """Return a form's errors in English."""
         texts = await async_get_translations(self._hass, "en", category, [DOMAIN])
         lines = []
         for name, key in step["errors"].items():
@@ -91,14 +100,20 @@ class Forms:
 
 
 def _names(schema: vol.Schema) -> Iterator[str]:
+    """Yield the names of a form's fields, also of those in sections."""
     for marker, kind in schema.schema.items():
-        yield from _names(kind.schema) if isinstance(kind, section) else [str(marker)]
+        if isinstance(kind, section):
+            yield from _names(kind.schema)
+        else:
+            yield str(marker)
 
 
 def fill(schema: vol.Schema, fields: Mapping[str, str]) -> dict[str, Any]:
+    """Return what to submit: the given fields, and otherwise the suggested values."""
     entered: dict[str, Any] = {}
     for marker, kind in schema.schema.items():
-        name, suggested = str(marker), (marker.description or {}).get("suggested_value")
+        name = str(marker)
+        suggested = (marker.description or {}).get("suggested_value")
         if isinstance(kind, section):
             entered[name] = fill(kind.schema, fields)
         elif name in fields:
@@ -111,6 +126,7 @@ def fill(schema: vol.Schema, fields: Mapping[str, str]) -> dict[str, Any]:
 
 
 def _value(name: str, text: str, kind: Any) -> Any:
+    """Return an argument's text as the value that its selector takes."""
     try:
         if isinstance(kind, BooleanSelector):
             return cv.boolean(text)
