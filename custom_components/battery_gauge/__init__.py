@@ -48,9 +48,11 @@ async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
 
 
 async def async_setup_entry(hass: HomeAssistant, entry: BatteryGaugeEntry) -> bool:
-    """Set up an entry, also while its device is absent: its warnings must show."""
+    """Set up an entry, even while its device is absent: its warnings must show."""
     async with in_turn(hass, "set-up"):
-        runtime = entry.runtime_data = Runtime(hass, entry, await restore(hass, entry))
+        stored = await restore(hass, entry)
+        runtime = Runtime(hass, entry, stored)
+        entry.runtime_data = runtime
         for handle in runtime.packs:
             handle.register()
         await hass.config_entries.async_forward_entry_setups(entry, PLATFORMS)
@@ -73,10 +75,11 @@ async def async_unload_entry(hass: HomeAssistant, entry: BatteryGaugeEntry) -> b
 
 
 async def async_remove_entry(hass: HomeAssistant, entry: BatteryGaugeEntry) -> None:
-    """Remove an entry's store and repairs, and let its device be discovered again."""
+    """Remove an entry's stores and repairs, and let its device be discovered again."""
     await async_remove_entry_stores(hass, entry.entry_id)
-    others = hass.config_entries.async_entries(DOMAIN, include_ignore=False)
-    if all(other is entry for other in others):
+    entries = hass.config_entries.async_entries(DOMAIN, include_ignore=False)
+    was_last_entry = all(other is entry for other in entries)
+    if was_last_entry:
         await unregister_card(hass)
     delete_issues(hass, entry.entry_id)
     if CONF_ADDRESS in entry.data and "bluetooth" in hass.config.components:
@@ -90,13 +93,20 @@ async def async_remove_config_entry_device(
     if isinstance(device, dr.ChildDeviceEntry):
         return False
     devices = dr.async_entries_for_config_entry(dr.async_get(hass), entry.entry_id)
-    if len(devices) > 1 and PROFILES[entry.data[CONF_PROFILE]].shares_links:
-        loaded = entry.state is ConfigEntryState.LOADED
-        handle = entry.runtime_data.packs.find(device.id) if loaded else None
-        # The first battery holds the link, and would take the others with it.
-        if handle is None or not handle.pack:
-            return False
-        entry.runtime_data.remove_pack(handle)
-    else:
-        await hass.config_entries.async_remove(entry.entry_id)
+    profile = PROFILES[entry.data[CONF_PROFILE]]
+    if len(devices) > 1 and profile.shares_links:
+        return _remove_pack(entry, device.id)
+    await hass.config_entries.async_remove(entry.entry_id)
+    return True
+
+
+def _remove_pack(entry: BatteryGaugeEntry, device_id: str) -> bool:
+    """Remove one battery of a shared link, and return whether that was possible."""
+    if entry.state is not ConfigEntryState.LOADED:
+        return False
+    handle = entry.runtime_data.packs.find(device_id)
+    # The first battery owns the link, and would take the others with it.
+    if handle is None or not handle.pack:
+        return False
+    entry.runtime_data.remove_pack(handle)
     return True

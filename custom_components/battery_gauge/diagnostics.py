@@ -7,6 +7,7 @@ from homeassistant.components.diagnostics import async_redact_data
 from homeassistant.const import CONF_ADDRESS, CONF_DEVICE
 from homeassistant.core import HomeAssistant
 
+from .battery.device import Device
 from .battery.energy.totals import EnergyTotals
 from .catalog import spec_of
 from .flows.matching_case import build_matching_case
@@ -19,11 +20,14 @@ from .model.const import (
     CONF_LISTEN_ADDRESS,
     CONF_SENDER,
 )
+from .model.description import Description
 from .model.links import LinkKind
 from .runtime.entry import BatteryGaugeEntry
 
 FORMAT = 2
-_PRIVATE = {
+"""The version of the download's format. The replay must still open every older one."""
+
+TO_REDACT = {
     CONF_ADDRESS,
     CONF_CHANNEL,
     CONF_DEVICE,
@@ -44,36 +48,45 @@ async def async_get_config_entry_diagnostics(
     traffic = runtime.traffic
     address = runtime.config.get(CONF_ADDRESS, "")
     evidence = Evidence(spec_of(runtime.config), runtime.profile.redact, address)
-    adopted = runtime.config[CONF_LINK] == LinkKind.ENTITIES
-    case, blank = (
-        await build_matching_case(hass, entry.data) if adopted else (None, Redactor())
-    )
-    return {
+    case = None
+    redact = Redactor()
+    if runtime.config[CONF_LINK] == LinkKind.ENTITIES:
+        case, redact = await build_matching_case(hass, entry.data)
+    diagnostics = {
         "format": FORMAT,
-        "config": blank(async_redact_data(dict(entry.data), _PRIVATE)),
-        "options": blank(runtime.options),
-        **({"case": case} if case else {}),
+        "config": redact(async_redact_data(dict(entry.data), TO_REDACT)),
+        "options": redact(runtime.options),
+    }
+    if case:
+        diagnostics["case"] = case
+    return {
+        **diagnostics,
         "counters": {"received": traffic.received, "dropped": 0} | traffic.counters,
         "link_failure": runtime.link.failure,
-        "devices": [
-            {
-                "connected": handle.device.connected,
-                "values": handle.device.observations.values(),
-                "derived": asdict(handle.device.derived),
-                "battery": {
-                    name: {
-                        "value": getattr(one.value, "key", one.value),
-                        "from": one.source,
-                    }
-                    for name in ("chemistry", "cells", "capacity", "energy")
-                    if (one := getattr(handle.device.description, name))
-                },
-                "alarms": handle.device.warnings.alarms,
-                "gaps": len(energy.gap_tracker.gaps)
-                if (energy := handle.device.part(EnergyTotals))
-                else 0,
-            }
-            for handle in runtime.packs
-        ],
+        "devices": [_device_diagnostics(handle.device) for handle in runtime.packs],
         **evidence.of(traffic),
     }
+
+
+def _device_diagnostics(device: Device) -> dict[str, Any]:
+    """Return the present values, ratings and alarms of one device."""
+    energy = device.part(EnergyTotals)
+    return {
+        "connected": device.connected,
+        "values": device.observations.values(),
+        "derived": asdict(device.derived),
+        "battery": _ratings(device.description),
+        "alarms": device.warnings.alarms,
+        "gaps": len(energy.gap_tracker.gaps) if energy else 0,
+    }
+
+
+def _ratings(description: Description) -> dict[str, Any]:
+    """Return each of a battery's ratings that is known, with where it came from."""
+    ratings = {}
+    for name in ("chemistry", "cells", "capacity", "energy"):
+        if rating := getattr(description, name):
+            # A chemistry is an object, which its key stands for.
+            value = getattr(rating.value, "key", rating.value)
+            ratings[name] = {"value": value, "from": rating.source}
+    return ratings

@@ -1,4 +1,10 @@
-"""Every kind of entry, and the link that it needs."""
+"""Every kind of entry, and the link that it needs.
+
+`PROFILES` joins the vendors' profiles to those of batteries that are built from other
+sources. `every_battery` adds the actions and repairs that all batteries share. A new
+device needs only its line in `devices/__init__.py`; a new kind of link needs a case in
+`build_link`.
+"""
 
 from collections.abc import Collection, Mapping
 from typing import Any
@@ -36,20 +42,26 @@ from ..sources import bank
 from ..sources.device_links import DeviceSource, MemberSource
 from ..sources.entity_link import EntityLink
 from ..sources.profiles import EXISTING, GAUGE
-from .every_battery import completed
+from .every_battery import with_battery_actions
 
 _VIRTUAL_PROFILES = (EXISTING, GAUGE, bank.PROFILE)
-PROFILES = {one.key: completed(one) for one in (*DEVICE_PROFILES, *_VIRTUAL_PROFILES)}
+PROFILES = {
+    profile.key: with_battery_actions(profile)
+    for profile in (*DEVICE_PROFILES, *_VIRTUAL_PROFILES)
+}
 
 
 def sender_of(config: Mapping[str, Any]) -> Endpoint | None:
+    """Return the address and port of a UDP entry's sender, or None if not set."""
     if CONF_SENDER not in config:
         return None
     return config[CONF_SENDER], config[CONF_SENDER_PORT]
 
 
 def spec_of(config: Mapping[str, Any]) -> LinkSpec:
-    return PROFILES[config[CONF_PROFILE]].links[LinkKind(config[CONF_LINK])]
+    """Return what an entry's profile says of the link that the entry uses."""
+    profile = PROFILES[config[CONF_PROFILE]]
+    return profile.links[LinkKind(config[CONF_LINK])]
 
 
 def build_link(
@@ -59,8 +71,12 @@ def build_link(
     traffic: Traffic,
     taken: Collection[Endpoint] = (),
 ) -> Link[Any]:
-    """Return an entry's link, not yet started. It follows changes in `options`."""
-    match spec := spec_of(config):
+    """Return an entry's link, not yet started. It follows changes in `options`.
+
+    `taken` lists the UDP senders that belong to other entries.
+    """
+    spec = spec_of(config)
+    match spec:
         case BroadcastSpec():
             return AdvertisementLink(hass, config[CONF_ADDRESS], spec, traffic)
         case GattSpec():
@@ -77,8 +93,10 @@ def build_link(
             local = (config[CONF_LISTEN_ADDRESS], config[CONF_PORT])
             return UdpLink(hass, local, sender_of(config), traffic, taken)
         case CanSpec():
-            bus = (config[CONF_INTERFACE], config[CONF_CHANNEL])
-            return CanLink(hass, *bus, spec.filters, traffic)
+            interface = config[CONF_INTERFACE]
+            return CanLink(hass, interface, config[CONF_CHANNEL], spec.filters, traffic)
     if config[CONF_LINK] == LinkKind.ENTITIES:
         return EntityLink(hass, config)
-    return (MemberSource if "members" in config else DeviceSource)(hass, config)
+    if "members" in config:
+        return MemberSource(hass, config)
+    return DeviceSource(hass, config)

@@ -1,10 +1,9 @@
-"""Puts an entry's parts together, and starts and stops them. No part holds it."""
+"""Builds an entry's parts, and starts and stops them. No part refers back to it."""
 
 import asyncio
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from datetime import datetime
-import time
 from typing import Any
 
 from homeassistant.config_entries import ConfigEntry
@@ -21,7 +20,6 @@ from ..helpers.ticker import on_every_tick
 from ..history.importing.importer import Importer
 from ..links.traffic import Traffic
 from ..model.const import CONF_LINK, CONF_PROFILE, DOMAIN
-from ..model.debounce import Debounce
 from ..model.driver import BroadcastDriver
 from ..model.errors import DeviceError
 from ..model.links import LinkKind
@@ -32,7 +30,7 @@ from .actions import Actions
 from .forecast_coordinator import ForecastCoordinator
 from .handle import DeviceHandle, EntryContext
 from .hosts import HostParts, build_driver
-from .incidents import keep_alarms
+from .incidents import keep_frames_around_alarms
 from .issues import Issues
 from .packs import Packs
 from .restore import hardware_fingerprint, identity_of
@@ -44,13 +42,29 @@ from .tasks import Tasks
 
 type BatteryGaugeEntry = ConfigEntry[Runtime]
 
-ARM_DELAY = 1.0
-"""Automations attach their triggers on the same event that tells us of the start."""
-STOP_SECONDS = 10.0
-UNREADABLE_SECONDS = 300.0
-EARLY_TOTALS_SECONDS = 60.0
-EARLY_TOTALS_KWH = 0.025
-"""This much energy is shown without waiting for the five-minute checkpoint."""
+ARM_DELAY_SECONDS = 1.0
+"""How long after Home Assistant's start the warnings and events begin.
+
+A judgement. Automations attach their triggers on the same event that we wait for.
+"""
+
+DRIVER_STOP_TIMEOUT_SECONDS = 10.0
+"""How long a driver may take to leave its device safe.
+
+A judgement: half of the 20 s that Home Assistant gives its shutdown jobs.
+"""
+
+EARLY_SAVE_SECONDS = 60.0
+"""How soon new keys, or enough energy, are written without waiting for a checkpoint.
+
+A judgement between totals that move and the wear of an SD card.
+"""
+
+EARLY_SAVE_KWH = 0.025
+"""More unpublished energy than this is enough. A judgement: 300 W for five minutes."""
+
+FIRST_TOTALS_SECONDS = 1.5 * EARLY_SAVE_SECONDS
+"""This long after the start, any energy is enough: a new user sees totals move."""
 
 
 class Runtime:
@@ -59,66 +73,76 @@ class Runtime:
     def __init__(
         self, hass: HomeAssistant, entry: BatteryGaugeEntry, stored: StoredEntry
     ) -> None:
+        """Build every part from the entry and its store, without starting any."""
         self._hass = hass
         self._entry = entry
-        self.config = config = entry.data
-        self.profile = profile = PROFILES[config[CONF_PROFILE]]
+        self.config = entry.data
+        self.profile = PROFILES[self.config[CONF_PROFILE]]
         self.identity = identity_of(entry)
         self.options = self._options_with_defaults()
         self.platforms: list[Callable[[], None]] = []
         """Each adds the entities of keys that are new."""
-        self._started = 0.0
+        self._started_at = 0.0
         # Entities for new keys wait until the reading that brought them is in.
-        self._adding = DeferredCall(hass, self._add_entities)
+        self._add_entities_soon = DeferredCall(hass, self._add_entities)
         self._on_stop: list[Callable[[], None]] = []
-        self._stopping: asyncio.Task[None] | None = None
+        self._stop_task: asyncio.Task[None] | None = None
         self._tasks = Tasks(hass)
         self._memory = dict(stored.memory)
-        self._saver = Saver(
-            hass, entry_store(hass, entry.entry_id), self._dump, self._show_totals
-        )
+        store = entry_store(hass, entry.entry_id)
+        self._saver = Saver(hass, store, self._dump, self._show_totals)
         self.traffic = Traffic(DeviceLogger(self._title))
-        self.issues = Issues(hass, entry.entry_id, self._title, profile.issues)
-        self.packs = Packs(
-            self._context(), Settings.of(config, self.options), stored.packs
-        )
+        self.issues = Issues(hass, entry.entry_id, self._title, self.profile.issues)
+        settings = Settings.of(self.config, self.options)
+        self.packs = Packs(self._entry_context(), settings, stored.packs)
         if stored.identity not in (None, self.identity):
-            self._memory.clear()
-            for handle in self.packs:
-                handle.device.nameplate.forget()
-                if energy := handle.device.part(EnergyTotals):
-                    energy.forget_counters()
-        self._surroundings = SurroundingsReader(hass, self.options)
-        self._unreadable = Debounce()
-        self.link = build_link(hass, config, self.options, self.traffic)
-        self.driver = build_driver(spec_of(config), self._host_parts(), self.link)
+            self._forget_previous_hardware()
+        self._surroundings = SurroundingsReader(
+            hass, self.options, self.packs, self.issues
+        )
+        self.link = build_link(hass, self.config, self.options, self.traffic)
+        self.driver = build_driver(spec_of(self.config), self._host_parts(), self.link)
         self._forecasts = ForecastCoordinator(
             hass, entry.entry_id, self.packs, self.options, self._tasks, self._source
         )
         self.importer = self._build_importer(stored)
+        link_kind = LinkKind(self.config[CONF_LINK])
         targets = {Target.DRIVER: self.driver, Target.IMPORTER: self.importer}
         self.actions = Actions(
-            profile, LinkKind(config[CONF_LINK]), self._title, targets, self._tasks
+            self.profile, link_kind, self._title, targets, self._tasks
         )
 
     def _title(self) -> str:
+        """Return the entry's present title, which the user may change."""
         return self._entry.title
 
     def _source(self) -> tuple[dict[str, str], float]:
+        """Return another integration's main sensors by key, and their flow's sign."""
         sensors = self.link.main_sensors() if isinstance(self.link, EntityLink) else {}
-        return sensors, -1.0 if self.config.get("invert_current") else 1.0
+        sign = -1.0 if self.config.get("invert_current") else 1.0
+        return sensors, sign
 
     def _options_with_defaults(self) -> dict[str, Any]:
-        fields = option_fields(self.profile, self.config).items()
-        return {name: one.default for name, one in fields} | self._entry.options
+        """Return every option, at its default unless the user has set it."""
+        fields = option_fields(self.profile, self.config)
+        defaults = {name: field.default for name, field in fields.items()}
+        return defaults | self._entry.options
 
-    def _context(self) -> EntryContext:
+    def _forget_previous_hardware(self) -> None:
+        """Drop what was learned from a monitor that has been replaced. Totals stay."""
+        self._memory.clear()
+        for handle in self.packs:
+            handle.device.nameplate.forget()
+            if energy := handle.device.part(EnergyTotals):
+                energy.forget_counters()
+
+    def _entry_context(self) -> EntryContext:
+        """Return what the devices may reach."""
         return EntryContext(
             hass=self._hass,
             entry_id=self._entry.entry_id,
             identity=self.identity,
             hardware=hardware_fingerprint(self._entry),
-            fell_behind=self._drop_import_plan,
             title=self._title,
             profile=self.profile,
             capabilities=self.profile.capabilities(self.config),
@@ -126,11 +150,14 @@ class Runtime:
             source_device=self.config.get("source_device"),
             save=self._saver.soon,
             set_issue=self.issues.set,
-            battery_replaced=lambda: self.driver.on_battery_replaced(),
-            keys_added=self._adding.ask,
+            on_keys_added=self._add_entities_soon.ask,
+            # The driver is built after the devices.
+            on_battery_replaced=lambda: self.driver.on_battery_replaced(),
+            on_store_outdated=self._drop_import_plan,
         )
 
     def _host_parts(self) -> HostParts:
+        """Return what the driver may reach."""
         return HostParts(
             hass=self._hass,
             config=self.config,
@@ -145,6 +172,7 @@ class Runtime:
         )
 
     def _build_importer(self, stored: StoredEntry) -> Importer | None:
+        """Return the importer of the device's log, or None if it keeps none."""
         if not self.profile.has_log or not isinstance(self.driver, BroadcastDriver):
             return None
         handle = self.packs.first
@@ -162,7 +190,7 @@ class Runtime:
 
     @callback
     def start(self) -> None:
-        """Begin to listen. The entities exist by now."""
+        """Start the parts, and the link last. The entities exist by now."""
         hass = self._hass
         self._on_stop = [
             on_every_tick(hass, self._tick),
@@ -170,126 +198,134 @@ class Runtime:
             hass.async_add_shutdown_job(HassJob(self.stop)),
             self._entry.add_update_listener(self._entry_updated),
             self._surroundings.follow_renames(self._update_options),
-            *keep_alarms(hass, self.packs, self.traffic),
+            *keep_frames_around_alarms(hass, self.packs, self.traffic),
         ]
         self._saver.start()
         if hass.state is CoreState.running:
             self.packs.arm()
         else:
-            self._on_stop.append(async_at_started(hass, self._arm_shortly))
+            self._on_stop.append(async_at_started(hass, self._arm_after_delay))
         if self.importer:
-            self._on_stop += self.importer.start()
-        self._started = hass.loop.time()
-        self._look_around()
+            self._on_stop.extend(self.importer.start())
+        self._started_at = hass.loop.time()
+        self._surroundings.update()
         self.driver.start()
         self.link.start(self.driver)
-        self._on_stop.append(async_at_started(hass, self._look_back))
+        self._on_stop.append(async_at_started(hass, self._start_forecasts))
 
     @callback
-    def _look_back(self, hass: HomeAssistant) -> None:
+    def _start_forecasts(self, hass: HomeAssistant) -> None:
+        """Start the forecasts, now that the recorder answers."""
         self._forecasts.start()
 
     @callback
-    def _arm_shortly(self, hass: HomeAssistant) -> None:
+    def _arm_after_delay(self, hass: HomeAssistant) -> None:
+        """Arm the devices once the automations have attached their triggers."""
+
         @callback
         def arm(_now: datetime) -> None:
             self.packs.arm()
 
-        self._on_stop.append(async_call_later(hass, ARM_DELAY, arm))
+        self._on_stop.append(async_call_later(hass, ARM_DELAY_SECONDS, arm))
 
     async def stop(self) -> None:
-        """Leave the device safe and the store whole. A second call only waits."""
-        if self._stopping is None:
-            self._stopping = self._hass.async_create_task(
+        """Leave the device safe and the store complete. A second call only waits."""
+        if self._stop_task is None:
+            self._stop_task = self._hass.async_create_task(
                 self._stop(), f"{DOMAIN} stop", eager_start=False
             )
-        await asyncio.shield(self._stopping)
+        await asyncio.shield(self._stop_task)
 
     async def _stop(self) -> None:
+        """Stop the driver while its link is up, then all else, and then save."""
         try:
-            await self._tasks.cancel_conversations()
+            await self._tasks.cancel_actions()
             with suppress(TimeoutError, DeviceError):
-                async with asyncio.timeout(STOP_SECONDS):
+                async with asyncio.timeout(DRIVER_STOP_TIMEOUT_SECONDS):
                     await self.driver.stop()
         finally:
-            await self._tasks.cancel_work()
+            await self._tasks.cancel_background_work()
             await self.link.stop()
-            for undo in self._on_stop:
-                undo()
-            self._adding.cancel()
+            for unsubscribe in self._on_stop:
+                unsubscribe()
+            self._add_entities_soon.cancel()
             await self._saver.stop()
             await self._forecasts.save()
             for handle in self.packs:
                 handle.unregister()
-
-    def _drop_import_plan(self) -> None:
-        if self.importer:
-            self.importer.plan = {}
 
     def remove_pack(self, handle: DeviceHandle) -> None:
         """Remove a further battery on a shared link, and free its place."""
         self.packs.remove(handle)
         self.driver.forget_pack(handle.pack)
 
+    def _drop_import_plan(self) -> None:
+        """Drop a pending import, which rests on totals that were out of date."""
+        if self.importer:
+            self.importer.plan = {}
+
     def _update_options(self, changes: Mapping[str, Any]) -> None:
+        """Change some of the entry's options, and apply them at once."""
         options = {**self._entry.options, **changes}
         self._hass.config_entries.async_update_entry(self._entry, options=options)
         self._apply_options()
 
     async def _entry_updated(self, hass: HomeAssistant, entry: ConfigEntry) -> None:
+        """Apply options that the user has saved, without a reload."""
         # Whoever changes the set-up also reloads, and its options go with the new one.
         if entry.data == self.config:
             self._apply_options()
 
     def _apply_options(self) -> None:
-        if (options := self._options_with_defaults()) != self.options:
-            self.traffic.log.debug("The options are now %s", options)
-            # In place, since the driver and the link read this same mapping.
-            self.options.clear()
-            self.options.update(options)
-            self.packs.configure(Settings.of(self.config, options))
-            self._look_around()
-            self.driver.on_options()
-            self._saver.soon()
+        """Pass the entry's options to every part, if they have changed."""
+        options = self._options_with_defaults()
+        if options == self.options:
+            return
+        self.traffic.log.debug("The options are now %s", options)
+        # In place, since the driver and the link read this same mapping.
+        self.options.clear()
+        self.options.update(options)
+        self.packs.configure(Settings.of(self.config, options))
+        self._surroundings.update()
+        self.driver.on_options()
+        self._saver.soon()
 
     def _add_entities(self) -> None:
-        for add in self.platforms:
-            add()
-        self._saver.soon(EARLY_TOTALS_SECONDS)
-
-    def _look_around(self) -> None:
-        found, now = self._surroundings.read(), self._hass.loop.time()
-        for handle in self.packs:
-            device = handle.device
-            if (
-                found != device.surroundings
-                or found.grid is not None
-                or device.grid_lost_at
-            ):
-                device.set_surroundings(found, now, time.time())
-        gone = self._surroundings.unreadable()
-        lasts = self._unreadable.seconds(bool(gone), now) >= UNREADABLE_SECONDS
-        self.issues.set("option_entity", lasts, sensors=", ".join(gone))
+        """Add the entities of new keys, and store those keys."""
+        for add_new_entities in self.platforms:
+            add_new_entities()
+        self._saver.soon(EARLY_SAVE_SECONDS)
 
     @callback
     def _tick(self) -> None:
-        now, importer = self._hass.loop.time(), self.importer
-        self._look_around()
+        """Do every part's periodic work."""
+        now = self._hass.loop.time()
+        self._surroundings.update()
         self.link.on_tick()
         self.driver.on_tick()
-        # The first energy shows early too, so that a new user sees the totals move.
-        just_started = now - self._started < 1.5 * EARLY_TOTALS_SECONDS
-        enough = 0 if just_started else EARLY_TOTALS_KWH
         for handle in self.packs:
             handle.device.tick(now)
-            energy = handle.device.part(EnergyTotals)
-            if energy and energy.unshown_kwh > enough:
-                self._saver.soon(self._saver.last_write + EARLY_TOTALS_SECONDS - now)
+            self._save_totals_early(handle, now)
         self._forecasts.tick(now)
-        if importer and self.options["import_after_gap"] and importer.claim_due_gaps():
-            self._tasks.spawn(importer.run_quietly())
+        self._import_after_gap()
+
+    def _save_totals_early(self, handle: DeviceHandle, now: float) -> None:
+        """Write before the checkpoint if enough energy waits to be published."""
+        just_started = now - self._started_at < FIRST_TOTALS_SECONDS
+        threshold_kwh = 0 if just_started else EARLY_SAVE_KWH
+        energy = handle.device.part(EnergyTotals)
+        if energy and energy.unshown_kwh > threshold_kwh:
+            self._saver.soon(self._saver.last_write_at + EARLY_SAVE_SECONDS - now)
+
+    def _import_after_gap(self) -> None:
+        """Import the device's log if a gap is due, and the user wants that."""
+        if self.importer is None or not self.options["import_after_gap"]:
+            return
+        if self.importer.claim_due_gaps():
+            self._tasks.spawn(self.importer.run_quietly())
 
     def _dump(self) -> StoredEntry:
+        """Return all that the entry stores."""
         return StoredEntry(
             identity=self.identity,
             packs=self.packs.dump(),
@@ -298,4 +334,5 @@ class Runtime:
         )
 
     def _show_totals(self, saved: StoredEntry) -> None:
+        """Publish the totals that were just written."""
         self.packs.show_totals(saved.packs)

@@ -12,21 +12,25 @@ from .handle import SIGNAL_ALARM_EVENT, SIGNAL_WARNING_CHANGED
 from .packs import Packs
 
 
-def keep_alarms(
+def keep_frames_around_alarms(
     hass: HomeAssistant, packs: Packs, traffic: Traffic
 ) -> list[Callable[[], None]]:
-    """Begin, and return what ends it."""
+    """Subscribe to an entry's alarms, and return the functions that unsubscribe."""
 
-    @callback
-    def warned(device_id: str, key: str, on: bool | None) -> None:
-        if on and packs.find(device_id):
+    def keep_frames(device_id: str, key: str) -> None:
+        if packs.find(device_id):
             traffic.keep(f"alarm: {key.removeprefix(ALARM_PREFIX)}", *AROUND_AN_ALARM)
 
     @callback
-    def alarmed(device_id: str, event: Event) -> None:
-        warned(device_id, event.type, True)
+    def on_warning_changed(device_id: str, key: str, on: bool | None) -> None:
+        if on:
+            keep_frames(device_id, key)
+
+    @callback
+    def on_alarm_event(device_id: str, event: Event) -> None:
+        keep_frames(device_id, event.type)
 
     return [
-        async_dispatcher_connect(hass, SIGNAL_WARNING_CHANGED, warned),
-        async_dispatcher_connect(hass, SIGNAL_ALARM_EVENT, alarmed),
+        async_dispatcher_connect(hass, SIGNAL_WARNING_CHANGED, on_warning_changed),
+        async_dispatcher_connect(hass, SIGNAL_ALARM_EVENT, on_alarm_event),
     ]

@@ -11,7 +11,7 @@ from ..model.profile import Correction, Fix
 
 
 class Issues:
-    """Touches the issue registry only when a repair comes or goes."""
+    """Raises and withdraws repairs, and touches the registry only for a change."""
 
     def __init__(
         self,
@@ -20,21 +20,25 @@ class Issues:
         title: Callable[[], str],
         fixes: Mapping[str, Fix | Correction | None],
     ) -> None:
+        """Initialize. A repair is fixable if `fixes` has a fix for its key."""
         self._hass = hass
         self._entry_id = entry_id
         self._title = title
         self._fixes = fixes
-        self._active: dict[str, object] = {}
+        self._last_set: dict[str, dict[str, str] | None] = {}
+        """Each repair's placeholders, or None if it has been withdrawn."""
 
     def set(self, key: str, active: bool, **placeholders: str) -> None:
-        if self._active.get(key) == (wanted := placeholders if active else False):
+        """Raise or withdraw the repair whose translation has this key."""
+        wanted = placeholders if active else None
+        if key in self._last_set and self._last_set[key] == wanted:
             return
-        self._active[key] = wanted
-        placeholders = placeholders | {"name": self._title()}
+        self._last_set[key] = wanted
         issue_id = f"{key}_{self._entry_id}"
         if not active:
             ir.async_delete_issue(self._hass, DOMAIN, issue_id)
             return
+        texts = placeholders | {"name": self._title()}
         ir.async_create_issue(
             self._hass,
             DOMAIN,
@@ -44,16 +48,17 @@ class Issues:
             severity=ir.IssueSeverity.WARNING,
             translation_key=key,
             translation_placeholders={
-                k: escape_markdown(v) for k, v in placeholders.items()
+                name: escape_markdown(text) for name, text in texts.items()
             },
         )
 
     def forget(self, key: str) -> None:
-        """Forget a repair that was mended, so that it returns if its cause does."""
-        self._active.pop(key, None)
+        """Forget a repair that was fixed, so that it returns if its cause does."""
+        self._last_set.pop(key, None)
 
 
 def delete_issues(hass: HomeAssistant, entry_id: str) -> None:
+    """Delete every repair of an entry, which need not be loaded."""
     for domain, issue_id in list(ir.async_get(hass).issues):
         if domain == DOMAIN and issue_id.endswith(entry_id):
             ir.async_delete_issue(hass, DOMAIN, issue_id)

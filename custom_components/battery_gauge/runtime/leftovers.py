@@ -1,8 +1,9 @@
-"""A sensor that is taken out of a battery's set-up takes its entities along."""
+"""Removes the entities of a sensor that was taken out of a battery's set-up."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 import re
+from typing import Any
 
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant
@@ -16,87 +17,125 @@ from ..model.quantities import ALARM_PREFIX
 from ..sources.sensors import CELLS_FIELD, SENSORS, references
 from .stored_entry import StoredDevice, StoredEntry
 
-_METERS = ("energy_charged", "energy_discharged")
+_ENERGY_METER_KEYS = ("energy_charged", "energy_discharged")
 
-type _Test = Callable[[Capabilities], bool]
+type _Requirement = Callable[[Capabilities], bool]
 
 
-def _has(*keys: str) -> _Test:
+def _has_any(*keys: str) -> _Requirement:
+    """Return the requirement that at least one of the keys is measured."""
     return lambda has: not has.keys.isdisjoint(keys)
 
 
-_NEEDS: dict[str, _Test] = {
-    "voltage|alarm_(low_voltage|high_voltage|charger_lost)": _has("voltage"),
+_REQUIREMENTS: dict[str, _Requirement] = {
+    "voltage|alarm_(low_voltage|high_voltage|charger_lost)": _has_any("voltage"),
     "current|remaining_charge": lambda has: has.amps,
     "power|base_load": lambda has: has.watts,
-    "energy_(dis)?charged": lambda has: has.watts or _has(*_METERS)(has),
+    "energy_(dis)?charged": lambda has: has.watts or _has_any(*_ENERGY_METER_KEYS)(has),
     "cycles|spare_energy|measured_capacity|efficiency": lambda has: has.flow,
     "status|charging|time_to_(empty|full)": lambda has: has.flow or has.own_soc,
     "internal_resistance|weaker": lambda has: has.volts and has.amps,
-    "temperature|alarm_high_temperature": _has("temperature"),
-    "alarm_cold_charge": lambda has: has.flow and _has("temperature")(has),
-    "lowest_temperature": _has("lowest_temperature"),
+    "temperature|alarm_high_temperature": _has_any("temperature"),
+    "alarm_cold_charge": lambda has: has.flow and _has_any("temperature")(has),
+    "lowest_temperature": _has_any("lowest_temperature"),
     "state_of_health": lambda has: (
-        _has("state_of_health")(has) or (has.own_soc and _has("current")(has))
+        _has_any("state_of_health")(has) or (has.own_soc and _has_any("current")(has))
     ),
-    "starter_voltage|alarm_starter_low": _has("starter_voltage"),
-    "solar_(power|energy)": _has("solar_power"),
-    r"cell_\d+_voltage|weakest_cell": _has("cells"),
-    "(lowest|highest)_cell_voltage": _has("lowest_cell_voltage"),
-    "cell_spread|alarm_cell_(imbalance|voltage)": _has("cells", "lowest_cell_voltage"),
-    "alarm_source": _has("alarm_source"),
-    "charge_uncertainty": _has("charge_uncertainty"),
-    "(last_)?synchronised|sensor_offset|set_soc_full": _has("synchronised"),
+    "starter_voltage|alarm_starter_low": _has_any("starter_voltage"),
+    "solar_(power|energy)": _has_any("solar_power"),
+    r"cell_\d+_voltage|weakest_cell": _has_any("cells"),
+    "(lowest|highest)_cell_voltage": _has_any("lowest_cell_voltage"),
+    "cell_spread|alarm_cell_(imbalance|voltage)": _has_any(
+        "cells", "lowest_cell_voltage"
+    ),
+    "alarm_source": _has_any("alarm_source"),
+    "charge_uncertainty": _has_any("charge_uncertainty"),
+    "(last_)?synchronised|sensor_offset|set_soc_full": _has_any("synchronised"),
 }
-"""The entities that depend on a sensor, by a pattern of their keys."""
+"""What each entity that depends on a sensor requires, by a pattern of its key."""
 
 
 def without_leftovers(
     hass: HomeAssistant, entry: ConfigEntry, stored: StoredEntry
 ) -> StoredEntry:
-    """Remove the entities that nothing supplies any more, and forget their alarms."""
-    if (config := entry.data)[CONF_LINK] != LinkKind.ENTITIES:
+    """Remove the entities that no sensor supplies. Return the store without them."""
+    if entry.data[CONF_LINK] != LinkKind.ENTITIES:
         return stored
-    keys = set(PROFILES[config[CONF_PROFILE]].capabilities(config).keys)
-    keys |= {SENSORS[field].key for field in SENSORS.keys() & config.keys()}
-    keys |= {"cells"} if CELLS_FIELD in config else set()
-    if len(references(config, "temperature_entity")) > 1:
-        keys.add("lowest_temperature")
-    has = Capabilities(frozenset(keys))
-    gone = re.compile("|".join(k for k, test in _NEEDS.items() if not test(has)))
-    registry = er.async_get(hass)
-    for entity in er.async_entries_for_config_entry(registry, entry.entry_id):
-        if gone.fullmatch(entity.unique_id.rpartition("-")[2]):
-            registry.async_remove(entity.entity_id)
-    packs = {name: _without(one, gone) for name, one in stored.packs.items()}
+    capabilities = _configured_capabilities(entry.data)
+    unsupplied = _unsupplied_keys(capabilities)
+    _remove_entities(hass, entry, unsupplied)
+    packs = {
+        pack: _without_keys(device, unsupplied) for pack, device in stored.packs.items()
+    }
     memory = dict(stored.memory)
-    if "alarm_source" not in keys:
+    if "alarm_source" not in capabilities.keys:
         memory.pop("alarm_text", None)
     return replace(stored, packs=packs, memory=memory)
 
 
-def _without(device: StoredDevice, gone: re.Pattern[str]) -> StoredDevice:
-    def kept[T](stored: dict[str, T], prefix: str = ALARM_PREFIX) -> dict[str, T]:
-        return {k: one for k, one in stored.items() if not gone.fullmatch(prefix + k)}
+def _configured_capabilities(config: Mapping[str, Any]) -> Capabilities:
+    """Return every key that the sensors in a set-up can supply."""
+    profile = PROFILES[config[CONF_PROFILE]]
+    keys = set(profile.capabilities(config).keys)
+    keys.update(SENSORS[field].key for field in SENSORS.keys() & config.keys())
+    if CELLS_FIELD in config:
+        keys.add("cells")
+    if len(references(config, "temperature_entity")) > 1:
+        keys.add("lowest_temperature")
+    return Capabilities(frozenset(keys))
 
-    before = device.warnings
+
+def _unsupplied_keys(capabilities: Capabilities) -> re.Pattern[str]:
+    """Return a pattern of the keys whose requirement is not met."""
+    patterns = [
+        pattern for pattern, is_met in _REQUIREMENTS.items() if not is_met(capabilities)
+    ]
+    return re.compile("|".join(patterns))
+
+
+def _remove_entities(
+    hass: HomeAssistant, entry: ConfigEntry, keys: re.Pattern[str]
+) -> None:
+    """Remove from the registry each of an entry's entities whose key matches."""
+    registry = er.async_get(hass)
+    for entity in er.async_entries_for_config_entry(registry, entry.entry_id):
+        key = entity.unique_id.rpartition("-")[2]
+        if keys.fullmatch(key):
+            registry.async_remove(entity.entity_id)
+
+
+def _without_keys(device: StoredDevice, keys: re.Pattern[str]) -> StoredDevice:
+    """Return a stored device without the totals and alarms of the keys that match."""
+
+    def by_key[T](stored: dict[str, T]) -> dict[str, T]:
+        return {key: value for key, value in stored.items() if not keys.fullmatch(key)}
+
+    def by_alarm_name[T](stored: dict[str, T]) -> dict[str, T]:
+        return {
+            name: value
+            for name, value in stored.items()
+            if not keys.fullmatch(ALARM_PREFIX + name)
+        }
+
+    energy = device.energy
+    if energy is not None:
+        # If the sensor returns, its total goes on from the recorder's last value.
+        energy = replace(energy, totals=by_key(energy.totals))
+    warnings = replace(
+        device.warnings,
+        shown=by_key(device.warnings.shown),
+        reported=by_alarm_name(device.warnings.reported),
+        latched=by_alarm_name(device.warnings.latched),
+        limits=by_alarm_name(device.warnings.limits),
+        findings=by_alarm_name(device.warnings.findings),
+    )
+    claims = device.claims
+    if keys.fullmatch("weakest_cell"):
+        claims = replace(claims, cells=None)
     return replace(
         device,
-        keys=[key for key in device.keys if not gone.fullmatch(key)],
-        # If the sensor returns, its total goes on from the recorder's last value.
-        energy=device.energy
-        and replace(device.energy, totals=kept(device.energy.totals, "")),
-        warnings=replace(
-            before,
-            shown=kept(before.shown, ""),
-            reported=kept(before.reported),
-            latched=kept(before.latched),
-            limits=kept(before.limits),
-            findings=kept(before.findings),
-        ),
-        claims=(
-            replace(device.claims, cells=None)
-            if gone.fullmatch("weakest_cell")
-            else device.claims
-        ),
+        keys=[key for key in device.keys if not keys.fullmatch(key)],
+        energy=energy,
+        warnings=warnings,
+        claims=claims,
     )

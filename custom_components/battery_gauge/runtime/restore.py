@@ -1,4 +1,4 @@
-"""Reads an entry's store. If that is lost, the totals catch up from the recorder."""
+"""Reads an entry's store, and identifies the hardware that it belongs to."""
 
 from hashlib import sha256
 import logging
@@ -25,19 +25,22 @@ _LOGGER = logging.getLogger(__name__)
 
 
 def identity_of(entry: ConfigEntry) -> str:
-    """Return how the unique IDs of an entry's entities begin."""
+    """Return the prefix of an entry's unique IDs: its address, or else its ID."""
     identity: str = entry.data.get(CONF_ADDRESS) or entry.entry_id
     return identity
 
 
 def hardware_fingerprint(entry: ConfigEntry) -> str:
-    """Return a mark that changes with the address, port or bus of an entry."""
+    """Return a short hash that changes with the address, port or bus of an entry."""
     setup = repr(sorted(entry.data.items()))
     return sha256(setup.encode()).hexdigest()[:8]
 
 
 async def restore(hass: HomeAssistant, entry: ConfigEntry) -> StoredEntry:
-    """Load an entry's store. If it is damaged, set it aside and start afresh."""
+    """Load an entry's store. If it is damaged, set it aside and start afresh.
+
+    The totals of a store that is lost catch up from the recorder.
+    """
     store = entry_store(hass, entry.entry_id)
     profile = PROFILES[entry.data[CONF_PROFILE]]
     try:
@@ -62,6 +65,7 @@ async def restore(hass: HomeAssistant, entry: ConfigEntry) -> StoredEntry:
 def _report_damage(
     hass: HomeAssistant, entry: ConfigEntry, error: DamagedStoreError, file: str
 ) -> None:
+    """Log and raise a repair for a damaged store, which is now called `file`."""
     _LOGGER.warning(
         "The store of %s was damaged (%s); it is kept as %s", entry.title, error, file
     )

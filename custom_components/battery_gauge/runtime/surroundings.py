@@ -1,78 +1,153 @@
-"""Reads the entities that tell of a battery's reserve, its cap and the grid."""
+"""Reads the entities that give a battery's reserve, its charge limit and the grid."""
 
 from collections.abc import Callable, Mapping
-from contextlib import suppress
+import time
 from typing import Any
 
-from homeassistant.const import STATE_OFF, STATE_ON
+from homeassistant.const import STATE_OFF, STATE_ON, STATE_UNAVAILABLE, STATE_UNKNOWN
 from homeassistant.core import CALLBACK_TYPE, Event, HomeAssistant, State, callback
 from homeassistant.helpers import entity_registry as er
 
 from ..battery.part import Surroundings
+from ..model.debounce import Debounce
 from ..sources.sensors import SENSORS
+from .issues import Issues
+from .packs import Packs
 
 ENTITY_OPTIONS = ("reserve_entity", "charge_limit_entity", "grid_entity")
-MAINS_FROM_VOLTS = 80.0
+"""The options that name an entity."""
+
+MIN_MAINS_VOLTS = 80.0
+"""A grid sensor shows mains from this voltage up.
+
+A judgement: well below 100 V, the lowest mains there is, and far above stray voltage.
+"""
+
+UNREADABLE_SECONDS = 300.0
+"""How long an entity must be unreadable before a repair says so.
+
+A judgement: time for its integration to load after a restart.
+"""
 
 
 class SurroundingsReader:
-    """A level whose entity drops out stays as it was, or else is the typed one."""
+    """Passes the reserve, the charge limit and the grid's state to each device."""
 
-    def __init__(self, hass: HomeAssistant, options: Mapping[str, Any]) -> None:
+    def __init__(
+        self,
+        hass: HomeAssistant,
+        options: Mapping[str, Any],
+        packs: Packs,
+        issues: Issues,
+    ) -> None:
+        """Initialize with the entry's options, which may change at any time."""
         self._hass = hass
         self._options = options
-        self._levels: dict[str, float] = {}
+        self._packs = packs
+        self._issues = issues
+        self._last_soc_by_entity: dict[str, float] = {}
+        self._unreadable = Debounce()
 
-    def read(self) -> Surroundings:
-        grid = self._hass.states.get(self._options.get("grid_entity") or "")
-        return Surroundings(
-            self._level("reserve"), self._level("charge_limit"), _has_mains(grid)
+    def update(self) -> None:
+        """Read the entities, update each device, and report unreadable entities."""
+        now = self._hass.loop.time()
+        surroundings = Surroundings(
+            self._soc_limit("reserve"),
+            self._soc_limit("charge_limit"),
+            _has_mains(self._grid_state()),
         )
-
-    def _level(self, name: str) -> float | None:
-        entity_id = self._options.get(f"{name}_entity") or ""
-        if state := self._hass.states.get(entity_id):
-            with suppress(ValueError):
-                if 0 <= (level := float(state.state.removesuffix("%"))) <= 100:
-                    self._levels[entity_id] = level
-        return self._levels.get(entity_id, self._options.get(name))
-
-    def unreadable(self) -> list[str]:
-        """Return the entities that are gone, or that cannot tell of the grid."""
-        hass, chosen = self._hass, filter(None, map(self._options.get, ENTITY_OPTIONS))
-        found = [one for one in chosen if not hass.states.get(one)]
-        grid = hass.states.get(self._options.get("grid_entity") or "")
-        if (
-            grid
-            and grid.state not in ("unknown", "unavailable")
-            and _has_mains(grid) is None
-        ):
-            found.append(grid.entity_id)
-        return found
+        for handle in self._packs:
+            device = handle.device
+            # An outage is timed, so it needs every update, and not just the changes.
+            follows_grid = surroundings.grid is not None or device.grid_lost_at
+            if follows_grid or surroundings != device.surroundings:
+                device.set_surroundings(surroundings, now, time.time())
+        self._report_unreadable(now)
 
     def follow_renames(
-        self, update: Callable[[Mapping[str, Any]], None]
+        self, update_options: Callable[[Mapping[str, Any]], None]
     ) -> CALLBACK_TYPE:
-        @callback
-        def renamed(event: Event[er.EventEntityRegistryUpdatedData]) -> None:
-            old = event.data.get("old_entity_id")
-            names = [
-                one for one in ENTITY_OPTIONS if old and self._options.get(one) == old
-            ]
-            if names:
-                update(dict.fromkeys(names, event.data["entity_id"]))
+        """Keep the options right when an entity ID changes. Return the unsubscriber."""
 
         @callback
         def is_rename(data: er.EventEntityRegistryUpdatedData) -> bool:
             return "old_entity_id" in data
 
+        @callback
+        def on_rename(event: Event[er.EventEntityRegistryUpdatedData]) -> None:
+            old_entity_id = event.data.get("old_entity_id")
+            changes = {
+                option: event.data["entity_id"]
+                for option, entity_id in self._chosen_entities().items()
+                if entity_id == old_entity_id
+            }
+            if changes:
+                update_options(changes)
+
         return self._hass.bus.async_listen(
-            er.EVENT_ENTITY_REGISTRY_UPDATED, renamed, is_rename
+            er.EVENT_ENTITY_REGISTRY_UPDATED, on_rename, is_rename
         )
+
+    def _chosen_entities(self) -> dict[str, str]:
+        """Return the entity ID of each option that names one."""
+        options = self._options
+        return {name: options[name] for name in ENTITY_OPTIONS if options.get(name)}
+
+    def _grid_state(self) -> State | None:
+        """Return the state of the grid's entity, or None if there is none."""
+        return self._hass.states.get(self._options.get("grid_entity") or "")
+
+    def _soc_limit(self, option: str) -> float | None:
+        """Return the state of charge (%) that an option or its entity sets, if any.
+
+        An entity that drops out keeps its last value. Without one, the typed option
+        applies.
+        """
+        entity_id = self._options.get(f"{option}_entity") or ""
+        soc = _soc_of(self._hass.states.get(entity_id))
+        if soc is not None:
+            self._last_soc_by_entity[entity_id] = soc
+        return self._last_soc_by_entity.get(entity_id, self._options.get(option))
+
+    def _report_unreadable(self, now: float) -> None:
+        """Raise or withdraw the repair for entities that stay unreadable."""
+        entity_ids = self._unreadable_entities()
+        seconds = self._unreadable.seconds(bool(entity_ids), now)
+        self._issues.set(
+            "option_entity",
+            seconds >= UNREADABLE_SECONDS,
+            sensors=", ".join(entity_ids),
+        )
+
+    def _unreadable_entities(self) -> list[str]:
+        """Return the entities that are gone, and a grid entity of the wrong kind."""
+        unreadable = [
+            entity_id
+            for entity_id in self._chosen_entities().values()
+            if self._hass.states.get(entity_id) is None
+        ]
+        grid = self._grid_state()
+        if grid is None or grid.state in (STATE_UNKNOWN, STATE_UNAVAILABLE):
+            return unreadable
+        if _has_mains(grid) is None:
+            unreadable.append(grid.entity_id)
+        return unreadable
+
+
+def _soc_of(state: State | None) -> float | None:
+    """Return a state such as `20` or `20%` as 0 to 100, or None for any other."""
+    if state is None:
+        return None
+    try:
+        soc = float(state.state.removesuffix("%"))
+    except ValueError:
+        return None
+    return soc if 0 <= soc <= 100 else None
 
 
 def _has_mains(state: State | None) -> bool | None:
+    """Return whether a flag or a voltage shows mains, or None if it shows neither."""
     if state and state.state in (STATE_ON, STATE_OFF):
         return state.state == STATE_ON
     volts = SENSORS["voltage_entity"].read(state)
-    return None if volts is None else volts >= MAINS_FROM_VOLTS
+    return None if volts is None else volts >= MIN_MAINS_VOLTS
