@@ -144,13 +144,13 @@ async def test_a_solar_forecast_is_learned_used_and_done_without(van, monkeypatc
     entry = MockConfigEntry(domain="sunny", state=ConfigEntryState.LOADED)
     entry.add_to_hass(hass)
     battery = await van.adopt(days=0)
-    diary = battery.entry.runtime_data.packs.first.device.part(Forecast).diary
+    history = battery.entry.runtime_data.packs.first.device.part(Forecast).history
 
     def sun(hour):
         return (80.0 + 40 * (hour // 24 % 3)) * (7 <= hour % 24 < 17)
 
     past = range(midnight - 240, midnight + 17)
-    diary.fill({n: Hour(sun(n) - 50, 60.0, False, sun(n)) for n in past})
+    history.fill({n: Hour(sun(n) - 50, 60.0, False, sun(n)) for n in past})
     promised = {}
 
     async def ask(_hass, _entry_id):
@@ -184,7 +184,7 @@ async def test_a_solar_forecast_is_learned_used_and_done_without(van, monkeypatc
     assert battery.state("lowest_charge").attributes["solar_forecast"] == "in_use"
     promised.update(dict.fromkeys(range(midnight - 730 * 24, midnight), 50))
     await van.live(0.51)
-    assert diary.solar_forecast[midnight + 24 + 12] == 200
+    assert history.solar_forecast[midnight + 24 + 12] == 200
     await tomorrow_evening(10, -3)
     response = await battery.act("get_forecast")
     assert response["solar_forecast"] == "no_coming_hours"

@@ -62,7 +62,7 @@ async def test_a_sharp_charge_is_placed_rightly_from_the_statistics(radio, clock
     home = Home(clock, tariff, ceiling=91)
     battery = await home.adopt(12)
     assert battery["lowest_charge"] == pytest.approx(34, abs=1.5)
-    hours = battery.entry.runtime_data.packs.first.device.part(Forecast).diary.hours
+    hours = battery.entry.runtime_data.packs.first.device.part(Forecast).history.hours
     assert [one.soc for n, one in hours.items() if n % 24 == 23][-1] == pytest.approx(
         34, abs=1
     )

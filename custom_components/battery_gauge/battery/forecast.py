@@ -1,252 +1,276 @@
-"""Shows a battery's forecast, with few enough states to spare the recorder."""
+"""Runs a battery's forecast: records its history, and decides when to predict."""
 
+from collections.abc import Mapping
 from math import inf
 from typing import Any, override
 
-from ..forecast.drain import daily_drain
-from ..forecast.forecaster import Forecaster, Situation
-from ..forecast.habits import LocalHour
-from ..forecast.limits import HALTS, Limits
+from ..forecast.forecaster import Forecaster
 from ..forecast.outlook import Outlook
+from ..forecast.situation import Situation
 from ..model.durations import HOUR
-from ..model.token_bucket import TokenBucket
+from ..model.hourly_history import HourlyHistory, LocalHour
 from .alarms.warnings import Warnings
+from .forecast_entities import (
+    CLEAR_LOAD_CHANGE_SOC_PER_HOUR,
+    ForecastEntities,
+    ForecastValues,
+    forecast_values,
+)
 from .part import DeviceContext, Part
+from .status.halts import MIN_HALTS
+from .status.operating_range import OperatingRangeTracker
+from .status.standby_drain import daily_drain
 
-LOOK_SECONDS, LOOK_IN_A_CUT, SOONEST_LOOK = 300.0, 60.0, 25.0
-CLEAR_POINTS, CLEAR_LOAD = 3.0, 8.0
-"""A change of the charge, or of the load in points an hour, that does not wait."""
-SHOW_SECONDS = 1200.0
+UPDATE_SECONDS = 300.0
+"""The usual time between two forecasts. A judgement: habits are by the hour."""
+OUTAGE_UPDATE_SECONDS = 60.0
+"""The same in a grid outage, when the backup time is watched by the minute."""
+CLEAR_CHANGE_UPDATE_SECONDS = 25.0
+"""The same after a clear change, so that it shows within half a minute."""
+CLEAR_SOC_CHANGE = 3.0
+"""A change of the state of charge that is clear. A judgement: more than rounding."""
 STALE_SECONDS = 1800.0
-"""A forecast outlasts the charge that it started from by this long."""
-ROWS_AT_ONCE, ROWS_AN_HOUR = 7, 12
-LONGEST_TICK = 60.0
-TIMES = ("lowest_charge_at", "low_at", "full_at")
-ROUNDED_SECONDS = 600
-MOVED_SECONDS, MOVED_SHARE = 1200.0, 0.1
-"""A time must move by this much, and by this share of how far off it is."""
-MOVED_POINTS = 1.5
-KEPT_UNUSED = 10
+"""A forecast outlasts its state of charge by this. A judgement: it bridges a gap."""
+MAX_SAMPLE_SECONDS = 60.0
+"""A longer time between two samples is a gap. A judgement: a dozen missed ticks."""
+BOOSTER_RUNNING_AMPS = 1.0
+"""A booster that gives more is running. A judgement: above its sensor's offset."""
+DRAIN_CHANGE_FRACTION = 0.05
+"""A smaller change of the daily drain is not published. A judgement."""
+BACKUP_CHANGE_FRACTION = 0.04
+"""A smaller change of the backup time is not published. A judgement."""
 
 
 class Forecast(Part):
-    """Call `note` every few seconds, and `look` whenever it says so."""
+    """Gives the forecast's entities and `low_expected`.
+
+    Call `record` every few seconds, and `update` whenever that says so. They are apart
+    because an update takes milliseconds, so that batteries have to take turns.
+    """
 
     def __init__(
-        self, context: DeviceContext, warnings: Warnings, unused: list[tuple[int, int]]
+        self,
+        context: DeviceContext,
+        warnings: Warnings,
+        range_tracker: OperatingRangeTracker,
+        laid_up_periods: list[tuple[int, int]],
     ) -> None:
+        """Start with no hours. `laid_up_periods` are the stored ones."""
         self._context = context
         self._warnings = warnings
-        self._unused = [(first, last) for first, last in unused]
-        self._was_laid_up = False
-        self._forecaster = Forecaster()
-        self.diary = self._forecaster.diary
+        self._range_tracker = range_tracker
+        self.history = HourlyHistory()
+        self.history.laid_up_periods = list(laid_up_periods)
+        self.diary = self.history
+        self._forecaster = Forecaster(self.history)
         self.outlook: Outlook | None = None
-        self.sun_fault: str | None = None
-        """Why the chosen solar forecast gives nothing."""
-        self._noted = self._looked = self._shown_at = self._known = -inf
-        self._basis: object = None
-        self._looked_from = (0.0, 0.0)
-        """The charge and the steady load at the last look."""
-        self._shown_load = 0.0
-        self._drain: tuple[object, float | None] = None, None
-        self._shown: dict[str, float | None] = {}
-        self._shown_reason: str | None = None
-        self._rows = TokenBucket(ROWS_AT_ONCE, HOUR / ROWS_AN_HOUR)
+        """The outlook of the last update."""
+        self._solar_fault: str | None = None
+        # A battery that starts laid up continues its stored period.
+        self._was_laid_up = True
+        self._recorded_at = -inf
+        self._soc_known_at = -inf
+        self._requested_at = -inf
+        self._requested_inputs: object = None
+        self._requested_soc = 0.0
+        self._requested_load = 0.0
+        self._drain: float | None = None
+        self._drain_inputs: object = None
+        self._backup_minutes: float | None = None
+        self._has_backup_entity = False
         self.keys = ("spare_energy",) if context.capabilities.flow else ()
         warnings.add("low_expected")
-        for key in ("lowest_charge", *TIMES, "daily_drain"):
-            context.publisher.set_value(key, None)
+        self._entities = ForecastEntities(context)
+        context.publisher.set_value("daily_drain", None)
 
     @override
     def on_settings(self) -> None:
-        self.look_again()
-        context = self._context
-        if context.settings.has_grid or "backup_time" in context.observations.latest:
-            self._show_backup(context.observations.number("backup_time"))
-
-    def look_again(self) -> None:
-        self._looked = self._shown_at = -inf
-
-    def _present(self) -> tuple[float, float]:
-        size = self._context.usable_capacity("power")
-        load = -size.soc_rate(-self.diary.steady_load_watts) if size else 0.0
-        return self._context.trusted_soc or 0.0, load
-
-    def note(self, now: float, wall: float, *, generator_runs: bool) -> bool:
-        """Keep the diary, and say whether a look is due."""
-        number, percent = self._context.observations.number, self._context.trusted_soc
-        seconds, self._noted = now - self._noted, now
-        if 0 < seconds <= LONGEST_TICK:
-            self.diary.add(wall, seconds, number("power"), percent)
-        if generator_runs or (number("booster_current") or 0.0) > 1:
-            self.diary.mark_engine_running()
-        self._note_use(int(wall // HOUR), first=seconds == inf)
-        if percent is not None:
-            self._known = now
-        elif self.outlook and now - self._known < STALE_SECONDS:
-            return False
-        basis, present = (percent is None, self.diary.revision), self._present()
-        usual = LOOK_IN_A_CUT if self._context.grid_lost_at else LOOK_SECONDS
-        wait = SOONEST_LOOK if _differ(present, self._looked_from) else usual
-        if due := basis != self._basis or now - self._looked >= wait:
-            self._basis, self._looked, self._looked_from = basis, now, present
-        return due
-
-    def _note_use(self, hour: int, *, first: bool) -> None:
-        laid_up, unused = self._context.laid_up, self._unused
-        if laid_up and unused and (self._was_laid_up or first):
-            unused[-1] = unused[-1][0], max(hour, unused[-1][1])
-        elif laid_up:
-            self._unused = [*unused, (hour, hour)][-KEPT_UNUSED:]
-        self._was_laid_up = laid_up
-
-    @property
-    def solar_forecast(self) -> str | None:
-        """Whether it is in use, or why not. None if none is chosen."""
-        if self.sun_fault or not self.diary.solar_forecast:
-            return self.sun_fault
-        habits = self._forecaster.habits
-        return "in_use" if habits and habits.sun_gain else "learning"
-
-    @property
-    def found_reserve(self) -> float | None:
-        """The level at which it keeps stopping, if the owner has stated none."""
-        habits = self._forecaster.habits
-        if not habits or self._context.surroundings.reserve is not None:
-            return None
-        return habits.limits.floor if habits.limits.halts >= HALTS else None
-
-    def _situation(self, percent: float, wall: float) -> Situation:
-        context, cut = self._context, self._context.grid_lost_at
-        return Situation(
-            time=wall,
-            percent=percent,
-            size=context.usable_capacity("power"),
-            low_level=context.low_level,
-            stated=Limits(*context.surroundings[:2]),
-            cut_hours=None if cut is None else max(wall - cut, 0.0) / HOUR,
-            unused_hours={
-                n for n in self.diary.hours for a, b in self._unused if a <= n <= b
-            },
-            laid_up=context.laid_up,
-            drain=self.daily_drain(wall),
-        )
-
-    def fresh(self, wall: float, local: LocalHour) -> tuple[Outlook | None, str]:
-        """Return a new outlook, and why there is none if so."""
-        context = self._context
-        if (percent := context.trusted_soc) is None:
-            guessed = context.soc_is_guess and context.connected
-            return None, "guess" if guessed else "no_charge"
-        return self._forecaster.look(self._situation(percent, wall), local), "learning"
-
-    def backup_minutes(self, wall: float, local: LocalHour) -> float | None:
-        if (
-            percent := self._context.trusted_soc
-        ) is None or not self._context.settings.has_grid:
-            return None
-        hours = self._forecaster.backup_hours(self._situation(percent, wall), local)
-        return None if hours is None else float(round(60 * hours))
-
-    def look(self, now: float, wall: float, local: LocalHour) -> None:
-        """Judge and show a new outlook."""
-        context, (outlook, reason) = self._context, self.fresh(wall, local)
-        level, energy = context.low_level, context.usable_capacity_kwh
-        news, self.outlook = (outlook is None) != (self.outlook is None), outlook
-        values: dict[str, float | None] = dict.fromkeys(("lowest_charge", *TIMES))
-        values["spare_energy"] = None
-        if context.settings.has_grid:
-            self._show_backup(self.backup_minutes(wall, local))
-        if outlook:
-            before = self._warnings.judged["low_expected"]
-            expected = self._forecaster.expects_low(outlook, level, before, now)
-            if expected != before:
-                news, chance = True, f"a chance of {outlook.chance_below(level):.2f}"
-                self._warnings.decide("low_expected", expected, chance)
-            values |= summary(outlook, level, energy, expected=expected)
-        elif reason == "learning":
-            self._warnings.mark_unchecked("low_expected")
-        story = values["lowest_charge"] or 0.0, self._looked_from[1]
-        shown = self._shown.get("lowest_charge") or 0.0, self._shown_load
-        news |= self._shown_at == -inf or _differ(story, shown, 2)
-        if news or now - self._shown_at >= SHOW_SECONDS:
-            self._show(values, None if outlook else reason, now, wall, at_once=news)
-        drain = self.daily_drain(wall)
-        context.publisher.set_value("daily_drain", drain and round(drain, 1), 0.05)
-        context.publisher.set_attribute(
-            "lowest_charge", "solar_forecast", self.solar_forecast
-        )
-        found = self.found_reserve
-        context.outputs.set_issue(
-            "reserve_found", bool(found), level=f"{found or 0:.0f}"
-        )
-
-    def _show_backup(self, minutes: float | None) -> None:
-        minutes = minutes if self._context.settings.has_grid else None
-        self._context.note("backup_time", minutes, 0.0)
-        self._context.publisher.set_value("backup_time", minutes, 0.04)
-
-    def _show(
-        self,
-        values: dict[str, float | None],
-        reason: str | None,
-        now: float,
-        wall: float,
-        *,
-        at_once: bool,
-    ) -> None:
-        publisher, changes = self._context.publisher, {}
-        for key, new in values.items():
-            old, margin = self._shown.get(key), MOVED_POINTS
-            if key in TIMES:
-                margin = max(MOVED_SECONDS, MOVED_SHARE * ((new or 0) - wall))
-            elif key == "spare_energy":
-                margin = (self._context.capacity_kwh or 0) * MOVED_POINTS / 100
-            if new != old and not (new and old and abs(new - old) < margin):
-                changes[key] = new
-        rows = len(changes) + (reason != self._shown_reason)
-        if rows > self._rows.tokens(now) and not at_once:
-            return
-        self._rows.spend(now, rows)
-        self._shown_at, self._shown_reason = now, reason
-        self._shown, self._shown_load = self._shown | changes, self._looked_from[1]
-        for key, value in changes.items():
-            publisher.set_value(key, value)
-        publisher.set_attribute("lowest_charge", "reason", reason)
-
-    def daily_drain(self, wall: float) -> float | None:
-        energy = self._context.usable_capacity_kwh
-        basis = (self.diary.revision, hour := int(wall // HOUR), energy)
-        if basis != self._drain[0]:
-            self._drain = basis, daily_drain(self.diary.hours, hour, energy)
-        return self._drain[1]
+        """Predict again, and add or clear the backup time."""
+        self.request_update()
+        if self._context.settings.has_grid:
+            self._publish_backup_time(self._backup_minutes)
+        elif self._has_backup_entity:
+            self._publish_backup_time(None)
 
     @override
     def dump(self) -> dict[str, Any]:
-        return {"unused": list(self._unused)}
+        """Return the laid-up periods. The hours have a store of their own."""
+        return {"unused": list(self.history.laid_up_periods)}
 
+    def request_update(self) -> None:
+        """Make an update due at once, and publish its result without delay."""
+        self._requested_at = -inf
+        self._entities.expedite()
 
-def _differ(a: tuple[float, float], b: tuple[float, float], times: float = 1) -> bool:
-    return abs(a[0] - b[0]) >= times * CLEAR_POINTS or abs(a[1] - b[1]) >= CLEAR_LOAD
+    def set_solar_forecast(self, hours: Mapping[int, float], fault: str | None) -> None:
+        """Use a solar forecast, in Wh by hour number. `fault` says why it is empty."""
+        if hours != self.history.solar_forecast or fault != self._solar_fault:
+            self.history.solar_forecast = hours
+            self._solar_fault = fault
+            self.request_update()
 
+    def record(self, now: float, wall: float, *, generator_runs: bool) -> bool:
+        """Add the present to the history, and return whether an update is due."""
+        context = self._context
+        soc = context.trusted_soc
+        seconds = now - self._recorded_at
+        self._recorded_at = now
+        if 0 < seconds <= MAX_SAMPLE_SECONDS:
+            self.history.add(wall, seconds, context.observations.number("power"), soc)
+        booster_amps = context.observations.number("booster_current") or 0.0
+        if generator_runs or booster_amps > BOOSTER_RUNNING_AMPS:
+            self.history.mark_engine_running()
+        if context.laid_up:
+            self.history.mark_laid_up(int(wall // HOUR), continues=self._was_laid_up)
+        self._was_laid_up = context.laid_up
+        if soc is not None:
+            self._soc_known_at = now
+        elif self.outlook and now - self._soc_known_at < STALE_SECONDS:
+            return False
+        return self._request_if_due(soc, now)
 
-def summary(
-    outlook: Outlook, low_level: float, energy: float | None, *, expected: bool
-) -> dict[str, float | None]:
-    """Return the entities' values, no finer than they deserve."""
-    times = (
-        outlook.lowest_at(),
-        outlook.low_at(low_level, expected=expected),
-        outlook.full_at(),
-    )
-    values = {
-        key: time and float(round(time / ROUNDED_SECONDS) * ROUNDED_SECONDS)
-        for key, time in zip(TIMES, times, strict=True)
-    }
-    values["lowest_charge"] = float(
-        round(min(outlook.lowest().middle, outlook.percent))
-    )
-    if energy:
-        values["spare_energy"] = round(outlook.spare(low_level) / 100 * energy, 3)
-    return values
+    def update(self, now: float, wall: float, local_hour: LocalHour) -> None:
+        """Predict, decide on `low_expected`, and publish the results."""
+        context = self._context
+        outlook = self.predict(wall, local_hour)
+        if (outlook is None) != (self.outlook is None):
+            self._entities.expedite()
+        self.outlook = outlook
+        if context.settings.has_grid:
+            self._publish_backup_time(self.backup_minutes(wall, local_hour))
+        values: ForecastValues = {}
+        reason = None
+        if outlook is None:
+            reason = self.unavailable_reason
+            if reason == "learning":
+                self._warnings.mark_unchecked("low_expected")
+        else:
+            expected = self._decide_low_expected(outlook, now)
+            capacity_kwh = context.usable_capacity_kwh
+            values = forecast_values(
+                outlook, context.low_level, capacity_kwh, expected=expected
+            )
+        self._entities.update(values, reason, self._requested_load, now, wall)
+        self._publish_learned(wall)
+
+    def predict(self, wall: float, local_hour: LocalHour) -> Outlook | None:
+        """Return a new outlook. If there is none, `unavailable_reason` says why."""
+        situation = self._situation(wall)
+        if situation is None:
+            return None
+        return self._forecaster.predict(situation, local_hour)
+
+    def backup_minutes(self, wall: float, local_hour: LocalHour) -> float | None:
+        """Return how long it would last in an outage. None: unknown, or no grid."""
+        if not self._context.settings.has_grid:
+            return None
+        situation = self._situation(wall)
+        if situation is None:
+            return None
+        hours = self._forecaster.backup_hours(situation, local_hour)
+        return None if hours is None else float(round(60 * hours))
+
+    def daily_drain(self, wall: float) -> float | None:
+        """Return the drain (%/day), or None unless the battery stands unused."""
+        hour = int(wall // HOUR)
+        capacity_kwh = self._context.usable_capacity_kwh
+        inputs = (self.history.revision, hour, capacity_kwh)
+        if inputs != self._drain_inputs:
+            self._drain_inputs = inputs
+            self._drain = daily_drain(self.history.hours, hour, capacity_kwh)
+        return self._drain
+
+    @property
+    def unavailable_reason(self) -> str:
+        """Return why `predict` gives nothing: `learning`, `guess` or `no_charge`."""
+        context = self._context
+        if context.trusted_soc is not None:
+            return "learning"
+        return "guess" if context.soc_is_guess and context.connected else "no_charge"
+
+    @property
+    def solar_forecast_status(self) -> str | None:
+        """Return `in_use`, `learning` or a fault. None if no forecast is chosen."""
+        if self._solar_fault or not self.history.solar_forecast:
+            return self._solar_fault
+        return "in_use" if self._forecaster.uses_solar_forecast else "learning"
+
+    @property
+    def found_reserve(self) -> float | None:
+        """Return the SoC at which it keeps stopping, unless a reserve is stated."""
+        operating_range = self._context.operating_range
+        halts = operating_range.halts
+        if operating_range.has_stated_reserve or halts.floor_count < MIN_HALTS:
+            return None
+        return halts.floor
+
+    def _request_if_due(self, soc: float | None, now: float) -> bool:
+        """Return whether an update is due, and if so remember what it starts from."""
+        context = self._context
+        load = self.history.steady_load_rate(context.usable_capacity("power"))
+        soc_change = abs((soc or 0.0) - self._requested_soc)
+        load_change = abs(load - self._requested_load)
+        interval = OUTAGE_UPDATE_SECONDS if context.grid_lost_at else UPDATE_SECONDS
+        if (
+            soc_change >= CLEAR_SOC_CHANGE
+            or load_change >= CLEAR_LOAD_CHANGE_SOC_PER_HOUR
+        ):
+            interval = CLEAR_CHANGE_UPDATE_SECONDS
+        inputs = (soc is None, self.history.revision)
+        if inputs == self._requested_inputs and now - self._requested_at < interval:
+            return False
+        self._requested_at = now
+        self._requested_inputs = inputs
+        self._requested_soc = soc or 0.0
+        self._requested_load = load
+        return True
+
+    def _situation(self, wall: float) -> Situation | None:
+        """Return what the forecast starts from; None without a trusted SoC."""
+        context = self._context
+        soc = context.trusted_soc
+        if soc is None:
+            return None
+        self._range_tracker.learn_from_history(self.history, wall)
+        outage_hours = None
+        if context.grid_lost_at is not None:
+            outage_hours = max(wall - context.grid_lost_at, 0.0) / HOUR
+        return Situation(
+            time=wall,
+            soc=soc,
+            capacity=context.usable_capacity("power"),
+            low_level=context.low_level,
+            operating_range=context.operating_range,
+            outage_hours=outage_hours,
+            laid_up=context.laid_up,
+            daily_drain=self.daily_drain(wall),
+        )
+
+    def _decide_low_expected(self, outlook: Outlook, now: float) -> bool:
+        """Raise or clear the warning, and return whether it is on."""
+        low_level = self._context.low_level
+        was_expected = self._warnings.judged["low_expected"]
+        expected = self._forecaster.expects_low(outlook, low_level, was_expected, now)
+        if expected != was_expected:
+            evidence = f"a chance of {outlook.chance_below(low_level):.2f}"
+            self._warnings.decide("low_expected", expected, evidence)
+            self._entities.expedite()
+        return expected
+
+    def _publish_backup_time(self, minutes: float | None) -> None:
+        self._backup_minutes = minutes
+        self._has_backup_entity = True
+        publisher = self._context.publisher
+        publisher.set_value("backup_time", minutes, BACKUP_CHANGE_FRACTION)
+
+    def _publish_learned(self, wall: float) -> None:
+        """Publish the drain, the solar forecast's status and the offer of a reserve."""
+        publisher = self._context.publisher
+        drain = self.daily_drain(wall)
+        rounded_drain = None if drain is None else round(drain, 1)
+        publisher.set_value("daily_drain", rounded_drain, DRAIN_CHANGE_FRACTION)
+        solar_status = self.solar_forecast_status
+        publisher.set_attribute("lowest_charge", "solar_forecast", solar_status)
+        reserve = self.found_reserve or 0.0
+        outputs = self._context.outputs
+        outputs.set_issue("reserve_found", bool(reserve), level=f"{reserve:.0f}")

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple, Protocol
 
 from ..model.capabilities import Capabilities
 from ..model.description import Description, value_of
-from ..model.electrical import FULL
 from ..model.logger import DeviceLogger
+from ..model.operating_range import OperatingRange
 from ..model.profile import Profile
 from ..model.quantities import Value
 from ..model.reading import Counter, Event, Reading
@@ -89,8 +89,8 @@ class DeviceContext:
         """By the wall clock, while the grid is down."""
         self.laid_up = False
         """The owner has put it away, so nothing that it does is a habit."""
-        self.full_soc = FULL
-        """The charge from which this battery is full."""
+        self.operating_range = OperatingRange()
+        """Its floor and its ceiling. Set by `OperatingRangeTracker`."""
         self.weakest_soc: float | None = None
         """Of a bank whose own charge is unknown."""
 
@@ -147,7 +147,7 @@ class DeviceContext:
         """The charges to which the time to empty and the time to full count."""
         return (
             max(self.low_level, self.reserve or 0.0),
-            self.surroundings.charge_limit or 100.0,
+            self.operating_range.charge_target_soc,
         )
 
     def usable_capacity(self, flow: str) -> UsableCapacity | None:
@@ -162,6 +162,11 @@ class DeviceContext:
     @property
     def usable_capacity_kwh(self) -> float | None:
         return size.size / 1000 if (size := self.usable_capacity("power")) else None
+
+    @property
+    def full_soc(self) -> float:
+        """Return the state of charge (%) from which this battery counts as full."""
+        return self.operating_range.full_soc
 
     @property
     def is_full(self) -> bool:

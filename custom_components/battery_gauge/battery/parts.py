@@ -38,8 +38,10 @@ def battery_parts(
         yield EnergyTotals(context, stored.energy, stored.reversed_shunt)
     if has.flow and has.own_soc and profile.is_virtual:
         yield SocAge(context)
+    range_tracker = OperatingRangeTracker(context, stored.limits)
+    if has.flow or not profile.sleeps:
+        yield range_tracker
     if has.flow or follows_charge:
-        yield OperatingRangeTracker(context, stored.limits)
         yield Milestones(context, stored.milestones)
     yield Logbook(context, stored.logbook)
     if has.watts and not profile.sleeps:
@@ -54,4 +56,4 @@ def battery_parts(
     if "start_voltage" in has.keys or (has.volts and has.amps):
         yield WearMonitor(context, stored.wear)
     if not profile.sleeps:
-        yield Forecast(context, warnings, stored.unused)
+        yield Forecast(context, warnings, range_tracker, stored.unused)

@@ -1,125 +1,152 @@
-"""One battery's forecast, from its diary to the warning."""
+"""One battery's forecast, from its hourly history to the warning."""
 
-from collections.abc import Collection
-from dataclasses import dataclass, field
 from math import inf
 
-from ..model.durations import HOUR
-from ..model.hourly_history import HourlyHistory
-from ..model.usable_capacity import UsableCapacity
-from .futures import HORIZON_HOURS, Future, Present, futures, usual_load
-from .habits import Habits, LocalHour, learn
-from .limits import SURE_FLOOR, Limits
+from ..model.hourly_history import HourlyHistory, LocalHour
+from .futures import HORIZON_HOURS, Future, Present, predict_futures, usual_load_rate
+from .habits import Habits, learn_habits
 from .outlook import Outlook
+from .situation import Situation
 
-EXPECTED_FROM, EXPECTED_UNTIL = 0.48, 0.38
-"""The chances of a low battery at which the warning comes, and goes."""
+LOW_EXPECTED_ON_CHANCE = 0.48
+"""The chance of a low battery from which the warning comes on. Tuned."""
+LOW_EXPECTED_OFF_CHANCE = 0.38
+"""The chance below which it goes off again. Tuned."""
 DWELL_SECONDS = 3300.0
-CLEARLY_NOT, CLEARLY = 0.15, 0.75
-"""Between these chances, the warning does not change again before it has dwelt."""
-LONGEST_BACKUP_HOURS = 30 * 24
+"""How long the warning stays as it is. A judgement: it changes about hourly at most."""
+CLEARLY_UNLIKELY_CHANCE = 0.15
+"""At this chance or less, the warning goes off without dwelling. A judgement."""
+CLEARLY_LIKELY_CHANCE = 0.75
+"""At this chance or more, it comes on without dwelling. A judgement."""
+OUTAGE_LOAD_DECAY = 0.7
+"""What is left each hour of the difference between an outage's load and the usual.
 
-
-@dataclass(frozen=True, kw_only=True)
-class Situation:
-    """All that a forecast needs to know beyond the diary."""
-
-    time: float
-    percent: float
-    size: UsableCapacity | None
-    low_level: float
-    stated: Limits = field(default_factory=Limits)
-    """By the owner."""
-    cut_hours: float | None = None
-    """For how long the grid has been down, if it is."""
-    unused_hours: Collection[int] = ()
-    """Those in which it was laid up."""
-    laid_up: bool = False
-    drain: float | None = None
-    """The points that it loses in a day while it stands unused."""
+A judgement: the same as for any deviation in `futures`.
+"""
+MAX_BACKUP_HOURS = 30 * 24
+"""The longest backup time that is given. A judgement: the history is no longer."""
 
 
 class Forecaster:
-    """Learns once an hour, and replays whenever it is asked."""
+    """Learns the habits about once an hour, and predicts whenever it is asked."""
 
-    def __init__(self) -> None:
-        self.diary = HourlyHistory()
-        self.habits: Habits | None = None
-        self._changed = -inf
-        self._basis: object = None
+    def __init__(self, history: HourlyHistory) -> None:
+        """Predict from `history`, which the caller keeps up to date."""
+        self._history = history
+        self._habits: Habits | None = None
+        self._habits_inputs: object = None
+        self._warning_changed_at = -inf
 
-    def _learn(self, given: Situation, local: LocalHour) -> tuple[Habits, Present]:
-        diary, hour, size = self.diary, int(given.time // HOUR), given.size
-        unused = given.unused_hours
-        basis = (diary.revision, hour, local(hour), size, given.stated, len(unused))
-        if self.habits is None or self._basis != basis:
-            used = {n: one for n, one in diary.hours.items() if n not in unused}
-            self._basis, self.habits = (
-                basis,
-                learn(used, hour, local, size, given.stated),
-            )
-        watts = diary.recent_watts
-        return self.habits, Present(
-            time=given.time,
-            percent=given.percent,
-            flow=size.soc_rate(watts) if size and watts is not None else None,
-            sun=diary.solar_forecast,
-            low_level=given.low_level,
-            steady_load=-size.soc_rate(-diary.steady_load_watts) if size else 0.0,
-            cut_hours=given.cut_hours,
-        )
+    @property
+    def uses_solar_forecast(self) -> bool:
+        """Return whether it has learned what the solar forecast is worth."""
+        return self._habits is not None and self._habits.solar_gain > 0
 
-    def look(self, given: Situation, local: LocalHour) -> Outlook | None:
-        """Return None if there is too little to go on."""
-        habits, present = self._learn(given, local)
-        if not given.laid_up:
-            found = futures(habits, present, local)
-        elif given.drain is None:
-            return None
+    def predict(self, situation: Situation, local_hour: LocalHour) -> Outlook | None:
+        """Return the outlook, or None if there is too little to go on."""
+        habits = self._current_habits(situation, local_hour)
+        if situation.laid_up:
+            futures = _laid_up_futures(situation)
         else:
-            found = [Future(1.0, [-given.drain / 24] * HORIZON_HOURS)]
-        stops = given.cut_hours is None and not given.laid_up
-        floor = habits.floor if stops else _cut_off(habits, given)
-        if stops and given.stated.floor is not None and given.percent > given.low_level:
-            # A battery at its reserve sags a little, and some read less as they wake.
-            floor = min(floor, given.percent)
-        limits = floor, habits.ceiling
-        return Outlook(found, given.time, given.percent, *limits) if found else None
+            present = self._present(situation)
+            futures = predict_futures(habits, situation, present, local_hour)
+        if not futures:
+            return None
+        floor = _floor_in_force(situation)
+        ceiling = situation.operating_range.ceiling.value
+        return Outlook(futures, situation.time, situation.soc, floor, ceiling)
 
-    def backup_hours(self, given: Situation, local: LocalHour) -> float | None:
-        """Return how long it carries the usual load, with nothing charging."""
-        habits, present = self._learn(given, local)
-        left, (hour, into) = (
-            given.percent - _cut_off(habits, given),
-            divmod(given.time / HOUR, 1),
-        )
-        loads = [-usual_load(habits, present, local(int(hour)) + n) for n in range(24)]
-        if given.cut_hours is not None and (actual := present.steady_load):
-            # What really runs in this cut says more than the usual, at first.
-            loads = [one + (actual - one) * 0.7**n for n, one in enumerate(loads)]
+    def backup_hours(self, situation: Situation, local_hour: LocalHour) -> float | None:
+        """Return how long the battery lasts with nothing charging. None if unknown."""
+        loads = self._hourly_loads(situation, local_hour)
         if not any(loads):
             return None
-        left += loads[0] * into
-        for n in range(LONGEST_BACKUP_HOURS):
-            if 0 < loads[n % 24] >= left:
-                return max(n + left / loads[n % 24] - into, 0.0)
-            left -= loads[n % 24]
-        return LONGEST_BACKUP_HOURS
+        soc_left = situation.soc - situation.operating_range.cut_off_soc
+        # Count from the start of the present hour, and take that part off again.
+        soc_left += loads[0] * situation.hour_fraction
+        for hour in range(MAX_BACKUP_HOURS):
+            load = loads[hour % 24]
+            if load > 0 and load >= soc_left:
+                return max(hour + soc_left / load - situation.hour_fraction, 0.0)
+            soc_left -= load
+        return MAX_BACKUP_HOURS
 
     def expects_low(
-        self, outlook: Outlook, level: float, before: bool | None, now: float
+        self, outlook: Outlook, low_level: float, was_expected: bool | None, now: float
     ) -> bool:
-        chance = outlook.chance_below(level)
-        expected = chance >= (EXPECTED_UNTIL if before else EXPECTED_FROM)
-        dwells = now - self._changed < DWELL_SECONDS and CLEARLY_NOT < chance < CLEARLY
-        if expected == bool(before) or dwells:
-            return bool(before)
-        self._changed = now
+        """Return whether to warn of a coming low. `now` is in seconds, on any clock."""
+        chance = outlook.chance_below(low_level)
+        threshold = LOW_EXPECTED_OFF_CHANCE if was_expected else LOW_EXPECTED_ON_CHANCE
+        expected = chance >= threshold
+        if expected == bool(was_expected):
+            return expected
+        is_unclear = CLEARLY_UNLIKELY_CHANCE < chance < CLEARLY_LIKELY_CHANCE
+        if is_unclear and now - self._warning_changed_at < DWELL_SECONDS:
+            return not expected
+        self._warning_changed_at = now
         return expected
 
+    def _current_habits(self, situation: Situation, local_hour: LocalHour) -> Habits:
+        """Return the habits, learned again if anything that they rest on changed."""
+        hour = situation.hour
+        inputs = (
+            self._history.revision,
+            hour,
+            local_hour(hour),
+            situation.capacity,
+            situation.operating_range,
+        )
+        if self._habits is None or inputs != self._habits_inputs:
+            self._habits_inputs = inputs
+            self._habits = learn_habits(
+                self._history.hours_in_use(before=hour),
+                hour,
+                local_hour,
+                situation.capacity,
+                situation.operating_range,
+            )
+        return self._habits
 
-def _cut_off(habits: Habits, given: Situation) -> float:
-    """Return where it is flat. A reserve is there to be used when the grid fails."""
-    learned = habits.limits.floor or 0.0
-    is_reserve = given.stated.floor is not None and learned >= given.stated.floor - 1
-    return 0.0 if is_reserve or learned > SURE_FLOOR else learned
+    def _present(self, situation: Situation) -> Present:
+        history = self._history
+        capacity = situation.capacity
+        recent_rate = None
+        if capacity and history.recent_watts is not None:
+            recent_rate = capacity.soc_rate(history.recent_watts)
+        return Present(
+            recent_rate=recent_rate,
+            steady_load=history.steady_load_rate(capacity),
+            solar_forecast_wh=history.solar_forecast,
+        )
+
+    def _hourly_loads(self, situation: Situation, local_hour: LocalHour) -> list[float]:
+        """Return the load (%/h, positive) of the present hour and the next 23."""
+        habits = self._current_habits(situation, local_hour)
+        present = self._present(situation)
+        now = local_hour(situation.hour)
+        loads = [-usual_load_rate(habits, present, now + hour) for hour in range(24)]
+        if not (situation.in_outage and present.steady_load):
+            return loads
+        # At first, what really runs in this outage says more than the usual load.
+        return [
+            load + (present.steady_load - load) * OUTAGE_LOAD_DECAY**hour
+            for hour, load in enumerate(loads)
+        ]
+
+
+def _laid_up_futures(situation: Situation) -> list[Future]:
+    """Return the one future of a battery that only drains, if its drain is known."""
+    if situation.daily_drain is None:
+        return []
+    return [Future(1.0, [-situation.daily_drain / 24] * HORIZON_HOURS)]
+
+
+def _floor_in_force(situation: Situation) -> float:
+    """Return the state of charge (%) below which the battery will not discharge."""
+    operating_range = situation.operating_range
+    if situation.in_outage or situation.laid_up:
+        return operating_range.cut_off_soc
+    if operating_range.has_stated_reserve and situation.soc > situation.low_level:
+        # A battery at its reserve sags a little, and some read less as they wake.
+        return min(operating_range.floor.value, situation.soc)
+    return operating_range.floor.value

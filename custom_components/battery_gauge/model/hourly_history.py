@@ -30,6 +30,8 @@ STEADY_MINUTES = 4
 MAX_UNCONFIRMED_FALL_SOC = 25.0
 """A larger fall in an hour, with no power to confirm it, is the source correcting
 itself. A judgement: few loads empty a battery in four hours."""
+KEPT_LAID_UP_PERIODS = 10
+"""A judgement: more than anyone lays a battery up within the kept days."""
 INVERTED_SOC_CHANGE = 1.0
 """A state of charge must move this far against the power to show an inverted sign.
 
@@ -84,7 +86,9 @@ class HourlyHistory:
         self.hours: dict[int, Hour] = {}
         """The completed hours by number, oldest first."""
         self.revision = 0
-        """Changes whenever `hours` does."""
+        """Changes whenever `hours` or `laid_up_periods` does."""
+        self.laid_up_periods: list[tuple[int, int]] = []
+        """The first and the last hour of each time that the battery was laid up."""
         self.solar_forecast: Mapping[int, float] = {}
         """The present solar forecast, in Wh by hour number."""
         self._open_number = 0
@@ -117,6 +121,32 @@ class HourlyHistory:
         """Record that a generator or an alternator runs in the present hour."""
         self._open.engine_ran = True
 
+    def mark_laid_up(self, number: int, *, continues: bool) -> None:
+        """Record an hour as laid up, in the last period if that `continues`."""
+        periods = self.laid_up_periods
+        if continues and periods:
+            first, last = periods[-1]
+            if number <= last:
+                return
+            periods[-1] = (first, number)
+        else:
+            periods.append((number, number))
+            del periods[:-KEPT_LAID_UP_PERIODS]
+        self.revision += 1
+
+    def hours_in_use(self, before: int) -> dict[int, Hour]:
+        """Return the kept hours before an hour, except those spent laid up."""
+        hours = {
+            number: hour
+            for number, hour in self.hours.items()
+            if before - KEPT_HOURS <= number < before
+        }
+        for first, last in self.laid_up_periods:
+            laid_up = [number for number in hours if first <= number <= last]
+            for number in laid_up:
+                del hours[number]
+        return hours
+
     def fill(self, hours: Mapping[int, Hour]) -> None:
         """Add those of `hours` that are missing."""
         if hours.keys() <= self.hours.keys():
@@ -134,17 +164,16 @@ class HourlyHistory:
             return None
         return self._recent_sum / self._recent_weight
 
-    @property
-    def steady_load_watts(self) -> float:
-        """Return the load that has run all through the last minutes, or else zero."""
+    def steady_load_rate(self, capacity: UsableCapacity | None) -> float:
+        """Return the load (%/h) that has run all through the last minutes, or zero."""
         minutes = self._minutes
-        if len(minutes) <= STEADY_MINUTES:
+        if capacity is None or len(minutes) <= STEADY_MINUTES:
             return 0.0
         has_gap = minutes[-1].number - minutes[0].number > STEADY_MINUTES
         if has_gap:
             return 0.0
-        least_load = min(-minute.watt_seconds / minute.seconds for minute in minutes)
-        return max(least_load, 0.0)
+        watts = max(minute.watt_seconds / minute.seconds for minute in minutes)
+        return -capacity.soc_rate(watts) if watts < 0 else 0.0
 
     def _update_recent_power(self, seconds: float, watts: float | None) -> None:
         """Advance the exponential mean. Unknown power only lowers its weight."""

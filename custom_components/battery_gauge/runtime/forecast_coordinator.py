@@ -81,7 +81,7 @@ class ForecastCoordinator:
             stored = _SCHEMA(await self._store.async_load())
             for handle, forecast in self._forecasts():
                 rows = stored["packs"].get(handle.pack, ())
-                forecast.diary.fill({row[0]: Hour(*row[1:]) for row in rows})
+                forecast.history.fill({row[0]: Hour(*row[1:]) for row in rows})
         self._saved = self._saved[0], self._revision
         try:
             await self.read_statistics()
@@ -97,7 +97,7 @@ class ForecastCoordinator:
                 if not sensors:
                     continue
                 async with in_turn(hass, "statistics"):
-                    forecast.diary.fill(
+                    forecast.history.fill(
                         hours := await read_hourly_history(hass, sensors, sign)
                     )
                     await self._measure_capacity(handle, sensors, sign, hours)
@@ -132,12 +132,12 @@ class ForecastCoordinator:
             if runs and (logbook := handle.device.part(Logbook)):
                 logbook.note_generator(wall)
             if self._ready and (base_load := handle.device.part(BaseLoad)):
-                base_load.look(forecast.diary, wall, local_hour)
-            if forecast.note(now, wall, generator_runs=runs):
+                base_load.look(forecast.history, wall, local_hour)
+            if forecast.record(now, wall, generator_runs=runs):
                 if self._ready:
                     self._tasks.spawn(self._look_in_turn(forecast))
                 else:
-                    forecast.look_again()
+                    forecast.request_update()
         if not self._ready:
             return
         entries = self._options.get("solar_forecast")
@@ -150,7 +150,7 @@ class ForecastCoordinator:
 
     async def _look_in_turn(self, forecast: Forecast) -> None:
         async with in_turn(self._hass, "forecast"):
-            forecast.look(self._hass.loop.time(), time.time(), local_hour)
+            forecast.update(self._hass.loop.time(), time.time(), local_hour)
 
     async def _ask_for_sun(self, entries: list[str] | None) -> None:
         sun, fault = (
@@ -159,19 +159,17 @@ class ForecastCoordinator:
             else ({}, None)
         )
         for _, forecast in self._forecasts():
-            if (forecast.diary.solar_forecast, forecast.sun_fault) != (sun, fault):
-                forecast.diary.solar_forecast, forecast.sun_fault = sun, fault
-                forecast.look_again()
+            forecast.set_solar_forecast(sun, fault)
 
     @property
     def _revision(self) -> int:
-        return sum(forecast.diary.revision for _, forecast in self._forecasts())
+        return sum(forecast.history.revision for _, forecast in self._forecasts())
 
     async def save(self) -> None:
         if self._ready and self._revision != self._saved[1]:
             self._saved = self._saved[0], self._revision
             packs = {
-                handle.pack: [[n, *one] for n, one in forecast.diary.hours.items()]
+                handle.pack: [[n, *one] for n, one in forecast.history.hours.items()]
                 for handle, forecast in self._forecasts()
             }
             await self._store.async_save({"packs": packs})

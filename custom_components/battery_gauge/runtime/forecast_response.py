@@ -1,71 +1,96 @@
-"""The response of `get_forecast`."""
+"""The response of the action `get_forecast`."""
 
 from typing import Any
 
 from homeassistant.util import dt as dt_util
 
 from ..battery.device import Device
-from ..battery.forecast import TIMES, Forecast, summary
-from ..forecast.forecaster import EXPECTED_FROM
+from ..battery.forecast import Forecast
+from ..battery.forecast_entities import TIME_KEYS, forecast_values
+from ..forecast.forecaster import LOW_EXPECTED_ON_CHANCE
+from ..forecast.habits import AT_LIMIT_SOC
+from ..forecast.outlook import Outlook
 from ..helpers.local_time import local_hour, local_isoformat
 from ..model.durations import HOUR
 from ..model.errors import InvalidInputError
 
 
 def forecast_response(device: Device, watts: float, seconds: float) -> dict[str, Any]:
-    """`watts` is an extra load, which runs from now for `seconds`."""
-    forecast, wall = device.part(Forecast), dt_util.utcnow().timestamp()
+    """Return a new forecast, with an extra load of `watts` for the next `seconds`."""
+    forecast = device.part(Forecast)
     if forecast is None:
         return {"reason": "no_charge", "forecast": []}
-    outlook, reason = forecast.fresh(wall, local_hour)
+    wall = dt_util.utcnow().timestamp()
+    outlook = forecast.predict(wall, local_hour)
+    grid_fields = _grid_fields(device, forecast, wall)
     if outlook is None:
-        return {"reason": reason, "forecast": []} | _grid(device, forecast, wall)
-    size, level = device.usable_capacity("power"), device.low_level
-    energy = device.usable_capacity_kwh
+        return {"reason": forecast.unavailable_reason, "forecast": [], **grid_fields}
+    low_level = device.low_level
     expected = "low_expected" in device.warnings.active
     if watts and seconds:
-        if not size:
-            raise InvalidInputError("no_capacity")
-        outlook = outlook.with_load(100 * watts / size.size, seconds)
-        expected |= outlook.chance_below(level) >= EXPECTED_FROM
-    values = summary(outlook, level, energy, expected=expected)
+        outlook = _with_extra_load(device, outlook, watts, seconds)
+        if outlook.chance_below(low_level) >= LOW_EXPECTED_ON_CHANCE:
+            expected = True
+    values = forecast_values(
+        outlook, low_level, device.usable_capacity_kwh, expected=expected
+    )
     return {
         "reason": None,
-        "solar_forecast": forecast.solar_forecast,
-        "low_level": level,
+        "solar_forecast": forecast.solar_forecast_status,
+        "low_level": low_level,
         "reserve": device.surroundings.reserve,
-        "rests_at_reserve": device.reserve is not None
-        and (values["lowest_charge"] or 0) <= device.reserve + 0.5,
+        "rests_at_reserve": _rests_at_reserve(device, values["lowest_charge"]),
         "capacity_source": "measured" if device.measured.get("power") else "label",
-        "grid": None,
-        "backup_time": None,
-        **_grid(device, forecast, wall),
-        "spare_energy": None,
-        **{
-            key: local_isoformat(one) if key in TIMES else one
-            for key, one in values.items()
-        },
+        "grid": grid_fields.get("grid"),
+        "backup_time": grid_fields.get("backup_time"),
+        "spare_energy": values.get("spare_energy"),
+        **{key: local_isoformat(values[key]) for key in TIME_KEYS},
+        "lowest_charge": values["lowest_charge"],
         "low_expected": expected,
-        "chance_of_low": round(100 * outlook.chance_below(level)),
-        "close": outlook.is_close(level),
-        "forecast": [
-            {
-                "time": local_isoformat(outlook.time + hour * HOUR),
-                "state_of_charge": round(middle, 1),
-                "low": round(low, 1),
-                "high": round(high, 1),
-            }
-            for hour, (low, middle, high) in enumerate(outlook.band())
-            if hour
-        ],
+        "chance_of_low": round(100 * outlook.chance_below(low_level)),
+        "close": outlook.is_close(low_level),
+        "forecast": _hourly_rows(outlook),
     }
 
 
-def _grid(device: Device, forecast: Forecast, wall: float) -> dict[str, Any]:
+def _with_extra_load(
+    device: Device, outlook: Outlook, watts: float, seconds: float
+) -> Outlook:
+    """Return the outlook with an extra load. Raise if the capacity is unknown."""
+    capacity = device.usable_capacity("power")
+    if capacity is None:
+        raise InvalidInputError("no_capacity")
+    return outlook.with_load(100 * watts / capacity.size, seconds)
+
+
+def _rests_at_reserve(device: Device, lowest_soc: float | None) -> bool:
+    """Return whether the battery is expected to stop at its reserve."""
+    if device.reserve is None:
+        return False
+    return (lowest_soc or 0) <= device.reserve + AT_LIMIT_SOC
+
+
+def _hourly_rows(outlook: Outlook) -> list[dict[str, Any]]:
+    """Return the expected state of charge and its range, after each coming hour."""
+    return [
+        {
+            "time": local_isoformat(outlook.time + hour * HOUR),
+            "state_of_charge": round(socs.middle, 1),
+            "low": round(socs.low, 1),
+            "high": round(socs.high, 1),
+        }
+        for hour, socs in enumerate(outlook.band()[1:], start=1)
+    ]
+
+
+def _grid_fields(device: Device, forecast: Forecast, wall: float) -> dict[str, Any]:
+    """Return whether the grid is up, and the backup time. Empty with no grid."""
     if not device.settings.has_grid:
         return {}
-    known = None if device.surroundings.grid is None else True
-    return {
-        "grid": False if device.grid_lost_at else known,
-        "backup_time": forecast.backup_minutes(wall, local_hour),
-    }
+    is_up = None
+    if device.grid_lost_at:
+        is_up = False
+    elif device.surroundings.grid is not None:
+        # It counts as up until the alarm has confirmed an outage.
+        is_up = True
+    return {"grid": is_up, "backup_time": forecast.backup_minutes(wall, local_hour)}

@@ -1,18 +1,40 @@
-"""Where a battery stops: what full means for this one."""
+"""Works out a battery's operating range from all that is stated or observed."""
 
 from dataclasses import dataclass, replace
 from typing import Any, override
 
 from ...model.debounce import Debounce
+from ...model.description import Known, Source
+from ...model.durations import DAY, HOUR
 from ...model.electrical import FULL
+from ...model.hourly_history import KEPT_HOURS, HourlyHistory
+from ...model.operating_range import (
+    FULL_MARGIN_SOC,
+    NO_CEILING,
+    NO_FLOOR,
+    NO_HALTS,
+    Halts,
+    OperatingRange,
+)
 from ..part import DeviceContext, Part
+from .halts import find_halts
 
-TOPS_OUT_FROM = 97.5
-MARGIN = 100 - FULL
-IDLE_SECONDS, STANDING_SECONDS = 30.0, 1200.0
-"""It has topped out once it takes no more, or with no flow to go by, has long stood."""
+MIN_CHARGE_END_SOC = 97.5
+"""One charge that ends above this shows the ceiling. A lower one needs the history.
+
+A judgement: many a BMS never reports more than 98 or 99 %.
+"""
 TAIL_C_RATE = 0.01
-REMEMBERED_SECONDS = 30 * 86400.0
+"""A charge has ended once its flow is below this. A judgement: a usual tail current."""
+FLOW_ENDED_SECONDS = 30.0
+"""For how long the flow must have ended. A judgement: longer than a charger's pause."""
+SOC_STEADY_SECONDS = 1200.0
+"""With no flow to go by, for how long the state of charge must have stood.
+
+A judgement: even a slow charge gains a whole percent in that time.
+"""
+CHARGE_END_VALID_SECONDS = 30 * DAY
+"""After this, a lower end of charge replaces the stored one. A judgement."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -20,54 +42,148 @@ class LimitsState:
     """What is stored."""
 
     top: float | None = None
-    """The highest charge at which it has come to a stop."""
+    """The highest state of charge (%) at which a charge has lately ended."""
     top_at: float = 0.0
+    """When, in seconds since the epoch."""
+
+
+def resolve_operating_range(
+    halts: Halts,
+    *,
+    reserve: Known[float] | None = None,
+    charge_limit: Known[float] | None = None,
+    charge_end_soc: float | None = None,
+) -> OperatingRange:
+    """Combine the evidence. What is stated comes first, then what was measured."""
+    floor = NO_FLOOR
+    if reserve is not None:
+        floor = reserve
+    elif halts.floor is not None:
+        floor = Known(halts.floor, Source.MEASUREMENT)
+    ceiling = _resolve_ceiling(halts, charge_limit, charge_end_soc)
+    return OperatingRange(floor=floor, ceiling=ceiling, halts=halts)
+
+
+def _resolve_ceiling(
+    halts: Halts, charge_limit: Known[float] | None, charge_end_soc: float | None
+) -> Known[float]:
+    if charge_limit and charge_limit.value < FULL:
+        return charge_limit
+    measured = []
+    # Even under a stated limit of 100 %, a BMS may stop at 98 %.
+    if charge_end_soc and charge_end_soc < FULL:
+        measured.append(charge_end_soc)
+    # A stated limit of 100 % overrules the history, which may be of an earlier limit.
+    if halts.ceiling and halts.ceiling_is_confirmed and not charge_limit:
+        measured.append(halts.ceiling)
+    if measured:
+        return Known(min(measured), Source.MEASUREMENT)
+    if charge_limit:
+        return charge_limit
+    return Known(halts.ceiling, Source.GUESS) if halts.ceiling else NO_CEILING
 
 
 class OperatingRangeTracker(Part):
-    """Many a BMS never says more than 98 or 99 %."""
+    """Keeps `context.operating_range` up to date. Nothing else writes it."""
 
     def __init__(self, context: DeviceContext, stored: LimitsState) -> None:
+        """Start from the stored end of charge, and with no history."""
         self._context = context
         self._state = stored
-        self._charge: float | None = None
-        self._rose = False
-        self._stopped = Debounce()
+        self._halts = NO_HALTS
+        self._halts_inputs: object = None
+        self._soc: float | None = None
+        self._soc_rose = False
+        self._charge_ended = Debounce()
+
+    def learn_from_history(self, history: HourlyHistory, wall: float) -> None:
+        """Look for the battery's halts again, if the history has changed."""
+        hour = int(wall // HOUR)
+        capacity = self._context.usable_capacity("power")
+        inputs = (history.revision, hour, capacity)
+        if inputs == self._halts_inputs:
+            return
+        self._halts_inputs = inputs
+        self._halts = find_halts(history.hours_in_use(before=hour), capacity)
+        if not self._history_can_confirm(wall):
+            self._halts = self._halts._replace(ceiling_is_confirmed=False)
+        self._resolve()
 
     @override
     def on_settings(self) -> None:
-        stated = self._context.surroundings.charge_limit
-        top = stated if stated and stated < FULL else self._state.top
-        self._context.full_soc = top - MARGIN if top and top < FULL else FULL
+        """Follow the stated reserve and charge limit."""
+        self._resolve()
 
     @override
     def on_tick(self, now: float, wall: float) -> None:
-        context, state = self._context, self._state
-        if (charge := context.trusted_soc) is None or not context.capabilities.own_soc:
+        """Watch where a charge ends."""
+        soc = self._context.trusted_soc
+        if soc is None or not self._context.capabilities.own_soc:
             return
-        if charge != self._charge:
-            self._rose = self._charge is not None and charge > self._charge
-            self._charge = charge
-            self._stopped.reset()
-        if charge < TOPS_OUT_FROM:
-            return
-        rate = context.c_rate
-        stopped = self._rose and (rate is None or abs(rate) < TAIL_C_RATE)
-        seconds = self._stopped.seconds(stopped, now)
-        stopped = seconds >= (STANDING_SECONDS if rate is None else IDLE_SECONDS)
-        age = abs(wall - state.top_at)
-        top = state.top if age < REMEMBERED_SECONDS else None
-        reached = charge >= FULL or (stopped and charge >= (top or 0) - MARGIN)
-        if reached and (charge != top or age > 86400):
-            self._state = replace(state, top=charge, top_at=float(round(wall)))
-        elif state.top and charge > state.top + MARGIN:
-            self._state = replace(state, top=None)
-        self.on_settings()
+        if soc != self._soc:
+            self._soc_rose = self._soc is not None and soc > self._soc
+            self._soc = soc
+            self._charge_ended.reset()
+        if soc >= MIN_CHARGE_END_SOC:
+            self._update_charge_end(soc, now, wall)
 
     @override
     def on_battery_replaced(self) -> None:
+        """Forget where the old battery was full."""
         self._state = LimitsState()
+        self._halts = self._halts._replace(ceiling_is_confirmed=False)
 
     @override
     def dump(self) -> dict[str, Any]:
+        """Return the end of charge. The halts follow from the hourly history."""
         return {"limits": self._state}
+
+    def _history_can_confirm(self, wall: float) -> bool:
+        """Return whether a halt in the history can show that this battery was full."""
+        context = self._context
+        if context.replaced_at and wall - context.replaced_at < KEPT_HOURS * HOUR:
+            return False
+        # Our own estimate reads 100 % when full, and only a flow shows a true rest.
+        return context.capabilities.own_soc and context.capabilities.watts
+
+    def _has_charge_ended(self, now: float) -> bool:
+        """Return whether the state of charge rose, and the charge has since ended."""
+        c_rate = self._context.c_rate
+        if c_rate is None:
+            return self._charge_ended.seconds(self._soc_rose, now) >= SOC_STEADY_SECONDS
+        has_ended = self._soc_rose and abs(c_rate) < TAIL_C_RATE
+        return self._charge_ended.seconds(has_ended, now) >= FLOW_ENDED_SECONDS
+
+    def _update_charge_end(self, soc: float, now: float, wall: float) -> None:
+        """Record a new end of charge, or forget one that the battery has passed."""
+        state = self._state
+        age_seconds = abs(wall - state.top_at)
+        valid_top = state.top if age_seconds < CHARGE_END_VALID_SECONDS else None
+        is_near_top = soc >= (valid_top or 0) - FULL_MARGIN_SOC
+        ended_at_top = self._has_charge_ended(now) and is_near_top
+        # The time is renewed only daily, to spare the disk.
+        is_news = soc != valid_top or age_seconds > DAY
+        if (soc >= FULL or ended_at_top) and is_news:
+            self._state = LimitsState(top=soc, top_at=float(round(wall)))
+            self._resolve()
+        elif state.top and soc > state.top + FULL_MARGIN_SOC:
+            self._state = replace(state, top=None)
+            self._resolve()
+
+    def _resolve(self) -> None:
+        context = self._context
+        # An entity that reads 0 % is not set, since no charger stops there.
+        charge_limit = context.surroundings.charge_limit or None
+        context.operating_range = resolve_operating_range(
+            self._halts,
+            reserve=_stated(context.surroundings.reserve, context.settings.reserve),
+            charge_limit=_stated(charge_limit, context.settings.charge_limit),
+            charge_end_soc=self._state.top,
+        )
+
+
+def _stated(in_force: float | None, option: float | None) -> Known[float] | None:
+    """Return a limit with its source: the user's option, or else a device's entity."""
+    if in_force is None:
+        return None
+    return Known(in_force, Source.USER if in_force == option else Source.DEVICE)
