@@ -1,17 +1,13 @@
 """The blueprint that sheds loads and restores them."""
 
-from homeassistant.setup import async_setup_component
 import pytest
 
 OVERRIDE = "binary_sensor.override"
-MEMORY = "input_text.memory"
 
 
 @pytest.fixture
 async def loads(site):
     """Return a fridge that is on, and a heater that is off."""
-    helper = {"input_text": {"memory": {}}}
-    assert await async_setup_component(site.hass, "input_text", helper)
     fridge, heater = await site.add_relay("Fridge"), await site.add_relay("Heater")
     fridge.flip(True)
     await site.add_battery()
@@ -20,7 +16,7 @@ async def loads(site):
 
 
 async def automate(site, **inputs):
-    usual = {"loads": ["switch.fridge", "switch.heater"], "memory_helper": MEMORY}
+    usual = {"loads": ["switch.fridge", "switch.heater"]}
     await site.automate("load_shedding", **usual | inputs)
 
 
@@ -141,7 +137,7 @@ async def test_levels_the_wrong_way_round_do_not_make_it_chatter(site, loads):
     assert fridge.is_on
 
 
-async def test_a_missing_helper_does_not_hinder_the_shedding(site, loads):
+async def test_an_automation_saved_with_the_removed_helper_input_sheds(site, loads):
     fridge, _ = loads
     await automate(site, memory_helper="input_text.deleted")
     await reach(site, 15)

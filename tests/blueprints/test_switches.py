@@ -6,12 +6,14 @@ from unittest.mock import patch
 
 from homeassistant.core import Context, CoreState
 from homeassistant.helpers import entity_registry as er
+from homeassistant.helpers import issue_registry as ir
+from homeassistant.util import yaml
 import pytest
 
 from custom_components.battery_gauge import blueprints
-from custom_components.battery_gauge.control.store import STORE_KEY
 from custom_components.battery_gauge.control.switch import Owner
 from custom_components.battery_gauge.control.switchboard import switchboard_of
+from custom_components.battery_gauge.runtime.storage import AUTOMATIONS_STORE_KEY
 
 from .rig import generator, reach, shown, started
 
@@ -155,27 +157,6 @@ async def test_a_reload_after_a_restart_still_stops_a_late_switch(site, engine):
     assert ["when Home Assistant started" in text for text in site.told] == [True]
 
 
-@pytest.mark.parametrize("still_on", [False, True])
-async def test_an_upgrade_during_a_run_is_followed_by_a_rest(site, engine, still_on):
-    """Version 0.1 stopped it by itself, and left no memory."""
-    hass, current = site.hass, blueprints.render_blueprints("en")
-    head = current["generator.yaml"].partition("\nmode:")[0]
-    old = {"generator.yaml": f"{head}\ntriggers: []\nactions: []\n"}
-    with patch.object(blueprints, "render_blueprints", return_value=current | old):
-        await blueprints.install_blueprints(hass)
-        await hass.async_block_till_done()
-    await site.automate_all(generator(rest_minutes=3))
-    engine.flip(True)
-    await reach(site, 25)
-    engine.flip(still_on)
-    await blueprints.install_blueprints(hass)
-    await hass.async_block_till_done()
-    await site.skip(2.5)
-    assert (engine.is_on, engine.starts) == (False, 1)
-    await site.skip(1.5)
-    assert engine.is_on
-
-
 async def test_a_stop_that_hangs_crowds_out_no_alarm(site, engine):
     severity = [{"event": "told", "event_data": {"severity": "{{ severity }}"}}]
     severities = []
@@ -203,7 +184,7 @@ async def test_a_call_that_never_returns_is_given_up(site, engine):
     assert not engine.is_on
 
 
-async def test_two_sheddings_keep_their_holds_through_an_edit(site, fridge):
+async def test_two_sheddings_keep_their_requests_through_an_edit(site, fridge):
     await site.automate_all(shedding(), shedding(restore_level=80))
     await reach(site, 15)
     await reach(site, 50)
@@ -267,7 +248,7 @@ async def test_a_deleted_switch_is_forgotten(site, engine, freezer, hass_storage
     assert "stop it by hand" in shown(site)
     freezer.tick(3 * 86400)
     await site.run(10)
-    assert hass_storage[STORE_KEY]["data"]["switches"] == {}
+    assert hass_storage[AUTOMATIONS_STORE_KEY]["data"]["switches"] == {}
 
 
 async def test_a_new_plug_under_the_old_name_takes_over(site, fridge):
@@ -295,11 +276,11 @@ async def test_a_renamed_inhibit_switch_is_followed(site, engine):
 @pytest.mark.parametrize(
     "damage", [{"data": {"switches": 5}}, {"data": [], "version": 1}, {"version": 99}]
 )
-async def test_a_damaged_store_is_owned_up_to(site, fridge, hass_storage, damage):
+async def test_a_damaged_store_is_reported(site, fridge, hass_storage, damage):
     await site.automate_all(shedding())
     await reach(site, 15)
     assert len(site.told) == 1
-    await site.power_cut(lambda: hass_storage[STORE_KEY].update(damage))
+    await site.power_cut(lambda: hass_storage[AUTOMATIONS_STORE_KEY].update(damage))
     await reach(site, 60)
     assert ["will not come back by itself" in text for text in site.told] == [True]
     assert "Fridge: It is off" in shown(site)
@@ -310,20 +291,42 @@ async def test_what_the_last_release_shed_comes_back(site, fridge, hass_storage)
     fridge.flip(False)
     old = (SAMPLES / "1.2" / "automations.json").read_text()
     old = json.loads(old.replace("input_boolean.fridge", "switch.fridge"))
-    await site.power_cut(lambda: hass_storage.update({STORE_KEY: old}))
+    await site.power_cut(lambda: hass_storage.update({AUTOMATIONS_STORE_KEY: old}))
     await site.run(30)
     assert fridge.is_on
 
 
-async def test_what_the_first_release_shed_comes_back_once(site, fridge):
-    fridge.flip(False)
-    site.hass.states.async_set("input_text.memory", "#7636")
-    await site.automate_all(shedding(memory_helper="input_text.memory"))
-    await site.run(40)
-    assert fridge.is_on
-    fridge.flip(False)
-    await site.run(40)
+async def test_a_load_comes_back_after_the_blueprint_loses_its_helper_input(
+    site, fridge, caplog
+):
+    """The old file is loaded first, and the trigger refuses its extra option."""
+    hass = site.hass
+    saved = shedding(memory_helper="input_text.memory")
+    await site.automate_all(saved)
+    await reach(site, 15)
+    current = blueprints.render_blueprints("en")
+    data = yaml.parse_yaml(current["load_shedding.yaml"])
+    data["blueprint"]["input"]["memory_helper"] = {"default": ""}
+    data["triggers"][0]["options"]["memory_helper"] = yaml.Input("memory_helper")
+    old = current | {"load_shedding.yaml": yaml.dump(data)}
+    with patch.object(blueprints, "render_blueprints", return_value=old):
+        await blueprints.install_blueprints(hass)
+        await hass.async_block_till_done()
+    assert hass.states.get("automation.number_0").state == "unavailable"
+    assert automation_repairs(hass)
+    assert "not a valid option at 'options.memory_helper'" in caplog.text
+    caplog.clear()
+
+    await blueprints.install_blueprints(hass)
+    await hass.async_block_till_done()
+    assert not automation_repairs(hass)
     assert not fridge.is_on
+    await reach(site, 60)
+    assert fridge.is_on
+
+
+def automation_repairs(hass):
+    return [key for domain, key in ir.async_get(hass).issues if domain == "automation"]
 
 
 async def test_the_notification_names_every_load_also_after_a_restart(site, fridge):
@@ -432,16 +435,14 @@ async def test_a_fast_charge_with_fast_publishing_ends_the_run_and_restores(site
     assert (engine.is_on, fridge.is_on) == (False, True)
 
 
-async def test_two_sheddings_that_share_a_helper_restore_both_loads(site):
+async def test_two_sheddings_restore_both_loads(site):
     await site.add_battery()
     loads = [await site.add_relay(name) for name in ("Fridge", "Pump")]
-    site.hass.states.async_set("input_text.memory", "")
-    shared = {"memory_helper": "input_text.memory"}
     await site.automate_all(
-        *(("load_shedding", {"loads": [one.entity_id]} | shared) for one in loads)
+        *(("load_shedding", {"loads": [load.entity_id]}) for load in loads)
     )
-    for one in loads:
-        one.flip(True)
+    for load in loads:
+        load.flip(True)
     for site.percent, on in ((15, False), (60, True)):
         await site.run(20)
-        assert [one.is_on for one in loads] == [on, on]
+        assert [load.is_on for load in loads] == [on, on]

@@ -23,7 +23,7 @@ PROMISED_INPUTS = {
         maximum_run_minutes rest_minutes quiet_hours_start quiet_hours_end
         inhibit_switches override_switches running_sensor start_timeout_minutes
         on_data_loss data_loss_minutes""",
-    "load_shedding.yaml": """loads memory_helper shed_level restore_level
+    "load_shedding.yaml": """loads shed_level restore_level
         override_switches on_data_loss data_loss_minutes""",
     "full_charge_reminder.yaml": "days_without_full_charge reminder_time reminder_days",
 }
@@ -45,7 +45,7 @@ def test_each_source_is_a_valid_blueprint(name):
 def test_each_is_valid_and_labelled_in_every_language(name, language):
     blueprint = load(name, language)
     assert blueprint.validate() is None
-    assert all(one["name"] for one in blueprint.inputs.values())
+    assert all(field["name"] for field in blueprint.inputs.values())
     assert "null" not in render_blueprints(language)[name]
 
 

@@ -19,14 +19,12 @@ input_boolean:
   generator:
   fridge:
     name: Fridge
-input_text:
-  memory:
 """
 INPUTS = {
     "warnings": {},
     "full_charge_reminder": {},
     "generator": {"generator_switch": GENERATOR},
-    "load_shedding": {"loads": [FRIDGE], "memory_helper": "input_text.memory"},
+    "load_shedding": {"loads": [FRIDGE]},
 }
 
 

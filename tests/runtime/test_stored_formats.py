@@ -148,6 +148,8 @@ async def remembered(hass, freezer, hass_storage, folder):
     hass_storage[f"{DOMAIN}.automations"] = load(SAMPLES / folder / "automations.json")
     await (memory := memory_of(hass)).load()
     assert memory.damaged_at is None
+    # It recorded which loads were taken over from the removed input `memory_helper`.
+    del sample["data"]["taken_from_helpers"]
     return asdict(memory.stored), sample["data"]
 
 

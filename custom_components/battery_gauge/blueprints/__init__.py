@@ -15,7 +15,6 @@ from homeassistant.helpers.start import async_at_started
 from homeassistant.helpers.storage import Store
 from homeassistant.setup import async_when_setup
 
-from ..control.switchboard import switchboard_of
 from ..internals.blueprints import prepare_folder, reset_cache
 from ..model.const import DOMAIN
 from ..model.errors import DeviceError
@@ -78,10 +77,9 @@ class _Installer:
         if written:
             await reset_cache(hass)
             if self._automations_need(written):
-                with switchboard_of(hass).upgrading():
-                    await hass.services.async_call(
-                        automation.DOMAIN, SERVICE_RELOAD, blocking=True
-                    )
+                await hass.services.async_call(
+                    automation.DOMAIN, SERVICE_RELOAD, blocking=True
+                )
 
     async def _load_digests(self) -> dict[str, str]:
         match await self._store.async_load():

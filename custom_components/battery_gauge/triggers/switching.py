@@ -1,98 +1,74 @@
-"""The triggers behind the blueprints that switch something."""
+"""The triggers behind the blueprints that switch something.
+
+Each reads its blueprint's inputs, steps a control from `control/`, and fires with the
+orders and messages that result. None of them decides anything.
+"""
 
 import asyncio
 from collections.abc import Iterable
-from datetime import time
 from functools import partial
-from hashlib import md5
 from typing import Any, ClassVar, override
 
 from homeassistant.helpers import config_validation as cv
-from homeassistant.util import dt as dt_util
 import probatio as vol
 
 from ..alerts.messages import guarded, message
-from ..control.rules import generator, shedding, spare
-from ..control.rules.controller import Controller
-from ..control.rules.generator import Circumstances, GeneratorOptions, GeneratorRule
-from ..control.rules.shedding import Report, SheddingOptions, SheddingRule
-from ..control.rules.spare import SpareOptions, SpareRule, is_stuck_on
+from ..control.generator import (
+    GeneratorControl,
+    GeneratorEntities,
+    seconds_after_midnight,
+)
+from ..control.loads import SheddingControl, SheddingEntities, SpareLoadControl
+from ..control.rules.generator.situation import GeneratorOptions
+from ..control.rules.shedding import LoadStatus, Report, SheddingOptions
+from ..control.rules.spare import SpareOptions
 from ..control.snapshot import take_snapshot
-from ..control.switch import Owner
-from ..control.switchboard import SwitchHandle
-from ..sources.directory import directory
+from ..control.switch import ControlledSwitch
+from ..model.durations import MINUTE
 from .blueprint import AMOUNT, BlueprintTrigger
 
-_SEVERITIES = {"cannot_stop": "critical", "stopped_late": "notice"}
+_GENERATOR_SEVERITIES = {"cannot_stop": "critical", "stopped_late": "notice"}
+"""The generator's messages that are not warnings."""
+
 _OPTIONAL_ENTITY = vol.Any("", None, [], cv.entity_id)
-
-
-def _seconds(clock: time) -> float:
-    return clock.hour * 3600 + clock.minute * 60 + clock.second
-
-
-def _time_of_day() -> float:
-    """Stand still in the hour that comes twice, so that quiet hours stay begun."""
-    now = dt_util.now()
-    return _seconds(time(now.hour, 59, 59) if now.fold else now.time())
+_AT_LEAST_ONE = vol.All(AMOUNT, vol.Range(min=1))
 
 
 class _SwitchingTrigger(BlueprintTrigger):
-    """Orders go through the automation, so that its conditions and actions apply."""
+    """Sends orders through the automation, so that its conditions and actions apply."""
 
-    def name_owner(self, role: str, *options: str) -> str:
-        """Home Assistant does not say which automation this is; its options do."""
-        values = (f"{self.options[one]:g}" for one in options)
-        name = ":".join((role, self.battery.id, *values))
-        self._owner = Owner(name, self._send, self.step_soon)
-        return name
+    _title_key: ClassVar[str]
+    """The key of the title of this trigger's messages."""
 
-    def hold(self, entity_id: str) -> SwitchHandle:
-        handle = self.switchboard.claim(entity_id, self._owner)
-        self.undo.append(handle.close)
-        return handle
+    def _seconds(self, option: str) -> float:
+        """Return an option that is given in minutes, in seconds."""
+        minutes: float = self.options[option]
+        return minutes * MINUTE
 
-    def _send(self, entity_id: str, on: bool) -> asyncio.Task[Any]:
-        return self.fire(**{"turn_on" if on else "turn_off": [entity_id]})
+    def _send_order(self, entity_id: str, on: bool) -> asyncio.Task[Any]:
+        if on:
+            return self.fire(turn_on=[entity_id])
+        return self.fire(turn_off=[entity_id])
 
-    def tell(
-        self,
-        handle: SwitchHandle,
-        title: str,
-        text: str,
-        severity: str = "warning",
-        **more: str,
+    def _message_on(self, switch: ControlledSwitch, text: str) -> dict[str, Any]:
+        """Return a message about a switch, with the battery's name in its title."""
+        title = f"{self.battery.name}: {self.words.say(self._title_key)}"
+        return message(switch.name, "", [text]) | {"title": guarded(title)}
+
+    def _notify_and_show(
+        self, switch: ControlledSwitch, key: str, **values: object
     ) -> None:
-        said = message(handle.switch.name, "", [text])
-        said["title"] = guarded(
-            f"{self.battery.name}: {self.words.say(f'title_{title}')}"
-        )
-        self.fire(**said | more, severity=severity)
-
-    def insist(
-        self,
-        handle: SwitchHandle,
-        title: str,
-        key: str,
-        severity: str = "warning",
-        **values: object,
-    ) -> None:
-        """Tell, and show it in the sidebar whatever the automation does with it."""
+        """Fire a message, and show it in the sidebar whatever the automation does."""
         text = self.words.say(key, **values)
-        self.switchboard.show(handle.switch, f"_{key}", text)
-        self.tell(handle, title, text, severity, markdown="")
-
-    def own_up(self, handle: SwitchHandle, title: str, *, on: bool) -> None:
-        """Say so if a switch is where we may have put it before the store was lost."""
-        switch = handle.switch
-        if switch.forgotten and switch.controller.on is not None:
-            switch.forgotten = False
-            if switch.controller.on == on:
-                self.insist(handle, title, f"forgotten_{'on' if on else 'off'}")
+        self.switchboard.show(switch, text, topic=key)
+        # Without Markdown, the automation does not show it a second time.
+        self.fire(**self._message_on(switch, text) | {"markdown": ""})
 
 
 class GeneratorTrigger(_SwitchingTrigger):
     """Starts and stops a generator or charger."""
+
+    _title_key = "title_generator"
 
     options_schema: ClassVar[dict[Any, Any]] = {
         vol.Required("generator_switch"): cv.entity_id,
@@ -115,69 +91,75 @@ class GeneratorTrigger(_SwitchingTrigger):
 
     @override
     def begin(self) -> Iterable[str]:
-        given = self.options
-        stops = given["on_data_loss"] == "stop"
-        options = GeneratorOptions(
-            start_level=given["start_level"],
-            stop_level=given["stop_level"],
-            minimum_run=60 * given["minimum_run_minutes"],
-            maximum_run=60 * given["maximum_run_minutes"],
-            rest=60 * given["rest_minutes"],
-            quiet_start=_seconds(given["quiet_hours_start"]),
-            quiet_end=_seconds(given["quiet_hours_end"]),
-            start_timeout=60 * given["start_timeout_minutes"],
-            data_loss=60 * given["data_loss_minutes"] if stops else None,
-            charge_before_quiet_hours=given["charge_before_quiet_hours"],
-            wait_for_sun=given["wait_for_sun"],
+        """Take control of the generator, and return the entities to react to."""
+        entities = GeneratorEntities(
+            switch=self.options["generator_switch"],
+            inhibit_switches=self.options["inhibit_switches"],
+            override_switches=self.options["override_switches"],
+            running_sensor=self.options["running_sensor"] or None,
         )
-        owner = self.name_owner(generator.ROLE, "start_level", "stop_level")
-        self._rule = GeneratorRule(options, owner)
-        self._handle = self.hold(given["generator_switch"])
-        self._levels_wrong = options.start_level >= options.stop_level
-        generators = directory(self._hass).generators
-        generators[self] = self.battery.id, self._handle.switch.entity_id
-        self.undo.append(partial(generators.__delitem__, self))
-        return list(given["inhibit_switches"])
+        self._control = GeneratorControl(
+            self.battery,
+            self._rule_options(),
+            entities,
+            self._send_order,
+            self.step_soon,
+        )
+        self.undo.append(self._control.close)
+        self._levels_checked = False
+        return entities.inhibit_switches
 
-    def _tell_of_wrong_levels(self) -> None:
-        """Refusing the automation would leave a running generator without limits."""
-        self._levels_wrong, key, given = False, "generator_levels", self.options
-        levels = {end: f"{given[f'{end}_level']:g}" for end in ("start", "stop")}
-        self.insist(self._handle, "generator", key, **levels)
-        withdraw = partial(self.switchboard.show, self._handle.switch, f"_{key}", None)
-        self.undo.append(withdraw)
+    def _rule_options(self) -> GeneratorOptions:
+        data_loss_seconds = None
+        if self.options["on_data_loss"] == "stop":
+            data_loss_seconds = self._seconds("data_loss_minutes")
+        return GeneratorOptions(
+            start_level=self.options["start_level"],
+            stop_level=self.options["stop_level"],
+            minimum_run_seconds=self._seconds("minimum_run_minutes"),
+            maximum_run_seconds=self._seconds("maximum_run_minutes"),
+            rest_seconds=self._seconds("rest_minutes"),
+            quiet_start=seconds_after_midnight(self.options["quiet_hours_start"]),
+            quiet_end=seconds_after_midnight(self.options["quiet_hours_end"]),
+            start_timeout_seconds=self._seconds("start_timeout_minutes"),
+            data_loss_seconds=data_loss_seconds,
+            charge_before_quiet_hours=self.options["charge_before_quiet_hours"],
+            wait_for_sun=self.options["wait_for_sun"],
+        )
 
     @override
     def step(self) -> None:
-        switch, sensor = self._handle.switch, self.options["running_sensor"]
-        directory(self._hass).generators[self] = self.battery.id, switch.entity_id
-        if self._levels_wrong:
-            self._tell_of_wrong_levels()
-        # An inhibit switch that cannot be read may be on.
-        inhibits = map(self.is_on, self.options["inhibit_switches"])
-        around = Circumstances(
-            inhibited=any(on is not False for on in inhibits),
-            overridden=self.any_on("override_switches"),
-            running=bool(self.is_on(sensor)) if sensor else None,
-            time_of_day=_time_of_day(),
-        )
-        for key in self._rule.step(
-            take_snapshot(self.battery),
-            around,
-            switch.controller,
-            switch.record.generator,
-        ):
+        """Step the control, and fire its messages."""
+        switch = self._control.handle.switch
+        if not self._levels_checked:
+            self._levels_checked = True
+            self._check_levels(switch)
+        for key in self._control.step():
             text = self.words.say(f"generator_{key}")
-            self.tell(self._handle, "generator", text, _SEVERITIES.get(key, "warning"))
-        self.switchboard.step_soon()
+            severity = _GENERATOR_SEVERITIES.get(key, "warning")
+            self.fire(**self._message_on(switch, text) | {"severity": severity})
+
+    def _check_levels(self, switch: ControlledSwitch) -> None:
+        """Notify the user if the start level is not below the stop level.
+
+        Refusing the automation instead would leave a running generator without limits.
+        """
+        start = self.options["start_level"]
+        stop = self.options["stop_level"]
+        if start < stop:
+            return
+        key = "generator_levels"
+        self._notify_and_show(switch, key, start=f"{start:g}", stop=f"{stop:g}")
+        self.undo.append(partial(self.switchboard.dismiss, switch, key))
 
 
 class SheddingTrigger(_SwitchingTrigger):
-    """Switches loads off and on again."""
+    """Switches loads off for a low battery, and on again."""
+
+    _title_key = "title_shedding"
 
     options_schema: ClassVar[dict[Any, Any]] = {
         vol.Required("loads"): cv.entity_ids,
-        vol.Optional("memory_helper", default=""): _OPTIONAL_ENTITY,
         vol.Optional("shed_level", default=20): AMOUNT,
         vol.Optional("restore_level", default=40): AMOUNT,
         vol.Optional("override_switches", default=[]): cv.entity_ids,
@@ -187,93 +169,99 @@ class SheddingTrigger(_SwitchingTrigger):
 
     @override
     def begin(self) -> Iterable[str]:
-        given = self.options
-        sheds = given["on_data_loss"] == "shed"
+        """Take control of the loads, and return the entities to react to."""
+        data_loss_seconds = None
+        if self.options["on_data_loss"] == "shed":
+            data_loss_seconds = self._seconds("data_loss_minutes")
         options = SheddingOptions(
-            shed_level=given["shed_level"],
-            restore_level=given["restore_level"],
-            data_loss=60 * given["data_loss_minutes"] if sheds else None,
+            shed_level=self.options["shed_level"],
+            restore_level=self.options["restore_level"],
+            data_loss_seconds=data_loss_seconds,
         )
-        owner = self.name_owner(shedding.ROLE, "shed_level", "restore_level")
-        self._rule = SheddingRule(options, owner)
-        self._handles = {one: self.hold(one) for one in dict.fromkeys(given["loads"])}
-        return list(given["override_switches"])
-
-    def _adopt_from_helper(self, loads: dict[str, Controller]) -> None:
-        """Adopt, once, the loads that the first release marked in a text helper."""
-        helper = self._hass.states.get(self.options["memory_helper"] or "")
-        taken = self.memory.stored.taken_from_helpers
-        for name, load in loads.items() if helper and "#" in helper.state else ():
-            mark = md5(name.encode(), usedforsecurity=False).hexdigest()[:4]
-            if helper and f"#{mark}" in helper.state and name not in taken:
-                taken.append(name)
-                load.adopt(self._owner.name)
+        entities = SheddingEntities(
+            loads=self.options["loads"],
+            override_switches=self.options["override_switches"],
+        )
+        self._control = SheddingControl(
+            self.battery, options, entities, self._send_order, self.step_soon
+        )
+        self.undo.append(self._control.close)
+        return entities.override_switches
 
     @override
     def step(self) -> None:
-        loads = {name: handle.controller for name, handle in self._handles.items()}
-        self._adopt_from_helper(loads)
-        for handle in self._handles.values():
-            self.own_up(handle, "shedding", on=False)
-        snapshot, overridden = (
-            take_snapshot(self.battery),
-            self.any_on("override_switches"),
-        )
-        if report := self._rule.step(snapshot, loads, overridden=overridden):
-            self._tell(report, snapshot.soc)
-        self.switchboard.step_soon()
-
-    def _tell(self, report: Report, level: float | None) -> None:
-        words, shown = self.words, self.memory.shedding_shown
-        if not report.loads:
-            if self.battery.id in shown:
-                self.fire(dismiss=True)
+        """Step the control, and keep the notification up to date."""
+        for handle in self._control.handles.values():
+            if handle.switch.take_lost_position() is False:
+                self._notify_and_show(handle.switch, "forgotten_off")
+        report = self._control.step()
+        if report is None:
             return
-        shown.add(self.battery.id)
-        if level is None:
-            sentences = [words.say("no_charge")]
-        else:
-            key = "low_at" if level <= self.options["shed_level"] else "charge_is"
-            sentences = [words.say(key, level=round(level))]
-        for fate in shedding.FATES:
-            loads = (name for name, one in report.loads.items() if one == fate)
-            if names := [self._handles[name].switch.name for name in loads]:
-                sentences.append(words.say(fate, names=", ".join(names)))
-        said = message(self.battery.name, words.say("title_shedding"), sentences)
-        self.fire(**said | ({} if report.news else {"message": ""}))
+        if report.loads:
+            self.memory.shedding_shown.add(self.battery.id)
+            self._fire_report(report)
+        elif self.battery.id in self.memory.shedding_shown:
+            self.fire(dismiss=True)
+
+    def _fire_report(self, report: Report) -> None:
+        """Fire one message that names every load that is not as the user left it."""
+        sentences = [self._soc_sentence()]
+        for status in LoadStatus:
+            names = [
+                self._control.handles[entity_id].switch.name
+                for entity_id, load_status in report.loads.items()
+                if load_status is status
+            ]
+            if names:
+                sentences.append(self.words.say(status, names=", ".join(names)))
+        order = message(self.battery.name, self.words.say(self._title_key), sentences)
+        if not report.is_news:
+            # Without a plain text, it only updates the sidebar.
+            order["message"] = ""
+        self.fire(**order)
+
+    def _soc_sentence(self) -> str:
+        soc = take_snapshot(self.battery).soc
+        if soc is None:
+            return self.words.say("no_charge")
+        key = "low_at" if soc <= self.options["shed_level"] else "charge_is"
+        return self.words.say(key, level=round(soc))
 
 
 class SpareLoadTrigger(_SwitchingTrigger):
     """Runs one load on spare energy."""
 
+    _title_key = "title_spare"
+
     options_schema: ClassVar[dict[Any, Any]] = {
         vol.Required("load"): cv.entity_id,
-        vol.Required("load_power"): vol.All(AMOUNT, vol.Range(min=1)),
-        vol.Optional("shortest_run_minutes", default=30): vol.All(
-            AMOUNT, vol.Range(min=1)
-        ),
+        vol.Required("load_power"): _AT_LEAST_ONE,
+        vol.Optional("shortest_run_minutes", default=30): _AT_LEAST_ONE,
     }
 
     @override
     def begin(self) -> Iterable[str]:
+        """Take control of the load. There is no other entity to react to."""
         options = SpareOptions(
             watts=self.options["load_power"],
-            shortest_run=60 * self.options["shortest_run_minutes"],
+            shortest_run_seconds=self._seconds("shortest_run_minutes"),
         )
-        self._rule = SpareRule(options, self.name_owner(spare.ROLE))
-        self._handle = self.hold(self.options["load"])
-        self._stuck = False
+        load = self.options["load"]
+        self._control = SpareLoadControl(
+            self.battery, options, load, self._send_order, self.step_soon
+        )
+        self.undo.append(self._control.close)
         return ()
 
     @override
     def step(self) -> None:
-        handle, snapshot = self._handle, take_snapshot(self.battery)
-        self.own_up(handle, "spare", on=True)
-        self._rule.step(snapshot, controller := handle.controller)
-        if not self._stuck and is_stuck_on(controller, snapshot.now):
-            self._stuck = True
-            self.insist(handle, "spare", "spare_stuck")
-        elif self._stuck and controller.memory.home is None:
-            self._stuck = False
-            self.switchboard.show(handle.switch, "_spare_stuck", None)
-        self.switchboard.step_soon()
+        """Step the control, and notify the user of a load that does not go off."""
+        switch = self._control.handle.switch
+        if switch.take_lost_position() is True:
+            self._notify_and_show(switch, "forgotten_on")
+        was_stuck = self._control.is_stuck
+        self._control.step()
+        if self._control.is_stuck and not was_stuck:
+            self._notify_and_show(switch, "spare_stuck")
+        elif was_stuck and not self._control.is_stuck:
+            self.switchboard.dismiss(switch, "spare_stuck")

@@ -1,9 +1,7 @@
 """A controller with a switch and a clock, and no Home Assistant."""
 
-from custom_components.battery_gauge.control.rules.controller import (
-    Controller,
-    SwitchMemory,
-)
+from custom_components.battery_gauge.control.rules.controller import Controller
+from custom_components.battery_gauge.control.rules.memory import SwitchMemory
 from custom_components.battery_gauge.forecast.futures import HORIZON_HOURS, Future
 from custom_components.battery_gauge.forecast.outlook import Outlook
 

@@ -2,7 +2,8 @@
 
 import pytest
 
-from custom_components.battery_gauge.control.rules.controller import Notice, Request
+from custom_components.battery_gauge.control.rules.controller import Notice
+from custom_components.battery_gauge.control.rules.memory import Request
 
 from .bench import START, Bench, written
 
@@ -23,7 +24,6 @@ def play(on, story, lag=0, **remembered):
         "release": lambda who=A: c.release(who),
         "join": lambda who=A: c.join(who),
         "leave": lambda who=A: c.leave(who),
-        "adopt": lambda: c.adopt(A),
         "stop": lambda: c.stop("role"),
         "give-up": lambda: c.give_up(bench.now),
         "on": lambda: bench.show(ON),
@@ -41,7 +41,7 @@ def play(on, story, lag=0, **remembered):
         if name.isdigit():
             bench.run(int(name))
         else:
-            actions[name](*({"B": B, "other": OTHER}[one] for one in who))
+            actions[name](*({"B": B, "other": OTHER}[key] for key in who))
     return bench
 
 
@@ -97,9 +97,6 @@ STORIES = {
     "stop": (ON, "ask-on 1 stop 30", "-1"),
     "stop without an owner": (ON, "stick stop leave 46", "-0 -15 -30 -45"),
     "give up": (OFF, "stick ask-on 1 give-up 30", "+0 -1"),
-    "adopted": (OFF, "adopt 40 release 1", "+40"),
-    "adopted unseen": (None, "adopt on 20 off release 5", ""),
-    "not adopted while on": (ON, "adopt 5", ""),
     "a reload": (OFF, "ask-on 1 leave 30 join 60", "+0"),
     "two reloads": (OFF, "ask-on 1 leave 20 join 1 leave 20 join 60", "+0"),
     "twins": (OFF, "join ask-on 1 leave 60", "+0"),
@@ -202,13 +199,13 @@ def test_what_is_said_of_a_switch_that_lost_its_owner(on, story, notice):
 )
 def test_when_a_run_began_and_ended(story, began, ended):
     memory = play(OFF, story).memory
-    times = [one and one - START for one in (memory.began, memory.ended)]
+    times = [time and time - START for time in (memory.began, memory.ended)]
     assert times == [began, ended]
 
 
 def test_a_switch_that_was_on_before_we_looked_counts_from_then():
     bench = Bench(None, began=1.0)
-    bench.show(ON, age=40)
+    bench.show(ON, age_seconds=40)
     assert bench.memory.began == START - 40
 
 
@@ -222,7 +219,7 @@ def test_a_first_look_is_no_move_by_the_user():
 )
 def test_how_long_it_has_waited(story, waited):
     bench = play(OFF, story)
-    assert bench.controller.waited(bench.now) == waited
+    assert bench.controller.waiting_seconds(bench.now) == waited
 
 
 @pytest.mark.parametrize(
@@ -243,7 +240,7 @@ def test_what_a_shutdown_waits_for(story, stopping):
     [(ON, None, "9 on", True), (ON, OFF, "on", False), (OFF, ON, "", False)],
 )
 def test_a_run_from_before_a_restart(position, on, story, restarted):
-    assert play(on, story, position=position).controller.restarted is restarted
+    assert play(on, story, position=position).controller.on_since_restart is restarted
 
 
 @pytest.mark.parametrize(("position", "asking"), [(ON, [A]), (OFF, [])])

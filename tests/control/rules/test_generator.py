@@ -4,12 +4,13 @@ from dataclasses import replace
 
 import pytest
 
-from custom_components.battery_gauge.control.rules.generator import (
+from custom_components.battery_gauge.control.rules.generator.rule import GeneratorRule
+from custom_components.battery_gauge.control.rules.generator.situation import (
     Circumstances,
     GeneratorMemory,
     GeneratorOptions,
-    GeneratorRule,
 )
+from custom_components.battery_gauge.control.rules.generator.states import State
 from custom_components.battery_gauge.control.rules.snapshot import Snapshot
 
 from .bench import START, Bench, outlook
@@ -18,13 +19,13 @@ NOON, HOUR = 43200, 3600
 OPTIONS = GeneratorOptions(
     start_level=30,
     stop_level=80,
-    minimum_run=0,
-    maximum_run=300,
-    rest=100,
+    minimum_run_seconds=0,
+    maximum_run_seconds=300,
+    rest_seconds=100,
     quiet_start=0,
     quiet_end=0,
-    start_timeout=0,
-    data_loss=50,
+    start_timeout_seconds=0,
+    data_loss_seconds=50,
     charge_before_quiet_hours=False,
     wait_for_sun=False,
 )
@@ -37,9 +38,9 @@ class Engine(Bench):
     def __init__(self, *options):
         self.owners = [f"generator:{n}" for n in range(len(options))]
         super().__init__(False, *self.owners)
-        self.options = [replace(OPTIONS, **one) for one in options]
+        self.options = [replace(OPTIONS, **changes) for changes in options]
         self.seen = [{"soc": 25.0, "low_level": 20.0} | AROUND for _ in options]
-        self.run_memory, self.told, self.clock = GeneratorMemory(), [], NOON
+        self.run_memory, self.messages, self.clock = GeneratorMemory(), [], NOON
         self.reload()
 
     def reload(self):
@@ -51,15 +52,15 @@ class Engine(Bench):
             around = Circumstances(
                 time_of_day=time_of_day, **{k: seen[k] for k in AROUND}
             )
-            battery = {k: one for k, one in seen.items() if k not in AROUND}
+            battery = {k: value for k, value in seen.items() if k not in AROUND}
             snapshot = Snapshot(
                 now=now, soc_confirmed_at=now, flow_measured_at=now, **battery
             )
-            told = rule.step(snapshot, around, self.controller, self.run_memory)
-            self.told += [f"{key}@{self.time}" for key in told]
+            messages = rule.step(snapshot, around, self.controller, self.run_memory)
+            self.messages += [f"{key}@{self.time}" for key in messages]
 
     def play(self, story):
-        return " ".join(filter(None, [super().play(story), *self.told]))
+        return " ".join(filter(None, [super().play(story), *self.messages]))
 
     def happen(self, event):
         """A dict changes what the first rule sees, and a pair what another does."""
@@ -69,7 +70,7 @@ class Engine(Bench):
             case (number, seen):
                 self.seen[number] |= seen
             case "restart":
-                self.controller.restarted = True
+                self.controller.on_since_restart = True
             case "an hour on":
                 self.clock += HOUR
             case "skip":
@@ -85,7 +86,7 @@ def quiet(begin, end=HOUR, **more):
 FULL, HALF, LOST = {"soc": 100}, {"soc": 50}, {"soc": None}
 INHIBIT, OVERRIDE = {"inhibited": True}, {"overridden": True}
 DRAINS, GAINS = {"flow_is_charging": False}, {"flow_is_charging": True}
-CHECKED = {"start_timeout": 40}
+CHECKED = {"start_timeout_seconds": 40}
 STORIES = {
     "at the start level": ({}, [{"soc": 30}, 20], "+10"),
     "above it": ({}, [{"soc": 30.1}, 20], ""),
@@ -97,10 +98,10 @@ STORIES = {
         "+10 -30",
     ),
     "levels reversed": ({"start_level": 50, "stop_level": 20}, [20], ""),
-    "minimum run": ({"minimum_run": 60}, [20, FULL, 60], "+10 -70"),
-    "maximum and rest": ({}, [420], "+10 -310 +410 maximum_run@311"),
-    "each run is told": (
-        {"maximum_run": 20},
+    "minimum run": ({"minimum_run_seconds": 60}, [20, FULL, 60], "+10 -70"),
+    "maximum and rest_seconds": ({}, [420], "+10 -310 +410 maximum_run@311"),
+    "each run is messages": (
+        {"maximum_run_seconds": 20},
         [160],
         "+10 -30 +130 -150 maximum_run@31 maximum_run@151",
     ),
@@ -113,7 +114,7 @@ STORIES = {
     "started by hand": ({}, [HALF, 5, True, 50, FULL, 20], "-65"),
     "data lost": ({}, [20, LOST, 60], "+10 -70 data_lost@71"),
     "data lost before a run by hand": ({}, [LOST, 90, True, 60], "-140 data_lost@141"),
-    "data lost, keep running": ({"data_loss": None}, [20, LOST, 99], "+10"),
+    "data lost, keep running": ({"data_loss_seconds": None}, [20, LOST, 99], "+10"),
     "inhibited": ({}, [INHIBIT, 20, {"inhibited": False}, 1], "+20"),
     "inhibited in a run": ({}, [20, INHIBIT, 200], "+10 -20"),
     "no restart after an inhibit": (
@@ -149,9 +150,9 @@ STORIES = {
     "quiet hours begin": (quiet(50), [200], "+10 -50"),
     "quiet hours end": (quiet(-50, 40), [50], "+40"),
     "quiet over midnight": (quiet(10 * HOUR, 40 + 24 * HOUR), [50], "+40"),
-    "just time for a run": (quiet(70, minimum_run=60), [20], "+10"),
-    "no time for a run": (quiet(69, minimum_run=60), [20], ""),
-    "none are no limit": (quiet(20, 20, minimum_run=60), [40], "+10"),
+    "just time for a run": (quiet(70, minimum_run_seconds=60), [20], "+10"),
+    "no time for a run": (quiet(69, minimum_run_seconds=60), [20], ""),
+    "none are no limit": (quiet(20, 20, minimum_run_seconds=60), [40], "+10"),
     "the clock jumps in": (quiet(600, 3 * HOUR), [20, "an hour on", 9], "+10 -20"),
     "by hand within them": (quiet(5), [HALF, 5, True, 50, "reload", 50], ""),
     "by hand before them": (quiet(5), [HALF, 4, True, 9], "-5"),
@@ -175,7 +176,7 @@ STORIES = {
         "+10 +150 -189 not_running@190",
     ),
     "a full battery takes nothing": (
-        CHECKED | {"minimum_run": 99},
+        CHECKED | {"minimum_run_seconds": 99},
         [DRAINS, 20, FULL, 60],
         "+10",
     ),
@@ -211,7 +212,7 @@ SHARED = {
     "either inhibits a run": ({}, [20, (1, INHIBIT), 200], "+10 -20"),
     "inhibited while pending": ({}, ["stick", 12, (1, INHIBIT), 99], "+10 -12"),
     "the shorter maximum": (
-        {"maximum_run": 50},
+        {"maximum_run_seconds": 50},
         [(1, FULL), 90],
         "+10 -60 maximum_run@61",
     ),
@@ -240,21 +241,21 @@ def test_an_inhibit_that_ends_starts_nothing_although_its_rule_was_away():
 
 
 def test_a_stop_that_fails_is_left_to_the_rule_to_tell():
-    engine = Engine({"maximum_run": 20})
+    engine = Engine({"maximum_run_seconds": 20})
     engine.play([20, "stick", 120])
     assert engine.controller.notice is None
 
 
 def test_a_stop_that_fails_is_told_until_it_works():
-    engine = Engine({"maximum_run": 20, "rest": 999})
+    engine = Engine({"maximum_run_seconds": 20, "rest_seconds": 999})
     engine.play([20, "stick", 950, False, 14, None, 20, False, 60])
-    assert engine.told == ["cannot_stop@60", "cannot_stop@960", "stopped_late@1019"]
+    assert engine.messages == ["cannot_stop@60", "cannot_stop@960", "stopped_late@1019"]
 
 
 def test_the_next_stop_that_fails_is_told_afresh():
-    engine = Engine({"maximum_run": 20, "rest": 999})
+    engine = Engine({"maximum_run_seconds": 20, "rest_seconds": 999})
     engine.play([20, "stick", 50, False, 16, True, 60])
-    assert engine.told == ["cannot_stop@60", "stopped_late@85", "cannot_stop@136"]
+    assert engine.messages == ["cannot_stop@60", "stopped_late@85", "cannot_stop@136"]
 
 
 def starts(engine):
@@ -265,7 +266,7 @@ def test_three_failed_starts_are_followed_by_six_hours():
     engine = Engine(CHECKED)
     engine.play([DRAINS, 400, "skip", 200])
     assert starts(engine) == [10, 149, 288, 327 + 6 * HOUR]
-    keys = [one.partition("@")[0] for one in engine.told]
+    keys = [message.partition("@")[0] for message in engine.messages]
     assert keys == ["not_running"] * 2 + ["failed_starts"] * 2
 
 
@@ -275,6 +276,34 @@ def test_a_run_that_works_ends_the_six_hours(options):
     engine.run_memory.failures, engine.memory.ended = 3, START
     engine.play([GAINS, 150, True, 50, False, 101])
     assert (starts(engine), engine.run_memory.failures) == ([300], 0)
+
+
+@pytest.mark.parametrize(
+    ("options", "story", "state"),
+    [
+        ({}, [HALF, 20], State.STOPPED),
+        ({}, [FULL, 20], State.STOPPED),
+        ({}, ["stick", 20], State.STARTING),
+        ({}, [20], State.RUNNING),
+        ({}, [20, "reload", 1], State.RUNNING),
+        ({}, [20, False, 5, True, 1], State.RUNNING),
+        ({}, [20, "stick", FULL, 20], State.STOPPING),
+        ({}, [20, "stick", FULL, 20, "reload", 1], State.STOPPING),
+        ({}, [20, FULL, 20], State.RESTING),
+        ({}, [20, FULL, 120], State.STOPPED),
+        ({}, ["stick", 71], State.RESTING),
+        ({}, [INHIBIT, 20], State.INHIBITED),
+        ({}, [20, INHIBIT, 2], State.INHIBITED),
+        ({}, [LOST, 20], State.INHIBITED),
+        (quiet(-50), [20], State.QUIET_HOURS),
+        (quiet(69, minimum_run_seconds=60), [20], State.QUIET_HOURS),
+        (CHECKED, [DRAINS, 400], State.FAILED),
+    ],
+)
+def test_the_state_says_what_it_is_doing(options, story, state):
+    engine = Engine(options)
+    engine.play(story)
+    assert engine.rules[0].state is state
 
 
 SUNNY, DARK = [2.0, 2.0, 2.0], [-9.0, 20.0]
@@ -311,12 +340,12 @@ def test_it_waits_for_the_sun_but_never_when_low(soc, futures, more, waits):
         (quiet(3 * HOUR + 1, 10 * HOUR), 1.0, 10, False),
         (quiet(3 * HOUR, 10 * HOUR + 1), 1.0, 11, True),
         (quiet(HOUR, HOUR), 1.0, 1, False),
-        ({"maximum_run": 2 * HOUR}, 1.0, 10, False),
+        ({"maximum_run_seconds": 2 * HOUR}, 1.0, 10, False),
     ],
 )
 def test_it_charges_before_a_night_that_may_not_last(options, risk, low_in_hours, runs):
     usual = quiet(3 * HOUR, 10 * HOUR, charge_before_quiet_hours=True)
     falls = [0.0] * (low_in_hours - 1) + [-40.0]
     seen = HALF | {"outlook": risk and outlook(50, (risk, falls), (1 - risk, []))}
-    engine = Engine(usual | {"maximum_run": 4 * HOUR} | options)
+    engine = Engine(usual | {"maximum_run_seconds": 4 * HOUR} | options)
     assert engine.play([seen, 1]) == ("+0" if runs else "")

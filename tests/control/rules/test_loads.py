@@ -36,7 +36,7 @@ class Load(Bench):
 class Fridge(Load):
     def __init__(self, **options):
         super().__init__(True, "shedding:")
-        usual = {"shed_level": 20, "restore_level": 40, "data_loss": None}
+        usual = {"shed_level": 20, "restore_level": 40, "data_loss_seconds": None}
         self.options, self.reports = SheddingOptions(**usual | options), []
         self.seen = {"soc": 20, "overridden": False}
         self.reload()
@@ -49,8 +49,8 @@ class Fridge(Load):
         overridden = seen.pop("overridden")
         snapshot = Snapshot(now=self.now, soc_confirmed_at=self.now, **seen)
         if report := self.rule.step(snapshot, loads, overridden=overridden):
-            fate = report.loads.get("fridge", "nothing")
-            self.reports.append(f"{fate}{'!' * report.news}@{self.time}")
+            status = report.loads.get("fridge", "nothing")
+            self.reports.append(f"{status}{'!' * report.is_news}@{self.time}")
 
 
 def at(soc, **more):
@@ -75,7 +75,11 @@ SHEDDING = {
         "-10",
     ),
     "no data": ({}, [at(None), 90], ""),
-    "no data sheds": ({"data_loss": 60}, [at(None), 90, at(90), 20], "-60 +100"),
+    "no data sheds": (
+        {"data_loss_seconds": 60},
+        [at(None), 90, at(90), 20],
+        "-60 +100",
+    ),
     "no data restores nothing": ({}, [20, at(None), 90], "-10"),
     "overridden": ({}, [OVERRIDE, 30, NO_OVERRIDE, 1], "-30"),
     "override restores nothing": (
@@ -149,7 +153,9 @@ class Heater(Load):
     def __init__(self):
         super().__init__(False, "spare:")
         self.seen = {"soc": 45, "low_level": 20, "usable_kwh": 5}
-        self.rule = SpareRule(SpareOptions(watts=2000, shortest_run=1800), "spare:")
+        self.rule = SpareRule(
+            SpareOptions(watts=2000, shortest_run_seconds=1800), "spare:"
+        )
 
     def judge(self):
         ahead = outlook(self.seen["soc"] or 0)

@@ -49,12 +49,6 @@ blueprint:
           default: 10
           selector:
             number: {min: 1, max: 240, unit_of_measurement: min, mode: box}
-        memory_helper:
-          default: ""
-          selector:
-            entity:
-              filter:
-                domain: input_text
     notifications:
       icon: mdi:bell-outline
       input:
@@ -88,7 +82,6 @@ triggers:
       override_switches: !input override_switches
       on_data_loss: !input on_data_loss
       data_loss_minutes: !input data_loss_minutes
-      memory_helper: !input memory_helper
 
 variables:
   order: "{{ trigger }}"

@@ -1,36 +1,47 @@
-"""The one owner of a switch: what was ordered, what is pending, and what the user did.
+"""Decides the orders for one switch, from its owners' requests and the user's moves.
 
-Owners do not switch. They ask for on or off, and let go again. Off beats on. Once
-nobody asks, a switch that we moved goes back to where it was, its `home`.
+Owners do not switch. They ask for on or off, and release their request again. Off beats
+on. Once nobody asks, a switch that we moved goes back to where it was, its `home`.
 
 A change that a pending order explains is ours, however late it is reported. Any other
 is the user's once it has lasted, and ends the requests that it contradicts, unless
 they are firm.
 
-An owner's name is `role:which`. Its request outlives it, since saving an automation
-replaces the owner: it passes to the other owners of that role, or lapses.
+A request outlives its owner, since saving an automation replaces the owner. It passes
+to the other owners of the same role, or lapses.
+
+Every `now` is in seconds, on a clock that is never set.
 """
 
-from collections import Counter
-from dataclasses import dataclass, field
 from enum import StrEnum, auto
-from math import inf
 
-RETRY_SECONDS = 15.0
-REPEAT_SECONDS = 5.0
-"""The least time between like orders, for a switch that obeys and springs back."""
-OBEY_SECONDS = 30.0
-"""A switch that has not followed by then is reported."""
-LATE_SECONDS = 180.0
-"""For this long an order may still take effect."""
-BLIP_SECONDS = 15.0
+from ...model.durations import DAY
+from .memory import Request, SwitchMemory
+from .owners import Owners, role_of
+from .timing import (
+    BLIP_SECONDS,
+    LATE_SECONDS,
+    OBEY_SECONDS,
+    REPEAT_SECONDS,
+    RETRY_SECONDS,
+)
+
 HANDOVER_SECONDS = 10.0
+"""An absent owner's request passes to the others of its role after this long. A
+judgement: time for it to return from a reload of the automations."""
+
 ORPHAN_SECONDS = 30.0
-"""An owner that stays away this long is gone, not being reloaded."""
-RECLAIM_SECONDS = 86400.0
-"""For this long a load that was left off still comes back if its owner does."""
-MOST_PENDING = 4
-START_SECONDS = 60.0
+"""An owner that stays away this long is gone. A judgement: well over a reload."""
+
+RECLAIM_SECONDS = DAY
+"""For this long a load that was left off still comes back if its owner does. A
+judgement: after that the user no longer expects it to switch by itself."""
+
+MAX_PENDING_ORDERS = 4
+"""The limit of the list of pending orders. A judgement: on and off, twice."""
+
+NOT_WAITING = -1.0
+"""What `Controller.waiting_seconds` returns for a switch that is where it should be."""
 
 
 class Notice(StrEnum):
@@ -42,128 +53,129 @@ class Notice(StrEnum):
     STUCK = auto()
 
 
-@dataclass(kw_only=True)
-class Request:
-    """Without `restore`, the switch stays where the request has put it."""
-
-    on: bool
-    restore: bool = True
-
-
-@dataclass(kw_only=True)
-class SwitchMemory:
-    """What outlasts a restart."""
-
-    position: bool | None = None
-    """As it was last seen."""
-    began: float | None = None
-    """When it last went on, blips aside."""
-    ended: float | None = None
-    """When it last went off, or failed to go on."""
-    requests: dict[str, Request] = field(default_factory=dict)
-    pending: list[bool] = field(default_factory=list)
-    """Orders that have not shown yet, oldest first."""
-    home: bool | None = None
-    """Where it goes back to; None while its position is the user's."""
-    moved_by: str = ""
-    """The role that took it from there."""
-    abandoned: float | None = None
-    """When that role was found to be gone."""
-
-
-def role_of(owner: str) -> str:
-    return owner.partition(":")[0]
-
-
 class Controller:
     """Call `observe` with each state, and `step` often. Send what `step` returns."""
 
     def __init__(self, memory: SwitchMemory, now: float) -> None:
+        """Continue from what was stored, which is changed in place."""
         self.memory = memory
+        self.owners = Owners()
         self.on: bool | None = None
-        """None while it cannot be read."""
-        self.changed = now
-        self.restarted = bool(memory.position)
-        """It has not been seen off since Home Assistant started."""
+        """The switch's state. None while it cannot be read."""
+        self.changed_at = now
+        """When `on` last changed."""
+        self.on_since_restart = bool(memory.position)
+        """Whether it has not been seen off since Home Assistant started."""
         self.notice: Notice | None = None
-        self.owners = Counter[str]()
         self._reachable = False
-        self._firm: set[str] = set()
-        self._absent: dict[str, float] = {}
-        self._disputed: float | None = None
-        self._sent: tuple[bool | None, float] = None, now
-        self._waiting: tuple[bool | None, float] = None, now
+        self._firm_owners: set[str] = set()
+        self._role_absent_since: float | None = None
+        # When a change that nobody ordered began to contradict a request.
+        self._disputed_since: float | None = None
+        self._last_order: bool | None = None
+        self._last_order_at = now
+        self._awaited_position: bool | None = None
+        self._awaited_since = now
         if not memory.position:
             # A start from before a restart is judged anew.
-            self._drop_starts()
+            self._drop_on_requests()
 
     def join(self, owner: str) -> None:
-        self.owners[owner] += 1
-        memory = self.memory
-        if role_of(owner) == memory.moved_by:
-            if memory.abandoned is not None and memory.home:
-                memory.requests[owner] = Request(on=False)
-            memory.abandoned = self.notice = None
+        """Add an owner. It takes over a load that its role had left off."""
+        self.owners.add(owner)
+        if role_of(owner) != self.memory.moved_by:
+            return
+        if self._is_left_off:
+            self.memory.requests[owner] = Request(on=False)
+        self.memory.abandoned = None
+        self.notice = None
 
     def leave(self, owner: str) -> None:
-        self.owners -= Counter([owner])
-        self._firm.discard(owner)
+        """Remove an owner. Its request stays for now, but is no longer firm."""
+        self.owners.remove(owner)
+        self._firm_owners.discard(owner)
 
     def ask(
         self, owner: str, on: bool, *, firm: bool = False, restore: bool = True
     ) -> None:
-        """Want it on or off until `release`; if `firm`, also against the user."""
+        """Request on or off until `release`; if `firm`, also against the user."""
         self.memory.requests[owner] = Request(on=on, restore=restore)
-        (self._firm.add if firm else self._firm.discard)(owner)
+        if firm:
+            self._firm_owners.add(owner)
+        else:
+            self._firm_owners.discard(owner)
 
     def release(self, owner: str) -> None:
+        """End an owner's request, if it has one."""
         self.memory.requests.pop(owner, None)
-        self._firm.discard(owner)
-
-    def adopt(self, owner: str) -> None:
-        """Take it that this owner has turned it off, unless it is on."""
-        if not self.memory.position:
-            self.ask(owner, False)
-            memory = self.memory
-            memory.position, memory.home, memory.moved_by = False, True, role_of(owner)
+        self._firm_owners.discard(owner)
 
     def give_up(self, now: float) -> None:
-        """Take back a start that the switch did not follow. It counts as a stop."""
-        self._drop_starts()
+        """Withdraw a start that the switch did not follow. It counts as a stop."""
+        self._drop_on_requests()
         self.memory.ended = now
 
     def stop(self, role: str) -> None:
         """Turn it off whoever turned it on, and keep trying whoever leaves."""
-        self._drop_starts()
-        self.memory.home, self.memory.moved_by = False, role
+        self._drop_on_requests()
+        self.memory.home = False
+        self.memory.moved_by = role
 
-    def _drop_starts(self) -> None:
+    def _drop_on_requests(self) -> None:
         for owner in self.asking(True):
             self.release(owner)
 
     def asking(self, on: bool) -> list[str]:
-        return [owner for owner, one in self.memory.requests.items() if one.on == on]
+        """Return the owners that request this position, absent ones included."""
+        requests = self.memory.requests
+        return [owner for owner, request in requests.items() if request.on == on]
+
+    def responsible_owners(self, on: bool) -> list[str]:
+        """Return the present owners on whose behalf this order would be given."""
+        if asking := self.asking(on):
+            return [owner for owner in asking if owner in self.owners]
+        return self.owners.in_role(self.memory.moved_by)
 
     @property
     def wanted(self) -> bool | None:
-        memory = self.memory
-        if memory.requests:
+        """Return the position that it should have. None leaves it to the user."""
+        if self.memory.requests:
             return not self.asking(False)
-        return None if memory.home and memory.abandoned is not None else memory.home
+        if self._is_left_off:
+            return None
+        return self.memory.home
+
+    @property
+    def _is_left_off(self) -> bool:
+        """Return whether we turned it off, and no owner is left to turn it on."""
+        return self.memory.home is True and self.memory.abandoned is not None
 
     @property
     def is_stopping(self) -> bool:
-        """Say whether it is on, or may yet come on, although it has to go off."""
-        memory = self.memory
-        return memory.home is False and (bool(self.on) or True in memory.pending)
+        """Return whether it is on, or may yet come on, although it has to go off."""
+        may_be_on = bool(self.on) or True in self.memory.pending
+        return self.memory.home is False and may_be_on
 
-    def waited(self, now: float) -> float:
-        """Return for how long it has not been where it is wanted, or -1."""
-        yields = self._disputed is not None and not self._firm
-        goal = None if yields or self.wanted == self.on else self.wanted
-        if goal != self._waiting[0]:
-            self._waiting = goal, now
-        return -1.0 if goal is None else now - self._waiting[1]
+    def has_rested(self, seconds: float, now: float) -> bool:
+        """Return whether its last run or failed start ended at least this long ago."""
+        ended = self.memory.ended
+        return ended is None or now - ended >= seconds
+
+    def waiting_seconds(self, now: float) -> float:
+        """Return for how long it has not been where it is wanted, or NOT_WAITING.
+
+        The time counts from the first call that finds it so.
+        """
+        user_may_win = self._disputed_since is not None and not self._firm_owners
+        awaited = self.wanted
+        if user_may_win or awaited == self.on:
+            awaited = None
+        if awaited != self._awaited_position:
+            self._awaited_position = awaited
+            self._awaited_since = now
+        if awaited is None:
+            return NOT_WAITING
+        return now - self._awaited_since
 
     def observe(
         self,
@@ -171,136 +183,167 @@ class Controller:
         now: float,
         *,
         reachable: bool = True,
-        age: float = 0.0,
+        age_seconds: float = 0.0,
         by_user: bool = False,
     ) -> None:
-        """Take its state. `age` is how old that is, and `by_user` is for certain."""
-        memory, before = self.memory, self.memory.position
+        """Record the switch's state, which is None while it cannot be read.
+
+        `age_seconds` is how old the state is. `by_user` means that it is certain that
+        a user made the change.
+        """
         self._reachable = reachable
-        self.restarted &= on is not False
+        if on is False:
+            self.on_since_restart = False
         if on != self.on:
-            self.on, self.changed = on, now
-        if on is None or on == before:
+            self.on = on
+            self.changed_at = now
+        previous = self.memory.position
+        if on is None or on == previous:
             return
-        memory.position, self._disputed = on, None
-        ordered = on in memory.pending and not by_user
+
+        self.memory.position = on
+        self._disputed_since = None
+        ordered = on in self.memory.pending and not by_user
         if ordered:
-            del memory.pending[: memory.pending.index(on) + 1]
-            if memory.pending:
-                # The next order may have been ignored, as it seemed to change nothing.
-                self._sent = None, now
+            self._confirm_order(on, now)
         elif by_user:
             self._yield_to_user()
-        elif before is not None and self.asking(not on):
-            self._disputed = now
+        elif previous is not None and self.asking(not on):
+            self._disputed_since = now
+
         if on:
-            pause = inf if memory.ended is None else now - memory.ended
-            if ordered or by_user or memory.began is None or pause >= BLIP_SECONDS:
-                memory.began = now - age
-        elif before:
-            memory.ended = now
+            if ordered or by_user or not self._ends_blip(now):
+                self.memory.began = now - age_seconds
+        elif previous:
+            self.memory.ended = now
+
+    def _confirm_order(self, on: bool, now: float) -> None:
+        """Drop the pending orders up to the one that has just shown."""
+        pending = self.memory.pending
+        del pending[: pending.index(on) + 1]
+        if pending:
+            # The next order may have been ignored, as it seemed to change nothing.
+            self._last_order = None
+            self._last_order_at = now
+
+    def _ends_blip(self, now: float) -> bool:
+        """Return whether coming on now only continues the previous run."""
+        return self.memory.began is not None and not self.has_rested(BLIP_SECONDS, now)
 
     def _yield_to_user(self) -> None:
-        memory = self.memory
-        for owner in set(self.asking(not memory.position)) - self._firm:
-            self.release(owner)
-        self._disputed = None
-        if not memory.requests:
-            memory.home, memory.pending = None, []
+        """End the requests that the user's move contradicts, unless they are firm."""
+        for owner in self.asking(not self.memory.position):
+            if owner not in self._firm_owners:
+                self.release(owner)
+        self._disputed_since = None
+        if not self.memory.requests:
+            self.memory.home = None
+            self.memory.pending = []
 
     def step(self, now: float) -> bool | None:
-        """Return the order that is due, which then counts as sent."""
-        if now - self._sent[1] >= LATE_SECONDS:
+        """Return the order that is due, which then counts as sent, or None."""
+        if now - self._last_order_at >= LATE_SECONDS:
             self.memory.pending = []
-        if self._disputed is not None and now - self._disputed >= BLIP_SECONDS:
+        disputed_since = self._disputed_since
+        if disputed_since is not None and now - disputed_since >= BLIP_SECONDS:
             self._yield_to_user()
         self._pass_on_requests(now)
-        self._notice_loss_of_owner(now)
-        self._come_home(now)
+        self._detect_abandonment(now)
+        self._update_notice(now)
+        if self._is_finished(now):
+            self.memory.home = None
+            self.memory.abandoned = None
         wanted = self.wanted
-        if wanted is None or not self._is_due(wanted, now):
+        if wanted is None or not self._is_order_due(wanted, now):
             return None
-        self._note_order(wanted, now)
+        self._record_order(wanted, now)
         return wanted
 
-    def _away(self, name: str, here: bool, now: float) -> float:
-        """Return for how long an owner or a role has been missed, or -1."""
-        if here:
-            self._absent.pop(name, None)
-            return -1.0
-        return now - self._absent.setdefault(name, now)
-
-    def in_role(self, role: str) -> list[str]:
-        return [owner for owner in self.owners if role_of(owner) == role]
-
     def _pass_on_requests(self, now: float) -> None:
+        """Give an absent owner's request to the others of its role, or drop it."""
         memory = self.memory
         for owner, request in list(memory.requests.items()):
-            heirs = self.in_role(role_of(owner))
-            away = self._away(owner, owner in self.owners, now)
-            if away >= (HANDOVER_SECONDS if heirs else ORPHAN_SECONDS):
-                del memory.requests[owner], self._absent[owner]
-                for heir in heirs:
-                    memory.requests.setdefault(heir, request)
-                if self.on and memory.home is None and request.on and not heirs:
-                    self.notice, memory.moved_by = Notice.LEFT_ON, role_of(owner)
+            successors = self.owners.in_role(role_of(owner))
+            limit_seconds = HANDOVER_SECONDS if successors else ORPHAN_SECONDS
+            if self.owners.absent_seconds(owner, now) < limit_seconds:
+                continue
+            del memory.requests[owner]
+            self.owners.forget_absence(owner)
+            for successor in successors:
+                memory.requests.setdefault(successor, request)
+            started_by_user = self.on and memory.home is None
+            if started_by_user and request.on and not successors:
+                self.notice = Notice.LEFT_ON
+                memory.moved_by = role_of(owner)
 
-    def _notice_loss_of_owner(self, now: float) -> None:
+    def _detect_abandonment(self, now: float) -> None:
+        """Record when the role that moved the switch has had no owner for too long."""
         memory = self.memory
-        looked_after = memory.home is None or bool(self.in_role(memory.moved_by))
-        away = self._away("", looked_after, now)
-        if memory.abandoned is None and away >= ORPHAN_SECONDS:
+        if memory.home is None or self.owners.in_role(memory.moved_by):
+            self._role_absent_since = None
+            return
+        if self._role_absent_since is None:
+            self._role_absent_since = now
+        if memory.abandoned is None and now - self._role_absent_since >= ORPHAN_SECONDS:
             memory.abandoned = now
-        if memory.abandoned is None:
+
+    def _update_notice(self, now: float) -> None:
+        """Set what became of a switch without an owner, or clear it once outdated."""
+        if self.memory.abandoned is None:
             if self.notice is Notice.LEFT_ON and self.on is False:
                 self.notice = None
-        elif memory.home:
+        elif self.memory.home:
             self.notice = Notice.LEFT_OFF
-            if now - memory.abandoned >= RECLAIM_SECONDS:
-                memory.home = memory.abandoned = None
         elif self.on is False:
             self.notice = Notice.STOPPED
-        elif self.waited(now) >= OBEY_SECONDS:
+        elif self.waiting_seconds(now) >= OBEY_SECONDS:
             self.notice = Notice.STUCK
-
-    def _come_home(self, now: float) -> None:
-        memory, home = self.memory, self.memory.home
-        if self.on and self.notice is Notice.LEFT_OFF:
+        if self.notice is Notice.LEFT_OFF and self.on:
             self.notice = None
-        if home is None:
-            memory.abandoned = None
-        elif (
-            self.on == home
-            and self.wanted in (home, None)
-            and (not home) not in memory.pending
-            # Some switches show off at once, and spring back if the order was lost.
-            and (home or now - self.changed >= BLIP_SECONDS)
-        ):
-            memory.home = memory.abandoned = None
 
-    def _is_due(self, wanted: bool, now: float) -> bool:
-        last = self.memory.pending[-1] if self.memory.pending else None
-        waiting = self.waited(now) >= 0
-        if not self._reachable or (wanted and not self.sponsors(True)):
+    def _is_finished(self, now: float) -> bool:
+        """Return whether its position is the user's again, with nothing to restore."""
+        home = self.memory.home
+        abandoned = self.memory.abandoned
+        if home is None:
+            return True
+        if home and abandoned is not None and now - abandoned >= RECLAIM_SECONDS:
+            return True
+        away = not home
+        if self.on != home or self.wanted == away or away in self.memory.pending:
             return False
-        if last == (not wanted):
+        # Some switches show off at once, and spring back if the order was lost.
+        return home or now - self.changed_at >= BLIP_SECONDS
+
+    def _is_order_due(self, wanted: bool, now: float) -> bool:
+        """Return whether the order for the wanted position is to be sent now."""
+        # Before any return, since this also starts the waiting time.
+        is_waiting = self.waiting_seconds(now) >= 0
+        if not self._reachable:
+            return False
+        if wanted and not self.responsible_owners(True):
+            return False
+        pending = self.memory.pending
+        if pending and pending[-1] != wanted:
             # The order under way is no longer wanted, whatever the switch shows.
             return True
-        gap = REPEAT_SECONDS if last is None else RETRY_SECONDS
-        return waiting and (self._sent[0] != wanted or now - self._sent[1] >= gap)
+        if not is_waiting:
+            return False
+        if self._last_order != wanted:
+            return True
+        interval_seconds = RETRY_SECONDS if pending else REPEAT_SECONDS
+        return now - self._last_order_at >= interval_seconds
 
-    def sponsors(self, on: bool) -> list[str]:
-        """Return the owners at hand for whom an order is given."""
-        if asking := self.asking(on):
-            return [owner for owner in asking if owner in self.owners]
-        return self.in_role(self.memory.moved_by)
-
-    def _note_order(self, on: bool, now: float) -> None:
+    def _record_order(self, on: bool, now: float) -> None:
+        """List an order as pending, and remember where the switch goes back to."""
         memory = self.memory
-        self._sent = on, now
-        if memory.pending[-1:] != [on]:
-            memory.pending = [*memory.pending, on][-MOST_PENDING:]
-        asking = [one for one in self.asking(on) if memory.requests[one].restore]
-        if asking and (memory.home is None or memory.abandoned is not None):
-            memory.home, memory.moved_by = not on, role_of(asking[0])
+        self._last_order = on
+        self._last_order_at = now
+        if not memory.pending or memory.pending[-1] != on:
+            memory.pending = [*memory.pending, on][-MAX_PENDING_ORDERS:]
+        restorers = [name for name in self.asking(on) if memory.requests[name].restore]
+        has_home = memory.home is not None and memory.abandoned is None
+        if restorers and not has_home:
+            memory.home = not on
+            memory.moved_by = role_of(restorers[0])
             memory.abandoned = None

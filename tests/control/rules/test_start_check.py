@@ -2,7 +2,9 @@
 
 import pytest
 
-from custom_components.battery_gauge.control.rules.evidence import StartCheck
+from custom_components.battery_gauge.control.rules.generator.start_check import (
+    StartCheck,
+)
 from custom_components.battery_gauge.control.rules.snapshot import Snapshot
 
 

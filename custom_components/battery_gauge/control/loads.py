@@ -1,0 +1,98 @@
+"""Runs one automation's rule for loads on its live battery and entities."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from ..runtime.battery import Battery
+from .rules.owners import SHEDDING_ROLE, SPARE_ROLE, owner_name
+from .rules.shedding import Report, SheddingOptions, SheddingRule
+from .rules.spare import SpareOptions, SpareRule, is_stuck_on
+from .snapshot import take_snapshot
+from .switch import Owner, SendOrder, entity_is_on
+from .switchboard import switchboard_of
+
+
+@dataclass(frozen=True, kw_only=True)
+class SheddingEntities:
+    """The entity IDs that a load shedding automation names."""
+
+    loads: list[str]
+    override_switches: list[str]
+
+
+class SheddingControl:
+    """Sheds and restores loads for one battery."""
+
+    def __init__(
+        self,
+        battery: Battery,
+        options: SheddingOptions,
+        entities: SheddingEntities,
+        send: SendOrder,
+        on_change: Callable[[], None],
+    ) -> None:
+        """Claim the loads, until `close`. For `send` and `on_change`, see `Owner`."""
+        levels = (options.shed_level, options.restore_level)
+        owner = Owner(owner_name(SHEDDING_ROLE, battery.id, *levels), send, on_change)
+        self._battery = battery
+        self._override_switches = entities.override_switches
+        self._switchboard = switchboard_of(battery.hass)
+        self._rule = SheddingRule(options, owner.name)
+        self.handles = {
+            entity_id: self._switchboard.claim(entity_id, owner)
+            for entity_id in dict.fromkeys(entities.loads)
+        }
+        """By the entity IDs that the automation names."""
+
+    def step(self) -> Report | None:
+        """Run the rule, and return a report if the notification has to change."""
+        loads = {name: handle.controller for name, handle in self.handles.items()}
+        overridden = any(
+            entity_is_on(self._battery.hass, entity_id)
+            for entity_id in self._override_switches
+        )
+        snapshot = take_snapshot(self._battery)
+        report = self._rule.step(snapshot, loads, overridden=overridden)
+        self._switchboard.step_soon()
+        return report
+
+    def close(self) -> None:
+        """Give up the loads. Those that were shed stay off."""
+        for handle in self.handles.values():
+            handle.close()
+
+
+class SpareLoadControl:
+    """Runs one load on a battery's spare energy."""
+
+    def __init__(
+        self,
+        battery: Battery,
+        options: SpareOptions,
+        load: str,
+        send: SendOrder,
+        on_change: Callable[[], None],
+    ) -> None:
+        """Claim the load, until `close`. For `send` and `on_change`, see `Owner`."""
+        owner = Owner(owner_name(SPARE_ROLE, battery.id), send, on_change)
+        self._battery = battery
+        self._switchboard = switchboard_of(battery.hass)
+        self._rule = SpareRule(options, owner.name)
+        self.handle = self._switchboard.claim(load, owner)
+        self.is_stuck = False
+        """Whether the load has failed to go off. It stays so until it surely has."""
+
+    def step(self) -> None:
+        """Run the rule, and update `is_stuck`."""
+        snapshot = take_snapshot(self._battery)
+        controller = self.handle.controller
+        self._rule.step(snapshot, controller)
+        if not self.is_stuck:
+            self.is_stuck = is_stuck_on(controller, snapshot.now)
+        elif controller.memory.home is None:
+            self.is_stuck = False
+        self._switchboard.step_soon()
+
+    def close(self) -> None:
+        """Give up the load. Its controller turns it off if we started it."""
+        self.handle.close()

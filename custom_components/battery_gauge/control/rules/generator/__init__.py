@@ -1,0 +1,18 @@
+"""Decides when a generator or charger starts and stops.
+
+- `states.py` has the states, the events and the table of transitions.
+- `conditions.py` lists what starts it, what inhibits a start, and what stops it.
+- `situation.py` is what those conditions can see.
+- `start_check.py` judges whether a started generator works, and `stop_check.py`
+  whether a stopped one has gone off.
+- `rule.py` runs the machine, and makes the requests to the switch's controller.
+
+To add a condition, add one entry to a list in `conditions.py`. A stop that notifies
+also needs the text `message_generator_<key>` in the translations. If the condition
+needs a new fact, add that to `Snapshot` (of the battery) or to `Circumstances` (of
+other entities).
+
+Several rules may share a generator. Each that needs it asks for on, and the run ends
+when the last one releases it. A safety stop by any of them ends the run for all. Every
+rule takes part in a run that was started by hand.
+"""
