@@ -179,8 +179,8 @@ async def _write_store(home: HomeAssistant, device: Device, life: Life) -> None:
     path = home.store_of(device)
     stored = json.loads(path.read_text())
     state = stored["data"]["units"][""]
-    state["journal"]["warnings"][:0] = [(time, "low") for time in life.lows]
-    state["logbook"]["generator_runs"] = life.generator_runs
+    state["event_log"]["warnings"][:0] = [(time, "low") for time in life.lows]
+    state["event_log"]["generator_runs"] = life.generator_runs
     state["milestones"]["last_full"] = life.last_full
     path.write_text(json.dumps(stored))
     await device.client.ask("config_entries/disable", **entry, disabled_by=None)

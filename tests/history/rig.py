@@ -94,7 +94,7 @@ class Rig:
                 # Its day's totals add what flowed both ways within a record.
                 hidden = changes[0] - logged[hour][0]
                 assert hidden > -1e-3, hour
-                changes = [one - hidden for one in changes]
+                changes = [change - hidden for change in changes]
             assert changes == pytest.approx(logged[hour], rel=0.02, abs=1e-4), hour
             watts = (logged[hour][0] - logged[hour][1]) * 1000
             assert rows["power"][hour]["mean"] == pytest.approx(

@@ -60,6 +60,30 @@ def test_a_sign_fault_does_not_replace_a_later_direction():
     assert memory == {"direction": {"sensor": "new"}}
 
 
+def test_the_journal_and_the_logbook_become_one_event_log():
+    journal = {"heard": 9.0, "silences": [[1.0, 2.0]]}
+    logbook = {"generator_runs": [[3.0, 4.0]]}
+    data = {"units": {"": {"journal": journal, "logbook": logbook}}}
+    unit = migrate(ENTRY_STORE_STEPS, Version(1, 3), data)["units"][""]
+    assert unit == {
+        "event_log": {
+            "heard": 9.0,
+            "gaps": [[1.0, 2.0]],
+            "generator_runs": [[3.0, 4.0]],
+        }
+    }
+
+
+def test_a_pending_import_keeps_its_energy_and_lumps():
+    total = {"flows": [[0.0, 60.0, 0.5]], "moved": [[0.0, 7.0, 0.4]]}
+    data = {"import": {"totals": {"energy_charged": total}}}
+    totals = migrate(ENTRY_STORE_STEPS, Version(1, 3), data)["import"]["totals"]
+    assert totals["energy_charged"] == {
+        "additions": [[0.0, 60.0, 0.5]],
+        "removals": [[0.0, 7.0, 0.4]],
+    }
+
+
 @pytest.mark.parametrize(
     ("stored", "applied"),
     [(Version(1), "ab"), (Version(1, 2), "b"), (Version(2), ""), (Version(2, 5), "")],

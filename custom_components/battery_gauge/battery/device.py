@@ -41,7 +41,7 @@ class Device(DeviceContext):
         self._corrector, self._coalescer = Corrector(self), Coalescer(profile)
         self.nameplate = Nameplate(self, stored, self._describe)
         self.description = self.nameplate.describe()
-        self.journal = EventLog(self, stored.journal)
+        self.journal = EventLog(self, stored.event_log)
         self.warnings = Warnings(self, stored.warnings, self.journal.note_warning)
         self._parts: list[Part] = [self.journal]
         if profile.is_battery:

@@ -1,35 +1,66 @@
-"""When a battery was last heard, when it was not, and what it warned of."""
+"""What happened to a battery that its statistics cannot say.
 
+That is its gaps, its warnings, its generator's runs, the hours that were imported, and
+the device's own record of each day. Times are seconds since the epoch.
+"""
+
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, override
 
+from ..model.durations import HOUR
+from ..model.intervals import Stretch, joined
 from ..model.reading import Reading
 from .part import DeviceContext, Part
+from .usage.day_record import DayRecord, day_record_from_log
 
-KEPT = 100
-"""Of silences, and of warnings."""
-SHORTEST_SILENCE = 300.0
+MAX_EVENTS = 100
+"""How many events of each kind are kept. A judgement, to keep the store small."""
+MAX_DAYS = 92
+"""How many of a device's day records are kept. A judgement: three months."""
+SHORTEST_GAP_SECONDS = 300.0
+"""The least time without a reading that is logged: one row of the statistics."""
+GENERATOR_PAUSE_SECONDS = 120.0
+"""The longest pause within one generator run. A judgement: enough for a restart."""
+SAME_DAY_SECONDS = 12 * HOUR
+"""Two records that start less than half a day apart are of the same day."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class EventLogState:
-    """Times are by the wall clock."""
+    """The stored event log. Each list is in order of time."""
 
     began: float | None = None
+    """When the device was first heard."""
     heard: float | None = None
-    silences: list[tuple[float, float]] = field(default_factory=list)
+    """When the device was last heard."""
+    gaps: list[Stretch] = field(default_factory=list)
     warnings: list[tuple[float, str]] = field(default_factory=list)
+    """The time at which each came on, and its key."""
+    generator_runs: list[Stretch] = field(default_factory=list)
+    imported: list[Stretch] = field(default_factory=list)
+    """The hours whose means are from the device's log."""
+    days: list[DayRecord] = field(default_factory=list)
 
 
 class EventLog(Part):
-    """Within a run, a silence is timed by the monotonic clock."""
+    """Keep the newest events of each kind, and publish `last_heard`.
+
+    Its attributes are the fields of `EventLogState`.
+    """
 
     def __init__(self, context: DeviceContext, stored: EventLogState) -> None:
+        """Continue from the stored log."""
         self._context = context
-        self.began, self.heard = stored.began, stored.heard
-        self.silences, self.warnings = list(stored.silences), list(stored.warnings)
-        self.heard_at: float | None = None
-        """By the monotonic clock; None until it is heard in this run."""
+        self.began = stored.began
+        self.heard = stored.heard
+        self.gaps = list(stored.gaps)
+        self.warnings = list(stored.warnings)
+        self.generator_runs = list(stored.generator_runs)
+        self.imported = list(stored.imported)
+        self.days = list(stored.days)
+        self._heard_monotonic: float | None = None
+        """None until the device has been heard since this start."""
         if context.profile.sleeps:
             self.keys = ("last_heard",)
             context.publisher.annotate("last_heard", {"sleeps": True})
@@ -37,52 +68,111 @@ class EventLog(Part):
 
     @override
     def on_connection(self, connected: bool) -> None:
-        if self._context.profile.is_battery and not self._context.profile.sleeps:
-            # No time while it is heard, since each new one would be a row.
-            heard = None if connected else self._heard_second
+        """Publish when it was last heard, while it is disconnected."""
+        profile = self._context.profile
+        if profile.is_battery and not profile.sleeps:
+            # No time while it is connected, since each new one would be recorded.
+            heard = None if connected else self._heard_to_the_second
             self._context.publisher.set_value("last_heard", heard)
 
     @property
-    def _heard_second(self) -> float | None:
-        return self.heard and float(round(self.heard))
+    def _heard_to_the_second(self) -> float | None:
+        return None if self.heard is None else _whole_seconds(self.heard)
 
     @override
     def on_reading(self, reading: Reading, now: float, wall: float) -> None:
+        """Note that the device was heard, and log the gap that this ends, if any."""
         if not reading.live:
             return
         if self._context.profile.sleeps:
             self._context.publish_derived({"last_heard": wall}, now)
-        if self.heard_at is not None:
-            silence = now - self.heard_at
+        if self._heard_monotonic is not None:
+            gap_seconds = now - self._heard_monotonic
         else:
-            silence = wall - (self.heard or wall)
-            self.began = self.began or float(round(wall))
-        if silence >= SHORTEST_SILENCE:
-            gap = (float(round(wall - silence)), float(round(wall)))
-            self.silences = [*self.silences, gap][-KEPT:]
-        self.heard_at, self.heard = now, wall
+            # Only the wall clock spans a restart.
+            gap_seconds = wall - (self.heard or wall)
+            self.began = self.began or _whole_seconds(wall)
+        if gap_seconds >= SHORTEST_GAP_SECONDS:
+            gap = (_whole_seconds(wall - gap_seconds), _whole_seconds(wall))
+            self.gaps = [*self.gaps, gap][-MAX_EVENTS:]
+        self._heard_monotonic = now
+        self.heard = wall
 
     def note_warning(self, key: str) -> None:
+        """Log that a warning came on, at the time of the last reading."""
         if self.heard:
-            self.warnings = [*self.warnings, (float(round(self.heard)), key)][-KEPT:]
+            warning = (_whole_seconds(self.heard), key)
+            self.warnings = [*self.warnings, warning][-MAX_EVENTS:]
+
+    def note_generator(self, wall: float) -> None:
+        """Log that the generator is running. Call this every few seconds of a run."""
+        now = _whole_seconds(wall)
+        if self.generator_runs:
+            start, end = self.generator_runs[-1]
+            if 0 <= now - end <= GENERATOR_PAUSE_SECONDS:
+                self.generator_runs[-1] = (start, now)
+                return
+        self.generator_runs = [*self.generator_runs, (now, now)][-MAX_EVENTS:]
+
+    def note_import(
+        self, hour_starts: Iterable[float], days: Iterable[Mapping[str, float | None]]
+    ) -> None:
+        """Log the hours that an import filled, and the days of the device's log."""
+        hours = [(start, start + HOUR) for start in hour_starts]
+        self.imported = joined([*self.imported, *hours])[-MAX_EVENTS:]
+
+        inverted = self._context.settings.reversed_shunt
+        new_records = [
+            day_record_from_log(day, self._context.capacity_ah, inverted=inverted)
+            for day in days
+        ]
+        kept_records = [
+            record for record in self.days if not _is_replaced(record, new_records)
+        ]
+        records = sorted(kept_records + new_records, key=lambda record: record.start)
+        self.days = records[-MAX_DAYS:]
 
     def raised_at(self, key: str) -> float | None:
-        """Return when a warning last came on."""
-        return next((time for time, one in reversed(self.warnings) if one == key), None)
+        """Return when a warning last came on, or None if the log does not have it."""
+        for time, logged_key in reversed(self.warnings):
+            if logged_key == key:
+                return time
+        return None
 
-    def gaps_between(self, start: float, end: float) -> list[tuple[float, float]]:
-        """Return the silences, with one that still lasts at `end`."""
-        lasting = self.heard and end - self.heard >= SHORTEST_SILENCE
-        every = [*self.silences, *([(self.heard or end, end)] if lasting else [])]
-        return [(max(a, start), min(b, end)) for a, b in every if b > start and a < end]
+    def gaps_between(self, start: float, end: float) -> list[Stretch]:
+        """Return the gaps within a time range, with one that still lasts at `end`."""
+        gaps = list(self.gaps)
+        if self.heard and end - self.heard >= SHORTEST_GAP_SECONDS:
+            gaps.append((self.heard, end))
+        return [
+            (max(gap_start, start), min(gap_end, end))
+            for gap_start, gap_end in gaps
+            if gap_end > start and gap_start < end
+        ]
 
     @override
     def dump(self) -> dict[str, Any]:
+        """Return the log to store, for a battery."""
+        if not self._context.profile.is_battery:
+            # A cell tester's store is large, and this would change it all the time.
+            return {}
         state = EventLogState(
             began=self.began,
-            heard=self._heard_second,
-            silences=list(self.silences),
+            heard=self._heard_to_the_second,
+            gaps=list(self.gaps),
             warnings=list(self.warnings),
+            generator_runs=list(self.generator_runs),
+            imported=list(self.imported),
+            days=list(self.days),
         )
-        # A cell tester's store is large, and this would change it all the time.
-        return {"journal": state} if self._context.profile.is_battery else {}
+        return {"event_log": state}
+
+
+def _whole_seconds(time: float) -> float:
+    """Round a time to the second, as it is stored."""
+    return float(round(time))
+
+
+def _is_replaced(record: DayRecord, new_records: Iterable[DayRecord]) -> bool:
+    """Return whether one of the new records is of the same day."""
+    return any(abs(record.start - new.start) < SAME_DAY_SECONDS for new in new_records)

@@ -10,7 +10,6 @@ from .cell_count import CellCountCheck
 from .energy.totals import ENERGY_KEYS, EnergyTotals
 from .forecast import Forecast
 from .part import DeviceContext, Part
-from .review.logbook import Logbook
 from .state import DeviceState
 from .status.cells import CellSpread
 from .status.flow import FlowStatus, RemainingEnergy
@@ -43,7 +42,6 @@ def battery_parts(
         yield range_tracker
     if has.flow or follows_charge:
         yield Milestones(context, stored.milestones)
-    yield Logbook(context, stored.logbook)
     if has.watts and not profile.sleeps:
         yield BaseLoad(context)
     yield RemainingEnergy(context)

@@ -6,7 +6,6 @@ from ..model.description import Ratings
 from .alarms.warnings import WarningsState
 from .energy.totals import EnergyState
 from .event_log import EventLogState
-from .review.logbook import LogbookState
 from .status.milestones import MilestonesState
 from .status.operating_range import LimitsState
 from .wear.capacity import CapacityState
@@ -24,9 +23,8 @@ class DeviceState:
     unused: list[tuple[int, int]] = field(default_factory=list)
     """The first and last hour of each time that it was laid up."""
     limits: LimitsState = field(default_factory=LimitsState)
-    journal: EventLogState = field(default_factory=EventLogState)
+    event_log: EventLogState = field(default_factory=EventLogState)
     wear: WearState = field(default_factory=WearState)
-    logbook: LogbookState = field(default_factory=LogbookState)
     floating: bool = False
     starter_24: bool = False
     laid_up: bool = False

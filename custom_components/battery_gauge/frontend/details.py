@@ -9,11 +9,14 @@ from homeassistant.util import dt as dt_util
 
 from ..alerts.manager import acknowledged
 from ..battery.forecast import Forecast
-from ..battery.usage.series import runs
+from ..battery.usage.series import split_at_gaps
 from ..helpers.turns import in_turn
-from ..history.battery_history import CHARGE, BatteryHistory, midnight
-from ..history.sensor_history import ever_recorded
-from ..internals.recorder import read_recorder
+from ..history.battery_history import (
+    SOC,
+    BatteryHistory,
+    entities_with_statistics,
+    midnight,
+)
 from ..model.quantities import split_module_key
 from ..runtime.battery import Battery
 from ..runtime.handle import DeviceHandle
@@ -47,17 +50,17 @@ async def _card(
 ) -> dict[str, Any]:
     hass, now = battery.hass, time.time()
     details = await _status(battery, handle, msg)
-    review = BatteryHistory(hass, handle.device, handle.sensor_id)
-    charge = await review.levels(CHARGE, now - PAST_SECONDS, review.now, fine=True)
+    history = BatteryHistory(hass, handle.device, handle.sensor_id)
+    soc = await history.periods(SOC, now - PAST_SECONDS, history.now, short_term=True)
     entities = er.async_entries_for_device(er.async_get(hass), battery.id)
     ids = {one.entity_id for one in entities}
-    recorded = await read_recorder(hass, lambda: ever_recorded(hass, ids), set[str]())
+    recorded = await entities_with_statistics(hass, ids)
     details |= {
         "runs": [
             [{"time": 1000 * row.middle, "value": round(row.mean, 1)} for row in run]
-            for run in runs(charge)
+            for run in split_at_gaps(soc)
         ],
-        "today": await review.energy_since(midnight(dt_util.now().date())),
+        "today": await history.energy_since(midnight(dt_util.now().date())),
         "recorded": sorted(recorded),
     }
     if handle.profile.child_cells and (runtime := battery.runtime):

@@ -1,118 +1,150 @@
-"""What a battery's page needs of its past. Times are in milliseconds."""
+"""The websocket commands for the history on a battery's page.
 
-from datetime import date, timedelta
+Times in a response are milliseconds since the epoch.
+"""
+
+from collections.abc import Iterable
+from datetime import date
 from typing import Any
 
 from homeassistant.helpers import config_validation as cv
 from homeassistant.util import dt as dt_util
 import probatio as vol
 
-from ..battery.usage.series import Level, coarsened, gaps, runs
-from ..history.battery_history import CHARGE, BatteryHistory, midnight
-from ..model.durations import HOUR
+from ..battery.usage.series import PeriodStats, find_gaps, resample, split_at_gaps
+from ..battery.usage.unusual import EVENING_HOURS
+from ..history.battery_history import POWER, SOC, BatteryHistory, midnights_around
+from ..model.durations import DAY, HOUR
 from ..model.intervals import Stretch
 from ..runtime.battery import Battery
 from ..runtime.handle import DeviceHandle
 from ..runtime.report import day_row, usage_response
 from .commands import device_command
 
-MOST_DAYS = 366
-HOURLY_UP_TO_DAYS = 31
-EVENING = 6 * HOUR
-"""A day's chart begins the evening before, so that its night is whole."""
+MAX_DAYS = 366
+"""The longest period that can be asked for: a leap year."""
+MAX_HOURLY_DAYS = 31
+"""The longest chart by hours. A judgement: more hours than this exceed its pixels."""
 
-_PERIOD = {
-    vol.Required("days"): vol.All(int, vol.Range(1, MOST_DAYS)),
+_PERIOD_SCHEMA = {
+    vol.Required("days"): vol.All(int, vol.Range(1, MAX_DAYS)),
     vol.Optional("last"): vol.All(
         cv.date, vol.Range(date(2000, 1, 1), date(2200, 1, 1))
     ),
 }
 
 
-def _last_day(msg: dict[str, Any]) -> date:
-    today = dt_util.now().date()
-    last: date = msg.get("last", today)
-    return min(last, today)
-
-
-def _lines(levels: list[Level], edges: list[float] | None) -> list[list[list[float]]]:
-    """Return runs of rows: start, end, mean, least and most."""
-    parts = runs(levels)
-    if edges:
-        # By days, only a day with nothing at all breaks the line.
-        parts = []
-        for row in coarsened(levels, edges):
-            if not parts or row.start - parts[-1][-1].end >= 24 * HOUR:
-                parts.append([])
-            parts[-1].append(row)
-    return [
-        [
-            [1000 * row.start, 1000 * row.end, *(round(one, 1) for one in row[2:])]
-            for row in part
-        ]
-        for part in parts
-    ]
-
-
 async def _chart(
     battery: Battery, handle: DeviceHandle, msg: dict[str, Any]
 ) -> dict[str, Any]:
-    last, days = _last_day(msg), msg["days"]
-    review = BatteryHistory(battery.hass, handle.device, handle.sensor_id)
-    midnights = [midnight(last - timedelta(days=n)) for n in range(days - 1, -2, -1)]
-    start, end = midnights[0] - (EVENING if days == 1 else 0), midnights[-1]
-    charge, power = [
-        await review.levels(key, start, end, fine=days == 1)
-        for key in (CHARGE, "power")
-    ]
+    """Return the lines of state of charge and power, and the events to mark on them."""
+    last_day = _last_day(msg)
+    day_count = msg["days"]
+    is_single_day = day_count == 1
+    midnights = midnights_around(last_day, day_count)
+    start = midnights[0]
+    end = midnights[-1]
+    if is_single_day:
+        start -= EVENING_HOURS * HOUR
+
+    history = BatteryHistory(battery.hass, handle.device, handle.sensor_id)
+    soc = await history.periods(SOC, start, end, short_term=is_single_day)
+    power = await history.periods(POWER, start, end, short_term=is_single_day)
     # A kettle's minute would dwarf the rest, so power is drawn by its means.
-    power = [row._replace(least=row.mean, most=row.mean) for row in power]
-    holes = gaps(charge or power)
-    if (rows := charge or power) and review.silences:
-        # A silence that has not ended has no row after it.
-        holes += [
-            (max(a, rows[-1].end), b) for a, b in review.silences if b >= review.now
-        ]
+    power = [row._replace(minimum=row.mean, maximum=row.mean) for row in power]
+    days = await history.days(last_day, day_count)
 
-    def within(stretches: list[Stretch]) -> list[Stretch]:
-        cut = [(max(a, start), min(b, end)) for a, b in stretches]
-        return [(1000 * a, 1000 * b) for a, b in cut if a <= b]
-
-    edges = midnights if days > HOURLY_UP_TO_DAYS else None
+    day_edges = midnights if day_count > MAX_HOURLY_DAYS else None
     return {
-        "last": last.isoformat(),
+        "last": last_day.isoformat(),
         "today": dt_util.now().date().isoformat(),
         "start": 1000 * start,
         "end": 1000 * end,
-        "midnights": [1000 * one for one in midnights],
-        "charge": _lines(charge, edges),
-        "power": _lines(power, edges),
-        "gaps": within(holes),
-        "imported": within(review.imported),
-        "generator": within(review.generator_runs),
-        "warnings": [(1000 * t, key) for t, key in review.warnings if start <= t < end],
-        "unusual": [
-            day_row(day) for day in await review.days(last, days) if day.unusual
+        "midnights": [1000 * midnight for midnight in midnights],
+        "charge": _lines(soc, day_edges),
+        "power": _lines(power, day_edges),
+        "gaps": _clip_to_chart(_chart_gaps(soc or power, history), start, end),
+        "imported": _clip_to_chart(history.imported, start, end),
+        "generator": _clip_to_chart(history.generator_runs, start, end),
+        "warnings": [
+            (1000 * time, key) for time, key in history.warnings if start <= time < end
         ],
+        "unusual": [day_row(day) for day in days if day.unusual],
     }
 
 
 async def _days(
     battery: Battery, handle: DeviceHandle, msg: dict[str, Any]
 ) -> dict[str, Any]:
-    review = BatteryHistory(battery.hass, handle.device, handle.sensor_id)
-    found = await review.days(_last_day(msg), msg["days"])
-    return {"days": [day_row(day) for day in found]}
+    """Return a row for each day, as `get_report` does."""
+    history = BatteryHistory(battery.hass, handle.device, handle.sensor_id)
+    days = await history.days(_last_day(msg), msg["days"])
+    return {"days": [day_row(day) for day in days]}
 
 
 async def _usage(
     battery: Battery, handle: DeviceHandle, msg: dict[str, Any]
 ) -> dict[str, Any]:
+    """Return the base load, and the energy used since the last full charge."""
     return await usage_response(battery.hass, handle.device, handle.sensor_id)
 
 
+def _last_day(msg: dict[str, Any]) -> date:
+    """Return the last day that is asked for, which is today at the latest."""
+    today = dt_util.now().date()
+    last_day: date = msg.get("last", today)
+    return min(last_day, today)
+
+
+def _lines(
+    periods: list[PeriodStats], day_edges: list[float] | None
+) -> list[list[list[float]]]:
+    """Return the unbroken lines to draw. With `day_edges`, a day is one row."""
+    runs = _daily_runs(periods, day_edges) if day_edges else split_at_gaps(periods)
+    return [[_chart_row(row) for row in run] for run in runs]
+
+
+def _daily_runs(
+    periods: list[PeriodStats], day_edges: list[float]
+) -> list[list[PeriodStats]]:
+    """Return a row for each day, in runs that only a whole day without data breaks."""
+    runs: list[list[PeriodStats]] = []
+    for row in resample(periods, day_edges):
+        if not runs or row.start - runs[-1][-1].end >= DAY:
+            runs.append([])
+        runs[-1].append(row)
+    return runs
+
+
+def _chart_row(row: PeriodStats) -> list[float]:
+    """Return a row's start, end, mean, minimum and maximum."""
+    values = (round(value, 1) for value in (row.mean, row.minimum, row.maximum))
+    return [1000 * row.start, 1000 * row.end, *values]
+
+
+def _chart_gaps(periods: list[PeriodStats], history: BatteryHistory) -> list[Stretch]:
+    """Return the gaps between the rows, and one after them that has not ended."""
+    if not periods:
+        return []
+    gaps = find_gaps(periods)
+    for start, end in history.gaps:
+        if end >= history.now:
+            gaps.append((max(start, periods[-1].end), end))
+    return gaps
+
+
+def _clip_to_chart(
+    stretches: Iterable[Stretch], chart_start: float, chart_end: float
+) -> list[Stretch]:
+    """Return the parts of the stretches that lie on the chart, in milliseconds."""
+    clipped = [
+        (max(start, chart_start), min(end, chart_end)) for start, end in stretches
+    ]
+    return [(1000 * start, 1000 * end) for start, end in clipped if start <= end]
+
+
 COMMANDS = (
-    device_command("chart", _PERIOD, _chart),
-    device_command("days", _PERIOD, _days),
+    device_command("chart", _PERIOD_SCHEMA, _chart),
+    device_command("days", _PERIOD_SCHEMA, _days),
     device_command("usage", {}, _usage),
 )

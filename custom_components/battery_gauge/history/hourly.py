@@ -1,11 +1,18 @@
-"""Reads a battery's past from the long-term statistics."""
+"""Read a battery's last weeks from the hourly statistics.
 
+Hours are numbered from the epoch. `sensors` are entity IDs by the keys of their
+quantities, and may be ours or another integration's.
+
+The recorder repeats the last state for the time in which Home Assistant was off. An
+hour whose means all equal those of the hour before is taken to be such a repeat.
+"""
+
+from collections import defaultdict
 from collections.abc import Mapping
-from datetime import datetime, timedelta
 from itertools import pairwise
 from math import sumprod
+from typing import NamedTuple
 
-from homeassistant.components.recorder import statistics
 from homeassistant.core import HomeAssistant
 from homeassistant.util import dt as dt_util
 
@@ -14,10 +21,19 @@ from ..internals.recorder import read_recorder
 from ..model.durations import HOUR
 from ..model.electrical import FULL, power_of
 from ..model.hourly_history import KEPT_HOURS, Hour
+from . import queries
 
-_UNITS = {"power": "W", "electric_current": "A", "voltage": "V", "energy": "kWh"}
+UNCOMPILED_HOURS = 2
+"""How many of the newest hours may lack a row: this one, and one just ended."""
 
-type _Rows = dict[int, statistics.StatisticsRow]
+type _RowsByHour = dict[int, queries.StatisticsRow]
+
+
+class _FlowPair(NamedTuple):
+    """The mean flow of an hour and of the next, in W or A."""
+
+    this_hour: float
+    next_hour: float
 
 
 async def read_hourly_history(
@@ -27,113 +43,169 @@ async def read_hourly_history(
     *,
     in_amps: bool = False,
 ) -> dict[int, Hour]:
-    """`sensors` are entity IDs by the keys of their quantities."""
-    return await read_recorder(hass, lambda: _hours(hass, sensors, sign, in_amps), {})
+    """Return each hour's mean flow, and the state of charge at its end.
+
+    The flow is in W, or in A with `in_amps`, and is multiplied by `sign`.
+    """
+    return await read_recorder(
+        hass, lambda: _read_hours(hass, sensors, sign, in_amps), {}
+    )
 
 
-def _hours(
+def _read_hours(
     hass: HomeAssistant, sensors: Mapping[str, str], sign: float, in_amps: bool
 ) -> dict[int, Hour]:
-    since = dt_util.utcnow() - timedelta(hours=KEPT_HOURS)
-    found = statistics.statistics_during_period(
-        hass, since, None, set(sensors.values()), "hour", _UNITS, {"mean", "max"}
+    since = dt_util.utcnow().timestamp() - KEPT_HOURS * HOUR
+    found = queries.statistics_rows(
+        hass, sensors.values(), "hour", {"mean", "max"}, start=since
     )
-    rows = {
+    rows_by_key = {
         key: {int(row["start"] // HOUR): row for row in found.get(entity_id, ())}
         for key, entity_id in sensors.items()
     }
-    flows, before = {}, None
-    for n in sorted({n for one in rows.values() for n in one}):
-        means = {key: one[n].get("mean") for key, one in rows.items() if n in one}
-        flow = means.get("current") if in_amps else _watts(means)
-        # The recorder carries the last state across the time that it was off.
-        if not (flow and means == before):
-            flows[n] = flow and round(sign * flow, 2)
-        before = means
-    charges = _closing_charges(rows.get("state_of_charge", {}), flows)
+    flows = _hourly_flows(rows_by_key, sign, in_amps)
+    closing_socs = _closing_socs(rows_by_key.get("state_of_charge", {}), flows)
     return {
-        n: Hour(flow, charges.get(n))
-        for n, flow in flows.items()
-        if flow is not None or n in charges
+        hour: Hour(flow, closing_socs.get(hour))
+        for hour, flow in flows.items()
+        if flow is not None or hour in closing_socs
     }
 
 
-def _watts(means: Mapping[str, float | None]) -> float | None:
-    amps, volts = means.get("current"), means.get("voltage")
-    into, out_of = means.get("charge_power"), means.get("discharge_power")
-    if into is not None and out_of is not None:
-        return abs(into) - abs(out_of)
-    watts = means.get("power")
-    return power_of(volts, amps) if watts is None else watts
+def _hourly_flows(
+    rows_by_key: Mapping[str, _RowsByHour], sign: float, in_amps: bool
+) -> dict[int, float | None]:
+    """Return the flow of each hour that is not a repeat. None is unknown."""
+    means_by_hour: defaultdict[int, dict[str, float | None]] = defaultdict(dict)
+    for key, rows in rows_by_key.items():
+        for hour, row in rows.items():
+            means_by_hour[hour][key] = row.get("mean")
+
+    flows: dict[int, float | None] = {}
+    previous_means = None
+    for hour, means in sorted(means_by_hour.items()):
+        flow = means.get("current") if in_amps else _net_watts(means)
+        if not flow:
+            # An idle battery has the same means for hours, so that is no repeat.
+            flows[hour] = flow
+        elif means != previous_means:
+            flows[hour] = round(sign * flow, 2)
+        previous_means = means
+    return flows
 
 
-def _closing_charges(
-    rows: _Rows, flows: Mapping[int, float | None]
+def _net_watts(means: Mapping[str, float | None]) -> float | None:
+    """Return the power (W), positive while charging, from the sensors there are."""
+    charging_watts = means.get("charge_power")
+    discharging_watts = means.get("discharge_power")
+    if charging_watts is not None and discharging_watts is not None:
+        return abs(charging_watts) - abs(discharging_watts)
+    if (watts := means.get("power")) is not None:
+        return watts
+    return power_of(means.get("voltage"), means.get("current"))
+
+
+def _closing_socs(
+    rows: _RowsByHour, flows: Mapping[int, float | None]
 ) -> dict[int, float]:
-    """Statistics hold an hour's mean. Its end lies between that and the next one's."""
-    means = {
-        n: mean
-        for n, row in rows.items()
-        if (mean := row.get("mean")) is not None and 0 <= mean <= 100
-    }
-    pairs = {
-        n: (first, second)
-        for n in means
-        if n + 1 in means
-        and (first := flows.get(n)) is not None
-        and (second := flows.get(n + 1)) is not None
-    }
-    rises = [means[n + 1] - means[n] for n in pairs]
-    middles = [sum(pair) / 2 for pair in pairs.values()]
-    gain = sumprod(rises, middles) / (sumprod(middles, middles) or 1.0)
-    closing = {}
-    for n, mean in means.items():
-        following = means.get(n + 1, mean)
-        first, second = pairs.get(n, (0.0, 0.0))
-        # Half-way, but nearer to the hour in which less flowed.
-        level = (mean + following) / 2 + gain * (first - second) / 4
-        if n in pairs and not second:
-            level = following
-        elif n in pairs and not first:
-            level = mean
-        if all((rows[k].get("max") or 0.0) >= FULL for k in (n, n + 1) if k in rows):
-            level = 100.0
-        closing[n] = round(min(max(level, 0.0), 100.0), 2)
-    return closing
+    """Estimate the state of charge (%) at the end of each hour from hourly means."""
+    means = {}
+    for hour, row in rows.items():
+        mean = row.get("mean")
+        if mean is not None and 0 <= mean <= 100:
+            means[hour] = mean
+    flow_pairs = _flow_pairs(means, flows)
+    soc_per_flow = _soc_change_per_flow(means, flow_pairs)
+
+    closing_socs = {}
+    for hour, mean in means.items():
+        if _ended_full(rows, hour):
+            soc = 100.0
+        else:
+            next_mean = means.get(hour + 1, mean)
+            soc = _soc_between(mean, next_mean, flow_pairs.get(hour), soc_per_flow)
+        closing_socs[hour] = round(min(max(soc, 0.0), 100.0), 2)
+    return closing_socs
+
+
+def _flow_pairs(
+    soc_means: Mapping[int, float], flows: Mapping[int, float | None]
+) -> dict[int, _FlowPair]:
+    """Return the flows of each hour and the next, where both are fully known."""
+    pairs = {}
+    for hour in soc_means:
+        this_flow = flows.get(hour)
+        next_flow = flows.get(hour + 1)
+        if this_flow is None or next_flow is None:
+            continue
+        if hour + 1 in soc_means:
+            pairs[hour] = _FlowPair(this_flow, next_flow)
+    return pairs
+
+
+def _soc_change_per_flow(
+    soc_means: Mapping[int, float], flow_pairs: Mapping[int, _FlowPair]
+) -> float:
+    """Fit the change in state of charge per Wh or Ah, by least squares."""
+    soc_changes = [soc_means[hour + 1] - soc_means[hour] for hour in flow_pairs]
+    mean_flows = [sum(pair) / 2 for pair in flow_pairs.values()]
+    return sumprod(soc_changes, mean_flows) / (sumprod(mean_flows, mean_flows) or 1.0)
+
+
+def _soc_between(
+    mean: float, next_mean: float, flows: _FlowPair | None, soc_per_flow: float
+) -> float:
+    """Return the state of charge (%) at the boundary between two hours.
+
+    It is half-way between their means, but nearer to the hour with the smaller flow.
+    """
+    half_way = (mean + next_mean) / 2
+    if flows is None:
+        return half_way
+    if not flows.next_hour:
+        return next_mean
+    if not flows.this_hour:
+        return mean
+    return half_way + soc_per_flow * (flows.this_hour - flows.next_hour) / 4
+
+
+def _ended_full(rows: _RowsByHour, hour: int) -> bool:
+    """Return whether it was full in this hour, and in the next if that has a row."""
+    adjacent = [rows[number] for number in (hour, hour + 1) if number in rows]
+    return all((row.get("max") or 0.0) >= FULL for row in adjacent)
 
 
 async def read_float_voltage(
     hass: HomeAssistant, sensors: Mapping[str, str], hours: int
 ) -> float | None:
-    """Return the lowest voltage of the last hours, if all were measured and steady."""
+    """Return the lowest voltage (V) of the last hours.
 
-    def read() -> float | None:
-        since = dt_util.utcnow() - timedelta(hours=hours + 2)
-        found = statistics.statistics_during_period(
-            hass, since, None, set(sensors.values()), "hour", _UNITS, {"mean", "min"}
-        )
-        means: dict[float, list[float | None]] = {}
-        for row in (row for rows in found.values() for row in rows):
-            means.setdefault(row["start"], []).append(row.get("mean"))
-        # The recorder carries the last state across the time that it was off.
-        carried = any(means[a] == means[b] for a, b in pairwise(sorted(means)))
-        lows = [row.get("min") or 0.0 for row in found.get(sensors["voltage"], ())]
-        steady = all(lows) and is_steady(lows)
-        return min(lows) if len(lows) >= hours and steady and not carried else None
-
-    return await read_recorder(hass, read, None) if "voltage" in sensors else None
+    Return None unless all of those hours were measured and the voltage was steady.
+    """
+    if "voltage" not in sensors:
+        return None
+    return await read_recorder(hass, lambda: _float_voltage(hass, sensors, hours), None)
 
 
-async def past_figure(
-    hass: HomeAssistant, entity_id: str, since: datetime, *, lowest: bool = False
+def _float_voltage(
+    hass: HomeAssistant, sensors: Mapping[str, str], hours: int
 ) -> float | None:
-    """Return by how much a total has grown, or else a sensor's lowest value."""
+    since = dt_util.utcnow().timestamp() - (hours + UNCOMPILED_HOURS) * HOUR
+    found = queries.statistics_rows(
+        hass, sensors.values(), "hour", {"mean", "min"}, start=since
+    )
+    minimums = [row.get("min") or 0.0 for row in found.get(sensors["voltage"], ())]
+    if len(minimums) < hours or not all(minimums):
+        return None
+    if _has_repeated_hour(found) or not is_steady(minimums):
+        return None
+    return min(minimums)
 
-    def read() -> float | None:
-        found = statistics.statistic_during_period(
-            hass, since, None, entity_id, {"min" if lowest else "change"}, _UNITS
-        )
-        value: float | None = found.get("min" if lowest else "change")
-        return value
 
-    return await read_recorder(hass, read, None)
+def _has_repeated_hour(found: Mapping[str, list[queries.StatisticsRow]]) -> bool:
+    """Return whether any hour has exactly the means of the hour before it."""
+    means: defaultdict[float, list[float | None]] = defaultdict(list)
+    for rows in found.values():
+        for row in rows:
+            means[row["start"]].append(row.get("mean"))
+    return any(means[start] == means[later] for start, later in pairwise(sorted(means)))

@@ -1,4 +1,4 @@
-"""Reads a battery's statistics up to this moment. Runs in the recorder's executor.
+"""Read one sensor's statistics up to this moment, in the recorder's executor.
 
 The recorder compiles every five minutes, so what came since is taken from the states.
 """
@@ -7,129 +7,127 @@ from contextlib import suppress
 from math import isfinite
 from typing import Any, Literal
 
-from homeassistant.components.recorder import history, statistics
-from homeassistant.const import ATTR_UNIT_OF_MEASUREMENT
+from homeassistant.const import ATTR_UNIT_OF_MEASUREMENT, UnitOfEnergy
 from homeassistant.core import HomeAssistant, State
 from homeassistant.exceptions import HomeAssistantError
-from homeassistant.util import dt as dt_util
 from homeassistant.util.unit_conversion import EnergyConverter
 
-from ..battery.usage.days import Change
-from ..battery.usage.series import Level
+from ..battery.usage.days import EnergyChange
+from ..battery.usage.series import PeriodStats
 from ..internals.recorder import Period
+from . import queries
 
 UNCOMPILED_SECONDS = 900.0
-"""How far back the states may hold what the statistics lack."""
-_UNITS = {"power": "W", "energy": "kWh"}
-
-type _Column = Literal["change", "last_reset", "max", "mean", "min", "state", "sum"]
-
-
-def _rows(
-    hass: HomeAssistant,
-    entity_id: str,
-    period: Period,
-    span: tuple[float, float | None],
-    columns: set[_Column],
-) -> list[Any]:
-    start, end = span
-    found = statistics.statistics_during_period(
-        hass,
-        dt_util.utc_from_timestamp(start),
-        None if end is None else dt_util.utc_from_timestamp(end),
-        {entity_id},
-        period,
-        _UNITS,
-        columns,
-    )
-    rows: list[Any] = found.get(entity_id, [])
-    return [row for row in rows if all(row.get(one) is not None for one in columns)]
+"""How far the statistics may lag behind the states. A judgement: three compilations."""
+STATES_TO_SEARCH = 20
+"""How many states to search for a number. A judgement: a few may be `unavailable`."""
 
 
-def _states(
-    hass: HomeAssistant, entity_id: str, since: float, limit: int | None = None
-) -> list[State]:
-    start = dt_util.utc_from_timestamp(since)
-    return history.state_changes_during_period(
-        hass, start, entity_id=entity_id, limit=limit
-    ).get(entity_id, [])
+class SensorHistory:
+    """The recorded values of one sensor, in our units. Every method blocks."""
 
+    def __init__(self, hass: HomeAssistant, entity_id: str) -> None:
+        """Read nothing yet."""
+        self._hass = hass
+        self._entity_id = entity_id
 
-def levels(
-    hass: HomeAssistant, entity_id: str, period: Period, start: float, end: float
-) -> list[Level]:
-    return [
-        Level(row["start"], row["end"], row["mean"], row["min"], row["max"])
-        for row in _rows(hass, entity_id, period, (start, end), {"mean", "min", "max"})
-    ]
+    def periods(self, period: Period, start: float, end: float) -> list[PeriodStats]:
+        """Return a measurement's compiled rows in a time range, oldest first."""
+        return [
+            PeriodStats(row["start"], row["end"], row["mean"], row["min"], row["max"])
+            for row in self._rows(period, {"mean", "min", "max"}, start, end)
+        ]
 
+    def uncompiled_period(self, since: float, now: float) -> PeriodStats | None:
+        """Return a row for a percentage's states since its last compiled row.
 
-def newest_level(
-    hass: HomeAssistant, entity_id: str, since: float, now: float
-) -> Level | None:
-    """Return a row for a percentage's states since its last compiled one."""
-    since, values = max(since, now - UNCOMPILED_SECONDS), []
-    for state in _states(hass, entity_id, since):
-        with suppress(ValueError):
-            values.append((state.last_updated_timestamp, float(state.state)))
-    if not values or now <= since:
+        The newest state stands in for the mean. Return None if no state is a number.
+        """
+        since = max(since, now - UNCOMPILED_SECONDS)
+        times = []
+        values = []
+        for state in queries.states_since(self._hass, self._entity_id, since):
+            with suppress(ValueError):
+                values.append(float(state.state))
+                times.append(state.last_updated_timestamp)
+        if not values or now <= since:
+            return None
+        start = min(max(since, times[0]), now - 1)
+        return PeriodStats(start, now, values[-1], min(values), max(values))
+
+    def energy_changes(self, since: float, now: float) -> list[EnergyChange]:
+        """Return a total's growth in each hour, and in the minutes after the last."""
+        hours = self._rows("hour", {"sum", "change"}, since)
+        changes = [EnergyChange(row["start"], row["change"]) for row in hours]
+        if hours:
+            hours_end = hours[-1]["end"]
+            last_sum = hours[-1]["sum"]
+        else:
+            hours_end = since
+            last_sum = self._newest("hour", "sum")
+
+        # After an import the two tables agree in their sums, but not in their changes.
+        minutes = self._rows("5minute", {"sum", "change"}, hours_end)
+        for row in minutes:
+            growth = row["change"] if last_sum is None else row["sum"] - last_sum
+            changes.append(EnergyChange(row["start"], growth))
+            last_sum = row["sum"]
+
+        counted_kwh = self._newest("5minute", "state")
+        if counted_kwh is None:
+            counted_kwh = self._first_state_kwh(since)
+        elif hours and not minutes:
+            # The newest five-minute row may hold energy that the last hour lacks.
+            ahead_kwh = (self._newest("5minute", "sum") or 0.0) - last_sum
+            counted_kwh -= max(ahead_kwh, 0.0)
+        shown_kwh = _state_in_kwh(self._hass.states.get(self._entity_id))
+        if shown_kwh is not None and counted_kwh is not None:
+            changes.append(EnergyChange(now, max(shown_kwh - counted_kwh, 0.0)))
+        return changes
+
+    def _rows(
+        self,
+        period: Period,
+        columns: set[queries.Column],
+        start: float,
+        end: float | None = None,
+    ) -> list[Any]:
+        """Return the rows that have a value in all of these columns."""
+        found = queries.statistics_rows(
+            self._hass, [self._entity_id], period, columns, start=start, end=end
+        )
+        return [
+            row
+            for row in found.get(self._entity_id, [])
+            if all(row.get(column) is not None for column in columns)
+        ]
+
+    def _newest(self, period: Period, column: Literal["sum", "state"]) -> float | None:
+        """Return a value (kWh) of a total's newest row, or None if there is none."""
+        row = queries.newest_statistics_row(self._hass, self._entity_id, period, column)
+        if row is None:
+            return None
+        # That query cannot convert to a given unit, so the row is read again.
+        converted = self._rows(period, {column}, row["start"], row["end"])
+        return float(converted[0][column]) if converted else None
+
+    def _first_state_kwh(self, since: float) -> float | None:
+        """Return a total's first state (kWh) from a time on that is a number."""
+        for state in queries.states_since(
+            self._hass, self._entity_id, since, STATES_TO_SEARCH
+        ):
+            if (kwh := _state_in_kwh(state)) is not None:
+                return kwh
         return None
-    percents = [percent for _, percent in values]
-    start = min(max(since, values[0][0]), now - 1)
-    return Level(start, now, percents[-1], min(percents), max(percents))
 
 
-def _kilowatt_hours(state: State | None) -> float | None:
+def _state_in_kwh(state: State | None) -> float | None:
+    """Return a state in kWh, or None if it is not an amount of energy."""
+    if state is None:
+        return None
+    unit = state.attributes.get(ATTR_UNIT_OF_MEASUREMENT)
     with suppress(ValueError, HomeAssistantError):
-        if state and isfinite(value := float(state.state)):
-            unit = state.attributes.get(ATTR_UNIT_OF_MEASUREMENT)
-            return EnergyConverter.convert(value, unit, "kWh")
+        value = float(state.state)
+        if isfinite(value):
+            return EnergyConverter.convert(value, unit, UnitOfEnergy.KILO_WATT_HOUR)
     return None
-
-
-def changes(
-    hass: HomeAssistant, entity_id: str, since: float, now: float
-) -> list[Change]:
-    """Return what a total grew by in each hour, and in the minutes after the last."""
-    hours = _rows(hass, entity_id, "hour", (since, None), {"sum", "change"})
-    found = [(row["start"], row["change"]) for row in hours]
-    after = hours[-1]["end"] if hours else since
-    minutes = _rows(hass, entity_id, "5minute", (after, None), {"sum", "change"})
-    # After an import the two tables agree in their sums, but not in their changes.
-    reached = hours[-1]["sum"] if hours else _last(hass, entity_id, "hour", "sum")
-    for row in minutes:
-        grown = row["change"] if reached is None else row["sum"] - reached
-        found.append((row["start"], grown))
-        reached = row["sum"]
-    compiled = _last(hass, entity_id, "5minute", "state")
-    if compiled is None:
-        first = map(_kilowatt_hours, _states(hass, entity_id, since, limit=20))
-        compiled = next((one for one in first if one is not None), None)
-    elif hours and not minutes:
-        ahead = (_last(hass, entity_id, "5minute", "sum") or 0.0) - (reached or 0.0)
-        compiled -= max(ahead, 0.0)
-    shown = _kilowatt_hours(hass.states.get(entity_id))
-    if shown is not None and compiled is not None:
-        found.append((now, max(shown - compiled, 0.0)))
-    return found
-
-
-def _last(
-    hass: HomeAssistant, entity_id: str, period: Period, column: Literal["sum", "state"]
-) -> float | None:
-    """Return a value of a total's newest row, in kWh."""
-    read = (
-        statistics.get_last_statistics
-        if period == "hour"
-        else statistics.get_last_short_term_statistics
-    )
-    for row in read(hass, 1, entity_id, False, {column}).get(entity_id, ()):
-        span = (row["start"], row["end"])
-        for same in _rows(hass, entity_id, period, span, {column}):
-            return float(same[column])
-    return None
-
-
-def ever_recorded(hass: HomeAssistant, entity_ids: set[str]) -> set[str]:
-    """Return those that have had a value, and so a statistic."""
-    return set(statistics.get_metadata(hass, statistic_ids=entity_ids))

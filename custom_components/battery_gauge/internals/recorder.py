@@ -1,7 +1,8 @@
-"""Waiting for the recorder, and writing statistics on its own thread.
+"""Wait for the recorder, and write statistics on its own thread.
 
-The public import only queues hourly rows. A sensor goes on from its last five-minute
+The public import only queues hourly rows. A sensor continues from its last five-minute
 row, so that table must be written too, with no compilation between read and write.
+Only `history/` may use this module.
 """
 
 import asyncio
@@ -18,16 +19,22 @@ from ..model.errors import DeviceError
 from . import private_part
 
 Period = Literal["hour", "5minute"]
+"""Names one of the recorder's two statistics tables."""
 type WriteRows = Callable[[StatisticMetaData, list[StatisticData], Period], bool]
-"""Replaces or adds rows in one transaction, and says whether that worked."""
+"""Replaces or adds rows in one transaction, and returns whether that worked."""
+
+
+def has_recorder(hass: HomeAssistant) -> bool:
+    """Return whether the recorder is set up."""
+    return DATA_INSTANCE in hass.data
 
 
 async def between_compilations[T](
     hass: HomeAssistant, work: Callable[[WriteRows], T]
 ) -> T:
-    """Run work on the recorder's thread."""
+    """Run `work` on the recorder's thread, and return or raise what it does."""
     recorder = get_instance(hass)
-    done: asyncio.Future[Callable[[], T]] = hass.loop.create_future()
+    finished: asyncio.Future[Future[T]] = hass.loop.create_future()
     with private_part(hass, "recorder"):
         from homeassistant.components.recorder.db_schema import (
             Statistics,
@@ -46,8 +53,11 @@ async def between_compilations[T](
             return import_statistics(recorder, metadata, rows, table)
 
         class Task(RecorderTask):
+            """The work, as an item in the recorder's queue."""
+
             @override
             def run(self, instance: Any) -> None:
+                """Do the work, and pass its result or its error to the event loop."""
                 outcome: Future[T] = Future()
                 try:
                     outcome.set_result(work(write))
@@ -56,25 +66,31 @@ async def between_compilations[T](
                 hass.loop.call_soon_threadsafe(finish, outcome)
 
         def finish(outcome: Future[T]) -> None:
-            if not done.done():
-                done.set_result(outcome.result)
+            # The caller may have been cancelled meanwhile.
+            if not finished.done():
+                finished.set_result(outcome)
 
         # At start-up it first compiles the hours it missed, and would clash with ours.
         await recorder.async_recorder_ready.wait()
         await recorder.async_block_till_done()
         recorder.queue_task(Task())
-    return (await done)()
+    # Outside `private_part`, so that an error in the work is not blamed on a release.
+    outcome = await finished
+    return outcome.result()
 
 
-async def read_recorder[T](hass: HomeAssistant, read: Callable[[], T], none: T) -> T:
-    """Run a query once all that is queued has been written; `none` if there is none."""
-    if DATA_INSTANCE not in hass.data:
-        return none
+async def read_recorder[T](hass: HomeAssistant, read: Callable[[], T], default: T) -> T:
+    """Run `read` in the recorder's executor, once all that is queued is written.
+
+    Return `default` if there is no recorder, or its database did not open.
+    """
+    if not has_recorder(hass):
+        return default
     recorder = get_instance(hass)
     # Without the wait, the answer only lacks the last seconds.
     with suppress(DeviceError), private_part(hass, "recorder"):
         if not await recorder.async_db_ready:
-            return none
+            return default
         # It only queues until Home Assistant has started, which waits for us.
         if hass.state is CoreState.running:
             await recorder.async_block_till_done()

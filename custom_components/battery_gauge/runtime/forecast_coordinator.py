@@ -14,7 +14,6 @@ import probatio as vol
 
 from ..battery.alarms.float_charge import FLOAT_HOURS, FloatCharge
 from ..battery.forecast import Forecast
-from ..battery.review.logbook import Logbook
 from ..battery.usage.base_load import BaseLoad
 from ..battery.wear.capacity import Capacity
 from ..helpers.local_time import local_hour
@@ -129,10 +128,10 @@ class ForecastCoordinator:
                 and self._hass.states.is_state(one, STATE_ON)
                 for battery, one in generators
             )
-            if runs and (logbook := handle.device.part(Logbook)):
-                logbook.note_generator(wall)
+            if runs:
+                handle.device.journal.note_generator(wall)
             if self._ready and (base_load := handle.device.part(BaseLoad)):
-                base_load.look(forecast.history, wall, local_hour)
+                base_load.update(forecast.history, wall, local_hour)
             if forecast.record(now, wall, generator_runs=runs):
                 if self._ready:
                     self._tasks.spawn(self._look_in_turn(forecast))

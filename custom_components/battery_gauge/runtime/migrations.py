@@ -76,7 +76,13 @@ def _children(data: Any, name: str) -> list[Any]:
 
 # An entry's store. Versions 1.2 and 1.3 only added fields, which have defaults.
 
-ENTRY_FIELDS_RENAMED_IN_1_4: Mapping[str, str] = {}
+ENTRY_FIELDS_RENAMED_IN_1_4: Mapping[str, str] = {
+    "units/*/journal": "event_log",
+    "units/*/event_log/silences": "gaps",
+    "units/*/energy/gaps/*/lumps/*/level": "total_after",
+    "import/totals/*/flows": "additions",
+    "import/totals/*/moved": "removals",
+}
 """New names by old path, for `rename_fields`.
 
 A path uses the names that the lines above it have given. `units/*` is a
@@ -85,11 +91,19 @@ A path uses the names that the lines above it have given. `units/*` is a
 
 
 def _entry_store_to_1_4(data: Any) -> Any:
-    """Move the sign fault into the direction's state, and rename fields."""
+    """Move the sign fault and the logbook to their new places, and rename fields."""
+    for unit in _objects_at(data, ["units", "*"]):
+        _merge_logbook(unit)
     for memory in _objects_at(data, ["memory"]):
         _move_sign_fault(memory)
     rename_fields(data, ENTRY_FIELDS_RENAMED_IN_1_4)
     return data
+
+
+def _merge_logbook(unit: dict[str, Any]) -> None:
+    """Move the fields of `logbook` into `journal`, which becomes the event log."""
+    if "logbook" in unit:
+        unit["journal"] = unit.get("journal", {}) | unit.pop("logbook")
 
 
 def _move_sign_fault(memory: dict[str, Any]) -> None:

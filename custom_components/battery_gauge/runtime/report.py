@@ -1,10 +1,12 @@
-"""The response of `get_report`."""
+"""The response of `get_report`, parts of which the battery's page also shows.
+
+In every response, None is unknown.
+"""
 
 from collections import Counter
 from collections.abc import Callable
-from datetime import timedelta
 from math import ceil
-from typing import Any, TypeIs
+from typing import Any
 
 from homeassistant.core import HomeAssistant
 from homeassistant.util import dt as dt_util
@@ -14,11 +16,11 @@ from ..battery.energy.totals import DISCHARGED, ENERGY_KEYS
 from ..battery.status.milestones import Milestones
 from ..battery.usage.base_load import BaseLoad
 from ..battery.usage.days import Day
+from ..battery.usage.unusual import UnusualDay
 from ..battery.wear.capacity import Capacity
 from ..battery.wear.monitor import WearMonitor
-from ..helpers.local_time import local_isoformat
-from ..history.battery_history import CHARGE, BatteryHistory
-from ..history.hourly import past_figure
+from ..helpers.local_time import local, local_isoformat
+from ..history.battery_history import SOC, BatteryHistory
 from ..model.durations import DAY, HOUR
 from ..model.quantities import ALARM_PREFIX
 
@@ -29,110 +31,160 @@ async def report_response(
     sensor_id: Callable[[str], str | None],
     days: float,
 ) -> dict[str, Any]:
-    """None is unknown. Energy and the lowest charge come from the recorder."""
-    end = dt_util.utcnow()
-    start = end - timedelta(days=days)
-    since, now = start.timestamp(), end.timestamp()
-
-    async def figure(key: str, digits: int, *, lowest: bool = False) -> float | None:
-        entity_id = sensor_id(key)
-        found = entity_id and await past_figure(hass, entity_id, start, lowest=lowest)
-        return round(found, digits) if isinstance(found, int | float) else None
-
-    journal, wear = device.journal, device.part(WearMonitor)
-    raised = Counter(key for time, key in journal.warnings if since <= time <= now)
-    unheard = sum(b - a for a, b in journal.gaps_between(since, now))
-    listened = journal.began and not device.profile.sleeps
-    measured = capacity.report() if (capacity := device.part(Capacity)) else {}
-    usage = await usage_response(hass, device, sensor_id)
-    full = usage["last_full"] and dt_util.parse_datetime(usage["last_full"])
-    last_full = full.timestamp() if full else None
-    health = device.state_of_health
-    review = BatteryHistory(hass, device, sensor_id)
-    rows = await review.days(dt_util.now().date(), ceil(days))
-    # The statistics are up to five minutes behind the battery.
-    newest = await review.levels(CHARGE, now - HOUR, review.now, fine=True)
-    lows = [await figure(CHARGE, 1, lowest=True), *(row.least for row in newest)]
-    lows.append(device.trusted_soc)
-    return {
-        "start": local_isoformat(since),
-        "end": local_isoformat(now),
-        **{key: await figure(key, 3) for key in ENERGY_KEYS},
-        "lowest_charge": _rounded(min(filter(_is_known, lows), default=None), 1),
-        "days_since_full": last_full and round(max(now - last_full, 0) / DAY, 1),
-        "times_low": raised["low"],
-        "alarms": {
-            key.removeprefix(ALARM_PREFIX): times
-            for key, times in raised.items()
-            if key.startswith(ALARM_PREFIX)
-        },
-        "hours_unheard": round(unheard / HOUR, 1) if listened else None,
-        "state_of_health": health and round(health, 1),
-        **{key: one for key, one in measured.items() if key != "state_of_health"},
-        "weaker": wear.ageing.weaker if wear else None,
-        **usage,
-        "days": [day_row(day) for day in rows],
+    """Return the report on a battery's last days."""
+    history = BatteryHistory(hass, device, sensor_id)
+    end = history.now
+    start = end - days * DAY
+    energy = {
+        key: _rounded(await history.growth_since(key, start), 3) for key in ENERGY_KEYS
     }
-
-
-def _is_known(value: float | None) -> TypeIs[float]:
-    return value is not None
-
-
-def _rounded(value: float | None, digits: int) -> float | None:
-    return None if value is None else round(value, digits) + 0.0
-
-
-def day_row(day: Day) -> dict[str, Any]:
-    odd = day.unusual
+    last_full = await _last_full(device, history)
+    summaries = await history.days(dt_util.now().date(), ceil(days))
     return {
-        "date": str(local_isoformat(day.start))[:10],
-        **{key: _rounded(day.energy.get(key), 3) for key in ENERGY_KEYS},
-        "lowest_charge": _rounded(day.lowest, 1),
-        "lowest_charge_at": local_isoformat(day.lowest_at),
-        "highest_charge": _rounded(day.highest, 1),
-        "got_full": day.got_full,
-        "warnings": [key.removeprefix(ALARM_PREFIX) for key in day.warnings],
-        "hours_measured": round(day.hours, 1),
-        "from_device": day.from_device,
-        "unusual": odd
-        and {
-            "kind": odd.kind,
-            "energy": round(odd.energy, 2),
-            "power": _rounded(odd.power, 0),
-            "start": local_isoformat(odd.start),
-            "end": local_isoformat(odd.end),
-        },
+        "start": local_isoformat(start),
+        "end": local_isoformat(end),
+        **energy,
+        "lowest_charge": _rounded(await _lowest_soc(device, history, start), 1),
+        "days_since_full": _days_since(last_full, end),
+        **_event_counts(device, start, end),
+        **_health(device),
+        **await _usage(device, history, last_full),
+        "days": [day_row(day) for day in summaries],
     }
 
 
 async def usage_response(
     hass: HomeAssistant, device: Device, sensor_id: Callable[[str], str | None]
 ) -> dict[str, Any]:
-    """Say what is eating the battery."""
-    part, size = device.part(BaseLoad), device.usable_capacity_kwh
-    base_load = None
-    if part and (load := part.load):
-        daily = 24 * load.watts / 1000
-        base_load = {
-            "power": round(load.watts, 1),
-            "energy_per_day": round(daily, 3),
-            "charge_per_day": round(100 * daily / size, 1) if size else None,
-            "power_before": _rounded(load.before, 1),
-            "risen": load.risen,
-        }
-    milestones, entity_id = device.part(Milestones), sensor_id(DISCHARGED)
-    last_full, used = milestones.state.last_full if milestones else None, None
-    known_since = max(last_full or 0.0, device.replaced_at or 0.0)
-    logged = await BatteryHistory(hass, device, sensor_id).last_full_in_log(known_since)
-    last_full = logged or last_full
-    if entity_id and device.is_full:
-        used = 0.0
-    elif entity_id and last_full:
-        since = dt_util.utc_from_timestamp(last_full)
-        used = await past_figure(hass, entity_id, since)
+    """Return the base load, the last full charge, and the kWh discharged since."""
+    history = BatteryHistory(hass, device, sensor_id)
+    return await _usage(device, history, await _last_full(device, history))
+
+
+def day_row(day: Day) -> dict[str, Any]:
+    """Return one day's summary as a row of the response."""
     return {
-        "base_load": base_load,
-        "last_full": local_isoformat(last_full),
-        "used_since_full": _rounded(used, 3),
+        "date": local(day.start).date().isoformat(),
+        **{key: _rounded(day.energy.get(key), 3) for key in ENERGY_KEYS},
+        "lowest_charge": _rounded(day.lowest_soc, 1),
+        "lowest_charge_at": local_isoformat(day.lowest_soc_at),
+        "highest_charge": _rounded(day.highest_soc, 1),
+        "got_full": day.got_full,
+        "warnings": [key.removeprefix(ALARM_PREFIX) for key in day.warnings],
+        "hours_measured": round(day.measured_hours, 1),
+        "from_device": day.from_device,
+        "unusual": _unusual_row(day.unusual) if day.unusual else None,
     }
+
+
+def _unusual_row(unusual: UnusualDay) -> dict[str, Any]:
+    """Return how a day differed from the usual, in kWh and W."""
+    return {
+        "kind": unusual.kind,
+        "energy": round(unusual.energy, 2),
+        "power": _rounded(unusual.power, 0),
+        "start": local_isoformat(unusual.start),
+        "end": local_isoformat(unusual.end),
+    }
+
+
+async def _lowest_soc(
+    device: Device, history: BatteryHistory, since: float
+) -> float | None:
+    """Return the lowest state of charge (%) from a time up to this moment."""
+    compiled = await history.minimum_since(SOC, since)
+    # The statistics are up to five minutes behind the battery.
+    now = history.now
+    last_hour = await history.periods(SOC, now - HOUR, now, short_term=True)
+    candidates = [compiled, *(row.minimum for row in last_hour), device.trusted_soc]
+    return min((soc for soc in candidates if soc is not None), default=None)
+
+
+async def _last_full(device: Device, history: BatteryHistory) -> float | None:
+    """Return when the battery was last full, as seen live or in an imported log."""
+    milestones = device.part(Milestones)
+    seen_live = milestones.state.last_full if milestones else None
+    search_from = max(seen_live or 0.0, device.replaced_at or 0.0)
+    return await history.last_full_in_imports(search_from) or seen_live
+
+
+def _days_since(time: float | None, now: float) -> float | None:
+    """Return the days that have passed since a time, if that is known."""
+    if not time:
+        return None
+    return round(max(now - time, 0) / DAY, 1)
+
+
+def _event_counts(device: Device, start: float, end: float) -> dict[str, Any]:
+    """Return how often each warning came on, and the hours without a reading."""
+    event_log = device.journal
+    counts = Counter(key for time, key in event_log.warnings if start <= time <= end)
+    gap_hours = None
+    if event_log.began and not device.profile.sleeps:
+        gaps = event_log.gaps_between(start, end)
+        gap_seconds = sum(gap_end - gap_start for gap_start, gap_end in gaps)
+        gap_hours = round(gap_seconds / HOUR, 1)
+    return {
+        "times_low": counts["low"],
+        "alarms": {
+            key.removeprefix(ALARM_PREFIX): count
+            for key, count in counts.items()
+            if key.startswith(ALARM_PREFIX)
+        },
+        "hours_unheard": gap_hours,
+    }
+
+
+def _health(device: Device) -> dict[str, Any]:
+    """Return the state of health, the measured capacity and the signs of wear."""
+    capacity = device.part(Capacity)
+    wear = device.part(WearMonitor)
+    measured = capacity.report() if capacity else {}
+    return {
+        # The sensor's value, which may be the device's own rather than our measurement.
+        "state_of_health": _rounded(device.state_of_health, 1),
+        **{key: value for key, value in measured.items() if key != "state_of_health"},
+        "weaker": wear.ageing.weaker if wear else None,
+    }
+
+
+async def _usage(
+    device: Device, history: BatteryHistory, last_full: float | None
+) -> dict[str, Any]:
+    """Return the fields that say what drains the battery."""
+    used_kwh = None
+    if device.is_full and history.has_sensor(DISCHARGED):
+        used_kwh = 0.0
+    elif last_full:
+        used_kwh = await history.growth_since(DISCHARGED, last_full)
+    return {
+        "base_load": _base_load(device),
+        "last_full": local_isoformat(last_full),
+        "used_since_full": _rounded(used_kwh, 3),
+    }
+
+
+def _base_load(device: Device) -> dict[str, Any] | None:
+    """Return the base load in W, and what it uses in a day in kWh and in %."""
+    part = device.part(BaseLoad)
+    load = part.load if part else None
+    if load is None:
+        return None
+    daily_kwh = 24 * load.watts / 1000
+    capacity_kwh = device.usable_capacity_kwh
+    daily_soc_change = 100 * daily_kwh / capacity_kwh if capacity_kwh else None
+    return {
+        "power": round(load.watts, 1),
+        "energy_per_day": round(daily_kwh, 3),
+        "charge_per_day": _rounded(daily_soc_change, 1),
+        "power_before": _rounded(load.earlier_watts, 1),
+        "risen": load.risen,
+    }
+
+
+def _rounded(value: float | None, digits: int) -> float | None:
+    """Round a value that may be unknown."""
+    if value is None:
+        return None
+    # Adding zero makes 0.0 of -0.0.
+    return round(value, digits) + 0.0

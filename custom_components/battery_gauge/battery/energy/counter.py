@@ -1,57 +1,77 @@
-"""What a device's own counter proves about a time in which we heard nothing.
+"""What a device's own counter proves about a gap in which we heard nothing.
 
 A counter is compared only with itself: the same hardware, with the same sign. Its
 change is believed only if that battery could have moved so much in that time.
+
+`gap_count` is any number that changes whenever the caller's integration was
+interrupted. `now` is by the monotonic clock, and `wall` is seconds since the epoch.
 """
 
 from dataclasses import dataclass, replace
 from math import inf
 
+from ...model.durations import HOUR
 from ...model.reading import Counter
 from ...model.uptime import UPTIME_TOLERANCE, CachedFrames
 
-MOST_AMPS = 1000.0
-MOST_C_RATE = 5.0
-MOST_SOLAR_AMPS = 300.0
-MOST_CAPACITIES = 1.25
+WATT_SECONDS_PER_KWH = 3.6e6
+"""The joules in one kWh."""
+MAX_AMPS = 1000.0
+"""The highest mean current over a gap. A judgement: beyond any user's wiring."""
+MAX_C_RATE = 5.0
+"""The highest mean current, in capacities per hour. A judgement: empty in 12 min."""
+MAX_SOLAR_AMPS = 300.0
+"""The highest mean solar current. A judgement: far beyond a vehicle's panels."""
+MAX_CAPACITY_RATIO = 1.25
+"""How many times its stated capacity a battery may hold. A judgement."""
 FLOAT_C_RATE = 0.005
-"""A battery on a charger takes this much for ever, beyond its capacity."""
-CLOCK_TOLERANCE = 600.0
+"""What a full battery on a charger still draws, in capacities an hour. A judgement."""
+CLOCK_TOLERANCE_SECONDS = 600.0
+"""How far our timing of a gap may exceed the device's. A judgement: a late store."""
+SLOW_CLOCK_RATIO = 0.99
+"""The least speed of a device's clock against ours. A judgement: 1 % of drift."""
 
 
 @dataclass(slots=True)
 class CounterCheckpoint:
-    """A counter's last value: where bridging starts from."""
+    """A counter's last value, from which a gap is bridged. It is stored."""
 
     value: float
     unit: str
+    """Ah or Wh."""
     uptime: float | None
+    """The device's uptime in seconds, if it reports one."""
     voltage: float
     wall: float
     origin: str | None = None
-    """None in a store from before origins were kept, and then fits any."""
+    """The hardware and sign. None in a store that did not keep it; that matches any."""
     capacity: float | None = None
+    """The battery's, in Ah."""
     counted: float = 0.0
-    """Ah that were integrated after this value, and so need no bridging."""
+    """The Ah that were integrated after this value, and so need no bridging."""
 
-    def elapsed(self, counter: Counter, silence: float) -> float | None:
-        """Return the silence by the device's uptime, if it surely ran all through."""
-        if counter.uptime is None or self.uptime is None or not self.fits(counter):
-            return None
-        by_device = counter.uptime - self.uptime
-        # A shorter span than ours, with an uptime that fits into ours, may as well
-        # be a restart of the device.
-        short = by_device < silence * 0.99 - CLOCK_TOLERANCE
-        return (
-            None if by_device < 0 or (short and counter.uptime < silence) else by_device
-        )
-
-    def fits(self, counter: Counter) -> bool:
+    def is_same_counter(self, counter: Counter) -> bool:
+        """Return whether a value can be compared with this one."""
         return self.origin in (None, counter.origin) and self.unit == counter.unit
 
-    def kilowatt_hours(self, change: float, voltage: float) -> float:
-        volts = 1.0 if self.unit == "Wh" else (self.voltage + voltage) / 2
-        return abs(change) * volts / 1000
+    def gap_by_uptime(self, counter: Counter, gap_seconds: float) -> float | None:
+        """Return a gap's seconds by the device's uptime, if it surely ran all along."""
+        if counter.uptime is None or self.uptime is None:
+            return None
+        device_seconds = counter.uptime - self.uptime
+        if device_seconds < 0 or not self.is_same_counter(counter):
+            return None
+        # A shorter gap than ours, with an uptime that fits into ours, may as well be a
+        # restart of the device.
+        shortest_seconds = gap_seconds * SLOW_CLOCK_RATIO - CLOCK_TOLERANCE_SECONDS
+        if device_seconds < shortest_seconds and counter.uptime < gap_seconds:
+            return None
+        return device_seconds
+
+    def to_kwh(self, change: float, volts: float) -> float:
+        """Return the size of a change in kWh, at the mean voltage of then and now."""
+        wh_per_unit = 1.0 if self.unit == "Wh" else (self.voltage + volts) / 2
+        return abs(change) * wh_per_unit / 1000
 
 
 @dataclass(frozen=True, slots=True)
@@ -60,29 +80,39 @@ class MissedFlow:
 
     amount: float
     """In the counter's unit, positive when charged."""
-    kilowatt_hours: float
+    kwh: float
+    """Never negative."""
     seconds: float
 
 
-class _Watch:
-    """`run` is any number that changes whenever integration was interrupted."""
+class _CounterTracker:
+    """Keep the checkpoint of one counter."""
 
-    def __init__(self, anchor: CounterCheckpoint | None) -> None:
-        self.anchor = anchor
-        self._heard = -inf
-        self.run: int | None = None
+    def __init__(self, checkpoint: CounterCheckpoint | None) -> None:
+        """Continue from a stored checkpoint, if there is one."""
+        self.checkpoint = checkpoint
+        self.gap_count: int | None = None
+        """The caller's, at the checkpoint. None until a value has been seen."""
+        self._last_seen: float | None = None
+        """By the monotonic clock. None while the checkpoint is from the store."""
 
     def forget(self) -> None:
-        self.anchor = None
+        """Drop the checkpoint, so that the next value bridges nothing."""
+        self.checkpoint = None
 
-    def _silence(self, anchor: CounterCheckpoint, now: float, wall: float) -> float:
-        """Only the wall clock spans a restart."""
-        return now - self._heard if self._heard > -inf else max(wall - anchor.wall, 0.0)
+    def _gap_seconds(
+        self, checkpoint: CounterCheckpoint, now: float, wall: float
+    ) -> float:
+        """Return the time since the checkpoint."""
+        if self._last_seen is None:
+            # Only the wall clock spans a restart.
+            return max(wall - checkpoint.wall, 0.0)
+        return now - self._last_seen
 
-    def _move(
-        self, counter: Counter, volts: float, run: int, now: float, wall: float
+    def _set_checkpoint(
+        self, counter: Counter, volts: float, gap_count: int, now: float, wall: float
     ) -> None:
-        self.anchor = CounterCheckpoint(
+        self.checkpoint = CounterCheckpoint(
             counter.value,
             counter.unit,
             counter.uptime,
@@ -91,108 +121,165 @@ class _Watch:
             counter.origin,
             counter.capacity,
         )
-        self._heard, self.run = now, run
+        self._last_seen = now
+        self.gap_count = gap_count
 
 
-class NetCounterTracker(_Watch):
-    """Follows a counter of net charge. `counted` is the caller's own running Ah."""
+class NetCounterTracker(_CounterTracker):
+    """Follow a counter of net charge. `counted_ah` is the caller's own running sum."""
 
-    def __init__(self, anchor: CounterCheckpoint | None) -> None:
-        super().__init__(anchor)
-        self._counted = 0.0
-        self._cached = CachedFrames()
+    def __init__(self, checkpoint: CounterCheckpoint | None) -> None:
+        """Continue from a stored checkpoint, if there is one."""
+        super().__init__(checkpoint)
+        self._counted_at_checkpoint = 0.0
+        self._cached_frames = CachedFrames()
 
     def update(
         self,
         counter: Counter,
         volts: float,
-        counted: float,
-        run: int,
+        counted_ah: float,
+        gap_count: int,
         now: float,
         wall: float,
     ) -> MissedFlow | None:
-        """Return what flowed since the last value and was not counted, if known."""
-        anchor, missed = self.anchor, None
-        if anchor and run != self.run and anchor.fits(counter):
-            silence = self._silence(anchor, now, wall)
-            if (
-                counter.uptime is not None
-                and anchor.uptime is not None
-                and self._cached.is_cached(counter.uptime, anchor.uptime, silence)
-            ):
+        """Return what flowed in a gap before this value and was not counted, if any."""
+        checkpoint = self.checkpoint
+        follows_gap = gap_count != self.gap_count
+        missed = None
+        if checkpoint and follows_gap and checkpoint.is_same_counter(counter):
+            gap_seconds = self._gap_seconds(checkpoint, now, wall)
+            if self._is_cached(checkpoint, counter, gap_seconds):
                 return None
-            change, seconds = self._change(anchor, counter, silence)
-            if seconds is not None and _is_possible(anchor, counter, change, seconds):
-                restarted = (counter.uptime or 0) < (anchor.uptime or 0)
-                if not restarted:
-                    change -= anchor.counted + counted - self._counted
-                kilowatt_hours = anchor.kilowatt_hours(change, volts)
-                missed = MissedFlow(change, kilowatt_hours, min(seconds, silence))
-        self._counted = counted
-        self._move(counter, volts, run, now, wall)
+            missed = self._missed(checkpoint, counter, volts, counted_ah, gap_seconds)
+        self._counted_at_checkpoint = counted_ah
+        self._set_checkpoint(counter, volts, gap_count, now, wall)
         return missed
 
-    def _change(
-        self, anchor: CounterCheckpoint, counter: Counter, silence: float
-    ) -> tuple[float, float | None]:
-        """Return how far it moved, and within how many seconds, if that is known."""
-        change = counter.value - anchor.value
-        if modulus := counter.modulus:
-            change = (change + modulus / 2) % modulus - modulus / 2
-        if counter.uptime is None or anchor.uptime is None:
-            if _is_another_battery(anchor, counter):
-                return change, None
-            # A host with no clock of its own does not know how long it was off.
-            bounded = self._heard == -inf and (anchor.capacity or counter.capacity)
-            return change, inf if bounded else silence
-        if counter.uptime < anchor.uptime:
-            fits = counter.uptime <= silence + UPTIME_TOLERANCE
-            return counter.value, counter.uptime if fits else None
-        return change, anchor.elapsed(counter, silence)
-
-    def dump(self, counted: float) -> CounterCheckpoint | None:
-        if self.anchor is None:
+    def dump(self, counted_ah: float) -> CounterCheckpoint | None:
+        """Return the checkpoint to store, with the Ah that were counted since."""
+        if self.checkpoint is None:
             return None
-        since = self.anchor.counted + counted - self._counted
-        return replace(self.anchor, counted=since)
+        counted = self._counted_since(self.checkpoint, counted_ah)
+        return replace(self.checkpoint, counted=counted)
+
+    def _counted_since(self, checkpoint: CounterCheckpoint, counted_ah: float) -> float:
+        """Return the Ah that the caller has integrated since the checkpoint."""
+        return checkpoint.counted + counted_ah - self._counted_at_checkpoint
+
+    def _is_cached(
+        self, checkpoint: CounterCheckpoint, counter: Counter, gap_seconds: float
+    ) -> bool:
+        """Return whether a value is from an old frame that was delivered again."""
+        if counter.uptime is None or checkpoint.uptime is None:
+            return False
+        return self._cached_frames.is_cached(
+            counter.uptime, checkpoint.uptime, gap_seconds
+        )
+
+    def _missed(
+        self,
+        checkpoint: CounterCheckpoint,
+        counter: Counter,
+        volts: float,
+        counted_ah: float,
+        gap_seconds: float,
+    ) -> MissedFlow | None:
+        """Return what the counter proves about a gap, or None if it proves nothing."""
+        seconds = self._counting_seconds(checkpoint, counter, gap_seconds)
+        change = _change_since(checkpoint, counter)
+        if seconds is None or not _is_possible(checkpoint, counter, change, seconds):
+            return None
+        restarted = (counter.uptime or 0) < (checkpoint.uptime or 0)
+        if not restarted:
+            change -= self._counted_since(checkpoint, counted_ah)
+        kwh = checkpoint.to_kwh(change, volts)
+        return MissedFlow(change, kwh, min(seconds, gap_seconds))
+
+    def _counting_seconds(
+        self, checkpoint: CounterCheckpoint, counter: Counter, gap_seconds: float
+    ) -> float | None:
+        """Return the longest time in which the counter made its change, if known."""
+        if counter.uptime is not None and checkpoint.uptime is not None:
+            if counter.uptime >= checkpoint.uptime:
+                return checkpoint.gap_by_uptime(counter, gap_seconds)
+            restarted_in_gap = counter.uptime <= gap_seconds + UPTIME_TOLERANCE
+            return counter.uptime if restarted_in_gap else None
+        if _is_another_battery(checkpoint, counter):
+            return None
+        # A host with no clock of its own does not know how long it was off. The
+        # capacity then limits the change instead.
+        has_capacity = bool(checkpoint.capacity or counter.capacity)
+        if self._last_seen is None and has_capacity:
+            return inf
+        return gap_seconds
 
 
-def _is_another_battery(anchor: CounterCheckpoint, counter: Counter) -> bool:
-    """A counter of remaining charge jumps when its battery's size is another."""
-    if not anchor.capacity or not counter.capacity:
+def _change_since(checkpoint: CounterCheckpoint, counter: Counter) -> float:
+    """Return how far a net counter has moved, allowing for a restart or an overflow."""
+    uptime = counter.uptime
+    if uptime is not None and uptime < (checkpoint.uptime or 0):
+        # It has counted from zero since the device restarted.
+        return counter.value
+    change = counter.value - checkpoint.value
+    if modulus := counter.modulus:
+        return (change + modulus / 2) % modulus - modulus / 2
+    return change
+
+
+def _is_another_battery(checkpoint: CounterCheckpoint, counter: Counter) -> bool:
+    """Return whether the capacity has changed, which makes remaining charge jump."""
+    if not checkpoint.capacity or not counter.capacity:
         return False
-    return (
-        not 1 / MOST_CAPACITIES < counter.capacity / anchor.capacity < MOST_CAPACITIES
-    )
+    ratio = counter.capacity / checkpoint.capacity
+    return not 1 / MAX_CAPACITY_RATIO < ratio < MAX_CAPACITY_RATIO
 
 
 def _is_possible(
-    anchor: CounterCheckpoint, counter: Counter, change: float, seconds: float
+    checkpoint: CounterCheckpoint, counter: Counter, change_ah: float, seconds: float
 ) -> bool:
-    hours, most_amps = (seconds + 1) / 3600, MOST_AMPS
-    if capacity := anchor.capacity or counter.capacity:
-        most_amps = min(most_amps, MOST_C_RATE * capacity)
-        floated = FLOAT_C_RATE * hours if hours < inf else 0.0
-        if abs(change) > capacity * (MOST_CAPACITIES + floated):
+    """Return whether the battery could have moved so much charge in that time."""
+    # One more second, since uptimes are whole seconds.
+    hours = (seconds + 1) / HOUR
+    max_amps = MAX_AMPS
+    if capacity_ah := checkpoint.capacity or counter.capacity:
+        max_amps = min(max_amps, MAX_C_RATE * capacity_ah)
+        float_capacities = FLOAT_C_RATE * hours if hours < inf else 0.0
+        if abs(change_ah) > capacity_ah * (MAX_CAPACITY_RATIO + float_capacities):
             return False
-    return abs(change) <= most_amps * hours
+    return abs(change_ah) <= max_amps * hours
 
 
-class DailyCounterTracker(_Watch):
-    """Follows a solar counter that starts again each day."""
+class DailyCounterTracker(_CounterTracker):
+    """Follow a counter of solar yield that starts from zero each day."""
 
     def update(
-        self, counter: Counter, volts: float, run: int, now: float, wall: float
+        self, counter: Counter, volts: float, gap_count: int, now: float, wall: float
     ) -> MissedFlow | None:
-        """Return what it gained during a gap, or since midnight if that fell in it."""
-        anchor, missed = self.anchor, None
-        if anchor and run != self.run and anchor.fits(counter):
-            silence = self._silence(anchor, now, wall)
-            fell = counter.value < anchor.value
-            change = counter.value - (0.0 if fell else anchor.value)
-            kilowatt_hours = anchor.kilowatt_hours(change, volts)
-            most = MOST_SOLAR_AMPS * volts * (silence + 1) / 3.6e6
-            if kilowatt_hours <= most or (not fell and self._heard == -inf):
-                missed = MissedFlow(change, kilowatt_hours, silence)
-        self._move(counter, volts, run, now, wall)
+        """Return what it gained in a gap, or since midnight if that was in the gap."""
+        checkpoint = self.checkpoint
+        follows_gap = gap_count != self.gap_count
+        missed = None
+        if checkpoint and follows_gap and checkpoint.is_same_counter(counter):
+            gap_seconds = self._gap_seconds(checkpoint, now, wall)
+            missed = self._missed(checkpoint, counter, volts, gap_seconds)
+        self._set_checkpoint(counter, volts, gap_count, now, wall)
         return missed
+
+    def _missed(
+        self,
+        checkpoint: CounterCheckpoint,
+        counter: Counter,
+        volts: float,
+        gap_seconds: float,
+    ) -> MissedFlow | None:
+        """Return the yield in a gap, or None if the panels could not have made it."""
+        is_new_day = counter.value < checkpoint.value
+        change = counter.value if is_new_day else counter.value - checkpoint.value
+        kwh = checkpoint.to_kwh(change, volts)
+        max_kwh = MAX_SOLAR_AMPS * volts * (gap_seconds + 1) / WATT_SECONDS_PER_KWH
+        # Across our own restart the gap's length is uncertain, so a rise is believed.
+        rose_across_restart = not is_new_day and self._last_seen is None
+        if kwh <= max_kwh or rose_across_restart:
+            return MissedFlow(change, kwh, gap_seconds)
+        return None

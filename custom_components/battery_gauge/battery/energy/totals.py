@@ -1,41 +1,56 @@
-"""Lifetime energy totals, from every sample and from the device's counters."""
+"""Lifetime energy totals, from every sample and from the device's counters.
+
+`now` is by the monotonic clock, and `wall` is seconds since the epoch.
+"""
 
 from collections.abc import Mapping
 from copy import deepcopy
-from dataclasses import dataclass, field, replace
-from math import inf
+from dataclasses import dataclass, field
 from typing import Any, override
 
 from ...model.description import value_of
+from ...model.durations import HOUR
 from ...model.quantities import COMMON
 from ...model.reading import Booking, Counter, Reading
 from ..part import DeviceContext, Part
 from .counter import (
+    WATT_SECONDS_PER_KWH,
     CounterCheckpoint,
     DailyCounterTracker,
-    MissedFlow,
     NetCounterTracker,
 )
+from .cycles import CycleCounter, CycleSize, Discharge
 from .gaps import Gap, GapTracker, Lump
 from .integrator import Integrator
-from .meter import Meter
+from .meter import Meter, Meters, PowerIntegral
 
-CHARGED, DISCHARGED, SOLAR = "energy_charged", "energy_discharged", "solar_energy"
+CHARGED = "energy_charged"
+DISCHARGED = "energy_discharged"
+SOLAR = "solar_energy"
+CYCLES = "cycles"
 ENERGY_KEYS = (CHARGED, DISCHARGED, SOLAR)
-WATT_SECONDS_PER_KWH = 3.6e6
-RECENT_SECONDS = 600.0
-SAME_TOTAL, SAME_CYCLES = 1e-5, 0.01
-"""A state is rounded, and may have been converted to another unit and back."""
+
+RECENT_STORE_SECONDS = 600.0
+"""A store this close in time to the recorder's total is current. A judgement."""
+SAME_TOTAL_KWH = 1e-5
+"""Totals this close are equal: a state is rounded, and its unit may be converted."""
+SAME_CYCLES = 0.01
+"""Counts of cycles this close are equal, since a state is rounded."""
+
+type _NetSample = tuple[Counter, float, float, int, float, float]
+"""The arguments of `NetCounterTracker.update`. A plain tuple is cheapest per packet."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class EnergyState:
-    """The totals with the counters that they go with, so that the two never part."""
+    """The totals with their counters. One write stores both, so they always agree."""
 
     totals: dict[str, float] = field(default_factory=dict)
+    """The kWh of each energy total, and the cycles."""
     uncycled: float = 0.0
+    """The Ah that were discharged while the capacity was unknown."""
     uncycled_energy: float = 0.0
-    """Ah and kWh that were discharged while the capacity was unknown."""
+    """The same in kWh."""
     net: CounterCheckpoint | None = None
     daily: CounterCheckpoint | None = None
     meters: dict[str, Meter] = field(default_factory=dict)
@@ -46,318 +61,351 @@ class EnergyState:
     """Some hours may have been recorded with the other sign."""
 
     def __post_init__(self) -> None:
-        known = self.totals.keys() <= {*ENERGY_KEYS, "cycles"}
-        if not known or not all(total >= 0 for total in self.totals.values()):
+        """Raise ValueError for a total that is unknown, negative or not a number."""
+        keys_are_known = self.totals.keys() <= {*ENERGY_KEYS, CYCLES}
+        if not keys_are_known or not all(total >= 0 for total in self.totals.values()):
             raise ValueError("not a total")
 
 
 class EnergyTotals(Part):
-    """Accounts for energy. It never extrapolates: a gap gets what a counter proves."""
+    """Count energy and cycles. A gap gets only what a counter proves."""
 
-    keys = ("cycles",)
+    keys = (CYCLES,)
 
     def __init__(
-        self, context: DeviceContext, stored: EnergyState | None, was_reversed: bool
+        self, context: DeviceContext, stored: EnergyState | None, was_inverted: bool
     ) -> None:
-        profile, capabilities = context.profile, context.capabilities
-        self._reversed = was_reversed if stored else context.settings.reversed_shunt
-        stored = stored or EnergyState()
+        """Continue from the stored totals, which had the sign `was_inverted` says."""
         self._context = context
-        self._outputs = outputs = context.outputs
-        self._limit = profile.timeout_seconds
-        self._keeps_gaps = profile.has_log
-        self._counts_watts = capabilities.watts
-        self._power = Integrator(self._limit)
-        self._solar = Integrator(self._limit)
-        self._current = Integrator(self._limit)
-        self._through = Integrator(self._limit)
-        self._metered = capabilities.keys & {CHARGED, DISCHARGED}
-        self._meters = {
-            k: replace(stored.meters[k]) for k in self._metered & stored.meters.keys()
-        }
-        self._at_meter: dict[str, tuple[int, float]] = {}
-        """The power's run and its sum when each meter last moved."""
-        keys = (CHARGED, DISCHARGED) if capabilities.watts else self._metered
-        self._base = dict.fromkeys(keys, 0.0)
-        """The totals, less what the integrators hold."""
-        self._base |= stored.totals
-        self.shown: dict[str, float] = {}
-        """The totals that are on disk, and so on show."""
-        self._cycled_amp_hours = -stored.uncycled
-        self._cycled_energy = self._base.get(DISCHARGED, 0.0) - stored.uncycled_energy
-        self._net, self._daily = (
-            NetCounterTracker(stored.net),
-            DailyCounterTracker(stored.daily),
+        self._outputs = context.outputs
+        self._is_inverted = was_inverted if stored else context.settings.reversed_shunt
+        stored = stored or EnergyState()
+        self._has_log = context.profile.has_log
+        self._has_power = context.capabilities.watts
+        self._metered_keys = context.capabilities.keys & {CHARGED, DISCHARGED}
+
+        timeout_seconds = context.profile.timeout_seconds
+        self._power = Integrator(timeout_seconds)
+        self._solar_power = Integrator(timeout_seconds)
+        self._pass_through_power = Integrator(timeout_seconds)
+        self._current = Integrator(timeout_seconds)
+        self._power_heard: float | None = None
+        """By the monotonic clock. None until power is heard after this start."""
+
+        own_keys = (CHARGED, DISCHARGED) if self._has_power else self._metered_keys
+        self._base_kwh = dict.fromkeys(own_keys, 0.0) | stored.totals
+        """The energy totals, less what the integrators hold."""
+        converted = Discharge(
+            ah=-stored.uncycled,
+            kwh=self._base_kwh.get(DISCHARGED, 0.0) - stored.uncycled_energy,
         )
-        self._waiting: tuple[Counter, float, float, int, float, float] | None = None
-        """The newest net counter, which needs no look while there is no gap."""
-        self._heard = -inf
+        self._cycles = CycleCounter(self._base_kwh.pop(CYCLES, None), converted)
+        self.shown: dict[str, float] = {}
+        """The totals that are on disk, and so may be shown."""
+
+        metered = self._metered_keys & stored.meters.keys()
+        self._meters = Meters({key: stored.meters[key] for key in metered})
+        self._net_counter = NetCounterTracker(stored.net)
+        self._solar_counter = DailyCounterTracker(stored.daily)
+        self._net_sample: _NetSample | None = None
+        """The newest net counter, which can wait for the tick while there is no gap."""
         self.mixed_signs = stored.mixed_signs
-        self.gap_tracker = GapTracker(stored.gaps, stored.wall, outputs)
+        self.gap_tracker = GapTracker(stored.gaps, stored.wall, context.outputs)
 
     @override
     def on_reading(self, reading: Reading, now: float, wall: float) -> None:
-        values, number = reading.values, self._context.observations.number
+        """Integrate the flows and follow the counters.
+
+        This runs for every packet, so its usual steps are not split into calls.
+        """
+        values = reading.values
+        observations = self._context.observations
+        is_stepwise = reading.quality.is_stepwise
         if reading.energy.booking:
             self._book(reading.energy.booking)
         elif "power" in values:
-            if type(watts := values["power"]) is float:
+            watts = values["power"]
+            if type(watts) is float:
                 self._add_power(watts, reading, now, wall)
             else:
                 self._interrupt_flow()
-        elif not self._counts_watts:
-            if (amps := number("current")) is None:
+        elif not self._has_power:
+            amps = observations.number("current")
+            if amps is None:
                 self._current.interrupt()
             else:
-                self._current.add(
-                    amps, now, reading.provisional, reading.quality.is_stepwise
-                )
+                self._current.add(amps, now, reading.provisional, is_stepwise)
+
         if reading.energy.meters:
             self._follow_meters(reading.energy.meters, now, wall)
-        if "solar_power" in values and type(solar := values["solar_power"]) is float:
-            self._solar.add(solar, now, held=reading.quality.is_stepwise)
-            if SOLAR not in self._base:
-                self._base[SOLAR] = 0.0
+
+        if "solar_power" in values and type(values["solar_power"]) is float:
+            self._solar_power.add(values["solar_power"], now, is_stepwise=is_stepwise)
+            if SOLAR not in self._base_kwh:
+                self._base_kwh[SOLAR] = 0.0
                 self._outputs.save()
-        if (counter := reading.net_counter) and (
-            volts := number("voltage")
-        ) is not None:
-            if (run := self._power.run(now)) != self._net.run:
-                self._follow_counter()
-            self._waiting = counter, volts, self._net_count, run, now, wall
-            if run != self._net.run:
-                self._follow_counter()
-        if (solar_counter := reading.solar_counter) and (
-            volts := number("voltage")
-        ) is not None:
-            counter = solar_counter._replace(origin=self._context.hardware)
-            run = self._solar.run(now)
-            if missed := self._daily.update(counter, volts, run, now, wall):
-                self._bridge(SOLAR, missed.kilowatt_hours)
-
-    def _book(self, booking: Booking) -> None:
-        self._interrupt_flow()
-        self._cycled_amp_hours -= booking.discharged_amp_hours
-        for key, energy in zip((CHARGED, DISCHARGED), booking, strict=False):
-            if key in self._base and key not in self._metered:
-                self._base[key] += energy
-
-    def _follow_meters(
-        self, counters: Mapping[str, Counter], now: float, wall: float
-    ) -> None:
-        run, integrated = self._power.run(now), self._integrated()
-        for key, counter in counters.items():
-            meter, origin = self._meters.get(key), counter.origin or ""
-            then, before = self._at_meter.get(key, (None, 0.0))
-            heard = then == run and self._power.heard == now
-            flowed = integrated[key] - before if heard else None
-            size = self._context.capacity_kwh
-            if meter is None or meter.origin != origin:
-                self._meters[key] = Meter(origin, counter.value, wall)
-            elif (gain := meter.update(counter.value, wall, flowed, size)) is None:
-                continue
-            else:
-                self._base[key] += gain
-            self._at_meter[key] = run, integrated[key]
-
-    def _follow_counter(self) -> None:
-        if self._waiting:
-            counter, volts, counted, run, now, wall = self._waiting
-            self._waiting, counter = None, self._context.with_origin(counter)
-            if missed := self._net.update(counter, volts, counted, run, now, wall):
-                self._bridge_net(missed)
-
-    @property
-    def _net_count(self) -> float:
-        return (self._current.positive - self._current.negative) / 3600
+        if reading.net_counter:
+            self._note_net_counter(reading.net_counter, now, wall)
+        if reading.solar_counter:
+            self._follow_solar_counter(reading.solar_counter, now, wall)
 
     def _add_power(
         self, watts: float, reading: Reading, now: float, wall: float
     ) -> None:
+        """Integrate a sample of the power and its current, and note a gap before it."""
+        provisional = reading.provisional
+        is_stepwise = reading.quality.is_stepwise
         amps = self._context.observations.number("current") or 0.0
-        self._current.add(amps, now, reading.provisional, reading.quality.is_stepwise)
-        if reading.energy.pass_through_watts or self._through.last:
-            if not self._through.last:
-                self._through.interrupt()
-            self._through.add(
-                reading.energy.pass_through_watts,
-                now,
-                reading.provisional,
-                reading.quality.is_stepwise,
-            )
-        resumed = self._power.add(
-            watts, now, reading.provisional, reading.quality.is_stepwise
-        )
-        heard, self._heard = self._heard, now
-        before = self.gap_tracker.heard
-        self.gap_tracker.hear(now, wall)
-        if resumed and self._keeps_gaps:
-            if heard > -inf:
-                self.gap_tracker.return_after(now - heard, wall)
+        self._current.add(amps, now, provisional, is_stepwise)
+
+        pass_through = self._pass_through_power
+        pass_through_watts = reading.energy.pass_through_watts
+        if pass_through_watts or pass_through.last_value:
+            # It gets no samples while it is zero, so there is none to integrate from.
+            if not pass_through.last_value:
+                pass_through.interrupt()
+            pass_through.add(pass_through_watts, now, provisional, is_stepwise)
+
+        ends_gap = self._power.add(watts, now, provisional, is_stepwise)
+        previous_wall = self.gap_tracker.heard
+        self.gap_tracker.note_heard(now, wall)
+        if ends_gap and self._has_log:
+            if self._power_heard is None:
+                self._note_startup_gap(reading.net_counter, previous_wall, wall)
             else:
-                silence = wall - (before or wall)
-                self.gap_tracker.begin(
-                    self._by_uptime(reading.net_counter, silence), wall
-                )
+                self.gap_tracker.note_gap(now - self._power_heard, wall)
+        self._power_heard = now
 
-    def _by_uptime(self, counter: Counter | None, silence: float) -> float | None:
-        anchor = self._net.anchor
-        if anchor is None or counter is None:
-            return None
-        return anchor.elapsed(self._context.with_origin(counter), silence)
+    def _note_startup_gap(
+        self, counter: Counter | None, previous_wall: float | None, wall: float
+    ) -> None:
+        """Note the gap across this start, timed by the device's uptime if possible."""
+        checkpoint = self._net_counter.checkpoint
+        device_seconds = None
+        if checkpoint and counter:
+            wall_seconds = wall - (previous_wall or wall)
+            counter = self._context.with_origin(counter)
+            device_seconds = checkpoint.gap_by_uptime(counter, wall_seconds)
+        self.gap_tracker.note_startup_gap(device_seconds, wall)
 
-    def _bridge_net(self, missed: MissedFlow) -> None:
-        self._cycled_amp_hours -= max(-missed.amount, 0.0)
-        self._bridge(
-            CHARGED if missed.amount > 0 else DISCHARGED, missed.kilowatt_hours
+    def _book(self, booking: Booking) -> None:
+        """Add energy that a source kept back until its direction was known."""
+        self._interrupt_flow()
+        self._cycles.add_ah(booking.discharged_amp_hours)
+        for key, kwh in ((CHARGED, booking.charged), (DISCHARGED, booking.discharged)):
+            if key in self._base_kwh and key not in self._metered_keys:
+                self._base_kwh[key] += kwh
+
+    def _follow_meters(
+        self, counters: Mapping[str, Counter], now: float, wall: float
+    ) -> None:
+        """Add what the source's own kWh counters have gained."""
+        integrated_kwh = self._integrated_kwh()
+        gap_count = self._power.gap_count(now)
+        is_current = self._power.last_time == now
+        capacity_kwh = self._context.capacity_kwh
+        for key, counter in counters.items():
+            integral = PowerIntegral(integrated_kwh[key], gap_count, is_current)
+            if gain := self._meters.update(key, counter, integral, wall, capacity_kwh):
+                self._base_kwh[key] += gain
+
+    def _note_net_counter(self, counter: Counter, now: float, wall: float) -> None:
+        """Keep a net counter's value for the tick, or use it at once after a gap."""
+        volts = self._context.observations.number("voltage")
+        if volts is None:
+            return
+        gap_count = self._power.gap_count(now)
+        if gap_count != self._net_counter.gap_count:
+            # The last value before the gap must become the checkpoint first.
+            self._follow_net_counter()
+        # `_counted_ah`, spelled out to spare each packet a call.
+        counted_ah = (self._current.positive - self._current.negative) / HOUR
+        self._net_sample = (counter, volts, counted_ah, gap_count, now, wall)
+        if gap_count != self._net_counter.gap_count:
+            self._follow_net_counter()
+
+    def _follow_net_counter(self) -> None:
+        """Use the waiting value of the net counter, and bridge a gap that it ends."""
+        if self._net_sample is None:
+            return
+        counter, volts, counted_ah, gap_count, now, wall = self._net_sample
+        self._net_sample = None
+        missed = self._net_counter.update(
+            self._context.with_origin(counter), volts, counted_ah, gap_count, now, wall
         )
+        if missed is None:
+            return
+        self._cycles.add_ah(max(-missed.amount, 0.0))
+        self._bridge(CHARGED if missed.amount > 0 else DISCHARGED, missed.kwh)
         if self.gap_tracker.latest:
             self.gap_tracker.latest.net_charge = missed.amount
 
-    def _bridge(self, key: str, kilowatt_hours: float) -> None:
-        self._outputs.log.debug(
-            "Bridged a gap with %.6f kWh of %s", kilowatt_hours, key
-        )
-        if kilowatt_hours:
-            self._base[key] = self._base.get(key, 0.0) + kilowatt_hours
-            self._outputs.save()
-            if self.gap_tracker.latest:
-                self.gap_tracker.latest.lumps[key] = Lump(
-                    kilowatt_hours, self.totals[key]
-                )
+    def _follow_solar_counter(self, counter: Counter, now: float, wall: float) -> None:
+        """Bridge a gap in the solar total with today's yield."""
+        volts = self._context.observations.number("voltage")
+        if volts is None:
+            return
+        counter = counter._replace(origin=self._context.hardware)
+        gap_count = self._solar_power.gap_count(now)
+        if missed := self._solar_counter.update(counter, volts, gap_count, now, wall):
+            self._bridge(SOLAR, missed.kwh)
+
+    def _bridge(self, key: str, kwh: float) -> None:
+        """Add a gap's energy to a total, as a lump that an import may later move."""
+        self._outputs.log.debug("Bridged a gap with %.6f kWh of %s", kwh, key)
+        if not kwh:
+            return
+        self._base_kwh[key] = self._base_kwh.get(key, 0.0) + kwh
+        self._outputs.save()
+        if self.gap_tracker.latest:
+            self.gap_tracker.latest.lumps[key] = Lump(kwh, self.totals[key])
+
+    @override
+    def on_tick(self, now: float, wall: float) -> None:
+        """Move the net counter's checkpoint, and count the cycles."""
+        self._follow_net_counter()
+        self._cycles.convert(self._discharged(), self._cycle_size())
 
     @override
     def on_connection(self, connected: bool) -> None:
-        # A device of ours may come back just in time; a source of ours has said no.
+        """Stop integrating when another integration's sensors become unavailable."""
+        # A device of our own may be back before the timeout, so its gap stays open.
         if not connected and self._context.profile.is_virtual:
-            self._interrupt()
-
-    def _interrupt(self) -> None:
-        self._solar.interrupt()
-        self._interrupt_flow()
-
-    def _interrupt_flow(self) -> None:
-        for integrator in (self._power, self._through, self._current):
-            integrator.interrupt()
-
-    def forget_counters(self) -> None:
-        """Start bridging afresh, since the counters now mean something else."""
-        self._waiting = None
-        self._meters.clear()
-        self._net.forget()
-        self._daily.forget()
+            self._interrupt_all()
 
     @override
     def on_settings(self) -> None:
-        if self._reversed == self._context.settings.reversed_shunt:
+        """Follow a change of the current's sign."""
+        if self._is_inverted == self._context.settings.reversed_shunt:
             return
-        # A change of sign also turns the device's whole log round.
-        self._reversed = not self._reversed
-        self._interrupt()
+        self._is_inverted = not self._is_inverted
+        self._interrupt_all()
         self.forget_counters()
+        # The device's whole log is now read with the other sign.
         self.mixed_signs = True
         for gap in self.gap_tracker.gaps:
             gap.net_charge = -gap.net_charge
 
     @override
     def on_battery_replaced(self) -> None:
-        self._count_cycles(1.0, None)
-        self._base["cycles"] = 0.0
+        """Count the cycles from zero. The energy totals go on."""
+        self._cycles.restart(self._discharged())
 
-    def catch_up(self, key: str, recorded: float, since: float, wall: float) -> bool:
-        """Go on from the recorder's total if ours is behind it.
+    def _interrupt_all(self) -> None:
+        self._solar_power.interrupt()
+        self._interrupt_flow()
 
-        The store is then old or lost, so its counters have been used before. Returns
+    def _interrupt_flow(self) -> None:
+        """Start a gap in the battery's own flow, but not in the solar power."""
+        self._power.interrupt()
+        self._pass_through_power.interrupt()
+        self._current.interrupt()
+
+    def forget_counters(self) -> None:
+        """Drop the counters' last values, since they now mean something else."""
+        self._net_sample = None
+        self._meters.forget()
+        self._net_counter.forget()
+        self._solar_counter.forget()
+
+    def catch_up(
+        self, key: str, recorded: float, recorded_at: float, wall: float
+    ) -> bool:
+        """Continue from the recorder's total if ours is behind it.
+
+        The store is then old or lost, so its counters have been used before. Return
         whether it is so old that its gaps may have been too.
         """
         behind = recorded - self.totals.get(key, 0.0)
-        if behind <= (SAME_CYCLES if key == "cycles" else SAME_TOTAL):
+        if behind <= (SAME_CYCLES if key == CYCLES else SAME_TOTAL_KWH):
             return False
         self._outputs.log.info("Its %s goes on from the recorder's %g", key, recorded)
-        self._base[key] = self._base.get(key, 0.0) + behind
-        if key == DISCHARGED:
-            self._cycled_energy += behind
-        self._outputs.save()
-        if key == "cycles":
+        if key == CYCLES:
+            self._cycles.cycles = (self._cycles.cycles or 0.0) + behind
+            self._outputs.save()
             return False
+        self._base_kwh[key] = self._base_kwh.get(key, 0.0) + behind
+        if key == DISCHARGED:
+            # The cycles catch up by themselves.
+            self._cycles.skip_kwh(behind)
+        self._outputs.save()
         self.forget_counters()
-        if abs(since - (self.gap_tracker.heard or 0.0)) < RECENT_SECONDS:
+        if abs(recorded_at - (self.gap_tracker.heard or 0.0)) < RECENT_STORE_SECONDS:
             return False
         self.mixed_signs = True
-        if self._keeps_gaps:
-            self.gap_tracker.start_afresh(since, wall)
+        if self._has_log:
+            self.gap_tracker.forget_before(recorded_at, wall)
         return True
-
-    def _integrated(self) -> dict[str, float]:
-        both = self._through.positive
-        return {
-            CHARGED: (self._power.positive + both) / WATT_SECONDS_PER_KWH,
-            DISCHARGED: (self._power.negative + both) / WATT_SECONDS_PER_KWH,
-            SOLAR: self._solar.positive / WATT_SECONDS_PER_KWH,
-        }
 
     @property
     def totals(self) -> dict[str, float]:
-        integrated = self._integrated()
-        return {
-            key: base + (0.0 if key in self._metered else integrated.get(key, 0.0))
-            for key, base in self._base.items()
-        }
-
-    def show(self, totals: Mapping[str, float]) -> None:
-        """Show totals that are on disk, so that they cannot fall after a crash."""
-        self.shown |= totals
-        for key, total in {"cycles": None, **self.shown}.items():
-            shown = None if total is None else round(total, COMMON[key].digits)
-            self._context.publisher.set_value(key, shown)
+        """Return the kWh of each energy total, and the cycles if they are known."""
+        totals = dict(self._base_kwh)
+        for key, kwh in self._integrated_kwh().items():
+            if key in totals and key not in self._metered_keys:
+                totals[key] += kwh
+        if self._cycles.cycles is not None:
+            totals[CYCLES] = self._cycles.cycles
+        return totals
 
     @property
     def unshown_kwh(self) -> float:
-        """kWh that the entities do not show yet."""
-        return _energy_in(self.totals) - _energy_in(self.shown)
+        """Return the energy that the entities do not show yet."""
+        return _sum_of_energy(self.totals) - _sum_of_energy(self.shown)
 
-    def _uncycled(self) -> tuple[float, float]:
-        amp_hours = self._current.negative / 3600 - self._cycled_amp_hours
-        return amp_hours, self.totals.get(DISCHARGED, 0.0) - self._cycled_energy
+    def show(self, totals: Mapping[str, float]) -> None:
+        """Publish totals that are on disk, and so cannot fall after a crash."""
+        self.shown.update(totals)
+        publisher = self._context.publisher
+        if CYCLES not in self.shown:
+            publisher.set_value(CYCLES, None)
+        for key, total in self.shown.items():
+            publisher.set_value(key, round(total, COMMON[key].digits))
 
-    def _cycles(self, amp_hours: float | None, energy: float | None) -> float | None:
-        for discharged, size in zip(self._uncycled(), (amp_hours, energy), strict=True):
-            if size:
-                return self._base.get("cycles", 0.0) + max(discharged, 0.0) / size
-        return None
+    def _integrated_kwh(self) -> dict[str, float]:
+        """Return what the integrators hold for each total."""
+        pass_through = self._pass_through_power.positive
+        return {
+            CHARGED: (self._power.positive + pass_through) / WATT_SECONDS_PER_KWH,
+            DISCHARGED: (self._power.negative + pass_through) / WATT_SECONDS_PER_KWH,
+            SOLAR: self._solar_power.positive / WATT_SECONDS_PER_KWH,
+        }
 
-    def _cycle_size(self) -> tuple[float | None, float | None]:
-        """Return the Ah of one cycle, or else its kWh."""
+    def _counted_ah(self) -> float:
+        """Return the net charge that was integrated since this start."""
+        return (self._current.positive - self._current.negative) / HOUR
+
+    def _discharged(self) -> Discharge:
+        """Return the running sums from which cycles are counted."""
+        ah = self._current.negative / HOUR
+        return Discharge(ah, self.totals.get(DISCHARGED, 0.0))
+
+    def _cycle_size(self) -> CycleSize:
+        """Return the capacity, in the unit in which the flow is measured."""
         context = self._context
         if context.derived.flow_in_watts or not context.capabilities.amps:
-            return None, value_of(context.description.energy)
-        return context.capacity_ah, None
-
-    @override
-    def on_tick(self, now: float, wall: float) -> None:
-        self._follow_counter()
-        self._count_cycles(*self._cycle_size())
-
-    def _count_cycles(self, amp_hours: float | None, energy: float | None) -> None:
-        """Turn what was discharged into cycles of this size, in Ah or else in kWh."""
-        if (cycles := self._cycles(amp_hours, energy)) is not None:
-            self._base["cycles"] = cycles
-            self._cycled_amp_hours = self._current.negative / 3600
-            self._cycled_energy = self.totals.get(DISCHARGED, 0.0)
+            return CycleSize(kwh=value_of(context.description.energy))
+        return CycleSize(ah=context.capacity_ah)
 
     @override
     def dump(self) -> dict[str, Any]:
-        self._follow_counter()
-        totals, uncycled = self.totals, self._uncycled()
-        if (cycles := self._cycles(*self._cycle_size())) is not None:
-            totals["cycles"], uncycled = cycles, (0.0, 0.0)
+        """Return the totals and their counters to store."""
+        self._follow_net_counter()
+        totals = self.totals
+        discharged = self._discharged()
+        cycles = self._cycles.total(discharged, self._cycle_size())
+        if cycles is None:
+            uncycled = self._cycles.waiting(discharged)
+        else:
+            totals[CYCLES] = cycles
+            uncycled = Discharge(0.0, 0.0)
         state = EnergyState(
             totals=totals,
-            uncycled=uncycled[0],
-            uncycled_energy=uncycled[1],
-            meters=deepcopy(self._meters),
-            net=self._net.dump(self._net_count),
-            daily=self._daily.anchor,
+            uncycled=uncycled.ah,
+            uncycled_energy=uncycled.kwh,
+            meters=self._meters.dump(),
+            net=self._net_counter.dump(self._counted_ah()),
+            daily=self._solar_counter.checkpoint,
             wall=self.gap_tracker.heard,
             mixed_signs=self.mixed_signs,
             gaps=deepcopy(self.gap_tracker.gaps),
@@ -365,5 +413,6 @@ class EnergyTotals(Part):
         return {"energy": state}
 
 
-def _energy_in(totals: Mapping[str, float]) -> float:
+def _sum_of_energy(totals: Mapping[str, float]) -> float:
+    """Return the kWh of all the energy totals together."""
     return sum(totals.get(key, 0.0) for key in ENERGY_KEYS)

@@ -1,6 +1,6 @@
-"""The load that never goes off: what a battery gives in the quiet of the night.
+"""The load that never goes off, measured in the quiet hours of the night.
 
-A battery sees only its net flow, so by day the sun or a charger hides the load.
+A battery sees only its net flow, so by day solar power or a charger hides the load.
 """
 
 from collections import defaultdict
@@ -12,70 +12,107 @@ from ...model.durations import HOUR
 from ...model.hourly_history import Hour, HourlyHistory, LocalHour
 from ..part import DeviceContext, Part
 
-NIGHT_BEGINS, NIGHT_HOURS = 23, 6
-LEAST_HOURS = 4
-RECENT_NIGHTS, LEAST_RECENT, LEAST_EARLIER = 7, 3, 5
-RISEN_RATIO, RISEN_WATTS = 1.2, 2.0
-SHOWN_CHANGE = 0.03
+NIGHT_START_HOUR = 23
+"""The local hour at which a night starts. A judgement: most people are in bed."""
+NIGHT_HOURS = 6
+"""The length of a night. A judgement: it ends before breakfast and most dawns."""
+MIN_NIGHT_HOURS = 4
+"""The fewest hours of discharge that make a night count. A judgement: most of it."""
+RECENT_NIGHTS = 7
+"""How many nights make the present base load. A judgement: one of each weekday."""
+MIN_RECENT_NIGHTS = 3
+"""The fewest recent nights. A judgement: a median of three ignores one bad night."""
+MIN_EARLIER_NIGHTS = 5
+"""The fewest earlier nights to compare with. A judgement: two of them may be bad."""
+RISEN_RATIO = 1.2
+"""How many times the earlier load counts as a rise. A judgement: beyond its scatter."""
+RISEN_WATTS = 2.0
+"""The least rise that counts. A judgement: a small load's ratio is mostly noise."""
+SHOWN_CHANGE_SHARE = 0.03
+"""The least change that becomes a new state. A judgement, to spare the recorder."""
 
 
 class Load(NamedTuple):
-    """In watts: over the last week, and in the weeks before if they are known."""
+    """The base load of the last week, and of the weeks before it if that is known."""
 
     watts: float
-    before: float | None
+    earlier_watts: float | None
 
     @property
     def risen(self) -> bool | None:
-        if self.before is None:
+        """Return whether it is clearly higher than before. None if that is unknown."""
+        earlier = self.earlier_watts
+        if earlier is None:
             return None
-        return self.watts >= max(RISEN_RATIO * self.before, self.before + RISEN_WATTS)
+        return self.watts >= max(RISEN_RATIO * earlier, earlier + RISEN_WATTS)
 
 
 def base_load(
-    hours: Mapping[int, Hour], now: int, local: LocalHour, low_level: float
+    hours: Mapping[int, Hour], this_hour: int, local_hour: LocalHour, low_level: float
 ) -> Load | None:
-    """Return None unless the battery has carried the load through some nights."""
-    nights = defaultdict[int, list[float]](list)
-    charged = set[int]()
-    for n, hour in hours.items():
-        night, into = divmod(local(n) - NIGHT_BEGINS, 24)
-        if into >= NIGHT_HOURS or hour.watts is None or n > now:
+    """Return the base load, or None unless the battery alone supplied some nights.
+
+    Hours are numbered from the epoch. `low_level` is a state of charge (%).
+    """
+    tonight = (local_hour(this_hour) - NIGHT_START_HOUR) // 24
+    recent = []
+    earlier = []
+    for night, loads in _night_loads(hours, this_hour, local_hour, low_level).items():
+        if len(loads) < MIN_NIGHT_HOURS:
             continue
-        if hour.engine_ran or hour.watts > 0:
-            charged.add(night)
-        # Below the low level, loads have been shed or the grid has taken them.
-        elif hour.watts and (hour.soc is None or hour.soc > low_level):
-            nights[night].append(-hour.watts)
-    tonight = (local(now) - NIGHT_BEGINS) // 24
-    recent: list[float] = []
-    earlier: list[float] = []
-    for night, draws in nights.items():
-        if len(draws) >= LEAST_HOURS and night not in charged:
-            # The second quietest, since an early dawn may lower one hour.
-            quiet = sorted(draws)[1]
-            (recent if tonight - night < RECENT_NIGHTS else earlier).append(quiet)
-    if len(recent) < LEAST_RECENT:
+        # The second lowest, since an early dawn may lower one hour.
+        quiet_watts = sorted(loads)[1]
+        if tonight - night < RECENT_NIGHTS:
+            recent.append(quiet_watts)
+        else:
+            earlier.append(quiet_watts)
+    if len(recent) < MIN_RECENT_NIGHTS:
         return None
-    return Load(
-        median(recent), median(earlier) if len(earlier) >= LEAST_EARLIER else None
-    )
+    earlier_watts = median(earlier) if len(earlier) >= MIN_EARLIER_NIGHTS else None
+    return Load(median(recent), earlier_watts)
+
+
+def _night_loads(
+    hours: Mapping[int, Hour], this_hour: int, local_hour: LocalHour, low_level: float
+) -> dict[int, list[float]]:
+    """Return the hourly loads (W) of each night in which nothing charged."""
+    loads: defaultdict[int, list[float]] = defaultdict(list)
+    charged_nights = set()
+    for number, hour in hours.items():
+        if hour.watts is None or number > this_hour:
+            continue
+        night, hours_into_night = divmod(local_hour(number) - NIGHT_START_HOUR, 24)
+        if hours_into_night >= NIGHT_HOURS:
+            continue
+        # Below the low level, loads have been shed or the grid supplies them.
+        is_low = hour.soc is not None and hour.soc <= low_level
+        if hour.engine_ran or hour.watts > 0:
+            charged_nights.add(night)
+        elif hour.watts < 0 and not is_low:
+            loads[night].append(-hour.watts)
+    return {night: loads[night] for night in loads if night not in charged_nights}
 
 
 class BaseLoad(Part):
-    """Gives `base_load`, from the forecast's diary."""
+    """Publish the `base_load` sensor, from the battery's hourly history."""
 
     def __init__(self, context: DeviceContext) -> None:
+        """Start with an unknown load."""
         self._context = context
-        self._basis: object = None
+        self._last_inputs: tuple[int, int, float] | None = None
         self.load: Load | None = None
         context.publisher.set_value("base_load", None)
 
-    def look(self, diary: HourlyHistory, wall: float, local: LocalHour) -> None:
-        """This does nothing more than once an hour, unless the diary has changed."""
-        hour, level = int(wall // HOUR), self._context.settings.low_level
-        if (basis := (diary.revision, hour, level)) != self._basis:
-            self._basis = basis
-            self.load = load = base_load(diary.hours, hour, local, level)
-            watts = round(load.watts, 1) if load else None
-            self._context.publisher.set_value("base_load", watts, SHOWN_CHANGE)
+    def update(
+        self, history: HourlyHistory, wall: float, local_hour: LocalHour
+    ) -> None:
+        """Recalculate, if the hour, the history or the low level has changed."""
+        this_hour = int(wall // HOUR)
+        low_level = self._context.settings.low_level
+        inputs = (history.revision, this_hour, low_level)
+        if inputs == self._last_inputs:
+            return
+        self._last_inputs = inputs
+        self.load = base_load(history.hours, this_hour, local_hour, low_level)
+        watts = round(self.load.watts, 1) if self.load else None
+        self._context.publisher.set_value("base_load", watts, SHOWN_CHANGE_SHARE)

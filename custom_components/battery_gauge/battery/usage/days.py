@@ -1,148 +1,214 @@
-"""A row for each day, from the statistics, the journal and a device's own records."""
+"""A summary of each day, from the statistics, the event log and a device's records.
+
+Times are seconds since the epoch.
+"""
 
 from bisect import bisect_right
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
+from typing import NamedTuple
 
-from ...model.durations import HOUR
+from ...model.durations import HOUR, MINUTE
 from ..energy.totals import CHARGED
-from ..review.logbook import DayRecord
-from .series import Level, coarsened
-from .unusual import WHOLE_DAY_HOURS, Flow, Unusual, Usage, unusual
+from .day_record import DayRecord
+from .series import PeriodStats, resample
+from .unusual import WHOLE_DAY_HOURS, DayUsage, HourlyPower, UnusualDay, find_unusual
 
-type Change = tuple[float, float]
-"""A time, and the kWh that a total grew by then."""
+HOURLY_ROW_ROUNDING_SECONDS = 10 * MINUTE
+"""The step of a time that is estimated within an hourly row. A judgement."""
+ALIGNED_SECONDS = HOUR
+"""How far a device's midnight may be from ours. A judgement: daylight saving."""
+LOWER_SOC_MARGIN = 1.0
+"""Percentage points by which a device's lowest state of charge must be below ours.
+
+A judgement: within that, ours is kept, since it also says when.
+"""
+
+
+class EnergyChange(NamedTuple):
+    """The energy by which a total grew in the period that starts at a time."""
+
+    time: float
+    kwh: float
 
 
 @dataclass(frozen=True, kw_only=True)
-class Past:
-    """All that is known of some days. Times are seconds since the epoch."""
+class RecordedDays:
+    """All that is known of some consecutive days."""
 
     midnights: Sequence[float]
     """The start of each day, and the end of the last."""
     now: float
-    charge: Sequence[Level]
-    power: Sequence[Level]
-    changes: Mapping[str, Sequence[Change]]
+    soc: Sequence[PeriodStats]
+    power: Sequence[PeriodStats]
+    energy_changes: Mapping[str, Sequence[EnergyChange]]
+    """By the key of each total."""
     warnings: Sequence[tuple[float, str]]
+    """The time at which each came on, and its key."""
     records: Sequence[DayRecord]
-    full_level: float
-    size: float | None
-    """In kWh."""
-    clock: Callable[[float], int]
-    """Returns the hour on the wall."""
+    full_soc: float
+    """The state of charge (%) from which the battery is full."""
+    capacity_kwh: float | None
+    hour_of_day: Callable[[float], int]
+    """Returns the local hour of a time, from 0 to 23."""
 
 
 @dataclass(kw_only=True)
 class Day:
-    """None, or no entry, is unknown."""
+    """The summary of one day. None, or no entry, is unknown."""
 
     start: float
     end: float
     energy: dict[str, float] = field(default_factory=dict)
-    lowest: float | None = None
-    lowest_at: float | None = None
-    highest: float | None = None
+    """The kWh of each total, by its key."""
+    lowest_soc: float | None = None
+    lowest_soc_at: float | None = None
+    highest_soc: float | None = None
     got_full: bool | None = None
-    hours: float = 0.0
-    """For how long it was measured."""
+    measured_hours: float = 0.0
     warnings: list[str] = field(default_factory=list)
     from_device: bool = False
-    unusual: Unusual | None = None
+    """Some figures are from the device's own record of the day."""
+    unusual: UnusualDay | None = None
+    """None if nothing set the day apart."""
 
 
-def days_of(past: Past) -> list[Day]:
-    days = [Day(start=a, end=b) for a, b in pairwise(past.midnights)]
+def summarize_days(recorded: RecordedDays) -> list[Day]:
+    """Return a summary of each day, oldest first."""
+    midnights = recorded.midnights
+    soc = _group_by_day(midnights, recorded.soc, lambda row: row.start)
+    power = _group_by_day(midnights, recorded.power, lambda row: row.start)
+    warnings = _group_by_day(midnights, recorded.warnings, lambda warning: warning[0])
+    records = _group_by_day(
+        midnights, recorded.records, lambda record: (record.start + record.end) / 2
+    )
+    energy_changes = {
+        key: _group_by_day(midnights, changes, lambda change: change.time)
+        for key, changes in recorded.energy_changes.items()
+    }
 
-    def by_day[T](items: Iterable[T], time: Callable[[T], float]) -> list[list[T]]:
-        found: list[list[T]] = [[] for _ in days]
-        for item in items:
-            if 0 <= (n := bisect_right(past.midnights, time(item)) - 1) < len(days):
-                found[n].append(item)
-        return found
-
-    charge = by_day(past.charge, lambda row: row.start)
-    power = by_day(past.power, lambda row: row.start)
-    warnings = by_day(past.warnings, lambda one: one[0])
-    records = by_day(past.records, lambda one: (one.start + one.end) / 2)
-    changes = {k: by_day(one, lambda c: c[0]) for k, one in past.changes.items()}
-    usages: list[Usage] = []
-    for n, day in enumerate(days):
-        day.hours = max(map(_hours, (charge[n], power[n])))
-        day.warnings = list(dict.fromkeys(key for _, key in warnings[n]))
-        for key, grown in changes.items():
-            total = sum(amount for _, amount in grown[n])
-            # A total that stood still while nothing was heard says nothing.
-            if grown[n] and (total or day.hours or day.end > past.now):
-                day.energy[key] = total
-        _add_charge(day, charge[n])
-        for record in records[n]:
+    days = []
+    earlier_usage: list[DayUsage] = []
+    for index, (start, end) in enumerate(pairwise(midnights)):
+        day = Day(start=start, end=end)
+        day.measured_hours = max(_hours(soc[index]), _hours(power[index]))
+        day.warnings = list(dict.fromkeys(key for _, key in warnings[index]))
+        for key, changes in energy_changes.items():
+            _add_energy(day, key, changes[index], recorded.now)
+        _add_soc(day, soc[index])
+        for record in records[index]:
             _add_record(day, record)
-        _judge_full(day, past)
-        flows = _flows(day, power[n], past.clock)
-        usage = Usage(flows, day.energy.get(CHARGED), day.got_full, day.end <= past.now)
-        day.unusual = unusual(usage, usages, past.size)
-        usages.append(usage)
+        day.got_full = _got_full(day, recorded)
+        usage = DayUsage(
+            hours=_hourly_power(day, power[index], recorded.hour_of_day),
+            charged_kwh=day.energy.get(CHARGED),
+            got_full=day.got_full,
+            is_over=day.end <= recorded.now,
+        )
+        day.unusual = find_unusual(usage, earlier_usage, recorded.capacity_kwh)
+        earlier_usage.append(usage)
+        days.append(day)
     return days
 
 
-def _hours(levels: Sequence[Level]) -> float:
-    return sum(row.end - row.start for row in levels) / HOUR
+def _group_by_day[T](
+    midnights: Sequence[float], items: Iterable[T], time_of: Callable[[T], float]
+) -> list[list[T]]:
+    """Return the items of each day. Those outside the days are dropped."""
+    groups: list[list[T]] = [[] for _ in midnights[1:]]
+    for item in items:
+        index = bisect_right(midnights, time_of(item)) - 1
+        if 0 <= index < len(groups):
+            groups[index].append(item)
+    return groups
 
 
-def _add_charge(day: Day, levels: Sequence[Level]) -> None:
-    if not levels:
+def _hours(periods: Sequence[PeriodStats]) -> float:
+    """Return the hours that the rows cover."""
+    return sum(row.seconds for row in periods) / HOUR
+
+
+def _add_energy(
+    day: Day, key: str, changes: Sequence[EnergyChange], now: float
+) -> None:
+    """Set the day's energy for one total, if it is known."""
+    if not changes:
         return
-    n = min(range(len(levels)), key=lambda one: levels[one].least)
-    row = levels[n]
-    day.lowest, day.highest = row.least, max(one.most for one in levels)
-    # A row does not say when its least value was: nearer to its lower neighbour.
-    before, after = (
-        levels[one].least - row.least if 0 <= one < len(levels) else 0.0
-        for one in (n - 1, n + 1)
-    )
-    share = before / (before + after) if before + after else 0.0
-    length = row.end - row.start
-    step = 600 if length >= HOUR else 60
-    day.lowest_at = min(row.start + share * length, day.end - 1) // step * step
+    kwh = sum(change.kwh for change in changes)
+    # A total that stood still while nothing was measured says nothing.
+    was_missed = not day.measured_hours and day.end <= now
+    if kwh or not was_missed:
+        day.energy[key] = kwh
+
+
+def _add_soc(day: Day, periods: Sequence[PeriodStats]) -> None:
+    """Set the day's lowest and highest state of charge, and when it was lowest."""
+    if not periods:
+        return
+    minimums = [row.minimum for row in periods]
+    lowest = min(minimums)
+    day.lowest_soc = lowest
+    day.highest_soc = max(row.maximum for row in periods)
+
+    # A row does not say when its minimum was. Take it to be nearer the lower neighbour.
+    index = minimums.index(lowest)
+    fall = minimums[index - 1] - lowest if index > 0 else 0.0
+    rise = minimums[index + 1] - lowest if index + 1 < len(minimums) else 0.0
+    share = fall / (fall + rise) if fall + rise else 0.0
+    row = periods[index]
+    lowest_at = min(row.start + share * row.seconds, day.end - 1)
+    step_seconds = HOURLY_ROW_ROUNDING_SECONDS if row.seconds >= HOUR else MINUTE
+    day.lowest_soc_at = lowest_at // step_seconds * step_seconds
 
 
 def _add_record(day: Day, record: DayRecord) -> None:
-    """Let the device speak for a day that we heard only in part."""
+    """Fill in a day that we measured only in part from the device's own record."""
+    if day.measured_hours >= WHOLE_DAY_HOURS:
+        return
     # A device whose clock was never set begins its days at any hour.
-    aligned = abs(record.start - day.start) <= HOUR
-    if day.hours >= WHOLE_DAY_HOURS or (day.hours and not aligned):
+    is_aligned = abs(record.start - day.start) <= ALIGNED_SECONDS
+    if day.measured_hours and not is_aligned:
         return
-    if aligned and record.end >= day.end - HOUR:
-        day.energy, day.from_device = day.energy | record.energy, True
-    elif not day.energy:
-        day.energy, day.from_device = dict(record.energy), True
-    if record.lowest is not None and (
-        day.lowest is None or record.lowest < day.lowest - 1
-    ):
-        day.lowest, day.lowest_at, day.from_device = record.lowest, None, True
+    covers_day = is_aligned and record.end >= day.end - ALIGNED_SECONDS
+    if covers_day or not day.energy:
+        day.energy.update(record.energy)
+        day.from_device = True
+    if _was_lower(record.lowest, day.lowest_soc):
+        day.lowest_soc = record.lowest
+        day.lowest_soc_at = None
+        day.from_device = True
     if record.highest is not None:
-        day.highest = max(record.highest, day.highest or 0.0)
+        day.highest_soc = max(record.highest, day.highest_soc or 0.0)
 
 
-def _judge_full(day: Day, past: Past) -> None:
-    """It may have been full in the hours that nobody saw."""
-    if day.highest is None:
-        return
-    passed = (min(day.end, past.now) - day.start) / HOUR
-    if day.highest >= past.full_level:
-        day.got_full = True
-    elif day.from_device or passed - day.hours <= 24 - WHOLE_DAY_HOURS:
-        day.got_full = False
+def _was_lower(device_soc: float | None, our_soc: float | None) -> bool:
+    """Return whether the device saw a clearly lower state of charge than we did."""
+    if device_soc is None:
+        return False
+    return our_soc is None or device_soc < our_soc - LOWER_SOC_MARGIN
 
 
-def _flows(
-    day: Day, levels: Sequence[Level], clock: Callable[[float], int]
-) -> list[Flow]:
-    edges = range(int(day.start // HOUR * HOUR), int(day.end + HOUR), int(HOUR))
+def _got_full(day: Day, recorded: RecordedDays) -> bool | None:
+    """Return whether it got full. None if it may have, in hours that were missed."""
+    if day.highest_soc is None:
+        return None
+    if day.highest_soc >= recorded.full_soc:
+        return True
+    elapsed_hours = (min(day.end, recorded.now) - day.start) / HOUR
+    missed_hours = elapsed_hours - day.measured_hours
+    if day.from_device or missed_hours <= 24 - WHOLE_DAY_HOURS:
+        return False
+    return None
+
+
+def _hourly_power(
+    day: Day, periods: Sequence[PeriodStats], hour_of_day: Callable[[float], int]
+) -> list[HourlyPower]:
+    """Return the mean power of each hour whose rows span at least half of it."""
+    edges = range(int(day.start // HOUR * HOUR), int(day.end + HOUR), HOUR)
     return [
-        Flow(row.start // HOUR * HOUR, clock(row.start), row.mean)
-        for row in coarsened(levels, edges)
-        if row.end - row.start >= HOUR / 2
+        HourlyPower(row.start // HOUR * HOUR, hour_of_day(row.start), row.mean)
+        for row in resample(periods, edges)
+        if row.seconds >= HOUR / 2
     ]

@@ -1,4 +1,4 @@
-"""A sensor's statistics, with only what was measured, and the holes between."""
+"""A sensor's statistics: the rows that were measured, and the gaps between them."""
 
 from bisect import bisect_left
 from collections.abc import Iterable, Sequence
@@ -8,86 +8,103 @@ from typing import NamedTuple
 from ...model.durations import HOUR
 from ...model.intervals import Stretch
 
-SHORTEST_GAP = 600.0
-SAME = 1e-6
+SHORTEST_GAP_SECONDS = 600.0
+"""The least time without a row that is a gap. A judgement: two five-minute rows."""
+FLAT_TOLERANCE = 1e-6
+"""A row whose values span less than this, in any unit, is flat but for rounding."""
 
 
-class Level(NamedTuple):
-    """A measurement over five minutes, an hour or more."""
+class PeriodStats(NamedTuple):
+    """A sensor's statistics over five minutes, an hour or more."""
 
     start: float
     end: float
     mean: float
-    least: float
-    most: float
+    minimum: float
+    maximum: float
 
     @property
     def middle(self) -> float:
+        """Return the time half-way through the period."""
         return (self.start + self.end) / 2
 
+    @property
+    def seconds(self) -> float:
+        """Return the length of the period."""
+        return self.end - self.start
 
-def within(time: float, stretches: Iterable[Stretch]) -> bool:
+
+def is_within(time: float, stretches: Iterable[Stretch]) -> bool:
+    """Return whether a time lies in any of the stretches."""
     return any(start <= time < end for start, end in stretches)
 
 
-def measured(
-    hours: Sequence[Level],
-    minutes: Sequence[Level],
-    silences: Sequence[Stretch],
+def measured_periods(
+    hours: Sequence[PeriodStats],
+    minutes: Sequence[PeriodStats],
+    gaps: Sequence[Stretch],
     imported: Sequence[Stretch],
-) -> list[Level]:
-    """Take the five-minute rows, and the hours that have none.
+) -> list[PeriodStats]:
+    """Return the measured five-minute rows and the hours that have none, in order."""
+    periods = [row for row in minutes if not is_within(row.middle, gaps)]
+    covered_hours = {row.start // HOUR for row in periods}
+    for row in hours:
+        is_covered = row.start // HOUR in covered_hours
+        if not is_covered and not _is_repeated_state(row, gaps, imported):
+            periods.append(row)
+    return sorted(periods)
 
-    The recorder carries the last state across the time that it was off. Such a row
-    lies in a silence and is flat, as a log's may be too.
+
+def _is_repeated_state(
+    row: PeriodStats, gaps: Sequence[Stretch], imported: Sequence[Stretch]
+) -> bool:
+    """Return whether a row only repeats the state from before the recorder was off.
+
+    Such a row is flat and lies in a gap. An imported row may be both too.
     """
-    fine = [row for row in minutes if not within(row.middle, silences)]
-    covered = {row.start // HOUR for row in fine}
-    coarse = [
-        row
-        for row in hours
-        if row.start // HOUR not in covered
-        and not (
-            row.most - row.least < SAME
-            and within(row.middle, silences)
-            and not within(row.middle, imported)
-        )
-    ]
-    return sorted([*coarse, *fine])
+    if row.maximum - row.minimum >= FLAT_TOLERANCE:
+        return False
+    return is_within(row.middle, gaps) and not is_within(row.middle, imported)
 
 
-def runs(levels: Sequence[Level]) -> list[list[Level]]:
-    """Break the rows at each gap.
+def split_at_gaps(periods: Sequence[PeriodStats]) -> list[list[PeriodStats]]:
+    """Return the runs of rows that have no gap between them.
 
-    A log fills whole hours, and the live rows beside it begin anywhere in the next.
-    So a hole is a gap only if one of the rows around it would have fitted in.
+    An import fills whole hours, and the live rows beside it begin anywhere in the next.
+    So missing time is a gap only if each of the rows around it would have fitted in.
     """
-    found = [[levels[0]]] if levels else []
-    for before, row in pairwise(levels):
-        lengths = (before.end - before.start, row.end - row.start)
-        if row.start - before.end >= min(max(SHORTEST_GAP, *lengths), HOUR):
-            found.append([])
-        found[-1].append(row)
-    return found
+    if not periods:
+        return []
+    runs = [[periods[0]]]
+    for previous, row in pairwise(periods):
+        longest_seconds = max(SHORTEST_GAP_SECONDS, previous.seconds, row.seconds)
+        if row.start - previous.end >= min(longest_seconds, HOUR):
+            runs.append([])
+        runs[-1].append(row)
+    return runs
 
 
-def gaps(levels: Sequence[Level]) -> list[Stretch]:
-    return [(a[-1].end, b[0].start) for a, b in pairwise(runs(levels))]
+def find_gaps(periods: Sequence[PeriodStats]) -> list[Stretch]:
+    """Return the start and end of each gap between the rows."""
+    runs = split_at_gaps(periods)
+    return [(before[-1].end, after[0].start) for before, after in pairwise(runs)]
 
 
-def pooled(levels: Sequence[Level]) -> Level:
-    """Make one row of some that are in order."""
-    seconds = sum(row.end - row.start for row in levels)
-    return Level(
-        levels[0].start,
-        levels[-1].end,
-        sum(row.mean * (row.end - row.start) for row in levels) / seconds,
-        min(row.least for row in levels),
-        max(row.most for row in levels),
+def resample(
+    periods: Sequence[PeriodStats], edges: Sequence[float]
+) -> list[PeriodStats]:
+    """Combine the rows between each two edges, which are times in order, into one."""
+    groups = groupby(periods, lambda row: bisect_left(edges, row.middle))
+    return [_combine(list(rows)) for _, rows in groups]
+
+
+def _combine(periods: Sequence[PeriodStats]) -> PeriodStats:
+    """Return one row for some that are in order, with a time-weighted mean."""
+    seconds = sum(row.seconds for row in periods)
+    return PeriodStats(
+        start=periods[0].start,
+        end=periods[-1].end,
+        mean=sum(row.mean * row.seconds for row in periods) / seconds,
+        minimum=min(row.minimum for row in periods),
+        maximum=max(row.maximum for row in periods),
     )
-
-
-def coarsened(levels: Sequence[Level], edges: Sequence[float]) -> list[Level]:
-    """Pool the rows between each two edges."""
-    groups = groupby(levels, lambda row: bisect_left(edges, row.middle))
-    return [pooled(list(rows)) for _, rows in groups]

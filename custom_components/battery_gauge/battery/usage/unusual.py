@@ -1,116 +1,192 @@
-"""Says what set a day apart from the weeks before it, if anything did."""
+"""Find what set a day apart from the weeks before it, if anything did.
 
-from collections.abc import Sequence
+The thresholds are judgements. Together they mark between 1 and 15 % of the days of
+the measured homes, which `tests/battery/test_usage.py` checks.
+"""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from itertools import groupby
 from statistics import median
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from ...model.durations import HOUR
 
-COMPARED_DAYS, LEAST_DAYS = 21, 7
+COMPARED_DAYS = 21
+"""How many earlier days a day is compared with: three of each weekday."""
+MIN_COMPARED_DAYS = 7
+"""The fewest earlier days that show what is usual: one of each weekday."""
 WHOLE_DAY_HOURS = 22
+"""The measured hours that make a whole day. This allows for a restart or two."""
 EVENING_HOURS = 6
-"""A night's load is told from where it began, the evening before."""
-DRAW_SHARE, CHARGE_SHARE = 0.4, 0.5
-"""Of a usual day's energy."""
-SIZE_SHARE, LEAST_KWH = 0.08, 0.03
-"""Less than this share of the battery, or this much, is not worth a sentence."""
-MARGIN = 1.1
-PEAK_SHARE = 0.25
-"""An hour with less than this share of the worst one's excess is not part of it."""
+"""How much of the evening before belongs to a day, so that its night is whole."""
+MIN_EXTRA_DISCHARGE_SHARE = 0.4
+"""The extra discharge that is unusual, as a share of a usual day's."""
+MIN_MISSING_CHARGE_SHARE = 0.5
+"""The missing charging energy that is unusual, as a share of a usual day's."""
+MIN_CAPACITY_SHARE = 0.08
+"""A difference below this share of the capacity is not worth reporting."""
+MIN_DIFFERENCE_KWH = 0.03
+"""A difference below this is not worth reporting, whatever the capacity."""
+HIGH_LOAD_RATIO = 1.1
+"""How many times its usual upper bound an hour's load must be to count as high."""
+MIN_PEAK_SHARE = 0.25
+"""An hour with less than this share of the worst hour's extra load is left out."""
 
 
-class Flow(NamedTuple):
+class HourlyPower(NamedTuple):
     """An hour's mean power, positive while charging."""
 
     start: float
-    clock: int
-    """The hour on the wall, from 0 to 23."""
+    hour_of_day: int
+    """The local hour, from 0 to 23."""
     watts: float
+
+    @property
+    def discharge_watts(self) -> float:
+        """Return the power out of the battery, or zero if it charged."""
+        return max(-self.watts, 0.0)
 
 
 @dataclass(frozen=True, slots=True)
-class Usage:
-    """What a day is judged by. Energy is in kWh."""
+class DayUsage:
+    """What a day is compared by. None is unknown."""
 
-    flows: Sequence[Flow]
-    charged: float | None
+    hours: Sequence[HourlyPower]
+    charged_kwh: float | None
     got_full: bool | None
     is_over: bool
 
     @property
     def is_whole(self) -> bool:
-        return self.is_over and len(self.flows) >= WHOLE_DAY_HOURS
+        """Return whether the day has ended, and nearly all of it was measured."""
+        return self.is_over and len(self.hours) >= WHOLE_DAY_HOURS
+
+    @property
+    def discharged_wh(self) -> float:
+        """Return the energy of the hours in which the battery discharged."""
+        return sum(hour.discharge_watts for hour in self.hours)
 
 
-class Unusual(NamedTuple):
-    """`drew_more` has its mean excess and its time; `charged_less` only its energy."""
+class UnusualDay(NamedTuple):
+    """How a day differed from the usual."""
 
-    kind: str
+    kind: Literal["drew_more", "charged_less"]
     energy: float
+    """The difference in kWh."""
     power: float | None = None
+    """The mean extra load in W. Only `drew_more` has this, and a start and end."""
     start: float | None = None
     end: float | None = None
 
 
-def unusual(day: Usage, before: Sequence[Usage], size: float | None) -> Unusual | None:
-    """`before` ends with yesterday, and `size` is the battery's, in kWh."""
-    usual = [one for one in before[-COMPARED_DAYS:] if one.is_whole]
-    if len(usual) < LEAST_DAYS:
-        return None
-    least = max(LEAST_KWH, SIZE_SHARE * (size or 0.0))
-    evening = before[-1].flows[-EVENING_HOURS:]
-    found = (_drew_more(day, evening, usual, least), _charged_less(day, usual, least))
-    return max(filter(None, found), key=lambda one: one.energy, default=None)
+def find_unusual(
+    day: DayUsage, earlier_days: Sequence[DayUsage], capacity_kwh: float | None
+) -> UnusualDay | None:
+    """Return the day's greatest difference from the usual, if it is worth reporting.
 
-
-def _drew_more(
-    day: Usage, evening: Sequence[Flow], usual: Sequence[Usage], least: float
-) -> Unusual | None:
-    if not day.flows:
+    `earlier_days` ends with the day before.
+    """
+    usual_days = [usage for usage in earlier_days[-COMPARED_DAYS:] if usage.is_whole]
+    if len(usual_days) < MIN_COMPARED_DAYS:
         return None
-    by_clock: dict[int, list[float]] = {}
-    for flow in (flow for one in usual for flow in one.flows):
-        by_clock.setdefault(flow.clock, []).append(max(-flow.watts, 0.0))
-    drawn = [one for draws in by_clock.values() for one in draws if one]
-    # Where the sun usually hides the load, a dull day only lays it bare.
-    hidden = median(drawn) if drawn else 0.0
-    excess: dict[float, float] = {}
-    for flow in (*evening, *day.flows):
-        draws = sorted(by_clock.get(flow.clock, ()))
-        if len(draws) >= LEAST_DAYS:
-            typical = median(draws) or hidden
-            # Beyond all days but one, so that one bad night does not hide the next.
-            if -flow.watts > MARGIN * max(draws[-2], typical):
-                excess[flow.start] = -flow.watts - typical
-    floor = PEAK_SHARE * max(excess.values(), default=0.0)
-    hours = sorted(start for start, watts in excess.items() if watts >= floor)
-    stretches = (
-        [start for _, start in group]
-        for _, group in groupby(enumerate(hours), lambda one: one[1] - one[0] * HOUR)
+    min_kwh = max(MIN_DIFFERENCE_KWH, MIN_CAPACITY_SHARE * (capacity_kwh or 0.0))
+    evening = earlier_days[-1].hours[-EVENING_HOURS:]
+    differences = (
+        _extra_discharge(day, evening, usual_days, min_kwh),
+        _missing_charge(day, usual_days, min_kwh),
     )
-    worst = max(
-        (one for one in stretches if one[-1] >= day.flows[0].start),
-        key=lambda one: sum(map(excess.__getitem__, one)),
-        default=[],
+    found = [difference for difference in differences if difference is not None]
+    return max(found, key=lambda difference: difference.energy, default=None)
+
+
+def _extra_discharge(
+    day: DayUsage,
+    evening: Sequence[HourlyPower],
+    usual_days: Sequence[DayUsage],
+    min_kwh: float,
+) -> UnusualDay | None:
+    """Return the consecutive hours with the most extra load, if that is enough."""
+    if not day.hours:
+        return None
+    extra_watts = _extra_watts_by_hour([*evening, *day.hours], usual_days)
+
+    def extra_wh(run: Sequence[float]) -> float:
+        return sum(extra_watts[start] for start in run)
+
+    # A run that ended in the evening belongs to the day before.
+    runs = [run for run in _peak_runs(extra_watts) if run[-1] >= day.hours[0].start]
+    if not runs:
+        return None
+    worst_run = max(runs, key=extra_wh)
+    extra_kwh = extra_wh(worst_run) / 1000
+    usual_kwh = median(usage.discharged_wh for usage in usual_days) / 1000
+    if extra_kwh < max(min_kwh, MIN_EXTRA_DISCHARGE_SHARE * usual_kwh):
+        return None
+    mean_watts = 1000 * extra_kwh / len(worst_run)
+    end = worst_run[-1] + HOUR
+    return UnusualDay("drew_more", extra_kwh, mean_watts, worst_run[0], end)
+
+
+def _extra_watts_by_hour(
+    hours: Sequence[HourlyPower], usual_days: Sequence[DayUsage]
+) -> dict[float, float]:
+    """Return the load (W) above the usual, by the start of each hour that was high."""
+    usual_loads: defaultdict[int, list[float]] = defaultdict(list)
+    discharging_loads = []
+    for usage in usual_days:
+        for hour in usage.hours:
+            load = hour.discharge_watts
+            usual_loads[hour.hour_of_day].append(load)
+            if load:
+                discharging_loads.append(load)
+    # Where solar power usually covers the load, a dull day only reveals that load.
+    covered_watts = median(discharging_loads) if discharging_loads else 0.0
+
+    extra_watts = {}
+    for hour in hours:
+        loads = sorted(usual_loads[hour.hour_of_day])
+        if len(loads) < MIN_COMPARED_DAYS:
+            continue
+        typical_watts = median(loads) or covered_watts
+        # The second highest, so that one bad night does not hide the next.
+        upper_watts = max(loads[-2], typical_watts)
+        if hour.discharge_watts > HIGH_LOAD_RATIO * upper_watts:
+            extra_watts[hour.start] = hour.discharge_watts - typical_watts
+    return extra_watts
+
+
+def _peak_runs(extra_watts: Mapping[float, float]) -> list[list[float]]:
+    """Return the starts of the hours with much extra load, in consecutive runs."""
+    min_watts = MIN_PEAK_SHARE * max(extra_watts.values(), default=0.0)
+    runs: list[list[float]] = []
+    for start, watts in sorted(extra_watts.items()):
+        if watts < min_watts:
+            continue
+        if runs and start == runs[-1][-1] + HOUR:
+            runs[-1].append(start)
+        else:
+            runs.append([start])
+    return runs
+
+
+def _missing_charge(
+    day: DayUsage, usual_days: Sequence[DayUsage], min_kwh: float
+) -> UnusualDay | None:
+    """Return by how much the day charged less than usual, if that is enough."""
+    if day.charged_kwh is None or not day.is_whole:
+        return None
+    # A battery that got full could not have charged more.
+    if day.got_full:
+        return None
+    usual_kwh = sorted(
+        usage.charged_kwh for usage in usual_days if usage.charged_kwh is not None
     )
-    energy = sum(excess[start] for start in worst) / 1000
-    daily = median(sum(max(-f.watts, 0.0) for f in one.flows) for one in usual) / 1000
-    if energy < max(least, DRAW_SHARE * daily):
+    # It must be below the second lowest, so that one dull day does not hide the next.
+    if len(usual_kwh) < MIN_COMPARED_DAYS or day.charged_kwh >= usual_kwh[1]:
         return None
-    watts = 1000 * energy / len(worst)
-    return Unusual("drew_more", energy, watts, worst[0], worst[-1] + HOUR)
-
-
-def _charged_less(day: Usage, usual: Sequence[Usage], least: float) -> Unusual | None:
-    known = sorted(one.charged for one in usual if one.charged is not None)
-    # A battery that got full took all that it could.
-    if day.charged is None or day.got_full or not day.is_whole:
+    typical_kwh = median(usual_kwh)
+    missing_kwh = typical_kwh - day.charged_kwh
+    if missing_kwh < max(min_kwh, MIN_MISSING_CHARGE_SHARE * typical_kwh):
         return None
-    if len(known) < LEAST_DAYS or day.charged >= known[1]:
-        return None
-    lacking = median(known) - day.charged
-    if lacking < max(least, CHARGE_SHARE * median(known)):
-        return None
-    return Unusual("charged_less", lacking)
+    return UnusualDay("charged_less", missing_kwh)

@@ -1,49 +1,86 @@
-"""Makes an import's plan, and applies it. All of this runs on the recorder's thread."""
+"""Make an import's plan, and apply it. All of this runs on the recorder's thread.
+
+`statistics` are those of the battery's recorded sensors, by their keys.
+"""
 
 from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 import time
 from typing import TypedDict
 
 from ...battery.energy.backfill import (
-    Backfill,
+    Addition,
+    LumpRemoval,
     fill_gaps,
     hour_of,
     hourly_means,
-    top_up,
+    limit_to_log,
 )
 from ...battery.energy.gaps import Gap
 from ...battery.energy.totals import ENERGY_KEYS
 from ...model.device_log import Span
 from ...model.durations import HOUR
-from . import total_plan as totals
-from .recorded_energy import Held
-from .statistic import SECONDS, Statistic
+from ..queries import PERIOD_SECONDS
+from .recorded_energy import RecordedEnergy
+from .statistic import Statistic
+from .total_plan import (
+    STATE_DIGITS,
+    TotalPlan,
+    apply_total_plan,
+    make_total_plan,
+    was_cleared,
+)
 
-COMPILED_WITHIN = 60.0
-"""The recorder writes an hour's row ten seconds after it, and must be first."""
+COMPILATION_DELAY_SECONDS = 15
+"""When a period has been compiled: the recorder starts ten seconds after its end."""
+HOUR_CLOSED_SECONDS = 60.0
+"""When we may write an hour's row. A judgement: the recorder must surely be first."""
 
 
 class Plan(TypedDict, total=False):
-    """An import that is still being applied; empty if there is none."""
+    """An import that is still being applied; empty if there is none. It is stored."""
 
     made: float
-    totals: dict[str, totals.TotalPlan]
+    totals: dict[str, TotalPlan]
     means: dict[str, list[list[float]]]
-    """By key: rows of hour, mean, least and greatest value."""
+    """By key: rows of an hour's start, mean, minimum and maximum."""
+
+
+@dataclass(slots=True)
+class PlanSummary:
+    """What a log has added to a plan."""
+
+    filled_hours: set[float] = field(default_factory=set)
+    """The hours that get means or energy."""
+    hours_with_means: set[float] = field(default_factory=set)
+    energy_kwh: dict[str, float] = field(default_factory=dict)
+    """By key: the log's energy in the gaps."""
+    added_kwh: dict[str, float] = field(default_factory=dict)
+    """By key: what the statistic grows by, which lacks what a counter had bridged."""
+    unused_days: int = 0
+
+    def note_total(
+        self, key: str, additions: Sequence[Addition], removals: Sequence[LumpRemoval]
+    ) -> None:
+        """Include the changes to one total."""
+        energy_kwh = round(sum(kwh for _, _, kwh in additions), STATE_DIGITS)
+        removed_kwh = sum(kwh for _, _, kwh in removals)
+        self.energy_kwh[key] = energy_kwh
+        self.added_kwh[key] = round(energy_kwh - removed_kwh, STATE_DIGITS)
+        self.filled_hours.update(hour_of(start) for start, _, _ in additions)
 
 
 @dataclass(frozen=True, slots=True)
-class Outcome:
-    """What a plan adds."""
+class _Total:
+    """An energy total that has a statistic, and where that begins."""
 
-    hours: int = 0
-    energy: Mapping[str, float] | None = None
-    unused: int = 0
-    added: Mapping[str, float] | None = None
-    """What the statistics grow by: the energy, less what a counter had bridged."""
-    measured: Collection[float] = ()
-    """The hours that get their means from the log."""
+    statistic: Statistic
+    first_row: float | None
+    """None if it has no row yet."""
+    recorded_from: float
+    """The start of its first row, also if that is yet to be compiled."""
+    first_state_kwh: float
+    """The state from which its sums will count, if it has no row yet."""
 
 
 def extend_plan(
@@ -51,106 +88,148 @@ def extend_plan(
     gaps: Sequence[Gap],
     spans: Sequence[Span],
     statistics: Mapping[str, Statistic],
-    shown: Mapping[str, float],
+    shown_kwh: Mapping[str, float],
     *,
     mixed_signs: bool,
-) -> Outcome:
-    """Add a log to a plan, and use up the gaps. `shown` has each total's state."""
+) -> PlanSummary:
+    """Add a log to a plan, and use up the gaps. `shown_kwh` has each total's state."""
     since = hour_of(min(span.start for span in spans))
-    for gap in gaps:
-        _spare_recorded_past(gap, statistics.values(), since)
-    plans = plan.setdefault("totals", {})
-    open_keys = shown.keys() & statistics.keys()
-    for key in open_keys & plans.keys():
-        if totals.is_void(statistics[key], plans[key]):
-            del plans[key]
-    first_rows = {key: statistics[key].first_start() for key in open_keys}
-    # With no row yet, the statistic will begin with the period that is being recorded.
-    recording = (time.time() - 15) // SECONDS["5minute"] * SECONDS["5minute"]
-    unrecorded = {key: first_rows[key] or recording for key in open_keys - plans.keys()}
-    found = fill_gaps(
-        gaps, spans, closed=set(ENERGY_KEYS) - open_keys, unrecorded=unrecorded
-    )
-    measured = _plan_means(plan, spans, statistics, found, since)
-    hours, energy, added = set(measured), {}, {}
     until = max(span.end for span in spans)
-    firsts, lumps, held = {}, {}, {}
-    for key in open_keys:
-        first = None if first_rows[key] else statistics[key].state_at(recording)
-        firsts[key] = shown[key] if first is None else first
-        rows = Held(statistics[key], since, firsts[key], plans.get(key))
-        lumps[key] = rows.lumps(found.moved[key])
-        held[key] = rows.by_hour(until, lumps[key])
-    for key in open_keys:
-        flows = top_up(found.flows[key], spans, key, held, mixed_signs=mixed_signs)
-        moved = lumps[key]
-        if flows or moved:
-            plans[key] = totals.plan(
-                statistics[key],
-                flows,
-                moved,
-                firsts[key],
-                first_rows[key],
-                plans.get(key),
+    for gap in gaps:
+        _exclude_recorded_before_setup(gap, statistics.values(), since)
+    totals = _read_totals(statistics, shown_kwh)
+    pending = plan.setdefault("totals", {})
+    for key in totals.keys() & pending.keys():
+        if was_cleared(statistics[key], pending[key]):
+            del pending[key]
+
+    unplanned_keys = totals.keys() - pending.keys()
+    backfill = fill_gaps(
+        gaps,
+        spans,
+        without_statistic=set(ENERGY_KEYS) - totals.keys(),
+        recorded_from={key: totals[key].recorded_from for key in unplanned_keys},
+    )
+    summary = PlanSummary(unused_days=backfill.unused_days)
+    summary.hours_with_means = _plan_means(
+        plan, spans, statistics, backfill.unheard_hours, since
+    )
+    summary.filled_hours.update(summary.hours_with_means)
+
+    # All totals are read first, since each is also checked against its opposite.
+    removals = {}
+    recorded_kwh = {}
+    for key, total in totals.items():
+        recorded = RecordedEnergy(
+            total.statistic, since, total.first_state_kwh, pending.get(key)
+        )
+        removals[key] = recorded.limit_removals(backfill.removals[key])
+        recorded_kwh[key] = recorded.by_hour(until, removals[key])
+
+    for key, total in totals.items():
+        additions = limit_to_log(
+            backfill.additions[key], spans, key, recorded_kwh, mixed_signs=mixed_signs
+        )
+        if additions or removals[key]:
+            pending[key] = make_total_plan(
+                total.statistic,
+                additions,
+                removals[key],
+                first_state=total.first_state_kwh,
+                first_row=total.first_row,
+                earlier=pending.get(key),
             )
-            energy[key] = round(sum(amount for _, _, amount in flows), 6)
-            added[key] = round(energy[key] - sum(lump for _, _, lump in moved), 6)
-            hours |= {hour_of(start) for start, _, _ in flows}
-    return Outcome(len(hours), energy, found.unused, added, measured)
+            summary.note_total(key, additions, removals[key])
+    return summary
+
+
+def _read_totals(
+    statistics: Mapping[str, Statistic], shown_kwh: Mapping[str, float]
+) -> dict[str, _Total]:
+    """Return where the statistic of each energy total begins, by its key."""
+    seconds = PERIOD_SECONDS["5minute"]
+    open_period = (time.time() - COMPILATION_DELAY_SECONDS) // seconds * seconds
+    totals = {}
+    for key in ENERGY_KEYS:
+        if key not in statistics:
+            continue
+        statistic = statistics[key]
+        first_row = statistic.first_start()
+        # With no row yet, it will begin with the period that is being recorded.
+        first_state = None if first_row else statistic.first_state_since(open_period)
+        totals[key] = _Total(
+            statistic=statistic,
+            first_row=first_row,
+            recorded_from=first_row or open_period,
+            first_state_kwh=shown_kwh[key] if first_state is None else first_state,
+        )
+    return totals
 
 
 def _plan_means(
     plan: Plan,
     spans: Sequence[Span],
     statistics: Mapping[str, Statistic],
-    found: Backfill,
+    unheard_hours: set[float],
     since: float,
 ) -> set[float]:
-    hours, means = set[float](), hourly_means(spans)
+    """Plan the log's means for the ended hours that we did not measure; return them."""
+    planned_hours = set[float]()
+    means = hourly_means(spans)
     for key in means.keys() & statistics.keys():
-        recorded = statistics[key].starts("hour", since) - found.unheard_hours
-        rows = [
-            [hour, *values]
-            for hour, values in means[key].items()
-            if hour not in recorded and hour + HOUR <= time.time()
-        ]
-        plan.setdefault("means", {}).setdefault(key, []).extend(rows)
-        hours |= {row[0] for row in rows}
-    return hours
+        measured_hours = statistics[key].starts("hour", since) - unheard_hours
+        rows = plan.setdefault("means", {}).setdefault(key, [])
+        for hour, stats in means[key].items():
+            if hour not in measured_hours and hour + HOUR <= time.time():
+                rows.append([hour, *stats])
+                planned_hours.add(hour)
+    return planned_hours
 
 
-def _spare_recorded_past(
+def _exclude_recorded_before_setup(
     gap: Gap, statistics: Collection[Statistic], since: float
 ) -> None:
-    """Leave alone what was recorded before set-up, as when a device is added again."""
-    if gap.start or gap.attempts:
+    """Mark what was recorded before set-up as filled, as for a device added again."""
+    # Only before the first import, since later rows there may be imported ones.
+    if not gap.is_before_setup or gap.attempts:
         return
     gap.attempts = 1
-    for period, seconds in SECONDS.items():
-        for start in sorted(
-            set().union(*(s.starts(period, since) for s in statistics))
-        ):
+    for period, seconds in PERIOD_SECONDS.items():
+        starts = set[float]()
+        for statistic in statistics:
+            starts.update(statistic.starts(period, since))
+        for start in sorted(starts):
             if start + seconds <= gap.end:
                 gap.fill(start, start + seconds)
 
 
 def apply_plan(plan: Plan, statistics: Mapping[str, Statistic]) -> bool:
-    """Write the rows, and say whether the plan is done with."""
-    now, final = time.time(), True
-    closed = hour_of(now - COMPILED_WITHIN)
+    """Write the rows, and return whether they are all final."""
+    now = time.time()
+    closed_before = hour_of(now - HOUR_CLOSED_SECONDS)
+    are_final = []
     for key, statistic in statistics.items():
-        if key in ENERGY_KEYS:
-            if not totals.is_void(statistic, total := plan["totals"][key]):
-                final &= totals.apply(statistic, total, now, closed)
+        if key not in ENERGY_KEYS:
+            are_final.append(_apply_means(statistic, plan["means"][key], closed_before))
             continue
-        rows, names = plan["means"][key], ("mean", "min", "max")
-        statistic.write(
-            "hour",
-            (
-                (hour, dict(zip(names, map(statistic.convert, values), strict=True)))
-                for hour, *values in rows
-                if hour < closed
-            ),
-        )
-        final &= all(row[0] < closed for row in rows)
-    return final
+        total = plan["totals"][key]
+        if not was_cleared(statistic, total):
+            are_final.append(apply_total_plan(statistic, total, now, closed_before))
+    return all(are_final)
+
+
+def _apply_means(
+    statistic: Statistic, rows: Sequence[Sequence[float]], closed_before: float
+) -> bool:
+    """Write the means of the closed hours, and return whether that was all of them."""
+    closed_rows = []
+    for hour, mean, minimum, maximum in rows:
+        if hour < closed_before:
+            columns = {
+                "mean": statistic.convert(mean),
+                "min": statistic.convert(minimum),
+                "max": statistic.convert(maximum),
+            }
+            closed_rows.append((hour, columns))
+    statistic.write("hour", closed_rows)
+    return len(closed_rows) == len(rows)

@@ -177,7 +177,7 @@ async def test_an_adopted_batterys_cells_are_its_sources(ask, radio, clock):
     battery = await Source(clock).adopt(config, soc=50, power=-5, **cells)
     await clock.advance(10, 5)
     found = await ask(battery, "cells")
-    assert [one["volts"] for one in found["cells"]] == list(cells.values())
+    assert [cell["volts"] for cell in found["cells"]] == list(cells.values())
     assert found["sensors"] == config["cell_entities"]
 
 

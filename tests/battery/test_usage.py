@@ -5,17 +5,25 @@ from datetime import datetime
 
 import pytest
 
-from custom_components.battery_gauge.battery.review.logbook import DayRecord
 from custom_components.battery_gauge.battery.usage.base_load import base_load
-from custom_components.battery_gauge.battery.usage.days import Past, days_of
-from custom_components.battery_gauge.battery.usage.series import Level, gaps, measured
+from custom_components.battery_gauge.battery.usage.day_record import DayRecord
+from custom_components.battery_gauge.battery.usage.days import (
+    EnergyChange,
+    RecordedDays,
+    summarize_days,
+)
+from custom_components.battery_gauge.battery.usage.series import (
+    PeriodStats,
+    find_gaps,
+    measured_periods,
+)
 from custom_components.battery_gauge.model.hourly_history import Hour
 from tests.support.packets import CAPTURES
 
 HOUR, DAY = 3600, 86400
 HOMES = CAPTURES / "homes"
 LAST = 14
-FULL = {"percent": lambda n: 100}
+FULL = {"soc_at": lambda n: 100}
 
 
 def usual(n):
@@ -23,32 +31,32 @@ def usual(n):
     return (200 if 9 <= n % 24 < 15 else 0) - 40 - n * 7 % 5
 
 
-def level(start, value, seconds=HOUR):
-    return Level(start, start + seconds, value, value, value)
+def period(start, value, seconds=HOUR):
+    return PeriodStats(start, start + seconds, value, value, value)
 
 
-def days(watts, percent=None, count=LAST + 1, **more):
+def days(watts, soc_at=None, count=LAST + 1, **more):
     """Each is a function of the hour, which may give None."""
     hours = range(24 * count)
-    power = [level(n * HOUR, w) for n in hours if (w := watts(n)) is not None]
-    charge = [
-        level(r.start, percent(r.start // HOUR) if percent else 80) for r in power
-    ]
+    power = [period(n * HOUR, w) for n in hours if (w := watts(n)) is not None]
+    soc = [period(r.start, soc_at(r.start // HOUR) if soc_at else 80) for r in power]
     given = {
         "midnights": [n * DAY for n in range(count + 1)],
         "now": count * DAY,
-        "charge": charge,
+        "soc": soc,
         "power": power,
-        "changes": {
-            "energy_charged": [(r.start, max(r.mean, 0) / 1000) for r in power]
+        "energy_changes": {
+            "energy_charged": [
+                EnergyChange(r.start, max(r.mean, 0) / 1000) for r in power
+            ]
         },
         "warnings": [],
         "records": [],
-        "full_level": 99.5,
-        "size": 2.5,
-        "clock": lambda time: int(time // HOUR % 24),
+        "full_soc": 99.5,
+        "capacity_kwh": 2.5,
+        "hour_of_day": lambda time: int(time // HOUR % 24),
     }
-    return days_of(Past(**given | more))
+    return summarize_days(RecordedDays(**given | more))
 
 
 def on_last_day(first, last, extra):
@@ -64,7 +72,7 @@ def test_a_load_is_told_with_its_power_and_hours(first, last):
         LAST * DAY + last * HOUR,
     )
     assert day.unusual.power == pytest.approx(300, abs=4)
-    assert not any(one.unusual for one in before[:-1])
+    assert not any(earlier.unusual for earlier in before[:-1])
 
 
 def test_a_dull_day_charged_less_and_drew_no_more():
@@ -76,9 +84,9 @@ def test_a_dull_day_charged_less_and_drew_no_more():
     ("watts", "more"),
     [
         (usual, {}),
-        (on_last_day(7, 8, -150), {"size": 0.5}),
+        (on_last_day(7, 8, -150), {"capacity_kwh": 0.5}),
         (lambda n: 99 if 5 < n % 24 < 19 and n < 24 * LAST else -40, FULL),
-        (on_last_day(0, 6, -100), {"size": 20.0}),
+        (on_last_day(0, 6, -100), {"capacity_kwh": 20.0}),
         (on_last_day(9, 15, -200), FULL),
         (on_last_day(9, 15, -200), {"now": LAST * DAY + 23.9 * HOUR}),
         (lambda n: None if 9 <= n - 24 * LAST < 15 else usual(n), {}),
@@ -103,7 +111,7 @@ def test_nothing_is_said_of(watts, more):
 
 @pytest.mark.skipif(not HOMES.exists(), reason="needs the measured homes")
 def test_few_days_of_a_real_home_are_unusual():
-    told = total = 0
+    unusual = total = 0
     for path in sorted(HOMES.glob("home_*.csv")):
         with path.open() as file:
             rows = list(csv.DictReader(file))
@@ -112,26 +120,37 @@ def test_few_days_of_a_real_home_are_unusual():
             lambda n, rows=rows: float(rows[n]["power_w"]),
             lambda n, rows=rows: float(rows[n]["state_of_charge"]),
             count=len(rows) // 24,
-            size=10.0,
+            capacity_kwh=10.0,
         )
-        told, total = told + sum(bool(d.unusual) for d in found), total + len(found)
-    print(f"{told} of {total} days")
-    assert 0.01 < told / total < 0.15
+        unusual, total = (
+            unusual + sum(bool(d.unusual) for d in found),
+            total + len(found),
+        )
+    print(f"{unusual} of {total} days")
+    assert 0.01 < unusual / total < 0.15
 
 
 def test_a_row_says_when_it_was_lowest_and_what_it_warned_of():
     warnings = [(5 * HOUR, "low"), (7 * HOUR, "low"), (DAY, "alarm_low_voltage")]
-    one, other = days(usual, lambda n: 10 + 4 * abs(n - 6), 2, warnings=warnings)
-    assert (one.lowest, one.lowest_at, one.got_full) == (10, 6.5 * HOUR, False)
-    assert (one.warnings, other.warnings) == (["low"], ["alarm_low_voltage"])
-    assert other.got_full
+    first, second = days(usual, lambda n: 10 + 4 * abs(n - 6), 2, warnings=warnings)
+    assert (first.lowest_soc, first.lowest_soc_at, first.got_full) == (
+        10,
+        6.5 * HOUR,
+        False,
+    )
+    assert (first.warnings, second.warnings) == (["low"], ["alarm_low_voltage"])
+    assert second.got_full
 
 
 def test_a_day_that_was_not_heard_is_unknown_and_not_zero():
-    carried = {"energy_charged": [(n * HOUR, 0.0) for n in range(48)]}
-    half, none = days(lambda n: -5 if n < 12 else None, count=2, changes=carried)
-    assert (half.energy, half.hours, half.got_full) == ({"energy_charged": 0}, 12, None)
-    assert (none.energy, none.lowest, none.got_full) == ({}, None, None)
+    carried = {"energy_charged": [EnergyChange(n * HOUR, 0.0) for n in range(48)]}
+    half, none = days(lambda n: -5 if n < 12 else None, count=2, energy_changes=carried)
+    assert (half.energy, half.measured_hours, half.got_full) == (
+        {"energy_charged": 0},
+        12,
+        None,
+    )
+    assert (none.energy, none.lowest_soc, none.got_full) == ({}, None, None)
 
 
 @pytest.mark.parametrize(
@@ -144,18 +163,20 @@ def test_a_devices_record_fills_a_day_that_we_lack(heard, shift, taken):
         start=start, end=start + DAY, energy=energy, lowest=31.0, highest=100.0
     )
     [day] = days(lambda n: 9 if n < heard else None, count=1, records=[record])
-    filled = (day.energy == energy, day.lowest == 31, bool(day.got_full))
+    filled = (day.energy == energy, day.lowest_soc == 31, bool(day.got_full))
     assert (*filled, day.from_device) == (taken,) * 4
 
 
 def test_rows_that_were_only_carried_are_a_gap_and_imported_ones_are_not():
-    silence = [(HOUR + 1200, 5 * HOUR + 2400)]
-    minutes = [level(n * 300, 70, 300) for n in range(84)]
-    hours = [level(n * HOUR, 70) for n in range(7)]
-    assert gaps(measured(hours, minutes, silence, [])) == silence
-    assert gaps(measured(hours, minutes, silence, [(2 * HOUR, 5 * HOUR)])) == []
-    partly = measured(hours, minutes, silence, [(3 * HOUR, 5 * HOUR)])
-    assert gaps(partly) == [(HOUR + 1200, 3 * HOUR)]
+    gap = [(HOUR + 1200, 5 * HOUR + 2400)]
+    minutes = [period(n * 300, 70, 300) for n in range(84)]
+    hours = [period(n * HOUR, 70) for n in range(7)]
+    assert find_gaps(measured_periods(hours, minutes, gap, [])) == gap
+    assert (
+        find_gaps(measured_periods(hours, minutes, gap, [(2 * HOUR, 5 * HOUR)])) == []
+    )
+    partly = measured_periods(hours, minutes, gap, [(3 * HOUR, 5 * HOUR)])
+    assert find_gaps(partly) == [(HOUR + 1200, 3 * HOUR)]
 
 
 @pytest.mark.parametrize(
@@ -172,7 +193,7 @@ def test_rows_that_were_only_carried_are_a_gap_and_imported_ones_are_not():
         (lambda n: Hour(-5, 10), None),
     ],
     ids=[
-        *("steady", "risen", "one bad night", "early dawn", "new", "too new"),
+        *("steady", "risen", "first bad night", "early dawn", "new", "too new"),
         *("on a charger", "on a generator", "loads shed"),
     ],
 )

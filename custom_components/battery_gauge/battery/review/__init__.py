@@ -1,1 +1,0 @@
-"""Looking back: what each day was like, and what uses the energy."""
