@@ -232,7 +232,7 @@ def test_a_finding_and_a_text_say_what_is_wrong():
         {"alarm_cell_voltage": "3"},
         {"text": "3"},
     )
-    assert rig.device.journal.raised_at("alarm_cell_voltage") == 1.8e9 + 1035
+    assert rig.device.event_log.raised_at("alarm_cell_voltage") == 1.8e9 + 1035
     rig.send(cells(3.3), 90)
     assert (warnings.dump().findings, warnings.texts) == (
         {},

@@ -61,9 +61,9 @@ def test_a_sign_fault_does_not_replace_a_later_direction():
 
 
 def test_the_journal_and_the_logbook_become_one_event_log():
-    journal = {"heard": 9.0, "silences": [[1.0, 2.0]]}
+    event_log = {"heard": 9.0, "silences": [[1.0, 2.0]]}
     logbook = {"generator_runs": [[3.0, 4.0]]}
-    data = {"units": {"": {"journal": journal, "logbook": logbook}}}
+    data = {"units": {"": {"journal": event_log, "logbook": logbook}}}
     unit = migrate(ENTRY_STORE_STEPS, Version(1, 3), data)["units"][""]
     assert unit == {
         "event_log": {

@@ -75,7 +75,7 @@ class Sentence:
             self._subject = f"{self._subject} ({names})"
         if device is None:
             return self._joined(self._alarm(None, ""), [], [])
-        since = _since(self._words, device.journal.raised_at(self._key))
+        since = _since(self._words, device.event_log.raised_at(self._key))
         if self._key == "low":
             return self._low(device, since)
         if self._key == "low_expected":
@@ -210,7 +210,7 @@ class Sentence:
         if silent := [one for one in self._battery.members if one.is_silent]:
             names, device = ", ".join(one.name for one in silent), silent[0].device
             self._subject = f"{self._subject} ({names})"
-        heard = device.journal.heard if device else None
+        heard = device.event_log.heard if device else None
         if heard is None or heard > time.time():
             return self._say("is_unheard")
         duration = words.duration(time.time() - heard, dative=True)

@@ -41,9 +41,9 @@ class Device(DeviceContext):
         self._corrector, self._coalescer = Corrector(self), Coalescer(profile)
         self.nameplate = Nameplate(self, stored, self._describe)
         self.description = self.nameplate.describe()
-        self.journal = EventLog(self, stored.event_log)
-        self.warnings = Warnings(self, stored.warnings, self.journal.note_warning)
-        self._parts: list[Part] = [self.journal]
+        self.event_log = EventLog(self, stored.event_log)
+        self.warnings = Warnings(self, stored.warnings, self.event_log.note_warning)
+        self._parts: list[Part] = [self.event_log]
         if profile.is_battery:
             self._parts += [self.nameplate, *battery_parts(self, self.warnings, stored)]
         self._on_reading = [
@@ -60,7 +60,7 @@ class Device(DeviceContext):
             self._show_laid_up(stored.laid_up)
         self.surroundings = Surroundings(settings.reserve, settings.charge_limit)
         if self.warnings.judged.get("grid_lost"):
-            self.grid_lost_at = self.journal.raised_at("alarm_grid_lost")
+            self.grid_lost_at = self.event_log.raised_at("alarm_grid_lost")
         if self.replaced_at:
             self.publisher.set_value("battery_replaced", self.replaced_at)
         if profile.sleeps:

@@ -32,13 +32,13 @@ async def _status(
     battery: Battery, handle: DeviceHandle, msg: dict[str, Any]
 ) -> dict[str, Any]:
     """The overview asks this for every battery, so it leaves the recorder alone."""
-    outlook, journal = None, handle.device.journal
+    outlook, event_log = None, handle.device.event_log
     if handle.device.part(Forecast):
         async with in_turn(battery.hass, "forecast"):
             outlook = handle.forecast()
     return {
         "outlook": outlook,
-        "heard": journal.heard and 1000 * journal.heard,
+        "heard": event_log.heard and 1000 * event_log.heard,
         "sleeps": handle.profile.sleeps,
         "members": [one.id for one in battery.members],
         "acknowledged": await acknowledged(battery.hass, battery.id),

@@ -66,7 +66,7 @@ class BatteryHistory:
         for key in (SOC, POWER, *ENERGY_KEYS):
             if entity_id := sensor_id(key):
                 self._entity_ids[key] = entity_id
-        event_log = device.journal
+        event_log = device.event_log
         self.gaps = event_log.gaps_between(0, self.now)
         self.warnings = list(event_log.warnings)
         self.imported = list(event_log.imported)

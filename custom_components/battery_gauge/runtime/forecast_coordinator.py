@@ -129,7 +129,7 @@ class ForecastCoordinator:
                 for battery, one in generators
             )
             if runs:
-                handle.device.journal.note_generator(wall)
+                handle.device.event_log.note_generator(wall)
             if self._ready and (base_load := handle.device.part(BaseLoad)):
                 base_load.update(forecast.history, wall, local_hour)
             if forecast.record(now, wall, generator_runs=runs):

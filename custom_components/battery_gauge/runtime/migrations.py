@@ -101,7 +101,7 @@ def _entry_store_to_1_4(data: Any) -> Any:
 
 
 def _merge_logbook(unit: dict[str, Any]) -> None:
-    """Move the fields of `logbook` into `journal`, which becomes the event log."""
+    """Move the fields of `logbook` into `event_log`, which becomes the event log."""
     if "logbook" in unit:
         unit["journal"] = unit.get("journal", {}) | unit.pop("logbook")
 

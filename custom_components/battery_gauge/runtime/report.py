@@ -117,7 +117,7 @@ def _days_since(time: float | None, now: float) -> float | None:
 
 def _event_counts(device: Device, start: float, end: float) -> dict[str, Any]:
     """Return how often each warning came on, and the hours without a reading."""
-    event_log = device.journal
+    event_log = device.event_log
     counts = Counter(key for time, key in event_log.warnings if start <= time <= end)
     gap_hours = None
     if event_log.began and not device.profile.sleeps:

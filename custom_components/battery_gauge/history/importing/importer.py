@@ -163,7 +163,7 @@ class Importer:
         if self._device.settings.reversed_shunt:
             spans = [invert_span(span) for span in spans]
         summary = await self._extend_plan(spans) if spans else PlanSummary()
-        self._device.journal.note_import(summary.hours_with_means, device_log.days)
+        self._device.event_log.note_import(summary.hours_with_means, device_log.days)
         self._storage.soon()
         await self._commit_and_apply()
         self._on_imported()
