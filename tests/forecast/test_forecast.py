@@ -8,8 +8,8 @@ import pytest
 from pytest_homeassistant_custom_component.common import MockConfigEntry
 
 from custom_components.battery_gauge.battery.forecast import Forecast
-from custom_components.battery_gauge.helpers import solar_forecast
 from custom_components.battery_gauge.model.hourly_history import KEPT_HOURS, Hour
+from custom_components.battery_gauge.runtime import solar_forecast
 from tests.support.entries import fails_with
 from tests.support.peers import adopt, peer_with
 

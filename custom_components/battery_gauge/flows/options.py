@@ -11,12 +11,12 @@ from ..battery.settings import option_fields
 from ..catalog import PROFILES
 from ..helpers.errors import explained
 from ..helpers.form_fields import form_schema
-from ..helpers.solar_forecast import async_list_solar_forecasts
 from ..model.const import CONF_LINK, CONF_PROFILE
 from ..model.errors import InvalidInputError, TranslatedError
 from ..model.fields import Choices, Field, Toggle, check_fields
 from ..runtime.entry import BatteryGaugeEntry
 from ..runtime.handle import DeviceHandle
+from ..runtime.solar_forecast import async_list_solar_forecasts
 from .device_form import DeviceForm
 from .effective_config import EffectiveConfig
 from .forms import build_form, flattened

@@ -17,7 +17,6 @@ from ..battery.forecast import Forecast
 from ..battery.usage.base_load import BaseLoad
 from ..battery.wear.capacity import Capacity
 from ..helpers.local_time import local_hour
-from ..helpers.solar_forecast import async_get_solar_forecast_hours
 from ..helpers.turns import in_turn
 from ..history.hourly import read_float_voltage, read_hourly_history
 from ..model.const import DOMAIN
@@ -26,6 +25,7 @@ from ..model.hourly_history import Hour
 from ..sources.directory import directory
 from .handle import DeviceHandle
 from .packs import Packs
+from .solar_forecast import async_get_solar_forecast_hours
 from .tasks import Tasks
 
 VERSION = 1
