@@ -13,7 +13,7 @@ STILL_SECONDS = 5.0
 """How long a scanner's entries stand still before all of them are passed on."""
 
 
-def hears_unflagged(hass: HomeAssistant) -> bool:
+def receives_packets_without_flags(hass: HomeAssistant) -> bool:
     """Say no if all are local and mostly passive: BlueZ then matches only on Flags."""
     scanners = bluetooth.async_current_scanners(hass)
     return not scanners or any(

@@ -83,7 +83,7 @@ class BroadcastHost(Host, Protocol):
     def gatt(self, limit: float = ...) -> AbstractAsyncContextManager[GattLink]:
         """Connect for one conversation of at most `limit` seconds."""
 
-    def hears_unflagged(self) -> bool:
+    def receives_packets_without_flags(self) -> bool:
         """Say no if every scanner passes on only packets that have Flags."""
 
     def has_gauge(self) -> bool:

@@ -15,7 +15,7 @@ from ..battery.status.milestones import Milestones
 from ..links.advertisement import AdvertisementLink
 from ..links.gatt_stream import GattStream
 from ..links.link import Link
-from ..links.scanners import hears_unflagged
+from ..links.scanners import receives_packets_without_flags
 from ..links.stream import Stream
 from ..links.traffic import AROUND_A_REJECTION, Traffic
 from ..model.const import CONF_LINK
@@ -130,9 +130,9 @@ class _BroadcastHost(_Host):
         super().__init__(parts)
         self._link = link
 
-    def hears_unflagged(self) -> bool:
+    def receives_packets_without_flags(self) -> bool:
         """Return whether any scanner passes on packets that have no Flags."""
-        return hears_unflagged(self._hass)
+        return receives_packets_without_flags(self._hass)
 
     def has_gauge(self) -> bool:
         """Return whether a gauge estimates this device's state of charge."""

@@ -50,7 +50,7 @@ class BatteryMole(BroadcastDriver):
     @override
     def on_tick(self) -> None:
         # Its packets have no Flags, and its silence alone would look like sleep.
-        now, deaf = self.host.now(), not self.host.hears_unflagged()
+        now, deaf = self.host.now(), not self.host.receives_packets_without_flags()
         seconds = self._deaf.seconds(deaf, now)
         self.host.set_issue("passive_adapter", seconds >= PROXY_SECONDS)
 
