@@ -27,7 +27,7 @@ from ..model.links import Advertisement
 from .connector import Connector
 from .gatt import Connection
 from .link import Link
-from .scanners import Accumulated, is_passive
+from .scanners import BlueZEntries, is_passive
 from .structures import manufacturer_structures
 from .traffic import Traffic
 
@@ -76,7 +76,7 @@ class AdvertisementLink(Link[BroadcastDriver]):
             hass, _LOGGER, address, BluetoothScanningMode.PASSIVE
         )
         self._echoes: dict[object, tuple[float, str]] = {}
-        self._accumulated = Accumulated()
+        self._accumulated = BlueZEntries()
         self._connector = Connector(hass, address, traffic.log, traffic.new_transcript)
         self._keeping_history = 0
         self._undo: list[Callable[[], object]] = []

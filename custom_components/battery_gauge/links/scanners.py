@@ -33,7 +33,7 @@ def is_passive(hass: HomeAssistant, source: str) -> bool:
     return bool(scanner and scanner.current_mode is BluetoothScanningMode.PASSIVE)
 
 
-class Accumulated:
+class BlueZEntries:
     """Finds the newest of the entries that BlueZ keeps, one for each company ID.
 
     Their order says nothing, and a packet that was seen before changes none of them.
