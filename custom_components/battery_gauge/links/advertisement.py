@@ -153,7 +153,7 @@ class AdvertisementLink(Link[BroadcastDriver]):
             traffic.frames.append((time.time(), raw))
         traffic.received += 1
         if traffic.unfinished:
-            traffic.go_on_keeping()
+            traffic.extend_excerpts()
         try:
             kind = self._driver.on_advertisement(
                 packet if raw is None else self._parse(info, raw)

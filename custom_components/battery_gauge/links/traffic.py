@@ -79,9 +79,9 @@ class Traffic:
         self.received += 1
         self.frames.append(frame)
         if self.unfinished:
-            self.go_on_keeping()
+            self.extend_excerpts()
 
-    def go_on_keeping(self) -> None:
+    def extend_excerpts(self) -> None:
         """Add the newest frame to the excerpts that wait for more."""
         for one in self.unfinished:
             one.frames.append(self.frames[-1])
