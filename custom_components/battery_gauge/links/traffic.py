@@ -16,7 +16,7 @@ KEPT_FRAMES = 200
 MOST_KINDS = 48
 MOST_INCIDENTS = 24
 MOST_TRANSCRIPTS = 12
-AROUND_A_REJECTION = 20, 10
+FRAMES_AROUND_REJECTION = 20, 10
 AROUND_AN_ALARM = 100, 20
 """Frames before and after. An alarm follows its cause only after a delay."""
 
@@ -55,7 +55,7 @@ class Traffic:
         self.log.debug("Rejected a frame: %s", reason)
         self.counters["dropped"] += 1
         self.counters[f"dropped_{reason}"] += 1
-        self.keep(f"rejected: {reason}", *AROUND_A_REJECTION)
+        self.keep(f"rejected: {reason}", *FRAMES_AROUND_REJECTION)
 
     def keep_first(self, kind: Hashable, frames: int = 1, *, bad: bool = False) -> None:
         """Keep the newest frames, if their kind is new. Noise gets half the room."""

@@ -17,7 +17,7 @@ from ..links.gatt_stream import GattStream
 from ..links.link import Link
 from ..links.scanners import receives_packets_without_flags
 from ..links.stream import Stream
-from ..links.traffic import AROUND_A_REJECTION, Traffic
+from ..links.traffic import FRAMES_AROUND_REJECTION, Traffic
 from ..model.const import CONF_LINK
 from ..model.description import Description
 from ..model.driver import Driver
@@ -106,7 +106,7 @@ class _Host:
         if reading.bad_fields:
             self.log.debug("Left out %d impossible values", reading.bad_fields)
             self._traffic.counters["bad_fields"] += reading.bad_fields
-            self._traffic.keep("impossible value", *AROUND_A_REJECTION)
+            self._traffic.keep("impossible value", *FRAMES_AROUND_REJECTION)
         elif reading.live and reading.values:
             self._traffic.decoded = True
         self._packs.update(reading)
