@@ -17,7 +17,7 @@ MOST_KINDS = 48
 MOST_INCIDENTS = 24
 MOST_TRANSCRIPTS = 12
 FRAMES_AROUND_REJECTION = 20, 10
-AROUND_AN_ALARM = 100, 20
+FRAMES_AROUND_ALARM = 100, 20
 """Frames before and after. An alarm follows its cause only after a delay."""
 
 

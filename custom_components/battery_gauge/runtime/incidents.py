@@ -5,7 +5,7 @@ from collections.abc import Callable
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers.dispatcher import async_dispatcher_connect
 
-from ..links.traffic import AROUND_AN_ALARM, Traffic
+from ..links.traffic import FRAMES_AROUND_ALARM, Traffic
 from ..model.quantities import ALARM_PREFIX
 from ..model.reading import Event
 from .handle import SIGNAL_ALARM_EVENT, SIGNAL_WARNING_CHANGED
@@ -19,7 +19,9 @@ def keep_frames_around_alarms(
 
     def keep_frames(device_id: str, key: str) -> None:
         if packs.find(device_id):
-            traffic.keep(f"alarm: {key.removeprefix(ALARM_PREFIX)}", *AROUND_AN_ALARM)
+            traffic.keep(
+                f"alarm: {key.removeprefix(ALARM_PREFIX)}", *FRAMES_AROUND_ALARM
+            )
 
     @callback
     def on_warning_changed(device_id: str, key: str, on: bool | None) -> None:
