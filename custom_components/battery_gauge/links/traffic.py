@@ -13,7 +13,7 @@ type Frame = tuple[float, bytes | Advertisement]
 """With its wall-clock time."""
 
 KEPT_FRAMES = 200
-MOST_KINDS = 48
+MAX_FRAME_KINDS = 48
 MOST_INCIDENTS = 24
 MOST_TRANSCRIPTS = 12
 FRAMES_AROUND_REJECTION = 20, 10
@@ -59,7 +59,7 @@ class Traffic:
 
     def keep_first(self, kind: Hashable, frames: int = 1, *, bad: bool = False) -> None:
         """Keep the newest frames, if their kind is new. Noise gets half the room."""
-        most = MOST_KINDS // 2 if bad else MOST_KINDS
+        most = MAX_FRAME_KINDS // 2 if bad else MAX_FRAME_KINDS
         if kind not in self.firsts and len(self.firsts) < most:
             self.firsts[kind] = self._excerpt(f"first: {kind}", frames)
 
