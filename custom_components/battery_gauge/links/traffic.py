@@ -14,7 +14,7 @@ type Frame = tuple[float, bytes | Advertisement]
 
 KEPT_FRAMES = 200
 MAX_FRAME_KINDS = 48
-MOST_INCIDENTS = 24
+MAX_INCIDENTS = 24
 MOST_TRANSCRIPTS = 12
 FRAMES_AROUND_REJECTION = 20, 10
 FRAMES_AROUND_ALARM = 100, 20
@@ -67,7 +67,7 @@ class Traffic:
         """Keep the frames around this moment, unless that is being done already."""
         if self.frames and all(one.why != why for one in self.unfinished):
             excerpt = self._excerpt(why, before + 1, after)
-            _make_room(self.incidents, MOST_INCIDENTS, lambda one: one.why)
+            _make_room(self.incidents, MAX_INCIDENTS, lambda one: one.why)
             self.incidents.append(excerpt)
             self.unfinished = [one for one in self.incidents if one.missing]
 
