@@ -15,7 +15,7 @@ type Frame = tuple[float, bytes | Advertisement]
 KEPT_FRAMES = 200
 MAX_FRAME_KINDS = 48
 MAX_INCIDENTS = 24
-MOST_TRANSCRIPTS = 12
+MAX_TRANSCRIPTS = 12
 FRAMES_AROUND_REJECTION = 20, 10
 FRAMES_AROUND_ALARM = 100, 20
 """Frames before and after. An alarm follows its cause only after a delay."""
@@ -89,7 +89,7 @@ class Traffic:
         self.unfinished = [one for one in self.unfinished if one.missing]
 
     def new_transcript(self, action: str | None) -> Transcript:
-        _make_room(self.transcripts, MOST_TRANSCRIPTS, lambda one: one.kind)
+        _make_room(self.transcripts, MAX_TRANSCRIPTS, lambda one: one.kind)
         self.transcripts.append(Transcript(action))
         return self.transcripts[-1]
 
