@@ -20,7 +20,7 @@ import probatio as vol
 
 from ..catalog import PROFILES
 from ..helpers.markdown import escape_markdown
-from ..links.advertisement import as_seen
+from ..links.advertisement import advertisement_from_discovery
 from ..model.const import CONF_LINK, CONF_PROFILE, DOMAIN
 from ..model.link_specs import BluetoothSpec
 from ..model.links import CONF_UNRECOGNISED, LinkKind
@@ -44,7 +44,7 @@ def normal_address(typed: str) -> str | None:
 
 
 def _identify(info: BluetoothServiceInfoBleak, *, sure: bool) -> Profile | None:
-    seen = as_seen(info)
+    seen = advertisement_from_discovery(info)
     for key, spec in _BLUETOOTH.items():
         if spec.recognise(seen):
             return PROFILES[key]

@@ -46,7 +46,7 @@ def _with_ids(data: dict[int, bytes]) -> list[bytes]:
     return [company.to_bytes(2, "little") + rest for company, rest in data.items()]
 
 
-def as_seen(info: BluetoothServiceInfoBleak) -> Advertisement:
+def advertisement_from_discovery(info: BluetoothServiceInfoBleak) -> Advertisement:
     """Return all that is known of a device, to recognise it."""
     structures = _with_ids(info.manufacturer_data)
     if info.raw:
