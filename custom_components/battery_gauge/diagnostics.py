@@ -12,7 +12,7 @@ from .battery.energy.totals import EnergyTotals
 from .catalog import spec_of
 from .flows.matching_case import build_matching_case
 from .helpers.redaction import Redactor
-from .links.evidence import Evidence
+from .links.evidence import TrafficRedactor
 from .model.const import (
     CONF_CHANNEL,
     CONF_IDENTITY,
@@ -47,7 +47,7 @@ async def async_get_config_entry_diagnostics(
     runtime = entry.runtime_data
     traffic = runtime.traffic
     address = runtime.config.get(CONF_ADDRESS, "")
-    evidence = Evidence(spec_of(runtime.config), runtime.profile.redact, address)
+    evidence = TrafficRedactor(spec_of(runtime.config), runtime.profile.redact, address)
     case = None
     redact = Redactor()
     if runtime.config[CONF_LINK] == LinkKind.ENTITIES:

@@ -26,7 +26,7 @@ def _blank_numbers(name: bytes) -> bytes:
     return _LONG_NUMBER.sub(lambda number: b"0" * len(number[0]), name)
 
 
-class Evidence:
+class TrafficRedactor:
     """Blanking keeps every length, so that the frames still play."""
 
     def __init__(
