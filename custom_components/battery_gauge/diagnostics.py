@@ -12,7 +12,7 @@ from .battery.energy.totals import EnergyTotals
 from .catalog import spec_of
 from .flows.matching_case import build_matching_case
 from .helpers.redaction import Redactor
-from .links.evidence import TrafficRedactor
+from .links.redaction import TrafficRedactor
 from .model.const import (
     CONF_CHANNEL,
     CONF_IDENTITY,
