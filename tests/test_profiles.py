@@ -61,7 +61,9 @@ def test_english_and_german_have_the_same_keys():
 @pytest.mark.parametrize("language", sorted(LANGUAGES.keys() - {"en"}))
 def test_a_translation_has_no_key_or_placeholder_of_its_own(language):
     for key, text in LANGUAGES[language].items():
-        found, known = (set(re.findall(r"{\w+}", one)) for one in (text, ENGLISH[key]))
+        found, known = (
+            set(re.findall(r"{\w+}", wording)) for wording in (text, ENGLISH[key])
+        )
         assert found == known, key
 
 
@@ -97,7 +99,7 @@ def test_everything_is_named(profile):
         entity = f"entity.{platform}.{numbered}{key}"
         wanted |= {
             f"{entity}.name",
-            *(f"{entity}.state.{one}" for one in quantity.choices),
+            *(f"{entity}.state.{choice}" for choice in quantity.choices),
         }
         if quantity.kind in ("", "text", "enum", "flag") and not quantity.flag_class:
             assert f"{entity}.default" in ICONS
@@ -119,7 +121,8 @@ def test_everything_is_named(profile):
         for field in action.fields.values():
             if isinstance(field, Choice) and field.labels:
                 wanted |= {
-                    f"selector.{field.labels}.options.{one}" for one in field.choices
+                    f"selector.{field.labels}.options.{choice}"
+                    for choice in field.choices
                 }
     wanted |= {
         f"options.step.init.data_description.{key}"
@@ -159,13 +162,19 @@ def test_units_and_state_classes_fit_their_device_classes(profile):
 
 def test_the_manifest_agrees_with_the_profiles():
     manifest = load("manifest")
-    serial = [one.links["serial"] for one in devices.PROFILES if "serial" in one.links]
-    usb = {spec.usb_id for spec in serial if spec.usb_id}
-    assert {(one["vid"], one["pid"]) for one in manifest["usb"]} == usb
-    listened_to = [
-        one for one in devices.PROFILES if LinkKind.ADVERTISEMENT in one.links
+    serial = [
+        profile.links["serial"]
+        for profile in devices.PROFILES
+        if "serial" in profile.links
     ]
-    assert sum(not one["connectable"] for one in manifest["bluetooth"]) == len(
+    usb = {spec.usb_id for spec in serial if spec.usb_id}
+    assert {(matcher["vid"], matcher["pid"]) for matcher in manifest["usb"]} == usb
+    listened_to = [
+        profile
+        for profile in devices.PROFILES
+        if LinkKind.ADVERTISEMENT in profile.links
+    ]
+    assert sum(not matcher["connectable"] for matcher in manifest["bluetooth"]) == len(
         listened_to
     )
     assert list(manifest) == ["domain", "name", *sorted(list(manifest)[2:])]

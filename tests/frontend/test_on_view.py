@@ -27,18 +27,18 @@ async def test_about_a_dozen_are_on_view_and_the_rest_work(
     radio.devices.append(kind(address, House(time.time())))
     battery = await listen_to(radio, profile, address)
     await radio.clock.advance(30, 1)
-    enabled = [one for one in entities(battery) if not one.disabled]
-    names = [one.original_name for one in enabled if not one.hidden]
+    enabled = [entity for entity in entities(battery) if not entity.disabled]
+    names = [entity.original_name for entity in enabled if not entity.hidden]
     assert 10 <= len(names) == len(set(names)) <= 15
-    assert all(one.hidden for one in enabled if "-alarm_" in one.unique_id)
-    assert all(radio.hass.states.get(one.entity_id) for one in enabled)
+    assert all(entity.hidden for entity in enabled if "-alarm_" in entity.unique_id)
+    assert all(radio.hass.states.get(entity.entity_id) for entity in enabled)
     assert len(enabled) > 30
 
 
 async def test_an_entry_from_before_keeps_all_on_view(radio):
     battery = await listen_to(radio, "batterycheck", CHECK)
     await battery.unload()
-    for one in entities(battery):
-        er.async_get(radio.hass).async_update_entity(one.entity_id, hidden_by=None)
+    for entity in entities(battery):
+        er.async_get(radio.hass).async_update_entity(entity.entity_id, hidden_by=None)
     await battery.load()
-    assert not any(one.hidden for one in entities(battery))
+    assert not any(entity.hidden for entity in entities(battery))
