@@ -1,18 +1,18 @@
-"""Triggers. The last five serve the blueprints, so the editor does not offer them."""
+"""Trigger platform."""
 
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.trigger import Trigger
 
-from .triggers import editor as triggers
-from .triggers import notifying, switching
+from .triggers import editor, notifying, switching
 
 TRIGGERS: dict[str, type[Trigger]] = {
-    "alarm_raised": triggers.AlarmRaised,
-    "alarm_cleared": triggers.AlarmCleared,
-    "went_silent": triggers.WentSilent,
-    "became_full": triggers.BecameFull,
-    "low_expected": triggers.LowExpected,
-    "energy_to_spare": triggers.EnergyToSpare,
+    "alarm_raised": editor.AlarmRaised,
+    "alarm_cleared": editor.AlarmCleared,
+    "went_silent": editor.WentSilent,
+    "became_full": editor.BecameFull,
+    "low_expected": editor.LowExpected,
+    "energy_to_spare": editor.EnergyToSpare,
+    # These serve the blueprints, so the editor does not offer them.
     "warning_due": notifying.WarningsTrigger,
     "full_charge_due": notifying.FullChargeTrigger,
     "generator_due": switching.GeneratorTrigger,
@@ -22,5 +22,5 @@ TRIGGERS: dict[str, type[Trigger]] = {
 
 
 async def async_get_triggers(hass: HomeAssistant) -> dict[str, type[Trigger]]:
-    """Return the triggers."""
+    """Return the triggers by their names."""
     return TRIGGERS

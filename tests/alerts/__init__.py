@@ -1,1 +1,1 @@
-"""Telling of troubles, and answering them."""
+"""Notifying of alerts, and answering them."""

@@ -132,7 +132,7 @@ class Yard:
         await site.clock.catch_up()
         await site.call("automation", "turn_off", entity_id="all")
         get_alert_manager(hass).close()
-        del hass.data["battery_gauge_alarm_centre"]
+        del hass.data["battery_gauge_alert_manager"]
         get_alert_manager.cache_clear()
         persistent_notification.async_dismiss_all(hass)
         if meanwhile:

@@ -17,7 +17,7 @@ async def test_no_battery_means_all_also_later_ones(site, yard, device):
     await site.call("automation", "trigger", entity_id=AUTOMATION)
     assert site.told == ["Battery Gauge: Notifications work. Watched: Caravan, Boat."]
     await yard.frost()
-    assert sorted(one.split()[0] for one in site.told) == ["Boat", "Caravan"]
+    assert sorted(text.split()[0] for text in site.told) == ["Boat", "Caravan"]
 
     await site.hass.config_entries.async_remove(boat.entry.entry_id)
     await yard.run(10)
@@ -51,7 +51,7 @@ async def test_a_second_members_alarm_much_later_is_news(site, yard):
     await bank.act("acknowledge")
     await yard.run(1200, step=60)
     await yard.frost("Fore")
-    assert [one.split()[0] for one in site.told] == ["Aft", "Fore"]
+    assert [text.split()[0] for text in site.told] == ["Aft", "Fore"]
 
 
 async def test_a_bank_follows_the_member_that_keeps_its_alarm_on(site, yard):
@@ -89,7 +89,7 @@ async def test_a_member_that_has_recovered_is_not_called_low(site, yard):
     assert bank["low"] == "on"
     assert "cannot be judged" in site.shown[0][1]
     await yard.run(600, step=60)
-    assert ["cannot be judged" in one for one in site.told] == [True]
+    assert ["cannot be judged" in text for text in site.told] == [True]
 
 
 async def test_an_imbalance_names_the_member_that_carries_nothing(site, yard):
@@ -101,10 +101,10 @@ async def test_an_imbalance_names_the_member_that_carries_nothing(site, yard):
     assert told.startswith("Bank has an alarm: Imbalance, no current through Aft (")
 
 
-async def test_more_troubles_than_runs_are_all_told_the_critical_first(site, yard):
+async def test_more_alerts_than_runs_are_all_notified_the_critical_first(site, yard):
     for number in range(14):
         await yard.add(f"Pack {number}")
     await yard.run(300, step=30, soc=15, voltage=12.0, temperature=-6)
     await site.automate("warnings", device="")
     await yard.run(30)
-    assert ["is low" in one for one in site.told] == [False] * 28 + [True] * 14
+    assert ["is low" in text for text in site.told] == [False] * 28 + [True] * 14

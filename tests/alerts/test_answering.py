@@ -33,7 +33,7 @@ async def test_an_answer_outlasts_a_restart_but_covers_no_new_alarm(
     assert (site.told, battery["alarm_cold_charge"]) == ([], "on")
 
     await yard.run(300, soc=15)
-    assert ["is low" in one for one in site.told] == [True]
+    assert ["is low" in text for text in site.told] == [True]
     await battery.act("acknowledge", minutes=30)
     assert await acknowledged(site.hass, battery.device.id) == {
         "alarm_cold_charge": None,
@@ -43,16 +43,16 @@ async def test_an_answer_outlasts_a_restart_but_covers_no_new_alarm(
     await yard.run(1680, step=60)
     assert site.told == []
     await yard.run(120, step=60)
-    assert ["is low" in one for one in site.told] == [True]
+    assert ["is low" in text for text in site.told] == [True]
 
 
-async def test_a_dropout_that_was_not_told_is_not_acknowledged(site, yard, battery):
+async def test_a_dropout_that_was_not_notified_is_not_acknowledged(site, yard, battery):
     gone = dict.fromkeys(yard.states["Caravan"], "unavailable")
     await yard.run(240, step=30, **gone)
     assert battery["connected"] == "off"
     await battery.act("acknowledge")
     await yard.run(360, step=60)
-    assert ["not been heard" in one for one in site.told] == [True]
+    assert ["not been heard" in text for text in site.told] == [True]
 
 
 async def test_it_can_be_acknowledged_while_its_entry_is_not_loaded(site, battery):
@@ -76,8 +76,8 @@ async def test_bad_input_and_a_user_who_may_only_look(
     context = Context(user_id=hass_read_only_user.id)
     with pytest.raises(Unauthorized):
         await battery.act("acknowledge", context)
-    (trouble,) = site.hass.data["battery_gauge_alarm_centre"].troubles
-    for action in (f"BATTERY_GAUGE_ACKNOWLEDGE_{trouble.id}", None, ["x"]):
+    (alert,) = site.hass.data["battery_gauge_alert_manager"].alerts
+    for action in (f"BATTERY_GAUGE_ACKNOWLEDGE_{alert.id}", None, ["x"]):
         pressed = {"action": action}
         site.hass.bus.async_fire(
             "mobile_app_notification_action", pressed, context=context
@@ -99,11 +99,11 @@ async def test_the_stored_sample_opens(site, yard, battery, hass_storage):
     }
 
 
-async def test_a_damaged_store_has_it_told_again(
+async def test_a_damaged_store_has_it_notified_again(
     site, yard, battery, hass_storage, caplog
 ):
     def damage():
-        hass_storage[STORE]["data"]["troubles"][0]["batteries"] = 7
+        hass_storage[STORE]["data"]["alerts"][0]["batteries"] = 7
 
     await battery.act("acknowledge")
     await yard.restart(damage)

@@ -7,7 +7,8 @@ from pytest_homeassistant_custom_component.common import (
     async_capture_events,
 )
 
-from custom_components.battery_gauge.alerts.rules import policy as telling
+from custom_components.battery_gauge.battery.alarms.description import WakeGroup
+from custom_components.battery_gauge.battery.alarms.table import CRITICAL_WAKE_GROUPS
 from custom_components.battery_gauge.blueprints.render import SOURCES
 
 FROST = (
@@ -116,7 +117,9 @@ async def test_a_group_of_phones_loses_nothing(site, yard, add_app):
     assert site.told == [FROST]
 
 
-async def test_of_two_phones_with_one_name_the_chosen_one_is_told(site, yard, add_app):
+async def test_of_two_phones_with_one_name_the_chosen_one_is_notified(
+    site, yard, add_app
+):
     await yard.add()
     chosen, other = await add_app("Phone", "Apple"), await add_app("Phone", "Google")
     await site.automate("warnings", notify_targets=[chosen.entity_id])
@@ -178,5 +181,5 @@ async def test_a_generator_that_does_not_stop_is_critical(site, add_app):
 def test_the_blueprint_offers_to_wake_for_what_the_rule_knows():
     inputs = yaml.load_yaml_dict(SOURCES / "warnings.yaml")["blueprint"]["input"]
     field = inputs["waking"]["input"]["wake_for"]
-    assert tuple(field["default"]) == telling.USUALLY_WAKING
-    assert tuple(field["selector"]["select"]["options"]) == telling.WAKING_KINDS
+    assert tuple(field["default"]) == CRITICAL_WAKE_GROUPS
+    assert tuple(field["selector"]["select"]["options"]) == tuple(WakeGroup)

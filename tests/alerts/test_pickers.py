@@ -14,13 +14,13 @@ def offers(action, battery):
     device = battery.device
     entities = er.async_entries_for_device(er.async_get(battery.hass), device.id)
     return any(
-        (one["manufacturer"], one.get("model", device.model))
+        (rule["manufacturer"], rule.get("model", device.model))
         == (device.manufacturer, device.model)
-        for one in picker["filter"]
+        for rule in picker["filter"]
     ) and any(
-        one.get("domain", entity.domain) == entity.domain
-        and one.get("device_class") in (None, entity.original_device_class)
-        for one in picker.get("entity", [{}])
+        rule.get("domain", entity.domain) == entity.domain
+        and rule.get("device_class") in (None, entity.original_device_class)
+        for rule in picker.get("entity", [{}])
         for entity in entities
     )
 
@@ -38,5 +38,5 @@ async def test_only_a_battery_that_we_count_can_be_set_to_full(radio, clock, has
 
 def test_a_battery_on_can_is_not_offered_what_needs_the_text_protocol():
     power = ACTIONS["set_battery_power"]["fields"]["device_id"]["selector"]["device"]
-    assert [one["domain"] for one in power["entity"]] == ["number"]
+    assert [rule["domain"] for rule in power["entity"]] == ["number"]
     assert "RV-C" not in str(ACTIONS["get_settings"])

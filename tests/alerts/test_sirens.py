@@ -63,8 +63,8 @@ async def test_one_siren_serves_two_batteries_until_both_are_answered(site, yard
     siren = await site.add_relay("Siren")
     await site.automate_all(
         *(
-            ("warnings", {"device": one.device.id, "sirens": [siren.entity_id]})
-            for one in (caravan, boat)
+            ("warnings", {"device": battery.device.id, "sirens": [siren.entity_id]})
+            for battery in (caravan, boat)
         )
     )
     await yard.frost()

@@ -1,126 +1,168 @@
-"""Carries a message to the sidebar and to phones, and takes it back."""
+"""Takes notifications to the sidebar and to phones, and withdraws them.
 
-from collections.abc import Iterable, Mapping
+Where an alert's notifications went is recorded in the alert, so that they can be
+withdrawn after a restart, or when their subscriber is gone.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
 import time
-from typing import Any
 
 from homeassistant.components import persistent_notification
 from homeassistant.core import HomeAssistant
 
+from ..battery.alarms.description import Severity
 from ..helpers.words import Words
 from ..model.const import DOMAIN
 from ..model.quantities import ALARM_PREFIX
 from ..runtime.battery import Battery
+from .buttons import buttons_for
 from .messages import ended_message, unguarded
+from .notification import Notification
 from .phones import Push, get_phones
 from .rules.alert import Alert
-from .rules.policy import Severity
-
-BUTTON_PREFIX = DOMAIN.upper()
-SNOOZE_SECONDS = 3600.0
 
 
-def _tag(trouble: Alert) -> str:
-    """The same for every automation, so that a trouble stands once in each place."""
-    return f"{DOMAIN}_{trouble.id}"
+@dataclass(frozen=True, kw_only=True)
+class Recipients:
+    """Where a notification goes."""
+
+    notify_targets: Sequence[str]
+    """The entity IDs of notify entities, or of groups of them."""
+    sidebar: bool
+
+
+def _alert_tag(alert: Alert) -> str:
+    """Return the tag that all subscribers share, so an alert shows once in a place."""
+    return f"{DOMAIN}_{alert.id}"
 
 
 def _ended_tag(device_id: str, key: str) -> str:
+    """Return the tag of the sidebar's note that a battery's alarm has ended."""
     return f"{DOMAIN}_{device_id}_{key}_ended"
 
 
 class Delivery:
-    """An order is what a blueprint's trigger fires with, or `get_message` returns."""
+    """Shows and withdraws notifications. One replaces the last with the same tag."""
 
-    def __init__(self, hass: HomeAssistant, words: Words) -> None:
-        self._hass, self.words = hass, words
+    def __init__(self, hass: HomeAssistant) -> None:
+        """Initialize the delivery."""
+        self._hass = hass
         self._phones = get_phones(hass)
 
-    def carry_out(
-        self,
-        order: Mapping[str, Any],
-        tag: str,
-        targets: Iterable[str],
-        trouble: Alert | None,
-        *,
-        sidebar: bool,
+    def deliver_message(
+        self, notification: Notification, recipients: Recipients, tag: str
     ) -> None:
-        """A trouble's order has its own tag, and leaves a note of where it went."""
-        tag, phones = (
-            _tag(trouble) if trouble else tag,
-            self._phones.expand_groups(targets),
-        )
-        if order["dismiss"]:
-            if sidebar:
-                persistent_notification.async_dismiss(self._hass, tag)
+        """Deliver or withdraw a notification that is not about an alert."""
+        phones = self._phones.expand_groups(recipients.notify_targets)
+        if notification.dismiss:
+            if recipients.sidebar:
+                self._dismiss(tag)
             for phone in phones:
-                if trouble is None or trouble.phones.pop(phone, None) is not None:
+                self._phones.clear(phone, tag)
+            return
+        if recipients.sidebar and notification.markdown:
+            self._show(notification.title, notification.markdown, tag)
+        if notification.message:
+            push = self._push(notification, tag, buttons={})
+            for phone in phones:
+                self._phones.send(phone, push)
+
+    def deliver_alert(
+        self,
+        notification: Notification,
+        recipients: Recipients,
+        alert: Alert,
+        words: Words,
+    ) -> None:
+        """Deliver or withdraw an alert's notification, and record where it is."""
+        tag = _alert_tag(alert)
+        phones = self._phones.expand_groups(recipients.notify_targets)
+        if notification.dismiss:
+            if recipients.sidebar:
+                self._dismiss(tag)
+            for phone in phones:
+                if phone in alert.phones:
+                    del alert.phones[phone]
                     self._phones.clear(phone, tag)
             return
-        if sidebar and order["markdown"]:
-            self._show(order, tag)
-            if trouble and (about := order["device_id"]):
-                trouble.sidebar = about
-                ended = _ended_tag(about, trouble.key)
-                persistent_notification.async_dismiss(self._hass, ended)
-        if trouble is None or not trouble.answered:
-            self._send(order, tag, phones, trouble)
+        if recipients.sidebar and notification.markdown:
+            self._show_alert(notification, alert)
+        if not alert.answered:
+            self._push_alert(notification, phones, alert, words)
 
-    def _show(self, said: Mapping[str, Any], tag: str) -> None:
-        text, title = unguarded(said["markdown"]), unguarded(said["title"])
-        persistent_notification.async_create(self._hass, text, title, tag)
+    def clear_phones(self, alert: Alert) -> None:
+        """Remove an alert's notification from every phone that got it."""
+        for phone in alert.phones:
+            self._phones.clear(phone, _alert_tag(alert))
 
-    def _send(
-        self,
-        order: Mapping[str, Any],
-        tag: str,
-        phones: list[str],
-        trouble: Alert | None,
+    def withdraw(self, alert: Alert) -> None:
+        """Remove an alert's notification from the phones and the sidebar."""
+        self.clear_phones(alert)
+        self._dismiss(_alert_tag(alert))
+
+    def announce_recovery(
+        self, alert: Alert, last_device_id: str, words: Words
     ) -> None:
-        if not (text := order["message"] or order["correction"]):
-            return
-        push = Push(
-            tag=tag,
-            title=unguarded(order["title"]),
-            message=unguarded(text),
-            severity=order["severity"],
-            device_id=order["device_id"],
-            buttons=self._buttons(trouble) if trouble else {},
-            quiet=not order["message"],
-        )
-        standing = trouble.phones if trouble else {}
-        for phone in phones:
-            if push.quiet and phone not in standing:
-                continue
-            self._phones.send(phone, push, over_critical=standing.get(phone, False))
-            if not push.quiet:
-                standing[phone] = push.severity is Severity.CRITICAL
+        """Say that an alert has ended, where withdrawing it is not enough.
 
-    def _buttons(self, trouble: Alert) -> dict[str, str]:
-        return {
-            f"{BUTTON_PREFIX}_{name.upper()}_{trouble.id}": self.words.say(name)
-            for name in ("acknowledge", "snooze")
-        }
-
-    def clear_phones(self, trouble: Alert) -> None:
-        for phone in trouble.phones:
-            self._phones.clear(phone, _tag(trouble))
-
-    def end(self, trouble: Alert, last: str, *, recovered: bool) -> None:
-        """`recovered` is false for one that was only turned off or deleted."""
-        if not trouble.told:
-            return
-        self.clear_phones(trouble)
-        persistent_notification.async_dismiss(self._hass, _tag(trouble))
-        if not recovered:
-            return
-        battery = Battery(self._hass, trouble.sidebar or last)
-        said = ended_message(self.words, battery, trouble.key, time.time())
+        `last_device_id` is the battery that recovered last.
+        """
+        battery = Battery(self._hass, alert.sidebar or last_device_id)
+        message = ended_message(words, battery, alert.key, time.time())
         # An alarm that came and went in the night must leave a trace.
-        unseen = trouble.key.startswith(ALARM_PREFIX) and not trouble.answered
-        if trouble.sidebar and unseen:
-            self._show(said, _ended_tag(battery.id, trouble.key))
-        title, text = unguarded(said["title"]), unguarded(said["message"])
-        for phone, critical in trouble.phones.items():
-            if critical and not self._phones.can_clear(phone):
-                self._phones.send(phone, Push(tag="", title=title, message=text))
+        is_unseen_alarm = alert.key.startswith(ALARM_PREFIX) and not alert.answered
+        if alert.sidebar and is_unseen_alarm:
+            tag = _ended_tag(battery.id, alert.key)
+            self._show(message["title"], message["markdown"], tag)
+        push = Push(
+            tag="",
+            title=unguarded(message["title"]),
+            message=unguarded(message["message"]),
+        )
+        for phone, was_critical in alert.phones.items():
+            if was_critical and not self._phones.can_clear(phone):
+                self._phones.send(phone, push)
+
+    def _show_alert(self, notification: Notification, alert: Alert) -> None:
+        """Show an alert in the sidebar, instead of the note that the last ended."""
+        self._show(notification.title, notification.markdown, _alert_tag(alert))
+        if notification.device_id:
+            alert.sidebar = notification.device_id
+            self._dismiss(_ended_tag(notification.device_id, alert.key))
+
+    def _push_alert(
+        self, notification: Notification, phones: list[str], alert: Alert, words: Words
+    ) -> None:
+        """Send an alert to phones. A correction goes only to those that have it."""
+        if not notification.message and not notification.correction:
+            return
+        buttons = buttons_for(words, alert.id)
+        push = self._push(notification, _alert_tag(alert), buttons)
+        for phone in phones:
+            if push.quiet and phone not in alert.phones:
+                continue
+            was_critical = alert.phones.get(phone, False)
+            self._phones.send(phone, push, over_critical=was_critical)
+            if not push.quiet:
+                alert.phones[phone] = push.severity is Severity.CRITICAL
+
+    @staticmethod
+    def _push(notification: Notification, tag: str, buttons: dict[str, str]) -> Push:
+        return Push(
+            tag=tag,
+            title=unguarded(notification.title),
+            message=unguarded(notification.message or notification.correction),
+            severity=notification.severity,
+            device_id=notification.device_id,
+            buttons=buttons,
+            quiet=not notification.message,
+        )
+
+    def _show(self, title: str, markdown: str, tag: str) -> None:
+        persistent_notification.async_create(
+            self._hass, unguarded(markdown), unguarded(title), tag
+        )
+
+    def _dismiss(self, tag: str) -> None:
+        persistent_notification.async_dismiss(self._hass, tag)

@@ -1,15 +1,13 @@
-"""Knows every battery's troubles, and takes the owner's answers to them.
+"""Keeps an alert for each warning of every battery, and takes the owner's answers.
 
-It outlives the automations. They decide what to tell to whom; it remembers where a
-trouble's notifications stand, and withdraws them when that is answered or over.
+The manager outlives its subscribers. They decide whom to notify of what. It remembers
+where an alert's notifications are, and withdraws them when it is answered or over.
 """
 
 import asyncio
 from collections.abc import Collection
-from contextlib import suppress
-import re
 import time
-from typing import Protocol
+from typing import NamedTuple, Protocol
 from uuid import uuid4
 
 from homeassistant.auth.permissions.const import POLICY_CONTROL
@@ -31,235 +29,316 @@ from ..model.quantities import ALARM_PREFIX
 from ..model.reading import Event
 from ..runtime.battery import Battery
 from ..runtime.handle import SIGNAL_ALARM_EVENT, SIGNAL_WARNING_CHANGED
-from .delivery import BUTTON_PREFIX, SNOOZE_SECONDS, Delivery
-from .family import Families
-from .rules.alert import Alert, hand_on, same_cause, to_answer
-from .store import AlarmStore
+from .buttons import EVENT_BUTTON_PRESSED, parse_press
+from .delivery import Delivery, Recipients
+from .hierarchy import Hierarchy
+from .messages import event_value
+from .notification import Notification
+from .rules.alert import (
+    MISSING,
+    SILENT,
+    Alert,
+    alerts_to_answer,
+    find_same_cause,
+    reassign_banks,
+)
+from .store import AlertStore
 
-PHONE_EVENT = "mobile_app_notification_action"
-_BUTTON = re.compile(rf"{BUTTON_PREFIX}_(ACKNOWLEDGE|SNOOZE)_(\w+)")
 
-
-class Watcher(Protocol):
-    """An automation's trigger."""
+class Subscriber(Protocol):
+    """Notifies an audience of the manager's alerts."""
 
     @property
-    def named(self) -> str | None:
-        """The one battery that it watches, or None for all."""
+    def device_id(self) -> str | None:
+        """Return the one battery that it watches, or None if it watches all."""
 
-    def step_soon(self) -> None: ...
+    def step_soon(self) -> None:
+        """Look at the alerts soon. Called on every tick, and after a change."""
 
-    def tell_past(self, device_id: str, event: Event) -> None:
-        """Tell of an alarm that is over already."""
+    def notify_past_alarm(self, device_id: str, event: Event) -> None:
+        """Notify of an alarm that is over already, and so has no alert."""
+
+
+class _AlarmEvent(NamedTuple):
+    device_id: str
+    event: Event
 
 
 class AlertManager:
     """Steps on every tick while there is work, and soon after a warning changes."""
 
+    words: Words
+    """The texts in Home Assistant's language, once `start` was awaited."""
+
     def __init__(self, hass: HomeAssistant) -> None:
+        """Initialize without alerts. Await `start` before any other use."""
+        self.alerts: list[Alert] = []
         self._hass = hass
-        self._store = AlarmStore(hass)
-        self._lock = asyncio.Lock()
-        self._watchers: list[Watcher] = []
-        self._events: list[tuple[str, Event]] = []
-        self._families: Families | None = None
-        self._undo: list[CALLBACK_TYPE] = []
-        self._untick: CALLBACK_TYPE | None = None
-        self._soon = DeferredCall(hass, self.step)
-        self.troubles: list[Alert] = []
+        self._store = AlertStore(hass)
+        self._delivery = Delivery(hass)
+        self._subscribers: list[Subscriber] = []
+        self._alarm_events: list[_AlarmEvent] = []
+        self._hierarchy: Hierarchy | None = None
+        self._start_lock = asyncio.Lock()
+        self._listeners: list[CALLBACK_TYPE] = []
+        self._stop_ticking: CALLBACK_TYPE | None = None
+        self._deferred_step = DeferredCall(hass, self._step)
 
     async def start(self) -> None:
-        async with self._lock:
-            if self._undo:
+        """Load the stored alerts and begin to listen, unless that was done."""
+        async with self._start_lock:
+            if self._listeners:
                 return
-            hass, listen = self._hass, self._hass.bus.async_listen
-            self.troubles = await self._store.load()
-            self.delivery = Delivery(hass, await Words.load(hass))
-            self._undo = [
-                async_dispatcher_connect(hass, SIGNAL_WARNING_CHANGED, self._warned),
-                async_dispatcher_connect(hass, SIGNAL_ALARM_EVENT, self._alarmed),
-                listen(dr.EVENT_DEVICE_REGISTRY_UPDATED, self._forget_families),
+            self.alerts = await self._store.load()
+            await self._load_words()
+            hass = self._hass
+            listen = hass.bus.async_listen
+            self._listeners = [
+                async_dispatcher_connect(
+                    hass, SIGNAL_WARNING_CHANGED, self._on_warning_changed
+                ),
+                async_dispatcher_connect(
+                    hass, SIGNAL_ALARM_EVENT, self._on_alarm_event
+                ),
+                listen(dr.EVENT_DEVICE_REGISTRY_UPDATED, self._forget_hierarchy),
                 listen(EVENT_CORE_CONFIG_UPDATE, self._load_words),
                 listen(EVENT_HOMEASSISTANT_STOP, self.close),
-                listen(PHONE_EVENT, self._button_pressed),
+                listen(EVENT_BUTTON_PRESSED, self._on_button_pressed),
             ]
-            self.step_soon()
-
-    async def _load_words(self, _event: object) -> None:
-        self.delivery.words = await Words.load(self._hass)
+            self._step_soon()
 
     @callback
     def close(self, _event: object = None) -> None:
-        self._soon.cancel()
-        for undo in (*self._undo, self._untick):
-            if undo:
-                undo()
-        self._undo, self._untick = [], None
+        """Stop listening and stepping."""
+        self._deferred_step.cancel()
+        while self._listeners:
+            self._listeners.pop()()
+        self._set_ticking(ticking=False)
 
     @property
-    def families(self) -> Families:
-        self._families = self._families or Families(self._hass)
-        return self._families
+    def hierarchy(self) -> Hierarchy:
+        """Return which batteries are made of which."""
+        if self._hierarchy is None:
+            self._hierarchy = Hierarchy(self._hass)
+        return self._hierarchy
+
+    def subscribe(self, subscriber: Subscriber) -> CALLBACK_TYPE:
+        """Add a subscriber, and return the function that removes it."""
+        self._subscribers.append(subscriber)
+        self._step_soon()
+        return lambda: self._subscribers.remove(subscriber)
+
+    def alerts_of(self, device_id: str) -> dict[str, Alert]:
+        """Return a battery's alerts by their keys."""
+        return {
+            alert.key: alert for alert in self.alerts if device_id in alert.batteries
+        }
+
+    def deliver(
+        self, notification: Notification, recipients: Recipients, tag: str
+    ) -> None:
+        """Deliver a notification. `tag` identifies one that is not about an alert."""
+        if not notification.alert_id:
+            self._delivery.deliver_message(notification, recipients, tag)
+            return
+        alert = self._find(notification.alert_id)
+        # An alert that has ended meanwhile was withdrawn then.
+        if alert is not None:
+            self._delivery.deliver_alert(notification, recipients, alert, self.words)
+            self._store.save(self.alerts)
+
+    def answer(self, device_id: str, snooze_seconds: float | None) -> list[str]:
+        """Snooze a battery's alerts, or acknowledge them for None. Return the keys."""
+        self._step()
+        alerts = alerts_to_answer(self.alerts, device_id)
+        self._answer(alerts, snooze_seconds)
+        return sorted(alert.key for alert in alerts)
+
+    def _answer(self, alerts: list[Alert], snooze_seconds: float | None) -> None:
+        for alert in alerts:
+            alert.answer(time.time(), snooze_seconds)
+            self._delivery.clear_phones(alert)
+        self._publish()
+        self._tick_while_needed()
+
+    def _find(self, alert_id: str) -> Alert | None:
+        return next((alert for alert in self.alerts if alert.id == alert_id), None)
+
+    async def _load_words(self, _event: object = None) -> None:
+        self.words = await Words.load(self._hass)
 
     @callback
-    def _forget_families(self, _event: object) -> None:
-        self._families = None
-
-    def watch(self, watcher: Watcher) -> CALLBACK_TYPE:
-        self._watchers.append(watcher)
-        self.step_soon()
-        return lambda: self._watchers.remove(watcher)
-
-    def find(self, trouble_id: str) -> Alert | None:
-        return next((one for one in self.troubles if one.id == trouble_id), None)
-
-    def of(self, device_id: str) -> dict[str, Alert]:
-        return {one.key: one for one in self.troubles if device_id in one.batteries}
+    def _forget_hierarchy(self, _event: object = None) -> None:
+        self._hierarchy = None
 
     @callback
-    def _warned(self, device_id: str, key: str, on: bool | None) -> None:
-        # At once, since it may be back before the next step.
-        if not on and (trouble := self.of(device_id).get(key)):
-            self._leave(trouble, device_id, recovered=on is False)
-        self.step_soon()
+    def _on_warning_changed(self, device_id: str, key: str, is_on: bool | None) -> None:
+        """Handle a warning's new state. None means that nothing checks it any more."""
+        alert = self.alerts_of(device_id).get(key)
+        # At once, since the warning may be back before the next step.
+        if alert is not None and not is_on:
+            self._remove_battery(alert, device_id, recovered=is_on is False)
+        self._step_soon()
 
     @callback
-    def _alarmed(self, device_id: str, event: Event) -> None:
+    def _on_alarm_event(self, device_id: str, event: Event) -> None:
         if self._hass.state is CoreState.running:
-            self._events.append((device_id, event))
-            self.step_soon()
+            self._alarm_events.append(_AlarmEvent(device_id, event))
+            self._step_soon()
 
-    def _leave(self, trouble: Alert, device_id: str, *, recovered: bool) -> None:
-        trouble.leave(device_id)
-        hand_on(trouble, self.troubles, self.families.below)
-        if not trouble.batteries:
-            self.troubles.remove(trouble)
-            self.delivery.end(trouble, device_id, recovered=recovered)
+    async def _on_button_pressed(self, event: BusEvent) -> None:
+        """Answer an alert, if the phone's user may control any of its batteries."""
+        press = parse_press(event.data.get("action"))
+        if press is None:
+            return
+        alert = self._find(press.alert_id)
+        if alert is None:
+            return
+        for device_id in list(alert.batteries):
+            try:
+                await authorise(self._hass, event.context, device_id, POLICY_CONTROL)
+            except Unauthorized:
+                continue
+            self._answer([alert], press.snooze_seconds)
+            return
 
-    @callback
-    def step_soon(self) -> None:
-        if self._undo:
-            self._soon.ask()
+    def _step_soon(self) -> None:
+        if self._listeners:
+            self._deferred_step.ask()
 
-    @callback
-    def step(self) -> None:
-        self._soon.cancel()
+    def _step(self) -> None:
+        """Bring the alerts up to date with the batteries and the clock."""
+        self._deferred_step.cancel()
         if self._hass.state is CoreState.running:
-            known, now = {one.id for one in self.troubles}, time.time()
-            self._look(now)
-            self._take_events(known)
-            for trouble in self.troubles:
-                trouble.end_snooze_if_due(now)
-            self._tell_watchers()
-        self._keep_ticking()
+            now = time.time()
+            earlier_ids = {alert.id for alert in self.alerts}
+            self._update_alerts(now)
+            self._handle_alarm_events(earlier_ids)
+            for alert in self.alerts:
+                alert.end_snooze_if_due(now)
+            self._publish()
+        self._tick_while_needed()
 
-    def _tell_watchers(self) -> None:
-        self.save()
-        for watcher in self._watchers if self.troubles else ():
-            watcher.step_soon()
+    def _publish(self) -> None:
+        """Pass the alerts on to the store and the subscribers."""
+        self._store.save(self.alerts)
+        for subscriber in self._subscribers:
+            subscriber.step_soon()
 
-    def save(self) -> None:
-        self._store.save(self.troubles)
+    def _tick_while_needed(self) -> None:
+        """Tick while anybody subscribes, or a notification or answer has to end."""
+        any_known = any(alert.is_known_to_owner for alert in self.alerts)
+        self._set_ticking(ticking=bool(self._subscribers) or any_known)
 
-    def _keep_ticking(self) -> None:
-        work = self._watchers or any(t.told or t.answered for t in self.troubles)
-        if work and not self._untick:
-            self._untick = on_every_tick(self._hass, self.step)
-        elif self._untick and not work:
-            self._untick()
-            self._untick = None
+    def _set_ticking(self, *, ticking: bool) -> None:
+        if ticking and self._stop_ticking is None:
+            self._stop_ticking = on_every_tick(self._hass, self._step)
+        elif not ticking and self._stop_ticking is not None:
+            self._stop_ticking()
+            self._stop_ticking = None
 
-    def _look(self, now: float) -> None:
-        named = [one.named for one in self._watchers if one.named]
-        troubled = [one for trouble in self.troubles for one in trouble.batteries]
-        for device_id in dict.fromkeys((*self.families.parts, *named, *troubled)):
-            old = self.of(device_id)
-            keys = self._keys(device_id, old, is_named=device_id in named)
-            for key in old.keys() - keys:
-                self._leave(old[key], device_id, recovered=False)
-            for key in sorted(keys - old.keys()):
-                self._enter(device_id, key, now)
+    def _update_alerts(self, now: float) -> None:
+        """Add each battery to the alerts that it has now, and remove it from others."""
+        named = [each.device_id for each in self._subscribers if each.device_id]
+        device_ids = [*self.hierarchy.device_ids, *named]
+        for alert in self.alerts:
+            device_ids.extend(alert.batteries)
+        for device_id in dict.fromkeys(device_ids):
+            alerts = self.alerts_of(device_id)
+            keys = self._present_keys(device_id, alerts, is_named=device_id in named)
+            for key in alerts.keys() - keys:
+                self._remove_battery(alerts[key], device_id, recovered=False)
+            for key in sorted(keys - alerts.keys()):
+                self._add_battery(device_id, key, now)
 
-    def _keys(
-        self, device_id: str, old: Collection[str], *, is_named: bool
+    def _present_keys(
+        self, device_id: str, earlier_keys: Collection[str], *, is_named: bool
     ) -> set[str]:
+        """Return the keys of the alerts that a battery should have now."""
         battery = Battery(self._hass, device_id)
-        if device := battery.device:
-            return {*device.warnings.active, *(["silent"] if battery.is_silent else [])}
-        if device_id in self.families.parts:
+        if (device := battery.device) is not None:
+            keys = set(device.warnings.active)
+            if battery.is_silent:
+                keys.add(SILENT)
+            return keys
+        if self.hierarchy.is_enabled(device_id):
             # It is being reloaded, or failed to load, so nothing has ended.
-            return {*old, "silent"}
+            return {*earlier_keys, SILENT}
+        # It was disabled or deleted, which matters only to a subscriber that names it.
         if not is_named:
             return set()
-        return {"silent" if battery.registered else "missing"}
+        return {SILENT if battery.registered else MISSING}
 
-    def _enter(self, device_id: str, key: str, now: float) -> None:
-        # An entry's members may have changed without a word to the device registry.
-        self._families = None
-        kin = self.families.kin(device_id)
-        if shared := same_cause(self.troubles, key, device_id, kin, now):
+    def _add_battery(self, device_id: str, key: str, now: float) -> None:
+        """Add a battery to a related alert with the same cause, or to a new one."""
+        # An entry's members may have changed without an event of the device registry.
+        self._forget_hierarchy()
+        relatives = self.hierarchy.relatives_of(device_id)
+        if shared := find_same_cause(self.alerts, key, device_id, relatives, now):
             shared.batteries.append(device_id)
-        else:
-            # Never used twice, so that an old notification's button answers nothing.
-            name = uuid4().hex[:12].upper()
-            self.troubles.append(
-                Alert(id=name, key=key, began=now, batteries=[device_id])
-            )
-
-    def _take_events(self, known: set[str]) -> None:
-        events, self._events = self._events, []
-        alarmed = {(device_id, event.type) for device_id, event in events}
-        for device_id, event in events:
-            trouble = self.of(device_id).get(ALARM_PREFIX + event.type)
-            if trouble is None or event.data.get("missed"):
-                parts = self.families.below(device_id)
-                echoes = [one for one in parts if (one, event.type) in alarmed]
-                for watcher in self._watchers:
-                    if watcher.named or not echoes:
-                        watcher.tell_past(device_id, event)
-            elif "value" in event.data:
-                # A BatteryMole raises an alarm anew while the last one still stands.
-                value = event.data["value"]
-                trouble.value = value if isinstance(value, int | float) else None
-                if trouble.id in known:
-                    trouble.renew()
-
-    def answer(self, device_id: str, seconds: float | None) -> list[str]:
-        """Acknowledge or snooze what a battery has now, and return the keys."""
-        self.step()
-        troubles = to_answer(self.troubles, device_id)
-        self._answer(troubles, seconds)
-        return sorted(one.key for one in troubles)
-
-    def _answer(self, troubles: list[Alert], seconds: float | None) -> None:
-        for trouble in troubles:
-            trouble.answer(time.time(), seconds)
-            self.delivery.clear_phones(trouble)
-        self._tell_watchers()
-        self._keep_ticking()
-
-    async def _button_pressed(self, event: BusEvent) -> None:
-        button = _BUTTON.fullmatch(str(event.data.get("action")))
-        if not button or not (trouble := self.find(button[2])):
             return
-        for device_id in list(trouble.batteries):
-            with suppress(Unauthorized):
-                await authorise(self._hass, event.context, device_id, POLICY_CONTROL)
-                seconds = SNOOZE_SECONDS if button[1] == "SNOOZE" else None
-                self._answer([trouble], seconds)
-                return
+        # Never used twice, so that an old notification's button answers nothing.
+        alert_id = uuid4().hex[:12].upper()
+        self.alerts.append(
+            Alert(id=alert_id, key=key, began=now, batteries=[device_id])
+        )
+
+    def _remove_battery(self, alert: Alert, device_id: str, *, recovered: bool) -> None:
+        """Remove a battery from an alert, and end the alert with its last battery.
+
+        `recovered` is False if the warning was only turned off, or the battery deleted.
+        """
+        alert.mark_recovered(device_id)
+        reassign_banks(alert, self.alerts, self.hierarchy.parts_of)
+        if alert.batteries:
+            return
+        self.alerts.remove(alert)
+        if not alert.notified:
+            return
+        self._delivery.withdraw(alert)
+        if recovered:
+            self._delivery.announce_recovery(alert, device_id, self.words)
+
+    def _handle_alarm_events(self, earlier_ids: set[str]) -> None:
+        """Handle the alarm events since the last step, whose alerts had these IDs."""
+        alarm_events = self._alarm_events
+        self._alarm_events = []
+        for device_id, event in alarm_events:
+            alert = self.alerts_of(device_id).get(ALARM_PREFIX + event.type)
+            if alert is None or event.data.get("missed"):
+                self._publish_past_alarm(device_id, event, alarm_events)
+            elif "value" in event.data:
+                alert.value = event_value(event)
+                # A BatteryMole raises an alarm anew while the last one is still on.
+                if alert.id in earlier_ids:
+                    alert.renew()
+
+    def _publish_past_alarm(
+        self, device_id: str, event: Event, simultaneous: list[_AlarmEvent]
+    ) -> None:
+        parts = self.hierarchy.parts_of(device_id)
+        comes_from_part = any(
+            other.device_id in parts and other.event.type == event.type
+            for other in simultaneous
+        )
+        for subscriber in self._subscribers:
+            # A subscriber to all batteries gets the part's own event.
+            if subscriber.device_id or not comes_from_part:
+                subscriber.notify_past_alarm(device_id, event)
 
 
-@singleton(HassKey[AlertManager](f"{DOMAIN}_alarm_centre"))
+@singleton(HassKey[AlertManager](f"{DOMAIN}_alert_manager"))
 def get_alert_manager(hass: HomeAssistant) -> AlertManager:
+    """Return the one alert manager, which may not have been started."""
     return AlertManager(hass)
 
 
 async def acknowledged(hass: HomeAssistant, device_id: str) -> dict[str, float | None]:
-    """Return, by key, the warnings that are acknowledged (None) or snoozed (until)."""
-    await (centre := get_alert_manager(hass)).start()
-    return {
-        key: trouble.snooze[1] if trouble.snooze else None
-        for key, trouble in centre.of(device_id).items()
-        if trouble.answered
-    }
+    """Return when each of a battery's answers ends, by the key of its alert.
+
+    That is a Unix time for a snooze, and None for an acknowledgement.
+    """
+    manager = get_alert_manager(hass)
+    await manager.start()
+    alerts = manager.alerts_of(device_id).values()
+    return {alert.key: alert.snoozed_until for alert in alerts if alert.answered}

@@ -1,29 +1,52 @@
-"""What is said of a battery, to a phone or by Assist."""
+"""Composes the messages about a battery, for a phone, the sidebar or Assist."""
 
 from ast import literal_eval
-from collections.abc import Iterable, Mapping
+from collections.abc import Awaitable, Callable, Iterable, Mapping
 import time
-from typing import Any
+from typing import Any, NamedTuple
 
+from ..battery.alarms.description import Severity
+from ..battery.device import Device
 from ..battery.status.milestones import Milestones
 from ..helpers.markdown import escape_markdown
 from ..helpers.words import Words
-from ..model.durations import DAY
+from ..model.durations import DAY, HOUR
 from ..model.quantities import ALARM_PREFIX
 from ..model.reading import Event
 from ..runtime.battery import Battery
-from .rules.policy import Severity
-from .sentences import Sentence, clock_time, when
+from .rules.alert import LOW, LOW_EXPECTED, MISSING, SILENT
+from .sentences import GRID_LOST, AlertText, describe_time, time_of_day
 
 type Message = dict[str, str]
+"""The variables that a blueprint gets.
+
+They are `title`, `message` and, for the sidebar, `markdown`. A message about a battery
+also has `severity` and `device_id`, which is empty if the battery was deleted.
+"""
 
 _GUARD = "\N{WORD JOINER}"
 
+_COLD_CHARGE = f"{ALARM_PREFIX}cold_charge"
+_KEYS_WITH_OUTLOOK = frozenset({LOW, LOW_EXPECTED, GRID_LOST})
+"""The warnings whose own sentences answer how long the battery lasts."""
+
+_SUMMARY_DAYS = 7
+_SUMMARY_DECIMALS = {
+    "energy_charged": 1,
+    "energy_discharged": 1,
+    "solar_energy": 1,
+    "lowest_charge": 0,
+    "days_since_full": 0,
+    "state_of_health": 0,
+}
+"""The report's figures that the summary gives, in order, with their decimals."""
+
 
 def guarded(text: str) -> str:
-    """Keep it text in a template, which reads "None #2 is low" as None and a comment.
+    """Prefix an invisible character if a template would misread the text.
 
-    The guard cannot be seen, and our own delivery takes it off again.
+    A template parses its result as a Python literal, and so reads "None #2 is low" as
+    None and a comment. Our own delivery takes the character off again.
     """
     if "#" not in text:
         return text
@@ -35,11 +58,16 @@ def guarded(text: str) -> str:
 
 
 def unguarded(text: str) -> str:
+    """Undo `guarded`."""
     return text.removeprefix(_GUARD)
 
 
-def _said(name: str, title: str, text: str) -> Message:
-    """`markdown` is for Home Assistant's own notifications."""
+def message(name: str, title: str, sentences: Iterable[str | None]) -> Message:
+    """Return a message whose title and text begin with a name. None is left out."""
+    return _compose(name, title, f"{name}: {' '.join(filter(None, sentences))}")
+
+
+def _compose(name: str, title: str, text: str) -> Message:
     return {
         "title": guarded(f"{name}: {title}"),
         "message": guarded(text),
@@ -47,189 +75,246 @@ def _said(name: str, title: str, text: str) -> Message:
     }
 
 
-def message(name: str, title: str, sentences: Iterable[str | None]) -> Message:
-    return _said(name, title, f"{name}: {' '.join(filter(None, sentences))}")
-
-
-def _about(battery: Battery, said: Message, severity: Severity) -> Message:
+def _about(battery: Battery, texts: Message, severity: Severity) -> Message:
+    """Add the severity and the battery's device ID to a message."""
     device_id = battery.id if battery.registered else ""
-    return said | {"severity": severity.value, "device_id": device_id}
+    return texts | {"severity": severity.value, "device_id": device_id}
 
 
-def _title(words: Words, key: str) -> str:
+def _notice(battery: Battery, title: str, sentences: Iterable[str]) -> Message:
+    return _about(battery, message(battery.name, title, sentences), Severity.NOTICE)
+
+
+def _alert_title(words: Words, key: str) -> str:
     if key.startswith(ALARM_PREFIX):
         return words.alarm(key.removeprefix(ALARM_PREFIX))
     return words.say(f"title_{key}")
 
 
-def trouble_message(
+def alert_message(
     words: Words,
     battery: Battery,
     key: str,
     severity: Severity = Severity.WARNING,
     value: float | None = None,
 ) -> Message:
-    text = Sentence(words, battery, key, battery.name).standing(value)
-    return _about(battery, _said(battery.name, _title(words, key), text), severity)
+    """Return the message of an alert. `value` is what a device sent with its alarm."""
+    text = AlertText(words, battery, key, battery.name).active(value)
+    texts = _compose(battery.name, _alert_title(words, key), text)
+    return _about(battery, texts, severity)
 
 
-def past_message(words: Words, battery: Battery, event: Event) -> Message:
-    """For an alarm that is over already, and so is no reason to wake anybody."""
-    key, value = ALARM_PREFIX + event.type, event.data.get("value")
-    text = Sentence(words, battery, key, battery.name).past(
-        value if isinstance(value, int | float) else None,
-        missed=bool(event.data.get("missed")),
-    )
-    said = _said(battery.name, _title(words, key), text)
-    return _about(battery, said, Severity.WARNING)
+def event_value(event: Event) -> float | None:
+    """Return the reading that came with an alarm's event, or None if none did."""
+    value = event.data.get("value")
+    return value if isinstance(value, int | float) else None
 
 
-def ended_message(words: Words, battery: Battery, key: str, at: float) -> Message:
-    text = words.say("ended", what=_title(words, key), time=clock_time(at))
+def past_alarm_message(words: Words, battery: Battery, event: Event) -> Message:
+    """Return the message of an alarm that is over, and so is never critical."""
+    key = ALARM_PREFIX + event.type
+    missed = bool(event.data.get("missed"))
+    alert_text = AlertText(words, battery, key, battery.name)
+    text = alert_text.past(event_value(event), missed=missed)
+    texts = _compose(battery.name, _alert_title(words, key), text)
+    return _about(battery, texts, Severity.WARNING)
+
+
+def ended_message(words: Words, battery: Battery, key: str, ended_at: float) -> Message:
+    """Return the message that an alert ended at a Unix time."""
+    text = words.say("ended", what=_alert_title(words, key), time=time_of_day(ended_at))
     return message(battery.name, words.say("title_ended"), [text])
 
 
-def _troubles(battery: Battery) -> list[str]:
+def _keys_to_mention(battery: Battery) -> list[str]:
+    """Return the alert keys of all that is wrong with a battery now."""
     if battery.registered is None:
-        return ["missing"]
-    keys = list(battery.device.warnings.active if battery.device else ())
-    if "low" in keys and "low_expected" in keys:
-        keys.remove("low_expected")
-    return [*keys, "silent"] if battery.is_silent else keys
+        return [MISSING]
+    device = battery.device
+    keys = list(device.warnings.active) if device else []
+    if LOW in keys and LOW_EXPECTED in keys:
+        keys.remove(LOW_EXPECTED)
+    if battery.is_silent:
+        keys.append(SILENT)
+    return keys
 
 
-def _sentences(words: Words, battery: Battery, keys: Iterable[str]) -> list[str]:
-    return [Sentence(words, battery, key, words.say("it")).standing() for key in keys]
+def _alert_sentences(words: Words, battery: Battery, keys: Iterable[str]) -> list[str]:
+    """Describe each alert, in a message that has named the battery already."""
+    return [AlertText(words, battery, key, words.say("it")).active() for key in keys]
 
 
-def _unloaded(words: Words, battery: Battery) -> Message:
-    return trouble_message(words, battery, _troubles(battery)[-1])
+def _unloaded_message(words: Words, battery: Battery) -> Message:
+    """Return the message that a battery is silent or deleted."""
+    return alert_message(words, battery, _keys_to_mention(battery)[-1])
 
 
 def _cannot_warn_of_low(battery: Battery) -> bool:
-    if (device := battery.device) is None or not device.profile.is_battery:
+    device = battery.device
+    if device is None or not device.profile.is_battery:
         return False
-    return device.warnings.judged.get("low") is None
+    return device.warnings.judged.get(LOW) is None
 
 
 async def test_message(words: Words, battery: Battery) -> Message:
-    blind, troubles = _cannot_warn_of_low(battery), _troubles(battery)
-    verdict = words.say("no_level" if blind else "works" if troubles else "all_well")
-    sentences = [verdict, *_sentences(words, battery, troubles)]
-    said = message(battery.name, words.say("title_test"), sentences)
-    return _about(battery, said, Severity.NOTICE)
+    """Return a message that tests the notifications, and says what is wrong now."""
+    keys = _keys_to_mention(battery)
+    if _cannot_warn_of_low(battery):
+        verdict = words.say("no_level")
+    elif keys:
+        verdict = words.say("works")
+    else:
+        verdict = words.say("all_well")
+    sentences = [verdict, *_alert_sentences(words, battery, keys)]
+    return _notice(battery, words.say("title_test"), sentences)
 
 
 def test_message_for_all(words: Words, batteries: list[Battery]) -> Message:
-    """Name those that are watched, and those that cannot warn of a low battery."""
-    blind = [one.name for one in batteries if _cannot_warn_of_low(one)]
-    names = ", ".join(one.name for one in batteries) or "-"
+    """Return a test that names the batteries, and those that cannot warn of low."""
+    names = ", ".join(battery.name for battery in batteries) or "-"
     sentences = [words.say("works"), words.say("watching", names=names)]
-    if blind:
-        sentences.append(words.say("no_levels", names=", ".join(blind)))
-    said = message("Battery Gauge", words.say("title_test"), sentences)
-    return said | {"severity": Severity.NOTICE.value, "device_id": ""}
+    unchecked = [battery.name for battery in batteries if _cannot_warn_of_low(battery)]
+    if unchecked:
+        sentences.append(words.say("no_levels", names=", ".join(unchecked)))
+    texts = message("Battery Gauge", words.say("title_test"), sentences)
+    return texts | {"severity": Severity.NOTICE.value, "device_id": ""}
 
 
-def days_since_full(battery: Battery) -> tuple[float, bool] | None:
-    """Return the days, and whether it was ever full; if not, since it was added."""
-    entry, device = battery.registered, battery.device
-    if entry is None or device is None:
+class TimeSinceFull(NamedTuple):
+    """How long a battery has gone without a full charge."""
+
+    days: float
+    was_ever_full: bool
+    """If False, the days count from when the battery was added or replaced."""
+
+
+def time_since_full(battery: Battery) -> TimeSinceFull | None:
+    """Return the time since the last full charge, or None if it is not loaded."""
+    registered = battery.registered
+    device = battery.device
+    if registered is None or device is None:
         return None
     milestones = device.part(Milestones)
-    last = milestones.state.last_full if milestones else None
-    since = last or device.replaced_at or entry.created_at.timestamp()
-    return (time.time() - since) / DAY, last is not None
-
-
-async def full_charge_message(words: Words, battery: Battery) -> Message:
-    return full_charge_reminder(words, battery)
+    last_full = milestones.state.last_full if milestones else None
+    since = last_full or device.replaced_at or registered.created_at.timestamp()
+    days = (time.time() - since) / DAY
+    return TimeSinceFull(days, was_ever_full=last_full is not None)
 
 
 def full_charge_reminder(words: Words, battery: Battery) -> Message:
-    if (since := days_since_full(battery)) is None:
-        return _unloaded(words, battery)
-    text = words.say("not_full" if since[1] else "never_full", days=int(since[0]))
-    said = message(battery.name, words.say("title_full_charge"), [text])
-    return _about(battery, said, Severity.NOTICE)
+    """Return the message of how many days a battery has not been full."""
+    since_full = time_since_full(battery)
+    if since_full is None:
+        return _unloaded_message(words, battery)
+    key = "not_full" if since_full.was_ever_full else "never_full"
+    text = words.say(key, days=int(since_full.days))
+    return _notice(battery, words.say("title_full_charge"), [text])
+
+
+async def _full_charge_message(words: Words, battery: Battery) -> Message:
+    """Return the reminder from a coroutine, as `MESSAGES` needs."""
+    return full_charge_reminder(words, battery)
 
 
 async def status_message(words: Words, battery: Battery) -> Message:
-    """Say how it is, and how long it will last."""
-    device, handle, troubles = battery.device, battery.handle, _troubles(battery)
-    level = device.observations.number("state_of_charge") if device else None
-    sentences: list[str | None] = []
-    if device and level is not None and "low" not in troubles:
-        kind = "charge_is" if device.connected else "charge_was"
-        kind = "charge_guessed" if device.soc_is_guess else kind
-        sentences.append(words.say(kind, level=round(level)))
-    elif not troubles:
+    """Return the message of how a battery is, and how long it will last."""
+    keys = _keys_to_mention(battery)
+    device = battery.device
+    soc = device.observations.number("state_of_charge") if device else None
+    sentences = []
+    if device is not None and soc is not None:
+        # The sentence of a low battery gives the state of charge itself.
+        if LOW not in keys:
+            sentences.append(_soc_sentence(words, device, soc))
+    elif not keys:
         sentences.append(words.say("no_charge"))
-    charging = battery.is_charging
-    if charging and "alarm_cold_charge" not in troubles:
+    # The sentence of a cold charge says itself that it is charging.
+    if battery.is_charging and _COLD_CHARGE not in keys:
         sentences.append(words.say("charging"))
-    sentences += _sentences(words, battery, troubles)
-    if handle and device and device.trusted_soc is not None:
-        forecast = handle.forecast()
-        if charging and forecast.get("full_at"):
-            sentences.append(words.say("full", when=when(words, forecast["full_at"])))
-        # Each of these has said how long it lasts.
-        if {"low", "low_expected", "alarm_grid_lost"}.isdisjoint(troubles):
-            sentences.append(_lasts(words, forecast))
-    said = message(battery.name, words.say("title_status"), sentences)
-    return _about(battery, said, Severity.NOTICE)
+    sentences.extend(_alert_sentences(words, battery, keys))
+    sentences.extend(_forecast_sentences(words, battery, keys))
+    return _notice(battery, words.say("title_status"), sentences)
 
 
-def _lasts(words: Words, forecast: Mapping[str, Any]) -> str:
+def _soc_sentence(words: Words, device: Device, soc: float) -> str:
+    if device.soc_is_guess:
+        key = "charge_guessed"
+    elif device.connected:
+        key = "charge_is"
+    else:
+        key = "charge_was"
+    return words.say(key, level=round(soc))
+
+
+def _forecast_sentences(words: Words, battery: Battery, keys: list[str]) -> list[str]:
+    """Say when it will be full and how long it lasts, if its SOC is trusted."""
+    handle = battery.handle
+    if handle is None or handle.device.trusted_soc is None:
+        return []
+    forecast = handle.forecast()
+    sentences = []
+    full_at = forecast.get("full_at")
+    if battery.is_charging and full_at:
+        sentences.append(words.say("full", when=describe_time(words, full_at)))
+    if _KEYS_WITH_OUTLOOK.isdisjoint(keys):
+        sentences.append(_outlook_sentence(words, forecast))
+    return sentences
+
+
+def _outlook_sentence(words: Words, forecast: Mapping[str, Any]) -> str:
     if low_at := forecast.get("low_at"):
-        return words.say("low_expected", when=when(words, low_at))
-    lowest, at = forecast.get("lowest_charge"), forecast.get("lowest_charge_at")
-    if lowest is None or at is None:
+        return words.say("low_expected", when=describe_time(words, low_at))
+    lowest_soc = forecast.get("lowest_charge")
+    lowest_at = forecast.get("lowest_charge_at")
+    if lowest_soc is None or lowest_at is None:
         return words.say("no_forecast")
-    verdict = "close" if forecast.get("close") else "lasts"
-    verdict = "rests" if forecast.get("rests_at_reserve") else verdict
-    return words.say(verdict, level=round(lowest), when=when(words, at))
+    if forecast.get("rests_at_reserve"):
+        key = "rests"
+    elif forecast.get("close"):
+        key = "close"
+    else:
+        key = "lasts"
+    return words.say(key, level=round(lowest_soc), when=describe_time(words, lowest_at))
 
 
 async def summary_message(words: Words, battery: Battery) -> Message:
-    """Sum the last week up. What is unknown is left out."""
-    if (handle := battery.handle) is None:
-        return _unloaded(words, battery)
-    report, sentences = await handle.report(7), []
+    """Return the summary of the last week. What is unknown is left out."""
+    handle = battery.handle
+    if handle is None:
+        return _unloaded_message(words, battery)
+    report = await handle.report(_SUMMARY_DAYS)
     if handle.device.laid_up:
-        report |= {"days_since_full": None, "hours_unheard": None}
-    for key, digits in (
-        ("energy_charged", 1),
-        ("energy_discharged", 1),
-        ("solar_energy", 1),
-        ("lowest_charge", 0),
-        ("days_since_full", 0),
-        ("state_of_health", 0),
-    ):
+        # Neither is news of a battery that is not in use.
+        report["days_since_full"] = None
+        report["hours_unheard"] = None
+
+    sentences = []
+    for key, decimals in _SUMMARY_DECIMALS.items():
         if report[key] is not None:
-            value = words.number(report[key], digits)
+            value = words.number(report[key], decimals)
             sentences.append(words.say(f"summary_{key}", value=value))
     if report["weaker"]:
         sentences.append(words.say("summary_weaker"))
     if report["times_low"]:
         sentences.append(words.say("summary_times_low", value=report["times_low"]))
-    alarms = [f"{words.alarm(name)} ({n})" for name, n in report["alarms"].items()]
-    sentences.append(
-        words.say("summary_alarms", names=", ".join(alarms))
-        if alarms
-        else words.say("summary_no_alarms")
-    )
-    if hours := report["hours_unheard"]:
-        sentences.append(
-            words.say("summary_unheard", duration=words.duration(3600 * hours))
-        )
-    said = message(battery.name, words.say("title_summary"), sentences)
-    return _about(battery, said, Severity.NOTICE)
+    sentences.append(_alarm_counts_sentence(words, report["alarms"]))
+    if report["hours_unheard"]:
+        duration = words.duration(HOUR * report["hours_unheard"])
+        sentences.append(words.say("summary_unheard", duration=duration))
+    return _notice(battery, words.say("title_summary"), sentences)
 
 
-MESSAGES = {
+def _alarm_counts_sentence(words: Words, counts: Mapping[str, int]) -> str:
+    if not counts:
+        return words.say("summary_no_alarms")
+    alarms = [f"{words.alarm(name)} ({count})" for name, count in counts.items()]
+    return words.say("summary_alarms", names=", ".join(alarms))
+
+
+MESSAGES: dict[str, Callable[[Words, Battery], Awaitable[Message]]] = {
     "status": status_message,
     "summary": summary_message,
-    "full_charge": full_charge_message,
+    "full_charge": _full_charge_message,
     "test": test_message,
 }
+"""What the action `get_message` can return, by its field `kind`."""

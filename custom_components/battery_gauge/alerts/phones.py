@@ -21,8 +21,8 @@ from homeassistant.helpers.singleton import singleton
 from homeassistant.util import slugify
 from homeassistant.util.hass_dict import HassKey
 
+from ..battery.alarms.description import Severity
 from ..model.const import DOMAIN
-from .rules.policy import Severity
 
 _LOGGER = logging.getLogger(__name__)
 

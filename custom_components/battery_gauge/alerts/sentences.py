@@ -1,11 +1,14 @@
-"""One trouble in words: what, the reading and its limit, since when, and what to do."""
+"""Puts an alert in words: what, the reading and limit, since when, and what to do."""
 
+from collections.abc import Iterable
 from datetime import datetime, timedelta
 import time
+from typing import NamedTuple
 
-from homeassistant.const import UnitOfTemperature
+from homeassistant.const import PERCENTAGE, UnitOfTemperature
 from homeassistant.util import dt as dt_util
 
+from ..battery.alarms.table import describe_warning
 from ..battery.device import Device
 from ..battery.forecast import Forecast
 from ..helpers.local_time import local
@@ -13,205 +16,271 @@ from ..helpers.words import Words
 from ..model.durations import HOUR
 from ..model.quantities import ALARM_PREFIX
 from ..runtime.battery import Battery
+from .rules.alert import CLOCK_TOLERANCE_SECONDS, LOW, LOW_EXPECTED, MISSING, SILENT
 
-LONGEST_TEXT = 120
-"""Of what a device says of its alarm."""
-_DIGITS = {"V": 2, "s": 1, "A": 1, "°C": 1, "°F": 0}
-_READINGS = {
-    "low_voltage": ("voltage", "V"),
-    "high_voltage": ("voltage", "V"),
-    "deep_voltage": ("voltage", "V"),
-    "reserve_voltage": ("voltage", "V"),
-    "overcharge": ("voltage", "V"),
-    "undercharge": ("voltage", "V"),
-    "start_voltage": ("start_voltage", "V"),
-    "start_time": ("start_time", "s"),
-    "low_charge": ("state_of_charge", "%"),
-    "reserve": ("state_of_charge", "%"),
-    "high_temperature": ("temperature", "°C"),
-    "low_temperature": ("temperature", "°C"),
-    "overcurrent": ("current", "A"),
-}
-"""What goes with an alarm that a device raises itself, by a limit that it keeps."""
-_OWN_WORDS = ("cold_charge", "high_temperature")
+GRID_LOST = f"{ALARM_PREFIX}grid_lost"
+"""The key of the alarm whose message gives the backup time instead of a reading."""
+
+MAX_DEVICE_TEXT_CHARACTERS = 120
+"""How much of a device's own text is quoted. A judgement of what a phone shows."""
+FUTURE_TIME_OF_DAY_HOURS = 36
+"""A later moment is given in days. A judgement: until then "at 06:00" is clear."""
+PAST_TIME_OF_DAY_HOURS = 20
+"""An earlier moment is given as a duration, since its time of day would be ambiguous.
+
+A judgement: somewhat less than a day.
+"""
+
+_DECIMALS_BY_UNIT = {"V": 2, "s": 1, "A": 1, "°C": 1, "°F": 0}
 
 
-def clock_time(moment: float) -> str:
-    return f"{local(moment):%H:%M}"
+def time_of_day(timestamp: float) -> str:
+    """Format a Unix time as local hours and minutes."""
+    return f"{local(timestamp):%H:%M}"
 
 
-def when(words: Words, local_isoformat: str) -> str:
-    moment = datetime.fromisoformat(local_isoformat).timestamp()
-    if (away := local(moment) - dt_util.now()) > timedelta(hours=36):
-        return words.say("in_days", days=round(away / timedelta(days=1)))
-    return words.say("at_time", time=clock_time(moment))
+def describe_time(words: Words, iso_time: str) -> str:
+    """Describe a future moment by its time of day or, if far off, in days."""
+    timestamp = datetime.fromisoformat(iso_time).timestamp()
+    remaining = local(timestamp) - dt_util.now()
+    if remaining > timedelta(hours=FUTURE_TIME_OF_DAY_HOURS):
+        return words.say("in_days", days=round(remaining / timedelta(days=1)))
+    return words.say("at_time", time=time_of_day(timestamp))
 
 
-def _since(words: Words, moment: float | None) -> str | None:
-    if moment is None or (age := time.time() - moment) < -60:
+def _describe_since(words: Words, timestamp: float | None) -> str | None:
+    """Describe since when something lasts. Return None if unknown, or in the future."""
+    if timestamp is None:
         return None
-    if age < 20 * HOUR:
-        return words.say("since", time=clock_time(moment))
-    return words.say("for", duration=words.duration(age, dative=True))
+    age_seconds = time.time() - timestamp
+    if age_seconds < -CLOCK_TOLERANCE_SECONDS:
+        return None
+    if age_seconds < PAST_TIME_OF_DAY_HOURS * HOUR:
+        return words.say("since", time=time_of_day(timestamp))
+    return words.say("for", duration=words.duration(age_seconds, dative=True))
 
 
-class Sentence:
-    """`subject` is the battery's name, or "It" where that was said before."""
+def _soc_or_zero(battery: Battery) -> float:
+    device = battery.device
+    if device is None or device.trusted_soc is None:
+        return 0.0
+    return device.trusted_soc
+
+
+class _Figures(NamedTuple):
+    """The formatted numbers of an alarm. Each is None if there is none to give."""
+
+    reading: str | None = None
+    limit: str | None = None
+
+
+class AlertText:
+    """Writes the text of one alert of one battery. Use an instance for one text."""
 
     def __init__(self, words: Words, battery: Battery, key: str, subject: str) -> None:
-        self._words, self._battery, self._key = words, battery, key
-        self._subject, self._name = subject, key.removeprefix(ALARM_PREFIX)
+        """Initialize. `subject` is the battery's name, or "It" if that was said."""
+        self._words = words
+        self._battery = battery
+        self._key = key
+        self._subject = subject
+        self._name = key.removeprefix(ALARM_PREFIX)
+        self._description = describe_warning(key)
 
-    def standing(self, value: float | None = None) -> str:
-        """`value` is what the device sent with its alarm."""
-        if self._key == "missing":
+    def active(self, value: float | None = None) -> str:
+        """Describe the alert as it is now. `value` came with a device's own alarm."""
+        if self._key == MISSING:
             return self._words.say("missing")
-        if self._key == "silent":
+        if self._key == SILENT:
             return self._silent()
-        device, members = self._battery.device, self._members()
-        if members:
+        device = self._battery.device
+        if members := self._affected_members():
+            self._add_to_subject(members)
             device = members[0].device
-            names = ", ".join(one.name for one in members)
-            self._subject = f"{self._subject} ({names})"
         if device is None:
-            return self._joined(self._alarm(None, ""), [], [])
-        since = _since(self._words, device.event_log.raised_at(self._key))
-        if self._key == "low":
-            return self._low(device, since)
-        if self._key == "low_expected":
-            return self._joined(self._low_expected(device), [], [self._drain(device)])
-        reading, limit = self._reading(device, value)
-        what = self._alarm(reading, device.warnings.texts.get(self._key, ""))
-        return self._joined(what, [limit, since], [self._backup()])
+            return self._assemble(self._alarm_statement(reading=None, device_text=""))
+        if self._key == LOW:
+            return self._low(device)
+        if self._key == LOW_EXPECTED:
+            return self._low_expected(device)
+        return self._alarm(device, value)
 
     def past(self, value: float | None, *, missed: bool) -> str:
-        words, unit = self._words, _READINGS.get(self._name, ("", ""))[1]
-        what = self._say("had_alarm", alarm=words.alarm(self._name))
-        reading = None if value is None else self._amount(value, unit)
-        return self._joined(what, [reading], [words.say("missed") if missed else None])
+        """Describe an alarm that is over. It was `missed` if raised out of range."""
+        statement = self._say("had_alarm", alarm=self._words.alarm(self._name))
+        remark = self._words.say("missed") if missed else None
+        return self._assemble(statement, [self._format_quoted(value)], remark)
 
-    def _say(self, key: str, **values: object) -> str:
-        return self._words.say(key, name=self._subject, **values)
-
-    def _joined(
-        self, what: str, details: list[str | None], more: list[str | None]
-    ) -> str:
-        aside = ", ".join(filter(None, details))
-        advice = self._words.lookup(f"common.card_advice_{self._advised()}", "")
-        first = f"{what} ({aside})." if aside else f"{what}."
-        return " ".join(filter(None, (first, *more, advice)))
-
-    def _advised(self) -> str:
-        """Nobody can charge in a power cut."""
+    def _silent(self) -> str:
         device = self._battery.device
-        cut = device is not None and "alarm_grid_lost" in device.warnings.active
-        return "grid_lost" if cut and self._key.startswith("low") else self._name
+        if members := [member for member in self._battery.members if member.is_silent]:
+            self._add_to_subject(members)
+            device = members[0].device
+        heard_at = device.event_log.heard if device else None
+        if heard_at is None or heard_at > time.time():
+            return self._say("is_unheard")
+        duration = self._words.duration(time.time() - heard_at, dative=True)
+        return self._say("is_silent", duration=duration)
 
-    def _members(self) -> list[Battery]:
-        """Return those of a bank's members that have this warning, the worst first."""
-        found = {
-            one: (device.trusted_soc or 0.0) if self._key == "low" else 0.0
-            for one in self._battery.members
-            if (device := one.device) and self._key in device.warnings.active
-        }
-        # A bank's forecast is its own, and so is its charge while that is known.
-        bank = self._battery.device
-        own = self._key == "low" and bank is not None and bank.trusted_soc is not None
-        if own or self._key == "low_expected":
-            return []
-        return sorted(found, key=found.__getitem__)
+    def _low(self, device: Device) -> str:
+        weakest_soc = device.weakest_soc
+        if weakest_soc is None:
+            statement = self._low_statement(device)
+        elif weakest_soc < device.low_level:
+            value = self._format(weakest_soc, PERCENTAGE)
+            statement = self._say("has_low_member", value=value)
+        else:
+            # The members that are heard have recovered, but cannot clear the warning.
+            return self._say("low_unjudged")
+        limit = self._format_limit(device.low_level, PERCENTAGE)
+        details = [limit, self._since(device)]
+        return self._assemble(statement, details, self._drain_remark(device))
 
-    def _amount(self, value: float, unit: str) -> str:
-        if unit == UnitOfTemperature.CELSIUS:
-            units = self._battery.hass.config.units
-            value, unit = units.temperature(value, unit), units.temperature_unit
-        return self._words.amount(value, unit, _DIGITS.get(unit, 0))
+    def _low_statement(self, device: Device) -> str:
+        soc = device.observations.number("state_of_charge")
+        if soc is None or not device.connected:
+            return self._say("is_low_unheard")
+        if device.soc_is_guess:
+            key = "is_low_guessed"
+        elif soc <= device.low_level:
+            key = "is_low"
+        else:
+            key = "is_still_low"
+        return self._say(key, value=self._format(soc, PERCENTAGE))
 
-    def _limit(self, limit: float, unit: str) -> str:
-        return self._words.say("limit", limit=self._amount(limit, unit))
+    def _low_expected(self, device: Device) -> str:
+        handle = self._battery.handle
+        low_at = handle.forecast().get("low_at") if handle else None
+        when = describe_time(self._words, low_at) if low_at else self._words.say("soon")
+        limit = self._format(device.low_level, PERCENTAGE)
+        statement = self._say("will_be_low", limit=limit, when=when)
+        return self._assemble(statement, remark=self._drain_remark(device))
 
-    def _reading(
-        self, device: Device, value: float | None
-    ) -> tuple[str | None, str | None]:
-        warnings = device.warnings
-        if self._name == "grid_lost":
-            return None, None
-        if warnings.judged.get(self._name) and (
-            found := warnings.violations.get(self._name)
-        ):
-            unit = found.unit
-            return self._amount(found.value, unit), self._limit(found.limit, unit)
-        quantity, unit = _READINGS.get(self._name, ("", ""))
-        if value is None and quantity:
-            value = device.observations.number(quantity)
-        return None if value is None else self._amount(value, unit), None
+    def _alarm(self, device: Device, value: float | None) -> str:
+        if self._key == GRID_LOST:
+            figures = _Figures()
+            remark = self._backup_remark()
+        else:
+            figures = self._figures(device, value)
+            remark = None
+        device_text = device.warnings.texts.get(self._key, "")
+        statement = self._alarm_statement(figures.reading, device_text)
+        return self._assemble(statement, [figures.limit, self._since(device)], remark)
 
-    def _alarm(self, reading: str | None, text: str) -> str:
-        if reading and self._name in _OWN_WORDS:
+    def _figures(self, device: Device, value: float | None) -> _Figures:
+        """Return the reading and, unless the device raised the alarm, its limit."""
+        violation = device.warnings.violations.get(self._name)
+        if violation is not None and device.warnings.judged.get(self._name):
+            return _Figures(
+                reading=self._format(violation.value, violation.unit),
+                limit=self._format_limit(violation.limit, violation.unit),
+            )
+        quoted = self._description.quoted
+        if value is None and quoted is not None:
+            value = device.observations.number(quoted.key)
+        return _Figures(reading=self._format_quoted(value))
+
+    def _alarm_statement(self, reading: str | None, device_text: str) -> str:
+        if reading and self._description.has_own_sentence:
             return self._say(f"is_{self._name}", value=reading)
         alarm = self._words.alarm(self._name)
-        text = text[:LONGEST_TEXT]
-        if text and self._name == "cell_voltage" and text.isdecimal():
-            text = self._words.say("cell", number=text)
-        elif text and self._name == "imbalance":
-            text = self._words.say("carries_nothing", names=text)
-        if text:
-            alarm += f", {text}"
+        if device_text:
+            alarm = f"{alarm}, {self._explain(device_text)}"
         if reading:
             return self._say("has_alarm_at", alarm=alarm, value=reading)
         return self._say("has_alarm", alarm=alarm)
 
-    def _low(self, device: Device, since: str | None) -> str:
-        limit, weakest = device.low_level, device.weakest_soc
-        level = device.observations.number("state_of_charge")
-        if weakest is not None and weakest < limit:
-            what = self._say("has_low_member", value=self._amount(weakest, "%"))
-        elif weakest is not None:
-            # Those that are heard have recovered, but they cannot clear the warning.
-            return self._say("low_unjudged")
-        elif level is None or not device.connected:
-            what = self._say("is_low_unheard")
-        else:
-            kind = "is_low" if level <= limit else "is_still_low"
-            kind = "is_low_guessed" if device.soc_is_guess else kind
-            what = self._say(kind, value=self._amount(level, "%"))
-        details = [self._limit(limit, "%"), since]
-        return self._joined(what, details, [self._drain(device)])
+    def _explain(self, device_text: str) -> str:
+        """Return the text that came with an alarm, in a phrase if it has one."""
+        text = device_text[:MAX_DEVICE_TEXT_CHARACTERS]
+        phrase = self._description.text_message
+        if phrase is None:
+            return text
+        # A source may send words where our own check gives a cell's number.
+        if phrase == "cell" and not text.isdecimal():
+            return text
+        return self._words.say(phrase, number=text, names=text)
 
-    def _low_expected(self, device: Device) -> str:
-        handle = self._battery.handle
-        at = handle.forecast().get("low_at") if handle else None
-        moment = at and when(self._words, at)
-        return self._say(
-            "will_be_low",
-            limit=self._amount(device.low_level, "%"),
-            when=moment or self._words.say("soon"),
-        )
+    def _drain_remark(self, device: Device) -> str | None:
+        """Give a laid-up battery's daily drain, which its owner can reduce."""
+        forecast = device.part(Forecast)
+        if not device.laid_up or forecast is None:
+            return None
+        drain = forecast.daily_drain(time.time())
+        if not drain:
+            return None
+        return self._words.say("drain", value=self._words.amount(drain, PERCENTAGE, 1))
 
-    def _drain(self, device: Device) -> str | None:
-        """What runs a laid-up battery down is what its owner can mend."""
-        if not device.laid_up or not (forecast := device.part(Forecast)):
-            return None
-        if not (drain := forecast.daily_drain(time.time())):
-            return None
-        return self._words.say("drain", value=self._words.amount(drain, "%", 1))
-
-    def _backup(self) -> str | None:
-        if self._name != "grid_lost":
-            return None
+    def _backup_remark(self) -> str:
         handle = self._battery.handle
         minutes = handle.forecast().get("backup_time") if handle else None
         if minutes is None:
             return self._words.say("backup_unknown")
         return self._words.say("backup", duration=self._words.duration(60 * minutes))
 
-    def _silent(self) -> str:
-        words, device = self._words, self._battery.device
-        if silent := [one for one in self._battery.members if one.is_silent]:
-            names, device = ", ".join(one.name for one in silent), silent[0].device
-            self._subject = f"{self._subject} ({names})"
-        heard = device.event_log.heard if device else None
-        if heard is None or heard > time.time():
-            return self._say("is_unheard")
-        duration = words.duration(time.time() - heard, dative=True)
-        return self._say("is_silent", duration=duration)
+    def _advice(self) -> str:
+        """Return the advice that the card gives too. It is empty if there is none."""
+        name = self._name
+        device = self._battery.device
+        in_power_cut = device is not None and GRID_LOST in device.warnings.active
+        if in_power_cut and self._description.is_about_soc:
+            # The usual advice is to charge, which nobody can in a power cut.
+            name = GRID_LOST.removeprefix(ALARM_PREFIX)
+        return self._words.lookup(f"common.card_advice_{name}", "")
+
+    def _affected_members(self) -> list[Battery]:
+        """Return the members that a bank has the warning from. The lowest is first."""
+        bank = self._battery.device
+        # A bank's forecast is its own, and so is its state of charge while it is known.
+        if self._key == LOW_EXPECTED:
+            return []
+        has_own_soc = bank is not None and bank.trusted_soc is not None
+        if self._key == LOW and has_own_soc:
+            return []
+        members = [
+            member
+            for member in self._battery.members
+            if member.device is not None and self._key in member.device.warnings.active
+        ]
+        if self._key == LOW:
+            members.sort(key=_soc_or_zero)
+        return members
+
+    def _add_to_subject(self, members: list[Battery]) -> None:
+        names = ", ".join(member.name for member in members)
+        self._subject = f"{self._subject} ({names})"
+
+    def _assemble(
+        self,
+        statement: str,
+        details: Iterable[str | None] = (),
+        remark: str | None = None,
+    ) -> str:
+        """Return "Statement (details). Remark. Advice.", without the absent parts."""
+        if aside := ", ".join(filter(None, details)):
+            statement = f"{statement} ({aside})"
+        return " ".join(filter(None, (f"{statement}.", remark, self._advice())))
+
+    def _say(self, key: str, **values: object) -> str:
+        """Return a text about the subject."""
+        return self._words.say(key, name=self._subject, **values)
+
+    def _since(self, device: Device) -> str | None:
+        return _describe_since(self._words, device.event_log.raised_at(self._key))
+
+    def _format(self, value: float, unit: str) -> str:
+        """Format a value, and give a temperature in the owner's unit."""
+        if unit == UnitOfTemperature.CELSIUS:
+            units = self._battery.hass.config.units
+            value = units.temperature(value, unit)
+            unit = units.temperature_unit
+        return self._words.amount(value, unit, _DECIMALS_BY_UNIT.get(unit, 0))
+
+    def _format_limit(self, limit: float, unit: str) -> str:
+        return self._words.say("limit", limit=self._format(limit, unit))
+
+    def _format_quoted(self, value: float | None) -> str | None:
+        """Format the reading of a device's own alarm, if there is one."""
+        if value is None:
+            return None
+        quoted = self._description.quoted
+        return self._format(value, quoted.unit if quoted else "")

@@ -1,57 +1,54 @@
-"""Keeps the alarm centre's troubles through a restart."""
+"""Keeps the alerts that the owner knows of through a restart."""
 
 from dataclasses import asdict, dataclass, field
 import logging
 from typing import Any
 
 from homeassistant.core import HomeAssistant
-from homeassistant.exceptions import HomeAssistantError
-from homeassistant.helpers.storage import Store
-import probatio as vol
 
-from ..model.const import DOMAIN
+from ..runtime.storage import StoreError, alarms_store
+from ..runtime.typed_json import parse_as
 from .rules.alert import Alert
 
 _LOGGER = logging.getLogger(__name__)
 
-STORE_KEY = f"{DOMAIN}.alarms"
-VERSION = 1
-MOST_TROUBLES = 500
+MAX_STORED_ALERTS = 500
+"""Only the newest are stored. A judgement: far more than any site has at once."""
 
 
 @dataclass(kw_only=True)
-class _Stored:
-    troubles: list[Alert] = field(default_factory=list)
+class _StoredAlerts:
+    """The content of the store."""
+
+    alerts: list[Alert] = field(default_factory=list)
 
 
-class AlarmStore:
-    """Losing it costs little: what is still wrong is then told again."""
+class AlertStore:
+    """The stored alerts. If they are lost, what is still wrong is notified again."""
 
     def __init__(self, hass: HomeAssistant) -> None:
-        self._store = Store[dict[str, Any]](
-            hass, VERSION, STORE_KEY, atomic_writes=True
-        )
+        """Initialize without touching the disk."""
+        self._store = alarms_store(hass)
         self._on_disk: list[dict[str, Any]] = []
 
     async def load(self) -> list[Alert]:
+        """Return the stored alerts, and none if they cannot be read."""
         try:
-            data = await self._store.async_load() or {}
-            stored: _Stored = vol.DataclassSchema(_Stored, extra=vol.REMOVE_EXTRA)(data)
-        except (
-            HomeAssistantError,
-            vol.Invalid,
-            KeyError,
-            NotImplementedError,
-            TypeError,
-        ) as error:
+            stored = await self._store.async_read(
+                lambda data: parse_as(_StoredAlerts, data)
+            )
+        except StoreError as error:
             _LOGGER.warning("Could not read which alarms were acknowledged: %s", error)
             return []
-        self._on_disk = [asdict(one) for one in stored.troubles]
-        return [one for one in stored.troubles if one.batteries]
+        if stored is None:
+            return []
+        self._on_disk = [asdict(alert) for alert in stored.alerts]
+        return [alert for alert in stored.alerts if alert.batteries]
 
-    def save(self, troubles: list[Alert]) -> None:
-        """Write only a change, and nothing of a trouble that nobody knows of."""
-        known = [asdict(one) for one in troubles if one.told or one.answered]
-        if (kept := known[-MOST_TROUBLES:]) != self._on_disk:
-            self._on_disk = kept
-            self._store.async_delay_save(lambda: {"troubles": kept})
+    def save(self, alerts: list[Alert]) -> None:
+        """Schedule a write of the notified or answered alerts, if they have changed."""
+        known = [asdict(alert) for alert in alerts if alert.is_known_to_owner]
+        newest = known[-MAX_STORED_ALERTS:]
+        if newest != self._on_disk:
+            self._on_disk = newest
+            self._store.async_delay_save(lambda: {"alerts": newest})

@@ -157,6 +157,15 @@ def _switch_moved_by(role: str, *, on: bool) -> dict[str, Any]:
     return {"position": on, "home": not on, "moved_by": role, "requests": requests}
 
 
+# The alarms' store.
+
+
+def _alarms_store_to_2(data: Any) -> Any:
+    """Rename `troubles` to `alerts`, and each alert's `told` to `notified`."""
+    rename_fields(data, {"troubles": "alerts", "alerts/*/told": "notified"})
+    return data
+
+
 # The steps of each store, by the version that they produce.
 
 ENTRY_STORE_STEPS: Steps = {Version(1, 4): _entry_store_to_1_4}
@@ -165,6 +174,6 @@ DAYS_STORE_STEPS: Steps = {}
 
 AUTOMATIONS_STORE_STEPS: Steps = {Version(2): _automations_store_to_2}
 
-ALARMS_STORE_STEPS: Steps = {}
+ALARMS_STORE_STEPS: Steps = {Version(2): _alarms_store_to_2}
 
 BLUEPRINTS_STORE_STEPS: Steps = {}

@@ -138,7 +138,7 @@ async def _get_message(call: ServiceCall) -> ServiceResponse:
     named_ids = call.data[ATTR_DEVICE_ID]
     with translate_errors(hass, call.service):
         fields = check_fields(MESSAGE_FIELDS, _own_fields(call))
-    device_ids = named_ids or get_alert_manager(hass).families.parts
+    device_ids = named_ids or get_alert_manager(hass).hierarchy.device_ids
     batteries = [Battery(hass, device_id) for device_id in device_ids]
     for battery in batteries:
         await authorise(hass, call.context, battery.id, POLICY_READ)
@@ -160,7 +160,7 @@ async def _acknowledge(call: ServiceCall) -> ServiceResponse:
     await manager.start()
     with translate_errors(hass, call.service):
         minutes = check_fields(ACKNOWLEDGE_FIELDS, _own_fields(call)).get("minutes")
-        if not manager.of(device_id):
+        if not manager.alerts_of(device_id):
             device_id = _find_target(hass, device_id).handle.device_id
     await authorise(hass, call.context, device_id, POLICY_CONTROL)
     snooze_seconds = 60 * minutes if minutes else None

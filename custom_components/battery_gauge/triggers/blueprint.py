@@ -1,10 +1,10 @@
 """The base of the triggers that run a blueprint's rule.
 
-Each fires with an order, and its blueprint does no more than carry that out:
-`turn_on`, `turn_off`, `title`, `message`, `markdown`, `severity`, `topic` and
-`dismiss`.
+The trigger decides, and fires with an order: the variables in `_EMPTY_ORDER`, and
+`device_id`. The blueprint does no more than carry that order out.
 """
 
+from abc import abstractmethod
 import asyncio
 from collections.abc import Iterable
 from typing import Any, ClassVar, override
@@ -26,14 +26,13 @@ import probatio as vol
 from ..alerts.deliver_action import register_deliver_action
 from ..control.entity_ids import current_entity_id
 from ..control.store import memory_of
-from ..control.switch import is_on
 from ..control.switchboard import switchboard_of
 from ..helpers.deferred_call import DeferredCall
 from ..helpers.ticker import on_every_tick
 from ..helpers.words import Words
 from ..runtime.battery import Battery
 
-_NO_ORDER = {
+_EMPTY_ORDER = {
     "turn_on": [],
     "turn_off": [],
     "title": "",
@@ -44,43 +43,53 @@ _NO_ORDER = {
     "dismiss": False,
 }
 AMOUNT = vol.All(vol.Coerce(float), vol.Range(min=0))
+"""Validates an option that is a number and not negative."""
 
 
 class BlueprintTrigger(Trigger):
-    """Steps every few seconds, and as soon as an entity that it follows changes."""
+    """Steps on every tick, and soon after an entity that it follows changes."""
 
     options_schema: ClassVar[dict[Any, Any]]
+    """The blueprint's inputs, apart from `device`."""
+    words: Words
+    """The texts in Home Assistant's language, once the trigger is attached."""
 
     @override
     @classmethod
     async def async_validate_config(
         cls, hass: HomeAssistant, config: ConfigType
     ) -> ConfigType:
+        """Validate the options, and fill in their defaults."""
         options = {vol.Required("device"): cv.string, **cls.options_schema}
         checked: ConfigType = vol.Schema({vol.Required(CONF_OPTIONS): options})(config)
         return checked
 
     def __init__(self, hass: HomeAssistant, config: TriggerConfig) -> None:
+        """Initialize the trigger. It does nothing until it is attached."""
         super().__init__(hass, config)
         self.options = config.options or {}
         self.battery = Battery(hass, self.options["device"])
         self.memory = memory_of(hass)
         self.switchboard = switchboard_of(hass)
         self.undo: list[CALLBACK_TYPE] = []
-        self._soon = DeferredCall(hass, self._step)
-        self._named: list[str] = []
-        self._following: tuple[list[str], CALLBACK_TYPE] = [], lambda: None
+        """What is called, last first, when the trigger is detached."""
+        self._deferred_step = DeferredCall(hass, self._step_if_running)
+        self._configured_entity_ids: list[str] = []
+        self._tracked_entity_ids: list[str] = []
+        self._untrack: CALLBACK_TYPE | None = None
 
     async def load(self) -> None:
+        """Load what `begin` and `step` need."""
         await self.switchboard.start()
         await self._load_words()
 
+    @abstractmethod
     def begin(self) -> Iterable[str]:
-        """Get ready, with the memory loaded, and return the entities to follow."""
-        raise NotImplementedError
+        """Get ready to step, after `load`. Return the IDs of the entities to follow."""
 
+    @abstractmethod
     def step(self) -> None:
-        raise NotImplementedError
+        """Run the rule once, and fire for whatever it decides."""
 
     @override
     async def async_attach_runner(
@@ -88,53 +97,62 @@ class BlueprintTrigger(Trigger):
         run_action: TriggerActionRunner,
         did_not_trigger: TriggerNotTriggeredReporter | None = None,
     ) -> CALLBACK_TYPE:
-        hass, self._run_action = self._hass, run_action
+        """Begin to step, and return the function that stops it."""
+        hass = self._hass
+        self._run_action = run_action
         register_deliver_action(hass)
         await self.load()
-        self._named = list(self.begin())
-        self._follow()
+        self._configured_entity_ids = list(self.begin())
+        self._track_entities()
         self.undo += [
-            lambda: self._following[1](),
+            self._untrack_entities,
             hass.bus.async_listen(EVENT_CORE_CONFIG_UPDATE, self._load_words),
             async_at_started(hass, self.step_soon),
-            on_every_tick(hass, self._step),
+            on_every_tick(hass, self._step_if_running),
         ]
         return self._detach
+
+    @callback
+    def step_soon(self, *_: object) -> None:
+        """Step once the present job of the event loop is done."""
+        self._deferred_step.ask()
+
+    def fire(self, **order: Any) -> asyncio.Task[Any]:
+        """Run the automation with an order, and return the task of that run."""
+        variables = {**_EMPTY_ORDER, "device_id": self.battery.id, **order}
+        description = order.get("title") or self.battery.name
+        return self._run_action(variables, description)
 
     async def _load_words(self, _event: object = None) -> None:
         self.words = await Words.load(self._hass)
 
     @callback
     def _detach(self) -> None:
-        self._soon.cancel()
+        self._deferred_step.cancel()
         while self.undo:
             self.undo.pop()()
 
-    @callback
-    def step_soon(self, *_: object) -> None:
-        self._soon.ask()
+    def _step_if_running(self) -> None:
+        if self._hass.state is not CoreState.running or self.switchboard.shutting_down:
+            return
+        self._track_entities()
+        self.step()
+        self.memory.save()
 
-    def _step(self) -> None:
-        if self._hass.state is CoreState.running and not self.switchboard.shutting_down:
-            self._follow()
-            self.step()
-            self.memory.save()
+    def _track_entities(self) -> None:
+        """Track the followed entities under the IDs that they have now."""
+        hass = self._hass
+        entity_ids = [
+            current_entity_id(hass, configured)
+            for configured in self._configured_entity_ids
+        ]
+        if entity_ids == self._tracked_entity_ids:
+            return
+        self._untrack_entities()
+        self._tracked_entity_ids = entity_ids
+        self._untrack = async_track_state_change_event(hass, entity_ids, self.step_soon)
 
-    def _follow(self) -> None:
-        hass, (before, unfollow) = self._hass, self._following
-        if (ids := [current_entity_id(hass, one) for one in self._named]) != before:
-            unfollow()
-            unfollow = async_track_state_change_event(hass, ids, self.step_soon)
-            self._following = ids, unfollow
-
-    def fire(self, **order: Any) -> asyncio.Task[Any]:
-        about = {"device_id": self.battery.id}
-        described = order.get("title") or self.battery.name
-        return self._run_action(_NO_ORDER | about | order, described)
-
-    def is_on(self, entity_id: str) -> bool | None:
-        """Return None while it cannot be read."""
-        return is_on(self._hass.states.get(current_entity_id(self._hass, entity_id)))
-
-    def any_on(self, option: str) -> bool:
-        return any(self.is_on(one) for one in self.options[option])
+    def _untrack_entities(self) -> None:
+        if self._untrack is not None:
+            self._untrack()
+            self._untrack = None

@@ -1,5 +1,6 @@
-"""The triggers for the automation editor."""
+"""The triggers that the automation editor offers."""
 
+from abc import abstractmethod
 from collections import defaultdict
 from datetime import timedelta
 from typing import Any, ClassVar, override
@@ -19,6 +20,7 @@ from homeassistant.helpers.trigger import (
 from homeassistant.helpers.typing import ConfigType
 import probatio as vol
 
+from ..alerts.rules.alert import LOW_EXPECTED
 from ..control.rules.snapshot import confirmed
 from ..control.rules.spare import spare_energy
 from ..control.snapshot import take_snapshot
@@ -28,15 +30,25 @@ from ..model.quantities import ALARM_PREFIX
 from ..model.reading import Event
 from ..runtime.battery import Battery
 from ..runtime.handle import SIGNAL_ALARM_EVENT, SIGNAL_WARNING_CHANGED
-from .targets import ALARMS_OPTION, ENERGY_OPTION, targeted, validated
+from .targets import ALARMS_OPTION, ENERGY_OPTION, targeted_batteries, validate_config
 
-NO_LONGER_FULL = 1.5
-"""Points below the level that counts as full."""
-SPARE_AGAIN_BELOW = 0.75
-"""Of the energy asked for, so that a forecast that wavers fires once."""
+FULL_HYSTERESIS_PERCENT = 1.5
+"""How far (percentage points) a battery must fall below full to become full again.
+
+A judgement: more than the one step by which a state of charge in whole numbers wavers.
+"""
+SPARE_ENERGY_REARM_FRACTION = 0.75
+"""The trigger can fire again once the spare energy is below this part of the wanted.
+
+A judgement, so that a forecast that wavers fires once.
+"""
+DEFAULT_SILENCE = timedelta(minutes=5)
+"""How long a battery must be silent. A judgement: longer than a passing dropout."""
 
 
 class _BatteryTrigger(Trigger):
+    """A trigger that fires for any battery of its target."""
+
     options_schema: ClassVar[dict[Any, Any]] = {}
 
     @override
@@ -44,21 +56,15 @@ class _BatteryTrigger(Trigger):
     async def async_validate_config(
         cls, hass: HomeAssistant, config: ConfigType
     ) -> ConfigType:
-        return validated(config, cls.options_schema)
+        """Validate the target and the options."""
+        return validate_config(config, cls.options_schema)
 
     def __init__(self, hass: HomeAssistant, config: TriggerConfig) -> None:
+        """Initialize the trigger. It does nothing until it is attached."""
         super().__init__(hass, config)
-        self._target, self._options = config.target or {}, config.options or {}
-        self._found: dict[str, Battery] | None = None
-
-    @property
-    def _batteries(self) -> dict[str, Battery]:
-        if self._found is None:
-            self._found = targeted(self._hass, self._target)
-        return self._found
-
-    def _listen(self) -> CALLBACK_TYPE:
-        raise NotImplementedError
+        self._target = config.target or {}
+        self._options = config.options or {}
+        self._cached_batteries: dict[str, Battery] | None = None
 
     @override
     async def async_attach_runner(
@@ -66,134 +72,174 @@ class _BatteryTrigger(Trigger):
         run_action: TriggerActionRunner,
         did_not_trigger: TriggerNotTriggeredReporter | None = None,
     ) -> CALLBACK_TYPE:
-        @callback
-        def look_again(_event: object) -> None:
-            self._found = None
-
-        self._run_action, listen = run_action, self._hass.bus.async_listen
-        undo = [
-            listen(dr.EVENT_DEVICE_REGISTRY_UPDATED, look_again),
-            listen(er.EVENT_ENTITY_REGISTRY_UPDATED, look_again),
+        """Begin to listen, and return the function that stops it."""
+        self._run_action = run_action
+        bus = self._hass.bus
+        listeners = [
+            bus.async_listen(dr.EVENT_DEVICE_REGISTRY_UPDATED, self._forget_batteries),
+            bus.async_listen(er.EVENT_ENTITY_REGISTRY_UPDATED, self._forget_batteries),
             self._listen(),
         ]
 
         @callback
         def detach() -> None:
-            for one in undo:
-                one()
+            for remove_listener in listeners:
+                remove_listener()
 
         return detach
 
-    def _fire(self, device_id: str, **more: object) -> None:
+    @abstractmethod
+    def _listen(self) -> CALLBACK_TYPE:
+        """Listen for what fires this trigger, and return the function that stops it."""
+
+    @property
+    def _batteries(self) -> dict[str, Battery]:
+        """Return the target's batteries by their device IDs."""
+        if self._cached_batteries is None:
+            self._cached_batteries = targeted_batteries(self._hass, self._target)
+        return self._cached_batteries
+
+    @callback
+    def _forget_batteries(self, _event: object) -> None:
+        self._cached_batteries = None
+
+    def _fire(self, device_id: str, **variables: object) -> None:
+        """Run the automation, if the battery is in the target."""
         if battery := self._batteries.get(device_id):
-            named = {"device_id": device_id, "name": battery.name}
-            self._run_action(named | more, battery.name)
+            payload = {"device_id": device_id, "name": battery.name, **variables}
+            self._run_action(payload, battery.name)
+
+
+class _AlarmTrigger(_BatteryTrigger):
+    """A trigger that can be limited to some alarms."""
+
+    options_schema = ALARMS_OPTION
 
     def _fire_alarm(self, device_id: str, alarm: str) -> None:
-        if alarm in (self._options["alarms"] or (alarm,)):
+        wanted = self._options["alarms"]
+        if not wanted or alarm in wanted:
             self._fire(device_id, alarm=alarm)
 
 
-class AlarmRaised(_BatteryTrigger):
-    """Also for an alarm that came and went while the monitor was out of range."""
-
-    options_schema = ALARMS_OPTION
+class AlarmRaised(_AlarmTrigger):
+    """Fires for a new alarm, also one that came and went while out of range."""
 
     @override
     def _listen(self) -> CALLBACK_TYPE:
-        @callback
-        def alarmed(device_id: str, event: Event) -> None:
-            self._fire_alarm(device_id, event.type)
+        return async_dispatcher_connect(
+            self._hass, SIGNAL_ALARM_EVENT, self._on_alarm_event
+        )
 
-        return async_dispatcher_connect(self._hass, SIGNAL_ALARM_EVENT, alarmed)
+    @callback
+    def _on_alarm_event(self, device_id: str, event: Event) -> None:
+        self._fire_alarm(device_id, event.type)
 
 
-class AlarmCleared(_BatteryTrigger):
-    """Not for one that was merely turned off."""
-
-    options_schema = ALARMS_OPTION
+class AlarmCleared(_AlarmTrigger):
+    """Fires when an alarm ends, but not when its check is merely turned off."""
 
     @override
     def _listen(self) -> CALLBACK_TYPE:
-        @callback
-        def warned(device_id: str, key: str, on: bool | None) -> None:
-            if on is False and key.startswith(ALARM_PREFIX):
-                self._fire_alarm(device_id, key.removeprefix(ALARM_PREFIX))
+        return async_dispatcher_connect(
+            self._hass, SIGNAL_WARNING_CHANGED, self._on_warning_changed
+        )
 
-        return async_dispatcher_connect(self._hass, SIGNAL_WARNING_CHANGED, warned)
+    @callback
+    def _on_warning_changed(self, device_id: str, key: str, is_on: bool | None) -> None:
+        if is_on is False and key.startswith(ALARM_PREFIX):
+            self._fire_alarm(device_id, key.removeprefix(ALARM_PREFIX))
 
 
 class LowExpected(_BatteryTrigger):
-    """Follows `low_expected`."""
+    """Fires when the warning `low_expected` comes on."""
 
     @override
     def _listen(self) -> CALLBACK_TYPE:
-        @callback
-        def warned(device_id: str, key: str, on: bool | None) -> None:
-            if on and key == "low_expected":
-                self._fire(device_id)
+        return async_dispatcher_connect(
+            self._hass, SIGNAL_WARNING_CHANGED, self._on_warning_changed
+        )
 
-        return async_dispatcher_connect(self._hass, SIGNAL_WARNING_CHANGED, warned)
+    @callback
+    def _on_warning_changed(self, device_id: str, key: str, is_on: bool | None) -> None:
+        if is_on and key == LOW_EXPECTED:
+            self._fire(device_id)
 
 
 class _EdgeTrigger(_BatteryTrigger):
-    """Fires when `_holds` turns from False to True. None changes nothing."""
+    """Checks a condition on every tick, and fires when it goes from False to True."""
 
-    _at_first: ClassVar[bool | None] = None
+    _fires_if_met_at_start: ClassVar[bool] = False
 
-    def _holds(self, battery: Battery, debounce: Debounce) -> bool | None:
-        raise NotImplementedError
+    def __init__(self, hass: HomeAssistant, config: TriggerConfig) -> None:
+        """Initialize with no battery checked yet."""
+        super().__init__(hass, config)
+        self._armed: dict[str, bool] = {}
+        """By device ID: whether the condition was last found not to be met."""
+        self._timers: defaultdict[str, Debounce] = defaultdict(Debounce)
+
+    @abstractmethod
+    def _is_met(self, battery: Battery, timer: Debounce) -> bool | None:
+        """Return whether the condition is met. None leaves it as it was."""
 
     @override
     def _listen(self) -> CALLBACK_TYPE:
-        held: dict[str, bool] = {}
-        timers: defaultdict[str, Debounce] = defaultdict(Debounce)
+        return on_every_tick(self._hass, self._check_batteries)
 
-        def look() -> None:
-            for key, battery in self._batteries.items():
-                if (holds := self._holds(battery, timers[key])) is not None:
-                    if holds and held.get(key, self._at_first) is False:
-                        self._fire(key)
-                    held[key] = holds
-
-        return on_every_tick(self._hass, look)
+    def _check_batteries(self) -> None:
+        for device_id, battery in self._batteries.items():
+            is_met = self._is_met(battery, self._timers[device_id])
+            if is_met is None:
+                continue
+            if is_met and self._armed.get(device_id, self._fires_if_met_at_start):
+                self._fire(device_id)
+            self._armed[device_id] = not is_met
 
 
 class WentSilent(_EdgeTrigger):
-    """Also for a monitor that is not heard again after a restart."""
+    """Fires when a battery stays silent, also if it was not heard since a restart."""
 
     options_schema: ClassVar[dict[Any, Any]] = {
-        vol.Optional(CONF_FOR, default=timedelta(minutes=5)): cv.positive_time_period
+        vol.Optional(CONF_FOR, default=DEFAULT_SILENCE): cv.positive_time_period
     }
-    _at_first = False
+    _fires_if_met_at_start = True
 
     @override
-    def _holds(self, battery: Battery, debounce: Debounce) -> bool:
-        seconds = debounce.seconds(battery.is_silent, self._hass.loop.time())
-        return bool(seconds >= self._options[CONF_FOR].total_seconds())
+    def _is_met(self, battery: Battery, timer: Debounce) -> bool:
+        wait: timedelta = self._options[CONF_FOR]
+        silent_seconds = timer.seconds(battery.is_silent, self._hass.loop.time())
+        return silent_seconds >= wait.total_seconds()
 
 
 class BecameFull(_EdgeTrigger):
-    """Once for each charge."""
+    """Fires once for each full charge."""
 
     @override
-    def _holds(self, battery: Battery, debounce: Debounce) -> bool | None:
-        snapshot, device = take_snapshot(battery), battery.device
-        if confirmed(debounce, bool(device and device.is_full), snapshot):
+    def _is_met(self, battery: Battery, timer: Debounce) -> bool | None:
+        snapshot = take_snapshot(battery)
+        device = battery.device
+        is_full = device is not None and bool(device.is_full)
+        if confirmed(timer, is_full, snapshot):
             return True
         if device is None or snapshot.soc is None:
             return None
-        return False if snapshot.soc < device.full_soc - NO_LONGER_FULL else None
+        if snapshot.soc < device.full_soc - FULL_HYSTERESIS_PERCENT:
+            return False
+        return None
 
 
 class EnergyToSpare(_EdgeTrigger):
-    """When the spare energy rises to what was asked for."""
+    """Fires when the spare energy rises to what was asked for."""
 
     options_schema = ENERGY_OPTION
 
     @override
-    def _holds(self, battery: Battery, debounce: Debounce) -> bool | None:
-        spare, wanted = spare_energy(take_snapshot(battery)), self._options["energy"]
-        if spare is None or wanted * SPARE_AGAIN_BELOW <= spare < wanted:
+    def _is_met(self, battery: Battery, timer: Debounce) -> bool | None:
+        spare_kwh = spare_energy(take_snapshot(battery))
+        wanted_kwh = self._options["energy"]
+        if spare_kwh is None:
             return None
-        return bool(spare >= wanted)
+        if spare_kwh >= wanted_kwh:
+            return True
+        if spare_kwh < wanted_kwh * SPARE_ENERGY_REARM_FRACTION:
+            return False
+        return None

@@ -1,4 +1,4 @@
-"""Finds the batteries that a trigger or a condition is aimed at."""
+"""The target and the options that the editor's triggers and conditions share."""
 
 from typing import Any
 
@@ -16,45 +16,51 @@ import probatio as vol
 from ..model.const import DOMAIN
 from ..runtime.battery import Battery
 
+DEFAULT_SPARE_ENERGY_KWH = 0.5
+"""A judgement: enough to be worth switching a load on for."""
+
 ALARMS_OPTION = {vol.Optional("alarms", default=[]): vol.All(cv.ensure_list, [cv.slug])}
+"""The names of the alarms that count. An empty list means all."""
 ENERGY_OPTION = {
-    vol.Optional("energy", default=0.5): vol.All(
+    vol.Optional("energy", default=DEFAULT_SPARE_ENERGY_KWH): vol.All(
         vol.Coerce(float), vol.Range(min=0.001)
     )
 }
+"""The spare energy (kWh) that is asked for."""
 
 
-def validated(config: ConfigType, options: dict[Any, Any]) -> ConfigType:
+def validate_config(config: ConfigType, options_schema: dict[Any, Any]) -> ConfigType:
+    """Validate a target and its options, and fill in their defaults."""
     schema = {
         vol.Required(CONF_TARGET): cv.TARGET_FIELDS,
-        vol.Optional(CONF_OPTIONS, default={}): options,
+        vol.Optional(CONF_OPTIONS, default={}): options_schema,
     }
     checked: ConfigType = vol.Schema(schema)(config)
     return checked
 
 
-def _entities(hass: HomeAssistant, target: ConfigType) -> list[er.RegistryEntry]:
-    selected = async_extract_referenced_entity_ids(hass, TargetSelection(target))
-    entities = map(
-        er.async_get(hass).async_get,
-        selected.referenced | selected.indirectly_referenced,
-    )
-    return [one for one in entities if one and one.platform == DOMAIN]
+def targeted_batteries(hass: HomeAssistant, target: ConfigType) -> dict[str, Battery]:
+    """Return the batteries that have any entity in a target, by their device IDs.
 
-
-def targeted(hass: HomeAssistant, target: ConfigType) -> dict[str, Battery]:
-    """Any of a battery's entities stands for it.
-
-    The editor shows a battery as its State of charge, so to exclude that is to exclude
-    the battery.
+    The editor shows a battery as its state of charge, so to exclude that entity is to
+    exclude the battery.
     """
     excluded = {
-        one.device_id
-        for one in _entities(hass, target.get("exclude") or {})
-        if one.unique_id.endswith("-state_of_charge")
+        entity.device_id
+        for entity in _own_entities(hass, target.get("exclude") or {})
+        if entity.unique_id.endswith("-state_of_charge")
     }
     return {
-        one.device_id: Battery(hass, one.device_id)
-        for one in _entities(hass, target)
-        if one.device_id and one.device_id not in excluded
+        entity.device_id: Battery(hass, entity.device_id)
+        for entity in _own_entities(hass, target)
+        if entity.device_id and entity.device_id not in excluded
     }
+
+
+def _own_entities(hass: HomeAssistant, target: ConfigType) -> list[er.RegistryEntry]:
+    """Return the entities in a target that belong to this integration."""
+    selected = async_extract_referenced_entity_ids(hass, TargetSelection(target))
+    entity_ids = selected.referenced | selected.indirectly_referenced
+    registry = er.async_get(hass)
+    entities = [registry.async_get(entity_id) for entity_id in entity_ids]
+    return [entity for entity in entities if entity and entity.platform == DOMAIN]

@@ -1,15 +1,19 @@
-"""The pure rules of telling."""
+"""The pure rules of alerts."""
 
 from datetime import date, datetime, time
 
 import pytest
 
-from custom_components.battery_gauge.alerts.rules import policy as telling
-from custom_components.battery_gauge.alerts.rules.alert import Alert, Kin, same_cause
+from custom_components.battery_gauge.alerts.rules import full_charge, policy
+from custom_components.battery_gauge.alerts.rules.alert import (
+    Alert,
+    Relatives,
+    find_same_cause,
+)
 from custom_components.battery_gauge.alerts.rules.policy import (
-    Telling,
-    Told,
-    what_to_tell,
+    Progress,
+    Update,
+    next_update,
 )
 
 
@@ -29,12 +33,12 @@ from custom_components.battery_gauge.alerts.rules.policy import (
     ],
 )
 def test_the_usual_severities(key, severity):
-    assert telling.severity_of(key) == severity
+    assert policy.severity_of(key) == severity
 
 
 def test_the_owner_chooses_what_wakes():
-    assert telling.severity_of("alarm_start_time", ["other_alarms"]) == "critical"
-    assert telling.severity_of("alarm_cold_charge", ["other_alarms"]) == "warning"
+    assert policy.severity_of("alarm_start_time", ["other_alarms"]) == "critical"
+    assert policy.severity_of("alarm_cold_charge", ["other_alarms"]) == "warning"
 
 
 @pytest.mark.parametrize(
@@ -42,16 +46,16 @@ def test_the_owner_chooses_what_wakes():
     [(22, 2, [0, 1, 22, 23]), (1, 3, [1, 2]), (7, 7, [])],
 )
 def test_the_night(start, end, hours):
-    night = [h for h in range(24) if telling.is_night(time(h), time(start), time(end))]
+    night = [h for h in range(24) if policy.is_night(time(h), time(start), time(end))]
     assert night == hours
 
 
 @pytest.mark.parametrize(("now", "lasts"), [(1500, True), (1600, False), (0, False)])
 def test_a_snooze_also_ends_when_the_clock_is_set_back(now, lasts):
-    trouble = Alert(id="A", key="low", began=0, batteries=["a"])
-    trouble.answer(1000, 600)
-    trouble.end_snooze_if_due(now)
-    assert trouble.answered == lasts
+    alert = Alert(id="A", key="low", began=0, batteries=["a"])
+    alert.answer(1000, 600)
+    alert.end_snooze_if_due(now)
+    assert alert.answered == lasts
 
 
 @pytest.mark.parametrize(
@@ -68,54 +72,54 @@ def test_a_snooze_also_ends_when_the_clock_is_set_back(now, lasts):
     ],
 )
 def test_what_has_one_cause(key, has, now, more, shared):
-    trouble = Alert(id="A", key=key, began=0, batteries=has, **more)
-    kin = Kin(relatives={"fore", "bank"}, line={"bank"})
-    assert bool(same_cause([trouble], key, "aft", kin, now)) == shared
+    alert = Alert(id="A", key=key, began=0, batteries=has, **more)
+    relatives = Relatives(connected={"fore", "bank"}, lineage={"bank"})
+    assert bool(find_same_cause([alert], key, "aft", relatives, now)) == shared
 
 
-def a_trouble(**more):
+def an_alert(**more):
     return Alert(id="A", key="low", began=0, batteries=["fore", "aft"], **more)
 
 
-def tellings(told, trouble, times, remind_after=0, *, waits=False):
+def updates(progress, alert, times, remind_after=0, *, postponed=False):
     """Return what is said at those of the times at which anything is."""
     said = {
-        now: what_to_tell(told, trouble, now, remind_after, waits=waits)
+        now: next_update(progress, alert, now, remind_after, postponed=postponed)
         for now in times
     }
-    return {now: one for now, one in said.items() if one}
+    return {now: update for now, update in said.items() if update}
 
 
 @pytest.mark.parametrize(
     ("remind_after", "times"),
     [(0, [100]), (1, [100, 399, 400, 700]), (300, [100, 400, 700])],
 )
-def test_a_trouble_is_told_and_then_only_as_a_reminder(remind_after, times):
-    said = tellings(Told(), a_trouble(), [100, 399, 400, 700], remind_after)
-    assert said == dict.fromkeys(times, Telling.TELL)
+def test_an_alert_is_notified_and_then_only_as_a_reminder(remind_after, times):
+    said = updates(Progress(), an_alert(), [100, 399, 400, 700], remind_after)
+    assert said == dict.fromkeys(times, Update.NOTIFY)
 
 
-def test_a_trouble_that_waits_is_shown_and_told_later():
-    told, trouble = Told(), a_trouble()
-    assert tellings(told, trouble, [0, 60], waits=True) == {0: Telling.SHOW}
-    assert tellings(told, trouble, [120, 180]) == {120: Telling.TELL}
+def test_an_alert_that_waits_is_shown_and_notified_later():
+    progress, alert = Progress(), an_alert()
+    assert updates(progress, alert, [0, 60], postponed=True) == {0: Update.SHOW}
+    assert updates(progress, alert, [120, 180]) == {120: Update.NOTIFY}
 
 
-def test_a_snoozed_trouble_is_told_when_the_snooze_ends():
-    told, trouble = Told(), a_trouble()
-    trouble.answer(0, 600)
-    assert tellings(told, trouble, [0, 400], 300) == {}
-    trouble.end_snooze_if_due(600)
-    assert tellings(told, trouble, [600, 660]) == {600: Telling.TELL}
+def test_a_snoozed_alert_is_notified_when_the_snooze_ends():
+    progress, alert = Progress(), an_alert()
+    alert.answer(0, 600)
+    assert updates(progress, alert, [0, 400], 300) == {}
+    alert.end_snooze_if_due(600)
+    assert updates(progress, alert, [600, 660]) == {600: Update.NOTIFY}
 
 
 def test_each_recovery_is_corrected_once_it_has_settled():
-    told, trouble = Told(), a_trouble()
-    assert tellings(told, trouble, [0]) == {0: Telling.TELL}
-    trouble.recovered.append("aft")
-    assert tellings(told, trouble, [100, 114, 115, 200]) == {115: Telling.CORRECT}
-    trouble.recovered.append("fore")
-    assert tellings(told, trouble, [300, 315]) == {315: Telling.CORRECT}
+    progress, alert = Progress(), an_alert()
+    assert updates(progress, alert, [0]) == {0: Update.NOTIFY}
+    alert.recovered.append("aft")
+    assert updates(progress, alert, [100, 114, 115, 200]) == {115: Update.CORRECT}
+    alert.recovered.append("fore")
+    assert updates(progress, alert, [300, 315]) == {315: Update.CORRECT}
 
 
 @pytest.mark.parametrize(
@@ -133,9 +137,9 @@ def test_each_recovery_is_corrected_once_it_has_settled():
     ],
 )
 def test_when_a_full_charge_is_asked_for(not_before, hour, last_day, due):
-    options = telling.ReminderOptions(
+    options = full_charge.ReminderOptions(
         after_days=14, not_before=time(not_before), every_days=3
     )
     now = datetime.combine(date(2026, 5, 10), time(hour))
     last = last_day and date(2026, 5, last_day)
-    assert telling.reminder_is_due(options, now, last) == due
+    assert full_charge.reminder_is_due(options, now, last) == due

@@ -1,113 +1,178 @@
-"""What is wrong at present, and what the owner has answered to it.
+"""An alert, the owner's answer to it, and which batteries share it.
 
-A trouble is one spell of one warning. It ends when no battery has it any more, and
-takes its answer with it, so a warning that returns is a new trouble. Related
-batteries, such as a bank and its members, share a trouble that has one cause.
+An alert lasts from when a warning comes on until no battery has it any more. Its
+answer ends with it, so a warning that returns is a new alert. Related batteries, such
+as a bank and its members, share an alert that has one cause.
 """
 
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, field
 
+from ...battery.alarms.table import describe_warning
+
+LOW = "low"
+"""The key of the warning that a battery is low."""
+LOW_EXPECTED = "low_expected"
+"""The key of the warning that the forecast expects a low battery."""
+SILENT = "silent"
+"""The key of the alert for a battery that is not heard, or not loaded."""
+MISSING = "missing"
+"""The key of the alert for a battery that a subscriber names, but that was deleted."""
+
 SAME_CAUSE_SECONDS = 900.0
-"""A second member that follows within this time is taken to have the same cause."""
-SHARED_CHARGE = ("low", "low_expected")
-"""Members run down together, yet may reach their levels hours apart."""
+"""A related battery's warning within this time is taken to have the same cause.
+
+A judgement: the members of a bank meet the same frost or overcharge minutes apart.
+"""
+CLOCK_TOLERANCE_SECONDS = 60.0
+"""How far the wall clock may go back before it counts as wrong.
+
+A judgement: more than a routine correction of the time.
+"""
 
 
 @dataclass(kw_only=True)
 class Alert:
-    """Times are by the wall clock."""
+    """One spell of one warning. The fields are stored, and times are Unix times."""
 
     id: str
     key: str
-    """A warning's entity key, `silent` or `missing`."""
+    """A warning's entity key, `SILENT` or `MISSING`."""
     began: float
     batteries: list[str]
-    """The device IDs of those that have it now."""
+    """The device IDs of the batteries that have the warning now."""
     recovered: list[str] = field(default_factory=list)
+    """The device IDs of the batteries that had it."""
     value: float | None = None
     """The reading that a device sent with an alarm of its own."""
     round: int = 0
-    """Goes up whenever it must be told anew."""
-    told: bool = False
+    """Goes up whenever subscribers must notify of it as if it were new."""
+    notified: bool = False
+    """Whether any subscriber has notified of it."""
     acknowledged: bool = False
     snooze: tuple[float, float] | None = None
-    """From when, and until when."""
+    """The start and the end of a snooze."""
     phones: dict[str, bool] = field(default_factory=dict)
-    """The notify entities that got it, and whether as critical."""
+    """The notify entities that got it, and for each whether as critical."""
     sidebar: str | None = None
-    """The battery that its notification in the sidebar names."""
+    """The device ID that its notification in the sidebar names. None if it has none."""
 
     @property
     def answered(self) -> bool:
+        """Return whether it is acknowledged or snoozed."""
         return self.acknowledged or self.snooze is not None
 
-    def answer(self, now: float, seconds: float | None) -> None:
-        """Acknowledge it or, given a time, snooze it."""
-        self.acknowledged = seconds is None
-        self.snooze = None if seconds is None else (now, now + seconds)
+    @property
+    def snoozed_until(self) -> float | None:
+        """Return when the snooze ends, or None if it is not snoozed."""
+        return None if self.snooze is None else self.snooze[1]
+
+    @property
+    def is_known_to_owner(self) -> bool:
+        """Return whether it was notified or answered."""
+        return self.notified or self.answered
+
+    def answer(self, now: float, snooze_seconds: float | None) -> None:
+        """Snooze it or, if `snooze_seconds` is None, acknowledge it."""
+        self.acknowledged = snooze_seconds is None
+        self.snooze = None if snooze_seconds is None else (now, now + snooze_seconds)
 
     def renew(self) -> None:
-        self.acknowledged, self.snooze = False, None
+        """Drop its answer, and have it notified again."""
+        self.acknowledged = False
+        self.snooze = None
         self.round += 1
 
     def end_snooze_if_due(self, now: float) -> None:
-        # Also under a clock that was set back: too early is better than never.
-        if self.snooze and not self.snooze[0] - 60 <= now < self.snooze[1]:
+        """Renew it if its snooze is over."""
+        if self.snooze is None:
+            return
+        start, end = self.snooze
+        # Too early is better than never.
+        clock_was_set_back = now < start - CLOCK_TOLERANCE_SECONDS
+        if now >= end or clock_was_set_back:
             self.renew()
 
-    def leave(self, battery: str) -> None:
-        self.batteries.remove(battery)
-        self.recovered.append(battery)
+    def mark_recovered(self, device_id: str) -> None:
+        """Record that a battery no longer has the warning."""
+        self.batteries.remove(device_id)
+        self.recovered.append(device_id)
 
 
 @dataclass(frozen=True)
-class Kin:
-    """How one battery is related to others, by their device IDs."""
+class Relatives:
+    """The batteries that are related to one battery, by their device IDs."""
 
-    relatives: Collection[str] = ()
-    """All that are joined to it by banks and gauges."""
-    line: Collection[str] = ()
-    """Of those, what it is made of and what it is a part of."""
+    connected: Collection[str] = ()
+    """All that are joined to it by banks and gauges, such as its fellow members."""
+    lineage: Collection[str] = ()
+    """Of those, the ones that it is made of or is a part of."""
 
 
-def same_cause(
-    troubles: Iterable[Alert], key: str, battery: str, kin: Kin, now: float
+def find_same_cause(
+    alerts: Iterable[Alert], key: str, device_id: str, relatives: Relatives, now: float
 ) -> Alert | None:
-    """Return the trouble that a battery's new warning belongs to, if any."""
-    for one in troubles:
-        if one.key != key or battery in one.recovered:
+    """Return the alert that a battery's new warning joins, or None for a new one."""
+    for alert in alerts:
+        if alert.key != key or device_id in alert.recovered:
             continue
-        if not any(other in kin.relatives for other in one.batteries):
-            continue
-        echoes = all(other in kin.line for other in (*one.batteries, *one.recovered))
-        # An answer must not swallow what comes long after it.
-        late = (echoes or key in SHARED_CHARGE) and not one.answered
-        if late or 0 <= now - one.began <= SAME_CAUSE_SECONDS:
-            return one
+        if _has_same_cause(alert, relatives, now):
+            return alert
     return None
 
 
-def hand_on(
-    trouble: Alert, troubles: Iterable[Alert], below: Callable[[str], set[str]]
+def _has_same_cause(alert: Alert, relatives: Relatives, now: float) -> bool:
+    if not any(other in relatives.connected for other in alert.batteries):
+        return False
+    if 0 <= now - alert.began <= SAME_CAUSE_SECONDS:
+        return True
+    if alert.answered:
+        # An answer must not cover a warning that comes long after it.
+        return False
+    if describe_warning(alert.key).is_about_soc:
+        # Members run down together, yet may reach their limits hours apart.
+        return True
+    # A bank and its member, or a gauge and its monitor, report the same cells.
+    affected = (*alert.batteries, *alert.recovered)
+    return all(other in relatives.lineage for other in affected)
+
+
+def reassign_banks(
+    alert: Alert, alerts: Iterable[Alert], parts_of: Callable[[str], set[str]]
 ) -> None:
-    """Move a bank to the trouble of the member that now keeps its warning on."""
-    others = [one for one in troubles if one.key == trouble.key and one is not trouble]
-    for battery in sorted(trouble.batteries, key=lambda one: len(below(one))):
-        parts = below(battery)
-        heir = next((one for one in others if parts.intersection(one.batteries)), None)
-        if heir and parts.isdisjoint(trouble.batteries):
-            trouble.batteries.remove(battery)
-            heir.batteries.append(battery)
+    """Move each bank whose members have left an alert to that of another member.
+
+    That other member is what now keeps the bank's warning on. `parts_of` returns all
+    the batteries that a battery is made of.
+    """
+    others = [
+        other for other in alerts if other.key == alert.key and other is not alert
+    ]
+    # Smallest first, so that a bank of banks follows its members.
+    by_size = sorted(alert.batteries, key=lambda device_id: len(parts_of(device_id)))
+    for device_id in by_size:
+        parts = parts_of(device_id)
+        if parts.intersection(alert.batteries):
+            continue
+        for other in others:
+            if parts.intersection(other.batteries):
+                alert.batteries.remove(device_id)
+                other.batteries.append(device_id)
+                break
 
 
-def to_answer(troubles: Iterable[Alert], battery: str) -> list[Alert]:
-    """Return what an answer for this battery is about."""
-    # A dropout that nobody was told of must still be told if it lasts.
-    own = [
-        one
-        for one in troubles
-        if battery in one.batteries and (one.told or one.key != "silent")
+def alerts_to_answer(alerts: Iterable[Alert], device_id: str) -> list[Alert]:
+    """Return the alerts that an answer for a whole battery applies to."""
+    answerable = [
+        alert
+        for alert in alerts
+        if device_id in alert.batteries and _is_answerable(alert)
     ]
     # Snoozing a new alarm must not bring an acknowledged one back.
-    return [one for one in own if not one.acknowledged] or own
+    unacknowledged = [alert for alert in answerable if not alert.acknowledged]
+    return unacknowledged or answerable
+
+
+def _is_answerable(alert: Alert) -> bool:
+    # A dropout that nobody was notified of must still be notified if it lasts.
+    return alert.notified or alert.key != SILENT

@@ -1,114 +1,111 @@
-"""How urgent a trouble is, and when it is told and told again."""
+"""How severe an alert is for a subscriber, and when that subscriber notifies of it."""
 
 from collections.abc import Collection
 from dataclasses import dataclass
-from datetime import date, datetime, time
-from enum import Enum, StrEnum, auto
+from datetime import time
+from enum import Enum, auto
 
+from ...battery.alarms.description import Severity
+from ...battery.alarms.table import CRITICAL_WAKE_GROUPS, describe_warning
 from .alert import Alert
 
-NIGHT_START, NIGHT_END = time(22), time(7)
+NIGHT_START = time(22)
+"""From this local time a notice waits, by default. A judgement of usual sleep."""
+NIGHT_END = time(7)
+"""Until this local time a notice waits, by default. A judgement of usual sleep."""
 SETTLE_SECONDS = 15.0
-"""A bank and its members recover one after another, which is no news each time."""
+"""How long a notification stays outdated before it is corrected.
+
+A judgement: a bank and its members recover within a few ticks of each other, and that
+should be one correction.
+"""
 
 
-class Severity(StrEnum):
-    """Critical is what harms the battery within minutes."""
-
-    NOTICE = auto()
-    WARNING = auto()
-    CRITICAL = auto()
-
-
-OTHER_ALARMS = "other_alarms"
-_HARMFUL = {
-    "cold_charge": ("alarm_cold_charge",),
-    "high_temperature": ("alarm_high_temperature",),
-    "high_voltage": ("alarm_high_voltage", "alarm_overcharge"),
-    "low_voltage": ("alarm_low_voltage", "alarm_deep_voltage"),
-    "cell_voltage": ("alarm_cell_voltage", "alarm_cell_loop"),
-    "overcurrent": ("alarm_overcurrent", "alarm_short_circuit"),
-}
-_KINDS = _HARMFUL | {
-    "low": ("low", "alarm_low_charge", "alarm_reserve", "alarm_reserve_voltage"),
-    "low_expected": ("low_expected",),
-    "charger_lost": ("alarm_charger_lost",),
-    "grid_lost": ("alarm_grid_lost",),
-    "silent": ("silent", "missing"),
-}
-_KIND_OF = {key: kind for kind, keys in _KINDS.items() for key in keys}
-WAKING_KINDS = (*_KINDS, OTHER_ALARMS)
-"""What the owner can choose to be woken for."""
-USUALLY_WAKING = tuple(_HARMFUL)
-
-
-def severity_of(key: str, waking: Collection[str] = USUALLY_WAKING) -> Severity:
-    if _KIND_OF.get(key, OTHER_ALARMS) in waking:
+def severity_of(key: str, wake_for: Collection[str] = CRITICAL_WAKE_GROUPS) -> Severity:
+    """Return an alert's severity for an owner who wants to be woken for some groups."""
+    description = describe_warning(key)
+    if description.wake_group in wake_for:
         return Severity.CRITICAL
-    return Severity.NOTICE if key == "low_expected" else Severity.WARNING
+    if description.severity is Severity.CRITICAL:
+        return Severity.WARNING
+    return description.severity
 
 
 def is_night(now: time, start: time = NIGHT_START, end: time = NIGHT_END) -> bool:
-    """With equal times there is no night."""
-    return start <= now < end if start <= end else not end <= now < start
+    """Return whether a time of day is in the night. Equal times mean no night."""
+    if start <= end:
+        return start <= now < end
+    return now >= start or now < end
 
 
-class Telling(Enum):
-    """What to do with a trouble's notification."""
+class Update(Enum):
+    """What to do with an alert's notification."""
 
-    TELL = auto()
+    NOTIFY = auto()
+    """Send it everywhere."""
     SHOW = auto()
-    """In the sidebar only, which wakes nobody."""
+    """Put it in the sidebar only, which wakes nobody."""
     CORRECT = auto()
     """Reword it without a sound, since one of its batteries has recovered."""
 
 
 @dataclass
-class Told:
-    """What one automation has said of one trouble."""
+class Progress:
+    """What one subscriber has sent for one alert. Times are in steady seconds."""
 
-    round: int | None = None
-    time: float = 0.0
+    notified_round: int | None = None
+    """The alert's round when it was last notified. None if it never was."""
+    notified_at: float = 0.0
     shown: bool = False
-    recovered: int = 0
+    """Whether anything was sent, if only to the sidebar."""
+    recovered_count: int = 0
+    """How many of the alert's batteries had recovered at the last update."""
     outdated_at: float | None = None
+    """When a further battery was seen to have recovered. None if none has."""
 
 
-def what_to_tell(
-    told: Told, trouble: Alert, now: float, remind_after: float, *, waits: bool
-) -> Telling | None:
-    """Bring `told` up to date. A `remind_after` of zero means never."""
-    due = told.round != trouble.round or 0 < remind_after <= now - told.time
-    if due and not trouble.answered and not waits:
-        told.round, told.time, telling = trouble.round, now, Telling.TELL
-    elif not told.shown:
-        if trouble.answered:
-            return None
-        telling = Telling.SHOW
-    elif told.recovered == len(trouble.recovered):
-        return None
+def next_update(
+    progress: Progress,
+    alert: Alert,
+    now: float,
+    reminder_seconds: float,
+    *,
+    postponed: bool,
+) -> Update | None:
+    """Return the update that is due, if any, and record it in `progress`.
+
+    A `reminder_seconds` of zero means no reminders. A `postponed` alert is only shown.
+    """
+    may_notify = not alert.answered and not postponed
+    if may_notify and _is_due(progress, alert, now, reminder_seconds):
+        progress.notified_round = alert.round
+        progress.notified_at = now
+        update = Update.NOTIFY
+    elif not progress.shown and not alert.answered:
+        update = Update.SHOW
+    elif progress.shown and _correction_has_settled(progress, alert, now):
+        update = Update.CORRECT
     else:
-        told.outdated_at = now if told.outdated_at is None else told.outdated_at
-        if now - told.outdated_at < SETTLE_SECONDS:
-            return None
-        telling = Telling.CORRECT
-    told.shown, told.recovered, told.outdated_at = True, len(trouble.recovered), None
-    return telling
+        return None
+    progress.shown = True
+    progress.recovered_count = len(alert.recovered)
+    progress.outdated_at = None
+    return update
 
 
-@dataclass(frozen=True, kw_only=True)
-class ReminderOptions:
-    """For the reminder to charge fully."""
+def _is_due(
+    progress: Progress, alert: Alert, now: float, reminder_seconds: float
+) -> bool:
+    """Return whether the alert is new or renewed, or a reminder of it is due."""
+    if progress.notified_round != alert.round:
+        return True
+    return 0 < reminder_seconds <= now - progress.notified_at
 
-    after_days: float
-    not_before: time
-    every_days: float
 
-
-def reminder_is_due(options: ReminderOptions, now: datetime, last: date | None) -> bool:
-    """Say so for a battery that is overdue, given the day of the last reminder."""
-    # A day in the future was written under a wrong clock.
-    rested = last is None or not 0 <= (now.date() - last).days < options.every_days
-    # A late one waits out the night, unless the owner chose so late an hour.
-    too_late = options.not_before < NIGHT_START <= now.time()
-    return rested and now.time() >= options.not_before and not too_late
+def _correction_has_settled(progress: Progress, alert: Alert, now: float) -> bool:
+    """Time how long the notification is outdated, and return whether long enough."""
+    if progress.recovered_count == len(alert.recovered):
+        return False
+    if progress.outdated_at is None:
+        progress.outdated_at = now
+    return now - progress.outdated_at >= SETTLE_SECONDS
