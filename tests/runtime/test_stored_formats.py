@@ -40,12 +40,12 @@ def lost(now, before, path=""):
     """Return the paths of what is no longer there; more may have been added."""
     if isinstance(before, dict) and isinstance(now, dict):
         return [
-            one
+            lost_path
             for key, old in before.items()
-            for one in lost(now.get(key, ...), old, f"{path}/{key}")
+            for lost_path in lost(now.get(key, ...), old, f"{path}/{key}")
         ]
     if before and isinstance(before, list) and all(isinstance(s, str) for s in before):
-        return [f"{path}/{one}" for one in before if one not in now]
+        return [f"{path}/{text}" for text in before if text not in now]
     same = now == (pytest.approx(before) if isinstance(before, float) else before)
     return [] if same else [path]
 
@@ -86,7 +86,7 @@ async def test_an_entry_and_its_store(hass, radio, clock, hass_storage, path):
         await battery.load()
     assert (entry.state, battery.repairs) == (ConfigEntryState.LOADED, set())
     entities = er.async_entries_for_config_entry(er.async_get(hass), entry.entry_id)
-    units = {one.unique_id: one.unit_of_measurement for one in entities}
+    units = {entity.unique_id: entity.unit_of_measurement for entity in entities}
     assert sample["entities"].items() <= units.items()
     stored = migrated(sample["store"])
     for name, total in (
@@ -139,7 +139,7 @@ async def test_a_batterys_days(hass, radio, clock, hass_storage, path):
     await battery.load()
     await hass.async_block_till_done(wait_background_tasks=True)
     hours = battery.entry.runtime_data.packs.first.device.part(Forecast).diary.hours
-    assert [[n, *one] for n, one in hours.items()] == load(path)["data"]["packs"][""]
+    assert [[n, *hour] for n, hour in hours.items()] == load(path)["data"]["packs"][""]
 
 
 async def remembered(hass, freezer, hass_storage, folder):
@@ -156,7 +156,10 @@ async def remembered(hass, freezer, hass_storage, folder):
 async def test_what_the_automations_remember(hass, freezer, hass_storage):
     now, before = await remembered(hass, freezer, hass_storage, "2")
     assert lost(now, before) == []
-    assert {one["switch"]["home"] for one in now["switches"].values()} == {True, False}
+    assert {record["switch"]["home"] for record in now["switches"].values()} == {
+        True,
+        False,
+    }
 
 
 async def test_what_the_automations_first_remembered(hass, freezer, hass_storage):
@@ -167,6 +170,6 @@ async def test_what_the_automations_first_remembered(hass, freezer, hass_storage
     ).items():
         record = switches[entity_id]
         assert lost(record["generator"] | record["switch"], run) == []
-    shed = [key for key, one in switches.items() if one["switch"]["home"]]
+    shed = [key for key, record in switches.items() if record["switch"]["home"]]
     assert shed == before.pop("shed") == ["input_boolean.fridge"]
     assert lost(now, before) == []
