@@ -1,113 +1,174 @@
-"""Issues when the voltage contradicts the number of cells in series."""
+"""Raises a repair issue when the voltage contradicts the number of cells in series."""
 
 from math import inf
 from typing import override
 
+from ..model.chemistry import Chemistry
 from ..model.debounce import Debounce
 from ..model.description import value_of
+from ..model.durations import DAY, HOUR
 from ..model.reading import Reading
 from .part import DeviceContext, Part
 
-HOLD_SECONDS = 30.0
-LONGEST_PAUSE = 180.0
-FORGOTTEN_AFTER = 86400.0
-"""Too few cells show only at the top of a charge, so that doubt lasts for a day."""
-FAR_ABOVE = 1.2
-"""Times the high limit."""
-WELL_CHARGED, NEARLY_FULL = 40.0, 90.0
-NEAR_TOP = 0.96
+CONFIRM_SECONDS = 30.0
+"""How long the voltage must be beyond a limit. The same as for the voltage alarms."""
+MAX_COUNTED_GAP_SECONDS = 180.0
+"""Most time for which one sample's current is counted. A judgement: a slow sensor."""
+DOUBT_SECONDS = DAY
+"""How long a doubt lasts. A judgement: too few cells show only once in each charge."""
+FAR_ABOVE_RATIO = 1.2
+"""Times the high limit. A judgement: more than a wrongly set charger reaches."""
+LOW_TO_TYPICAL_RATIO = 0.9
+"""A cell's low limit over its typical voltage. A judgement: 1.8 V over 2 V for lead."""
+NOT_FLAT_SOC = 40.0
+"""State of charge (%) from which a low voltage cannot mean flat. A judgement."""
 LIGHT_C_RATE = 0.2
-MORE_THAN_A_RESERVE = 0.15
-"""The share of its capacity that no battery gives after its low-voltage alarm."""
+"""Below this, the load does not explain a low voltage. A judgement."""
+NEARLY_FULL_SOC = 90.0
+"""State of charge (%) from which the cells must be near their top. A judgement."""
+NEAR_TOP_RATIO = 0.96
+"""Of a cell's highest working voltage. A judgement: absorption reaches this."""
+MAX_RESERVE_RATIO = 0.15
+"""Of the capacity. A judgement: no battery delivers more below its low limit."""
+
+_NO_VOLTAGE = (inf, -inf)
+_ANY_VOLTAGE = (-inf, inf)
 
 
 class CellCountCheck(Part):
-    """Tells a wrong count from a battery that really is beyond a limit.
+    """Distinguishes a wrong cell count from a battery that is really beyond a limit.
 
     It needs another usual count that fits the voltage. Below the low limit it also
-    needs a sign that the battery is not flat, or that the count was never right.
-    It notes `cells_plainly_wrong` while no voltage has ever fitted, and this one is
-    far above the limit.
+    needs evidence that the battery is not flat, or that the count was never right.
+    It sets `derived.cell_count_is_wrong`.
     """
 
     def __init__(self, context: DeviceContext) -> None:
+        """Start without any doubt."""
         self._context = context
-        self._battery: object = None
-        self._fitting = (inf, -inf)
-        self.on_battery_replaced()
+        self._chemistry_and_cells: tuple[Chemistry | None, int | None] | None = None
+        self._safe_range = _NO_VOLTAGE
+        """Voltages that change nothing, and so need no check."""
+        self._forget()
 
-    @override
-    def on_battery_replaced(self) -> None:
+    def _forget(self) -> None:
         self.suggestion: int | None = None
         """The count that would fit, while the present one is in doubt."""
-        self._has_fitted = False
-        self._beyond = Debounce()
-        self._heard = self._drawn = 0.0
+        self._has_ever_fitted = False
+        self._beyond_limit = Debounce()
+        self._checked_at = 0.0
+        self._discharged_ah = 0.0
+        """Since the voltage last fitted."""
         self._doubted_until = -inf
 
     @override
+    def on_battery_replaced(self) -> None:
+        """Forget all evidence."""
+        self._forget()
+
+    @override
     def on_settings(self) -> None:
-        described, self._fitting = self._context.description, (inf, -inf)
-        battery = value_of(described.chemistry), value_of(described.cells)
-        if battery != self._battery:
-            self._battery = battery
-            self.on_battery_replaced()
+        """Forget all evidence if the chemistry or the cell count has changed."""
+        self._safe_range = _NO_VOLTAGE
+        description = self._context.description
+        current = (value_of(description.chemistry), value_of(description.cells))
+        if current != self._chemistry_and_cells:
+            self._chemistry_and_cells = current
+            self._forget()
 
     @override
     def on_reading(self, reading: Reading, now: float, wall: float) -> None:
-        volts, (low, high) = reading.values.get("voltage"), self._fitting
-        if (
-            type(volts) is float
-            and not low <= volts <= high
-            and reading.measures("voltage")
-        ):
-            context = self._context
-            context.derived.cell_count_is_wrong = self._judge(volts, now)
-            doubted = self.suggestion is not None
-            context.outputs.set_issue("wrong_system_voltage", doubted)
+        """Check a new voltage that is outside the safe range."""
+        volts = reading.values.get("voltage")
+        low, high = self._safe_range
+        if type(volts) is not float or low <= volts <= high:
+            return
+        if not reading.measures("voltage"):
+            return
+        context = self._context
+        context.derived.cell_count_is_wrong = self._check(volts, now)
+        context.outputs.set_issue("wrong_system_voltage", self.suggestion is not None)
 
-    def _judge(self, volts: float, now: float) -> bool:
-        battery, number = self._context.description, self._context.observations.number
-        chemistry, cells = value_of(battery.chemistry), value_of(battery.cells)
+    def _check(self, volts: float, now: float) -> bool:
+        """Update the suggestion, and return whether the count is certainly wrong."""
+        description = self._context.description
+        chemistry = value_of(description.chemistry)
+        cells = value_of(description.cells)
         if chemistry is None or cells is None:
-            self._fitting = (-inf, inf)
+            self._safe_range = _ANY_VOLTAGE
             return False
-        low = chemistry.low_voltage * (battery.fewest_cells or cells)
-        high = chemistry.high_voltage * cells
-        fits = low <= volts <= high
-        seconds = self._beyond.seconds(not fits, now)
-        elapsed = min(now - self._heard, LONGEST_PAUSE) if seconds > 0 else 0.0
-        self._heard, self._fitting = now, (inf, -inf)
+        self._safe_range = _NO_VOLTAGE
+        low_volts = chemistry.low_voltage * (description.fewest_cells or cells)
+        high_volts = chemistry.high_voltage * cells
+        fits = low_volts <= volts <= high_volts
+        seconds_beyond = self._beyond_limit.seconds(not fits, now)
+        self._count_discharge(seconds_beyond, now)
         if fits:
-            self._has_fitted, self._drawn = True, 0.0
+            self._has_ever_fitted = True
+            self._discharged_ah = 0.0
             if now > self._doubted_until:
-                self.suggestion, self._fitting = None, (low, high)
+                self.suggestion = None
+                self._safe_range = (low_volts, high_volts)
             return False
-        others = [one for one in chemistry.cells_that_fit(volts) if one != cells]
-        capacity = value_of(battery.rated_capacity) or inf
-        amps = number("current") or 0.0
-        self._drawn += max(-amps, 0.0) * elapsed / 3600
-        if volts > FAR_ABOVE * high and (others or seconds >= HOLD_SECONDS):
-            self.suggestion = others[-1] if others else round(volts / low * cells * 0.9)
-            return bool(others) and not self._has_fitted
-        own_soc = self._context.capabilities.own_soc and number("state_of_charge")
-        light = abs(amps) < LIGHT_C_RATE * capacity
-        if volts > high:
-            # Too few cells show at the top of a charge. A charger that is set a little
-            # high does too, but then the other count would be far from full.
-            top = NEAR_TOP * chemistry.working_range[1]
-            full = self._has_fitted or (own_soc or 0.0) >= NEARLY_FULL
-            others = [one for one in others if volts / one >= top or not full]
-        if (
-            others
-            and seconds >= HOLD_SECONDS
-            and (
-                volts > high
-                or not self._has_fitted
-                or (light and (own_soc or 0.0) >= WELL_CHARGED)
-                or self._drawn > MORE_THAN_A_RESERVE * capacity
-            )
-        ):
-            self.suggestion = min(others, key=lambda one: abs(one - cells))
-            self._doubted_until = now + FORGOTTEN_AFTER
+
+        has_lasted = seconds_beyond >= CONFIRM_SECONDS
+        counts = [count for count in chemistry.cells_that_fit(volts) if count != cells]
+        is_far_above = volts > FAR_ABOVE_RATIO * high_volts
+        if is_far_above and counts:
+            self.suggestion = counts[-1]
+            return not self._has_ever_fitted
+        if not has_lasted:
+            return False
+        if is_far_above:
+            self.suggestion = round(volts / low_volts * cells * LOW_TO_TYPICAL_RATIO)
+        elif volts > high_volts:
+            self._suggest(self._likely_when_high(counts, volts, chemistry), cells, now)
+        elif self._may_have_too_many_cells():
+            self._suggest(counts, cells, now)
         return False
+
+    def _count_discharge(self, seconds_beyond: float, now: float) -> None:
+        """Add the charge that was drawn while the voltage was beyond a limit."""
+        if seconds_beyond > 0:
+            seconds = min(now - self._checked_at, MAX_COUNTED_GAP_SECONDS)
+            amps = self._context.observations.number("current") or 0.0
+            self._discharged_ah += max(-amps, 0.0) * seconds / HOUR
+        self._checked_at = now
+
+    def _suggest(self, counts: list[int], cells: int, now: float) -> None:
+        """Suggest whichever of these counts is nearest to the present one, if any."""
+        if counts:
+            self.suggestion = min(counts, key=lambda count: abs(count - cells))
+            self._doubted_until = now + DOUBT_SECONDS
+
+    def _likely_when_high(
+        self, counts: list[int], volts: float, chemistry: Chemistry
+    ) -> list[int]:
+        """Return the counts that explain a voltage a little over the high limit.
+
+        Too few cells show at the top of a charge. A charger that is set a little high
+        does too, but then the other count would be far from full.
+        """
+        is_at_top = self._has_ever_fitted or self._own_soc() >= NEARLY_FULL_SOC
+        if not is_at_top:
+            return counts
+        top_cell_volts = NEAR_TOP_RATIO * chemistry.working_range[1]
+        return [count for count in counts if volts / count >= top_cell_volts]
+
+    def _may_have_too_many_cells(self) -> bool:
+        """Return whether a voltage under the low limit is unlike a flat battery's."""
+        if not self._has_ever_fitted:
+            return True
+        context = self._context
+        capacity_ah = value_of(context.description.rated_capacity) or inf
+        amps = context.observations.number("current") or 0.0
+        has_light_load = abs(amps) < LIGHT_C_RATE * capacity_ah
+        if has_light_load and self._own_soc() >= NOT_FLAT_SOC:
+            return True
+        return self._discharged_ah > MAX_RESERVE_RATIO * capacity_ah
+
+    def _own_soc(self) -> float:
+        """Return the source's own state of charge (%), or zero if it has none."""
+        if not self._context.capabilities.own_soc:
+            return 0.0
+        return self._context.observations.number("state_of_charge") or 0.0

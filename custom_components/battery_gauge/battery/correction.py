@@ -1,4 +1,4 @@
-"""Turns what a source said into what is true of the battery."""
+"""Corrects a reading's sign, and adds the current or the power that it lacks."""
 
 from math import inf
 
@@ -7,16 +7,20 @@ from ..model.reading import Reading
 from .part import DeviceContext
 
 OWN_POWER_SECONDS = 5.0
-"""A device that sends its power in a frame of its own is believed for this long."""
+"""After a device has sent its own power, we calculate none for this long.
+
+A judgement: it spans the other frames of a device that sends power in one of its own.
+"""
 
 
 class Corrector:
-    """Undoes a reversed shunt, and adds what follows from the other values."""
+    """Undoes an inverted shunt, and adds what follows from the other values."""
 
     def __init__(self, context: DeviceContext) -> None:
+        """Find out whether the current has to be calculated."""
         self._context = context
         has = context.capabilities
-        self._derives_current = has.amps and "current" not in has.keys
+        self._calculates_current = has.amps and "current" not in has.keys
         self._own_power_until = -inf
 
     def correct(self, reading: Reading, now: float) -> Reading:
@@ -24,17 +28,19 @@ class Corrector:
         if self._context.settings.reversed_shunt:
             reading = reading.with_sign_inverted()
         values = reading.values
-        if "power" in values and (watts := reading.number("power")) is not None:
+        watts = reading.number("power") if "power" in values else None
+        if watts is not None:
             self._own_power_until = now + OWN_POWER_SECONDS
-            if not self._derives_current:
-                return reading
-            key, added = "current", current_of(self._volts(reading), watts)
+            if self._calculates_current:
+                amps = current_of(self._volts(reading), watts)
+                if amps is not None:
+                    return reading.replace({**values, "current": amps})
         elif "current" in values and now > self._own_power_until:
-            amps = reading.number("current")
-            key, added = "power", power_of(self._volts(reading), amps)
-        else:
-            return reading
-        return reading if added is None else reading.replace({**values, key: added})
+            watts = power_of(self._volts(reading), reading.number("current"))
+            if watts is not None:
+                return reading.replace({**values, "power": watts})
+        return reading
 
     def _volts(self, reading: Reading) -> float | None:
+        """Return the reading's voltage, or else the last one observed."""
         return reading.number("voltage") or self._context.observations.number("voltage")

@@ -1,4 +1,4 @@
-"""The latest value of each quantity, with its time and its source's pace."""
+"""The latest value of each quantity, with when and how often it is reported."""
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
@@ -7,30 +7,36 @@ from math import inf
 from ..model.quantities import Value
 from ..model.reading import Report
 
-PACE_WEIGHT = 0.1
+PACE_SMOOTHING = 0.1
+"""The weight of the newest interval in the pace. A judgement: it averages ten."""
 
 
 @dataclass(slots=True)
 class Observation:
-    """Times are by the monotonic clock."""
+    """One quantity's latest value. Times are by the monotonic clock."""
 
     value: Value = None
     reported: float = -inf
     """When its source last sent it."""
     confirmed: float = -inf
-    """When it was last known to hold. A sensor that reports only changes confirms its
-    value by saying nothing, so this may be later."""
+    """When it was last known to be true.
+
+    This may be after `reported`: a sensor that reports only changes confirms its
+    value by sending nothing.
+    """
     pace: float = 0.0
     """The usual seconds between its reports; zero until that is known."""
     expires: float | None = None
-    """None once it has."""
+    """When it becomes too old. None once it has."""
 
 
 class Observations:
-    """What parts, gauges, banks and rules read. An old value is None."""
+    """What parts, gauges, banks and rules read. An expired value is None."""
 
     def __init__(self) -> None:
+        """Start with nothing observed."""
         self.latest: dict[str, Observation] = {}
+        """By key. A key stays after its value has expired."""
 
     def update(
         self,
@@ -40,33 +46,49 @@ class Observations:
         repeated: Collection[str] = (),
         reports: Mapping[str, Report] | None = None,
     ) -> None:
+        """Store values until `expires`. `Quality` explains the last two arguments."""
         latest = self.latest
         for key, value in values.items():
-            one = latest.get(key) or latest.setdefault(key, Observation(reported=now))
-            one.value = float(value) if type(value) is int else value
-            one.expires = expires
+            observation = latest.get(key)
+            if observation is None:
+                observation = Observation(reported=now)
+                latest[key] = observation
+            observation.value = float(value) if type(value) is int else value
+            observation.expires = expires
             if key not in repeated:
-                one.pace += (now - one.reported - one.pace) * PACE_WEIGHT
-                one.reported = one.confirmed = now
+                interval = now - observation.reported
+                observation.pace += (interval - observation.pace) * PACE_SMOOTHING
+                observation.reported = now
+                observation.confirmed = now
             if reports and key in reports:
-                one.reported, one.pace = reports[key][:2]
+                observation.reported = reports[key].time
+                observation.pace = reports[key].pace
 
     def expire(self, now: float) -> list[str]:
         """Forget the values that are too old at `now`, and return their keys."""
         expired = []
-        for key, one in self.latest.items():
-            if one.expires is not None and one.expires < now:
-                one.value = one.expires = None
+        for key, observation in self.latest.items():
+            if observation.expires is not None and observation.expires < now:
+                observation.value = None
+                observation.expires = None
                 expired.append(key)
         return expired
 
     def __getitem__(self, key: str) -> Observation:
+        """Return a quantity's observation, which is empty if there never was one."""
         return self.latest.get(key) or Observation()
 
     def number(self, key: str) -> float | None:
-        one = self.latest.get(key)
-        return one.value if one and isinstance(one.value, float) else None
+        """Return a value, or None if it is unknown, has expired or is not a number."""
+        observation = self.latest.get(key)
+        if observation and isinstance(observation.value, float):
+            return observation.value
+        return None
 
     def values(self) -> dict[str, Value]:
-        live = self.latest.items()
-        return {key: one.value for key, one in live if one.expires is not None}
+        """Return every value that has not expired, by key."""
+        return {
+            key: observation.value
+            for key, observation in self.latest.items()
+            if observation.expires is not None
+        }

@@ -1,39 +1,52 @@
-"""For how long a condition has held, by what was really observed."""
+"""Measures for how long a condition has been true, by what was really observed."""
 
 from math import inf
 
-OBSERVATIONS_ACROSS_SILENCE = 3
-"""Two may both be strays, but a weak signal must still warn."""
+MIN_OBSERVATIONS_ACROSS_GAP = 3
+"""So many observations make time count across a gap.
+
+A judgement: two may both be strays, but a device with a weak signal must still warn.
+"""
 
 
 class Debounce:
-    """Time counts only between observations, so one sample seen twice proves nothing.
+    """Counts time only between observations, so one sample seen twice proves nothing.
 
-    For a condition that needs no sample, such as silence, pass the clock.
+    For a condition that needs no sample, such as a lost connection, pass the clock.
     """
 
     def __init__(self) -> None:
+        """Start with the condition false."""
         self.since: float | None = None
-        self._observed = self._seconds = 0.0
-        self._count = 0
+        """When the condition was first observed. None while it is false."""
+        self._last_observed_at = 0.0
+        self._observations = 0
+        self._seconds = 0.0
 
-    def seconds(self, holds: bool, observed: float, silence: float = inf) -> float:
-        """Return for how long it has held, or -1 if it does not.
+    def seconds(
+        self, is_true: bool, observed_at: float, gap_seconds: float = inf
+    ) -> float:
+        """Add an observation. Return the seconds for which it has been true, or -1.
 
-        `observed` is when that was found, and a longer pause than `silence` is a gap.
+        A longer pause between observations than `gap_seconds` is a gap.
         """
-        if not holds:
+        if not is_true:
             self.since = None
             return -1.0
         if self.since is None:
-            self.since, self._count, self._seconds = observed, 1, 0.0
-        elif observed > self._observed:
-            self._count += 1
-            gap = observed - self._observed > silence
-            doubtful = gap and self._count < OBSERVATIONS_ACROSS_SILENCE
-            self._seconds = 0.0 if doubtful else observed - self.since
-        self._observed = observed
+            self.since = observed_at
+            self._observations = 1
+            self._seconds = 0.0
+        elif observed_at > self._last_observed_at:
+            self._observations += 1
+            follows_gap = observed_at - self._last_observed_at > gap_seconds
+            if follows_gap and self._observations < MIN_OBSERVATIONS_ACROSS_GAP:
+                self._seconds = 0.0
+            else:
+                self._seconds = observed_at - self.since
+        self._last_observed_at = observed_at
         return self._seconds
 
     def reset(self) -> None:
+        """Start again, as if the condition had been false."""
         self.since = None

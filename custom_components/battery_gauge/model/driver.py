@@ -1,4 +1,4 @@
-"""The seam between a vendor's code and the rest.
+"""The interface between a vendor's code, the driver, and the rest, its host.
 
 A host is all that a driver can reach. Each kind of link has its own, so a driver
 sees only what its link offers.
@@ -22,29 +22,29 @@ class Host(Protocol):
 
     @property
     def config(self) -> Mapping[str, Any]:
-        """What was entered or probed at set-up."""
+        """Return what was entered or probed at set-up."""
 
     @property
     def options(self) -> Mapping[str, Any]:
-        """The user's options, with their defaults. They may change at any time."""
+        """Return the user's options, with defaults. They may change at any time."""
 
     @property
     def description(self) -> Description:
-        """What is known of the entry's first battery."""
+        """Return the description of the entry's first battery."""
 
     @property
     def log(self) -> DeviceLogger:
-        """The log, which names the device."""
+        """Return the logger, which names the device."""
 
     @property
     def memory(self) -> dict[str, Any]:
-        """The driver's own values, shaped as its profile's `memory`.
+        """Return the driver's stored values, shaped as its profile's `memory`.
 
         They outlast restarts, so keep them bounded.
         """
 
     def remember(self) -> None:
-        """Write `memory` to disk soon. Without this it goes within five minutes."""
+        """Write `memory` to disk soon. Otherwise that happens within five minutes."""
 
     async def save(self) -> None:
         """Write `memory` to disk now, or raise DeviceError("cannot_save")."""
@@ -59,7 +59,7 @@ class Host(Protocol):
         """Return the wall clock in the user's time zone."""
 
     def publish(self, reading: Reading) -> None:
-        """Hand over a reading. A key that is new gets its entity."""
+        """Pass on a reading. A new key gets an entity."""
 
     def reject(self, reason: str) -> None:
         """Count a frame that was dropped."""
@@ -68,7 +68,7 @@ class Host(Protocol):
         """Return the newest sample of a quantity, or None if there is no live one."""
 
     def is_heard(self, pack: str) -> bool:
-        """Say whether a battery on this link is connected."""
+        """Return whether a battery on this link is connected."""
 
     def set_issue(self, key: str, active: bool, **placeholders: str) -> None:
         """Raise or withdraw the repair of that key under `issues`."""
@@ -84,10 +84,10 @@ class BroadcastHost(Host, Protocol):
         """Connect for one conversation of at most `limit` seconds."""
 
     def receives_packets_without_flags(self) -> bool:
-        """Say no if every scanner passes on only packets that have Flags."""
+        """Return whether any scanner passes on advertisements that have no Flags."""
 
     def has_gauge(self) -> bool:
-        """Say whether a gauge works out this device's state of charge."""
+        """Return whether a gauge works out this device's state of charge."""
 
 
 class StreamHost(Host, Protocol):
@@ -95,13 +95,13 @@ class StreamHost(Host, Protocol):
 
     @property
     def link_kind(self) -> LinkKind:
-        """Which kind of stream it is."""
+        """Return the kind of the stream."""
 
     def stream(self) -> AbstractAsyncContextManager[StreamLink]:
-        """Have the stream to ourselves, or raise DeviceError("not_connected")."""
+        """Use the stream exclusively, or raise DeviceError("not_connected")."""
 
     def pause_link(self, seconds: float) -> None:
-        """Leave the device to others for a time; zero ends the pause."""
+        """Disconnect for a time, so that others can connect. Zero ends the pause."""
 
     async def read_file(self, path: str, limit: int) -> bytes:
         """Read a file of at most `limit` bytes from a folder that the user allows."""
@@ -111,23 +111,24 @@ class VirtualHost(Host, Protocol):
     """For a battery that is worked out from other devices or from sensors."""
 
     def mark_disconnected(self) -> None:
-        """Withdraw the values at once, without waiting for the limit of silence."""
+        """Withdraw the values at once, without waiting for the timeout."""
 
     def note_full(self) -> None:
-        """Record a full charge that the user has told us of."""
+        """Record a full charge that the user has reported."""
 
     def forget_records(self) -> None:
-        """Drop the records that a charge which was worked out wrongly has set."""
+        """Forget the extremes that were recorded from a wrong state of charge."""
 
 
 class Driver[H: Host]:
     """One entry's source of readings."""
 
     def __init__(self, host: H) -> None:
+        """Keep the host."""
         self.host = host
 
     def start(self) -> None:
-        """Begin; called once, before the link starts."""
+        """Start. Called once, before the link starts."""
 
     def on_tick(self) -> None:
         """Do what depends on time alone; called every few seconds."""
@@ -146,29 +147,29 @@ class Driver[H: Host]:
 
 
 class BroadcastDriver(Driver[BroadcastHost]):
-    """Takes advertisements."""
+    """A driver that decodes Bluetooth advertisements."""
 
     def on_advertisement(self, advertisement: Advertisement) -> Hashable:
-        """Take a Bluetooth packet, or raise BadFrameError, which the link counts.
+        """Decode a Bluetooth packet, or raise BadFrameError, which the link counts.
 
-        Returns its kind, one of a few. Diagnostics keep the first of each.
+        Return its kind, of which there are only a few. Diagnostics keep the first of each.
         """
         raise NotImplementedError
 
     async def read_log(self, progress: Callable[[float], None]) -> DeviceLog:
-        """Download the device's log and place it in time, reporting in percent."""
+        """Download the device's log. Call `progress` with the percentage done."""
         raise NotImplementedError
 
 
 class StreamDriver(Driver[StreamHost]):
-    """Takes bytes or CAN frames, or raises BadFrameError, which the link counts."""
+    """A driver that decodes bytes or CAN frames. Its link counts BadFrameErrors."""
 
     def on_data(self, chunk: bytes) -> Iterable[Hashable]:
-        """Take bytes, split anywhere, and return the kinds of frame that they end."""
+        """Decode bytes, split anywhere. Return the kinds of frame they complete."""
         raise NotImplementedError
 
     def on_frame(self, identifier: int, data: bytes) -> None:
-        """Take a CAN frame."""
+        """Decode a CAN frame."""
 
     async def converse(self, link: StreamLink) -> None:
         """Run while a stream is open, and be cancelled when it closes.

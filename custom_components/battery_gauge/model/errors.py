@@ -1,17 +1,24 @@
-"""Errors that reach the user. Each names a message in the translations."""
+"""The errors of the pure packages and the drivers."""
 
-SHOWN_BYTES = 64
+MAX_SHOWN_BYTES = 64
+"""Most bytes that a message shows. A judgement: a whole frame, yet still readable."""
+
+
+def _as_text(value: object) -> str:
+    if isinstance(value, bytes):
+        return value[:MAX_SHOWN_BYTES].hex(" ")
+    return str(value)
 
 
 class TranslatedError(Exception):
-    """An error with a key under `exceptions` and that message's placeholders."""
+    """An error that reaches the user as a translated message."""
 
     def __init__(self, key: str, /, **placeholders: object) -> None:
+        """Take the message's key under `exceptions`, and its placeholders."""
         super().__init__(key, placeholders)
         self.key = key
         self.placeholders = {
-            name: one[:SHOWN_BYTES].hex(" ") if isinstance(one, bytes) else str(one)
-            for name, one in placeholders.items()
+            name: _as_text(value) for name, value in placeholders.items()
         }
 
 
@@ -24,4 +31,4 @@ class DeviceError(TranslatedError):
 
 
 class BadFrameError(Exception):
-    """Bytes that cannot be decoded. The argument names the counter to raise."""
+    """Bytes that cannot be decoded. The argument names the counter to increment."""

@@ -12,9 +12,9 @@ class BluetoothSpec:
     """How a Bluetooth device is found."""
 
     recognise: Callable[[Advertisement], bool]
-    """Says whether a packet is surely from such a device."""
+    """Return whether a packet is certainly from such a device."""
     resembles: Callable[[Advertisement], bool] | None = None
-    """Says whether to list a device although its packets prove nothing."""
+    """Return whether to list a device although its packets prove nothing."""
     address_prefix: str = ""
     """How the address of every such device begins."""
 
@@ -25,9 +25,11 @@ class BroadcastSpec(BluetoothSpec):
 
     driver: type[BroadcastDriver]
     active_scan: bool = False
+    """Some of its data comes only in scan responses."""
     changing_company_id: bool = False
+    """It puts data where the company ID belongs."""
     private: tuple[str, ...] = ()
-    """Characteristics that hold the owner's own words."""
+    """Characteristics with text that the owner entered, which diagnostics omit."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,6 +47,7 @@ class SerialSpec:
     driver: type[StreamDriver]
     baud_rate: int
     usb_id: tuple[str, str] | None = None
+    """The USB vendor ID and product ID."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -62,7 +65,7 @@ class CanSpec:
     filters: tuple[tuple[int, int], ...]
     """Pairs of identifier and mask."""
     redact: Callable[[Iterable[bytes]], Iterable[bytes]]
-    """Blanks serial numbers in frames that each begin with their identifier."""
+    """Blank the serial numbers in frames that each begin with their identifier."""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -1,4 +1,4 @@
-"""What a driver may expect of a link."""
+"""The interfaces through which a driver talks to its device."""
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -8,7 +8,7 @@ from typing import Protocol
 from .errors import DeviceError
 
 CONF_UNRECOGNISED = "unrecognised"
-"""Set in an entry whose model is only its owner's word."""
+"""Set in an entry whose model the owner chose, although we did not recognise it."""
 
 
 class LinkKind(StrEnum):
@@ -46,13 +46,13 @@ class GattLink(Protocol):
         """Read a characteristic."""
 
     async def write(self, uuid: str, data: bytes, *, changes: bool = True) -> None:
-        """Write a characteristic. `changes` is false for a mere request."""
+        """Write a characteristic. `changes` is False if it only asks for data."""
 
     async def subscribe(self, uuid: str, receive: Callable[[bytes], None]) -> None:
         """Pass on notifications until the connection ends."""
 
     def has(self, uuid: str) -> bool:
-        """Say whether the device has a characteristic."""
+        """Return whether the device has a characteristic."""
 
 
 class StreamLink(Protocol):
@@ -63,7 +63,8 @@ class StreamLink(Protocol):
 
 
 async def write_and_verify(link: GattLink, uuid: str, data: bytes) -> None:
-    """Write a characteristic, and fail unless the device then holds those bytes."""
+    """Write a characteristic, and fail unless it reads back as the same bytes."""
     await link.write(uuid, data)
-    if (held := await link.read(uuid)) != data:
-        raise DeviceError("read_back_differs", wrote=data, holds=held)
+    read_back = await link.read(uuid)
+    if read_back != data:
+        raise DeviceError("read_back_differs", wrote=data, holds=read_back)

@@ -1,4 +1,4 @@
-"""All that the other rooms know about a kind of device."""
+"""A profile: all that the other packages know about a kind of device."""
 
 from collections.abc import Callable, Coroutine, Iterable, Mapping
 from dataclasses import dataclass, field
@@ -23,10 +23,11 @@ type Response = dict[str, Any] | None
 
 @dataclass(frozen=True, slots=True)
 class Request:
-    """An action's checked fields, and whom it was aimed at."""
+    """One call of an action: its validated fields and its target."""
 
     data: Mapping[str, Any]
     pack: str = ""
+    """Which battery on a shared link; empty for the entry's first."""
     cell: int | None = None
     """Set when the target was a cell's child device."""
     confirmed: bool = False
@@ -52,18 +53,21 @@ class Action:
     may_confirm: bool = False
     """Takes `confirm`; the driver decides from `Request.confirmed`."""
     reads_only: bool = False
-    """Exists for its response."""
+    """It changes nothing, and only returns a response."""
     urgent: bool = False
-    """Makes things safe, so other actions that wait must not crowd it out."""
+    """It makes the device safe, so other waiting actions must not keep it out."""
     refuses: bool = False
-    """Exists only to say why the device cannot do it."""
+    """It only raises an error that says why the device cannot do this."""
     links: frozenset[LinkKind] = frozenset(LinkKind)
+    """The links over which it works."""
     target: Target = Target.DRIVER
 
     @property
     def takes_confirm(self) -> bool:
-        fields = self.fields.values()
-        return self.confirm or self.may_confirm or any(f.confirm for f in fields)
+        """Return whether the action has the field `confirm`."""
+        if self.confirm or self.may_confirm:
+            return True
+        return any(action_field.confirm for action_field in self.fields.values())
 
 
 @dataclass(frozen=True, slots=True)
@@ -76,7 +80,9 @@ class Control:
     action: str
     data: Mapping[str, Any] = field(default_factory=dict)
     switch_field: str | None = None
+    """The action's field that gets on or off. None makes it a button."""
     configures: bool = True
+    """Its entity is in the configuration category."""
     needs: str | None = None
     """It exists only once the device has this key."""
     takes: Mapping[str, str] = field(default_factory=dict)
@@ -102,14 +108,14 @@ class Form:
 
 @dataclass(frozen=True, slots=True)
 class Fix:
-    """How a repair is mended: by an action, asking for some of its fields."""
+    """Fixes a repair issue by running an action, asking for some of its fields."""
 
     action: str
     fields: tuple[str, ...]
 
 
 class Correction(Enum):
-    """How a repair is mended by correcting the entry itself."""
+    """Fixes a repair issue by changing this part of the entry itself."""
 
     SENSORS = auto()
     CELLS = auto()
@@ -131,7 +137,7 @@ class Profile:
     keys: tuple[str, ...] = ()
     """Quantities that every such device has; others appear when first published."""
     entry_keys: Callable[[Mapping[str, Any]], Iterable[str]] | None = None
-    """Returns the further quantities that an entry's set-up gives it."""
+    """Return the further quantities that an entry's set-up gives it."""
     quantities: Mapping[str, Quantity] = field(default_factory=dict)
     """Its own quantities. `cell_voltage` stands for each `cell_N_voltage`."""
     alarms: tuple[str, ...] = ()
@@ -149,30 +155,35 @@ class Profile:
     option_links: Mapping[str, frozenset[LinkKind]] = field(default_factory=dict)
     """Options that apply to some links only."""
     issues: Mapping[str, Fix | Correction | None] = field(default_factory=dict)
+    """The repair issues that it may raise, each with its fix if it has one."""
 
     timeout_seconds: float = 60
     """Seconds without a reading, after which it is no longer connected."""
     sleeps: bool = False
-    """Silence is normal, and its values stay."""
+    """Long gaps are normal for it, so its values never expire."""
     is_battery: bool = True
-    """Gets the derived quantities, the warnings and the energy totals."""
+    """It gets the derived quantities, the warnings and the energy totals."""
     own_alarms: bool = False
-    """Judges voltage itself, and its driver announces each alarm."""
+    """It decides its alarms itself, and its driver fires their events."""
     child_cells: int = 0
     """How many of its cells are child devices."""
     has_log: bool = False
+    """It logs its own history, which can be imported."""
     shares_links: bool = False
     """A command may reach other batteries too."""
     redact: Callable[[bytes], bytes] | None = None
-    """Blanks the serial numbers in raw bytes, keeping their length."""
+    """Blank the serial numbers in raw bytes, keeping their length."""
 
     def spec[S](self, kind: type[S]) -> S | None:
         """Return its link of this kind, if it has one."""
-        return next((one for one in self.links.values() if isinstance(one, kind)), None)
+        for spec in self.links.values():
+            if isinstance(spec, kind):
+                return spec
+        return None
 
     @property
     def is_virtual(self) -> bool:
-        """Is worked out from other devices or sensors."""
+        """Return whether it is worked out from other devices or sensors."""
         return self.spec(VirtualSpec) is not None
 
     def capabilities(self, config: Mapping[str, Any]) -> Capabilities:
@@ -184,5 +195,6 @@ class Profile:
         """Describe a key, or return None if this device has no such thing."""
         if key.startswith(ALARM_PREFIX):
             return self.quantities.get(key, ALARM)
-        name = split_module_key(split_cell_key(key)[1])[1]
+        _, name = split_cell_key(key)
+        _, name = split_module_key(name)
         return self.quantities.get(name) or COMMON.get(name)

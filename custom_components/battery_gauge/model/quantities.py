@@ -1,6 +1,9 @@
 """The kinds of quantity, and those that every device shares, in one set of units.
 
 A profile adds its own. Current and power are positive while charging.
+
+The steps and deadbands are judgements: a step is a change that an owner expects to see
+at once, and a deadband is about the noise of a good monitor.
 """
 
 from dataclasses import dataclass, replace
@@ -29,6 +32,7 @@ class Quantity:
     unit: str | None = None
     low: float = -inf
     high: float = inf
+    """A value outside `low` to `high` is impossible."""
     digits: int = 0
     """Decimals in the state."""
     shown_digits: int = 0
@@ -44,23 +48,29 @@ class Quantity:
     total: bool = False
     """Only ever rises, or starts again from zero."""
     choices: tuple[str, ...] = ()
+    """The states of an enum."""
     flag_class: str | None = None
+    """The device class of a binary sensor."""
     role: Role = Role.MAIN
 
 
 def diagnostic(quantity: Quantity) -> Quantity:
+    """Return the quantity with its entity in the diagnostic category."""
     return replace(quantity, role=Role.DIAGNOSTIC)
 
 
 def rare(quantity: Quantity) -> Quantity:
+    """Return the quantity with its entity diagnostic and disabled by default."""
     return replace(quantity, role=Role.RARE)
 
 
 def choice(*choices: str) -> Quantity:
+    """Return a quantity whose value is one of these states."""
     return Quantity(kind="enum", choices=choices)
 
 
 def flag(device_class: str | None = None) -> Quantity:
+    """Return a quantity that is on or off."""
     return Quantity(kind="flag", flag_class=device_class)
 
 
@@ -101,7 +111,8 @@ WATTS = Quantity(
     deadband=0.02,
     deadband_ratio=0.003,
 )
-CELSIUS_RANGE = -50, 125
+CELSIUS_RANGE = (-50, 125)
+"""The possible temperatures. A judgement: about the range of common probes."""
 CELSIUS = Quantity(
     kind="temperature",
     unit="°C",
@@ -135,7 +146,7 @@ TIMESTAMP = Quantity(kind="timestamp", step=300)
 """Seconds since the epoch."""
 TEXT = Quantity(kind="text")
 COUNT = Quantity(low=0, total=True, step=1)
-_STORED = Quantity(
+_STORED_ENERGY = Quantity(
     kind="energy_storage", unit="kWh", low=0, digits=3, shown_digits=2, step=0.001
 )
 
@@ -148,13 +159,13 @@ COMMON = {
     "capacity": diagnostic(
         replace(AMP_HOURS, step=0.01, step_ratio=0.002, deadband_ratio=0)
     ),
-    "capacity_energy": diagnostic(_STORED),
-    "measured_capacity": diagnostic(_STORED),
+    "capacity_energy": diagnostic(_STORED_ENERGY),
+    "measured_capacity": diagnostic(_STORED_ENERGY),
     "efficiency": diagnostic(PERCENT),
     "backup_time": MINUTES,
     "remaining_charge": diagnostic(AMP_HOURS),
-    "remaining_energy": replace(_STORED, step_ratio=0.02, deadband_ratio=0.01),
-    "spare_energy": _STORED,
+    "remaining_energy": replace(_STORED_ENERGY, step_ratio=0.02, deadband_ratio=0.01),
+    "spare_energy": _STORED_ENERGY,
     "lowest_charge": replace(PERCENT, digits=0),
     "lowest_charge_at": diagnostic(TIMESTAMP),
     "low_at": TIMESTAMP,
@@ -190,6 +201,7 @@ COMMON = {
     "last_heard": diagnostic(TIMESTAMP),
     "import_progress": diagnostic(replace(PERCENT, digits=0, step=5)),
 }
+"""The quantities that any device may have, by key."""
 
 ALARM = diagnostic(flag("problem"))
 ALARM_PREFIX = "alarm_"

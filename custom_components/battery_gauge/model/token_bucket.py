@@ -1,28 +1,34 @@
-"""The one limit on how often something is written."""
+"""A rate limit for writes: of states, of forecasts and to the disk."""
 
 from math import inf
 
 
 class TokenBucket:
-    """Allows a burst of `size` writes, and then one in every `seconds_a_token`."""
+    """Allows a burst of writes, and then a steady rate. Times are monotonic."""
 
-    __slots__ = ("_seconds_a_token", "_size", "_tokens", "spent_at")
+    __slots__ = ("_seconds_per_token", "_size", "_tokens", "spent_at")
 
-    def __init__(self, size: float, seconds_a_token: float) -> None:
-        self._size = self._tokens = size
-        self._seconds_a_token = seconds_a_token
+    def __init__(self, size: float, seconds_per_token: float) -> None:
+        """Start full, with `size` tokens."""
+        self._size = size
+        self._seconds_per_token = seconds_per_token
+        self._tokens = size
         self.spent_at = -inf
+        """When `spend` was last called."""
 
     def tokens(self, now: float) -> float:
-        earned = (now - self.spent_at) / self._seconds_a_token
+        """Return how many tokens there are."""
+        earned = (now - self.spent_at) / self._seconds_per_token
         return min(self._size, self._tokens + earned)
 
     def spend(self, now: float, cost: float = 1.0) -> bool:
-        """Take what there is, and say whether that was enough."""
+        """Remove `cost` tokens, or all that are left. Return whether they sufficed."""
         tokens = self.tokens(now)
-        self._tokens, self.spent_at = max(tokens - cost, 0.0), now
+        self._tokens = max(tokens - cost, 0.0)
+        self.spent_at = now
         return tokens >= cost
 
     @property
     def next_token_at(self) -> float:
-        return self.spent_at + (1 - self._tokens) * self._seconds_a_token
+        """Return the time from which there is a whole token."""
+        return self.spent_at + (1 - self._tokens) * self._seconds_per_token
