@@ -1,1 +1,17 @@
-"""Pure arithmetic on readings: no Home Assistant, no I/O, no clock."""
+"""What is true of a battery now. It knows no Home Assistant, no I/O and no clock.
+
+`device.py` takes each reading. It lets steady ones wait in `coalescer.py`, corrects
+them with `correction.py`, stores their values in `observations.py`, and passes them to
+`publishing/`. Then it runs the battery's parts, which `parts.py` lists in order:
+
+- `nameplate.py` and `cell_count.py`: what the battery is
+- `status/`: whether it charges, how full it is, and for how long it will last
+- `energy/`: the totals
+- `wear/`: its capacity and its ageing
+- `alarms/`: the warnings
+- `forecast.py`, `usage/` and `event_log.py`: what will happen, and what has
+
+A part sees the device as the `DeviceContext` of `part.py`, and leaves conclusions for
+later parts in `derived.py`. To add one, subclass `Part` and list it in `parts.py`. If
+it stores anything, give it a field in `state.py`.
+"""

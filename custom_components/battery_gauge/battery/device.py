@@ -1,12 +1,14 @@
-"""One device: corrects its readings, ages its observations, and runs its parts."""
+"""One device: corrects its readings, expires its observations, and runs its parts."""
 
 from collections.abc import Mapping
 from math import inf
+from typing import Any
 
 from ..model.capabilities import Capabilities
 from ..model.profile import Profile
 from ..model.quantities import Value
 from ..model.reading import Reading
+from .alarms.table import ALARMS
 from .alarms.warnings import Warnings
 from .coalescer import Coalescer
 from .correction import Corrector
@@ -17,9 +19,19 @@ from .parts import battery_parts
 from .settings import Settings
 from .state import DeviceState
 
+MIN_INTERVAL_TO_COALESCE_SECONDS = 2 * TICK_SECONDS
+"""With a shorter publishing interval, no packet waits: the delay would show."""
+_PAUSE_SECONDS = TICK_SECONDS - 0.01
+"""A reading that comes a whole tick after the last one, allowing for rounding."""
+
+_GRID_LOST = ALARMS["grid_lost"]
+
 
 class Device(DeviceContext):
-    """Knows no vendor, and of its parts only what they all share."""
+    """A monitor, a pack, a gauge or a bank. It knows no vendor.
+
+    `now` is always monotonic seconds, and `wall` seconds since the epoch.
+    """
 
     def __init__(
         self,
@@ -30,22 +42,29 @@ class Device(DeviceContext):
         outputs: Outputs,
         hardware: str = "",
     ) -> None:
+        """Create the parts, and go on from what the last run stored."""
         super().__init__(profile, capabilities, settings, outputs, hardware)
         self.replaced_at = stored.replaced
-        self._excused_until = -inf
-        self._heard_since_tick = False
-        self._due, self._keys_at_tick = True, 0
+        self._timeout_suspended_until = -inf
+        self._has_reading_since_tick = False
+        self._tick_is_due = True
+        """The next reading ticks the parts at once."""
+        self._key_count_at_tick = 0
         self._wall_offset = 0.0
-        self._flow_guessed: set[str] = set()
+        self._guessed_flow_keys: set[str] = set()
         self.publisher.set_value("connected", False)
-        self._corrector, self._coalescer = Corrector(self), Coalescer(profile)
-        self.nameplate = Nameplate(self, stored, self._describe)
+        self._corrector = Corrector(self)
+        self._coalescer = Coalescer(profile)
+
+        self.nameplate = Nameplate(self, stored, self._apply_settings)
         self.description = self.nameplate.describe()
         self.event_log = EventLog(self, stored.event_log)
         self.warnings = Warnings(self, stored.warnings, self.event_log.note_warning)
         self._parts: list[Part] = [self.event_log]
         if profile.is_battery:
-            self._parts += [self.nameplate, *battery_parts(self, self.warnings, stored)]
+            self._parts.append(self.nameplate)
+            self._parts.extend(battery_parts(self, self.warnings, stored))
+        # These two run for each packet, so parts that do nothing there are left out.
         self._on_reading = [
             part.on_reading
             for part in self._parts
@@ -56,127 +75,153 @@ class Device(DeviceContext):
             for part in self._parts
             if type(part).can_wait is not Part.can_wait
         ]
-        if profile.is_battery:
-            self._show_laid_up(stored.laid_up)
+
         self.surroundings = Surroundings(settings.reserve, settings.charge_limit)
-        if self.warnings.judged.get("grid_lost"):
-            self.grid_lost_at = self.event_log.raised_at("alarm_grid_lost")
+        self._restore(stored)
+        self._apply_settings()
+
+    def _restore(self, stored: DeviceState) -> None:
+        """Restore what belongs to no part."""
+        if self.profile.is_battery:
+            self._show_laid_up(stored.laid_up)
+        if self.warnings.judged.get(_GRID_LOST.name):
+            self.grid_lost_at = self.event_log.raised_at(_GRID_LOST.key)
         if self.replaced_at:
             self.publisher.set_value("battery_replaced", self.replaced_at)
-        if profile.sleeps:
-            self._restore(stored.values)
-        self._describe()
+        if self.profile.sleeps:
+            for key, value in stored.values.items():
+                self._restore_value(key, value)
+
+    def _restore_value(self, key: str, value: Value) -> None:
+        """Show what a sleeping device last sent, if that still fits the quantity."""
+        quantity = self.profile.quantity(key)
+        if quantity is None:
+            return
+        expects_text = quantity.kind in ("enum", "text")
+        if value is not None and isinstance(value, str) != expects_text:
+            return
+        self.observations.update({key: value}, 0.0, inf, repeated=(key,))
+        if isinstance(value, float):
+            value = round(value, quantity.digits)
+        self.publisher.set_value(key, value)
 
     def part[P: Part](self, kind: type[P]) -> P | None:
-        return next((one for one in self._parts if isinstance(one, kind)), None)
+        """Return its part of this class, or None if it has none."""
+        for part in self._parts:
+            if isinstance(part, kind):
+                return part
+        return None
 
     @property
     def keys(self) -> set[str]:
-        """The quantities that this device is sure to have."""
-        return set(self.capabilities.keys).union(*(part.keys for part in self._parts))
-
-    def _restore(self, values: Mapping[str, Value]) -> None:
-        """Show what a sleeping device last said, until it says something new."""
-        for key, value in values.items():
-            quantity = self.profile.quantity(key)
-            is_text = quantity and quantity.kind in ("enum", "text")
-            if quantity and (value is None or isinstance(value, str) == is_text):
-                self.observations.update({key: value}, 0.0, inf, repeated=(key,))
-                if isinstance(value, float):
-                    value = round(value, quantity.digits)
-                self.publisher.set_value(key, value)
+        """Return the quantities that this device is sure to have."""
+        keys = set(self.capabilities.keys)
+        for part in self._parts:
+            keys.update(part.keys)
+        return keys
 
     def configure(self, settings: Settings) -> None:
         """Follow options that have changed."""
-        self._flush()
+        self._process_waiting()
         self.settings = settings
         self.publisher.set_interval(settings.publish_interval)
-        self._describe()
+        self._apply_settings()
 
-    def set_surroundings(self, found: Surroundings, now: float, wall: float) -> None:
-        before = self.surroundings, self.grid_lost_at
-        self.surroundings = found
+    def set_surroundings(
+        self, surroundings: Surroundings, now: float, wall: float
+    ) -> None:
+        """Take the present reserve, charge limit and grid state, changed or not."""
+        before = (self.surroundings, self.grid_lost_at)
+        self.surroundings = surroundings
         for part in self._parts:
             part.on_surroundings(now, wall)
-        lost = self.warnings.judged.get("grid_lost")
-        self.grid_lost_at = (self.grid_lost_at or wall) if lost else None
-        if (found, self.grid_lost_at) != before:
-            self._describe()
+        if not self.warnings.judged.get(_GRID_LOST.name):
+            self.grid_lost_at = None
+        elif not self.grid_lost_at:
+            self.grid_lost_at = wall
+        if (surroundings, self.grid_lost_at) != before:
+            self._apply_settings()
+
+    def set_laid_up(self, laid_up: bool) -> None:
+        """Record that the owner has put the battery into storage, or back into use."""
+        self._show_laid_up(laid_up)
+        self._apply_settings()
+        self.outputs.save()
 
     def _show_laid_up(self, laid_up: bool) -> None:
         self.laid_up = laid_up
         self.publisher.set_value("laid_up", laid_up)
 
-    def set_laid_up(self, laid_up: bool) -> None:
-        self._show_laid_up(laid_up)
-        self._describe()
-        self.outputs.save()
-
     def replace_battery(self, wall: float) -> None:
-        """Start afresh with all that belongs to the battery, but for its energy."""
+        """Forget all that belongs to the old battery, except the energy totals."""
         self.replaced_at = float(round(wall))
         self.publisher.set_value("battery_replaced", self.replaced_at)
         for part in self._parts:
             part.on_battery_replaced()
-        self._describe()
+        self._apply_settings()
         self.outputs.save()
 
-    def _describe(self) -> None:
+    def _apply_settings(self) -> None:
+        """Describe the battery again, and let every part follow."""
         self._coalescer.close()
-        self.description, self._due = self.nameplate.describe(), True
+        self.description = self.nameplate.describe()
+        self._tick_is_due = True
         for part in self._parts:
             part.on_settings()
 
     def offer(self, reading: Reading, now: float, wall: float) -> None:
-        """Take a reading that nobody else needs, which may then wait for the tick."""
-        if not (reading.routine and self._coalescer.keeps(reading, now, wall)):
-            self._flush()
-            self._process(reading, now, wall)
-            self._expect(reading, now)
-
-    def _expect(self, reading: Reading, now: float) -> None:
-        coalescer = self._coalescer
-        coalescer.expect(reading, now)
-        if self.settings.publish_interval < 2 * TICK_SECONDS or not all(
-            can_wait(coalescer.bands) for can_wait in self._can_wait
-        ):
-            coalescer.close()
-
-    def _flush(self) -> None:
-        for reading, now, wall in self._coalescer.release():
-            self._process(reading, now, wall, waited=True)
-            self._expect(reading, now)
+        """Take a reading that nobody else needs, so that it may wait for the tick."""
+        if reading.routine and self._coalescer.keeps(reading, now, wall):
+            return
+        self._process_waiting()
+        self._process(reading, now, wall)
+        self._let_similar_wait(reading, now)
 
     def update(self, reading: Reading, now: float, wall: float) -> Reading:
-        """Take a reading at once, and return it as corrected."""
-        self._flush()
+        """Process a reading at once, and return it as corrected."""
+        self._process_waiting()
         self._coalescer.close()
         return self._process(reading, now, wall)
 
+    def _let_similar_wait(self, reading: Reading, now: float) -> None:
+        """Let readings like this one wait, if the options and every part allow it."""
+        coalescer = self._coalescer
+        coalescer.expect(reading, now)
+        if self.settings.publish_interval < MIN_INTERVAL_TO_COALESCE_SECONDS:
+            coalescer.close()
+            return
+        for can_wait in self._can_wait:
+            if not can_wait(coalescer.bands):
+                coalescer.close()
+                return
+
+    def _process_waiting(self) -> None:
+        """Process the means of the readings that have waited."""
+        for reading, now, wall in self._coalescer.release():
+            self._process(reading, now, wall, waited=True)
+            self._let_similar_wait(reading, now)
+
     def _process(
-        self,
-        reading: Reading,
-        now: float,
-        wall: float,
-        *,
-        waited: bool = False,
+        self, reading: Reading, now: float, wall: float, *, waited: bool = False
     ) -> Reading:
+        """Pass a reading to the observations and the parts. Return it as corrected."""
         if self.profile.is_battery:
             reading = self._corrector.correct(reading, now)
-        # One tick early, so that the limit holds however the ticks fall.
-        silent_at = now + self.profile.timeout_seconds - TICK_SECONDS
+        # One tick early, so that the timeout is kept however the ticks fall.
+        times_out_at = now + self.profile.timeout_seconds - TICK_SECONDS
         if reading.live:
-            self._due |= not waited and silent_at - self.silent_at > TICK_SECONDS - 0.01
-            self.silent_at, self._heard_since_tick = silent_at, True
+            if not waited and times_out_at - self.times_out_at > _PAUSE_SECONDS:
+                self._tick_is_due = True
+            self.times_out_at = times_out_at
+            self._has_reading_since_tick = True
             self._wall_offset = wall - now
-        expires = inf if self.profile.sleeps else silent_at
+        expires = inf if self.profile.sleeps else times_out_at
         self._observe(reading, now, expires, waited=waited)
         for on_reading in self._on_reading:
             on_reading(reading, now, wall)
-        # News after a pause does not wait for the tick, nor does a new quantity.
-        if reading.live and (
-            self._due or len(self.observations.latest) != self._keys_at_tick
-        ):
+        # A reading after a pause does not wait for the tick, nor does a new quantity.
+        has_new_key = len(self.observations.latest) != self._key_count_at_tick
+        if reading.live and (self._tick_is_due or has_new_key):
             self._tick_parts(now)
         if reading.alarm_texts:
             self.warnings.explain(reading.alarm_texts)
@@ -191,47 +236,56 @@ class Device(DeviceContext):
     def _observe(
         self, reading: Reading, now: float, expires: float, *, waited: bool
     ) -> None:
-        values, publisher = reading.values, self.publisher
-        self.weakest_soc = reading.quality.weakest_soc
+        """Store a reading's values, and publish them with their attributes."""
+        values = reading.values
+        quality = reading.quality
+        self.weakest_soc = quality.weakest_soc
         if "capacity" in values and values["capacity"] is None:
-            # A device that has no figure must not blank the user's.
-            kept = self.settings.ratings.capacity is None
-            values = {k: one for k, one in values.items() if kept or k != "capacity"}
+            values = self._without_unknown_capacity(values)
         if reading.lifetime is not None:
             expires = now + reading.lifetime
-        if reading.quality.soc_is_guess:
-            self._mark_guess(True)
+        # The mark is set before the value and removed after it, so that a guess never
+        # shows unmarked.
+        if quality.soc_is_guess:
+            self._mark_soc_as_guess(True)
         self.observations.update(
-            values, now, expires, reading.quality.repeated, reading.quality.reports
+            values, now, expires, quality.repeated, quality.reports
         )
-        if reading.quality.guessed_flows or self._flow_guessed:
-            self._show_guesses(values, reading.quality.guessed_flows or {}, now)
+        if quality.guessed_flows or self._guessed_flow_keys:
+            self._publish_with_guesses(values, quality.guessed_flows or {}, now)
         else:
-            publisher.sample(values, now, means=waited)
-        # Only now, so that a guess never shows unmarked.
-        if (
-            self.soc_is_guess
-            and not reading.quality.soc_is_guess
-            and "state_of_charge" in values
-        ):
-            self._mark_guess(False)
+            self.publisher.sample(values, now, means=waited)
+        guess_has_ended = self.soc_is_guess and not quality.soc_is_guess
+        if guess_has_ended and "state_of_charge" in values:
+            self._mark_soc_as_guess(False)
         if reading.attributes:
             for key, attributes in reading.attributes.items():
-                publisher.annotate(key, attributes)
+                self.publisher.annotate(key, attributes)
 
-    def _show_guesses(
+    def _without_unknown_capacity(
+        self, values: Mapping[str, Value]
+    ) -> Mapping[str, Value]:
+        """Drop a device's unknown capacity, where it would hide the user's figure."""
+        if self.settings.ratings.capacity is None:
+            return values
+        return {key: value for key, value in values.items() if key != "capacity"}
+
+    def _publish_with_guesses(
         self, values: Mapping[str, Value], guesses: Mapping[str, float], now: float
     ) -> None:
+        """Publish values with guessed flows, marking each for as long as it is one."""
         for key in guesses:
             self.publisher.annotate(key, {"guess": True})
         self.publisher.sample({**values, **guesses}, now)
-        for key in self._flow_guessed & values.keys() - guesses.keys():
+        known_keys = values.keys() - guesses.keys()
+        for key in self._guessed_flow_keys & known_keys:
             self.publisher.annotate(key, {})
-        self._flow_guessed = self._flow_guessed - values.keys() | guesses.keys()
+        self._guessed_flow_keys -= known_keys
+        self._guessed_flow_keys.update(guesses)
 
-    def _mark_guess(self, guessed: bool) -> None:
-        self.soc_is_guess = guessed
-        self.publisher.set_attribute("state_of_charge", "guess", guessed or None)
+    def _mark_soc_as_guess(self, is_guess: bool) -> None:
+        self.soc_is_guess = is_guess
+        self.publisher.set_attribute("state_of_charge", "guess", is_guess or None)
 
     def _set_connected(self, connected: bool) -> None:
         self.connected = connected
@@ -240,41 +294,50 @@ class Device(DeviceContext):
             part.on_connection(connected)
 
     def suspend_timeout(self, until: float) -> None:
-        """Age nothing before `until`: it is our own connection that keeps it quiet."""
-        self._excused_until = until
+        """Expire nothing before `until`: our own connection stops its broadcasts."""
+        self._timeout_suspended_until = until
 
     def tick(self, now: float) -> None:
-        self._flush()
-        if now >= self._excused_until:
-            if self.connected and now > self.silent_at:
-                self._set_connected(False)
-                if self.profile.sleeps:
-                    self.publisher.flush()
-            self.publisher.withdraw(self.observations.expire(now))
-        if self._heard_since_tick and self.connected:
+        """Do the periodic work. Call this every TICK_SECONDS."""
+        self._process_waiting()
+        if now >= self._timeout_suspended_until:
+            self._expire(now)
+        if self._has_reading_since_tick and self.connected:
             self._tick_parts(now)
 
+    def _expire(self, now: float) -> None:
+        """Disconnect after the timeout, and withdraw the values that are too old."""
+        if self.connected and now > self.times_out_at:
+            self._set_connected(False)
+            if self.profile.sleeps:
+                self.publisher.flush()
+        self.publisher.withdraw(self.observations.expire(now))
+
     def _tick_parts(self, now: float) -> None:
-        self._heard_since_tick = self._due = False
+        self._has_reading_since_tick = False
+        self._tick_is_due = False
         for part in self._parts:
             part.on_tick(now, now + self._wall_offset)
-        self._keys_at_tick = len(self.observations.latest)
+        self._key_count_at_tick = len(self.observations.latest)
 
     def mark_disconnected(self) -> None:
-        """Withdraw the values now, without waiting for the limit of silence."""
+        """Withdraw the values now, without waiting for the timeout."""
         if self.connected:
             self._set_connected(False)
-        self._due = True
+        self._tick_is_due = True
         self.publisher.withdraw(self.observations.expire(inf))
 
     def dump(self) -> DeviceState:
-        """Return what to store, with all that was heard until now."""
-        self._flush()
+        """Return what to store, including the readings that were still waiting."""
+        self._process_waiting()
+        fields_of_parts: dict[str, Any] = {}
+        for part in self._parts:
+            fields_of_parts.update(part.dump())
         return DeviceState(
             warnings=self.warnings.dump(),
             reversed_shunt=self.settings.reversed_shunt,
             replaced=self.replaced_at,
             laid_up=self.laid_up,
             values=self.observations.values() if self.profile.sleeps else {},
-            **{name: one for part in self._parts for name, one in part.dump().items()},
+            **fields_of_parts,
         )

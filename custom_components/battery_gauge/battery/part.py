@@ -1,4 +1,4 @@
-"""What every part of a device does, and all that it may know of the device."""
+"""The base class of a device's parts, and all that a part may know of the device."""
 
 from collections.abc import Iterable, Mapping
 from math import inf
@@ -12,44 +12,55 @@ from ..model.profile import Profile
 from ..model.quantities import Value
 from ..model.reading import Counter, Event, Reading
 from ..model.usable_capacity import UsableCapacity
+from .coalescer import Bands
 from .derived import DerivedState
 from .observations import Observations
 from .publishing.publisher import Publisher
 from .settings import Settings
 
 TICK_SECONDS = 5.0
-BELOW_RESERVE = 4.0
-"""A battery that rests at its reserve may sink this far under it."""
-CAPACITY_FROM_PERCENT = 10
-"""Below this, remaining charge over a whole percent is too coarse to give capacity."""
+"""Time between ticks. A judgement: half of the shortest delay of any warning."""
+RESERVE_SOC_MARGIN = 4.0
+"""Percentage points by which the low level lies under a reserve.
+
+A judgement: an inverter's own consumption draws a resting battery a little below it.
+"""
+MIN_SOC_FOR_CAPACITY = 10
+"""State of charge (%) from which the remaining charge gives the capacity.
+
+Below it, rounding to a whole percent makes an error of more than 5 %.
+"""
 
 
 class Surroundings(NamedTuple):
-    """What the owner has stated, as numbers or as entities. None is not known."""
+    """What the owner has stated, as numbers or as entities. None is unknown."""
 
     reserve: float | None = None
+    """The state of charge (%) at which the inverter stops discharging."""
     charge_limit: float | None = None
+    """The state of charge (%) at which charging stops."""
     grid: bool | None = None
+    """Whether the grid, or shore power, is up."""
 
 
 class Outputs(Protocol):
-    """Whoever shows and stores a device."""
+    """What shows and stores a device."""
 
     @property
     def log(self) -> DeviceLogger:
-        """The log, which names the device."""
+        """Return the logger, which names the device."""
 
     def changed(self, key: str) -> None:
-        """Take note that an entity has a new state."""
+        """Handle a new state of an entity."""
 
     def warned(self, key: str, on: bool | None) -> None:
-        """Take note that a warning has come, has gone, or is no longer checked."""
+        """Handle a warning that was raised, has cleared, or (None) is unchecked."""
 
     def announce(self, event: Event) -> None:
         """Fire an event."""
 
     def set_issue(self, key: str, active: bool, **placeholders: str) -> None:
-        """Raise or withdraw a repair."""
+        """Raise or withdraw a repair issue."""
 
     def save(self) -> None:
         """Store the device soon: something changed that a crash must not lose."""
@@ -66,37 +77,39 @@ class DeviceContext:
         outputs: Outputs,
         hardware: str,
     ) -> None:
-        """`hardware` is any text that changes when the monitor may be another."""
+        """Start disconnected, with nothing known."""
         self.profile = profile
         self.capabilities = capabilities
         self.settings = settings
         self.outputs = outputs
         self.hardware = hardware
+        """Any text that changes when the monitor may have been exchanged."""
         self.description = Description()
         self.observations = Observations()
         self.derived = DerivedState()
         self.publisher = Publisher(profile, settings.publish_interval, outputs.changed)
         self.connected = False
-        self.silent_at = -inf
-        """When it stops being connected, unless it is heard again."""
+        self.times_out_at = -inf
+        """The monotonic time at which it disconnects, unless a reading comes first."""
         self.soc_is_guess = False
-        """Its charge rests on too little to set anything off."""
+        """Its state of charge is too uncertain to act on."""
+        self.weakest_soc: float | None = None
+        """For a bank whose state of charge is unknown, its members' lowest (%)."""
         self.replaced_at: float | None = None
+        """The wall clock time at which the battery was last replaced."""
         self.measured: Mapping[str, UsableCapacity | None] = {}
-        """What 100 points were found to deliver, by the key of the flow."""
+        """The measured capacities: Wh under `power`, and Ah under `current`."""
         self.surroundings = Surroundings()
         self.grid_lost_at: float | None = None
-        """By the wall clock, while the grid is down."""
+        """The wall clock time at which the grid went down. None while it is up."""
         self.laid_up = False
-        """The owner has put it away, so nothing that it does is a habit."""
+        """The owner has put it into storage, so the forecast learns nothing from it."""
         self.operating_range = OperatingRange()
         """Its floor and its ceiling. Set by `OperatingRangeTracker`."""
-        self.weakest_soc: float | None = None
-        """Of a bank whose own charge is unknown."""
 
     def publish_derived(self, values: Mapping[str, Value], now: float) -> None:
-        """Show what a part has worked out. It lasts while we hear the device."""
-        expires = inf if self.profile.sleeps else self.silent_at
+        """Show quantities that a part has worked out, until the device times out."""
+        expires = inf if self.profile.sleeps else self.times_out_at
         self.observations.update(values, now, expires)
         self.publisher.sample(values, now)
 
@@ -120,48 +133,41 @@ class DeviceContext:
 
     @property
     def trusted_soc(self) -> float | None:
-        """The state of charge, if it is fit to act on."""
-        fit = self.connected and not self.soc_is_guess
-        return self.observations.number("state_of_charge") if fit else None
+        """Return the state of charge (%). None if disconnected, or if it is a guess."""
+        if not self.connected or self.soc_is_guess:
+            return None
+        return self.observations.number("state_of_charge")
 
     @property
     def low_level(self) -> float:
-        """The level in force. A power cut opens the reserve."""
+        """Return the state of charge (%) below which the battery is low at present.
+
+        During a grid outage the reserve is usable, so it does not lower the level.
+        """
         return self.settings.low_level if self.grid_lost_at else self.usual_low_level
 
     @property
     def usual_low_level(self) -> float:
-        """Resting at a reserve is ordinary while the grid is up."""
-        level, reserve = self.settings.low_level, self.surroundings.reserve
+        """Return the low level (%) with the grid up, when a reserve lowers it."""
+        reserve = self.surroundings.reserve
         if reserve is None:
-            return level
-        return min(level, max(reserve - BELOW_RESERVE, 0.0))
+            return self.settings.low_level
+        below_reserve = max(reserve - RESERVE_SOC_MARGIN, 0.0)
+        return min(self.settings.low_level, below_reserve)
 
     @property
     def reserve(self) -> float | None:
-        """Where it stops giving for now. A cut opens the reserve."""
+        """Return the state of charge (%) at which the inverter stops discharging.
+
+        None if there is none, and during a grid outage, when the reserve is usable.
+        """
         return None if self.grid_lost_at else self.surroundings.reserve
 
     @property
     def usable_soc_range(self) -> tuple[float, float]:
-        """The charges to which the time to empty and the time to full count."""
-        return (
-            max(self.low_level, self.reserve or 0.0),
-            self.operating_range.charge_target_soc,
-        )
-
-    def usable_capacity(self, flow: str) -> UsableCapacity | None:
-        """Return its Wh for `power` and Ah for `current`: measured, or labelled."""
-        label = (
-            self.capacity_ah if flow == "current" else 1000 * (self.capacity_kwh or 0)
-        )
-        return self.measured.get(flow) or (
-            UsableCapacity(label, 1.0) if label else None
-        )
-
-    @property
-    def usable_capacity_kwh(self) -> float | None:
-        return size.size / 1000 if (size := self.usable_capacity("power")) else None
+        """Return the states of charge (%) that the times to empty and full count to."""
+        empty_soc = max(self.low_level, self.reserve or 0.0)
+        return empty_soc, self.operating_range.charge_target_soc
 
     @property
     def full_soc(self) -> float:
@@ -170,73 +176,104 @@ class DeviceContext:
 
     @property
     def is_full(self) -> bool:
+        """Return whether a trusted state of charge says that the battery is full."""
         return (self.trusted_soc or 0.0) >= self.full_soc
 
     @property
-    def c_rate(self) -> float | None:
-        """The flow, as a share of the capacity in an hour."""
-        amps, watts = map(self.observations.number, ("current", "power"))
-        if amps is not None and (size := self.capacity_ah):
-            return amps / size
-        if watts is not None and (size := self.capacity_kwh):
-            return watts / 1000 / size
-        return None
-
-    @property
     def capacity_ah(self) -> float | None:
-        """The capacity as described, or as the device's figures imply it."""
+        """Return the capacity (Ah) as described, or as the remaining charge implies."""
         if self.description.capacity:
             return self.description.capacity.value
-        percent = self.observations.number("state_of_charge") or 0
-        counts = "remaining_charge" in self.capabilities.keys
-        if counts and percent >= CAPACITY_FROM_PERCENT:
-            remaining = self.observations.number("remaining_charge") or 0
-            return remaining / percent * 100 or None
-        return None
+        if "remaining_charge" not in self.capabilities.keys:
+            return None
+        soc = self.observations.number("state_of_charge")
+        remaining_ah = self.observations.number("remaining_charge")
+        if not remaining_ah or soc is None or soc < MIN_SOC_FOR_CAPACITY:
+            return None
+        return remaining_ah / soc * 100
 
     @property
     def capacity_kwh(self) -> float | None:
-        """The capacity, by any means."""
+        """Return the capacity (kWh) as described, or from the Ah and nominal volts."""
         if self.description.energy:
             return self.description.energy.value
-        volts, amp_hours = value_of(self.description.voltage), self.capacity_ah
-        return volts * amp_hours / 1000 if volts and amp_hours else None
+        volts = value_of(self.description.voltage)
+        capacity_ah = self.capacity_ah
+        return volts * capacity_ah / 1000 if volts and capacity_ah else None
+
+    def usable_capacity(self, flow: str) -> UsableCapacity | None:
+        """Return Wh for `power` or Ah for `current`: as measured, else as labelled."""
+        if measured := self.measured.get(flow):
+            return measured
+        if flow == "current":
+            labelled = self.capacity_ah
+        else:
+            labelled = 1000 * (self.capacity_kwh or 0)
+        return UsableCapacity(labelled, 1.0) if labelled else None
+
+    @property
+    def usable_capacity_kwh(self) -> float | None:
+        """Return the capacity (kWh) as measured, or else as labelled."""
+        capacity = self.usable_capacity("power")
+        return capacity.size / 1000 if capacity else None
+
+    @property
+    def c_rate(self) -> float | None:
+        """Return the flow as a share of the capacity per hour, positive if charging."""
+        amps = self.observations.number("current")
+        capacity_ah = self.capacity_ah
+        if amps is not None and capacity_ah:
+            return amps / capacity_ah
+        watts = self.observations.number("power")
+        capacity_kwh = self.capacity_kwh
+        if watts is not None and capacity_kwh:
+            return watts / 1000 / capacity_kwh
+        return None
 
     def with_origin(self, counter: Counter) -> Counter:
-        """Mark a net counter as this hardware's, unless it only passes through."""
+        """Add this device's hardware, sign and capacity to a counter that has none."""
         sign = "-" if self.settings.reversed_shunt else "+"
-        origin = counter.origin or self.hardware + sign
-        return Counter(*counter[:4], origin, counter.capacity or self.capacity_ah)
+        return Counter(
+            value=counter.value,
+            unit=counter.unit,
+            uptime=counter.uptime,
+            modulus=counter.modulus,
+            origin=counter.origin or self.hardware + sign,
+            capacity=counter.capacity or self.capacity_ah,
+        )
 
 
 class Part:
-    """Keeps its own state, reads the observations, and writes to the publisher."""
+    """Keeps its own state, reads the observations, and writes to the publisher.
+
+    `now` is always monotonic seconds, and `wall` seconds since the epoch.
+    """
 
     keys: Iterable[str] = ()
-    """The quantities that it is sure to give."""
+    """The quantities that it is sure to publish."""
 
     def on_reading(self, reading: Reading, now: float, wall: float) -> None:
-        """Do only what cannot wait for the tick: this runs for every packet."""
+        """Do only what cannot wait for the tick: this may run for every packet."""
 
     def on_tick(self, now: float, wall: float) -> None:
-        """Do the rest. A tick before which nothing was heard is left out."""
+        """Do the periodic work. Called only if a reading came since the last tick."""
 
-    def can_wait(self, bands: dict[str, tuple[float, float]]) -> bool:
-        """Say whether values within these bands can wait. It may narrow them."""
+    def can_wait(self, bands: Bands) -> bool:
+        """Return whether values in these bands can wait. A part may narrow them."""
         return True
 
     def on_settings(self) -> None:
-        """Follow the options and the description, also at the start."""
+        """Follow the options and the description. Also called at the start."""
 
     def on_surroundings(self, now: float, wall: float) -> None:
-        """Look at the grid; called every few seconds, also while it is silent."""
+        """Follow the surroundings. Called every few seconds, also if disconnected."""
 
     def on_connection(self, connected: bool) -> None:
-        """Take note that the device is heard, or has gone silent."""
+        """Handle the device connecting or disconnecting."""
 
     def on_battery_replaced(self) -> None:
         """Forget what belonged to the old battery."""
 
     def dump(self) -> dict[str, Any]:
-        """Return its fields of `DeviceState`. This changes nothing."""
+        """Return its fields of `DeviceState`, without changing anything."""
         return {}

@@ -25,33 +25,53 @@ from .wear.monitor import WearMonitor
 def battery_parts(
     context: DeviceContext, warnings: Warnings, stored: DeviceState
 ) -> Iterator[Part]:
-    profile, has = context.profile, context.capabilities
-    follows_charge = "state_of_charge" in has.keys and not profile.sleeps
-    if has.flow and follows_charge:
-        yield Capacity(context, stored.capacity)
-    if has.flow:
-        yield FlowStatus(context)
-    elif follows_charge and has.own_soc:
-        yield SlopeStatus(context)
-    if has.flow or not has.keys.isdisjoint(ENERGY_KEYS):
-        yield EnergyTotals(context, stored.energy, stored.reversed_shunt)
-    if has.flow and has.own_soc and profile.is_virtual:
-        yield SocAge(context)
+    """Create the parts that a source can support, in the order in which they run."""
+    profile = context.profile
+    has = context.capabilities
+    # A device that sleeps reports too seldom for its state of charge to be followed.
+    follows_soc = "state_of_charge" in has.keys and not profile.sleeps
+
+    yield from _flow_parts(context, stored, follows_soc=follows_soc)
     range_tracker = OperatingRangeTracker(context, stored.limits)
     if has.flow or not profile.sleeps:
         yield range_tracker
-    if has.flow or follows_charge:
+    if has.flow or follows_soc:
         yield Milestones(context, stored.milestones)
     if has.watts and not profile.sleeps:
         yield BaseLoad(context)
     yield RemainingEnergy(context)
     yield CellSpread(context)
-    if not profile.own_alarms:
+    yield from _alarm_parts(context, warnings, stored)
+    measures_resistance = has.volts and has.amps
+    if measures_resistance or "start_voltage" in has.keys:
+        yield WearMonitor(context, stored.wear)
+    if not profile.sleeps:
+        yield Forecast(context, warnings, range_tracker, stored.unused)
+
+
+def _flow_parts(
+    context: DeviceContext, stored: DeviceState, *, follows_soc: bool
+) -> Iterator[Part]:
+    """Create the parts that follow charging and discharging."""
+    has = context.capabilities
+    if has.flow and follows_soc:
+        yield Capacity(context, stored.capacity)
+    if has.flow:
+        yield FlowStatus(context)
+    elif follows_soc and has.own_soc:
+        yield SlopeStatus(context)
+    if has.flow or not has.keys.isdisjoint(ENERGY_KEYS):
+        yield EnergyTotals(context, stored.energy, stored.reversed_shunt)
+    if has.flow and has.own_soc and context.profile.is_virtual:
+        yield SocAge(context)
+
+
+def _alarm_parts(
+    context: DeviceContext, warnings: Warnings, stored: DeviceState
+) -> Iterator[Part]:
+    """Create the alarm monitor, after the parts whose conclusions it reads."""
+    if not context.profile.own_alarms:
         yield CellCountCheck(context)
         yield FloatCharge(context, warnings, floating=stored.floating)
         yield StarterSystem(context, is_24=stored.starter_24)
     yield AlarmMonitor(context, warnings)
-    if "start_voltage" in has.keys or (has.volts and has.amps):
-        yield WearMonitor(context, stored.wear)
-    if not profile.sleeps:
-        yield Forecast(context, warnings, range_tracker, stored.unused)

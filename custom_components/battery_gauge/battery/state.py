@@ -14,7 +14,7 @@ from .wear.monitor import WearState
 
 @dataclass(frozen=True, kw_only=True)
 class DeviceState:
-    """A part that it lacks is None."""
+    """The fields are the format on disk. None is a part that the device lacks."""
 
     warnings: WarningsState = field(default_factory=WarningsState)
     energy: EnergyState | None = None
@@ -26,15 +26,19 @@ class DeviceState:
     event_log: EventLogState = field(default_factory=EventLogState)
     wear: WearState = field(default_factory=WearState)
     floating: bool = False
+    """The battery has been on float charge since `charger_lost` was last on."""
     starter_24: bool = False
+    """The starter battery is known to be a 24 V one."""
     laid_up: bool = False
     reversed_shunt: bool = False
+    """Whether the sign was inverted when the totals were counted."""
     claims: Ratings = field(default_factory=Ratings)
     """What the monitor says of its battery."""
     first_volts: float | None = None
-    """What the cells are guessed from. A flat battery must not change that guess."""
+    """The voltage that the cells are guessed from. Going flat must not change it."""
     replaced: float | None = None
+    """The wall clock time at which the battery was last replaced."""
     settings: dict[str, bool | float | str | None] = field(default_factory=dict)
-    """What the monitor was last seen to hold."""
+    """The monitor's settings, as last read."""
     values: dict[str, bool | float | str | None] = field(default_factory=dict)
-    """What a sleeping device last said."""
+    """The last values of a device that sleeps."""

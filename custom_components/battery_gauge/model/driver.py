@@ -152,7 +152,7 @@ class BroadcastDriver(Driver[BroadcastHost]):
     def on_advertisement(self, advertisement: Advertisement) -> Hashable:
         """Decode a Bluetooth packet, or raise BadFrameError, which the link counts.
 
-        Return its kind, of which there are only a few. Diagnostics keep the first of each.
+        Return its kind, one of only a few. Diagnostics keep the first of each.
         """
         raise NotImplementedError
 

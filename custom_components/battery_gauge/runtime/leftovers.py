@@ -9,6 +9,7 @@ from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers import entity_registry as er
 
+from ..battery.alarms.table import ALARMS
 from ..catalog import PROFILES
 from ..model.capabilities import Capabilities
 from ..model.const import CONF_LINK, CONF_PROFILE
@@ -28,20 +29,19 @@ def _has_any(*keys: str) -> _Requirement:
 
 
 _REQUIREMENTS: dict[str, _Requirement] = {
-    "voltage|alarm_(low_voltage|high_voltage|charger_lost)": _has_any("voltage"),
+    "voltage": _has_any("voltage"),
     "current|remaining_charge": lambda has: has.amps,
     "power|base_load": lambda has: has.watts,
     "energy_(dis)?charged": lambda has: has.watts or _has_any(*_ENERGY_METER_KEYS)(has),
     "cycles|spare_energy|measured_capacity|efficiency": lambda has: has.flow,
     "status|charging|time_to_(empty|full)": lambda has: has.flow or has.own_soc,
     "internal_resistance|weaker": lambda has: has.volts and has.amps,
-    "temperature|alarm_high_temperature": _has_any("temperature"),
-    "alarm_cold_charge": lambda has: has.flow and _has_any("temperature")(has),
+    "temperature": _has_any("temperature"),
     "lowest_temperature": _has_any("lowest_temperature"),
     "state_of_health": lambda has: (
         _has_any("state_of_health")(has) or (has.own_soc and _has_any("current")(has))
     ),
-    "starter_voltage|alarm_starter_low": _has_any("starter_voltage"),
+    "starter_voltage": _has_any("starter_voltage"),
     "solar_(power|energy)": _has_any("solar_power"),
     r"cell_\d+_voltage|weakest_cell": _has_any("cells"),
     "(lowest|highest)_cell_voltage": _has_any("lowest_cell_voltage"),
@@ -51,6 +51,11 @@ _REQUIREMENTS: dict[str, _Requirement] = {
     "alarm_source": _has_any("alarm_source"),
     "charge_uncertainty": _has_any("charge_uncertainty"),
     "(last_)?synchronised|sensor_offset|set_soc_full": _has_any("synchronised"),
+    **{
+        alarm.key: alarm.check.has_fn
+        for alarm in ALARMS.values()
+        if alarm.check and alarm.check.has_fn
+    },
 }
 """What each entity that depends on a sensor requires, by a pattern of its key."""
 
