@@ -12,6 +12,7 @@ import pytest
 
 from custom_components.battery_gauge import blueprints
 from custom_components.battery_gauge.blueprints.render import render_blueprints
+from custom_components.battery_gauge.runtime.storage import BLUEPRINTS_STORE_KEY
 
 ENGLISH, GERMAN = render_blueprints("en"), render_blueprints("de")
 NEWER = {name: f"{text}# Newer\n" for name, text in ENGLISH.items()}
@@ -73,7 +74,7 @@ async def test_without_its_record_it_overwrites_nothing(
 ):
     await install(hass)
     (folder / "generator.yaml").write_text("# Mine\n")
-    hass_storage[blueprints.STORE_KEY]["data"] = data
+    hass_storage[BLUEPRINTS_STORE_KEY]["data"] = data
     await install(hass)
     await install(hass, NEWER)
     assert contents(folder) == NEWER | {"generator.yaml": "# Mine\n"}
@@ -82,9 +83,9 @@ async def test_without_its_record_it_overwrites_nothing(
 async def test_a_record_from_a_later_release_is_left_alone(
     hass, folder, hass_storage, caplog
 ):
-    hass_storage[blueprints.STORE_KEY] = {"version": 99, "data": {}}
+    hass_storage[BLUEPRINTS_STORE_KEY] = {"version": 99, "data": {}}
     await install(hass)
-    assert hass_storage[blueprints.STORE_KEY]["version"] == 99
+    assert hass_storage[BLUEPRINTS_STORE_KEY]["version"] == 99
     assert "Could not install the blueprints" in caplog.text
 
 

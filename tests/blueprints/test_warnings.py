@@ -345,7 +345,7 @@ async def test_an_automation_whose_battery_was_deleted_says_so(site):
     await site.hass.config_entries.async_remove(site.battery.entry.entry_id)
     await site.run(10)
     await site.call("automation", "trigger", entity_id=AUTOMATION)
-    assert ["no longer exists" in one for one in site.told] == [True, True]
+    assert ["no longer exists" in text for text in site.told] == [True, True]
 
 
 async def test_the_alarm_triggers_and_their_condition(site):

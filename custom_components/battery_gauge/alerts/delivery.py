@@ -17,7 +17,7 @@ from ..model.const import DOMAIN
 from ..model.quantities import ALARM_PREFIX
 from ..runtime.battery import Battery
 from .buttons import buttons_for
-from .messages import ended_message, unguarded
+from .messages import ended_message, remove_template_guard
 from .notification import Notification
 from .phones import Push, get_phones
 from .rules.alert import Alert
@@ -117,8 +117,8 @@ class Delivery:
             self._show(message["title"], message["markdown"], tag)
         push = Push(
             tag="",
-            title=unguarded(message["title"]),
-            message=unguarded(message["message"]),
+            title=remove_template_guard(message["title"]),
+            message=remove_template_guard(message["message"]),
         )
         for phone, was_critical in alert.phones.items():
             if was_critical and not self._phones.can_clear(phone):
@@ -151,8 +151,10 @@ class Delivery:
     def _push(notification: Notification, tag: str, buttons: dict[str, str]) -> Push:
         return Push(
             tag=tag,
-            title=unguarded(notification.title),
-            message=unguarded(notification.message or notification.correction),
+            title=remove_template_guard(notification.title),
+            message=remove_template_guard(
+                notification.message or notification.correction
+            ),
             severity=notification.severity,
             device_id=notification.device_id,
             buttons=buttons,
@@ -161,7 +163,10 @@ class Delivery:
 
     def _show(self, title: str, markdown: str, tag: str) -> None:
         persistent_notification.async_create(
-            self._hass, unguarded(markdown), unguarded(title), tag
+            self._hass,
+            remove_template_guard(markdown),
+            remove_template_guard(title),
+            tag,
         )
 
     def _dismiss(self, tag: str) -> None:

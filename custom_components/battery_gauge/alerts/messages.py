@@ -24,7 +24,7 @@ They are `title`, `message` and, for the sidebar, `markdown`. A message about a 
 also has `severity` and `device_id`, which is empty if the battery was deleted.
 """
 
-_GUARD = "\N{WORD JOINER}"
+_TEMPLATE_GUARD = "\N{WORD JOINER}"
 
 _COLD_CHARGE = f"{ALARM_PREFIX}cold_charge"
 _KEYS_WITH_OUTLOOK = frozenset({LOW, LOW_EXPECTED, GRID_LOST})
@@ -42,7 +42,7 @@ _SUMMARY_DECIMALS = {
 """The report's figures that the summary gives, in order, with their decimals."""
 
 
-def guarded(text: str) -> str:
+def add_template_guard(text: str) -> str:
     """Prefix an invisible character if a template would misread the text.
 
     A template parses its result as a Python literal, and so reads "None #2 is low" as
@@ -54,23 +54,23 @@ def guarded(text: str) -> str:
         literal_eval(text)
     except SyntaxError, TypeError, ValueError:
         return text
-    return _GUARD + text
+    return _TEMPLATE_GUARD + text
 
 
-def unguarded(text: str) -> str:
-    """Undo `guarded`."""
-    return text.removeprefix(_GUARD)
+def remove_template_guard(text: str) -> str:
+    """Undo `add_template_guard`."""
+    return text.removeprefix(_TEMPLATE_GUARD)
 
 
-def message(name: str, title: str, sentences: Iterable[str | None]) -> Message:
+def compose_message(name: str, title: str, sentences: Iterable[str | None]) -> Message:
     """Return a message whose title and text begin with a name. None is left out."""
-    return _compose(name, title, f"{name}: {' '.join(filter(None, sentences))}")
+    return _variables(name, title, f"{name}: {' '.join(filter(None, sentences))}")
 
 
-def _compose(name: str, title: str, text: str) -> Message:
+def _variables(name: str, title: str, text: str) -> Message:
     return {
-        "title": guarded(f"{name}: {title}"),
-        "message": guarded(text),
+        "title": add_template_guard(f"{name}: {title}"),
+        "message": add_template_guard(text),
         "markdown": escape_markdown(text),
     }
 
@@ -82,7 +82,9 @@ def _about(battery: Battery, texts: Message, severity: Severity) -> Message:
 
 
 def _notice(battery: Battery, title: str, sentences: Iterable[str]) -> Message:
-    return _about(battery, message(battery.name, title, sentences), Severity.NOTICE)
+    return _about(
+        battery, compose_message(battery.name, title, sentences), Severity.NOTICE
+    )
 
 
 def _alert_title(words: Words, key: str) -> str:
@@ -100,7 +102,7 @@ def alert_message(
 ) -> Message:
     """Return the message of an alert. `value` is what a device sent with its alarm."""
     text = AlertText(words, battery, key, battery.name).active(value)
-    texts = _compose(battery.name, _alert_title(words, key), text)
+    texts = _variables(battery.name, _alert_title(words, key), text)
     return _about(battery, texts, severity)
 
 
@@ -116,14 +118,14 @@ def past_alarm_message(words: Words, battery: Battery, event: Event) -> Message:
     missed = bool(event.data.get("missed"))
     alert_text = AlertText(words, battery, key, battery.name)
     text = alert_text.past(event_value(event), missed=missed)
-    texts = _compose(battery.name, _alert_title(words, key), text)
+    texts = _variables(battery.name, _alert_title(words, key), text)
     return _about(battery, texts, Severity.WARNING)
 
 
 def ended_message(words: Words, battery: Battery, key: str, ended_at: float) -> Message:
     """Return the message that an alert ended at a Unix time."""
     text = words.say("ended", what=_alert_title(words, key), time=time_of_day(ended_at))
-    return message(battery.name, words.say("title_ended"), [text])
+    return compose_message(battery.name, words.say("title_ended"), [text])
 
 
 def _keys_to_mention(battery: Battery) -> list[str]:
@@ -176,7 +178,7 @@ def test_message_for_all(words: Words, batteries: list[Battery]) -> Message:
     unchecked = [battery.name for battery in batteries if _cannot_warn_of_low(battery)]
     if unchecked:
         sentences.append(words.say("no_levels", names=", ".join(unchecked)))
-    texts = message("Battery Gauge", words.say("title_test"), sentences)
+    texts = compose_message("Battery Gauge", words.say("title_test"), sentences)
     return texts | {"severity": Severity.NOTICE.value, "device_id": ""}
 
 

@@ -1,4 +1,11 @@
-"""Puts the blueprints where Home Assistant finds them, and keeps them current."""
+"""Installs the blueprints where Home Assistant finds them, and keeps them current.
+
+`sources/` has the blueprints, `render.py` adds their labels in the user's language,
+and `copies.py` writes the files that the user has not edited.
+
+To add a blueprint, put it in `sources/` and its labels in the translations. Saved
+automations name the files and their inputs, so neither may ever be renamed.
+"""
 
 import asyncio
 import logging
@@ -12,19 +19,19 @@ from homeassistant.const import (
 from homeassistant.core import Event, HomeAssistant, callback
 from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers.start import async_at_started
-from homeassistant.helpers.storage import Store
 from homeassistant.setup import async_when_setup
+import probatio as vol
 
 from ..internals.blueprints import prepare_folder, reset_cache
 from ..model.const import DOMAIN
 from ..model.errors import DeviceError
+from ..runtime.storage import DamagedStoreError, blueprints_store
 from .copies import update_copies
 from .render import render_blueprints
 
 _LOGGER = logging.getLogger(__name__)
 
-STORE_KEY = f"{DOMAIN}.blueprints"
-STORE_VERSION = 1
+_STORE_SCHEMA = vol.Schema({vol.Required("digests"): {str: str}}, extra=vol.ALLOW_EXTRA)
 
 
 async def install_blueprints(hass: HomeAssistant) -> None:
@@ -38,21 +45,21 @@ async def install_blueprints(hass: HomeAssistant) -> None:
 
 
 class _Installer:
-    """Its store holds a digest of each file as we last wrote it."""
+    """Writes the blueprints, and stores a digest of each file as it was written."""
 
     def __init__(self, hass: HomeAssistant) -> None:
         self._hass = hass
-        self._store = Store[dict[str, dict[str, str]]](
-            hass, STORE_VERSION, STORE_KEY, atomic_writes=True
-        )
+        self._store = blueprints_store(hass)
         self._lock = asyncio.Lock()
         self._language: str | None = None
 
     async def start(self, hass: HomeAssistant) -> None:
+        """Install now, and listen for a change of language."""
         hass.bus.async_listen(EVENT_CORE_CONFIG_UPDATE, self._follow_language)
         await self._follow_language()
 
     async def _follow_language(self, _event: Event | None = None) -> None:
+        """Install, unless that was tried in this language. A failure is only logged."""
         async with self._lock:
             if self._language == self._hass.config.language:
                 return
@@ -67,34 +74,38 @@ class _Installer:
     async def _install(self, language: str) -> None:
         hass = self._hass
         rendered = await hass.async_add_executor_job(render_blueprints, language)
-        before = await self._load_digests()
+        known_digests = await self._load_digests()
         folder = await prepare_folder(hass)
-        digests, written = await hass.async_add_executor_job(
-            update_copies, folder / DOMAIN, rendered, before
+        result = await hass.async_add_executor_job(
+            update_copies, folder / DOMAIN, rendered, known_digests
         )
-        if digests != before:
-            await self._store.async_save({"digests": digests})
-        if written:
-            await reset_cache(hass)
-            if self._automations_need(written):
-                await hass.services.async_call(
-                    automation.DOMAIN, SERVICE_RELOAD, blocking=True
-                )
+        if result.digests != known_digests:
+            await self._store.async_save({"digests": result.digests})
+        if not result.written:
+            return
+        await reset_cache(hass)
+        if self._automations_need_reload(result.written):
+            await hass.services.async_call(
+                automation.DOMAIN, SERVICE_RELOAD, blocking=True
+            )
 
     async def _load_digests(self) -> dict[str, str]:
-        match await self._store.async_load():
-            case {"digests": dict(digests)}:
-                return digests
-        return {}
+        """Return the digests by file name. Without them, no file is overwritten."""
+        try:
+            stored = await self._store.async_read(_STORE_SCHEMA)
+        except DamagedStoreError:
+            return {}
+        return {} if stored is None else dict(stored["digests"])
 
     @callback
-    def _automations_need(self, names: list[str]) -> bool:
+    def _automations_need_reload(self, file_names: list[str]) -> bool:
+        """Return whether any automation may be made from one of these blueprints."""
         hass = self._hass
-        # One whose blueprint was missing is unavailable, and does not name it.
+        # An automation that lacked its blueprint is unavailable, and does not name it.
+        states = hass.states.async_all(automation.DOMAIN)
+        if any(state.state == STATE_UNAVAILABLE for state in states):
+            return True
         return any(
-            state.state == STATE_UNAVAILABLE
-            for state in hass.states.async_all(automation.DOMAIN)
-        ) or any(
             automation.automations_with_blueprint(hass, f"{DOMAIN}/{name}")
-            for name in names
+            for name in file_names
         )

@@ -12,7 +12,7 @@ from typing import Any, ClassVar, override
 from homeassistant.helpers import config_validation as cv
 import probatio as vol
 
-from ..alerts.messages import guarded, message
+from ..alerts.messages import add_template_guard, compose_message
 from ..control.generator import (
     GeneratorControl,
     GeneratorEntities,
@@ -53,7 +53,9 @@ class _SwitchingTrigger(BlueprintTrigger):
     def _message_on(self, switch: ControlledSwitch, text: str) -> dict[str, Any]:
         """Return a message about a switch, with the battery's name in its title."""
         title = f"{self.battery.name}: {self.words.say(self._title_key)}"
-        return message(switch.name, "", [text]) | {"title": guarded(title)}
+        return compose_message(switch.name, "", [text]) | {
+            "title": add_template_guard(title)
+        }
 
     def _notify_and_show(
         self, switch: ControlledSwitch, key: str, **values: object
@@ -214,7 +216,9 @@ class SheddingTrigger(_SwitchingTrigger):
             ]
             if names:
                 sentences.append(self.words.say(status, names=", ".join(names)))
-        order = message(self.battery.name, self.words.say(self._title_key), sentences)
+        order = compose_message(
+            self.battery.name, self.words.say(self._title_key), sentences
+        )
         if not report.is_news:
             # Without a plain text, it only updates the sidebar.
             order["message"] = ""
