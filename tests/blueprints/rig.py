@@ -251,7 +251,7 @@ class Site:
     @property
     def shown(self):
         shown = persistent_notification._async_get_or_create_notifications(self.hass)
-        return [(one["title"], one["message"]) for one in shown.values()]
+        return [(note["title"], note["message"]) for note in shown.values()]
 
 
 def generator(**inputs):

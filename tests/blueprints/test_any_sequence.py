@@ -91,10 +91,10 @@ class Home:
             + ["stick", "hang", "drop", "blip", "rename", "reload"]
             + ["power cut", "zone", "clock"]
         )
-        for one in site.relays:
+        for recovering in site.relays:
             if self.random.random() < 0.25:
-                one.stuck, one.hang = False, 0
-                one.reach(True)
+                recovering.stuck, recovering.hang = False, 0
+                recovering.reach(True)
         match what:
             case "charge":
                 site.percent = choose([5, 15, 15, 21, 28, 50, 75, 100])
@@ -192,7 +192,7 @@ class Home:
 
     def check(self):
         site, engine, fridge, heater = self.site, self.engine, self.fridge, self.heater
-        ours = {one: self.by_hand.get(one) is False for one in site.relays}
+        ours = {relay: self.by_hand.get(relay) is False for relay in site.relays}
         quiet = QUIET[0] <= dt_util.now().hour < QUIET[1]
         limited = engine.is_on and (ours[engine] or self.present["generator"])
         self.allow("past its maximum", engine, limited, 60 * self.maximum)

@@ -71,7 +71,8 @@ blueprint:
 mode: parallel
 max: 40
 
-# The trigger decides, and says what to do. Run actions has no trigger.
+# The trigger makes every decision. The actions only carry out its order, which is
+# empty when the user chooses "Run actions".
 triggers:
   - trigger: battery_gauge.shedding_due
     options:
