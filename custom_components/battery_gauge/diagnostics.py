@@ -64,7 +64,7 @@ async def async_get_config_entry_diagnostics(
         "counters": {"received": traffic.received, "dropped": 0} | traffic.counters,
         "link_failure": runtime.link.failure,
         "devices": [_device_diagnostics(handle.device) for handle in runtime.packs],
-        **evidence.of(traffic),
+        **evidence.describe(traffic),
     }
 
 

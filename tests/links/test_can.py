@@ -86,8 +86,8 @@ def test_a_broken_transfer_names_nothing(fault):
 )
 def test_a_products_serial_number_is_blanked(start, left):
     frames = product(0x8D, b"Acme*Cell 200*SN7654321**")[start:]
-    blanked = redact(one.to_bytes(4) + bytes.fromhex(data) for one, data in frames)
-    text = b"".join(one[5:] for one in blanked if one[1] == 0xEB)
+    blanked = redact(frame.to_bytes(4) + bytes.fromhex(data) for frame, data in frames)
+    text = b"".join(item[5:] for item in blanked if item[1] == 0xEB)
     assert text.rstrip(b"\xff") == left
 
 
@@ -109,7 +109,7 @@ async def test_a_seeed_adapter_takes_extended_frames_and_is_missed_when_unplugge
         os.close(ours)
         await link._closed.wait()
     os.close(theirs)
-    assert "battery_gauge_can" not in [one.name for one in threading.enumerate()]
+    assert "battery_gauge_can" not in [item.name for item in threading.enumerate()]
 
 
 async def test_real_can_frames(radio, clock):

@@ -31,12 +31,16 @@ from tests.support.rvc import pack, product
 
 def said(connection, what):
     rows = connection["exchanges"]
-    return [bytes.fromhex(one["hex"]) for one in rows if one["what"] == what]
+    return [bytes.fromhex(row["hex"]) for row in rows if row["what"] == what]
 
 
 def all_bytes(data):
-    rows = [row for one in data["excerpts"] for row in one["frames"]] + data["frames"]
-    rows += [row for one in data["connections"] for row in one["exchanges"]]
+    rows = [row for excerpt in data["excerpts"] for row in excerpt["frames"]] + data[
+        "frames"
+    ]
+    rows += [
+        row for connection in data["connections"] for row in connection["exchanges"]
+    ]
     return b"".join(bytes.fromhex(row["hex"]) for row in rows)
 
 
@@ -65,7 +69,9 @@ async def test_settings_and_a_log_play_back(radio, plug, tmp_path, kind, address
     radio.devices.clear()
     _, answers, _ = await play(radio, plug, path)
     assert answers[0] == settings | ({"name": "xxxxx"} if address == CHECK else {})
-    volts = [[one["voltage"] for one in got["records"]] for got in (answers[1], log)]
+    volts = [
+        [record["voltage"] for record in got["records"]] for got in (answers[1], log)
+    ]
     assert (volts[0], len(volts[0]) > 100) == (volts[1], True)
 
 
@@ -87,7 +93,7 @@ async def test_routine_visits_do_not_crowd_out_a_download(radio, tmp_path):
     for _ in range(20):
         await battery.act("get_settings")
     data = (await download(battery, tmp_path))[0]
-    actions = [one["action"] for one in data["connections"]]
+    actions = [connection["action"] for connection in data["connections"]]
     assert actions == ["get_log", *["get_settings"] * 11]
 
 
@@ -103,18 +109,18 @@ async def test_a_glitch_and_an_alarm_are_still_there_by_morning(radio, clock, tm
     assert battery["alarm_low_voltage"] == "on"
     await radio.repeat(CHECK, [check_status(13.3)] * 4, 70)
     data, _, last, path = await download(battery, tmp_path)
-    kept = {one["why"]: one["frames"] for one in data["excerpts"]}
+    kept = {excerpt["why"]: excerpt["frames"] for excerpt in data["excerpts"]}
     assert kept.keys() >= {"first: 0", "first: 1", "first: 4"}
-    around = [bytes.fromhex(one["hex"]) for one in kept["rejected: unknown"]]
+    around = [bytes.fromhex(item["hex"]) for item in kept["rejected: unknown"]]
     assert (len(around), around[20][:12]) == (31, glitch[:12])
     low = (10500).to_bytes(2, "little")
-    volts = [bytes.fromhex(one["hex"])[12:14] for one in kept["alarm: low_voltage"]]
+    volts = [bytes.fromhex(item["hex"])[12:14] for item in kept["alarm: low_voltage"]]
     assert {low, (13200).to_bytes(2, "little")} <= set(volts)
     assert (glitch[:12] in last, SERIAL in all_bytes(data)) == (False, False)
     earlier = [frame for _, frame in replay.load(path).earlier]
     assert earlier.count(around[20]) == 1
     others = (await download(other, tmp_path))[0]["excerpts"]
-    assert "alarm: low_voltage" not in [one["why"] for one in others]
+    assert "alarm: low_voltage" not in [other["why"] for other in others]
 
 
 async def test_a_devices_own_alarm_is_kept(radio, tmp_path):
@@ -122,7 +128,11 @@ async def test_a_devices_own_alarm_is_kept(radio, tmp_path):
     await radio.repeat(MOLE, [mole(b"B12.45")], 3)
     await radio.repeat(MOLE, [mole(b"A4B09.71")], 3)
     excerpts = (await download(battery, tmp_path))[0]["excerpts"]
-    assert sorted(one["why"][:5] for one in excerpts) == ["alarm", "first", "first"]
+    assert sorted(excerpt["why"][:5] for excerpt in excerpts) == [
+        "alarm",
+        "first",
+        "first",
+    ]
 
 
 def test_all_that_is_kept_has_a_limit():
@@ -133,8 +143,8 @@ def test_all_that_is_kept_has_a_limit():
         record.keep_first(number, bad=number < 1000)
     assert (len(record.firsts), len(record.incidents)) == (48, 24)
     assert (1000 in record.firsts, record.incidents[0].start) == (True, 0)
-    assert "rejected: rare" in [one.why for one in record.incidents]
-    assert max(len(one.frames) for one in record.incidents) == 31
+    assert "rejected: rare" in [incident.why for incident in record.incidents]
+    assert max(len(incident.frames) for incident in record.incidents) == 31
     long = transcript.Transcript(None)
     for _ in range(1000):
         long.add("received", bytes(1000))
@@ -154,7 +164,7 @@ async def test_a_meters_list_is_kept_without_its_secrets(radio, plug, tmp_path):
     assert said(connection, "sent") == [b"AT+SETUP\r\n", b"AT+LIST\r\n", b"AT+END\r\n"]
     assert len(said(connection, "received")) < 10
     assert [
-        one for one in (b"4711", b"hunter", b"10.1") if one in all_bytes(data)
+        item for item in (b"4711", b"hunter", b"10.1") if item in all_bytes(data)
     ] == []
     _, [answered], values = await play(radio, plug, path)
     assert text.splitlines()[-2] in answered["text"]

@@ -187,7 +187,9 @@ async def test_what_needs_an_admin_refuses_other_users(
         Context(user_id=u.id) for u in (hass_read_only_user, hass_admin_user)
     )
     guarded = [
-        name for name, one in PROFILES["bluebattery"].actions.items() if one.confirm
+        name
+        for name, action in PROFILES["bluebattery"].actions.items()
+        if action.confirm
     ]
     assert len(guarded) == 5
     for action in guarded:

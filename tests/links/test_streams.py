@@ -133,7 +133,7 @@ async def test_bluetooth_leaves_gaps_for_the_phone_app(li3, clock):
     await clock.advance(10)
     states = battery.watch("connected")
     await clock.advance(300)
-    gaps = "".join("x" if one else "." for one in connected).split("x")
+    gaps = "".join("x" if item else "." for item in connected).split("x")
     assert 20 <= max(map(len, gaps)) / 2 <= 45
     assert sum(connected) / len(connected) < 0.3
     assert (states, battery["remaining_charge"] > 100, device.writes) == ([], True, [])

@@ -20,10 +20,14 @@ from .gatt import FAILURES, Connection
 from .transcript import ACTION, Transcript
 
 CONNECT_SECONDS = 45
+"""Enough for two attempts of bleak-retry-connector, at 20 s each."""
 DISCONNECT_SECONDS = 10
+"""The longest that tidying up may take. A judgement."""
 REAPPEAR_SECONDS = 10
 """How long a device that was heard just now may take to be connectable again."""
+POLL_SECONDS = 0.5
 LINGER_SECONDS = 4.0
+"""How long a connection waits for the user's next change. A judgement."""
 
 
 class Connector:
@@ -36,6 +40,7 @@ class Connector:
         log: DeviceLogger,
         new_transcript: Callable[[str | None], Transcript] | None = None,
     ) -> None:
+        """Prepare to connect. With `new_transcript`, each connection is recorded."""
         self._new_transcript = new_transcript
         self._hass = hass
         self._log = log
@@ -48,6 +53,7 @@ class Connector:
 
     @contextmanager
     def lingering(self) -> Iterator[None]:
+        """Keep connections that are made meanwhile open a little, for the next."""
         self._lingering += 1
         try:
             yield
@@ -58,17 +64,20 @@ class Connector:
     async def connect(
         self, limit: float | None, *, heard: bool = False
     ) -> AsyncIterator[Connection]:
-        """Hold a connection for at most `limit` seconds."""
+        """Connect for at most `limit` seconds. `heard` says it advertised just now."""
         async with self._lock:
             if self._closing:
                 self._closing.cancel()
-            client, keep = await self._open(heard), False
-            transcript = self._new_transcript and self._new_transcript(ACTION.get())
+            client = await self._open(heard)
+            transcript = None
+            if self._new_transcript:
+                transcript = self._new_transcript(ACTION.get())
+            keep_open = False
             connection = Connection(client, self._closed, self._log, transcript)
             try:
                 async with asyncio.timeout(limit):
                     yield connection
-                keep = self._lingering > 0
+                keep_open = self._lingering > 0
             except TimeoutError as error:
                 raise connection.lost() from error
             except DeviceError as error:
@@ -79,7 +88,7 @@ class Connector:
                             await client.clear_cache()
                 raise
             finally:
-                if keep:
+                if keep_open:
                     self._closing = self._hass.async_create_background_task(
                         self._close_later(), "battery_gauge disconnect"
                     )
@@ -93,18 +102,21 @@ class Connector:
             await self._disconnect()
 
     async def _close_later(self) -> None:
+        """Disconnect, unless the next connection cancels this first."""
         await asyncio.sleep(LINGER_SECONDS)
         async with self._lock:
             await self._disconnect()
 
     async def _open(self, heard: bool) -> BleakClientWithServiceCache:
+        """Return the client that lingers, or else connect."""
         if self._client and not self._closed.is_set():
             return self._client
         await self._disconnect()
         self._log.debug("Connecting")
         self._closed = asyncio.Event()
         try:
-            self._client = await self._establish(await self._find(heard), self._closed)
+            device = await self._find(heard)
+            self._client = await self._establish(device, self._closed)
         except DeviceError as error:
             self._log.debug("Could not connect: %s (%s)", error.key, error.__cause__)
             raise
@@ -112,7 +124,9 @@ class Connector:
         return self._client
 
     async def _disconnect(self) -> None:
-        client, self._client = self._client, None
+        """Disconnect if connected, and ignore a failure to do so."""
+        client = self._client
+        self._client = None
         if client:
             with suppress(*FAILURES):
                 async with asyncio.timeout(DISCONNECT_SECONDS):
@@ -120,24 +134,45 @@ class Connector:
             self._log.debug("Disconnected")
 
     async def _find(self, heard: bool) -> BLEDevice:
-        hass, address = self._hass, self._address
-        for _ in range(REAPPEAR_SECONDS * 2 if heard else 0):
-            if bluetooth.async_address_present(hass, address, connectable=False):
-                break
-            await asyncio.sleep(0.5)
-        if device := bluetooth.async_ble_device_from_address(hass, address):
-            routes = bluetooth.async_scanner_devices_by_address(hass, address)
-            connectors = [route.scanner.connector for route in routes]
-            if connectors and all(one and not one.can_connect() for one in connectors):
-                raise DeviceError("no_free_slot")
-            return device
-        if bluetooth.async_address_present(hass, address, connectable=False):
-            raise DeviceError("no_connectable_proxy")
-        raise DeviceError("not_in_range")
+        """Return the device to connect to, or raise why there is none."""
+        if heard:
+            await self._wait_until_present()
+        device = bluetooth.async_ble_device_from_address(self._hass, self._address)
+        if device is None:
+            reason = "no_connectable_proxy" if self._is_present() else "not_in_range"
+            raise DeviceError(reason)
+        if self._all_proxies_are_busy():
+            raise DeviceError("no_free_slot")
+        return device
+
+    def _is_present(self) -> bool:
+        """Return whether any scanner hears the device, even one that cannot connect."""
+        return bluetooth.async_address_present(
+            self._hass, self._address, connectable=False
+        )
+
+    async def _wait_until_present(self) -> None:
+        """Wait a little for the next advertisement, after the history was cleared."""
+        for _ in range(round(REAPPEAR_SECONDS / POLL_SECONDS)):
+            if self._is_present():
+                return
+            await asyncio.sleep(POLL_SECONDS)
+
+    def _all_proxies_are_busy(self) -> bool:
+        """Return whether only proxies reach the device, and none has a free slot."""
+        routes = bluetooth.async_scanner_devices_by_address(self._hass, self._address)
+        connectors = [route.scanner.connector for route in routes]
+        if not connectors:
+            return False
+        return all(
+            connector is not None and not connector.can_connect()
+            for connector in connectors
+        )
 
     async def _establish(
         self, device: BLEDevice, closed: asyncio.Event
     ) -> BleakClientWithServiceCache:
+        """Connect, and have `closed` set when the connection ends."""
         try:
             async with asyncio.timeout(CONNECT_SECONDS):
                 client = await establish_connection(

@@ -13,14 +13,16 @@ from .stream import SILENCE_SECONDS, Stream, first_of
 from .traffic import Traffic
 
 VISIT_SECONDS = 6.0
+"""How long we stay connected: enough for several lines of readings."""
 GAP_SECONDS = 25.0
-"""Leaves 20 s to reconnect before the readings are 45 s apart."""
+"""The time between visits. It leaves 20 s to reconnect, for readings 45 s apart."""
 CHUNK_BYTES = 20
+"""What one write holds at Bluetooth's smallest MTU."""
 POLL_SECONDS = 1.0
 
 
 class GattStream(Stream):
-    """The device takes one client, so by default we visit it and leave again."""
+    """A stream that connects only briefly, since the device accepts one client."""
 
     wait_seconds = CONNECT_SECONDS
 
@@ -32,6 +34,7 @@ class GattStream(Stream):
         traffic: Traffic,
         stay_connected: Callable[[], bool],
     ) -> None:
+        """Prepare a stream. `stay_connected` returns the owner's option."""
         super().__init__(hass, address, traffic)
         self._connector = Connector(hass, address, traffic.log)
         self._characteristic = characteristic
@@ -39,6 +42,7 @@ class GattStream(Stream):
         self._paused_until = 0.0
 
     def pause(self, seconds: float) -> None:
+        """Stay disconnected for so many seconds, so that the app can connect."""
         self._paused_until = self._hass.loop.time() + seconds
 
     @property
@@ -57,22 +61,28 @@ class GattStream(Stream):
         await first_of(self._until_lost(), self._until_time_to_leave())
 
     async def _until_lost(self) -> None:
+        """Raise once the device has disconnected."""
         await self._connection.closed.wait()
         raise DeviceError("link_lost")
 
     async def _until_time_to_leave(self) -> None:
+        """Return when the visit is over, and no conversation needs the link."""
         loop = self._hass.loop
-        began = heard = loop.time()
+        connected_at = loop.time()
+        active_at = connected_at
         received = self._traffic.received
         while True:
             await asyncio.sleep(POLL_SECONDS)
             now = loop.time()
             if received != self._traffic.received or self._wanted.is_set():
-                received, heard = self._traffic.received, now
+                received = self._traffic.received
+                active_at = now
             if self._wanted.is_set():
                 continue
-            visited = not self._stay_connected() and now - began >= VISIT_SECONDS
-            if visited or self._paused or now - heard > SILENCE_SECONDS:
+            is_visit = not self._stay_connected()
+            visit_is_over = is_visit and now - connected_at >= VISIT_SECONDS
+            is_silent = now - active_at > SILENCE_SECONDS
+            if visit_is_over or is_silent or self._paused:
                 # From here on a conversation must wait for the next connection.
                 self._is_open.clear()
                 return

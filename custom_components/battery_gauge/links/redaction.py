@@ -18,50 +18,58 @@ _LONG_NUMBER = re.compile(rb"[0-9A-Z]{7,}")
 _TEXT = re.compile(rb"[ -~]+\0*")
 
 
-def _time(wall: float) -> str:
+def _isoformat(wall: float) -> str:
     return dt_util.utc_from_timestamp(wall).isoformat()
 
 
 def _blank_numbers(name: bytes) -> bytes:
+    """Return a text with zeros for whatever looks like a serial number."""
     return _LONG_NUMBER.sub(lambda number: b"0" * len(number[0]), name)
 
 
 class TrafficRedactor:
-    """Blanking keeps every length, so that the frames still play."""
+    """Describes a link's traffic as JSON, without addresses and serial numbers.
+
+    Every length is kept, so that the frames can still be played back.
+    """
 
     def __init__(
         self, spec: LinkSpec, redact: Callable[[bytes], bytes] | None, address: str
     ) -> None:
+        """Prepare for one device. `redact` blanks its serial numbers in raw bytes."""
         self._spec = spec
         self._redact: Callable[[bytes], bytes] = redact or bytes
         digits = address.replace(":", "")
-        self._address = {
+        self._address_forms = {
             bytes.fromhex(digits): bytes(6),
             bytes.fromhex(digits)[::-1]: bytes(6),
             digits.upper().encode(): b"0" * 12,
             digits.lower().encode(): b"0" * 12,
         }
 
-    def of(self, traffic: Traffic) -> dict[str, Any]:
-        excerpts = (*traffic.firsts.values(), *traffic.incidents)
+    def describe(self, traffic: Traffic) -> dict[str, Any]:
+        """Return the last frames, the excerpts and the connections."""
+        excerpts = [*traffic.firsts.values(), *traffic.incidents]
+        excerpts.sort(key=lambda excerpt: excerpt.start)
         return {
             "frames": self._frames(traffic.frames),
-            "excerpts": [
-                self._excerpt(one) for one in sorted(excerpts, key=lambda e: e.start)
+            "excerpts": [self._excerpt(excerpt) for excerpt in excerpts],
+            "connections": [
+                self._connection(transcript) for transcript in traffic.transcripts
             ],
-            "connections": [self._connection(one) for one in traffic.transcripts],
         }
 
     def _excerpt(self, excerpt: Excerpt) -> dict[str, Any]:
         return {
             "why": excerpt.why,
-            "time": _time(excerpt.wall),
+            "time": _isoformat(excerpt.wall),
             "start": excerpt.start,
             "frames": self._frames(excerpt.frames),
         }
 
     def _frames(self, frames: Sequence[Frame]) -> list[dict[str, str]]:
-        raw = [one if isinstance(one, bytes) else rebuild(one) for _, one in frames]
+        """Return frames with their times, redacted as their kind of link needs."""
+        raw = [data if isinstance(data, bytes) else rebuild(data) for _, data in frames]
         blanked: Iterable[bytes]
         match self._spec:
             case BroadcastSpec():
@@ -71,21 +79,28 @@ class TrafficRedactor:
             case _:
                 blanked = self._chunks(raw)
         return [
-            {"time": _time(wall), "hex": data.hex()}
+            {"time": _isoformat(wall), "hex": data.hex()}
             for (wall, _), data in zip(frames, blanked, strict=True)
         ]
 
     def _connection(self, transcript: Transcript) -> dict[str, Any]:
+        """Return what was sent and received in one connection."""
         exchanges = [*transcript.first, *transcript.last]
-        streams = {
-            way: iter(self._chunks([one.data for one in exchanges if one.what == way]))
-            for way in ("sent", "received")
-        }
+        streams = {}
+        for direction in ("sent", "received"):
+            chunks = [
+                exchange.data for exchange in exchanges if exchange.what == direction
+            ]
+            streams[direction] = iter(self._chunks(chunks))
         rows = []
-        for one in exchanges:
-            data = self._value(one) if one.uuid else next(streams[one.what])
-            row = {"time": _time(one.wall), "what": one.what, "hex": data.hex()}
-            rows.append(row | {"uuid": one.uuid} if one.uuid else row)
+        for exchange in exchanges:
+            row = {"time": _isoformat(exchange.wall), "what": exchange.what}
+            if exchange.uuid:
+                row["hex"] = self._value(exchange).hex()
+                row["uuid"] = exchange.uuid
+            else:
+                row["hex"] = next(streams[exchange.what]).hex()
+            rows.append(row)
         return {
             "action": transcript.action,
             "left_out": transcript.left_out,
@@ -93,18 +108,22 @@ class TrafficRedactor:
         }
 
     def _value(self, exchange: Exchange) -> bytes:
-        data, spec = self._without_address(exchange.data), self._spec
+        """Return a characteristic's value, redacted."""
+        data = self._without_address(exchange.data)
+        spec = self._spec
         if isinstance(spec, BroadcastSpec) and exchange.uuid in spec.private:
             return re.sub(rb"[^\0]", b"x", data)
         return _blank_numbers(data) if _TEXT.fullmatch(data) else data
 
     def _chunks(self, chunks: list[bytes]) -> list[bytes]:
+        """Return a stream's chunks, redacted."""
         # A serial number may lie across two chunks of a stream.
-        whole = self._redact(self._without_address(b"".join(chunks)))
+        stream = self._redact(self._without_address(b"".join(chunks)))
         ends = accumulate(map(len, chunks), initial=0)
-        return [whole[start:end] for start, end in pairwise(ends)]
+        return [stream[start:end] for start, end in pairwise(ends)]
 
     def _packet(self, raw: bytes) -> bytes:
+        """Return a raw advertisement, redacted."""
         packet = bytearray(self._without_address(raw))
         with suppress(BadFrameError):
             for kind, start, end in walk(raw):
@@ -113,6 +132,8 @@ class TrafficRedactor:
         return self._redact(bytes(packet))
 
     def _without_address(self, data: bytes) -> bytes:
-        for form, blank in self._address.items():
-            data = data.replace(form, blank) if form else data
+        """Return bytes with zeros for the address, as bytes or as text."""
+        for form, blank in self._address_forms.items():
+            if form:
+                data = data.replace(form, blank)
         return data

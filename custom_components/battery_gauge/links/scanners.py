@@ -8,27 +8,30 @@ from homeassistant.components.bluetooth import (
 from homeassistant.core import HomeAssistant
 
 _MOSTLY_PASSIVE = (BluetoothScanningMode.PASSIVE, BluetoothScanningMode.AUTO)
-MOST_SOURCES = 16
-STILL_SECONDS = 5.0
-"""How long a scanner's entries stand still before all of them are passed on."""
+MAX_SCANNERS = 16
+"""How many scanners' entries are remembered for one device."""
+UNCHANGED_SECONDS = 5.0
+"""How long a scanner's entries stay the same before all of them are passed on."""
 
 
 def receives_packets_without_flags(hass: HomeAssistant) -> bool:
-    """Say no if all are local and mostly passive: BlueZ then matches only on Flags."""
+    """Return False if every scanner is a local adapter that is mostly passive.
+
+    BlueZ then passes on only advertisements that have a Flags structure.
+    """
     scanners = bluetooth.async_current_scanners(hass)
-    return not scanners or any(
-        isinstance(one, BaseHaRemoteScanner)
+    for scanner in scanners:
+        if isinstance(scanner, BaseHaRemoteScanner):
+            return True
         # An adapter that fails to start an active scan is dropped to passive.
-        or (
-            one.requested_mode not in _MOSTLY_PASSIVE
-            and one.current_mode is not BluetoothScanningMode.PASSIVE
-        )
-        for one in scanners
-    )
+        is_dropped = scanner.current_mode is BluetoothScanningMode.PASSIVE
+        if scanner.requested_mode not in _MOSTLY_PASSIVE and not is_dropped:
+            return True
+    return not scanners
 
 
 def is_passive(hass: HomeAssistant, source: str) -> bool:
-    """Say whether a scanner is known to ask for no scan responses just now."""
+    """Return whether a scanner is known to ask for no scan responses just now."""
     scanner = bluetooth.async_scanner_by_source(hass, source)
     return bool(scanner and scanner.current_mode is BluetoothScanningMode.PASSIVE)
 
@@ -40,21 +43,22 @@ class BlueZEntries:
     """
 
     def __init__(self) -> None:
+        """Start with no scanner seen."""
         self._seen: dict[str, tuple[dict[int, bytes], float]] = {}
 
     def newest(
         self, source: str, entries: dict[int, bytes], now: float
     ) -> dict[int, bytes] | None:
         """Return the entries that may be the newest, or None for no news yet."""
-        if len(self._seen) >= MOST_SOURCES and source not in self._seen:
+        if len(self._seen) >= MAX_SCANNERS and source not in self._seen:
             self._seen.clear()
-        before, since = self._seen.get(source, ({}, now))
+        before, passed_on_at = self._seen.get(source, ({}, now))
         changed = {} if entries == before else dict(entries.items() - before.items())
-        if changed or len(entries) == 1:
-            self._seen[source] = dict(entries), now
-            # At first, all of several entries may be old.
-            return (changed or entries) if before or len(entries) == 1 else None
-        if now - since < STILL_SECONDS:
+        is_single = len(entries) == 1
+        if not changed and not is_single and now - passed_on_at < UNCHANGED_SECONDS:
             return None
-        self._seen[source] = dict(entries), now
-        return entries
+        self._seen[source] = (dict(entries), now)
+        if changed and not before and not is_single:
+            # At first, all of several entries may be old.
+            return None
+        return changed or entries

@@ -29,6 +29,7 @@ class SerialLink(Stream):
         baud_rate: int,
         traffic: Traffic,
     ) -> None:
+        """Prepare a port, which is opened only when the link starts."""
         # A URL may hold a key in its query, and a password before its host.
         name = re.sub(r"(?<=//).*@", "", url.partition("?")[0])
         super().__init__(hass, name, traffic)
@@ -73,6 +74,7 @@ class SerialLink(Stream):
                 await asyncio.sleep(0)
 
     async def _read(self) -> bytes:
+        """Return the next bytes, or raise TimeoutError if the port stays silent."""
         async with asyncio.timeout(SILENCE_SECONDS):
             return await self._reader.read(KEPT_FRAME_BYTES)
 

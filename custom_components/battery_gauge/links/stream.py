@@ -15,22 +15,26 @@ from .traffic import Traffic
 from .transcript import ACTION, KEPT_FRAME_BYTES, Transcript
 
 FIRST_RETRY_SECONDS = 1.0
-LONGEST_RETRY_SECONDS = 30.0
+MAX_RETRY_SECONDS = 30.0
+"""The wait before the next attempt doubles from the first to this."""
+RECOVERY_POLL_SECONDS = 3.0
+"""A link counts as back once it has been open for so long, and has received."""
 STABLE_SECONDS = 30.0
 """A link that lasted this long starts its back-off afresh."""
 OPEN_SECONDS = 15.0
 WRITE_SECONDS = 5.0
+"""The longest that opening and writing may take. A judgement."""
 REPLY_SECONDS = 2.0
 """What arrives this soon after a write belongs to the exchange."""
 LINE_CHUNKS = 12
 """A line may have come in this many pieces."""
 SILENCE_SECONDS = 45.0
-"""A link can die without a word, so a silent one is opened afresh."""
+"""A link can fail without an error, so a silent one is opened afresh."""
 
 
-async def first_of(*works: Coroutine[Any, Any, Any]) -> Any:
+async def first_of(*coroutines: Coroutine[Any, Any, Any]) -> Any:
     """Return or raise as the first to end does, once the others are cancelled."""
-    tasks = [asyncio.create_task(work) for work in works]
+    tasks = [asyncio.create_task(coroutine) for coroutine in coroutines]
     try:
         done, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
         return next(task for task in tasks if task in done).result()
@@ -41,26 +45,33 @@ async def first_of(*works: Coroutine[Any, Any, Any]) -> Any:
 
 
 class Stream(Link[StreamDriver]):
-    """Subclasses open, watch and write to the wire, and raise DeviceError."""
+    """A link that is kept open, and opened again with a back-off when it fails.
+
+    A subclass implements `_open`, `_watch` and `_send`, which raise DeviceError.
+    """
 
     probe_seconds = 10.0
     wait_seconds = 3.0
     """How long a conversation waits for the link to open."""
 
     def __init__(self, hass: HomeAssistant, name: str, traffic: Traffic) -> None:
+        """Prepare a link. `name` is for the log, and must hold no secret."""
         self._hass = hass
         self._name = name
         self._log = traffic.log
         self._traffic = traffic
         self._task: asyncio.Task[None] | None = None
         self._talking = asyncio.Lock()
+        """Locked during a conversation: a command and its replies."""
         self._is_open = asyncio.Event()
         self._wanted = asyncio.Event()
+        """Set while a conversation needs the link."""
         self._driver: StreamDriver | None = None
         self._transcript: Transcript | None = None
         self._replies_until = 0.0
 
     def _open(self) -> AbstractAsyncContextManager[None]:
+        """Return a context in which the link is open."""
         raise NotImplementedError
 
     async def _watch(self) -> None:
@@ -68,15 +79,19 @@ class Stream(Link[StreamDriver]):
         raise NotImplementedError
 
     async def _until_silent(self) -> None:
-        loop, received = self._hass.loop, self._traffic.received
-        heard = loop.time()
-        while loop.time() - heard < SILENCE_SECONDS:
+        """Raise once nothing was received for too long outside a conversation."""
+        loop = self._hass.loop
+        received = self._traffic.received
+        active_at = loop.time()
+        while loop.time() - active_at < SILENCE_SECONDS:
             await asyncio.sleep(SILENCE_SECONDS / 10)
             if received != self._traffic.received or self._talking.locked():
-                received, heard = self._traffic.received, loop.time()
+                received = self._traffic.received
+                active_at = loop.time()
         raise DeviceError("no_answer")
 
     async def _send(self, data: bytes) -> None:
+        """Write bytes to the open link."""
         raise NotImplementedError
 
     async def _rest(self, seconds: float) -> None:
@@ -87,6 +102,7 @@ class Stream(Link[StreamDriver]):
 
     @override
     def start(self, driver: StreamDriver) -> None:
+        """Open the link in the background, and keep it open."""
         self._driver = driver
         self._task = self._hass.async_create_background_task(
             self._keep_open(), f"battery_gauge link {self._name}"
@@ -94,6 +110,7 @@ class Stream(Link[StreamDriver]):
 
     @override
     async def stop(self) -> None:
+        """Close the link, and wait until it is closed."""
         if self._task:
             self._task.cancel()
             await asyncio.wait([self._task])
@@ -112,13 +129,14 @@ class Stream(Link[StreamDriver]):
             return dict(found)
 
     async def _identify(self, driver: StreamDriver) -> dict[str, Any]:
+        """Return what the driver finds out about the device."""
         # Any earlier, the driver would take what arrives for an entry's readings.
         self._driver = driver
         return await driver.identify(self)
 
     @asynccontextmanager
     async def talk(self) -> AsyncIterator[Stream]:
-        """Have the open link for one conversation."""
+        """Reserve the open link for one conversation, or raise why it is closed."""
         async with self._talking:
             self._wanted.set()
             try:
@@ -133,9 +151,11 @@ class Stream(Link[StreamDriver]):
                 self._wanted.clear()
 
     def _why_closed(self) -> str:
+        """Return the key of the error for a link that did not open in time."""
         return "not_connected"
 
     async def write(self, data: bytes) -> None:
+        """Write bytes, and add them to the transcript."""
         if not self._is_open.is_set():
             raise DeviceError("link_lost")
         self._log.debug("Writing %r", data)
@@ -149,39 +169,48 @@ class Stream(Link[StreamDriver]):
             raise DeviceError("link_lost") from error
 
     def _receive(self, chunk: bytes) -> None:
+        """Keep received bytes for diagnostics, and give them to the driver."""
         traffic = self._traffic
         traffic.add((time.time(), chunk[:KEPT_FRAME_BYTES]))
-        if self._transcript and (
-            self._talking.locked() or self._hass.loop.time() < self._replies_until
-        ):
+        if self._transcript and self._expects_reply():
             self._transcript.add("received", chunk)
+        if self._driver is None:
+            return
         try:
-            for kind in self._driver.on_data(chunk) if self._driver else ():
+            for kind in self._driver.on_data(chunk):
                 traffic.keep_first(kind, LINE_CHUNKS)
         except BadFrameError as error:
             traffic.reject(error.args[0])
 
+    def _expects_reply(self) -> bool:
+        return self._talking.locked() or self._hass.loop.time() < self._replies_until
+
     async def _keep_open(self) -> None:
-        loop, delay = self._hass.loop, FIRST_RETRY_SECONDS
+        """Open the link again each time that it closes, until cancelled."""
+        loop = self._hass.loop
+        delay = FIRST_RETRY_SECONDS
         while True:
             began = loop.time()
             try:
                 await self._run_once()
             except Exception as error:
-                self._report(error)
+                self._note_failure(error)
                 if loop.time() - began > STABLE_SECONDS:
                     delay = FIRST_RETRY_SECONDS
+                # A waiting conversation cuts the rest short, but never to nothing.
                 await asyncio.sleep(FIRST_RETRY_SECONDS)
                 await self._rest(delay - FIRST_RETRY_SECONDS)
-                delay = min(delay * 2, LONGEST_RETRY_SECONDS)
+                delay = min(delay * 2, MAX_RETRY_SECONDS)
             else:
                 delay = FIRST_RETRY_SECONDS
                 await self._rest(self._planned_rest())
 
     def _planned_rest(self) -> float:
+        """Return the seconds to wait after the link was closed on purpose."""
         return 0.0
 
     async def _run_once(self) -> None:
+        """Open the link, and return or raise when it closes."""
         self._log.debug("Opening %s", self._name)
         received = self._traffic.received
         async with self._open():
@@ -195,14 +224,18 @@ class Stream(Link[StreamDriver]):
                 self._log.debug("Closing %s", self._name)
 
     async def _converse(self) -> None:
+        """Run the driver's own conversation, and then wait to be cancelled."""
         assert self._driver is not None
         await self._driver.converse(self)
         await asyncio.Future()
 
     async def _recover(self, received: int) -> None:
-        """Call the link well once it has lasted and spoken, so a bad one logs once."""
+        """Clear the failure once data has arrived, and then wait to be cancelled.
+
+        A link that opens but stays silent is thus logged only once.
+        """
         while True:
-            await asyncio.sleep(FIRST_RETRY_SECONDS * 3)
+            await asyncio.sleep(RECOVERY_POLL_SECONDS)
             if received != self._traffic.received:
                 break
         if self.failure:
@@ -210,16 +243,19 @@ class Stream(Link[StreamDriver]):
         self.failure = None
         await asyncio.Future()
 
-    def _report(self, error: Exception) -> None:
+    def _note_failure(self, error: Exception) -> None:
+        """Count a failure, and log it if the link was working until now."""
         self._traffic.counters["link_failures"] += 1
-        known = isinstance(error, DeviceError)
         failure = error.key if isinstance(error, DeviceError) else "link_lost"
         # Only the kind of the cause, since its text may quote a URL with a key.
         self._log.debug("Link failed: %s (%s)", failure, type(error.__cause__).__name__)
-        if not self.failure and known:
+        was_down = self.failure is not None
+        self.failure = failure
+        if was_down:
+            return
+        if isinstance(error, DeviceError):
             self._log.info("The link to %s is down (%s); retrying", self._name, failure)
-        elif not self.failure:
+        else:
             self._log.error(
                 "The link to %s failed; retrying", self._name, exc_info=error
             )
-        self.failure = failure

@@ -6,17 +6,20 @@ from uuid import UUID
 from ..model.errors import BadFrameError
 from ..model.links import Advertisement
 
+# The types of structure, from the Bluetooth Assigned Numbers.
 MANUFACTURER = 0xFF
 NAMES = (0x08, 0x09)
 _SERVICE_DATA_16 = 0x16
 _SERVICE_DATA_128 = 0x21
 _SERVICE_UUIDS_128 = 0x07
 _BASE_UUID = "-0000-1000-8000-00805f9b34fb"
+_MAX_PAYLOAD_BYTES = 254
 
 
 def walk(raw: bytes) -> Iterator[tuple[int, int, int]]:
     """Yield each structure's type, and where its payload starts and ends."""
-    start, size = 0, len(raw)
+    start = 0
+    size = len(raw)
     while start < size:
         end = start + 1 + raw[start]
         if end > size:
@@ -28,6 +31,7 @@ def walk(raw: bytes) -> Iterator[tuple[int, int, int]]:
 
 
 def manufacturer_structures(raw: bytes) -> list[bytes]:
+    """Return the payload of each manufacturer structure, with its company ID."""
     return [raw[start:end] for kind, start, end in walk(raw) if kind == MANUFACTURER]
 
 
@@ -43,6 +47,8 @@ def rebuild(advertisement: Advertisement) -> bytes:
         else:
             parts.append((_SERVICE_DATA_128, UUID(uuid).bytes[::-1] + data))
     parts += [(MANUFACTURER, data) for data in advertisement.manufacturer_data]
-    return b"".join(
-        bytes((len(data[:254]) + 1, kind)) + data[:254] for kind, data in parts
-    )
+    packet = b""
+    for kind, data in parts:
+        payload = data[:_MAX_PAYLOAD_BYTES]
+        packet += bytes((len(payload) + 1, kind)) + payload
+    return packet

@@ -12,6 +12,7 @@ from .transcript import Transcript
 type Frame = tuple[float, bytes | Advertisement]
 """With its wall-clock time."""
 
+# These limits bound the memory of each link, and the size of its diagnostics.
 KEPT_FRAMES = 200
 MAX_FRAME_KINDS = 48
 MAX_INCIDENTS = 24
@@ -40,6 +41,7 @@ class Traffic:
     """
 
     def __init__(self, log: DeviceLogger) -> None:
+        """Start with nothing received."""
         self.log = log
         self.received = 0
         self.decoded = False
@@ -47,11 +49,15 @@ class Traffic:
         self.counters: Counter[str] = Counter()
         self.frames: deque[Frame] = deque(maxlen=KEPT_FRAMES)
         self.firsts: dict[Hashable, Excerpt] = {}
+        """The first frames of each kind."""
         self.incidents: list[Excerpt] = []
+        """The frames around rejections and alarms."""
         self.unfinished: list[Excerpt] = []
+        """The incidents that wait for more frames."""
         self.transcripts: list[Transcript] = []
 
     def reject(self, reason: str) -> None:
+        """Count the newest frame as dropped, and keep the frames around it."""
         self.log.debug("Rejected a frame: %s", reason)
         self.counters["dropped"] += 1
         self.counters[f"dropped_{reason}"] += 1
@@ -59,23 +65,25 @@ class Traffic:
 
     def keep_first(self, kind: Hashable, frames: int = 1, *, bad: bool = False) -> None:
         """Keep the newest frames, if their kind is new. Noise gets half the room."""
-        most = MAX_FRAME_KINDS // 2 if bad else MAX_FRAME_KINDS
-        if kind not in self.firsts and len(self.firsts) < most:
+        limit = MAX_FRAME_KINDS // 2 if bad else MAX_FRAME_KINDS
+        if kind not in self.firsts and len(self.firsts) < limit:
             self.firsts[kind] = self._excerpt(f"first: {kind}", frames)
 
     def keep(self, why: str, before: int, after: int) -> None:
         """Keep the frames around this moment, unless that is being done already."""
-        if self.frames and all(one.why != why for one in self.unfinished):
-            excerpt = self._excerpt(why, before + 1, after)
-            _make_room(self.incidents, MAX_INCIDENTS, lambda one: one.why)
-            self.incidents.append(excerpt)
-            self.unfinished = [one for one in self.incidents if one.missing]
+        if not self.frames or any(excerpt.why == why for excerpt in self.unfinished):
+            return
+        _make_room(self.incidents, MAX_INCIDENTS, lambda excerpt: excerpt.why)
+        self.incidents.append(self._excerpt(why, before + 1, after))
+        self.unfinished = [excerpt for excerpt in self.incidents if excerpt.missing]
 
     def _excerpt(self, why: str, count: int, missing: int = 0) -> Excerpt:
+        """Return the newest `count` frames, to which `missing` more are to be added."""
         frames = list(self.frames)[-count:]
         return Excerpt(why, self.received - len(frames), frames, missing)
 
     def add(self, frame: Frame) -> None:
+        """Count and keep a received frame."""
         self.received += 1
         self.frames.append(frame)
         if self.unfinished:
@@ -83,24 +91,25 @@ class Traffic:
 
     def extend_excerpts(self) -> None:
         """Add the newest frame to the excerpts that wait for more."""
-        for one in self.unfinished:
-            one.frames.append(self.frames[-1])
-            one.missing -= 1
-        self.unfinished = [one for one in self.unfinished if one.missing]
+        for excerpt in self.unfinished:
+            excerpt.frames.append(self.frames[-1])
+            excerpt.missing -= 1
+        self.unfinished = [excerpt for excerpt in self.unfinished if excerpt.missing]
 
     def new_transcript(self, action: str | None) -> Transcript:
-        _make_room(self.transcripts, MAX_TRANSCRIPTS, lambda one: one.kind)
+        """Start and return the transcript of a connection that an action makes."""
+        _make_room(self.transcripts, MAX_TRANSCRIPTS, lambda kept: kept.kind)
         self.transcripts.append(Transcript(action))
         return self.transcripts[-1]
 
 
-def _make_room[T](kept: list[T], most: int, kind_of: Callable[[T], object]) -> None:
+def _make_room[T](kept: list[T], limit: int, kind_of: Callable[[T], object]) -> None:
     """Drop one of the commonest kind, so that routine never crowds out the rare.
 
-    The first of a kind goes last, since it shows how the trouble began.
+    The first of a kind goes last, since it shows how a fault began.
     """
-    if len(kept) >= most:
-        kinds = [kind_of(one) for one in kept]
+    if len(kept) >= limit:
+        kinds = [kind_of(item) for item in kept]
         commonest = max(kinds, key=kinds.count)
         places = [place for place, kind in enumerate(kinds) if kind == commonest]
         del kept[places[1] if len(places) > 2 else places[0]]

@@ -1,10 +1,11 @@
-"""What was said in a connection, both ways."""
+"""What was sent and received in a connection."""
 
 from collections import deque
 from contextvars import ContextVar
 import time
 from typing import NamedTuple
 
+# These limits bound the memory of a transcript.
 KEPT_FRAME_BYTES = 256
 FIRST_EXCHANGES = 160
 LAST_EXCHANGES = 240
@@ -13,7 +14,7 @@ ACTION: ContextVar[str | None] = ContextVar("action", default=None)
 
 
 class Exchange(NamedTuple):
-    """On a stream, all is `sent` or `received`, and has no characteristic."""
+    """One operation. On a stream it is `sent` or `received`, and has no `uuid`."""
 
     wall: float
     what: str
@@ -22,9 +23,13 @@ class Exchange(NamedTuple):
 
 
 class Transcript:
-    """A long one loses its middle: its start tells who answered, and its end why."""
+    """The exchanges of one connection.
+
+    A long one loses its middle: the start shows who answered, and the end why it ended.
+    """
 
     def __init__(self, action: str | None) -> None:
+        """Start an empty transcript, for an action or for none."""
         self.action = action
         self.first: list[Exchange] = []
         self.last: deque[Exchange] = deque(maxlen=LAST_EXCHANGES)
@@ -32,12 +37,14 @@ class Transcript:
         self._steps: set[tuple[str, str]] = set()
 
     def add(self, what: str, data: bytes = b"", uuid: str = "") -> None:
+        """Add an exchange that happens now."""
         self._steps.add((what, uuid))
-        self.left_out += len(self.last) == LAST_EXCHANGES
+        if len(self.last) == LAST_EXCHANGES:
+            self.left_out += 1
         kept = self.first if len(self.first) < FIRST_EXCHANGES else self.last
         kept.append(Exchange(time.time(), what, uuid, data[:KEPT_FRAME_BYTES]))
 
     @property
     def kind(self) -> object:
-        """Equal for connections that did the same."""
+        """Return a value that is equal for connections that did the same."""
         return self.action, frozenset(self._steps)

@@ -13,13 +13,14 @@ from ..model.driver import StreamDriver
 from ..model.errors import DeviceError
 from .stream import Stream
 from .traffic import Traffic
-from .transcript import KEPT_FRAME_BYTES
 
 type Endpoint = tuple[str, int]
 
 _PORTS: HassKey[dict[Endpoint, _Port]] = HassKey("battery_gauge_udp_ports")
 NEW_PORT_SECONDS = 3.0
 """After this much silence, the sender's address may come back from another port."""
+MAX_DATAGRAM_BYTES = 1024
+"""Several times the longest line of a meter."""
 
 
 class _Port(asyncio.DatagramProtocol):
@@ -32,15 +33,18 @@ class _Port(asyncio.DatagramProtocol):
 
     @override
     def datagram_received(self, data: bytes, addr: tuple[Any, ...]) -> None:
+        """Pass a datagram to the links that may want it."""
         sender = cast(Endpoint, addr[:2])
         owners = [link for link in self.links if link.sender == sender]
         probes = [link for link in self.links if link.sender is None]
-        for link in (*owners, *probes) if owners else self.links:
+        # With no owner, any link may be the one whose sender has changed its port.
+        receivers = [*owners, *probes] if owners else self.links
+        for link in receivers:
             link.receive(data, sender)
 
 
 class UdpLink(Stream):
-    """With no sender it probes: it hears any that is not `taken`."""
+    """The datagrams of one sender."""
 
     def __init__(
         self,
@@ -50,31 +54,39 @@ class UdpLink(Stream):
         traffic: Traffic,
         taken: Collection[Endpoint] = (),
     ) -> None:
+        """Prepare a link. With no sender it probes, for any that is not `taken`."""
         super().__init__(hass, f"UDP port {local[1]}", traffic)
         self._local = local
         self.sender = sender
         self._taken = taken
-        self._heard = -inf
+        self._received_at = -inf
         self._last_sender: Endpoint = ("", 0)
         self._port = hass.data.setdefault(_PORTS, {}).setdefault(local, _Port())
 
     def receive(self, data: bytes, sender: Endpoint) -> None:
+        """Take a datagram, unless it is another sender's or too long."""
         now = self._hass.loop.time()
         if self.sender is None:
             if sender in self._taken:
                 return
             self._last_sender = sender
-        elif sender[0] == self.sender[0] and (
-            sender == self.sender or now - self._heard > NEW_PORT_SECONDS
-        ):
-            self.sender, self._heard = sender, now
+        elif self._is_same_device(self.sender, sender, now):
+            self.sender = sender
+            self._received_at = now
         else:
             self._traffic.counters["other_senders"] += 1
             return
-        if len(data) > KEPT_FRAME_BYTES * 4:
+        if len(data) > MAX_DATAGRAM_BYTES:
             self._traffic.reject("length")
         else:
             self._receive(data)
+
+    def _is_same_device(self, known: Endpoint, sender: Endpoint, now: float) -> bool:
+        """Return whether a sender is ours, perhaps back on another port."""
+        if sender == known:
+            return True
+        was_silent = now - self._received_at > NEW_PORT_SECONDS
+        return was_silent and sender[0] == known[0]
 
     @override
     async def _identify(self, driver: StreamDriver) -> dict[str, Any]:
@@ -85,7 +97,8 @@ class UdpLink(Stream):
     @override
     @asynccontextmanager
     async def _open(self) -> AsyncIterator[None]:
-        port, loop = self._port, self._hass.loop
+        port = self._port
+        loop = self._hass.loop
         async with port.opening:
             if port.transport is None:
                 # A socket closed just now lets go of its port on the next turn.
@@ -97,7 +110,7 @@ class UdpLink(Stream):
                 except OSError as error:
                     raise DeviceError("cannot_open") from error
             port.links.append(self)
-        self._heard = loop.time()
+        self._received_at = loop.time()
         try:
             yield
         finally:
