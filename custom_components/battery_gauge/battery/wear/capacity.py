@@ -1,33 +1,38 @@
-"""Measures what a battery delivers, and its health where that can be told."""
+"""Measure the capacity that a battery delivers, its efficiency and its health."""
 
-from collections import deque
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
-from typing import Any, override
+from enum import StrEnum
+from typing import Any, NamedTuple, override
 
 from ...model.description import value_of
 from ...model.hourly_history import Hour
 from ...model.usable_capacity import UsableCapacity
 from ..part import DeviceContext, Part
-from .capacity_fit import (
-    KEPT_STRETCHES,
-    MIN_STRETCH_SOC_CHANGE,
-    NEAR_FULL_SOC,
-    STRETCH_SOC_CHANGE,
-    Stretch,
-    fit_capacity,
-    hourly_stretches,
-)
+from .capacity_fit import Stretch, fit_capacity
+from .stretches import StretchCollector
 
-JUMP_POINTS, JUMP_SHARE = 2.5, 0.6
-"""A step that differs this much from what flowed is the BMS correcting itself."""
-TURN_SECONDS, LONGEST_STEP = 1800.0, 12 * 3600.0
-"""A charge that stands this long and then turns may have rested at a limit."""
-LONGEST_PAUSE = 200.0
-ONLY_THE_SETTING = 0.025
+SAME_AS_LABEL_SHARE = 0.025
+"""A capacity within this share of the label is taken for a shunt's own setting.
+
+A judgement: about the error of the measurement.
+"""
+MAX_SHARE_OF_LABEL = 1.25
+"""A judgement: a larger capacity shows a wrong label, and gives no state of health."""
 KEPT_MONTHS = 120
-SHOWN_CHANGE = 0.005
+"""The months of the trend. A judgement: ten years, a battery's life."""
+SHOWN_CHANGE_SHARE = 0.005
+"""A judgement: a smaller change is far within the uncertainty, and is not published."""
+
+_DIGITS = {"measured_capacity": 3, "efficiency": 1, "state_of_health": 1}
+"""The decimals of each result, in the order in which a month stores them."""
+_KEYS_THAT_USE_CAPACITY = (
+    "remaining_energy",
+    "time_to_empty",
+    "time_to_full",
+    "spare_energy",
+)
 
 # A plain alias, since the parser of stores does not look into a `type` statement.
 Row = tuple[float, float, float, float, float]
@@ -35,232 +40,218 @@ Row = tuple[float, float, float, float, float]
 
 @dataclass(frozen=True, kw_only=True)
 class CapacityState:
-    """What is stored."""
+    """What is stored. A row has the fields of a `Stretch`."""
 
     energy: list[Row] = field(default_factory=list)
+    """The latest stretches of the power, in Wh."""
     charge: list[Row] = field(default_factory=list)
-    """The last stretches, in Wh and in Ah."""
+    """The latest stretches of the current, in Ah."""
     months: dict[str, tuple[float, float | None, float | None]] = field(
         default_factory=dict
     )
-    """Each month's last capacity, efficiency and health."""
+    """Each month's last capacity (kWh), efficiency (%) and state of health (%)."""
 
 
-class _Stretches:
-    """Cuts one flow into stretches, from one change of the charge to another."""
+class Basis(StrEnum):
+    """Where the state of charge comes from, against which the capacity is measured."""
 
-    def __init__(self, stored: list[Row]) -> None:
-        self.kept = deque((Stretch(*row) for row in stored), maxlen=KEPT_STRETCHES)
-        self._last: tuple[float, float, float] | None = None
-        self._edge: tuple[float, float] | None = None
-        """Where the charge truly was when it last changed, and which way it went."""
-        self._run, self._step = [0.0] * 4, [0.0] * 3
-        """Points, in, out and hours. The last three of those since the last change."""
+    GAUGE = "gauge"
+    """Our own count."""
+    SETTING = "setting"
+    """A shunt's count against a capacity that was typed into it."""
+    SOURCE = "source_charge"
+    """A BMS's own estimate. Only this is independent of the label."""
 
-    def add(
-        self, flow: float, charge: float, size: float | None, now: float, wall: float
-    ) -> bool:
-        """Say whether a stretch was completed."""
-        last, self._last = self._last, (now, flow, charge)
-        if last is None or now - last[0] > LONGEST_PAUSE:
-            self._edge = None
-            return self._close(wall)
-        hours, step = (now - last[0]) / 3600, self._step
-        step[last[1] < 0] += abs(last[1]) * hours
-        step[2] += hours
-        if not (moved := charge - last[2]):
-            return False
-        # A rounded charge changes half a step before it gets there.
-        way = 1.0 if moved > 0 else -1.0
-        level = charge - way * min(abs(moved), 1.0) / 2
-        edge, self._edge, self._step = self._edge, (level, way), [0.0] * 3
-        if edge is None:
-            return False
-        points, seconds = level - edge[0], 3600 * step[2]
-        flowed = 100 * (step[0] - step[1]) / size if size else points
-        if (
-            max(charge, last[2]) > NEAR_FULL_SOC
-            or seconds > (LONGEST_STEP if way == edge[1] else TURN_SECONDS)
-            or abs(points - flowed) > JUMP_POINTS + JUMP_SHARE * abs(flowed)
-        ):
-            return self._close(wall)
-        self._run = [a + b for a, b in zip(self._run, (points, *step), strict=True)]
-        return abs(self._run[0]) >= STRETCH_SOC_CHANGE and self._close(wall)
 
-    def interrupt(self) -> None:
-        self._last = None
+class _Result(NamedTuple):
+    """A measured value, with its uncertainty in the same unit."""
 
-    def _close(self, wall: float) -> bool:
-        run, self._run = self._run, [0.0] * 4
-        if enough := abs(run[0]) >= MIN_STRETCH_SOC_CHANGE:
-            self.kept.append(Stretch(float(round(wall)), *(round(n, 3) for n in run)))
-        return enough
-
-    def prepend(self, hours: Mapping[int, Hour], since: float) -> None:
-        """Add what the statistics have from before the first stretch."""
-        first = (
-            self.kept[0].end - 3600 * self.kept[0].hours if self.kept else float("inf")
-        )
-        older = [
-            Stretch(*(round(n, 3) for n in one))
-            for one in hourly_stretches(hours)
-            if since + 3600 * one.hours <= one.end <= first
-        ]
-        self.kept = deque([*older, *self.kept], maxlen=KEPT_STRETCHES)
+    value: float
+    uncertainty: float
 
 
 class Capacity(Part):
-    """Gives `measured_capacity`, `efficiency` and perhaps `state_of_health`.
+    """Publish `measured_capacity`, `efficiency` and, for a BMS, `state_of_health`.
 
-    All of them rest on the source's own charge. They are left out of its sums where
-    that charge is only counted from the same current and a typed capacity.
+    Other parts use the measured capacity only if its basis is `Basis.SOURCE`.
     """
 
     def __init__(self, context: DeviceContext, stored: CapacityState) -> None:
+        """Continue from the stored stretches."""
         self._context = context
-        has = context.capabilities
+        capabilities = context.capabilities
+        self._has_current = "current" in capabilities.keys
         # Only another integration's battery may have a BMS; our monitors are shunts.
-        self._gives_health = (
-            context.profile.is_virtual
-            and has.own_soc
-            and "current" in has.keys
-            and "state_of_health" not in has.keys
-        )
+        may_have_bms = context.profile.is_virtual and capabilities.own_soc
+        lacks_health = "state_of_health" not in capabilities.keys
+        self._measures_health = may_have_bms and self._has_current and lacks_health
         self._start_from(stored)
 
     def _start_from(self, stored: CapacityState) -> None:
-        self._flows = {
-            "power": _Stretches(stored.energy),
-            "current": _Stretches(stored.charge),
+        self._collectors = {
+            "power": StretchCollector(Stretch(*row) for row in stored.energy),
+            "current": StretchCollector(Stretch(*row) for row in stored.charge),
         }
         self._months = dict(stored.months)
-        self._figures: dict[str, Any] = {}
+        self._published: dict[str, Any] = {}
 
     @override
     def on_settings(self) -> None:
+        """Measure again, since the label may have changed."""
         self._measure()
 
     @override
     def on_battery_replaced(self) -> None:
+        """Forget the old battery's stretches and trend."""
         self._start_from(CapacityState())
 
     @override
     def on_connection(self, connected: bool) -> None:
-        for stretches in self._flows.values():
-            stretches.interrupt()
+        """Let no stretch span a gap."""
+        for collector in self._collectors.values():
+            collector.interrupt()
 
     @override
     def on_tick(self, now: float, wall: float) -> None:
-        context, news = self._context, False
-        energy, charge = context.capacity_kwh, context.trusted_soc
-        sizes = {"power": energy and 1000 * energy, "current": context.capacity_ah}
-        for key, stretches in self._flows.items():
-            if (flow := context.observations.number(key)) is None or charge is None:
-                stretches.interrupt()
-            else:
-                news |= stretches.add(flow, charge, sizes[key], now, wall)
-        if news:
+        """Sample both flows, and measure again when a stretch is complete."""
+        context = self._context
+        soc = context.trusted_soc
+        kilowatt_hours = context.capacity_kwh
+        labels = {
+            "power": 1000 * kilowatt_hours if kilowatt_hours else None,
+            "current": context.capacity_ah,
+        }
+        has_new_stretch = False
+        for key, collector in self._collectors.items():
+            flow = context.observations.number(key)
+            if flow is None or soc is None:
+                collector.interrupt()
+            elif collector.add(flow, soc, labels[key], now, wall):
+                has_new_stretch = True
+        if has_new_stretch:
             self._measure(wall)
 
     def learn_from(self, key: str, hours: Mapping[int, Hour], wall: float) -> None:
-        """Take the statistics of the power or the current."""
-        self._flows[key].prepend(hours, self._context.replaced_at or 0.0)
+        """Add the hourly history of the `power` or the `current`, and measure again."""
+        self._collectors[key].prepend(hours, self._context.replaced_at or 0.0)
         self._measure(wall)
 
-    def _basis(self, amp_hours: UsableCapacity | None) -> str:
-        context = self._context
-        if not context.capabilities.own_soc:
-            return "gauge"
-        label = context.capacity_ah if "current" in context.capabilities.keys else None
-        same = (
-            label and amp_hours and abs(amp_hours.size / label - 1) < ONLY_THE_SETTING
-        )
-        return "setting" if same or not context.profile.is_virtual else "source_charge"
-
-    def _measure(self, wall: float | None = None) -> None:
-        context, publisher = self._context, self._context.publisher
-        at_battery = "current" in context.capabilities.keys
-        energy, amp_hours = (
-            fit_capacity(list(one.kept), at_battery=at_battery)
-            for one in self._flows.values()
-        )
-        basis = self._basis(amp_hours)
-        # A gauge's charge follows from the label until it has measured the capacity.
-        if basis == "gauge" and context.observations.number("state_of_health") is None:
-            energy = None
-        used = basis == "source_charge"
-        context.measured = {"power": energy, "current": amp_hours} if used else {}
-        figures: dict[str, tuple[float, float] | None] = dict.fromkeys(
-            ("measured_capacity", "efficiency")
-        )
-        if energy:
-            size = energy.size / 1000
-            figures["measured_capacity"] = size, size * energy.uncertainty
-        if energy and energy.efficiency_uncertainty:
-            figures["efficiency"] = (
-                100 * energy.efficiency,
-                100 * energy.efficiency_uncertainty,
-            )
-        if self._gives_health:
-            figures["state_of_health"] = (
-                self._health(energy, amp_hours) if used else None
-            )
-        self._figures = {"capacity_basis": basis if energy or amp_hours else None}
-        for key, found in figures.items():
-            digits = 3 if key == "measured_capacity" else 1
-            value = found and round(found[0], digits)
-            error = found and float(f"{found[1]:.1g}")
-            self._figures |= {key: value, f"{key}_uncertainty": error}
-            publisher.set_value(key, value, SHOWN_CHANGE)
-            publisher.annotate(
-                key, {"uncertainty": error, "basis": basis} if found else {}
-            )
-        if self._gives_health:
-            context.note("state_of_health", self._figures["state_of_health"], 0.0)
-        for key in (
-            "remaining_energy",
-            "time_to_empty",
-            "time_to_full",
-            "spare_energy",
-        ):
-            publisher.set_attribute(
-                key, "capacity_source", "measured" if used and energy else None
-            )
-        if wall and energy:
-            shown = self._figures
-            month = f"{datetime.fromtimestamp(wall, UTC):%Y-%m}"
-            self._months[month] = (
-                shown["measured_capacity"],
-                shown["efficiency"],
-                shown.get("state_of_health"),
-            )
-            self._months = dict(sorted(self._months.items())[-KEPT_MONTHS:])
-
-    def _health(
-        self, energy: UsableCapacity | None, amp_hours: UsableCapacity | None
-    ) -> tuple[float, float] | None:
-        described = self._context.description
-        found, label = amp_hours, value_of(described.rated_capacity)
-        if described.given_in_energy:
-            found, label = energy, 1000 * (value_of(described.energy) or 0.0)
-        if not found or not label or found.size > 1.25 * label:
-            return None
-        return 100 * found.size / label, 100 * found.size / label * found.uncertainty
-
     def report(self) -> dict[str, Any]:
-        """Return the figures, with their uncertainties and each month's."""
-        names = ("measured_capacity", "efficiency", "state_of_health")
+        """Return the results, with their uncertainties and their trend by month."""
         trend = [
-            {"month": month, **dict(zip(names, figures, strict=True))}
-            for month, figures in self._months.items()
+            {"month": month, **dict(zip(_DIGITS, results, strict=True))}
+            for month, results in self._months.items()
         ]
-        return self._figures | {"capacity_trend": trend}
+        return self._published | {"capacity_trend": trend}
 
     @override
     def dump(self) -> dict[str, Any]:
-        energy, charge = (
-            [(s.end, s.soc_change, s.charged, s.discharged, s.hours) for s in one.kept]
-            for one in self._flows.values()
+        """Return the stretches and the trend, for the store."""
+        state = CapacityState(
+            energy=self._rows("power"),
+            charge=self._rows("current"),
+            months=dict(self._months),
         )
-        state = CapacityState(energy=energy, charge=charge, months=dict(self._months))
         return {"capacity": state}
+
+    def _rows(self, key: str) -> list[Row]:
+        """Return a flow's stretches as plain tuples."""
+        return [(*stretch,) for stretch in self._collectors[key].stretches]
+
+    def _fit(self, key: str) -> UsableCapacity | None:
+        stretches = list(self._collectors[key].stretches)
+        return fit_capacity(stretches, at_battery=self._has_current)
+
+    def _measure(self, wall: float | None = None) -> None:
+        """Fit and publish the results. With a Unix time, add them to the trend too."""
+        context = self._context
+        energy = self._fit("power")
+        charge = self._fit("current")
+        basis = self._basis(charge)
+        # A gauge counts against the label until it has measured the capacity itself.
+        gauge_health = context.observations.number("state_of_health")
+        if basis is Basis.GAUGE and gauge_health is None:
+            energy = None
+        is_used = basis is Basis.SOURCE
+        context.measured = {"power": energy, "current": charge} if is_used else {}
+
+        self._published = {"capacity_basis": basis.value if energy or charge else None}
+        self._publish("measured_capacity", _kilowatt_hours(energy), basis)
+        self._publish("efficiency", _efficiency(energy), basis)
+        if self._measures_health:
+            health = self._health(energy, charge) if is_used else None
+            self._publish("state_of_health", health, basis)
+            context.derived.measured_health = self._published["state_of_health"]
+        source = "measured" if is_used and energy else None
+        for key in _KEYS_THAT_USE_CAPACITY:
+            context.publisher.set_attribute(key, "capacity_source", source)
+        if wall and energy:
+            self._record_month(wall)
+
+    def _basis(self, charge: UsableCapacity | None) -> Basis:
+        """Return where the state of charge comes from, given the measured Ah."""
+        context = self._context
+        if not context.capabilities.own_soc:
+            return Basis.GAUGE
+        if not context.profile.is_virtual:
+            return Basis.SETTING
+        label_ah = context.capacity_ah if self._has_current else None
+        if label_ah is None or charge is None:
+            return Basis.SOURCE
+        is_label = abs(charge.size - label_ah) < SAME_AS_LABEL_SHARE * label_ah
+        return Basis.SETTING if is_label else Basis.SOURCE
+
+    def _health(
+        self, energy: UsableCapacity | None, charge: UsableCapacity | None
+    ) -> _Result | None:
+        """Return the capacity in % of the label, compared in the label's own unit."""
+        battery = self._context.description
+        if battery.given_in_energy:
+            measured = energy
+            label = 1000 * (value_of(battery.energy) or 0.0)
+        else:
+            measured = charge
+            label = value_of(battery.rated_capacity) or 0.0
+        if measured is None or measured.size > MAX_SHARE_OF_LABEL * label:
+            return None
+        health = 100 * measured.size / label
+        return _Result(health, health * measured.uncertainty)
+
+    def _publish(self, key: str, result: _Result | None, basis: Basis) -> None:
+        """Publish a result, with its uncertainty to one significant digit."""
+        value = None
+        uncertainty = None
+        attributes = {}
+        if result:
+            value = round(result.value, _DIGITS[key])
+            uncertainty = float(f"{result.uncertainty:.1g}")
+            attributes = {"uncertainty": uncertainty, "basis": basis.value}
+        self._published[key] = value
+        self._published[f"{key}_uncertainty"] = uncertainty
+        self._context.publisher.set_value(key, value, SHOWN_CHANGE_SHARE)
+        self._context.publisher.annotate(key, attributes)
+
+    def _record_month(self, wall: float) -> None:
+        """Keep the published results as those of the present month."""
+        month = f"{datetime.fromtimestamp(wall, UTC):%Y-%m}"
+        self._months[month] = (
+            self._published["measured_capacity"],
+            self._published["efficiency"],
+            self._published.get("state_of_health"),
+        )
+        self._months = dict(sorted(self._months.items())[-KEPT_MONTHS:])
+
+
+def _kilowatt_hours(energy: UsableCapacity | None) -> _Result | None:
+    """Return a capacity that was measured in Wh as kWh."""
+    if energy is None:
+        return None
+    kilowatt_hours = energy.size / 1000
+    return _Result(kilowatt_hours, kilowatt_hours * energy.uncertainty)
+
+
+def _efficiency(energy: UsableCapacity | None) -> _Result | None:
+    """Return the round-trip efficiency (%), or None while it is only the default."""
+    if energy is None or not energy.efficiency_uncertainty:
+        return None
+    return _Result(100 * energy.efficiency, 100 * energy.efficiency_uncertainty)
