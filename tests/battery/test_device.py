@@ -54,8 +54,8 @@ def test_warnings_work_from_volts_alone():
 def test_a_bank_works_from_watts_and_kilowatt_hours():
     blank = bank.Member(*[None] * len(bank.Member._fields))
     members = [
-        blank._replace(state_of_charge=20.0, power=-100.0, energy=1.0),
-        blank._replace(state_of_charge=60.0, power=-300.0, energy=3.0),
+        blank._replace(state_of_charge=20.0, power=-100.0, capacity_kwh=1.0),
+        blank._replace(state_of_charge=60.0, power=-300.0, capacity_kwh=3.0),
     ]
     values = bank.combine(members, "parallel")
     keys = ("state_of_charge", "power", "capacity_energy", "current")

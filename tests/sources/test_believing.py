@@ -8,7 +8,7 @@ LIFEPO4 = {"chemistry": "lifepo4"}
 
 
 def states(watched):
-    return {one.state for one in watched}
+    return {state.state for state in watched}
 
 
 @pytest.mark.parametrize("stray", [0, 9, 100])
@@ -216,8 +216,8 @@ async def test_spare_cell_inputs(source, spare, stored):
 async def test_the_true_number_of_cells_is_not_doubted(source, volts):
     config = {"chemistry": "li_ion", "cells": 13}
     battery = await source.adopt(config, soc=95, voltage=54)
-    for one in (54, 53.9, 54, 53.9, *volts):
-        await source.poll(60, voltage=one)
+    for voltage in (54, 53.9, 54, 53.9, *volts):
+        await source.poll(60, voltage=voltage)
     assert source.raised == set()
     assert battery["alarm_high_voltage"] == ("on" if volts[0] > 55 else "off")
 
@@ -304,4 +304,4 @@ async def test_the_health_that_we_measure_keeps_its_entity(source, hass):
     removed = async_capture_events(hass, er.EVENT_ENTITY_REGISTRY_UPDATED)
     await battery.restart()
     assert registry.async_get(battery.entity_id("state_of_health"))
-    assert [one for one in removed if one.data["action"] == "remove"] == []
+    assert [event for event in removed if event.data["action"] == "remove"] == []

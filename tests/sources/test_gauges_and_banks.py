@@ -138,8 +138,8 @@ async def test_a_gauge_refuses_what_cannot_work(hass, gauge, radio, clock):
 @pytest.fixture
 async def members(radio):
     return [
-        await listen_to(radio, "batterycheck", one, chemistry="agm")
-        for one in (CHECK, SECOND)
+        await listen_to(radio, "batterycheck", address, chemistry="agm")
+        for address in (CHECK, SECOND)
     ]
 
 

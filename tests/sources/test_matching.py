@@ -39,10 +39,10 @@ async def chosen(clock, lines, platform="test", device="Device"):
     fields = shown(await pick(clock, device_id))
     del fields["name"]
     return {
-        name.removesuffix("_entity"): " ".join(keys[e] for e in one)
-        if isinstance(one, list)
-        else keys.get(one, one)
-        for name, one in fields.items()
+        name.removesuffix("_entity"): " ".join(keys[e] for e in value)
+        if isinstance(value, list)
+        else keys.get(value, value)
+        for name, value in fields.items()
     }
 
 
@@ -51,13 +51,15 @@ async def test_nothing_is_wrong_in_silence(hass, clock, cases):
     if cases is None and not PEERS.exists():
         pytest.skip("the real captures are not beside this checkout")
     faults = {}
-    for one in cases or peers(PEERS):
-        device_id, keys = register(hass, one)
+    for example in cases or peers(PEERS):
+        device_id, keys = register(hass, example)
         assert await async_setup_component(hass, DOMAIN, {})
         await clock.advance(12, 4)
         found = [flow["context"]["unique_id"] for flow in offers(hass)]
-        offered = any((device_id or one["platform"]) in flow for flow in found)
-        outcome = judge(one, keys, shown(await pick(clock, device_id)), offered=offered)
+        offered = any((device_id or example["platform"]) in flow for flow in found)
+        outcome = judge(
+            case, keys, shown(await pick(clock, device_id)), offered=offered
+        )
         wanted = outcome.should_be_offered
         if outcome.wrong or (wanted and not outcome.needs_no_correction):
             faults[outcome.name] = outcome

@@ -165,7 +165,11 @@ async def test_a_bank_inherits_its_members_chemistry(hass, clock):
     ]
     bank = await add(clock, "bank", name="Bank", members=[m.device.id for m in members])
     await clock.advance(6)
-    assert [one["capacity_energy"] for one in (*members, bank)] == [1.28, 3.84, 5.12]
+    assert [battery["capacity_energy"] for battery in (*members, bank)] == [
+        1.28,
+        3.84,
+        5.12,
+    ]
 
 
 async def test_a_bank_of_watts_and_kilowatt_hours(hass, clock):

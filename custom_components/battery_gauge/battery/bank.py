@@ -1,6 +1,6 @@
-"""Several batteries as one."""
+"""Combine several batteries into one, and compare them with each other."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from statistics import fmean
 from typing import NamedTuple
 
@@ -8,96 +8,144 @@ from ..model.description import guess_system_voltage
 from ..model.electrical import power_of
 from ..model.quantities import Value
 
-WIRINGS = ("parallel", "series")
-IMBALANCE_SECONDS, BALANCED_SECONDS = 60.0, 4.0
-IMBALANCE_POINTS = 20.0
-IMBALANCE_VOLTS = 0.4
-"""For each 12 V."""
-BALANCED_BELOW = 0.75
-"""The share of those limits at which an imbalance clears."""
-LOAD_C_RATE, USUAL_AMP_HOURS, LEAST_SHARE, NEARLY_FULL = 0.015, 100.0, 0.05, 95.0
-IDLE_MEMBER_SECONDS = 600.0
+PARALLEL = "parallel"
+SERIES = "series"
+WIRINGS = (PARALLEL, SERIES)
+
+IMBALANCE_SOC_SPREAD = 20.0
+"""In percentage points. A judgement: more than two good monitors drift apart."""
+IMBALANCE_VOLTS_PER_12_V = 0.4
+"""A judgement: more than the drop in a sound cable, plus the monitors' errors."""
+LOAD_C_RATE = 0.015
+"""A judgement: under a smaller flow, a sound member may rightly carry nothing."""
+MIN_FLOW_SHARE = 0.05
+"""A judgement: a member with less of the busiest one's C-rate is not connected."""
+NEARLY_FULL_SOC = 95.0
+"""A judgement: from this state of charge (%), a member may stop charging."""
+USUAL_CAPACITY_AH = 100.0
+"""Stands in for capacities that are unknown: a common size of battery."""
+USUAL_CAPACITY_WH = 12 * USUAL_CAPACITY_AH
+"""The same battery at 12 V."""
 
 
 class Member(NamedTuple):
-    """One battery's newest samples."""
+    """One battery's latest values. None is unknown."""
 
     voltage: float | None
     current: float | None
     state_of_charge: float | None
     state_of_health: float | None
-    capacity: float | None
+    capacity_ah: float | None
     temperature: float | None
     power: float | None
-    energy: float | None
-    """Its capacity in kWh."""
+    capacity_kwh: float | None
 
 
-def _over(
-    values: Sequence[float | None], combine: Callable[[list[float]], float]
+def _known(values: Iterable[float | None]) -> list[float]:
+    return [value for value in values if value is not None]
+
+
+def _combine_all(
+    values: Sequence[float | None], function: Callable[[list[float]], float]
 ) -> float | None:
-    """One unknown member makes the result unknown, never smaller."""
-    known = [value for value in values if value is not None]
-    return combine(known) if len(known) == len(values) else None
+    """Combine the members' values. One unknown value makes the result unknown."""
+    known = _known(values)
+    return function(known) if len(known) == len(values) else None
+
+
+def _weights(members: Sequence[Member]) -> list[float] | None:
+    """Return the capacities in Ah if every member has one, else in kWh, else None."""
+    amp_hours = [member.capacity_ah or 0.0 for member in members]
+    if all(amp_hours):
+        return amp_hours
+    kilowatt_hours = [member.capacity_kwh or 0.0 for member in members]
+    return kilowatt_hours if all(kilowatt_hours) else None
 
 
 def combine(members: Sequence[Member], wiring: str) -> dict[str, Value]:
-    """Work in amps and Ah where all members have them, and else in watts and kWh."""
-    volts, amps, charges, healths, capacities, degrees, watts, energies = zip(
-        *members, strict=True
-    )
-    series = wiring == "series"
-    weights = capacities if all(capacities) else energies
+    """Return the bank's values, from A and Ah if all have them, else from W and kWh."""
+    in_series = wiring == SERIES
+    weights = _weights(members)
 
-    def by_size(values: list[float]) -> float:
-        # With no sizes to weigh by, the lowest is the one that cannot mislead.
-        if series or not all(weights):
+    def combine_percentages(values: list[float]) -> float:
+        # With no capacities to weigh by, the lowest is the one that cannot mislead.
+        if in_series or weights is None:
             return min(values)
         return fmean(values, weights)
 
-    voltage = _over(volts, sum if series else fmean)
-    current = _over(amps, fmean if series else sum)
+    def total(name: str, function: Callable[[list[float]], float]) -> float | None:
+        return _combine_all([getattr(member, name) for member in members], function)
+
+    voltage = total("voltage", sum if in_series else fmean)
+    current = total("current", fmean if in_series else sum)
     power = power_of(voltage, current)
+    temperatures = _known(member.temperature for member in members)
     values: dict[str, Value] = {
         "voltage": voltage,
         "current": current,
-        "power": _over(watts, sum) if power is None else power,
-        "capacity": _over(capacities, min if series else sum),
-        "state_of_charge": _over(charges, by_size),
-        "state_of_health": _over(healths, by_size),
-        "temperature": max((one for one in degrees if one is not None), default=None),
+        "power": total("power", sum) if power is None else power,
+        "capacity": total("capacity_ah", min if in_series else sum),
+        "state_of_charge": total("state_of_charge", combine_percentages),
+        "state_of_health": total("state_of_health", combine_percentages),
+        "temperature": max(temperatures, default=None),
     }
-    if values["capacity"] is None and all(energies):
-        values["capacity_energy"] = (
-            min(energies) * len(members) if series else sum(energies)
-        )
+    if values["capacity"] is None and (energy := _capacity_kwh(members, wiring)):
+        values["capacity_energy"] = energy
     return values
 
 
+def _capacity_kwh(members: Sequence[Member], wiring: str) -> float | None:
+    """Return the bank's capacity in kWh, if every member has one."""
+    capacities = [member.capacity_kwh or 0.0 for member in members]
+    if not all(capacities):
+        return None
+    return min(capacities) * len(members) if wiring == SERIES else sum(capacities)
+
+
 def imbalance(members: Sequence[Member]) -> float:
-    """Return the spread of charge or voltage, as a share of its limit."""
-    charges = [m.state_of_charge for m in members if m.state_of_charge is not None]
-    volts = [m.voltage for m in members if m.voltage is not None]
-    spread = (max(charges) - min(charges)) / IMBALANCE_POINTS if charges else 0.0
-    if volts and (nominal := guess_system_voltage(fmean(volts))):
-        spread = max(spread, (max(volts) - min(volts)) * 12 / nominal / IMBALANCE_VOLTS)
-    return spread
+    """Return the spread of state of charge or of voltage, as a share of its limit."""
+    socs = _known(member.state_of_charge for member in members)
+    voltages = _known(member.voltage for member in members)
+    share = 0.0
+    if socs:
+        share = (max(socs) - min(socs)) / IMBALANCE_SOC_SPREAD
+    if voltages and (nominal_volts := guess_system_voltage(fmean(voltages))):
+        spread_per_12_v = (max(voltages) - min(voltages)) * 12 / nominal_volts
+        share = max(share, spread_per_12_v / IMBALANCE_VOLTS_PER_12_V)
+    return share
 
 
 def carries_its_share(members: Sequence[Member], index: int) -> bool | None:
-    """Judge one of parallel members by its flow. None while there is no real load."""
-    in_amps = all(one.current is not None for one in members)
-    flows = [(one.current if in_amps else one.power) for one in members]
-    sizes = [one.capacity if in_amps else 1000 * (one.energy or 0) for one in members]
-    usual_size = USUAL_AMP_HOURS * (1 if in_amps else 12)
-    sizes = sizes if all(sizes) else [usual_size] * len(members)
-    rates = [
-        (flow or 0.0) / (size or 1) for flow, size in zip(flows, sizes, strict=True)
-    ]
-    own = rates.pop(index)
-    others = max(rates, key=abs)
-    # A full battery rightly takes nothing.
-    is_full = others > 0 and (members[index].state_of_charge or 100) >= NEARLY_FULL
-    if None in flows or abs(others) < LOAD_C_RATE or is_full:
+    """Return whether one of parallel members carries a flow while the others do.
+
+    Return None while the flows show nothing either way.
+    """
+    c_rates = _c_rates(members)
+    if c_rates is None:
         return None
-    return abs(own) > LEAST_SHARE * abs(others)
+    own = c_rates.pop(index)
+    busiest = max(c_rates, key=abs)
+    if abs(busiest) < LOAD_C_RATE:
+        return None
+    # A full battery rightly does not charge.
+    soc = members[index].state_of_charge or 100.0
+    if busiest > 0 and soc >= NEARLY_FULL_SOC:
+        return None
+    return abs(own) > MIN_FLOW_SHARE * abs(busiest)
+
+
+def _c_rates(members: Sequence[Member]) -> list[float] | None:
+    """Return each member's flow over its capacity, or None if a flow is unknown."""
+    flows = _known(member.current for member in members)
+    if len(flows) == len(members):
+        capacities = [member.capacity_ah or 0.0 for member in members]
+        usual_capacity = USUAL_CAPACITY_AH
+    else:
+        flows = _known(member.power for member in members)
+        capacities = [1000 * (member.capacity_kwh or 0.0) for member in members]
+        usual_capacity = USUAL_CAPACITY_WH
+    if len(flows) < len(members):
+        return None
+    if not all(capacities):
+        return [flow / usual_capacity for flow in flows]
+    return [flow / capacity for flow, capacity in zip(flows, capacities, strict=True)]

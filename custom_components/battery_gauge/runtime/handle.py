@@ -174,7 +174,9 @@ class DeviceHandle:
             self._update_registry(reading.facts)
         if self.device_id in self._directory.listeners:
             # A gauge or a bank subscribes, and needs each reading at once.
-            self._directory.tell(self.device_id, self.device.update(reading, now, wall))
+            self._directory.notify(
+                self.device_id, self.device.update(reading, now, wall)
+            )
         else:
             self.device.offer(reading, now, wall)
 
@@ -303,7 +305,7 @@ class DeviceHandle:
             listener()
         if not connected:
             self.save()
-            self._directory.tell(self.device_id, None)
+            self._directory.notify(self.device_id, None)
 
     def _signal_if_alarm(self, event: Event) -> None:
         """Send `SIGNAL_ALARM_EVENT` for an event of the `alarm` entity."""

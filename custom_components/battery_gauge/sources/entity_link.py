@@ -1,10 +1,11 @@
 """The link of a battery that is read from Home Assistant's entities. It only reads."""
 
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
 import time
 from typing import Any, override
 
-from homeassistant.const import ATTR_UNIT_OF_MEASUREMENT
 from homeassistant.core import (
     CALLBACK_TYPE,
     CoreState,
@@ -14,7 +15,6 @@ from homeassistant.core import (
     State,
     callback,
 )
-from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.event import (
     async_track_entity_registry_updated_event,
     async_track_state_change_event,
@@ -22,223 +22,255 @@ from homeassistant.helpers.event import (
 
 from ..links.link import Link
 from .driver import SourceDriver
+from .entity_ids import EntityResolver
 from .sample import Sample
 from .sensors import (
     ALARM_FIELD,
     CELLS_FIELD,
-    ENTITY_FIELDS,
     MAIN_FIELDS,
     SENSORS,
-    SensorKind,
-    probes,
     read_alarms,
     read_cell_inputs,
-    references,
+    read_probes,
 )
 from .validation.pace import Pace
 
-NOISE = {"voltage": 0.003, "current": 0.03, "power": 0.03}
-"""Changes by a smaller share are averaged, and passed on with the next tick."""
-ABSENT_SECONDS = 60.0
-"""An entity outside the registry is known only by its state, which may come late."""
+NOISE_SHARES = {"voltage": 0.003, "current": 0.03, "power": 0.03}
+"""Changes by a smaller share are averaged, and passed on with the next tick.
+
+A judgement: no alarm needs them at once, and a fast sensor then costs little CPU.
+"""
 
 
-def _has_wrong_unit(state: State, kind: SensorKind) -> bool:
-    unit = state.attributes.get(ATTR_UNIT_OF_MEASUREMENT)
-    return state.state not in ("unknown", "unavailable") and not kind.fits(unit)
+@dataclass(slots=True)
+class _Mean:
+    """The values of one sensor that wait for the next tick."""
+
+    total: float = 0.0
+    count: int = 0
 
 
 class EntityLink(Link[SourceDriver]):
-    """A state holds until it changes, so a sensor may report only then.
+    """Make samples from the states of an entry's sensors.
 
-    The main sensors are followed step by step, and all of them every few seconds.
+    A clear change of a main sensor (state of charge, voltage or flow) makes a sample
+    at once. All sensors are also read on each tick, since a state stays valid until it
+    changes, and a sensor may report only then.
     """
 
     def __init__(self, hass: HomeAssistant, config: Mapping[str, Any]) -> None:
+        """Take the sensors from an entry's config."""
         self._hass = hass
-        self._references = {
-            field: found
-            for field in ENTITY_FIELDS
-            if (found := references(config, field))
-        }
-        self._entity_ids: dict[str, str | None] = {}
-        self._main: dict[str, list[str]] = {}
+        self._entities = EntityResolver(hass, config)
+        self._fields = [
+            field for field in self._entities.references if field in SENSORS
+        ]
+        """The fields that give one number each."""
+        self._main_fields: dict[str, list[str]] = {}
         """The fields of each main sensor, by entity ID."""
-        self._values: dict[str, float | None] = {}
-        self._fed: Mapping[str, float | None] = {}
-        self._wobbles: dict[str, tuple[float, int]] = {}
-        """The sum and the number of the values that wait for the tick."""
-        self._absent_since: dict[str, float] = {}
-        self._tracking: list[CALLBACK_TYPE] = []
-        self._paces = {SENSORS[f].key: Pace() for f in self._references if f in SENSORS}
-        self._stamps: dict[str, float] = {}
-        """Each sensor's `last_reported`, as last seen."""
-        self._news: set[str] = set()
+        self._unsubscribes: list[CALLBACK_TYPE] = []
+        self._main_values: dict[str, float | None] = {}
+        self._sent_values: Mapping[str, float | None] = {}
+        """The values of the latest sample."""
+        self._noise: defaultdict[str, _Mean] = defaultdict(_Mean)
+        self._paces = {SENSORS[field].key: Pace() for field in self._fields}
+        self._last_reported: dict[str, float] = {}
+        """The Unix time of the last report that was seen, by entity ID."""
+        self._reported_keys: set[str] = set()
+        """The keys that have had a report since the latest sample."""
         self._gone: frozenset[str] = frozenset()
 
     @override
     def start(self, driver: SourceDriver) -> None:
+        """Subscribe to the sensors, and send the first sample."""
         self._driver = driver
-        self._look()
+        self._entities.last_known = driver.host.memory.get("entity_ids", {})
+        self._read_all()
 
     @override
     def on_tick(self) -> None:
-        self._look()
+        """Send a sample of all sensors."""
+        self._read_all()
 
     @override
     async def stop(self) -> None:
-        self._untrack()
+        """Unsubscribe from the sensors."""
+        self._unsubscribe()
 
     def entity_ids(self, field: str) -> list[str]:
-        """Return what a field's sensors are called now."""
-        found = (self._entity_ids.get(one) for one in self._references.get(field, ()))
-        return [one for one in found if one]
+        """Return the present entity IDs of a field's sensors."""
+        return self._entities.entity_ids(field)
 
     def main_sensors(self) -> dict[str, str]:
-        """Return the entity IDs of the charge, voltage and flow, by their keys."""
-        found = {SENSORS[field].key: self.entity_ids(field) for field in MAIN_FIELDS}
-        return {key: ids[0] for key, ids in found.items() if len(ids) == 1}
+        """Return the entity ID of each main value that has one sensor, by its key."""
+        sensors = {}
+        for field in MAIN_FIELDS:
+            entity_ids = self.entity_ids(field)
+            if len(entity_ids) == 1:
+                sensors[SENSORS[field].key] = entity_ids[0]
+        return sensors
 
-    def _states(self, field: str) -> list[State | None]:
-        named = (self._entity_ids.get(one) for one in self._references.get(field, ()))
-        return [self._hass.states.get(one) if one else None for one in named]
-
-    def _resolve(self) -> None:
-        """Follow renames, and find a sensor that was deleted and has come back."""
-        registry, memory = er.async_get(self._hass), self._driver.host.memory
-        last_known = memory.get("entity_ids", {})
-
-        def returned(reference: str) -> str | None:
-            entity_id = last_known.get(reference)
-            return entity_id if entity_id and registry.async_get(entity_id) else None
-
-        found = {
-            one: er.async_resolve_entity_id(registry, one) or returned(one)
-            for stored in self._references.values()
-            for one in stored
-        }
-        if found == self._entity_ids:
-            return
-        self._entity_ids = found
-        memory["entity_ids"] = {
-            one: name for one in found if (name := found[one] or last_known.get(one))
-        }
-        self._main = {}
+    def _subscribe(self) -> None:
+        """Subscribe to the sensors under their present entity IDs."""
+        self._unsubscribe()
+        self._main_fields = {}
         for field in MAIN_FIELDS:
             for entity_id in self.entity_ids(field):
-                self._main.setdefault(entity_id, []).append(field)
-        self._untrack()
-        hass, names = self._hass, list(memory["entity_ids"].values())
-        self._tracking = [
-            async_track_state_change_event(hass, list(self._main), self._changed),
-            async_track_state_change_event(
-                hass, self.entity_ids(ALARM_FIELD), self._look
-            ),
-            async_track_entity_registry_updated_event(hass, names, self._look),
+                self._main_fields.setdefault(entity_id, []).append(field)
+        hass = self._hass
+        main_ids = list(self._main_fields)
+        alarm_ids = self.entity_ids(ALARM_FIELD)
+        all_ids = list(self._entities.last_known.values())
+        self._unsubscribes = [
+            async_track_state_change_event(hass, main_ids, self._on_main_change),
+            async_track_state_change_event(hass, alarm_ids, self._read_all),
+            async_track_entity_registry_updated_event(hass, all_ids, self._read_all),
         ]
 
-    def _untrack(self) -> None:
-        while self._tracking:
-            self._tracking.pop()()
+    def _unsubscribe(self) -> None:
+        while self._unsubscribes:
+            unsubscribe = self._unsubscribes.pop()
+            unsubscribe()
 
     @callback
-    def _changed(self, event: Event[EventStateChangedData]) -> None:
-        urgent = False
-        for field in self._main.get(event.data["entity_id"], ()):
+    def _on_main_change(self, event: Event[EventStateChangedData]) -> None:
+        """Send a sample of the main sensors, unless the change is only noise."""
+        state = event.data["new_state"]
+        is_clear_change = False
+        for field in self._main_fields.get(event.data["entity_id"], ()):
             kind = SENSORS[field]
-            state = event.data["new_state"]
-            states = (
-                [state] if len(self._references[field]) == 1 else self._states(field)
-            )
-            value = self._values[kind.key] = kind.joined(states)
-            self._note_report(kind.key, state)
-            fed = self._fed.get(kind.key)
-            if fed and value and abs(value / fed - 1) < NOISE.get(kind.key, 0):
-                total, count = self._wobbles.get(kind.key, (0.0, 0))
-                self._wobbles[kind.key] = total + value, count + 1
+            if len(self._entities.references[field]) == 1:
+                value = kind.read_unchecked(state)
             else:
-                urgent |= value != fed
-        if urgent:
-            self._wobbles.clear()
-            self._fed = dict(self._values)
-            self._driver.feed(self._sample())
+                value = kind.combine(self._entities.states(field))
+            self._main_values[kind.key] = value
+            self._note_report(kind.key, state)
+            sent = self._sent_values.get(kind.key)
+            noise_share = NOISE_SHARES.get(kind.key, 0.0)
+            if sent and value and abs(value / sent - 1) < noise_share:
+                mean = self._noise[kind.key]
+                mean.total += value
+                mean.count += 1
+            elif value != sent:
+                is_clear_change = True
+        if is_clear_change:
+            self._noise.clear()
+            self._send(dict(self._main_values))
 
     @callback
-    def _look(self, _event: object = None) -> None:
-        self._resolve()
-        reported, wrong_unit, gone = 0.0, False, set()
-        others: dict[str, float | None] = {}
-        for field in SENSORS.keys() & self._references.keys():
-            kind, states = SENSORS[field], self._states(field)
-            value = kind.joined(states)
-            (self._values if field in MAIN_FIELDS else others)[kind.key] = value
-            if kind.key == "temperature" and len(states) > 1:
-                others["lowest_temperature"] = min(probes(states), default=None)
-            for state in states:
+    def _read_all(self, _event: object = None) -> None:
+        """Send a sample of all sensors, and raise the repairs for those in error."""
+        entities = self._entities
+        if entities.resolve():
+            self._driver.host.memory["entity_ids"] = entities.last_known
+            self._subscribe()
+        states = {field: entities.states(field) for field in self._fields}
+        values = self._read_values(states)
+        self._check_sensors(states, values)
+        for key, mean in self._noise.items():
+            if values[key] is not None:
+                values[key] = mean.total / mean.count
+        self._noise.clear()
+        self._send(
+            values,
+            repeated_at=_last_repeat(states),
+            cells=read_cell_inputs(entities.states(CELLS_FIELD)),
+            alarm=read_alarms(entities.states(ALARM_FIELD)),
+        )
+
+    def _read_values(
+        self, states: Mapping[str, list[State | None]]
+    ) -> dict[str, float | None]:
+        """Return the value of each field by its key, and note the new reports."""
+        values = {}
+        for field, field_states in states.items():
+            kind = SENSORS[field]
+            values[kind.key] = kind.combine(field_states)
+            if field in MAIN_FIELDS:
+                self._main_values[kind.key] = values[kind.key]
+            if kind.key == "temperature" and len(field_states) > 1:
+                temperatures = read_probes(field_states)
+                values["lowest_temperature"] = min(temperatures, default=None)
+            for state in field_states:
                 self._note_report(kind.key, state)
-                if state is None or (value is None and _has_wrong_unit(state, kind)):
-                    wrong_unit |= state is not None
-                    gone.add(kind.key)
-                elif field in MAIN_FIELDS and state.last_reported != state.last_updated:
-                    reported = max(reported, state.last_reported_timestamp)
-        self._gone, host = frozenset(gone), self._driver.host
-        cells = read_cell_inputs(self._states(CELLS_FIELD))
-        alarm = read_alarms(self._states(ALARM_FIELD))
-        host.set_issue("source_unit", wrong_unit)
+        return values
+
+    def _check_sensors(
+        self,
+        states: Mapping[str, list[State | None]],
+        values: Mapping[str, float | None],
+    ) -> None:
+        """Find the sensors that are missing or have a wrong unit, and say so."""
+        without_state = set()
+        with_wrong_unit = set()
+        for field, field_states in states.items():
+            kind = SENSORS[field]
+            for state in field_states:
+                if state is None:
+                    without_state.add(kind.key)
+                elif values[kind.key] is None and kind.has_wrong_unit(state):
+                    with_wrong_unit.add(kind.key)
+        self._gone = frozenset(without_state | with_wrong_unit)
+        host = self._driver.host
+        host.set_issue("source_unit", bool(with_wrong_unit))
         if self._hass.state is CoreState.running:
-            missing = self._missing_sensors()
+            missing = self._entities.missing()
             host.set_issue("source_missing", bool(missing), sensors=", ".join(missing))
-        means = {
-            key: total / count
-            for key, (total, count) in self._wobbles.items()
-            if self._values[key] is not None
-        }
-        self._wobbles.clear()
-        self._fed = self._values | means | others
-        self._driver.feed(self._sample(repeated_at=reported, cells=cells, alarm=alarm))
 
     def _note_report(self, key: str, state: State | None) -> None:
-        if state and state.last_reported_timestamp != self._stamps.get(state.entity_id):
-            self._stamps[state.entity_id] = stamp = state.last_reported_timestamp
-            reported = self._hass.loop.time() - max(time.time() - stamp, 0.0)
-            self._paces[key].note(
-                reported, repeat=stamp != state.last_updated_timestamp
-            )
-            self._news.add(key)
+        """Add a state's report to its key's pace, unless it was seen before."""
+        if state is None:
+            return
+        reported = state.last_reported_timestamp
+        if reported == self._last_reported.get(state.entity_id):
+            return
+        self._last_reported[state.entity_id] = reported
+        age_seconds = max(time.time() - reported, 0.0)
+        self._paces[key].note(
+            self._hass.loop.time() - age_seconds,
+            repeat=reported != state.last_updated_timestamp,
+        )
+        self._reported_keys.add(key)
 
-    def _sample(self, **more: Any) -> Sample:
-        now, news, self._news = self._hass.loop.time(), self._news, set()
-        # A charge moves slowly, so what was reported holds until the next report.
-        waiting = frozenset(
+    def _send(
+        self,
+        values: Mapping[str, float | None],
+        *,
+        repeated_at: float | None = None,
+        cells: Sequence[float | None] = (),
+        alarm: str | None = None,
+    ) -> None:
+        """Give the driver a sample, with what is known of each sensor's reports."""
+        now = self._hass.loop.time()
+        # A state of charge moves slowly, so it stays valid until its next report.
+        current_keys = self._reported_keys | {"state_of_charge"}
+        repeated = frozenset(
             key
             for key, pace in self._paces.items()
-            if key not in news and key != "state_of_charge" and pace.awaits_report(now)
+            if key not in current_keys and pace.awaits_report(now)
         )
-        reports = {key: pace.report for key, pace in self._paces.items()}
-        return Sample(
-            self._fed,
-            is_stepwise=True,
-            gone=self._gone,
-            repeated=waiting,
-            reports=reports,
-            **more,
+        self._reported_keys.clear()
+        self._sent_values = values
+        self._driver.feed(
+            Sample(
+                values,
+                is_stepwise=True,
+                repeated_at=repeated_at,
+                repeated=repeated,
+                reports={key: pace.report for key, pace in self._paces.items()},
+                gone=self._gone,
+                cells=cells,
+                alarm=alarm,
+            )
         )
 
-    def _missing_sensors(self) -> list[str]:
-        """Return what the sensors that were deleted or disabled were last called."""
-        names = self._driver.host.memory.get("entity_ids", {})
-        return [
-            names.get(one, "?") for one in self._entity_ids if self._is_missing(one)
-        ]
 
-    def _is_missing(self, reference: str) -> bool:
-        entity_id, now = self._entity_ids.get(reference), self._hass.loop.time()
-        if entity_id is None:
-            return True
-        if registered := er.async_get(self._hass).async_get(entity_id):
-            return registered.disabled
-        if self._hass.states.get(entity_id):
-            self._absent_since.pop(reference, None)
-            return False
-        since = self._absent_since.setdefault(reference, now)
-        return now - since >= ABSENT_SECONDS
+def _last_repeat(states: Mapping[str, list[State | None]]) -> float | None:
+    """Return the latest Unix time at which a main sensor repeated its present state."""
+    times = [
+        state.last_reported_timestamp
+        for field in MAIN_FIELDS
+        for state in states.get(field, ())
+        if state and state.last_reported != state.last_updated
+    ]
+    return max(times, default=None)

@@ -1,4 +1,4 @@
-"""The gauge and the existing battery. One driver serves both."""
+"""The profiles of the gauge and of the existing battery, which share one driver."""
 
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
@@ -13,6 +13,11 @@ from .driver import Memory, SourceDriver, is_counted
 from .sensors import SENSORS
 from .validation.sign import SignFault
 
+TIMEOUT_SECONDS = 180
+"""The link reports a lost source, so this need only be as long as any device's."""
+CELL_STEP_VOLTS = 0.05
+"""A judgement: the source shows its cells already, so ours publish only large steps."""
+
 _COUNTED_KEYS = (
     "state_of_health",
     "capacity",
@@ -21,13 +26,16 @@ _COUNTED_KEYS = (
 )
 _ESTIMATED_KEYS = ("state_of_charge", "charge_uncertainty")
 _SPEC = VirtualSpec(driver=SourceDriver)
-_FAULTS = (
+_CELL_VOLTAGE = rare(replace(VOLTS, step=CELL_STEP_VOLTS))
+_SENSOR_ISSUES = (
     "source_missing",
     "source_unit",
     "source_frozen",
     "source_impossible",
     "source_unexplained",
+    *(fault.value for fault in SignFault),
 )
+"""The repairs that the owner mends by choosing the sensors again."""
 
 GAUGE = Profile(
     key="gauge",
@@ -35,8 +43,7 @@ GAUGE = Profile(
     model="Gauge",
     links={LinkKind.ENTITIES: _SPEC, LinkKind.DEVICES: _SPEC},
     memory=Memory,
-    # Its source says when it is silent; this only has to be as long as any of theirs.
-    timeout_seconds=180,
+    timeout_seconds=TIMEOUT_SECONDS,
     keys=("voltage", "current", *_ESTIMATED_KEYS, *_COUNTED_KEYS),
     quantities={
         "synchronised": diagnostic(flag()),
@@ -52,15 +59,17 @@ GAUGE = Profile(
     },
     controls={"set_soc_full": Control("set_soc_full", needs="synchronised")},
     issues={
-        **dict.fromkeys((*_FAULTS, *map(str, SignFault)), Correction.SENSORS),
+        **dict.fromkeys(_SENSOR_ISSUES, Correction.SENSORS),
         "monitor_removed": None,
     },
 )
 
 
 def _existing_keys(config: Mapping[str, Any]) -> Iterator[str]:
+    """Yield the keys of the values that an entry's sensors give."""
     for field in SENSORS.keys() & config.keys():
-        yield SENSORS[field].key.removeprefix("discharge_").removeprefix("charge_")
+        key = SENSORS[field].key
+        yield "power" if key in ("charge_power", "discharge_power") else key
     if "soc_entity" not in config:
         yield from _ESTIMATED_KEYS
     if is_counted(config):
@@ -80,9 +89,8 @@ EXISTING = replace(
         **GAUGE.quantities,
         "starter_voltage": VOLTS,
         "lowest_temperature": diagnostic(CELSIUS),
-        # The source shows its cells already.
-        "lowest_cell_voltage": rare(replace(VOLTS, step=0.05)),
-        "highest_cell_voltage": rare(replace(VOLTS, step=0.05)),
-        "cell_voltage": rare(replace(VOLTS, step=0.05)),
+        "lowest_cell_voltage": _CELL_VOLTAGE,
+        "highest_cell_voltage": _CELL_VOLTAGE,
+        "cell_voltage": _CELL_VOLTAGE,
     },
 )

@@ -33,11 +33,18 @@ from ..model.quantities import (
     Quantity,
 )
 from ..model.reading import MAX_TEXT
-from .validation.plausibility import OPEN_PROBE_CELSIUS, is_in_range
+from .validation.plausibility import MIN_AWAKE_VOLTS, OPEN_PROBE_CELSIUS, is_in_range
 
-CELLS_FIELD, ALARM_FIELD = "cell_entities", "alarm_entity"
-MOST_CELLS = 32
-HIGHEST_CELL_VOLTS = 5.0
+CELLS_FIELD = "cell_entities"
+ALARM_FIELD = "alarm_entity"
+
+MAX_CELLS = 32
+"""The most cell inputs that are read. A judgement: as many as a large BMS has."""
+MAX_CELL_VOLTS = 5.0
+"""A cell of any supported chemistry stays under this."""
+MAX_ALARM_TEXT = 4 * MAX_TEXT
+"""The most characters of all alarm entities' texts together: four at full length."""
+
 _ALL_IS_WELL = {
     STATE_OFF,
     "",
@@ -54,52 +61,70 @@ _ALL_IS_WELL = {
     "no_warning",
     "0.0",
 }
+"""The states of an alarm entity that mean no alarm, in lower case with underscores."""
 
 
 @dataclass(frozen=True, slots=True)
 class SensorKind:
-    """What a field of the set-up measures."""
+    """What the sensors in one field of the set-up measure."""
 
     key: str
+    """The key of their value in a sample."""
     quantity: Quantity
     converter: type[BaseUnitConverter] | None = None
+    """None if only the quantity's own unit is accepted."""
 
     def fits(self, unit: Any) -> bool:
+        """Return whether a value in this unit can be read."""
         if self.converter:
             return unit in self.converter.VALID_UNITS
         return bool(unit == self.quantity.unit)
 
+    def has_wrong_unit(self, state: State) -> bool:
+        """Return whether a sensor has a value, but in a unit that cannot be read."""
+        if state.state in (STATE_UNKNOWN, STATE_UNAVAILABLE):
+            return False
+        return not self.fits(state.attributes.get(ATTR_UNIT_OF_MEASUREMENT))
+
     def read(self, state: State | None) -> float | None:
-        """Return a value in our unit, or None if no battery can have it."""
-        value = self.number(state)
-        return value if value is None or is_in_range(value, self.quantity) else None
+        """Return a value in our unit, or None if there is none that is in range."""
+        value = self.read_unchecked(state)
+        if value is None or not is_in_range(value, self.quantity):
+            return None
+        return value
 
-    def joined(self, states: Sequence[State | None]) -> float | None:
-        """Return the sum of several powers, or the hottest of several probes."""
-        if len(states) == 1:
-            return self.number(states[0])
-        if self.key == "temperature":
-            return max(probes(states), default=None)
-        found = [abs(one) for one in map(self.read, states) if one is not None]
-        return sum(found) if states and len(found) == len(states) else None
-
-    def number(self, state: State | None) -> float | None:
+    def read_unchecked(self, state: State | None) -> float | None:
+        """Return any finite value in our unit, for the validator to check."""
         if state is None:
             return None
-        unit, quantity = state.attributes.get(ATTR_UNIT_OF_MEASUREMENT), self.quantity
         try:
             value = float(state.state)
         except ValueError:
             return None
-        if unit != quantity.unit:
+        unit = state.attributes.get(ATTR_UNIT_OF_MEASUREMENT)
+        if unit != self.quantity.unit:
             if self.converter is None or not self.fits(unit):
                 return None
-            value = self.converter.convert(value, unit, quantity.unit)
+            value = self.converter.convert(value, unit, self.quantity.unit)
         return value if isfinite(value) else None
+
+    def combine(self, states: Sequence[State | None]) -> float | None:
+        """Return one sensor's value, the hottest of several probes, or else a sum.
+
+        A sum is of magnitudes, and is None unless every sensor has a value.
+        """
+        if len(states) == 1:
+            return self.read_unchecked(states[0])
+        if self.key == "temperature":
+            return max(read_probes(states), default=None)
+        values = [self.read(state) for state in states]
+        if not values or None in values:
+            return None
+        return sum(abs(value) for value in values if value is not None)
 
 
 _VOLTAGE = SensorKind("voltage", VOLTS, ElectricPotentialConverter)
-_CELL = replace(VOLTS, low=0.5, high=HIGHEST_CELL_VOLTS)
+_CELL = replace(VOLTS, low=MIN_AWAKE_VOLTS, high=MAX_CELL_VOLTS)
 SENSORS = {
     "soc_entity": SensorKind("state_of_charge", PERCENT),
     "voltage_entity": _VOLTAGE,
@@ -122,19 +147,26 @@ SENSORS = {
         "highest_cell_voltage", _CELL, ElectricPotentialConverter
     ),
 }
+"""The fields of the set-up that give one number each."""
+
 METER_FIELDS = ("energy_in_entity", "energy_out_entity")
-FLOW_FIELDS = tuple(
-    field for field in SENSORS if "current" in field or "power" in field
+FLOW_FIELDS = (
+    "current_entity",
+    "power_entity",
+    "charge_power_entity",
+    "discharge_power_entity",
 )
 MAIN_FIELDS = ("soc_entity", "voltage_entity", *FLOW_FIELDS)
+"""The fields whose changes are passed on at once, and not with the next tick."""
 ENTITY_FIELDS = (*SENSORS, CELLS_FIELD, ALARM_FIELD)
 
-
 _QUANTITIES = {kind.key: kind.quantity for kind in SENSORS.values()}
+_QUANTITIES["lowest_temperature"] = CELSIUS
 
 
 def quantity_of(key: str) -> Quantity:
-    return CELSIUS if key == "lowest_temperature" else _QUANTITIES[key]
+    """Return the quantity of a key in a sample."""
+    return _QUANTITIES[key]
 
 
 def references(config: Mapping[str, Any], field: str) -> list[str]:
@@ -143,14 +175,18 @@ def references(config: Mapping[str, Any], field: str) -> list[str]:
     return [stored] if isinstance(stored, str) else list(stored)
 
 
-def probes(states: Sequence[State | None]) -> list[float]:
-    """Return the temperatures of the inputs that have a probe."""
-    found = map(SENSORS["temperature_entity"].read, states)
-    return [one for one in found if one is not None and one not in OPEN_PROBE_CELSIUS]
+def read_probes(states: Sequence[State | None]) -> list[float]:
+    """Return the temperatures (°C) of the inputs that have a probe."""
+    temperatures = map(SENSORS["temperature_entity"].read, states)
+    return [
+        celsius
+        for celsius in temperatures
+        if celsius is not None and celsius not in OPEN_PROBE_CELSIUS
+    ]
 
 
 def read_cells(states: list[State | None]) -> list[float | None]:
-    """Return the cells' volts, without the spare inputs at the end."""
+    """Return the cells' voltages, without the spare inputs at the end."""
     cells = read_cell_inputs(states)
     while cells and cells[-1] is None:
         cells.pop()
@@ -158,36 +194,50 @@ def read_cells(states: list[State | None]) -> list[float | None]:
 
 
 def read_cell_inputs(states: list[State | None]) -> list[float | None]:
-    """Return the cells' volts. A sensor is one cell, or lists them in an attribute."""
-    cells: list[float | None] = []
+    """Return the voltage of each cell input, or None for one that has no cell.
+
+    A sensor is one input, or lists several in its `cell_voltages` attribute.
+    """
+    inputs: list[object] = []
     for state in states:
         listed = state.attributes.get("cell_voltages") if state else None
-        cells += listed if isinstance(listed, list | tuple) else [_VOLTAGE.read(state)]
-    return [
-        float(one)
-        if isinstance(one, int | float) and 0 < one < HIGHEST_CELL_VOLTS
-        else None
-        for one in cells[:MOST_CELLS]
-    ]
+        if isinstance(listed, list | tuple):
+            inputs.extend(listed)
+        else:
+            inputs.append(_VOLTAGE.read(state))
+    return [_cell_volts(value) for value in inputs[:MAX_CELLS]]
+
+
+def _cell_volts(value: object) -> float | None:
+    """Return a value if it can be a cell's voltage, and else None."""
+    if isinstance(value, int | float) and 0 < value < MAX_CELL_VOLTS:
+        return float(value)
+    return None
 
 
 def read_alarms(states: Sequence[State | None]) -> str | None:
-    """Return all that is wrong. It is well only once each of them says so."""
-    said = [read_alarm(state) for state in states]
-    if text := ", ".join(dict.fromkeys(filter(None, said))):
-        return text[: 4 * MAX_TEXT]
-    return None if None in said or not said else ""
+    """Return the texts of all alarms that are on, each once.
+
+    Return an empty text only if every entity says that all is well, and else None.
+    """
+    texts = [read_alarm(state) for state in states]
+    active = dict.fromkeys(text for text in texts if text)
+    if active:
+        return ", ".join(active)[:MAX_ALARM_TEXT]
+    if not texts or None in texts:
+        return None
+    return ""
 
 
 def read_alarm(state: State | None) -> str | None:
-    """Return what a problem or alarm entity says: empty if all is well."""
+    """Return an alarm entity's text: empty if all is well, and None if unknown."""
     if state is None or state.state in (STATE_UNKNOWN, STATE_UNAVAILABLE):
         return None
     if state.state.strip().lower().replace(" ", "_") in _ALL_IS_WELL:
         return ""
-    text = state.state.replace("_", " ")
     if state.state == STATE_ON:
         text = f"{state.name} {state.attributes.get('problem_code', '')}"
-    return (
-        "".join(char for char in text if char.isprintable())[:MAX_TEXT].strip() or "?"
-    )
+    else:
+        text = state.state.replace("_", " ")
+    printable = "".join(char for char in text if char.isprintable())
+    return printable[:MAX_TEXT].strip() or "?"

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from ...model.chemistry import MAX_GUESSABLE_VOLTS
-from ..sensors import CELLS_FIELD, HIGHEST_CELL_VOLTS, MOST_CELLS
+from ..sensors import CELLS_FIELD, MAX_CELL_VOLTS, MAX_CELLS
 from .candidate import Candidate, Match
 from .checks import NOT_ITS_OWN, belongs, of_one_battery
 from .extras import choose_extras
@@ -82,9 +82,9 @@ def _cells(ballot: SensorMatcher) -> list[Option]:
     if any(one.value for one in options):
         while not options[-1].value:
             options.pop().note("no cell is fitted there")
-    if any((one.value or 0) > HIGHEST_CELL_VOLTS for one in options):
+    if any((one.value or 0) > MAX_CELL_VOLTS for one in options):
         return leave(options, "they are too high for cells")
-    if not 2 <= len(options) <= MOST_CELLS:
+    if not 2 <= len(options) <= MAX_CELLS:
         return leave(options, "they are too few or too many")
     return (
         options
@@ -153,7 +153,7 @@ def _pick_cells(ballot: SensorMatcher, cells: list[Option]) -> None:
     for name in (LOWEST_CELL, HIGHEST_CELL):
         options = keep(
             of_one_battery(ballot, ballot.options(name)),
-            lambda one: one.value is None or 0.5 < one.value < HIGHEST_CELL_VOLTS,
+            lambda one: one.value is None or 0.5 < one.value < MAX_CELL_VOLTS,
             "no cell has this voltage",
         )
         options = keep(options, lambda _: not cells, "every cell is known")
