@@ -39,7 +39,7 @@ async def test_a_notice_waits_out_the_night_but_shows_in_the_sidebar(van):
     await van.live(0.3)
     assert (van.site.told, len(van.site.shown)) == ([], 1)
     await van.live(0.3)
-    assert ["expected to be low" in one for one in van.site.told] == [True]
+    assert ["expected to be low" in text for text in van.site.told] == [True]
 
 
 async def test_in_a_power_cut_the_phone_and_assist_say_how_long_it_lasts(
@@ -68,7 +68,7 @@ async def test_in_a_power_cut_nobody_is_told_to_charge(recorder_mock, radio, clo
     await site.automate("warnings")
     home.grid, home.percent = False, 15
     await home.live(0.1, 5)
-    [low] = [one for one in site.told if "(limit 20 %" in one]
+    [low] = [text for text in site.told if "(limit 20 %" in text]
     assert low.endswith("Switch off what you can do without.")
     await site.call("automation", "turn_off", entity_id="all")
 

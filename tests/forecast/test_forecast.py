@@ -8,6 +8,7 @@ import pytest
 from pytest_homeassistant_custom_component.common import MockConfigEntry
 
 from custom_components.battery_gauge.battery.forecast import Forecast
+from custom_components.battery_gauge.internals.solar_forecast import SolarProvider
 from custom_components.battery_gauge.model.hourly_history import KEPT_HOURS, Hour
 from custom_components.battery_gauge.runtime import solar_forecast
 from tests.support.entries import fails_with
@@ -79,8 +80,10 @@ async def test_a_heavy_evening_is_foreseen_once_and_within_the_budget_of_rows(va
             if battery[key] == "on":
                 hours.setdefault(key, quarter / 4)
     assert hours["low"] - hours["low_expected"] >= 3
-    assert [one.state for one in watched[-1]] == ["on"]
-    times = sorted(one.last_updated_timestamp for states in watched for one in states)
+    assert [state.state for state in watched[-1]] == ["on"]
+    times = sorted(
+        state.last_updated_timestamp for states in watched for state in states
+    )
     assert all(b - a >= 3600 for a, b in zip(times, times[20:], strict=False))
 
 
@@ -161,9 +164,9 @@ async def test_a_solar_forecast_is_learned_used_and_done_without(van, monkeypatc
         return {"wh_hours": hours}
 
     async def forecasters(_hass):
-        return {entry.entry_id: ("Sunny", ask)}
+        return {entry.entry_id: SolarProvider("Sunny", ask)}
 
-    monkeypatch.setattr(solar_forecast, "_forecasters", forecasters)
+    monkeypatch.setattr(solar_forecast, "async_get_solar_providers", forecasters)
     await battery.set_options(solar_forecast=[entry.entry_id])
 
     async def tomorrow_evening(watt_hours, day=1):
@@ -177,7 +180,7 @@ async def test_a_solar_forecast_is_learned_used_and_done_without(van, monkeypatc
         )
 
     dull, stale, bright = [
-        await tomorrow_evening(*one) for one in ((10,), (10, -3), (200,))
+        await tomorrow_evening(*sun) for sun in ((10,), (10, -3), (200,))
     ]
     assert dull + 15 < stale < bright - 15
     entry.mock_state(hass, ConfigEntryState.NOT_LOADED)

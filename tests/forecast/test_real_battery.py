@@ -63,7 +63,7 @@ async def test_a_sharp_charge_is_placed_rightly_from_the_statistics(radio, clock
     battery = await home.adopt(12)
     assert battery["lowest_charge"] == pytest.approx(34, abs=1.5)
     hours = battery.entry.runtime_data.packs.first.device.part(Forecast).history.hours
-    assert [one.soc for n, one in hours.items() if n % 24 == 23][-1] == pytest.approx(
+    assert [hour.soc for n, hour in hours.items() if n % 24 == 23][-1] == pytest.approx(
         34, abs=1
     )
 
@@ -81,7 +81,7 @@ async def test_the_capacity_is_measured_from_the_statistics_and_used(radio, cloc
     assert battery["time_to_empty"] == pytest.approx(minutes, rel=0.05)
     assert battery["lowest_charge"] == pytest.approx(32, abs=2.5)
     report = await battery.act("get_report")
-    assert [one["month"] for one in report["capacity_trend"]] == ["2026-03"]
+    assert [row["month"] for row in report["capacity_trend"]] == ["2026-03"]
     await battery.act("battery_replaced", confirm=True)
     await battery.restart()
     await battery.started()
@@ -250,3 +250,15 @@ async def test_a_battery_that_is_laid_up_learns_no_habit(radio, clock, hass):
     )
     await home.live(0.05)
     assert battery["lowest_charge"] == pytest.approx(49, abs=4)
+
+
+async def test_a_cap_that_the_forecast_knows_is_full_until_a_replacement(radio, clock):
+    home = Home(clock, ceiling=80)
+    battery = await home.adopt(14, 80)
+    await home.live(1 / 60, 5)
+    assert battery.state("last_full").attributes["level"] == pytest.approx(
+        79.5, abs=0.5
+    )
+    await battery.act("battery_replaced", confirm=True)
+    await home.live(0.1, 30)
+    assert battery.state("last_full").attributes["level"] == 99.5

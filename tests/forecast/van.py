@@ -32,12 +32,12 @@ def record(hass, entity_id, unit, values, highs=()):
     rows = [
         {
             "start": end - timedelta(hours=back),
-            "mean": one,
-            "min": one,
-            "max": highs[-back] if highs else one,
+            "mean": value,
+            "min": value,
+            "max": highs[-back] if highs else value,
         }
-        for back, one in enumerate(reversed(values), 1)
-        if one is not None
+        for back, value in enumerate(reversed(values), 1)
+        if value is not None
     ]
     statistics.async_import_statistics(hass, metadata, rows)
 

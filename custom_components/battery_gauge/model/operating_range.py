@@ -1,6 +1,7 @@
 """The states of charge between which a battery operates, and who gave each."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 from .description import Known, Source
@@ -41,7 +42,7 @@ class Halts(NamedTuple):
 NO_HALTS = Halts()
 
 
-@dataclass(frozen=True, slots=True, kw_only=True)
+@dataclass(frozen=True, kw_only=True)
 class OperatingRange:
     """The one account of a battery's floor and ceiling, in percent.
 
@@ -67,9 +68,12 @@ class OperatingRange:
         """Return the state of charge at which a complete charge ends."""
         return 100.0 if self.ceiling.source is Source.GUESS else self.ceiling.value
 
-    @property
+    @cached_property
     def full_soc(self) -> float:
-        """Return the state of charge from which the battery counts as full."""
+        """Return the state of charge from which the battery counts as full.
+
+        It is cached, since it is read for every packet.
+        """
         target = self.charge_target_soc
         return target - FULL_MARGIN_SOC if target < FULL else FULL
 

@@ -1,82 +1,108 @@
 """The status and the time left, from a state of charge alone."""
 
 from collections import deque
-from typing import override
+from math import inf
+from typing import NamedTuple, override
 
+from ...model.durations import MINUTE
 from ...model.quantities import Value
 from ...model.reading import Reading
 from ..part import DeviceContext, Part
-from .flow import LONGEST_MINUTES, STATUS_KEYS
+from .flow import STATUS_KEYS
+from .flow_filter import MAX_MINUTES_LEFT, Status
 
 WINDOW_SECONDS = 1800.0
-"""A slope spans about this much, and at least two changes."""
+"""A slope spans about this, and at least two changes.
+
+A judgement: an ordinary load moves a battery by a few whole percents in that time.
+"""
 KEPT_CHANGES = 64
-JUMP_POINTS = 15.0
-"""A larger change is the source correcting itself."""
-OVERDUE = 3.0
-"""It is idle once the next change is this many times later than the slope implies."""
+"""The limit of the buffer. Changes that come faster than it allows are merged."""
+JUMP_SOC = 15.0
+"""A larger step is the source correcting itself. A judgement: some report in tens."""
+OVERDUE_FACTOR = 3.0
+"""It is idle once a change is this many times later than usual. A judgement."""
+MIN_OVERDUE_SECONDS = 360.0
+"""It is never idle sooner. A judgement: many sources report every five minutes."""
+
+
+class _Change(NamedTuple):
+    """The moment at which the state of charge took a new value."""
+
+    time: float
+    soc: float
 
 
 class SlopeStatus(Part):
-    """Times the changes of the charge, since each step is then known exactly."""
+    """Times the changes of the state of charge, since each step is then exact."""
 
     keys = STATUS_KEYS
 
     def __init__(self, context: DeviceContext) -> None:
+        """Start with no changes."""
         self._context = context
-        self._changes: deque[tuple[float, float]] = deque(maxlen=KEPT_CHANGES)
-        self._last: tuple[float, float] | None = None
+        self._changes: deque[_Change] = deque(maxlen=KEPT_CHANGES)
+        self._last_at = -inf
+        self._last_soc: float | None = None
 
     @override
     def on_reading(self, reading: Reading, now: float, wall: float) -> None:
-        if (percent := reading.number("state_of_charge")) is not None:
-            self._add(percent, now)
-            self._context.publish_derived(self._values(now), now)
+        """Follow the state of charge, and publish what its slope implies."""
+        soc = reading.number("state_of_charge")
+        if soc is None:
+            return
+        last_soc = self._last_soc
+        is_after_gap = now - self._last_at > self._context.profile.timeout_seconds
+        self._last_at = now
+        self._last_soc = soc
+        if last_soc is None or is_after_gap or abs(soc - last_soc) > JUMP_SOC:
+            self._changes.clear()
+        elif soc != last_soc:
+            self._add_change(_Change(now, soc), last_soc)
+        self._context.publish_derived(self._values(now), now)
 
-    def _add(self, percent: float, now: float) -> None:
-        last, self._last = self._last, (now, percent)
+    def _add_change(self, change: _Change, previous_soc: float) -> None:
+        """Add a change to the slope, or start a new slope after a turn or a rest."""
         changes = self._changes
-        if (
-            not last
-            or now - last[0] > self._context.profile.timeout_seconds
-            or abs(percent - last[1]) > JUMP_POINTS
-        ):
-            changes.clear()
-        elif percent != last[1]:
-            turned = (
-                len(changes) > 1 and (percent - last[1]) * (last[1] - changes[0][1]) < 0
-            )
-            if turned or (len(changes) > 1 and self._is_overdue(now)):
+        if len(changes) > 1:
+            soc_change_so_far = previous_soc - changes[0].soc
+            has_turned = (change.soc - previous_soc) * soc_change_so_far < 0
+            if has_turned or self._is_overdue(change.time):
                 changes.clear()
-            if (
-                len(changes) < 2
-                or now - changes[-2][0] >= WINDOW_SECONDS / KEPT_CHANGES
-            ):
-                changes.append((now, percent))
-            else:
-                changes[-1] = (now, percent)
-            while len(changes) > 2 and now - changes[1][0] > WINDOW_SECONDS:
-                changes.popleft()
+        min_spacing_seconds = WINDOW_SECONDS / KEPT_CHANGES
+        if len(changes) > 1 and change.time - changes[-2].time < min_spacing_seconds:
+            changes.pop()
+        changes.append(change)
+        while len(changes) > 2 and change.time - changes[1].time > WINDOW_SECONDS:
+            changes.popleft()
 
     def _is_overdue(self, now: float) -> bool:
-        usual = (self._changes[-1][0] - self._changes[0][0]) / (len(self._changes) - 1)
-        return now - self._changes[-1][0] > max(OVERDUE * usual, 360.0)
+        """Return whether the next change is much later than the slope implies."""
+        changes = self._changes
+        usual_seconds = (changes[-1].time - changes[0].time) / (len(changes) - 1)
+        allowed_seconds = max(OVERDUE_FACTOR * usual_seconds, MIN_OVERDUE_SECONDS)
+        return now - changes[-1].time > allowed_seconds
 
     def _values(self, now: float) -> dict[str, Value]:
+        """Return the status and the time left; all unknown before the second change."""
         values: dict[str, Value] = dict.fromkeys(STATUS_KEYS)
         if len(self._changes) < 2:
             return values
-        (start, before), (end, percent) = self._changes[0], self._changes[-1]
-        if end == start or percent == before or self._is_overdue(now):
-            return values | {"status": "idle", "charging": False}
-        per_minute = (percent - before) / (end - start) * 60
-        charging = per_minute > 0
-        empty, full = self._context.usable_soc_range
-        minutes = max(((full if charging else empty) - percent) / per_minute, 0.0)
-        return values | {
-            "status": "charging" if charging else "discharging",
-            "charging": charging,
-            "time_to_full" if charging else "time_to_empty": (
-                minutes if minutes <= LONGEST_MINUTES else None
-            ),
-        }
+        first = self._changes[0]
+        last = self._changes[-1]
+        has_slope = last.time != first.time and last.soc != first.soc
+        if not has_slope or self._is_overdue(now):
+            values["status"] = Status.IDLE.value
+            values["charging"] = False
+            return values
+        soc_per_minute = (last.soc - first.soc) / (last.time - first.time) * MINUTE
+        is_charging = soc_per_minute > 0
+        empty_soc, full_soc = self._context.usable_soc_range
+        target_soc = full_soc if is_charging else empty_soc
+        minutes = max((target_soc - last.soc) / soc_per_minute, 0.0)
+        status = Status.CHARGING if is_charging else Status.DISCHARGING
+        values["status"] = status.value
+        values["charging"] = is_charging
+        if minutes <= MAX_MINUTES_LEFT:
+            values["time_to_full" if is_charging else "time_to_empty"] = minutes
+        return values
