@@ -138,7 +138,7 @@ async def test_a_batterys_days(hass, radio, clock, hass_storage, path):
     hass_storage[key] = load(path) | {"key": key}
     await battery.load()
     await hass.async_block_till_done(wait_background_tasks=True)
-    hours = battery.entry.runtime_data.packs.first.device.part(Forecast).diary.hours
+    hours = battery.entry.runtime_data.packs.first.device.part(Forecast).history.hours
     assert [[n, *hour] for n, hour in hours.items()] == load(path)["data"]["packs"][""]
 
 

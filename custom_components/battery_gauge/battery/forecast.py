@@ -61,7 +61,6 @@ class Forecast(Part):
         self._range_tracker = range_tracker
         self.history = HourlyHistory()
         self.history.laid_up_periods = list(laid_up_periods)
-        self.diary = self.history
         self._forecaster = Forecaster(self.history)
         self.outlook: Outlook | None = None
         """The outlook of the last update."""

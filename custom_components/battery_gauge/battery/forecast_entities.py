@@ -39,7 +39,7 @@ def forecast_values(
         "lowest_charge_at": _rounded_time(outlook.lowest_at()),
         "low_at": _rounded_time(outlook.low_at(low_level, expected=expected)),
         "full_at": _rounded_time(outlook.full_at()),
-        "lowest_charge": float(round(min(outlook.lowest().middle, outlook.percent))),
+        "lowest_charge": float(round(min(outlook.lowest().middle, outlook.soc))),
     }
     if capacity_kwh:
         values["spare_energy"] = round(outlook.spare(low_level) / 100 * capacity_kwh, 3)

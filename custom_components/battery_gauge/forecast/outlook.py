@@ -54,7 +54,7 @@ class Outlook:
     ) -> None:
         """Run each future from `soc` at `time`, between the floor and the ceiling."""
         self.time = time
-        self.percent = soc
+        self.soc = soc
         # A battery that is well past a limit has evidently not stopped there.
         self.floor = min(floor, soc) if soc >= floor - PAST_LIMIT_SOC else 0.0
         self.ceiling = max(ceiling, soc) if soc <= ceiling + PAST_LIMIT_SOC else 100.0
@@ -73,7 +73,7 @@ class Outlook:
         for future in self._futures:
             pairs = zip(future.rates, extra_loads, strict=True)
             loaded.append(Future(future.weight, [rate - load for rate, load in pairs]))
-        return Outlook(loaded, self.time, self.percent, self.floor, self.ceiling)
+        return Outlook(loaded, self.time, self.soc, self.floor, self.ceiling)
 
     def band(self) -> list[Range]:
         """Return the state of charge now, and after each hour."""
@@ -104,7 +104,7 @@ class Outlook:
         With `expected`, there is a time even if under half of the futures get low.
         """
         low_level = self._reachable(low_level)
-        if self.percent < low_level:
+        if self.soc < low_level:
             return None
         fraction = 0.5
         if expected and (chance := self.chance_below(low_level)):
@@ -116,7 +116,7 @@ class Outlook:
 
     def full_at(self) -> float | None:
         """Return when the battery gets full. None if it is full, or will not be."""
-        if self.percent >= self._full_soc:
+        if self.soc >= self._full_soc:
             return None
         hours = self._quantile(self._hours_until(self._full_soc, rising=True), 0.5)
         return None if hours == inf else self.time + hours * HOUR
@@ -129,7 +129,7 @@ class Outlook:
         else:
             # With no ceiling, since the surplus of a full battery repays what is used.
             lowest_socs = [
-                min(accumulate(future.rates, initial=self.percent))
+                min(accumulate(future.rates, initial=self.soc))
                 for future in self._futures
             ]
         lowest = self._quantile(lowest_socs, SPARE_QUANTILE)
@@ -137,7 +137,7 @@ class Outlook:
 
     def _path(self, future: Future) -> list[float]:
         """Return a future's state of charge now, and after each hour."""
-        soc = self.percent
+        soc = self.soc
         path = [soc]
         for rate in future.rates:
             soc += rate

@@ -1,15 +1,12 @@
-"""Feeds an entry's forecasts: from their store, the statistics and the sun."""
+"""Feeds an entry's forecasts from their store, the statistics and a solar forecast."""
 
 from collections.abc import Callable, Mapping
-from contextlib import suppress
 from math import inf
 import time
 from typing import Any
 
 from homeassistant.const import STATE_ON
 from homeassistant.core import HomeAssistant, callback
-from homeassistant.exceptions import HomeAssistantError
-from homeassistant.helpers.storage import Store
 import probatio as vol
 
 from ..battery.alarms.float_charge import FLOAT_HOURS, FloatCharge
@@ -19,33 +16,37 @@ from ..battery.wear.capacity import Capacity
 from ..helpers.local_time import local_hour
 from ..helpers.turns import in_turn
 from ..history.hourly import read_float_voltage, read_hourly_history
-from ..model.const import DOMAIN
 from ..model.durations import HOUR
 from ..model.hourly_history import Hour
 from ..sources.directory import directory
 from .handle import DeviceHandle
 from .packs import Packs
 from .solar_forecast import async_get_solar_forecast_hours
+from .storage import StoreError, days_store
 from .tasks import Tasks
 
-VERSION = 1
 SAVE_SECONDS = 6 * HOUR
-"""After a crash, the statistics still have the hours since."""
-SUN_SECONDS = 1800.0
+"""How often the hours are stored.
 
-_NUMBER = vol.Any(None, vol.All(vol.Coerce(float), vol.Range(-1e9, 1e9)))
-_SCHEMA = vol.Schema(
-    {"packs": {str: [vol.ExactSequence([int, _NUMBER, _NUMBER, bool, _NUMBER])]}},
-    required=True,
+A judgement: it spares an SD card, and after a crash the statistics have the rest.
+"""
+SOLAR_POLL_SECONDS = 1800.0
+"""How often the solar forecast is fetched. A judgement: twice in each of its hours."""
+MAX_STORED_MAGNITUDE = 1e9
+"""A larger stored number is damage. No battery's power comes near it."""
+STATISTIC_KEYS = ("power", "current", "state_of_charge", "voltage")
+
+_NUMBER = vol.Any(
+    None,
+    vol.All(vol.Coerce(float), vol.Range(-MAX_STORED_MAGNITUDE, MAX_STORED_MAGNITUDE)),
 )
-
-
-def days_store(hass: HomeAssistant, entry_id: str) -> Store[dict[str, Any]]:
-    return Store(hass, VERSION, f"{DOMAIN}.{entry_id}.days", atomic_writes=True)
+_ROW = vol.ExactSequence([int, _NUMBER, _NUMBER, bool, _NUMBER])
+"""An hour's number, and then the fields of `Hour`."""
+_SCHEMA = vol.Schema({"packs": {str: [_ROW]}}, required=True)
 
 
 class ForecastCoordinator:
-    """`source` returns another integration's sensors by key, and their sign."""
+    """Does the I/O and the scheduling that the forecasts of one entry need."""
 
     def __init__(
         self,
@@ -56,53 +57,106 @@ class ForecastCoordinator:
         tasks: Tasks,
         source: Callable[[], tuple[dict[str, str], float]],
     ) -> None:
+        """`source` returns another integration's sensors by key, and their sign."""
         self._hass = hass
         self._store = days_store(hass, entry_id)
         self._packs = packs
         self._options = options
         self._tasks = tasks
         self._source = source
-        self._ready = False
-        self._saved: tuple[float, int] = hass.loop.time(), 0
-        self._sun_asked: tuple[float, object] = -inf, None
-
-    def _forecasts(self) -> list[tuple[DeviceHandle, Forecast]]:
-        return [(h, one) for h in self._packs if (one := h.device.part(Forecast))]
+        self._is_loaded = False
+        self._saved_at = hass.loop.time()
+        self._saved_revision = 0
+        self._solar_due_at = -inf
+        self._solar_entry_ids: list[str] | None = None
 
     def start(self) -> None:
-        """Call once Home Assistant has started, since the recorder waits for that."""
+        """Load the past. Call once Home Assistant has started, as the recorder has."""
         if self._forecasts():
-            self._tasks.spawn(self._begin())
+            self._tasks.spawn(self._load())
 
-    async def _begin(self) -> None:
-        # A store that cannot be read costs nothing that the statistics do not have.
-        with suppress(HomeAssistantError, vol.Invalid, KeyError, TypeError):
-            stored = _SCHEMA(await self._store.async_load())
-            for handle, forecast in self._forecasts():
-                rows = stored["packs"].get(handle.pack, ())
-                forecast.history.fill({row[0]: Hour(*row[1:]) for row in rows})
-        self._saved = self._saved[0], self._revision
+    async def read_statistics(self) -> None:
+        """Fill the gaps of each history from our statistics, then from the source's."""
+        for handle, forecast in self._forecasts():
+            await self._read_sensors(handle, forecast, _own_sensors(handle), 1.0)
+            source_sensors, sign = self._source()
+            await self._read_sensors(handle, forecast, source_sensors, sign)
+
+    @callback
+    def tick(self, now: float) -> None:
+        """Record each battery's present, and start whatever is due."""
+        wall = time.time()
+        for handle, forecast in self._forecasts():
+            self._tick_battery(handle, forecast, now, wall)
+        if not self._is_loaded:
+            return
+        self._poll_solar_if_due(now)
+        if now - self._saved_at >= SAVE_SECONDS:
+            self._saved_at = now
+            self._tasks.spawn(self.save())
+
+    async def save(self) -> None:
+        """Store the hours if they changed, but never before the old ones are loaded."""
+        revision = self._revision()
+        if not self._is_loaded or revision == self._saved_revision:
+            return
+        self._saved_revision = revision
+        packs = {}
+        for handle, forecast in self._forecasts():
+            hours = forecast.history.hours
+            packs[handle.pack] = [[number, *hour] for number, hour in hours.items()]
+        await self._store.async_save({"packs": packs})
+
+    def _forecasts(self) -> list[tuple[DeviceHandle, Forecast]]:
+        """Return each battery that has a forecast, with that forecast."""
+        found = []
+        for handle in self._packs:
+            if forecast := handle.device.part(Forecast):
+                found.append((handle, forecast))
+        return found
+
+    def _revision(self) -> int:
+        """Return a number that changes whenever any of the histories does."""
+        return sum(forecast.history.revision for _, forecast in self._forecasts())
+
+    async def _load(self) -> None:
+        await self._read_store()
+        self._saved_revision = self._revision()
         try:
             await self.read_statistics()
         finally:
-            self._ready = True
+            self._is_loaded = True
 
-    async def read_statistics(self) -> None:
-        hass = self._hass
+    async def _read_store(self) -> None:
+        try:
+            stored = await self._store.async_read(_SCHEMA)
+        except StoreError:
+            # The statistics have the same hours, so the forecast does without it.
+            return
+        if stored is None:
+            return
         for handle, forecast in self._forecasts():
-            keys = ("power", "current", "state_of_charge", "voltage")
-            own = {key: one for key in keys if (one := handle.sensor_id(key))}
-            for sensors, sign in ((own, 1.0), self._source()):
-                if not sensors:
-                    continue
-                async with in_turn(hass, "statistics"):
-                    forecast.history.fill(
-                        hours := await read_hourly_history(hass, sensors, sign)
-                    )
-                    await self._measure_capacity(handle, sensors, sign, hours)
-                    volts = await read_float_voltage(hass, sensors, FLOAT_HOURS)
-                if volts and (float_charge := handle.device.part(FloatCharge)):
-                    float_charge.recorded_float_volts = volts
+            rows = stored["packs"].get(handle.pack, ())
+            forecast.history.fill({number: Hour(*fields) for number, *fields in rows})
+
+    async def _read_sensors(
+        self,
+        handle: DeviceHandle,
+        forecast: Forecast,
+        sensors: Mapping[str, str],
+        sign: float,
+    ) -> None:
+        """Give the statistics of these sensors to each part that learns from them."""
+        if not sensors:
+            return
+        async with in_turn(self._hass, "statistics"):
+            hours = await read_hourly_history(self._hass, sensors, sign)
+            forecast.history.fill(hours)
+            await self._measure_capacity(handle, sensors, sign, hours)
+            float_volts = await read_float_voltage(self._hass, sensors, FLOAT_HOURS)
+        float_charge = handle.device.part(FloatCharge)
+        if float_volts and float_charge:
+            float_charge.recorded_float_volts = float_volts
 
     async def _measure_capacity(
         self,
@@ -111,64 +165,64 @@ class ForecastCoordinator:
         sign: float,
         hours: Mapping[int, Hour],
     ) -> None:
-        if hours and (capacity := handle.device.part(Capacity)):
-            capacity.learn_from("power", hours, time.time())
-            if "current" in sensors:
-                amps = await read_hourly_history(
-                    self._hass, sensors, sign, in_amps=True
-                )
-                capacity.learn_from("current", amps, time.time())
-
-    @callback
-    def tick(self, now: float) -> None:
-        wall, generators = time.time(), directory(self._hass).generators.values()
-        for handle, forecast in self._forecasts():
-            runs = any(
-                battery == handle.device_id
-                and self._hass.states.is_state(one, STATE_ON)
-                for battery, one in generators
-            )
-            if runs:
-                handle.device.event_log.note_generator(wall)
-            if self._ready and (base_load := handle.device.part(BaseLoad)):
-                base_load.update(forecast.history, wall, local_hour)
-            if forecast.record(now, wall, generator_runs=runs):
-                if self._ready:
-                    self._tasks.spawn(self._look_in_turn(forecast))
-                else:
-                    forecast.request_update()
-        if not self._ready:
+        """Measure the Wh from `hours`, and the Ah if there is a current sensor."""
+        capacity = handle.device.part(Capacity)
+        if not hours or capacity is None:
             return
-        entries = self._options.get("solar_forecast")
-        if (entries and now > self._sun_asked[0]) or entries != self._sun_asked[1]:
-            self._sun_asked = now + SUN_SECONDS, entries
-            self._tasks.spawn(self._ask_for_sun(entries))
-        if now - self._saved[0] >= SAVE_SECONDS:
-            self._saved = now, self._saved[1]
-            self._tasks.spawn(self.save())
+        capacity.learn_from("power", hours, time.time())
+        if "current" in sensors:
+            amps = await read_hourly_history(self._hass, sensors, sign, in_amps=True)
+            capacity.learn_from("current", amps, time.time())
 
-    async def _look_in_turn(self, forecast: Forecast) -> None:
+    def _tick_battery(
+        self, handle: DeviceHandle, forecast: Forecast, now: float, wall: float
+    ) -> None:
+        generator_runs = self._generator_runs(handle)
+        if generator_runs:
+            handle.device.event_log.note_generator(wall)
+        base_load = handle.device.part(BaseLoad)
+        if self._is_loaded and base_load:
+            base_load.update(forecast.history, wall, local_hour)
+        if not forecast.record(now, wall, generator_runs=generator_runs):
+            return
+        if self._is_loaded:
+            self._tasks.spawn(self._update_in_turn(forecast))
+        else:
+            # Keep the update due until there is a history to predict from.
+            forecast.request_update()
+
+    def _generator_runs(self, handle: DeviceHandle) -> bool:
+        """Return whether a generator that we switch for this battery is on."""
+        return any(
+            device_id == handle.device_id
+            and self._hass.states.is_state(switch_id, STATE_ON)
+            for device_id, switch_id in directory(self._hass).generators.values()
+        )
+
+    async def _update_in_turn(self, forecast: Forecast) -> None:
+        """Update one battery at a time, so that many never block the event loop."""
         async with in_turn(self._hass, "forecast"):
             forecast.update(self._hass.loop.time(), time.time(), local_hour)
 
-    async def _ask_for_sun(self, entries: list[str] | None) -> None:
-        sun, fault = (
-            await async_get_solar_forecast_hours(self._hass, entries)
-            if entries
-            else ({}, None)
-        )
+    def _poll_solar_if_due(self, now: float) -> None:
+        """Fetch the solar forecast if it is old, or if the user chose another."""
+        entry_ids = self._options.get("solar_forecast")
+        is_old = bool(entry_ids) and now > self._solar_due_at
+        if is_old or entry_ids != self._solar_entry_ids:
+            self._solar_due_at = now + SOLAR_POLL_SECONDS
+            self._solar_entry_ids = entry_ids
+            self._tasks.spawn(self._poll_solar(entry_ids or []))
+
+    async def _poll_solar(self, entry_ids: list[str]) -> None:
+        solar = await async_get_solar_forecast_hours(self._hass, entry_ids)
         for _, forecast in self._forecasts():
-            forecast.set_solar_forecast(sun, fault)
+            forecast.set_solar_forecast(solar.hours, solar.fault)
 
-    @property
-    def _revision(self) -> int:
-        return sum(forecast.history.revision for _, forecast in self._forecasts())
 
-    async def save(self) -> None:
-        if self._ready and self._revision != self._saved[1]:
-            self._saved = self._saved[0], self._revision
-            packs = {
-                handle.pack: [[n, *one] for n, one in forecast.history.hours.items()]
-                for handle, forecast in self._forecasts()
-            }
-            await self._store.async_save({"packs": packs})
+def _own_sensors(handle: DeviceHandle) -> dict[str, str]:
+    """Return the IDs of a battery's own entities that have statistics, by key."""
+    sensors = {}
+    for key in STATISTIC_KEYS:
+        if entity_id := handle.sensor_id(key):
+            sensors[key] = entity_id
+    return sensors

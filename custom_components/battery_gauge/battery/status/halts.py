@@ -61,14 +61,15 @@ def find_halts(hours: Mapping[int, Hour], capacity: UsableCapacity | None) -> Ha
         halts = Halts(floor=floor.soc, floor_count=len(floor.halt_hours))
     if ceiling is None or ceiling.soc >= FULL:
         return halts
-    whole_charges = sum(
-        _ends_whole_charge(number, hours, socs, rates) for number in ceiling.halt_hours
+    complete_charges = sum(
+        _ends_complete_charge(number, hours, socs, rates)
+        for number in ceiling.halt_hours
     )
-    is_confirmed = whole_charges >= MIN_HALTS
+    is_confirmed = complete_charges >= MIN_HALTS
     return halts._replace(ceiling=ceiling.soc, ceiling_is_confirmed=is_confirmed)
 
 
-def _ends_whole_charge(
+def _ends_complete_charge(
     number: int,
     hours: Mapping[int, Hour],
     socs: Mapping[int, float],

@@ -43,6 +43,7 @@ class WearMonitor(Part):
         self._context = context
         self._uses_starts = "start_voltage" in context.capabilities.keys
         self._has_weaker_entity = False
+        self._sampled_at = -inf
         self._restore(stored)
 
     @override

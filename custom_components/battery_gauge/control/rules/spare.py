@@ -44,7 +44,7 @@ def spare_energy(snapshot: Snapshot) -> float | None:
     outlook = snapshot.outlook
     if not outlook or not snapshot.usable_kwh or snapshot.soc is None:
         return None
-    soc_used = max(outlook.percent - snapshot.soc, 0.0)
+    soc_used = max(outlook.soc - snapshot.soc, 0.0)
     soc_to_spare = max(outlook.spare(snapshot.low_level) - soc_used, 0.0)
     return soc_to_spare / 100 * snapshot.usable_kwh
 
