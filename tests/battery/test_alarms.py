@@ -3,6 +3,11 @@
 import pytest
 
 from custom_components.battery_gauge.battery.alarms.float_charge import FloatCharge
+from custom_components.battery_gauge.battery.alarms.table import (
+    ALARMS,
+    CRITICAL_WAKE_GROUPS,
+    describe_warning,
+)
 from custom_components.battery_gauge.battery.alarms.warnings import LimitViolation
 from custom_components.battery_gauge.battery.cell_count import CellCountCheck
 from custom_components.battery_gauge.battery.device import Device, DeviceState
@@ -29,7 +34,7 @@ class Rig(FakeOutputs):
             quantities=quantities,
             **profile,
         )
-        self.told, self.events, self.issues, self.saves, self.now = (
+        self.notified, self.events, self.issues, self.saves, self.now = (
             [],
             [],
             {},
@@ -44,7 +49,7 @@ class Rig(FakeOutputs):
             self.device.warnings.arm()
 
     def warned(self, key, on):
-        self.told.append((key, on))
+        self.notified.append((key, on))
 
     def announce(self, event):
         self.events.append((event.key, event.type))
@@ -61,7 +66,8 @@ class Rig(FakeOutputs):
         for _ in range(seconds // step):
             self.now += step
             numbers = {
-                key: one if one is None else float(one) for key, one in values.items()
+                key: None if value is None else float(value)
+                for key, value in values.items()
             }
             reading = Reading(
                 numbers, alarms, provisional=provisional, quality=Quality(**quality)
@@ -90,7 +96,7 @@ def cells(third, others=3.3):
 
 
 def each(key, *values, **steady):
-    return [{key: one} | steady for one in values]
+    return [{key: value} | steady for value in values]
 
 
 @pytest.mark.parametrize(
@@ -188,7 +194,7 @@ def test_where_and_when_each_alarm_comes_and_goes(name, options, samples, second
     assert rig.until(name, False, between, 700) is None
     assert (raised, rig.until(name, False, cleared)) == seconds
     key = name if name == "low" else f"alarm_{name}"
-    assert [on for one, on in rig.told if one == key] == [True, False]
+    assert [on for warned, on in rig.notified if warned == key] == [True, False]
     assert rig.events.count(("alarm", name)) == (name != "low")
 
 
@@ -272,7 +278,7 @@ def test_options_that_change():
     rig = Rig([SOC, "voltage"], AGM).send({SOC: 18, "voltage": 10}, 40)
     assert (rig.shown("low"), rig.shown("problem")) == (True, True)
     rig.configure({"low_level": 15})
-    assert (rig.shown("low_voltage"), rig.shown("problem"), rig.told[-1]) == (
+    assert (rig.shown("low_voltage"), rig.shown("problem"), rig.notified[-1]) == (
         None,
         None,
         ("alarm_charger_lost", None),
@@ -287,9 +293,9 @@ def test_changes_wait_until_armed_and_a_restart_keeps_them():
         .send({"voltage": 10}, 40)
         .send({"voltage": 12.5}, 10)
     )
-    assert (rig.shown("low_voltage"), rig.told) == (None, [])
+    assert (rig.shown("low_voltage"), rig.notified) == (None, [])
     rig.device.warnings.arm()
-    assert rig.told == [("alarm_low_voltage", True), ("alarm_low_voltage", False)]
+    assert rig.notified == [("alarm_low_voltage", True), ("alarm_low_voltage", False)]
     saves = rig.saves
     rig.send(cells(3.0) | {"voltage": 10}, 400, alarms={"own": True})
     assert rig.saves > saves
@@ -458,3 +464,34 @@ def test_power_and_current_follow_from_each_other():
     assert corrected(shunt, 7, current=3.0) == {"current": 3}
     assert corrected(shunt, 8, current=3.0) == {"current": 3, "power": 36}
     assert corrected(inverter, 0, voltage=50.0, power=-100.0)["current"] == -2
+
+
+def test_a_voltage_that_was_only_repeated_does_not_start_the_float_hours():
+    """A bank repeats its voltage until every member has reported."""
+    rig = Rig(["voltage"], AGM)
+    rig.send({"voltage": 13.6}, repeated=frozenset(["voltage"]))
+    rig.send({"voltage": 13.6}, 60)
+    assert rig.device.dump().floating is False
+
+
+@pytest.mark.parametrize(
+    ("key", "severity", "wake_group"),
+    [
+        ("alarm_cold_charge", "critical", "cold_charge"),
+        ("alarm_short_circuit", "critical", "overcurrent"),
+        ("low", "warning", "low"),
+        ("low_expected", "notice", "low_expected"),
+        ("missing", "warning", "silent"),
+        ("alarm_never_described", "warning", "other_alarms"),
+    ],
+)
+def test_a_warning_is_described_by_its_key(key, severity, wake_group):
+    alarm = describe_warning(key)
+    assert (alarm.key, alarm.severity, alarm.wake_group) == (key, severity, wake_group)
+
+
+def test_a_wake_group_is_critical_as_a_whole():
+    """The owner chooses groups, so a mixed one could not keep its severities."""
+    for alarm in ALARMS.values():
+        is_critical = alarm.severity == "critical"
+        assert is_critical == (alarm.wake_group in CRITICAL_WAKE_GROUPS), alarm.name

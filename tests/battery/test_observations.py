@@ -1,5 +1,7 @@
 """Evidence is counted in observations, and never in ticks."""
 
+from math import inf
+
 import pytest
 
 from custom_components.battery_gauge.model.debounce import Debounce
@@ -15,11 +17,12 @@ from custom_components.battery_gauge.sources.validation.pace import Pace
         ([0, 70], 0),
         ([0, 70, 70], 0),
         ([0, 70, 140], 140),
+        ([-inf, 0, 5], 5),
     ],
 )
 def test_time_counts_only_between_observations(observed, seconds):
     debounce = Debounce()
-    assert [debounce.seconds(True, one, 60) for one in observed][-1] == seconds
+    assert [debounce.seconds(True, time, 60) for time in observed][-1] == seconds
     assert debounce.seconds(False, 200) == -1
     assert debounce.seconds(True, 201) == 0
 

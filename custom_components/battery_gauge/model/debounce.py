@@ -33,6 +33,9 @@ class Debounce:
         if not is_true:
             self.since = None
             return -1.0
+        if observed_at == -inf:
+            # A value that was only ever repeated has no time to count from.
+            return 0.0
         if self.since is None:
             self.since = observed_at
             self._observations = 1
