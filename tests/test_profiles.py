@@ -14,7 +14,7 @@ import pytest
 
 from custom_components import battery_gauge
 from custom_components.battery_gauge import devices
-from custom_components.battery_gauge.battery.alarms.table import LIMIT_OPTIONS
+from custom_components.battery_gauge.battery.alarms.table import ALARMS, LIMIT_OPTIONS
 from custom_components.battery_gauge.battery.settings import option_fields
 from custom_components.battery_gauge.catalog import PROFILES
 from custom_components.battery_gauge.model.fields import Choice, Number, Toggle
@@ -141,6 +141,18 @@ def test_every_alarm_of_the_table_has_its_texts(name):
         f"{section}.data.{name}_limit",
         f"common.card_advice_{name}",
     }
+    assert wanted - ENGLISH.keys() == set()
+
+
+def test_every_described_alarm_has_its_name_and_its_messages():
+    wanted = set()
+    for alarm in ALARMS.values():
+        if alarm.is_alarm:
+            wanted.add(f"entity.binary_sensor.{alarm.key}.name")
+        if alarm.has_own_sentence:
+            wanted.add(f"common.message_is_{alarm.name}")
+        if alarm.text_message:
+            wanted.add(f"common.message_{alarm.text_message}")
     assert wanted - ENGLISH.keys() == set()
 
 

@@ -54,7 +54,7 @@ async def test_silence_confirms_a_line_that_jumped(clock, plug, streams_on, alar
 
 
 async def test_a_low_battery_reaches_through_a_bank_of_banks(radio):
-    members = [await listen_to(radio, "batterycheck", one) for one in ADDRESSES[:3]]
+    members = [await listen_to(radio, "batterycheck", mac) for mac in ADDRESSES[:3]]
     inner = await add_bank(members[:2], "parallel")
     outer = await add_bank([inner, members[2]], "parallel")
     await hear(radio, 15, 3, None, 90)
@@ -62,7 +62,7 @@ async def test_a_low_battery_reaches_through_a_bank_of_banks(radio):
 
 
 async def test_a_members_stray_value_is_not_confirmed_by_the_others(radio):
-    members = [await listen_to(radio, "batterycheck", one) for one in ADDRESSES[:2]]
+    members = [await listen_to(radio, "batterycheck", mac) for mac in ADDRESSES[:2]]
     bank = await add_bank(members, "series")
     await hear(radio, 15, 80, 80)
     await hear(radio, 1, 2, 80)

@@ -43,7 +43,7 @@ async def test_frost_and_heat_by_chemistry(radio, chemistry, amps, celsius, rais
     await hear(radio, 10)
     alarms = battery.watch_alarms()
     await hear(radio, 90, amps=amps, celsius=celsius)
-    assert [one["event_type"] for one in alarms()] == raised
+    assert [event["event_type"] for event in alarms()] == raised
     await radio.clock.advance(300, 30)
     await battery.restart()
     assert [name for name in AILMENTS[:2] if battery[f"alarm_{name}"] == "on"] == raised
@@ -125,7 +125,7 @@ async def test_cells_that_drift_but_not_at_the_top(radio, clock, cells, alarm):
     battery = await adopt(clock, peer, chemistry="lifepo4", capacity=100)
     for values in ((3.3,) * 4, cells):
         for step in range(70):
-            now = {f"cell_{n}_voltage": one for n, one in enumerate(values, 1)}
+            now = {f"cell_{n}_voltage": volts for n, volts in enumerate(values, 1)}
             peer.report(current=-1 - step % 2, **now)
             await clock.advance(10, 10)
     assert battery["cell_spread"] == pytest.approx(max(cells) - min(cells), abs=0.006)
@@ -276,9 +276,9 @@ async def test_a_parallel_pack_that_carries_nothing_is_named(
     radio, hass, amps, percent, named
 ):
     addresses = (CHECK, "F8:F0:05:AA:BB:02")
-    members = [await listen_to(radio, "batterycheck", one) for one in addresses]
+    members = [await listen_to(radio, "batterycheck", mac) for mac in addresses]
     dr.async_get(hass).async_update_device(members[1].device.id, name_by_user="Second")
-    ids = [one.device.id for one in members]
+    ids = [member.device.id for member in members]
     bank = await add(radio.clock, "bank", name="Bank", members=ids)
     for _ in range(70):
         for address, own in zip(addresses, amps, strict=True):

@@ -59,12 +59,12 @@ def run(seed, method):
 def test_the_same_story_as_packet_by_packet(seed):
     (exact, expected), (totals, story) = run(seed, "update"), run(seed, "offer")
     assert totals == pytest.approx(exact, rel=0.002)
-    assert [one[0] for one in story] == [one[0] for one in expected]
-    assert ["alarm_low_voltage", "low"] in (one[0] for one in story)
-    assert [one[1] for one in story] == pytest.approx(
-        [one[1] for one in expected], rel=0.1, abs=1
+    assert [step[0] for step in story] == [step[0] for step in expected]
+    assert ["alarm_low_voltage", "low"] in (step[0] for step in story)
+    assert [step[1] for step in story] == pytest.approx(
+        [step[1] for step in expected], rel=0.1, abs=1
     )
-    assert len({one[2] for one in story}) < 0.8 * len({one[2] for one in expected})
+    assert len({step[2] for step in story}) < 0.8 * len({step[2] for step in expected})
 
 
 def test_a_mean_that_waited_counts_for_the_time_that_has_passed():

@@ -87,7 +87,7 @@ def test_the_description_knows_who_gave_each_value():
     battery = describe(user, device, 26.4)
     names = ("chemistry", "cells", "rated_capacity", "capacity", "energy")
     assert [
-        (one.value, one.source) for one in (getattr(battery, n) for n in names)
+        (known.value, known.source) for known in (getattr(battery, n) for n in names)
     ] == [
         (CHEMISTRIES["lifepo4"], "device"),
         (8, "guess"),

@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from typing import Any, override
 
 from ..model.durations import HOUR
-from ..model.intervals import Stretch, joined
+from ..model.intervals import Interval, merge_intervals
 from ..model.reading import Reading
 from .part import DeviceContext, Part
 from .usage.day_record import DayRecord, day_record_from_log
@@ -34,11 +34,11 @@ class EventLogState:
     """When the device was first heard."""
     heard: float | None = None
     """When the device was last heard."""
-    gaps: list[Stretch] = field(default_factory=list)
+    gaps: list[Interval] = field(default_factory=list)
     warnings: list[tuple[float, str]] = field(default_factory=list)
     """The time at which each came on, and its key."""
-    generator_runs: list[Stretch] = field(default_factory=list)
-    imported: list[Stretch] = field(default_factory=list)
+    generator_runs: list[Interval] = field(default_factory=list)
+    imported: list[Interval] = field(default_factory=list)
     """The hours whose means are from the device's log."""
     days: list[DayRecord] = field(default_factory=list)
 
@@ -119,7 +119,7 @@ class EventLog(Part):
     ) -> None:
         """Log the hours that an import filled, and the days of the device's log."""
         hours = [(start, start + HOUR) for start in hour_starts]
-        self.imported = joined([*self.imported, *hours])[-MAX_EVENTS:]
+        self.imported = merge_intervals([*self.imported, *hours])[-MAX_EVENTS:]
 
         inverted = self._context.settings.reversed_shunt
         new_records = [
@@ -139,7 +139,7 @@ class EventLog(Part):
                 return time
         return None
 
-    def gaps_between(self, start: float, end: float) -> list[Stretch]:
+    def gaps_between(self, start: float, end: float) -> list[Interval]:
         """Return the gaps within a time range, with one that still lasts at `end`."""
         gaps = list(self.gaps)
         if self.heard and end - self.heard >= SHORTEST_GAP_SECONDS:

@@ -15,7 +15,7 @@ from ..battery.usage.series import PeriodStats, find_gaps, resample, split_at_ga
 from ..battery.usage.unusual import EVENING_HOURS
 from ..history.battery_history import POWER, SOC, BatteryHistory, midnights_around
 from ..model.durations import DAY, HOUR
-from ..model.intervals import Stretch
+from ..model.intervals import Interval
 from ..runtime.battery import Battery
 from ..runtime.handle import DeviceHandle
 from ..runtime.report import day_row, usage_response
@@ -122,7 +122,7 @@ def _chart_row(row: PeriodStats) -> list[float]:
     return [1000 * row.start, 1000 * row.end, *values]
 
 
-def _chart_gaps(periods: list[PeriodStats], history: BatteryHistory) -> list[Stretch]:
+def _chart_gaps(periods: list[PeriodStats], history: BatteryHistory) -> list[Interval]:
     """Return the gaps between the rows, and one after them that has not ended."""
     if not periods:
         return []
@@ -134,11 +134,11 @@ def _chart_gaps(periods: list[PeriodStats], history: BatteryHistory) -> list[Str
 
 
 def _clip_to_chart(
-    stretches: Iterable[Stretch], chart_start: float, chart_end: float
-) -> list[Stretch]:
-    """Return the parts of the stretches that lie on the chart, in milliseconds."""
+    intervals: Iterable[Interval], chart_start: float, chart_end: float
+) -> list[Interval]:
+    """Return the parts of the intervals that lie on the chart, in milliseconds."""
     clipped = [
-        (max(start, chart_start), min(end, chart_end)) for start, end in stretches
+        (max(start, chart_start), min(end, chart_end)) for start, end in intervals
     ]
     return [(1000 * start, 1000 * end) for start, end in clipped if start <= end]
 

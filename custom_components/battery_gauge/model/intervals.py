@@ -1,17 +1,20 @@
-"""Stretches of time, each as its start and its end."""
+"""Intervals of time, each as its start and its end in seconds."""
 
 from collections.abc import Iterable
 
 # A plain alias, since the parser of stores does not look into a `type` statement.
-Stretch = tuple[float, float]
+Interval = tuple[float, float]
 
 
-def joined(stretches: Iterable[Stretch], within: float = 0.0) -> list[Stretch]:
-    """Return them in order, with those that touch made one."""
-    found: list[Stretch] = []
-    for start, end in sorted(stretches):
-        if found and start <= found[-1][1] + within:
-            found[-1] = found[-1][0], max(found[-1][1], end)
+def merge_intervals(
+    intervals: Iterable[Interval], within_seconds: float = 0.0
+) -> list[Interval]:
+    """Return intervals in order, merging those that overlap or are this close."""
+    merged: list[Interval] = []
+    for start, end in sorted(intervals):
+        if merged and start <= merged[-1][1] + within_seconds:
+            last_start, last_end = merged.pop()
+            merged.append((last_start, max(last_end, end)))
         else:
-            found.append((start, end))
-    return found
+            merged.append((start, end))
+    return merged

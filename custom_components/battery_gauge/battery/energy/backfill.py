@@ -13,7 +13,7 @@ from typing import NamedTuple
 from ...model.device_log import Span
 from ...model.durations import HOUR
 from ...model.electrical import with_sign_inverted
-from ...model.intervals import Stretch, joined
+from ...model.intervals import Interval, merge_intervals
 from .gaps import LOG_TIME_TOLERANCE_SECONDS, Gap, overlaps
 from .totals import CHARGED, DISCHARGED, SOLAR
 
@@ -24,12 +24,12 @@ MIN_MISSING_SHARE = 0.02
 ROUNDING_SHARE = 1e-6
 """Two amounts of energy that differ by less than this share are equal."""
 ADJACENT_SECONDS = 1
-"""Two stretches this close touch, since a log's times are whole seconds."""
+"""Two intervals this close touch, since a log's times are whole seconds."""
 _OPPOSITE_TOTAL = {CHARGED: DISCHARGED, DISCHARGED: CHARGED}
 
 # These two are stored, and the parser of stores takes only plain aliases of tuples.
 Addition = tuple[float, float, float]
-"""Energy to add to a total: the start and end of a stretch within one hour, and kWh."""
+"""Energy to add to a total: the start and end of an span within one hour, and kWh."""
 LumpRemoval = tuple[float, float, float]
 """A lump to take out again: a time before it, the total just after it, and kWh."""
 
@@ -84,8 +84,8 @@ def hour_of(time: float) -> float:
     return floor(time / HOUR) * HOUR
 
 
-def _split_by_hour(start: float, end: float) -> Iterator[Stretch]:
-    """Yield the part of a stretch in each hour."""
+def _split_by_hour(start: float, end: float) -> Iterator[Interval]:
+    """Yield the part of an interval in each hour."""
     while start < end:
         next_hour = hour_of(start) + HOUR
         yield start, min(next_hour, end)
@@ -160,13 +160,15 @@ def fill_gaps(
     return backfill
 
 
-def _take_missing(gaps: Sequence[Gap], key: str, recorded_from: float) -> list[Stretch]:
+def _take_missing(
+    gaps: Sequence[Gap], key: str, recorded_from: float
+) -> list[Interval]:
     """Return the times for which a total lacks energy, and clear what it is owed."""
     missing = [(0.0, recorded_from)]
     for gap in gaps:
         missing += gap.unfilled
         missing += gap.owed.pop(key, [])
-    return joined(missing, ADJACENT_SECONDS)
+    return merge_intervals(missing, ADJACENT_SECONDS)
 
 
 def _take_removals(
@@ -182,10 +184,10 @@ def _take_removals(
     return removals
 
 
-def _pieces(stretches: Sequence[Stretch], spans: Sequence[Span]) -> Iterator[_Piece]:
-    """Yield the parts of the log that lie in the stretches, split by hour."""
+def _pieces(intervals: Sequence[Interval], spans: Sequence[Span]) -> Iterator[_Piece]:
+    """Yield the parts of the log that lie in the intervals, split by hour."""
     for index, span in enumerate(spans):
-        parts = overlaps(stretches, span.start, span.end)
+        parts = overlaps(intervals, span.start, span.end)
         if span.coarse and not _covers(parts, span):
             continue
         for part_start, part_end in parts:
@@ -193,7 +195,7 @@ def _pieces(stretches: Sequence[Stretch], spans: Sequence[Span]) -> Iterator[_Pi
                 yield _Piece(index, start, end)
 
 
-def _covers(parts: Sequence[Stretch], span: Span) -> bool:
+def _covers(parts: Sequence[Interval], span: Span) -> bool:
     """Return whether some parts of a span make up all of it."""
     seconds = sum(end - start for start, end in parts)
     return seconds >= span.end - span.start - 2 * LOG_TIME_TOLERANCE_SECONDS
@@ -223,7 +225,9 @@ def _use_up(
     _explain_lumps(gap, _sum_pieces(spans, pieces))
     filled = [(piece.start, piece.end) for piece in pieces]
     for key in postponed_keys:
-        gap.owed[key] = joined(gap.owed.get(key, []) + filled, ADJACENT_SECONDS)
+        gap.owed[key] = merge_intervals(
+            gap.owed.get(key, []) + filled, ADJACENT_SECONDS
+        )
 
 
 def _sum_pieces(spans: Sequence[Span], pieces: Sequence[_Piece]) -> _LoggedInGap:

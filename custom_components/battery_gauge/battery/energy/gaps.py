@@ -10,7 +10,7 @@ from math import inf
 from typing import NamedTuple, Self
 
 from ...model.durations import HOUR
-from ...model.intervals import Stretch
+from ...model.intervals import Interval
 from ..part import Outputs
 from .counter import SLOW_CLOCK_RATIO
 
@@ -42,7 +42,7 @@ class Gap:
 
     start: float
     end: float
-    unfilled: list[Stretch]
+    unfilled: list[Interval]
     """The parts that no log has filled yet."""
     lumps: dict[str, Lump] = field(default_factory=dict)
     """By the key of each total."""
@@ -50,11 +50,11 @@ class Gap:
     """The Ah that the counter moved, less what a log has explained."""
     attempts: int = 0
     """How many automatic imports have been tried."""
-    owed: dict[str, list[Stretch]] = field(default_factory=dict)
+    owed: dict[str, list[Interval]] = field(default_factory=dict)
     """By total: what a log filled while that total had no statistic to add it to."""
 
     def __post_init__(self) -> None:
-        """Make tuples of the stretches, which JSON gives as lists."""
+        """Make tuples of the intervals, which JSON gives as lists."""
         self.unfilled = _as_tuples(self.unfilled)
         self.owed = {key: _as_tuples(parts) for key, parts in self.owed.items()}
 
@@ -69,7 +69,7 @@ class Gap:
         return not self.start
 
     def fill(self, start: float, end: float) -> None:
-        """Mark a stretch as filled."""
+        """Mark an interval as filled."""
         remaining = []
         for part_start, part_end in self.unfilled:
             remaining.append((part_start, min(part_end, start)))
@@ -77,25 +77,25 @@ class Gap:
         self.unfilled = _long_enough(remaining)
 
 
-def overlaps(stretches: Iterable[Stretch], start: float, end: float) -> list[Stretch]:
-    """Return the parts of the stretches that lie between two times."""
+def overlaps(intervals: Iterable[Interval], start: float, end: float) -> list[Interval]:
+    """Return the parts of the intervals that lie between two times."""
     return _long_enough(
         (max(start, part_start), min(end, part_end))
-        for part_start, part_end in stretches
+        for part_start, part_end in intervals
     )
 
 
-def _long_enough(stretches: Iterable[Stretch]) -> list[Stretch]:
-    """Drop the stretches that are within the tolerance of a log's times."""
+def _long_enough(intervals: Iterable[Interval]) -> list[Interval]:
+    """Drop the intervals that are within the tolerance of a log's times."""
     return [
         (start, end)
-        for start, end in stretches
+        for start, end in intervals
         if end - start >= LOG_TIME_TOLERANCE_SECONDS
     ]
 
 
-def _as_tuples(stretches: Iterable[Stretch]) -> list[Stretch]:
-    return [(start, end) for start, end in stretches]
+def _as_tuples(intervals: Iterable[Interval]) -> list[Interval]:
+    return [(start, end) for start, end in intervals]
 
 
 class _StartupGap(NamedTuple):

@@ -6,7 +6,7 @@ from itertools import groupby, pairwise
 from typing import NamedTuple
 
 from ...model.durations import HOUR
-from ...model.intervals import Stretch
+from ...model.intervals import Interval
 
 SHORTEST_GAP_SECONDS = 600.0
 """The least time without a row that is a gap. A judgement: two five-minute rows."""
@@ -34,16 +34,16 @@ class PeriodStats(NamedTuple):
         return self.end - self.start
 
 
-def is_within(time: float, stretches: Iterable[Stretch]) -> bool:
-    """Return whether a time lies in any of the stretches."""
-    return any(start <= time < end for start, end in stretches)
+def is_within(time: float, intervals: Iterable[Interval]) -> bool:
+    """Return whether a time lies in any of the intervals."""
+    return any(start <= time < end for start, end in intervals)
 
 
 def measured_periods(
     hours: Sequence[PeriodStats],
     minutes: Sequence[PeriodStats],
-    gaps: Sequence[Stretch],
-    imported: Sequence[Stretch],
+    gaps: Sequence[Interval],
+    imported: Sequence[Interval],
 ) -> list[PeriodStats]:
     """Return the measured five-minute rows and the hours that have none, in order."""
     periods = [row for row in minutes if not is_within(row.middle, gaps)]
@@ -56,7 +56,7 @@ def measured_periods(
 
 
 def _is_repeated_state(
-    row: PeriodStats, gaps: Sequence[Stretch], imported: Sequence[Stretch]
+    row: PeriodStats, gaps: Sequence[Interval], imported: Sequence[Interval]
 ) -> bool:
     """Return whether a row only repeats the state from before the recorder was off.
 
@@ -84,7 +84,7 @@ def split_at_gaps(periods: Sequence[PeriodStats]) -> list[list[PeriodStats]]:
     return runs
 
 
-def find_gaps(periods: Sequence[PeriodStats]) -> list[Stretch]:
+def find_gaps(periods: Sequence[PeriodStats]) -> list[Interval]:
     """Return the start and end of each gap between the rows."""
     runs = split_at_gaps(periods)
     return [(before[-1].end, after[0].start) for before, after in pairwise(runs)]
