@@ -113,18 +113,6 @@ class DeviceContext:
         self.observations.update(values, now, expires)
         self.publisher.sample(values, now)
 
-    def note(self, key: str, value: Value, now: float) -> None:
-        """Pass on a result from a part that does not set `derived` yet."""
-        fields = {
-            "in_watts": "flow_in_watts",
-            "takes_charge": "is_charging",
-            "state_of_health": "measured_health",
-        }
-        if key in fields:
-            setattr(self.derived, fields[key], value)
-        else:
-            self.observations.update({key: value}, now, inf)
-
     @property
     def state_of_health(self) -> float | None:
         """Return the state of health (%): the source's, or else our measurement."""

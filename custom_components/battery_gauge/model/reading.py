@@ -163,11 +163,6 @@ class Reading:
             vars(copy)["values"] = MappingProxyType(values)
         return copy
 
-    @property
-    def drain(self) -> float | None:
-        """Return `energy.effective_amps`, for a part that does not read it yet."""
-        return self.energy.effective_amps
-
     def number(self, key: str) -> float | None:
         """Return a value, or None if it is missing or is not a number."""
         value = self.values.get(key)

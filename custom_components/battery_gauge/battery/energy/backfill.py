@@ -29,7 +29,7 @@ _OPPOSITE_TOTAL = {CHARGED: DISCHARGED, DISCHARGED: CHARGED}
 
 # These two are stored, and the parser of stores takes only plain aliases of tuples.
 Addition = tuple[float, float, float]
-"""Energy to add to a total: the start and end of an span within one hour, and kWh."""
+"""Energy to add to a total: the start and end of a span within one hour, and kWh."""
 LumpRemoval = tuple[float, float, float]
 """A lump to take out again: a time before it, the total just after it, and kWh."""
 
