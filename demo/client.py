@@ -25,6 +25,26 @@ async def eventually[T](check: Callable[[], Awaitable[T]], seconds: float = 30) 
     return result
 
 
+def _in_sections(form: list[dict[str, Any]], fields: dict[str, Any]) -> dict[str, Any]:
+    """Return `fields`, with each moved into the section where the form shows it.
+
+    The other fields of such a section keep the values that the form suggests.
+    """
+    entered = dict(fields)
+    for section in form:
+        inside = section.get("schema", ())
+        if not any(field["name"] in fields for field in inside):
+            continue
+        values = {}
+        for field in inside:
+            suggested = field.get("description", {}).get("suggested_value")
+            value = entered.pop(field["name"], suggested)
+            if value is not None:
+                values[field["name"]] = value
+        entered[section["name"]] = values
+    return entered
+
+
 class Client:
     """One user's connection."""
 
@@ -109,7 +129,8 @@ class Client:
             start if "flow_id" in start else await self.request("POST", path, start)
         )
         for step in steps:
-            result = await self.request("POST", f"{path}/{result['flow_id']}", step)
+            entered = _in_sections(result.get("data_schema") or [], step)
+            result = await self.request("POST", f"{path}/{result['flow_id']}", entered)
         if result["type"] != "create_entry":
             raise RefusedError(result)
         return result.get("result")

@@ -7,8 +7,8 @@ from typing import Any
 
 from homeassistant.core import HomeAssistant
 
-from custom_components.battery_gauge.flows.candidates import Groups
 from custom_components.battery_gauge.flows.discovery import is_likely_battery
+from custom_components.battery_gauge.flows.groups import EntityGroups
 from custom_components.battery_gauge.flows.survey import survey
 
 from .home import Case, register
@@ -53,10 +53,8 @@ class Outcome:
 async def try_case(hass: HomeAssistant, case: Case) -> Outcome:
     """Register a case, and judge what discovery and set-up make of it."""
     device_id, keys = register(hass, case)
-    groups = Groups(hass)
-    looked_at = (
-        [groups.get(device_id)] if device_id else groups.without_device().values()
-    )
+    groups = EntityGroups(hass)
+    looked_at = [groups.get(device_id)] if device_id else groups.without_device.values()
     offered = any(
         group and is_likely_battery(hass, groups, group) for group in looked_at
     )

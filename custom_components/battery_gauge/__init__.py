@@ -19,6 +19,7 @@ from .helpers.turns import in_turn
 from .model.const import CONF_PROFILE, DOMAIN
 from .runtime.entry import BatteryGaugeEntry, Runtime
 from .runtime.issues import delete_issues
+from .runtime.migrations import CONFIG_ENTRY_VERSION, migrate_config_entry
 from .runtime.restore import restore
 from .runtime.storage import async_remove_entry_stores
 from .services import register_actions
@@ -45,6 +46,12 @@ async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
     await switchboard_of(hass).start()
     await install_blueprints(hass)
     return True
+
+
+async def async_migrate_entry(hass: HomeAssistant, entry: BatteryGaugeEntry) -> bool:
+    """Migrate an entry of an earlier release. Refuse one of a newer major version."""
+    migrate_config_entry(hass, entry)
+    return entry.version == CONFIG_ENTRY_VERSION.major
 
 
 async def async_setup_entry(hass: HomeAssistant, entry: BatteryGaugeEntry) -> bool:

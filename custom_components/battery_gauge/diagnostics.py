@@ -51,7 +51,8 @@ async def async_get_config_entry_diagnostics(
     case = None
     redact = Redactor()
     if runtime.config[CONF_LINK] == LinkKind.ENTITIES:
-        case, redact = await build_matching_case(hass, entry.data)
+        setup = {**entry.data, **entry.options}
+        case, redact = await build_matching_case(hass, setup)
     diagnostics = {
         "format": FORMAT,
         "config": redact(async_redact_data(dict(entry.data), TO_REDACT)),

@@ -1,4 +1,4 @@
-"""Mends repairs. The flows themselves are in `flows`."""
+"""The repairs platform. The flow itself is in `flows/repairs.py`."""
 
 from typing import Any
 
@@ -11,5 +11,5 @@ from .flows.repairs import FixFlow
 async def async_create_fix_flow(
     hass: HomeAssistant, issue_id: str, data: dict[str, Any]
 ) -> RepairsFlow:
-    """Start mending a repair."""
+    """Return the flow that fixes a repair issue."""
     return FixFlow(data["entry_id"], data["issue"])

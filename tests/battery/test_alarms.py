@@ -41,7 +41,7 @@ class Rig(FakeOutputs):
             0,
             1000.0,
         )
-        settings = Settings.of({}, dict(options))
+        settings = Settings.from_options(dict(options))
         self.device = Device(
             profile, profile.capabilities({}), settings, stored or DeviceState(), self
         )
@@ -88,7 +88,7 @@ class Rig(FakeOutputs):
         return None
 
     def configure(self, options):
-        self.device.configure(Settings.of({}, options))
+        self.device.configure(Settings.from_options(options))
 
 
 def cells(third, others=3.3):

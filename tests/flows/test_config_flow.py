@@ -76,7 +76,8 @@ async def test_the_list_holds_what_is_nearby_and_not_set_up(radio, clock):
     radio.send(BLUE, bytes.fromhex("0302e0ff 0709") + b"HMSoft")
     form = await open_menu(clock, "nearby")
     labels = [
-        one["label"] for one in form["data_schema"].schema["address"].config["options"]
+        option["label"]
+        for option in form["data_schema"].schema["address"].config["options"]
     ]
     assert labels == [f"BatteryCheck ({CHECK})", f"HMSoft? ({BLUE})"]
     assert (await submit(clock, form, {"address": OTHER}))[

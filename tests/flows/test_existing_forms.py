@@ -39,7 +39,7 @@ async def configure(battery):
 def keys_of(battery):
     registry = er.async_get(battery.hass)
     entities = er.async_entries_for_config_entry(registry, battery.entry.entry_id)
-    return {one.unique_id.rpartition("-")[2] for one in entities}
+    return {entity.unique_id.rpartition("-")[2] for entity in entities}
 
 
 @pytest.mark.parametrize(
@@ -66,7 +66,7 @@ async def test_a_sign_that_nothing_proves_is_asked(
         ({"sign": "charging_positive"}, 1000),
         ({"invert_current": False}, 1000),
         ({"invert_current": True}, -1000),
-        ({"sign": "charging_positive", "more": {"invert_current": True}}, -1000),
+        ({"sign": "charging_positive", "invert_current": True}, -1000),
     ],
 )
 async def test_either_field_answers(hass, clock, answer, power):
@@ -122,8 +122,9 @@ async def test_a_sensor_that_is_taken_out_takes_its_entities_along(hass, clock):
     changes = async_capture_events(hass, er.EVENT_ENTITY_REGISTRY_UPDATED)
     await battery.restart()
     await battery.started()
-    assert [one.data for one in changes if one.data["action"] == "remove"] == []
-    await change(battery, temperature_entity=None, more={})
+    assert [event.data for event in changes if event.data["action"] == "remove"] == []
+    taken_out = dict.fromkeys(("temperature_entity", "solar_entity", "alarm_entity"))
+    await change(battery, **taken_out, more={})
     assert battery["problem"] == "off"
     twin = peer_with(hass, "Twin", soc=60, voltage=13.2, current=5)
     fresh = await adopt(clock, twin, chemistry="lifepo4", capacity=100)
@@ -138,10 +139,11 @@ async def test_another_chemistry_has_other_cells(hass, clock, stored_by_0_2):
     battery = await adopt(clock, peer_with(hass, voltage=13.2), chemistry="wet")
     assert "cells" not in filled(await reopen(battery))
     if stored_by_0_2:
-        data = {k: v for k, v in battery.entry.data.items() if k != "cells_counted"}
-        hass.config_entries.async_update_entry(battery.entry, data=data)
+        stored = dict(battery.entry.options)
+        del stored["cells_counted"]
+        hass.config_entries.async_update_entry(battery.entry, options=stored)
     await change(battery, chemistry="lifepo4")
-    assert (battery.entry.data["cells"], battery["alarm_low_voltage"]) == (4, "off")
+    assert (battery.entry.options["cells"], battery["alarm_low_voltage"]) == (4, "off")
 
 
 async def test_a_48_volt_gauge_is_counted_again_and_typed_cells_stay(hass, clock):
@@ -151,7 +153,7 @@ async def test_a_48_volt_gauge_is_counted_again_and_typed_cells_stay(hass, clock
     await change(gauge, chemistry="lifepo4")
     peer.report(voltage=50)
     await change(gauge, capacity=100)
-    assert gauge.entry.data["cells"] == 16
+    assert gauge.entry.options["cells"] == 16
     await change(gauge, cells=15)
     await change(gauge, capacity=101)
     assert filled(await reopen(gauge))["cells"] == 15
@@ -186,7 +188,7 @@ async def test_configure_changes_a_gauges_capacity_and_chemistry(hass, clock):
     assert gauge["capacity_energy"] == 2.56
 
 
-async def test_an_option_in_a_section_is_also_taken_flat(hass, clock, monkeypatch):
+async def test_a_section_that_is_left_out_keeps_its_values(hass, clock, monkeypatch):
     fields_of = options.option_fields
 
     def with_a_section(*what):
@@ -199,7 +201,7 @@ async def test_an_option_in_a_section_is_also_taken_flat(hass, clock, monkeypatc
         (await configure(battery))["data_schema"].schema["limits"].options["collapsed"]
     )
     for given, level in (
-        ({"low_level": 30}, 30),
+        ({"limits": {"low_level": 30}}, 30),
         ({}, 30),
         ({"limits": {"low_level": 40}}, 40),
         ({"limits": {}}, 40),
@@ -209,6 +211,59 @@ async def test_an_option_in_a_section_is_also_taken_flat(hass, clock, monkeypatc
     for wrong in ({"low_level": 400}, {"no_such_field": 1}):
         with pytest.raises(InvalidData):
             await battery.set_options(**wrong)
+    flow_id = (await configure(battery))["flow_id"]
+    with pytest.raises(InvalidData):
+        await hass.config_entries.options.async_configure(flow_id, {"low_level": 30})
+
+
+async def test_an_empty_field_under_configure_keeps_a_gauges_ratings(hass, clock):
+    peer = peer_with(hass, voltage=50, current=0)
+    sensors = {f"{key}_entity": peer.ids[key] for key in ("voltage", "current")}
+    ratings = {"chemistry": "lifepo4", "capacity": 99, "cells": 15}
+    gauge = await add(clock, "gauge", name="A", **ratings, **sensors)
+    await gauge.set_options(**dict.fromkeys(ratings), low_level=30)
+    assert (ratings | {"low_level": 30}).items() <= gauge.entry.options.items()
+    assert gauge.entry.data.keys().isdisjoint(ratings)
+    with pytest.raises(InvalidData):
+        await gauge.set_options(chemistry="none")
+
+
+@pytest.mark.parametrize(
+    ("changes", "cells"),
+    [({}, 6), ({"chemistry": "lifepo4"}, 4), ({"nominal_voltage": 24}, 12)],
+)
+async def test_cells_left_standing_override_no_change(hass, clock, changes, cells):
+    peer = peer_with(hass, voltage=13.2)
+    battery = await adopt(clock, peer, chemistry="wet", cells=6)
+    await battery.set_options(**changes)
+    assert filled(await reopen(battery))["cells"] == cells
+
+
+async def test_counted_cells_stay_counted_when_configure_is_accepted(hass, clock):
+    battery = await adopt(clock, peer_with(hass, voltage=13.2), chemistry="wet")
+    assert filled(await configure(battery))["nominal_voltage"] == 12
+    await battery.set_options()
+    assert "cells" not in filled(await reopen(battery))
+
+
+async def test_the_chemistry_stays_while_the_capacity_needs_it(hass, clock):
+    peer = peer_with(hass, soc=50, power=-500)
+    battery = await adopt(clock, peer, chemistry="lifepo4", cells=16, capacity=100)
+    refused = await battery.set_options(chemistry="none")
+    assert refused["errors"] == {"base": "capacity_in_energy"}
+
+
+async def test_the_documented_fields_are_at_the_top_level(hass, clock):
+    form = await open_existing(clock, peer_with(hass, soc=50))
+    roles = "soc voltage current power charge_power discharge_power temperature"
+    roles += " energy_in energy_out alarm solar"
+    documented = {f"{role}_entity" for role in roles.split()}
+    documented |= {"name", "chemistry", "cells", "capacity", "capacity_energy"}
+    documented |= {"invert_current", "sign"}
+    assert documented <= set(map(str, form["data_schema"].schema))
+    for old_style in ({"alarm_entity": "sensor.a"}, {"health_entity": "sensor.a"}):
+        with pytest.raises(InvalidData):
+            await submit(clock, form, old_style)
 
 
 async def test_configure_shows_the_devices_chemistry_and_follows_it(radio):

@@ -19,18 +19,18 @@ def captured(hass, platform):
     if not path.exists():
         pytest.skip("the real captures are not beside this checkout")
     peer = Peer(hass, platform)
-    for one in json.loads(path.read_text())["integrations"][platform]["entities"]:
-        attributes = one["attributes"] or {}
+    for entity in json.loads(path.read_text())["integrations"][platform]["entities"]:
+        attributes = entity["attributes"] or {}
         peer.sensor(
-            one["unique_id"].rpartition("-")[2],
-            one["state"],
+            entity["unique_id"].rpartition("-")[2],
+            entity["state"],
             attributes.get("unit_of_measurement"),
             attributes.get("device_class"),
-            one["entity_id"].partition(".")[0],
+            entity["entity_id"].partition(".")[0],
             attributes,
-            unique_id=one["unique_id"],
-            translation_key=one["translation_key"],
-            disabled_by=one["disabled_by"] and OFF,
+            unique_id=entity["unique_id"],
+            translation_key=entity["translation_key"],
+            disabled_by=entity["disabled_by"] and OFF,
         )
     return peer
 
@@ -38,10 +38,13 @@ def captured(hass, platform):
 async def suggestions(clock, peer, *others):
     """Return the form's values, with each sensor by its key."""
     form = await open_existing(clock, peer)
-    more = next(one for key, one in form["data_schema"].schema.items() if key == "more")
+    more = form["data_schema"].schema["more"]
     shown = filled(form, more=None, name=None) | filled({"data_schema": more.schema})
     keys = {
-        name: key for one in (peer, *others) if one for key, name in one.ids.items()
+        name: key
+        for device in (peer, *others)
+        if device
+        for key, name in device.ids.items()
     }
 
     def by_key(value):
@@ -49,9 +52,9 @@ async def suggestions(clock, peer, *others):
         return keys.get(value, value) if found is None else found
 
     return {
-        name.removesuffix("_entity"): by_key(one)
-        for name, one in shown.items()
-        if one is not False
+        name.removesuffix("_entity"): by_key(value)
+        for name, value in shown.items()
+        if value is not False
     }
 
 
@@ -74,7 +77,10 @@ async def test_bms_ble(hass, radio, clock):
     }
     battery = await adopt(clock, peer, more=None)
     await clock.advance(6)
-    assert (battery["state_of_charge"], "cells" in battery.entry.data) == (100, False)
+    assert (battery["state_of_charge"], "cells" in battery.entry.options) == (
+        100,
+        False,
+    )
     assert battery.entity_id("cell_4_voltage")
 
 
@@ -217,7 +223,8 @@ async def test_devices_modelled_on_their_source(
 
 async def test_powerwall_adds_up_its_units(hass, radio, clock):
     meters = (
-        f"{one} kW {one}_instant_power" for one in ("site", "battery", "load", "solar")
+        f"{meter} kW {meter}_instant_power"
+        for meter in ("site", "battery", "load", "solar")
     )
     others = "charge % charge, reserve % backup_reserve, ac V battery_instant_voltage"
     gateway = modelled(hass, "powerwall", ",".join((*meters, others)))
@@ -329,7 +336,7 @@ async def test_our_own_device_is_refused(radio, clock):
 async def test_likely_batteries_are_offered_once(hass, radio, clock):
     def offered():
         flows = hass.config_entries.flow.async_progress_by_handler(DOMAIN)
-        return {one["context"]["title_placeholders"]["name"]: one for one in flows}
+        return {flow["context"]["title_placeholders"]["name"]: flow for flow in flows}
 
     diagnostic = {"entity_category": EntityCategory.DIAGNOSTIC}
     Peer(hass, "mobile_app", "Phone").sensor("level", 80, "%", "battery").sensor(

@@ -87,7 +87,7 @@ async def test_the_charge_that_is_entered_at_set_up_is_taken_once(hass, clock):
 async def test_lithium_ion(hass, clock):
     peer = peer_with(hass, voltage=25.8, current=0)
     gauge = await add(clock, "gauge", **GAUGE | {"chemistry": "li_ion"})
-    assert (gauge.entry.data["cells"], gauge["state_of_charge"]) == (
+    assert (gauge.entry.options["cells"], gauge["state_of_charge"]) == (
         7,
         pytest.approx(49, abs=1),
     )

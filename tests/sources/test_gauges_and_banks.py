@@ -32,7 +32,7 @@ async def gauge(hass, radio, clock):
     report(hass, "volts", 13250, "mV")
     report(hass, "amps", 0, "mA")
     report(hass, "warmth", 68, "°F")
-    more = {"temperature_entity": "sensor.warmth", "invert_current": True}
+    more = {"temperature_entity": ["sensor.warmth"], "invert_current": True}
     return await add(clock, "gauge", **GAUGE, **SENSORS, **more)
 
 
@@ -93,7 +93,7 @@ async def test_the_size_of_the_battery(hass, radio, clock, volts, fields, cells)
     report(hass, "amps", 0, "A")
     gauge = await add(clock, "gauge", **GAUGE | fields, **SENSORS)
     await clock.advance(40, 5)
-    assert gauge.entry.data["cells"] == cells
+    assert gauge.entry.options["cells"] == cells
     assert gauge["problem"] != "on"
 
 
@@ -295,4 +295,4 @@ async def test_a_wrong_system_voltage_is_reported_and_can_be_mended(hass, gauge,
         if field.description
     }
     await submit(clock, form, shown | {"nominal_voltage": "24"})
-    assert (gauge.entry.data["cells"], gauge.repairs) == (8, set())
+    assert (gauge.entry.options["cells"], gauge.repairs) == (8, set())

@@ -151,7 +151,8 @@ async def test_reconfiguring_shows_what_was_chosen(hass, clock):
     battery = await adopt(clock, peer, capacity_energy=10, invert_current=True)
     before = dict(battery.entry.data)
     await reconfigure(battery, capacity_energy=12)
-    assert battery.entry.data == before | {"capacity_energy": 12}
+    assert battery.entry.data == before
+    assert battery.entry.options == {"capacity_energy": 12}
 
 
 async def add_lifepo4(hass, clock, name, volts, capacity):

@@ -6,6 +6,7 @@ import json
 from homeassistant.components.repairs import repairs_flow_manager
 from homeassistant.const import EVENT_HOMEASSISTANT_STARTED, EVENT_STATE_CHANGED
 from homeassistant.core import CoreState, callback
+from homeassistant.data_entry_flow import section
 from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers import entity_registry as er
@@ -158,13 +159,28 @@ async def listen_to(radio, profile, address, **options):
 
 
 def filled(form, **changes):
-    """Return the form as the frontend submits it, with changes. None clears."""
-    shown = {
-        str(field): field.description["suggested_value"]
-        for field in form["data_schema"].schema
-        if field.description and "suggested_value" in field.description
-    }
-    return {name: one for name, one in (shown | changes).items() if one is not None}
+    """Return the form as the frontend submits it, with changes. None clears.
+
+    A change goes where the form shows its field: into a section, or into a list.
+    """
+    entered = {}
+    for field, kind in form["data_schema"].schema.items():
+        name = str(field)
+        if isinstance(kind, section):
+            inside = {str(inner) for inner in kind.schema.schema} & changes.keys()
+            if inside:
+                moved = {inner: changes.pop(inner) for inner in inside}
+                entered[name] = filled({"data_schema": kind.schema}, **moved)
+        elif isinstance(changes.get(name), str) and _takes_a_list(kind):
+            changes[name] = [changes[name]]
+        if field.description and "suggested_value" in field.description:
+            entered.setdefault(name, field.description["suggested_value"])
+    entered.update(changes)
+    return {name: value for name, value in entered.items() if value is not None}
+
+
+def _takes_a_list(selector):
+    return getattr(selector, "config", {}).get("multiple", False)
 
 
 async def submit(clock, result, fields):

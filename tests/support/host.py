@@ -27,7 +27,8 @@ class FakeOutputs:
 
 
 def bare_device(profile, config=(), options=(), stored=None):
-    settings = Settings.of(dict(config), dict(options))
+    """As in the set-up form, `config` may have the battery's ratings too."""
+    settings = Settings.from_options(dict(config) | dict(options))
     capabilities = profile.capabilities(dict(config))
     return Device(
         profile, capabilities, settings, stored or DeviceState(), FakeOutputs()

@@ -1,4 +1,4 @@
-"""What is known of a battery and its monitor, and who said so."""
+"""What a monitor has reported about itself and its battery."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import replace
@@ -10,72 +10,91 @@ from ..model.reading import Reading
 from .part import DeviceContext, Part
 from .state import DeviceState
 
-LEAST_VOLTS = 1.0
-"""Less is no battery at all."""
-_SIZES = frozenset(("capacity", "capacity_energy"))
+MIN_BATTERY_VOLTS = 1.0
+"""Below this no battery is connected. A judgement: it is less than any single cell."""
+_CAPACITY_KEYS = frozenset(("capacity", "capacity_energy"))
 
 
 class Nameplate(Part):
-    """Keeps what the monitor has said of itself and of its battery."""
+    """Keep the monitor's ratings and settings, and the first voltage it measured.
+
+    The first voltage gives the system voltage where nobody states one.
+    """
 
     def __init__(
         self, context: DeviceContext, stored: DeviceState, changed: Callable[[], None]
     ) -> None:
+        """Restore the state. `changed` is called when the description may differ."""
         self._context = context
         self._changed = changed
-        self.ratings, self.first_volts = stored.claims, stored.first_volts
+        self.ratings = stored.claims
+        self.first_volts = stored.first_volts
         self.settings: dict[str, Value] = {}
-        self._hold(stored.settings)
+        self._update_settings(stored.settings)
 
     def describe(self) -> Description:
+        """Return the description that the user's and the device's ratings give."""
         return describe(self._context.settings.ratings, self.ratings, self.first_volts)
 
     @override
     def on_reading(self, reading: Reading, now: float, wall: float) -> None:
-        ratings, values, volts = self.ratings, reading.values, self.first_volts
-        if (
-            volts
-            and not (reading.settings or reading.ratings)
-            and _SIZES.isdisjoint(values)
-        ):
+        """Take the settings, the ratings and the first voltage from a reading."""
+        # This runs for every packet, and most of them end here.
+        has_news = reading.settings or reading.ratings or not self.first_volts
+        if not has_news and _CAPACITY_KEYS.isdisjoint(reading.values):
             return
         if reading.settings:
-            self._hold(reading.settings)
+            self._update_settings(reading.settings)
+
+        ratings = self.ratings
         if reading.ratings:
+            # The capacity comes with the values, and not with the other ratings.
             ratings = replace(
                 reading.ratings, capacity=ratings.capacity, energy=ratings.energy
             )
+        values = reading.values
         if values.get("capacity", ratings.capacity) != ratings.capacity:
             ratings = replace(ratings, capacity=reading.number("capacity"))
         if values.get("capacity_energy", ratings.energy) != ratings.energy:
             ratings = replace(ratings, energy=reading.number("capacity_energy"))
-        if not volts and (reading.number("voltage") or 0) >= LEAST_VOLTS:
-            volts = reading.number("voltage")
-        if (volts, ratings) != (self.first_volts, self.ratings):
-            self.ratings, self.first_volts = ratings, volts
+
+        first_volts = self.first_volts or _battery_volts(reading)
+        ratings_changed = ratings is not self.ratings and ratings != self.ratings
+        if ratings_changed or first_volts != self.first_volts:
+            self.ratings = ratings
+            self.first_volts = first_volts
             self._changed()
 
     @override
     def on_battery_replaced(self) -> None:
+        """Forget the first voltage: the new battery may be another system."""
         self.first_volts = None
 
     def forget(self) -> None:
-        """Drop what was true only of the monitor that this one replaces."""
-        self.ratings, self.first_volts = Ratings(), None
-        self._hold(dict.fromkeys(self.settings))
+        """Forget everything, because another monitor has replaced this one."""
+        self.ratings = Ratings()
+        self.first_volts = None
+        self._update_settings(dict.fromkeys(self.settings))
         self._changed()
 
-    def _hold(self, settings: Mapping[str, Value]) -> None:
+    def _update_settings(self, settings: Mapping[str, Value]) -> None:
+        """Keep the device's settings, and publish each for its entity."""
         for name, value in settings.items():
-            self.settings[name] = float(value) if type(value) is int else value
-            self._context.publisher.set_value(
-                SETTING_PREFIX + name, self.settings[name]
-            )
+            setting = float(value) if type(value) is int else value
+            self.settings[name] = setting
+            self._context.publisher.set_value(SETTING_PREFIX + name, setting)
 
     @override
     def dump(self) -> dict[str, Any]:
+        """Return this part's fields of the stored `DeviceState`."""
         return {
             "claims": self.ratings,
             "first_volts": self.first_volts,
             "settings": dict(self.settings),
         }
+
+
+def _battery_volts(reading: Reading) -> float | None:
+    """Return a reading's voltage. None if it has none, or no battery is connected."""
+    volts = reading.number("voltage")
+    return volts if volts and volts >= MIN_BATTERY_VOLTS else None

@@ -1,122 +1,163 @@
-"""The options that every battery shares."""
+"""The options that every battery shares, and which of them apply to an entry.
+
+The options are the only place for what the user states about the battery: its
+chemistry, cells and capacity. The entry's data only says where it is read from.
+"""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Self
 
-from ..model.chemistry import CHEMISTRIES
+from ..model.chemistry import CHEMISTRIES, MAX_SYSTEM_VOLTS
 from ..model.description import Ratings
 from ..model.fields import Choice, Entity, Field, Number, Toggle
 from ..model.profile import Profile
 
 NO_CHEMISTRY = "none"
+"""The value of `chemistry` that states none, so that the device's applies, if any."""
+CELLS_COUNTED = "cells_counted"
+"""An option that no form shows: the cells were counted by us, and not typed."""
+CAPACITY_OPTIONS = ("capacity", "capacity_energy")
+"""The capacity in Ah or in kWh. At most one is stored."""
+CELL_OPTIONS = ("cells", "nominal_voltage")
+"""The cells in series, or the system voltage that gives them. `cells` comes first."""
+RATING_OPTIONS = ("chemistry", *CELL_OPTIONS, CELLS_COUNTED, *CAPACITY_OPTIONS)
+"""All the options that describe the battery itself."""
 LIMIT_SUFFIX = "_limit"
+"""Follows an alarm's name in the option for its limit."""
 
+DEFAULT_LOW_SOC = 20
+"""The default of `low_level` (%). A judgement: it leaves time to act."""
+LEAD_LOW_SOC = 50
+"""`low_level` (%) for a battery set up as lead, which wears out quickly below it."""
+DEFAULT_PUBLISH_SECONDS = 60
+"""The default of `publish_interval`. A judgement: it keeps the recorder's rows few."""
+
+CHEMISTRY = Choice(tuple(CHEMISTRIES), "chemistry", required=True)
 CAPACITY = Number(0.1, 100_000, 0.1, "Ah")
 CAPACITY_ENERGY = Number(0.001, 10_000, 0.001, "kWh")
 CELLS = Number(1, 200, strict=True)
 RESERVE = Number(0, 95, 1, "%")
-_LOW_LEVEL = Number(1, 90, 1, "%", default=20)
-_PUBLISH_INTERVAL = Number(1, 900, 1, "s", default=60)
-_LEVEL_DOMAINS = ("number", "sensor", "input_number", "select")
-_SURROUNDINGS = {
+_OPTIONAL_CHEMISTRY = Choice(
+    (NO_CHEMISTRY, *CHEMISTRIES), "chemistry", default=NO_CHEMISTRY
+)
+_SOC_DOMAINS = ("number", "sensor", "input_number", "select")
+_INSTALLATION_FIELDS = {
     "reserve": RESERVE,
-    "reserve_entity": Entity(_LEVEL_DOMAINS),
+    "reserve_entity": Entity(_SOC_DOMAINS),
     "charge_limit": Number(30, 100, 1, "%"),
-    "charge_limit_entity": Entity(_LEVEL_DOMAINS),
+    "charge_limit_entity": Entity(_SOC_DOMAINS),
     "grid_entity": Entity(("binary_sensor", "sensor", "switch", "input_boolean")),
 }
-LEAD_LOW_LEVEL = 50
-"""Suggested, since lead wears out quickly below it."""
+
+
+def is_rated_at_setup(config: Mapping[str, Any]) -> bool:
+    """Return whether an entry is a gauge or an existing battery.
+
+    Their set-up asks for the chemistry, cells and capacity.
+    """
+    return not config.keys().isdisjoint(
+        ("soc_entity", "voltage_entity", "source_device")
+    )
 
 
 def option_fields(profile: Profile, config: Mapping[str, Any]) -> dict[str, Field]:
-    """Return the shared options that apply to an entry, then its device's own."""
+    """Return the shared options that apply to an entry, then its profile's own."""
     fields: dict[str, Field] = {}
-    capabilities = profile.capabilities(config)
     if profile.is_battery:
-        fields["low_level"] = _LOW_LEVEL
-    if profile.is_battery and not profile.sleeps:
-        fields |= _SURROUNDINGS
-    described = capabilities.volts or "soc_entity" in config
-    if profile.is_battery and described and not profile.own_alarms:
-        choices = (NO_CHEMISTRY, *CHEMISTRIES)
-        default = config.get("chemistry", NO_CHEMISTRY)
-        fields["chemistry"] = Choice(choices, "chemistry", default=default)
-        fields["nominal_voltage"] = Number(1, 400, 0.1, "V")
-        fields["cells"] = CELLS
-    if not {"soc_entity", "voltage_entity", "source_device"}.isdisjoint(config):
+        fields["low_level"] = Number(1, 90, 1, "%", default=DEFAULT_LOW_SOC)
+        if not profile.sleeps:
+            fields.update(_INSTALLATION_FIELDS)
+        fields.update(_chemistry_fields(profile, config))
+    if is_rated_at_setup(config):
         fields["capacity"] = CAPACITY
-        if "soc_entity" in config or "capacity" not in config:
+        # A gauge always counts in Ah.
+        if profile.key != "gauge":
             fields["capacity_energy"] = CAPACITY_ENERGY
-    if capabilities.flow and not profile.is_virtual:
+    if profile.capabilities(config).flow and not profile.is_virtual:
         fields["capacity"] = CAPACITY
         fields["reversed_shunt"] = Toggle(default=False)
-    fields["publish_interval"] = _PUBLISH_INTERVAL
+    fields["publish_interval"] = Number(1, 900, 1, "s", default=DEFAULT_PUBLISH_SECONDS)
     if profile.has_log:
         fields["import_after_gap"] = Toggle(default=False)
-    return fields | dict(profile.options)
+    fields.update(profile.options)
+    return fields
 
 
-def user_ratings(config: Mapping[str, Any], options: Mapping[str, Any]) -> Ratings:
-    """Return what the user said at set-up, as corrected since under Configure."""
+def _chemistry_fields(profile: Profile, config: Mapping[str, Any]) -> dict[str, Field]:
+    """Return the fields for the chemistry and the cells, if anything uses them."""
+    has_soc_sensor = "soc_entity" in config
+    has_voltage = profile.capabilities(config).volts
+    if profile.own_alarms or not (has_voltage or has_soc_sensor):
+        return {}
+    # Our estimate of the state of charge cannot work without a chemistry.
+    soc_is_estimated = is_rated_at_setup(config) and not has_soc_sensor
+    return {
+        "chemistry": CHEMISTRY if soc_is_estimated else _OPTIONAL_CHEMISTRY,
+        "nominal_voltage": Number(1, MAX_SYSTEM_VOLTS, 0.1, "V"),
+        "cells": CELLS,
+    }
+
+
+def user_ratings(options: Mapping[str, Any]) -> Ratings:
+    """Return what the user states about the battery."""
     chemistry = options.get("chemistry")
-    system_voltage = options.get("nominal_voltage")
-    sized = (
-        options if options.get("capacity") or options.get("capacity_energy") else config
-    )
-    capacity = sized.get("capacity")
-    cells = options.get("cells") or (None if system_voltage else config.get("cells"))
-    if "soc_entity" in config and config.get("cells") == len(
-        config.get("cell_entities", ())
-    ):
-        # That may be only the number of sensors, of which some are spare inputs.
-        cells = options.get("cells")
-    energy = sized.get("capacity_energy")
+    cells = options.get("cells")
+    capacity_ah = options.get("capacity")
+    capacity_kwh = options.get("capacity_energy")
     return Ratings(
-        chemistry=chemistry if chemistry in CHEMISTRIES else config.get("chemistry"),
+        chemistry=chemistry if chemistry in CHEMISTRIES else None,
         cells=int(cells) if cells else None,
-        system_voltage=system_voltage,
-        capacity=float(capacity) if capacity else None,
-        energy=float(energy) if energy else None,
+        system_voltage=options.get("nominal_voltage"),
+        capacity=float(capacity_ah) if capacity_ah else None,
+        energy=float(capacity_kwh) if capacity_kwh else None,
     )
+
+
+def _alarm_limits(options: Mapping[str, Any]) -> dict[str, float]:
+    """Return the limits that the user has set, by alarm name."""
+    limits = {}
+    for name, limit in options.items():
+        # `charge_limit` has the same ending, and is no alarm's.
+        is_alarm_limit = name.endswith(LIMIT_SUFFIX) and name != "charge_limit"
+        if is_alarm_limit and limit is not None:
+            limits[name.removesuffix(LIMIT_SUFFIX)] = limit
+    return limits
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Settings:
-    """The shared options, as the arithmetic needs them."""
+    """The shared options, typed for the battery's calculations."""
 
     ratings: Ratings
     low_level: float
+    """The state of charge (%) below which the battery is low."""
     limits: Mapping[str, float] = field(default_factory=dict)
-    """The user's own, by alarm."""
+    """The limits that the user has set, by alarm name."""
     alarms_off: frozenset[str] = frozenset()
+    """The names of the alarms that the user has turned off."""
     reserve: float | None = None
+    """The state of charge (%) at which discharging stops. None if not set."""
     charge_limit: float | None = None
+    """The state of charge (%) at which charging stops. None if not set."""
     has_grid: bool = False
+    """An entity says whether there is mains power."""
     reversed_shunt: bool
+    """The device's current is inverted."""
     publish_interval: float
+    """Seconds between two writes of a steady value."""
 
     @classmethod
-    def of(cls, config: Mapping[str, Any], options: Mapping[str, Any]) -> Self:
-        off = set(options.get("alarms_off", ()))
-        if "chemistry" in config and options.get("chemistry") == NO_CHEMISTRY:
-            off |= {"low_voltage", "high_voltage"}
-        limits = {
-            key.removesuffix(LIMIT_SUFFIX): limit
-            for key, limit in options.items()
-            if key.endswith(LIMIT_SUFFIX)
-            and key not in _SURROUNDINGS
-            and limit is not None
-        }
+    def from_options(cls, options: Mapping[str, Any]) -> Self:
+        """Return the settings of an entry's options, with defaults for the rest."""
         return cls(
-            ratings=user_ratings(config, options),
-            low_level=options.get("low_level", _LOW_LEVEL.default),
-            limits=limits,
-            alarms_off=frozenset(off),
+            ratings=user_ratings(options),
+            low_level=options.get("low_level", DEFAULT_LOW_SOC),
+            limits=_alarm_limits(options),
+            alarms_off=frozenset(options.get("alarms_off", ())),
             reserve=options.get("reserve"),
             charge_limit=options.get("charge_limit"),
             has_grid=bool(options.get("grid_entity")),
             reversed_shunt=options.get("reversed_shunt", False),
-            publish_interval=options.get("publish_interval", _PUBLISH_INTERVAL.default),
+            publish_interval=options.get("publish_interval", DEFAULT_PUBLISH_SECONDS),
         )

@@ -1,135 +1,175 @@
-"""The fields that describe a battery, for a gauge and for an existing one."""
+"""Check the fields that describe a battery: its name, capacity and cells."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 import time
 from typing import Any
 
-from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import CONF_NAME
 
-from ..battery.settings import CAPACITY, CAPACITY_ENERGY, NO_CHEMISTRY, user_ratings
-from ..model.chemistry import CHEMISTRIES, SYSTEM_STEP, Chemistry
+from ..battery.settings import CAPACITY, CAPACITY_ENERGY, CELLS_COUNTED, user_ratings
+from ..model.chemistry import CHEMISTRIES, SYSTEM_STEP_VOLTS, Chemistry
 from ..model.description import (
-    OVER_NOMINAL,
+    MIN_SYSTEM_VOLTS,
+    WORKING_TO_NOMINAL_RATIO,
     Ratings,
     describe,
     guess_system_voltage,
     value_of,
 )
 from ..model.errors import InvalidInputError
-from ..model.fields import Choice, Number, Text
+from ..model.fields import Number, Text
 from ..sources.sensors import FLOW_FIELDS
+from .forms import has_any
 
 NAME = Text(100, required=True)
-CHEMISTRY = Choice(tuple(CHEMISTRIES), "chemistry", required=True)
-SIZES = {
-    "capacity": replace(CAPACITY, required=True),
-    "capacity_energy": CAPACITY_ENERGY,
-}
-COUNTED = "cells_counted"
-"""Stored beside `cells` that an estimate needs, and that nobody has typed."""
+CAPACITY_FIELDS = {"capacity": CAPACITY, "capacity_energy": CAPACITY_ENERGY}
 STATE_OF_CHARGE = Number(0, 100, 1, "%")
+
+_MIN_CELLS_WITH_VARIANTS = 8
+"""From this count on, a system is also sold with one cell fewer or more.
+
+A judgement: "48 V" is 15 or 16 LiFePO4 cells, while "12 V" is always 4.
+"""
 
 
 def entered_name(entered: Mapping[str, Any]) -> str:
-    name = " ".join(entered.get(CONF_NAME, "").split())[: NAME.length]
+    """Return the battery's name on one line. Raise InvalidInputError if it is empty."""
+    name = " ".join(entered.get(CONF_NAME, "").split())
     if not name:
         raise InvalidInputError("no_name")
-    return name
+    return name[: NAME.length]
 
 
-def entered_charge(entered: Mapping[str, Any]) -> dict[str, Any]:
-    """Return the charge that the owner typed, with when, or nothing."""
+def entered_soc(entered: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the entry data for a typed state of charge (%), if there is one.
+
+    The time of entry is stored with it, so that the estimate takes it only once.
+    """
     if "state_of_charge" not in entered:
         return {}
     return {"state_of_charge": entered["state_of_charge"], "entered": time.time()}
 
 
-def count_cells(chemistry: Chemistry, volts: float | None, system: int | None) -> int:
-    """Return the cells in series, or ask where the voltage fits more than one count."""
-    fitting = chemistry.cells_that_fit(volts) if volts else []
-    if system:
-        named = chemistry.cells_in(system)
-        fitting = [one for one in fitting if abs(one - named) <= 1 < named // 4] or [
-            named
-        ]
-    if len(fitting) > 1:
-        raise InvalidInputError("cells_ambiguous")
-    if fitting:
-        return fitting[0]
-    if volts and volts < 8:
-        return max(round(volts / chemistry.nominal_voltage), 1)
-    return chemistry.cells_in(guess_system_voltage(volts or SYSTEM_STEP))
-
-
-def one_size(entered: Mapping[str, Any], shown: Mapping[str, Any]) -> dict[str, Any]:
-    """Return the capacity in either unit. Of both, we have filled in one."""
-    size = {name: entered[name] for name in SIZES if entered.get(name)}
-    if len(size) > 1:
-        size = {name: one for name, one in size.items() if one != shown.get(name)}
-        if len(size) != 1:
-            raise InvalidInputError("capacity_twice")
-    return size
-
-
-def check_size(
-    sensors: Mapping[str, Any], size: Mapping[str, Any], *, knows_voltage: bool
-) -> None:
-    """With no voltage, the size must be in the flow's unit."""
-    flows = sensors.keys() & FLOW_FIELDS
-    if size and flows and "voltage_entity" not in sensors and not knows_voltage:
-        in_amps = "current_entity" in flows
-        if in_amps != ("capacity" in size):
-            raise InvalidInputError(
-                "capacity_in_amp_hours" if in_amps else "capacity_in_energy"
-            )
-
-
-def typed_cells(entry: ConfigEntry) -> int | None:
-    """Return the cells in series that are in force, unless we have counted them."""
-    ratings = user_ratings(entry.data, entry.options)
-    cells = value_of(describe(ratings, Ratings(), None).cells) or ratings.cells
-    counted = entry.data.get(COUNTED) and cells == entry.data["cells"]
-    return None if counted and not entry.options.get("cells") else cells
-
-
-def cells_to_store(
-    entered: Mapping[str, Any],
-    entry: ConfigEntry | None,
-    volts: float | None,
-    *,
-    needed: bool,
-    system: int | None = None,
-    listed: int = 0,
+def entered_capacity(
+    entered: Mapping[str, Any], suggested: Mapping[str, Any]
 ) -> dict[str, Any]:
-    """Return the cells that were typed, or else count them if they are `needed`."""
-    cells, chemistry = (
-        entered.get("cells"),
-        CHEMISTRIES.get(entered.get("chemistry", "")),
-    )
-    ratings = user_ratings(entry.data, entry.options) if entry else Ratings()
-    before = describe(ratings, Ratings(), None)
-    if chemistry and before.chemistry and before.cells:
-        old, count = before.chemistry.value, before.cells.value
-        same_cell = old.nominal_voltage == chemistry.nominal_voltage
-        low, high = chemistry.working_range
-        if cells == count and not same_cell and not low <= (volts or 0) / count <= high:
-            # They were filled in for the old chemistry, and only left standing.
-            cells = None
-        if not cells and needed and not listed and not system:
-            if same_cell and (not volts or low <= volts / count <= high):
-                return {"cells": count, COUNTED: True}
-            volts = volts or count * old.nominal_voltage * OVER_NOMINAL
-    if cells:
-        return {"cells": round(cells)}
-    if not needed or chemistry is None:
+    """Return the option for the capacity in Ah or in kWh, if one was entered.
+
+    Of both, the one that the user changed counts: the other is our suggestion.
+    """
+    given = [name for name in CAPACITY_FIELDS if entered.get(name)]
+    if len(given) > 1:
+        given = [name for name in given if entered[name] != suggested.get(name)]
+        if len(given) != 1:
+            raise InvalidInputError("capacity_twice")
+    return {name: entered[name] for name in given}
+
+
+def check_capacity_unit(
+    sensors: Mapping[str, Any], capacity: Mapping[str, Any], *, knows_voltage: bool
+) -> None:
+    """Raise InvalidInputError if no voltage converts the capacity to the flow's unit.
+
+    `knows_voltage` says that the chemistry and the cells give a nominal voltage.
+    """
+    can_convert = knows_voltage or "voltage_entity" in sensors
+    if can_convert or not capacity or not has_any(sensors, FLOW_FIELDS):
+        return
+    flow_is_current = "current_entity" in sensors
+    if flow_is_current and "capacity" not in capacity:
+        raise InvalidInputError("capacity_in_amp_hours")
+    if not flow_is_current and "capacity" in capacity:
+        raise InvalidInputError("capacity_in_energy")
+
+
+def stored_chemistry(options: Mapping[str, Any]) -> Chemistry | None:
+    """Return the chemistry that the options name. None if they name none."""
+    return CHEMISTRIES.get(options.get("chemistry", ""))
+
+
+def stored_cells(options: Mapping[str, Any]) -> int | None:
+    """Return the cells in series that the options give, also as a system voltage."""
+    return value_of(describe(user_ratings(options), Ratings(), None).cells)
+
+
+def typed_cells(options: Mapping[str, Any]) -> int | None:
+    """Return the stored cells in series, or None if we counted them ourselves."""
+    return None if options.get(CELLS_COUNTED) else stored_cells(options)
+
+
+def cells_are_outdated(
+    entered: Mapping[str, Any], options: Mapping[str, Any], volts: float | None
+) -> bool:
+    """Return whether the entered cells were only left standing from another chemistry.
+
+    They still count if the measured voltage fits them with the new chemistry.
+    """
+    old = stored_chemistry(options)
+    new = stored_chemistry(entered)
+    cells = stored_cells(options)
+    if old is None or new is None or cells is None:
+        return False
+    if entered.get("cells") != cells or old.nominal_voltage == new.nominal_voltage:
+        return False
+    return not new.fits(volts or 0, cells)
+
+
+def entered_cells(
+    entered: Mapping[str, Any], options: Mapping[str, Any], volts: float | None
+) -> dict[str, Any]:
+    """Return the option for the typed cells in series, if there are any."""
+    if not entered.get("cells") or cells_are_outdated(entered, options, volts):
         return {}
-    return {"cells": listed or count_cells(chemistry, volts, system), COUNTED: True}
+    return {"cells": round(entered["cells"])}
 
 
-def superseded_options(options: Mapping[str, Any]) -> set[str]:
-    """Return the options that a new description of the battery replaces."""
-    # No chemistry turns the voltage alarms off, and describes nothing.
-    kept = {"chemistry"} if options.get("chemistry") == NO_CHEMISTRY else set()
-    return {"nominal_voltage", "cells", "chemistry", *SIZES} - kept
+def counted_cells(cells: int) -> dict[str, Any]:
+    """Return the options for cells in series that the user did not type."""
+    return {"cells": cells, CELLS_COUNTED: True}
+
+
+def count_cells(
+    chemistry: Chemistry, options: Mapping[str, Any], volts: float | None
+) -> int:
+    """Return the cells in series that the stored `options` or the voltage suggest.
+
+    Raise InvalidInputError if the voltage fits more than one count.
+    """
+    old_chemistry = stored_chemistry(options)
+    old_cells = stored_cells(options)
+    if old_chemistry and old_cells:
+        same_cell_volts = old_chemistry.nominal_voltage == chemistry.nominal_voltage
+        if same_cell_volts and (not volts or chemistry.fits(volts, old_cells)):
+            return old_cells
+        if not volts:
+            nominal_volts = old_cells * old_chemistry.nominal_voltage
+            volts = nominal_volts * WORKING_TO_NOMINAL_RATIO
+    if not volts:
+        return chemistry.cells_in(SYSTEM_STEP_VOLTS)
+    if fitting := chemistry.cells_that_fit(volts):
+        return _only_count(fitting)
+    if volts < MIN_SYSTEM_VOLTS:
+        return max(round(volts / chemistry.nominal_voltage), 1)
+    return chemistry.cells_in(guess_system_voltage(volts))
+
+
+def count_cells_of_system(
+    chemistry: Chemistry, system_volts: int, volts: float | None
+) -> int:
+    """Return the cells in series of a system, or of the variant that `volts` fits.
+
+    Raise InvalidInputError if the voltage fits more than one variant.
+    """
+    usual = chemistry.cells_in(system_volts)
+    if not volts or usual < _MIN_CELLS_WITH_VARIANTS:
+        return usual
+    fitting = chemistry.cells_that_fit(volts)
+    variants = [cells for cells in fitting if abs(cells - usual) <= 1]
+    return _only_count(variants) if variants else usual
+
+
+def _only_count(counts: list[int]) -> int:
+    """Return the one cell count, or raise the error that asks the user for it."""
+    if len(counts) > 1:
+        raise InvalidInputError("cells_ambiguous")
+    return counts[0]

@@ -1,12 +1,12 @@
-"""Set-up of Bluetooth devices: discovered, picked from a list, or typed in."""
+"""Set up a Bluetooth device: discovered, picked from a list, or typed in."""
 
-import re
 from typing import Any
 
 from homeassistant.components import bluetooth
 from homeassistant.components.bluetooth import BluetoothServiceInfoBleak
 from homeassistant.config_entries import SOURCE_IGNORE, ConfigEntry, ConfigFlowResult
 from homeassistant.const import CONF_ADDRESS, CONF_MODEL
+from homeassistant.core import HomeAssistant
 from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.selector import (
@@ -20,234 +20,259 @@ import probatio as vol
 
 from ..catalog import PROFILES
 from ..helpers.markdown import escape_markdown
-from ..links.advertisement import advertisement_from_discovery
 from ..model.const import CONF_LINK, CONF_PROFILE, DOMAIN
-from ..model.link_specs import BluetoothSpec
+from ..model.errors import InvalidInputError
 from ..model.links import CONF_UNRECOGNISED, LinkKind
 from ..model.profile import Profile
 from .base import BaseFlow
+from .bluetooth_models import (
+    BLUETOOTH_SPECS,
+    likely_profile,
+    normalise_address,
+    profile_by_address,
+    recognised_profile,
+)
 
 SCAN_SECONDS = 5
-_NOT_UNDERSTOOD = ("no_answer_gatt", "missing_characteristic")
-"""It took our connection, and so may be what its owner says."""
-_BLUETOOTH = {
-    key: spec for key, one in PROFILES.items() if (spec := one.spec(BluetoothSpec))
-}
-
-
-def normal_address(typed: str) -> str | None:
-    """Accept colons, hyphens, dots, spaces or nothing between the digits."""
-    digits = re.sub(r"[-:._\s]", "", typed).upper().removeprefix("0X")
-    if not re.fullmatch(r"[0-9A-F]{12}", digits):
-        return None
-    return dr.format_mac(digits).upper()
-
-
-def _identify(info: BluetoothServiceInfoBleak, *, sure: bool) -> Profile | None:
-    seen = advertisement_from_discovery(info)
-    for key, spec in _BLUETOOTH.items():
-        if spec.recognise(seen):
-            return PROFILES[key]
-    for key, spec in _BLUETOOTH.items():
-        if not sure and spec.resembles and spec.resembles(seen):
-            return PROFILES[key]
-    return None
-
-
-def _by_address(address: str) -> Profile | None:
-    for key, spec in _BLUETOOTH.items():
-        if spec.address_prefix and address.startswith(spec.address_prefix):
-            return PROFILES[key]
-    return None
-
-
-def _title(profile: Profile, address: str) -> str:
-    return f"{profile.model} {address.replace(':', '')[-4:]}"
-
-
-def _config(profile: Profile, address: str) -> dict[str, Any]:
-    listens = LinkKind.ADVERTISEMENT in profile.links
-    link = LinkKind.ADVERTISEMENT if listens else LinkKind.GATT
-    return {CONF_PROFILE: profile.key, CONF_LINK: link.value, CONF_ADDRESS: address}
+"""The active scan before the list is shown. A judgement: the user waits for it."""
+_NOT_UNDERSTOOD_ERRORS = ("no_answer_gatt", "missing_characteristic")
+"""The device accepted the connection, so it may still be the model the user says."""
 
 
 class BluetoothFlow(BaseFlow):
-    """A device that broadcasts needs no test, and may be asleep."""
+    """The steps for Bluetooth devices.
+
+    A device that needs a connection is probed. One that broadcasts is not, since it
+    may be asleep.
+    """
 
     _address: str
-    _profile: Profile
-    _likely: Profile | None = None
+    _profile: Profile | None = None
+    """The model that the device's advertisement suggests."""
 
     async def async_step_bluetooth(
         self, discovery_info: BluetoothServiceInfoBleak
     ) -> ConfigFlowResult:
-        self._address = address = discovery_info.address
-        await self.async_set_unique_id(address)
+        """Offer a device that Home Assistant has discovered, if we recognise it."""
+        self._address = discovery_info.address
+        await self.async_set_unique_id(self._address)
         self._abort_if_unique_id_configured()
-        if (profile := _identify(discovery_info, sure=True)) is None:
+        self._profile = recognised_profile(discovery_info)
+        if self._profile is None:
             return self.async_abort(reason="not_supported")
-        self._profile = profile
-        self.context["title_placeholders"] = {"name": _title(profile, address)}
+        title = _title(self._profile, self._address)
+        self.context["title_placeholders"] = {"name": title}
         return await self.async_step_confirm()
 
     async def async_step_confirm(
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
-        error = None
+        """Ask the user to confirm a discovered device."""
+        assert self._profile is not None
+        errors = None
         if user_input is not None:
-            error, result = await self._add(self._profile, self._address)
-            if result:
-                return result
-            if error in _NOT_UNDERSTOOD:
-                self._likely = self._profile
-                self.context.pop("confirm_only", None)
-                return await self.async_step_unrecognised()
+            try:
+                return await self._finish_bluetooth(self._profile)
+            except InvalidInputError as error:
+                if error.key in _NOT_UNDERSTOOD_ERRORS:
+                    self.context.pop("confirm_only", None)
+                    return await self.async_step_unrecognised()
+                errors = {"base": error.key}
         self._set_confirm_only()
+        title = _title(self._profile, self._address)
         return self.async_show_form(
             step_id="confirm",
-            errors={"base": error} if error else None,
-            description_placeholders={
-                "name": escape_markdown(_title(self._profile, self._address))
-            },
+            errors=errors,
+            description_placeholders={"name": escape_markdown(title)},
         )
 
     async def async_step_nearby(
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
-        errors = {}
-        if user_input is not None:
-            error, result = await self._choose(user_input[CONF_ADDRESS])
-            if result:
-                return result
-            errors["base"] = str(error)
-        else:
+        """Let the user pick a device that is in range, or type an address."""
+        error_key = None
+        if user_input is None:
             # Names, and some devices altogether, are heard only by an active scan.
             await bluetooth.async_request_active_scan(self.hass, SCAN_SECONDS)
-        nearby = self._nearby()
-        if not nearby and not errors and not self.reconfiguring:
-            listening = bluetooth.async_scanner_count(self.hass, connectable=False)
-            errors["base"] = "nothing_found" if listening else "no_bluetooth"
-        config = SelectSelectorConfig(
-            options=nearby, custom_value=True, mode=SelectSelectorMode.DROPDOWN
-        )
-        field = SelectSelector(config) if nearby else TextSelector()
-        return self.form(
-            "nearby", {vol.Required(CONF_ADDRESS): field}, user_input, errors
-        )
+        else:
+            try:
+                return await self._use_address(user_input[CONF_ADDRESS])
+            except InvalidInputError as error:
+                error_key = error.key
+        field: SelectSelector | TextSelector = TextSelector()
+        if nearby := self._nearby_devices():
+            config = SelectSelectorConfig(
+                options=nearby, custom_value=True, mode=SelectSelectorMode.DROPDOWN
+            )
+            field = SelectSelector(config)
+        elif error_key is None and not self.reconfigured_entry:
+            scanners = bluetooth.async_scanner_count(self.hass, connectable=False)
+            error_key = "nothing_found" if scanners else "no_bluetooth"
+        fields = {vol.Required(CONF_ADDRESS): field}
+        return self.show_form("nearby", fields, user_input, error_key)
 
-    def _nearby(self) -> list[SelectOptionDict]:
-        found = []
-        for info in bluetooth.async_discovered_service_info(
-            self.hass, connectable=False
-        ):
-            if not self.is_taken(address=info.address) and (
-                profile := _identify(info, sure=False)
-            ):
-                name = profile.model if _identify(info, sure=True) else f"{info.name}?"
-                label = f"{name} ({info.address})"
-                found.append(SelectOptionDict(value=info.address, label=label))
-        return sorted(found, key=lambda option: option["label"])
+    def _nearby_devices(self) -> list[SelectOptionDict]:
+        """Return the devices in range that may be ours and are not yet added."""
+        options = []
+        heard = bluetooth.async_discovered_service_info(self.hass, connectable=False)
+        for info in heard:
+            if self.is_configured(address=info.address) or not likely_profile(info):
+                continue
+            profile = recognised_profile(info)
+            name = profile.model if profile else f"{info.name}?"
+            label = f"{name} ({info.address})"
+            options.append(SelectOptionDict(value=info.address, label=label))
+        return sorted(options, key=lambda option: option["label"])
 
-    async def _choose(self, typed: str) -> tuple[str | None, ConfigFlowResult | None]:
-        if (address := normal_address(typed)) is None:
-            return "invalid_address", None
-        if self.is_taken(address=address):
-            return None, self.async_abort(reason="already_configured")
+    async def _use_address(self, typed: str) -> ConfigFlowResult:
+        """Add the device at an address, or ask for its model if that is not clear."""
+        address = normalise_address(typed)
+        if address is None:
+            raise InvalidInputError("invalid_address")
+        if self.is_configured(address=address):
+            return self.async_abort(reason="already_configured")
         await self.async_set_unique_id(address, raise_on_progress=False)
         info = bluetooth.async_last_service_info(self.hass, address, connectable=False)
-        profile = _identify(info, sure=False) if info else None
-        sure = bool(info and _identify(info, sure=True))
-        if entry := self.reconfiguring:
-            own = PROFILES[entry.data[CONF_PROFILE]]
-            if profile not in (None, own):
-                return "other_model", None
-            same = entry.data[CONF_ADDRESS] == address
-            doubted = bool(info) or (same and CONF_UNRECOGNISED in entry.data)
-            return await self._add(own, address, unrecognised=doubted and not sure)
-        self._address, self._likely = address, profile
-        if info is None:
-            if profile := _by_address(address):
-                return await self._add(profile, address)
-            return None, await self.async_step_model()
-        # A connection can prove what a packet has not.
-        if profile and (sure or LinkKind.GATT in profile.links):
-            error, result = await self._add(profile, address)
-            if error not in _NOT_UNDERSTOOD:
-                return error, result
-        return None, await self.async_step_unrecognised()
+        self._address = address
+        self._profile = likely_profile(info) if info else None
+        if entry := self.reconfigured_entry:
+            return await self._reconfigure_address(entry, info)
+        if info:
+            return await self._add_heard_device(info)
+        if profile := profile_by_address(address):
+            return await self._finish_bluetooth(profile)
+        return await self.async_step_model()
+
+    async def _reconfigure_address(
+        self, entry: ConfigEntry, info: BluetoothServiceInfoBleak | None
+    ) -> ConfigFlowResult:
+        """Point an entry at the chosen address, which must be of the same model."""
+        own_profile = PROFILES[entry.data[CONF_PROFILE]]
+        if self._profile not in (None, own_profile):
+            raise InvalidInputError("other_model")
+        if info:
+            unrecognised = recognised_profile(info) is None
+        else:
+            same_device = entry.data[CONF_ADDRESS] == self._address
+            unrecognised = same_device and CONF_UNRECOGNISED in entry.data
+        return await self._finish_bluetooth(own_profile, unrecognised=unrecognised)
+
+    async def _add_heard_device(
+        self, info: BluetoothServiceInfoBleak
+    ) -> ConfigFlowResult:
+        """Add a device whose model can be proven, or else ask for its model."""
+        profile = self._profile
+        # A connection can prove what an advertisement has not.
+        if profile and (recognised_profile(info) or LinkKind.GATT in profile.links):
+            try:
+                return await self._finish_bluetooth(profile)
+            except InvalidInputError as error:
+                if error.key not in _NOT_UNDERSTOOD_ERRORS:
+                    raise
+        return await self.async_step_unrecognised()
 
     async def async_step_model(
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
-        """Ask what a device is that cannot be heard now."""
-        return await self._ask_model("model", user_input)
+        """Ask for the model of a device that cannot be heard now."""
+        return await self._ask_model("model", user_input, unrecognised=False)
 
     async def async_step_unrecognised(
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
-        """Ask what a device is that we do not understand. It then has diagnostics."""
-        return await self._ask_model("unrecognised", user_input)
+        """Ask for the model of a device that we do not understand.
+
+        Once it is added, its diagnostics can show us what it sends.
+        """
+        return await self._ask_model("unrecognised", user_input, unrecognised=True)
 
     async def _ask_model(
-        self, step: str, user_input: dict[str, Any] | None
+        self, step_id: str, user_input: dict[str, Any] | None, *, unrecognised: bool
     ) -> ConfigFlowResult:
-        errors = {}
+        error_key = None
+        entered = user_input
         if user_input is not None:
-            error, result = await self._add(
-                PROFILES[user_input[CONF_MODEL]],
-                self._address,
-                unrecognised=step == "unrecognised",
-            )
-            if result:
-                return result
-            errors["base"] = str(error)
-        models = SelectSelectorConfig(options=list(_BLUETOOTH), translation_key="model")
-        schema = {vol.Required(CONF_MODEL): SelectSelector(models)}
-        likely = {CONF_MODEL: self._likely.key} if self._likely else None
-        return self.form(step, schema, user_input or likely, errors)
+            profile = PROFILES[user_input[CONF_MODEL]]
+            try:
+                return await self._finish_bluetooth(profile, unrecognised=unrecognised)
+            except InvalidInputError as error:
+                error_key = error.key
+        elif self._profile:
+            entered = {CONF_MODEL: self._profile.key}
+        models = SelectSelectorConfig(
+            options=list(BLUETOOTH_SPECS), translation_key="model"
+        )
+        fields = {vol.Required(CONF_MODEL): SelectSelector(models)}
+        return self.show_form(step_id, fields, entered, error_key)
 
-    async def _add(
-        self, profile: Profile, address: str, *, unrecognised: bool = False
-    ) -> tuple[str | None, ConfigFlowResult | None]:
-        config = _config(profile, address)
-        if config[CONF_LINK] == LinkKind.GATT:
-            error = await self.probe(config)
-            anyway = unrecognised and not self.reconfiguring
-            if error and not (anyway and error in _NOT_UNDERSTOOD):
-                return error, None
-            unrecognised = bool(error)
-        if unrecognised:
-            config[CONF_UNRECOGNISED] = True
-        # Another flow may have taken it while this one waited for the user.
-        if self.is_taken(address=address):
-            return None, self.async_abort(reason="already_configured")
-        if (entry := self.reconfiguring) and entry.data[CONF_ADDRESS] != address:
-            await self._withdraw_offers()
+    async def _finish_bluetooth(
+        self, profile: Profile, *, unrecognised: bool = False
+    ) -> ConfigFlowResult:
+        """Save the entry. Raise InvalidInputError if a needed connection fails."""
+        address = self._address
+        entry = self.reconfigured_entry
+        config: dict[str, Any] = {CONF_PROFILE: profile.key, CONF_ADDRESS: address}
+        if LinkKind.ADVERTISEMENT in profile.links:
+            config[CONF_LINK] = LinkKind.ADVERTISEMENT.value
+            if unrecognised:
+                config[CONF_UNRECOGNISED] = True
+        else:
+            config[CONF_LINK] = LinkKind.GATT.value
+            add_anyway = unrecognised and entry is None
+            config = await self._probe_gatt(config, add_anyway=add_anyway)
+        # Another flow may have added it while this one waited for the user.
+        if self.is_configured(address=address):
+            return self.async_abort(reason="already_configured")
+        if entry and entry.data[CONF_ADDRESS] != address:
+            await self._withdraw_discovery()
             await self.hass.config_entries.async_unload(entry.entry_id)
-            self._move(entry, entry.data[CONF_ADDRESS], address)
-        return None, self.finish(_title(profile, address), config)
+            _move_to_address(self.hass, entry, address)
+        return self.finish(_title(profile, address), config)
 
-    async def _withdraw_offers(self) -> None:
-        """Take back the discovery of the device that an entry is moving to."""
-        for flow in self._async_in_progress(True, {"unique_id": self.unique_id}):
+    async def _probe_gatt(
+        self, config: dict[str, Any], *, add_anyway: bool
+    ) -> dict[str, Any]:
+        """Probe a device. With `add_anyway`, one that is not understood passes."""
+        try:
+            return await self.probe(config)
+        except InvalidInputError as error:
+            if add_anyway and error.key in _NOT_UNDERSTOOD_ERRORS:
+                return {**config, CONF_UNRECOGNISED: True}
+            raise
+
+    async def _withdraw_discovery(self) -> None:
+        """Remove the discovery, also an ignored one, of the entry's new device."""
+        same_device = {"unique_id": self.unique_id}
+        for flow in self._async_in_progress(
+            include_uninitialized=True, match_context=same_device
+        ):
             self.hass.config_entries.flow.async_abort(flow["flow_id"])
         for entry in self._async_current_entries(include_ignore=True):
             if entry.source == SOURCE_IGNORE and entry.unique_id == self.unique_id:
                 await self.hass.config_entries.async_remove(entry.entry_id)
 
-    def _move(self, entry: ConfigEntry, old: str, new: str) -> None:
-        """Hand the entities and their history to the device that replaces this one."""
-        entities, devices = er.async_get(self.hass), dr.async_get(self.hass)
-        for entity in er.async_entries_for_config_entry(entities, entry.entry_id):
-            unique_id = new + entity.unique_id.removeprefix(old)
-            entities.async_update_entity(entity.entity_id, new_unique_id=unique_id)
-        for device in dr.async_entries_for_config_entry(devices, entry.entry_id):
-            devices.async_update_device(
-                device.id,
-                new_identifiers={
-                    (DOMAIN, new + name.removeprefix(old))
-                    for _, name in device.identifiers
-                },
-                new_connections={(kind, new) for kind, _ in device.connections},
-                serial_number=None,
-            )
+
+def _title(profile: Profile, address: str) -> str:
+    """Return the model, followed by the last four digits of the address."""
+    return f"{profile.model} {address.replace(':', '')[-4:]}"
+
+
+def _move_to_address(hass: HomeAssistant, entry: ConfigEntry, address: str) -> None:
+    """Give an entry's entities and devices, and so their history, a new address."""
+    old_address = entry.data[CONF_ADDRESS]
+    entity_registry = er.async_get(hass)
+    for entity in er.async_entries_for_config_entry(entity_registry, entry.entry_id):
+        unique_id = address + entity.unique_id.removeprefix(old_address)
+        entity_registry.async_update_entity(entity.entity_id, new_unique_id=unique_id)
+    device_registry = dr.async_get(hass)
+    for device in dr.async_entries_for_config_entry(device_registry, entry.entry_id):
+        identifiers = {
+            (DOMAIN, address + identifier.removeprefix(old_address))
+            for _, identifier in device.identifiers
+        }
+        device_registry.async_update_device(
+            device.id,
+            new_identifiers=identifiers,
+            new_connections={(kind, address) for kind, _ in device.connections},
+            serial_number=None,
+        )

@@ -1,4 +1,8 @@
-"""Configure shows what the battery is taken to be, and stores only the owner's word."""
+"""The chemistry, cells and capacity under Configure: what is shown, and what is stored.
+
+The form shows the values that are in force, also where the device or the voltage gives
+them. The device's chemistry is not stored as the user's, so that it can still change.
+"""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -6,76 +10,125 @@ from typing import Any
 
 from homeassistant.config_entries import ConfigEntry
 
-from ..battery.settings import NO_CHEMISTRY, user_ratings
-from ..model.chemistry import CHEMISTRIES
+from ..battery.settings import (
+    CAPACITY_OPTIONS,
+    CELL_OPTIONS,
+    CELLS_COUNTED,
+    NO_CHEMISTRY,
+    is_rated_at_setup,
+)
 from ..model.description import guess_system_voltage
 from ..model.fields import Choice, Field
 from ..runtime.handle import DeviceHandle
-from .battery_fields import SIZES, check_size, one_size
+from .battery_fields import (
+    cells_are_outdated,
+    check_capacity_unit,
+    entered_capacity,
+    stored_cells,
+    stored_chemistry,
+)
+from .forms import has_any, only, without
 
-AMBIGUOUS_VOLTS = 33.0
-""""48 V" is 15 cells or 16, so it would be a choice that nobody has made."""
+MAX_SUGGESTED_VOLTS = 33.0
+"""No system voltage is suggested from this measured voltage on.
+
+"48 V" is 15 cells or 16, so accepting the form would make a choice that nobody made.
+The value is a judgement: it is above what a 24 V system reads.
+"""
 
 
 class EffectiveConfig:
-    """The set-up, the options and the device each say a part."""
+    """Convert between an entry's options and the values in the Configure form."""
 
     def __init__(self, entry: ConfigEntry, handle: DeviceHandle | None) -> None:
-        self._config, self._options = entry.data, entry.options
-        self._ratings = user_ratings(entry.data, entry.options)
-        self._volts = handle.device.observations.number("voltage") if handle else None
-        told = handle.device.nameplate.ratings.chemistry if handle else None
-        self._told = None if "chemistry" in entry.data else told
-        """The device's chemistry, if that holds while the options name none."""
+        """Read the entry, and its battery unless the entry is not loaded."""
+        self._config = entry.data
+        self._options = entry.options
+        self._volts: float | None = None
+        self._device_chemistry: str | None = None
+        if handle:
+            self._volts = handle.device.observations.number("voltage")
+            self._device_chemistry = handle.device.nameplate.ratings.chemistry
 
-    def labelled(self, fields: Mapping[str, Field]) -> dict[str, Field]:
-        """With a device that knows its chemistry, "none" turns no alarm off."""
-        found = dict(fields)
-        if self._told and isinstance(choice := found.get("chemistry"), Choice):
-            found["chemistry"] = replace(choice, labels="chemistry_of_device")
-        return found
+    def adapt_fields(self, fields: Mapping[str, Field]) -> dict[str, Field]:
+        """Return the fields, with the chemistry's default and labels for this entry."""
+        adapted = dict(fields)
+        choice = fields.get("chemistry")
+        if not isinstance(choice, Choice):
+            return adapted
+        if choice.required:
+            choice = replace(choice, default=self._options["chemistry"])
+        if self._device_chemistry:
+            # "None" then means the device's chemistry, and turns no alarm off.
+            choice = replace(choice, labels="chemistry_of_device")
+        adapted["chemistry"] = choice
+        return adapted
 
-    @property
-    def shown(self) -> dict[str, Any]:
-        """Return the values that are in force without being among the options."""
-        ratings, known = self._ratings, dict[str, Any]()
-        if self._told and not ratings.chemistry:
-            known["chemistry"] = self._told
-        known |= {"capacity": ratings.capacity, "capacity_energy": ratings.energy}
-        if not self._options.get("nominal_voltage"):
-            known |= self._series()
-        return {name: one for name, one in known.items() if one}
+    def form_values(self) -> dict[str, Any]:
+        """Return the values that the form is filled in with."""
+        values = without(self._options, [CELLS_COUNTED])
+        chemistry = stored_chemistry(self._options)
+        if chemistry is None and self._device_chemistry:
+            values["chemistry"] = self._device_chemistry
+        if chemistry and self._options.get(CELLS_COUNTED) and "cells" in values:
+            # Unlike a cell count, a system voltage survives a change of chemistry.
+            values["nominal_voltage"] = chemistry.system_voltage(values.pop("cells"))
+        volts = self._volts
+        if volts and volts < MAX_SUGGESTED_VOLTS and not has_any(values, CELL_OPTIONS):
+            values["nominal_voltage"] = guess_system_voltage(volts)
+        return values
 
-    def _series(self) -> dict[str, Any]:
-        cells, chemistry = self._ratings.cells, self._config.get("chemistry")
-        if cells and chemistry and not self._options.get("cells"):
-            # Cells would not follow a change of the chemistry.
-            return {"nominal_voltage": CHEMISTRIES[chemistry].system_voltage(cells)}
-        if cells:
-            return {"cells": cells}
-        if self._volts and self._volts < AMBIGUOUS_VOLTS:
-            return {"nominal_voltage": guess_system_voltage(self._volts)}
-        return {}
-
-    def to_store(self, entered: Mapping[str, Any]) -> dict[str, Any]:
-        options, config = dict(entered), self._config
-        if self._told and options.get("chemistry") == self._told:
+    def options_to_store(self, entered: Mapping[str, Any]) -> dict[str, Any]:
+        """Return the options for a checked submission, or raise InvalidInputError."""
+        options = without(entered, CAPACITY_OPTIONS)
+        options.update(entered_capacity(entered, self._options))
+        device_chemistry = self._device_chemistry
+        if device_chemistry and options.get("chemistry") == device_chemistry:
             options["chemistry"] = NO_CHEMISTRY
-        if options.keys().isdisjoint(("cells", "nominal_voltage")) and (
-            options.get("chemistry")
-            not in (config.get("chemistry"), NO_CHEMISTRY, None)
-            and "cells" in config
-            and "chemistry" in config
-        ):
-            old = CHEMISTRIES[config["chemistry"]]
-            options["nominal_voltage"] = old.system_voltage(config["cells"])
-        size = one_size(options, self.shown)
-        options = {name: one for name, one in options.items() if name not in SIZES}
-        if size and not size.items() <= config.items():
-            ratings = user_ratings(config, options)
-            counted = bool(
-                ratings.chemistry and (ratings.cells or ratings.system_voltage)
-            )
-            check_size(config, size, knows_voltage=counted)
-            options |= size
+        if not is_rated_at_setup(self._config):
+            return options
+        # No device stands in for these ratings, so an empty field keeps its value.
+        if not has_any(options, CAPACITY_OPTIONS):
+            options.update(only(self._options, CAPACITY_OPTIONS))
+        options = without(options, CELL_OPTIONS) | self._cell_options(options)
+        if self._cells_are_still_counted(options):
+            options[CELLS_COUNTED] = True
+        self._check_capacity(options)
         return options
+
+    def _cell_options(self, entered: Mapping[str, Any]) -> dict[str, Any]:
+        """Return the cell count or the system voltage, whichever the user means."""
+        given = only(entered, CELL_OPTIONS)
+        shown = only(self.form_values(), CELL_OPTIONS)
+        if not given and has_any(self._options, CELL_OPTIONS):
+            given = shown
+        if "cells" not in given or given["cells"] != shown.get("cells"):
+            return given
+        # The cells were left standing, and must not override what the user changed.
+        system_volts = given.get("nominal_voltage")
+        if system_volts and system_volts != shown.get("nominal_voltage"):
+            return {"nominal_voltage": system_volts}
+        old_chemistry = stored_chemistry(self._options)
+        changed = {**entered, **given}
+        if old_chemistry and cells_are_outdated(changed, self._options, self._volts):
+            return {"nominal_voltage": old_chemistry.system_voltage(given["cells"])}
+        return given
+
+    def _cells_are_still_counted(self, options: Mapping[str, Any]) -> bool:
+        """Return whether the new options leave the cells as we counted them."""
+        if not self._options.get(CELLS_COUNTED) or "cells" in options:
+            return False
+        return stored_cells(options) == stored_cells(self._options)
+
+    def _check_capacity(self, options: Mapping[str, Any]) -> None:
+        """Refuse a change after which the capacity no longer fits the flow's unit."""
+        capacity = only(options, CAPACITY_OPTIONS)
+        capacity_changed = capacity != only(self._options, CAPACITY_OPTIONS)
+        knows_voltage = _gives_nominal_voltage(options)
+        if capacity_changed or _gives_nominal_voltage(self._options):
+            check_capacity_unit(self._config, capacity, knows_voltage=knows_voltage)
+
+
+def _gives_nominal_voltage(options: Mapping[str, Any]) -> bool:
+    """Return whether the options have both a chemistry and its cells in series."""
+    return stored_chemistry(options) is not None and has_any(options, CELL_OPTIONS)

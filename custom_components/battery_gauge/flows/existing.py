@@ -1,82 +1,67 @@
-"""Set-up of a battery that another integration has brought into Home Assistant."""
+"""Set up a battery from the sensors of another integration."""
 
 from collections.abc import Mapping
 from typing import Any
 
-from homeassistant.config_entries import ConfigFlowResult
+from homeassistant.config_entries import ConfigEntry, ConfigFlowResult
 from homeassistant.const import CONF_NAME
+from homeassistant.core import HomeAssistant
 from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers.selector import selector
 import probatio as vol
 
-from ..battery.settings import CELLS, user_ratings
-from ..helpers.form_fields import form_schema
+from ..battery.settings import user_ratings
 from ..helpers.words import Words
+from ..model.chemistry import CHEMISTRIES
 from ..model.const import CONF_LINK, CONF_PROFILE, DOMAIN
 from ..model.errors import InvalidInputError
-from ..model.fields import Toggle
 from ..model.links import LinkKind
 from ..sources.driver import has_flow
-from ..sources.sensors import (
-    CELLS_FIELD,
-    ENTITY_FIELDS,
-    MAIN_FIELDS,
-    SENSORS,
-    read_cells,
-)
+from ..sources.sensors import CELLS_FIELD, MAIN_FIELDS, read_cells, references
 from .base import BaseFlow
 from .battery_fields import (
-    CHEMISTRY,
-    SIZES,
-    STATE_OF_CHARGE,
-    cells_to_store,
-    check_size,
-    entered_charge,
+    check_capacity_unit,
+    count_cells,
+    counted_cells,
+    entered_capacity,
+    entered_cells,
     entered_name,
-    one_size,
-    superseded_options,
+    entered_soc,
     typed_cells,
 )
-from .forms import build_form, flattened
-from .sensor_fields import sensor_schema, sensors_as_entered, sensors_to_store
+from .existing_form import existing_schema, read_submission
+from .forms import has_any, only
+from .sensor_fields import read_sensor, sensors_as_entered, sensors_to_store
 from .sign import (
-    GUESSED,
-    INVERT,
-    SIGN,
-    SIGNED_FIELDS,
+    CONF_INVERT_CURRENT,
+    CONF_SIGN,
+    CONF_SIGN_GUESSED,
     ClearFlow,
     clear_flow,
-    question,
-    settle_sign,
-    sign_schema,
+    sign_question,
+    sign_to_store,
 )
 from .summary import summary
 from .survey import Survey, recorded_sign, survey
 
-_BATTERY = {"chemistry": CHEMISTRY, **SIZES}
-_SHOWN = (*MAIN_FIELDS, "temperature_entity")
-_FURTHER = [field for field in ENTITY_FIELDS if field not in _SHOWN]
-_MORE = "more"
-
-
-def unique_id_for(device_id: str) -> str:
-    return f"existing-{device_id}"
+_PROFILE = "existing"
 
 
 class ExistingFlow(BaseFlow):
-    """First the device; then one form, filled in from it, to confirm or correct."""
+    """Ask for the device, then show one form that is filled in from its sensors."""
 
-    _device_id: str | None = None
-    """Or, in a discovery, the key of a group of sensors that have no device."""
+    _group_key: str | None = None
+    """The device's ID. A discovery may instead name sensors that have no device."""
     _survey: Survey | None = None
-    _asked: ClearFlow | None = None
-    """What the question about the sign has quoted."""
+    _quoted_flow: ClearFlow | None = None
+    """The flow that the question about the sign last quoted."""
 
     async def async_step_integration_discovery(
         self, discovery_info: dict[str, str]
     ) -> ConfigFlowResult:
-        self._device_id = discovery_info["device_id"]
-        await self.async_set_unique_id(unique_id_for(self._device_id))
+        """Offer a battery that `discovery` has found."""
+        self._group_key = discovery_info["device_id"]
+        await self.async_set_unique_id(_unique_id(self._group_key))
         self._abort_if_unique_id_configured()
         self.context["title_placeholders"] = {"name": discovery_info["name"]}
         return await self.async_step_existing_sensors()
@@ -84,166 +69,155 @@ class ExistingFlow(BaseFlow):
     async def async_step_existing(
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
-        if entry := self.reconfiguring:
-            self._device_id = entry.data.get("source_device")
+        """Ask for the device that measures the battery, which may stay empty."""
+        if entry := self.reconfigured_entry:
+            self._group_key = entry.data.get("source_device")
             return await self.async_step_existing_sensors()
-        errors = {}
+        error = None
         if user_input is not None:
-            self._device_id = device_id = user_input.get("source_device")
-            _, ours = dr.async_get_device_and_config_entry_for_domain(
-                self.hass, device_id or "", domain=DOMAIN
+            self._group_key = user_input.get("source_device")
+            _, our_entry = dr.async_get_device_and_config_entry_for_domain(
+                self.hass, self._group_key or "", domain=DOMAIN
             )
-            if ours is None:
+            if our_entry is None:
                 return await self.async_step_existing_sensors()
-            errors["base"] = "one_of_ours"
+            error = "one_of_ours"
         devices = selector({"device": {"entity": {"domain": "sensor"}}})
-        schema = {vol.Optional("source_device"): devices}
-        return self.form("existing", schema, user_input, errors)
+        fields = {vol.Optional("source_device"): devices}
+        return self.show_form("existing", fields, user_input, error)
 
     async def async_step_existing_sensors(
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
+        """Let the user confirm or correct the sensors and the battery's ratings."""
         # A discovery may have waited for days, so its form is filled in afresh.
         if user_input is None or self._survey is None:
-            self._survey = await self._look()
-        entered, errors = dict(self._survey.fields), {}
+            self._survey = await self._take_survey()
+        suggested = self._survey.fields
+        entered = dict(suggested)
+        errors = {}
         if user_input is not None:
-            entered = self._completed(user_input, entered)
+            entered = read_submission(user_input, suggested)
             try:
-                return await self._add_existing(entered)
+                return await self._finish_existing(entered, suggested)
             except InvalidInputError as error:
                 errors["base"] = error.key
-        self._asked = clear_flow(self.hass, entered)
-        if errors.get("base") == "sign_again":
-            del entered[SIGN]
+                if error.key == "sign_again":
+                    del entered[CONF_SIGN]
+        self._quoted_flow = clear_flow(self.hass, entered)
         words = await Words.load(self.hass)
         return self.async_show_form(
             step_id="existing_sensors",
-            data_schema=self._schema(entered, self._survey.fields),
+            data_schema=existing_schema(self, entered, suggested, self._quoted_flow),
             errors=errors,
             description_placeholders={
                 "values": summary(self.hass, words, entered, self._survey),
-                "question": question(words, self._asked),
+                "question": sign_question(words, self._quoted_flow),
             },
         )
 
-    def _schema(
+    async def _take_survey(self) -> Survey:
+        """Return the form's suggestions: the entry's values, or else the device's."""
+        if entry := self.reconfigured_entry:
+            return Survey(await _entry_as_entered(self.hass, entry))
+        return await survey(self.hass, self._group_key)
+
+    async def _finish_existing(
         self, entered: Mapping[str, Any], suggested: Mapping[str, Any]
-    ) -> vol.Schema:
-        """Of the two ways to give the sign, show the one that fits what is known."""
-        name = vol.Required(CONF_NAME, default=entered.get(CONF_NAME, ""))
-        ask, switch = sign_schema(self._asked), form_schema({INVERT: Toggle()})
-        signed = not entered.keys().isdisjoint(SIGNED_FIELDS)
-        proven = signed and INVERT in suggested
-        asks = not proven and (signed or suggested.keys().isdisjoint(MAIN_FIELDS))
-        top = (
-            {name: selector({"text": {}})}
-            | (ask if asks else {})
-            | form_schema(_BATTERY)
-            | sensor_schema(_SHOWN)
-            | (switch if proven else {})
-            | form_schema({"cells": CELLS})
-        )
-        more = (
-            sensor_schema(_FURTHER)
-            | form_schema({"state_of_charge": STATE_OF_CHARGE})
-            | ({} if asks else ask)
-            | ({} if proven else switch)
-        )
-        return build_form(self, top, {_MORE: more}, entered)
-
-    async def _look(self) -> Survey:
-        if (entry := self.reconfiguring) is None:
-            return await survey(self.hass, self._device_id)
-        ratings = user_ratings(entry.data, entry.options)
-        sensors = sensors_as_entered(self.hass, entry.data)
-        inverted = entry.data.get(INVERT)
-        if entry.data.get(GUESSED):
-            inverted = await recorded_sign(self.hass, sensors)
-        fields = {
-            CONF_NAME: entry.title,
-            "chemistry": ratings.chemistry,
-            "capacity": ratings.capacity,
-            "capacity_energy": ratings.energy,
-            "cells": typed_cells(entry),
-            INVERT: inverted,
-        } | sensors
-        return Survey({name: one for name, one in fields.items() if one is not None})
-
-    @staticmethod
-    def _completed(
-        user_input: Mapping[str, Any], suggested: Mapping[str, Any]
-    ) -> dict[str, Any]:
-        """Take the suggestions for any group of fields that was left out as a whole."""
-        entered, left_out = flattened(user_input, _MORE), list[str]()
-        if entered.keys().isdisjoint(_SHOWN):
-            left_out += _SHOWN
-            if entered.keys().isdisjoint(SIZES):
-                left_out += SIZES
-        # With other main sensors, it is another battery than the one suggested.
-        same = left_out or any(
-            name in entered and entered[name] == suggested.get(name) for name in _SHOWN
-        )
-        if same and _MORE not in user_input:
-            left_out += _FURTHER
-        taken = {name: suggested[name] for name in left_out if name in suggested}
-        return {name: one for name, one in (taken | entered).items() if one != []}
-
-    async def _add_existing(self, entered: Mapping[str, Any]) -> ConfigFlowResult:
-        entry = self.reconfiguring
-        config = sensors_to_store(self.hass, entered, entry)
-        main = next((f for f in ("soc_entity", "voltage_entity") if f in config), None)
-        if main is None:
+    ) -> ConfigFlowResult:
+        """Check the submission and save the entry, or raise InvalidInputError."""
+        entry = self.reconfigured_entry
+        sensors = sensors_to_store(self.hass, entered, entry)
+        if not has_any(sensors, ("soc_entity", "voltage_entity")):
             raise InvalidInputError("no_charge_or_voltage")
-        if self.is_taken(
-            profile="existing", **{f: config[f] for f in MAIN_FIELDS if f in config}
-        ):
+        if any(_has_sensors(other, sensors) for other in self.other_entries):
             return self.async_abort(reason="already_configured")
-        config |= self._describe(entered, config)
-        config |= {CONF_PROFILE: "existing", CONF_LINK: LinkKind.ENTITIES.value}
-        assert self._survey is not None
-        config |= await settle_sign(
-            self.hass, entered, self._survey.fields, self._asked
-        )
-        if self._device_id:
-            if entry or dr.async_get(self.hass).async_get(self._device_id):
-                config["source_device"] = self._device_id
-            unique_id = unique_id_for(self._device_id)
-            # One device may have two batteries, and only the first stands for it.
-            if not entry and all(
-                one.unique_id != unique_id for one in self.other_entries
-            ):
-                await self.async_set_unique_id(unique_id, raise_on_progress=False)
-            else:
-                await self.async_set_unique_id(None)
-        superseded = superseded_options(entry.options if entry else {})
-        return self.finish(
-            entered_name(entered), config, rename=True, superseded=superseded
-        )
-
-    def _describe(
-        self, entered: Mapping[str, Any], sensors: Mapping[str, Any]
-    ) -> dict[str, Any]:
-        assert self._survey is not None
-        size = one_size(entered, self._survey.fields)
-        battery = size | {k: one for k, one in entered.items() if k == "chemistry"}
-        listed = read_cells(
-            [self.hass.states.get(one) for one in entered.get(CELLS_FIELD, ())]
-        )
-        count = len(listed) if len(listed) > 1 else 0
+        ratings = self._ratings_to_store(entered, suggested, sensors)
+        config = {CONF_PROFILE: _PROFILE, CONF_LINK: LinkKind.ENTITIES.value, **sensors}
         if "soc_entity" not in sensors:
-            if "chemistry" not in battery:
-                raise InvalidInputError("chemistry_for_estimate")
-            if has_flow(sensors) and not size:
-                raise InvalidInputError("describe_battery")
-            battery |= entered_charge(entered)
-        counted = "chemistry" in battery and bool(entered.get("cells") or count)
-        check_size(sensors, size, knows_voltage=counted)
-        state = self.hass.states.get(entered.get("voltage_entity", ""))
-        return battery | cells_to_store(
-            entered,
-            self.reconfiguring,
-            SENSORS["voltage_entity"].read(state),
-            needed="soc_entity" not in sensors,
-            listed=count,
-        )
+            config.update(entered_soc(entered))
+        sign = await sign_to_store(self.hass, entered, suggested, self._quoted_flow)
+        config.update(sign)
+        if key := self._group_key:
+            if entry or dr.async_get(self.hass).async_get(key):
+                config["source_device"] = key
+            await self._claim_group(key)
+        return self.finish(entered_name(entered), config, rename=True, ratings=ratings)
+
+    async def _claim_group(self, key: str) -> None:
+        """Give a new entry its device's unique ID, which stops further discoveries."""
+        unique_id = _unique_id(key)
+        # One device may have two batteries, and only the first stands for it.
+        is_taken = any(entry.unique_id == unique_id for entry in self.other_entries)
+        if is_taken or self.reconfigured_entry:
+            await self.async_set_unique_id(None)
+        else:
+            await self.async_set_unique_id(unique_id, raise_on_progress=False)
+
+    def _ratings_to_store(
+        self,
+        entered: Mapping[str, Any],
+        suggested: Mapping[str, Any],
+        sensors: Mapping[str, Any],
+    ) -> dict[str, Any]:
+        """Return the options for the battery's chemistry, capacity and cells."""
+        capacity = entered_capacity(entered, suggested)
+        chemistry = entered.get("chemistry")
+        soc_is_estimated = "soc_entity" not in sensors
+        if soc_is_estimated and not chemistry:
+            raise InvalidInputError("chemistry_for_estimate")
+        if soc_is_estimated and has_flow(sensors) and not capacity:
+            raise InvalidInputError("describe_battery")
+        measured_cells = _measured_cell_count(self.hass, entered)
+        has_cell_count = bool(entered.get("cells") or measured_cells)
+        knows_voltage = bool(chemistry) and has_cell_count
+        check_capacity_unit(sensors, capacity, knows_voltage=knows_voltage)
+
+        entry = self.reconfigured_entry
+        options = entry.options if entry else {}
+        volts = read_sensor(self.hass, entered, "voltage_entity")
+        cells = entered_cells(entered, options, volts)
+        if soc_is_estimated and not cells:
+            count = measured_cells or count_cells(
+                CHEMISTRIES[entered["chemistry"]], options, volts
+            )
+            cells = counted_cells(count)
+        return only(entered, ["chemistry"]) | capacity | cells
+
+
+def _unique_id(group_key: str) -> str:
+    return f"existing-{group_key}"
+
+
+def _has_sensors(entry: ConfigEntry, sensors: Mapping[str, Any]) -> bool:
+    """Return whether an entry is an existing battery with all these main sensors."""
+    return entry.data.get(CONF_PROFILE) == _PROFILE and all(
+        references(entry.data, field) == references(sensors, field)
+        for field in only(sensors, MAIN_FIELDS)
+    )
+
+
+def _measured_cell_count(hass: HomeAssistant, entered: Mapping[str, Any]) -> int | None:
+    """Return how many cells the cell sensors measure. None if fewer than two."""
+    states = list(map(hass.states.get, entered.get(CELLS_FIELD, ())))
+    count = len(read_cells(states))
+    return count if count > 1 else None
+
+
+async def _entry_as_entered(hass: HomeAssistant, entry: ConfigEntry) -> dict[str, Any]:
+    """Return an entry's data and ratings as values for the form."""
+    ratings = user_ratings(entry.options)
+    sensors = sensors_as_entered(hass, entry.data)
+    inverted = entry.data.get(CONF_INVERT_CURRENT)
+    if entry.data.get(CONF_SIGN_GUESSED):
+        inverted = await recorded_sign(hass, sensors)
+    values = {
+        CONF_NAME: entry.title,
+        "chemistry": ratings.chemistry,
+        "capacity": ratings.capacity,
+        "capacity_energy": ratings.energy,
+        "cells": typed_cells(entry.options),
+        CONF_INVERT_CURRENT: inverted,
+        **sensors,
+    }
+    return {name: value for name, value in values.items() if value is not None}

@@ -1,57 +1,51 @@
-"""Forms with collapsed sections, whose fields may also be submitted flat."""
+"""Build forms that have collapsed sections, and read what they submit."""
 
-from collections.abc import Mapping
-from typing import Any, override
+from collections.abc import Collection, Mapping
+from typing import Any
 
 from homeassistant.data_entry_flow import FlowHandler, section
 import probatio as vol
 
-type Markers = dict[Any, Any]
-
-
-class _Form(vol.Schema):
-    flat: Markers
-    """Accepted beside what the form shows at its top level."""
-
-    @override
-    def __call__(self, data: Any, *, context: Any = None) -> Any:
-        flat = {name: data[name] for name in self.flat if name in data}
-        rest = {name: one for name, one in data.items() if name not in flat}
-        return super().__call__(rest) | vol.Schema(self.flat)(flat)
-
-
-class _Unchecked(vol.Schema):
-    @override
-    def __call__(self, data: Any, *, context: Any = None) -> Any:
-        return {name: one for name, one in data.items() if one != ""}
+from ..helpers.form_fields import FormFields
 
 
 def build_form(
     flow: FlowHandler[Any, Any, Any],
-    top: Markers,
-    sections: Mapping[str, Markers],
-    shown: Mapping[str, Any],
+    top_level: FormFields,
+    sections: Mapping[str, FormFields],
+    values: Mapping[str, Any],
 ) -> vol.Schema:
-    """Return a form that suggests the values in `shown`, wherever their fields are."""
-    sections = {name: inner for name, inner in sections.items() if inner}
-    schema = top | {
-        vol.Optional(name): section(vol.Schema(inner), {"collapsed": True})
-        for name, inner in sections.items()
-    }
-    suggested = {**shown, **dict.fromkeys(sections, shown)}
-    form = _Form(
-        flow.add_suggested_values_to_schema(vol.Schema(schema), suggested).schema
-    )
-    form.flat = {str(k): one for inner in sections.values() for k, one in inner.items()}
-    return form
+    """Return a form's schema, filled in with `values`. Empty sections are left out."""
+    fields = dict(top_level)
+    suggested = dict(values)
+    for name, section_fields in sections.items():
+        if section_fields:
+            schema = vol.Schema(section_fields)
+            fields[vol.Optional(name)] = section(schema, {"collapsed": True})
+            suggested[name] = values
+    return flow.add_suggested_values_to_schema(vol.Schema(fields), suggested)
 
 
-def flattened(entered: Mapping[str, Any], *sections: str) -> dict[str, Any]:
-    """Return a submission without its sections. What was given flat comes first."""
-    inner = {k: one for name in sections for k, one in entered.get(name, {}).items()}
-    return inner | {k: one for k, one in entered.items() if k not in sections}
+def merge_sections(
+    user_input: Mapping[str, Any], sections: Collection[str]
+) -> dict[str, Any]:
+    """Return a submission with the fields of its sections moved to the top level."""
+    merged = without(user_input, sections)
+    for name in sections:
+        merged.update(user_input.get(name, {}))
+    return merged
 
 
-def unchecked(schema: vol.Schema) -> vol.Schema:
-    """Leave the checks to the flow: a repair's dialog cannot show a schema's error."""
-    return _Unchecked(schema.schema)
+def only(values: Mapping[str, Any], names: Collection[str]) -> dict[str, Any]:
+    """Return the values that have one of these names."""
+    return {name: value for name, value in values.items() if name in names}
+
+
+def without(values: Mapping[str, Any], names: Collection[str]) -> dict[str, Any]:
+    """Return the values that have none of these names."""
+    return {name: value for name, value in values.items() if name not in names}
+
+
+def has_any(values: Mapping[str, Any], names: Collection[str]) -> bool:
+    """Return whether there is a value for any of these names."""
+    return any(name in values for name in names)

@@ -1,8 +1,12 @@
-"""An adopted battery's source, in the shape of a case in `benchmarks/matching`."""
+"""Export an existing battery's sensors as a case for `benchmarks/matching`.
+
+The case goes into the diagnostics, so that a wrong match can be reproduced. Nothing in
+it may identify its owner.
+"""
 
 from collections.abc import Iterator, Mapping
 import re
-from typing import Any
+from typing import Any, NamedTuple
 
 from homeassistant.const import (
     ATTR_DEVICE_CLASS,
@@ -18,140 +22,184 @@ from homeassistant.helpers import entity_registry as er
 from ..helpers.redaction import Redactor
 from ..sources.matching.candidate import TEXT, Candidate
 from ..sources.sensors import ENTITY_FIELDS, references
-from .candidates import Group, Groups, group_key
+from .candidates import read_candidates
+from .groups import EntityGroup, EntityGroups, group_key
+from .sensor_fields import POWER_PAIR_FIELDS
+from .sign import CONF_INVERT_CURRENT, SIGNED_FIELDS
 from .survey import survey
 
-LONGEST_STATE = 40
-_ANSWERS = {
+MAX_STATE_CHARACTERS = 40
+"""Where a text state is cut off. A judgement: a status or an error code is shorter."""
+_SENSOR_ANSWERS = {
     "charge": "soc_entity",
     "voltage": "voltage_entity",
     "temperature": "temperature_entity",
     "alarm": "alarm_entity",
     "cells": "cell_entities",
 }
-_SIZES = {"capacity_ah": "capacity", "capacity_kwh": "capacity_energy"}
-_PERSONAL = re.compile(
+"""The set-up's fields, by their names among a case's right answers."""
+_CAPACITY_ANSWERS = {"capacity_ah": "capacity", "capacity_kwh": "capacity_energy"}
+_PERSONAL_WORDS = re.compile(
     r"ssid|wi.?fi|network|address|serial|name|user|mail|location|"
     r"itude|pass|pin\b|key|token",
     re.IGNORECASE,
 )
-"""Text sensors whose states say nothing of a battery, and much of its owner."""
+"""The state of a text sensor with such a name is about the owner, not the battery."""
 
 
-def _source(
-    hass: HomeAssistant, groups: Groups, config: Mapping[str, Any]
-) -> Group | None:
-    registry = er.async_get(hass)
-    chosen = (one for name in ENTITY_FIELDS for one in references(config, name))
-    keys = (group_key(found) for one in chosen if (found := registry.async_get(one)))
-    known = (groups.get(key) for key in (config.get("source_device"), *keys) if key)
-    return next(filter(None, known), None)
+class MatchingCase(NamedTuple):
+    """A case, and its redactor, which keeps the rest of the diagnostics consistent."""
 
-
-def _secrets(group: Group) -> Iterator[str]:
-    if isinstance(device := group.device, dr.DeviceEntry):
-        addresses = [address for _, address in device.connections]
-        for one in filter(None, (device.serial_number, *addresses)):
-            # Names often end in the last digits of one.
-            digits = one.replace(":", "")
-            yield from (one, digits, digits[-4:], digits[-6:])
+    case: dict[str, Any] | None
+    """None if none of the sensors is in the registry."""
+    redact: Redactor
 
 
 async def build_matching_case(
-    hass: HomeAssistant, config: Mapping[str, Any]
-) -> tuple[dict[str, Any] | None, Redactor]:
-    """Return the case, if its sensors are registered, and what blanked it.
+    hass: HomeAssistant, setup: Mapping[str, Any]
+) -> MatchingCase:
+    """Return the case for `setup`, which is an entry's data with its options.
 
-    The reasons are those of a fresh look. `right` is what the owner has set up.
+    Its right answers are what the user has set up. Its reasons are a new survey's.
     """
-    groups, registry = Groups(hass), er.async_get(hass)
-    # The set-up names a registered sensor by its registry ID, to outlast a rename.
-    config = dict(config) | {
-        name: [er.async_resolve_entity_id(registry, one) or "gone" for one in chosen]
-        for name in ENTITY_FIELDS
-        if (chosen := references(config, name))
-    }
-    if (group := _source(hass, groups, config)) is None:
-        return None, Redactor()
-    family = (group, *groups.siblings(group))
-    blank = Redactor(secret for one in family for secret in _secrets(one))
-    devices: dict[str, str | None] = {}
-    for one in family:
-        # A case tells its devices apart by their names.
-        name = blank(one.device.name or "Device") if one.device else None
-        taken = name and name in devices.values()
-        devices[one.key] = f"{name} ({len(devices)})" if taken else name
-    candidates = groups.candidates(group)
-    entities = [
-        _entity(hass, one, blank) | {"device": devices[one.device]}
-        for one in candidates
-    ]
-    # An entity's ID may hold its owner's words, and its name does not.
-    keys = {one.entity_id: f"e{place}" for place, one in enumerate(candidates, 1)}
-    found = await survey(hass, group.key)
-    platform = next((one.platform for one in group.entities), "")
-    return {
+    setup = _with_entity_ids(hass, setup)
+    groups = EntityGroups(hass)
+    group = _source_group(hass, groups, setup)
+    if group is None:
+        return MatchingCase(None, Redactor())
+    family = [group, *groups.siblings(group)]
+    redact = Redactor(secret for member in family for secret in _secrets(member))
+    device_names = _device_names(family, redact)
+
+    # An entity's ID may contain its owner's words, so each gets a neutral key.
+    keys = {}
+    entities = []
+    for number, candidate in enumerate(read_candidates(hass, groups, group), start=1):
+        keys[candidate.entity_id] = f"e{number}"
+        entities.append(
+            {
+                "key": keys[candidate.entity_id],
+                **_describe_entity(hass, candidate, redact),
+                "device": device_names[candidate.device],
+            }
+        )
+
+    reasons = (await survey(hass, group.key)).reasons
+    platform = group.entities[0].platform if group.entities else ""
+    case = {
         "id": f"{platform}_report",
         "variant_of": None,
         "platform": platform,
-        "device": devices[group.key],
-        "entities": [
-            {"key": key, **one}
-            for key, one in zip(keys.values(), entities, strict=True)
-        ],
-        "right": _with_keys(_right(config), keys),
-        "reasons": blank(_with_keys(found.reasons, keys)),
-    }, blank
+        "device": device_names[group.key],
+        "entities": entities,
+        "right": _with_keys(_right_answers(setup), keys),
+        "reasons": redact(_with_keys(reasons, keys)),
+    }
+    return MatchingCase(case, redact)
 
 
-def _entity(hass: HomeAssistant, one: Candidate, blank: Redactor) -> dict[str, Any]:
-    entity = er.async_get(hass).entities[one.entity_id]
-    state = hass.states.get(one.entity_id)
+def _with_entity_ids(hass: HomeAssistant, setup: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the set-up with a list of entity IDs in place of stored registry IDs."""
+    registry = er.async_get(hass)
+    resolved = dict(setup)
+    for field in ENTITY_FIELDS:
+        resolved[field] = [
+            er.async_resolve_entity_id(registry, reference) or "gone"
+            for reference in references(setup, field)
+        ]
+    return resolved
+
+
+def _source_group(
+    hass: HomeAssistant, groups: EntityGroups, setup: Mapping[str, Any]
+) -> EntityGroup | None:
+    """Return the chosen device, or else the group of the first registered sensor."""
+    device_id = setup.get("source_device")
+    if device_id and (group := groups.get(device_id)):
+        return group
+    registry = er.async_get(hass)
+    for field in ENTITY_FIELDS:
+        for entity_id in setup[field]:
+            entity = registry.async_get(entity_id)
+            if entity and (group := groups.get(group_key(entity))):
+                return group
+    return None
+
+
+def _secrets(group: EntityGroup) -> Iterator[str]:
+    """Yield a device's serial number and addresses, in the forms that names use."""
+    device = group.device
+    if not isinstance(device, dr.DeviceEntry):
+        return
+    addresses = [address for _, address in device.connections]
+    for secret in filter(None, (device.serial_number, *addresses)):
+        # Names often end in the last digits of one.
+        digits = secret.replace(":", "")
+        yield from (secret, digits, digits[-4:], digits[-6:])
+
+
+def _device_names(family: list[EntityGroup], redact: Redactor) -> dict[str, str | None]:
+    """Return a distinct, redacted name by group key. None if there is no device."""
+    names: dict[str, str | None] = {}
+    for group in family:
+        name = redact(group.device.name or "Device") if group.device else None
+        # A case distinguishes its devices only by their names.
+        if name and name in names.values():
+            name = f"{name} ({len(names)})"
+        names[group.key] = name
+    return names
+
+
+def _describe_entity(
+    hass: HomeAssistant, candidate: Candidate, redact: Redactor
+) -> dict[str, Any]:
+    """Return an entity as a case describes it."""
+    entity = er.async_get(hass).entities[candidate.entity_id]
+    state = hass.states.get(candidate.entity_id)
     attributes = state.attributes if state else {}
     text = state.state if state else STATE_UNAVAILABLE
-    unit = attributes.get(ATTR_UNIT_OF_MEASUREMENT, entity.unit_of_measurement)
-    if one.unit == TEXT and _PERSONAL.search(f"{one.name} {one.translation_key}"):
+    names = f"{candidate.name} {candidate.translation_key}"
+    if candidate.unit == TEXT and _PERSONAL_WORDS.search(names):
         text = STATE_UNKNOWN
+    is_number = candidate.value is not None
     return {
         "domain": entity.domain,
-        "platform": one.platform,
-        "name": blank(one.name),
-        "unique_id": blank(one.unique_id),
-        "translation_key": one.translation_key or None,
-        "unit": unit,
+        "platform": candidate.platform,
+        "name": redact(candidate.name),
+        "unique_id": redact(candidate.unique_id),
+        "translation_key": candidate.translation_key or None,
+        "unit": attributes.get(ATTR_UNIT_OF_MEASUREMENT, entity.unit_of_measurement),
         "device_class": attributes.get(ATTR_DEVICE_CLASS, entity.original_device_class),
-        "state": text if one.value is not None else blank(text)[:LONGEST_STATE],
-        "enabled": not one.disabled,
+        "state": text if is_number else redact(text)[:MAX_STATE_CHARACTERS],
+        "enabled": not candidate.disabled,
         "diagnostic": entity.entity_category is EntityCategory.DIAGNOSTIC,
     }
 
 
-def _right(config: Mapping[str, Any]) -> dict[str, Any]:
-    sign = "discharge_positive" if config.get("invert_current") else "charge_positive"
-    signed = (
-        *references(config, "power_entity"),
-        *references(config, "current_entity"),
-    )
-    pair = [
-        references(config, f"{way}_power_entity") for way in ("charge", "discharge")
-    ]
-    return {
-        "offer": None,
-        **{
-            role: references(config, n) for role, n in _ANSWERS.items() if config.get(n)
-        },
-        **{role: config[name] for role, name in _SIZES.items() if config.get(name)},
-        "signed_flows": dict.fromkeys(signed, sign),
-        "charge_discharge_pair": pair if any(pair) else None,
+def _right_answers(setup: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the user's set-up as a case's right answers."""
+    answers: dict[str, Any] = {"offer": None}
+    for answer, field in (_SENSOR_ANSWERS | _CAPACITY_ANSWERS).items():
+        if setup.get(field):
+            answers[answer] = setup[field]
+    sign = "discharge_positive" if setup.get(CONF_INVERT_CURRENT) else "charge_positive"
+    answers["signed_flows"] = {
+        entity_id: sign for field in SIGNED_FIELDS for entity_id in setup[field]
     }
+    pair = [setup[field] for field in POWER_PAIR_FIELDS]
+    answers["charge_discharge_pair"] = pair if any(pair) else None
+    return answers
 
 
 def _with_keys(value: Any, keys: Mapping[str, str]) -> Any:
-    """Put keys in the place of entity IDs, throughout plain data."""
+    """Return plain data with every entity ID replaced by its key."""
     if isinstance(value, dict):
-        return {_with_keys(k, keys): _with_keys(v, keys) for k, v in value.items()}
+        return {
+            _with_keys(name, keys): _with_keys(item, keys)
+            for name, item in value.items()
+        }
     if isinstance(value, list):
-        return [_with_keys(one, keys) for one in value]
+        return [_with_keys(item, keys) for item in value]
     if isinstance(value, str) and valid_entity_id(value):
         return keys.get(value, "elsewhere")
     return value

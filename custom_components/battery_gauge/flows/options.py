@@ -1,100 +1,216 @@
-"""The options of an entry."""
+"""The options flow, which the user sees as Configure."""
 
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from homeassistant.config_entries import ConfigEntryState, ConfigFlowResult, OptionsFlow
 
 from ..battery.alarms.table import LIMIT_OPTIONS
-from ..battery.settings import option_fields
+from ..battery.settings import LIMIT_SUFFIX, option_fields
 from ..catalog import PROFILES
 from ..helpers.errors import explained
 from ..helpers.form_fields import form_schema
 from ..model.const import CONF_LINK, CONF_PROFILE
 from ..model.errors import InvalidInputError, TranslatedError
 from ..model.fields import Choices, Field, Toggle, check_fields
+from ..model.profile import Profile
 from ..runtime.entry import BatteryGaugeEntry
 from ..runtime.handle import DeviceHandle
+from ..runtime.migrations import migrate_config_entry
 from ..runtime.solar_forecast import async_list_solar_forecasts
 from .device_form import DeviceForm
 from .effective_config import EffectiveConfig
-from .forms import build_form, flattened
+from .forms import build_form, merge_sections, only, without
 
-ALARMS = "alarms"
-"""The form's section. Its fields are stored beside the others."""
+ALARMS_SECTION = "alarms"
+"""A section of the form. Its fields are stored beside the other options."""
+
+
+class _OrderedLimits(NamedTuple):
+    """Two options of which the first must be the lower, and the error if it is not."""
+
+    lower: str
+    upper: str
+    error: str
+
+
+_ORDERED_LIMITS = (
+    _OrderedLimits("low_voltage_limit", "high_voltage_limit", "limits_cross"),
+    _OrderedLimits("reserve", "charge_limit", "reserve_above_limit"),
+)
+
+
+class _FormError(Exception):
+    """A submission was refused."""
+
+    def __init__(self, errors: dict[str, str], reason: str = "") -> None:
+        """Take the error keys by field, and the text that the error `failed` quotes."""
+        super().__init__(errors)
+        self.errors = errors
+        self.reason = reason
 
 
 class BatteryOptionsFlow(OptionsFlow):
-    """Shows the options that apply to the entry's device and link."""
+    """Show the options that apply to an entry, then any form of the device's own."""
 
-    _form: DeviceForm
+    _device_form: DeviceForm
+
+    @property
+    def _profile(self) -> Profile:
+        return PROFILES[self.config_entry.data[CONF_PROFILE]]
+
+    @property
+    def _handle(self) -> DeviceHandle | None:
+        """Return the entry's first device. None if the entry is not loaded."""
+        entry: BatteryGaugeEntry = self.config_entry
+        if entry.state is not ConfigEntryState.LOADED:
+            return None
+        return entry.runtime_data.packs.first
+
+    @property
+    def _device_form_toggles(self) -> dict[str, str]:
+        """Return the keys of the device's forms, by the field that opens each."""
+        if self._handle is None:
+            return {}
+        return {f"open_{key}": key for key in self._profile.forms}
 
     async def async_step_init(
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
-        entry, fields = self.config_entry, await self._fields()
-        forms = self._handle.profile.forms if self._handle else {}
-        battery, errors, reason = EffectiveConfig(entry, self._handle), {}, ""
-        fields = battery.labelled(fields)
-        shown = {**entry.options, **battery.shown}
-        sections = _by_section(fields)
-        top = sections.pop("", {})
-        if user_input is not None:
-            # A section that is left out stays as it is.
-            kept = {
-                name: entry.options[name]
-                for section in sections.keys() - user_input.keys()
-                for name in sections[section].keys() & entry.options.keys()
-            }
-            shown = entered = kept | flattened(user_input, *sections)
-            wanted = [key for key in forms if entered.pop(f"open_{key}", False)]
-            try:
-                options = battery.to_store(check_fields(fields, entered))
-            except InvalidInputError as error:
-                field = error.placeholders.get("field")
-                errors[field if field in top else "base"] = (
-                    "failed" if field else error.key
-                )
-                reason = await explained(self.hass, error) if field else ""
-            else:
-                if crossed := _crossed(options):
-                    key, field = crossed
-                    errors = {"base": key}
-                    # The form's top may be scrolled out of sight.
-                    if field in top:
-                        errors[field] = key
-                elif not wanted:
-                    return self.async_create_entry(data=options)
-                elif reason := await self._open(wanted[0], options):
-                    errors["base"] = "failed"
-                else:
-                    return await self._device_step(wanted[0], None)
-        present = {**entry.options, **battery.shown}
-        schema = form_schema(top, present)
-        schema |= form_schema({f"open_{key}": Toggle() for key in forms})
-        inner = {name: form_schema(one, present) for name, one in sections.items()}
+        """Show the options, or save them."""
+        # Home Assistant migrates an entry when it loads it, so never a disabled one.
+        migrate_config_entry(self.hass, self.config_entry)
+        fields = await self._option_fields()
+        config = EffectiveConfig(self.config_entry, self._handle)
+        fields = config.adapt_fields(fields)
+        if user_input is None:
+            return self._show_options(fields, config.form_values(), _FormError({}))
+
+        entered = self._entered_options(fields, user_input)
+        try:
+            options = await self._checked_options(fields, config, entered)
+            for toggle, key in self._device_form_toggles.items():
+                if user_input.get(toggle):
+                    return await self._open_device_form(key, options)
+        except _FormError as error:
+            return self._show_options(fields, entered, error)
+        return self.async_create_entry(data=options)
+
+    def _show_options(
+        self, fields: Mapping[str, Field], values: Mapping[str, Any], error: _FormError
+    ) -> ConfigFlowResult:
+        """Show the form, filled in with `values`."""
+        present = EffectiveConfig(self.config_entry, self._handle).form_values()
+        top_level = form_schema(_fields_in(fields, None), present)
+        top_level |= form_schema(dict.fromkeys(self._device_form_toggles, Toggle()))
+        sections = {
+            section: form_schema(_fields_in(fields, section), present)
+            for section in _sections(fields)
+        }
         return self.async_show_form(
             step_id="init",
-            data_schema=build_form(self, schema, inner, shown),
-            errors=errors,
-            description_placeholders={"reason": reason},
+            data_schema=build_form(self, top_level, sections, values),
+            errors=error.errors,
+            description_placeholders={"reason": error.reason},
         )
 
-    async def _open(self, key: str, options: dict[str, Any]) -> str:
-        """Save the options and read the device. Return why that failed, if it did."""
-        self.hass.config_entries.async_update_entry(self.config_entry, options=options)
-        self._form = DeviceForm(self.config_entry.runtime_data, key)
+    def _entered_options(
+        self, fields: Mapping[str, Field], user_input: Mapping[str, Any]
+    ) -> dict[str, Any]:
+        """Return the submitted options. A section that is left out keeps its values."""
+        sections = _sections(fields)
+        entered = merge_sections(user_input, sections)
+        for section in sections:
+            if section not in user_input:
+                section_fields = _fields_in(fields, section)
+                entered.update(only(self.config_entry.options, section_fields))
+        return without(entered, self._device_form_toggles)
+
+    async def _checked_options(
+        self,
+        fields: Mapping[str, Field],
+        config: EffectiveConfig,
+        entered: Mapping[str, Any],
+    ) -> dict[str, Any]:
+        """Return the options to store, or raise _FormError."""
+        top_level = _fields_in(fields, None)
         try:
-            await self._form.read()
+            options = config.options_to_store(check_fields(fields, entered))
+        except InvalidInputError as error:
+            name = error.placeholders.get("field")
+            if not name:
+                raise _FormError({"base": error.key}) from error
+            # The frontend cannot show an error on a field in a section.
+            place = name if name in top_level else "base"
+            reason = await explained(self.hass, error)
+            raise _FormError({place: "failed"}, reason) from error
+        if limits := _crossed_limits(options):
+            errors = {"base": limits.error}
+            # The top of the form may be scrolled out of sight.
+            if limits.lower in top_level:
+                errors[limits.lower] = limits.error
+            raise _FormError(errors)
+        return options
+
+    async def _option_fields(self) -> dict[str, Field]:
+        """Return all the fields that apply to the entry's device and link."""
+        entry = self.config_entry
+        profile = self._profile
+        fields = {}
+        for name, field in option_fields(profile, entry.data).items():
+            links = profile.option_links.get(name)
+            if links is None or entry.data[CONF_LINK] in links:
+                fields[name] = field
+        if profile.is_battery and not profile.sleeps:
+            fields.update(await self._solar_forecast_field())
+        for name, field in self._alarm_fields().items():
+            fields[name] = replace(field, section=ALARMS_SECTION)
+        return fields
+
+    async def _solar_forecast_field(self) -> dict[str, Field]:
+        """Return the field for solar forecasts, if there is any to choose."""
+        # A chosen forecast that has gone stays in the list, so the form stays valid.
+        chosen = self.config_entry.options.get("solar_forecast", ())
+        labels = {entry_id: entry_id for entry_id in chosen}
+        labels.update(await async_list_solar_forecasts(self.hass))
+        return {"solar_forecast": Choices(labels)} if labels else {}
+
+    def _alarm_fields(self) -> dict[str, Field]:
+        """Return the fields for the alarms that we check for this battery."""
+        if self._profile.own_alarms or not self._profile.is_battery:
+            return {}
+        names = list(LIMIT_OPTIONS)
+        if handle := self._handle:
+            turned_off = self.config_entry.options.get("alarms_off", ())
+            applicable = {*handle.alarm_names, *turned_off}
+            names = [name for name in names if name in applicable]
+        if not names:
+            return {}
+        fields: dict[str, Field] = {"alarms_off": Choices(tuple(names), "alarm")}
+        for name in names:
+            fields[name + LIMIT_SUFFIX] = LIMIT_OPTIONS[name]
+        return fields
+
+    async def _open_device_form(
+        self, key: str, options: dict[str, Any]
+    ) -> ConfigFlowResult:
+        """Save the options, read the device and show its form, or raise _FormError."""
+        self.hass.config_entries.async_update_entry(self.config_entry, options=options)
+        self._device_form = DeviceForm(self.config_entry.runtime_data, key)
+        try:
+            await self._device_form.read()
         except TranslatedError as error:
-            return await explained(self.hass, error, self._form.action)
-        return ""
+            reason = await explained(self.hass, error, self._device_form.action)
+            raise _FormError({"base": "failed"}, reason) from error
+        return await self._device_step(key, None)
 
     async def _device_step(
-        self, step: str, user_input: dict[str, Any] | None
+        self, step_id: str, user_input: dict[str, Any] | None
     ) -> ConfigFlowResult:
-        form, reason = self._form, ""
+        """Show the device's form, or write what it submitted."""
+        form = self._device_form
+        reason = ""
         if user_input is not None:
             try:
                 await form.write(user_input)
@@ -102,11 +218,10 @@ class BatteryOptionsFlow(OptionsFlow):
                 reason = await explained(self.hass, error, form.action)
             else:
                 return self.async_create_entry(data=self.config_entry.options)
+        values = user_input or form.form_values()
         return self.async_show_form(
-            step_id=step,
-            data_schema=self.add_suggested_values_to_schema(
-                form.schema, user_input or form.shown
-            ),
+            step_id=step_id,
+            data_schema=self.add_suggested_values_to_schema(form.schema, values),
             errors={"base": "failed"} if reason else None,
             description_placeholders={"reason": reason},
         )
@@ -114,63 +229,32 @@ class BatteryOptionsFlow(OptionsFlow):
     async def async_step_app_settings(
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
+        """Handle the form for a BatteryCheck's battery settings."""
         return await self._device_step("app_settings", user_input)
 
     async def async_step_relay(
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
+        """Handle the form for a BlueBattery's relay."""
         return await self._device_step("relay", user_input)
 
-    @property
-    def _handle(self) -> DeviceHandle | None:
-        entry: BatteryGaugeEntry = self.config_entry
-        loaded = entry.state is ConfigEntryState.LOADED
-        return entry.runtime_data.packs.first if loaded else None
 
-    async def _fields(self) -> dict[str, Field]:
-        entry = self.config_entry
-        profile, link = PROFILES[entry.data[CONF_PROFILE]], entry.data[CONF_LINK]
-        fields = {
-            name: field
-            for name, field in option_fields(profile, entry.data).items()
-            if link in profile.option_links.get(name, (link,))
-        }
-        chosen = {one: one for one in entry.options.get("solar_forecast", ())}
-        forecasts = chosen | await async_list_solar_forecasts(self.hass)
-        if forecasts and profile.is_battery and not profile.sleeps:
-            fields["solar_forecast"] = Choices(forecasts)
-        alarms = self._alarms().items()
-        return fields | {name: replace(one, section=ALARMS) for name, one in alarms}
-
-    def _alarms(self) -> dict[str, Field]:
-        """Return the fields of the alarms that we judge for this battery."""
-        profile, handle = PROFILES[self.config_entry.data[CONF_PROFILE]], self._handle
-        if profile.own_alarms or not profile.is_battery:
-            return {}
-        off = self.config_entry.options.get("alarms_off", ())
-        names = [
-            name
-            for name in LIMIT_OPTIONS
-            if handle is None or name in handle.alarm_names or name in off
-        ]
-        limits: dict[str, Field] = {f"{n}_limit": LIMIT_OPTIONS[n] for n in names}
-        return {"alarms_off": Choices(tuple(names), "alarm"), **limits} if names else {}
+def _sections(fields: Mapping[str, Field]) -> list[str]:
+    """Return the names of the sections that these fields are in, in their order."""
+    names = [field.section for field in fields.values() if field.section]
+    return list(dict.fromkeys(names))
 
 
-def _crossed(options: Mapping[str, Any]) -> tuple[str, str] | None:
-    """Return the error and the field of a limit that is not below its upper one."""
-    for error, lower, upper in (
-        ("limits_cross", "low_voltage_limit", "high_voltage_limit"),
-        ("reserve_above_limit", "reserve", "charge_limit"),
-    ):
-        low, high = options.get(lower), options.get(upper)
-        if low and high and low >= high:
-            return error, lower
+def _fields_in(fields: Mapping[str, Field], section: str | None) -> dict[str, Field]:
+    """Return the fields of a section, or of the top level for None."""
+    return {name: field for name, field in fields.items() if field.section == section}
+
+
+def _crossed_limits(options: Mapping[str, Any]) -> _OrderedLimits | None:
+    """Return the first pair of limits that is in the wrong order, if any."""
+    for limits in _ORDERED_LIMITS:
+        lower = options.get(limits.lower)
+        upper = options.get(limits.upper)
+        if lower and upper and lower >= upper:
+            return limits
     return None
-
-
-def _by_section(fields: Mapping[str, Field]) -> dict[str, dict[str, Field]]:
-    sections: dict[str, dict[str, Field]] = {}
-    for name, field in fields.items():
-        sections.setdefault(field.section or "", {})[name] = field
-    return sections

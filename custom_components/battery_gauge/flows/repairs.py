@@ -1,7 +1,9 @@
-"""The flows that mend a repair. Only admins see repairs, so submitting confirms."""
+"""The flow that fixes a repair issue, by an action, an option or other sensors."""
 
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, override
 
 from homeassistant.components.repairs import RepairsFlow, RepairsFlowResult
 from homeassistant.config_entries import ConfigEntryState
@@ -12,9 +14,9 @@ import probatio as vol
 
 from ..battery.cell_count import CellCountCheck
 from ..battery.forecast import Forecast
-from ..battery.settings import CELLS, RESERVE
+from ..battery.settings import CELLS, CELLS_COUNTED, RESERVE
 from ..helpers.errors import explained
-from ..helpers.form_fields import form_schema
+from ..helpers.form_fields import FormFields, form_schema
 from ..helpers.markdown import escape_markdown
 from ..model.const import CONF_LINK, DOMAIN
 from ..model.errors import InvalidInputError, TranslatedError
@@ -23,169 +25,249 @@ from ..model.links import LinkKind
 from ..model.profile import Correction, Fix
 from ..runtime.entry import BatteryGaugeEntry
 from ..sources.driver import has_flow
-from ..sources.sensors import ENTITY_FIELDS, FLOW_FIELDS, MAIN_FIELDS, references
+from ..sources.sensors import ENTITY_FIELDS, FLOW_FIELDS, references
 from ..sources.validation.sign import SignFault
-from .forms import unchecked
+from .forms import has_any, without
 from .sensor_fields import sensor_schema, sensors_as_entered, sensors_to_store
-from .sign import GUESSED, INVERT, SIGNED_FIELDS
+from .sign import CONF_INVERT_CURRENT, CONF_SIGN_GUESSED, SIGNED_FIELDS
+
+_OVERRIDABLE_DISABLERS = (
+    er.RegistryEntryDisabler.USER,
+    er.RegistryEntryDisabler.INTEGRATION,
+)
+"""A sensor disabled by these can be enabled alone, unlike one of a disabled device."""
 
 
 class FixFlow(RepairsFlow):
-    """One form: an action's fields, an option, or the source's sensors."""
+    """Show one form, and apply the fix that the issue's profile names."""
 
     def __init__(self, entry_id: str, issue: str) -> None:
+        """Take the entry, and the key of the issue in its profile's `issues`."""
         self._entry_id = entry_id
         self._issue = issue
 
     async def async_step_init(
         self, user_input: dict[str, Any] | None = None
     ) -> RepairsFlowResult:
+        """Go to the form. `user_input` is the issue's data here, and no submission."""
         return await self.async_step_fix()
 
     async def async_step_fix(
         self, user_input: dict[str, Any] | None = None
     ) -> RepairsFlowResult:
+        """Show the form, or apply what it submitted."""
         entry: BatteryGaugeEntry | None
         entry = self.hass.config_entries.async_get_entry(self._entry_id)
         if entry is None or entry.state is not ConfigEntryState.LOADED:
             return self.async_abort(reason="not_loaded")
-        fix = entry.runtime_data.profile.issues[self._issue]
-        mend: _Mend
-        if isinstance(fix, Fix):
-            mend = _ByAction(entry, fix)
-        elif fix is Correction.CELLS:
-            check = entry.runtime_data.packs.first.device.part(CellCountCheck)
-            cells = replace(CELLS, default=check and check.suggestion)
-            mend = _ByOption(self.hass, entry, "cells", cells, "nominal_voltage")
-        elif fix is Correction.RESERVE:
-            forecast = entry.runtime_data.packs.first.device.part(Forecast)
-            level = forecast.found_reserve if forecast else None
-            reserve = replace(RESERVE, default=level and round(level))
-            mend = _ByOption(self.hass, entry, "reserve", reserve)
-        else:
-            mend = _BySensors(self.hass, entry, self._issue)
+        form = _fix_form(self.hass, entry, self._issue)
         reason = ""
         if user_input is not None:
             try:
-                await mend.apply(user_input)
+                await form.apply(user_input)
             except TranslatedError as error:
-                action = fix.action if isinstance(fix, Fix) else ""
-                reason = await explained(self.hass, error, action)
+                reason = await explained(self.hass, error, form.action)
             else:
                 entry.runtime_data.issues.forget(self._issue)
-                if isinstance(mend, _BySensors):
+                if form.needs_reload:
                     self.hass.config_entries.async_schedule_reload(entry.entry_id)
                 return self.async_create_entry(data={})
         schema = self.add_suggested_values_to_schema(
-            vol.Schema(mend.schema), user_input or mend.suggested
+            vol.Schema(form.fields), user_input or form.suggested
         )
-        issue = ir.async_get(self.hass).async_get_issue(DOMAIN, self.issue_id)
+        if form.checks_own_input:
+            schema = _UncheckedSchema(schema.schema)
         return self.async_show_form(
             step_id="fix",
-            data_schema=schema if isinstance(mend, _BySensors) else unchecked(schema),
+            data_schema=schema,
             errors={"base": "failed"} if reason else None,
-            description_placeholders={
-                "sensors": "–",
-                **((issue and issue.translation_placeholders) or {}),
-                "name": escape_markdown(entry.title),
-                "reason": reason,
-            },
+            description_placeholders=self._placeholders(entry, reason),
         )
 
+    def _placeholders(self, entry: BatteryGaugeEntry, reason: str) -> dict[str, str]:
+        """Return the issue's own placeholders, with the entry's present name."""
+        placeholders = {"sensors": "–"}
+        issue = ir.async_get(self.hass).async_get_issue(DOMAIN, self.issue_id)
+        if issue and issue.translation_placeholders:
+            placeholders.update(issue.translation_placeholders)
+        placeholders["name"] = escape_markdown(entry.title)
+        placeholders["reason"] = reason
+        return placeholders
 
-class _Mend:
-    schema: dict[Any, Any]
+
+class _UncheckedSchema(vol.Schema):
+    """A schema that accepts anything: a repair's dialog cannot show its errors."""
+
+    @override
+    def __call__(self, data: Any, *, context: Any = None) -> Any:
+        """Return the submission without its empty fields."""
+        return {name: value for name, value in data.items() if value != ""}
+
+
+class _FixForm(ABC):
+    """The fields of a fix, and what is done with them."""
+
+    fields: FormFields
     suggested: dict[str, Any] | None = None
+    action = ""
+    """The action whose labels name the fields in an error. Empty for the options'."""
+    checks_own_input = True
+    needs_reload = False
 
+    @abstractmethod
     async def apply(self, entered: dict[str, Any]) -> None:
-        raise NotImplementedError
+        """Apply the fix, or raise TranslatedError."""
 
 
-class _ByAction(_Mend):
+def _fix_form(hass: HomeAssistant, entry: BatteryGaugeEntry, issue: str) -> _FixForm:
+    """Return the form that fixes an issue."""
+    fix = entry.runtime_data.profile.issues[issue]
+    device = entry.runtime_data.packs.first.device
+    if isinstance(fix, Fix):
+        return _ActionForm(entry, fix)
+    if fix is Correction.CELLS:
+        check = device.part(CellCountCheck)
+        cells = replace(CELLS, default=check.suggestion if check else None)
+        replaces = ("nominal_voltage", CELLS_COUNTED)
+        return _OptionForm(hass, entry, "cells", cells, replaces)
+    if fix is Correction.RESERVE:
+        forecast = device.part(Forecast)
+        soc = forecast.found_reserve if forecast else None
+        reserve = replace(RESERVE, default=None if soc is None else round(soc))
+        return _OptionForm(hass, entry, "reserve", reserve)
+    return _SensorsForm(hass, entry, issue)
+
+
+class _ActionForm(_FixForm):
+    """Fix an issue by running one of the device's actions."""
+
     def __init__(self, entry: BatteryGaugeEntry, fix: Fix) -> None:
-        self._runtime, self._action = entry.runtime_data, fix.action
-        fields = self._runtime.profile.actions[fix.action].fields
+        """Ask for the action's fields that `fix` names."""
+        self.action = fix.action
+        self._runtime = entry.runtime_data
+        action_fields = self._runtime.profile.actions[fix.action].fields
         self._asked = {
-            name: replace(fields[name], required=True) for name in fix.fields
+            name: replace(action_fields[name], required=True) for name in fix.fields
         }
         # The empty default keeps the frontend from filling in the first value.
-        self.schema = {
-            vol.Required(str(name), default=""): one
-            for name, one in form_schema(self._asked).items()
+        self.fields = {
+            vol.Required(str(marker), default=""): selector
+            for marker, selector in form_schema(self._asked).items()
         }
 
+    @override
     async def apply(self, entered: dict[str, Any]) -> None:
-        data, runtime = check_fields(self._asked, entered), self._runtime
-        await runtime.actions.run(
-            runtime.packs.first, self._action, data, confirmed=True
-        )
+        """Run the action. Only admins see repairs, so submitting confirms."""
+        data = check_fields(self._asked, entered)
+        handle = self._runtime.packs.first
+        await self._runtime.actions.run(handle, self.action, data, confirmed=True)
 
 
-class _ByOption(_Mend):
+class _OptionForm(_FixForm):
+    """Fix an issue by setting one option."""
+
     def __init__(
         self,
         hass: HomeAssistant,
         entry: BatteryGaugeEntry,
         name: str,
         field: Field,
-        supersedes: str = "",
+        replaces: tuple[str, ...] = (),
     ) -> None:
-        self._hass, self._entry, self._supersedes = hass, entry, supersedes
+        """Ask for the option `name`. The options in `replaces` are then removed."""
+        self._hass = hass
+        self._entry = entry
+        self._replaces = replaces
         self._asked = {name: replace(field, required=True)}
-        self.schema = form_schema(self._asked)
+        self.fields = form_schema(self._asked)
 
+    @override
     async def apply(self, entered: dict[str, Any]) -> None:
-        options = {
-            k: v for k, v in self._entry.options.items() if k != self._supersedes
-        }
-        options |= check_fields(self._asked, entered)
+        """Store the option."""
+        options = without(self._entry.options, self._replaces)
+        options.update(check_fields(self._asked, entered))
         self._hass.config_entries.async_update_entry(self._entry, options=options)
 
 
-class _BySensors(_Mend):
+class _SensorsForm(_FixForm):
+    """Fix an issue by choosing other sensors, or by inverting the current."""
+
+    checks_own_input = False
+    needs_reload = True
+
     def __init__(
         self, hass: HomeAssistant, entry: BatteryGaugeEntry, issue: str
     ) -> None:
-        self._hass, self._entry = hass, entry
-        config, self._fields = entry.data, list[str]()
-        if config[CONF_LINK] == LinkKind.ENTITIES:
-            # Without a sign, the way out is another sensor or a pair.
-            unsigned = FLOW_FIELDS if issue == SignFault.UNSIGNED else ()
-            self._fields = [f for f in ENTITY_FIELDS if f in config or f in unsigned]
-        self.suggested = sensors_as_entered(hass, config)
-        self.schema = sensor_schema(self._fields)
-        if has_flow(config):
-            inverted = bool(config.get(INVERT)) != (issue == SignFault.INVERTED)
-            self.schema |= form_schema({INVERT: Toggle(default=inverted)})
+        """Ask for the entry's sensors and, if it has a flow, for the sign."""
+        self._hass = hass
+        self._entry = entry
+        self._sensor_fields = _sensor_fields(entry.data, issue)
+        self.suggested = sensors_as_entered(hass, entry.data)
+        self.fields = sensor_schema(self._sensor_fields)
+        if has_flow(entry.data):
+            inverted = bool(entry.data.get(CONF_INVERT_CURRENT))
+            if issue == SignFault.INVERTED:
+                inverted = not inverted
+            switch = {CONF_INVERT_CURRENT: Toggle(default=inverted)}
+            self.fields.update(form_schema(switch))
 
+    @override
     async def apply(self, entered: dict[str, Any]) -> None:
+        """Store the sensors and the sign, and enable the sensors that are disabled."""
         before = self._entry.data
-        if entered.keys().isdisjoint(self._fields):
-            entered = (self.suggested or {}) | entered
-        config = {name: one for name, one in before.items() if name not in self._fields}
-        config |= sensors_to_store(self._hass, entered, self._entry)
-        config[INVERT] = entered.get(INVERT, False)
-        untouched = config[INVERT] == bool(before.get(INVERT))
-        signed, was_signed = (
-            not one.keys().isdisjoint(SIGNED_FIELDS) for one in (config, before)
-        )
-        if was_signed and not signed and untouched:
-            # A pair has its own signs.
-            config[INVERT] = False
-        if not (signed and untouched):
-            config.pop(GUESSED, None)
-        measures = [field for field in MAIN_FIELDS if field not in FLOW_FIELDS]
-        if has_flow(before) != has_flow(config) or any(
-            field in before and field not in config for field in measures
-        ):
-            raise InvalidInputError("sensor_needed")
-        registry = er.async_get(self._hass)
-        for entity_id in (one for f in self._fields for one in references(entered, f)):
-            if (entity := registry.async_get(entity_id)) and entity.disabled:
-                if entity.disabled_by not in (
-                    er.RegistryEntryDisabler.USER,
-                    er.RegistryEntryDisabler.INTEGRATION,
-                ):
-                    raise InvalidInputError("source_disabled")
-                registry.async_update_entity(entity_id, disabled_by=None)
+        if self.suggested and not has_any(entered, self._sensor_fields):
+            entered = self.suggested | entered
+        config = without(before, self._sensor_fields)
+        config.update(sensors_to_store(self._hass, entered, self._entry))
+        config = _with_sign(config, before, entered.get(CONF_INVERT_CURRENT, False))
+        _check_same_measurements(config, before)
+        for field in self._sensor_fields:
+            for entity_id in references(entered, field):
+                _enable_sensor(self._hass, entity_id)
         self._hass.config_entries.async_update_entry(self._entry, data=config)
+
+
+def _sensor_fields(config: Mapping[str, Any], issue: str) -> list[str]:
+    """Return the sensor fields that the form for an issue shows."""
+    if config[CONF_LINK] != LinkKind.ENTITIES:
+        return []
+    shown = set(config)
+    if issue == SignFault.UNSIGNED:
+        # A flow without a sign is fixed by another sensor, or by a pair of them.
+        shown.update(FLOW_FIELDS)
+    return [field for field in ENTITY_FIELDS if field in shown]
+
+
+def _with_sign(
+    config: Mapping[str, Any], before: Mapping[str, Any], inverted: bool
+) -> dict[str, Any]:
+    """Return the new entry data with its sign. `inverted` is the form's switch."""
+    switch_was_moved = inverted != bool(before.get(CONF_INVERT_CURRENT))
+    if not switch_was_moved and has_any(config, SIGNED_FIELDS):
+        # The user gave no answer, so a guess stays a guess.
+        return {**config, CONF_INVERT_CURRENT: inverted}
+    if not switch_was_moved and has_any(before, SIGNED_FIELDS):
+        # A pair of powers does not inherit the sign of the sensor that it replaces.
+        inverted = False
+    return {**without(config, [CONF_SIGN_GUESSED]), CONF_INVERT_CURRENT: inverted}
+
+
+def _check_same_measurements(
+    config: Mapping[str, Any], before: Mapping[str, Any]
+) -> None:
+    """Refuse to change what a battery measures: that needs Reconfigure's checks."""
+    removed = before.keys() - config.keys()
+    lost_main_sensor = "soc_entity" in removed or "voltage_entity" in removed
+    if lost_main_sensor or has_flow(before) != has_flow(config):
+        raise InvalidInputError("sensor_needed")
+
+
+def _enable_sensor(hass: HomeAssistant, entity_id: str) -> None:
+    """Enable a sensor if it is disabled. Raise InvalidInputError if we cannot."""
+    registry = er.async_get(hass)
+    entity = registry.async_get(entity_id)
+    if entity is None or not entity.disabled:
+        return
+    if entity.disabled_by not in _OVERRIDABLE_DISABLERS:
+        raise InvalidInputError("source_disabled")
+    registry.async_update_entity(entity_id, disabled_by=None)

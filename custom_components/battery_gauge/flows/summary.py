@@ -1,4 +1,4 @@
-"""What the set-up form says of the chosen sensors, so that a wrong one stands out."""
+"""List what the chosen sensors read, so that a wrong one stands out in the form."""
 
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -17,59 +17,88 @@ from ..sources.sensors import (
     read_cells,
     references,
 )
+from .battery_fields import CAPACITY_FIELDS
 from .survey import Survey
 
 
 def summary(
     hass: HomeAssistant, words: Words, entered: Mapping[str, Any], survey: Survey
 ) -> str:
-    """List each role with what its sensors read now."""
-    return "\n".join(f"- {one}" for one in _lines(hass, words, entered, survey)) or "–"
+    """Return a Markdown list of each role with what its sensors read now."""
+    lines = [
+        *_sensor_lines(hass, words, entered),
+        *_measured_capacity_lines(words, survey),
+        *_disabled_sensor_lines(words, entered, survey),
+    ]
+    return "\n".join(f"- {line}" for line in lines) or "–"
 
 
-def _lines(
-    hass: HomeAssistant, words: Words, entered: Mapping[str, Any], survey: Survey
+def _sensor_lines(
+    hass: HomeAssistant, words: Words, entered: Mapping[str, Any]
 ) -> Iterator[str]:
     for field in ENTITY_FIELDS:
-        states = [hass.states.get(one) for one in references(entered, field)]
+        states = list(map(hass.states.get, references(entered, field)))
         if field == CELLS_FIELD and states:
-            yield f"{_role(words, field)}: **{_cells(words, states)}**"
+            yield f"{_role_name(words, field)}: **{_cells_text(words, states)}**"
         elif any(states):
-            values = (
-                f"**{_value(words, field, one)}** ({escape_markdown(one.name)})"
-                for one in filter(None, states)
-            )
-            yield f"{_role(words, field)}: {', '.join(values)}"
-    for name, unit in (("capacity", "Ah"), ("capacity_energy", "kWh")):
-        if survey.size_is_measured and name in survey.fields:
-            size = f"{_number(words, survey.fields[name])} {unit}"
-            yield words.say("setup_measured", size=size)
-    for role, entity_id in survey.disabled.items():
-        if role not in entered:
+            readings = [_reading_text(words, field, state) for state in states if state]
+            yield f"{_role_name(words, field)}: {', '.join(readings)}"
+
+
+def _measured_capacity_lines(words: Words, survey: Survey) -> Iterator[str]:
+    for name, field in CAPACITY_FIELDS.items():
+        if survey.capacity_is_measured and name in survey.fields:
+            capacity = f"{_number_text(words, survey.fields[name])} {field.unit}"
+            yield words.say("setup_measured", size=capacity)
+
+
+def _disabled_sensor_lines(
+    words: Words, entered: Mapping[str, Any], survey: Survey
+) -> Iterator[str]:
+    for field, entity_id in survey.disabled.items():
+        if field not in entered:
+            role = _role_name(words, field)
             sensor = f"~~{escape_markdown(entity_id)}~~"
-            yield words.say("setup_disabled", role=_role(words, role), sensor=sensor)
+            yield words.say("setup_disabled", role=role, sensor=sensor)
 
 
-def _role(words: Words, field: str) -> str:
+def _role_name(words: Words, field: str) -> str:
     return words.say(f"role_{field.removesuffix('_entity')}")
 
 
-def _number(words: Words, value: float) -> str:
+def _number_text(words: Words, value: float) -> str:
+    """Return a number with up to three decimals, and the language's decimal mark."""
     return f"{round(value, 3):z.10g}".replace(".", words.say("decimal_mark"))
 
 
-def _value(words: Words, field: str, state: State) -> str:
-    if field == ALARM_FIELD and (text := read_alarm(state)) is not None:
-        return escape_markdown(text) or words.say("setup_all_is_well")
-    if field == ALARM_FIELD or SENSORS[field].read(state) is None:
+def _reading_text(words: Words, field: str, state: State) -> str:
+    """Return a sensor's value in bold, followed by its name."""
+    return f"**{_value_text(words, field, state)}** ({escape_markdown(state.name)})"
+
+
+def _value_text(words: Words, field: str, state: State) -> str:
+    """Return what a sensor reads, in its own unit."""
+    if field == ALARM_FIELD:
+        return _alarm_text(words, state)
+    if SENSORS[field].read(state) is None:
         return words.say("setup_no_value")
     unit = state.attributes.get(ATTR_UNIT_OF_MEASUREMENT, "")
-    return f"{_number(words, float(state.state))} {escape_markdown(unit)}"
+    return f"{_number_text(words, float(state.state))} {escape_markdown(unit)}"
 
 
-def _cells(words: Words, states: list[State | None]) -> str:
-    cells = read_cells(states)
-    if not (known := list(filter(None, cells))):
+def _alarm_text(words: Words, state: State) -> str:
+    text = read_alarm(state)
+    if text is None:
         return words.say("setup_no_value")
-    low, high = (_number(words, end(known)) for end in (min, max))
+    return escape_markdown(text) or words.say("setup_all_is_well")
+
+
+def _cells_text(words: Words, states: list[State | None]) -> str:
+    """Return the number of cells, and their lowest and highest voltage."""
+    cells = read_cells(states)
+    voltages = list(filter(None, cells))
+    if not voltages:
+        return words.say("setup_no_value")
+    low = _number_text(words, min(voltages))
+    high = _number_text(words, max(voltages))
     return words.say("setup_cells", count=len(cells), low=low, high=high)

@@ -1,197 +1,250 @@
-"""Gathers what Home Assistant already knows about another integration's battery."""
+"""Suggest the values of the form for an existing battery.
+
+They come from matching the device's sensors, from the recorder, and from the Energy
+dashboard, which takes precedence because the user has set it up.
+"""
 
 from collections.abc import Mapping
-from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 from homeassistant.const import ATTR_UNIT_OF_MEASUREMENT
 from homeassistant.core import HomeAssistant
-from homeassistant.helpers import entity_registry as er
 
 from ..history.source_sensors import read_flows_and_soc, sensors_with_recorded_value
-from ..internals.energy import dashboard_batteries
-from ..model.const import DOMAIN
 from ..model.errors import InvalidInputError
 from ..sources.matching.candidate import Candidate, Match
 from ..sources.matching.flow_history import FlowAssessments, assess_flow
 from ..sources.matching.match import match
-from ..sources.matching.roles import CAPACITY, CURRENT, POWER, SOC, VOLTAGE
-from ..sources.sensors import FLOW_FIELDS, SENSORS
-from .battery_fields import SIZES
-from .candidates import OUR_UNITS, Group, Groups, in_our_unit
+from ..sources.matching.roles import CAPACITY, CURRENT, POWER, SOC
+from ..sources.sensors import FLOW_FIELDS
+from .battery_fields import CAPACITY_FIELDS, check_capacity_unit
+from .candidates import read_candidates
 from .discovery import is_adopted, is_likely_battery
-from .sensor_fields import LIST_FIELDS
+from .energy_dashboard import (
+    DashboardBattery,
+    dashboard_capacity_kwh,
+    dashboard_flow_fields,
+    dashboard_soc_entity,
+    find_dashboard_battery,
+)
+from .forms import without
+from .groups import EntityGroup, EntityGroups
+from .sensor_fields import field_value
+from .units import OUR_UNITS, in_our_unit
 
-MOST_FLOWS_READ = 6
-MOST_SILENT_READ = 24
-"""Each sensor costs the recorder a query."""
+MAX_FLOWS_READ = 6
+"""The most flows whose history is read. A judgement: each costs a recorder query."""
+MAX_SILENT_SENSORS_READ = 24
+"""The most sensors without a value that are looked up. A judgement, likewise."""
+
+type _Flow = dict[str, int]
+"""A sum of sensors: the sign of each, by entity ID."""
 
 
 @dataclass(slots=True)
 class Survey:
-    """Suggestions for the form. They hold `invert_current` only if it is proven."""
+    """The suggestions for the form."""
 
     fields: dict[str, Any] = field(default_factory=dict)
+    """Values by field. `invert_current` is present only if the sign is proven."""
     disabled: dict[str, str] = field(default_factory=dict)
-    """By role, the sensor that would fill it."""
-    size_is_measured: bool = False
-    """The capacity comes from the recorder, and not from a sensor."""
+    """The disabled sensor that would fill a field, by field."""
+    capacity_is_measured: bool = False
+    """The capacity was measured from the recorder's history."""
     reasons: dict[str, Any] = field(default_factory=dict)
-    """Why each candidate was picked or left, as plain data."""
+    """Why each candidate was picked or not, as plain data."""
 
 
 async def survey(hass: HomeAssistant, key: str | None) -> Survey:
-    """Look at a device, or at a group that has none. With no key, look for one."""
-    groups = Groups(hass)
+    """Return the suggestions for the group with this key.
+
+    With no key, use the Energy dashboard's only battery, or else the only likely
+    battery that has no device.
+    """
+    groups = EntityGroups(hass)
     group = groups.get(key) if key else None
-    battery = await _dashboard_battery(hass, group)
-    if not key and not battery:
-        loose = groups.without_device().values()
-        likely = [
-            one
-            for one in loose
-            if is_likely_battery(hass, groups, one) and not is_adopted(hass, one)
-        ]
-        group = likely[0] if len(likely) == 1 else None
-    found = await _match(hass, groups.candidates(group) if group else [])
-    result = _suggestions(found)
-    if battery:
-        _use_dashboard(hass, battery, result)
+    dashboard_battery = await find_dashboard_battery(hass, group)
+    if not key and not dashboard_battery:
+        group = _only_battery_without_device(hass, groups)
+    candidates = read_candidates(hass, groups, group) if group else []
+    result = _survey_of(await _match_with_history(hass, candidates))
+    if dashboard_battery:
+        _apply_dashboard(hass, dashboard_battery, result)
     if group:
         result.fields["name"] = group.name
     return result
 
 
-async def _match(hass: HomeAssistant, candidates: list[Candidate]) -> Match:
-    """Choose on what is known now, and again if the recorder knows more."""
-    found = match(candidates)
-    doubts = list(dict.fromkeys(found.in_doubt))
-    silent = [one.entity_id for one in doubts if one.text is None][:MOST_SILENT_READ]
-    seen = await sensors_with_recorded_value(hass, silent) if silent else set()
+def _only_battery_without_device(
+    hass: HomeAssistant, groups: EntityGroups
+) -> EntityGroup | None:
+    batteries = [
+        group
+        for group in groups.without_device.values()
+        if is_likely_battery(hass, groups, group) and not is_adopted(hass, group)
+    ]
+    return batteries[0] if len(batteries) == 1 else None
+
+
+async def _match_with_history(
+    hass: HomeAssistant, candidates: list[Candidate]
+) -> Match:
+    """Match on the present states, and again if the recorder knows more."""
+    first_match = match(candidates)
+    had_value = await _silent_sensors_with_history(hass, first_match)
+    assessments: FlowAssessments = {}
+    if soc := first_match.first(SOC):
+        flows = _flows_to_assess(first_match)
+        assessments = await _assess_flows(hass, flows, soc.entity_id)
+    if not had_value and not assessments:
+        return first_match
+    informed = [
+        replace(candidate, had_value=candidate.entity_id in had_value)
+        for candidate in candidates
+    ]
+    return match(informed, assessments)
+
+
+async def _silent_sensors_with_history(hass: HomeAssistant, found: Match) -> set[str]:
+    """Return the doubtful sensors that have no value now, but have had one."""
+    doubtful = dict.fromkeys(found.in_doubt)
+    silent = [candidate.entity_id for candidate in doubtful if candidate.text is None]
+    if not silent:
+        return set()
+    return await sensors_with_recorded_value(hass, silent[:MAX_SILENT_SENSORS_READ])
+
+
+def _flows_to_assess(found: Match) -> list[_Flow]:
+    """Return the picked flows, then the doubtful ones, then the pair of powers."""
     picked = [*found.picks.get(POWER, ()), *found.picks.get(CURRENT, ())]
-    others = (one for one in doubts if one.text and one not in picked)
-    flows = [{one.entity_id: 1} for one in (*picked, *others)][:MOST_FLOWS_READ]
-    if 0 < len(found.pair) <= MOST_FLOWS_READ:
+    doubtful = [
+        candidate
+        for candidate in dict.fromkeys(found.in_doubt)
+        if candidate.text and candidate not in picked
+    ]
+    singles = (picked + doubtful)[:MAX_FLOWS_READ]
+    flows = [{candidate.entity_id: 1} for candidate in singles]
+    if 0 < len(found.pair) <= MAX_FLOWS_READ:
         flows.append(found.pair)
-    charge = found.first(SOC)
-    records = await _records(hass, flows, charge.entity_id) if charge else {}
-    if not seen and not records:
-        return found
-    known = [replace(one, had_value=one.entity_id in seen) for one in candidates]
-    return match(known, records)
+    return flows
 
 
-async def _records(
-    hass: HomeAssistant, flows: list[dict[str, int]], charge: str
+async def _assess_flows(
+    hass: HomeAssistant, flows: list[_Flow], soc_entity_id: str
 ) -> FlowAssessments:
-    """Judge each flow, which is a sum of sensors with their signs."""
+    """Compare the history of each flow with that of the state of charge."""
+    if not flows:
+        return {}
+    weighted = [_with_unit_factors(hass, flow) for flow in flows]
+    histories = await read_flows_and_soc(hass, weighted, soc_entity_id)
+    if not histories:
+        return {}
 
-    def factor(entity_id: str) -> float:
+    def assess_all() -> FlowAssessments:
+        assessments = {}
+        for flow, history in zip(flows, histories, strict=True):
+            # The first series of the history that shows anything decides.
+            for series in history:
+                if assessment := assess_flow(series):
+                    assessments[frozenset(flow)] = assessment
+                    break
+        return assessments
+
+    return await hass.async_add_executor_job(assess_all)
+
+
+def _with_unit_factors(hass: HomeAssistant, flow: _Flow) -> dict[str, float]:
+    """Return each sensor's sign, times the factor that converts it to W or A."""
+    factors = {}
+    for entity_id, sign in flow.items():
         state = hass.states.get(entity_id)
         unit = state.attributes.get(ATTR_UNIT_OF_MEASUREMENT) if state else None
-        return in_our_unit(1.0, unit) if unit in OUR_UNITS else 1.0
-
-    scaled = [{name: sign * factor(name) for name, sign in f.items()} for f in flows]
-    past = await read_flows_and_soc(hass, scaled, charge) if flows else []
-
-    def judge_all() -> FlowAssessments:
-        return {
-            frozenset(flow): record
-            for flow, series in zip(flows, past, strict=True)
-            if (record := next(filter(None, map(assess_flow, series)), None))
-        }
-
-    return await hass.async_add_executor_job(judge_all) if past else {}
+        factor = in_our_unit(1.0, unit) if unit in OUR_UNITS else 1.0
+        factors[entity_id] = sign * factor
+    return factors
 
 
 async def recorded_sign(hass: HomeAssistant, fields: Mapping[str, Any]) -> bool | None:
-    """Say whether the flow is positive while discharging, if the recorder shows it."""
-    flows = [{fields[name]: 1} for name in (POWER, CURRENT) if name in fields]
-    records = await _records(hass, flows, fields[SOC]) if SOC in fields else {}
-    return next((one.inverted for one in records.values()), None)
+    """Return whether the history shows the flow as inverted. None if it cannot."""
+    if SOC not in fields:
+        return None
+    flows = [{fields[role]: 1} for role in (POWER, CURRENT) if role in fields]
+    assessments = await _assess_flows(hass, flows, fields[SOC])
+    return next((assessment.inverted for assessment in assessments.values()), None)
 
 
-def _suggestions(found: Match) -> Survey:
-    fields: dict[str, Any] = {}
-    for role, picks in found.picks.items():
+def _survey_of(found: Match) -> Survey:
+    """Convert the result of matching to suggestions."""
+    result = Survey(reasons=found.explained())
+    for role in found.picks:
         if role != CAPACITY:
-            entity_ids = [one.entity_id for one in picks]
-            fields[role] = entity_ids if role in LIST_FIELDS else entity_ids[0]
+            result.fields[role] = field_value(role, _picked_ids(found, role))
     if found.inverted is not None:
-        fields["invert_current"] = found.inverted
-    told = found.first(CAPACITY)
-    size = _size(found, told.unit, found.value(CAPACITY)) if told else {}
-    measured = {} if size else _measured_size(found)
-    disabled = {role: one.entity_id for role, one in found.disabled.items()}
-    return Survey(fields | size | measured, disabled, bool(measured), found.explained())
+        result.fields["invert_current"] = found.inverted
+    capacity = _reported_capacity(found)
+    if not capacity:
+        capacity = _measured_capacity(found)
+        result.capacity_is_measured = bool(capacity)
+    result.fields.update(capacity)
+    for role, candidate in found.disabled.items():
+        result.disabled[role] = candidate.entity_id
+    return result
 
 
-def _measured_size(found: Match) -> dict[str, float]:
-    for flow, unit, scale in (
-        ([one.entity_id for one in found.picks.get(CURRENT, ())], "Ah", 1),
-        ([one.entity_id for one in found.picks.get(POWER, ())], "kWh", 1000),
-        (list(found.pair), "kWh", 1000),
-    ):
-        if size := found.record(*flow).size:
-            return _size(found, unit, float(f"{size / scale:.2g}"))
+def _picked_ids(found: Match, role: str) -> list[str]:
+    return [candidate.entity_id for candidate in found.picks.get(role, ())]
+
+
+def _reported_capacity(found: Match) -> dict[str, float]:
+    """Return the field for the capacity that a sensor reports, if there is one."""
+    sensor = found.first(CAPACITY)
+    if sensor is None:
+        return {}
+    name = "capacity" if sensor.unit == "Ah" else "capacity_energy"
+    return _capacity_field(found, name, found.value(CAPACITY))
+
+
+def _measured_capacity(found: Match) -> dict[str, float]:
+    """Return the field for the capacity that the history shows, if it shows one."""
+    if amp_hours := found.record(*_picked_ids(found, CURRENT)).size:
+        return _capacity_field(found, "capacity", _two_digits(amp_hours))
+    by_power = found.record(*_picked_ids(found, POWER)).size
+    if watt_hours := by_power or found.record(*found.pair).size:
+        return _capacity_field(found, "capacity_energy", _two_digits(watt_hours / 1000))
     return {}
 
 
-def _size(found: Match, unit: str, value: float | None) -> dict[str, float]:
-    """Return the field for a size, unless the form would refuse it."""
-    name = "capacity" if unit == "Ah" else "capacity_energy"
-    flows = found.picks.keys() & FLOW_FIELDS
-    if VOLTAGE in found.picks or not flows or (CURRENT in flows) == (unit == "Ah"):
-        with suppress(InvalidInputError):
-            return {name: round(SIZES[name].check(name, value), 3)}
-    return {}
+def _two_digits(value: float) -> float:
+    """Round to two significant digits, since a measured capacity is rough."""
+    return float(f"{value:.2g}")
 
 
-async def _dashboard_battery(
-    hass: HomeAssistant, group: Group | None
-) -> dict[str, Any] | None:
-    """Return this device's battery on the Energy dashboard, or else its only one."""
-    registry = er.async_get(hass)
-    ours = {one.entity_id for one in group.entities} if group else None
-    found = []
-    for source in await dashboard_batteries(hass):
-        values = (*source.values(), *source.get("power_config", {}).values())
-        named = {one for one in values if isinstance(one, str)}
-        platforms = {e.platform for one in named if (e := registry.async_get(one))}
-        if DOMAIN not in platforms and (ours is None or named & ours):
-            found.append(source)
-    return found[0] if len(found) == 1 else None
+def _capacity_field(found: Match, name: str, value: float | None) -> dict[str, float]:
+    """Return the field `name` with a capacity, unless the form would refuse it."""
+    try:
+        capacity = {name: round(CAPACITY_FIELDS[name].check(name, value), 3)}
+        check_capacity_unit(found.picks, capacity, knows_voltage=False)
+    except InvalidInputError:
+        return {}
+    return capacity
 
 
-def _use_dashboard(hass: HomeAssistant, battery: dict[str, Any], found: Survey) -> None:
-    """The user has settled these there, with positive meaning discharge."""
-    power, fields, taken = (
-        battery.get("power_config", {}),
-        found.fields,
-        dict[str, Any](),
-    )
-    pair = [power.get(name) for name in ("stat_rate_to", "stat_rate_from")]
-    # For the four directions, Home Assistant makes one sensor of their sum.
-    rate = (
-        power.get("stat_rate_inverted")
-        or power.get("stat_rate")
-        or battery.get("stat_rate")
-    )
-    if all(one and hass.states.get(one) for one in pair):
-        taken = {"charge_power_entity": pair[:1], "discharge_power_entity": pair[1:]}
-    elif rate and hass.states.get(rate):
-        taken = {POWER: rate, "invert_current": "stat_rate_inverted" not in power}
-    for name in (*FLOW_FIELDS, "invert_current") if taken else ():
-        fields.pop(name, None)
-        found.disabled.pop(name, None)
-    if hass.states.get(battery.get("stat_soc", "")):
-        taken[SOC] = battery["stat_soc"]
-    size = SENSORS["energy_in_entity"].read(
-        hass.states.get(battery.get("entity_capacity", ""))
-    )
-    if energy := battery.get("capacity") or size:
-        fields.pop("capacity", None)
-        taken["capacity_energy"], found.size_is_measured = round(energy, 3), False
-    found.reasons["energy_dashboard"] = dict(taken)
-    fields |= taken | ({"name": battery["name"]} if battery.get("name") else {})
+def _apply_dashboard(
+    hass: HomeAssistant, battery: DashboardBattery, result: Survey
+) -> None:
+    """Replace suggestions with what the Energy dashboard has for the battery."""
+    fields = dashboard_flow_fields(hass, battery)
+    if fields:
+        result.fields = without(result.fields, (*FLOW_FIELDS, "invert_current"))
+        result.disabled = without(result.disabled, FLOW_FIELDS)
+    if soc_entity := dashboard_soc_entity(hass, battery):
+        fields[SOC] = soc_entity
+    if capacity_kwh := dashboard_capacity_kwh(hass, battery):
+        fields["capacity_energy"] = round(capacity_kwh, 3)
+        result.fields.pop("capacity", None)
+        result.capacity_is_measured = False
+    result.reasons["energy_dashboard"] = fields
+    result.fields.update(fields)
+    if name := battery.get("name"):
+        result.fields["name"] = name

@@ -1,6 +1,7 @@
-"""Set-up over a serial port, UDP or CAN. Each is tested before the entry is made."""
+"""Set up a device on a serial port, UDP or CAN. Each is probed before it is added."""
 
 import asyncio
+from collections.abc import Mapping
 from ipaddress import IPv4Address
 import re
 from typing import Any
@@ -21,6 +22,7 @@ from homeassistant.helpers.service_info.usb import UsbServiceInfo
 import probatio as vol
 
 from ..catalog import PROFILES, sender_of
+from ..helpers.form_fields import FormFields
 from ..helpers.markdown import escape_markdown
 from ..links.can import INTERFACES
 from ..links.udp import NEW_PORT_SECONDS
@@ -35,13 +37,20 @@ from ..model.const import (
     CONF_SENDER,
     CONF_SENDER_PORT,
 )
+from ..model.errors import InvalidInputError
 from ..model.link_specs import SerialSpec
 from ..model.links import LinkKind
-from .base import BaseFlow, live_sender
+from ..model.profile import Profile
+from .base import BaseFlow
+from .forms import only
+from .probe import live_sender
 
-UDP_PORT = 65261
-EVERY_ADDRESS = "0.0.0.0"
-_PLACE = (
+DEFAULT_UDP_PORT = 65261
+"""The port that a Lithionics meter sends to."""
+ALL_ADDRESSES = "0.0.0.0"
+_USB_PREFIX = "usb-"
+"""Begins the unique ID of a USB discovery, until the device has identified itself."""
+_LOCATION_KEYS = (
     CONF_DEVICE,
     CONF_INTERFACE,
     CONF_CHANNEL,
@@ -49,110 +58,45 @@ _PLACE = (
     CONF_SENDER,
     CONF_SENDER_PORT,
 )
-
-
-def _models(link: LinkKind) -> list[str]:
-    return [key for key, profile in PROFILES.items() if link in profile.links]
-
-
-def _short_name(port: str) -> str:
-    """Return what tells a port from others, and never a URL's key or password."""
-    last = re.split(r"[/@]", port.partition("?")[0].rstrip("/"))[-1]
-    return re.sub(r"^usb-.*_|-if\d+.*", "", last)
-
-
-def _config(link: LinkKind, model: str | None = None, **more: Any) -> dict[str, Any]:
-    return {CONF_PROFILE: model or _models(link)[0], CONF_LINK: link.value, **more}
+"""The entry data that says where a device is connected."""
 
 
 class WiredFlow(BaseFlow):
-    """Steps for the links that stay open."""
+    """The steps for devices on a link that stays open."""
 
-    _found: dict[str, Any]
-
-    async def _stable_path(self, device: str) -> str:
-        return await self.hass.async_add_executor_job(
-            usb.get_serial_by_id, device.strip()
-        )
-
-    async def _add_wired(self, config: dict[str, Any]) -> ConfigFlowResult:
-        profile = PROFILES[config[CONF_PROFILE]]
-        # Another flow may have taken it while this one probed.
-        place = {key: config[key] for key in _PLACE if key in config}
-        if await self._is_a_known_sender(config) or self.is_taken(**place):
-            return self.async_abort(reason="already_configured")
-        if (entry := self.reconfiguring) and not config.get(CONF_IDENTITY):
-            # Another meter may be on the same port, with a counter of its own.
-            config[CONF_GENERATION] = entry.data.get(CONF_GENERATION, 0) + 1
-        if identity := config.get(CONF_IDENTITY):
-            await self.async_set_unique_id(
-                f"{profile.key}-{identity}", raise_on_progress=False
-            )
-            if (entry := self.reconfiguring) and entry.data.get(CONF_IDENTITY):
-                self._abort_if_unique_id_mismatch(reason="other_device")
-            elif not entry:
-                self._follow_to_port(identity, config[CONF_DEVICE])
-                self._abort_if_unique_id_configured()
-        elif self.unique_id and self.unique_id.startswith("usb-"):
-            await self.async_set_unique_id(None)
-        port = config.get(CONF_DEVICE) or config.get(CONF_CHANNEL, "")
-        detail = identity or config.get(CONF_SENDER) or _short_name(port)
-        model = config.pop("found_model", profile.model)
-        return self.finish(f"{model} {detail}".strip(), config)
-
-    async def _is_a_known_sender(self, config: dict[str, Any]) -> bool:
-        """Say whether a UDP meter is one that we have, sending from a new port."""
-        if (sender := sender_of(config)) is None:
-            return False
-        same = {CONF_SENDER: config[CONF_SENDER], CONF_PORT: config[CONF_PORT]}
-        entries = [e for e in self.other_entries if same.items() <= e.data.items()]
-        if entries:
-            # Its link follows it there, once the old port has been silent for a time.
-            await asyncio.sleep(2 * NEW_PORT_SECONDS)
-        return any(
-            entry.state is not ConfigEntryState.LOADED or live_sender(entry) == sender
-            for entry in entries
-        )
-
-    def _follow_to_port(self, identity: str, port: str) -> None:
-        """Move the entry of a device that has turned up on another port."""
-        for entry in self.other_entries:
-            same = entry.data.get(CONF_IDENTITY) == identity
-            if same and entry.data[CONF_DEVICE] != port:
-                self.replace_entry(entry, data={**entry.data, CONF_DEVICE: port})
+    _usb_config: dict[str, Any]
+    """The entry data for the port that USB discovery has found."""
 
     async def async_step_usb(self, discovery_info: UsbServiceInfo) -> ConfigFlowResult:
-        """Ask first: the ID is a chip maker's, and the port may be anything."""
+        """Offer a USB port without opening it: other hardware has the same USB ID."""
         device = await self._stable_path(discovery_info.device)
-        if self.is_taken(device=device) or self.is_taken(device=discovery_info.device):
+        paths = (device, discovery_info.device)
+        if any(self.is_configured(device=path) for path in paths):
             return self.async_abort(reason="already_configured")
-        await self.async_set_unique_id(f"usb-{device}")
+        await self.async_set_unique_id(_USB_PREFIX + device)
         self._abort_if_unique_id_configured()
-        usb_id = (discovery_info.vid.upper(), discovery_info.pid.upper())
-        profile = next(
-            (
-                one
-                for one in PROFILES.values()
-                if (spec := one.spec(SerialSpec)) and spec.usb_id == usb_id
-            ),
-            None,
-        )
+        profile = _profile_by_usb_id(discovery_info)
         if profile is None:
             return self.async_abort(reason="not_supported")
-        self._found = _config(LinkKind.SERIAL, profile.key, device=device)
+        self._usb_config = _config(LinkKind.SERIAL, profile.key, device=device)
         self.context["title_placeholders"] = {"name": f"{profile.model}?"}
         return await self.async_step_usb_confirm()
 
     async def async_step_usb_confirm(
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
-        config, error = dict(self._found), None
-        if user_input is not None and not (error := await self.probe(config)):
-            return await self._add_wired(config)
+        """Ask the user to confirm a discovered USB port."""
+        config = self._usb_config
+        errors = None
+        if user_input is not None:
+            try:
+                return await self._probe_and_finish(config)
+            except InvalidInputError as error:
+                errors = {"base": error.key}
         self._set_confirm_only()
         return self.async_show_form(
             step_id="usb_confirm",
-            errors={"base": error} if error else None,
+            errors=errors,
             description_placeholders={
                 "name": PROFILES[config[CONF_PROFILE]].model,
                 "device": escape_markdown(config[CONF_DEVICE]),
@@ -162,73 +106,165 @@ class WiredFlow(BaseFlow):
     async def async_step_serial(
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
-        entry, error = self.reconfiguring, None
+        """Ask for a serial port or URL and, for a new entry, for the model."""
+        entry = self.reconfigured_entry
+        error_key = None
         if user_input is not None:
             device = await self._stable_path(user_input[CONF_DEVICE])
-            if self.is_taken(device=device):
+            if self.is_configured(device=device):
                 return self.async_abort(reason="already_configured")
             model = entry.data[CONF_PROFILE] if entry else user_input[CONF_MODEL]
             config = _config(LinkKind.SERIAL, model, device=device)
-            if not (error := await self.probe(config)):
-                return await self._add_wired(config)
-        schema: dict[Any, Any] = {vol.Required(CONF_DEVICE): SerialPortSelector()}
-        if not entry:
-            models = _models(LinkKind.SERIAL)
-            schema[vol.Required(CONF_MODEL, default=models[0])] = SelectSelector(
-                SelectSelectorConfig(options=models, translation_key="model")
-            )
-        return self.form(
-            "serial", schema, user_input, {"base": error} if error else None
-        )
+            try:
+                return await self._probe_and_finish(config)
+            except InvalidInputError as error:
+                error_key = error.key
+        fields: FormFields = {vol.Required(CONF_DEVICE): SerialPortSelector()}
+        if entry is None:
+            fields.update(_select_field(CONF_MODEL, _models(LinkKind.SERIAL)))
+        return self.show_form("serial", fields, user_input, error_key)
 
     async def async_step_udp(
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
-        error = None
+        """Ask for the UDP port and the address to listen on."""
+        port = DEFAULT_UDP_PORT
+        error_key = None
         if user_input is not None:
+            port = int(user_input[CONF_PORT])
             try:
-                address = str(IPv4Address(user_input[CONF_LISTEN_ADDRESS].strip()))
-            except ValueError:
-                error = "invalid_listen_address"
-            else:
-                port = int(user_input[CONF_PORT])
+                address = _listen_address(user_input[CONF_LISTEN_ADDRESS])
                 config = _config(LinkKind.UDP, listen_address=address, port=port)
-                if not (error := await self.probe(config)):
-                    return await self._add_wired(config)
+                return await self._probe_and_finish(config)
+            except InvalidInputError as error:
+                error_key = "port_busy" if error.key == "cannot_open" else error.key
         ports = NumberSelectorConfig(min=1, max=65535, mode=NumberSelectorMode.BOX)
-        schema = {
-            vol.Required(CONF_PORT, default=UDP_PORT): NumberSelector(ports),
-            vol.Required(CONF_LISTEN_ADDRESS, default=EVERY_ADDRESS): TextSelector(),
+        fields = {
+            vol.Required(CONF_PORT, default=DEFAULT_UDP_PORT): NumberSelector(ports),
+            vol.Required(CONF_LISTEN_ADDRESS, default=ALL_ADDRESSES): TextSelector(),
         }
-        errors = (
-            {"base": "port_busy" if error == "cannot_open" else error}
-            if error
-            else None
-        )
-        number = f"{(user_input or {}).get(CONF_PORT, UDP_PORT):.0f}"
-        return self.form("udp", schema, user_input, errors, port=number)
+        return self.show_form("udp", fields, user_input, error_key, port=str(port))
 
     async def async_step_can(
         self, user_input: dict[str, Any] | None = None
     ) -> ConfigFlowResult:
-        error = None
+        """Ask for the CAN interface and its channel."""
+        error_key = None
         if user_input is not None:
             bus = {
                 CONF_INTERFACE: user_input[CONF_INTERFACE],
                 CONF_CHANNEL: await self._stable_path(user_input[CONF_CHANNEL]),
             }
-            if self.is_taken(**bus):
+            if self.is_configured(**bus):
                 return self.async_abort(reason="already_configured")
-            config = _config(LinkKind.CAN, **bus)
-            if not (error := await self.probe(config)):
-                return await self._add_wired(config)
-        interfaces = SelectSelectorConfig(
-            options=list(INTERFACES), translation_key="interface"
+            try:
+                return await self._probe_and_finish(_config(LinkKind.CAN, **bus))
+            except InvalidInputError as error:
+                error_key = error.key
+        fields = _select_field(CONF_INTERFACE, list(INTERFACES))
+        fields[vol.Required(CONF_CHANNEL, default="can0")] = TextSelector()
+        return self.show_form("can", fields, user_input, error_key)
+
+    async def _stable_path(self, device: str) -> str:
+        """Return a port's path under `/dev/serial/by-id`, or else the port as given."""
+        return await self.hass.async_add_executor_job(
+            usb.get_serial_by_id, device.strip()
         )
-        schema = {
-            vol.Required(CONF_INTERFACE, default=INTERFACES[0]): SelectSelector(
-                interfaces
-            ),
-            vol.Required(CONF_CHANNEL, default="can0"): TextSelector(),
-        }
-        return self.form("can", schema, user_input, {"base": error} if error else None)
+
+    async def _probe_and_finish(self, link: Mapping[str, Any]) -> ConfigFlowResult:
+        """Probe a link and save the entry, or raise InvalidInputError."""
+        config = await self.probe(link)
+        # Another flow may have added the device while this one probed.
+        location = only(config, _LOCATION_KEYS)
+        if await self._is_known_sender(config) or self.is_configured(**location):
+            return self.async_abort(reason="already_configured")
+        if config.get(CONF_IDENTITY):
+            await self._claim_identity(config)
+        elif entry := self.reconfigured_entry:
+            # Another meter may be on the same port, with a counter of its own.
+            config[CONF_GENERATION] = entry.data.get(CONF_GENERATION, 0) + 1
+        elif self.unique_id and self.unique_id.startswith(_USB_PREFIX):
+            await self.async_set_unique_id(None)
+        model = config.pop("found_model", PROFILES[config[CONF_PROFILE]].model)
+        return self.finish(f"{model} {_title_suffix(config)}".strip(), config)
+
+    async def _is_known_sender(self, config: Mapping[str, Any]) -> bool:
+        """Return whether a UDP meter is one that we have, sending from a new port."""
+        sender = sender_of(config)
+        if sender is None:
+            return False
+        same_host = only(config, (CONF_SENDER, CONF_PORT)).items()
+        entries = [
+            entry for entry in self.other_entries if same_host <= entry.data.items()
+        ]
+        if entries:
+            # An entry's link follows its meter once the old port has been silent.
+            await asyncio.sleep(2 * NEW_PORT_SECONDS)
+        return any(
+            entry.state is not ConfigEntryState.LOADED or live_sender(entry) == sender
+            for entry in entries
+        )
+
+    async def _claim_identity(self, config: Mapping[str, Any]) -> None:
+        """Take the device's identity as unique ID, and abort if that conflicts."""
+        identity = config[CONF_IDENTITY]
+        unique_id = f"{config[CONF_PROFILE]}-{identity}"
+        await self.async_set_unique_id(unique_id, raise_on_progress=False)
+        entry = self.reconfigured_entry
+        if entry is None:
+            self._move_known_device(identity, config[CONF_DEVICE])
+            self._abort_if_unique_id_configured()
+        elif entry.data.get(CONF_IDENTITY):
+            self._abort_if_unique_id_mismatch(reason="other_device")
+
+    def _move_known_device(self, identity: str, port: str) -> None:
+        """Update the entry of a device that has been found on another port."""
+        for entry in self.other_entries:
+            same_device = entry.data.get(CONF_IDENTITY) == identity
+            if same_device and entry.data[CONF_DEVICE] != port:
+                self.update_and_reload(entry, data={**entry.data, CONF_DEVICE: port})
+
+
+def _models(link: LinkKind) -> list[str]:
+    """Return the keys of the profiles that have this kind of link."""
+    return [key for key, profile in PROFILES.items() if link in profile.links]
+
+
+def _profile_by_usb_id(info: UsbServiceInfo) -> Profile | None:
+    usb_id = (info.vid.upper(), info.pid.upper())
+    for profile in PROFILES.values():
+        spec = profile.spec(SerialSpec)
+        if spec and spec.usb_id == usb_id:
+            return profile
+    return None
+
+
+def _config(link: LinkKind, model: str | None = None, **more: Any) -> dict[str, Any]:
+    """Return the entry data for a link. The default model is the first that has it."""
+    return {CONF_PROFILE: model or _models(link)[0], CONF_LINK: link.value, **more}
+
+
+def _select_field(name: str, choices: list[str]) -> FormFields:
+    """Return a required choice, whose default is the first."""
+    config = SelectSelectorConfig(options=choices, translation_key=name)
+    return {vol.Required(name, default=choices[0]): SelectSelector(config)}
+
+
+def _listen_address(typed: str) -> str:
+    """Return a typed IPv4 address in normal form, or raise InvalidInputError."""
+    try:
+        return str(IPv4Address(typed.strip()))
+    except ValueError:
+        raise InvalidInputError("invalid_listen_address") from None
+
+
+def _title_suffix(config: Mapping[str, Any]) -> str:
+    """Return what distinguishes a device from others of its model, in a title."""
+    if suffix := config.get(CONF_IDENTITY) or config.get(CONF_SENDER):
+        return str(suffix)
+    port = config.get(CONF_DEVICE) or config.get(CONF_CHANNEL, "")
+    # A URL's query may hold a key, and the part before its "@" a password.
+    without_query = port.partition("?")[0].rstrip("/")
+    last_part = re.split(r"[/@]", without_query)[-1]
+    # Of a name under /dev/serial/by-id, only the serial number is kept.
+    return re.sub(r"^usb-.*_|-if\d+.*", "", last_part)

@@ -1,18 +1,26 @@
-"""What a battery is, and who said so."""
+"""A battery's chemistry, cell count and capacity, each with its source."""
 
 from dataclasses import dataclass
 from enum import StrEnum
 from math import log
+from typing import NamedTuple
 
 from .chemistry import CHEMISTRIES, Chemistry
 
-_USUAL_VOLTAGES = (12, 24, 36, 48, 72, 96)
-OVER_NOMINAL = 1.08
-"""A battery in use stands about this far above the voltage that it is sold as."""
+_SYSTEM_VOLTS = (12, 24, 36, 48, 72, 96)
+"""The system voltages that batteries are sold as."""
+MIN_SYSTEM_VOLTS = 8
+"""A measured voltage below this is no 12 V system. A judgement: it is far past flat."""
+_MAX_SYSTEM_VOLTS = 125
+"""A measured voltage above this is no 96 V system. A judgement: it is far past full."""
+WORKING_TO_NOMINAL_RATIO = 1.08
+"""A working voltage over the system voltage. A judgement: 12 V systems read 13 V."""
+_NOMINAL_TO_WORKING_RATIO = 0.91
+"""Gives a nominal voltage where no system fits. A judgement: 12 V for 13.2 V."""
 
 
 class Source(StrEnum):
-    """Who gave a value."""
+    """Where a value came from."""
 
     USER = "user"
     DEVICE = "device"
@@ -23,7 +31,7 @@ class Source(StrEnum):
 
 @dataclass(frozen=True, slots=True)
 class Known[T]:
-    """A value, and who gave it."""
+    """A value, and where it came from."""
 
     value: T
     source: Source
@@ -31,99 +39,148 @@ class Known[T]:
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Ratings:
-    """What the user, or the device, says about the battery. None says nothing."""
+    """What the user, or the device, states about the battery. None is not stated.
+
+    A device's ratings are stored, so these names are part of the store's format.
+    """
 
     chemistry: str | None = None
     cells: int | None = None
+    """In series."""
     system_voltage: float | None = None
+    """V."""
     capacity: float | None = None
     """Ah."""
     energy: float | None = None
-    """kWh."""
+    """The capacity in kWh."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Description:
-    """The one account of a battery that every part works from."""
+    """The description of a battery that every part works from. None is unknown."""
 
     chemistry: Known[Chemistry] | None = None
     cells: Known[int] | None = None
     """In series."""
     fewest_cells: int | None = None
-    """Less than `cells` where those are a guess, and the voltage fits both."""
+    """Less than `cells` if those are a guess and the voltage fits both counts."""
     voltage: Known[float] | None = None
-    """The nominal voltage, which turns Ah into kWh."""
+    """The nominal voltage (V), which converts Ah to kWh."""
     rated_capacity: Known[float] | None = None
     """Ah when new."""
     capacity: Known[float] | None = None
     """Ah at present."""
     energy: Known[float] | None = None
-    """The same in kWh."""
+    """The present capacity in kWh."""
     given_in_energy: bool = False
-    """The kWh were given, and any Ah only follow from them."""
+    """The capacity was stated in kWh, and any Ah are converted from that."""
+
+
+class _CellCount(NamedTuple):
+    """The cells in series, and the lowest count that fits if they are a guess."""
+
+    cells: Known[int] | None
+    fewest: int | None = None
 
 
 def value_of[T](known: Known[T] | None) -> T | None:
+    """Return a value without its source, or None if it is unknown."""
     return known.value if known else None
 
 
-def guess_system_voltage(measured: float) -> float:
-    """Return the system voltage that a measured one most likely belongs to."""
-    if not 8 <= measured <= 125:
-        return round(measured * 0.91, 1) if measured < 8 else round(measured * 0.91)
-    return min(
-        _USUAL_VOLTAGES, key=lambda usual: abs(log(measured / usual / OVER_NOMINAL))
-    )
+def guess_system_voltage(measured_volts: float) -> float:
+    """Return the system voltage (V) that a measured voltage most likely belongs to."""
+    if measured_volts < MIN_SYSTEM_VOLTS:
+        return round(measured_volts * _NOMINAL_TO_WORKING_RATIO, 1)
+    if measured_volts > _MAX_SYSTEM_VOLTS:
+        return round(measured_volts * _NOMINAL_TO_WORKING_RATIO)
+
+    def mismatch(system_volts: float) -> float:
+        return abs(log(measured_volts / system_volts / WORKING_TO_NOMINAL_RATIO))
+
+    return min(_SYSTEM_VOLTS, key=mismatch)
 
 
-def describe(user: Ratings, device: Ratings, measured: float | None) -> Description:
-    """Join what the user and the device say, and guess the rest from a voltage.
+def describe(
+    user: Ratings, device: Ratings, measured_volts: float | None
+) -> Description:
+    """Merge the user's and the device's ratings, and guess the rest from a voltage.
 
-    The user's word comes first, but for the present capacity: a device counts its
-    charge by its own figure, so times and cycles must use that one too.
+    The user's ratings take precedence, except for the present capacity: a device
+    computes its state of charge from its own figure, so times and cycles must too.
     """
-    name = _first(user.chemistry, device.chemistry)
-    chemistry = Known(CHEMISTRIES[name.value], name.source) if name else None
-    system = _first(user.system_voltage, device.system_voltage)
-    if system is None and measured:
-        system = Known(guess_system_voltage(measured), Source.GUESS)
-    # The user's system voltage also comes before a device's count of cells.
-    cells = _first(user.cells, None if user.system_voltage else device.cells)
-    voltage, fewest = system, None
-    if chemistry:
-        guessed = cells is None and system and system.source is Source.GUESS
-        if guessed and measured:
-            likely = chemistry.value.likely_cells(measured)
-            cells = Known(likely[-1], Source.GUESS) if likely else None
-            fewest = min(likely, default=None)
-        elif cells is None and system:
-            cells = Known(chemistry.value.cells_in(system.value), system.source)
-        if cells:
-            voltage = Known(cells.value * chemistry.value.nominal_voltage, cells.source)
-    capacity = _first(None, device.capacity) or _first(user.capacity, None)
-    energy = _first(None, device.energy) or _first(user.energy, None)
-    given_in_energy = bool(energy and not capacity)
-    if voltage and voltage.value and capacity and not energy:
-        energy = _converted(capacity, voltage.value / 1000, voltage.source)
-    elif voltage and voltage.value and energy and not capacity:
-        capacity = _converted(energy, 1000 / voltage.value, voltage.source)
+    chemistry = _chemistry(user, device)
+    count = _cell_count(user, device, value_of(chemistry), measured_volts)
+    voltage = _stated_system_voltage(user, device)
+    if chemistry and count.cells:
+        nominal_volts = count.cells.value * chemistry.value.nominal_voltage
+        voltage = Known(nominal_volts, count.cells.source)
+    elif voltage is None and measured_volts:
+        voltage = Known(guess_system_voltage(measured_volts), Source.GUESS)
+
+    capacity = _from_device(device.capacity) or _from_user(user.capacity)
+    energy = _from_device(device.energy) or _from_user(user.energy)
+    given_in_energy = energy is not None and capacity is None
+    if voltage and voltage.value:
+        capacity = capacity or _converted(energy, 1000 / voltage.value, voltage.source)
+        energy = energy or _converted(capacity, voltage.value / 1000, voltage.source)
+
     return Description(
         chemistry=chemistry,
-        cells=cells,
-        fewest_cells=fewest or value_of(cells),
+        cells=count.cells,
+        fewest_cells=count.fewest or value_of(count.cells),
         voltage=voltage,
-        rated_capacity=_first(user.capacity, None) or capacity,
+        rated_capacity=_from_user(user.capacity) or capacity,
         capacity=capacity,
         energy=energy,
         given_in_energy=given_in_energy,
     )
 
 
-def _first[T](user: T | None, device: T | None) -> Known[T] | None:
-    if user:
-        return Known(user, Source.USER)
-    return Known(device, Source.DEVICE) if device else None
+def _from_user[T](value: T | None) -> Known[T] | None:
+    return Known(value, Source.USER) if value else None
 
 
-def _converted(known: Known[float], factor: float, by: Source) -> Known[float]:
-    return Known(known.value * factor, by if by is Source.GUESS else known.source)
+def _from_device[T](value: T | None) -> Known[T] | None:
+    return Known(value, Source.DEVICE) if value else None
+
+
+def _chemistry(user: Ratings, device: Ratings) -> Known[Chemistry] | None:
+    key = _from_user(user.chemistry) or _from_device(device.chemistry)
+    return Known(CHEMISTRIES[key.value], key.source) if key else None
+
+
+def _stated_system_voltage(user: Ratings, device: Ratings) -> Known[float] | None:
+    return _from_user(user.system_voltage) or _from_device(device.system_voltage)
+
+
+def _cell_count(
+    user: Ratings,
+    device: Ratings,
+    chemistry: Chemistry | None,
+    measured_volts: float | None,
+) -> _CellCount:
+    """Return the stated count, or else derive it from a stated or measured voltage."""
+    if user.cells:
+        return _CellCount(_from_user(user.cells))
+    # The user's system voltage also takes precedence over a device's cell count.
+    if device.cells and not user.system_voltage:
+        return _CellCount(_from_device(device.cells))
+    if chemistry is None:
+        return _CellCount(None)
+    if system := _stated_system_voltage(user, device):
+        return _CellCount(Known(chemistry.cells_in(system.value), system.source))
+    likely = chemistry.likely_cells(measured_volts) if measured_volts else []
+    if not likely:
+        return _CellCount(None)
+    return _CellCount(Known(max(likely), Source.GUESS), fewest=min(likely))
+
+
+def _converted(
+    known: Known[float] | None, factor: float, factor_source: Source
+) -> Known[float] | None:
+    """Return a value times a factor. It is a guess if the factor is one."""
+    if known is None:
+        return None
+    source = Source.GUESS if factor_source is Source.GUESS else known.source
+    return Known(known.value * factor, source)

@@ -5,34 +5,41 @@ from dataclasses import KW_ONLY, dataclass
 from datetime import time
 from ipaddress import IPv4Address
 from math import isclose, isfinite
-from typing import Any
+from typing import Any, override
 
 from .errors import InvalidInputError
 
-_SHOWN_LENGTH = 40
+_MAX_QUOTED_CHARACTERS = 40
+"""How much of a refused value an error quotes. A judgement: enough to recognise it."""
+_STEP_TOLERANCE = 1e-6
+"""How far from a whole number of steps a value may be, for floating point error."""
 
 
 @dataclass(frozen=True)
 class Field:
-    """A field. `check` returns its value in normal form, or says what is wrong."""
+    """The base class of fields."""
 
     _: KW_ONLY
     required: bool = False
     default: Any = None
     confirm: bool = False
-    """Naming this field needs an admin and `confirm: true`."""
+    """Giving this field needs an admin and `confirm: true`."""
     section: str | None = None
-    """The collapsed group that the form shows it in."""
+    """The collapsed section that a form shows it in. None is the top level."""
 
     def check(self, name: str, value: Any) -> Any:
+        """Return the value in normal form, or raise InvalidInputError."""
         raise NotImplementedError
 
 
-def _refuse(key: str, name: str, value: Any, **more: object) -> InvalidInputError:
-    return InvalidInputError(key, field=name, value=str(value)[:_SHOWN_LENGTH], **more)
+def _invalid(key: str, name: str, value: Any, **more: object) -> InvalidInputError:
+    """Return the error with the translation `key` for the value of the field `name`."""
+    quoted = str(value)[:_MAX_QUOTED_CHARACTERS]
+    return InvalidInputError(key, field=name, value=quoted, **more)
 
 
 def finite_number(value: Any) -> float | None:
+    """Return a number, or its text, as a float. None if it is no finite number."""
     if isinstance(value, bool) or not isinstance(value, int | float | str):
         return None
     try:
@@ -44,7 +51,7 @@ def finite_number(value: Any) -> float | None:
 
 @dataclass(frozen=True)
 class Number(Field):
-    """A number in a range. A `strict` one must also lie on its step."""
+    """A number in a range. A `strict` one must also be a multiple of its step."""
 
     low: float
     high: float
@@ -52,36 +59,45 @@ class Number(Field):
     unit: str | None = None
     strict: bool = False
 
+    @override
     def check(self, name: str, value: Any) -> float:
+        """Return the value as a float."""
         number = finite_number(value)
         unit = f" {self.unit}" if self.unit else ""
         if number is None or not self.low <= number <= self.high:
             limits = {"low": f"{self.low:g}", "high": f"{self.high:g}{unit}"}
-            raise _refuse("out_of_range", name, value, **limits)
+            raise _invalid("out_of_range", name, value, **limits)
         steps = number / self.step
-        if self.strict and not isclose(steps, round(steps), abs_tol=1e-6):
-            raise _refuse("off_step", name, value, step=f"{self.step:g}{unit}")
+        if self.strict and not isclose(steps, round(steps), abs_tol=_STEP_TOLERANCE):
+            raise _invalid("off_step", name, value, step=f"{self.step:g}{unit}")
         return number
 
 
 @dataclass(frozen=True)
 class Numbers(Field):
-    """A list of numbers, or the same as text with commas between."""
+    """A list of numbers, or the same as comma-separated text."""
 
     item: Number
-    least: int
-    most: int
+    min_count: int
+    max_count: int
 
+    @override
     def check(self, name: str, value: Any) -> list[float]:
-        items = value.strip("[] ").split(",") if isinstance(value, str) else value
-        if isinstance(items, int | float):
-            items = [items]
-        if not isinstance(items, list | tuple) or not (
-            self.least <= len(items) <= self.most
-        ):
-            count = "–".join(map(str, sorted({self.least, self.most})))
-            raise _refuse("wrong_count", name, value, count=count)
+        """Return the value as a list of floats."""
+        items = value
+        if isinstance(value, str):
+            items = value.strip("[] ").split(",")
+        elif isinstance(value, int | float):
+            items = [value]
+        is_list = isinstance(items, list | tuple)
+        if not is_list or not self.min_count <= len(items) <= self.max_count:
+            raise _invalid("wrong_count", name, value, count=self._allowed_counts())
         return [self.item.check(name, item) for item in items]
+
+    def _allowed_counts(self) -> str:
+        if self.min_count == self.max_count:
+            return str(self.min_count)
+        return f"{self.min_count}–{self.max_count}"
 
 
 @dataclass(frozen=True)
@@ -92,13 +108,16 @@ class Choice(Field):
     labels: str | None = None
     """The key under `selector` in the translations, for words."""
 
+    @override
     def check(self, name: str, value: Any) -> Any:
-        wanted = (str(value).strip().lower(), finite_number(value))
+        """Return the choice that the value names, in any case."""
+        word = str(value).strip().lower()
+        number = finite_number(value)
         for choice in self.choices:
-            if choice in wanted:
+            if choice in (word, number):
                 return choice
         choices = ", ".join(map(str, self.choices))
-        raise _refuse("not_a_choice", name, value, choices=choices)
+        raise _invalid("not_a_choice", name, value, choices=choices)
 
 
 @dataclass(frozen=True)
@@ -106,91 +125,111 @@ class Choices(Field):
     """Any number of a few words."""
 
     choices: Mapping[str, str] | tuple[str, ...]
-    """A mapping gives each its label."""
+    """A mapping gives each word its label."""
     labels: str | None = None
+    """The key under `selector` in the translations."""
 
+    @override
     def check(self, name: str, value: Any) -> list[str]:
-        listed = value if isinstance(value, list | tuple) else [value]
-        chosen = [str(one) if type(one) is int else one for one in listed]
-        for one in chosen:
-            if not isinstance(one, str) or one not in self.choices:
-                choices = ", ".join(self.choices)
-                raise _refuse("not_a_choice", name, one, choices=choices)
-        return list(dict.fromkeys(chosen))
+        """Return the chosen words in the order given, without duplicates."""
+        items = value if isinstance(value, list | tuple) else [value]
+        words = [self._check_word(name, item) for item in items]
+        return list(dict.fromkeys(words))
+
+    def _check_word(self, name: str, item: Any) -> str:
+        # YAML reads a choice such as the slot "1" as a number.
+        word = str(item) if type(item) is int else item
+        if not isinstance(word, str) or word not in self.choices:
+            raise _invalid("not_a_choice", name, word, choices=", ".join(self.choices))
+        return word
 
 
 @dataclass(frozen=True)
 class Toggle(Field):
     """True or false."""
 
+    @override
     def check(self, name: str, value: Any) -> bool:
+        """Return the value as a boolean."""
         word = str(value).strip().lower()
         if word in ("true", "on", "yes", "1"):
             return True
         if word in ("false", "off", "no", "0"):
             return False
-        raise _refuse("not_a_choice", name, value, choices="true, false")
+        raise _invalid("not_a_choice", name, value, choices="true, false")
 
 
 @dataclass(frozen=True)
 class Text(Field):
-    """One line of text."""
+    """One line of text, of at most `length` characters."""
 
     length: int
 
+    @override
     def check(self, name: str, value: Any) -> str:
+        """Return the value as a string."""
         text = str(value)
-        if (
-            not isinstance(value, str | int | float)
-            or len(text) > self.length
-            or not text.isprintable()
-        ):
-            raise _refuse("bad_text", name, value, length=self.length)
+        is_one_line = isinstance(value, str | int | float) and text.isprintable()
+        if not is_one_line or len(text) > self.length:
+            raise _invalid("bad_text", name, value, length=self.length)
         return text
 
 
 @dataclass(frozen=True)
 class Entity(Field):
-    """The ID of an entity."""
+    """The ID of an entity in one of `domains`."""
 
     domains: tuple[str, ...]
 
+    @override
     def check(self, name: str, value: Any) -> str:
-        if str(value).partition(".")[0] not in self.domains:
-            raise _refuse("not_a_choice", name, value, choices=", ".join(self.domains))
+        """Return the entity ID."""
+        domain = str(value).partition(".")[0]
+        if domain not in self.domains:
+            raise _invalid("not_a_choice", name, value, choices=", ".join(self.domains))
         return str(value)
 
 
 @dataclass(frozen=True)
 class TimeOfDay(Field):
-    """A time of day, given as `HH:MM` or `HH:MM:SS` and returned as the latter."""
+    """A time of day, given as `HH:MM` or `HH:MM:SS`."""
 
+    @override
     def check(self, name: str, value: Any) -> str:
+        """Return the time as `HH:MM:SS`."""
+        parts = str(value).split(":")
+        if len(parts) == 2:
+            parts.append("0")
         try:
-            parts = [int(part) for part in str(value).split(":")]
-            hour, minute, second = parts if len(parts) == 3 else (*parts, 0)
+            hour, minute, second = map(int, parts)
             return time(hour, minute, second).isoformat()
         except ValueError, OverflowError:
-            raise _refuse("bad_time", name, value) from None
+            raise _invalid("bad_time", name, value) from None
 
 
 @dataclass(frozen=True)
 class Address(Field):
     """An IPv4 address."""
 
+    @override
     def check(self, name: str, value: Any) -> str:
+        """Return the address in dotted form."""
         try:
             return str(IPv4Address(str(value).strip()))
         except ValueError:
-            raise _refuse("bad_ip_address", name, value) from None
+            raise _invalid("bad_ip_address", name, value) from None
 
 
 def check_fields(
     fields: Mapping[str, Field], data: Mapping[str, Any]
 ) -> dict[str, Any]:
-    """Return `data` in normal form, with the defaults of fields left out."""
-    if unknown := sorted(data.keys() - fields.keys()):
-        raise InvalidInputError("unknown_field", field=unknown[0][:_SHOWN_LENGTH])
+    """Return `data` in normal form, with defaults for the fields that it leaves out.
+
+    Raise InvalidInputError for a field that is unknown, missing or invalid.
+    """
+    if unknown := data.keys() - fields.keys():
+        quoted = min(unknown)[:_MAX_QUOTED_CHARACTERS]
+        raise InvalidInputError("unknown_field", field=quoted)
     checked: dict[str, Any] = {}
     for name, field in fields.items():
         if data.get(name) is not None:

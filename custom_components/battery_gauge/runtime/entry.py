@@ -93,7 +93,7 @@ class Runtime:
         self._saver = Saver(hass, store, self._dump, self._show_totals)
         self.traffic = Traffic(DeviceLogger(self._title))
         self.issues = Issues(hass, entry.entry_id, self._title, self.profile.issues)
-        settings = Settings.of(self.config, self.options)
+        settings = Settings.from_options(self.options)
         self.packs = Packs(self._entry_context(), settings, stored.packs)
         if stored.identity not in (None, self.identity):
             self._forget_previous_hardware()
@@ -285,7 +285,7 @@ class Runtime:
         # In place, since the driver and the link read this same mapping.
         self.options.clear()
         self.options.update(options)
-        self.packs.configure(Settings.of(self.config, options))
+        self.packs.configure(Settings.from_options(options))
         self._surroundings.update()
         self.driver.on_options()
         self._saver.soon()

@@ -11,6 +11,9 @@ a sample to `tests/samples/`. A store is raised at most once for each release.
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any, NamedTuple
 
+from homeassistant.config_entries import ConfigEntry
+from homeassistant.core import HomeAssistant, callback
+
 
 class Version(NamedTuple):
     """The version of a store. A release refuses a newer major version."""
@@ -72,6 +75,85 @@ def _children(data: Any, name: str) -> list[Any]:
     if name == "*":
         return list(data.values())
     return [data[name]] if name in data else []
+
+
+# Config entries. Their steps take and return `{"data": ..., "options": ...}`.
+
+
+@callback
+def migrate_config_entry(hass: HomeAssistant, entry: ConfigEntry) -> None:
+    """Bring a config entry up to date. Leave one that already is, or is newer."""
+    stored_version = Version(entry.version, entry.minor_version)
+    if stored_version >= CONFIG_ENTRY_VERSION:
+        return
+    stored = {"data": dict(entry.data), "options": dict(entry.options)}
+    migrated = migrate(CONFIG_ENTRY_STEPS, stored_version, stored)
+    hass.config_entries.async_update_entry(
+        entry,
+        data=migrated["data"],
+        options=migrated["options"],
+        version=CONFIG_ENTRY_VERSION.major,
+        minor_version=CONFIG_ENTRY_VERSION.minor,
+    )
+
+
+def _config_entry_to_1_2(entry: dict[str, Any]) -> dict[str, Any]:
+    """Move chemistry, cells and capacity to the options, and make sensor lists.
+
+    Only gauges and existing batteries have these in their data. A device's data must
+    stay exactly as it is, because its hash marks the device's stored counters.
+    """
+    data = entry["data"]
+    options = entry["options"]
+    _move_chemistry(data, options)
+    _move_cells(data, options)
+    _move_capacity(data, options)
+    for field in (
+        "charge_power_entity",
+        "discharge_power_entity",
+        "temperature_entity",
+        "alarm_entity",
+    ):
+        if isinstance(data.get(field), str):
+            data[field] = [data[field]]
+    return entry
+
+
+def _move_chemistry(data: dict[str, Any], options: dict[str, Any]) -> None:
+    """Move the set-up's chemistry to the options, unless they name another."""
+    chemistry = data.pop("chemistry", None)
+    if chemistry is None:
+        return
+    if options.get("chemistry") == "none":
+        # This kept the set-up's chemistry, and only turned the voltage alarms off.
+        alarms_off = [*options.get("alarms_off", ()), "low_voltage", "high_voltage"]
+        options["alarms_off"] = list(dict.fromkeys(alarms_off))
+    if options.get("chemistry") in (None, "none"):
+        options["chemistry"] = chemistry
+
+
+def _move_cells(data: dict[str, Any], options: dict[str, Any]) -> None:
+    """Move the set-up's cell count to the options, if it was in force."""
+    cells = data.pop("cells", None)
+    counted = data.pop("cells_counted", False)
+    if not cells or options.get("cells") or options.get("nominal_voltage"):
+        return
+    # Such a count was ignored: it may be only the number of sensors, of which some
+    # are spare inputs.
+    if "soc_entity" in data and cells == len(data.get("cell_entities", ())):
+        return
+    options["cells"] = cells
+    if counted:
+        options["cells_counted"] = True
+
+
+def _move_capacity(data: dict[str, Any], options: dict[str, Any]) -> None:
+    """Move the set-up's capacity to the options, unless they have one in any unit."""
+    overridden = options.get("capacity") or options.get("capacity_energy")
+    for name in ("capacity", "capacity_energy"):
+        capacity = data.pop(name, None)
+        if capacity and not overridden:
+            options[name] = capacity
 
 
 # An entry's store. Versions 1.2 and 1.3 only added fields, which have defaults.
@@ -167,6 +249,9 @@ def _alarms_store_to_2(data: Any) -> Any:
 
 
 # The steps of each store, by the version that they produce.
+
+CONFIG_ENTRY_STEPS: Steps = {Version(1, 2): _config_entry_to_1_2}
+CONFIG_ENTRY_VERSION = current_version(CONFIG_ENTRY_STEPS)
 
 ENTRY_STORE_STEPS: Steps = {Version(1, 4): _entry_store_to_1_4}
 

@@ -40,9 +40,9 @@ async def test_it_holds_the_entities_and_the_reasons(hass, radio, clock):
     data = await async_get_config_entry_diagnostics(hass, battery.entry)
     text = json.dumps(data).lower()
     secrets = ("hq2231", "eeff", "smiths", "192.168")
-    assert [one for one in secrets if one in text] == []
+    assert [secret for secret in secrets if secret in text] == []
     found = data["case"]
-    named = {one["name"]: one for one in found["entities"]}
+    named = {entity["name"]: entity for entity in found["entities"]}
     assert named["Voltage"].keys() >= SHUNT["entities"][0].keys()
     assert (named["Voltage"]["state"], len(named)) == ("13.2512", 6)
     assert found["right"]["voltage"] == [named["Voltage"]["key"]]
@@ -55,9 +55,9 @@ async def test_it_holds_the_entities_and_the_reasons(hass, radio, clock):
 @pytest.mark.slow
 async def test_every_case_comes_back_as_one_with_the_same_answers():
     tried = 0
-    for one in (*FURTHER, *(peers(PEERS) if PEERS.exists() else ())):
+    for original in (*FURTHER, *(peers(PEERS) if PEERS.exists() else ())):
         async with empty_home() as hass:
-            device_id, _ = register(hass, one)
+            device_id, _ = register(hass, original)
             fields = (await survey(hass, device_id)).fields
             found, _ = await build_matching_case(
                 hass, fields | {"source_device": device_id}
@@ -65,7 +65,11 @@ async def test_every_case_comes_back_as_one_with_the_same_answers():
         if found:
             async with empty_home() as hass:
                 outcome = await try_case(hass, json.loads(json.dumps(found)))
-            assert (one["id"], outcome.wrong, outcome.missing) == (one["id"], [], [])
+            assert (original["id"], outcome.wrong, outcome.missing) == (
+                original["id"],
+                [],
+                [],
+            )
             tried += 1
     assert tried >= 25
 
