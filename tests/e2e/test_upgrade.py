@@ -35,6 +35,16 @@ def stored(home, name):
     return json.loads((home.folder / ".storage" / name).read_text())["data"]
 
 
+def values_in_force(entry):
+    """Return an entry's data and options together, since ratings move between them."""
+    data = dict(entry["data"])
+    if entry["options"].get("nominal_voltage"):
+        # A system voltage overrode the cells of the set-up.
+        data.pop("cells", None)
+        data.pop("cells_counted", None)
+    return data | entry["options"]
+
+
 def settled(home):
     """Return what must not change, from the files of a stopped process."""
     entities = {
@@ -43,9 +53,9 @@ def settled(home):
         if one["platform"] == "battery_gauge"
     }
     entries = {
-        one["entry_id"]: (one["title"], one["data"], one["options"])
-        for one in stored(home, "core.config_entries")["entries"]
-        if one["domain"] == "battery_gauge"
+        entry["entry_id"]: (entry["title"], values_in_force(entry))
+        for entry in stored(home, "core.config_entries")["entries"]
+        if entry["domain"] == "battery_gauge"
     }
     return entities, entries
 
