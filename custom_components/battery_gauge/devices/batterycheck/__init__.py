@@ -1,4 +1,9 @@
-"""BMPRO (Setec) BatteryCheck."""
+"""BMPRO (Setec) BatteryCheck, a shunt that broadcasts its readings over Bluetooth.
+
+`broadcast` decodes the advertisements, and `freshness` spots repeated ones. Over a
+connection, `settings` reads and writes the configuration, `records` decodes the status
+and the log, and `download` fetches that log. `driver` joins them.
+"""
 
 from dataclasses import replace
 from math import inf
@@ -19,7 +24,8 @@ from ...model.quantities import (
     rare,
 )
 from . import broadcast, settings
-from .driver import NAME, BatteryCheck
+from .characteristics import NAME
+from .driver import BatteryCheck
 
 PROFILE = Profile(
     key="batterycheck",
@@ -84,7 +90,8 @@ PROFILE = Profile(
     },
     forms={
         "app_settings": Form(
-            "set_app_settings", tuple(n for n in settings.APP_FIELDS if n != "force")
+            "set_app_settings",
+            tuple(name for name in settings.APP_FIELDS if name != "force"),
         )
     },
     issues={"no_state_of_charge": Fix("set_app_settings", ("chemistry", "capacity"))},

@@ -5,9 +5,10 @@ from math import inf
 
 from ...model.uptime import CachedFrames
 
-FIRM_SECONDS = 15.0
+REPEAT_SECONDS = 15.0
 """A unit sends each frame more than once, so a repeat this soon is no fault."""
 LIVE_SECONDS = 60.0
+"""A frame that is still the same after so long is a scanner's copy. A judgement."""
 
 
 class Age(Enum):
@@ -21,27 +22,32 @@ class Age(Enum):
 
 
 class Freshness:
-    """A live unit's uptime rises every second, so no two of its frames stay alike."""
+    """Judges status frames by their uptime, which rises every second on a live unit."""
 
     def __init__(self) -> None:
+        """Start with no frame seen."""
         self._frame = b""
         self._uptime = 0.0
-        self._since = self._stuck_at = -inf
+        self._received_at = -inf
+        self._stuck_at = -inf
         self._cached = CachedFrames()
 
     def judge(self, frame: bytes, uptime: float, now: float) -> Age:
-        waited = now - self._since
+        """Return how far to trust a status frame. Both times are in seconds."""
+        waited = now - self._received_at
         if frame == self._frame:
             if waited > LIVE_SECONDS:
                 self._stuck_at = now
                 return Age.STALE
-            return Age.DOUBTFUL if waited > FIRM_SECONDS else Age.REPEAT
+            return Age.DOUBTFUL if waited > REPEAT_SECONDS else Age.REPEAT
         if self._cached.is_cached(uptime, self._uptime, waited):
             return Age.STALE
-        self._frame, self._uptime, self._since = frame, uptime, now
+        self._frame = frame
+        self._uptime = uptime
+        self._received_at = now
         self._stuck_at = -inf
         return Age.NEW
 
     def is_stuck(self, now: float) -> bool:
-        """Say whether one status is being repeated, and so the other frames are too."""
-        return now - self._stuck_at < FIRM_SECONDS
+        """Return whether a scanner repeats one status, and so the other frames too."""
+        return now - self._stuck_at < REPEAT_SECONDS

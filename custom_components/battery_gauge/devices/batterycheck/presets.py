@@ -3,11 +3,12 @@
 from dataclasses import dataclass
 
 MAP_LEVELS = (0, 10, 25, 50, 75, 90, 100)
+"""The states of charge (%) for which a voltage map has a voltage."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Preset:
-    """Volts are those of the whole battery."""
+    """One chemistry's settings. Volts are those of the whole battery."""
 
     voltage_map: tuple[float, ...]
     """Resting voltage at each of MAP_LEVELS."""
@@ -18,6 +19,7 @@ class Preset:
 
 
 def _lead(half: float, upper: tuple[float, float, float]) -> Preset:
+    """Return a lead preset, from its volts at 50 %, and at 75, 90 and 100 %."""
     return Preset(
         voltage_map=(11.8, 11.9, 12.0, half, *upper),
         peukert=1.25,

@@ -38,6 +38,9 @@ SAMPLING_FIELDS: dict[str, Field] = {
 NAME_FIELDS: dict[str, Field] = {"name": Text(255, required=True)}
 
 _SAMPLING_SCALES = (1, 1000, 1000, 1000, 1)
+"""The counts on the wire for one unit of each sampling field."""
+_TAIL_COUNTS_PER_PERCENT = 40.96
+_EFFICIENCY_COUNTS_PER_PERCENT = 2.56
 # What the specification gives a unit that has no settings yet.
 _FIRST_SETTINGS = {
     "tail_current": 3,
@@ -48,6 +51,7 @@ _FIRST_SETTINGS = {
 
 
 def _unpack(layout: Struct, data: bytes) -> tuple[Any, ...]:
+    """Return a block's raw fields, or raise if its length is wrong."""
     if len(data) != layout.size:
         raise DeviceError("implausible_settings", data=data)
     return layout.unpack(data)
@@ -55,38 +59,42 @@ def _unpack(layout: Struct, data: bytes) -> tuple[Any, ...]:
 
 def decode_app(data: bytes) -> dict[str, Any]:
     """Return the values by their field names: all None on a blank unit."""
-    kind, peukert, capacity, tail, volts, efficiency, levels, alarm, delay, _ = _unpack(
-        _APP, data
+    kind, peukert, capacity, tail, volts, efficiency, voltage_map, alarm, delay, _ = (
+        _unpack(_APP, data)
     )
     values = {
         "chemistry": _TYPES.get(kind),
         "capacity": capacity / 4,
         "peukert": peukert / 100,
-        "tail_current": round(tail / 40.96, 2),
+        "tail_current": round(tail / _TAIL_COUNTS_PER_PERCENT, 2),
         "tail_voltage": volts / 1000,
         "tail_delay": delay * 4,
-        "charge_efficiency": round(efficiency / 2.56, 1),
-        "voltage_map": [level / 10 for level in levels],
+        "charge_efficiency": round(efficiency / _EFFICIENCY_COUNTS_PER_PERCENT, 1),
+        "voltage_map": [decivolts / 10 for decivolts in voltage_map],
         "low_alarm": alarm / 2,
     }
     return values if kind in _TYPES and capacity else dict.fromkeys(values)
 
 
 def encode_voltage_map(volts: list[float]) -> bytes:
-    levels = bytes(round(level * 1000) // 100 for level in volts)
-    if any(lower >= higher for lower, higher in pairwise(levels)):
+    """Return seven voltages as bytes of 0.1 V, or raise unless they rise."""
+    decivolts = bytes(round(voltage * 1000) // 100 for voltage in volts)
+    if any(lower >= higher for lower, higher in pairwise(decivolts)):
         raise InvalidInputError("map_not_rising")
-    return levels
+    return decivolts
 
 
-def change_app(held: bytes, changes: Mapping[str, Any]) -> bytes:
-    """Apply changes. A new chemistry brings its presets for the fields not named."""
-    values = decode_app(held)
+def change_app(block: bytes, changes: Mapping[str, Any]) -> bytes:
+    """Return a block of app settings with changes applied.
+
+    A new chemistry brings its presets for the fields that are not named.
+    """
+    values = decode_app(block)
     if values["chemistry"] is None:
         if not changes.keys() >= {"chemistry", "capacity"}:
             raise InvalidInputError("blank_unit")
         values = dict(_FIRST_SETTINGS)
-    if changes.get("chemistry", values.get("chemistry")) != values.get("chemistry"):
+    if "chemistry" in changes and changes["chemistry"] != values.get("chemistry"):
         preset = PRESETS[changes["chemistry"]]
         values["peukert"] = preset.peukert
         values["tail_voltage"] = preset.tail_voltage
@@ -100,17 +108,18 @@ def change_app(held: bytes, changes: Mapping[str, Any]) -> bytes:
         next(code for code, name in _TYPES.items() if name == values["chemistry"]),
         round(values["peukert"] * 100),
         round(values["capacity"] * 4),
-        round(values["tail_current"] * 40.96),
+        round(values["tail_current"] * _TAIL_COUNTS_PER_PERCENT),
         round(values["tail_voltage"] * 1000),
-        min(round(values["charge_efficiency"] * 2.56), 255),
+        min(round(values["charge_efficiency"] * _EFFICIENCY_COUNTS_PER_PERCENT), 255),
         encode_voltage_map(values["voltage_map"]),
         round(values["low_alarm"] * 2),
         round(values["tail_delay"] / 4),
-        held[-2:],
+        block[-2:],
     )
 
 
 def decode_sampling(data: bytes) -> dict[str, float]:
+    """Return the sampling parameters by their field names, in s, V and A."""
     fields = zip(
         SAMPLING_FIELDS, _unpack(_SAMPLING, data), _SAMPLING_SCALES, strict=True
     )
@@ -121,21 +130,31 @@ def decode_sampling(data: bytes) -> dict[str, float]:
 
 def check_sampling(values: Mapping[str, float]) -> None:
     """Check the two voltages against each other, if both are there."""
-    middle, empty = values.get("midpoint_voltage"), values.get("discharging_voltage")
+    middle = values.get("midpoint_voltage")
+    empty = values.get("discharging_voltage")
     if middle is not None and empty is not None and round(middle - empty, 3) <= 0:
         raise InvalidInputError("midpoint_too_low", midpoint=middle, discharging=empty)
 
 
 def encode_sampling(values: Mapping[str, float]) -> bytes:
+    """Return the block for a whole set of sampling parameters."""
     check_sampling(values)
     fields = zip(SAMPLING_FIELDS, _SAMPLING_SCALES, strict=True)
     return _SAMPLING.pack(*(round(values[name] * scale) for name, scale in fields))
 
 
 def preset_sampling(chemistry: str) -> bytes:
+    """Return the block of the specification's parameters for a chemistry."""
     preset = PRESETS[chemistry]
-    values = (30, preset.midpoint_voltage, 2, preset.discharging_voltage, 120)
-    return encode_sampling(dict(zip(SAMPLING_FIELDS, values, strict=True)))
+    return encode_sampling(
+        {
+            "transition_time": 30,
+            "midpoint_voltage": preset.midpoint_voltage,
+            "stable_current": 2,
+            "discharging_voltage": preset.discharging_voltage,
+            "stable_time": 120,
+        }
+    )
 
 
 def encode_name(name: str) -> bytes:
@@ -145,4 +164,5 @@ def encode_name(name: str) -> bytes:
 
 
 def decode_name(data: bytes) -> dict[str, str]:
+    """Return the battery's name, as the field of its setter."""
     return {"name": printable(data, NAME_BYTES)}
