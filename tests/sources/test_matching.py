@@ -58,7 +58,7 @@ async def test_nothing_is_wrong_in_silence(hass, clock, cases):
         found = [flow["context"]["unique_id"] for flow in offers(hass)]
         offered = any((device_id or example["platform"]) in flow for flow in found)
         outcome = judge(
-            case, keys, shown(await pick(clock, device_id)), offered=offered
+            example, keys, shown(await pick(clock, device_id)), offered=offered
         )
         wanted = outcome.should_be_offered
         if outcome.wrong or (wanted and not outcome.needs_no_correction):
