@@ -35,7 +35,7 @@ class Chemistry:
     """The default limit of the low voltage alarm."""
     high_voltage: float
     """The default limit of the high voltage alarm."""
-    lowest_cell: float = 0.0
+    min_cell_voltage: float = 0.0
     """A single cell is damaged below this, whatever the others read. 0 is no limit."""
     hysteresis: float
     """How far the voltage must come back before its alarm clears."""
@@ -49,7 +49,7 @@ class Chemistry:
     float_voltage: float | None
     """The lowest voltage of a float charge. None if it is not float charged."""
     min_charge_celsius: float
-    hottest: float
+    max_celsius: float
     """The highest safe temperature, in °C."""
     max_cell_spread: float
     """The largest difference between the cells of a healthy battery."""
@@ -134,7 +134,7 @@ def _lead(key: str, high_voltage: float) -> Chemistry:
         working_range=(1.85, 2.5),
         float_voltage=2.18,
         min_charge_celsius=-20,
-        hottest=50,
+        max_celsius=50,
         max_cell_spread=0.15,
         resistance_per_degree=0.012,
     )
@@ -145,7 +145,7 @@ _LIFEPO4 = Chemistry(
     nominal_voltage=3.2,
     low_voltage=3.125,
     high_voltage=3.75,
-    lowest_cell=2.6,
+    min_cell_voltage=2.6,
     hysteresis=0.075,
     cells_in_12_volts=4,
     systems={},
@@ -153,7 +153,7 @@ _LIFEPO4 = Chemistry(
     working_range=(2.95, 3.65),
     float_voltage=3.37,
     min_charge_celsius=0,
-    hottest=55,
+    max_celsius=55,
     max_cell_spread=0.1,
     resistance_per_degree=0.025,
 )
@@ -162,7 +162,7 @@ _LI_ION = Chemistry(
     nominal_voltage=3.7,
     low_voltage=3.2,
     high_voltage=4.25,
-    lowest_cell=2.9,
+    min_cell_voltage=2.9,
     hysteresis=0.08,
     cells_in_12_volts=3,
     systems={12: 3, 24: 7, 36: 10, 48: 13, 52: 14, 60: 16, 72: 20},
@@ -170,7 +170,7 @@ _LI_ION = Chemistry(
     working_range=(3.3, 4.22),
     float_voltage=None,
     min_charge_celsius=0,
-    hottest=50,
+    max_celsius=50,
     max_cell_spread=0.1,
     resistance_per_degree=0.025,
 )

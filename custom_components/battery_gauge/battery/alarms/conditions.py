@@ -186,7 +186,7 @@ def _worst_cell(battery: DeviceContext) -> _WorstCell | None:
     if spread is None or max_volts is None:
         return None
     chemistry = value_of(battery.description.chemistry)
-    min_volts = chemistry.lowest_cell if chemistry else 0.0
+    min_volts = chemistry.min_cell_voltage if chemistry else 0.0
     if spread.highest - max_volts >= min_volts - spread.lowest:
         return _WorstCell(spread.highest, max_volts, is_high=True)
     return _WorstCell(spread.lowest, min_volts, is_high=False)

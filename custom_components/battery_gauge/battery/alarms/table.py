@@ -123,7 +123,7 @@ _CHECKED_BY_US = (
             unit="°C",
             has_fn=lambda has: "temperature" in has.keys,
             option=Number(20, 100, 1, "°C"),
-            default_limit_fn=by_chemistry(lambda cell: cell.hottest, fallback=55.0),
+            default_limit_fn=by_chemistry(lambda cell: cell.max_celsius, fallback=55.0),
             is_upper_fn=lambda _: True,
             hysteresis_fn=lambda *_: 5.0,
             raise_seconds=MINUTE,
