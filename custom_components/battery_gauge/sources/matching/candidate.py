@@ -1,16 +1,19 @@
-"""What goes into the choice of a battery's sensors, and what comes out."""
+"""The input and the result of matching a battery's sensors."""
 
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from .flow_history import FlowAssessment, FlowAssessments
 
-TEXT, FLAG = "text", "flag"
+TEXT = "text"
+"""The `unit` of a sensor whose state is text."""
+FLAG = "flag"
+"""The `unit` of a binary sensor."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True, eq=False)
 class Candidate:
-    """An entity."""
+    """An entity that may fill a role."""
 
     entity_id: str
     platform: str
@@ -19,24 +22,24 @@ class Candidate:
     translation_key: str = ""
     unique_id: str = ""
     unit: str
-    """Ours for what it measures: %, V, A, W, °C, Ah or kWh. Else `TEXT` or `FLAG`."""
+    """Our unit for what it measures (%, V, A, W, °C, Ah, kWh), `TEXT` or `FLAG`."""
     value: float | None = None
-    """In that unit."""
+    """In that unit. None if it has no numeric state now."""
     text: str | None = None
-    """The state, unless it is unknown or unavailable."""
+    """The state. None if it is unknown or unavailable."""
     all_is_well: bool = False
-    """Taken as an alarm, it would be off now."""
+    """Read as an alarm, it would be off now."""
     had_value: bool = False
-    """If it has none now."""
+    """It is known to have had a value earlier. This matters only if it has none now."""
     device_class: str | None = None
     counts: bool = False
     """It is a running total."""
     device: str = ""
     device_name: str = ""
     own: bool = True
-    """It is on the chosen device, and not on one beside it."""
+    """It is on the chosen device, and not on a sibling device."""
     loose: bool = False
-    """It has no device, so the entities beside it may be of anything."""
+    """It has no device, so the entities grouped with it may be of anything."""
     disabled: bool = False
     diagnostic: bool = False
     cells: tuple[float, ...] = ()
@@ -44,8 +47,8 @@ class Candidate:
 
 
 @dataclass(slots=True)
-class Verdict:
-    """Why a candidate was picked for a role, or left."""
+class Evaluation:
+    """Why a candidate was picked for a role, or rejected."""
 
     entity_id: str
     score: float = 0.0
@@ -55,43 +58,49 @@ class Verdict:
 
 @dataclass(slots=True)
 class Match:
-    """The picks by role. A role is a field of the set-up, or `capacity`."""
+    """The sensors picked for each role: a field of the set-up form, or `capacity`."""
 
     picks: dict[str, list[Candidate]] = field(default_factory=dict)
     disabled: dict[str, Candidate] = field(default_factory=dict)
-    """What would fill an empty role, were it enabled."""
+    """By empty role, the sensor that would fill it if it were enabled."""
     inverted: bool | None = None
-    """Whether the flow is positive while discharging, if anything proves that."""
+    """Whether the flow is positive while discharging. None if nothing proves it."""
     sign_reason: str = ""
     in_doubt: list[Candidate] = field(default_factory=list)
-    """Those that the recorder may say more about."""
-    charges: list[Candidate] = field(default_factory=list)
+    """The candidates whose history in the recorder may change the result."""
+    soc_candidates: list[Candidate] = field(default_factory=list)
     """Every state of charge on any of the devices, the likeliest first."""
-    records: FlowAssessments = field(default_factory=dict)
+    assessments: FlowAssessments = field(default_factory=dict)
     pair: dict[str, int] = field(default_factory=dict)
-    """The entity IDs of the charging and discharging powers, with their signs."""
+    """By entity ID, 1 for a charging power and -1 for a discharging power."""
     layout: str = ""
-    verdicts: dict[str, list[Verdict]] = field(default_factory=dict)
+    """The name of the device's layout. Empty if it has none."""
+    evaluations: dict[str, list[Evaluation]] = field(default_factory=dict)
+    """By role, one for each candidate with a fitting unit."""
 
     def first(self, role: str) -> Candidate | None:
+        """Return a role's first sensor, or None if the role is empty."""
         return next(iter(self.picks.get(role, ())), None)
 
     def record(self, *entity_ids: str) -> FlowAssessment:
-        return self.records.get(frozenset(entity_ids), FlowAssessment())
+        """Return what the recorder shows of the flow that these sensors add up to."""
+        return self.assessments.get(frozenset(entity_ids), FlowAssessment())
 
     def value(self, role: str) -> float | None:
-        """Return the sum of a role's values, if each is known."""
-        values = [one.value for one in self.picks.get(role, ())]
-        return None if not values or None in values else sum(filter(None, values))
+        """Return the sum of a role's values. None if it is empty or one is unknown."""
+        values = [sensor.value for sensor in self.picks.get(role, ())]
+        if not values or None in values:
+            return None
+        return sum(filter(None, values))
 
     def explained(self) -> dict[str, Any]:
-        """Return the reasons as plain data."""
+        """Return the reasons for the result as plain data, for the diagnostics."""
         return {
             "layout": self.layout or None,
             "sign": {"inverted": self.inverted, "reason": self.sign_reason or None},
             "roles": {
-                role: [asdict(one) for one in verdicts]
-                for role, verdicts in self.verdicts.items()
-                if verdicts
+                role: [asdict(evaluation) for evaluation in evaluations]
+                for role, evaluations in self.evaluations.items()
+                if evaluations
             },
         }

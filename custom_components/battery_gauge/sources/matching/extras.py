@@ -1,184 +1,140 @@
-"""Chooses what a battery may have beside its charge, voltage and flow."""
-
-from dataclasses import replace
+"""Choose the temperatures, the alarms, the energy counters and the simple roles."""
 
 from ..sensors import ALARM_FIELD
 from ..validation.plausibility import OPEN_PROBE_CELSIUS
-from .candidate import Candidate
-from .checks import NOT_ITS_OWN, belongs, of_one_battery
-from .matcher import Option, SensorMatcher, agree, keep, leave
-from .roles import (
-    CAPACITY,
-    ENERGY_IN,
-    ENERGY_OUT,
-    FLOWS,
-    HEALTH,
-    ROLES,
-    SOC,
-    SOLAR,
-    STARTER,
-    TEMPERATURE,
-)
+from .checks import NOT_THE_BATTERYS, at_this_battery, of_this_battery
+from .matcher import SensorMatcher
+from .roles import ENERGY_IN, ENERGY_OUT, FLOWS, ROLES, TEMPERATURE
+from .scoring import ScoredSensor, Tolerance, best, keep, reject
 from .words import UNKNOWN
 
-HOTTEST = 100.0
-MOST_OF_A_KIND = 16
+MIN_PROBE_CELSIUS = -40.0
+"""A judgement: a probe that reads this or less is not connected."""
+MAX_PROBE_CELSIUS = 100.0
+"""A judgement: a probe that reads this or more is not connected."""
+CLEARLY_WARM_CELSIUS = 10.0
+"""A judgement: beside a probe this warm, one that reads exactly 0 is not connected."""
+MAX_PICKS = 16
+"""A judgement: more temperatures or alarms than this would swamp the form."""
+CLEAR_NAME_SCORE = 3
+"""That of a name which identifies its role. A higher score does not raise the bar."""
+SCORE_MARGIN = 1.8
+"""A judgement: a name may fall short of the best by an unknown word, but no more."""
+SAME_COUNTER = Tolerance(share=0.01)
+"""A judgement: two sensors of one counter differ only by rounding and delay."""
+SAME_VALUE = Tolerance(share=0.02)
+"""A judgement: the same for two sensors of a simple role."""
+
+_ALARM_CAUSES = ("lowest", "highest", "charge", "discharge", "soc", "setting")
+_ALARM_RULES = ROLES[ALARM_FIELD].allowing(dict.fromkeys(_ALARM_CAUSES, 0))
 
 
-def choose_extras(ballot: SensorMatcher, *, bare: bool) -> None:
-    """`bare` says that a plain "Temperature" is the battery's on this device."""
-    _temperatures(ballot, bare=bare)
-    _capacity(ballot)
-    _counters(ballot)
-    _alarms(ballot, bare=bare)
-    for name in (HEALTH, STARTER, SOLAR):
-        _extra(ballot, name)
-
-
-def _several(ballot: SensorMatcher, name: str, options: list[Option]) -> None:
-    """Pick all that are about as good as the best."""
-    options = ballot.usable(name, options)
-    least = min(max((one.verdict.score for one in options), default=0), 3) - 1.8
-    options = keep(options, lambda one: one.verdict.score > least, "others are better")
-    ballot.pick(
-        name, sorted(options, key=lambda o: o.entity.entity_id)[:MOST_OF_A_KIND]
-    )
-
-
-def _beside(
-    ballot: SensorMatcher, options: list[Option], *, bare: bool
-) -> list[Option]:
-    """Keep what is this battery's, where a number only tells probes or flags apart."""
-    options = keep(options, lambda one: belongs(one, bare=bare), NOT_ITS_OWN)
-    if any(ballot.shares_lead(one.entity) for one in options):
-        options = keep(
-            options,
-            lambda o: ballot.shares_lead(o.entity),
-            "it is named unlike the charge",
+def choose_temperatures(matcher: SensorMatcher, *, plain_names: bool) -> None:
+    """Pick every connected probe of the battery."""
+    sensors = matcher.scored(TEMPERATURE)
+    sensors = at_this_battery(matcher, sensors, plain_names=plain_names)
+    sensors = keep(sensors, _is_connected_probe, "no probe is connected")
+    if any((sensor.value or 0) >= CLEARLY_WARM_CELSIUS for sensor in sensors):
+        sensors = keep(
+            sensors, lambda sensor: sensor.value != 0, "no probe is connected"
         )
-    return keep(
-        options,
-        lambda o: o.pinned or o.entity.own or not ballot.is_shared(o.entity),
-        "it may be of another battery",
+    if not all(map(_is_extreme, sensors)):
+        # "Highest cell temperature" is of now. "Highest temperature" may be of ever.
+        sensors = keep(
+            sensors,
+            lambda sensor: sensor.means_any("cell") or not _is_extreme(sensor),
+            "it may be a record",
+        )
+    _pick_several(matcher, TEMPERATURE, sensors)
+
+
+def _is_connected_probe(sensor: ScoredSensor) -> bool:
+    if sensor.value in OPEN_PROBE_CELSIUS:
+        return False
+    return MIN_PROBE_CELSIUS < (sensor.value or 0) < MAX_PROBE_CELSIUS
+
+
+def _is_extreme(sensor: ScoredSensor) -> bool:
+    return sensor.means_any("lowest", "highest")
+
+
+def choose_alarms(matcher: SensorMatcher, *, plain_names: bool) -> None:
+    """Pick every alarm of the battery for which we can tell when it is off."""
+    sensors = matcher.scored(ALARM_FIELD, _ALARM_RULES)
+    for sensor in sensors:
+        if sensor.entity.device_class == "problem":
+            # Such a flag is named for its cause, in words that we need not know.
+            sensor.meanings -= {UNKNOWN, "setting"}
+    sensors = keep(
+        sensors, lambda sensor: not sensor.means_any("setting"), "it is a setting"
     )
-
-
-def _temperatures(ballot: SensorMatcher, *, bare: bool) -> None:
-    options = _beside(ballot, ballot.options(TEMPERATURE), bare=bare)
-    options = keep(
-        options,
-        lambda o: o.value not in OPEN_PROBE_CELSIUS and -40 < (o.value or 0) < HOTTEST,
-        "no probe is connected",
-    )
-    if any((one.value or 0) >= 10 for one in options):
-        options = keep(options, lambda one: one.value != 0, "no probe is connected")
-    ends = {"lowest", "highest"}
-    present = any(one.says.isdisjoint(ends) for one in options)
-    options = keep(
-        options,
-        lambda one: "cell" in one.says or one.says.isdisjoint(ends) or not present,
-        "it may be a record",
-    )
-    _several(ballot, TEMPERATURE, options)
-
-
-def _alarms(ballot: SensorMatcher, *, bare: bool) -> None:
-    role = ROLES[ALARM_FIELD]
-    causes = ("lowest", "highest", "charge", "discharge", "soc", "setting")
-    points = role.points | dict.fromkeys(causes, 0.0)
-    options = ballot.options(ALARM_FIELD, replace(role, points=points))
-    for one in options:
-        if one.entity.device_class == "problem":
-            # A flag is named for its cause, in words that we need not know.
-            one.says -= {UNKNOWN, "setting"}
-    options = keep(options, lambda one: "setting" not in one.says, "it is a setting")
-    options = keep(
-        _beside(ballot, options, bare=bare),
-        lambda one: (
-            one.pinned
-            or one.entity.device_class == "problem"
-            or ("alarm" in one.says and (one.entity.all_is_well or not one.entity.text))
-        ),
+    sensors = keep(
+        at_this_battery(matcher, sensors, plain_names=plain_names),
+        _is_readable_alarm,
         "it is no alarm, or we cannot tell when it is off",
     )
-    _several(ballot, ALARM_FIELD, options)
+    _pick_several(matcher, ALARM_FIELD, sensors)
 
 
-def _capacity(ballot: SensorMatcher) -> None:
-    options = of_one_battery(ballot, ballot.options(CAPACITY))
-    # Only a battery has a capacity in Ah or kWh, whatever else the device is.
-    bare = not any(one.entity.loose for one in options)
-    options = keep(
-        _beside(ballot, options, bare=bare),
-        lambda one: one.pinned or not one.entity.counts,
-        "it is a running total",
+def _is_readable_alarm(sensor: ScoredSensor) -> bool:
+    entity = sensor.entity
+    if sensor.from_layout or entity.device_class == "problem":
+        return True
+    is_off_or_unknown = entity.all_is_well or not entity.text
+    return sensor.means_any("alarm") and is_off_or_unknown
+
+
+def _pick_several(
+    matcher: SensorMatcher, role: str, sensors: list[ScoredSensor]
+) -> None:
+    """Pick all the sensors that score about as well as the best."""
+    sensors = matcher.usable(role, sensors)
+    top_score = max((sensor.score for sensor in sensors), default=0)
+    min_score = min(top_score, CLEAR_NAME_SCORE) - SCORE_MARGIN
+    sensors = keep(
+        sensors, lambda sensor: sensor.score > min_score, "others are better"
     )
-    options = keep(
-        options,
-        lambda one: (
-            one.pinned
-            or one.says & {"capacity", "rated", "full"}
-            or one.entity.device_class == "energy_storage"
-        ),
-        "it may be a running total",
-    )
-    options = keep(
-        options, lambda one: one.value is None or one.value > 0, "it is zero"
-    )
-    options = ballot.usable(CAPACITY, options)
-    if options and options[0].pinned:
-        ballot.pick(CAPACITY, options)
-        return
-    share = (ballot.match.value(SOC) or 0) / 100
-    sizes = [one.entity for one in options if one.value]
-    options = keep(
-        options,
-        lambda one: not any(_is_left_of(one.entity, size, share) for size in sizes),
-        "it is what is left of another",
-    )
-    for one in options:
-        if any(_is_left_of(left, one.entity, share) for left in ballot.own):
-            one.note("what is left fits it and the charge", 2)
-        if one.entity.unit == "Ah":
-            one.note("Ah come before kWh", 0.5)
-    ballot.pick(CAPACITY, ballot.best(options, 0.1, 0))
+    sensors.sort(key=lambda sensor: sensor.entity.entity_id)
+    matcher.pick(role, sensors[:MAX_PICKS])
 
 
-def _is_left_of(left: Candidate, size: Candidate, share: float) -> bool:
-    expected = size.value and size.value * share
-    same = left.unit == size.unit and left is not size and not left.counts
-    return same and 0 < share < 0.9 and agree(left.value, expected, 0.04, 0)
-
-
-def _counters(ballot: SensorMatcher) -> None:
-    halves = []
-    for name in (ENERGY_IN, ENERGY_OUT):
-        options = keep(
-            of_one_battery(ballot, ballot.options(name)),
-            lambda one: (
-                one.pinned
-                or (
-                    UNKNOWN not in one.says
-                    and (one.is_named or one.says & {"charge", "discharge"})
-                    and one.entity.device_class != "energy_storage"
-                )
-            ),
-            NOT_ITS_OWN,
-        )
-        halves.append(ballot.best(ballot.usable(name, options), 0.01, 0))
-    if all(halves) and not ballot.match.picks.keys().isdisjoint(FLOWS):
-        ballot.pick(ENERGY_IN, halves[0])
-        ballot.pick(ENERGY_OUT, halves[1])
+def choose_counters(matcher: SensorMatcher) -> None:
+    """Pick the counters of energy in and out, if there are both and also a flow."""
+    energy_in = _find_counter(matcher, ENERGY_IN)
+    energy_out = _find_counter(matcher, ENERGY_OUT)
+    has_both = bool(energy_in and energy_out)
+    has_flow = any(role in matcher.match.picks for role in FLOWS)
+    if has_both and has_flow:
+        matcher.pick(ENERGY_IN, energy_in)
+        matcher.pick(ENERGY_OUT, energy_out)
     else:
-        leave([*halves[0], *halves[1]], "the other counter, or a flow, is missing")
+        reject([*energy_in, *energy_out], "the other counter, or a flow, is missing")
 
 
-def _extra(ballot: SensorMatcher, name: str) -> None:
-    options = keep(
-        of_one_battery(ballot, ballot.options(name)),
-        lambda one: one.pinned or (one.entity.own and UNKNOWN not in one.says),
-        NOT_ITS_OWN,
-    )
-    if name != SOLAR:
-        options = keep(options, lambda one: one.value != 0, "it reads zero")
-    ballot.pick(name, ballot.best(ballot.usable(name, options), 0.02, 0))
+def _find_counter(matcher: SensorMatcher, role: str) -> list[ScoredSensor]:
+    sensors = of_this_battery(matcher, matcher.scored(role))
+    sensors = keep(sensors, _is_battery_counter, NOT_THE_BATTERYS)
+    return best(matcher.usable(role, sensors), SAME_COUNTER)
+
+
+def _is_battery_counter(sensor: ScoredSensor) -> bool:
+    if sensor.from_layout:
+        return True
+    if sensor.has_unknown_word or sensor.entity.device_class == "energy_storage":
+        return False
+    return sensor.names_battery or sensor.means_any("charge", "discharge")
+
+
+def choose_simple(matcher: SensorMatcher, role: str) -> None:
+    """Pick the sensor for one of `SIMPLE_ROLES`."""
+    sensors = of_this_battery(matcher, matcher.scored(role))
+    sensors = keep(sensors, _is_own_and_clearly_named, NOT_THE_BATTERYS)
+    if not ROLES[role].may_be_zero:
+        sensors = keep(sensors, lambda sensor: sensor.value != 0, "it reads zero")
+    matcher.pick(role, best(matcher.usable(role, sensors), SAME_VALUE))
+
+
+def _is_own_and_clearly_named(sensor: ScoredSensor) -> bool:
+    if sensor.from_layout:
+        return True
+    return sensor.entity.own and not sensor.has_unknown_word

@@ -1,161 +1,248 @@
-"""Chooses what tells the battery's flow: a pair of powers, a power or a current."""
+"""Choose the battery's flow: a pair of powers, or a signed power and current."""
 
-from dataclasses import replace
+from typing import NamedTuple
 
 from ...model.chemistry import MAX_GUESSABLE_VOLTS
 from ..sensors import CELLS_FIELD
-from .candidate import Candidate
-from .checks import NOT_ITS_OWN, SAME_FLOW, SLACK, belongs, of_one_battery, same_size
+from .checks import (
+    NOT_THE_BATTERYS,
+    SAME_FLOW,
+    is_the_batterys,
+    of_this_battery,
+    same_magnitude,
+)
 from .flow_history import FlowAssessment
-from .matcher import Option, SensorMatcher, keep, leave
-from .pair import PAIR, choose_pair
-from .roles import CHARGE_POWER, CURRENT, POWER, ROLES, VOLTAGE
+from .matcher import SensorMatcher
+from .pair import PAIR, find_pair, pick_pair
+from .roles import CURRENT, POWER, ROLES, VOLTAGE
+from .scoring import TIE_MARGIN, ScoredSensor, best, keep, reject
+from .voltage import is_mains
 
-CHARGER_SLACK = 5.0
-MAINS_VOLTS = ((100.0, 130.0), (200.0, 260.0))
+HISTORY_SCORE = 5
+"""A judgement: following the state of charge both ways outweighs any name."""
+PRODUCT_SCORE = 1.5
+"""A judgement: fitting volts times amps makes up for an unknown word."""
+DIAGNOSTIC_SCORE = -1
+"""A judgement: an integration seldom files its main flow under diagnostics."""
+TIE_BREAK_SCORE = 0.5
+"""Just over `TIE_MARGIN`."""
+CHARGER_MARGIN_FACTOR = 1.1
+"""A judgement: a solar charger's output may read this many times its panels' power."""
+CHARGER_MARGIN_WATTS = 5.0
+"""A judgement: and this much more, for the offsets of the two sensors."""
+
+_DIRECTIONS = ("charge", "discharge", "in", "out")
+_DIRECTION_SCORES = dict.fromkeys(_DIRECTIONS, -1)
+"""A "Charge current" may be signed after all, which the values must then prove."""
 
 
-def is_mains(volts: float | None) -> bool:
-    return any(low <= (volts or 0) <= high for low, high in MAINS_VOLTS)
+class _SignedFlow(NamedTuple):
+    """The signed sensors. Each list has one sensor or none."""
+
+    power: list[ScoredSensor]
+    current: list[ScoredSensor]
+
+    def watts(self, volts: float | None) -> float | None:
+        """Return the present power, or None if it is unknown."""
+        if self.power:
+            return self.power[0].value
+        if volts == 0:
+            return 0.0
+        amps = self.current[0].value if self.current else None
+        if volts is None or amps is None:
+            return None
+        return volts * amps
 
 
-def choose_flow(ballot: SensorMatcher, *, bare: bool) -> None:
-    """`bare` says that a plain "Power" is the battery's on this device."""
-    volts = ballot.match.value(VOLTAGE)
-    current = _signed(ballot, CURRENT, volts, bare=bare)
-    power = _signed(ballot, POWER, volts, bare=bare)
-    power, current = _checked_together(power, current, volts)
-    amps = current[0].value if current else None
-    measured = power[0].value if power else volts and amps and volts * amps
-    ports = not (power or current or ballot.layout)
-    if pair := choose_pair(ballot, measured, ports=ports):
-        leave([*power, *current], "a pair cannot have the wrong sign")
-        for name, half in zip(PAIR, pair, strict=True):
-            ballot.pick(name, half)
-            sign = 1 if name == CHARGE_POWER else -1
-            ballot.match.pair |= {one.entity.entity_id: sign for one in half}
+def choose_flow(matcher: SensorMatcher, *, plain_names: bool) -> None:
+    """Pick a pair of powers if there is one, or else the signed power and current."""
+    volts = matcher.match.value(VOLTAGE)
+    current = _find_signed(matcher, CURRENT, plain_names=plain_names)
+    power = _find_signed(matcher, POWER, plain_names=plain_names)
+    signed = _without_contradiction(_SignedFlow(power, current), volts)
+    signed_sensors = [*signed.power, *signed.current]
+    try_ports = not signed_sensors and matcher.layout is None
+    if pair := find_pair(matcher, signed.watts(volts), try_ports=try_ports):
+        reject(signed_sensors, "a pair cannot have the wrong sign")
+        pick_pair(matcher, pair)
     else:
-        ballot.pick(POWER, power)
-        ballot.pick(CURRENT, current)
-    ballot.name_disabled(POWER, CURRENT, *PAIR)
+        matcher.pick(POWER, signed.power)
+        matcher.pick(CURRENT, signed.current)
+    matcher.report_disabled(POWER, CURRENT, *PAIR)
 
 
-def _signed(
-    ballot: SensorMatcher, name: str, volts: float | None, *, bare: bool
-) -> list[Option]:
-    role = ROLES[name]
-    ways = dict.fromkeys(("charge", "discharge", "in", "out"), -1.0)
-    options = ballot.options(name, replace(role, points=role.points | ways))
-    ballot.match.in_doubt += [one.entity for one in options if one.value is not None]
-    expected = _implied(ballot, name, volts) if volts else []
+def _history(matcher: SensorMatcher, sensor: ScoredSensor) -> FlowAssessment:
+    return matcher.match.record(sensor.entity.entity_id)
 
-    def record(one: Option) -> FlowAssessment:
-        return ballot.match.record(one.entity.entity_id)
 
-    for one in options:
-        if record(one).both_ways:
-            one.note("it has followed the charge both ways", 5)
-        if one.value and any(same_size(one.value, size, name) for size in expected):
-            one.note("power is volts times amps with it", 1.5)
-        if one.entity.diagnostic:
-            one.note("it is a diagnostic", -1)
+def _find_signed(
+    matcher: SensorMatcher, role: str, *, plain_names: bool
+) -> list[ScoredSensor]:
+    """Return a list of the battery's signed power or current, or an empty one."""
+    sensors = matcher.scored(role, ROLES[role].allowing(_DIRECTION_SCORES))
+    matcher.match.in_doubt.extend(
+        sensor.entity for sensor in sensors if sensor.value is not None
+    )
+    _score_by_values(matcher, role, sensors)
 
-    def proven(one: Option) -> bool:
-        return one.pinned or record(one).both_ways
+    def is_proven(sensor: ScoredSensor) -> bool:
+        return sensor.from_layout or _history(matcher, sensor).both_ways
 
-    options = keep(
-        options,
-        lambda one: not record(one).unfit,
+    sensors = keep(
+        sensors,
+        lambda sensor: not _history(matcher, sensor).unfit,
         "it has not followed the charge",
     )
-    options = keep(
-        options,
-        lambda one: (
-            proven(one)
-            or one.says.isdisjoint(ways)
-            or (one.is_named and (one.value or 0) < 0)
-        ),
+    sensors = keep(
+        sensors,
+        lambda sensor: is_proven(sensor) or _looks_signed(sensor),
         "it may tell only one direction",
     )
-    if _has_a_charger(ballot):
-        options = _beside_a_charger(ballot, options)
+    if _is_solar_charger(matcher):
+        sensors = _without_charger_output(matcher, sensors)
     else:
-        options = keep(
-            options,
-            lambda one: proven(one) or belongs(one, bare=bare),
-            NOT_ITS_OWN,
+        sensors = keep(
+            sensors,
+            lambda sensor: (
+                is_proven(sensor) or is_the_batterys(sensor, plain_names=plain_names)
+            ),
+            NOT_THE_BATTERYS,
         )
-    options = ballot.usable(name, of_one_battery(ballot, options))
-    # A sensor may have the other sign than its equal, and be as good.
-    sizes = {abs(one.value or 0) for one in options[:2]}
-    if len(sizes) == 2 and same_size(min(sizes), max(sizes), name):
-        options[0].note("another reads as much", 0.5)
-    return ballot.best(options, SAME_FLOW, SLACK[name])
+    sensors = matcher.usable(role, of_this_battery(matcher, sensors))
+    _break_tie_of_signs(role, sensors)
+    return best(sensors, SAME_FLOW[role])
 
 
-def _implied(ballot: SensorMatcher, name: str, volts: float) -> list[float]:
-    """Return the powers that the currents give, or the other way round."""
-    unit, factor = ("A", volts) if name == POWER else ("W", 1 / volts)
-    return [
-        one.value * factor
-        for one in ballot.own
-        if one.value
-        and one.unit == unit
-        and ballot.says(one) <= ROLES[name].points.keys()
-    ]
+def _score_by_values(
+    matcher: SensorMatcher, role: str, sensors: list[ScoredSensor]
+) -> None:
+    """Add to the scores what the history and the device's other values show."""
+    expected = _expected_values(matcher, role)
+    for sensor in sensors:
+        if _history(matcher, sensor).both_ways:
+            sensor.note("it has followed the charge both ways", HISTORY_SCORE)
+        value = sensor.value
+        if value and any(same_magnitude(value, other, role) for other in expected):
+            sensor.note("power is volts times amps with it", PRODUCT_SCORE)
+        if sensor.entity.diagnostic:
+            sensor.note("it is a diagnostic", DIAGNOSTIC_SCORE)
 
 
-def _checked_together(
-    power: list[Option], current: list[Option], volts: float | None
-) -> tuple[list[Option], list[Option]]:
-    """Keep both only if they tell of one flow, with one sign."""
-    if not (power and current) or (power[0].pinned and current[0].pinned):
-        return power, current
-    watts, amps = power[0].value, current[0].value
-    if watts is None or amps is None:
-        return power, current
-    if volts is None:
-        if amps and not current[0].is_named and is_mains(abs(watts / amps)):
-            return power, leave(current, "it is the mains current")
-        fits = True
+def _expected_values(matcher: SensorMatcher, role: str) -> list[float]:
+    """Return the powers that the device's currents imply, or the other way round."""
+    volts = matcher.match.value(VOLTAGE)
+    if not volts:
+        return []
+    other_unit = "A" if role == POWER else "W"
+    factor = volts if role == POWER else 1 / volts
+    expected = []
+    for entity in matcher.own_entities:
+        if not entity.value or entity.unit != other_unit:
+            continue
+        if matcher.meanings(entity) <= ROLES[role].scores.keys():
+            expected.append(entity.value * factor)
+    return expected
+
+
+def _looks_signed(sensor: ScoredSensor) -> bool:
+    """Return whether its name has no direction, or it is the battery's and negative."""
+    if not sensor.means_any(*_DIRECTIONS):
+        return True
+    return sensor.names_battery and (sensor.value or 0) < 0
+
+
+def _break_tie_of_signs(role: str, sensors: list[ScoredSensor]) -> None:
+    """Prefer the first of two sensors whose magnitudes are near, but not equal.
+
+    Their signs may be opposite. They are then equally good, but `best` would take
+    neither.
+    """
+    if len(sensors) < 2:
+        return
+    first = abs(sensors[0].value or 0)
+    second = abs(sensors[1].value or 0)
+    if first != second and same_magnitude(first, second, role):
+        sensors[0].note("another reads as much", TIE_BREAK_SCORE)
+
+
+def _without_contradiction(flow: _SignedFlow, volts: float | None) -> _SignedFlow:
+    """Keep both the power and the current only if they are of one flow and sign."""
+    if not flow.power or not flow.current:
+        return flow
+    power = flow.power[0]
+    current = flow.current[0]
+    if power.from_layout and current.from_layout:
+        return flow
+    if power.value is None or current.value is None:
+        return flow
+    if volts is None and _is_mains_current(current, power.value):
+        current.note("it is the mains current")
+        return flow._replace(current=[])
+    fits = volts is None or same_magnitude(power.value, volts * current.value, POWER)
+    if fits and power.value * current.value >= 0:
+        return flow
+    if fits:
+        # Only the signs differ. A negative value proves that its sensor is signed.
+        current_is_better = current.value < 0
     else:
-        fits = same_size(watts, volts * amps, POWER)
-    if fits and watts * amps >= 0:
-        return power, current
-    # A negative value proves that its sensor has a sign.
-    better = current[0].verdict.score > power[0].verdict.score + 0.4
-    if volts and (amps < 0 if fits else better):
-        return leave(power, "it is not volts times amps"), current
-    return power, leave(current, "it does not fit the power")
+        current_is_better = current.score > power.score + TIE_MARGIN
+    if volts and current_is_better:
+        power.note("it is not volts times amps")
+        return flow._replace(power=[])
+    current.note("it does not fit the power")
+    return flow._replace(current=[])
 
 
-def _beside_a_charger(ballot: SensorMatcher, options: list[Option]) -> list[Option]:
-    """A solar charger calls its output the battery's current, and misses the loads."""
-    volts = ballot.match.value(VOLTAGE) or 0
-    solar = [
-        one.value
-        for one in ballot.own
-        if one.unit == "W" and "solar" in ballot.says(one) and one.value is not None
+def _is_mains_current(current: ScoredSensor, watts: float) -> bool:
+    """Return whether a plainly named current gives the power at the mains voltage."""
+    if not current.value or current.names_battery:
+        return False
+    return is_mains(abs(watts / current.value))
+
+
+def _is_solar_charger(matcher: SensorMatcher) -> bool:
+    """Return whether the device measures solar power, at low voltage and with no AC."""
+    circuits = matcher.other_circuits()
+    if "grid" in circuits or "ac" in circuits:
+        return False
+    volts = matcher.match.value(VOLTAGE) or 0
+    return "solar" in circuits and volts <= MAX_GUESSABLE_VOLTS
+
+
+def _without_charger_output(
+    matcher: SensorMatcher, sensors: list[ScoredSensor]
+) -> list[ScoredSensor]:
+    """Drop a solar charger's "Battery current": its output, which misses the loads."""
+    # A layout or cells show a battery monitor, perhaps on one device with the charger.
+    has_monitor = matcher.layout is not None or CELLS_FIELD in matcher.match.picks
+
+    def is_net_flow(sensor: ScoredSensor) -> bool:
+        if not is_the_batterys(sensor, plain_names=True):
+            return False
+        if sensor.from_layout or _has_discharged(matcher, sensor):
+            return True
+        if has_monitor:
+            return len(sensors) == 1 or not sensor.names_battery
+        return sensor.names_battery and _exceeds_solar_power(matcher, sensor)
+
+    return keep(sensors, is_net_flow, "it may be only a solar charger's output")
+
+
+def _has_discharged(matcher: SensorMatcher, sensor: ScoredSensor) -> bool:
+    return (sensor.value or 0) < 0 or _history(matcher, sensor).both_ways
+
+
+def _exceeds_solar_power(matcher: SensorMatcher, sensor: ScoredSensor) -> bool:
+    """Return whether a flow is clearly more than the panels deliver now."""
+    powers = [entity for entity in matcher.own_entities if entity.unit == "W"]
+    solar_watts = [
+        entity.value
+        for entity in powers
+        if entity.value is not None and "solar" in matcher.meanings(entity)
     ]
-    # A layout or cells show a monitor, perhaps on one device with the charger.
-    monitor = ballot.layout is not None or CELLS_FIELD in ballot.match.picks
-
-    def is_the_batterys(one: Option) -> bool:
-        if one.pinned or _has_discharged(ballot, one.entity):
-            return belongs(one, bare=True)
-        if monitor:
-            return belongs(one, bare=True) and (len(options) == 1 or not one.is_named)
-        watts = (one.value or 0) * (volts if one.entity.unit == "A" else 1)
-        return one.is_named and bool(solar) and watts > 1.1 * sum(solar) + CHARGER_SLACK
-
-    return keep(options, is_the_batterys, "it may be only a solar charger's output")
-
-
-def _has_a_charger(ballot: SensorMatcher) -> bool:
-    circuits, volts = ballot.circuits(), ballot.match.value(VOLTAGE) or 0
-    only_dc = circuits.isdisjoint(("grid", "ac")) and volts <= MAX_GUESSABLE_VOLTS
-    return only_dc and "solar" in circuits
-
-
-def _has_discharged(ballot: SensorMatcher, flow: Candidate) -> bool:
-    return (flow.value or 0) < 0 or ballot.match.record(flow.entity_id).both_ways
+    if not solar_watts:
+        return False
+    watts = sensor.value or 0
+    if sensor.entity.unit == "A":
+        watts *= matcher.match.value(VOLTAGE) or 0
+    return watts > CHARGER_MARGIN_FACTOR * sum(solar_watts) + CHARGER_MARGIN_WATTS

@@ -1,246 +1,264 @@
-"""What the names of some integrations' entities do not tell, such as the sign.
+"""The layouts of the integrations whose entity names do not tell enough.
 
-All of these are modelled on the integrations' source. Roles that a layout leaves out
-are filled by their names, as on any other device.
+All are modelled on the integrations' source. Roles that a layout leaves out are filled
+by their names, as on any other device.
 """
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
-import re
+from collections.abc import Sequence
 
-from ..sensors import CELLS_FIELD
+from ..sensors import ALARM_FIELD, CELLS_FIELD
 from .candidate import Candidate
-from .roles import CAPACITY, CURRENT, POWER, ROLES
+from .layout import Layout
+from .roles import (
+    CAPACITY,
+    CHARGE_POWER,
+    CURRENT,
+    DISCHARGE_POWER,
+    HEALTH,
+    POWER,
+    SOC,
+    SOLAR,
+    STARTER,
+    TEMPERATURE,
+    VOLTAGE,
+)
 
 GENERIC = ("esphome", "mqtt", "modbus", "template")
-"""These say nothing about the device, so it is known by its keys."""
+"""These platforms say nothing about the device, so it is known by its keys."""
 
-
-def _is(entity: Candidate, pattern: str) -> bool:
-    """Search the key, the unique ID and the name. An underscore may be a space."""
-    text = " ".join(
-        filter(None, (entity.translation_key, entity.unique_id, entity.name))
-    )
-    wanted = pattern.removeprefix("+").replace("_", "[_ ]") + r"(?!\w)"
-    near = entity.own or pattern.startswith("+")
-    return near and re.search(wanted, text.lower()) is not None
-
-
-@dataclass(frozen=True, slots=True)
-class Layout:
-    """One kind of device."""
-
-    name: str
-    platforms: tuple[str, ...]
-    marks: tuple[str, ...]
-    """The device has an entity for each of these patterns."""
-    inverted: bool | None
-    """Its flow is positive while discharging."""
-    patterns: dict[str, tuple[str, ...]]
-    """By role, the best first. With a `+` in front it may be on another device.
-
-    With no patterns, the device has nothing for that role.
-    """
-
-    def find(self, role: str, entities: Iterable[Candidate]) -> list[Candidate] | None:
-        """Return a role's entities, or None if their names must decide."""
-        fitting = [one for one in entities if one.unit in ROLES[role].units]
-        for pattern in self.patterns.get(role, ()):
-            if found := [one for one in fitting if _is(one, pattern)]:
-                return found
-        return [] if self.patterns.get(role) == () else None
-
-    def signs(self, flow: Candidate) -> bool:
-        """Say whether `inverted` holds for this sensor."""
-        named = [
-            one for role in (POWER, CURRENT) for one in self.patterns.get(role, ())
-        ]
-        known = not named or any(_is(flow, one) for one in named)
-        return known and self.inverted is not None
-
-
-def _layout(
-    platforms: str | tuple[str, ...],
-    inverted: bool | None,
-    *marks: str,
-    name: str = "",
-    **patterns: str | tuple[str, ...],
-) -> Layout:
-    """Without marks, a device is known by its charge."""
-    platforms = (platforms,) if isinstance(platforms, str) else platforms
-    by_role = {
-        role if role in (CAPACITY, CELLS_FIELD) else f"{role}_entity": (
-            (one,) if isinstance(one, str) else one
-        )
-        for role, one in patterns.items()
-    }
-    if not marks and "soc" in patterns:
-        either = "|".join(by_role["soc_entity"])
-        marks = (f"(?:{either})",)
-    return Layout(name or platforms[0], platforms, marks, inverted, by_role)
+LAYOUTS = (
+    Layout(
+        name="bms_ble",
+        platforms=("bms_ble",),
+        inverted=False,
+        patterns={
+            SOC: ("-battery_level",),
+            VOLTAGE: ("-voltage",),
+            CURRENT: ("-current",),
+            POWER: ("-power",),
+            TEMPERATURE: ("-temperature",),
+            HEALTH: ("-battery_health",),
+            CELLS_FIELD: ("-delta_cell_voltage",),
+            ALARM_FIELD: ("-problem",),
+            CAPACITY: ("-design_capacity",),
+        },
+    ),
+    Layout(
+        name="victron_ble",
+        platforms=("victron_ble",),
+        inverted=False,
+        patterns={
+            SOC: ("-state_of_charge",),
+            VOLTAGE: ("-voltage", "-battery_voltage"),
+            CURRENT: ("-current", "-battery_current"),
+            TEMPERATURE: ("-temperature",),
+            STARTER: ("-starter_voltage",),
+            ALARM_FIELD: ("-alarm",),
+        },
+    ),
+    Layout(
+        name="victron_gx",
+        platforms=("victron_gx",),
+        inverted=False,
+        patterns={
+            SOC: ("^battery_soc",),
+            VOLTAGE: ("^battery_voltage",),
+            CURRENT: ("^battery_current",),
+            POWER: ("^battery_power",),
+            TEMPERATURE: ("^battery_temperature",),
+            HEALTH: ("^battery_soh",),
+            CELLS_FIELD: ("^battery_cell_cell_id_voltage",),
+            CAPACITY: ("^battery_installed_capacity",),
+        },
+    ),
+    Layout(
+        name="victron_gx",
+        platforms=("victron_gx",),
+        inverted=False,
+        patterns={
+            SOC: ("^system_dc_battery_soc",),
+            VOLTAGE: ("^system_dc_battery_voltage",),
+            CURRENT: ("^system_dc_battery_current",),
+            POWER: ("^system_dc_battery_power",),
+            SOLAR: ("^system_dc_pv_power",),
+        },
+    ),
+    # Its "battery voltage" and "battery current" are those of the AC side.
+    Layout(
+        name="powerwall",
+        platforms=("powerwall",),
+        inverted=True,
+        patterns={
+            SOC: ("^charge",),
+            VOLTAGE: (),
+            CURRENT: (),
+            POWER: ("^battery_instant_power",),
+            SOLAR: ("^solar_instant_power",),
+            CAPACITY: ("+^battery_capacity",),
+        },
+    ),
+    Layout(
+        name="fronius",
+        platforms=("fronius",),
+        inverted=False,
+        patterns={
+            SOC: ("-state_of_charge",),
+            VOLTAGE: ("-voltage_dc",),
+            CHARGE_POWER: ("+-power_battery_charge",),
+            DISCHARGE_POWER: ("+-power_battery_discharge",),
+            TEMPERATURE: ("-temperature_cell",),
+            SOLAR: ("+-power_photovoltaics",),
+            CAPACITY: ("-capacity_maximum", "-capacity_designed"),
+        },
+    ),
+    Layout(
+        name="goodwe",
+        platforms=("goodwe",),
+        inverted=True,
+        patterns={
+            SOC: ("-battery_soc",),
+            VOLTAGE: ("-vbattery1",),
+            CURRENT: ("-ibattery1",),
+            POWER: ("-pbattery1",),
+            TEMPERATURE: ("-battery_temperature",),
+            HEALTH: ("-battery_soh",),
+            SOLAR: ("-ppv",),
+        },
+    ),
+    Layout(
+        name="enphase_envoy",
+        platforms=("enphase_envoy",),
+        inverted=True,
+        patterns={
+            SOC: ("_aggregated_soc", "_battery_level"),
+            POWER: ("^battery_discharge",),
+            CHARGE_POWER: (),
+            SOLAR: ("^current_power_production",),
+            CAPACITY: ("^aggregated_max_capacity", "^max_capacity"),
+        },
+    ),
+    Layout(
+        name="enphase_envoy",
+        platforms=("enphase_envoy",),
+        inverted=True,
+        patterns={
+            SOC: ("_soc",),
+            POWER: ("_real_power_mw", "_acb_power", "_acb_battery_power"),
+            TEMPERATURE: ("_temperature",),
+        },
+    ),
+    Layout(
+        name="sma",
+        platforms=("sma",),
+        inverted=False,
+        patterns={
+            SOC: ("battery soc total",),
+            CHARGE_POWER: ("battery power charge total",),
+            DISCHARGE_POWER: ("battery power discharge total",),
+            CAPACITY: (),
+            SOLAR: ("pv power$",),
+        },
+    ),
+    Layout(
+        name="solaredge",
+        platforms=("solaredge",),
+        inverted=True,
+        patterns={
+            SOC: ("^storage_level",),
+            POWER: ("^storage_power",),
+            SOLAR: ("^solar_power",),
+        },
+    ),
+    Layout(
+        name="solaredge",
+        platforms=("solaredge",),
+        inverted=False,
+        patterns={SOC: ("^battery_state_of_charge",), POWER: ("_battery_power",)},
+    ),
+    Layout(
+        name="tesla_fleet",
+        platforms=("tesla_fleet", "teslemetry", "tessie"),
+        inverted=True,
+        patterns={SOC: ("percentage_charged",), POWER: ("battery_power",)},
+    ),
+    Layout(
+        name="huawei_solar",
+        platforms=("huawei_solar",),
+        inverted=False,
+        patterns={POWER: ("charge_discharge_power",), CURRENT: ("bus_current",)},
+    ),
+    # Its voltage and current are those of the socket.
+    Layout(
+        name="homewizard",
+        platforms=("homewizard",),
+        inverted=False,
+        patterns={SOC: ("state_of_charge_pct",), VOLTAGE: (), CURRENT: ()},
+    ),
+    Layout(
+        name="e3dc",
+        platforms=("e3dc", "hypontech"),
+        required=("battery_power",),
+        inverted=True,
+        patterns={POWER: ("battery_power",)},
+    ),
+    Layout(
+        name="sofar",
+        platforms=("sofar",),
+        required=("battery_(power|current)_\\d",),
+        inverted=False,
+    ),
+    Layout(
+        name="solax_modbus",
+        platforms=("solax_modbus",),
+        required=("battery_power_charge",),
+        inverted=False,
+        patterns={
+            VOLTAGE: ("battery_voltage_charge",),
+            CURRENT: ("battery_current_charge",),
+            POWER: ("battery_power_charge",),
+        },
+    ),
+    # Its other profiles are for other makes, whose signs differ.
+    Layout(
+        name="deye",
+        platforms=("solarman",),
+        required=("dc_temperature",),
+        inverted=True,
+        patterns={POWER: ("^battery_power",), CURRENT: ("^battery_current",)},
+    ),
+    # It names its pair as the hub sees it: the hub's output charges the pack.
+    Layout(
+        name="zendure_ha",
+        platforms=("zendure_ha",),
+        inverted=None,
+        patterns={
+            SOC: ("electric_level",),
+            CHARGE_POWER: ("output_pack_power",),
+            DISCHARGE_POWER: ("pack_input_power",),
+        },
+    ),
+    Layout(
+        name="victron shunt",
+        platforms=GENERIC,
+        required=("consumed_(amp_hours|ah)",),
+        inverted=False,
+    ),
+    Layout(
+        name="jk bms",
+        platforms=GENERIC,
+        required=("total_charging_cycle_capacity",),
+        inverted=False,
+    ),
+    Layout(
+        name="givtcp",
+        platforms=GENERIC,
+        required=("givtcp_.*soc",),
+        inverted=True,
+        patterns={POWER: ("battery_power",)},
+    ),
+)
 
 
 def find_layout(entities: Sequence[Candidate]) -> Layout | None:
-    platform = entities[0].platform if entities else ""
-    for layout in LAYOUTS:
-        if platform in layout.platforms and all(
-            any(_is(one, mark) for one in entities) for mark in layout.marks
-        ):
-            return layout
-    return None
-
-
-# The first that fits is taken.
-LAYOUTS = (
-    _layout(
-        "bms_ble",
-        False,
-        soc="-battery_level",
-        voltage="-voltage",
-        current="-current",
-        power="-power",
-        temperature="-temperature",
-        health="-battery_health",
-        cell_entities="-delta_cell_voltage",
-        alarm="-problem",
-        capacity="-design_capacity",
-    ),
-    _layout(
-        "victron_ble",
-        False,
-        soc="-state_of_charge",
-        voltage=("-voltage", "-battery_voltage"),
-        current=("-current", "-battery_current"),
-        temperature="-temperature",
-        starter="-starter_voltage",
-        alarm="-alarm",
-    ),
-    _layout(
-        "victron_gx",
-        False,
-        soc="^battery_soc",
-        voltage="^battery_voltage",
-        current="^battery_current",
-        power="^battery_power",
-        temperature="^battery_temperature",
-        health="^battery_soh",
-        cell_entities="^battery_cell_cell_id_voltage",
-        capacity="^battery_installed_capacity",
-    ),
-    _layout(
-        "victron_gx",
-        False,
-        soc="^system_dc_battery_soc",
-        voltage="^system_dc_battery_voltage",
-        current="^system_dc_battery_current",
-        power="^system_dc_battery_power",
-        solar="^system_dc_pv_power",
-    ),
-    # Its "battery voltage" and "battery current" are those of the AC side.
-    _layout(
-        "powerwall",
-        True,
-        soc="^charge",
-        voltage=(),
-        current=(),
-        power="^battery_instant_power",
-        solar="^solar_instant_power",
-        capacity="+^battery_capacity",
-    ),
-    _layout(
-        "fronius",
-        False,
-        soc="-state_of_charge",
-        voltage="-voltage_dc",
-        charge_power="+-power_battery_charge",
-        discharge_power="+-power_battery_discharge",
-        temperature="-temperature_cell",
-        solar="+-power_photovoltaics",
-        capacity=("-capacity_maximum", "-capacity_designed"),
-    ),
-    _layout(
-        "goodwe",
-        True,
-        soc="-battery_soc",
-        voltage="-vbattery1",
-        current="-ibattery1",
-        power="-pbattery1",
-        temperature="-battery_temperature",
-        health="-battery_soh",
-        solar="-ppv",
-    ),
-    _layout(
-        "enphase_envoy",
-        True,
-        soc=("_aggregated_soc", "_battery_level"),
-        power="^battery_discharge",
-        charge_power=(),
-        solar="^current_power_production",
-        capacity=("^aggregated_max_capacity", "^max_capacity"),
-    ),
-    _layout(
-        "enphase_envoy",
-        True,
-        soc="_soc",
-        power=("_real_power_mw", "_acb_power", "_acb_battery_power"),
-        temperature="_temperature",
-    ),
-    _layout(
-        "sma",
-        False,
-        soc="battery soc total",
-        charge_power="battery power charge total",
-        discharge_power="battery power discharge total",
-        capacity=(),
-        solar="pv power$",
-    ),
-    _layout(
-        "solaredge",
-        True,
-        soc="^storage_level",
-        power="^storage_power",
-        solar="^solar_power",
-    ),
-    _layout("solaredge", False, soc="^battery_state_of_charge", power="_battery_power"),
-    _layout(
-        ("tesla_fleet", "teslemetry", "tessie"),
-        True,
-        soc="percentage_charged",
-        power="battery_power",
-    ),
-    _layout(
-        "huawei_solar", False, power="charge_discharge_power", current="bus_current"
-    ),
-    # Its voltage and current are those of the socket.
-    _layout("homewizard", False, soc="state_of_charge_pct", voltage=(), current=()),
-    _layout(("e3dc", "hypontech"), True, "battery_power", power="battery_power"),
-    _layout("sofar", False, "battery_(power|current)_\\d"),
-    _layout(
-        "solax_modbus",
-        False,
-        "battery_power_charge",
-        voltage="battery_voltage_charge",
-        current="battery_current_charge",
-        power="battery_power_charge",
-    ),
-    # Its other profiles are for other makes, whose signs differ.
-    _layout(
-        "solarman",
-        True,
-        "dc_temperature",
-        name="deye",
-        power="^battery_power",
-        current="^battery_current",
-    ),
-    # It names its pair as the hub sees it: what it puts out charges the pack.
-    _layout(
-        "zendure_ha",
-        None,
-        soc="electric_level",
-        charge_power="output_pack_power",
-        discharge_power="pack_input_power",
-    ),
-    _layout(GENERIC, False, "consumed_(amp_hours|ah)", name="victron shunt"),
-    _layout(GENERIC, False, "total_charging_cycle_capacity", name="jk bms"),
-    _layout(GENERIC, True, "givtcp_.*soc", name="givtcp", power="battery_power"),
-)
+    """Return the first layout that fits a device's entities, or None if none does."""
+    return next((layout for layout in LAYOUTS if layout.fits(entities)), None)

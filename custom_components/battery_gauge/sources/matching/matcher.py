@@ -1,249 +1,250 @@
-"""Scores the candidates for each role, and notes why each is picked or left."""
+"""Score a device's entities for each role by their names, and collect the picks."""
 
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
 from itertools import groupby, takewhile
 
-from .candidate import Candidate, Match, Verdict
+from .candidate import Candidate, Evaluation, Match
 from .layouts import find_layout
 from .roles import BOTH_WAYS, ROLES, SOC, Role
-from .words import MEANINGS, PLAIN, UNKNOWN, Name, meanings, names_of, numbers, split
+from .scoring import ScoredSensor, Tolerance, agree, best_first, keep
+from .words import (
+    MEANINGS,
+    PLAIN,
+    UNKNOWN,
+    Name,
+    meanings_of,
+    names_of,
+    numbers_in,
+    split,
+)
 
-_OTHER_CIRCUITS = {"solar", "grid", "ac", "generator", "load", "port"}
-_OF_THE_BATTERY = {"battery", "cell", BOTH_WAYS}
-_ELECTRICAL = ("V", "A", "W")
-SAME_CHARGE = 3.0
+SAME_SOC = Tolerance(amount=3.0)
+"""A judgement: two sensors of one battery differ by this many percentage points."""
 
+LAYOUT_SCORE = 10
+"""A judgement: a layout outweighs anything that a name can score."""
+DEVICE_CLASS_SCORE = 3
+"""A judgement: the role's device class is worth as much as its clearest word."""
+BATTERY_NAME_SCORE = 2
+"""A judgement: beside "House SoC", "House voltage" comes before "Voltage"."""
+UNKNOWN_WORD_SCORE = -1.5
+"""A judgement: an unknown word may be the battery's name, or mean something else."""
+OTHER_DEVICE_SCORE = -4
+"""A judgement: a plain name on the device beats a clear one on a sibling device."""
+WORDS_PER_SCORE = 100
+"""Each word costs so little that it only orders names that mean the same."""
 
-@dataclass(slots=True, eq=False)
-class Option:
-    """A candidate that is still in the running for one role."""
-
-    entity: Candidate
-    says: set[str]
-    numbers: tuple[int, ...]
-    verdict: Verdict
-    pinned: bool = False
-    """A layout names it."""
-
-    @property
-    def value(self) -> float | None:
-        return self.entity.value
-
-    @property
-    def is_named(self) -> bool:
-        """Its name, or a layout, says that it is the battery's."""
-        return self.pinned or not self.says.isdisjoint(_OF_THE_BATTERY)
-
-    def note(self, reason: str, points: float = 0) -> None:
-        self.verdict.score += points
-        self.verdict.reasons.append(f"{reason} ({points:+g})" if points else reason)
-
-
-def keep(
-    options: Iterable[Option], test: Callable[[Option], object], otherwise: str
-) -> list[Option]:
-    """Return those that pass a test, and note the reason on the others."""
-    kept = []
-    for option in options:
-        if test(option):
-            kept.append(option)
-        else:
-            option.note(otherwise)
-    return kept
-
-
-def leave(options: Iterable[Option], reason: str) -> list[Option]:
-    return keep(options, lambda _: False, reason)
-
-
-def agree(one: float | None, other: float | None, share: float, slack: float) -> bool:
-    if one is None or other is None:
-        return False
-    return abs(one - other) <= share * max(abs(one), abs(other)) + slack
+_OTHER_CIRCUITS = frozenset(("solar", "grid", "ac", "generator", "load", "port"))
+_ELECTRICAL_UNITS = ("V", "A", "W")
+_OPPOSITE_DIRECTIONS = ({"charge", "discharge"}, {"in", "out"})
 
 
 class SensorMatcher:
-    """One choice in the making."""
+    """Assign a device's sensors to the roles of a battery.
+
+    A role is chosen in steps: `scored`, the role's own tests, `usable`, and `pick`.
+    """
 
     def __init__(self, candidates: Sequence[Candidate]) -> None:
-        self.match = Match()
+        """Read the names of the chosen device's entities, then of its siblings'."""
         self.names: dict[Candidate, Name] = {}
-        by_device = sorted(candidates, key=lambda one: (not one.own, one.device))
-        for _, device in groupby(by_device, lambda one: one.device):
-            self.names |= names_of(list(device))
-        self.own = [one for one in self.names if one.own]
+        ordered = sorted(candidates, key=lambda entity: (not entity.own, entity.device))
+        for _, entities in groupby(ordered, lambda entity: entity.device):
+            self.names.update(names_of(list(entities)))
+        self.own_entities = [entity for entity in self.names if entity.own]
         self.layout = find_layout(list(self.names))
-        self.match.layout = self.layout.name if self.layout else ""
-        self._awake = any(one.value is not None for one in self.own)
-        self._taken: set[Candidate] = set()
-        self._lead: tuple[str, ...] = ()
-        self._said: dict[Candidate, set[str]] = {}
-        self._waiting: dict[str, list[Option]] = {}
+        self.match = Match(layout=self.layout.name if self.layout else "")
+        self._is_awake = any(entity.value is not None for entity in self.own_entities)
+        self._picked: set[Candidate] = set()
+        self._battery_name: tuple[str, ...] = ()
+        self._meanings_cache: dict[Candidate, set[str]] = {}
+        self._best_disabled: dict[str, Candidate] = {}
 
-    def follow(self, charge: Candidate) -> None:
-        """Take the charge's first words, as in "House SoC", as the battery's name."""
-        own = (*ROLES[SOC].points.keys() - {"battery"}, PLAIN)
-        words = self.names[charge].words
-        self._lead = tuple(takewhile(lambda w: MEANINGS.get(w) not in own, words))
-        if meanings(self._lead) <= {"battery"} and not numbers(self._lead):
-            self._lead = ()
-        self._said.clear()
+    def learn_battery_name(self, soc_sensor: Candidate) -> None:
+        """Take the battery's name from the sensor's first words, as in "House SoC"."""
+        soc_meanings = {*ROLES[SOC].scores, PLAIN} - {"battery"}
+        words = self.names[soc_sensor].words
+        name = tuple(takewhile(lambda w: MEANINGS.get(w) not in soc_meanings, words))
+        is_generic = meanings_of(name) <= {"battery"} and not numbers_in(name)
+        self._battery_name = () if is_generic else name
+        self._meanings_cache.clear()
 
-    def shares_lead(self, entity: Candidate) -> bool:
-        lead = self._lead
-        return bool(lead) and self.names[entity].words[: len(lead)] == lead
+    def has_battery_name(self, entity: Candidate) -> bool:
+        """Return whether the battery has a name, and an entity's begins with it."""
+        name = self._battery_name
+        return bool(name) and self.names[entity].words[: len(name)] == name
 
-    def says(self, entity: Candidate) -> set[str]:
-        """Return the meanings of a name. Its key settles what the name leaves open."""
-        if entity in self._said:
-            return self._said[entity]
+    def meanings(self, entity: Candidate) -> set[str]:
+        """Return the meanings of an entity's name. The caller must not change them."""
+        if entity not in self._meanings_cache:
+            self._meanings_cache[entity] = self._read_meanings(entity)
+        return self._meanings_cache[entity]
+
+    def _read_meanings(self, entity: Candidate) -> set[str]:
+        """Read a name, and let the entity's key settle what the name leaves open."""
         name = self.names[entity]
-        said, key = meanings(name.words), meanings(name.key_words)
-        if self.shares_lead(entity):
-            excused = meanings(self._lead) - {"battery"}
-            said, key = meanings(name.words[len(self._lead) :]), key - excused
-            said |= meanings(self._lead) - excused
-        if UNKNOWN in said and name.key_words and UNKNOWN not in key:
-            said = said - {UNKNOWN} | key
-        if "battery" not in said:
-            said |= key & {"battery", "part", *_OTHER_CIRCUITS}
-        for ways in ({"charge", "discharge"}, {"in", "out"}):
-            if ways <= said:
-                said = said - ways | {BOTH_WAYS}
-        self._said[entity] = said
-        return said
+        of_name = meanings_of(name.words)
+        of_key = meanings_of(name.key_words)
+        if self.has_battery_name(entity):
+            # The "House" of "House voltage" is then no load.
+            of_battery_name = meanings_of(self._battery_name)
+            of_name = meanings_of(name.words[len(self._battery_name) :])
+            of_name.update(of_battery_name & {"battery"})
+            of_key -= of_battery_name - {"battery"}
+        key_is_clear = bool(name.key_words) and UNKNOWN not in of_key
+        if UNKNOWN in of_name and key_is_clear:
+            of_name.remove(UNKNOWN)
+            of_name.update(of_key)
+        if "battery" not in of_name:
+            of_name.update(of_key & {"battery", "part", *_OTHER_CIRCUITS})
+        for directions in _OPPOSITE_DIRECTIONS:
+            if directions <= of_name:
+                of_name -= directions
+                of_name.add(BOTH_WAYS)
+        return of_name
 
     def numbers(self, entity: Candidate) -> tuple[int, ...]:
-        return numbers(self.names[entity].words)
+        """Return the numbers in an entity's name."""
+        return numbers_in(self.names[entity].words)
 
     def key_numbers(self, entity: Candidate) -> tuple[int, ...]:
-        return numbers(self.names[entity].key_words)
+        """Return the numbers in an entity's translation key and unique ID."""
+        return numbers_in(self.names[entity].key_words)
 
-    def is_shared(self, sibling: Candidate) -> bool:
-        """Say whether there is a further battery that a sibling's sensor may be of."""
-        charge = self.match.first(SOC)
-        others = [
-            one for one in self.match.charges if charge and one.device != charge.device
+    def may_be_of_other_battery(self, sibling: Candidate) -> bool:
+        """Return whether a sibling device's sensor may measure a further battery."""
+        picked = self.match.first(SOC)
+        if picked is None:
+            return False
+        for other in self.match.soc_candidates:
+            if other.device == picked.device:
+                continue
+            # The sibling may repeat our battery's state of charge.
+            is_repeat = agree(other.value, picked.value, SAME_SOC)
+            if other.device != sibling.device or not is_repeat:
+                return True
+        return False
+
+    def other_circuits(self) -> set[str]:
+        """Return what the device measures beside a battery, such as "solar"."""
+        circuits: set[str] = set()
+        for entity in self.own_entities:
+            if entity.unit not in _ELECTRICAL_UNITS:
+                continue
+            meanings = self.meanings(entity)
+            circuits.update(meanings & _OTHER_CIRCUITS)
+            if "battery" not in meanings:
+                circuits.update(meanings & {"in", "out"})
+        return circuits
+
+    def scored(self, role: str, rules: Role | None = None) -> list[ScoredSensor]:
+        """Return the candidates whose names allow a role, the best first.
+
+        `rules` replaces the role's entry in `ROLES`. A further call for the same role
+        discards the evaluations of the last.
+        """
+        rules = rules or ROLES[role]
+        in_layout = self.layout.find(role, self.names) if self.layout else None
+        sensors = [
+            self._unscored(entity)
+            for entity in self.names
+            if entity.unit in rules.units or entity in (in_layout or ())
         ]
-        return any(
-            one.device != sibling.device
-            or not agree(one.value, self.match.value(SOC), 0, SAME_CHARGE)
-            for one in others
+        self.match.evaluations[role] = [sensor.evaluation for sensor in sensors]
+        allowed = []
+        for sensor in sensors:
+            if sensor.entity in self._picked:
+                sensor.note("plays another role")
+            elif in_layout is None:
+                if self._score_by_name(sensor, rules):
+                    allowed.append(sensor)
+            elif sensor.entity in in_layout:
+                sensor.from_layout = True
+                sensor.note("the layout names it", LAYOUT_SCORE)
+                allowed.append(sensor)
+            else:
+                sensor.note("the layout does not name it")
+        return best_first(allowed)
+
+    def _unscored(self, entity: Candidate) -> ScoredSensor:
+        return ScoredSensor(
+            entity=entity,
+            meanings=set(self.meanings(entity)),
+            numbers=self.numbers(entity),
+            evaluation=Evaluation(entity.entity_id),
         )
 
-    def circuits(self) -> set[str]:
-        """Return what else the device measures, if it is more than a battery."""
-        found = set()
-        for one in self.own:
-            if one.unit in _ELECTRICAL:
-                said = self.says(one)
-                found |= said & _OTHER_CIRCUITS
-                found |= set() if "battery" in said else said & {"in", "out"}
-        return found
+    def allow(self, role: str, entity: Candidate, reason: str) -> ScoredSensor:
+        """Allow an entity for a role whatever its name, and replace its evaluation."""
+        evaluation = Evaluation(entity.entity_id, reasons=[reason])
+        earlier = self.match.evaluations[role]
+        others = [other for other in earlier if other.entity_id != entity.entity_id]
+        self.match.evaluations[role] = [*others, evaluation]
+        return ScoredSensor(entity, meanings=set(), numbers=(), evaluation=evaluation)
 
-    def options(self, name: str, role: Role | None = None) -> list[Option]:
-        """Return the candidates that could play a role now, the best first."""
-        role, layout = role or ROLES[name], self.layout
-        pinned = layout.find(name, self.names) if layout else None
-        # A further way to fill a role starts afresh with each candidate.
-        verdicts = self.match.verdicts[name] = []
-        found = []
-        for entity in self.names:
-            if entity.unit not in role.units and entity not in (pinned or ()):
-                continue
-            said = set(self.says(entity))
-            option = Option(
-                entity, said, self.numbers(entity), Verdict(entity.entity_id)
-            )
-            verdicts.append(option.verdict)
-            if entity in self._taken:
-                option.note("plays another role")
-            elif pinned is None and self._score(option, role):
-                found.append(option)
-            elif pinned is not None and entity in pinned:
-                option.pinned = True
-                option.note("the layout names it", 10)
-                found.append(option)
-            elif pinned is not None:
-                option.note("the layout does not name it")
-        return sorted(found, key=lambda one: -one.verdict.score)
-
-    def nominate(self, name: str, entity: Candidate, reason: str) -> Option:
-        """Put a candidate up for a role that its name does not give it."""
-        verdicts = self.match.verdicts[name]
-        verdicts[:] = [one for one in verdicts if one.entity_id != entity.entity_id]
-        verdicts.append(Verdict(entity.entity_id, reasons=[reason]))
-        return Option(entity, set(), (), verdicts[-1])
-
-    def _score(self, option: Option, role: Role) -> bool:
-        entity, said = option.entity, option.says
-        if not entity.own and "battery" in meanings(split(entity.device_name)):
-            said.add("battery")
-        if barred := said - role.points.keys() - {UNKNOWN}:
-            option.note(f"its name says {', '.join(sorted(barred))}")
+    def _score_by_name(self, sensor: ScoredSensor, rules: Role) -> bool:
+        """Score a sensor. Return False if its name rules it out."""
+        entity = sensor.entity
+        if not entity.own and "battery" in meanings_of(split(entity.device_name)):
+            sensor.meanings.add("battery")
+        if objection := rules.objection(sensor.meanings):
+            sensor.note(objection)
             return False
-        if role.needs and said.isdisjoint(role.needs):
-            option.note(f"its name does not say {' or '.join(role.needs)}")
+        for meaning in sorted(sensor.meanings & rules.scores.keys()):
+            sensor.note(f"its name says {meaning}", rules.scores[meaning])
+        if rules.device_class and entity.device_class == rules.device_class:
+            sensor.note(f"its class is {rules.device_class}", DEVICE_CLASS_SCORE)
+        if sensor.score < rules.min_score:
+            sensor.note("too little speaks for it")
             return False
-        for meaning in sorted(said & role.points.keys()):
-            option.note(f"its name says {meaning}", role.points[meaning])
-        if role.device_class and entity.device_class == role.device_class:
-            option.note(f"its class is {role.device_class}", 3)
-        if option.verdict.score < role.least:
-            option.note("too little speaks for it")
-            return False
-        if UNKNOWN in said:
-            option.note("its name has an unknown word", -1.5)
-        if self.shares_lead(entity):
-            option.note("it is named like the charge", 2)
+        if sensor.has_unknown_word:
+            sensor.note("its name has an unknown word", UNKNOWN_WORD_SCORE)
+        if self.has_battery_name(entity):
+            sensor.note("it is named like the charge", BATTERY_NAME_SCORE)
         if not entity.own:
-            option.note("it is on another device", -4)
-        # Of two names that say the same, the shorter is the main one.
-        option.verdict.score -= len(self.names[entity].words) / 100
+            sensor.note("it is on another device", OTHER_DEVICE_SCORE)
+        # Of two names that mean the same, the shorter is the main sensor's.
+        sensor.evaluation.score -= len(self.names[entity].words) / WORDS_PER_SCORE
         return True
 
-    def usable(self, name: str, options: list[Option]) -> list[Option]:
-        """Leave those that give no value. Call it once the name has been judged."""
-        self._waiting.setdefault(name, []).extend(
-            o for o in options if o.entity.disabled
+    def usable(self, role: str, sensors: list[ScoredSensor]) -> list[ScoredSensor]:
+        """Return the sensors that are enabled and have a value, or once had.
+
+        Call it after the tests of the name, because the best disabled sensor is
+        remembered for `report_disabled`.
+        """
+        enabled = []
+        for sensor in sensors:
+            if sensor.entity.disabled:
+                self._best_disabled.setdefault(role, sensor.entity)
+                sensor.note("it is disabled")
+            else:
+                enabled.append(sensor)
+        if not self._is_awake:
+            # While the whole device is asleep, a missing value proves nothing.
+            return enabled
+        entities = [sensor.entity for sensor in enabled]
+        empty = [entity for entity in entities if _never_had_value(entity)]
+        self.match.in_doubt.extend(empty)
+        return keep(
+            enabled, lambda sensor: sensor.entity not in empty, "it never had a value"
         )
-        options = keep(options, lambda one: not one.entity.disabled, "it is disabled")
-        silent = [
-            one.entity
-            for one in options
-            if self._awake and one.entity.text is None and not one.entity.had_value
-        ]
-        self.match.in_doubt += silent
-        return keep(options, lambda o: o.entity not in silent, "it never had a value")
 
-    def best(self, options: list[Option], share: float, slack: float) -> list[Option]:
-        """Return the winner. Equals that agree count as one, and others as none."""
-        if not options:
-            return []
-        first, *others = sorted(options, key=lambda one: -one.verdict.score)
-        equals = [o for o in others if first.verdict.score - o.verdict.score < 0.4]
-        if any(
-            one.entity.device != first.entity.device
-            or not agree(one.value, first.value, share, slack)
-            for one in equals
-        ):
-            return leave([first, *equals], "another is just as likely")
-        for one in others:
-            one.note(
-                "it agrees with the pick" if one in equals else "another is better"
-            )
-        return [first]
+    def pick(self, role: str, sensors: Sequence[ScoredSensor]) -> None:
+        """Assign sensors to a role. No later role can have them."""
+        for sensor in sensors:
+            sensor.evaluation.picked = True
+            self._picked.add(sensor.entity)
+            self.match.picks.setdefault(role, []).append(sensor.entity)
 
-    def pick(self, name: str, options: Sequence[Option]) -> None:
-        for option in options:
-            option.verdict.picked = True
-            self._taken.add(option.entity)
-            self.match.picks.setdefault(name, []).append(option.entity)
+    def report_disabled(self, *roles: str) -> None:
+        """Report the disabled sensors for these roles, if all of them are empty."""
+        if any(role in self.match.picks for role in roles):
+            return
+        for role in roles:
+            if role in self._best_disabled:
+                self.match.disabled[role] = self._best_disabled[role]
 
-    def name_disabled(self, *names: str) -> None:
-        """Note what would fill these roles, if none of them is filled."""
-        if self.match.picks.keys().isdisjoint(names):
-            for name in names:
-                if waiting := self._waiting.get(name):
-                    self.match.disabled[name] = waiting[0].entity
+
+def _never_had_value(entity: Candidate) -> bool:
+    return entity.text is None and not entity.had_value

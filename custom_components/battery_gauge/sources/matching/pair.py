@@ -1,114 +1,198 @@
-"""Chooses a flow that has sensors for each direction."""
+"""Choose a flow that has separate power sensors for charging and discharging."""
 
-from .checks import NOT_ITS_OWN, SAME_FLOW, SLACK, of_one_battery, same_size
-from .matcher import Option, SensorMatcher, keep, leave
+from dataclasses import dataclass
+
+from .checks import NOT_THE_BATTERYS, SAME_FLOW, of_this_battery, same_magnitude
+from .matcher import SensorMatcher
 from .roles import CHARGE_POWER, DISCHARGE_POWER, POWER, SOC, Role
-from .words import UNKNOWN
+from .scoring import ScoredSensor, best, keep, reject
 
 PAIR = (CHARGE_POWER, DISCHARGE_POWER)
-_PORTS = {"total": 0, "ac": 0, "port": 0}
-_INPUTS = Role(("W",), _PORTS | {"in": 0, "solar": 0, "grid": 0}, ("in", "solar"))
-_OUTPUTS = Role(("W",), _PORTS | {"out": 0, "load": 0}, ("out", "port"))
+
+_INPUT_RULES = Role(
+    units=("W",),
+    scores=dict.fromkeys(("total", "ac", "port", "in", "solar", "grid"), 0),
+    needs_any=("in", "solar"),
+)
+_OUTPUT_RULES = Role(
+    units=("W",),
+    scores=dict.fromkeys(("total", "ac", "port", "out", "load"), 0),
+    needs_any=("out", "port"),
+)
 
 
-def choose_pair(
-    ballot: SensorMatcher, measured: float | None, *, ports: bool
-) -> list[list[Option]]:
-    """Return the two halves or nothing. `measured` is a signed flow's watts."""
-    return _as_recorded(
-        ballot, _pair(ballot, measured) or (_ports(ballot) if ports else [])
+@dataclass(frozen=True, slots=True)
+class Pair:
+    """The flow is the sum of the charging powers less that of the discharging ones."""
+
+    charging: list[ScoredSensor]
+    discharging: list[ScoredSensor]
+
+    @property
+    def sensors(self) -> list[ScoredSensor]:
+        """Return the sensors of both directions."""
+        return [*self.charging, *self.discharging]
+
+
+def find_pair(
+    matcher: SensorMatcher, signed_watts: float | None, *, try_ports: bool
+) -> Pair | None:
+    """Return the battery's pair of powers, or None if it has none.
+
+    `signed_watts` is what a signed sensor reads, if there is one. With `try_ports`,
+    a power station's inputs and outputs may serve as the pair.
+    """
+    pair = _battery_pair(matcher, signed_watts)
+    if pair is None and try_ports:
+        pair = _port_pair(matcher)
+    if pair is None:
+        return None
+    return _checked_by_history(matcher, pair)
+
+
+def pick_pair(matcher: SensorMatcher, pair: Pair) -> None:
+    """Assign a pair's sensors to their roles, and record the sign of each."""
+    matcher.pick(CHARGE_POWER, pair.charging)
+    matcher.pick(DISCHARGE_POWER, pair.discharging)
+    for sensor in pair.charging:
+        matcher.match.pair[sensor.entity.entity_id] = 1
+    for sensor in pair.discharging:
+        matcher.match.pair[sensor.entity.entity_id] = -1
+
+
+def _battery_pair(matcher: SensorMatcher, signed_watts: float | None) -> Pair | None:
+    """Return the sensors that are named as the battery's charging and discharging."""
+    pair = Pair(
+        charging=_find_direction(matcher, CHARGE_POWER),
+        discharging=_find_direction(matcher, DISCHARGE_POWER),
     )
-
-
-def _pair(ballot: SensorMatcher, measured: float | None) -> list[list[Option]]:
-    halves = []
-    for name in PAIR:
-        options = keep(
-            ballot.options(name),
-            lambda one: (
-                one.is_named or (one.entity.own and one.says & {"charge", "discharge"})
-            ),
-            NOT_ITS_OWN,
-        )
-        options = keep(
-            options,
-            lambda o: o.is_named or UNKNOWN not in o.says,
-            "its name is unclear",
-        )
-        options = ballot.usable(name, of_one_battery(ballot, options))
-        halves.append(ballot.best(options, SAME_FLOW, SLACK[POWER]))
-    both = [one for half in halves for one in half]
-    sizes = [abs(one.value or 0) for one in both]
-    if len(both) < 2:
-        reason = "the other half of the pair is missing"
-    elif all(one.pinned for one in both):
-        return halves
-    elif min(sizes) > SLACK[POWER] and measured is None and sizes[0] == sizes[1]:
-        reason = "both read the same, as limits do"
-    elif measured is not None and not same_size(sizes[0] - sizes[1], measured, POWER):
-        reason = "the pair does not add up to the battery's power"
-    else:
-        return halves
-    leave(both, reason)
-    return []
-
-
-def _as_recorded(ballot: SensorMatcher, pair: list[list[Option]]) -> list[list[Option]]:
-    """Some devices name a pair as they see it: what they put out charges the pack."""
-    both = [one for half in pair for one in half]
-    record = ballot.match.record(*(one.entity.entity_id for one in both))
-    if record.unfit or (record.inverted and not record.both_ways):
-        leave(both, "the pair has not followed the charge")
-        return []
-    if record.inverted:
-        for one in both:
-            one.note("the charge shows that it is the pair's other half")
-        return pair[::-1]
+    if objection := _objection(pair, signed_watts):
+        reject(pair.sensors, objection)
+        return None
     return pair
 
 
-def _ports(ballot: SensorMatcher) -> list[list[Option]]:
+def _find_direction(matcher: SensorMatcher, role: str) -> list[ScoredSensor]:
+    sensors = keep(matcher.scored(role), _names_battery_direction, NOT_THE_BATTERYS)
+    sensors = keep(
+        sensors,
+        lambda sensor: sensor.names_battery or not sensor.has_unknown_word,
+        "its name is unclear",
+    )
+    sensors = matcher.usable(role, of_this_battery(matcher, sensors))
+    return best(sensors, SAME_FLOW[POWER])
+
+
+def _names_battery_direction(sensor: ScoredSensor) -> bool:
+    if sensor.names_battery:
+        return True
+    return sensor.entity.own and sensor.means_any("charge", "discharge")
+
+
+def _objection(pair: Pair, signed_watts: float | None) -> str | None:
+    """Return why these sensors are not the battery's flow, or None if they may be."""
+    if not pair.charging or not pair.discharging:
+        return "the other half of the pair is missing"
+    if all(sensor.from_layout for sensor in pair.sensors):
+        return None
+    charging_watts = abs(pair.charging[0].value or 0)
+    discharging_watts = abs(pair.discharging[0].value or 0)
+    if signed_watts is None:
+        is_clear = charging_watts > SAME_FLOW[POWER].amount
+        if is_clear and charging_watts == discharging_watts:
+            return "both read the same, as limits do"
+    elif not same_magnitude(charging_watts - discharging_watts, signed_watts, POWER):
+        return "the pair does not add up to the battery's power"
+    return None
+
+
+def _checked_by_history(matcher: SensorMatcher, pair: Pair) -> Pair | None:
+    """Return the pair in the order that its history shows, or None if it is unfit.
+
+    Some devices name a pair as they see it: their output charges the battery.
+    """
+    entity_ids = [sensor.entity.entity_id for sensor in pair.sensors]
+    history = matcher.match.record(*entity_ids)
+    is_doubtfully_inverted = history.inverted and not history.both_ways
+    if history.unfit or is_doubtfully_inverted:
+        reject(pair.sensors, "the pair has not followed the charge")
+        return None
+    if not history.inverted:
+        return pair
+    for sensor in pair.sensors:
+        sensor.note("the charge shows that it is the pair's other half")
+    return Pair(charging=pair.discharging, discharging=pair.charging)
+
+
+def _port_pair(matcher: SensorMatcher) -> Pair | None:
     """Return a power station's inputs and outputs, whose difference is its flow."""
-    powers = [ballot.says(one) for one in ballot.own if one.unit == "W"]
-    # What feeds a house or the grid has more paths than these sensors show.
-    if not ballot.match.first(SOC) or any(
-        "battery" in said or (said & {"grid", "load"} and not said & {"in", "out"})
-        for said in powers
-    ):
+    if not _is_power_station(matcher):
+        return None
+    inputs = _own_ports(matcher, CHARGE_POWER, _INPUT_RULES)
+    inputs = _complete_ports(matcher, CHARGE_POWER, inputs)
+    outputs = _own_ports(matcher, DISCHARGE_POWER, _OUTPUT_RULES)
+    outputs = keep(outputs, lambda port: not port.means_any("in"), "it is an input")
+    outputs = _complete_ports(matcher, DISCHARGE_POWER, outputs)
+    if not inputs or not outputs:
+        return None
+    return Pair(charging=inputs, discharging=outputs)
+
+
+def _is_power_station(matcher: SensorMatcher) -> bool:
+    """Return whether all of a battery's power passes the device's inputs and outputs."""
+    if not matcher.match.first(SOC):
+        return False
+    directions: set[str] = set()
+    for entity in matcher.own_entities:
+        meanings = matcher.meanings(entity)
+        if entity.unit == "%" and "load" in meanings:
+            # A UPS reports its load in %. Its losses would look like charging.
+            return False
+        if entity.unit != "W":
+            continue
+        direction = meanings & {"in", "out"}
+        # What supplies a house or the grid has more paths than these sensors show.
+        is_other_path = meanings & {"grid", "load"} and not direction
+        if "battery" in meanings or is_other_path:
+            return False
+        directions.update(direction)
+    return directions == {"in", "out"}
+
+
+def _own_ports(matcher: SensorMatcher, role: str, rules: Role) -> list[ScoredSensor]:
+    return keep(matcher.scored(role, rules), lambda port: port.entity.own, "elsewhere")
+
+
+def _complete_ports(
+    matcher: SensorMatcher, role: str, sensors: list[ScoredSensor]
+) -> list[ScoredSensor]:
+    """Return one direction's total, or else its ports if they surely add up to that."""
+    totals = [sensor for sensor in sensors if _is_total(matcher, sensor)]
+    ports = [sensor for sensor in sensors if sensor not in totals]
+    if total := best(matcher.usable(role, totals), SAME_FLOW[POWER]):
+        reject(ports, "the total has it")
+        return total
+    usable = matcher.usable(role, ports)
+    if len(usable) < len(ports) or _may_overlap(matcher, ports):
+        reject(usable, "the ports may not add up to the whole")
         return []
-    # A UPS, which tells its load in percent, passes its losses off as charging.
-    if any(one.unit == "%" and "load" in ballot.says(one) for one in ballot.own):
-        return []
-    if not all(any(way in said for said in powers) for way in ("in", "out")):
-        return []
-    halves = []
-    for name, role in zip(PAIR, (_INPUTS, _OUTPUTS), strict=True):
-        options = keep(ballot.options(name, role), lambda o: o.entity.own, "elsewhere")
-        if name == DISCHARGE_POWER:
-            options = keep(options, lambda one: "in" not in one.says, "it is an input")
-        halves.append(_every_port(ballot, name, options))
-    return halves if all(halves) else []
+    return usable
 
 
-def _every_port(
-    ballot: SensorMatcher, name: str, options: list[Option]
-) -> list[Option]:
-    def words(one: Option) -> set[str]:
-        return set(ballot.names[one.entity].words)
+def _is_dc(matcher: SensorMatcher, port: ScoredSensor) -> bool:
+    return "dc" in matcher.names[port.entity].words
 
-    def is_total(one: Option) -> bool:
-        return one.says <= {"total", "in", "out"} and not (
-            "dc" in words(one) or one.numbers
-        )
 
-    totals = [one for one in options if is_total(one)]
-    if totals := ballot.best(ballot.usable(name, totals), SAME_FLOW, SLACK[POWER]):
-        keep(options, is_total, "the total has it")
-        return totals
-    ports = [one for one in options if not is_total(one)]
-    # "DC input" may or may not hold the solar input, and "DC output" the USB ports.
-    within = {"solar", "port"} if any("dc" in words(one) for one in ports) else set()
-    usable = ballot.usable(name, ports)
-    unclear = any(UNKNOWN in o.says or o.says & (within | {"total"}) for o in ports)
-    sure = not unclear and len(usable) == len(ports)
-    return keep(usable, lambda _: sure, "the ports may not add up to the whole")
+def _is_total(matcher: SensorMatcher, sensor: ScoredSensor) -> bool:
+    if sensor.numbers or _is_dc(matcher, sensor):
+        return False
+    return sensor.meanings <= {"total", "in", "out"}
+
+
+def _may_overlap(matcher: SensorMatcher, ports: list[ScoredSensor]) -> bool:
+    """Return whether one of these powers may include another."""
+    if any(port.has_unknown_word or port.means_any("total") for port in ports):
+        return True
+    # "DC input" may include the solar input, and "DC output" the USB ports.
+    has_dc = any(_is_dc(matcher, port) for port in ports)
+    return has_dc and any(port.means_any("solar", "port") for port in ports)

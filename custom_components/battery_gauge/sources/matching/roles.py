@@ -1,88 +1,162 @@
-"""What the sensor for each role may be called, and a score for each candidate.
+"""The roles of a battery's sensors, and what the sensor for each may be called.
 
-A role lists the meanings that its name may have. Any other rules a candidate out, so
-that a word which nobody thought of leaves a field empty and not wrong.
+A role lists the meanings that its name may have. Any other meaning rules a candidate
+out, so that a name which nobody thought of leaves a field empty and not wrong.
+
+The scores are judgements, tuned on the cases in `benchmarks/matching`: 3 for a meaning
+that identifies the role, 1 or 2 for a hint, and 0 for one that is merely allowed.
+The package's docstring says how to add a role.
 """
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from math import inf
+from typing import Self
 
 from ..sensors import ALARM_FIELD, CELLS_FIELD
 from .candidate import FLAG, TEXT
+from .words import UNKNOWN
 
-SOC, VOLTAGE, TEMPERATURE = "soc_entity", "voltage_entity", "temperature_entity"
-CURRENT, POWER = "current_entity", "power_entity"
-CHARGE_POWER, DISCHARGE_POWER = "charge_power_entity", "discharge_power_entity"
-ENERGY_IN, ENERGY_OUT = "energy_in_entity", "energy_out_entity"
-LOWEST_CELL, HIGHEST_CELL = "lowest_cell_entity", "highest_cell_entity"
-HEALTH, STARTER, SOLAR = "health_entity", "starter_entity", "solar_entity"
+SOC = "soc_entity"
+VOLTAGE = "voltage_entity"
+TEMPERATURE = "temperature_entity"
+CURRENT = "current_entity"
+POWER = "power_entity"
+CHARGE_POWER = "charge_power_entity"
+DISCHARGE_POWER = "discharge_power_entity"
+ENERGY_IN = "energy_in_entity"
+ENERGY_OUT = "energy_out_entity"
+LOWEST_CELL = "lowest_cell_entity"
+HIGHEST_CELL = "highest_cell_entity"
+HEALTH = "health_entity"
+STARTER = "starter_entity"
+SOLAR = "solar_entity"
 CAPACITY = "capacity"
+"""The form takes this sensor's value, and not the sensor."""
+
 FLOWS = (POWER, CURRENT, CHARGE_POWER, DISCHARGE_POWER)
+SIMPLE_ROLES = (HEALTH, STARTER, SOLAR)
+"""One sensor each, on the battery's own device. They need no code beyond `ROLES`."""
+
 BOTH_WAYS = "both_ways"
 """The meaning of a name with both directions, such as "Charge/discharge power"."""
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, kw_only=True)
 class Role:
-    """Meanings are those of `words`."""
+    """The units and names that a role allows. The meanings are those of `words`."""
 
     units: tuple[str, ...]
-    points: dict[str, float]
+    scores: Mapping[str, float]
     """The meanings that are allowed, and what each adds to the score."""
-    needs: tuple[str, ...] = ()
-    """Meanings of which it must have one."""
-    least: float = -10
+    needs_any: tuple[str, ...] = ()
+    """Meanings of which the name must have at least one."""
+    min_score: float = -inf
+    """What the meanings and the device class must score together."""
     device_class: str | None = None
-    """Worth three points."""
+    """A device class that adds to the score."""
+    may_be_zero: bool = False
+    """Of `SIMPLE_ROLES`: a value of 0 is normal, and not a sign of an unused input."""
+
+    def allowing(self, scores: Mapping[str, float]) -> Self:
+        """Return a copy that allows further meanings, with these scores."""
+        return replace(self, scores={**self.scores, **scores})
+
+    def objection(self, meanings: set[str]) -> str | None:
+        """Return why a name with these meanings is ruled out, or None if it is not."""
+        if forbidden := meanings - self.scores.keys() - {UNKNOWN}:
+            return f"its name says {', '.join(sorted(forbidden))}"
+        if self.needs_any and meanings.isdisjoint(self.needs_any):
+            return f"its name does not say {' or '.join(self.needs_any)}"
+        return None
 
 
-def _half(unit: str, way: str, side: str, **more: float) -> Role:
-    return Role(
-        (unit,), {"battery": 3, way: 2, side: 0, "total": 1, **more}, (way, side)
-    )
+_SIGNED_FLOW = {"battery": 3, BOTH_WAYS: 0, "total": 1}
+_CHARGING = {"battery": 3, "charge": 2, "in": 0, "total": 1}
+_DISCHARGING = {"battery": 3, "discharge": 2, "out": 0, "total": 1}
+_COUNTER = {"daily": -2, "capacity": 0, "to": 0}
 
-
-def _extreme(end: str) -> Role:
-    return Role(("V",), {"battery": 0, "cell": 3, end: 0}, (end,), least=3)
-
-
-_SIGNED: dict[str, float] = {"battery": 3, BOTH_WAYS: 0, "total": 1}
 ROLES = {
     SOC: Role(
-        ("%",),
-        {"soc": 3, "battery": 1, "level": 1, "charge": 2, "total": 0.5}
-        | {"remaining": 1.0, "capacity": 1, "average": 0, "status": 0},
-        least=2,
+        units=("%",),
+        scores={
+            "soc": 3,
+            "charge": 2,
+            "battery": 1,
+            "level": 1,
+            "remaining": 1,
+            "capacity": 1,
+            "total": 0.5,
+            "average": 0,
+            "status": 0,
+        },
+        min_score=2,
         device_class="battery",
     ),
-    VOLTAGE: Role(("V",), {"battery": 3, "total": 1}),
-    CURRENT: Role(("A",), _SIGNED),
-    POWER: Role(("W",), _SIGNED),
-    CHARGE_POWER: _half("W", "charge", "in"),
-    DISCHARGE_POWER: _half("W", "discharge", "out"),
-    ENERGY_IN: _half("kWh", "charge", "in", daily=-2, capacity=0, to=0),
-    ENERGY_OUT: _half("kWh", "discharge", "out", daily=-2, capacity=0, to=0),
+    VOLTAGE: Role(units=("V",), scores={"battery": 3, "total": 1}),
+    CURRENT: Role(units=("A",), scores=_SIGNED_FLOW),
+    POWER: Role(units=("W",), scores=_SIGNED_FLOW),
+    CHARGE_POWER: Role(units=("W",), scores=_CHARGING, needs_any=("charge", "in")),
+    DISCHARGE_POWER: Role(
+        units=("W",), scores=_DISCHARGING, needs_any=("discharge", "out")
+    ),
+    ENERGY_IN: Role(
+        units=("kWh",), scores=_CHARGING | _COUNTER, needs_any=("charge", "in")
+    ),
+    ENERGY_OUT: Role(
+        units=("kWh",), scores=_DISCHARGING | _COUNTER, needs_any=("discharge", "out")
+    ),
     TEMPERATURE: Role(
-        ("°C",), {"battery": 3, "cell": 3, "average": 0, "lowest": 0, "highest": 0}
+        units=("°C",),
+        scores={"battery": 3, "cell": 3, "average": 0, "lowest": 0, "highest": 0},
     ),
-    CELLS_FIELD: Role(("V",), {"battery": 0, "cell": 3}, ("cell",)),
-    LOWEST_CELL: _extreme("lowest"),
-    HIGHEST_CELL: _extreme("highest"),
+    CELLS_FIELD: Role(
+        units=("V",), scores={"cell": 3, "battery": 0}, needs_any=("cell",)
+    ),
+    LOWEST_CELL: Role(
+        units=("V",),
+        scores={"cell": 3, "battery": 0, "lowest": 0},
+        needs_any=("lowest",),
+        min_score=3,
+    ),
+    HIGHEST_CELL: Role(
+        units=("V",),
+        scores={"cell": 3, "battery": 0, "highest": 0},
+        needs_any=("highest",),
+        min_score=3,
+    ),
     HEALTH: Role(
-        ("%",), {"health": 3, "battery": 1, "level": 0, "status": 0}, ("health",)
+        units=("%",),
+        scores={"health": 3, "battery": 1, "level": 0, "status": 0},
+        needs_any=("health",),
     ),
-    STARTER: Role(("V",), {"starter": 3, "battery": 0}, ("starter",)),
-    SOLAR: Role(("W",), {"solar": 3, "total": 2, "in": 0}, ("solar",)),
+    STARTER: Role(
+        units=("V",), scores={"starter": 3, "battery": 0}, needs_any=("starter",)
+    ),
+    SOLAR: Role(
+        units=("W",),
+        scores={"solar": 3, "total": 2, "in": 0},
+        needs_any=("solar",),
+        may_be_zero=True,
+    ),
     CAPACITY: Role(
-        ("Ah", "kWh"),
-        {"capacity": 2, "full": 3, "total": 1, "highest": 2, "rated": 1.5, "battery": 1}
-        | {"setting": -0.5},
-        ("capacity", "full", "rated", "highest", "total"),
-        least=2,
+        units=("Ah", "kWh"),
+        scores={
+            "full": 3,
+            "capacity": 2,
+            "highest": 2,
+            "rated": 1.5,
+            "total": 1,
+            "battery": 1,
+            "setting": -0.5,
+        },
+        needs_any=("capacity", "full", "rated", "highest", "total"),
+        min_score=2,
     ),
     ALARM_FIELD: Role(
-        (TEXT, FLAG),
-        {"alarm": 3, "warning": 0, "battery": 3, "status": 0, "cell": 0},
-        least=3,
+        units=(TEXT, FLAG),
+        scores={"alarm": 3, "battery": 3, "warning": 0, "status": 0, "cell": 0},
+        min_score=3,
         device_class="problem",
     ),
 }

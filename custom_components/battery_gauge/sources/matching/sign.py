@@ -7,8 +7,9 @@ assumed, and the judge goes on checking it once the battery runs.
 """
 
 from .candidate import FLAG, TEXT, Candidate
-from .matcher import SensorMatcher, agree
+from .matcher import SensorMatcher
 from .roles import CURRENT, POWER, VOLTAGE
+from .scoring import Tolerance, agree
 
 CLEAR_FLOW = {"A": 1.0, "W": 20.0}
 """By unit. A judgement: the sign of a smaller flow may be the sensor's offset."""
@@ -39,7 +40,7 @@ def prove_sign(matcher: SensorMatcher) -> None:
     if len(recorded) == 1:
         match.inverted = recorded.pop()
         match.sign_reason = "the recorded charge"
-    elif matcher.layout and matcher.layout.signs(flows[0]):
+    elif matcher.layout and matcher.layout.knows_sign_of(flows[0]):
         match.inverted = matcher.layout.inverted
         match.sign_reason = "the layout"
     elif clear_flow := next(filter(_is_clear, flows), None):
@@ -68,8 +69,8 @@ def _is_charging_by_status(matcher: SensorMatcher) -> bool | None:
     """Return whether the device's status says that it charges. None if unclear."""
     answers = set[bool]()
     has_discharge_flag = False
-    for entity in matcher.own:
-        words = matcher.says(entity)
+    for entity in matcher.own_entities:
+        words = matcher.meanings(entity)
         text = (entity.text or "").lower()
         is_set_flag = entity.unit == FLAG and text == "on"
         if is_set_flag and "discharge" in words:
@@ -97,11 +98,12 @@ def _is_charging_by_balance(matcher: SensorMatcher, flow: Candidate) -> bool | N
     watts = abs(flow.value or 0) * (volts or 0)
     if watts <= MIN_BALANCED_WATTS:
         return None
+    tolerance = Tolerance(BALANCE_SHARE, BALANCE_WATTS)
     answers = set[bool]()
     for surplus in _possible_surpluses(matcher):
-        if agree(surplus, watts, BALANCE_SHARE, BALANCE_WATTS):
+        if agree(surplus, watts, tolerance):
             answers.add(True)
-        if agree(surplus, -watts, BALANCE_SHARE, BALANCE_WATTS):
+        if agree(surplus, -watts, tolerance):
             answers.add(False)
     return answers.pop() if len(answers) == 1 else None
 
@@ -113,8 +115,8 @@ def _possible_surpluses(matcher: SensorMatcher) -> list[float]:
     generator runs.
     """
     powers: dict[str, list[float]] = {}
-    for entity in matcher.own:
-        words = matcher.says(entity) - {"total"}
+    for entity in matcher.own_entities:
+        words = matcher.meanings(entity) - {"total"}
         is_plain = len(words) == 1 and not matcher.numbers(entity)
         if entity.unit == "W" and is_plain:
             powers.setdefault(words.pop(), []).append(abs(entity.value or 0))

@@ -1,17 +1,22 @@
-"""Reads an entity's name: each word stands for one meaning, or is unknown."""
+"""Read an entity's name: each word has one meaning, or is unknown."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache, reduce
-from itertools import takewhile
 from operator import and_
 import re
 
 from .candidate import FLAG, TEXT, Candidate
 
-PLAIN, UNKNOWN = "plain", "unknown"
-_WORDS = {
+PLAIN = "plain"
+"""The meaning of a word that adds nothing to the unit, such as "voltage"."""
+UNKNOWN = "unknown"
+"""The meaning of a word that is not listed here."""
+MAX_NAME_LENGTH = 255
+"""Characters that are read of a name. A judgement: it bounds the work for each."""
+
+_WORDS_BY_MEANING = {
     "battery": "battery batteries batt bat pack bms storage bank ess batterie akku",
     "soc": "soc ladezustand",
     "health": "soh health",
@@ -62,12 +67,19 @@ _WORDS = {
     "main value flow shunt system terminal module binary text reason condition code "
     "message voltmeter ammeter wattage bitmask spannung strom leistung temperatur",
 }
-MEANINGS = {word: name for name, words in _WORDS.items() for word in words.split()}
+MEANINGS = {
+    word: meaning
+    for meaning, words in _WORDS_BY_MEANING.items()
+    for word in words.split()
+}
+"""The meaning of each known word."""
+
 # Found inside words that are run together, such as "vbattery" or "netzleistung".
 _STEMS = re.compile(
     "batter(?:ies|ie|y)|discharge|discharging|charger|charge|charging|inverter|solar|"
     "grid|netz|akku|voltage|current|power|spannung|strom|leistung|temperature?"
 )
+# Phrases, and abbreviations that splitting tears apart, by the word that replaces them.
 _PHRASES = {
     "soc": r"state of (charge|capacity|energy)|\bso c\b",
     "soh": r"state of health|\bso h\b",
@@ -76,17 +88,18 @@ _PHRASES = {
     "full": r"\bfull(y)? charged?\b",
     "typec": r"\b(type|usb) [ac]\b",
 }
+# A MAC address, a UUID, or eight or more hexadecimal digits.
 _SERIAL = re.compile(
     r"(?:[0-9a-f]{2}[:-]){5}[0-9a-f]{2}|[0-9a-f-]{36}|(?=[0-9a-f]*\d)[0-9a-f]{8,}",
     re.IGNORECASE,
 )
+# A run of capitals, a word in camel or lower case, or a number.
 _WORD = re.compile(r"[A-Z]+(?![a-z])|[A-Z]?[^\W\d_A-Z]+|\d+")
-LONGEST_NAME = 255
 
 
 @dataclass(frozen=True, slots=True)
 class Name:
-    """What tells an entity from the others of its device."""
+    """The words that tell an entity from the others of its device."""
 
     words: tuple[str, ...]
     key_words: tuple[str, ...]
@@ -96,58 +109,83 @@ class Name:
 @lru_cache(maxsize=2048)
 def split(text: str) -> tuple[str, ...]:
     """Return the words in lower case, without addresses and serial numbers."""
-    found = " ".join(_WORD.findall(_SERIAL.sub(" ", text[:LONGEST_NAME]))).lower()
+    text = _SERIAL.sub(" ", text[:MAX_NAME_LENGTH])
+    text = " ".join(_WORD.findall(text)).lower()
     for word, phrase in _PHRASES.items():
-        found = re.sub(phrase, word, found)
-    return tuple(part for word in found.split() for part in _parts(word))
+        text = re.sub(phrase, word, text)
+    words = []
+    for word in text.split():
+        if word in MEANINGS:
+            words.append(word)
+        else:
+            words.extend(_STEMS.sub(r" \g<0> ", word).split())
+    return tuple(words)
 
 
-def _parts(word: str) -> Iterator[str]:
-    if word in MEANINGS:
-        yield word
-    else:
-        yield from _STEMS.sub(r" \g<0> ", word).split()
+def meanings_of(words: Iterable[str]) -> set[str]:
+    """Return the meanings of some words, leaving out numbers and `PLAIN`."""
+    meanings = {MEANINGS.get(word, UNKNOWN) for word in words if not word.isdecimal()}
+    return meanings - {PLAIN}
 
 
-def meanings(words: Iterable[str]) -> set[str]:
-    found = {MEANINGS.get(word, UNKNOWN) for word in words if not word.isdecimal()}
-    return found - {PLAIN}
-
-
-def numbers(words: Iterable[str]) -> tuple[int, ...]:
+def numbers_in(words: Iterable[str]) -> tuple[int, ...]:
+    """Return the numbers among some words, in order."""
     return tuple(int(word) for word in words if word.isdecimal())
 
 
-def without(prefix: Sequence[str], words: tuple[str, ...]) -> tuple[str, ...]:
-    begins = len(words) > len(prefix) and words[: len(prefix)] == tuple(prefix)
-    return words[len(prefix) :] if begins else words
+def names_of(entities: Sequence[Candidate]) -> dict[Candidate, Name]:
+    """Return the names of one device's entities, without the words that all share."""
+    device_words = split(entities[0].device_name)
+    name_words = {}
+    id_words = {}
+    for entity in entities:
+        name_words[entity] = _without_prefix(split(entity.name), device_words)
+        id_words[entity] = _without_prefix(split(entity.unique_id), device_words)
+
+    numeric = [entity for entity in entities if entity.unit not in (TEXT, FLAG)]
+    prefix: list[str] = []
+    shared_id_words = Counter[str]()
+    if len(numeric) > 1:
+        prefix = _common_prefix([name_words[entity] for entity in numeric])
+        shared_id_words = reduce(
+            and_, (Counter(id_words[entity]) for entity in numeric)
+        )
+
+    names = {}
+    for entity in entities:
+        key = split(entity.translation_key)
+        own_id = _without_words(id_words[entity], shared_id_words)
+        words = _without_prefix(name_words[entity], prefix)
+        if not words:
+            words = key or own_id
+        names[entity] = Name(words, key_words=(*key, *own_id))
+    return names
 
 
-def names_of(device: Sequence[Candidate]) -> dict[Candidate, Name]:
-    """Name one device's entities. What all of them share says nothing about any."""
-    title = split(device[0].device_name)
-    names = {one: without(title, split(one.name)) for one in device}
-    ids = {one: without(title, split(one.unique_id)) for one in device}
-    measuring = [one for one in device if one.unit not in (TEXT, FLAG)]
-    lead: list[str] = []
-    shared = Counter[str]()
-    if len(measuring) > 1:
-        columns = zip(*(names[one] for one in measuring), strict=False)
-        lead = [same[0] for same in takewhile(lambda c: len(set(c)) == 1, columns)]
-        if lead and MEANINGS.get(lead[-1]) == "battery":
-            lead.pop()
-        shared = reduce(and_, (Counter(ids[one]) for one in measuring))
-    found = {}
-    for one in device:
-        key, own_id = split(one.translation_key), _less(ids[one], shared)
-        words = without(lead, names[one]) or key or own_id
-        found[one] = Name(words, (*key, *own_id))
-    return found
+def _common_prefix(names: list[tuple[str, ...]]) -> list[str]:
+    """Return the words that all names begin with, but for a last "battery"."""
+    prefix = []
+    for words in zip(*names, strict=False):
+        if len(set(words)) > 1:
+            break
+        prefix.append(words[0])
+    if prefix and MEANINGS.get(prefix[-1]) == "battery":
+        prefix.pop()
+    return prefix
 
 
-def _less(words: tuple[str, ...], shared: Counter[str]) -> tuple[str, ...]:
-    left = list(words)
-    for word in shared.elements():
-        if word in left:
-            left.remove(word)
-    return tuple(left)
+def _without_prefix(words: tuple[str, ...], prefix: Sequence[str]) -> tuple[str, ...]:
+    """Return the words after a prefix, unless it is missing or nothing would remain."""
+    length = len(prefix)
+    if len(words) > length and words[:length] == tuple(prefix):
+        return words[length:]
+    return words
+
+
+def _without_words(words: tuple[str, ...], unwanted: Counter[str]) -> tuple[str, ...]:
+    """Return the words with each unwanted one removed as often as it is counted."""
+    remaining = list(words)
+    for word in unwanted.elements():
+        if word in remaining:
+            remaining.remove(word)
+    return tuple(remaining)
