@@ -13,10 +13,10 @@ from homeassistant.helpers.debounce import Debouncer
 from homeassistant.helpers.start import async_at_started
 
 from ..model.const import DOMAIN
-from ..sources.matching.flow import is_mains
-from ..sources.matching.layouts import GENERIC, LAYOUTS
-from ..sources.matching.likely import LEAST_VOLTS, is_worth_watching
+from ..sources.matching.layouts import GENERIC_PLATFORMS, LAYOUTS
+from ..sources.matching.likely import MIN_OFFERED_VOLTS, is_worth_watching
 from ..sources.matching.match import match
+from ..sources.matching.voltage import is_mains
 from ..sources.sensors import ENTITY_FIELDS, SENSORS, references
 from .candidates import read_candidates
 from .groups import EntityGroup, EntityGroups, group_key, names_of
@@ -40,7 +40,7 @@ _IGNORED_PLATFORMS = {
 """Our own batteries, and those of phones, tablets and computers."""
 _KNOWN_PLATFORMS = {
     platform for layout in LAYOUTS for platform in layout.platforms
-}.difference(GENERIC)
+}.difference(GENERIC_PLATFORMS)
 """The integrations that are known to be for large batteries."""
 _SOC_WORDS = re.compile("batt|soc|charg|capac|level|percent|remain|akku|ladez")
 """A percentage with one of these in its names may be a state of charge."""
@@ -165,7 +165,7 @@ def _is_small_battery(
     for volts in voltages:
         # A mains device with a backup battery reports the mains voltage.
         is_supply_voltage = soc_is_diagnostic and is_mains(volts)
-        if volts >= LEAST_VOLTS and not is_supply_voltage:
+        if volts >= MIN_OFFERED_VOLTS and not is_supply_voltage:
             return False
     only_voltage_is_low = len(voltages) == 1 and voltages[0] != 0
     if soc_is_diagnostic or only_voltage_is_low:

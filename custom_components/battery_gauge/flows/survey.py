@@ -108,7 +108,7 @@ async def _match_with_history(
 
 async def _silent_sensors_with_history(hass: HomeAssistant, found: Match) -> set[str]:
     """Return the doubtful sensors that have no value now, but have had one."""
-    doubtful = dict.fromkeys(found.in_doubt)
+    doubtful = dict.fromkeys(found.needs_history)
     silent = [candidate.entity_id for candidate in doubtful if candidate.text is None]
     if not silent:
         return set()
@@ -120,7 +120,7 @@ def _flows_to_assess(found: Match) -> list[_Flow]:
     picked = [*found.picks.get(POWER, ()), *found.picks.get(CURRENT, ())]
     doubtful = [
         candidate
-        for candidate in dict.fromkeys(found.in_doubt)
+        for candidate in dict.fromkeys(found.needs_history)
         if candidate.text and candidate not in picked
     ]
     singles = (picked + doubtful)[:MAX_FLOWS_READ]
@@ -207,10 +207,10 @@ def _reported_capacity(found: Match) -> dict[str, float]:
 
 def _measured_capacity(found: Match) -> dict[str, float]:
     """Return the field for the capacity that the history shows, if it shows one."""
-    if amp_hours := found.record(*_picked_ids(found, CURRENT)).size:
+    if amp_hours := found.assessment(*_picked_ids(found, CURRENT)).size:
         return _capacity_field(found, "capacity", _two_digits(amp_hours))
-    by_power = found.record(*_picked_ids(found, POWER)).size
-    if watt_hours := by_power or found.record(*found.pair).size:
+    by_power = found.assessment(*_picked_ids(found, POWER)).size
+    if watt_hours := by_power or found.assessment(*found.pair).size:
         return _capacity_field(found, "capacity_energy", _two_digits(watt_hours / 1000))
     return {}
 

@@ -27,18 +27,18 @@ class Candidate:
     """In that unit. None if it has no numeric state now."""
     text: str | None = None
     """The state. None if it is unknown or unavailable."""
-    all_is_well: bool = False
+    alarm_is_off: bool = False
     """Read as an alarm, it would be off now."""
     had_value: bool = False
     """It is known to have had a value earlier. This matters only if it has none now."""
     device_class: str | None = None
-    counts: bool = False
+    is_running_total: bool = False
     """It is a running total."""
     device: str = ""
     device_name: str = ""
     own: bool = True
     """It is on the chosen device, and not on a sibling device."""
-    loose: bool = False
+    has_no_device: bool = False
     """It has no device, so the entities grouped with it may be of anything."""
     disabled: bool = False
     diagnostic: bool = False
@@ -66,7 +66,7 @@ class Match:
     inverted: bool | None = None
     """Whether the flow is positive while discharging. None if nothing proves it."""
     sign_reason: str = ""
-    in_doubt: list[Candidate] = field(default_factory=list)
+    needs_history: list[Candidate] = field(default_factory=list)
     """The candidates whose history in the recorder may change the result."""
     soc_candidates: list[Candidate] = field(default_factory=list)
     """Every state of charge on any of the devices, the likeliest first."""
@@ -82,7 +82,7 @@ class Match:
         """Return a role's first sensor, or None if the role is empty."""
         return next(iter(self.picks.get(role, ())), None)
 
-    def record(self, *entity_ids: str) -> FlowAssessment:
+    def assessment(self, *entity_ids: str) -> FlowAssessment:
         """Return what the recorder shows of the flow that these sensors add up to."""
         return self.assessments.get(frozenset(entity_ids), FlowAssessment())
 

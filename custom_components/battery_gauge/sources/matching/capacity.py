@@ -27,12 +27,12 @@ def choose_capacity(matcher: SensorMatcher) -> None:
     fraction = (matcher.match.value(SOC) or 0) / 100
     entities = [sensor.entity for sensor in sensors if sensor.value]
 
-    def is_whole(sensor: ScoredSensor) -> bool:
+    def is_capacity(sensor: ScoredSensor) -> bool:
         return not any(
-            _is_remaining(sensor.entity, whole, fraction) for whole in entities
+            _is_remaining(sensor.entity, capacity, fraction) for capacity in entities
         )
 
-    sensors = keep(sensors, is_whole, "it is what is left of another")
+    sensors = keep(sensors, is_capacity, "it is what is left of another")
     for sensor in sensors:
         if any(
             _is_remaining(entity, sensor.entity, fraction)
@@ -48,10 +48,10 @@ def _possible_capacities(matcher: SensorMatcher) -> list[ScoredSensor]:
     """Return this battery's sensors in Ah or kWh that are not running totals."""
     sensors = of_this_battery(matcher, matcher.scored(CAPACITY))
     # Only a battery has a capacity in Ah or kWh, whatever else the device is.
-    plain_names = not any(sensor.entity.loose for sensor in sensors)
+    plain_names = not any(sensor.entity.has_no_device for sensor in sensors)
     sensors = keep(
         at_this_battery(matcher, sensors, plain_names=plain_names),
-        lambda sensor: sensor.from_layout or not sensor.entity.counts,
+        lambda sensor: sensor.from_layout or not sensor.entity.is_running_total,
         "it is a running total",
     )
     sensors = keep(sensors, _is_clearly_capacity, "it may be a running total")
@@ -67,11 +67,15 @@ def _is_clearly_capacity(sensor: ScoredSensor) -> bool:
     return sensor.means_any("capacity", "rated", "full")
 
 
-def _is_remaining(part: Candidate, whole: Candidate, fraction: float) -> bool:
-    """Return whether `part` reads what remains of `whole` at a state of charge (0-1)."""
-    is_comparable = part.unit == whole.unit and part is not whole and not part.counts
-    if not is_comparable or whole.value is None:
+def _is_remaining(part: Candidate, capacity: Candidate, fraction: float) -> bool:
+    """Return whether `part` is what remains of `capacity` at this fraction of it."""
+    is_comparable = (
+        part.unit == capacity.unit
+        and part is not capacity
+        and not part.is_running_total
+    )
+    if not is_comparable or capacity.value is None:
         return False
     if not 0 < fraction < MAX_TELLING_FRACTION:
         return False
-    return agree(part.value, whole.value * fraction, SAME_REMAINING)
+    return agree(part.value, capacity.value * fraction, SAME_REMAINING)

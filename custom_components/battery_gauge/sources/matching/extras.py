@@ -80,7 +80,7 @@ def _is_readable_alarm(sensor: ScoredSensor) -> bool:
     entity = sensor.entity
     if sensor.from_layout or entity.device_class == "problem":
         return True
-    is_off_or_unknown = entity.all_is_well or not entity.text
+    is_off_or_unknown = entity.alarm_is_off or not entity.text
     return sensor.means_any("alarm") and is_off_or_unknown
 
 

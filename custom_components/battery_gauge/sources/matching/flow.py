@@ -72,7 +72,7 @@ def choose_flow(matcher: SensorMatcher, *, plain_names: bool) -> None:
 
 
 def _history(matcher: SensorMatcher, sensor: ScoredSensor) -> FlowAssessment:
-    return matcher.match.record(sensor.entity.entity_id)
+    return matcher.match.assessment(sensor.entity.entity_id)
 
 
 def _find_signed(
@@ -80,7 +80,7 @@ def _find_signed(
 ) -> list[ScoredSensor]:
     """Return a list of the battery's signed power or current, or an empty one."""
     sensors = matcher.scored(role, ROLES[role].allowing(_DIRECTION_SCORES))
-    matcher.match.in_doubt.extend(
+    matcher.match.needs_history.extend(
         sensor.entity for sensor in sensors if sensor.value is not None
     )
     _score_by_values(matcher, role, sensors)

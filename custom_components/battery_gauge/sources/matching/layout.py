@@ -21,7 +21,7 @@ class Layout:
     name: str
     platforms: tuple[str, ...]
     required: tuple[str, ...] = ()
-    """The device has an entity for each. If empty, it is known by its `SOC` patterns."""
+    """The device has an entity for each. If empty, the `SOC` patterns tell it."""
     inverted: bool | None
     """Whether its flow is positive while discharging. None if that is unknown."""
     patterns: Mapping[str, tuple[str, ...]] = field(default_factory=dict)

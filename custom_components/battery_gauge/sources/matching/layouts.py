@@ -23,7 +23,7 @@ from .roles import (
     VOLTAGE,
 )
 
-GENERIC = ("esphome", "mqtt", "modbus", "template")
+GENERIC_PLATFORMS = ("esphome", "mqtt", "modbus", "template")
 """These platforms say nothing about the device, so it is known by its keys."""
 
 LAYOUTS = (
@@ -239,19 +239,19 @@ LAYOUTS = (
     ),
     Layout(
         name="victron shunt",
-        platforms=GENERIC,
+        platforms=GENERIC_PLATFORMS,
         required=("consumed_(amp_hours|ah)",),
         inverted=False,
     ),
     Layout(
         name="jk bms",
-        platforms=GENERIC,
+        platforms=GENERIC_PLATFORMS,
         required=("total_charging_cycle_capacity",),
         inverted=False,
     ),
     Layout(
         name="givtcp",
-        platforms=GENERIC,
+        platforms=GENERIC_PLATFORMS,
         required=("givtcp_.*soc",),
         inverted=True,
         patterns={POWER: ("battery_power",)},

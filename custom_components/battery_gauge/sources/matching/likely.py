@@ -4,7 +4,7 @@ from .candidate import Candidate, Match
 from .roles import CAPACITY, FLOWS, SOC, VOLTAGE
 from .words import meanings_of, split
 
-LEAST_VOLTS = 10.0
+MIN_OFFERED_VOLTS = 10.0
 """A judgement: above a gadget's cells, and below an empty 12 V battery."""
 MAX_STARTER_VOLTS = 30.0
 """A judgement: above a 24 V starter battery on charge."""
@@ -37,7 +37,7 @@ def _is_battery_voltage(
     volts: float, soc_sensor: Candidate, flows: list[Candidate]
 ) -> bool:
     """Return whether a voltage shows a real battery. A high one needs more evidence."""
-    if volts < LEAST_VOLTS:
+    if volts < MIN_OFFERED_VOLTS:
         return False
     if volts <= MAX_STARTER_VOLTS:
         return True

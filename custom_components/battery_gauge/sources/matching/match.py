@@ -53,5 +53,5 @@ def match(
 
 def _measures_only_a_battery(matcher: SensorMatcher) -> bool:
     """Return whether the entities are of one device that has no other circuit."""
-    has_no_device = any(entity.loose for entity in matcher.own_entities)
+    has_no_device = any(entity.has_no_device for entity in matcher.own_entities)
     return not has_no_device and not matcher.other_circuits()

@@ -225,7 +225,7 @@ class SensorMatcher:
             return enabled
         entities = [sensor.entity for sensor in enabled]
         empty = [entity for entity in entities if _never_had_value(entity)]
-        self.match.in_doubt.extend(empty)
+        self.match.needs_history.extend(empty)
         return keep(
             enabled, lambda sensor: sensor.entity not in empty, "it never had a value"
         )

@@ -112,7 +112,7 @@ def _checked_by_history(matcher: SensorMatcher, pair: Pair) -> Pair | None:
     Some devices name a pair as they see it: their output charges the battery.
     """
     entity_ids = [sensor.entity.entity_id for sensor in pair.sensors]
-    history = matcher.match.record(*entity_ids)
+    history = matcher.match.assessment(*entity_ids)
     is_doubtfully_inverted = history.inverted and not history.both_ways
     if history.unfit or is_doubtfully_inverted:
         reject(pair.sensors, "the pair has not followed the charge")
@@ -139,7 +139,7 @@ def _port_pair(matcher: SensorMatcher) -> Pair | None:
 
 
 def _is_power_station(matcher: SensorMatcher) -> bool:
-    """Return whether all of a battery's power passes the device's inputs and outputs."""
+    """Return whether all of the battery's power passes the inputs and outputs."""
     if not matcher.match.first(SOC):
         return False
     directions: set[str] = set()

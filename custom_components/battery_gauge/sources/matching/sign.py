@@ -36,7 +36,7 @@ def prove_sign(matcher: SensorMatcher) -> None:
     flows = [flow for role in (POWER, CURRENT) if (flow := match.first(role))]
     if not flows:
         return
-    recorded = {match.record(flow.entity_id).inverted for flow in flows} - {None}
+    recorded = {match.assessment(flow.entity_id).inverted for flow in flows} - {None}
     if len(recorded) == 1:
         match.inverted = recorded.pop()
         match.sign_reason = "the recorded charge"

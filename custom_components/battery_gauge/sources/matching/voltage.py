@@ -65,7 +65,7 @@ def _is_plain_low_voltage(matcher: SensorMatcher, sensor: ScoredSensor) -> bool:
 
     "DC voltage" and "Voltage 1" may be those of a solar panel.
     """
-    if sensor.numbers or sensor.entity.loose:
+    if sensor.numbers or sensor.entity.has_no_device:
         return False
     words = matcher.names[sensor.entity].words
     if "dc" in words or "bus" in words:
