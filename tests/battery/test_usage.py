@@ -189,7 +189,7 @@ def test_rows_that_were_only_carried_are_a_gap_and_imported_ones_are_not():
         (lambda n: Hour(-40 if n > 24 * 25 else None, 80), (40, None, None)),
         (lambda n: Hour(-40 if n > 24 * 28 else None, 80), None),
         (lambda n: Hour(30 if n % 24 == 2 else -3, 100), None),
-        (lambda n: Hour(-5, 80, aided=True), None),
+        (lambda n: Hour(-5, 80, engine_ran=True), None),
         (lambda n: Hour(-5, 10), None),
     ],
     ids=[
