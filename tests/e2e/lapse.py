@@ -48,9 +48,9 @@ class Lapse:
     async def repairs(self):
         issues = (await self.client.ask("repairs/list_issues"))["issues"]
         return {
-            one["translation_key"]: one["issue_id"]
-            for one in issues
-            if one["domain"] == "battery_gauge"
+            issue["translation_key"]: issue["issue_id"]
+            for issue in issues
+            if issue["domain"] == "battery_gauge"
         }
 
     async def notifications(self):
@@ -75,7 +75,7 @@ class Beacon(Peripheral):
         self._began, self._now = self._began or now, now
 
     def broadcast(self, *, active):
-        return [on_air(one, self._now - self._began) for one in self.packets]
+        return [on_air(packet, self._now - self._began) for packet in self.packets]
 
 
 async def shows(device, **expected):

@@ -19,7 +19,7 @@ assert manifest.filename == release.name
 repository = integration.IntegrationRepository(MagicMock(), "someone/battery-gauge")
 repository.repository_manifest = manifest
 repository.tree = archive.tree
-repository.treefiles = [one.path for one in archive.tree]
+repository.treefiles = [file.path for file in archive.tree]
 assert repository.try_resolve_content()
 found = json.loads(archive.read(repository._integration_manifest_path()))
 repository._use_integration_manifest(found)

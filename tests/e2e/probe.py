@@ -27,7 +27,7 @@ async def async_setup(hass, config):
         """Count live objects. Resident size also holds garbage not yet collected."""
         unasked = longest
         gc.collect()
-        modules = [str(type(one).__module__) for one in gc.get_objects()]
+        modules = [str(type(instance).__module__) for instance in gc.get_objects()]
         ours = sum(name.startswith("custom_components.") for name in modules)
         return {"ours": ours, "all": len(modules), "longest_collection": unasked}
 

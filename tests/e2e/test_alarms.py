@@ -82,13 +82,13 @@ async def test_a_bank_a_mole_a_winter_and_an_excluded_battery(world, rig):
     beacons = [
         Beacon(f"F8:F0:05:AA:BB:0{n}", check_status(), check_info(80)) for n in (1, 2)
     ]
-    fore, aft = members = [await lapse.add(one) for one in beacons]
+    fore, aft = members = [await lapse.add(beacon) for beacon in beacons]
     for device, name in zip(members, ("Fore", "None #2"), strict=True):
         await device.until("state_of_charge")
         rename = {"device_id": device.id, "name_by_user": name}
         await client.ask("config/device_registry/update", **rename)
         await device.set_options(chemistry="lifepo4")
-    ids = [one.id for one in members]
+    ids = [member.id for member in members]
     bank = await client.add("bank", name="Bank", members=ids, wiring="parallel")
     await phone.automate(silence_minutes=2)
     target = {"device_id": ids, "exclude": {"entity_id": []}}
@@ -100,21 +100,23 @@ async def test_a_bank_a_mole_a_winter_and_an_excluded_battery(world, rig):
     async def told(seconds):
         said.clear()
         await lapse.live(seconds)
-        return [one for one in said if one.startswith("Phone") and "withdr" not in one]
+        return [
+            line for line in said if line.startswith("Phone") and "withdr" not in line
+        ]
 
-    for one in beacons:
-        one.packets = check_status(volts=11), check_info(80)
+    for beacon in beacons:
+        beacon.packets = check_status(volts=11), check_info(80)
     (alarm,) = await told(90)
     assert "(critical)" in alarm
     assert "Low voltage, at 11 V (limit 12.5 V" in alarm
-    assert [one["variables"]["trigger"]["name"] for one in fired] == ["Fore"]
+    assert [run["variables"]["trigger"]["name"] for run in fired] == ["Fore"]
     await bank.act("acknowledge", minutes=5)
     assert await told(240) == []
     assert len(await told(120)) == 1
 
     beacons[0].packets = check_status(), check_info(80)
     beacons[1].packets = check_status(), check_info(15)
-    assert [one for one in await told(120) if "None #2 is low, at 15 %" in one]
+    assert [line for line in await told(120) if "None #2 is low, at 15 %" in line]
 
     laid_up = {"entity_id": await fore.entity_id("laid_up")}
     await client.request("POST", "services/switch/turn_on", laid_up)
@@ -127,4 +129,4 @@ async def test_a_bank_a_mole_a_winter_and_an_excluded_battery(world, rig):
     await lapse.add(car := Beacon(MOLE, mole(b"X" + bytes(6))))
     await lapse.live(20)
     car.packets = (mole(b"A1S08.27"),)
-    assert [one for one in await told(20) if "Weak start, at 8.27 V" in one]
+    assert [line for line in await told(20) if "Weak start, at 8.27 V" in line]

@@ -93,8 +93,8 @@ async def test_the_blueprints_through_a_power_cut(world, tmp_path):
         await home.stop()
         restored = (storage / "core.restore_state").read_text()
         states = {
-            one["state"]["entity_id"]: one["state"]["state"]
-            for one in json.loads(restored)["data"]
+            saved["state"]["entity_id"]: saved["state"]["state"]
+            for saved in json.loads(restored)["data"]
         }
         assert states[GENERATOR] == "off"
         assert home.complaints() == []

@@ -64,7 +64,7 @@ async def test_a_battery_that_ran_low_during_a_crash_is_announced(world, home):
     notifications = await eventually(
         lambda: home.client.ask("persistent_notification/get")
     )
-    assert [one["message"] for one in notifications] == ["Low"]
+    assert [notification["message"] for notification in notifications] == ["Low"]
     assert (await car.state("voltage"), await car.state("connected")) == (
         "12.58",
         "off",

@@ -34,8 +34,10 @@ def card(name, part=".body"):
 async def probe(page, device, locale=None, outlook=None, **changes):
     """Show a device with states that the scene would take hours to reach."""
     states = {
-        await device.entity_id(key): one if isinstance(one, dict) else {"state": one}
-        for key, one in changes.items()
+        await device.entity_id(key): change
+        if isinstance(change, dict)
+        else {"state": change}
+        for key, change in changes.items()
     }
     arguments = [device.id, states, locale or {}, outlook]
     await page.do("", "evaluate", "(a) => probe(...a)", arguments)

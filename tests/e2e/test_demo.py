@@ -98,7 +98,9 @@ async def test_the_demo_survives_a_restart_from_the_menu(tmp_path, socket_enable
         client = Client(f"http://127.0.0.1:{port}")
         await client.open((folder / "token").read_text())
         entries = await client.ask("config_entries/get", domain="battery_gauge")
-        [caravan] = [one for one in entries if one["title"] == "BatteryCheck 0001"]
+        [caravan] = [
+            entry for entry in entries if entry["title"] == "BatteryCheck 0001"
+        ]
         await (await client.device(caravan["entry_id"])).until("connected", "on")
         with suppress(RefusedError):
             await client.ask("call_service", domain="homeassistant", service=action)

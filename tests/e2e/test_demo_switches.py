@@ -34,7 +34,9 @@ async def test_a_heavy_evening_frost_and_a_lost_charger(world, lapse, tmp_path):
 
     async def turn(way, name):
         states = await client.ask("get_states")
-        [switch] = [one["entity_id"] for one in states if name in one["entity_id"]]
+        [switch] = [
+            state["entity_id"] for state in states if name in state["entity_id"]
+        ]
         await client.request(
             "POST", f"services/switch/turn_{way}", {"entity_id": switch}
         )

@@ -164,8 +164,8 @@ async def test_the_recorder_the_chemistry_and_a_lost_sensor(world, lapse):
     await lapse.live(120)
     await shows(van, alarm_low_voltage="off")
     issues = (await client.ask("repairs/list_issues"))["issues"]
-    ours = [one for one in issues if one["domain"] == "battery_gauge"]
-    assert [one["translation_placeholders"]["sensors"] for one in ours] == [
+    ours = [issue for issue in issues if issue["domain"] == "battery_gauge"]
+    assert [issue["translation_placeholders"]["sensors"] for issue in ours] == [
         "sensor.watts"
     ]
 

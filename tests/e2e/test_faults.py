@@ -51,7 +51,7 @@ async def test_links_that_come_and_go_and_fifty_reloads(world, home, tmp_path):
                 )
         await all_connected()
         listeners = await home.client.request("GET", "events")
-        counts = sum(one["listener_count"] for one in listeners)
+        counts = sum(listener["listener_count"] for listener in listeners)
         await eventually(recorded)
         call = {"domain": "probe", "service": "count", "return_response": True}
         objects = (await home.client.ask("call_service", **call))["response"]
@@ -99,7 +99,7 @@ async def test_floods(world, home):
     wire = world.plug(TcpPort(meter()))
     battery = await home.client.confirm(CHECK)
     serial = await home.client.add("serial", device=wire.url, model="lithionics")
-    volts = {await one.entity_id("voltage") for one in (battery, serial)}
+    volts = {await device.entity_id("voltage") for device in (battery, serial)}
     seen, noise = [], random.Random(1)
 
     def note(event):

@@ -38,7 +38,7 @@ async def assert_filled(device, simulator, hours):
         # A BlueBattery's day totals add what flowed both ways within a record.
         hidden = changes[0] - logged[hour][0] if type(simulator) is BlueBattery else 0
         assert hidden > -1e-3
-        assert [one - hidden for one in changes] == pytest.approx(
+        assert [change - hidden for change in changes] == pytest.approx(
             logged[hour], rel=0.02, abs=2e-4
         )
         net = changes[0] - changes[1]

@@ -117,7 +117,9 @@ async def test_shared_links_and_commands(world, lapse, monkeypatch):
     async def devices():
         found = await client.ask("config/device_registry/list")
         return [
-            one["id"] for one in found if one["config_entry_id"] == battery.entry_id
+            device["id"]
+            for device in found
+            if device["config_entry_id"] == battery.entry_id
         ]
 
     assert await devices() == [battery.id]

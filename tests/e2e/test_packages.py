@@ -80,10 +80,14 @@ async def test_installing(world, tmp_path, source):
         async def ours():
             found = await client.ask("blueprint/list", domain="automation")
             return [
-                one for path, one in found.items() if path.startswith("battery_gauge/")
+                blueprint
+                for path, blueprint in found.items()
+                if path.startswith("battery_gauge/")
             ]
 
         blueprints = await eventually(ours)
         assert len(blueprints) == 7
-        assert '"error"' not in json.dumps([list(one) for one in blueprints])
+        assert '"error"' not in json.dumps(
+            [list(blueprint) for blueprint in blueprints]
+        )
     assert home.complaints() == []

@@ -46,7 +46,7 @@ def test_a_discharge_gives_the_same_result_with_the_recorder(tmp_path):
     assert done.returncode == 0, done.stderr
     assert float(result["states"]["energy_discharged"]) == pytest.approx(7.9, abs=0.05)
     assert (result["raised"]["low"], result["repairs"]) == (1, [])
-    [low] = [one for one in result["timeline"] if one["key"] == "low"]
+    [low] = [event for event in result["timeline"] if event["key"] == "low"]
     assert "2026-03-01T03:15" <= low["time"] <= "2026-03-01T03:21"
     assert low["time"].replace("T", " ") in done.stdout
     assert "100 %" in done.stderr
@@ -56,7 +56,7 @@ def test_a_discharge_gives_the_same_result_with_the_recorder(tmp_path):
 def test_a_wrong_sign_gets_a_repair(tmp_path):
     _, result = replay(tmp_path, write_log(tmp_path, sign=1), *FIELDS)
     assert result["repairs"] == ["source_reversed"]
-    assert "repair" in [one["kind"] for one in result["timeline"]]
+    assert "repair" in [event["kind"] for event in result["timeline"]]
 
 
 @pytest.mark.parametrize(

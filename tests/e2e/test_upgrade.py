@@ -48,9 +48,9 @@ def values_in_force(entry):
 def settled(home):
     """Return what must not change, from the files of a stopped process."""
     entities = {
-        (one["unique_id"], one["entity_id"], one["unit_of_measurement"])
-        for one in stored(home, "core.entity_registry")["entities"]
-        if one["platform"] == "battery_gauge"
+        (entity["unique_id"], entity["entity_id"], entity["unit_of_measurement"])
+        for entity in stored(home, "core.entity_registry")["entities"]
+        if entity["platform"] == "battery_gauge"
     }
     entries = {
         entry["entry_id"]: (entry["title"], values_in_force(entry))
@@ -108,7 +108,9 @@ async def test_every_entity_option_and_total_stays(world, tmp_path, commit):
         solar = float(await devices["camper"].state("solar_energy"))
     assert -1e-4 <= solar - totals["camper", "solar_energy"] <= 0.006 + ONE_AMP_HOUR
     entities_after, entries_after = settled(home)
-    orphans = {one["entity_id"] for one in states if one["attributes"].get("restored")}
+    orphans = {
+        state["entity_id"] for state in states if state["attributes"].get("restored")
+    }
     assert (entities - entities_after, entries_after, orphans) == (
         set(),
         entries,

@@ -43,4 +43,4 @@ def test_no_requirement_is_one_of_home_assistants_own():
     own = set(re.findall(r"([\w.-]+)[=<>~]=", output(PYTHON, "-c", ask).lower()))
     ours = json.loads((INTEGRATION / "manifest.json").read_text())["requirements"]
     assert "aiohttp" in own
-    assert own.isdisjoint(re.split(r"[\[<>=~]", one)[0] for one in ours)
+    assert own.isdisjoint(re.split(r"[\[<>=~]", requirement)[0] for requirement in ours)

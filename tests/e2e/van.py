@@ -35,4 +35,6 @@ class Van:
 
     async def is_on(self, entity_id):
         states = await self.client.ask("get_states")
-        return (entity_id, "on") in ((one["entity_id"], one["state"]) for one in states)
+        return (entity_id, "on") in (
+            (state["entity_id"], state["state"]) for state in states
+        )

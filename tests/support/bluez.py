@@ -25,7 +25,9 @@ class _Adapter(BaseHaScanner):
 
     @property
     def discovered_devices_and_advertisement_data(self):
-        return {key: (one.device, one.advertisement) for key, one in self.infos.items()}
+        return {
+            key: (info.device, info.advertisement) for key, info in self.infos.items()
+        }
 
     @property
     def discovered_addresses(self):

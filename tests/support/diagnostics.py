@@ -19,7 +19,7 @@ async def download(battery, tmp_path):
     return (
         data,
         text,
-        b"".join(bytes.fromhex(one["hex"]) for one in data["frames"]),
+        b"".join(bytes.fromhex(frame["hex"]) for frame in data["frames"]),
         path,
     )
 

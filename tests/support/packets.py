@@ -67,7 +67,7 @@ def check_info(percent=80, capacity=100, health=100):
 
 
 def manufacturer(*payloads):
-    return b"".join(bytes((len(one) + 1, 0xFF)) + one for one in payloads)
+    return b"".join(bytes((len(payload) + 1, 0xFF)) + payload for payload in payloads)
 
 
 def blue(text):
@@ -75,4 +75,4 @@ def blue(text):
 
 
 def mole(*payloads, company=b"\x34\x12"):
-    return manufacturer(*(company + one for one in payloads))
+    return manufacturer(*(company + payload for payload in payloads))

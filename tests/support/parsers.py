@@ -108,7 +108,7 @@ def _batlab(data):
     whole, split = Framer(len), Framer(len)
     found = whole.feed(data) + whole.flush()
     assert [
-        one for byte in data for one in split.feed(bytes((byte,)))
+        frame for byte in data for frame in split.feed(bytes((byte,)))
     ] + split.flush() == found
     with suppress(TranslatedError):
         assert len(read_image(data)) == 15360

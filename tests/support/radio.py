@@ -89,7 +89,9 @@ class Radio:
     async def _connect(self, _class, found, _name, on_disconnect, **_):
         if self.connect_error:
             raise self.connect_error
-        device = next(one for one in self.devices if one.address == found.address)
+        device = next(
+            device for device in self.devices if device.address == found.address
+        )
         assert not device.connected
         self.connections.append(Connection(self, device, on_disconnect))
         return self.connections[-1]
