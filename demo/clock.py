@@ -1,6 +1,6 @@
-"""Runs Home Assistant on clocks that another process can move.
+"""Run Home Assistant on clocks that another process can move.
 
-That lets a benchmark live through a day in minutes, and a test make the time jump.
+That lets a benchmark simulate a day in minutes, and a test make the time jump.
 """
 
 from collections.abc import Callable
@@ -12,40 +12,48 @@ import runpy
 import struct
 import time
 
-VARIABLE = "DEMO_CLOCK"
+CLOCK_FILE_VARIABLE = "DEMO_CLOCK"
+"""The environment variable that names the file of offsets."""
 _OFFSETS = struct.Struct("dd")
-_real_time, _real_monotonic = time.time, time.monotonic
+_WALL = 0
+_MONOTONIC = 1
+_real_time = time.time
+_real_monotonic = time.monotonic
 
 
 class ShiftedClock:
-    """Two offsets in a file that both processes map: wall clock and monotonic."""
+    """A wall clock and a monotonic clock, with offsets that two processes share."""
 
     def __init__(self, path: Path) -> None:
+        """Map the file of offsets, which is created if it is missing."""
         self.path = path
         with path.open("a+b") as file:
             file.truncate(_OFFSETS.size)
             self._offsets = memoryview(mmap.mmap(file.fileno(), 0)).cast("d")
 
     def time(self) -> float:
-        return _real_time() + self._offsets[0]
+        """Return the shifted wall clock, in seconds since the epoch."""
+        return _real_time() + self._offsets[_WALL]
 
     def monotonic(self) -> float:
-        return _real_monotonic() + self._offsets[1]
+        """Return the shifted monotonic clock, in seconds."""
+        return _real_monotonic() + self._offsets[_MONOTONIC]
 
     def jump(self, seconds: float) -> None:
-        """Set the wall clock, as a time server would."""
-        self._offsets[0] += seconds
+        """Move only the wall clock, as a time server would."""
+        self._offsets[_WALL] += seconds
 
     def skip(self, seconds: float) -> None:
-        """Let time pass."""
-        self._offsets[0] += seconds
-        self._offsets[1] += seconds
+        """Move both clocks, as if the time had passed."""
+        self._offsets[_WALL] += seconds
+        self._offsets[_MONOTONIC] += seconds
 
 
 def replace_clocks(wall: Callable[[], float], monotonic: Callable[[], float]) -> None:
-    """Call this before anything imports Home Assistant."""
-    time.time, time.monotonic = wall, monotonic
-    # Only now, since its modules keep the functions that they find on import.
+    """Replace this process's clocks. Call it before Home Assistant is imported."""
+    time.time = wall
+    time.monotonic = monotonic
+    # Imported late, since its modules keep the functions that they find on import.
     from homeassistant.util import dt
 
     def now(time_zone: tzinfo | None = None) -> datetime:
@@ -55,6 +63,6 @@ def replace_clocks(wall: Callable[[], float], monotonic: Callable[[], float]) ->
 
 
 if __name__ == "__main__":
-    clock = ShiftedClock(Path(os.environ[VARIABLE]))
+    clock = ShiftedClock(Path(os.environ[CLOCK_FILE_VARIABLE]))
     replace_clocks(clock.time, clock.monotonic)
     runpy.run_path(str(Path(__file__).with_name("hass.py")), run_name="__main__")

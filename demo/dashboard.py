@@ -1,4 +1,4 @@
-"""The demo's dashboards."""
+"""Create the demo's dashboards."""
 
 from collections.abc import Mapping
 from math import ceil
@@ -6,78 +6,93 @@ from math import ceil
 from .client import Client, Device
 
 URL_PATH = "battery-gauge"
+"""The URL path of the main dashboard."""
 CARDS_PATH = "demo-switches"
-"""A second dashboard, with the world's switches and every device's card."""
+"""The URL path of the dashboard with the simulation's switches and every card."""
 COLUMNS = (
     {"caravan": "Caravan", "car": "Car", "gauge": "", "boat": "Boat", "yacht": "Yacht"},
     {"camper": "Camper", "batlab": "", "blank": "Workshop", "classic": ""},
     {"shunt": "", "home": "", "bank": "", "meter": "", "ethernet": ""},
 )
 """The scene's devices, one of each kind near the top, and their cards' titles."""
-ENERGY = ("energy_charged", "energy_discharged")
+ENERGY_KEYS = ("energy_charged", "energy_discharged")
 
 type Config = dict[str, object]
 
 
 async def create_dashboards(client: Client, devices: Mapping[str, Device]) -> None:
+    """Create both dashboards of the scene, and configure the Energy dashboard."""
     await _configure_energy(client, devices)
     views = [await _devices_view(client, devices), await _statistics_view(devices)]
-    await _save(client, {"strategy": {"type": "custom:battery-gauge"}})
-    await _add(client, CARDS_PATH, "Demo switches", "toggle-switch", {"views": views})
+    await _create_main_dashboard(client, {"strategy": {"type": "custom:battery-gauge"}})
+    await _create_dashboard(
+        client, CARDS_PATH, "Demo switches", "toggle-switch", {"views": views}
+    )
 
 
-async def create_battery_dashboard(client: Client, device: Device, days: float) -> None:
-    """Show one battery's card, beside graphs of its past days."""
+async def create_battery_dashboard(
+    client: Client, device: Device, history_days: float
+) -> None:
+    """Create a dashboard with one battery's card and graphs of its history."""
     keys = await device.keys()
-    graphs = [
-        await _graph(device, title, *shown, daily=daily, days=ceil(days))
-        for title, shown, daily in (
-            ("State of charge", ("state_of_charge",), False),
-            ("Energy by day", ENERGY, True),
-            ("Power", ("power",), False),
-            ("Voltage", ("voltage",), False),
-        )
-        if keys.issuperset(shown)
-    ]
-    card: Config = {"type": "custom:battery-gauge-card", "device_id": device.id}
-    view = _view("Battery", [[card], graphs[:2], graphs[2:]])
-    await _save(client, {"views": [view]})
+    days = ceil(history_days)
+    graphs = []
+    for title, graph_keys in (
+        ("State of charge", ("state_of_charge",)),
+        ("Energy by day", ENERGY_KEYS),
+        ("Power", ("power",)),
+        ("Voltage", ("voltage",)),
+    ):
+        if keys.issuperset(graph_keys):
+            daily = graph_keys == ENERGY_KEYS
+            graph = await _graph(device, title, *graph_keys, daily=daily, days=days)
+            graphs.append(graph)
+    view = _view("Battery", [[_card(device)], graphs[:2], graphs[2:]])
+    await _create_main_dashboard(client, {"views": [view]})
 
 
-async def _add(
+async def _create_dashboard(
     client: Client, path: str, title: str, icon: str, config: Config
 ) -> None:
+    """Create a dashboard in the sidebar."""
     await client.ask(
         "lovelace/dashboards/create", url_path=path, title=title, icon=f"mdi:{icon}"
     )
     await client.ask("lovelace/config/save", url_path=path, config=config)
 
 
-async def _save(client: Client, config: Config) -> None:
-    await _add(client, URL_PATH, "Batteries", "car-battery", config)
+async def _create_main_dashboard(client: Client, config: Config) -> None:
+    """Create the dashboard that opens by default."""
+    await _create_dashboard(client, URL_PATH, "Batteries", "car-battery", config)
     await client.ask(
         "frontend/set_system_data", key="core", value={"default_panel": URL_PATH}
     )
 
 
-def _view(title: str, columns: list[list[Config]], **more: object) -> Config:
+def _view(title: str, columns: list[list[Config]], **options: object) -> Config:
+    """Return a view with one section for each column of cards."""
     return {
         "type": "sections",
         "title": title,
         "path": title.lower(),
         "max_columns": 3,
         "sections": [{"type": "grid", "cards": cards} for cards in columns],
-        **more,
+        **options,
     }
 
 
+def _card(device: Device, title: str = "") -> Config:
+    """Return a device's card. Without a title, it shows the device's name."""
+    card: Config = {"type": "custom:battery-gauge-card", "device_id": device.id}
+    if title:
+        card["name"] = title
+    return card
+
+
 async def _devices_view(client: Client, devices: Mapping[str, Device]) -> Config:
-    columns: list[list[Config]] = [
-        [
-            {"type": "custom:battery-gauge-card", "device_id": devices[key].id}
-            | ({"name": title} if title else {})
-            for key, title in titles.items()
-        ]
+    """Return a view with every card, and the simulation's switches as badges."""
+    columns = [
+        [_card(devices[name], title) for name, title in titles.items()]
         for titles in COLUMNS
     ]
     switches = [
@@ -97,6 +112,7 @@ async def _devices_view(client: Client, devices: Mapping[str, Device]) -> Config
 async def _graph(
     device: Device, title: str, *keys: str, daily: bool, days: int = 3
 ) -> Config:
+    """Return a graph of daily changes as bars, or of hourly values as lines."""
     return {
         "type": "statistics-graph",
         "title": title,
@@ -110,9 +126,12 @@ async def _graph(
 
 
 async def _statistics_view(devices: Mapping[str, Device]) -> Config:
-    """Graph the caravan and the camper."""
+    """Return a view with graphs of the caravan and the camper."""
     columns: list[list[Config]] = []
-    for name, totals in (("caravan", ENERGY), ("camper", (*ENERGY, "solar_energy"))):
+    for name, totals in (
+        ("caravan", ENERGY_KEYS),
+        ("camper", (*ENERGY_KEYS, "solar_energy")),
+    ):
         device = devices[name]
         columns.append(
             [
@@ -126,6 +145,7 @@ async def _statistics_view(devices: Mapping[str, Device]) -> Config:
 
 
 async def _configure_energy(client: Client, devices: Mapping[str, Device]) -> None:
+    """Add two batteries and the camper's solar panel to the Energy dashboard."""
     sources: list[dict[str, object]] = []
     for name in ("caravan", "camper"):
         entity_id = devices[name].entity_id

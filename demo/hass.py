@@ -1,4 +1,4 @@
-"""Runs Home Assistant with its own arguments, kept off the network."""
+"""Run Home Assistant with its usual command line, restricted to loopback."""
 
 import asyncio
 from datetime import timedelta
@@ -22,7 +22,8 @@ def _is_loopback(host: object) -> bool:
         return False
 
 
-def _guard(event: str, arguments: tuple[Any, ...]) -> None:
+def _refuse_other_hosts(event: str, arguments: tuple[Any, ...]) -> None:
+    """Audit hook: raise if a socket call names a host that is not loopback."""
     if event in ("socket.bind", "socket.connect", "socket.sendto"):
         if arguments[0].family not in (socket.AF_INET, socket.AF_INET6):
             return
@@ -36,18 +37,20 @@ def _guard(event: str, arguments: tuple[Any, ...]) -> None:
 
 
 class _Resolver(ThreadedResolver):
-    """Goes through `getaddrinfo`, which the guard sees, unlike the usual one."""
+    """Resolves with `getaddrinfo`, so that the audit hook sees every look-up."""
 
     async def real_close(self) -> None:
+        """Close the resolver. Home Assistant calls this when it stops."""
         await self.close()
 
 
 def stay_on_loopback() -> None:
-    sys.addaudithook(_guard)
+    """Refuse all traffic beyond loopback, and disable what would attempt any."""
+    sys.addaudithook(_refuse_other_hosts)
     # ESPHome asks for mDNS, which would listen on every address and send multicast.
-    quiet = {"interfaces": ["127.0.0.1"], "unicast": True}
+    zeroconf_arguments = {"interfaces": ["127.0.0.1"], "unicast": True}
     patches = (
-        (zeroconf, "_async_get_zc_args", lambda hass: quiet),
+        (zeroconf, "_async_get_zc_args", lambda hass: zeroconf_arguments),
         (zeroconf.HaZeroconf, "async_send", lambda *_, **__: None),
         (aiohttp_client, "_async_make_resolver", lambda hass: _Resolver()),
     )
@@ -58,7 +61,7 @@ def stay_on_loopback() -> None:
 
 
 async def create_owner(config: Path) -> None:
-    """Make the one user, and leave a token for scripts in the file `token`."""
+    """Create the only user, and write an access token to the file `token`."""
     hass = core.HomeAssistant(str(config))
     loader.async_setup(hass)
     hass.config_entries = config_entries.ConfigEntries(hass, {})
@@ -66,7 +69,8 @@ async def create_owner(config: Path) -> None:
     device_registry.async_setup(hass)
     await device_registry.async_load(hass)
     await entity_registry.async_load(hass)
-    hass.auth = manager = await auth.auth_manager_from_config(hass, [], [])
+    manager = await auth.auth_manager_from_config(hass, [], [])
+    hass.auth = manager
     user = await manager.async_create_user("Demo", group_ids=["system-admin"])
     token = await manager.async_create_refresh_token(
         user,
@@ -74,8 +78,8 @@ async def create_owner(config: Path) -> None:
         token_type=auth.models.TOKEN_TYPE_LONG_LIVED_ACCESS_TOKEN,
         access_token_expiration=timedelta(days=3650),
     )
-    access = manager.async_create_access_token(token)
-    await asyncio.to_thread((config / "token").write_text, access)
+    access_token = manager.async_create_access_token(token)
+    await asyncio.to_thread((config / "token").write_text, access_token)
     await hass.async_stop(force=True)
 
 

@@ -8,8 +8,8 @@ from statistics import median
 import pytest
 
 from demo.client import DOMAIN
-from demo.month import Life, Month, write_statistics
 from demo.scene import Scene
+from demo.simulated_history import BatteryHistory, SimulatedHistory, write_statistics
 from demo.world import DAY, House
 
 from .browser import Browser, what_is_missing
@@ -31,16 +31,16 @@ async def test_the_dashboard(world, tmp_path):
     async with home, Browser() as page:
         await page.follow_clock(home)
         scene, client = Scene(world, tmp_path), home.client
-        month = Month(scene, world.clock())
+        simulated = SimulatedHistory(scene, world.clock())
         await home.add_proxy(world.proxy)
         devices = await scene.add_all(client)
         for name in ("boat", "caravan", "meter"):
             await rename(client, devices[name], name.title())
-        await month.give_to(home, devices)
+        await simulated.write(home, devices)
         await page.do("", "setViewportSize", {"width": 1280, "height": 800})
 
         await is_added_in_three_clicks(page, home.url)
-        await explains_the_bad_night(page, devices["boat"], month.night)
+        await explains_the_bad_night(page, devices["boat"], simulated.low_night)
         await shows_cells_currents_and_a_risen_load(page)
         await puts_trouble_first(page, scene)
         await follows_the_batteries(page, client, devices)
@@ -95,7 +95,7 @@ async def explains_the_bad_night(page, boat, night):
     await page.shows(f"{CHART} .tip", r"03:00 \d\d%.* 3\d\d W out")
     await page.do(f"{CHART} .plot", "press", "End")
     await page.shows(f"{CHART} .tip", "23:00")
-    for period in ("Week", "Month", "Year"):
+    for period in ("Week", "SimulatedHistory", "Year"):
         await page.do(f"{CHART} button:text-is('{period}')", "click")
         await page.shows(f"{CHART} button.odd", f"^Tue {day.day} .*: {BAD_NIGHT}$")
     report = await boat.act("get_report", days=31)
@@ -145,7 +145,7 @@ async def follows_the_batteries(page, client, devices):
 
 async def fits_a_phone(page):
     await page.do("", "setViewportSize", {"width": 320, "height": 700})
-    spills = "(all) => all.filter((one) => one.scrollWidth > one.clientWidth).length"
+    spills = "(all) => all.filter((box) => box.scrollWidth > box.clientWidth).length"
     await asyncio.sleep(1)
     assert await page.do(TILES, "evaluateAll", spills) == 0
     await visit(page, "Boat")
@@ -157,9 +157,9 @@ async def fits_a_phone(page):
 
 async def can_be_taken_over(page, client, url):
     [board] = [
-        one["url_path"]
-        for one in await client.ask("lovelace/dashboards/list")
-        if one["title"] == "Batteries"
+        dashboard["url_path"]
+        for dashboard in await client.ask("lovelace/dashboards/list")
+        if dashboard["title"] == "Batteries"
     ]
     await page.do("", "goto", f"{url}/{board}")
     await page.do("role=button[name='Edit dashboard']", "click")
@@ -175,7 +175,7 @@ WATCH = """
 window.marks = {};
 setInterval(() => {
   const find = (root, name) => [...root.querySelectorAll("*")].reduce(
-    (found, one) => found ?? (one.shadowRoot && find(one.shadowRoot, name)),
+    (found, node) => found ?? (node.shadowRoot && find(node.shadowRoot, name)),
     root.querySelector(name),
   );
   if (marks.sentences) return;
@@ -191,10 +191,11 @@ setInterval(() => {
 
 async def test_twenty_batteries_with_a_year_each(world, tmp_path):
     home, now = home_in(world, tmp_path / "config"), world.clock()
-    house, life = House(now - 365 * DAY), Life()
+    house = House(now - 365 * DAY)
+    history = BatteryHistory()
     for time in range(int(house.time), int(now), 1800):
         house.step(time)
-        life.note(house)
+        history.record(house)
     async with home, Browser() as page:
         client, devices = home.client, []
         for n in range(20):
@@ -206,7 +207,7 @@ async def test_twenty_batteries_with_a_year_each(world, tmp_path):
             steps = ({"next_step_id": "existing"}, {}, fields)
             entry = await client.flow({"handler": DOMAIN}, *steps)
             devices.append(device := await client.device(entry["entry_id"]))
-            await write_statistics(device, life, now // 3600 * 3600)
+            await write_statistics(device, history, now // 3600 * 3600)
         await devices[0].act("get_report")
         for device in devices:
             reload = f"config/config_entries/entry/{device.entry_id}/reload"
@@ -241,7 +242,9 @@ async def test_twenty_batteries_with_a_year_each(world, tmp_path):
     )
     assert calls == []
     asked = {
-        one for one in sent if one.startswith((DOMAIN, "recorder/stat", "history"))
+        command
+        for command in sent
+        if command.startswith((DOMAIN, "recorder/stat", "history"))
     }
     assert asked == {f"{DOMAIN}/status"}
     # Generous, since other programs share a test's machine.

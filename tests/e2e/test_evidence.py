@@ -54,7 +54,10 @@ async def test_a_batlab_a_bus_and_a_stranger(world, home, tmp_path):
     await unit.act("start_test", cell=1, test="grade", chemistry="lifepo4", rest=1)
 
     rows = product(0x8D, b"Acme*Cell 200*SN7654321**") + pack(0x8D, 1, 13.1)
-    frames = [(0.1, one.to_bytes(4) + bytes.fromhex(data)) for one, data in rows]
+    frames = [
+        replay.TimedFrame(0.1, can_id.to_bytes(4) + bytes.fromhex(data))
+        for can_id, data in rows
+    ]
     bus = replay.Recording("lithionics", "can", {}, frames)
     battery = await play(bus, world, home.client)
     await battery.until("voltage", "13.1")
@@ -65,7 +68,7 @@ async def test_a_batlab_a_bus_and_a_stranger(world, home, tmp_path):
     async def named():
         devices = await home.client.ask("config/device_registry/list")
         return ("Acme Cell 200", "000000000") in [
-            (one.get("model"), one.get("serial_number")) for one in devices
+            (device.get("model"), device.get("serial_number")) for device in devices
         ]
 
     await eventually(named)
