@@ -4,7 +4,8 @@ import struct
 
 import pytest
 
-from custom_components.battery_gauge.devices.bluebattery.log import Download
+from custom_components.battery_gauge.devices.bluebattery.log import to_device_log
+from custom_components.battery_gauge.devices.bluebattery.records import LogRecords
 
 NOW = 1_800_000_000.0
 DAY = 86400
@@ -32,10 +33,10 @@ def pairs(times, kind=2):
 
 
 def place(reads, clock, took=0):
-    download = Download()
-    assert all(map(download.add, reads))
-    assert not download.add(reads[0])
-    return download.place(clock, NOW, 200, took)
+    records = LogRecords()
+    assert all(map(records.add, reads))
+    assert not records.add(reads[0])
+    return to_device_log(records, clock, NOW, 200, took)
 
 
 def ages(log):

@@ -1,4 +1,8 @@
-"""4 Peaks BatteryMole Bluetooth."""
+"""4 Peaks BatteryMole Bluetooth, a monitor for a car's starter battery.
+
+It only broadcasts, and sleeps while the car is parked. `broadcast` decodes its packets,
+`alarms` follows the alarms that it raises itself, and `driver` joins them.
+"""
 
 from dataclasses import replace
 

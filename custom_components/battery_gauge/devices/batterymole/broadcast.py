@@ -23,7 +23,12 @@ ALARMS = {
 }
 """By their letters, in the order of the counters."""
 RESETS = {"P": "power_on", "I": "instruction", "W": "watchdog", "M": "button"}
-MOST_VOLTS = 36
+"""The kinds of reset, by their letters."""
+MAX_VOLTS = 36
+"""A judgement: well above any vehicle's system. More is counted as a bad field."""
+MAX_START_SECONDS = 100
+"""Above all that the field's four digits can say."""
+_COMPANY_ID_BYTES = 2
 _PACKETS = (
     "readings",
     "self_test",
@@ -48,29 +53,36 @@ TRACES = {
     **{code: f"{name}_packet" for code, name in enumerate(_PACKETS, 0x91)},
     0xE1: "advertising_enable",
 }
+"""The self-test's faults, by their trace ID."""
 CHECKS = {0x41: "program_checksum"}
+"""The self-test's faults, by their check ID."""
 FAULTS = (*dict.fromkeys(TRACES.values()), *CHECKS.values(), "other")
 
-_DECIMALS = {"B": "voltage", "S": "start_voltage", "T": "start_time"}
+_DECIMAL_KEYS = {"B": "voltage", "S": "start_voltage", "T": "start_time"}
+_DECIMAL_LIMITS = {"B": MAX_VOLTS, "S": MAX_VOLTS, "T": MAX_START_SECONDS}
 _DECIMAL = re.compile(r"[BST](\d\d\.\d\d|[-.]{5})")
 _TEMPERATURE = re.compile(r"[+-](\d{3}|---)")
-_CHARGE = re.compile(r"C(\d\d|100|---?)")
+_SOC = re.compile(r"C(\d\d|100|---?)")
 _VERSION = re.compile(r"[FE](\d{3}|---)|Q(\d\d|--)")
-_ALARM = re.compile(r"A(\d)(?:([STUOB])(\d\d\.\d\d|[-.]{5})|(C)(\d\d|100|---?))")
+_ALARM = re.compile(r"A\d(?:[STUOB](?:\d\d\.\d\d|[-.]{5})|C(?:\d\d|100|---?))")
+"""A cyclic digit, the alarm's letter, and the value that raised it."""
 
 
 @dataclass(slots=True)
 class Packet:
-    """One packet's structures."""
+    """What one packet's structures say."""
 
     draft: Draft = field(default_factory=Draft)
     alarms: dict[str, tuple[int, float | None]] = field(default_factory=dict)
     """Each alarm's cyclic counter, and the value that raised it."""
     counters: dict[str, int] | None = None
+    """How often each alarm was raised, if this packet has the counters."""
     versions: dict[str, str] = field(default_factory=dict)
+    """The firmware (F) and the processor's revision (Q)."""
 
 
 def recognise(advertisement: Advertisement) -> bool:
+    """Return whether the address and every structure are a BatteryMole's."""
     if not advertisement.address.startswith(ADDRESS_PREFIX):
         return False
     try:
@@ -80,9 +92,11 @@ def recognise(advertisement: Advertisement) -> bool:
 
 
 def decode(structures: Iterable[bytes]) -> Packet:
-    packet, understood = Packet(), 0
+    """Decode a packet's manufacturer structures. Raise if none is understood."""
+    packet = Packet()
+    understood = 0
     for structure in structures:
-        if _add(packet, structure[2:]):
+        if _add(packet, structure[_COMPANY_ID_BYTES:]):
             understood += 1
         else:
             packet.draft.bad_fields += 1
@@ -92,48 +106,53 @@ def decode(structures: Iterable[bytes]) -> Packet:
 
 
 def _number(digits: str) -> float | None:
-    """Dashes mean unknown, in any field."""
+    """Return a field's number, or None for dashes, which mean unknown."""
     return float(digits) if digits[0].isdigit() else None
 
 
 def _add(packet: Packet, payload: bytes) -> bool:
-    text, draft = payload.decode("latin-1"), packet.draft
-    letter, values = text[:1], draft.values
+    """Add one structure to a packet. Return False if it fits no known form."""
+    text = payload.decode("latin-1")
+    letter = text[:1]
+    draft = packet.draft
     if match := _DECIMAL.fullmatch(text):
-        if (number := _number(match[1])) is None:
-            values[_DECIMALS[letter]] = None
+        key = _DECIMAL_KEYS[letter]
+        number = _number(match[1])
+        if number is None:
+            draft.values[key] = None
         else:
-            draft.put(
-                _DECIMALS[letter], number, 0, 100 if letter == "T" else MOST_VOLTS
-            )
+            draft.put(key, number, 0, _DECIMAL_LIMITS[letter])
     elif match := _TEMPERATURE.fullmatch(text):
         if _number(match[1]) is None:
-            values["temperature"] = None
+            draft.values["temperature"] = None
         else:
-            draft.put("temperature", (int(text) - 32) / 1.8, *CELSIUS_RANGE)
-    elif match := _CHARGE.fullmatch(text):
-        values["state_of_charge"] = _number(match[1])
-    elif match := _ALARM.fullmatch(text):
-        name = ALARMS[match[2] or match[4]]
-        packet.alarms[name] = (int(match[1]), _number(match[3] or match[5]))
+            fahrenheit = int(text)
+            draft.put("temperature", (fahrenheit - 32) / 1.8, *CELSIUS_RANGE)
+    elif match := _SOC.fullmatch(text):
+        draft.values["state_of_charge"] = _number(match[1])
+    elif _ALARM.fullmatch(text):
+        name = ALARMS[text[2]]
+        packet.alarms[name] = (int(text[1]), _number(text[3:]))
     elif _VERSION.fullmatch(text):
         if letter == "E":
-            values["eeprom_index"] = _number(text[1:])
+            draft.values["eeprom_index"] = _number(text[1:])
         elif text[1:].isdigit():
             packet.versions[letter] = text[1:]
     elif letter == "X" and len(payload) == 1 + len(ALARMS):
         packet.counters = dict(zip(ALARMS.values(), payload[1:], strict=True))
     elif letter in RESETS and len(payload) == 3:
-        values |= _self_test(letter, payload[1], payload[2])
+        draft.values |= _self_test(letter, payload[1], payload[2])
     else:
         return False
     return True
 
 
 def _self_test(reset: str, check: int, trace: int) -> dict[str, Value]:
+    """Return the values of a self-test. Two IDs of zero mean that it passed."""
+    fault = CHECKS.get(check) if check else TRACES.get(trace)
     return {
         "last_reset": RESETS[reset],
         "self_test": bool(check or trace),
-        "self_test_fault": (CHECKS if check else TRACES).get(check or trace, "other"),
+        "self_test_fault": fault or "other",
         "self_test_code": f"0x{check:02X} 0x{trace:02X}",
     }

@@ -1,4 +1,12 @@
-"""BlueBattery."""
+"""BlueBattery, a shunt and solar monitor that broadcasts its readings over Bluetooth.
+
+`broadcast` decodes the scan responses, and `candidates` those of a scanner that hides
+which is the newest. Over a connection (`gatt`), `live` decodes the notifications and
+`settings` the configuration. `records` and `days` decode the log, which `timeline` and
+`log` place in time. `encoding` has what the decoders share.
+
+`listener` is the part of the driver that runs unasked, and `driver` adds the actions.
+"""
 
 from dataclasses import replace
 from math import inf
@@ -21,17 +29,21 @@ from ...model.quantities import (
     flag,
     rare,
 )
-from . import broadcast, codes, gatt, settings
+from . import broadcast, encoding, gatt, settings
 from .driver import BlueBattery
-from .listener import SILENCE_SECONDS, Memory
+from .listener import TIMEOUT_SECONDS, Memory
 
-_SETTER = "set_bluebattery_settings"
-_PHASE = choice("off", *codes.PHASES)
-_TODAY = diagnostic(replace(AMP_HOURS, total=True, step=inf, deadband=0.1))
-_CODE = rare(Quantity(low=0, step=1))
+_SET_SETTINGS = "set_bluebattery_settings"
+_PHASE = choice("off", *encoding.PHASES)
+_AMP_HOURS_TODAY = diagnostic(replace(AMP_HOURS, total=True, step=inf, deadband=0.1))
+_RAW_CODE = rare(Quantity(low=0, step=1))
+_RELAY_FIELDS = tuple(
+    name for name, field in settings.FIELDS.items() if field.section == "relay"
+)
 
 
 def _extreme(quantity: Quantity) -> Quantity:
+    """Return the quantity for a day's minimum or maximum, which is never averaged."""
     return diagnostic(replace(quantity, averaged=False))
 
 
@@ -49,7 +61,7 @@ PROFILE = Profile(
         )
     },
     memory=Memory,
-    timeout_seconds=SILENCE_SECONDS,
+    timeout_seconds=TIMEOUT_SECONDS,
     has_log=True,
     keys=("voltage", "current", "state_of_charge"),
     quantities={
@@ -60,7 +72,7 @@ PROFILE = Profile(
         "true_rms": flag(),
         "solar_phase": _PHASE,
         "booster_phase": _PHASE,
-        "solar_state": diagnostic(choice(*codes.SOLAR_STATES)),
+        "solar_state": diagnostic(choice(*encoding.SOLAR_STATES)),
         "booster_limited": diagnostic(flag()),
         "panel_voltage": diagnostic(replace(VOLTS, step=5, deadband=0.1)),
         "solar_peak_power": _extreme(WATTS),
@@ -68,11 +80,11 @@ PROFILE = Profile(
         "solar_energy_today": diagnostic(
             replace(KILOWATT_HOURS, digits=3, deadband=0.002)
         ),
-        "solar_charge_today": _TODAY,
-        "booster_charge_today": _TODAY,
-        "charged_today": _TODAY,
-        "discharged_today": _TODAY,
-        "external_charge_today": _TODAY,
+        "solar_charge_today": _AMP_HOURS_TODAY,
+        "booster_charge_today": _AMP_HOURS_TODAY,
+        "charged_today": _AMP_HOURS_TODAY,
+        "discharged_today": _AMP_HOURS_TODAY,
+        "external_charge_today": _AMP_HOURS_TODAY,
         "battery_charge": diagnostic(AMP_HOURS),
         "max_current_today": _extreme(AMPS),
         "min_current_today": _extreme(AMPS),
@@ -84,9 +96,9 @@ PROFILE = Profile(
         "min_temperature_today": _extreme(CELSIUS),
         "booster_voltage": rare(VOLTS),
         "board_voltage": rare(VOLTS),
-        "booster_status": _CODE,
-        "log_record": _CODE,
-        "log_type": _CODE,
+        "booster_status": _RAW_CODE,
+        "log_record": _RAW_CODE,
+        "log_type": _RAW_CODE,
     },
     options={
         "connect_interval": Number(0, 1440, 1, "min", strict=True, default=0),
@@ -95,7 +107,7 @@ PROFILE = Profile(
     },
     actions={
         "get_settings": Action(BlueBattery.get_settings, reads_only=True),
-        _SETTER: Action(BlueBattery.set_settings, settings.FIELDS),
+        _SET_SETTINGS: Action(BlueBattery.set_settings, settings.FIELDS),
         "set_soc_full": Action(BlueBattery.set_soc_full),
         "set_clock": Action(BlueBattery.set_clock),
         "set_log_type": Action(
@@ -123,16 +135,11 @@ PROFILE = Profile(
         "true_rms": Control("set_true_rms", switch_field="enabled", needs="true_rms"),
     },
     settings={
-        name: Setting(_SETTER, rare=field.section is not None)
+        name: Setting(_SET_SETTINGS, rare=field.section is not None)
         for name, field in settings.FIELDS.items()
         # True RMS has a command, and with it a switch, of its own.
         if not field.confirm and name != "true_rms"
     },
-    forms={
-        "relay": Form(
-            _SETTER,
-            tuple(n for n, f in settings.FIELDS.items() if f.section == "relay"),
-        )
-    },
+    forms={"relay": Form(_SET_SETTINGS, _RELAY_FIELDS)},
     issues={"passive_scanning": None, "newest_hidden": None},
 )

@@ -1,7 +1,7 @@
-"""All the figures of a day's record, in V, A, Ah, W, kWh, °C and minutes."""
+"""Decodes the figures of a day's log record, in V, A, Ah, W, kWh, °C and minutes."""
 
 from ...model.quantities import CELSIUS
-from .codes import number
+from .encoding import ZERO_CELSIUS_COUNT, read_int
 
 _LAYOUT = {
     "min_voltage": (4, 0.001),
@@ -19,14 +19,20 @@ _LAYOUT = {
     "solar_peak_power": (2, 1),
     "solar_minutes": (8, 1),
 }
+"""The offset of each two-byte figure, and the value of one count."""
+_TEMPERATURE_OFFSETS = {"min_temperature": 28, "max_temperature": 26}
+_BOOSTER_CHARGE_OFFSET = 37
 
 
 def day_figures(data: bytes) -> dict[str, float | None]:
+    """Return a day record's figures. One that is absent or impossible is None."""
     figures: dict[str, float | None] = {
-        key: number(data, start) * scale for key, (start, scale) in _LAYOUT.items()
+        key: read_int(data, start) * scale for key, (start, scale) in _LAYOUT.items()
     }
-    for key, start in (("min_temperature", 28), ("max_temperature", 26)):
-        celsius = (number(data, start) - 0x8000) / 100
+    for key, start in _TEMPERATURE_OFFSETS.items():
+        celsius = (read_int(data, start) - ZERO_CELSIUS_COUNT) / 100
         figures[key] = celsius if CELSIUS.low <= celsius <= CELSIUS.high else None
-    figures["booster_charge"] = number(data, 37) / 10 if len(data) >= 39 else None
+    figures["booster_charge"] = None
+    if len(data) >= _BOOSTER_CHARGE_OFFSET + 2:
+        figures["booster_charge"] = read_int(data, _BOOSTER_CHARGE_OFFSET) / 10
     return figures

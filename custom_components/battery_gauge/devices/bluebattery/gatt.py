@@ -6,17 +6,22 @@ from typing import NamedTuple
 
 from ...model.errors import DeviceError
 from ...model.links import GattLink
-from .broadcast import DAY_SECONDS
+from .encoding import DAY_SECONDS
 
-CLOCK, LOG, MOMENTARY, DAILY, LIVE, SET = (
-    f"4b6169{number}-40bd-428b-bf06-698e5e422cd9"
-    for number in ("01", "07", "10", "11", "12", "13")
-)
+_SUFFIX = "-40bd-428b-bf06-698e5e422cd9"
+
+CLOCK = f"4b616901{_SUFFIX}"
+LOG = f"4b616907{_SUFFIX}"
+"""Reading it returns the next log record. Commands are written to it."""
+MOMENTARY = f"4b616910{_SUFFIX}"
+DAILY = f"4b616911{_SUFFIX}"
+LIVE = f"4b616912{_SUFFIX}"
+SETTINGS = f"4b616913{_SUFFIX}"
 DEVICE_NAME = "00002a00-0000-1000-8000-00805f9b34fb"
 
 
 class Command(IntEnum):
-    """Firmware-upgrade mode (100) and erase-program (101) are left out on purpose."""
+    """The allowed commands. Firmware upgrade (100) and erase (101) are left out."""
 
     CLEAR_LOG = 0
     SET_FULL = 1
@@ -28,7 +33,7 @@ class Command(IntEnum):
 
 
 class Versions(NamedTuple):
-    """The firmware that has a feature."""
+    """The range of firmware versions that have a feature, both ends included."""
 
     first: int
     last: float = inf
@@ -39,15 +44,18 @@ FIRST_VERSIONS = {
     Command.SAVE_DEFAULTS: 306,
     Command.RESTORE_DEFAULTS: 306,
 }
+"""The firmware that introduced each command that not all versions have."""
 LOG_TYPES = {
     0: Versions(200),
     1: Versions(200, 305),
     2: Versions(302),
     3: Versions(418),
 }
+"""The firmware that can write each type of log."""
 
 
 async def send(link: GattLink, command: Command, *arguments: int) -> None:
+    """Send a command with its arguments, of one byte each."""
     # Looking it up refuses any number that is not on the list.
     allowed = Command(command)
     await link.write(LOG, bytes((allowed, *arguments)))
@@ -62,6 +70,7 @@ async def read_clock(link: GattLink) -> int:
     return seconds
 
 
-def seconds_apart(one: float, other: float) -> float:
+def seconds_apart(first: float, second: float) -> float:
     """Return how far two times of day are apart, the shorter way round."""
-    return abs((one - other + DAY_SECONDS / 2) % DAY_SECONDS - DAY_SECONDS / 2)
+    half_day = DAY_SECONDS / 2
+    return abs((first - second + half_day) % DAY_SECONDS - half_day)
