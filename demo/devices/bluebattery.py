@@ -19,18 +19,40 @@ from .peripheral import (
     structure,
 )
 
-SEC, LOG, BC, SET = (
-    f"4b6169{number}-40bd-428b-bf06-698e5e422cd9" for number in ("01", "07", "12", "13")
-)
+_SUFFIX = "-40bd-428b-bf06-698e5e422cd9"
+# The characteristics, by the vendor's names: clock, log, live frames and settings.
+SEC = f"4b616901{_SUFFIX}"
+LOG = f"4b616907{_SUFFIX}"
+BC = f"4b616912{_SUFFIX}"
+SET = f"4b616913{_SUFFIX}"
+
 FACTORY_SETTINGS = bytes.fromhex(
     "00c8 28 b6b0 03 05 63 0032 7f7f7f 01 81 00 7f 02 05 02 1e 50"
 ) + bytes(32)
 LOG_SECONDS = 1200
+KEPT_DAYS = 30
+KEPT_ENTRIES = 216
+"""Three days."""
+STEP_SECONDS = 10
+"""The longest step by which the battery is simulated."""
+
+# The commands that are written to LOG.
+_CLEAR_LOG = 0
+_SET_FULL = 1
+_TRUE_RMS = 16
+_RESTART = 99
+_SAVE_DEFAULTS = 102
+_RESTORE_DEFAULTS = 103
+
+# What the simulator does not vary.
+_STARTER_CENTIVOLTS = 1262
+_PANEL_CENTIVOLTS = 1830
+_PEAK_WATTS = 280
 
 
 @dataclass
 class Totals:
-    """Ah and Wh over a stretch of time."""
+    """Totals in Ah and Wh over an interval, with its extremes in V and Ah."""
 
     charged: float = 0.0
     discharged: float = 0.0
@@ -43,6 +65,7 @@ class Totals:
     fullest: float = 0.0
 
     def add(self, house: House, hours: float) -> None:
+        """Add the battery's present state for so many hours."""
         self.charged += max(house.current, 0) * hours
         self.discharged += max(-house.current, 0) * hours
         self.solar += house.solar * hours
@@ -68,164 +91,203 @@ class BlueBattery(Peripheral):
     )
 
     def __init__(self, address: str, house: House, version: int = 419) -> None:
+        """Monitor the battery of `house`, with factory settings."""
         super().__init__(address)
         self.house = house
         self.version = version
-        self.settings = self.defaults = FACTORY_SETTINGS
-        self._turn = self._pointer = 0
+        self.settings = FACTORY_SETTINGS
+        self.defaults = FACTORY_SETTINGS
+        self._packet_number = 0
+        self._log_position = 0
         self.power_up()
 
     def power_up(self) -> None:
-        self.clock, self.day = 0.0, 0
-        self._since_entry = 0.0
-        self._today, self._lately = Totals(), Totals()
-        self.days: deque[Totals] = deque(maxlen=30)
-        self.entries: deque[bytes] = deque(maxlen=216)
+        """Restart the clock and the totals, and empty the log."""
+        self.clock = 0.0
+        self.day = 0
+        self._seconds_since_entry = 0.0
+        self._today = Totals()
+        self._interval = Totals()
+        self.days: deque[Totals] = deque(maxlen=KEPT_DAYS)
+        self.entries: deque[bytes] = deque(maxlen=KEPT_ENTRIES)
 
     @override
     def advance(self, time: float) -> None:
+        """Run the battery until a timestamp, log, and notify a subscriber."""
         house = self.house
         while house.time < time:
-            due = min(LOG_SECONDS - self._since_entry, DAY - self.clock)
-            seconds = max(min(time - house.time, 10, due), 1e-6)
-            for totals in (self._today, self._lately):
+            due = min(LOG_SECONDS - self._seconds_since_entry, DAY - self.clock)
+            seconds = max(min(time - house.time, STEP_SECONDS, due), 1e-6)
+            for totals in (self._today, self._interval):
                 totals.add(house, seconds / 3600)
             house.step(house.time + seconds)
             self.clock += seconds
-            self._since_entry += seconds
+            self._seconds_since_entry += seconds
             if self.clock >= DAY:
                 self.days.append(self._today)
-                self.clock, self.day, self._today = 0.0, self.day + 1, Totals()
-            if self._since_entry >= LOG_SECONDS:
+                self.clock = 0.0
+                self.day += 1
+                self._today = Totals()
+            if self._seconds_since_entry >= LOG_SECONDS:
                 self._log_entry()
-        for frame in self._live_frames() if BC in self.subscribers else ():
-            self.notify(BC, frame.ljust(18, b"\0"))
+        if BC in self.subscribers:
+            for frame in self._live_frames():
+                self.notify(BC, frame.ljust(18, b"\0"))
 
     def _log_entry(self) -> None:
-        lately, hours = self._lately, LOG_SECONDS / 3600
+        """Log the means of the interval that has just ended, and start the next."""
+        interval = self._interval
+        hours = LOG_SECONDS / 3600
         self.entries.append(
             struct.pack(
                 ">HHHHBhHHh",
                 self.day,
                 round(self.clock / 2),
-                round(lately.volt_hours / hours * 1000),
-                round(lately.solar / hours * 125),
+                round(interval.volt_hours / hours * 1000),
+                round(interval.solar / hours * 125),
                 9,
-                round((lately.charged - lately.discharged) / hours * 10),
+                round((interval.charged - interval.discharged) / hours * 10),
                 round(self.house.percent * self.house.capacity / 10),
-                1262,
+                _STARTER_CENTIVOLTS,
                 0,
             )
         )
-        self._since_entry, self._lately = 0.0, Totals()
+        self._seconds_since_entry = 0.0
+        self._interval = Totals()
 
     def _live_frames(self) -> list[bytes]:
-        house, today = self.house, self._today
-        volts, charge = round(house.voltage * 1000), house.percent * house.capacity
-        amps = round(house.current * 1000).to_bytes(3, signed=True)
-        degrees = round(house.temperature * 100) + 32768
-        totals = (today.charged, today.discharged, 0)
-        extremes = (round(today.highest * 1000), min(round(today.lowest * 1000), volts))
-        solar = (21000, 280, round(today.solar * 100), round(today.solar_energy))
-        return [
-            struct.pack(">BBHH", 0, 7, volts, round(house.solar * 1000)) + amps,
-            struct.pack(">BB4HBHB", 1, 12, *solar, 9 if house.solar else 1, 1830, 0),
-            struct.pack(
-                ">BB4H", 2, 16, round(charge), round(house.percent * 10), 210, 780
-            )
-            + struct.pack(">4H", 2000, 1400, *extremes),
-            struct.pack(">BB3H", 3, 15, degrees, 34168, 35168)
-            + b"".join(round(ah * 1000 * 225 / 32).to_bytes(3) for ah in totals),
-            struct.pack(">BBHHhB3x", 5, 10, volts // 10, 1262, 0, 0),
-        ]
+        """Encode the live frames of types 0, 1, 2, 3 and 5."""
+        house = self.house
+        today = self._today
+        millivolts = round(house.voltage * 1000)
+
+        measurements = struct.pack(">BBHH", 0, 7, millivolts, round(house.solar * 1000))
+        measurements += round(house.current * 1000).to_bytes(3, signed=True)
+
+        solar_totals = (round(today.solar * 100), round(today.solar_energy))
+        solar_status = 9 if house.solar else 1
+        solar = struct.pack(">BB4H", 1, 12, 21000, _PEAK_WATTS, *solar_totals)
+        solar += struct.pack(">BHB", solar_status, _PANEL_CENTIVOLTS, 0)
+
+        centiamp_hours = round(house.percent * house.capacity)
+        max_millivolts = round(today.highest * 1000)
+        min_millivolts = min(round(today.lowest * 1000), millivolts)
+        charge = struct.pack(">BB2H", 2, 16, centiamp_hours, round(house.percent * 10))
+        charge += struct.pack(
+            ">6H", 210, 780, 2000, 1400, max_millivolts, min_millivolts
+        )
+
+        temperature_count = round(house.temperature * 100) + 32768
+        totals = struct.pack(">BB3H", 3, 15, temperature_count, 34168, 35168)
+        for amp_hours in (today.charged, today.discharged, 0):
+            totals += round(amp_hours * 1000 * 225 / 32).to_bytes(3)
+
+        booster = struct.pack(
+            ">BBHHhB3x", 5, 10, millivolts // 10, _STARTER_CENTIVOLTS, 0, 0
+        )
+        return [measurements, solar, charge, totals, booster]
 
     @override
     def broadcast(self, *, active: bool) -> list[bytes]:
+        """Return a packet, which has readings only for an active scanner."""
         packet = b"\x02\x01\x06" + structure(0x07, UUID(self.service).bytes[::-1])
         packet += structure(0x08, b"BlueBatt")
         if not active:
             return [on_air(packet)]
-        house = self.house
-        self._turn += 1
-        if self._turn % 3:
-            payload = struct.pack(
-                ">HHBxHhHhB",
-                round(house.voltage * 1000),
-                round(house.solar * 10),
-                1,
-                int(self._today.solar),
-                0,
-                0,
-                round(house.current * 125),
-                round(house.percent),
-            )
-        else:
-            panel, degrees = (
-                1830 if house.solar else 0,
-                round(house.temperature * 2) + 80,
-            )
-            clock = int(self.clock) // 2
-            payload = struct.pack(
-                ">HHBH5BH", 12620, panel, 2, 280, 0, 0, 1, 0, degrees, clock
-            )
+        self._packet_number += 1
+        payload = self._measurements() if self._packet_number % 3 else self._extras()
         return [on_air(packet, structure(0xFF, payload))]
 
+    def _measurements(self) -> bytes:
+        """Encode the broadcast of layout 1, with an idle booster."""
+        house = self.house
+        return struct.pack(
+            ">HHBxHhHhB",
+            round(house.voltage * 1000),
+            round(house.solar * 10),
+            1,
+            int(self._today.solar),
+            0,
+            0,
+            round(house.current * 125),
+            round(house.percent),
+        )
+
+    def _extras(self) -> bytes:
+        """Encode the broadcast of layout 2."""
+        panel = _PANEL_CENTIVOLTS if self.house.solar else 0
+        temperature_count = round(self.house.temperature * 2) + 80
+        payload = struct.pack(">HHBH", _STARTER_CENTIVOLTS * 10, panel, 2, _PEAK_WATTS)
+        # Both phases are bulk, the booster is not limited, and the relay is off.
+        payload += bytes((0, 0, 1, 0))
+        return payload + struct.pack(">BH", temperature_count, int(self.clock) // 2)
+
+    def _day_record(self, day: Totals, day_number: int) -> bytes:
+        """Encode a day's log record."""
+        return struct.pack(
+            ">8H6x2H4x3HBH",
+            round(day.solar_energy),
+            _PEAK_WATTS,
+            min(round(day.lowest * 1000), 65535),
+            round(day.highest * 1000),
+            400,
+            day_number,
+            self.day,
+            round(day.solar * 10),
+            round(day.fullest * 10),
+            round(day.emptiest * 10),
+            0,
+            round(day.discharged * 10),
+            round(day.charged * 10),
+            0,
+            0,
+        )
+
     def _log(self) -> list[bytes]:
-        frames = []
-        for age, day in enumerate((self._today, *reversed(self.days))):
-            volts = (min(round(day.lowest * 1000), 65535), round(day.highest * 1000))
-            fields = (
-                round(day.solar_energy),
-                280,
-                *volts,
-                400,
-                self.day - age,
-                self.day,
-            )
-            totals = (0, round(day.discharged * 10), round(day.charged * 10))
-            charges = (
-                round(10 * one) for one in (day.solar, day.fullest, day.emptiest)
-            )
-            frames.append(
-                struct.pack(">8H6x2H4x3HBH", *fields, *charges, *totals, 0, 0)
-            )
-        frames.reverse()
+        """Return the log's reads: the days, then pairs of entries, oldest first."""
+        first_day = self.day - len(self.days)
+        frames = [
+            self._day_record(day, day_number)
+            for day_number, day in enumerate((*self.days, self._today), first_day)
+        ]
         entries = [*self.entries, bytes(17)]
         pairs = zip(entries[::2], entries[1::2], strict=False)
         return frames + [first + second + b"\0\0\x03" for first, second in pairs]
 
     @override
     def read(self, uuid: str) -> bytes:
+        """Return a characteristic's value. Reading the clock rewinds the log."""
         if uuid == DEVICE_NAME:
             return f"BlueBattery_V{self.version}".encode()
         if uuid == SEC:
-            self._pointer = 0
+            self._log_position = 0
             return int(self.clock).to_bytes(4)
         if uuid == LOG:
             frames = self._log()
-            self._pointer += 1
-            return frames[(self._pointer - 1) % len(frames)]
+            self._log_position += 1
+            return frames[(self._log_position - 1) % len(frames)]
         return self.settings
 
     @override
     def write(self, uuid: str, data: bytes) -> None:
+        """Set the clock or the settings, or carry out a command."""
         super().write(uuid, data)
         if uuid == SEC:
             self.clock = int.from_bytes(data)
         elif uuid == SET:
             self.settings = data + self.settings[len(data) :]
-        elif data[0] == 0:
+        elif data[0] == _CLEAR_LOG:
             self.days.clear()
             self.entries.clear()
-        elif data[0] == 1:
+        elif data[0] == _SET_FULL:
             self.house.percent = 100
-        elif data[0] == 16:
+        elif data[0] == _TRUE_RMS:
             flags = self.settings[15] & ~8 | data[1] << 3
             self.settings = self.settings[:15] + bytes((flags,)) + self.settings[16:]
-        elif data[0] == 99:
+        elif data[0] == _RESTART:
             self.power_up()
             raise RestartedError
-        elif data[0] == 102:
+        elif data[0] == _SAVE_DEFAULTS:
             self.defaults = self.settings
-        elif data[0] == 103:
+        elif data[0] == _RESTORE_DEFAULTS:
             self.settings = self.defaults

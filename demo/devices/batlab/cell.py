@@ -6,7 +6,8 @@ from math import exp
 
 type Curve = tuple[tuple[float, float], ...]
 
-# Level and resting volts. The ends go on, so that abuse shows as voltage.
+# State of charge (0 to 1) and resting volts. The ends are extrapolated,
+# so that abuse shows as voltage.
 LI_ION: Curve = (
     (0, 2.5),
     (0.004, 2.85),
@@ -27,6 +28,7 @@ LIFEPO4: Curve = (
     (0.99, 3.48),
     (1, 3.65),
 )
+# Judgements, of the right order for a small cylindrical cell.
 _RELAXATION_SECONDS = 20
 _COOLING_SECONDS = 300
 _CORNER_HERTZ = 200
@@ -34,10 +36,11 @@ _CORNER_HERTZ = 200
 
 @dataclass
 class Cell:
-    """`capacity` is the mAh between the ends of its curve."""
+    """A cell under test. `capacity` is the mAh between the ends of its curve."""
 
     capacity: float = 2500
     level: float = 0.5
+    """The state of charge, from 0 to 1."""
     curve: Curve = LI_ION
     ohms: float = 0.025
     slow_ohms: float = 0.010
@@ -47,26 +50,33 @@ class Cell:
     leak_amps: float = 0.0
     backwards: bool = False
     polarisation: float = 0.0
+    """The volts across `slow_ohms`, which follow the current with a delay."""
 
     @property
     def resting_volts(self) -> float:
-        for (low, below), (high, above) in pairwise(self.curve):
+        """Return the curve's voltage at the present state of charge."""
+        for (low, low_volts), (high, high_volts) in pairwise(self.curve):
             if self.level < high or high == 1:
-                return below + (above - below) * (self.level - low) / (high - low)
+                rise = (high_volts - low_volts) * (self.level - low) / (high - low)
+                return low_volts + rise
         raise ValueError("a curve must end at level 1")
 
     def volts(self, amps: float) -> float:
+        """Return the terminal voltage at a current, positive to charge."""
         return self.resting_volts + self.polarisation + amps * self.ohms
 
     def impedance(self, hertz: float) -> float:
+        """Return the magnitude of the impedance at a frequency, in ohms."""
         return abs(self.ohms + self.slow_ohms / (1 + 1j * hertz / _CORNER_HERTZ))
 
-    def carry(self, amps: float, seconds: float) -> None:
+    def pass_current(self, amps: float, seconds: float) -> None:
         """Pass a current, positive to charge."""
         self.level += (amps - self.leak_amps) * seconds / 3.6 / self.capacity
-        settled = amps * self.slow_ohms
-        left = exp(-seconds / _RELAXATION_SECONDS)
-        self.polarisation = settled + (self.polarisation - settled) * left
+        settled_volts = amps * self.slow_ohms
+        decay = exp(-seconds / _RELAXATION_SECONDS)
+        self.polarisation = settled_volts + (self.polarisation - settled_volts) * decay
         watts = amps * amps * (self.ohms + self.slow_ohms)
-        warm = self.ambient + watts * self.kelvin_per_watt
-        self.celsius = warm + (self.celsius - warm) * exp(-seconds / _COOLING_SECONDS)
+        settled_celsius = self.ambient + watts * self.kelvin_per_watt
+        self.celsius = settled_celsius + (self.celsius - settled_celsius) * exp(
+            -seconds / _COOLING_SECONDS
+        )
