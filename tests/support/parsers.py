@@ -20,7 +20,8 @@ from custom_components.battery_gauge.devices.bluebattery import live
 from custom_components.battery_gauge.devices.bluebattery import (
     settings as blue_settings,
 )
-from custom_components.battery_gauge.devices.bluebattery.log import Download
+from custom_components.battery_gauge.devices.bluebattery.log import to_device_log
+from custom_components.battery_gauge.devices.bluebattery.records import LogRecords
 from custom_components.battery_gauge.links.structures import manufacturer_structures
 from custom_components.battery_gauge.model.errors import BadFrameError, TranslatedError
 from custom_components.battery_gauge.model.links import Advertisement
@@ -90,12 +91,12 @@ def _replies(data):
 
 
 def _logs(data):
-    download = Download()
+    blue_records = LogRecords()
     for start in range(0, len(data), 37):
-        download.add(data[start : start + 37])
+        blue_records.add(data[start : start + 37])
     for log in (
-        download.place(5000, 1e9, 100),
-        records.place(records.decode_records(data), 5000, 1e9, knows_charge=True),
+        to_device_log(blue_records, 5000, 1e9, 100),
+        records.to_device_log(records.decode_records(data), 5000, 1e9, has_soc=True),
     ):
         spans = sorted(log.spans, key=lambda span: span.start)
         assert 0 <= log.skipped <= log.read
