@@ -12,6 +12,7 @@ from ..model.profile import Profile
 from ..model.quantities import Value
 from ..model.reading import Counter, Event, Reading
 from ..model.usable_capacity import UsableCapacity
+from ..model.use import Use, infer_use
 from .coalescer import Bands
 from .derived import DerivedState
 from .observations import Observations
@@ -112,6 +113,18 @@ class DeviceContext:
         expires = inf if self.profile.sleeps else self.times_out_at
         self.observations.update(values, now, expires)
         self.publisher.sample(values, now)
+
+    @property
+    def use(self) -> Use:
+        """Return what the battery is for: as the user has set it, else as inferred."""
+        settings = self.settings
+        return settings.use or infer_use(
+            settings.names,
+            self.capabilities,
+            volts=value_of(self.description.voltage),
+            rated_in=settings.ratings.capacity_units,
+            has_reserve=settings.has_reserve,
+        )
 
     @property
     def state_of_health(self) -> float | None:

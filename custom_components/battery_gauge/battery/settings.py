@@ -12,6 +12,7 @@ from ..model.chemistry import CHEMISTRIES, MAX_SYSTEM_VOLTS
 from ..model.description import Ratings
 from ..model.fields import Choice, Entity, Field, Number, Toggle
 from ..model.profile import Profile
+from ..model.use import NameClues, Use
 
 NO_CHEMISTRY = "none"
 """The value of `chemistry` that states none, so that the device's applies, if any."""
@@ -37,6 +38,7 @@ CHEMISTRY = Choice(tuple(CHEMISTRIES), "chemistry", required=True)
 CAPACITY = Number(0.1, 100_000, 0.1, "Ah")
 CAPACITY_ENERGY = Number(0.001, 10_000, 0.001, "kWh")
 CELLS = Number(1, 200, strict=True)
+USE = Choice(tuple(use.value for use in Use), "use")
 RESERVE = Number(0, 95, 1, "%")
 _OPTIONAL_CHEMISTRY = Choice(
     (NO_CHEMISTRY, *CHEMISTRIES), "chemistry", default=NO_CHEMISTRY
@@ -49,6 +51,13 @@ _INSTALLATION_FIELDS = {
     "charge_limit_entity": Entity(_SOC_DOMAINS),
     "grid_entity": Entity(("binary_sensor", "sensor", "switch", "input_boolean")),
 }
+_RESERVE_OPTIONS = ("reserve", "reserve_entity")
+_CHARGE_LIMIT_OPTIONS = ("charge_limit", "charge_limit_entity")
+POINTLESS_OPTIONS: Mapping[Use, tuple[str, ...]] = {
+    Use.STARTER: (*_INSTALLATION_FIELDS, "solar_forecast", "starter_low_limit"),
+    Use.UPS: (*_RESERVE_OPTIONS, *_CHARGE_LIMIT_OPTIONS, "solar_forecast"),
+}
+"""The options that make no sense for a use. Configure hides those that are not set."""
 
 
 def is_rated_at_setup(config: Mapping[str, Any]) -> bool:
@@ -65,6 +74,7 @@ def option_fields(profile: Profile, config: Mapping[str, Any]) -> dict[str, Fiel
     """Return the shared options that apply to an entry, then its profile's own."""
     fields: dict[str, Field] = {}
     if profile.is_battery:
+        fields["use"] = USE
         fields["low_level"] = Number(1, 90, 1, "%", default=DEFAULT_LOW_SOC)
         if not profile.sleeps:
             fields.update(_INSTALLATION_FIELDS)
@@ -130,6 +140,10 @@ class Settings:
     """The shared options, typed for the battery's calculations."""
 
     ratings: Ratings
+    use: Use | None = None
+    """As the user has set it. `DeviceContext.use` is the one in force."""
+    names: NameClues = field(default_factory=NameClues)
+    """The words that name the battery, from which its use may be inferred."""
     low_level: float
     """The state of charge (%) below which the battery is low."""
     limits: Mapping[str, float] = field(default_factory=dict)
@@ -140,6 +154,8 @@ class Settings:
     """The state of charge (%) at which discharging stops. None if not set."""
     charge_limit: float | None = None
     """The state of charge (%) at which charging stops. None if not set."""
+    has_reserve: bool = False
+    """A number or an entity gives a reserve."""
     has_grid: bool = False
     """An entity says whether there is mains power."""
     reversed_shunt: bool
@@ -148,15 +164,20 @@ class Settings:
     """Seconds between two writes of a steady value."""
 
     @classmethod
-    def from_options(cls, options: Mapping[str, Any]) -> Self:
+    def from_options(
+        cls, options: Mapping[str, Any], names: NameClues | None = None
+    ) -> Self:
         """Return the settings of an entry's options, with defaults for the rest."""
         return cls(
             ratings=user_ratings(options),
+            use=Use(options["use"]) if options.get("use") else None,
+            names=names or NameClues(),
             low_level=options.get("low_level", DEFAULT_LOW_SOC),
             limits=_alarm_limits(options),
             alarms_off=frozenset(options.get("alarms_off", ())),
             reserve=options.get("reserve"),
             charge_limit=options.get("charge_limit"),
+            has_reserve=any(options.get(name) for name in _RESERVE_OPTIONS),
             has_grid=bool(options.get("grid_entity")),
             reversed_shunt=options.get("reversed_shunt", False),
             publish_interval=options.get("publish_interval", DEFAULT_PUBLISH_SECONDS),

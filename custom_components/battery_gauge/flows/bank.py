@@ -20,6 +20,7 @@ from ..sources.directory import directory
 from .base import BaseFlow
 from .battery_fields import NAME, entered_name
 from .source_devices import BATTERY_PROFILES, check_source_devices
+from .use import commonest_use
 
 MAX_PARALLEL_VOLTAGE_RATIO = 1.4
 """The largest ratio between the voltages of batteries in parallel.
@@ -37,11 +38,13 @@ class BankFlow(BaseFlow):
         """Ask for the bank's name, its members and their wiring."""
         error_key = None
         if user_input is not None:
+            self.take_shared_fields(user_input)
             try:
                 return self._finish_bank(user_input)
             except InvalidInputError as error:
                 error_key = error.key
-        return self.show_form("bank", _bank_fields(), user_input, error_key)
+        fields = _bank_fields() | self.shared_fields(commonest_use(self.hass))
+        return self.show_form("bank", fields, user_input, error_key)
 
     def _finish_bank(self, entered: Mapping[str, Any]) -> ConfigFlowResult:
         """Check the submission and save the entry, or raise InvalidInputError."""

@@ -12,14 +12,18 @@ from homeassistant.config_entries import (
 from homeassistant.const import CONF_NAME
 import probatio as vol
 
-from ..battery.settings import LEAD_LOW_SOC, RATING_OPTIONS
+from ..battery.settings import LEAD_LOW_SOC, RATING_OPTIONS, USE
 from ..catalog import PROFILES
-from ..helpers.form_fields import FormFields
+from ..helpers.form_fields import FormFields, form_schema
 from ..model.chemistry import CHEMISTRIES
 from ..model.const import CONF_LINK, CONF_PROFILE
 from ..model.links import LinkKind
-from .forms import without
+from ..model.use import Use
+from .forms import only, without
 from .probe import async_probe
+
+_SHARED_OPTIONS = ("use",)
+"""The options that every battery's set-up asks for."""
 
 
 class BaseFlow(ConfigFlow):
@@ -28,6 +32,9 @@ class BaseFlow(ConfigFlow):
     A step's checks raise InvalidInputError, and the step shows its form again with
     that error's key.
     """
+
+    _shared_options: Mapping[str, Any] = {}
+    """What the user has entered in the fields of `shared_fields`."""
 
     @property
     def reconfigured_entry(self) -> ConfigEntry | None:
@@ -45,6 +52,22 @@ class BaseFlow(ConfigFlow):
     def is_configured(self, **config: Any) -> bool:
         """Return whether another entry's data has all of these values."""
         return any(config.items() <= entry.data.items() for entry in self.other_entries)
+
+    def shared_fields(self, use: Use | None) -> FormFields:
+        """Return the fields that every battery's set-up has, filled in.
+
+        With None the use stays empty, and is inferred once the battery is read.
+        Reconfigure has no such fields, since Configure has them.
+        """
+        if self.reconfigured_entry:
+            return {}
+        schema = vol.Schema(form_schema({"use": USE}))
+        values = {"use": use.value} if use else {}
+        return dict(self.add_suggested_values_to_schema(schema, values).schema)
+
+    def take_shared_fields(self, entered: Mapping[str, Any]) -> None:
+        """Keep what was entered in `shared_fields`, for the entry's options."""
+        self._shared_options = only(entered, _SHARED_OPTIONS)
 
     def show_form(
         self,
@@ -96,10 +119,13 @@ class BaseFlow(ConfigFlow):
         """
         entry = self.reconfigured_entry
         if entry is None:
+            options = _initial_options(ratings or {})
+            if PROFILES[config[CONF_PROFILE]].is_battery:
+                options.update(self._shared_options)
             return self.async_create_entry(
                 title=title,
                 data=config,
-                options=_initial_options(ratings or {}),
+                options=options,
                 description=_next_steps_key(config),
             )
         options = dict(entry.options)

@@ -24,6 +24,7 @@ from ..model.const import CONF_LINK, CONF_PROFILE, DOMAIN
 from ..model.errors import InvalidInputError
 from ..model.links import CONF_UNRECOGNISED, LinkKind
 from ..model.profile import Profile
+from ..model.use import Use
 from .base import BaseFlow
 from .bluetooth_models import (
     BLUETOOTH_SPECS,
@@ -32,6 +33,7 @@ from .bluetooth_models import (
     profile_by_address,
     recognised_profile,
 )
+from .use import use_of_model
 
 SCAN_SECONDS = 5
 """The active scan before the list is shown. A judgement: the user waits for it."""
@@ -69,22 +71,21 @@ class BluetoothFlow(BaseFlow):
     ) -> ConfigFlowResult:
         """Ask the user to confirm a discovered device."""
         assert self._profile is not None
-        errors = None
+        error_key = None
         if user_input is not None:
+            self.take_shared_fields(user_input)
             try:
                 return await self._finish_bluetooth(self._profile)
             except InvalidInputError as error:
                 if error.key in _NOT_UNDERSTOOD_ERRORS:
                     self.context.pop("confirm_only", None)
                     return await self.async_step_unrecognised()
-                errors = {"base": error.key}
+                error_key = error.key
         self._set_confirm_only()
         title = _title(self._profile, self._address)
-        return self.async_show_form(
-            step_id="confirm",
-            errors=errors,
-            description_placeholders={"name": escape_markdown(title)},
-        )
+        fields = self.shared_fields(use_of_model(self._profile))
+        name = escape_markdown(title)
+        return self.show_form("confirm", fields, user_input, error_key, name=name)
 
     async def async_step_nearby(
         self, user_input: dict[str, Any] | None = None
@@ -95,6 +96,7 @@ class BluetoothFlow(BaseFlow):
             # Names, and some devices altogether, are heard only by an active scan.
             await bluetooth.async_request_active_scan(self.hass, SCAN_SECONDS)
         else:
+            self.take_shared_fields(user_input)
             try:
                 return await self._use_address(user_input[CONF_ADDRESS])
             except InvalidInputError as error:
@@ -109,7 +111,18 @@ class BluetoothFlow(BaseFlow):
             scanners = bluetooth.async_scanner_count(self.hass, connectable=False)
             error_key = "nothing_found" if scanners else "no_bluetooth"
         fields = {vol.Required(CONF_ADDRESS): field}
+        fields.update(self.shared_fields(self._use_of_nearby_devices()))
         return self.show_form("nearby", fields, user_input, error_key)
+
+    def _use_of_nearby_devices(self) -> Use | None:
+        """Return the use that the new devices in range share. None if they differ."""
+        uses = set()
+        heard = bluetooth.async_discovered_service_info(self.hass, connectable=False)
+        for info in heard:
+            profile = likely_profile(info)
+            if profile and not self.is_configured(address=info.address):
+                uses.add(use_of_model(profile))
+        return uses.pop() if len(uses) == 1 else None
 
     def _nearby_devices(self) -> list[SelectOptionDict]:
         """Return the devices in range that may be ours and are not yet added."""

@@ -15,6 +15,7 @@ from ..battery.settings import (
     CELL_OPTIONS,
     CELLS_COUNTED,
     NO_CHEMISTRY,
+    POINTLESS_OPTIONS,
     is_rated_at_setup,
 )
 from ..model.description import guess_system_voltage
@@ -46,13 +47,17 @@ class EffectiveConfig:
         self._options = entry.options
         self._volts: float | None = None
         self._device_chemistry: str | None = None
+        self._use = entry.options.get("use")
         if handle:
+            self._use = handle.device.use
             self._volts = handle.device.observations.number("voltage")
             self._device_chemistry = handle.device.nameplate.ratings.chemistry
 
     def adapt_fields(self, fields: Mapping[str, Field]) -> dict[str, Field]:
-        """Return the fields, with the chemistry's default and labels for this entry."""
-        adapted = dict(fields)
+        """Return the fields that suit the use, with the chemistry's default."""
+        pointless = POINTLESS_OPTIONS.get(self._use, ()) if self._use else ()
+        hidden = [name for name in pointless if not self._options.get(name)]
+        adapted = without(fields, hidden)
         choice = fields.get("chemistry")
         if not isinstance(choice, Choice):
             return adapted
@@ -67,6 +72,8 @@ class EffectiveConfig:
     def form_values(self) -> dict[str, Any]:
         """Return the values that the form is filled in with."""
         values = without(self._options, [CELLS_COUNTED])
+        if self._use:
+            values["use"] = str(self._use)
         chemistry = stored_chemistry(self._options)
         if chemistry is None and self._device_chemistry:
             values["chemistry"] = self._device_chemistry
@@ -82,6 +89,8 @@ class EffectiveConfig:
         """Return the options for a checked submission, or raise InvalidInputError."""
         options = without(entered, CAPACITY_OPTIONS)
         options.update(entered_capacity(entered, self._options))
+        if "use" not in options:
+            options.update(only(self._options, ["use"]))
         device_chemistry = self._device_chemistry
         if device_chemistry and options.get("chemistry") == device_chemistry:
             options["chemistry"] = NO_CHEMISTRY

@@ -43,6 +43,7 @@ from .sign import (
 )
 from .summary import summary
 from .survey import Survey, recorded_sign, survey
+from .use import use_of_sensors
 
 _PROFILE = "existing"
 
@@ -97,6 +98,7 @@ class ExistingFlow(BaseFlow):
         entered = dict(suggested)
         errors = {}
         if user_input is not None:
+            self.take_shared_fields(user_input)
             entered = read_submission(user_input, suggested)
             try:
                 return await self._finish_existing(entered, suggested)
@@ -106,9 +108,14 @@ class ExistingFlow(BaseFlow):
                     del entered[CONF_SIGN]
         self._quoted_flow = clear_flow(self.hass, entered)
         words = await Words.load(self.hass)
+        # Before any sensor is chosen, nothing says what the battery is for.
+        has_sensors = has_any(suggested, MAIN_FIELDS)
+        use = use_of_sensors(self.hass, suggested) if has_sensors else None
+        shared = self.shared_fields(use)
+        schema = existing_schema(self, shared, entered, suggested, self._quoted_flow)
         return self.async_show_form(
             step_id="existing_sensors",
-            data_schema=existing_schema(self, entered, suggested, self._quoted_flow),
+            data_schema=schema,
             errors=errors,
             description_placeholders={
                 "values": summary(self.hass, words, entered, self._survey),

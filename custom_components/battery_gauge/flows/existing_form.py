@@ -9,7 +9,7 @@ from homeassistant.helpers.selector import TextSelector
 import probatio as vol
 
 from ..battery.settings import CELLS, CHEMISTRY
-from ..helpers.form_fields import form_schema
+from ..helpers.form_fields import FormFields, form_schema
 from ..model.fields import Toggle
 from ..sources.sensors import ALARM_FIELD, ENTITY_FIELDS, MAIN_FIELDS, METER_FIELDS
 from .battery_fields import CAPACITY_FIELDS, STATE_OF_CHARGE
@@ -28,13 +28,14 @@ _MORE_SENSORS = [field for field in ENTITY_FIELDS if field not in _TOP_LEVEL_SEN
 
 def existing_schema(
     flow: ConfigFlow,
+    shared: FormFields,
     entered: Mapping[str, Any],
     suggested: Mapping[str, Any],
     quoted_flow: ClearFlow | None,
 ) -> vol.Schema:
-    """Return the form, filled in with `entered`."""
+    """Return the form, filled in with `entered`. `shared` follows the name."""
     name = vol.Required(CONF_NAME, default=entered.get(CONF_NAME, ""))
-    top_level = {name: TextSelector()}
+    top_level = {name: TextSelector(), **shared}
     more = sensor_schema(_MORE_SENSORS)
     more.update(form_schema({"state_of_charge": STATE_OF_CHARGE}))
     if _sign_is_known(entered, suggested):

@@ -17,6 +17,7 @@ from ..model.const import CONF_LINK, CONF_PROFILE
 from ..model.errors import InvalidInputError
 from ..model.fields import Choice, Toggle
 from ..model.links import LinkKind
+from ..model.use import Use
 from ..sources.directory import directory
 from .base import BaseFlow
 from .battery_fields import (
@@ -75,13 +76,15 @@ class GaugeFlow(BaseFlow):
         error_key = None
         entered = user_input
         if user_input is not None:
+            self.take_shared_fields(user_input)
             try:
                 return self._finish_gauge(user_input)
             except InvalidInputError as error:
                 error_key = error.key
         elif entry := self.reconfigured_entry:
             entered = _entry_as_entered(self.hass, entry)
-        return self.show_form("gauge", _gauge_fields(), entered, error_key)
+        fields = _gauge_fields() | self.shared_fields(Use.OFF_GRID)
+        return self.show_form("gauge", fields, entered, error_key)
 
     def _finish_gauge(self, entered: Mapping[str, Any]) -> ConfigFlowResult:
         """Check the submission and save the entry, or raise InvalidInputError."""

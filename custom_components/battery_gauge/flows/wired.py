@@ -41,6 +41,7 @@ from ..model.errors import InvalidInputError
 from ..model.link_specs import SerialSpec
 from ..model.links import LinkKind
 from ..model.profile import Profile
+from ..model.use import Use
 from .base import BaseFlow
 from .forms import only
 from .probe import live_sender
@@ -110,6 +111,7 @@ class WiredFlow(BaseFlow):
         entry = self.reconfigured_entry
         error_key = None
         if user_input is not None:
+            self.take_shared_fields(user_input)
             device = await self._stable_path(user_input[CONF_DEVICE])
             if self.is_configured(device=device):
                 return self.async_abort(reason="already_configured")
@@ -122,6 +124,7 @@ class WiredFlow(BaseFlow):
         fields: FormFields = {vol.Required(CONF_DEVICE): SerialPortSelector()}
         if entry is None:
             fields.update(_select_field(CONF_MODEL, _models(LinkKind.SERIAL)))
+        fields.update(self.shared_fields(Use.OFF_GRID))
         return self.show_form("serial", fields, user_input, error_key)
 
     async def async_step_udp(
@@ -131,6 +134,7 @@ class WiredFlow(BaseFlow):
         port = DEFAULT_UDP_PORT
         error_key = None
         if user_input is not None:
+            self.take_shared_fields(user_input)
             port = int(user_input[CONF_PORT])
             try:
                 address = _listen_address(user_input[CONF_LISTEN_ADDRESS])
@@ -143,6 +147,7 @@ class WiredFlow(BaseFlow):
             vol.Required(CONF_PORT, default=DEFAULT_UDP_PORT): NumberSelector(ports),
             vol.Required(CONF_LISTEN_ADDRESS, default=ALL_ADDRESSES): TextSelector(),
         }
+        fields.update(self.shared_fields(Use.OFF_GRID))
         return self.show_form("udp", fields, user_input, error_key, port=str(port))
 
     async def async_step_can(
@@ -151,6 +156,7 @@ class WiredFlow(BaseFlow):
         """Ask for the CAN interface and its channel."""
         error_key = None
         if user_input is not None:
+            self.take_shared_fields(user_input)
             bus = {
                 CONF_INTERFACE: user_input[CONF_INTERFACE],
                 CONF_CHANNEL: await self._stable_path(user_input[CONF_CHANNEL]),
@@ -163,6 +169,7 @@ class WiredFlow(BaseFlow):
                 error_key = error.key
         fields = _select_field(CONF_INTERFACE, list(INTERFACES))
         fields[vol.Required(CONF_CHANNEL, default="can0")] = TextSelector()
+        fields.update(self.shared_fields(Use.OFF_GRID))
         return self.show_form("can", fields, user_input, error_key)
 
     async def _stable_path(self, device: str) -> str:

@@ -54,6 +54,12 @@ class Ratings:
     energy: float | None = None
     """The capacity in kWh."""
 
+    @property
+    def capacity_units(self) -> list[str]:
+        """Return the units in which the capacity is stated."""
+        stated = {"Ah": self.capacity, "kWh": self.energy}
+        return [unit for unit, value in stated.items() if value]
+
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Description:

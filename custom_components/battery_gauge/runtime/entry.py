@@ -26,6 +26,7 @@ from ..model.links import LinkKind
 from ..model.logger import DeviceLogger
 from ..model.profile import Target
 from ..sources.entity_link import EntityLink
+from ..sources.names import name_clues
 from .actions import Actions
 from .forecast_coordinator import ForecastCoordinator
 from .handle import DeviceHandle, EntryContext
@@ -93,7 +94,8 @@ class Runtime:
         self._saver = Saver(hass, store, self._dump, self._show_totals)
         self.traffic = Traffic(DeviceLogger(self._title))
         self.issues = Issues(hass, entry.entry_id, self._title, self.profile.issues)
-        settings = Settings.from_options(self.options)
+        self._names = name_clues(hass, entry.title, self.config)
+        settings = Settings.from_options(self.options, self._names)
         self.packs = Packs(self._entry_context(), settings, stored.packs)
         if stored.identity not in (None, self.identity):
             self._forget_previous_hardware()
@@ -285,7 +287,7 @@ class Runtime:
         # In place, since the driver and the link read this same mapping.
         self.options.clear()
         self.options.update(options)
-        self.packs.configure(Settings.from_options(options))
+        self.packs.configure(Settings.from_options(options, self._names))
         self._surroundings.update()
         self.driver.on_options()
         self._saver.soon()
