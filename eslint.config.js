@@ -11,7 +11,10 @@ export default [
     files: ["custom_components/**/*.js"],
     languageOptions: { globals: globals.browser },
     rules: {
+      complexity: ["error", 12],
       "no-console": "error",
+      "no-multi-assign": "error",
+      "no-nested-ternary": "error",
       "no-restricted-globals": ["error", "fetch", "XMLHttpRequest", "DOMParser"],
       "no-restricted-properties": [
         "error",
@@ -20,6 +23,7 @@ export default [
           message: "Names come from devices and users: set them as text.",
         })),
       ],
+      "one-var": ["error", "never"],
     },
   },
   {

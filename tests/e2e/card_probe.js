@@ -1,5 +1,5 @@
 // Runs in the page: shows a second card a frozen `hass`, with some states replaced.
-function probe(deviceId, changes = {}, locale = {}, outlook = null) {
+function probe(deviceId, changes = {}, locale = {}, verdict = null) {
   const real = document.querySelector("home-assistant").hass;
   const states = { ...real.states };
   for (const [id, { attributes, ...change }] of Object.entries(changes)) {
@@ -17,7 +17,8 @@ function probe(deviceId, changes = {}, locale = {}, outlook = null) {
   card.setConfig({ device_id: deviceId });
   const callWS = async (message) => {
     const answer = await real.callWS(message);
-    return outlook && message.type === "battery_gauge/card" ? { ...answer, outlook } : answer;
+    if (!verdict || message.type !== "battery_gauge/card") return answer;
+    return { ...answer, forecast: { verdict, hours: [] } };
   };
   card.hass = { ...real, states, callWS, locale: { ...real.locale, ...locale } };
   document.body.append(card);

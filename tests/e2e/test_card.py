@@ -31,7 +31,7 @@ def card(name, part=".body"):
     return f"hui-view battery-gauge-card >> nth={ORDER.index(name)} >> {part}"
 
 
-async def probe(page, device, locale=None, outlook=None, **changes):
+async def probe(page, device, locale=None, verdict=None, **changes):
     """Show a device with states that the scene would take hours to reach."""
     states = {
         await device.entity_id(key): change
@@ -39,7 +39,7 @@ async def probe(page, device, locale=None, outlook=None, **changes):
         else {"state": change}
         for key, change in changes.items()
     }
-    arguments = [device.id, states, locale or {}, outlook]
+    arguments = [device.id, states, locale or {}, verdict]
     await page.do("", "evaluate", "(a) => probe(...a)", arguments)
 
 
@@ -172,48 +172,36 @@ async def tells_the_time(page, device):
 async def says_what_the_forecast_says(page, device):
     now = await page.do("", "evaluate", "() => Date.now()") / 1000
     soon = datetime.fromtimestamp(now + 7200, UTC)
-    at, fine = f"{soon:%H:%M}", {"low": "off", "state_of_charge": "60"}
-    base = {"reason": None, "forecast": [], "lowest_charge": 40}
-    base["lowest_charge_at"] = soon.isoformat()
-    for response, states, said in (
-        ({}, {"status": "idle"}, f"Lasts the night: lowest 40% at {at}"),
+    at = f"{soon:%H:%M}"
+    soon_ms = 1000 * soon.timestamp()
+    base = {"lowest_soc": 40, "lowest_at": soon_ms}
+    for kind, figures, said in (
+        ("lasts", {}, f"Lasts the night: lowest 40% at {at}"),
         (
-            {"full_at": soon.isoformat()},
-            {"status": "charging"},
+            "lasts",
+            {"full_at": soon_ms, "charging": True},
             f"Lasts the night: lowest 40% at {at} Full at {at}",
         ),
+        ("outage", {"backup_minutes": 9000}, "Power cut: lasts about 6 d 6 h"),
         (
-            {"grid": False, "backup_time": 9000},
-            {},
-            "Power cut: lasts about 6 d 6 h",
-        ),
-        (
-            {"rests_at_reserve": True, "reserve": 60},
-            {},
+            "at_reserve",
+            {"reserve": 60},
             "At its reserve of 60%; the grid has taken over",
         ),
+        ("outage", {}, "Power cut: running on the battery"),
         (
-            {"grid": False, "reason": "learning"},
-            {},
-            "Power cut: running on the battery",
-        ),
-        (
-            {"rests_at_reserve": True, "reserve": 40},
-            {},
+            "reaches_reserve",
+            {"reserve": 40},
             "Goes down to its reserve of 40%, then the grid takes over",
         ),
+        ("low_falling", {"lowest_soc": 5}, f"Falls to about 5% by {at}"),
         (
-            {"lowest_charge": 5},
-            {"low": "on", "status": "idle"},
-            f"Falls to about 5% by {at}",
-        ),
-        (
-            {"lowest_charge": 5},
-            {"low": "on", "status": "charging"},
+            "low_falling",
+            {"lowest_soc": 5, "charging": True},
             f"Charging now; may fall to about 5% by {at}",
         ),
     ):
-        await probe(page, device, outlook=base | response, **fine | states)
+        await probe(page, device, verdict=base | figures | {"kind": kind})
         await page.shows(f"{PROBE} .outlook", f"^{said}$")
 
 

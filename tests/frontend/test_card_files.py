@@ -1,10 +1,12 @@
 """The card's size, and its texts against its code and the integration's entities."""
 
+from dataclasses import fields
 import json
 import re
 
 import pytest
 
+from custom_components.battery_gauge.battery.verdict import Verdict, VerdictKind
 from custom_components.battery_gauge.frontend import CARD_FOLDER
 
 CODE = "".join(path.read_text() for path in CARD_FOLDER.rglob("*.js"))
@@ -18,11 +20,19 @@ def texts(prefix):
 
 
 @pytest.mark.parametrize(
-    ("part", "most"), [("", 50), ("tester", 10), ("dashboard", 55)]
+    ("part", "most"), [("", 70), ("tester", 15), ("dashboard", 70)]
 )
 def test_each_part_keeps_to_its_kilobytes(part, most):
     modules = (CARD_FOLDER / part).glob("*.js")
     assert 0 < sum(path.stat().st_size for path in modules) < 1000 * most
+
+
+def test_the_cards_types_have_every_kind_and_field_of_a_verdict():
+    types = (CARD_FOLDER / "types.d.ts").read_text()
+    kinds = re.search(r"type VerdictKind =(.*?);", types, re.DOTALL)[1]
+    assert re.findall(r"\w+", kinds) == list(VerdictKind)
+    body = re.search(r"interface Verdict {(.*?)}", types, re.DOTALL)[1]
+    assert re.findall(r"(\w+):", body) == [field.name for field in fields(Verdict)]
 
 
 def test_it_names_no_other_host():

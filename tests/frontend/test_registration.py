@@ -28,7 +28,7 @@ def store_resources(hass_storage, *urls):
 
 
 def resources(hass):
-    return [one["url"] for one in hass.data[LOVELACE_DATA].resources.async_items()]
+    return [item["url"] for item in hass.data[LOVELACE_DATA].resources.async_items()]
 
 
 def extra_modules(hass):
@@ -53,7 +53,7 @@ async def test_every_module_is_served_under_the_version(hass, hass_client_no_aut
         response = await client.get(f"{folder}/{name}")
         assert (response.status, response.content_type) == (200, "text/javascript")
         imported = re.findall(r'"(\.\.?/\S+\.js)"', await response.text())
-        wanted.update(normpath(f"{name}/../{one}") for one in imported)
+        wanted.update(normpath(f"{name}/../{path}") for path in imported)
         served.add(name)
     root = frontend.CARD_FOLDER
     assert served == {str(path.relative_to(root)) for path in root.rglob("*.js")}
@@ -110,7 +110,7 @@ async def test_nothing_happens_without_a_frontend(hass):
     assert DATA_EXTRA_MODULE_URL not in hass.data
 
 
-async def test_the_cards_details_name_the_silences(hass, radio, clock, hass_ws_client):
+async def test_the_details_say_when_it_was_heard(hass, radio, clock, hass_ws_client):
     assert await async_setup_component(hass, "frontend", {})
     battery = await listen_to(radio, "batterycheck", CHECK)
     await radio.repeat(CHECK, [check_status()], 1)
@@ -126,5 +126,6 @@ async def test_the_cards_details_name_the_silences(hass, radio, clock, hass_ws_c
         answers.append(await socket.receive_json())
     details = answers[0]["result"]
     assert details["heard"] == heard
-    assert details["outlook"] == {"reason": "no_charge", "forecast": []}
+    assert details["forecast"]["verdict"]["kind"] == "unknown"
+    assert details["forecast"]["hours"] == []
     assert answers[1]["error"]["code"] == "not_found"

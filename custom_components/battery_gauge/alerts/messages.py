@@ -3,11 +3,12 @@
 from ast import literal_eval
 from collections.abc import Awaitable, Callable, Iterable, Mapping
 import time
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ..battery.alarms.description import Severity
 from ..battery.device import Device
 from ..battery.status.milestones import Milestones
+from ..battery.verdict import Verdict, VerdictKind
 from ..helpers.markdown import escape_markdown
 from ..helpers.words import Words
 from ..model.durations import DAY, HOUR
@@ -29,6 +30,14 @@ _TEMPLATE_GUARD = "\N{WORD JOINER}"
 _COLD_CHARGE = f"{ALARM_PREFIX}cold_charge"
 _KEYS_WITH_OUTLOOK = frozenset({LOW, LOW_EXPECTED, GRID_LOST})
 """The warnings whose own sentences answer how long the battery lasts."""
+_VERDICT_TEXTS = {
+    VerdictKind.AT_RESERVE: "rests",
+    VerdictKind.REACHES_RESERVE: "rests",
+    VerdictKind.CLOSE: "close",
+    VerdictKind.LASTS: "lasts",
+    VerdictKind.LASTS_WITHOUT_FALLING: "lasts",
+}
+"""The text of each verdict that has a forecast and no warning to speak for it."""
 
 _SUMMARY_DAYS = 7
 _SUMMARY_DECIMALS = {
@@ -253,30 +262,24 @@ def _forecast_sentences(words: Words, battery: Battery, keys: list[str]) -> list
     handle = battery.handle
     if handle is None or handle.device.trusted_soc is None:
         return []
-    forecast = handle.forecast()
+    verdict = handle.predict().verdict
     sentences = []
-    full_at = forecast.get("full_at")
-    if battery.is_charging and full_at:
-        sentences.append(words.say("full", when=describe_time(words, full_at)))
+    if verdict.charging and verdict.full_at:
+        sentences.append(words.say("full", when=describe_time(words, verdict.full_at)))
     if _KEYS_WITH_OUTLOOK.isdisjoint(keys):
-        sentences.append(_outlook_sentence(words, forecast))
+        sentences.append(_verdict_sentence(words, verdict))
     return sentences
 
 
-def _outlook_sentence(words: Words, forecast: Mapping[str, Any]) -> str:
-    if low_at := forecast.get("low_at"):
-        return words.say("low_expected", when=describe_time(words, low_at))
-    lowest_soc = forecast.get("lowest_charge")
-    lowest_at = forecast.get("lowest_charge_at")
-    if lowest_soc is None or lowest_at is None:
+def _verdict_sentence(words: Words, verdict: Verdict) -> str:
+    """Say when it gets low, even if that is days away, or else how low it gets."""
+    if verdict.low_at:
+        return words.say("low_expected", when=describe_time(words, verdict.low_at))
+    key = _VERDICT_TEXTS.get(verdict.kind)
+    if key is None or verdict.lowest_soc is None or verdict.lowest_at is None:
         return words.say("no_forecast")
-    if forecast.get("rests_at_reserve"):
-        key = "rests"
-    elif forecast.get("close"):
-        key = "close"
-    else:
-        key = "lasts"
-    return words.say(key, level=round(lowest_soc), when=describe_time(words, lowest_at))
+    when = describe_time(words, verdict.lowest_at)
+    return words.say(key, level=round(verdict.lowest_soc), when=when)
 
 
 async def summary_message(words: Words, battery: Battery) -> Message:

@@ -1,7 +1,7 @@
 """Puts an alert in words: what, the reading and limit, since when, and what to do."""
 
 from collections.abc import Iterable
-from datetime import datetime, timedelta
+from datetime import timedelta
 import time
 from typing import NamedTuple
 
@@ -39,9 +39,8 @@ def time_of_day(timestamp: float) -> str:
     return f"{local(timestamp):%H:%M}"
 
 
-def describe_time(words: Words, iso_time: str) -> str:
-    """Describe a future moment by its time of day or, if far off, in days."""
-    timestamp = datetime.fromisoformat(iso_time).timestamp()
+def describe_time(words: Words, timestamp: float) -> str:
+    """Describe a future Unix time by its time of day or, if far off, in days."""
     remaining = local(timestamp) - dt_util.now()
     if remaining > timedelta(hours=FUTURE_TIME_OF_DAY_HOURS):
         return words.say("in_days", days=round(remaining / timedelta(days=1)))
@@ -149,7 +148,7 @@ class AlertText:
 
     def _low_expected(self, device: Device) -> str:
         handle = self._battery.handle
-        low_at = handle.forecast().get("low_at") if handle else None
+        low_at = handle.predict().verdict.low_at if handle else None
         when = describe_time(self._words, low_at) if low_at else self._words.say("soon")
         limit = self._format(device.low_level, PERCENTAGE)
         statement = self._say("will_be_low", limit=limit, when=when)
@@ -212,7 +211,7 @@ class AlertText:
 
     def _backup_remark(self) -> str:
         handle = self._battery.handle
-        minutes = handle.forecast().get("backup_time") if handle else None
+        minutes = handle.predict().verdict.backup_minutes if handle else None
         if minutes is None:
             return self._words.say("backup_unknown")
         return self._words.say("backup", duration=self._words.duration(60 * minutes))

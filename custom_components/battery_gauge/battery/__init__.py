@@ -11,6 +11,8 @@ them with `correction.py`, stores their values in `observations.py`, and passes 
 - `alarms/`: the warnings
 - `forecast.py`, `usage/` and `event_log.py`: what will happen, and what has
 
+`verdict.py` is no part: on request, it answers "Will it last?" from the forecast.
+
 A part sees the device as the `DeviceContext` of `part.py`, and leaves conclusions for
 later parts in `derived.py`. To add one, subclass `Part` and list it in `parts.py`. If
 it stores anything, give it a field in `state.py`.

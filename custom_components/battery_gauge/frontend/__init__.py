@@ -1,4 +1,10 @@
-"""Serves the cards and the dashboard, and tells the frontend where they are."""
+"""Serves the cards and the dashboard, and tells the frontend where they are.
+
+`card/` holds the JavaScript, which is served as it is. It reads the entities, and gets
+the rest from WebSocket commands: those of `details.py` for the present, and those of
+`history_commands.py` for the past. To add one, pass a function to `device_command` of
+`commands.py`, and list the result in its module's `COMMANDS`.
+"""
 
 import asyncio
 from contextlib import suppress
@@ -25,10 +31,13 @@ URL_PREFIX = f"/{DOMAIN}/card/"
 
 @dataclass
 class _Registration:
+    """How far the card has been made known to the frontend."""
+
     lock: asyncio.Lock = field(default_factory=asyncio.Lock)
     url: str | None = None
     """Set once the files are served, which lasts until Home Assistant stops."""
     is_extra_module: bool = False
+    """Whether it is loaded as an extra module, in place of a dashboard resource."""
 
 
 @singleton(HassKey[_Registration](f"{DOMAIN}_card"))
@@ -42,17 +51,18 @@ async def register_card(hass: HomeAssistant) -> None:
         return
     registration = _registration(hass)
     async with registration.lock:
-        url = registration.url = registration.url or await _serve(hass)
-        listed = False
+        if registration.url is None:
+            registration.url = await _serve(hass)
+        is_resource = False
         with suppress(DeviceError):
-            listed = await keep_only_resource(hass, URL_PREFIX, url)
-        if not listed and not registration.is_extra_module:
-            frontend.add_extra_js_url(hass, url)
+            is_resource = await keep_only_resource(hass, URL_PREFIX, registration.url)
+        if not is_resource and not registration.is_extra_module:
+            frontend.add_extra_js_url(hass, registration.url)
             registration.is_extra_module = True
 
 
 async def unregister_card(hass: HomeAssistant) -> None:
-    """Leave no resource behind that would point nowhere after an uninstall."""
+    """Remove the card's resource, which would point nowhere after an uninstall."""
     registration = _registration(hass)
     async with registration.lock:
         with suppress(DeviceError):
@@ -63,9 +73,11 @@ async def unregister_card(hass: HomeAssistant) -> None:
 
 
 async def _serve(hass: HomeAssistant) -> str:
-    version = (await async_get_integration(hass, DOMAIN)).version
+    """Serve the files and register the commands. Return the entry module's URL."""
+    integration = await async_get_integration(hass, DOMAIN)
+    fingerprint = await hass.async_add_executor_job(_fingerprint)
     # In the path, not the query, so that the modules it imports get new URLs too.
-    folder = f"{URL_PREFIX}{version}-{await hass.async_add_executor_job(_fingerprint)}"
+    folder = f"{URL_PREFIX}{integration.version}-{fingerprint}"
     await hass.http.async_register_static_paths(
         [StaticPathConfig(folder, str(CARD_FOLDER), cache_headers=True)]
     )
@@ -75,5 +87,6 @@ async def _serve(hass: HomeAssistant) -> str:
 
 
 def _fingerprint() -> str:
+    """Return a short digest of all the modules. This reads their files."""
     modules = sorted(CARD_FOLDER.rglob("*.js"))
     return sha256(b"".join(path.read_bytes() for path in modules)).hexdigest()[:8]

@@ -17,6 +17,7 @@ from ..runtime.handle import DeviceHandle
 type Answer = Callable[
     [Battery, DeviceHandle, dict[str, Any]], Awaitable[dict[str, Any]]
 ]
+"""Returns the result of a command, given its loaded battery and its message."""
 
 
 def device_command(
@@ -34,11 +35,13 @@ def device_command(
         connection: websocket_api.ActiveConnection,
         msg: dict[str, Any],
     ) -> None:
+        """Check the user's rights, and send the result or an error."""
         battery = Battery(hass, msg["device_id"])
         await authorise(hass, connection.context(msg), battery.id, POLICY_READ)
-        if (handle := battery.handle) is None:
+        handle = battery.handle
+        if handle is None:
             connection.send_error(msg["id"], websocket_api.ERR_NOT_FOUND, "Not loaded")
-        else:
-            connection.send_result(msg["id"], await answer(battery, handle, msg))
+            return
+        connection.send_result(msg["id"], await answer(battery, handle, msg))
 
     return command

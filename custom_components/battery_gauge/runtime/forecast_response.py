@@ -7,8 +7,8 @@ from homeassistant.util import dt as dt_util
 from ..battery.device import Device
 from ..battery.forecast import Forecast
 from ..battery.forecast_entities import TIME_KEYS, forecast_values
+from ..battery.verdict import rests_at_reserve
 from ..forecast.forecaster import LOW_EXPECTED_ON_CHANCE
-from ..forecast.habits import AT_LIMIT_SOC
 from ..forecast.outlook import Outlook
 from ..helpers.local_time import local_hour, local_isoformat
 from ..model.durations import HOUR
@@ -39,7 +39,7 @@ def forecast_response(device: Device, watts: float, seconds: float) -> dict[str,
         "solar_forecast": forecast.solar_forecast_status,
         "low_level": low_level,
         "reserve": device.surroundings.reserve,
-        "rests_at_reserve": _rests_at_reserve(device, values["lowest_charge"]),
+        "rests_at_reserve": rests_at_reserve(device.reserve, values["lowest_charge"]),
         "capacity_source": "measured" if device.measured.get("power") else "label",
         "grid": grid_fields.get("grid"),
         "backup_time": grid_fields.get("backup_time"),
@@ -49,7 +49,7 @@ def forecast_response(device: Device, watts: float, seconds: float) -> dict[str,
         "low_expected": expected,
         "chance_of_low": round(100 * outlook.chance_below(low_level)),
         "close": outlook.is_close(low_level),
-        "forecast": _hourly_rows(outlook),
+        "forecast": hourly_rows(outlook),
     }
 
 
@@ -63,14 +63,7 @@ def _with_extra_load(
     return outlook.with_load(100 * watts / capacity.size, seconds)
 
 
-def _rests_at_reserve(device: Device, lowest_soc: float | None) -> bool:
-    """Return whether the battery is expected to stop at its reserve."""
-    if device.reserve is None:
-        return False
-    return (lowest_soc or 0) <= device.reserve + AT_LIMIT_SOC
-
-
-def _hourly_rows(outlook: Outlook) -> list[dict[str, Any]]:
+def hourly_rows(outlook: Outlook) -> list[dict[str, Any]]:
     """Return the expected state of charge and its range, after each coming hour."""
     return [
         {

@@ -16,6 +16,8 @@ from homeassistant.util.signal_type import SignalType
 from ..battery.device import Device
 from ..battery.energy.totals import ENERGY_KEYS, EnergyTotals
 from ..battery.settings import Settings
+from ..battery.verdict import Prediction, predict
+from ..helpers.local_time import local_hour
 from ..history.last_total import last_total
 from ..model.capabilities import Capabilities
 from ..model.const import DOMAIN
@@ -223,6 +225,10 @@ class DeviceHandle:
     def forecast(self, watts: float = 0, seconds: float = 0) -> dict[str, Any]:
         """Return the response of `get_forecast`, with an extra load for a time."""
         return forecast_response(self.device, watts, seconds)
+
+    def predict(self) -> Prediction:
+        """Return a new forecast, with its verdict on whether the battery lasts."""
+        return predict(self.device, time.time(), local_hour)
 
     async def report(self, days: float) -> dict[str, Any]:
         """Return the response of `get_report` for the last days."""

@@ -1,51 +1,63 @@
 /** @import { Device } from "./device.js" */
-import { outlookBasis } from "./ahead.js";
-import { BaseCard, recorded } from "./base.js";
-import { chargeLine, energyToday } from "./day.js";
+import { BaseCard, statisticsDependencies } from "./base.js";
+import { energyToday, socChart } from "./day.js";
 import { div } from "./dom.js";
-import { members, sources, starts } from "./extras.js";
-import { charge, header, readings, responses, warnings } from "./now.js";
+import { bankMembers, chargerTiles, engineStarts, readingTiles } from "./extras.js";
+import { forecastDependencies } from "./forecast.js";
+import { header } from "./header.js";
+import { socSection } from "./soc.js";
+import { responseButtons, warningRows } from "./warnings.js";
 
+/** The card of one device. A section that does not apply to it stays empty. */
 export class BatteryGaugeCard extends BaseCard {
-  /** @type {import("./tester/bench.js").Bench | undefined} */ #bench;
+  /** @type {import("./tester/bench.js").Bench | undefined} */
+  #bench;
 
-  /** Only a cell tester needs this part, so only its card loads it. */
+  /** Load the cell tester's part, which no other card needs. */
   async #loadBench() {
     const { Bench } = await import("./tester/bench.js");
     this.#bench ??= new Bench(this);
     this.draw();
   }
 
-  /** @param {DOMStringMap} data */
+  /**
+   * Handle a press of a button, which may be a tester's.
+   * @param {DOMStringMap} data
+   */
   async press(data) {
     await this.#bench?.press(data);
     await super.press(data);
   }
 
-  /** @param {Device} device */
+  /**
+   * Return the card's sections.
+   * @param {Device} device
+   */
   body(device) {
     const { cells } = device;
     device.details = this.ask("card", device, [
-      recorded(device),
-      outlookBasis(device),
+      statisticsDependencies(device),
+      forecastDependencies(device),
       device.ids.energy_charged,
       cells.map((cell) => cell.state("cell_result")?.state),
     ]);
-    if (cells.length && !this.#bench) this.#loadBench();
+    const isTester = cells.length > 0;
+    if (isTester && !this.#bench) this.#loadBench();
+    const testerSections = isTester && this.#bench ? this.#bench.sections(device) : [];
     this.watch([device, ...cells, ...device.members]);
     return div(
       `body.${device.presence}`,
       header(device, this.config.name),
-      warnings(device),
-      responses(device),
-      charge(device),
-      readings(device),
-      sources(device),
-      chargeLine(device),
+      warningRows(device),
+      responseButtons(device),
+      socSection(device),
+      readingTiles(device),
+      chargerTiles(device),
+      socChart(device),
       energyToday(device),
-      starts(device),
-      members(device),
-      ...((cells.length && this.#bench?.sections(device)) || []),
+      engineStarts(device),
+      bankMembers(device),
+      ...testerSections,
     );
   }
 }

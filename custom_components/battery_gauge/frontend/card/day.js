@@ -1,86 +1,127 @@
-// The charge of the last 24 hours and of the next, and today's energy.
+// The state of charge of the last 24 hours and of the next, and today's energy.
 /** @import { Point } from "./types" */
 /** @import { Device } from "./device.js" */
+import { SOC } from "./device.js";
 import { element, span } from "./dom.js";
-import { opener, section } from "./parts.js";
+import { chartAttributes, lowLevelLine, moreInfoButton, section } from "./parts.js";
 import { say } from "./texts.js";
 import { DAY, HOUR } from "./time.js";
 
-const KEY = "state_of_charge";
-/** @type {("energy_charged" | "energy_discharged" | "solar_energy")[]} */
+/** @type {("energy_charged" | "energy_discharged" | "solar_energy")[]} The energy totals. */
 export const ENERGY_KEYS = ["energy_charged", "energy_discharged", "solar_energy"];
 /** @type {Record<string, number>} */
-const PER_KWH = { Wh: 1000, kWh: 1, MWh: 0.001 };
+const UNITS_PER_KWH = { Wh: 1000, kWh: 1, MWh: 0.001 };
+/** The chart's width in its own units: a day's five-minute statistics. */
 const WIDTH = 288;
-/** The line reaches the live value from a statistic no older than this. */
-const LONGEST_JOIN = 1.6 * HOUR;
+/**
+ * The line joins the live value to a statistic no older than this. A judgement: the
+ * middle of the last whole hour is at most 1.5 hours ago.
+ */
+const MAX_JOIN_MS = 1.6 * HOUR;
 
-/** @type {(device: Device, now: number) => Point[][]} */
-function past(device, now) {
-  const runs = device.details?.runs?.map((run) => [...run]) ?? [];
-  const [last, value] = [runs.at(-1), device.number(KEY)];
-  if (last && value !== undefined) {
-    const recent = now - (last.at(-1)?.time ?? 0) < LONGEST_JOIN;
-    if (recent) last.push({ time: now, value });
-    else runs.push([{ time: now, value }]);
-  }
+/**
+ * Return the recorded state of charge as runs without a gap, up to the live value.
+ * @type {(device: Device, now: number) => Point[][]}
+ */
+function recordedRuns(device, now) {
+  const runs = (device.details?.runs ?? []).map((run) => [...run]);
+  const lastRun = runs.at(-1);
+  const value = device.number(SOC);
+  if (!lastRun || value === undefined) return runs;
+  const lastTime = lastRun.at(-1)?.time ?? 0;
+  if (now - lastTime < MAX_JOIN_MS) lastRun.push({ time: now, value });
+  else runs.push([{ time: now, value }]);
   return runs;
 }
 
-/** @type {(device: Device, now: number, part: typeof KEY | "low" | "high") => Point[]} */
-function future(device, now, part) {
-  const value = device.number(KEY);
-  const points = (device.details?.outlook?.forecast ?? [])
-    .map((hour) => ({ time: Date.parse(hour.time), value: hour[part] }))
+/**
+ * Return one line of the forecast for the next day, starting from the live value.
+ * @type {(device: Device, now: number, field: typeof SOC | "low" | "high") => Point[]}
+ */
+function forecastPoints(device, now, field) {
+  const value = device.number(SOC);
+  const points = device.forecastHours
+    .map((hour) => ({ time: Date.parse(hour.time), value: hour[field] }))
     .filter(({ time }) => time > now && time <= now + DAY);
-  return value === undefined || !points.length ? [] : [{ time: now, value }, ...points];
+  if (value === undefined || !points.length) return [];
+  return [{ time: now, value }, ...points];
 }
 
-/** @param {Device} device */
-export function chargeLine(device) {
+/**
+ * Make the chart of the state of charge. With a forecast, now is in its middle.
+ * @param {Device} device
+ */
+export function socChart(device) {
+  if (!device.ids[SOC] || !device.details) return element("section");
   // A sleeping device repeats its last value, and a line would pass that off as data.
-  if (!device.ids[KEY] || device.sleeps || !device.details) return element("section");
-  const { lowLevel } = device;
+  if (device.sleeps) return element("section");
   const now = Date.now();
-  const [runs, expected] = [past(device, now), future(device, now, KEY)];
-  const ahead = expected.length > 0;
-  if (!runs.length && !ahead) return section("label.note", say("day"), [say("no_history")]);
-  const values = runs.flat().map((point) => point.value);
-  const [least = "", most = ""] = [Math.min, Math.max].map((pick) =>
-    values.length ? device.format(KEY, pick(...values)) : "",
+  const runs = recordedRuns(device, now);
+  const expected = forecastPoints(device, now, SOC);
+  const hasForecast = expected.length > 0;
+  if (!runs.length && !hasForecast) return section("label.note", say("day"), [say("no_history")]);
+  const title = hasForecast ? say("two_days") : say("day");
+  const range = hasForecast ? "" : rangeText(device, runs.flat());
+  const button = moreInfoButton(
+    device,
+    SOC,
+    "day",
+    span("label.caption", span("", title), span("", range)),
+    drawLines(device, now, runs, expected),
+    hasForecast && span("label.axis", say("now")),
   );
-  const day = ahead ? WIDTH / 2 : WIDTH;
-  const x = (/** @type {Point | undefined} */ point) =>
-    Math.max(0, day * (1 - (now - (point?.time ?? now)) / DAY)).toFixed(1);
-  const line = (/** @type {Point[]} */ run) =>
-    `M${run.map((point) => `${x(point)} ${(100 - point.value).toFixed(1)}`).join("L")}h0`;
-  const area = (/** @type {Point[]} */ run) => `${line(run)}V100H${x(run[0])}Z`;
-  const band = [...future(device, now, "high"), ...future(device, now, "low").reverse()];
-  const chart = element(
-    `svg.busy.${ahead ? "tall" : ""}`,
-    { viewBox: `0 0 ${WIDTH} 100`, preserveAspectRatio: "none", "aria-hidden": "true" },
-    element("path.area", { d: runs.map(area).join("") }),
-    element("path.level", { d: lowLevel ? `M0 ${100 - lowLevel}H${WIDTH}` : "" }),
-    element("path.line", { d: runs.map(line).join("") }),
-    ahead && element("path.band", { d: `${line(band)}Z` }),
-    ahead && element("path.expected", { d: line(expected) }),
-    ahead && element("path.now", { d: `M${day} 0V100` }),
-  );
-  const extremes = least === most || ahead ? "" : say("range", { least, most });
-  const title = ahead ? say("two_days") : say("day");
-  const caption = span("label.caption", span("", title), span("", extremes));
-  const axis = ahead && span("label.axis", say("now"));
-  return element("section", {}, opener(device, KEY, "day", caption, chart, axis));
+  return element("section", {}, button);
 }
 
-/** @param {Device} device */
+/**
+ * Say between which values the points lie, or return "" if they all read the same.
+ * @type {(device: Device, points: Point[]) => string}
+ */
+function rangeText(device, points) {
+  if (!points.length) return "";
+  const values = points.map((point) => point.value);
+  const least = device.format(SOC, Math.min(...values));
+  const most = device.format(SOC, Math.max(...values));
+  return least === most ? "" : say("range", { least, most });
+}
+
+/** @type {(device: Device, now: number, runs: Point[][], expected: Point[]) => Element} */
+function drawLines(device, now, runs, expected) {
+  const hasForecast = expected.length > 0;
+  const dayWidth = hasForecast ? WIDTH / 2 : WIDTH;
+  /** @param {number} time */
+  const x = (time) => Math.max(0, dayWidth * (1 - (now - time) / DAY)).toFixed(1);
+  /** @param {Point} point */
+  const coordinates = ({ time, value }) => `${x(time)} ${(100 - value).toFixed(1)}`;
+  // The closing "h0" makes a run of one point show as a dot.
+  /** @param {Point[]} run */
+  const line = (run) => `M${run.map(coordinates).join("L")}h0`;
+  /** @param {Point[]} run */
+  const area = (run) => `${line(run)}V100H${x(run[0]?.time ?? now)}Z`;
+  const band = [...forecastPoints(device, now, "high"), ...forecastPoints(device, now, "low").reverse()];
+  return element(
+    hasForecast ? "svg.busy.tall" : "svg.busy",
+    chartAttributes(WIDTH),
+    element("path.area", { d: runs.map(area).join("") }),
+    lowLevelLine(device.lowLevel, WIDTH),
+    element("path.line", { d: runs.map(line).join("") }),
+    hasForecast && element("path.band", { d: `${line(band)}Z` }),
+    hasForecast && element("path.expected", { d: line(expected) }),
+    hasForecast && element("path.now", { d: `M${dayWidth} 0V100` }),
+  );
+}
+
+/**
+ * Make a tile for each of today's energies, in its entity's unit where that is known.
+ * @param {Device} device
+ */
 export function energyToday(device) {
   const tiles = ENERGY_KEYS.map((key) => {
-    const change = device.details?.today?.[key];
-    if (change === undefined || !device.ids[key]) return undefined;
-    const scale = PER_KWH[device.unit(key) ?? ""];
-    const shown = scale ? device.format(key, change * scale) : device.measure(change, 2, "kWh");
-    return opener(device, key, "tile", span("label", device.label(key)), span("value", shown));
+    const kwh = device.details?.today?.[key];
+    if (kwh === undefined || !device.ids[key]) return undefined;
+    const scale = UNITS_PER_KWH[device.unit(key) ?? ""];
+    const text = scale ? device.format(key, kwh * scale) : device.formatNumber(kwh, 2, "kWh");
+    return moreInfoButton(device, key, "tile", span("label", device.label(key)), span("value", text));
   });
   return section("tiles", "", tiles);
 }

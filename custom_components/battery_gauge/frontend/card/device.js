@@ -1,29 +1,44 @@
-/** @import { Details, Hass } from "./types" */
+// Finds a device's entities by their translation key, and reads their states.
+/** @import { Details, Hass, Presence } from "./types" */
 import { say } from "./texts.js";
 
+/** The integration's domain. */
 export const DOMAIN = "battery_gauge";
+/** The key of the state of charge's entity. */
+export const SOC = "state_of_charge";
+
+const WARNING_KEYS = /^(alarm_.*|low|low_expected|self_test|power_off)$/;
+/** A device that is heard has a value for at least one of these. */
+const LIVE_KEYS = ["voltage", SOC, "power", "unit_state"];
 
 /** @type {WeakMap<object, Record<string, Record<string, string>>>} */
-const indexes = new WeakMap();
+const indexesByRegistry = new WeakMap();
 
 /**
- * Our entity IDs by device and key, worked out once for all cards.
+ * Return our entity IDs by device ID and key. It is worked out once for all cards.
  * @param {Hass} hass
  */
 export function entityIndex({ entities }) {
-  let index = indexes.get(entities);
-  if (!index) {
-    indexes.set(entities, (index = {}));
-    for (const [id, entry] of Object.entries(entities)) {
-      if (entry.platform === DOMAIN && entry.device_id && entry.translation_key) {
-        (index[entry.device_id] ??= {})[entry.translation_key] = id;
-      }
-    }
+  const cached = indexesByRegistry.get(entities);
+  if (cached) return cached;
+  /** @type {Record<string, Record<string, string>>} */
+  const index = {};
+  for (const [entityId, entry] of Object.entries(entities)) {
+    const { platform, device_id: deviceId, translation_key: key } = entry;
+    if (platform !== DOMAIN) continue;
+    if (!deviceId || !key) continue;
+    index[deviceId] ??= {};
+    index[deviceId][key] = entityId;
   }
+  indexesByRegistry.set(entities, index);
   return index;
 }
 
-/** @type {(hass: Hass, entityId: string) => string | undefined} */
+/**
+ * Return the ID of an entity's device, or undefined if the entity is not ours.
+ * For a cell it is that of the tester.
+ * @type {(hass: Hass, entityId: string) => string | undefined}
+ */
 export function mainDeviceOf(hass, entityId) {
   const entry = hass.entities[entityId];
   return entry?.platform === DOMAIN ? new Device(hass, entry.device_id).id : undefined;
@@ -31,54 +46,61 @@ export function mainDeviceOf(hass, entityId) {
 
 /** One device at one moment, with its entities by key. */
 export class Device {
-  /** @type {Details | undefined} */ details;
+  /** @type {Details | undefined} The server's answer about it, once a card has that. */
+  details;
 
   /**
    * @param {Hass} hass
-   * @param {string} id A cell stands for its Batlab, unless `exact`.
+   * @param {string} id A cell stands for its tester, unless `exact`.
    */
   constructor(hass, id = "", exact = false) {
+    const parentId = exact ? undefined : hass.devices[id]?.parent_device_id;
     this.hass = hass;
-    this.id = (!exact && hass.devices[id]?.parent_device_id) || id;
+    this.id = parentId || id;
     this.entry = hass.devices[this.id];
     this.ids = entityIndex(hass)[this.id] ?? {};
   }
 
+  /** The name that the user sees. */
   get name() {
     return this.entry?.name_by_user || this.entry?.name || say("removed");
   }
 
+  /** @returns {Presence} Whether it is heard, and if not, why. */
   get presence() {
-    const connected = this.ids.connected ? this.known("connected") : this.#seemsHeard;
+    const connected = this.ids.connected ? this.known("connected") : this.#inferredConnected;
     if (!connected) return "unavailable";
     if (connected === "on") return "live";
     return this.sleeps ? "asleep" : "silent";
   }
 
-  /** Stands in for `connected`, where the user has disabled that. */
-  get #seemsHeard() {
-    const keys = ["voltage", "state_of_charge", "power", "unit_state"];
+  /** The state that `connected` would have, where the user has disabled that. */
+  get #inferredConnected() {
     if (!Object.keys(this.ids).some((key) => this.known(key))) return undefined;
-    return !this.sleeps && keys.some((key) => this.known(key)) ? "on" : "off";
+    if (this.sleeps) return "off";
+    return LIVE_KEYS.some((key) => this.known(key)) ? "on" : "off";
   }
 
+  /** Whether it is normal for it to send nothing for a long time. */
   get sleeps() {
     return this.state("last_heard")?.attributes.sleeps ?? this.details?.sleeps ?? false;
   }
 
+  /** A tester's cells, in the order of their slots. */
   get cells() {
     return Object.values(this.hass.devices)
-      .filter((one) => one.parent_device_id === this.id)
+      .filter((entry) => entry.parent_device_id === this.id)
       .sort((a, b) => `${a.identifiers}`.localeCompare(`${b.identifiers}`))
-      .map((one) => new Device(this.hass, one.id, true));
+      .map((entry) => new Device(this.hass, entry.id, true));
   }
 
+  /** A bank's members. */
   get members() {
     const ids = this.state("connected")?.attributes.members ?? this.details?.members ?? [];
     return ids.map((id) => new Device(this.hass, id));
   }
 
-  /** An existing battery is called by the make and model of its source. */
+  /** Its model. For an existing battery, that is the make and model of its source. */
   get model() {
     const model = this.entry?.model ?? "";
     if (model !== "Existing battery") return say(`model_${model.toLowerCase()}`) || model;
@@ -86,65 +108,102 @@ export class Device {
     return [source?.manufacturer, source?.model].filter(Boolean).join(" ");
   }
 
-  /** @param {string} key */
-  hasHadValue(key) {
-    const id = this.ids[key];
-    return !!id && (this.known(key) !== undefined || !!this.details?.recorded?.includes(id));
+  /** The server's answer to "Will it last?", or undefined without one. */
+  get verdict() {
+    return this.details?.forecast?.verdict;
   }
 
-  /** @param {string} key */
-  guesses(key) {
-    return this.state(key)?.attributes.guess === true;
+  /** The forecast for each coming hour. It is empty without one. */
+  get forecastHours() {
+    return this.details?.forecast?.hours ?? [];
   }
 
-  get isGuess() {
-    return this.guesses("state_of_charge");
+  /** Whether its state of charge is only a guess. */
+  get socIsGuess() {
+    return this.isGuess(SOC);
   }
 
+  /** The state of charge (%) below which it is low now. */
   get lowLevel() {
-    return this.state("low")?.attributes.level ?? this.details?.outlook?.low_level;
+    return this.state("low")?.attributes.level ?? this.details?.forecast?.low_level ?? undefined;
   }
 
-  /** The level by which the past is judged, which a power cut does not raise. */
+  /** The low level (%) by which its history is judged, which an outage does not raise. */
   get usualLowLevel() {
     return this.state("low")?.attributes.usual_level ?? this.lowLevel;
   }
 
-  /** Nothing while it still lags behind a power that has turned. */
+  /** The state of `status`, or undefined while that lags behind the power's new sign. */
   get status() {
-    const [status, watts] = [this.known("status"), this.number("power") ?? 0];
-    const lags = (status === "discharging" && watts > 0) || (status === "charging" && watts < 0);
-    return lags ? undefined : status;
+    const status = this.known("status");
+    const watts = this.number("power") ?? 0;
+    if (status === "discharging" && watts > 0) return undefined;
+    if (status === "charging" && watts < 0) return undefined;
+    return status;
   }
 
-  /** The keys of the warnings that are on. */
+  /** The keys of the warnings that are on, sorted. `low` replaces `low_expected`. */
   get warnings() {
-    return Object.keys(this.ids)
-      .filter((key) => /^(alarm_.*|low|low_expected|self_test|power_off)$/.test(key))
-      .filter((key) => this.state(key)?.state === "on")
-      .filter((key, _, on) => key !== "low_expected" || !on.includes("low"))
+    const active = Object.keys(this.ids)
+      .filter((key) => WARNING_KEYS.test(key) && this.isOn(key))
       .sort();
+    return active.includes("low") ? active.filter((key) => key !== "low_expected") : active;
   }
 
-  /** @param {string} key */
+  /**
+   * Return an entity's state object, or undefined if the device has no such entity.
+   * @param {string} key
+   */
   state(key) {
     return this.hass.states[this.ids[key] ?? ""];
   }
 
-  /** @param {string} key */
+  /**
+   * Return an entity's state, or undefined if it is unknown or unavailable.
+   * @param {string} key
+   */
   known(key) {
     const state = this.state(key)?.state;
     return state === "unknown" || state === "unavailable" ? undefined : state;
   }
 
-  /** @param {string} key */
+  /**
+   * Return an entity's state as a number, or undefined if it is not one.
+   * @param {string} key
+   */
   number(key) {
     const value = parseFloat(this.known(key) ?? "");
     return Number.isFinite(value) ? value : undefined;
   }
 
   /**
-   * Write the state, or another value, as Home Assistant writes this entity.
+   * Return whether a binary sensor is on.
+   * @param {string} key
+   */
+  isOn(key) {
+    return this.known(key) === "on";
+  }
+
+  /**
+   * Return whether an entity's value is only a guess.
+   * @param {string} key
+   */
+  isGuess(key) {
+    return this.state(key)?.attributes.guess === true;
+  }
+
+  /**
+   * Return whether an entity has a value now, or has statistics.
+   * @param {string} key
+   */
+  hasHadValue(key) {
+    const id = this.ids[key];
+    if (!id) return false;
+    return this.known(key) !== undefined || Boolean(this.details?.recorded?.includes(id));
+  }
+
+  /**
+   * Format an entity's state, or another value, as Home Assistant does for that entity.
    * @param {string} key
    * @param {number | string} [value]
    */
@@ -155,32 +214,42 @@ export class Device {
   }
 
   /**
-   * Write a value that has its own unit, whatever the user chose for an entity.
-   * @type {(value: number, digits: number, unit: string) => string}
+   * Format a value that has its own unit, whatever the user chose for an entity.
+   * @type {(value: number, decimals: number, unit: string) => string}
    */
-  measure(value, digits, unit) {
+  formatNumber(value, decimals, unit) {
     // The state class makes it a number also without a unit.
     const attributes = { unit_of_measurement: unit, state_class: "measurement" };
-    const state = value.toFixed(digits);
+    const state = value.toFixed(decimals);
     const unregistered = { entity_id: "sensor._", last_changed: "", state, attributes };
     return this.hass.formatEntityState(unregistered);
   }
 
-  /** @param {string} key */
+  /**
+   * Format a percentage with no decimals.
+   * @param {number} value
+   */
+  formatPercent(value) {
+    return this.formatNumber(value, 0, "%");
+  }
+
+  /**
+   * Return the unit in which the user sees an entity.
+   * @param {string} key
+   */
   unit(key) {
     return this.state(key)?.attributes.unit_of_measurement;
   }
 
-  /** @param {string} key */
+  /**
+   * Return the card's short name for an entity, or else the entity's own.
+   * @param {string} key
+   */
   label(key) {
     const id = this.ids[key] ?? "";
-    return (
-      say(`label_${key}`) ||
-      this.hass.localize(
-        `component.${DOMAIN}.entity.${id.split(".")[0]}.${key}.name`,
-      ) ||
-      this.hass.entities[id]?.name ||
-      key
-    );
+    const [platform] = id.split(".");
+    const translated =
+      say(`label_${key}`) || this.hass.localize(`component.${DOMAIN}.entity.${platform}.${key}.name`);
+    return translated || this.hass.entities[id]?.name || key;
   }
 }

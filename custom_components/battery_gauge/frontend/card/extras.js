@@ -1,76 +1,89 @@
-// What only some devices have. Each is told by its entities, not by its model.
+// The further readings. A device gets a section by its entities, not by its model.
 /** @import { Device } from "./device.js" */
+import { SOC } from "./device.js";
 import { icon, span } from "./dom.js";
-import { bar, chargeColour, opener, reading, section, tile } from "./parts.js";
+import { bar, healthColour, joinValues, moreInfoButton, reading, section, socColour, tile } from "./parts.js";
 import { say } from "./texts.js";
-import { formatTime } from "./time.js";
+import { durationOf, formatDuration, formatTime } from "./time.js";
 
+/** How many engine starts are listed. A judgement: enough to see a trend. */
 const SHOWN_STARTS = 5;
 
-/** @type {(device: Device, keys: string[]) => string} */
-export const listed = (device, keys) =>
-  keys
-    .filter((key) => device.known(key))
-    .map((key) => device.format(key))
-    .join(" · ");
-
-/** @param {Device} device */
-export function sources(device) {
-  const solar = device.ids.solar_power ? "solar_power" : "solar_current";
-  /** @type {(key: string, phase: string) => import("./types").Child} */
-  const charger = (key, phase) => tile(device, key, undefined, listed(device, [phase]));
+/**
+ * Make the tiles of the voltage, current, temperature, backup time and health.
+ * @param {Device} device
+ */
+export function readingTiles(device) {
+  const health = "state_of_health";
   return section("tiles", "", [
-    charger(solar, "solar_phase"),
-    charger("booster_current", "booster_phase"),
-    tile(device, "starter_voltage"),
+    tile(device, "voltage"),
+    tile(device, "current"),
+    tile(device, "temperature"),
+    backupTile(device),
+    tile(device, health, span(`dot.${healthColour(device)}`, reading(device, health))),
   ]);
 }
 
 /** @param {Device} device */
-export function starts(device) {
-  const { hass } = device;
-  const recent = device.state("start_time")?.attributes.recent_starts ?? [];
-  const rows = recent
-    .slice(0, SHOWN_STARTS)
-    .map(({ time, voltage, seconds }) =>
-      opener(
-        device,
-        "start_voltage",
-        "row",
-        span("name", formatTime(hass, Date.parse(time)).text),
-        span(
-          "value",
-          voltage === null ? "?" : device.measure(voltage, 2, "V"),
-        ),
-        span("value", device.measure(seconds, 2, "s")),
-      ),
-    );
-  if (device.ids.start_time && !rows.length)
-    rows.push(span("label.note", say("no_starts")));
+function backupTile(device) {
+  const key = "backup_time";
+  const state = device.state(key);
+  if (!state || !device.known(key)) return undefined;
+  // In an outage the verdict's sentence gives it.
+  if (device.verdict?.kind === "outage") return undefined;
+  return tile(device, key, formatDuration(durationOf(state)));
+}
+
+/**
+ * Make the tiles of the solar charger, the booster and the starter battery.
+ * @param {Device} device
+ */
+export function chargerTiles(device) {
+  const solar = device.ids.solar_power ? "solar_power" : "solar_current";
+  return section("tiles", "", [
+    tile(device, solar, undefined, joinValues(device, ["solar_phase"])),
+    tile(device, "booster_current", undefined, joinValues(device, ["booster_phase"])),
+    tile(device, "starter_voltage"),
+  ]);
+}
+
+/**
+ * Make a row for each of the last engine starts.
+ * @param {Device} device
+ */
+export function engineStarts(device) {
+  const starts = device.state("start_time")?.attributes.recent_starts ?? [];
+  const rows = starts.slice(0, SHOWN_STARTS).map(({ time, voltage, seconds }) =>
+    moreInfoButton(
+      device,
+      "start_voltage",
+      "row",
+      span("name", formatTime(device.hass, Date.parse(time)).text),
+      span("value", voltage === null ? "?" : device.formatNumber(voltage, 2, "V")),
+      span("value", device.formatNumber(seconds, 2, "s")),
+    ),
+  );
+  if (device.ids.start_time && !rows.length) rows.push(span("label.note", say("no_starts")));
   return section("rows", say("starts"), rows);
 }
 
-/** @param {Device} device */
-export function members(device) {
-  const key = "state_of_charge";
-  const rows = device.members.map((member) => {
-    const { presence } = member;
-    const note =
-      presence === "live" ? listed(member, ["voltage", "current"]) : say(presence);
-    const alarms = member.warnings.map((warning) => member.label(warning)).join(", ");
-    return opener(
-      member,
-      key,
-      "row",
-      span(
-        "name",
-        member.name,
-        span("label", note),
-        alarms && span("label.alarmed", icon("alert"), alarms),
-      ),
-      bar(member.number(key), chargeColour(member)),
-      span("value", reading(member, key)),
-    );
-  });
-  return section("rows", say("members"), rows);
+/**
+ * Make a row for each member of a bank.
+ * @param {Device} device
+ */
+export const bankMembers = (device) => section("rows", say("members"), device.members.map(memberRow));
+
+/** @param {Device} member */
+function memberRow(member) {
+  const { presence } = member;
+  const note = presence === "live" ? joinValues(member, ["voltage", "current"]) : say(presence);
+  const warnings = member.warnings.map((key) => member.label(key)).join(", ");
+  return moreInfoButton(
+    member,
+    SOC,
+    "row",
+    span("name", member.name, span("label", note), warnings && span("label.alarmed", icon("alert"), warnings)),
+    bar(member.number(SOC), socColour(member)),
+    span("value", reading(member, SOC)),
+  );
 }

@@ -1,3 +1,4 @@
+/** The styles of every card. `--tone` is the colour that a state gives to an element. */
 export const STYLES = `
 :host { display: block; height: 100%; }
 ha-card {
@@ -7,7 +8,7 @@ ha-card {
   --wash: color-mix(in srgb, var(--ink) 5%, transparent);
   --tone: var(--disabled-text-color);
 }
-.red, .warning, .trouble { --tone: var(--error-color); }
+.red, .warning, .faulty { --tone: var(--error-color); }
 .orange, .chip.silent, .chip.unavailable { --tone: var(--warning-color); }
 .green, .chip.charging { --tone: var(--success-color); }
 .busy, .chip.discharging { --tone: var(--primary-color); }
@@ -102,7 +103,7 @@ form .chip, .export { width: max-content; padding: 8px 16px; }
 .curve { width: 30%; height: 36px; margin: 0; }
 .row .curve + .value { min-width: 5.5em; }
 .vacant { background: none; border: 1px dashed var(--tone); color: var(--muted); }
-.trouble { border: 1px solid var(--tone); }
+.faulty { border: 1px solid var(--tone); }
 .progress { display: flex; align-items: center; gap: 8px; margin-top: auto; }
 .progress .bar { flex: 1; }
 

@@ -1,37 +1,49 @@
+// The cards' part of the integration's translations.
 /** @import { Hass } from "./types" */
 
 const PREFIX = "component.battery_gauge.common.card_";
 
 /** @type {Map<string, Promise<Record<string, string>>>} */
-const asked = new Map();
+const requestsByLanguage = new Map();
 /** @type {Record<string, string> | undefined} */
 let texts;
 
 /**
- * Fetch the card's part of the integration's translations, once for all cards.
+ * Fetch the texts of the user's language, once for all cards. After a failure the
+ * old texts stay, and the next call asks again.
  * @param {Hass} hass
  */
 export async function loadTexts(hass) {
   const { language } = hass;
-  if (!asked.has(language)) {
-    /** @type {Promise<{ resources: Record<string, string> }>} */
-    const answer = hass.callWS({
-      type: "frontend/get_translations",
-      language,
-      category: "common",
-      integration: "battery_gauge",
-    });
-    asked.set(
-      language,
-      answer.then((one) => one.resources),
-    );
-    answer.catch(() => asked.delete(language));
+  let request = requestsByLanguage.get(language);
+  if (!request) {
+    request = fetchTexts(hass);
+    requestsByLanguage.set(language, request);
+    request.catch(() => requestsByLanguage.delete(language));
   }
-  texts = await asked.get(language)?.catch(() => texts);
+  texts = await request.catch(() => texts);
 }
 
+/** @param {Hass} hass */
+async function fetchTexts(hass) {
+  /** @type {{ resources: Record<string, string> }} */
+  const answer = await hass.callWS({
+    type: "frontend/get_translations",
+    language: hass.language,
+    category: "common",
+    integration: "battery_gauge",
+  });
+  return answer.resources;
+}
+
+/** Return whether any texts have arrived. */
 export const hasTexts = () => texts !== undefined;
 
-/** @type {(key: string, values?: Record<string, string>) => string} */
-export const say = (key, values = {}) =>
-  (texts?.[PREFIX + key] ?? "").replace(/{(\w+)}/g, (_, name) => values[name] ?? "");
+/**
+ * Return a text with its placeholders filled in, or "" if there is no such text.
+ * @type {(key: string, values?: Record<string, string>) => string}
+ */
+export function say(key, values = {}) {
+  const text = texts?.[PREFIX + key] ?? "";
+  return text.replace(/{(\w+)}/g, (_, name) => values[name] ?? "");
+}

@@ -1,38 +1,63 @@
+// Reads and formats times and durations. All of them are in milliseconds.
 /** @import { Hass, State } from "./types" */
 
-export const MINUTE = 60_000;
+/** A second, in milliseconds. */
+export const SECOND = 1000;
+/** A minute, in milliseconds. */
+export const MINUTE = 60 * SECOND;
+/** An hour, in milliseconds. */
 export const HOUR = 60 * MINUTE;
+/** A day, in milliseconds. */
 export const DAY = 24 * HOUR;
 
+/** A time further off gets its weekday. A judgement: tomorrow morning needs none. */
+const WEEKDAY_FROM_MS = 18 * HOUR;
+/** A time further off gets its date, since its weekday could be today's. */
+const DATE_FROM_MS = 6 * DAY;
+
 /** @type {Record<string, number>} */
-const UNITS = { μs: 1e-3, ms: 1, s: 1000, min: MINUTE, h: HOUR, d: DAY, w: 7 * DAY };
+const MS_PER_UNIT = { μs: 1e-3, ms: 1, s: SECOND, min: MINUTE, h: HOUR, d: DAY, w: 7 * DAY };
 
 /**
- * How long a duration is, whichever unit the user gave it.
- * @param {State} duration
+ * Return the value of a duration sensor, whichever unit the user gave it.
+ * @param {State} sensor
  */
-export const lengthOf = ({ state, attributes }) =>
-  Number(state) * (UNITS[attributes.unit_of_measurement ?? ""] ?? MINUTE);
+export function durationOf({ state, attributes }) {
+  const unit = attributes.unit_of_measurement ?? "";
+  return Number(state) * (MS_PER_UNIT[unit] ?? MINUTE);
+}
 
-/** @param {State} countdown */
-export const endOf = (countdown) =>
-  Math.max(Date.parse(countdown.last_changed) + lengthOf(countdown), Date.now());
+/**
+ * Return when a countdown sensor reaches zero, which is now at the earliest.
+ * @param {State} countdown
+ */
+export function endOf(countdown) {
+  const end = Date.parse(countdown.last_changed) + durationOf(countdown);
+  return Math.max(end, Date.now());
+}
 
-/** @param {number} length Its two largest units, as in "6 d 6 h". */
-export function formatDuration(length) {
-  const minutes = Math.max(Math.round(length / MINUTE), 0);
+/**
+ * Format a duration in its two largest units, as in "6 d 6 h".
+ * @param {number} duration
+ */
+export function formatDuration(duration) {
+  const minutes = Math.max(Math.round(duration / MINUTE), 0);
   const hours = Math.round(minutes / 60);
   const parts =
     minutes >= 24 * 60
       ? [[Math.floor(hours / 24), "d"], [hours % 24, "h"]]
       : [[Math.floor(minutes / 60), "h"], [minutes % 60, "min"]];
-  return parts.filter(([n]) => n).flat().join("\u00a0") || "0\u00a0min";
+  const nonZero = parts.filter(([amount]) => amount);
+  return nonZero.flat().join("\u00a0") || "0\u00a0min";
 }
 
-/** @type {Map<string, Intl.DateTimeFormat>} Making one is slow. */
+/** @type {Map<string, Intl.DateTimeFormat>} */
 const formats = new Map();
 
-/** @type {(language: string | undefined, options: Intl.DateTimeFormatOptions) => Intl.DateTimeFormat} */
+/**
+ * Return a formatter from a cache, since making one is slow.
+ * @type {(language: string | undefined, options: Intl.DateTimeFormatOptions) => Intl.DateTimeFormat}
+ */
 export function dateFormat(language, options) {
   const key = language + JSON.stringify(options);
   const format = formats.get(key) ?? new Intl.DateTimeFormat(language, options);
@@ -40,32 +65,37 @@ export function dateFormat(language, options) {
   return format;
 }
 
+/** @param {Hass["locale"]} locale */
+function usesTwelveHours({ language, time_format: timeFormat }) {
+  if (timeFormat === "12") return true;
+  if (timeFormat === "24") return false;
+  const source = timeFormat === "system" ? undefined : language;
+  return dateFormat(source, { hour: "numeric" }).resolvedOptions().hour12;
+}
+
 /**
- * A clock time as set in the user's profile.
- * @type {(hass: Hass, time: number, more?: Intl.DateTimeFormatOptions) => string}
+ * Format a time of day as set in the user's profile, with any parts of the date.
+ * @type {(hass: Hass, time: number, dateParts?: Intl.DateTimeFormatOptions) => string}
  */
-export function formatClock({ locale, config }, time, more = {}) {
-  const source = locale.time_format === "system" ? undefined : locale.language;
-  const usual = dateFormat(source, { hour: "numeric" }).resolvedOptions();
-  const twelve = { 12: true, 24: false }[locale.time_format] ?? usual.hour12;
+export function formatClock({ locale, config }, time, dateParts = {}) {
+  const twelveHours = usesTwelveHours(locale);
   return dateFormat(locale.language, {
     timeZone: locale.time_zone === "server" ? config.time_zone : undefined,
-    hourCycle: twelve ? "h12" : "h23",
-    hour: twelve ? "numeric" : "2-digit",
+    hourCycle: twelveHours ? "h12" : "h23",
+    hour: twelveHours ? "numeric" : "2-digit",
     minute: "2-digit",
-    ...more,
+    ...dateParts,
   }).format(time);
 }
 
 /**
- * The further off, the more date.
- * @param {Hass} hass
- * @param {number} time
+ * Format a time, with its weekday or its date if it is far from now.
+ * @type {(hass: Hass, time: number) => { text: string, hasDay: boolean }}
  */
 export function formatTime(hass, time) {
-  const away = Math.abs(time - Date.now());
-  const hasDay = away > 18 * HOUR;
+  const distance = Math.abs(time - Date.now());
+  if (distance <= WEEKDAY_FROM_MS) return { text: formatClock(hass, time), hasDay: false };
   /** @type {Intl.DateTimeFormatOptions} */
-  const date = away > 6 * DAY ? { day: "numeric", month: "short" } : { weekday: "short" };
-  return { text: formatClock(hass, time, hasDay ? date : {}), hasDay };
+  const day = distance > DATE_FROM_MS ? { day: "numeric", month: "short" } : { weekday: "short" };
+  return { text: formatClock(hass, time, day), hasDay: true };
 }

@@ -1,4 +1,6 @@
 // The parts of Home Assistant's frontend that the card uses, and our commands' answers.
+
+/** An entity's state object. */
 export interface State {
   entity_id: string;
   state: string;
@@ -19,6 +21,7 @@ export interface State {
   };
 }
 
+/** The object that Home Assistant gives to every card. */
 export interface Hass {
   states: Record<string, State>;
   entities: Record<
@@ -47,6 +50,7 @@ export interface Hass {
   callWS<T>(message: object): Promise<T>;
 }
 
+/** A card's configuration. */
 export interface Config {
   device_id?: string;
   name?: string;
@@ -54,31 +58,57 @@ export interface Config {
   pages?: Record<string, string>;
 }
 
+/** What an element may contain. Falsy values are left out. */
 export type Child = Node | string | false | null | undefined;
+
+/** A value at a time in milliseconds. */
 export type Point = { time: number; value: number };
 
+/** Whether a device is heard. One that is asleep is expected not to be. */
+export type Presence = "live" | "asleep" | "silent" | "unavailable";
+
+/** The values of `VerdictKind` in `battery/verdict.py`, which explains them. */
+export type VerdictKind =
+  | "outage"
+  | "unknown"
+  | "learning"
+  | "low_recovering"
+  | "low_falling"
+  | "low_steady"
+  | "low_expected"
+  | "at_reserve"
+  | "reaches_reserve"
+  | "close"
+  | "lasts"
+  | "lasts_without_falling";
+
+/** The `Verdict` of `battery/verdict.py`, with its times in milliseconds. */
+export interface Verdict {
+  kind: VerdictKind;
+  charging: boolean;
+  backup_minutes: number | null;
+  lowest_soc: number | null;
+  lowest_at: number | null;
+  low_at: number | null;
+  full_at: number | null;
+  reserve: number | null;
+  rests_at_reserve: boolean;
+}
+
+/** The verdict, and the expected state of charge (%) with its range after each hour. */
 export interface Forecast {
-  reason: string | null;
-  lowest_charge?: number;
-  lowest_charge_at?: string | null;
-  full_at?: string | null;
-  low_level?: number;
-  reserve?: number | null;
-  rests_at_reserve?: boolean;
-  grid?: boolean | null;
-  backup_time?: number | null;
-  low_at?: string | null;
-  low_expected?: boolean;
-  close?: boolean;
-  forecast: { time: string; state_of_charge: number; low: number; high: number }[];
+  verdict: Verdict;
+  low_level: number | null;
+  hours: { time: string; state_of_charge: number; low: number; high: number }[];
 }
 
 /** The answer to `battery_gauge/card`; `status` lacks the optional parts. Times are in milliseconds. */
 export interface Details {
-  outlook: Forecast | null;
+  forecast: Forecast | null;
   heard: number | null;
   sleeps: boolean;
   members: string[];
+  /** By warning: when its snooze ends, in seconds, or null if it is acknowledged. */
   acknowledged: Record<string, number | null>;
   runs?: Point[][];
   today?: Record<string, number | undefined>;
@@ -86,6 +116,7 @@ export interface Details {
   results?: Result[];
 }
 
+/** The result of a cell's test, in mAh, mΩ and V. */
 export interface Result {
   label: string | null;
   cell: number;
@@ -98,6 +129,7 @@ export interface Result {
   curve: number[];
 }
 
+/** How a day differed from the usual, in kWh and W. */
 export interface Unusual {
   kind: "drew_more" | "charged_less";
   energy: number;
@@ -122,7 +154,10 @@ export interface Day {
   unusual: Unusual | null;
 }
 
+/** A period, in milliseconds. */
 export type Stretch = [start: number, end: number];
+
+/** A period in milliseconds, with its statistics. */
 export type Row = [start: number, end: number, mean: number, least: number, most: number];
 
 /** The answer to `battery_gauge/chart`. */
@@ -141,6 +176,7 @@ export interface Chart {
   unusual: Day[];
 }
 
+/** The answer to `battery_gauge/usage`, in W, kWh and %. */
 export interface Usage {
   base_load: {
     power: number;
@@ -153,6 +189,7 @@ export interface Usage {
   used_since_full: number | null;
 }
 
+/** The answer to `battery_gauge/cells`. */
 export interface Cells {
   cells: { name: string; volts: number | null }[];
   sensors: string[];

@@ -1,14 +1,24 @@
 // Each cell's voltage, and a bank's currents, side by side.
 /** @import { Cells, Child } from "../types" */
 /** @import { Device } from "../device.js" */
-import { BaseCard, period } from "../base.js";
+import { BaseCard, periodNumber } from "../base.js";
 import { div, element, span } from "../dom.js";
-import { bar, missing, opener, reading } from "../parts.js";
+import { bar, missingValue, moreInfoButton, reading } from "../parts.js";
 import { say } from "../texts.js";
 import { PAGE_STYLES } from "./shared.js";
 
-/** The bars span at least this, so that a few millivolts do not look like a fault. */
-const LEAST_VOLTS = 0.2;
+/** The bars span at least this. A judgement: a few mV must not look like a fault. */
+const MIN_SCALE_VOLTS = 0.2;
+/** And this many times the cells' spread, so that none is empty or full. */
+const SCALE_PER_SPREAD = 1.5;
+/** The height of a bar midway between the lowest cell and the highest. */
+const MIDDLE_HEIGHT_PERCENT = 55;
+/** How often the cells are asked for: as often as a card draws by itself. */
+const REFRESH_MINUTES = 1 / 3;
+
+const WATCHED_KEYS = ["cell_spread", "alarm_cell_imbalance", "current", "power", "connected"];
+/** @type {Record<string, number>} */
+const UNIT_PREFIXES = { m: 1e-3, k: 1e3 };
 
 const STYLES = `
 .cells { display: grid; grid-template-columns: repeat(auto-fit, minmax(62px, 1fr)); gap: 12px 8px; text-align: center; }
@@ -19,72 +29,90 @@ const STYLES = `
 .row .value { min-width: 4.6em; }
 `;
 
-/** @type {(device: Device, found: Cells["cells"]) => Child[]} */
-function cells(device, found) {
-  const known = found.flatMap(({ volts }) => volts ?? []);
-  const [least, most] = [Math.min(...known), Math.max(...known)];
-  const reach = Math.max(1.5 * (most - least), LEAST_VOLTS);
-  const suspect = device.known("alarm_cell_imbalance") === "on";
-  const columns = found.map(({ name, volts }) => {
-    const height = volts === null ? 0 : 55 + (100 * (volts - (least + most) / 2)) / reach;
+/**
+ * Make a bar for each cell, and their spread. In an imbalance the lowest is red.
+ * @type {(device: Device, cells: Cells["cells"]) => Child[]}
+ */
+function cellBars(device, cells) {
+  const voltages = cells.flatMap(({ volts }) => volts ?? []);
+  const lowest = Math.min(...voltages);
+  const highest = Math.max(...voltages);
+  const middle = (lowest + highest) / 2;
+  const scaleVolts = Math.max(SCALE_PER_SPREAD * (highest - lowest), MIN_SCALE_VOLTS);
+  const isImbalanced = device.isOn("alarm_cell_imbalance");
+  const columns = cells.map(({ name, volts }) => {
+    const height = volts === null ? 0 : MIDDLE_HEIGHT_PERCENT + (100 * (volts - middle)) / scaleVolts;
+    const value = volts === null ? missingValue("—", say("mark_gaps")) : device.formatNumber(volts, 3, "V");
     return div(
-      `cell.${suspect && volts === least ? "red" : "busy"}`,
+      isImbalanced && volts === lowest ? "cell.red" : "cell.busy",
       span("well", element("span.fill", { style: `height:${height.toFixed(0)}%` })),
-      span("value", volts === null ? missing("—", say("mark_gaps")) : device.measure(volts, 3, "V")),
+      span("value", value),
       span("label", say("cell", { cell: name })),
     );
   });
   const key = "cell_spread";
-  return [
-    div("cells", ...columns),
-    device.known(key) && opener(device, key, "label.note", `${device.label(key)}: ${device.format(key)}`),
-  ];
+  const spread = `${device.label(key)}: ${device.format(key)}`;
+  return [div("cells", ...columns), device.known(key) && moreInfoButton(device, key, "label.note", spread)];
 }
 
-/** @param {Device[]} members */
-function currents(members) {
+/**
+ * Return a current in A or a power in W, since members may show different units.
+ * @type {(member: Device, key: string) => number | undefined}
+ */
+function flowInBaseUnit(member, key) {
+  const value = member.number(key);
+  if (value === undefined) return undefined;
+  const prefix = (member.unit(key) ?? "").slice(0, -1);
+  return value * (UNIT_PREFIXES[prefix] ?? 1);
+}
+
+/**
+ * Make a bar for each member's current, or its power unless all have a current.
+ * @param {Device[]} members
+ */
+function memberBars(members) {
   const key = members.every(({ ids }) => ids.current) ? "current" : "power";
-  // Members may show their flows in different units.
-  /** @param {Device} member */
-  const flow = (member) => {
-    const [value, unit = ""] = [member.number(key), member.unit(key)];
-    return value && value * ({ m: 1e-3, k: 1e3 }[unit.slice(0, -1)] ?? 1);
-  };
-  const largest = Math.max(...members.map((one) => Math.abs(flow(one) ?? 0)));
+  const largest = Math.max(...members.map((member) => Math.abs(flowInBaseUnit(member, key) ?? 0)));
   const rows = members.map((member) => {
-    const value = flow(member);
-    const share = value && (100 * Math.abs(value)) / largest;
-    return opener(
+    const flow = flowInBaseUnit(member, key);
+    const share = flow ? (100 * Math.abs(flow)) / largest : flow;
+    return moreInfoButton(
       member,
       key,
       "row",
       span("name", member.name),
-      bar(share, (value ?? 0) > 0 ? "green" : "busy"),
-      span("value", member.guesses(key) && "≈ ", reading(member, key)),
+      bar(share, (flow ?? 0) > 0 ? "green" : "busy"),
+      span("value", member.isGuess(key) && "≈ ", reading(member, key)),
     );
   });
   return div("rows", ...rows);
 }
 
+/** The card that compares a battery's cells, or a bank's members. */
 export class BalanceCard extends BaseCard {
   constructor() {
     super(PAGE_STYLES + STYLES);
   }
 
-  /** @param {Device} device */
+  /**
+   * Return the bars, or a note that there is nothing to compare.
+   * @param {Device} device
+   */
   body(device) {
     const { members } = device;
-    this.watch([device, ...members], ["cell_spread", "alarm_cell_imbalance", "current", "power", "connected"]);
-    const basis = [period(1 / 3), device.known("cell_spread"), device.presence];
+    const isBank = members.length > 0;
+    const hasCells = Boolean(device.ids.cell_spread);
+    this.watch([device, ...members], WATCHED_KEYS);
+    const dependencies = [periodNumber(REFRESH_MINUTES), device.known("cell_spread"), device.presence];
     /** @type {Cells | undefined} */
-    const found = device.ids.cell_spread ? this.ask("cells", device, basis) : undefined;
-    const title = members.length ? say("graph_currents") : say("graph_cells");
+    const answer = hasCells ? this.ask("cells", device, dependencies) : undefined;
+    const title = isBank ? say("graph_currents") : say("graph_cells");
     return div(
       "body",
       element("h2", {}, this.config.name || title),
-      members.length > 0 && currents(members),
-      ...(found ? cells(device, found.cells) : []),
-      !members.length && !device.ids.cell_spread && span("label", say("no_cells")),
+      isBank && memberBars(members),
+      ...(answer ? cellBars(device, answer.cells) : []),
+      !(isBank || hasCells) && span("label", say("no_cells")),
     );
   }
 }

@@ -1,15 +1,17 @@
 // A row for each day, the newest first.
 /** @import { Child, Day } from "../types" */
 /** @import { Device } from "../device.js" */
-import { BaseCard, recorded } from "../base.js";
+import { BaseCard, statisticsDependencies } from "../base.js";
 import { ENERGY_KEYS } from "../day.js";
 import { div, element, icon, span } from "../dom.js";
-import { missing } from "../parts.js";
+import { missingValue } from "../parts.js";
 import { say } from "../texts.js";
 import { formatClock } from "../time.js";
-import { formatDate, PAGE_STYLES, SHOW_DAY, unusualSentence, warningName } from "./shared.js";
+import { formatDate, PAGE_STYLES, SHOW_DAY, unusualSentence, warningLabel } from "./shared.js";
 
-const LENGTHS = [14, 31, 92, 366];
+/** How many days the table has at first, and after each press of its button. */
+const TABLE_DAYS = [14, 31, 92, 366];
+/** A day with fewer is called partly measured. A judgement: under a short day's 23. */
 const WHOLE_DAY_HOURS = 22;
 
 const STYLES = `
@@ -38,109 +40,174 @@ tbody.strange { background: color-mix(in srgb, var(--warning-color) 13%, transpa
 @container (max-width: 340px) { table { font-size: .9em; } }
 `;
 
-/** @param {Day} day */
-const isBlank = (day) =>
-  day.lowest_charge === null &&
-  !day.warnings.length &&
-  ENERGY_KEYS.every((key) => day[key] === null);
+/**
+ * The columns that any day has a value for.
+ * @typedef {{ energyKeys: typeof ENERGY_KEYS, decimals: number, hasSoc: boolean }} Columns
+ */
 
-const unknown = () => missing("—", say("mark_gaps"));
+const noData = () => missingValue("—", say("mark_gaps"));
+
+/** @param {Day} day */
+function hasData(day) {
+  if (day.lowest_charge !== null || day.warnings.length) return true;
+  return ENERGY_KEYS.some((key) => day[key] !== null);
+}
+
+/**
+ * Return the days from today back to the oldest one with data.
+ * @param {Day[]} days
+ */
+function newestFirst(days) {
+  const oldest = days.findIndex(hasData);
+  return oldest < 0 ? [] : days.slice(oldest).reverse();
+}
+
+/** @type {(days: Day[]) => Columns} */
+function columnsOf(days) {
+  const energyKeys = ENERGY_KEYS.filter((key) => days.some((day) => day[key] !== null));
+  const largestKwh = Math.max(...days.flatMap((day) => energyKeys.map((key) => day[key] ?? 0)));
+  const hasSoc = days.some((day) => day.lowest_charge !== null);
+  return { energyKeys, decimals: largestKwh < 10 ? 2 : 1, hasSoc };
+}
+
+/** @param {Columns} columns */
+function headings({ energyKeys, hasSoc }) {
+  /** @type {(...children: Child[]) => Element} */
+  const heading = (...children) => element("th", { scope: "col" }, ...children);
+  const cells = [heading(say("period_day"))];
+  for (const key of energyKeys) cells.push(heading(say(`column_${key}`), span("label", "kWh")));
+  if (hasSoc) {
+    cells.push(element("th.reach", { "aria-hidden": "true" }, say("column_range")));
+    cells.push(heading(say("column_lowest")));
+    cells.push(heading(say("column_full")));
+  }
+  return cells;
+}
+
+/**
+ * Make the cells of a day's range, its lowest state of charge, and whether it got full.
+ * @type {(device: Device, day: Day) => Element[]}
+ */
+function socCells(device, day) {
+  const { lowest_charge: lowest, highest_charge: highest, lowest_charge_at: lowestAt } = day;
+  const wasLow = lowest !== null && lowest < (device.usualLowLevel ?? 0);
+  return [
+    element("td.reach", { "aria-hidden": "true" }, lowest !== null && rangeBar(lowest, highest ?? 0, wasLow)),
+    element(
+      wasLow ? "td.lowest.below" : "td.lowest",
+      {},
+      lowest === null ? noData() : element("b", {}, device.formatPercent(lowest)),
+      lowestAt && span("label", formatClock(device.hass, Date.parse(lowestAt))),
+    ),
+    element("td.got", {}, gotFullSign(day)),
+  ];
+}
+
+/** @type {(lowest: number, highest: number, wasLow: boolean) => Element} */
+function rangeBar(lowest, highest, wasLow) {
+  const style = `left:${lowest}%;width:${highest - lowest}%`;
+  return span(wasLow ? "bar.red" : "bar.busy", element("span.fill", { style }));
+}
+
+/** @param {Day} day */
+function gotFullSign({ got_full: gotFull }) {
+  if (gotFull === null) return noData();
+  if (!gotFull) return span("missing", say("no"));
+  return element("span.green", { role: "img", "aria-label": say("yes") }, icon("check-circle"));
+}
+
+/**
+ * Make a note if a day came from the device's own log, or was measured only in part.
+ * @type {(device: Device, day: Day, isToday: boolean) => Child}
+ */
+function coverageNote(device, { from_device: fromDevice, hours_measured: hours }, isToday) {
+  if (fromDevice) return span("label", say("from_device"));
+  const isPartial = hours > 0 && hours < WHOLE_DAY_HOURS;
+  if (isToday || !isPartial) return undefined;
+  return span("label", say("partly", { hours: device.formatNumber(hours, 0, "h") }));
+}
 
 /** @type {(device: Device, day: Day, isToday: boolean) => Child[]} */
-function remarks(device, day, isToday) {
-  const partly = !isToday && day.hours_measured > 0 && day.hours_measured < WHOLE_DAY_HOURS;
-  const hours = device.measure(day.hours_measured, 0, "h");
-  return [
-    day.unusual && element("b", {}, unusualSentence(device, day)),
-    ...day.warnings.map((name) =>
-      span(`alarmed.${name === "low_expected" ? "orange" : ""}`, icon("alert"), warningName(device, name)),
-    ),
-    day.from_device ? span("label", say("from_device")) : partly && span("label", say("partly", { hours })),
-  ];
+function remarksOf(device, day, isToday) {
+  const warnings = day.warnings.map((name) =>
+    span(name === "low_expected" ? "alarmed.orange" : "alarmed", icon("alert"), warningLabel(device, name)),
+  );
+  const unusual = day.unusual && element("b", {}, unusualSentence(device, day));
+  return [unusual, ...warnings, coverageNote(device, day, isToday)].filter(Boolean);
 }
 
-/** @type {(device: Device, day: Day) => Element[]} */
-function charge(device, day) {
-  const { lowest_charge: lowest, highest_charge: highest, lowest_charge_at: at } = day;
-  const below = lowest !== null && lowest < (device.usualLowLevel ?? 0);
-  const style = `left:${lowest}%;width:${(highest ?? 0) - (lowest ?? 0)}%`;
-  const full = element("span.green", { role: "img", "aria-label": say("yes") }, icon("check-circle"));
-  return [
-    element(
-      "td.reach",
-      { "aria-hidden": "true" },
-      lowest !== null && span(`bar.${below ? "red" : "busy"}`, element("span.fill", { style })),
-    ),
-    element(
-      `td.lowest.${below ? "below" : ""}`,
-      {},
-      lowest === null ? unknown() : element("b", {}, device.measure(lowest, 0, "%")),
-      at && span("label", formatClock(device.hass, Date.parse(at))),
-    ),
-    element("td.got", {}, day.got_full === null ? unknown() : day.got_full ? full : span("missing", say("no"))),
-  ];
+/**
+ * Make a day's row, and one under it for any remarks.
+ * @type {(device: Device, day: Day, columns: Columns, isToday: boolean) => Element}
+ */
+function dayRows(device, day, { energyKeys, decimals, hasSoc }, isToday) {
+  const name = isToday ? say("today") : formatDate(device.hass, day.date);
+  const button = element("button", { "data-do": "show", "data-date": day.date }, name);
+  /** @type {Element[]} */
+  const cells = [element("th", { scope: "row" }, button)];
+  for (const key of energyKeys) {
+    const kwh = day[key];
+    cells.push(element("td", {}, kwh === null ? noData() : device.formatNumber(kwh, decimals, "")));
+  }
+  if (hasSoc) cells.push(...socCells(device, day));
+  const remarks = remarksOf(device, day, isToday);
+  const remarksCell = element("td", { colspan: `${cells.length}` }, div("", ...remarks));
+  return element(
+    day.unusual ? "tbody.strange" : "tbody",
+    {},
+    element("tr", {}, ...cells),
+    remarks.length > 0 && element("tr.remarks", {}, remarksCell),
+  );
 }
 
+/** @type {(device: Device, days: Day[]) => Element} */
+function table(device, days) {
+  const columns = columnsOf(days);
+  const head = element("thead", {}, element("tr", {}, ...headings(columns)));
+  const rows = days.map((day, index) => dayRows(device, day, columns, index === 0));
+  return element("table", {}, head, ...rows);
+}
+
+/** The card with the table of days. */
 export class DaysCard extends BaseCard {
-  #length = 0;
+  /** The index into `TABLE_DAYS`. */
+  #lengthIndex = 0;
 
   constructor() {
     super(PAGE_STYLES + STYLES);
   }
 
-  /** @param {DOMStringMap} data */
+  /**
+   * Let the chart show the day that was pressed, or else show more days.
+   * @param {DOMStringMap} data
+   */
   async press({ date }) {
-    if (date) return this.fire(SHOW_DAY, { device: this.config.device_id, date });
-    this.#length += 1;
+    if (date) {
+      this.fire(SHOW_DAY, { device: this.config.device_id, date });
+      return;
+    }
+    this.#lengthIndex += 1;
     this.draw();
   }
 
-  /** @type {(device: Device, days: Day[]) => Element} */
-  #table(device, days) {
-    const columns = ENERGY_KEYS.filter((key) => days.some((day) => day[key] !== null));
-    const largest = Math.max(...days.flatMap((day) => columns.map((key) => day[key] ?? 0)));
-    const hasCharge = days.some((day) => day.lowest_charge !== null);
-    /** @type {(...children: Child[]) => Element} */
-    const head = (...children) => element("th", { scope: "col" }, ...children);
-    const heads = [
-      head(say("period_day")),
-      ...columns.map((key) => head(say(`column_${key}`), span("label", "kWh"))),
-      ...(hasCharge
-        ? [element("th.reach", { "aria-hidden": "true" }, say("column_range")), head(say("column_lowest")), head(say("column_full"))]
-        : []),
-    ];
-    /** @type {(day: Day, n: number) => Element} */
-    const row = (day, n) => {
-      const name = n ? formatDate(device.hass, day.date) : say("today");
-      const button = element("button", { "data-do": "show", "data-date": day.date }, name);
-      const energy = columns.map((key) => {
-        const value = day[key];
-        return element("td", {}, value === null ? unknown() : device.measure(value, largest < 10 ? 2 : 1, ""));
-      });
-      const said = remarks(device, day, !n);
-      return element(
-        `tbody.${day.unusual ? "strange" : ""}`,
-        {},
-        element("tr", {}, element("th", { scope: "row" }, button), ...energy, ...(hasCharge ? charge(device, day) : [])),
-        said.some(Boolean) && element("tr.remarks", {}, element("td", { colspan: `${heads.length}` }, div("", ...said))),
-      );
-    };
-    return element("table", {}, element("thead", {}, element("tr", {}, ...heads)), ...days.map(row));
-  }
-
-  /** @param {Device} device */
+  /**
+   * Return the table, or a hint if there is nothing to put in it.
+   * @param {Device} device
+   */
   body(device) {
     this.watch([device], ["low", "import_progress"]);
+    const fields = { days: TABLE_DAYS[this.#lengthIndex] };
     /** @type {{ days: Day[] } | undefined} */
-    const found = this.ask("days", device, [recorded(device), device.warnings], { days: LENGTHS[this.#length] });
-    const first = found?.days.findIndex((day) => !isBlank(day)) ?? -1;
-    const days = first < 0 ? [] : (found?.days.slice(first).reverse() ?? []);
-    const more = found && this.#length < LENGTHS.length - 1;
+    const answer = this.ask("days", device, [statisticsDependencies(device), device.warnings], fields);
+    const title = element("h2", {}, this.config.name || say("title_days"));
+    if (!answer) return div("body", title, div("hint", "…"));
+    const days = newestFirst(answer.days);
+    const canShowMore = this.#lengthIndex < TABLE_DAYS.length - 1;
     return div(
       "body",
-      element("h2", {}, this.config.name || say("title_days")),
-      days.length ? this.#table(device, days) : div("hint", found ? say("nothing_recorded") : "…"),
-      more && element("button.chip.more", { "data-do": "more" }, say("more_days")),
+      title,
+      days.length ? table(device, days) : div("hint", say("nothing_recorded")),
+      canShowMore && element("button.chip.more", { "data-do": "more" }, say("more_days")),
     );
   }
 }

@@ -1,5 +1,5 @@
 // The dashboard and its further cards. The plain card does not wait for these.
-import { define } from "../base.js";
+import { defineCard } from "../base.js";
 import { say } from "../texts.js";
 import { BalanceCard } from "./balance.js";
 import { DaysCard } from "./days.js";
@@ -16,7 +16,7 @@ const CARDS = {
   balance: BalanceCard,
 };
 for (const [name, card] of Object.entries(CARDS)) {
-  define(name, card, () => `Battery Gauge: ${say(`title_${name}`) || name}`);
+  defineCard(name, card, () => `Battery Gauge: ${say(`title_${name}`) || name}`);
 }
 
 const STRATEGY = "ll-strategy-dashboard-battery-gauge";

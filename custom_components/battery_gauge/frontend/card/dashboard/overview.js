@@ -1,17 +1,27 @@
 // Every battery on one screen, the worst first.
 /** @import { Child, Config } from "../types" */
 /** @import { Device } from "../device.js" */
-import { countdownOf, outlookBasis, sentence } from "../ahead.js";
 import { BaseCard } from "../base.js";
+import { SOC } from "../device.js";
 import { div, element, icon, span } from "../dom.js";
-import { age, direction, ICONS, responses, subtitle } from "../now.js";
-import { bar, chargeColour, reading } from "../parts.js";
+import { countdownOf, forecastDependencies, verdictSentence } from "../forecast.js";
+import { lastHeardText, STATUS_ICONS } from "../header.js";
+import { bar, chartAttributes, reading, socColour } from "../parts.js";
+import { directionText, socAgeNote } from "../soc.js";
 import { say } from "../texts.js";
 import { formatDuration } from "../time.js";
-import { formatPower, wholeDevices } from "./shared.js";
+import { responseButtons, warningClasses } from "../warnings.js";
+import { formatFlow, formatPower, wholeDevices } from "./shared.js";
 
-const KEY = "state_of_charge";
-const START = "start_voltage";
+/** An idle battery with more power than this still shows its direction. A judgement. */
+const IDLE_WATTS = 10;
+
+/** The order of the tiles. */
+const RANK = { alarm: 0, lowExpected: 1, unheard: 2, fine: 3 };
+/** The class of a tile's border, by its rank. */
+const RANK_CLASSES = ["alarm", "notice", "notice", ""];
+/** @type {Record<string, string>} */
+const STATUS_COLOURS = { charging: "green", discharging: "busy" };
 
 const STYLES = `
 :host { height: auto; }
@@ -19,10 +29,10 @@ ha-card { background: none; border: none; box-shadow: none; overflow: visible; }
 .all { display: grid; gap: 12px; grid-template-columns: repeat(auto-fill, minmax(min(100%, 236px), 1fr)); }
 :host([panel]) .all { padding: 12px; }
 @container (min-width: 1180px) { .all { grid-template-columns: repeat(auto-fill, minmax(284px, 1fr)); } }
-.one { position: relative; display: flex; flex-direction: column; gap: 8px; padding: 14px 16px; min-width: 0;
+.battery-tile { position: relative; display: flex; flex-direction: column; gap: 8px; padding: 14px 16px; min-width: 0;
   background: var(--ha-card-background, var(--card-background-color));
   border: 1px solid var(--divider-color); border-radius: 12px; }
-.one.alarm, .one.notice { border-color: var(--edge); box-shadow: 0 0 0 1px var(--edge); }
+.battery-tile.alarm, .battery-tile.notice { border-color: var(--edge); box-shadow: 0 0 0 1px var(--edge); }
 .alarm { --edge: var(--error-color); }
 .notice { --edge: var(--warning-color); }
 h2 { font-size: 22px; line-height: 1.2; overflow-wrap: anywhere; }
@@ -39,7 +49,7 @@ h2 { font-size: 22px; line-height: 1.2; overflow-wrap: anywhere; }
 .about { font-size: .5em; vertical-align: .35em; color: var(--muted); }
 .watts { margin-left: auto; font-size: 22px; font-weight: 500; line-height: 1.15; text-align: end; white-space: nowrap; }
 .watts .label { display: flex; align-items: center; justify-content: end; gap: 2px; font-size: 15px; font-weight: 400; }
-.one > .bar { flex: none; height: 16px; border-radius: 8px; }
+.battery-tile > .bar { flex: none; height: 16px; border-radius: 8px; }
 .mark { top: -3px; bottom: -3px; border-left: 2px solid var(--muted); }
 .says { font-size: 18px; line-height: 1.3; }
 .says .label { font-size: 15px; }
@@ -58,105 +68,145 @@ h2 { font-size: 22px; line-height: 1.2; overflow-wrap: anywhere; }
 `;
 
 /**
- * Lower is worse. A bank is as bad as its worst member.
- * @type {(device: Device) => number}
+ * A battery with its members. Its rank is the worst of them all.
+ * @typedef {{ device: Device, members: Group[], rank: number }} Group
  */
+
+/** @param {Device} device */
 function ownRank({ warnings, presence }) {
-  if (warnings.some((key) => key !== "low_expected")) return 0;
-  return warnings.length ? 1 : ["silent", "unavailable"].includes(presence) ? 2 : 3;
+  if (warnings.some((key) => key !== "low_expected")) return RANK.alarm;
+  if (warnings.length) return RANK.lowExpected;
+  return presence === "silent" || presence === "unavailable" ? RANK.unheard : RANK.fine;
 }
 
-/** @typedef {{ device: Device, members: Group[], rank: number }} Group */
-
-/** @type {(device: Device, known: Map<string, Device>, above?: string[]) => Group} */
-function group(device, known, above = []) {
+/**
+ * Group a battery with its members. `ancestorIds` ends a bank that contains itself.
+ * @type {(device: Device, batteriesById: Map<string, Device>, ancestorIds?: string[]) => Group}
+ */
+function groupOf(device, batteriesById, ancestorIds = []) {
   const members = device.members
-    .flatMap(({ id }) => (above.includes(id) ? [] : (known.get(id) ?? [])))
-    .map((one) => group(one, known, [...above, device.id]));
-  return { device, members, rank: Math.min(ownRank(device), ...members.map((one) => one.rank)) };
+    .filter(({ id }) => !ancestorIds.includes(id))
+    .flatMap(({ id }) => batteriesById.get(id) ?? [])
+    .map((member) => groupOf(member, batteriesById, [...ancestorIds, device.id]));
+  const rank = Math.min(ownRank(device), ...members.map((member) => member.rank));
+  return { device, members, rank };
 }
 
 /** @param {Device} device */
-function alerts(device) {
-  const rows = device.warnings.map((key) =>
-    div(key === "low_expected" ? "warning.orange" : "warning", icon("alert"), device.label(key)),
-  );
+function warningTitles(device) {
+  const rows = device.warnings.map((key) => div(warningClasses(key), icon("alert"), device.label(key)));
   return element("section.warnings", { "aria-live": "polite" }, ...rows);
 }
 
-const IDLE_WATTS = 10;
+/** @type {(device: Device) => Child[]} */
+function socFigure(device) {
+  if (!device.ids[SOC]) return [];
+  return [device.socIsGuess && span("about", "≈"), reading(device, SOC)];
+}
 
-/** @param {Device} device */
-function flow(device) {
+/**
+ * Make the power with its direction, or the voltage if there is no power.
+ * @param {Device} device
+ */
+function powerFigure(device) {
   const watts = device.number("power");
   if (watts === undefined) return span("watts", device.known("voltage") && device.format("voltage"));
-  const status = device.guesses("power") ? "" : (device.status ?? "");
-  const tone = { charging: "green", discharging: "busy" }[status] ?? "";
-  const way = (status === "idle" && Math.abs(watts) < IDLE_WATTS) || !watts ? say("idle") : direction(device, watts);
+  const status = device.isGuess("power") ? "" : (device.status ?? "");
+  const colour = STATUS_COLOURS[status] ?? "";
+  const direction = isIdle(status, watts) ? say("idle") : directionText(device, watts);
   return span(
     "watts",
     formatPower(device, Math.abs(watts)),
-    span(`label.${tone}`, tone && icon(ICONS[status] ?? ""), way),
+    span(`label.${colour}`, colour && icon(STATUS_ICONS[status] ?? ""), direction),
   );
 }
 
-/** @type {(device: Device) => Child[]} */
-function words(device) {
+/** @type {(status: string, watts: number) => boolean} */
+const isIdle = (status, watts) => (status === "idle" ? Math.abs(watts) < IDLE_WATTS : watts === 0);
+
+/**
+ * Return the verdict in words, or why there is none.
+ * @type {(device: Device) => Child[]}
+ */
+function summary(device) {
   const { presence } = device;
   if (presence === "unavailable") return [say(presence)];
-  if (presence !== "live") return [say(presence), span("label", subtitle(device, ""))];
-  if (device.isGuess) return [span("label", say("only_a_guess"))];
-  if (device.ids[KEY] && !device.known(KEY)) return [span("label", say("no_charge"))];
-  const said = sentence(device);
-  if (said) return [said.text, said.note && span("label", said.note)];
-  const left = device.details && countdownOf(device);
-  const time = left ? formatDuration(left.end - Date.now()) : "";
-  const learns = device.details?.outlook?.reason === "learning";
+  if (presence !== "live") return [say(presence), span("label", lastHeardText(device))];
+  if (device.socIsGuess) return [span("label", say("only_a_guess"))];
+  if (device.ids[SOC] && !device.known(SOC)) return [span("label", say("no_charge"))];
+  const sentence = verdictSentence(device);
+  if (!sentence) return summaryWithoutVerdict(device);
+  return [sentence.text, sentence.note && span("label", sentence.note)];
+}
+
+/** @type {(device: Device) => Child[]} */
+function summaryWithoutVerdict(device) {
+  const start = "start_voltage";
   return [
-    left && say(left.full ? "full_in" : "time_left", { time }),
-    learns && span("label", say("no_forecast")),
-    device.known(START) && span("label", `${device.label(START)} ${device.format(START)}`),
+    device.details && countdownText(device),
+    device.verdict?.kind === "learning" && span("label", say("no_forecast")),
+    device.known(start) && span("label", `${device.label(start)} ${device.format(start)}`),
   ];
 }
 
-/** The next 24 hours, in the room that the tile has left. @param {Device} device */
-function ahead(device) {
-  const [now, hours] = [device.number(KEY), device.details?.outlook?.forecast.slice(0, 24) ?? []];
-  if (now === undefined || !hours.length) return undefined;
-  const points = [now, ...hours.map((hour) => hour.state_of_charge)];
-  const line = `M${points.map((value, n) => `${n} ${(100 - value).toFixed(1)}`).join("L")}`;
-  const box = { viewBox: `0 0 ${hours.length} 100`, preserveAspectRatio: "none", "aria-hidden": "true" };
-  const paths = [element("path.area", { d: `${line}V100H0Z` }), element("path.expected", { d: line })];
-  return div("ahead", element("svg.busy", box, ...paths), span("label", say("next_day")));
+/** @param {Device} device */
+function countdownText(device) {
+  const countdown = countdownOf(device);
+  if (!countdown) return "";
+  const time = formatDuration(countdown.end - Date.now());
+  return countdown.toFull ? say("full_in", { time }) : say("time_left", { time });
 }
 
-/** @param {Device} device */
-const percent = (device) => device.ids[KEY] && [device.isGuess && span("about", "≈"), reading(device, KEY)];
+/**
+ * Draw the next 24 hours, in the room that the tile has left.
+ * @param {Device} device
+ */
+function forecastChart(device) {
+  const soc = device.number(SOC);
+  const hours = device.forecastHours.slice(0, 24);
+  if (soc === undefined || !hours.length) return undefined;
+  const socs = [soc, ...hours.map((hour) => hour.state_of_charge)];
+  const points = socs.map((value, hour) => `${hour} ${(100 - value).toFixed(1)}`);
+  const line = `M${points.join("L")}`;
+  const chart = element(
+    "svg.busy",
+    chartAttributes(hours.length),
+    element("path.area", { d: `${line}V100H0Z` }),
+    element("path.expected", { d: line }),
+  );
+  return div("ahead", chart, span("label", say("next_day")));
+}
 
+/** The card with a tile for each battery. A bank's members are inside its tile. */
 export class OverviewCard extends BaseCard {
   constructor() {
     super(STYLES);
   }
 
+  /** Return the editor's form, which is empty. */
   static getConfigForm() {
     return { schema: [] };
   }
 
-  /** @type {() => Promise<Config>} */
+  /** @returns {Promise<Config>} A new card's configuration, which is empty. */
   static async getStubConfig() {
     return {};
   }
 
-  /** @param {string} layout Home Assistant sets it. */
+  /** @param {string} layout The kind of view, which Home Assistant sets. */
   set layout(layout) {
     this.toggleAttribute("panel", layout === "panel");
   }
 
+  /** Ask for the whole width of a sections view. */
   getGridOptions() {
     return { columns: "full", rows: "auto" };
   }
 
-  /** @param {DOMStringMap} data */
+  /**
+   * Handle a press of a button. That of a battery's name opens its page.
+   * @param {DOMStringMap} data
+   */
   async press(data) {
     if (data.do !== "open") return super.press(data);
     const dashboard = location.pathname.split("/")[1];
@@ -164,67 +214,73 @@ export class OverviewCard extends BaseCard {
     this.fire("location-changed", { replace: false });
   }
 
-  /** Without a page of its own, a battery opens its charge. @param {Device} device */
-  #opener(device) {
+  /**
+   * Make the name, which opens the battery's page or else its state of charge.
+   * @param {Device} device
+   */
+  #nameButton(device) {
     const path = this.config.pages?.[device.id];
-    const entity = device.ids[KEY] ?? device.ids.voltage;
-    const does = path ? { "data-do": "open", "data-path": path } : { "data-entity": entity };
-    return element("button.open.name", does, device.name);
+    const entity = device.ids[SOC] ?? device.ids.voltage;
+    const action = path ? { "data-do": "open", "data-path": path } : { "data-entity": entity };
+    return element("button.open.name", action, device.name);
   }
 
-  /** @type {(found: Group) => Element} */
-  #member({ device, members }) {
+  /** @type {(group: Group) => Element} */
+  #memberRow({ device, members }) {
     const { presence } = device;
     const watts = device.number("power");
-    const note = watts ? `${formatPower(device, Math.abs(watts))} ${direction(device, watts)}` : "";
+    const flow = watts ? formatFlow(device, watts) : "";
     return div(
       `member.${presence}`,
       div(
         "caption",
-        this.#opener(device),
-        span("label", presence === "live" ? note : say(presence)),
-        span("value", ...(percent(device) || [])),
+        this.#nameButton(device),
+        span("label", presence === "live" ? flow : say(presence)),
+        span("value", ...socFigure(device)),
       ),
-      bar(device.number(KEY), chargeColour(device)),
-      alerts(device),
-      responses(device),
-      ...members.map((one) => this.#member(one)),
+      bar(device.number(SOC), socColour(device)),
+      warningTitles(device),
+      responseButtons(device),
+      ...members.map((member) => this.#memberRow(member)),
     );
   }
 
-  /** @type {(found: Group) => Element} */
+  /** @type {(group: Group) => Element} */
   #tile({ device, members, rank }) {
     const { lowLevel } = device;
-    const mark = !!lowLevel && element("span.mark", { style: `left:${lowLevel}%` });
+    const mark = lowLevel ? element("span.mark", { style: `left:${lowLevel}%` }) : undefined;
+    const laidUp = device.isOn("laid_up") && span("label", device.label("laid_up"));
+    const hasRoomLeft = !members.length && !device.warnings.length;
     return element(
-      `article.one.${device.presence}.${["alarm", "notice", "notice"][rank] ?? ""}`,
+      `article.battery-tile.${device.presence}.${RANK_CLASSES[rank]}`,
       { "aria-label": device.name },
-      element("h2", {}, this.#opener(device)),
-      div("figures", span("percent", ...(percent(device) || [])), flow(device)),
-      bar(device.number(KEY), chargeColour(device), mark),
-      div("says", ...words(device), age(device), device.known("laid_up") === "on" && span("label", device.label("laid_up"))),
-      alerts(device),
-      responses(device),
-      ...members.map((one) => this.#member(one)),
-      !members.length && !device.warnings.length && ahead(device),
+      element("h2", {}, this.#nameButton(device)),
+      div("figures", span("percent", ...socFigure(device)), powerFigure(device)),
+      bar(device.number(SOC), socColour(device), mark),
+      div("says", ...summary(device), socAgeNote(device), laidUp),
+      warningTitles(device),
+      responseButtons(device),
+      ...members.map((member) => this.#memberRow(member)),
+      hasRoomLeft && forecastChart(device),
     );
   }
 
+  /** Return the tiles, or a hint if there is no battery. */
   content() {
     const { batteries } = wholeDevices(this.hass);
     this.watch(batteries);
     if (!batteries.length) return div("hint", say("no_batteries"));
-    const known = new Map(batteries.map((one) => [one.id, one]));
-    const inBanks = new Set(batteries.flatMap((one) => one.members.map(({ id }) => id)));
-    for (const device of batteries) {
+    const batteriesById = new Map(batteries.map((battery) => [battery.id, battery]));
+    const memberIds = new Set(batteries.flatMap((battery) => battery.members).map(({ id }) => id));
+    for (const battery of batteries) {
       // A member shows no forecast, so it needs the server only for its warnings.
-      if (inBanks.has(device.id) && !device.warnings.length) continue;
-      device.details = this.ask("status", device, outlookBasis(device));
+      if (memberIds.has(battery.id) && !battery.warnings.length) continue;
+      battery.details = this.ask("status", battery, forecastDependencies(battery));
     }
     const groups = batteries
-      .filter(({ id }) => !inBanks.has(id))
-      .map((one) => group(one, known))
+      .filter(({ id }) => !memberIds.has(id))
+      .map((battery) => groupOf(battery, batteriesById))
       .sort((a, b) => a.rank - b.rank);
-    return div("all", ...groups.map((one) => this.#tile(one)));
+    return div("all", ...groups.map((group) => this.#tile(group)));
   }
 }

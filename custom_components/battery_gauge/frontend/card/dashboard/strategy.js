@@ -6,84 +6,100 @@ import { DOMAIN } from "../device.js";
 import { loadTexts, say } from "../texts.js";
 import { wholeDevices } from "./shared.js";
 
-const FULL = { grid_options: { columns: "full" } };
-const COLOURS = ["green", "blue", "orange"];
-const TRENDS = ["measured_capacity", "efficiency", "internal_resistance", "start_trend"];
+/** The colour of each of `ENERGY_KEYS`. */
+const ENERGY_COLOURS = ["green", "blue", "orange"];
+/** The entities that change so slowly that their graphs show a year. */
+const SLOW_KEYS = ["start_voltage", "measured_capacity", "efficiency", "internal_resistance", "start_trend"];
 
-/** @type {(cards: unknown[], span?: number) => object} */
-const grid = (cards, span = 1) => ({ type: "grid", column_span: span, cards: cards.filter(Boolean) });
+const TWO_DAYS = { days_to_show: 2, period: "5minute" };
+const WEEK = { days_to_show: 7, period: "hour" };
+const YEAR = { days_to_show: 365, period: "day" };
+const DAILY_BARS = { chart_type: "bar", stat_types: ["change"], period: "day", days_to_show: 14 };
+
+/** @type {(cards: object[], columns?: number) => object} */
+const gridSection = (cards, columns = 1) => ({ type: "grid", column_span: columns, cards });
 
 /** @type {(name: string, device: Device) => object} */
-const own = (name, { id }) => ({ type: `custom:battery-gauge-${name}`, device_id: id, ...FULL });
+const ownCard = (name, { id }) => ({
+  type: `custom:battery-gauge-${name}`,
+  device_id: id,
+  grid_options: { columns: "full" },
+});
 
-/** @type {(heading: string, entities: unknown[], more: object) => object | false} */
-const graph = (heading, entities, more) =>
-  entities.length > 0 &&
-  grid([
-    { type: "heading", heading },
-    {
-      type: "statistics-graph",
-      entities,
-      chart_type: "line",
-      stat_types: ["mean"],
-      hide_legend: entities.length === 1,
-      ...more,
-    },
-  ]);
+/** @param {Device} device */
+const pathOf = ({ id }) => `battery-${id}`;
 
-/** @type {(devices: Device[], key: string) => object[]} */
-const named = (devices, key) =>
-  devices.flatMap(({ ids, name }) => (ids[key] ? [{ entity: ids[key], name }] : []));
+/**
+ * Return a section with one of Home Assistant's graphs, or undefined without entities.
+ * @type {(heading: string, entities: unknown[], options: object) => object | undefined}
+ */
+function graphSection(heading, entities, options) {
+  if (!entities.length) return undefined;
+  const graph = {
+    type: "statistics-graph",
+    entities,
+    chart_type: "line",
+    stat_types: ["mean"],
+    hide_legend: entities.length === 1,
+    ...options,
+  };
+  return gridSection([{ type: "heading", heading }, graph]);
+}
 
-/** @type {(device: Device, key: string, days: number, period: string) => object | false} */
-function trend(device, key, days, period) {
+/**
+ * Return the graph of one entity, which is hidden while that is unknown.
+ * @type {(device: Device, key: string, options: object) => object | undefined}
+ */
+function trendSection(device, key, options) {
   const entity = device.ids[key];
+  if (!entity) return undefined;
   const title = say(`trend_${key}`) || device.label(key);
   const visibility = [{ condition: "state", entity, state_not: "unknown" }];
-  const section = entity && graph(title, [entity], { days_to_show: days, period });
-  return !!section && { ...section, visibility };
+  return { ...graphSection(title, [entity], options), visibility };
 }
 
 /** @param {Device} device */
-async function cellSensors({ hass, id, ids }) {
+async function cellEntities({ hass, id, ids }) {
   if (!ids.cell_spread) return [];
-  /** @type {Cells | undefined} */
-  const found = await hass.callWS({ type: `${DOMAIN}/cells`, device_id: id }).then(
-    (answer) => /** @type {Cells} */ (answer),
-    () => undefined,
-  );
-  return (found?.sensors ?? []).flatMap((entity, n) =>
-    hass.states[entity] ? [{ entity, name: say("cell", { cell: found?.cells[n]?.name ?? "" }) }] : [],
-  );
+  /** @type {Promise<Cells>} */
+  const request = hass.callWS({ type: `${DOMAIN}/cells`, device_id: id });
+  const answer = await request.catch(() => undefined);
+  if (!answer) return [];
+  return answer.sensors
+    .map((entity, index) => ({ entity, name: say("cell", { cell: answer.cells[index]?.name ?? "" }) }))
+    .filter(({ entity }) => hass.states[entity]);
 }
 
 /** @param {Device} device */
-async function graphs(device) {
-  const lately = { days_to_show: 2, period: "5minute" };
-  const energy = ENERGY_KEYS.flatMap((key, n) =>
-    device.ids[key] ? [{ entity: device.ids[key], name: say(`column_${key}`), color: COLOURS[n] }] : [],
-  );
-  const daily = { chart_type: "bar", stat_types: ["change"], period: "day", days_to_show: 14 };
-  return [
-    graph(say("graph_energy"), energy, daily),
-    graph(say("graph_cells"), await cellSensors(device), lately),
-    graph(say("graph_currents"), named(device.members, "current"), lately),
-    trend(device, "voltage", 7, "hour"),
-    trend(device, "start_voltage", 365, "day"),
-    ...TRENDS.map((key) => trend(device, key, 365, "day")),
+async function graphSections(device) {
+  const energies = ENERGY_KEYS.map((key, index) => ({
+    entity: device.ids[key],
+    name: say(`column_${key}`),
+    color: ENERGY_COLOURS[index],
+  }));
+  const currents = device.members.map(({ ids, name }) => ({ entity: ids.current, name }));
+  const sections = [
+    graphSection(say("graph_energy"), energies.filter(({ entity }) => entity), DAILY_BARS),
+    graphSection(say("graph_cells"), await cellEntities(device), TWO_DAYS),
+    graphSection(say("graph_currents"), currents.filter(({ entity }) => entity), TWO_DAYS),
+    trendSection(device, "voltage", WEEK),
+    ...SLOW_KEYS.map((key) => trendSection(device, key, YEAR)),
   ];
+  return sections.filter(Boolean);
 }
 
 /** @param {Device} device */
-async function page(device) {
-  const { ids } = device;
+async function batteryView(device) {
+  const sections = [gridSection([ownCard("card", device)])];
   // A sleeping device measures nothing while it is parked.
-  const hasPast = !device.sleeps;
-  const beside = [
-    ids.base_load && own("usage", device),
-    (ids.cell_spread || device.members.length > 0) && own("balance", device),
-  ];
-  const past = [grid([own("history", device)], 2), grid([own("days", device)], 2)];
+  if (!device.sleeps) {
+    sections.push(gridSection([ownCard("history", device)], 2));
+    sections.push(gridSection([ownCard("days", device)], 2));
+  }
+  const smallCards = [];
+  if (device.ids.base_load) smallCards.push(ownCard("usage", device));
+  if (device.ids.cell_spread || device.members.length) smallCards.push(ownCard("balance", device));
+  if (smallCards.length) sections.push(gridSection(smallCards));
   return {
     type: "sections",
     title: device.name,
@@ -91,45 +107,43 @@ async function page(device) {
     subview: true,
     max_columns: 3,
     dense_section_placement: true,
-    sections: [
-      grid([own("card", device)]),
-      ...(hasPast ? past : []),
-      ...(beside.some(Boolean) ? [grid(beside)] : []),
-      ...(await graphs(device)).filter(Boolean),
-    ],
+    sections: [...sections, ...(await graphSections(device))],
   };
 }
 
 /** @param {Device} device */
-const pathOf = ({ id }) => `battery-${id}`;
+const testerView = (device) => ({
+  type: "sections",
+  title: device.name,
+  path: `tester-${device.id}`,
+  sections: [gridSection([ownCard("card", device)])],
+});
 
+/** The dashboard strategy: an overview, and a view for each tester and battery. */
 export class Strategy extends HTMLElement {
   static noEditor = true;
   static registryDependencies = ["entities", "devices"];
 
-  /** @param {Hass} hass */
+  /**
+   * Return the title and icon that the Add dashboard dialog suggests.
+   * @param {Hass} hass
+   */
   static async getCreateSuggestions(hass) {
     await loadTexts(hass);
     return { title: say("members"), icon: "mdi:car-battery" };
   }
 
-  /** @type {(config: object, hass: Hass) => Promise<object>} */
+  /**
+   * Return the dashboard's configuration.
+   * @type {(config: object, hass: Hass) => Promise<object>}
+   */
   static async generate(_config, hass) {
     await loadTexts(hass);
     const { batteries, testers } = wholeDevices(hass);
-    const pages = Object.fromEntries(batteries.map((one) => [one.id, pathOf(one)]));
-    const overview = { type: "custom:battery-gauge-overview", pages };
-    return {
-      views: [
-        { type: "panel", title: say("members"), path: "overview", cards: [overview] },
-        ...testers.map((one) => ({
-          type: "sections",
-          title: one.name,
-          path: `tester-${one.id}`,
-          sections: [grid([own("card", one)])],
-        })),
-        ...(await Promise.all(batteries.map(page))),
-      ],
-    };
+    const pages = Object.fromEntries(batteries.map((battery) => [battery.id, pathOf(battery)]));
+    const card = { type: "custom:battery-gauge-overview", pages };
+    const overview = { type: "panel", title: say("members"), path: "overview", cards: [card] };
+    const batteryViews = await Promise.all(batteries.map(batteryView));
+    return { views: [overview, ...testers.map(testerView), ...batteryViews] };
   }
 }

@@ -1,48 +1,75 @@
 // A cell tester's four slots.
+/** @import { Child } from "../types" */
 /** @import { Device } from "../device.js" */
 import { DOMAIN } from "../device.js";
 import { element, span } from "../dom.js";
-import { listed } from "../extras.js";
-import { bar, opener, reading, section } from "../parts.js";
+import { bar, joinValues, moreInfoButton, reading, section } from "../parts.js";
 
-const ENDED_EARLY = ["failed", "interrupted", "stopped"];
+/** The modes of a slot with no usable cell in it. */
+const VACANT_MODES = [undefined, "empty", "reversed"];
+/** The phases of a test that ended early, though the user did not stop it. */
+const FAULT_PHASES = ["failed", "interrupted"];
 
-/** @type {(device: Device, key: string, state: string) => string} */
-export const named = ({ hass }, key, state) =>
-  hass.localize(`component.${DOMAIN}.entity.select.cell_next_${key}.state.${state}`);
+/**
+ * Return the name of a test or a chemistry, as its select entity has it.
+ * @type {(device: Device, field: string, option: string) => string}
+ */
+export const optionName = ({ hass }, field, option) =>
+  hass.localize(`component.${DOMAIN}.entity.select.cell_next_${field}.state.${option}`);
 
-/** @param {Device} device */
-export function slots(device) {
-  return section("slots", "", device.cells.map(slot));
-}
+/**
+ * Make a tile for each slot.
+ * @param {Device} device
+ */
+export const slots = (device) => section("slots", "", device.cells.map(slot));
 
 /** @type {(cell: Device, index: number) => Element} */
 function slot(cell, index) {
   const mode = cell.known("cell_mode");
-  const phase = cell.known("cell_phase") ?? "idle";
-  const seated = mode !== undefined && mode !== "empty" && mode !== "reversed";
-  const key = seated && phase !== "idle" ? "cell_phase" : "cell_mode";
-  const early = seated && ENDED_EARLY.includes(phase);
-  const trouble = mode === "reversed" || (early && phase !== "stopped");
-  const progress = seated ? cell.number("cell_progress") : undefined;
-  const colour = phase === "completed" ? "green" : "busy";
-  const notes = [
-    early ? ["cell_stop_reason"] : [],
-    ["cell_current", "cell_temperature"],
-    ["cell_capacity", "cell_impedance"],
-  ].map((keys) => seated && listed(cell, keys));
-  const chemistry = cell.state("cell_test")?.attributes.chemistry;
-  const name = cell.entry?.name_by_user || (seated && cell.known("cell_label"));
-  return opener(
+  const isVacant = VACANT_MODES.includes(mode);
+  const phase = isVacant ? "idle" : (cell.known("cell_phase") ?? "idle");
+  const key = phase === "idle" ? "cell_mode" : "cell_phase";
+  const classes = ["slot"];
+  if (isVacant) classes.push("vacant");
+  if (mode === "reversed" || FAULT_PHASES.includes(phase)) classes.push("faulty");
+  return moreInfoButton(
     cell,
     key,
-    `slot.${seated ? "" : "vacant"}.${trouble ? "trouble" : ""}`,
+    classes.join("."),
     span("caption", element("b", {}, `${index + 1}`), span("name", reading(cell, key))),
-    name && span("label", name),
-    chemistry && span("label", `${cell.format("cell_test")} · ${named(cell, "chemistry", chemistry)}`),
-    seated && span("value", reading(cell, "cell_voltage")),
-    ...notes.map((note) => note && span("label", note)),
-    progress !== undefined &&
-      span("progress.label", bar(progress, colour), cell.format("cell_progress")),
+    cellName(cell, isVacant),
+    testName(cell),
+    ...(isVacant ? [] : measurements(cell, phase)),
   );
+}
+
+/** @type {(cell: Device, isVacant: boolean) => Child} */
+function cellName(cell, isVacant) {
+  const label = isVacant ? undefined : cell.known("cell_label");
+  const name = cell.entry?.name_by_user || label;
+  return name && span("label", name);
+}
+
+/** @type {(cell: Device) => Child} */
+function testName(cell) {
+  const chemistry = cell.state("cell_test")?.attributes.chemistry;
+  if (!chemistry) return undefined;
+  return span("label", `${cell.format("cell_test")} · ${optionName(cell, "chemistry", chemistry)}`);
+}
+
+/** @type {(cell: Device, phase: string) => Child[]} */
+function measurements(cell, phase) {
+  const endedEarly = phase === "stopped" || FAULT_PHASES.includes(phase);
+  const notes = [
+    endedEarly && joinValues(cell, ["cell_stop_reason"]),
+    joinValues(cell, ["cell_current", "cell_temperature"]),
+    joinValues(cell, ["cell_capacity", "cell_impedance"]),
+  ];
+  const progress = cell.number("cell_progress");
+  const colour = phase === "completed" ? "green" : "busy";
+  return [
+    span("value", reading(cell, "cell_voltage")),
+    ...notes.map((note) => note && span("label", note)),
+    progress !== undefined && span("progress.label", bar(progress, colour), cell.format("cell_progress")),
+  ];
 }
