@@ -6,7 +6,7 @@ import pytest
 
 from custom_components.battery_gauge.devices.lithionics import PROFILE
 from custom_components.battery_gauge.devices.lithionics.framing import (
-    LONGEST_LINE,
+    MAX_LINE_BYTES,
     LineSplitter,
 )
 from custom_components.battery_gauge.model.errors import BadFrameError
@@ -103,8 +103,8 @@ def test_chunks_noise_and_a_partial_first_line_lose_nothing(
 ):
     stream = line[start:] + ending + (noise + line + ending) * 3
     readings = read(*(stream[at : at + size] for at in range(0, len(stream), size)))
-    assert [one.values for one in readings[-3:]] == [lines(line)[0].values] * 3
-    assert all(one.values == readings[-1].values for one in readings)
+    assert [reading.values for reading in readings[-3:]] == [lines(line)[0].values] * 3
+    assert all(reading.values == readings[-1].values for reading in readings)
 
 
 @pytest.mark.parametrize("line", PADDED)
@@ -144,7 +144,7 @@ def test_an_impossible_field_drops_the_line(line):
 )
 def test_a_jump_waits_for_a_second_line(line, old, new):
     jumped = line.replace(old, new)
-    assert [one.values for one in lines(line, jumped, line)] == [
+    assert [reading.values for reading in lines(line, jumped, line)] == [
         lines(line)[0].values
     ] * 2
     assert lines(line, jumped, jumped)[1].values == lines(jumped)[0].values
@@ -167,7 +167,7 @@ def test_an_endless_line_takes_no_memory():
     splitter = LineSplitter()
     for _ in range(1000):
         assert splitter.feed(b"1" * 1000) == []
-    assert len(splitter.feed(b"\n")[0]) == LONGEST_LINE
+    assert len(splitter.feed(b"\n")[0]) == MAX_LINE_BYTES
     assert len(read(b"1" * 9999, V5 + b"\n")) == 1
 
 
@@ -196,21 +196,25 @@ def test_rv_c_signs_and_unknowns():
 def test_a_field_that_stays_impossible_costs_only_itself():
     broken = V5.replace(b"T091", b"T-99")
     readings = lines(V5, broken, broken, broken, V5)
-    assert ["temperature" in one.values for one in readings] == [
+    assert ["temperature" in reading.values for reading in readings] == [
         True,
         False,
         False,
         True,
     ]
-    assert all(one.alarms["low_voltage"] for one in readings)
+    assert all(reading.alarms["low_voltage"] for reading in readings)
     assert len(lines(broken, broken)) == 1
 
 
 def test_one_line_neither_clears_an_alarm_nor_bridges_a_gap():
     calm = V5.replace(b"R00020", b"R00000")
     readings = lines(V5, calm, calm)
-    assert [one.alarms.get("low_voltage") for one in readings] == [True, None, False]
-    assert [bool(one.net_counter) for one in readings] == [False, True, True]
+    assert [reading.alarms.get("low_voltage") for reading in readings] == [
+        True,
+        None,
+        False,
+    ]
+    assert [bool(reading.net_counter) for reading in readings] == [False, True, True]
 
 
 def test_a_modules_line_counts_from_its_second_sighting():

@@ -75,7 +75,7 @@ def test_a_broken_transfer_names_nothing(fault):
     products = Products()
     for index, (identifier, data) in enumerate(frames[fault == "unannounced" :]):
         with suppress(BadFrameError):
-            products.take(
+            products.feed(
                 identifier, bytes.fromhex(data), 3 * index * (fault == "late")
             )
     assert products.by_sender == {}

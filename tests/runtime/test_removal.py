@@ -34,7 +34,7 @@ async def test_a_removed_battery_frees_its_place(clock, plug, remove_device):
     battery, wire = await add_meter(clock, plug)
     with pytest.MonkeyPatch.context() as patch:
         listener = "custom_components.battery_gauge.devices.lithionics.listener"
-        patch.setattr(f"{listener}.MOST_BATTERIES", 2)
+        patch.setattr(f"{listener}.MAX_BATTERIES", 2)
         await hear(2)
         await hear(3)
         assert await remove_device(battery.devices[1])

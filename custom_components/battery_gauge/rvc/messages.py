@@ -1,4 +1,4 @@
-"""The DC source messages. They are little-endian, and all ones mean unknown."""
+"""Decode the DC source messages. They are little-endian, and all ones mean unknown."""
 
 from typing import NamedTuple
 
@@ -6,62 +6,87 @@ from ..model.errors import BadFrameError
 from ..model.quantities import CELSIUS_RANGE
 from ..model.reading import Counter, Draft
 
-MOST_AMP_HOURS = 10_000
-MOST_AMPS = 2500
-MOST_VOLTS = 400
+MAX_AMP_HOURS = 10_000
+"""A judgement: more than any vehicle's bank, so a larger value is a damaged one."""
+MAX_AMPS = 2500
+"""A judgement: more than any vehicle's battery delivers."""
+MAX_VOLTS = 400
+"""A judgement: above the 350 V of the Lithionics meter's high range."""
+FRAME_BYTES = 8
+"""The length of every frame's data."""
 
-# By message: key, offset, size, scale, what to add, lowest and highest value.
-_LAYOUTS = {
+
+class _Field(NamedTuple):
+    """A number in a message. Its value is the count times `scale`, plus `offset`."""
+
+    key: str
+    start: int
+    size: int
+    """In bytes, as `start` is."""
+    scale: float
+    offset: float
+    low: float
+    high: float
+
+
+_FIELDS_BY_GROUP = {
     0x1FFFD: (
-        ("voltage", 2, 2, 0.05, 0, 0, MOST_VOLTS),
+        _Field("voltage", 2, 2, 0.05, 0, 0, MAX_VOLTS),
         # Positive while discharging, about a zero of 2,000,000,000 mA.
-        ("current", 4, 4, -0.001, 2_000_000, -MOST_AMPS, MOST_AMPS),
+        _Field("current", 4, 4, -0.001, 2_000_000, -MAX_AMPS, MAX_AMPS),
     ),
     0x1FFFC: (
-        ("temperature", 2, 2, 1 / 32, -273, *CELSIUS_RANGE),
-        ("state_of_charge", 4, 1, 0.5, 0, 0, 100),
-        ("device_time_remaining", 5, 2, 1, 0, 0, 65530),
+        _Field("temperature", 2, 2, 1 / 32, -273, *CELSIUS_RANGE),
+        _Field("state_of_charge", 4, 1, 0.5, 0, 0, 100),
+        _Field("device_time_remaining", 5, 2, 1, 0, 0, 65530),
     ),
     0x1FFFB: (
-        ("state_of_health", 2, 1, 0.5, 0, 0, 125),
-        ("remaining_charge", 3, 2, 1, 0, 0, MOST_AMP_HOURS),
+        _Field("state_of_health", 2, 1, 0.5, 0, 0, 125),
+        _Field("remaining_charge", 3, 2, 1, 0, 0, MAX_AMP_HOURS),
     ),
-    0x1FEA5: (("capacity", 3, 2, 1, 0, 1, MOST_AMP_HOURS),),
+    0x1FEA5: (_Field("capacity", 3, 2, 1, 0, 1, MAX_AMP_HOURS),),
     0x1FEC9: (
-        ("charger_voltage", 3, 2, 0.05, 0, 0, MOST_VOLTS),
-        ("charger_current", 5, 2, 0.05, -1600, 0, MOST_AMPS),
+        _Field("charger_voltage", 3, 2, 0.05, 0, 0, MAX_VOLTS),
+        _Field("charger_current", 5, 2, 0.05, -1600, 0, MAX_AMPS),
     ),
 }
-FILTERS = tuple((message << 8, 0x1FFFF00) for message in _LAYOUTS)
+"""By data group number: the 17 bits of the identifier above the sender's address."""
+
+FILTERS = tuple((group << 8, 0x1FFFF00) for group in _FIELDS_BY_GROUP)
 """Pairs of identifier and mask, for any priority and any sender."""
 
 
 class Message(NamedTuple):
-    """What one sender says of one DC source."""
+    """What one sender reports of one DC source."""
 
     sender: int
     instance: int
-    rank: int
-    """The sender's device priority, which tells what kind of device it is."""
+    device_priority: int
+    """It shows what kind of device the sender is."""
     draft: Draft
 
 
 def decode(identifier: int, data: bytes) -> Message:
-    message, sender = identifier >> 8 & 0x1FFFF, identifier & 0xFF
-    if len(data) != 8:
+    """Decode a frame. Raise `BadFrameError` unless it is a valid DC source message."""
+    group = identifier >> 8 & 0x1FFFF
+    sender = identifier & 0xFF
+    if len(data) != FRAME_BYTES:
         raise BadFrameError("length")
-    if message not in _LAYOUTS:
+    if group not in _FIELDS_BY_GROUP:
         raise BadFrameError("unknown")
-    if not 0 < data[0] < 0xFF:
+    instance = data[0]
+    device_priority = data[1]
+    if not 0 < instance < 0xFF:
         raise BadFrameError("range")
     draft = Draft()
-    for key, start, size, scale, offset, low, high in _LAYOUTS[message]:
-        field = data[start : start + size]
-        if field == b"\xff" * size:
+    for key, start, size, scale, offset, low, high in _FIELDS_BY_GROUP[group]:
+        raw = data[start : start + size]
+        if raw == b"\xff" * size:
             draft.values[key] = None
         else:
-            count = int.from_bytes(field, "little")
+            count = int.from_bytes(raw, "little")
             draft.put(key, round(count * scale + offset, 3), low, high)
-    if isinstance(remaining := draft.values.get("remaining_charge"), float):
-        draft.net_counter = Counter(remaining, "Ah")
-    return Message(sender, data[0], data[1], draft)
+    remaining_ah = draft.values.get("remaining_charge")
+    if isinstance(remaining_ah, float):
+        draft.net_counter = Counter(remaining_ah, "Ah")
+    return Message(sender, instance, device_priority, draft)

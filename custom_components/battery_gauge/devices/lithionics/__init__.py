@@ -1,4 +1,16 @@
-"""The Lithionics SoC meter, and the NeverDie and Li3 batteries that followed it."""
+"""The Lithionics SoC meter, and the NeverDie and Li3 batteries that followed it.
+
+`PROFILE` describes the links, the entities and the actions. The driver has layers:
+`listener` turns what arrives into readings, `conversation` adds commands and replies,
+and `driver` adds the actions, with the AT commands of `settings`.
+
+Text passes `framing`, `lines` (with `patterns`) and `plausibility`. A V5's CAN frames
+pass `canbus`, and those of later units the `rvc` package. `status` names the status
+bits, and `redaction` blanks private text for the diagnostics.
+
+To add a setting, add it to `settings.SETTINGS`. To add a line, add its pattern to
+`patterns`, its decoder to `lines`, and any new quantity to `PROFILE`.
+"""
 
 from dataclasses import replace
 import re
@@ -21,27 +33,28 @@ from ...model.quantities import (
     rare,
 )
 from ...rvc import messages, product
-from . import canbus, lines, settings, status
+from . import canbus, redaction, settings, status
 from .driver import Lithionics
 from .listener import OTHER_MAKE, Memory
 
 SERVICE_UUID = "0000ffe0-0000-1000-8000-00805f9b34fb"
 _BLUETOOTH = frozenset({LinkKind.GATT})
 _TEXT_LINKS = _BLUETOOTH | {LinkKind.SERIAL, LinkKind.UDP}
-_CELL = replace(VOLTS, shown_digits=2, step=0.05)
+_CELL_VOLTS = replace(VOLTS, shown_digits=2, step=0.05)
 _DURATION = Number(1, 3600, 1, "s", default=300)
 
 
 def _recognise(advertisement: Advertisement) -> bool:
-    # Its service and company ID are those of a generic radio module.
+    """Return whether the name is a battery's. All else is a generic radio module's."""
     return bool(re.match(r"Li[0-9]-|NeverDie", advertisement.name))
 
 
 def _resembles(advertisement: Advertisement) -> bool:
+    """Return whether it has that radio module, so that the user may pick it."""
     return SERVICE_UUID in advertisement.service_uuids
 
 
-_ACTIONS = {
+_TEXT_LINK_ACTIONS = {
     "get_settings": Action(Lithionics.get_settings, reads_only=True),
     "set_lithionics_settings": Action(Lithionics.set_settings, settings.FIELDS),
     "set_battery_power": Action(
@@ -78,15 +91,15 @@ PROFILE = Profile(
     },
     memory=Memory,
     shares_links=True,
-    redact=lines.redact,
+    redact=redaction.redact,
     keys=("voltage", "current", "state_of_charge", "remaining_charge", "temperature"),
     quantities={
         "fuel": PERCENT,
-        "cell_voltage": _CELL,
-        "lowest_cell_voltage": _CELL,
-        "highest_cell_voltage": _CELL,
-        "mean_cell_voltage": _CELL,
-        "module_cell_voltage": diagnostic(replace(_CELL, deadband=0.015)),
+        "cell_voltage": _CELL_VOLTS,
+        "lowest_cell_voltage": _CELL_VOLTS,
+        "highest_cell_voltage": _CELL_VOLTS,
+        "mean_cell_voltage": _CELL_VOLTS,
+        "module_cell_voltage": diagnostic(replace(_CELL_VOLTS, deadband=0.015)),
         "module_temperature": diagnostic(CELSIUS),
         "meter_energy": diagnostic(
             Quantity(
@@ -128,7 +141,10 @@ PROFILE = Profile(
         "stay_connected": _BLUETOOTH,
     },
     actions={
-        **{name: replace(one, links=_TEXT_LINKS) for name, one in _ACTIONS.items()},
+        **{
+            name: replace(action, links=_TEXT_LINKS)
+            for name, action in _TEXT_LINK_ACTIONS.items()
+        },
         "pause_for_app": Action(
             Lithionics.pause_for_app,
             {"duration": replace(_DURATION, low=0)},

@@ -1,27 +1,34 @@
-"""Cuts a byte stream into lines."""
+"""Cut a byte stream into lines."""
 
 import re
 
-LONGEST_LINE = 160
+MAX_LINE_BYTES = 160
+"""A judgement: a little more than the longest line, that of a module with 24 cells."""
+
+_DAMAGE_MARK = b"\xff"
+_PADDING = b"\0 "
 _LINE_END = re.compile(rb"[\r\n]")
-_NOISE = re.compile(rb".*[^\x20-\x7e]", re.DOTALL)
+_UP_TO_LAST_NOISE = re.compile(rb".*[^\x20-\x7e]", re.DOTALL)
 
 
 class LineSplitter:
-    """Holds at most one line. Of a longer one it keeps the end, marked as damaged."""
+    """Buffer at most one line. Of a longer one, keep the end and mark it as damaged."""
 
     def __init__(self) -> None:
-        self._rest = b""
+        """Start with an empty buffer."""
+        self._unfinished = b""
 
     def feed(self, chunk: bytes) -> list[bytes]:
-        *lines, rest = (
-            part if len(part) <= LONGEST_LINE else b"\xff" + part[1 - LONGEST_LINE :]
-            for part in _LINE_END.split(self._rest + chunk)
-        )
-        self._rest = rest
-        return [line for line in lines if line.strip(b"\0 ")]
+        """Return the lines that a chunk completes, leaving out blank ones."""
+        parts = _LINE_END.split(self._unfinished + chunk)
+        for index, part in enumerate(parts):
+            if len(part) > MAX_LINE_BYTES:
+                parts[index] = _DAMAGE_MARK + part[1 - MAX_LINE_BYTES :]
+        self._unfinished = parts.pop()
+        return [line for line in parts if line.strip(_PADDING)]
 
 
 def after_noise(line: bytes) -> str:
-    """Return what follows the last byte that no line can hold."""
-    return _NOISE.sub(b"", line.rstrip(b"\0 "), count=1).decode().strip()
+    """Return the text after the last byte that is not printable ASCII."""
+    printable = _UP_TO_LAST_NOISE.sub(b"", line.rstrip(_PADDING), count=1)
+    return printable.decode().strip()

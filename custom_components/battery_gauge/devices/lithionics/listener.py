@@ -1,4 +1,4 @@
-"""Turns what arrives from a meter into readings, one device for each battery ID."""
+"""Turn what arrives from a meter into readings, with a pack for each battery ID."""
 
 import asyncio
 from collections import defaultdict
@@ -9,22 +9,33 @@ from ...model.errors import BadFrameError
 from ...model.links import LinkKind, StreamLink
 from ...model.reading import Facts, Reading
 from ...rvc import messages
-from ...rvc.product import Products
+from ...rvc.product import Product, Products
 from ...rvc.senders import Senders
 from . import canbus, lines
 from .framing import LineSplitter, after_noise
-from .lines import Line
+from .lines import CAN_SHAPE, LIFETIME_SHAPE, MAIN_SHAPE, MODULE_SHAPE, Line
 from .plausibility import JumpFilter, power_ratio
 
-MOST_BATTERIES = 9
-OWN_ADDRESSES = (0x45, 0x46)
-"""Where Lithionics batteries have been seen on RV-C."""
+MAX_BATTERIES = 9
+"""A meter's battery ID is one digit, from 1."""
+LITHIONICS_ADDRESSES = (0x45, 0x46)
+"""Where Lithionics batteries have been seen on RV-C, in two installations."""
 OTHER_MAKE = Facts(manufacturer="RV-C", model="RV-C battery")
-SIGHTINGS_WITHIN_SECONDS = 60
-LINES_FOR_A_RANGE_REPAIR = 10
-SILENCE_SECONDS = 10
-VISIT_SILENCE_SECONDS = 45
-"""Over Bluetooth, our own pause between two visits is no silence."""
+"""What is shown of an RV-C battery at any other address, until it names its model."""
+NEW_ID_CONFIRM_SECONDS = 60
+"""A judgement: a real battery repeats its ID in this time, a wrong digit seldom."""
+WRONG_RANGE_LINES = 10
+"""A judgement: this many lines in a row with a tenfold error are not wrong digits."""
+GAP_SECONDS = 10
+"""A judgement: a meter that sends no line for this long has stopped."""
+BLUETOOTH_GAP_SECONDS = 45
+"""A judgement: the same over Bluetooth, where we pause between two connections."""
+RARE_LINE_VALID_SECONDS = 3600
+"""A judgement: how often the lifetime and module lines come is not known."""
+
+_MAIN_PACK = ""
+_UNKNOWN_PRODUCT = Product()
+_RARE_SHAPES = (LIFETIME_SHAPE, MODULE_SHAPE)
 
 
 class Memory(TypedDict, total=False):
@@ -35,165 +46,212 @@ class Memory(TypedDict, total=False):
     first: int | None
     """The battery ID that set-up found."""
     addresses: dict[str, int]
-    """On an RV-C bus, by battery."""
+    """The address of each battery on an RV-C bus."""
     models: dict[str, str]
-    """What a battery of another make has said that it is. It says so seldom."""
+    """The model of each RV-C battery of another make, which it seldom sends."""
     in_setup: bool
+    """We may have left the meter in setup mode."""
     stream_off: bool
+    """We may have left the meter's stream stopped."""
 
 
 class Listener(StreamDriver):
-    """Gives each battery ID a pack of its own, which it keeps when the ID changes."""
+    """Publish the readings of each battery. It keeps its pack when its ID changes."""
 
     def __init__(self, host: StreamHost) -> None:
+        """Restore the packs, and follow a battery ID that set-up has changed."""
         super().__init__(host)
         self._splitter = LineSplitter()
-        self._filters: defaultdict[tuple[str, str], JumpFilter] = defaultdict(
-            JumpFilter
-        )
-        self._packs: dict[str, str] = host.memory.setdefault("slots", {})
-        first = host.config.get("battery_id")
-        if first != host.memory.get("first") and str(first) not in self._packs:
-            self._renumber("", first)
-        host.memory["first"] = first
-        self._senders = Senders(host.memory.setdefault("addresses", {}), OWN_ADDRESSES)
+        self._filters = defaultdict[tuple[str, str], JumpFilter](JumpFilter)
+        """By pack and shape of line."""
+        self._packs_by_id: dict[str, str] = host.memory.setdefault("slots", {})
+        addresses = host.memory.setdefault("addresses", {})
+        self._senders = Senders(addresses, trusted=LITHIONICS_ADDRESSES)
         self._products = Products()
-        self._strangers: dict[int | str, float] = {}
-        self._modules: set[tuple[str, str]] = set()
-        self._found: asyncio.Future[Line] | None = None
-        self._wrong_scale = 0
+        self._new_id_seen_at: dict[int | str, float] = {}
+        self._seen_modules: set[tuple[str, str]] = set()
+        self._first_line: asyncio.Future[Line] | None = None
+        """Set only while set-up identifies the meter."""
+        self._wrong_range_count = 0
 
-    def _renumber(self, pack: str, battery: int | None) -> None:
-        for old in [old for old, its in self._packs.items() if its == pack]:
-            del self._packs[old]
-        if battery:
-            self._packs[str(battery)] = pack
+        configured_id = host.config.get("battery_id")
+        has_changed = configured_id != host.memory.get("first")
+        if has_changed and str(configured_id) not in self._packs_by_id:
+            self._set_battery_id(_MAIN_PACK, configured_id)
+        host.memory["first"] = configured_id
+
+    def _set_battery_id(self, pack: str, battery_id: int | None) -> None:
+        """Replace a pack's battery ID. With None, it has none."""
+        for old_id, its_pack in list(self._packs_by_id.items()):
+            if its_pack == pack:
+                del self._packs_by_id[old_id]
+        if battery_id:
+            self._packs_by_id[str(battery_id)] = pack
 
     @override
     async def identify(self, link: StreamLink) -> dict[str, Any]:
-        self._found = asyncio.get_running_loop().create_future()
-        line = await self._found
+        """Wait for a good line. Return its battery ID, and another make's model."""
+        self._first_line = asyncio.get_running_loop().create_future()
+        line = await self._first_line
+        found: dict[str, Any] = {"battery_id": line.battery_id}
         facts = line.draft.facts
-        other = {"found_model": facts.model} if facts and facts.manufacturer else {}
-        return {"battery_id": line.battery, **other}
+        if facts and facts.manufacturer:
+            found["found_model"] = facts.model
+        return found
 
     @override
     def forget_pack(self, pack: str) -> None:
-        self._renumber(pack, None)
-        for key in [key for key in self._filters if key[0] == pack]:
-            del self._filters[key]
+        """Free the battery ID and the filters of a pack that the user has removed."""
+        self._set_battery_id(pack, None)
+        for its_pack, shape in list(self._filters):
+            if its_pack == pack:
+                del self._filters[pack, shape]
 
     @override
     def on_tick(self) -> None:
-        visits = self.host.link_kind is LinkKind.GATT
-        since = self.host.now() - (VISIT_SILENCE_SECONDS if visits else SILENCE_SECONDS)
-        for (pack, _), jumps in list(self._filters.items()):
-            if alarms := jumps.alarms_before_silence(since):
+        """Publish the alarms of a withheld line after which the meter has stopped."""
+        is_bluetooth = self.host.link_kind is LinkKind.GATT
+        gap_seconds = BLUETOOTH_GAP_SECONDS if is_bluetooth else GAP_SECONDS
+        gap_start = self.host.now() - gap_seconds
+        for (pack, _), jump_filter in list(self._filters.items()):
+            if alarms := jump_filter.alarms_before_gap(gap_start):
                 self.host.publish(Reading(alarms=alarms, pack=pack, live=False))
 
     def _on_reply(self, reply: str) -> None:
-        """Take `OK` or `ERROR`."""
+        """Handle an `OK` or an `ERROR`, in the subclass that sends commands."""
 
     def _on_streaming(self) -> None:
-        """Take note that a good line has arrived."""
+        """Handle the arrival of a good line, in the subclass that sends commands."""
 
     @override
     def on_data(self, chunk: bytes) -> list[str]:
-        kinds = []
+        """Process bytes from a text link. Return the shape of each line decoded."""
+        shapes = []
         options = self.host.options
         units = lines.Units(
-            options.get("temperature_unit") != "celsius",
-            options.get("voltage_range") == "high",
+            fahrenheit=options.get("temperature_unit") != "celsius",
+            high_range=options.get("voltage_range") == "high",
         )
         for raw in self._splitter.feed(chunk):
-            if (reply := after_noise(raw)) == "OK" or reply.startswith("ERROR"):
-                self._on_reply(reply)
+            text = after_noise(raw)
+            if text == "OK" or text.startswith("ERROR"):
+                self._on_reply(text)
                 continue
             try:
                 line = lines.decode(raw, units)
-                kinds.append(line.shape)
-                self._on_line(line, checked=False)
+                shapes.append(line.shape)
+                self._on_line(line, has_checksum=False)
             except BadFrameError as error:
                 self.host.reject(error.args[0])
-        return kinds
+        return shapes
 
     @override
     def on_frame(self, identifier: int, data: bytes) -> None:
+        """Process a CAN frame: a V5's, a product identification, or an RV-C message."""
         if line := canbus.decode(identifier, data):
-            self._on_line(line, checked=True)
-        elif not self._products.take(identifier, data, self.host.now()):
-            self._on_message(messages.decode(identifier, data))
+            self._on_line(line, has_checksum=True)
+        elif not self._products.feed(identifier, data, self.host.now()):
+            self._on_rvc_message(messages.decode(identifier, data))
 
-    def _on_message(self, message: messages.Message) -> None:
-        if name := self._senders.name_of(message, self.host.now()):
-            message.draft.facts = self._facts(name, message.sender)
-            battery = int(name) if name.isdigit() else name
-            self._on_line(Line("can", battery, message.draft), checked=True)
+    def _on_rvc_message(self, message: messages.Message) -> None:
+        name = self._senders.name_of(message, self.host.now())
+        if name is None:
+            return
+        message.draft.facts = self._rvc_facts(name, message.sender)
+        battery_id = int(name) if name.isdigit() else name
+        self._on_line(Line(CAN_SHAPE, battery_id, message.draft), has_checksum=True)
 
-    def _facts(self, name: str, sender: int) -> Facts:
-        make, model, serial = self._products.by_sender.get(sender, ("", "", ""))
-        if sender in OWN_ADDRESSES:
-            # These put their model first, and then a revision.
-            return Facts(None, make or None, serial or None, model or None)
+    def _rvc_facts(self, name: str, sender: int) -> Facts:
+        """Return what the device page shows of an RV-C battery, and store its model."""
+        product = self._products.by_sender.get(sender, _UNKNOWN_PRODUCT)
+        serial_number = product.serial_number or None
+        if sender in LITHIONICS_ADDRESSES:
+            # These send their model in the make's place, and then a revision.
+            return Facts(
+                model=product.make or None,
+                serial_number=serial_number,
+                hw_version=product.model or None,
+            )
+        if model := f"{product.make} {product.model}".strip():
+            self.host.memory.setdefault("models", {})[name] = model
         # Its manufacturer stays "RV-C", by which the actions' pickers find it.
-        if told := f"{make} {model}".strip():
-            self.host.memory.setdefault("models", {})[name] = told
-        known = self.host.memory.get("models", {}).get(name, OTHER_MAKE.model)
-        return Facts(OTHER_MAKE.manufacturer, known, serial or None)
+        return Facts(
+            manufacturer=OTHER_MAKE.manufacturer,
+            model=self.host.memory.get("models", {}).get(name, OTHER_MAKE.model),
+            serial_number=serial_number,
+        )
 
-    def _on_line(self, line: Line, *, checked: bool) -> None:
-        draft = line.draft
-        if self._found:
-            if not draft.bad_fields and not self._found.done():
-                self._found.set_result(line)
+    def _on_line(self, line: Line, *, has_checksum: bool) -> None:
+        """Publish a line. Raise `BadFrameError` if it needs another to confirm it."""
+        shape, battery_id, draft = line
+        if self._first_line:
+            if not draft.bad_fields and not self._first_line.done():
+                self._first_line.set_result(line)
             return
-        pack = self._pack(line.battery, checked=checked)
-        if line.shape.startswith("module") and (pack, line.shape) not in self._modules:
-            # One wrong digit must not make a module's entities.
-            self._modules.add((pack, line.shape))
+        if battery_id is None:
+            pack = _MAIN_PACK
+        elif str(battery_id) in self._packs_by_id:
+            pack = self._packs_by_id[str(battery_id)]
+        else:
+            pack = self._add_pack(battery_id, has_checksum=has_checksum)
+        if shape.startswith(MODULE_SHAPE) and (pack, shape) not in self._seen_modules:
+            # One wrong digit must not create a module's entities.
+            self._seen_modules.add((pack, shape))
             return
-        if not checked and not self._filters[pack, line.shape].accept(
-            draft, self.host.now()
-        ):
-            raise BadFrameError("jump")
-        if line.shape == "main":
-            self._check_scale(power_ratio(draft.values))
+        if not has_checksum:
+            jump_filter = self._filters[pack, shape]
+            if not jump_filter.accept(draft, self.host.now()):
+                raise BadFrameError("jump")
+        if shape == MAIN_SHAPE:
+            self._check_voltage_range(power_ratio(draft.values))
         self._on_streaming()
-        volts = draft.values.get("voltage") or self.host.value("voltage", pack)
-        amp_hours = draft.values.get("remaining_charge")
-        if isinstance(amp_hours, float) and isinstance(volts, float):
-            draft.values["meter_energy"] = amp_hours * volts
-        # How often the lines of lifetime figures and of modules come is not known.
-        lifetime = 3600 if line.shape.startswith(("lifetime", "module")) else None
-        self.host.publish(draft.finish(pack=pack, lifetime=lifetime))
+        self._publish(line, pack)
 
-    def _pack(self, battery: int | str | None, *, checked: bool) -> str:
-        packs = self._packs
-        if battery is None or str(battery) in packs:
-            return packs.get(str(battery), "")
-        further = "" in packs.values()
-        if further:
-            if self.host.link_kind is LinkKind.UDP or len(packs) >= MOST_BATTERIES:
+    def _publish(self, line: Line, pack: str) -> None:
+        """Add the remaining energy in Wh to a line, and publish it."""
+        values = line.draft.values
+        volts = values.get("voltage") or self.host.value("voltage", pack)
+        amp_hours = values.get("remaining_charge")
+        if isinstance(amp_hours, float) and isinstance(volts, float):
+            values["meter_energy"] = amp_hours * volts
+        is_rare = line.shape.startswith(_RARE_SHAPES)
+        valid_seconds = RARE_LINE_VALID_SECONDS if is_rare else None
+        self.host.publish(line.draft.finish(pack=pack, lifetime=valid_seconds))
+
+    def _add_pack(self, battery_id: int | str, *, has_checksum: bool) -> str:
+        """Give a new battery ID a pack. Raise `BadFrameError` if it gets none yet."""
+        packs = self._packs_by_id.values()
+        pack = _MAIN_PACK
+        if _MAIN_PACK in packs:
+            if self.host.link_kind is LinkKind.UDP or len(packs) >= MAX_BATTERIES:
                 raise BadFrameError("other_battery")
-            # One wrong digit must not make a device.
-            now = self.host.now()
-            before, self._strangers[battery] = self._strangers.get(battery), now
-            if not checked and (
-                before is None or now - before > SIGHTINGS_WITHIN_SECONDS
-            ):
+            # One wrong digit must not create a device.
+            if not self._is_repeated(battery_id) and not has_checksum:
                 raise BadFrameError("other_battery")
-        pack = str(battery) if further else ""
-        while pack in packs.values():
+            pack = str(battery_id)
+        # A battery whose ID has changed may still have a pack named for this ID.
+        while pack in packs:
             pack += "b"
-        packs[str(battery)] = pack
+        self._packs_by_id[str(battery_id)] = pack
         self.host.remember()
         return pack
 
-    def _check_scale(self, ratio: float | None) -> None:
-        """Under load, watts over amps shows whether the voltage range is right."""
+    def _is_repeated(self, battery_id: int | str) -> bool:
+        """Record a new battery ID, and return whether it was also seen lately."""
+        now = self.host.now()
+        seen_at = self._new_id_seen_at.get(battery_id)
+        self._new_id_seen_at[battery_id] = now
+        return seen_at is not None and now - seen_at <= NEW_ID_CONFIRM_SECONDS
+
+    def _check_voltage_range(self, ratio: float | None) -> None:
+        """Raise a repair while the power over volts times amps is about 10 or 0.1."""
         if ratio is None:
             return
-        wrong = 8 < ratio < 12 or 0.08 < ratio < 0.12
-        self._wrong_scale = self._wrong_scale + 1 if wrong else 0
-        if not wrong or self._wrong_scale >= LINES_FOR_A_RANGE_REPAIR:
-            self.host.set_issue("wrong_voltage_range", wrong)
+        is_tenfold_error = 8 < ratio < 12 or 0.08 < ratio < 0.12
+        if not is_tenfold_error:
+            self._wrong_range_count = 0
+            self.host.set_issue("wrong_voltage_range", False)
+            return
+        self._wrong_range_count += 1
+        if self._wrong_range_count >= WRONG_RANGE_LINES:
+            self.host.set_issue("wrong_voltage_range", True)
