@@ -247,7 +247,7 @@ class Device(DeviceContext):
         # The mark is set before the value and removed after it, so that a guess never
         # shows unmarked.
         if quality.soc_is_guess:
-            self._mark_soc_as_guess(True)
+            self._mark_soc(is_guess=True, is_estimate=quality.soc_is_estimate)
         self.observations.update(
             values, now, expires, quality.repeated, quality.reports
         )
@@ -257,7 +257,7 @@ class Device(DeviceContext):
             self.publisher.sample(values, now, means=waited)
         guess_has_ended = self.soc_is_guess and not quality.soc_is_guess
         if guess_has_ended and "state_of_charge" in values:
-            self._mark_soc_as_guess(False)
+            self._mark_soc(is_guess=False, is_estimate=False)
         if reading.attributes:
             for key, attributes in reading.attributes.items():
                 self.publisher.annotate(key, attributes)
@@ -283,8 +283,12 @@ class Device(DeviceContext):
         self._guessed_flow_keys -= known_keys
         self._guessed_flow_keys.update(guesses)
 
-    def _mark_soc_as_guess(self, is_guess: bool) -> None:
+    def _mark_soc(self, *, is_guess: bool, is_estimate: bool) -> None:
         self.soc_is_guess = is_guess
+        self.soc_is_estimate = is_estimate
+        self.publisher.set_attribute(
+            "state_of_charge", "estimated", is_estimate or None
+        )
         self.publisher.set_attribute("state_of_charge", "guess", is_guess or None)
 
     def _set_connected(self, connected: bool) -> None:

@@ -94,6 +94,8 @@ class DeviceContext:
         """The monotonic time at which it disconnects, unless a reading comes first."""
         self.soc_is_guess = False
         """Its state of charge is too uncertain to act on."""
+        self.soc_is_estimate = False
+        """That guess is counted on from the flow, as a sensor is lost. It can warn."""
         self.weakest_soc: float | None = None
         """For a bank whose state of charge is unknown, its members' lowest (%)."""
         self.replaced_at: float | None = None

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple, Self
 
 from .description import Ratings
 from .electrical import with_sign_inverted
+from .health import Health
 from .quantities import Value
 
 MAX_TEXT = 64
@@ -98,6 +99,10 @@ class Quality:
     """The flow kept its previous value until now, as a sensor's state does."""
     soc_is_guess: bool = False
     """The state of charge is too uncertain to act on."""
+    soc_is_estimate: bool = False
+    """That guess is counted on from the flow, since a sensor is lost. It can warn."""
+    health: Mapping[str, Health] | None = None
+    """The source's verdict on each sensor. None if a value alone shows its health."""
     guessed_flows: Mapping[str, float] | None = None
     """Flows whose direction is a guess, by key. They show, and nothing uses them."""
     weakest_soc: float | None = None
