@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 import pytest
 
-from custom_components.battery_gauge.devices.batlab import conversions, guard
+from custom_components.battery_gauge.devices.batlab import commands, conversions
 from custom_components.battery_gauge.devices.batlab.conversions import Thermistor
 from custom_components.battery_gauge.devices.batlab.framing import Framer
 
@@ -40,10 +40,10 @@ def test_the_charge_counter_rolls_over_at_91_amp_hours():
 
 
 def test_the_manuals_commands():
-    assert guard.write_command(4, 0x0A, 0) == bytes.fromhex("AA 04 8A 00 00")
-    assert guard.write_command(5, 1, 0x0401) == bytes.fromhex("AA 05 81 01 04")
-    assert guard.write_command(5, 0, 0) == bytes.fromhex("AA 05 80 00 00")
-    assert guard.read_command(5, 1) == bytes.fromhex("AA 05 01 00 00")
+    assert commands.write_command(4, 0x0A, 0) == bytes.fromhex("AA 04 8A 00 00")
+    assert commands.write_command(5, 1, 0x0401) == bytes.fromhex("AA 05 81 01 04")
+    assert commands.write_command(5, 0, 0) == bytes.fromhex("AA 05 80 00 00")
+    assert commands.read_command(5, 1) == bytes.fromhex("AA 05 01 00 00")
 
 
 @pytest.mark.parametrize("count", [0, 1, 257, 32700, 32767, 65535])
@@ -62,4 +62,4 @@ def test_temperature_limits_err_on_the_cool_side_and_pass_the_guard(ohms, beta):
     for register, celsius in ((0x0E, 45), (0x0F, 60), (0x0E, 25)):
         count = thermistor.limit(celsius)
         assert celsius - 0.05 < thermistor.celsius(count) <= celsius
-        assert guard.write_command(0, register, count)
+        assert commands.write_command(0, register, count)

@@ -36,7 +36,7 @@ def split(data, size=1000):
     framer = Framer(rejected.append)
     for start in range(0, len(data), size):
         frames += framer.feed(data[start : start + size])
-        assert framer.held <= 13
+        assert framer.buffered_bytes <= 13
     return frames + framer.flush(), rejected
 
 

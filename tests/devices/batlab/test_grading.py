@@ -38,7 +38,7 @@ async def test_four_cells_are_graded_at_once_and_left_at_storage_voltage(rig):
     rows = list(csv.DictReader(exported.splitlines()))
     assert sorted(row["label"] for row in rows) == ["C1", "C2", "C3", "C4"]
     pack = await rig.act("group_cells", series=2, parallel=2)
-    groups = {frozenset(c["label"] for c in one["cells"]) for one in pack["groups"]}
+    groups = {frozenset(c["label"] for c in group["cells"]) for group in pack["groups"]}
     assert groups == {frozenset({"C1", "C3"}), frozenset({"C2", "C4"})}
 
 

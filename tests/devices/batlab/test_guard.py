@@ -8,7 +8,7 @@ from hypothesis import HealthCheck, example, given, settings
 from hypothesis import strategies as st
 import pytest
 
-from custom_components.battery_gauge.devices.batlab import PROFILE, guard
+from custom_components.battery_gauge.devices.batlab import PROFILE, commands
 from custom_components.battery_gauge.model.errors import TranslatedError
 from custom_components.battery_gauge.model.fields import Choice, Number, Toggle
 from demo.devices.batlab import make_image
@@ -41,16 +41,16 @@ def test_the_guard_on_every_register():
     for namespace in (*range(7), 0xFF):
         for register in range(256):
             for value in values:
-                with suppress(guard.ForbiddenWriteError):
-                    guard.write_command(namespace, register, value)
+                with suppress(commands.ForbiddenWriteError):
+                    commands.write_command(namespace, register, value)
                     assert_allowed(namespace, register, value)
                     passed += 1
     assert passed > 100
 
 
 def test_a_read_cannot_smuggle_a_write():
-    with pytest.raises(guard.ForbiddenWriteError):
-        guard.read_command(0, 0x94)
+    with pytest.raises(commands.ForbiddenWriteError):
+        commands.read_command(0, 0x94)
 
 
 def values_for(name, field):
@@ -142,13 +142,13 @@ def test_no_series_of_actions_writes_anything_forbidden(calls, firmware):
 
 def test_only_a_drain_limit_passes_the_cap_and_only_a_little():
     over, far_over = (round(volts / 4.5 * 32767) for volts in (4.23, 4.25))
-    assert guard.write_command(0, 0x0A, guard.DrainLimit(over))[3:] == over.to_bytes(
-        2, "little"
-    )
+    assert commands.write_command(0, 0x0A, commands.DrainLimit(over))[
+        3:
+    ] == over.to_bytes(2, "little")
     for register, value in (
         (0x0A, over),
-        (0x0A, guard.DrainLimit(far_over)),
-        (0x0B, guard.DrainLimit(over)),
+        (0x0A, commands.DrainLimit(far_over)),
+        (0x0B, commands.DrainLimit(over)),
     ):
-        with pytest.raises(guard.ForbiddenWriteError):
-            guard.write_command(0, register, value)
+        with pytest.raises(commands.ForbiddenWriteError):
+            commands.write_command(0, register, value)

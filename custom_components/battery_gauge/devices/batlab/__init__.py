@@ -1,4 +1,21 @@
-"""The Lexcelon Batlab, which charges, discharges and measures four lithium cells."""
+"""The Lexcelon Batlab, which charges, discharges and measures four lithium cells.
+
+From the wire upwards:
+
+- `registers`, `conversions` and `framing` describe the protocol. `commands` builds
+  every command and refuses unsafe writes, and `bus` sends one command at a time.
+- `slot`, `instrument` and `watchdog` operate the hardware.
+- A test follows a `plan`. Its `procedure` is a series of `transfer` and `impedance`
+  steps, which run current through `current_control`, within `limits`. `bench` starts
+  each test and stops its slot afterwards, for one of the reasons in `endings`.
+- `poller` publishes the `quantities`. `results` stores what the tests measured, with
+  a `curve`, for `export` and `packs`.
+- `image` and `flashing` update the firmware, and `calibration` reads a backup.
+- `driver` manages the connection and implements the actions.
+
+To add a test, list it in `plan.TESTS`, give it a method in `Procedure.run`, say in
+`Bench.check` whether it charges, and add it to the texts, the action and the card.
+"""
 
 import re
 
@@ -6,12 +23,12 @@ from ...model.fields import Text
 from ...model.link_specs import SerialSpec
 from ...model.links import LinkKind
 from ...model.profile import Action, Control, Profile
-from .display import CELL_QUANTITIES, UNIT_QUANTITIES, cell_keys
 from .driver import CELLS, BatlabDriver
 from .endings import OUTCOMES
 from .packs import GROUP_FIELDS
 from .plan import CELL, CHEMISTRY, START_FIELDS, TEST
 from .poller import ALARMS
+from .quantities import CELL_QUANTITIES, UNIT_QUANTITIES, cell_keys
 from .results import QUERY_FIELDS, Memory
 
 _PICKS = {"chemistry": CHEMISTRY, "test": TEST}
@@ -19,6 +36,7 @@ _IDENTITY_REPLY = re.compile(rb"(\xaa\x04[\x00\x01])..", re.DOTALL)
 
 
 def _redact(data: bytes) -> bytes:
+    """Zero the serial number and the device ID in captured bytes."""
     return _IDENTITY_REPLY.sub(lambda reply: reply[1] + b"\0\0", data)
 
 

@@ -43,11 +43,13 @@ class EndedError(Exception):
     """A test ends early, for one of REASONS."""
 
     def __init__(self, reason: str) -> None:
+        """Initialize with the reason."""
         super().__init__(reason)
         self.reason = reason
 
 
 def reason_for(error: EndedError | TranslatedError) -> str:
+    """Return the member of REASONS for an error that ended a test."""
     if isinstance(error, EndedError):
         return error.reason
     if error.key in ("batlab_silent", "not_connected"):
@@ -56,4 +58,5 @@ def reason_for(error: EndedError | TranslatedError) -> str:
 
 
 def outcome_of(reason: str) -> str:
+    """Return the member of OUTCOMES for a reason."""
     return _OUTCOME_OF[reason]

@@ -32,13 +32,16 @@ _NOT_TEXT = re.compile(
 
 
 def _as_text(label: str) -> str:
-    # Where a semicolon parts the columns, what follows one begins a cell of its own.
+    """Prefix an apostrophe wherever a spreadsheet would not read the label as text."""
+    # Where a semicolon parts the columns, what follows part begins a cell of its own.
     parts = label.split(";")
-    return ";".join(f"'{one}" if _NOT_TEXT.match(one) else one for one in parts)
+    return ";".join(f"'{part}" if _NOT_TEXT.match(part) else part for part in parts)
 
 
 def to_csv(results: Iterable[Result]) -> str:
-    writer = csv.writer(text := StringIO())
+    """Return a header and one row for each result."""
+    text = StringIO()
+    writer = csv.writer(text)
     writer.writerow(_COLUMNS.values())
     for result in results:
         row = result | {"label": _as_text(result["label"] or "")}

@@ -1,7 +1,7 @@
 """Split the unit's bytes into replies and stream packets, which have no checksum.
 
 A frame that lost a byte borrows the next frame's header as its last byte. So a frame
-that ends in a header value is held until another header follows it, or silence.
+that ends in a header value is buffered until another header follows it, or silence.
 """
 
 from collections.abc import Callable
@@ -44,6 +44,7 @@ class Packet:
 
     @property
     def plausible(self) -> bool:
+        """Return whether every field is within its register's range."""
         return (
             self.slot in SLOTS
             and self.mode <= _LAST_MODE
@@ -54,6 +55,7 @@ class Packet:
 
 
 def _decode(data: bytearray) -> Reply | Packet | None:
+    """Return the frame in `data`, or None if it cannot be one."""
     if data[0] == REPLY_HEADER:
         _, namespace, address, value = COMMAND.unpack(data)
         known = namespace <= BOOT or namespace == COMMS
@@ -66,46 +68,52 @@ def _decode(data: bytearray) -> Reply | Packet | None:
 
 
 class Framer:
-    """Between calls it keeps at most one frame, 13 bytes."""
+    """Split a byte stream into frames, buffering at most one (13 bytes)."""
 
     def __init__(self, reject: Callable[[str], None]) -> None:
+        """Initialize with a callback that counts discarded data by reason."""
         self._reject = reject
         self._buffer = bytearray()
-        self._in_step = True
+        self._synchronized = True
 
     @property
-    def held(self) -> int:
+    def buffered_bytes(self) -> int:
+        """Return the number of bytes that wait for more data."""
         return len(self._buffer)
 
     def feed(self, chunk: bytes) -> list[Reply | Packet]:
+        """Add received bytes, and return the frames that they complete."""
         self._buffer += chunk
-        return self._split(silent=False)
+        return self._split(timed_out=False)
 
     def flush(self) -> list[Reply | Packet]:
-        """After a silence, release a frame that was held and drop a partial one."""
-        return self._split(silent=True)
+        """After a timeout, return a buffered frame and drop a partial one."""
+        return self._split(timed_out=True)
 
-    def _split(self, *, silent: bool) -> list[Reply | Packet]:
+    def _split(self, *, timed_out: bool) -> list[Reply | Packet]:
+        """Remove and return the complete frames. `timed_out` means none follow."""
         buffer = self._buffer
         frames: list[Reply | Packet] = []
         while buffer:
             size = _SIZES.get(buffer[0], 0)
             frame = _decode(buffer[:size]) if 0 < size <= len(buffer) else None
-            doubtful = frame is not None and buffer[size - 1] in _SIZES
-            if len(buffer) < size + doubtful and not silent:
+            ends_in_header = frame is not None and buffer[size - 1] in _SIZES
+            needed_bytes = size + 1 if ends_in_header else size
+            if len(buffer) < needed_bytes and not timed_out:
                 break
-            if doubtful and len(buffer) > size and buffer[size] not in _SIZES:
-                frame = None
-            if frame is None:
+            followed_by_data = len(buffer) > size and buffer[size] not in _SIZES
+            lost_a_byte = ends_in_header and followed_by_data
+            if frame is None or lost_a_byte:
                 self._skip_byte()
                 continue
             frames.append(frame)
             del buffer[:size]
-            self._in_step = True
+            self._synchronized = True
         return frames
 
     def _skip_byte(self) -> None:
+        """Drop one byte, and report only the first of a run."""
         del self._buffer[0]
-        if self._in_step:
-            self._in_step = False
+        if self._synchronized:
+            self._synchronized = False
             self._reject("out_of_step")

@@ -21,11 +21,14 @@ from .registers import (
 )
 from .slot import Slot
 
+# The first firmware version with each feature.
 _FIRST_WITH_LOCK = 2
 FIRST_WITH_ZERO_CURRENT = 3
 _FIRST_WITH_WATCHDOG = 4
-_FIXED_ZERO_CURRENT = 128
-_DEFAULT_ZERO_CURRENT = 2000
+_FIXED_ZERO_CURRENT_COUNTS = 128
+"""The threshold that we take for firmware that stores none."""
+_DEFAULT_ZERO_CURRENT_COUNTS = 2000
+"""The firmware's threshold while its EEPROM register is unset: 0.25 A."""
 
 
 @dataclass
@@ -35,30 +38,35 @@ class Instrument:
     bus: Bus
     identity: str | None
     firmware: int
-    least_amps: float
+    zero_threshold_amps: float
     """A smaller current reads as zero, and adds nothing to the charge counter."""
     slots: list[Slot]
     sine: asyncio.Lock = field(default_factory=asyncio.Lock)
     """There is one sine generator for all four slots."""
-    _lock_turn: asyncio.Lock = field(default_factory=asyncio.Lock)
+    _lock_register_mutex: asyncio.Lock = field(default_factory=asyncio.Lock)
 
     @property
     def has_watchdog(self) -> bool:
+        """Return whether the firmware can stop the slots when the host dies."""
         return self.firmware >= _FIRST_WITH_WATCHDOG
 
     @property
-    def sure_amps(self) -> float:
-        """The smallest setpoint that is sure to be measured, untrimmed as it is."""
-        return self.least_amps * 1.1 + 0.02
+    def min_measurable_amps(self) -> float:
+        """Return the smallest setpoint that is sure to be measured.
+
+        The margin is a judgement, which allows for the untrimmed output.
+        """
+        return self.zero_threshold_amps * 1.1 + 0.02
 
     async def unlock(self) -> None:
-        async with self._lock_turn:
+        """Unfreeze the measurements, once no other slot needs them frozen."""
+        async with self._lock_register_mutex:
             await self._set_lock(0)
 
     @asynccontextmanager
     async def locked(self) -> AsyncIterator[None]:
         """Freeze the measurements. That blinds every slot's limits, so be brief."""
-        async with self._lock_turn:
+        async with self._lock_register_mutex:
             try:
                 await self._set_lock(1)
                 yield
@@ -71,7 +79,7 @@ class Instrument:
 
 
 async def in_bootloader(bus: Bus) -> bool:
-    """Ask for the bootloader's address pointer, which the application refuses."""
+    """Return whether the bootloader runs: the application refuses its registers."""
     answer = await bus.read(BOOT, Boot.ADDRESS)
     if answer != REFUSED and answer < APPLICATION.start:
         raise DeviceError("batlab_garbled")
@@ -85,14 +93,16 @@ async def read_instrument(bus: Bus) -> Instrument:
     firmware = await bus.read(UNIT, Global.FIRMWARE)
     if firmware == REFUSED:
         raise DeviceError("batlab_garbled")
-    least = _FIXED_ZERO_CURRENT
+    threshold_counts = _FIXED_ZERO_CURRENT_COUNTS
     if firmware >= FIRST_WITH_ZERO_CURRENT:
         stored = await bus.read(UNIT, Global.ZERO_CURRENT)
-        least = stored if stored <= FULL_SCALE else _DEFAULT_ZERO_CURRENT
+        threshold_counts = (
+            stored if stored <= FULL_SCALE else _DEFAULT_ZERO_CURRENT_COUNTS
+        )
     slots = []
     for index in SLOTS:
         ohms = await bus.read(index, Cell.THERMISTOR_R)
         beta = await bus.read(index, Cell.THERMISTOR_B)
         slots.append(Slot(bus, index, Thermistor(ohms, beta)))
     identity = None if UNSET in (serial, device) else str(device << 16 | serial)
-    return Instrument(bus, identity, firmware, amps(least), slots)
+    return Instrument(bus, identity, firmware, amps(threshold_counts), slots)

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from math import ceil, floor
 
 from ...model.errors import InvalidInputError
+from .commands import HEADROOM_VOLTS, MAX_AMPS, MIN_VOLTS, DrainLimit
 from .conversions import AMPS_PER_COUNT, VOLTS_PER_COUNT, Thermistor
-from .guard import HEADROOM_VOLTS, MAX_AMPS, MIN_VOLTS, DrainLimit
 from .plan import Plan
 from .registers import Cell, Flag, Mode
 from .slot import Sample, Slot
@@ -13,10 +13,17 @@ from .slot import Sample, Slot
 MIN_CHARGE_CELSIUS = 0
 """Charging a frozen cell plates lithium. The Batlab has no limit for that."""
 OVER_VOLTS = 0.03
-"""A charge may leave a cell this far above full. More suggests another chemistry."""
-_SLACK_VOLTS = 0.02
+"""A judgement: a charge may end this far above full. More is another chemistry."""
+_TOLERANCE_VOLTS = 0.02
+"""A judgement: how far a sample may pass a limit, so that the unit stops first."""
 _NOISE_VOLTS = 0.001
-_SLACK_CELSIUS = 0.5
+"""A judgement: this close to the upper limit, noise could trip it."""
+_TOLERANCE_CELSIUS = 0.5
+"""A judgement: how far a sample may pass a limit, so that the unit stops first."""
+_TRIP_RATIO = 1.2
+"""The current limit over the setpoint. A judgement: the output is not trimmed."""
+_TRIP_MARGIN_AMPS = 0.25
+"""Added to the current limit. A judgement: the ratio leaves small currents no room."""
 
 _STATUS_FAULTS = (
     (Flag.REVERSED, "cell_reversed"),
@@ -43,11 +50,21 @@ class Limits:
         cls, plan: Plan, mode: Mode, amps: float, target: float | None = None
     ) -> Limits:
         """Return limits for a current of `amps` that is to end at `target` volts."""
-        high, low = plan.chemistry.full, MIN_VOLTS
+        high_volts = plan.chemistry.full
+        low_volts = MIN_VOLTS
         if target is not None:
-            high, low = (target, low) if mode is Mode.CHARGE else (high, target)
-        trip = min(amps * 1.2 + 0.25, MAX_AMPS)
-        return cls(mode, high, low, trip, plan.charge_celsius, plan.discharge_celsius)
+            if mode is Mode.CHARGE:
+                high_volts = target
+            else:
+                low_volts = target
+        return cls(
+            mode=mode,
+            high_volts=high_volts,
+            low_volts=low_volts,
+            amps=min(amps * _TRIP_RATIO + _TRIP_MARGIN_AMPS, MAX_AMPS),
+            charge_celsius=plan.charge_celsius,
+            discharge_celsius=plan.discharge_celsius,
+        )
 
     def registers(self, thermistor: Thermistor, volts: float) -> dict[Cell, int]:
         """Return all six as counts, rounded to the safe side, for a cell at `volts`."""
@@ -67,29 +84,41 @@ class Limits:
         }
 
     def breach(self, sample: Sample) -> str | None:
-        """Name what is wrong with a running slot, in case the unit fails to stop it."""
+        """Return the limit that a running slot breaks, or None.
+
+        This is a second check, in case the unit fails to stop the slot.
+        """
         if fault := _status_fault(sample):
             return fault
         charging = self.mode is Mode.CHARGE
-        slack = _SLACK_VOLTS if charging else HEADROOM_VOLTS
-        if sample.volts > self.high_volts + slack:
+        margin_volts = _TOLERANCE_VOLTS if charging else HEADROOM_VOLTS
+        if sample.volts > self.high_volts + margin_volts:
             return "high_voltage"
-        if sample.volts < self.low_volts - _SLACK_VOLTS:
+        if sample.volts < self.low_volts - _TOLERANCE_VOLTS:
             return "low_voltage"
         if sample.amps > self.amps:
             return "overcurrent"
-        most = self.charge_celsius if charging else self.discharge_celsius
-        return _temperature_fault(sample, most + _SLACK_CELSIUS, charging)
+        max_celsius = self.charge_celsius if charging else self.discharge_celsius
+        return _temperature_fault(sample, max_celsius + _TOLERANCE_CELSIUS, charging)
 
 
 def _status_fault(sample: Sample) -> str | None:
+    """Return the first fault in the STATUS register, or None."""
     return next((key for bit, key in _STATUS_FAULTS if sample.status & bit), None)
 
 
-def _temperature_fault(sample: Sample, most: float, charging: bool) -> str | None:
+def _calibration_fault(slot: Slot) -> str | None:
+    """Return the fault in a slot's thermistor calibration, or None."""
+    return None if slot.thermistor.plausible else "not_calibrated"
+
+
+def _temperature_fault(
+    sample: Sample, max_celsius: float, charging: bool
+) -> str | None:
+    """Return what is wrong with the cell's temperature, or None."""
     if sample.celsius is None:
         return "no_temperature"
-    if sample.celsius > most:
+    if sample.celsius > max_celsius:
         return "cell_too_hot"
     if charging and sample.celsius < MIN_CHARGE_CELSIUS:
         return "cell_too_cold"
@@ -97,18 +126,20 @@ def _temperature_fault(sample: Sample, most: float, charging: bool) -> str | Non
 
 
 def _voltage_fault(sample: Sample, plan: Plan) -> str | None:
+    """Return what is wrong with a resting cell's voltage, or None."""
     if sample.volts < MIN_VOLTS:
         return "cell_too_deep"
     return "cell_too_high" if sample.volts > plan.chemistry.full + OVER_VOLTS else None
 
 
 def check_ready(slot: Slot, sample: Sample, plan: Plan, *, charging: bool) -> None:
-    """Refuse, by name, a slot at rest that current must not flow through."""
-    most = plan.charge_celsius if charging else plan.discharge_celsius
-    if fault := (
+    """Raise InvalidInputError if current must not flow through a resting slot."""
+    max_celsius = plan.charge_celsius if charging else plan.discharge_celsius
+    fault = (
         _status_fault(sample)
-        or (None if slot.thermistor.plausible else "not_calibrated")
+        or _calibration_fault(slot)
         or _voltage_fault(sample, plan)
-        or _temperature_fault(sample, most, charging)
-    ):
+        or _temperature_fault(sample, max_celsius, charging)
+    )
+    if fault:
         raise InvalidInputError(fault, cell=slot.cell, voltage=f"{sample.volts:.3f}")

@@ -7,8 +7,7 @@ from typing import Any
 
 from ...model.errors import InvalidInputError
 from ...model.fields import Choice, Choices, Field, Number, Text, Toggle
-from .conversions import HERTZ_PER_STEP
-from .guard import (
+from .commands import (
     MAX_AMPS,
     MAX_CHARGE_CELSIUS,
     MAX_DISCHARGE_CELSIUS,
@@ -17,15 +16,23 @@ from .guard import (
     MAX_VOLTS,
     MIN_VOLTS,
 )
+from .conversions import HERTZ_PER_STEP
 
 TESTS = ("charge", "discharge", "storage", "impedance", "capacity", "grade")
-MEASURING = ("capacity", "grade")
+CAPACITY_TESTS = ("capacity", "grade")
 """The tests that charge first, and so can find a cell's whole capacity."""
 MAX_CYCLES = 10
+"""A judgement: bounds a test's length and the size of its result."""
 _SWEEP_STEPS = (1, 2, 4, 8, 16, 26)
-_LEAST_WINDOW_VOLTS = 0.1
-_NEARLY_FULL_VOLTS, _NEARLY_EMPTY_VOLTS = 0.05, 0.25
-_NEARLY_FULL_LEVEL = 0.94
+"""Octaves from the lowest frequency, and the step nearest to 1 kHz."""
+_MIN_WINDOW_VOLTS = 0.1
+"""A judgement: a smaller span from full to empty measures nothing of use."""
+_NEARLY_FULL_VOLTS = 0.05
+"""A judgement: a charge that ends this far below full still counts as full."""
+_NEARLY_EMPTY_VOLTS = 0.25
+"""A judgement: the curve is steep near empty, so little charge is left this close."""
+_NEARLY_FULL_SOC = 0.94
+"""From 0 to 1. A judgement: a full cell's voltage falls a little as it rests."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,21 +44,29 @@ class CellChemistry:
     empty: float
     storage: float
     curve: tuple[tuple[float, float], ...]
-    """Rough pairs of volts and level, used only to show progress."""
+    """Rough pairs of volts and state of charge (0 to 1)."""
 
-    def level(self, volts: float) -> float:
-        for (low, below), (high, above) in pairwise(self.curve):
-            if volts < high:
-                return below + (above - below) * (volts - low) / (high - low)
+    def state_of_charge(self, volts: float) -> float:
+        """Return a rough state of charge, from 0 to 1, for a cell's voltage."""
+        for (low_volts, low_soc), (high_volts, high_soc) in pairwise(self.curve):
+            if volts < high_volts:
+                span_volts = high_volts - low_volts
+                return low_soc + (high_soc - low_soc) * (volts - low_volts) / span_volts
         return 1.0
 
 
 CHEMISTRIES = {
     "li_ion": CellChemistry(
-        MAX_VOLTS, 2.8, 3.75, ((2.5, 0), (3.4, 0.08), (3.75, 0.5), (4.2, 1))
+        full=MAX_VOLTS,
+        empty=2.8,
+        storage=3.75,
+        curve=((2.5, 0), (3.4, 0.08), (3.75, 0.5), (4.2, 1)),
     ),
     "lifepo4": CellChemistry(
-        3.65, 2.6, 3.3, ((2.5, 0), (3.15, 0.08), (3.38, 0.95), (3.65, 1))
+        full=3.65,
+        empty=2.6,
+        storage=3.3,
+        curve=((2.5, 0), (3.15, 0.08), (3.38, 0.95), (3.65, 1)),
     ),
 }
 
@@ -105,21 +120,20 @@ class Plan:
 
     @property
     def chemistry(self) -> CellChemistry:
+        """Return the voltages of the chosen chemistry."""
         return CHEMISTRIES[self.chemistry_name]
 
     def is_partial(self, resting_volts: float) -> bool:
-        """Say whether its discharge falls short of running from full to empty."""
+        """Return whether the test's discharge does not run from full to empty."""
         chemistry = self.chemistry
-        if self.test in MEASURING:
+        if self.test in CAPACITY_TESTS:
             full = round(chemistry.full - self.full_volts, 3) <= _NEARLY_FULL_VOLTS
         elif self.test == "discharge":
-            full = chemistry.level(resting_volts) >= _NEARLY_FULL_LEVEL
+            full = chemistry.state_of_charge(resting_volts) >= _NEARLY_FULL_SOC
         else:
             return False
-        return (
-            not full
-            or round(self.empty_volts - chemistry.empty, 3) > _NEARLY_EMPTY_VOLTS
-        )
+        empty = round(self.empty_volts - chemistry.empty, 3) <= _NEARLY_EMPTY_VOLTS
+        return not (full and empty)
 
 
 def make_plan(data: Mapping[str, Any]) -> Plan:
@@ -132,7 +146,7 @@ def make_plan(data: Mapping[str, Any]) -> Plan:
             )
     full = data.get("charge_voltage", chemistry.full)
     empty = data.get("discharge_voltage", chemistry.empty)
-    if data["test"] in MEASURING and round(full - empty, 3) < _LEAST_WINDOW_VOLTS:
+    if data["test"] in CAPACITY_TESTS and round(full - empty, 3) < _MIN_WINDOW_VOLTS:
         raise InvalidInputError("no_voltage_window")
     celsius = data.get("max_temperature", MAX_DISCHARGE_CELSIUS)
     step = round(data["frequency"] / HERTZ_PER_STEP)

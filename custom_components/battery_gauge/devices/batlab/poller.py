@@ -8,24 +8,26 @@ from ...model.quantities import Value
 from ...model.reading import Facts, Reading
 from .bench import Bench
 from .conversions import supply_volts, usb_volts
-from .display import cell_keys, outcome_values, sample_values
 from .framing import Packet
+from .quantities import cell_keys, outcome_values, sample_values
 from .registers import COMMS, UNIT, UNSAFE_SETTINGS, Comms, Flag, Global, Mode
-from .results import ResultBook
+from .results import ResultStore
 from .slot import Sample, Slot
 
 ALARMS = ("no_supply", "usb_low", "not_calibrated", "unsafe_settings")
 _STALE_SECONDS = 2.5
+"""A judgement: after two missed stream packets, the slot is polled."""
 _SURVEY_SECONDS = 5
+"""How often unstreamed registers are read. A judgement: they change slowly."""
 
 
 @dataclass(slots=True)
-class _Seen:
-    """The newest of what one slot has told us."""
+class _SlotState:
+    """The latest data from one slot."""
 
     sample: Sample | None = None
-    streamed: float = -inf
-    surveyed: Mode | None = None
+    streamed_at: float = -inf
+    surveyed_mode: Mode | None = None
     """The mode in which `charge` and `stop_reason` were read."""
     charge: float | None = None
     stop_reason: str | None = None
@@ -34,68 +36,77 @@ class _Seen:
 class Poller:
     """Publishes a Batlab's readings, and hands each sample to its slot's test."""
 
-    def __init__(self, host: StreamHost, bench: Bench, book: ResultBook) -> None:
+    def __init__(self, host: StreamHost, bench: Bench, store: ResultStore) -> None:
+        """Initialize for one connection."""
         self._host = host
         self._bench = bench
-        self._book = book
+        self._store = store
         self._instrument = bench.instrument
-        self._seen = [_Seen() for _ in self._instrument.slots]
-        self._surveyed = -inf
+        self._states = [_SlotState() for _ in self._instrument.slots]
+        self._surveyed_at = -inf
 
     def on_packet(self, packet: Packet) -> None:
+        """Process a stream packet."""
         slot = self._instrument.slots[packet.slot]
-        self._seen[slot.index].streamed = self._host.now()
+        self._states[slot.index].streamed_at = self._host.now()
         self._on_sample(slot, slot.decode(packet))
 
     async def poll(self) -> None:
         """Do what is due. Call it about once a second."""
         now = self._host.now()
-        due = now - self._surveyed >= _SURVEY_SECONDS
-        for slot, seen in zip(self._instrument.slots, self._seen, strict=True):
-            if now - seen.streamed > _STALE_SECONDS:
+        due = now - self._surveyed_at >= _SURVEY_SECONDS
+        for slot, state in zip(self._instrument.slots, self._states, strict=True):
+            if now - state.streamed_at > _STALE_SECONDS:
                 await slot.stream(True)
                 self._on_sample(slot, await slot.poll())
-            if seen.sample and (due or seen.sample.mode is not seen.surveyed):
-                await self._survey_slot(slot, seen.sample.mode)
+            if state.sample is None:
+                continue
+            if due or state.sample.mode is not state.surveyed_mode:
+                await self._survey_slot(slot, state.sample.mode)
         if due:
-            self._surveyed = now
+            self._surveyed_at = now
             await self._survey_unit()
 
     def cell_values(self, cell: int) -> dict[str, Value]:
         """Return all of a cell's values but those that come with each sample."""
-        seen = self._seen[cell - 1]
+        state = self._states[cell - 1]
         procedure = self._bench.procedure(cell)
-        values = outcome_values(procedure, self._book.shown(cell))
+        values = outcome_values(procedure, self._store.shown(cell))
         if procedure:
-            seen.stop_reason = None
-        elif seen.stop_reason:
-            values["stop_reason"] = seen.stop_reason
-        return cell_keys(cell, values | {"charge": seen.charge})
+            state.stop_reason = None
+        elif state.stop_reason:
+            values["stop_reason"] = state.stop_reason
+        return cell_keys(cell, values | {"charge": state.charge})
 
     def _on_sample(self, slot: Slot, sample: Sample) -> None:
-        seen = self._seen[slot.index]
+        """Publish a sample, pass it to the slot's test, and notice a new cell."""
+        state = self._states[slot.index]
+        was_empty = state.sample is not None and not state.sample.has_cell
         if procedure := self._bench.procedure(slot.cell):
-            procedure.flow.add(sample)
-        elif sample.has_cell and seen.sample and not seen.sample.has_cell:
-            self._book.forget_cell(slot.cell)
-        seen.sample = sample
+            procedure.control.add(sample)
+        elif was_empty and sample.has_cell:
+            self._store.forget_cell(slot.cell)
+        state.sample = sample
         values = sample_values(sample)
         self._host.publish(Reading(cell_keys(slot.cell, values)))
 
     async def _survey_slot(self, slot: Slot, mode: Mode) -> None:
-        seen = self._seen[slot.index]
-        seen.surveyed = mode
-        seen.charge = None if mode < Mode.IDLE else await slot.charge()
-        seen.stop_reason = None
+        """Read and publish a slot's charge counter, and why it stopped."""
+        state = self._states[slot.index]
+        state.surveyed_mode = mode
+        state.charge = None if mode < Mode.IDLE else await slot.charge()
+        state.stop_reason = None
         if mode is Mode.STOPPED and not self._bench.procedure(slot.cell):
             reason = await slot.stop_reason()
             # A slot that has left STOPPED meanwhile has no error bit either.
             if (await slot.poll()).mode is Mode.STOPPED:
-                seen.stop_reason = reason
+                state.stop_reason = reason
         self._host.publish(Reading(self.cell_values(slot.cell)))
 
     async def _survey_unit(self) -> None:
-        instrument, bus = self._instrument, self._instrument.bus
+        """Publish the unit's supply voltages, alarms and identity."""
+        instrument = self._instrument
+        bus = instrument.bus
         values: dict[str, Value] = {
             "unit_state": "ready",
             "flash_progress": None,
@@ -104,13 +115,14 @@ class Poller:
         }
         settings = await bus.read(UNIT, Global.SETTINGS)
         status = Flag(0)
-        for seen in self._seen:
-            status |= seen.sample.status if seen.sample else 0
+        for state in self._states:
+            if state.sample:
+                status |= state.sample.status
+        calibrated = all(slot.thermistor.plausible for slot in instrument.slots)
         alarms = {
             "no_supply": Flag.NO_SUPPLY in status,
             "usb_low": Flag.USB_LOW in status,
-            "not_calibrated": Flag.NOT_CALIBRATED in status
-            or not all(slot.thermistor.plausible for slot in instrument.slots),
+            "not_calibrated": Flag.NOT_CALIBRATED in status or not calibrated,
             "unsafe_settings": bool(settings & UNSAFE_SETTINGS),
         }
         facts = Facts(

@@ -9,6 +9,7 @@ BOOT = 0x05
 COMMS = 0xFF
 
 REFUSED = 0x0101
+"""The reply to a refused command. A true value of 257 looks the same."""
 UNSET = 0xFFFF
 """What an EEPROM register holds until the factory writes it."""
 APPLICATION = range(0x0400, 0x4000)
@@ -83,16 +84,18 @@ class Mode(IntEnum):
     IMPEDANCE = 5
     STOPPED = 6
     # Only in the unofficial version 8. We never set them, but current flows in them.
-    HELD_CHARGE = 7
-    HELD_DISCHARGE = 8
+    CONSTANT_VOLTAGE_CHARGE = 7
+    CONSTANT_VOLTAGE_DISCHARGE = 8
 
     @property
     def running(self) -> bool:
+        """Return whether current flows in this mode."""
         return self > Mode.IDLE and self is not Mode.STOPPED
 
     @property
     def charging(self) -> bool:
-        return self in (Mode.CHARGE, Mode.HELD_CHARGE)
+        """Return whether current flows into the cell in this mode."""
+        return self in (Mode.CHARGE, Mode.CONSTANT_VOLTAGE_CHARGE)
 
 
 class Flag(IntFlag):
@@ -121,6 +124,7 @@ class Led(IntEnum):
 
 
 WATCHDOG_ON = 0x0004
+"""The watchdog's bit in SETTINGS."""
 WATCHDOG_RELOAD = 255
 """Tenths of a second."""
 UNSAFE_SETTINGS = 0xC0F3

@@ -7,9 +7,12 @@ from typing import Any, TypedDict
 from ...model.driver import StreamHost
 from ...model.fields import Choice, Field, Number
 from .endings import outcome_of
-from .plan import CELL, LABEL, MEASURING, TEST, Plan
+from .plan import CAPACITY_TESTS, CELL, LABEL, TEST, Plan
 
 MAX_RESULTS = 500
+"""A judgement: enough for a large box of cells, and still a small file."""
+_LABEL_SUFFIX_LENGTH = 6
+"""Room in a label for a space and a running number of five digits."""
 
 QUERY_FIELDS: dict[str, Field] = {
     "cell": CELL,
@@ -33,12 +36,12 @@ _MEASURED = (
     "discharged",
     "discharged_energy",
 )
-_OF_THE_CELL = ("capacity", "energy", "impedance", "label")
-_OF_THE_TEST = ("test", "outcome", "reason", "peak_temperature")
+_CELL_KEYS = ("capacity", "energy", "impedance", "label")
+_TEST_KEYS = ("test", "outcome", "reason", "peak_temperature")
 
 
 class Memory(TypedDict, total=False):
-    """What the book stores. Cells are keyed by their number, as text."""
+    """What is stored on disk. Cells are keyed by their number, as text."""
 
     results: list[dict[str, Any]]
     open: dict[str, dict[str, Any]]
@@ -49,27 +52,32 @@ class Memory(TypedDict, total=False):
 
 
 def is_partial(result: Mapping[str, Any]) -> bool:
-    """Say whether its `capacity` is only what came out, and not the cell's."""
+    """Return whether a result's `capacity` is less than a full discharge."""
     return bool(result.get("partial", result["test"] == "discharge"))
 
 
-def of_the_cell(result: Mapping[str, Any], shown: Mapping[str, Any]) -> Result:
-    """Return what a test has found of its cell, and may replace in `shown`."""
-    found = {key: result[key] for key in _OF_THE_CELL if result[key] is not None}
-    if "capacity" in found and is_partial(result):
-        if shown.get("capacity") is not None and not shown.get("partial"):
-            del found["capacity"], found["energy"]
-        else:
-            found["partial"] = True
-    elif "capacity" in found:
-        found["partial"] = False
+def cell_properties(result: Mapping[str, Any], shown: Mapping[str, Any]) -> Result:
+    """Return the values of a result that replace those in `shown`.
+
+    A partial discharge never replaces a full capacity.
+    """
+    found = {key: result[key] for key in _CELL_KEYS if result[key] is not None}
+    if "capacity" not in found:
+        return found
+    has_full_capacity = shown.get("capacity") is not None and not shown.get("partial")
+    if is_partial(result) and has_full_capacity:
+        del found["capacity"]
+        del found["energy"]
+    else:
+        found["partial"] = is_partial(result)
     return found
 
 
-class ResultBook:
-    """The driver's memory. All but the results have at most one entry for each cell."""
+class ResultStore:
+    """The driver's memory. All but the results have at most one entry a cell."""
 
     def __init__(self, host: StreamHost) -> None:
+        """Initialize from the host's stored memory."""
         self._host = host
         memory = host.memory
         self._results: list[Result] = memory.setdefault("results", [])
@@ -79,12 +87,17 @@ class ResultBook:
         """Cells that we started, and have not seen stopped since."""
 
     def next_label(self, stem: str | None) -> str:
+        """Return a new label: `stem`, or else "C", with a running number."""
         memory = self._host.memory
-        memory["numbered"] = number = memory.get("numbered", 0) + 1
-        return f"{stem[: LABEL.length - 6]} {number}" if stem else f"C{number}"
+        number = memory.get("numbered", 0) + 1
+        memory["numbered"] = number
+        if not stem:
+            return f"C{number}"
+        return f"{stem[: LABEL.length - _LABEL_SUFFIX_LENGTH]} {number}"
 
     def open(self, cell: int, plan: Plan, *, partial: bool) -> Result:
-        discharges = plan.test in ("discharge", *MEASURING)
+        """Return a new result for a test, and note that its slot may be running."""
+        discharges = plan.test in ("discharge", *CAPACITY_TESTS)
         result: Result = {
             "cell": cell,
             "label": plan.label,
@@ -107,9 +120,11 @@ class ResultBook:
         return result
 
     def running(self, cell: int) -> Result | None:
+        """Return the result of a slot's running test, or None if there is none."""
         return self._open.get(str(cell))
 
     def close(self, cell: int, reason: str) -> Result:
+        """Store the result of a test that has ended, and return a copy."""
         result = self._open.pop(str(cell))
         result.update(outcome=outcome_of(reason), reason=reason)
         if reason != "crash":
@@ -117,8 +132,8 @@ class ResultBook:
         self._results.append(result)
         del self._results[:-MAX_RESULTS]
         shown = self._shown.setdefault(str(cell), {})
-        shown |= {key: result[key] for key in _OF_THE_TEST}
-        shown |= of_the_cell(result, shown)
+        shown |= {key: result[key] for key in _TEST_KEYS}
+        shown |= cell_properties(result, shown)
         self._host.remember()
         return deepcopy(result)
 
@@ -126,7 +141,8 @@ class ResultBook:
         """Mark as interrupted the tests that were open when the last run ended."""
         return [self.close(int(cell), "crash") for cell in list(self._open)]
 
-    def prove_stopped(self, cell: int) -> None:
+    def confirm_stopped(self, cell: int) -> None:
+        """Note that a slot has been seen at rest."""
         if cell in self.unproven:
             self.unproven.remove(cell)
             self._host.remember()
@@ -136,6 +152,7 @@ class ResultBook:
         return self._shown.get(str(cell), {})
 
     def forget_cell(self, cell: int) -> None:
+        """Clear what a slot shows, because another cell is in it."""
         if self._shown.pop(str(cell), None):
             self._host.remember()
 
@@ -147,9 +164,8 @@ class ResultBook:
             for result in reversed(self._results)
             if all(result[key] == wanted[key] for key in filters)
         ]
-        if (order := wanted["sort_by"]) == "capacity" and wanted.get(
-            "test"
-        ) != "discharge":
+        order = wanted["sort_by"]
+        if order == "capacity" and wanted.get("test") != "discharge":
             found = [result for result in found if not is_partial(result)]
         if order != "newest":
             found = [result for result in found if result[order] is not None]
@@ -157,7 +173,8 @@ class ResultBook:
         limit = int(wanted.get("limit", MAX_RESULTS))
         # Shallow, since a result that is closed is never changed again.
         return [
-            {"curve": [], **one, "partial": is_partial(one)} for one in found[:limit]
+            {"curve": [], **result, "partial": is_partial(result)}
+            for result in found[:limit]
         ]
 
     def _timestamp(self) -> str:

@@ -9,8 +9,8 @@ from .framing import Packet
 from .registers import Cell, Flag, Mode
 
 _LIVE = (Cell.MODE, Cell.STATUS, Cell.TEMPERATURE, Cell.CURRENT, Cell.VOLTAGE)
-_ONCE_A_SECOND = 9
-"""The Batlab waits one tenth of a second longer than it is told."""
+_REPORT_INTERVAL_TENTHS = 9
+"""Once a second: the Batlab adds one tenth of a second to this."""
 
 # The first match is the reason: a voltage bit can follow from any of the others.
 _ERROR_REASONS = (
@@ -36,7 +36,7 @@ class Sample:
 
     @property
     def has_cell(self) -> bool:
-        """Judged by STATUS, because the mode STOPPED outlasts the cell."""
+        """Return whether STATUS shows a cell. The mode STOPPED outlasts the cell."""
         return not self.status & (Flag.EMPTY | Flag.REVERSED)
 
 
@@ -44,12 +44,14 @@ class Slot:
     """`index` is the slot's namespace, and `cell` its number for users."""
 
     def __init__(self, bus: Bus, index: int, thermistor: Thermistor) -> None:
+        """Initialize the slot with this index, from 0 to 3."""
         self._bus = bus
         self.index = index
         self.cell = index + 1
         self.thermistor = thermistor
 
     def decode(self, packet: Packet) -> Sample:
+        """Return a packet's counts in physical units."""
         return Sample(
             Mode(packet.mode),
             Flag(packet.status),
@@ -59,20 +61,27 @@ class Slot:
         )
 
     async def read(self, register: Cell) -> int:
+        """Return the raw value of one of the slot's registers."""
         return await self._bus.read(self.index, register)
 
     async def write(self, register: Cell, value: int) -> None:
+        """Write one of the slot's registers, without reading it back."""
         await self._bus.write(self.index, register, value)
 
     async def write_checked(self, values: dict[Cell, int]) -> None:
+        """Write registers, and raise DeviceError if one reads back differently."""
         await self._bus.write_checked(self.index, values)
 
     async def stream(self, on: bool) -> None:
-        await self.write(Cell.REPORT_INTERVAL, _ONCE_A_SECOND if on else 0)
+        """Switch the slot's stream packets on or off."""
+        await self.write(Cell.REPORT_INTERVAL, _REPORT_INTERVAL_TENTHS if on else 0)
 
     async def poll(self) -> Sample:
+        """Return a sample that is read register by register."""
         for _ in range(ATTEMPTS):
-            packet = Packet(self.index, *[await self.read(each) for each in _LIVE])
+            packet = Packet(
+                self.index, *[await self.read(register) for register in _LIVE]
+            )
             if packet.plausible:
                 return self.decode(packet)
         raise DeviceError("batlab_garbled")
@@ -87,12 +96,14 @@ class Slot:
         raise DeviceError("batlab_garbled")
 
     async def stop_reason(self) -> str:
-        """Say why the slot is STOPPED. Only the watchdog leaves no error bit."""
+        """Say reason the slot is STOPPED. Only the watchdog leaves no error bit."""
         error = await self.read(Cell.ERROR)
-        return next((why for bits, why in _ERROR_REASONS if error & bits), "watchdog")
+        return next(
+            (reason for bits, reason in _ERROR_REASONS if error & bits), "watchdog"
+        )
 
     async def at_rest(self) -> bool:
-        """A mode that we do not know counts as running."""
+        """Return whether no current flows. An unknown mode counts as running."""
         mode = await self.read(Cell.MODE)
         return mode <= Mode.IDLE or mode == Mode.STOPPED
 

@@ -19,7 +19,7 @@ from .endings import OUTCOMES, REASONS
 from .plan import MAX_CYCLES, TESTS
 from .procedure import PHASES, Procedure
 from .registers import Flag, Mode
-from .results import of_the_cell
+from .results import cell_properties
 from .slot import Sample
 
 _MODE_NAMES = {
@@ -30,8 +30,8 @@ _MODE_NAMES = {
     Mode.DISCHARGE: "discharging",
     Mode.IMPEDANCE: "impedance",
     Mode.STOPPED: "stopped",
-    Mode.HELD_CHARGE: "charging",
-    Mode.HELD_DISCHARGE: "discharging",
+    Mode.CONSTANT_VOLTAGE_CHARGE: "charging",
+    Mode.CONSTANT_VOLTAGE_DISCHARGE: "discharging",
 }
 
 CELL_QUANTITIES = {
@@ -62,17 +62,20 @@ UNIT_QUANTITIES = {
 
 
 def cell_keys[T](cell: int, values: Mapping[str, T]) -> dict[str, T]:
+    """Return the values with a cell's prefix on each key."""
     return {f"cell_{cell}_{name}": value for name, value in values.items()}
 
 
 def sample_values(sample: Sample) -> dict[str, Value]:
+    """Return a slot's mode, voltage (V), current (A) and temperature (°C)."""
     mode = sample.mode
     if mode is Mode.STOPPED and not sample.has_cell:
         mode = Mode.REVERSED if sample.status & Flag.REVERSED else Mode.EMPTY
     current: float | None = 0.0
     if mode.running:
         # Zero in a running slot means only that the current could not be measured.
-        current = (sample.amps if mode.charging else -sample.amps) or None
+        signed_amps = sample.amps if mode.charging else -sample.amps
+        current = signed_amps or None
     return {
         "mode": _MODE_NAMES[mode],
         "voltage": sample.volts if sample.has_cell and sample.volts > 0 else None,
@@ -93,10 +96,11 @@ def outcome_values(
         "stop_reason": shown.get("reason", "none"),
         "peak_temperature": shown.get("peak_temperature"),
     }
-    known = {**shown, **of_the_cell(procedure.result, shown)} if procedure else shown
-    values |= {
-        key: known.get(key) for key in ("label", "capacity", "energy", "impedance")
-    }
+    known = dict(shown)
+    if procedure:
+        known |= cell_properties(procedure.result, shown)
+    for key in ("label", "capacity", "energy", "impedance"):
+        values[key] = known.get(key)
     if procedure:
         values |= {
             "test": procedure.result["test"],

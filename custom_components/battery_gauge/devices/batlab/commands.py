@@ -7,7 +7,12 @@ number and the rest of the EEPROM; SETTINGS can take only the watchdog's bit.
 from collections.abc import Container
 from math import ceil, floor
 
-from .conversions import AMPS_PER_COUNT, FULL_SCALE, SETPOINTS_PER_AMP, VOLTS_PER_COUNT
+from .conversions import (
+    AMPS_PER_COUNT,
+    FULL_SCALE,
+    SETPOINT_COUNTS_PER_AMP,
+    VOLTS_PER_COUNT,
+)
 from .framing import COMMAND, REPLY_HEADER, WRITE_BIT
 from .registers import (
     APPLICATION,
@@ -25,15 +30,24 @@ from .registers import (
 )
 
 MAX_VOLTS = 4.2
+"""The usual full voltage of a lithium-ion cell."""
 MIN_VOLTS = 2.5
+"""A judgement: the lowest cut-off voltage that is usual for lithium cells."""
 HEADROOM_VOLTS = 0.04
-"""The upper limit stops a discharge too, so there it lies this far above full."""
+"""How far above full the upper limit of a discharge may lie.
+
+The upper limit stops a discharge too. A judgement: just over `limits.OVER_VOLTS`.
+"""
 MAX_AMPS = 3.0
+"""A judgement: well under 4.096 A, above which the current reads as zero."""
 MAX_DRIVEN_AMPS = 2.8
-"""The output is not trimmed and follows USB's voltage, so it needs room below 3 A."""
+"""A judgement: the output is untrimmed and follows USB, so it needs room below 3 A."""
 MAX_CHARGE_CELSIUS = 45.0
+"""A judgement: the usual limit for charging a lithium cell."""
 MAX_DISCHARGE_CELSIUS = 60.0
+"""A judgement: the usual limit for discharging a lithium cell."""
 MAX_SINE_STEPS = 32
+"""A judgement: 1250 Hz, which covers the customary measurement at 1 kHz."""
 
 _VOLTAGES = range(
     ceil(MIN_VOLTS / VOLTS_PER_COUNT), floor(MAX_VOLTS / VOLTS_PER_COUNT) + 1
@@ -49,7 +63,7 @@ _DISCHARGE_TEMPERATURES = range(14_700, FULL_SCALE)
 
 _CELL_WRITES: dict[int, Container[int]] = {
     Cell.MODE: (Mode.IDLE, Mode.CHARGE, Mode.DISCHARGE, Mode.IMPEDANCE),
-    Cell.SETPOINT: range(floor(MAX_DRIVEN_AMPS * SETPOINTS_PER_AMP) + 1),
+    Cell.SETPOINT: range(floor(MAX_DRIVEN_AMPS * SETPOINT_COUNTS_PER_AMP) + 1),
     Cell.REPORT_INTERVAL: range(100),
     Cell.CHARGE_LOW: (0,),
     Cell.HIGH_VOLTAGE_LIMIT: _VOLTAGES,
@@ -85,15 +99,17 @@ class DrainLimit(int):
 
 
 def read_command(namespace: int, register: int) -> bytes:
+    """Return the bytes that read a register. Refuse a write in disguise."""
     if register & WRITE_BIT:
         raise ForbiddenWriteError(namespace, register)
     return COMMAND.pack(REPLY_HEADER, namespace, register, 0)
 
 
 def write_command(namespace: int, register: int, value: int) -> bytes:
+    """Return the bytes that write a register, or raise ForbiddenWriteError."""
     allowed = _WRITES.get(namespace, {}).get(register, ())
-    upper = namespace in SLOTS and register == Cell.HIGH_VOLTAGE_LIMIT
-    if upper and isinstance(value, DrainLimit):
+    is_upper_limit = namespace in SLOTS and register == Cell.HIGH_VOLTAGE_LIMIT
+    if is_upper_limit and isinstance(value, DrainLimit):
         allowed = _DRAIN_VOLTAGES
     if value not in allowed:
         raise ForbiddenWriteError(namespace, register, value)
