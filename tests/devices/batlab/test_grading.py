@@ -158,3 +158,35 @@ def test_a_pack_takes_each_cell_once_and_never_mixes_chemistries():
     for more, error in (([], "too_few_cells"), ([graded("D", 1, "lifepo4")], "mixed")):
         with pytest.raises(InvalidInputError, match=error):
             asyncio.run(group_cells(cells + more, {"series": 2, "parallel": 2}))
+
+
+@virtual
+async def test_a_follow_up_test_keeps_its_cells_label(rig):
+    await rig.begin(small_cell(), small_cell())
+    await rig.run("impedance", label="A")
+    started = await rig.act(
+        "start_test", cells=[1, 2], test="impedance", chemistry="li_ion"
+    )
+    assert started == {"labels": {"1": "A", "2": None}}
+    assert [(await rig.result(cell))["label"] for cell in (1, 2)] == ["A", None]
+    assert (await rig.run("impedance", label="B"))["label"] == "B"
+    started = await rig.act(
+        "start_test", cells=[1, 2], test="grade", chemistry="li_ion"
+    )
+    assert started == {"labels": {"1": "B", "2": "C1"}}
+
+
+@pytest.mark.parametrize("seen", [True, False])
+@virtual
+async def test_the_next_cell_does_not_inherit_a_label(rig, seen):
+    await rig.begin()
+    await rig.run("impedance", label="A")
+    if not seen:
+        rig.unplug()
+    for cell in (None, small_cell()):
+        rig.sim.slots[0].cell = cell
+        await asyncio.sleep(3)
+    if not seen:
+        await rig.plug_in()
+    for _ in range(2):
+        assert (await rig.run("impedance"))["label"] is None

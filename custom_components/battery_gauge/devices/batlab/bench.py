@@ -51,6 +51,8 @@ class Bench:
         self._on_change = on_change
         self._watchdog = Watchdog(instrument, host.now)
         self._runs: dict[int, _Run] = {}
+        self._labels: dict[int, str | None] = {}
+        """The label of each slot's last test on this connection."""
 
     @property
     def busy(self) -> bool:
@@ -61,6 +63,16 @@ class Bench:
         """Return a slot's running test, or None if there is none."""
         run = self._runs.get(cell)
         return run.procedure if run else None
+
+    def known_label(self, cell: int) -> str | None:
+        """Return the label of a cell that has stayed in its slot since its last test.
+
+        None after a new connection: the cell may have been changed unseen, and its
+        results would then replace those of another cell.
+        """
+        label = self._labels.get(cell)
+        # The store forgets a slot's label when another cell goes in.
+        return label if label == self._store.shown(cell).get("label") else None
 
     async def recover(self) -> None:
         """Release LOCK, and stop what a crash or a lost link left running."""
@@ -86,6 +98,7 @@ class Bench:
         )
         run = _Run(procedure)
         self._runs[cell] = run
+        self._labels[cell] = plan.label
         self._host.spawn(self._run_test(run))
         await control.started.wait()
         if run.error:

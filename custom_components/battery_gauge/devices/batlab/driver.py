@@ -116,12 +116,13 @@ class BatlabDriver(StreamDriver):
         if several:
             for cell in cells:
                 await bench.check(cell, plan)
-        # Cells must be distinguishable later, so each gets a number to write on it.
-        needs_number = several if plan.label else plan.test == "grade"
         labels = {}
         for cell in cells:
-            label = plan.label
-            if needs_number:
+            label = plan.label or bench.known_label(cell)
+            # Cells must be distinguishable later, so each gets a number to write on it.
+            shares_label = several and plan.label is not None
+            lacks_label = label is None and plan.test == "grade"
+            if shares_label or lacks_label:
                 # A refused start must not use up a number.
                 await bench.check(cell, plan)
                 label = self._store.next_label(label)
