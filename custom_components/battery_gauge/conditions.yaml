@@ -26,6 +26,7 @@ has_alarm:
           - low_charge
           - low_temperature
           - low_voltage
+          - nearly_empty
           - no_supply
           - not_calibrated
           - overcharge

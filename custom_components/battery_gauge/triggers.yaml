@@ -26,6 +26,7 @@ alarm_raised:
           - low_charge
           - low_temperature
           - low_voltage
+          - nearly_empty
           - no_supply
           - not_calibrated
           - overcharge
@@ -71,6 +72,7 @@ alarm_cleared:
           - low_charge
           - low_temperature
           - low_voltage
+          - nearly_empty
           - no_supply
           - not_calibrated
           - overcharge

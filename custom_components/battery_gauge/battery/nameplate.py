@@ -4,9 +4,11 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any, override
 
-from ..model.description import Description, Ratings, describe
+from ..model.description import Description, Ratings, Source, describe
+from ..model.inference import Inference
 from ..model.quantities import SETTING_PREFIX, Value
 from ..model.reading import Reading
+from .inference import InferenceTracker
 from .part import DeviceContext, Part
 from .state import DeviceState
 
@@ -18,7 +20,8 @@ _CAPACITY_KEYS = frozenset(("capacity", "capacity_energy"))
 class Nameplate(Part):
     """Keep the monitor's ratings and settings, and the first voltage it measured.
 
-    The first voltage gives the system voltage where nobody states one.
+    The first voltage gives the system voltage where nobody states one, and an
+    inference gives the chemistry.
     """
 
     def __init__(
@@ -29,12 +32,19 @@ class Nameplate(Part):
         self._changed = changed
         self.ratings = stored.claims
         self.first_volts = stored.first_volts
+        self._tracker = InferenceTracker(context, stored.inference)
         self.settings: dict[str, Value] = {}
         self._update_settings(stored.settings)
 
+    @property
+    def inference(self) -> Inference | None:
+        """Return what has been inferred, which a stated chemistry overrides."""
+        return self._tracker.inference
+
     def describe(self) -> Description:
         """Return the description that the user's and the device's ratings give."""
-        return describe(self._context.settings.ratings, self.ratings, self.first_volts)
+        user = self._context.settings.ratings
+        return describe(user, self.ratings, self.first_volts, self.inference)
 
     @override
     def on_reading(self, reading: Reading, now: float, wall: float) -> None:
@@ -66,14 +76,27 @@ class Nameplate(Part):
             self._changed()
 
     @override
+    def on_tick(self, now: float, wall: float) -> None:
+        """Infer the chemistry, unless it is stated."""
+        context = self._context
+        chemistry = context.description.chemistry
+        is_stated = chemistry is not None and chemistry.source is not Source.GUESS
+        if is_stated or context.profile.own_alarms:
+            return
+        if self._tracker.update(self.ratings, now):
+            self._changed()
+            context.outputs.save()
+
+    @override
     def on_battery_replaced(self) -> None:
-        """Forget the first voltage: the new battery may be another system."""
+        """Forget the first voltage and the inference, which were the old battery's."""
         self.first_volts = None
+        self._tracker.inference = None
 
     def forget(self) -> None:
         """Forget everything, because another monitor has replaced this one."""
         self.ratings = Ratings()
-        self.first_volts = None
+        self.on_battery_replaced()
         self._update_settings(dict.fromkeys(self.settings))
         self._changed()
 
@@ -90,6 +113,7 @@ class Nameplate(Part):
         return {
             "claims": self.ratings,
             "first_volts": self.first_volts,
+            "inference": self.inference,
             "settings": dict(self.settings),
         }
 

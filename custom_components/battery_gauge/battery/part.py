@@ -147,16 +147,19 @@ class DeviceContext:
 
         During a grid outage the reserve is usable, so it does not lower the level.
         """
-        return self.settings.low_level if self.grid_lost_at else self.usual_low_level
+        if self.grid_lost_at:
+            return self.description.low_level.value
+        return self.usual_low_level
 
     @property
     def usual_low_level(self) -> float:
         """Return the low level (%) with the grid up, when a reserve lowers it."""
+        low_level = self.description.low_level.value
         reserve = self.surroundings.reserve
         if reserve is None:
-            return self.settings.low_level
+            return low_level
         below_reserve = max(reserve - RESERVE_SOC_MARGIN, 0.0)
-        return min(self.settings.low_level, below_reserve)
+        return min(low_level, below_reserve)
 
     @property
     def reserve(self) -> float | None:

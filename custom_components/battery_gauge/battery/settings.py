@@ -9,7 +9,7 @@ from dataclasses import dataclass, field
 from typing import Any, Self
 
 from ..model.chemistry import CHEMISTRIES, MAX_SYSTEM_VOLTS
-from ..model.description import Ratings
+from ..model.description import MAX_LOW_SOC, Ratings
 from ..model.fields import Choice, Entity, Field, Number, Toggle
 from ..model.profile import Profile
 from ..model.use import NameClues, Use
@@ -27,10 +27,6 @@ RATING_OPTIONS = ("chemistry", *CELL_OPTIONS, CELLS_COUNTED, *CAPACITY_OPTIONS)
 LIMIT_SUFFIX = "_limit"
 """Follows an alarm's name in the option for its limit."""
 
-DEFAULT_LOW_SOC = 20
-"""The default of `low_level` (%). A judgement: it leaves time to act."""
-LEAD_LOW_SOC = 50
-"""`low_level` (%) for a battery set up as lead, which wears out quickly below it."""
 DEFAULT_PUBLISH_SECONDS = 60
 """The default of `publish_interval`. A judgement: it keeps the recorder's rows few."""
 
@@ -75,7 +71,7 @@ def option_fields(profile: Profile, config: Mapping[str, Any]) -> dict[str, Fiel
     fields: dict[str, Field] = {}
     if profile.is_battery:
         fields["use"] = USE
-        fields["low_level"] = Number(1, 90, 1, "%", default=DEFAULT_LOW_SOC)
+        fields["low_level"] = Number(1, MAX_LOW_SOC, 1, "%")
         if not profile.sleeps:
             fields.update(_INSTALLATION_FIELDS)
         fields.update(_chemistry_fields(profile, config))
@@ -121,6 +117,7 @@ def user_ratings(options: Mapping[str, Any]) -> Ratings:
         system_voltage=options.get("nominal_voltage"),
         capacity=float(capacity_ah) if capacity_ah else None,
         energy=float(capacity_kwh) if capacity_kwh else None,
+        low_level=options.get("low_level"),
     )
 
 
@@ -144,8 +141,6 @@ class Settings:
     """As the user has set it. `DeviceContext.use` is the one in force."""
     names: NameClues = field(default_factory=NameClues)
     """The words that name the battery, from which its use may be inferred."""
-    low_level: float
-    """The state of charge (%) below which the battery is low."""
     limits: Mapping[str, float] = field(default_factory=dict)
     """The limits that the user has set, by alarm name."""
     alarms_off: frozenset[str] = frozenset()
@@ -172,7 +167,6 @@ class Settings:
             ratings=user_ratings(options),
             use=Use(options["use"]) if options.get("use") else None,
             names=names or NameClues(),
-            low_level=options.get("low_level", DEFAULT_LOW_SOC),
             limits=_alarm_limits(options),
             alarms_off=frozenset(options.get("alarms_off", ())),
             reserve=options.get("reserve"),

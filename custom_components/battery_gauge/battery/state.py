@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from ..model.description import Ratings
+from ..model.inference import Inference
 from .alarms.warnings import WarningsState
 from .energy.totals import EnergyState
 from .event_log import EventLogState
@@ -36,6 +37,8 @@ class DeviceState:
     """What the monitor says of its battery."""
     first_volts: float | None = None
     """The voltage that the cells are guessed from. Going flat must not change it."""
+    inference: Inference | None = None
+    """The chemistry that was inferred, in case nobody states one."""
     replaced: float | None = None
     """The wall clock time at which the battery was last replaced."""
     settings: dict[str, bool | float | str | None] = field(default_factory=dict)

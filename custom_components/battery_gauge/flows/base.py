@@ -12,10 +12,9 @@ from homeassistant.config_entries import (
 from homeassistant.const import CONF_NAME
 import probatio as vol
 
-from ..battery.settings import LEAD_LOW_SOC, RATING_OPTIONS, USE
+from ..battery.settings import RATING_OPTIONS, USE
 from ..catalog import PROFILES
 from ..helpers.form_fields import FormFields, form_schema
-from ..model.chemistry import CHEMISTRIES
 from ..model.const import CONF_LINK, CONF_PROFILE
 from ..model.links import LinkKind
 from ..model.use import Use
@@ -119,7 +118,7 @@ class BaseFlow(ConfigFlow):
         """
         entry = self.reconfigured_entry
         if entry is None:
-            options = _initial_options(ratings or {})
+            options = dict(ratings or {})
             if PROFILES[config[CONF_PROFILE]].is_battery:
                 options.update(self._shared_options)
             return self.async_create_entry(
@@ -139,15 +138,6 @@ class BaseFlow(ConfigFlow):
             options=options,
         )
         return self.async_abort(reason="reconfigure_successful")
-
-
-def _initial_options(ratings: Mapping[str, Any]) -> dict[str, Any]:
-    """Return a new entry's options: its ratings, and the defaults that they change."""
-    options = dict(ratings)
-    chemistry = CHEMISTRIES.get(ratings.get("chemistry", ""))
-    if chemistry and chemistry.is_lead:
-        options["low_level"] = LEAD_LOW_SOC
-    return options
 
 
 def _next_steps_key(config: Mapping[str, Any]) -> str | None:

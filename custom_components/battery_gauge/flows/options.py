@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from homeassistant.config_entries import ConfigEntryState, ConfigFlowResult, OptionsFlow
 
-from ..battery.alarms.table import LIMIT_OPTIONS
+from ..battery.alarms.table import ALARMS, LIMIT_OPTIONS
 from ..battery.settings import LIMIT_SUFFIX, option_fields
 from ..catalog import PROFILES
 from ..helpers.errors import explained
@@ -178,9 +178,11 @@ class BatteryOptionsFlow(OptionsFlow):
 
     def _alarm_fields(self) -> dict[str, Field]:
         """Return the fields for the alarms that we check for this battery."""
-        if self._profile.own_alarms or not self._profile.is_battery:
+        if not self._profile.is_battery:
             return {}
         names = list(LIMIT_OPTIONS)
+        if self._profile.own_alarms:
+            names = [name for name in names if ALARMS[name].is_about_soc]
         if handle := self._handle:
             turned_off = self.config_entry.options.get("alarms_off", ())
             applicable = {*handle.alarm_names, *turned_off}

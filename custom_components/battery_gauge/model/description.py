@@ -5,8 +5,16 @@ from enum import StrEnum
 from math import log
 from typing import NamedTuple
 
+from .builds import Build, possible_builds
 from .chemistry import CHEMISTRIES, Chemistry
+from .inference import Inference
 
+DEFAULT_LOW_SOC = 20
+"""The low level (%) unless the battery is lead. A judgement: it leaves time to act."""
+LEAD_LOW_SOC = 50
+"""The low level (%) of a lead battery, which wears out quickly below it."""
+MAX_LOW_SOC = 90
+"""The highest low level (%). A judgement: above it, the warning could hardly clear."""
 _SYSTEM_VOLTS = (12, 24, 36, 48, 72, 96)
 """The system voltages that batteries are sold as."""
 MIN_SYSTEM_VOLTS = 8
@@ -53,6 +61,10 @@ class Ratings:
     """Ah."""
     energy: float | None = None
     """The capacity in kWh."""
+    low_level: float | None = None
+    """The state of charge (%) below which the battery is low."""
+    is_set_to_lead: bool = False
+    """The device knows only lead and lithium, and is set to lead."""
 
     @property
     def capacity_units(self) -> list[str]:
@@ -70,6 +82,10 @@ class Description:
     """In series."""
     fewest_cells: int | None = None
     """Less than `cells` if those are a guess and the voltage fits both counts."""
+    builds: tuple[Build, ...] = ()
+    """Each way in which it may be built: several while chemistry or cells are open."""
+    low_level: Known[float] = Known(DEFAULT_LOW_SOC, Source.DEFAULT)
+    """The low level (%), before a reserve lowers it."""
     voltage: Known[float] | None = None
     """The nominal voltage (V), which converts Ah to kWh."""
     rated_capacity: Known[float] | None = None
@@ -108,7 +124,10 @@ def guess_system_voltage(measured_volts: float) -> float:
 
 
 def describe(
-    user: Ratings, device: Ratings, measured_volts: float | None
+    user: Ratings,
+    device: Ratings,
+    measured_volts: float | None,
+    inference: Inference | None = None,
 ) -> Description:
     """Merge the user's and the device's ratings, and guess the rest from a voltage.
 
@@ -116,8 +135,15 @@ def describe(
     computes its state of charge from its own figure, so times and cycles must too.
     """
     chemistry = _chemistry(user, device)
-    count = _cell_count(user, device, value_of(chemistry), measured_volts)
+    inferred_cells = None
+    if chemistry is None and inference and inference.is_conclusive:
+        chemistry = Known(CHEMISTRIES[inference.chemistry], Source.GUESS)
+        inferred_cells = inference.cells
+    count = _cell_count(
+        user, device, value_of(chemistry), measured_volts, inferred_cells
+    )
     voltage = _stated_system_voltage(user, device)
+    builds = _builds(value_of(chemistry), count, value_of(voltage), measured_volts)
     if chemistry and count.cells:
         nominal_volts = count.cells.value * chemistry.value.nominal_voltage
         voltage = Known(nominal_volts, count.cells.source)
@@ -135,6 +161,8 @@ def describe(
         chemistry=chemistry,
         cells=count.cells,
         fewest_cells=count.fewest or value_of(count.cells),
+        builds=builds,
+        low_level=_low_level(user, device, value_of(chemistry)),
         voltage=voltage,
         rated_capacity=_from_user(user.capacity) or capacity,
         capacity=capacity,
@@ -156,6 +184,30 @@ def _chemistry(user: Ratings, device: Ratings) -> Known[Chemistry] | None:
     return Known(CHEMISTRIES[key.value], key.source) if key else None
 
 
+def _low_level(
+    user: Ratings, device: Ratings, chemistry: Chemistry | None
+) -> Known[float]:
+    """Return the user's low level (%), or else the device's, or the chemistry's."""
+    if stated := _from_user(user.low_level) or _from_device(device.low_level):
+        return stated
+    is_lead = chemistry is not None and chemistry.is_lead
+    return Known(LEAD_LOW_SOC if is_lead else DEFAULT_LOW_SOC, Source.DEFAULT)
+
+
+def _builds(
+    chemistry: Chemistry | None,
+    count: _CellCount,
+    system_volts: float | None,
+    measured_volts: float | None,
+) -> tuple[Build, ...]:
+    """Return the builds that are possible with what is known."""
+    cells = value_of(count.cells)
+    if chemistry is None:
+        return possible_builds(cells, system_volts, measured_volts)
+    counts = filter(None, dict.fromkeys((count.fewest, cells)))
+    return tuple(Build(chemistry, in_series) for in_series in counts)
+
+
 def _stated_system_voltage(user: Ratings, device: Ratings) -> Known[float] | None:
     return _from_user(user.system_voltage) or _from_device(device.system_voltage)
 
@@ -165,6 +217,7 @@ def _cell_count(
     device: Ratings,
     chemistry: Chemistry | None,
     measured_volts: float | None,
+    inferred_cells: int | None,
 ) -> _CellCount:
     """Return the stated count, or else derive it from a stated or measured voltage."""
     if user.cells:
@@ -176,6 +229,8 @@ def _cell_count(
         return _CellCount(None)
     if system := _stated_system_voltage(user, device):
         return _CellCount(Known(chemistry.cells_in(system.value), system.source))
+    if inferred_cells:
+        return _CellCount(Known(inferred_cells, Source.GUESS))
     likely = chemistry.likely_cells(measured_volts) if measured_volts else []
     if not likely:
         return _CellCount(None)

@@ -105,6 +105,7 @@ def _config_entry_to_1_2(entry: dict[str, Any]) -> dict[str, Any]:
     """
     data = entry["data"]
     options = entry["options"]
+    _drop_unchosen_low_level(data, options)
     _move_chemistry(data, options)
     _move_cells(data, options)
     _move_capacity(data, options)
@@ -117,6 +118,17 @@ def _config_entry_to_1_2(entry: dict[str, Any]) -> dict[str, Any]:
         if isinstance(data.get(field), str):
             data[field] = [data[field]]
     return entry
+
+
+def _drop_unchosen_low_level(data: dict[str, Any], options: dict[str, Any]) -> None:
+    """Remove a low level that the forms had filled in, so it follows the chemistry.
+
+    They stored 50 for a battery that was set up as lead, and 20 for any other. Any
+    other value was typed by the owner.
+    """
+    was_set_up_as_lead = data.get("chemistry") in ("agm", "gel", "wet", "calcium")
+    if options.get("low_level") == (50 if was_set_up_as_lead else 20):
+        del options["low_level"]
 
 
 def _move_chemistry(data: dict[str, Any], options: dict[str, Any]) -> None:

@@ -182,7 +182,7 @@ class BankDriver(Driver[VirtualHost]):
         cell_counts = []
         for device in devices:
             battery = device.description
-            if battery.chemistry:
+            if battery.chemistry and battery.chemistry.source is not Source.GUESS:
                 chemistries.add(battery.chemistry.value.key)
             if battery.cells and battery.cells.source is not Source.GUESS:
                 cell_counts.append(battery.cells.value)

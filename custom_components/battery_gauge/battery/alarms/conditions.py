@@ -3,9 +3,11 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from ...model.chemistry import Chemistry
+from ...model.chemistry import CHEMISTRIES, Chemistry
 from ...model.description import value_of
+from ...model.inference import ANY_LEAD
 from ...model.quantities import split_cell_key
+from ...model.use import Use
 from ..part import DeviceContext
 from ..status.cells import cell_voltage_spread
 
@@ -47,22 +49,45 @@ def by_chemistry(limit_fn: ChemistryFn, fallback: float | None = None) -> LimitF
     return default_limit
 
 
-def by_cell_count(cell_volts_fn: ChemistryFn, *, fewest: bool = False) -> LimitFn:
-    """Make a default limit (V) from one cell's, times the cells in series.
-
-    With `fewest`, a guessed cell count is the lowest one that fits the voltage.
-    """
+def by_cell_count(cell_volts_fn: ChemistryFn) -> LimitFn:
+    """Make a value (V) from one cell's, times the cells. It needs a chemistry."""
 
     def default_limit(battery: DeviceContext) -> float | None:
-        description = battery.description
-        chemistry = value_of(description.chemistry)
-        cells = description.fewest_cells if fewest else value_of(description.cells)
+        chemistry = value_of(battery.description.chemistry)
+        cells = value_of(battery.description.cells)
         if chemistry is None or not cells:
             return None
         cell_volts = cell_volts_fn(chemistry)
         return cell_volts * cells if cell_volts else None
 
     return default_limit
+
+
+def default_low_volts(battery: DeviceContext) -> float | None:
+    """Return the lowest limit (V) of any way in which the battery may be built."""
+    builds = battery.description.builds
+    return min((build.low_volts for build in builds), default=None)
+
+
+def default_high_volts(battery: DeviceContext) -> float | None:
+    """Return the highest limit (V) of any way in which the battery may be built."""
+    builds = battery.description.builds
+    return max((build.high_volts for build in builds), default=None)
+
+
+def default_min_charge_celsius(battery: DeviceContext) -> float:
+    """Return the chemistry's limit (°C), or else lithium's unless it is a starter."""
+    chemistry = value_of(battery.description.chemistry)
+    if chemistry is None:
+        chemistry = CHEMISTRIES[ANY_LEAD if battery.use is Use.STARTER else "lifepo4"]
+    return chemistry.min_charge_celsius
+
+
+def can_run_out(battery: DeviceContext, _is_on: bool) -> bool:
+    """Return False while the grid backs a home battery up, unless a limit is set."""
+    if "nearly_empty" in battery.settings.limits:
+        return True
+    return battery.use is not Use.HOME or battery.grid_lost_at is not None
 
 
 def soc_for_low(battery: DeviceContext, is_on: bool) -> float | None:
@@ -100,11 +125,9 @@ def cell_count_may_be_right(battery: DeviceContext, _is_on: bool) -> bool | None
 
 
 def _lead_compensation_volts(battery: DeviceContext, degrees: float) -> float:
-    """Return how far a charger moves its voltage for so many °C. Zero unless lead."""
-    chemistry = value_of(battery.description.chemistry)
-    if chemistry is None or not chemistry.is_lead:
-        return 0.0
-    cells = value_of(battery.description.cells) or 0
+    """Return how far a charger moves its voltage for so many °C. Zero if not lead."""
+    builds = battery.description.builds
+    cells = max((build.cells for build in builds if build.chemistry.is_lead), default=0)
     degrees = min(max(degrees, 0.0), MAX_COMPENSATION_CELSIUS)
     return degrees * LEAD_CELL_VOLTS_PER_CELSIUS * cells
 
@@ -163,11 +186,9 @@ def cell_spread_is_meaningful(battery: DeviceContext, _is_on: bool) -> bool | No
 
 
 def default_max_cell_volts(battery: DeviceContext) -> float | None:
-    """Return the upper limit (V) of one lithium cell. None for any other battery."""
-    chemistry = value_of(battery.description.chemistry)
-    if chemistry is None or chemistry.is_lead:
-        return None
-    return chemistry.high_voltage
+    """Return the upper limit (V) of one cell, the highest if unknown. None for lead."""
+    chemistry = value_of(battery.description.chemistry) or CHEMISTRIES["li_ion"]
+    return None if chemistry.is_lead else chemistry.high_voltage
 
 
 class _WorstCell(NamedTuple):
@@ -185,8 +206,10 @@ def _worst_cell(battery: DeviceContext) -> _WorstCell | None:
     )
     if spread is None or max_volts is None:
         return None
-    chemistry = value_of(battery.description.chemistry)
-    min_volts = chemistry.min_cell_voltage if chemistry else 0.0
+    chemistries = [build.chemistry for build in battery.description.builds]
+    if chemistry := value_of(battery.description.chemistry):
+        chemistries = [chemistry]
+    min_volts = min((cell.min_cell_voltage for cell in chemistries), default=0.0)
     if spread.highest - max_volts >= min_volts - spread.lowest:
         return _WorstCell(spread.highest, max_volts, is_high=True)
     return _WorstCell(spread.lowest, min_volts, is_high=False)

@@ -69,7 +69,7 @@ class AlarmMonitor(Part):
         if context.usual_low_level != context.low_level:
             attributes["usual_level"] = context.usual_low_level
         context.publisher.annotate("low", attributes)
-        self._warnings.limits.setdefault("low", context.settings.low_level)
+        self._warnings.limits.setdefault("low", context.description.low_level.value)
 
     def _add_alarms_of_surroundings(self) -> None:
         """Add the alarms that need only the options, and nothing from the source."""
@@ -80,14 +80,15 @@ class AlarmMonitor(Part):
                 self._warnings.add(alarm.name)
 
     def _awaits_first_voltage(self, name: str, check: LimitCheck) -> bool:
-        """Return whether a limit lacks only the cell count, which a voltage will give.
+        """Return whether a limit lacks only the system, which a voltage will give.
 
         Such an alarm keeps its state from the last run.
         """
         if name in self._context.settings.alarms_off:
             return False
-        has_chemistry = self._context.description.chemistry is not None
-        return has_chemistry and check.schedule is Schedule.EACH_READING
+        description = self._context.description
+        may_get_limit = description.chemistry is not None or not description.voltage
+        return may_get_limit and check.schedule is Schedule.EACH_READING
 
     @override
     def on_reading(self, reading: Reading, now: float, wall: float) -> None:

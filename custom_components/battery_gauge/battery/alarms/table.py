@@ -5,6 +5,7 @@ the hystereses and the times are judgements: each time is longer than the ordina
 event that looks like the alarm, such as cranking, a load's inrush or a passing cloud.
 """
 
+from ...model.description import MAX_LOW_SOC
 from ...model.durations import MINUTE
 from ...model.fields import Number
 from ...model.quantities import ALARM_PREFIX
@@ -43,6 +44,24 @@ _CHECKED_BY_US = (
         ),
     ),
     AlarmDescription(
+        name="nearly_empty",
+        severity=Severity.CRITICAL,
+        wake_group=WakeGroup.LOW_VOLTAGE,
+        is_about_soc=True,
+        check=LimitCheck(
+            keys=("state_of_charge",),
+            unit="%",
+            has_fn=lambda has: "state_of_charge" in has.keys,
+            value_fn=conditions.soc_for_low,
+            applies_fn=conditions.can_run_out,
+            option=Number(1, MAX_LOW_SOC, 0.5, "%"),
+            default_limit_fn=lambda battery: battery.low_level / 2,
+            hysteresis_fn=lambda *_: 5.0,
+            raise_seconds=10,
+            backs_off=False,
+        ),
+    ),
+    AlarmDescription(
         name="grid_lost",
         wake_group=WakeGroup.GRID_LOST,
         check=LimitCheck(
@@ -70,7 +89,7 @@ _CHECKED_BY_US = (
             has_fn=lambda has: has.volts,
             applies_fn=conditions.cell_count_may_be_right,
             option=_VOLTAGE_OPTION,
-            default_limit_fn=by_cell_count(lambda cell: cell.low_voltage, fewest=True),
+            default_limit_fn=conditions.default_low_volts,
             hysteresis_fn=conditions.voltage_hysteresis,
             raise_seconds=30,
         ),
@@ -87,7 +106,7 @@ _CHECKED_BY_US = (
             has_fn=lambda has: has.volts,
             applies_fn=conditions.cell_count_may_be_right,
             option=_VOLTAGE_OPTION,
-            default_limit_fn=by_cell_count(lambda cell: cell.high_voltage),
+            default_limit_fn=conditions.default_high_volts,
             threshold_fn=conditions.high_voltage_threshold,
             is_upper_fn=lambda _: True,
             hysteresis_fn=conditions.voltage_hysteresis,
@@ -106,7 +125,7 @@ _CHECKED_BY_US = (
             value_fn=conditions.lowest_temperature,
             applies_fn=lambda battery, _: battery.derived.is_charging,
             option=Number(-40, 20, 1, "°C"),
-            default_limit_fn=by_chemistry(lambda cell: cell.min_charge_celsius),
+            default_limit_fn=conditions.default_min_charge_celsius,
             hysteresis_fn=lambda *_: 2.0,
             raise_seconds=MINUTE,
             clear_seconds=10 * MINUTE,

@@ -15,7 +15,9 @@ from ...model.reading import Event
 from ..part import DeviceContext
 from .table import ALARMS
 
-_SOC_WARNINGS = tuple(name for name, alarm in ALARMS.items() if alarm.is_about_soc)
+_SOC_WARNINGS = tuple(
+    name for name, alarm in ALARMS.items() if alarm.is_about_soc and not alarm.is_alarm
+)
 """The warnings that are not alarms. Their names are also their entity keys."""
 
 
@@ -213,8 +215,10 @@ class Warnings:
     def _announce(self, key: str) -> None:
         """Record a raised warning, and fire an alarm's event unless the driver does."""
         self._on_raised(key)
-        if key not in _SOC_WARNINGS and not self._profile.own_alarms:
-            self._outputs.announce(Event("alarm", key.removeprefix(ALARM_PREFIX)))
+        name = key.removeprefix(ALARM_PREFIX)
+        driver_announces = self._profile.own_alarms and name not in self.judged
+        if key not in _SOC_WARNINGS and not driver_announces:
+            self._outputs.announce(Event("alarm", name))
 
     def _publish(self, key: str) -> None:
         """Publish a warning's state and `problem`. That creates a missing entity."""

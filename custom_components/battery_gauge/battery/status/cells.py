@@ -46,6 +46,18 @@ class Spread(NamedTuple):
         return self.highest > BOTTOM_HIGHEST_VOLTS
 
 
+def known_cell_voltages(values: Mapping[str, Value]) -> list[float]:
+    """Return each cell's voltage, or else the two extremes. Empty if any is unknown."""
+    reported: list[Value] = []
+    while (key := f"cell_{len(reported) + 1}_voltage") in values:
+        reported.append(values[key])
+    if not reported:
+        reported.append(values.get("lowest_cell_voltage"))
+        reported.append(values.get("highest_cell_voltage"))
+    cells = [volts for volts in reported if isinstance(volts, float) and volts > 0]
+    return cells if len(cells) >= max(len(reported), 2) else []
+
+
 def cell_voltage_spread(
     values: Mapping[str, Value], weakest: int | None
 ) -> Spread | None:
@@ -53,16 +65,10 @@ def cell_voltage_spread(
 
     `weakest` is the cell that was the weakest so far, if any.
     """
-    reported: list[Value] = []
-    while (key := f"cell_{len(reported) + 1}_voltage") in values:
-        reported.append(values[key])
-    is_numbered = bool(reported)
-    if not is_numbered:
-        reported.append(values.get("lowest_cell_voltage"))
-        reported.append(values.get("highest_cell_voltage"))
-    cells = [volts for volts in reported if isinstance(volts, float) and volts > 0]
-    if len(cells) < max(len(reported), 2):
+    cells = known_cell_voltages(values)
+    if not cells:
         return None
+    is_numbered = "cell_1_voltage" in values
     lowest = min(cells)
     highest = max(cells)
     if not is_numbered:

@@ -108,7 +108,7 @@ class BaseLoad(Part):
     ) -> None:
         """Recalculate, if the hour, the history or the low level has changed."""
         this_hour = int(wall // HOUR)
-        low_level = self._context.settings.low_level
+        low_level = self._context.description.low_level.value
         inputs = (history.revision, this_hour, low_level)
         if inputs == self._last_inputs:
             return

@@ -5,7 +5,7 @@ from collections.abc import Callable, Hashable
 from typing import Any, override
 
 from ...model.chemistry import CHEMISTRIES
-from ...model.description import Ratings
+from ...model.description import MAX_LOW_SOC, Ratings
 from ...model.device_log import DeviceLog
 from ...model.driver import BroadcastDriver, BroadcastHost
 from ...model.electrical import with_sign_inverted
@@ -107,9 +107,11 @@ class BatteryCheck(BroadcastDriver):
         return {"changed": written, "before": before, "after": after}
 
     def _publish_settings(self, block: bytes) -> dict[str, Any]:
-        """Publish the chemistry of a block of app settings, and return its values."""
+        """Publish the ratings in a block of app settings, and return its values."""
         values = settings.decode_app(block)
-        ratings = Ratings(chemistry=values["chemistry"])
+        low_alarm = values["low_alarm"]
+        low_level = min(low_alarm, MAX_LOW_SOC) if low_alarm else None
+        ratings = Ratings(chemistry=values["chemistry"], low_level=low_level)
         self.host.publish(Reading(ratings=ratings, live=False))
         self._follow_chemistry(values["chemistry"])
         return values

@@ -169,7 +169,9 @@ class Listener(BroadcastDriver):
             known["true_rms"] = values["true_rms"]
         self.host.memory["known"] = known
         # Its one bit cannot tell one kind of lead battery from another.
-        ratings = Ratings(chemistry="lifepo4" if values["lithium"] else None)
+        ratings = Ratings(chemistry="lifepo4")
+        if not values["lithium"]:
+            ratings = Ratings(is_set_to_lead=True)
         shown = {
             name: value
             for name, value in values.items()
