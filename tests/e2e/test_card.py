@@ -236,7 +236,9 @@ async def starts_and_stops_a_cell(page, device):
     await page.do(card("batlab", "button:disabled:has-text('Stop slot 3')"), "waitFor")
     assert (await page.do(stop, "boundingBox"))["x"] == place["x"]
     await device.act("stop_test", cell=4)
-    await page.shows(card("batlab"), "Last results.*Grade, Stopped on request")
+    await page.shows(
+        card("batlab"), "Last results.*Grade, Lithium-ion, Stopped on request"
+    )
     assert await page.do("ha-toast:visible", "count") == 0
 
 

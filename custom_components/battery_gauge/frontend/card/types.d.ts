@@ -121,6 +121,7 @@ export interface Result {
   label: string | null;
   cell: number;
   test: string;
+  chemistry: string;
   outcome: string;
   reason: string | null;
   capacity: number | null;

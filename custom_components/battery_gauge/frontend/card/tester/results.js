@@ -41,12 +41,12 @@ function resultRow(device, result, largestMah) {
 }
 
 /**
- * Name the test, and say why it ended if it was not completed.
+ * Name the test and the chemistry, and say why the test ended if it was not completed.
  * @type {(device: Device, result: Result) => string}
  */
-function describeResult(device, { test, outcome, reason, partial }) {
+function describeResult(device, { test, chemistry, outcome, reason, partial }) {
   const [cell] = device.cells;
-  const notes = [optionName(device, "test", test)];
+  const notes = [optionName(device, "test", test), optionName(device, "chemistry", chemistry)];
   if (cell && outcome !== "completed") {
     if (reason !== "user") notes.push(cell.format("cell_phase", outcome));
     if (reason) notes.push(cell.format("cell_stop_reason", reason));
