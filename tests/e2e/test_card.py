@@ -237,7 +237,8 @@ async def starts_and_stops_a_cell(page, device):
     assert (await page.do(stop, "boundingBox"))["x"] == place["x"]
     await device.act("stop_test", cell=4)
     await page.shows(
-        card("batlab"), "Last results.*Grade, Lithium-ion, Stopped on request"
+        card("batlab"),
+        r"Last results.*Grade, Lithium-ion \(4.20 V\), Stopped on request",
     )
     assert await page.do("ha-toast:visible", "count") == 0
 
