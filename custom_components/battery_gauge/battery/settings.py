@@ -35,6 +35,7 @@ CAPACITY = Number(0.1, 100_000, 0.1, "Ah")
 CAPACITY_ENERGY = Number(0.001, 10_000, 0.001, "kWh")
 CELLS = Number(1, 200, strict=True)
 USE = Choice(tuple(use.value for use in Use), "use")
+LOW_LEVEL = Number(1, MAX_LOW_SOC, 1, "%")
 RESERVE = Number(0, 95, 1, "%")
 _OPTIONAL_CHEMISTRY = Choice(
     (NO_CHEMISTRY, *CHEMISTRIES), "chemistry", default=NO_CHEMISTRY
@@ -71,7 +72,7 @@ def option_fields(profile: Profile, config: Mapping[str, Any]) -> dict[str, Fiel
     fields: dict[str, Field] = {}
     if profile.is_battery:
         fields["use"] = USE
-        fields["low_level"] = Number(1, MAX_LOW_SOC, 1, "%")
+        fields["low_level"] = LOW_LEVEL
         if not profile.sleeps:
             fields.update(_INSTALLATION_FIELDS)
         fields.update(_chemistry_fields(profile, config))

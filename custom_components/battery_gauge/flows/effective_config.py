@@ -1,7 +1,7 @@
-"""The chemistry, cells and capacity under Configure: what is shown, and what is stored.
+"""The ratings and the limits under Configure: what is shown, and what is stored.
 
 The form shows the values that are in force, also where the device or the voltage gives
-them. The device's chemistry is not stored as the user's, so that it can still change.
+them. What the user leaves as it was shown is not stored, so that it can still change.
 """
 
 from collections.abc import Mapping
@@ -29,6 +29,7 @@ from .battery_fields import (
     stored_chemistry,
 )
 from .forms import has_any, only, without
+from .in_force import defaults_in_force
 
 MAX_SUGGESTED_VOLTS = 33.0
 """No system voltage is suggested from this measured voltage on.
@@ -48,10 +49,14 @@ class EffectiveConfig:
         self._volts: float | None = None
         self._device_chemistry: str | None = None
         self._use = entry.options.get("use")
+        self._defaults: dict[str, float] = {}
         if handle:
+            self._defaults = without(defaults_in_force(handle.device), entry.options)
             self._use = handle.device.use
             self._volts = handle.device.observations.number("voltage")
             self._device_chemistry = handle.device.nameplate.ratings.chemistry
+        if has_any(entry.options, CAPACITY_OPTIONS):
+            self._defaults = without(self._defaults, CAPACITY_OPTIONS)
 
     def adapt_fields(self, fields: Mapping[str, Field]) -> dict[str, Field]:
         """Return the fields that suit the use, with the chemistry's default."""
@@ -71,7 +76,8 @@ class EffectiveConfig:
 
     def form_values(self) -> dict[str, Any]:
         """Return the values that the form is filled in with."""
-        values = without(self._options, [CELLS_COUNTED])
+        values: dict[str, Any] = dict(self._defaults)
+        values.update(without(self._options, [CELLS_COUNTED]))
         if self._use:
             values["use"] = str(self._use)
         chemistry = stored_chemistry(self._options)
@@ -87,6 +93,10 @@ class EffectiveConfig:
 
     def options_to_store(self, entered: Mapping[str, Any]) -> dict[str, Any]:
         """Return the options for a checked submission, or raise InvalidInputError."""
+        left_as_shown = [
+            name for name, value in self._defaults.items() if entered.get(name) == value
+        ]
+        entered = without(entered, left_as_shown)
         options = without(entered, CAPACITY_OPTIONS)
         options.update(entered_capacity(entered, self._options))
         if "use" not in options:

@@ -20,6 +20,7 @@ from ..sources.driver import has_flow
 from ..sources.sensors import CELLS_FIELD, MAIN_FIELDS, read_cells, references
 from .base import BaseFlow
 from .battery_fields import (
+    cells_are_outdated,
     check_capacity_unit,
     count_cells,
     counted_cells,
@@ -80,9 +81,12 @@ class ExistingFlow(BaseFlow):
             _, our_entry = dr.async_get_device_and_config_entry_for_domain(
                 self.hass, self._group_key or "", domain=DOMAIN
             )
-            if our_entry is None:
-                return await self.async_step_existing_sensors()
-            error = "one_of_ours"
+            if our_entry is not None:
+                error = "one_of_ours"
+            elif await self._device_is_added():
+                error = "already_added"
+            else:
+                return await self._existing_sensors_form(None)
         devices = selector({"device": {"entity": {"domain": "sensor"}}})
         fields = {vol.Optional("source_device"): devices}
         return self.show_form("existing", fields, user_input, error)
@@ -94,6 +98,26 @@ class ExistingFlow(BaseFlow):
         # A discovery may have waited for days, so its form is filled in afresh.
         if user_input is None or self._survey is None:
             self._survey = await self._take_survey()
+        return await self._existing_sensors_form(user_input)
+
+    async def _device_is_added(self) -> bool:
+        """Survey the chosen device, and return whether an entry reads its battery."""
+        self._survey = await self._take_survey()
+        main_sensors = only(self._survey.fields, MAIN_FIELDS)
+        if not self._group_key or not main_sensors:
+            return False
+        for entry in self.other_entries:
+            in_use = only(sensors_as_entered(self.hass, entry.data), MAIN_FIELDS)
+            is_existing = entry.data.get(CONF_PROFILE) == _PROFILE
+            if is_existing and in_use.items() <= main_sensors.items():
+                return True
+        return False
+
+    async def _existing_sensors_form(
+        self, user_input: dict[str, Any] | None
+    ) -> ConfigFlowResult:
+        """Show the form that the survey fills in, or save what it submitted."""
+        assert self._survey is not None
         suggested = self._survey.fields
         entered = dict(suggested)
         errors = {}
@@ -184,6 +208,8 @@ class ExistingFlow(BaseFlow):
         options = entry.options if entry else {}
         volts = read_sensor(self.hass, entered, "voltage_entity")
         cells = entered_cells(entered, options, volts)
+        if not entry and _cells_were_for_other_chemistry(entered, suggested, volts):
+            cells = {}
         if soc_is_estimated and not cells:
             count = measured_cells or count_cells(
                 CHEMISTRIES[entered["chemistry"]], options, volts
@@ -194,6 +220,15 @@ class ExistingFlow(BaseFlow):
 
 def _unique_id(group_key: str) -> str:
     return f"existing-{group_key}"
+
+
+def _cells_were_for_other_chemistry(
+    entered: Mapping[str, Any], suggested: Mapping[str, Any], volts: float | None
+) -> bool:
+    """Return whether inferred cells were left standing, and their chemistry not."""
+    if "chemistry" in entered:
+        return cells_are_outdated(entered, suggested, volts)
+    return entered.get("cells") == suggested.get("cells")
 
 
 def _has_sensors(entry: ConfigEntry, sensors: Mapping[str, Any]) -> bool:

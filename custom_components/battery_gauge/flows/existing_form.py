@@ -18,6 +18,7 @@ from .sensor_fields import POWER_PAIR_FIELDS, sensor_schema
 from .sign import CONF_INVERT_CURRENT, SIGNED_FIELDS, ClearFlow, sign_schema
 
 _MORE_SECTION = "more"
+_BUILD_FIELDS = ("chemistry", "cells")
 _MAIN_SENSORS = (*MAIN_FIELDS, "temperature_entity")
 """The sensors that say which battery this is."""
 _EXTRA_SENSORS = (*METER_FIELDS, "solar_entity", ALARM_FIELD)
@@ -38,13 +39,19 @@ def existing_schema(
     top_level = {name: TextSelector(), **shared}
     more = sensor_schema(_MORE_SENSORS)
     more.update(form_schema({"state_of_charge": STATE_OF_CHARGE}))
-    if _sign_is_known(entered, suggested):
+    # The question and the switch say the same, so only one of them is in sight.
+    switch = form_schema({CONF_INVERT_CURRENT: Toggle()})
+    sign_is_known = _sign_is_known(entered, suggested)
+    if sign_is_known:
         more.update(sign_schema(quoted_flow))
     else:
+        more.update(switch)
         top_level.update(sign_schema(quoted_flow))
-    top_level.update(form_schema({"chemistry": CHEMISTRY, **CAPACITY_FIELDS}))
+    top_level.update(form_schema({"chemistry": CHEMISTRY, "cells": CELLS}))
+    top_level.update(form_schema(CAPACITY_FIELDS))
     top_level.update(sensor_schema(_MAIN_SENSORS))
-    top_level.update(form_schema({CONF_INVERT_CURRENT: Toggle(), "cells": CELLS}))
+    if sign_is_known:
+        top_level.update(switch)
     top_level.update(sensor_schema(_EXTRA_SENSORS))
     return build_form(flow, top_level, {_MORE_SECTION: more}, entered)
 
@@ -68,6 +75,8 @@ def read_submission(
     left_out: list[str] = []
     if not main_sensors:
         left_out.extend(_TOP_LEVEL_SENSORS)
+        if not has_any(entered, _BUILD_FIELDS):
+            left_out.extend(_BUILD_FIELDS)
         if not has_any(entered, CAPACITY_FIELDS):
             left_out.extend(CAPACITY_FIELDS)
     # With other main sensors, this is another battery than the suggested one.

@@ -1,12 +1,31 @@
 """Build forms that have collapsed sections, and read what they submit."""
 
 from collections.abc import Collection, Mapping
-from typing import Any
+from typing import Any, override
 
 from homeassistant.data_entry_flow import FlowHandler, section
 import probatio as vol
 
 from ..helpers.form_fields import FormFields
+
+
+class _SectionedSchema(vol.Schema):
+    """A form that also accepts the fields of its sections at the top level.
+
+    Which fields are folded away depends on the evidence, which a program cannot know.
+    """
+
+    @override
+    def __call__(self, data: Any, *, context: Any = None) -> Any:
+        """Return the checked submission."""
+        fields = {}
+        for kind in self.schema.values():
+            if isinstance(kind, section):
+                folded = kind.schema.schema.items()
+                fields.update(
+                    {vol.Optional(str(name)): check for name, check in folded}
+                )
+        return vol.Schema(fields | self.schema)(data, context=context)
 
 
 def build_form(
@@ -23,17 +42,18 @@ def build_form(
             schema = vol.Schema(section_fields)
             fields[vol.Optional(name)] = section(schema, {"collapsed": True})
             suggested[name] = values
-    return flow.add_suggested_values_to_schema(vol.Schema(fields), suggested)
+    filled = flow.add_suggested_values_to_schema(vol.Schema(fields), suggested)
+    return _SectionedSchema(filled.schema)
 
 
 def merge_sections(
     user_input: Mapping[str, Any], sections: Collection[str]
 ) -> dict[str, Any]:
     """Return a submission with the fields of its sections moved to the top level."""
-    merged = without(user_input, sections)
+    merged: dict[str, Any] = {}
     for name in sections:
         merged.update(user_input.get(name, {}))
-    return merged
+    return merged | without(user_input, sections)
 
 
 def only(values: Mapping[str, Any], names: Collection[str]) -> dict[str, Any]:

@@ -11,6 +11,7 @@ from ..battery.settings import LIMIT_SUFFIX, option_fields
 from ..catalog import PROFILES
 from ..helpers.errors import explained
 from ..helpers.form_fields import form_schema
+from ..helpers.words import Words
 from ..model.const import CONF_LINK, CONF_PROFILE
 from ..model.errors import InvalidInputError, TranslatedError
 from ..model.fields import Choices, Field, Toggle, check_fields
@@ -22,6 +23,7 @@ from ..runtime.solar_forecast import async_list_solar_forecasts
 from .device_form import DeviceForm
 from .effective_config import EffectiveConfig
 from .forms import build_form, merge_sections, only, without
+from .in_force import in_force_texts
 
 ALARMS_SECTION = "alarms"
 """A section of the form. Its fields are stored beside the other options."""
@@ -55,6 +57,8 @@ class BatteryOptionsFlow(OptionsFlow):
     """Show the options that apply to an entry, then any form of the device's own."""
 
     _device_form: DeviceForm
+    _shown: EffectiveConfig
+    """What was in force when the form was opened. It may change meanwhile."""
 
     @property
     def _profile(self) -> Profile:
@@ -82,10 +86,14 @@ class BatteryOptionsFlow(OptionsFlow):
         # Home Assistant migrates an entry when it loads it, so never a disabled one.
         migrate_config_entry(self.hass, self.config_entry)
         fields = await self._option_fields()
-        config = EffectiveConfig(self.config_entry, self._handle)
+        if user_input is None:
+            self._shown = EffectiveConfig(self.config_entry, self._handle)
+        config = self._shown
         fields = config.adapt_fields(fields)
         if user_input is None:
-            return self._show_options(fields, config.form_values(), _FormError({}))
+            return await self._show_options(
+                fields, config.form_values(), _FormError({})
+            )
 
         entered = self._entered_options(fields, user_input)
         try:
@@ -94,10 +102,10 @@ class BatteryOptionsFlow(OptionsFlow):
                 if user_input.get(toggle):
                     return await self._open_device_form(key, options)
         except _FormError as error:
-            return self._show_options(fields, entered, error)
+            return await self._show_options(fields, entered, error)
         return self.async_create_entry(data=options)
 
-    def _show_options(
+    async def _show_options(
         self, fields: Mapping[str, Field], values: Mapping[str, Any], error: _FormError
     ) -> ConfigFlowResult:
         """Show the form, filled in with `values`."""
@@ -108,11 +116,13 @@ class BatteryOptionsFlow(OptionsFlow):
             section: form_schema(_fields_in(fields, section), present)
             for section in _sections(fields)
         }
+        device = self._handle.device if self._handle else None
+        in_force = in_force_texts(await Words.load(self.hass), device)
         return self.async_show_form(
             step_id="init",
             data_schema=build_form(self, top_level, sections, values),
             errors=error.errors,
-            description_placeholders={"reason": error.reason},
+            description_placeholders={"reason": error.reason, **in_force},
         )
 
     def _entered_options(
@@ -124,7 +134,7 @@ class BatteryOptionsFlow(OptionsFlow):
         for section in sections:
             if section not in user_input:
                 section_fields = _fields_in(fields, section)
-                entered.update(only(self.config_entry.options, section_fields))
+                entered = only(self.config_entry.options, section_fields) | entered
         return without(entered, self._device_form_toggles)
 
     async def _checked_options(
@@ -204,7 +214,7 @@ class BatteryOptionsFlow(OptionsFlow):
             await self._device_form.read()
         except TranslatedError as error:
             reason = await explained(self.hass, error, self._device_form.action)
-            raise _FormError({"base": "failed"}, reason) from error
+            raise _FormError({"base": "saved_but_not_read"}, reason) from error
         return await self._device_step(key, None)
 
     async def _device_step(

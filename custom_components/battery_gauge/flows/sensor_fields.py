@@ -27,7 +27,7 @@ LIST_FIELDS = (*POWER_PAIR_FIELDS, "temperature_entity", ALARM_FIELD, CELLS_FIEL
 MAX_SENSORS_PER_FIELD = 32
 """A judgement: enough for one sensor on each cell of a large battery."""
 
-_EXTREME_CELL_FIELDS = ("lowest_cell_entity", "highest_cell_entity")
+EXTREME_CELL_FIELDS = ("lowest_cell_entity", "highest_cell_entity")
 _NUMBER_DOMAINS = ["sensor", "number", "input_number"]
 _ALARM_DOMAINS = ["binary_sensor", "sensor"]
 _WRONG_UNIT_ERRORS: dict[str | None, str] = {
@@ -110,7 +110,7 @@ def _check_combination(sensors: Mapping[str, Any]) -> None:
     """Raise InvalidInputError if the sensors do not go together."""
     if len(only(sensors, POWER_PAIR_FIELDS)) == 1:
         raise InvalidInputError("half_a_pair")
-    if len(only(sensors, _EXTREME_CELL_FIELDS)) == 1:
+    if len(only(sensors, EXTREME_CELL_FIELDS)) == 1:
         raise InvalidInputError("one_cell_end")
     if "power_entity" in sensors and "charge_power_entity" in sensors:
         raise InvalidInputError("power_twice")

@@ -18,6 +18,7 @@ from ..sources.sensors import (
     references,
 )
 from .battery_fields import CAPACITY_FIELDS
+from .inference import inference_text
 from .survey import Survey
 
 
@@ -30,6 +31,8 @@ def summary(
         *_measured_capacity_lines(words, survey),
         *_disabled_sensor_lines(words, entered, survey),
     ]
+    if survey.inference:
+        lines.append(inference_text(words, survey.inference))
     return "\n".join(f"- {line}" for line in lines) or "–"
 
 

@@ -13,6 +13,7 @@ from homeassistant.core import HomeAssistant
 
 from ..history.source_sensors import read_flows_and_soc, sensors_with_recorded_value
 from ..model.errors import InvalidInputError
+from ..model.inference import Inference
 from ..sources.matching.candidate import Candidate, Match
 from ..sources.matching.flow_history import FlowAssessments, assess_flow
 from ..sources.matching.match import match
@@ -30,6 +31,7 @@ from .energy_dashboard import (
 )
 from .forms import without
 from .groups import EntityGroup, EntityGroups
+from .inference import infer_from_sensors
 from .sensor_fields import field_value
 from .units import OUR_UNITS, in_our_unit
 
@@ -52,6 +54,8 @@ class Survey:
     """The disabled sensor that would fill a field, by field."""
     capacity_is_measured: bool = False
     """The capacity was measured from the recorder's history."""
+    inference: Inference | None = None
+    """The chemistry that the sensors suggest."""
     reasons: dict[str, Any] = field(default_factory=dict)
     """Why each candidate was picked or not, as plain data."""
 
@@ -73,7 +77,19 @@ async def survey(hass: HomeAssistant, key: str | None) -> Survey:
         _apply_dashboard(hass, dashboard_battery, result)
     if group:
         result.fields["name"] = group.name
+    _suggest_chemistry(hass, result)
     return result
+
+
+def _suggest_chemistry(hass: HomeAssistant, result: Survey) -> None:
+    """Infer the chemistry and cells, and fill them in if limits may follow them."""
+    inference = infer_from_sensors(hass, result.fields)
+    result.inference = inference
+    if inference is None or not inference.is_conclusive:
+        return
+    result.fields["chemistry"] = inference.chemistry
+    if inference.cells:
+        result.fields["cells"] = inference.cells
 
 
 def _only_battery_without_device(

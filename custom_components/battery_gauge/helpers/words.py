@@ -11,7 +11,7 @@ from homeassistant.helpers.translation import async_get_translations
 
 from ..model.const import DOMAIN
 
-_CATEGORIES = ("common", "entity", "services")
+_CATEGORIES = ("common", "entity", "selector", "services")
 
 MINUTES_SHOWN_BELOW = 90
 """A longer duration is given in hours. A judgement of what reads best."""

@@ -52,6 +52,13 @@ class Issues:
             },
         )
 
+    def rename(self) -> None:
+        """Give the open repairs the battery's present name."""
+        for key, placeholders in list(self._last_set.items()):
+            if placeholders is not None:
+                self.forget(key)
+                self.set(key, True, **placeholders)
+
     def forget(self, key: str) -> None:
         """Forget a repair that was fixed, so that it returns if its cause does."""
         self._last_set.pop(key, None)

@@ -1,4 +1,4 @@
-"""Reads an entry's store, and identifies the hardware that it belongs to."""
+"""Reads an entry's store, and identifies the device that it belongs to."""
 
 from hashlib import sha256
 import logging
@@ -7,6 +7,7 @@ from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import CONF_ADDRESS
 from homeassistant.core import HomeAssistant
 from homeassistant.exceptions import ConfigEntryError, ConfigEntryNotReady
+from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers import issue_registry as ir
 
 from ..catalog import PROFILES
@@ -28,6 +29,16 @@ def identity_of(entry: ConfigEntry) -> str:
     """Return the prefix of an entry's unique IDs: its address, or else its ID."""
     identity: str = entry.data.get(CONF_ADDRESS) or entry.entry_id
     return identity
+
+
+def present_name(hass: HomeAssistant, entry: ConfigEntry) -> str:
+    """Return the name that the user has given an entry's device, or else its title."""
+    identifier = (DOMAIN, identity_of(entry))
+    registry = dr.async_get(hass)
+    device = registry.async_get_device_by_identifier(identifier, entry.entry_id)
+    if device and device.name_by_user:
+        return device.name_by_user
+    return entry.title
 
 
 def hardware_fingerprint(entry: ConfigEntry) -> str:
@@ -77,5 +88,8 @@ def _report_damage(
         is_persistent=True,
         severity=ir.IssueSeverity.WARNING,
         translation_key="damaged_store",
-        translation_placeholders={"name": escape_markdown(entry.title), "file": file},
+        translation_placeholders={
+            "name": escape_markdown(present_name(hass, entry)),
+            "file": file,
+        },
     )

@@ -36,6 +36,7 @@ from ..runtime.actions import Actions
 from ..runtime.battery import Battery
 from ..runtime.entry import Runtime
 from ..runtime.handle import DeviceHandle
+from ..runtime.restore import present_name
 
 ATTR_CONFIRM = "confirm"
 
@@ -188,5 +189,5 @@ def _find_target(hass: HomeAssistant, device_id: str) -> _CallTarget:
     runtime: Runtime = entry.runtime_data
     handle = runtime.packs.find(device_id)
     if handle is None:
-        raise InvalidInputError("wrong_device", name=entry.title)
+        raise InvalidInputError("wrong_device", name=present_name(hass, entry))
     return _CallTarget(runtime.actions, handle, cell)
