@@ -209,7 +209,7 @@ async def test_the_repair_sets_up_a_blank_unit(hass, radio, battery, device, clo
     flows = hass.data["repairs"]["flow_manager"]
     issue = {"issue_id": f"no_state_of_charge_{battery.entry.entry_id}"}
     form = await flows.async_init("battery_gauge", data=issue)
-    marks = [(type(one), one.default()) for one in form["data_schema"].schema]
+    marks = [(type(item), item.default()) for item in form["data_schema"].schema]
     assert marks == [(vol.Required, "")] * 2
     entered = {"chemistry": "lifepo4", "capacity": 200}
     radio.free_slot = False

@@ -15,7 +15,7 @@ REPORTS = sorted(
 
 
 @pytest.mark.parametrize(
-    "path", REPORTS, ids=lambda one: f"{one.parent.name}/{one.stem}"
+    "path", REPORTS, ids=lambda item: f"{item.parent.name}/{item.stem}"
 )
 async def test_a_report_gives_its_values(radio, plug, path):
     data = json.loads(path.read_bytes())["data"]

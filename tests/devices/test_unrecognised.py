@@ -22,7 +22,9 @@ async def test_it_is_read_only_until_a_frame_has_decoded(radio, clock, tmp_path)
     device.broadcast = lambda active: [NEWER]
     await clock.advance(1)
     listed = (await open_menu(clock, "nearby"))["data_schema"].schema["address"]
-    assert [one["label"] for one in listed.config["options"]] == [f"BC300? ({CHECK})"]
+    assert [option["label"] for option in listed.config["options"]] == [
+        f"BC300? ({CHECK})"
+    ]
     battery = await add_anyway(clock, CHECK, "batterycheck")
     await battery.restart()
     await battery.started()

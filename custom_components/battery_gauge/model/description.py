@@ -154,8 +154,7 @@ def describe(
     energy = _from_device(device.energy) or _from_user(user.energy)
     given_in_energy = energy is not None and capacity is None
     if voltage and voltage.value:
-        capacity = capacity or _converted(energy, 1000 / voltage.value, voltage.source)
-        energy = energy or _converted(capacity, voltage.value / 1000, voltage.source)
+        capacity, energy = _in_both_units(capacity, energy, voltage)
 
     return Description(
         chemistry=chemistry,
@@ -169,6 +168,15 @@ def describe(
         energy=energy,
         given_in_energy=given_in_energy,
     )
+
+
+def _in_both_units(
+    capacity: Known[float] | None, energy: Known[float] | None, voltage: Known[float]
+) -> tuple[Known[float] | None, Known[float] | None]:
+    """Return the capacity in Ah and in kWh, converting the one that is missing."""
+    capacity = capacity or _converted(energy, 1000 / voltage.value, voltage.source)
+    energy = energy or _converted(capacity, voltage.value / 1000, voltage.source)
+    return capacity, energy
 
 
 def _from_user[T](value: T | None) -> Known[T] | None:
