@@ -88,7 +88,7 @@ async def test_a_wrong_voltage_range_raises_a_repair(clock, plug):
 async def test_meters_share_a_udp_port(clock, plug):
     port = free_port(socket.SOCK_DGRAM)
     local = {"port": port, "listen_address": "127.0.0.1"}
-    first = plug(Ethernet(meter(1), port))
+    adapter = plug(Ethernet(meter(1), port))
     first = await add(clock, "udp", **local)
     other = plug(Ethernet(meter(1), port))
     other.device.house.percent = 50
@@ -98,9 +98,9 @@ async def test_meters_share_a_udp_port(clock, plug):
     }
     stranger = plug(Ethernet(meter(1), port, "127.0.0.2"))
     stranger.device.house.percent = 5
-    first.send(b"x" * 2000)
+    adapter.send(b"x" * 2000)
     for _ in range(3):
-        first.send(meter(3).line())
+        adapter.send(meter(3).line())
         await live(clock, 1)
     assert (
         first["state_of_charge"],
@@ -111,9 +111,13 @@ async def test_meters_share_a_udp_port(clock, plug):
     with fails_with("setup_would_strand"):
         await second.act("get_settings")
     await live(clock, 1)
-    assert [w.device.commands for w in (first, other, stranger)] == [[], ["$POLL"], []]
+    assert [w.device.commands for w in (adapter, other, stranger)] == [
+        [],
+        ["$POLL"],
+        [],
+    ]
     await first.unload()
-    first.unplug()
+    adapter.unplug()
     other.unplug()
     other.plug()
     await live(clock, 70)
