@@ -9,6 +9,7 @@ them with `correction.py`, stores their values in `observations.py`, and passes 
 - `energy/`: the totals
 - `wear/`: its capacity and its ageing
 - `alarms/`: the warnings
+- `health/`: which of them have gone blind, for want of a sensor
 - `forecast.py`, `usage/` and `event_log.py`: what will happen, and what has
 
 `verdict.py` is no part: on request, it answers "Will it last?" from the forecast.

@@ -1,7 +1,7 @@
 """Raises a repair issue when the voltage contradicts the number of cells in series."""
 
 from math import inf
-from typing import override
+from typing import Any, override
 
 from ..model.chemistry import Chemistry
 from ..model.debounce import Debounce
@@ -43,9 +43,11 @@ class CellCountCheck(Part):
     It sets `derived.cell_count_is_wrong`.
     """
 
-    def __init__(self, context: DeviceContext) -> None:
-        """Start without any doubt."""
+    def __init__(self, context: DeviceContext, fitted: tuple[str, int] | None) -> None:
+        """Start without any doubt. `fitted` is what `dump` stored."""
         self._context = context
+        self._fitted = fitted
+        """The last chemistry and cell count that a voltage has fitted."""
         self._chemistry_and_cells: tuple[Chemistry | None, int | None] | None = None
         self._safe_range = _NO_VOLTAGE
         """Voltages that change nothing, and so need no check."""
@@ -54,16 +56,32 @@ class CellCountCheck(Part):
     def _forget(self) -> None:
         self.suggestion: int | None = None
         """The count that would fit, while the present one is in doubt."""
-        self._has_ever_fitted = False
         self._beyond_limit = Debounce()
         self._checked_at = 0.0
         self._discharged_ah = 0.0
         """Since the voltage last fitted."""
         self._doubted_until = -inf
 
+    @property
+    def _has_ever_fitted(self) -> bool:
+        """Return whether a voltage has fitted the present count, in any run."""
+        description = self._context.description
+        if description.chemistry is None or description.cells is None:
+            return False
+        return self._fitted == (
+            description.chemistry.value.key,
+            description.cells.value,
+        )
+
+    @override
+    def dump(self) -> dict[str, Any]:
+        """Return what has fitted, so that a restart excuses no runaway charger."""
+        return {"fitted_cells": self._fitted}
+
     @override
     def on_battery_replaced(self) -> None:
         """Forget all evidence."""
+        self._fitted = None
         self._forget()
 
     @override
@@ -104,7 +122,7 @@ class CellCountCheck(Part):
         seconds_beyond = self._beyond_limit.seconds(not fits, now)
         self._count_discharge(seconds_beyond, now)
         if fits:
-            self._has_ever_fitted = True
+            self._fitted = (chemistry.key, cells)
             self._discharged_ah = 0.0
             if now > self._doubted_until:
                 self.suggestion = None

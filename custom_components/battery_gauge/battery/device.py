@@ -13,6 +13,7 @@ from .alarms.warnings import Warnings
 from .coalescer import Coalescer
 from .correction import Corrector
 from .event_log import EventLog
+from .health.watch import SensorWatch
 from .nameplate import Nameplate
 from .part import TICK_SECONDS, DeviceContext, Outputs, Part, Surroundings
 from .parts import battery_parts
@@ -120,6 +121,12 @@ class Device(DeviceContext):
             keys.update(part.keys)
         return keys
 
+    @property
+    def silence_is_explained(self) -> bool:
+        """Return whether it sleeps by habit, or `sensor_lost` says why it is silent."""
+        watch = self.part(SensorWatch)
+        return watch is not None and watch.explains_silence
+
     def configure(self, settings: Settings) -> None:
         """Follow options that have changed."""
         self._process_waiting()
@@ -131,7 +138,7 @@ class Device(DeviceContext):
         self, surroundings: Surroundings, now: float, wall: float
     ) -> None:
         """Take the present reserve, charge limit and grid state, changed or not."""
-        before = (self.surroundings, self.grid_lost_at)
+        before = (self.surroundings, self.grid_lost_at, self.grid_is_unknown)
         self.surroundings = surroundings
         for part in self._parts:
             part.on_surroundings(now, wall)
@@ -139,7 +146,7 @@ class Device(DeviceContext):
             self.grid_lost_at = None
         elif not self.grid_lost_at:
             self.grid_lost_at = wall
-        if (surroundings, self.grid_lost_at) != before:
+        if (surroundings, self.grid_lost_at, self.grid_is_unknown) != before:
             self._apply_settings()
 
     def set_laid_up(self, laid_up: bool) -> None:
@@ -240,6 +247,9 @@ class Device(DeviceContext):
         values = reading.values
         quality = reading.quality
         self.weakest_soc = quality.weakest_soc
+        if quality.health is not None:
+            self.source_health = quality.health
+            self.source_pace = quality.source_pace
         if "capacity" in values and values["capacity"] is None:
             values = self._without_unknown_capacity(values)
         if reading.lifetime is not None:

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple, Protocol
 
 from ..model.capabilities import Capabilities
 from ..model.description import Description, value_of
+from ..model.health import Health
 from ..model.logger import DeviceLogger
 from ..model.operating_range import OperatingRange
 from ..model.profile import Profile
@@ -96,6 +97,10 @@ class DeviceContext:
         """Its state of charge is too uncertain to act on."""
         self.soc_is_estimate = False
         """That guess is counted on from the flow, as a sensor is lost. It can warn."""
+        self.source_health: Mapping[str, Health] = {}
+        """The source's last verdict on each sensor. Empty if it gives none."""
+        self.source_pace = 0.0
+        """The seconds between such a source's reports. Zero if unknown."""
         self.weakest_soc: float | None = None
         """For a bank whose state of charge is unknown, its members' lowest (%)."""
         self.replaced_at: float | None = None
@@ -105,6 +110,8 @@ class DeviceContext:
         self.surroundings = Surroundings()
         self.grid_lost_at: float | None = None
         """The wall clock time at which the grid went down. None while it is up."""
+        self.grid_is_unknown = False
+        """Its grid sensor is lost, perhaps with the grid. Set by `SensorWatch`."""
         self.laid_up = False
         """The owner has put it into storage, so the forecast learns nothing from it."""
         self.operating_range = OperatingRange()
@@ -142,12 +149,17 @@ class DeviceContext:
         return self.observations.number("state_of_charge")
 
     @property
+    def grid_may_be_down(self) -> bool:
+        """Return whether there is a grid outage, or its sensor cannot rule one out."""
+        return self.grid_lost_at is not None or self.grid_is_unknown
+
+    @property
     def low_level(self) -> float:
         """Return the state of charge (%) below which the battery is low at present.
 
         During a grid outage the reserve is usable, so it does not lower the level.
         """
-        if self.grid_lost_at:
+        if self.grid_may_be_down:
             return self.description.low_level.value
         return self.usual_low_level
 
@@ -167,7 +179,7 @@ class DeviceContext:
 
         None if there is none, and during a grid outage, when the reserve is usable.
         """
-        return None if self.grid_lost_at else self.surroundings.reserve
+        return None if self.grid_may_be_down else self.surroundings.reserve
 
     @property
     def usable_soc_range(self) -> tuple[float, float]:

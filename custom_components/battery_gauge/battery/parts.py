@@ -9,6 +9,7 @@ from .alarms.warnings import Warnings
 from .cell_count import CellCountCheck
 from .energy.totals import ENERGY_KEYS, EnergyTotals
 from .forecast import Forecast
+from .health.watch import SensorWatch
 from .part import DeviceContext, Part
 from .state import DeviceState
 from .status.cells import CellSpread
@@ -71,7 +72,10 @@ def _alarm_parts(
 ) -> Iterator[Part]:
     """Create the alarm monitor, after the parts whose conclusions it reads."""
     if not context.profile.own_alarms:
-        yield CellCountCheck(context)
+        yield CellCountCheck(context, stored.fitted_cells)
         yield FloatCharge(context, warnings, floating=stored.floating)
         yield StarterSystem(context, is_24=stored.starter_24)
     yield AlarmMonitor(context, warnings)
+    # A device that sleeps keeps its last values, so none of them is ever lost.
+    if not context.profile.sleeps:
+        yield SensorWatch(context, warnings, stored.health)

@@ -7,6 +7,7 @@ from ..model.inference import Inference
 from .alarms.warnings import WarningsState
 from .energy.totals import EnergyState
 from .event_log import EventLogState
+from .health.watch import HealthState
 from .status.milestones import MilestonesState
 from .status.operating_range import LimitsState
 from .wear.capacity import CapacityState
@@ -26,6 +27,9 @@ class DeviceState:
     limits: LimitsState = field(default_factory=LimitsState)
     event_log: EventLogState = field(default_factory=EventLogState)
     wear: WearState = field(default_factory=WearState)
+    health: HealthState = field(default_factory=HealthState)
+    fitted_cells: tuple[str, int] | None = None
+    """The chemistry and the cell count that a voltage has been seen to fit."""
     floating: bool = False
     """The battery has been on float charge since `charger_lost` was last on."""
     starter_24: bool = False

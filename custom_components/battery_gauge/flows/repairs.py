@@ -27,6 +27,7 @@ from ..runtime.entry import BatteryGaugeEntry
 from ..sources.driver import has_flow
 from ..sources.sensors import ENTITY_FIELDS, FLOW_FIELDS, references
 from ..sources.validation.sign import SignFault
+from ..sources.validator import CONF_SOC_FRACTION
 from .forms import has_any, without
 from .sensor_fields import sensor_schema, sensors_as_entered, sensors_to_store
 from .sign import CONF_INVERT_CURRENT, CONF_SIGN_GUESSED, SIGNED_FIELDS
@@ -135,6 +136,8 @@ def _fix_form(hass: HomeAssistant, entry: BatteryGaugeEntry, issue: str) -> _Fix
         soc = forecast.found_reserve if forecast else None
         reserve = replace(RESERVE, default=None if soc is None else round(soc))
         return _OptionForm(hass, entry, "reserve", reserve)
+    if fix is Correction.SOC_SCALE:
+        return _ScaleForm(hass, entry)
     return _SensorsForm(hass, entry, issue)
 
 
@@ -187,6 +190,26 @@ class _OptionForm(_FixForm):
         options = without(self._entry.options, self._replaces)
         options.update(check_fields(self._asked, entered))
         self._hass.config_entries.async_update_entry(self._entry, options=options)
+
+
+class _ScaleForm(_FixForm):
+    """Fix an issue by saying whether the state of charge is sent as 0 to 1."""
+
+    needs_reload = True
+
+    def __init__(self, hass: HomeAssistant, entry: BatteryGaugeEntry) -> None:
+        """Offer to multiply the sensor's value by 100."""
+        self._hass = hass
+        self._entry = entry
+        self.fields = form_schema({"is_fraction": Toggle(default=True)})
+
+    @override
+    async def apply(self, entered: dict[str, Any]) -> None:
+        """Store the answer for the present sensor, so that another does not get it."""
+        config = self._entry.data
+        answer = {config["soc_entity"]: bool(entered.get("is_fraction", True))}
+        data = {**config, CONF_SOC_FRACTION: answer}
+        self._hass.config_entries.async_update_entry(self._entry, data=data)
 
 
 class _SensorsForm(_FixForm):

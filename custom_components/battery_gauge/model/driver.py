@@ -110,6 +110,14 @@ class StreamHost(Host, Protocol):
 class VirtualHost(Host, Protocol):
     """For a battery that is worked out from other devices or from sensors."""
 
+    @property
+    def low_level(self) -> float:
+        """Return the state of charge (%) below which the battery is low at present."""
+
+    @property
+    def grid_is_down(self) -> bool:
+        """Return whether the owner's grid sensor shows a power cut."""
+
     def mark_disconnected(self) -> None:
         """Withdraw the values at once, without waiting for the timeout."""
 

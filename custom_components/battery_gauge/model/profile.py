@@ -120,6 +120,7 @@ class Correction(Enum):
     SENSORS = auto()
     CELLS = auto()
     RESERVE = auto()
+    SOC_SCALE = auto()
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -52,6 +52,8 @@ class Report(NamedTuple):
     """The pace was measured over several reports."""
     polled: bool = False
     """It also reports a value that has not changed."""
+    regular: bool = False
+    """It has done that so often that its silence means a fault."""
 
 
 class Booking(NamedTuple):
@@ -71,6 +73,11 @@ class Event:
     key: str
     type: str
     data: Mapping[str, Any] = field(default_factory=dict)
+
+    @classmethod
+    def of_further_cause(cls, alarm_name: str) -> Self:
+        """Return the event of an alarm that was on already, and has a further cause."""
+        return cls("alarm", alarm_name, {"again": True})
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -103,6 +110,8 @@ class Quality:
     """That guess is counted on from the flow, since a sensor is lost. It can warn."""
     health: Mapping[str, Health] | None = None
     """The source's verdict on each sensor. None if a value alone shows its health."""
+    source_pace: float = 0.0
+    """The seconds between the source's reports, with `health`. Zero if unknown."""
     guessed_flows: Mapping[str, float] | None = None
     """Flows whose direction is a guess, by key. They show, and nothing uses them."""
     weakest_soc: float | None = None

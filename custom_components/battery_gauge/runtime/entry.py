@@ -22,6 +22,7 @@ from ..links.traffic import Traffic
 from ..model.const import CONF_LINK, CONF_PROFILE, DOMAIN
 from ..model.driver import BroadcastDriver
 from ..model.errors import DeviceError
+from ..model.health import GRID
 from ..model.links import LinkKind
 from ..model.logger import DeviceLogger
 from ..model.profile import Target
@@ -123,6 +124,15 @@ class Runtime:
         sensors = self.link.main_sensors() if isinstance(self.link, EntityLink) else {}
         sign = -1.0 if self.config.get("invert_current") else 1.0
         return sensors, sign
+
+    def entity_ids_of(self, sensor: str) -> list[str]:
+        """Return the entity IDs behind a sensor that is named as in `model.health`."""
+        if sensor == GRID:
+            grid_entity = self.options.get("grid_entity")
+            return [grid_entity] if grid_entity else []
+        if isinstance(self.link, EntityLink):
+            return self.link.entity_ids_of(sensor)
+        return []
 
     def _options_with_defaults(self) -> dict[str, Any]:
         """Return every option, at its default unless the user has set it."""

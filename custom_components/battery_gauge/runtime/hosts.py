@@ -198,6 +198,16 @@ class _StreamHost(_Host):
 class _VirtualHost(_Host):
     """Implements `model.driver.VirtualHost`."""
 
+    @property
+    def low_level(self) -> float:
+        """Return the state of charge (%) below which the battery is low at present."""
+        return self._packs.first.device.low_level
+
+    @property
+    def grid_is_down(self) -> bool:
+        """Return whether the owner's grid sensor shows a power cut."""
+        return self._packs.first.device.surroundings.grid is False
+
     def mark_disconnected(self) -> None:
         """Withdraw the values at once, without waiting for the timeout."""
         self._packs.first.device.mark_disconnected()

@@ -57,11 +57,7 @@ class SurroundingsReader:
             _has_mains(self._grid_state()),
         )
         for handle in self._packs:
-            device = handle.device
-            # An outage is timed, so it needs every update, and not just the changes.
-            follows_grid = surroundings.grid is not None or device.grid_lost_at
-            if follows_grid or surroundings != device.surroundings:
-                device.set_surroundings(surroundings, now, time.time())
+            handle.device.set_surroundings(surroundings, now, time.time())
         self._report_unreadable(now)
 
     def follow_renames(

@@ -3,6 +3,7 @@
 from typing import Any, NamedTuple, TypedDict
 
 from ..battery.energy.counter import CounterCheckpoint, NetCounterTracker
+from ..battery.ledger import Ledger, Mark
 from ..estimator import Estimator
 from ..model.driver import VirtualHost
 from ..model.durations import HOUR
@@ -79,6 +80,9 @@ class CountedSoc:
         """None during a gap."""
         self._celsius: float | None = None
         self._dump_before_overdue: dict[str, Any] | None = None
+        self._without_voltage = Ledger(TRUSTED_GAP_SECONDS)
+        """Of the current, while the estimator cannot run for want of a voltage."""
+        self._voltage_lost: Mark | None = None
         self._restore()
         self._apply_entered_soc()
 
@@ -93,14 +97,16 @@ class CountedSoc:
         return self._last is not None
 
     def update(self, sample: ValidatedSample) -> SocEstimate:
-        """Count a sample that has a voltage and a current, and return the estimate."""
+        """Count a sample, and return the estimate."""
         self._celsius = sample.values.get("temperature", self._celsius)
         if sample.staleness is not Staleness.OVERDUE:
             self._dump_before_overdue = None
         elif self._dump_before_overdue is None:
             self._dump_before_overdue = self._estimator.dump()
-        volts = sample.values["voltage"] or 0.0
-        amps = sample.values["current"] or 0.0
+        volts = sample.values.get("voltage")
+        amps = sample.values.get("current")
+        if volts is None or amps is None:
+            return self._count_on(None if sample.sign_fault else amps)
         if sample.sign_fault:
             self.pause()
         elif not sample.flow_is_bridged:
@@ -114,6 +120,21 @@ class CountedSoc:
             is_guess=self._estimator.is_guess or sample.sign_is_guess,
             effective_amps=self._estimator.drain_at(amps),
         )
+
+    def _count_on(self, amps: float | None) -> SocEstimate:
+        """Count the current alone, from where the estimator had to stop."""
+        self.pause()
+        ledger = self._without_voltage
+        ledger.record(self._host.now(), amps)
+        soc = self._estimator.soc
+        if amps is None or soc is None:
+            return SocEstimate(UNKNOWN_SOC)
+        self._voltage_lost = self._voltage_lost or ledger.mark()
+        soc += ledger.since(self._voltage_lost).net_percent(self._estimator.capacity)
+        values = {**UNKNOWN_SOC, "state_of_charge": min(max(soc, 0.0), 100.0)}
+        # A guess stays one that cannot warn.
+        is_guess = self._estimator.is_guess
+        return SocEstimate(values, is_guess=is_guess, stands_in=not is_guess)
 
     def values(self) -> dict[str, Value]:
         """Return the estimator's results, by key."""
@@ -133,6 +154,8 @@ class CountedSoc:
 
     def pause(self) -> None:
         """Count nothing until the next sample."""
+        self._without_voltage.advance(self._host.now())
+        self._without_voltage.interrupt()
         if self._last:
             self.update_memory()
             self._last = None
@@ -147,6 +170,7 @@ class CountedSoc:
     def set_soc(self, soc: float) -> None:
         """Synchronise the count to a state of charge (%) that the owner gives."""
         self._estimator.set_soc(soc)
+        self._voltage_lost = None
         if not self._last:
             # The owner's figure already includes what was used during the gap.
             self._counter.forget()
@@ -243,6 +267,7 @@ class CountedSoc:
         """Give the estimator the time since the last measurement."""
         if self._last is None:
             self._end_gap()
+            self._add_count_without_voltage()
         last = self._last or present
         if sample.is_stepwise:
             volts = last.volts
@@ -271,6 +296,18 @@ class CountedSoc:
         self._estimator.interrupt(gap_seconds)
         if gap_seconds > TRUSTED_GAP_SECONDS:
             self._memory["doubted"] = True
+
+    def _add_count_without_voltage(self) -> None:
+        """Give the estimator what flowed in the gap, if only the voltage was lost."""
+        if self._voltage_lost is None:
+            return
+        self._without_voltage.advance(self._host.now())
+        self._without_voltage.interrupt()
+        movement = self._without_voltage.since(self._voltage_lost)
+        self._voltage_lost = None
+        self._estimator.bridge(movement.seconds, movement.net)
+        # The source's own counter must not add the same charge again.
+        self._counted_ah += movement.net
 
     def _follow_counter(self, counter: Counter, volts: float) -> None:
         """Follow the source's own counter, and add what it counted during a gap."""

@@ -11,11 +11,14 @@ from ..model.description import Ratings
 from ..model.driver import Driver, VirtualHost
 from ..model.electrical import FULL
 from ..model.errors import InvalidInputError
+from ..model.health import FLAGS, Health
 from ..model.links import LinkKind
 from ..model.profile import Request, Response
 from ..model.quantities import Value
-from ..model.reading import Counter, EnergyDetails, Quality, Reading
+from ..model.reading import Counter, EnergyDetails, Event, Quality, Reading
 from .counted_soc import CountedMemory, CountedSoc
+from .flags import FlagsMemory, join_flags
+from .health import source_pace
 from .resting_soc import RestingMemory, RestingSoc
 from .sample import Sample, SocEstimate, ValidatedSample
 from .sensors import FLOW_FIELDS, METER_FIELDS, SENSORS, references
@@ -24,15 +27,15 @@ from .validation.sign import SignFault
 from .validator import SourceValidator, ValidatorMemory
 
 _MAIN_KEYS = ("state_of_charge", "voltage", "current", "power")
+_PROBE_KEYS = ("temperature", "lowest_temperature", "starter_voltage")
+"""What may be measured by another device than the one that has gone."""
 
 
-class Memory(CountedMemory, RestingMemory, ValidatorMemory, total=False):
+class Memory(CountedMemory, FlagsMemory, RestingMemory, ValidatorMemory, total=False):
     """What the driver and its link store."""
 
     entity_ids: dict[str, str]
     """The last known entity ID of each stored registry ID."""
-    alarm_text: str
-    """The last text of the source's own alarm. Empty if all was well."""
 
 
 def has_flow(config: Mapping[str, Any]) -> bool:
@@ -75,6 +78,8 @@ class SourceDriver(Driver[VirtualHost]):
             if field in config
         }
         self._is_live = False
+        self._flags_health: Health | None = None
+        self._probes_at_freeze: dict[str, float | None] = {}
 
     @override
     def start(self) -> None:
@@ -84,18 +89,24 @@ class SourceDriver(Driver[VirtualHost]):
 
     def feed(self, sample: Sample) -> None:
         """Validate a sample, and publish what is accepted of it."""
-        self._publish_alarm(sample.alarm)
+        if sample.flags is not None:
+            self._publish_flags(sample.flags)
         validated = self._validator.validate(sample)
+        if self._flags_health:
+            validated.health[FLAGS] = self._flags_health
         if self._counted:
             self._counted.follow_wiring(inverted=validated.inverted)
-        if not self._is_usable(validated.values):
+        if all(validated.values.get(key) is None for key in _MAIN_KEYS):
             self.lose()
+            self._publish_remains(validated)
         elif validated.staleness is Staleness.ALL:
             self._disconnect()
             if self._counted:
                 self._counted.undo_overdue_samples()
+            self._publish_remains(validated)
         else:
             self._is_live = True
+            self._probes_at_freeze.clear()
             self.host.publish(self._reading(validated))
 
     def lose(self) -> None:
@@ -110,28 +121,50 @@ class SourceDriver(Driver[VirtualHost]):
             self._is_live = False
             self.host.mark_disconnected()
 
-    def _is_usable(self, values: Mapping[str, float | None]) -> bool:
-        """Return whether enough values are known for the source to count as there."""
-        if self._counted:
-            return None not in (values.get("voltage"), values.get("current"))
-        return any(values.get(key) is not None for key in _MAIN_KEYS)
+    def _publish_remains(self, sample: ValidatedSample) -> None:
+        """Publish what can still warn while the source is gone, and why it is gone."""
+        values: dict[str, Value] = {}
+        for key in sample.values.keys() & _PROBE_KEYS:
+            value = sample.values[key]
+            if sample.staleness is Staleness.ALL:
+                # A probe that has not moved since may have frozen with the rest.
+                if self._probes_at_freeze.setdefault(key, value) == value:
+                    continue
+                self._probes_at_freeze[key] = None
+            if value is not None and key not in sample.repeated:
+                values[key] = value
+        is_estimate = sample.estimated_soc is not None
+        if is_estimate:
+            values["state_of_charge"] = sample.estimated_soc
+        quality = Quality(
+            soc_is_guess=is_estimate,
+            soc_is_estimate=is_estimate,
+            health=sample.health,
+            source_pace=source_pace(sample.reports),
+        )
+        self.host.publish(Reading(values, live=False, quality=quality))
 
-    def _publish_alarm(self, text: str | None) -> None:
+    def _publish_flags(self, flags: Mapping[str, str | None]) -> None:
         """Publish the source's own alarm, which counts even with no values."""
-        if text is None:
+        before = self.host.memory.get("alarm_text")
+        verdict = join_flags(self.host, flags)
+        self._flags_health = verdict.health
+        text = verdict.text
+        if text is None or (self._is_live and text == before):
             return
-        if self._is_live and text == self.host.memory.get("alarm_text"):
-            return
-        self.host.memory["alarm_text"] = text
+        events = [Event.of_further_cause("source")] if verdict.has_new_cause else []
         self.host.publish(
             Reading(
-                alarms={"source": bool(text)}, alarm_texts={"source": text}, live=False
+                alarms={"source": bool(text)},
+                alarm_texts={"source": text},
+                events=tuple(events),
+                live=False,
             )
         )
 
     def _reading(self, sample: ValidatedSample) -> Reading:
         """Return a validated sample as a reading, with our own state of charge."""
-        estimate = self._estimator.update(sample) if self._estimator else SocEstimate()
+        estimate = self._estimate(sample)
         values = _trusted_values(sample)
         values.update(estimate.values)
         meters = self._take_meters(values)
@@ -151,10 +184,21 @@ class SourceDriver(Driver[VirtualHost]):
                 repeated=sample.repeated,
                 reports=sample.reports,
                 is_stepwise=sample.is_stepwise,
-                soc_is_guess=estimate.is_guess,
+                soc_is_guess=estimate.is_guess or estimate.stands_in,
+                soc_is_estimate=estimate.stands_in,
+                health=sample.health,
+                source_pace=source_pace(sample.reports),
                 guessed_flows=_known_flows(sample) if sample.sign_is_guess else None,
             ),
         )
+
+    def _estimate(self, sample: ValidatedSample) -> SocEstimate:
+        """Return our own state of charge, if the source has none or has lost it."""
+        if self._estimator:
+            return self._estimator.update(sample)
+        if sample.estimated_soc is None:
+            return SocEstimate()
+        return SocEstimate({"state_of_charge": sample.estimated_soc}, stands_in=True)
 
     def _take_meters(self, values: dict[str, Value]) -> dict[str, Counter]:
         """Remove the source's own energy counters from the values, and return them."""
@@ -216,8 +260,9 @@ def _trusted_values(sample: ValidatedSample) -> dict[str, Value]:
     values: dict[str, Value] = dict(sample.values)
     for number, volts in enumerate(sample.cells, 1):
         values[f"cell_{number}_voltage"] = volts
-    if sample.staleness is Staleness.SOC:
-        values["state_of_charge"] = None
+    for key in ("state_of_charge", "voltage"):
+        if sample.health.get(key) is Health.STUCK:
+            values[key] = None
     if sample.sign_fault is SignFault.INVERTED or sample.sign_is_guess:
         values.update(dict.fromkeys(_known_flows(sample)))
     return values

@@ -21,16 +21,18 @@ from homeassistant.helpers.event import (
 )
 
 from ..links.link import Link
+from ..model.health import CELLS, FLAGS, FLOW
 from .driver import SourceDriver
 from .entity_ids import EntityResolver
 from .sample import Sample
 from .sensors import (
     ALARM_FIELD,
     CELLS_FIELD,
+    FLOW_FIELDS,
     MAIN_FIELDS,
     SENSORS,
-    read_alarms,
     read_cell_inputs,
+    read_flags,
     read_probes,
 )
 from .validation.pace import Pace
@@ -40,6 +42,8 @@ NOISE_SHARES = {"voltage": 0.003, "current": 0.03, "power": 0.03}
 
 A judgement: no alarm needs them at once, and a fast sensor then costs little CPU.
 """
+
+_FIELDS_OF_GROUPS = {FLOW: FLOW_FIELDS, CELLS: (CELLS_FIELD,), FLAGS: (ALARM_FIELD,)}
 
 
 @dataclass(slots=True)
@@ -79,6 +83,9 @@ class EntityLink(Link[SourceDriver]):
         self._reported_keys: set[str] = set()
         """The keys that have had a report since the latest sample."""
         self._gone: frozenset[str] = frozenset()
+        self._most_probes = 0
+        """The most of several temperature probes that have had a value at once."""
+        self._incomplete: frozenset[str] = frozenset()
 
     @override
     def start(self, driver: SourceDriver) -> None:
@@ -100,6 +107,13 @@ class EntityLink(Link[SourceDriver]):
     def entity_ids(self, field: str) -> list[str]:
         """Return the present entity IDs of a field's sensors."""
         return self._entities.entity_ids(field)
+
+    def entity_ids_of(self, sensor: str) -> list[str]:
+        """Return the entity IDs behind a sensor that is named as in `model.health`."""
+        fields = _FIELDS_OF_GROUPS.get(sensor) or [
+            field for field, kind in SENSORS.items() if kind.key == sensor
+        ]
+        return [entity_id for field in fields for entity_id in self.entity_ids(field)]
 
     def main_sensors(self) -> dict[str, str]:
         """Return the entity ID of each main value that has one sensor, by its key."""
@@ -175,8 +189,16 @@ class EntityLink(Link[SourceDriver]):
             values,
             repeated_at=_last_repeat(states),
             cells=read_cell_inputs(entities.states(CELLS_FIELD)),
-            alarm=read_alarms(entities.states(ALARM_FIELD)),
+            flags=self._read_flags(),
         )
+
+    def _read_flags(self) -> dict[str, str | None] | None:
+        """Return the source's own alarms by reference, or None if it has none."""
+        references = self._entities.references.get(ALARM_FIELD)
+        if not references:
+            return None
+        states = zip(references, self._entities.states(ALARM_FIELD), strict=True)
+        return read_flags(dict(states), time.time())
 
     def _read_values(
         self, states: Mapping[str, list[State | None]]
@@ -191,6 +213,9 @@ class EntityLink(Link[SourceDriver]):
             if kind.key == "temperature" and len(field_states) > 1:
                 temperatures = read_probes(field_states)
                 values["lowest_temperature"] = min(temperatures, default=None)
+                self._most_probes = max(self._most_probes, len(temperatures))
+                lacks_probe = len(temperatures) < self._most_probes
+                self._incomplete = frozenset([kind.key] if lacks_probe else [])
             for state in field_states:
                 self._note_report(kind.key, state)
         return values
@@ -238,7 +263,7 @@ class EntityLink(Link[SourceDriver]):
         *,
         repeated_at: float | None = None,
         cells: Sequence[float | None] = (),
-        alarm: str | None = None,
+        flags: Mapping[str, str | None] | None = None,
     ) -> None:
         """Give the driver a sample, with what is known of each sensor's reports."""
         now = self._hass.loop.time()
@@ -260,7 +285,8 @@ class EntityLink(Link[SourceDriver]):
                 reports={key: pace.report for key, pace in self._paces.items()},
                 gone=self._gone,
                 cells=cells,
-                alarm=alarm,
+                incomplete=self._incomplete,
+                flags=flags,
             )
         )
 

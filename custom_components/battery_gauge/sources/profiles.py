@@ -60,6 +60,7 @@ GAUGE = Profile(
     controls={"set_soc_full": Control("set_soc_full", needs="synchronised")},
     issues={
         **dict.fromkeys(_SENSOR_ISSUES, Correction.SENSORS),
+        "source_fraction": Correction.SOC_SCALE,
         "monitor_removed": None,
     },
 )

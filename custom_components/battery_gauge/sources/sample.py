@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
+from ..model.health import Health
 from ..model.quantities import Value
 from ..model.reading import Booking, Counter, Report
 from .validation.freeze import Staleness
@@ -27,8 +28,10 @@ class Sample:
     """The keys whose sensors are removed or have a wrong unit."""
     cells: Sequence[float | None] = ()
     """The voltage of each cell input, spare inputs included."""
-    alarm: str | None = None
-    """The source's alarm text. Empty if all is well, and None if unknown."""
+    incomplete: frozenset[str] = frozenset()
+    """The keys whose values lack one of their several probes, which used to work."""
+    flags: Mapping[str, str | None] | None = None
+    """The source's own alarms, as `sensors.read_flags` gives them. None if not read."""
     counter: Counter | None = None
     """The source's own counter of net charge."""
     reversed_shunt: bool = False
@@ -54,6 +57,10 @@ class ValidatedSample:
     flow_is_bridged: bool
     """The flow or the voltage is an older value, in place of a missing one."""
     staleness: Staleness
+    health: dict[str, Health]
+    """By sensor. The current and the power count as one, `FLOW`."""
+    estimated_soc: float | None
+    """The state of charge (%) as counted on, while its sensor is not live."""
     inverted: bool
     """The sensor's sign was inverted, by a setting or on the judge's verdict."""
     sign_fault: SignFault | None
@@ -72,6 +79,8 @@ class SocEstimate:
     """The state of charge and the values that go with it, by key."""
     is_guess: bool = False
     """The state of charge is too uncertain to act on."""
+    stands_in: bool = False
+    """It is counted on from the flow because a sensor is lost, and so it can warn."""
     effective_amps: float | None = None
     """The current as it affects the state of charge, after losses."""
 

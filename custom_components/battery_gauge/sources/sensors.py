@@ -22,6 +22,7 @@ from homeassistant.util.unit_conversion import (
     TemperatureConverter,
 )
 
+from ..model.durations import MINUTE
 from ..model.quantities import (
     AMPS,
     CELSIUS,
@@ -34,6 +35,7 @@ from ..model.quantities import (
 )
 from ..model.reading import MAX_TEXT
 from .validation.plausibility import MIN_AWAKE_VOLTS, OPEN_PROBE_CELSIUS, is_in_range
+from .validation.soc_scale import without_overshoot
 
 CELLS_FIELD = "cell_entities"
 ALARM_FIELD = "alarm_entity"
@@ -42,8 +44,11 @@ MAX_CELLS = 32
 """The most cell inputs that are read. A judgement: as many as a large BMS has."""
 MAX_CELL_VOLTS = 5.0
 """A cell of any supported chemistry stays under this."""
-MAX_ALARM_TEXT = 4 * MAX_TEXT
-"""The most characters of all alarm entities' texts together: four at full length."""
+BLANK_FLAG_SECONDS = 10 * MINUTE
+"""An alarm entity that is `unknown` for this long has no alarm to give.
+
+A judgement: many show no error in that way, and a restart is over sooner.
+"""
 
 _ALL_IS_WELL = {
     STATE_OFF,
@@ -89,6 +94,8 @@ class SensorKind:
     def read(self, state: State | None) -> float | None:
         """Return a value in our unit, or None if there is none that is in range."""
         value = self.read_unchecked(state)
+        if value is not None and self.key == "state_of_charge":
+            value = without_overshoot(value)
         if value is None or not is_in_range(value, self.quantity):
             return None
         return value
@@ -215,18 +222,20 @@ def _cell_volts(value: object) -> float | None:
     return None
 
 
-def read_alarms(states: Sequence[State | None]) -> str | None:
-    """Return the texts of all alarms that are on, each once.
+def read_flags(
+    states: Mapping[str, State | None], wall: float
+) -> dict[str, str | None]:
+    """Return `read_alarm` of each entity, by the key that its state has.
 
-    Return an empty text only if every entity says that all is well, and else None.
+    One that has long been unknown, at the Unix time `wall`, is left out.
     """
-    texts = [read_alarm(state) for state in states]
-    active = dict.fromkeys(text for text in texts if text)
-    if active:
-        return ", ".join(active)[:MAX_ALARM_TEXT]
-    if not texts or None in texts:
-        return None
-    return ""
+    flags = {}
+    for reference, state in states.items():
+        is_blank = state is not None and state.state == STATE_UNKNOWN
+        age_seconds = wall - state.last_changed_timestamp if state else 0.0
+        if not is_blank or age_seconds < BLANK_FLAG_SECONDS:
+            flags[reference] = read_alarm(state)
+    return flags
 
 
 def read_alarm(state: State | None) -> str | None:

@@ -87,7 +87,7 @@ def can_run_out(battery: DeviceContext, _is_on: bool) -> bool:
     """Return False while the grid backs a home battery up, unless a limit is set."""
     if "nearly_empty" in battery.settings.limits:
         return True
-    return battery.use is not Use.HOME or battery.grid_lost_at is not None
+    return battery.use is not Use.HOME or battery.grid_may_be_down
 
 
 def soc_for_low(battery: DeviceContext, is_on: bool) -> float | None:
@@ -97,7 +97,7 @@ def soc_for_low(battery: DeviceContext, is_on: bool) -> float | None:
     if weakest_soc is not None and (not is_on or weakest_soc < battery.low_level):
         return weakest_soc
     soc = battery.observations.number("state_of_charge")
-    if soc is None or not battery.soc_is_guess:
+    if soc is None or battery.soc_is_estimate or not battery.soc_is_guess:
         return soc
     # Of a guess's range, take the end that leaves the warning as it is.
     uncertainty = battery.observations.number("charge_uncertainty")

@@ -66,6 +66,11 @@ class LimitCheck:
 
     keys: tuple[str, ...]
     """The quantities that it reads. The first is the value; any one is new evidence."""
+    needs: tuple[str, ...] = ()
+    """The sensors without which it is blind, if those are not just the first key.
+
+    They are quantities, or the names in `model/health.py`.
+    """
     unit: str
     schedule: Schedule = Schedule.EACH_TICK
     has_fn: Callable[[Capabilities], bool] | None = None
@@ -98,6 +103,11 @@ class LimitCheck:
     """
     text_fn: Callable[[DeviceContext, float], str] | None = None
     """Given the value, return a text that the entity and the message add."""
+
+    @property
+    def sensors(self) -> tuple[str, ...]:
+        """Return the sensors without which it is blind."""
+        return self.needs or self.keys[:1]
 
 
 @dataclass(frozen=True, kw_only=True)

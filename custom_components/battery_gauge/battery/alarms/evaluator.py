@@ -4,6 +4,7 @@ from math import inf
 
 from ...model.debounce import Debounce
 from ...model.durations import MINUTE
+from ...model.health import Health
 from ..part import DeviceContext
 from .description import LimitCheck
 from .warnings import LimitViolation, Warnings
@@ -64,7 +65,7 @@ class LimitEvaluator:
         if value is None:
             return
         applies = check.applies_fn(battery, is_on)
-        if applies is None:
+        if applies is None or (is_on and self._lacks_sensor()):
             return
 
         threshold = check.threshold_fn(battery, self._limit)
@@ -83,6 +84,17 @@ class LimitEvaluator:
             self.safe_range = NO_SAFE_RANGE
         else:
             self.safe_range = (-inf, threshold) if is_upper else (threshold, inf)
+
+    def _lacks_sensor(self) -> bool:
+        """Return whether a sensor is faulty, so that the rest must clear nothing."""
+        battery = self._battery
+        if self.key == "state_of_charge" and battery.soc_is_estimate:
+            return False
+        health = battery.source_health
+        return any(
+            health.get(sensor, Health.LIVE) is not Health.LIVE
+            for sensor in self.check.sensors
+        )
 
     def _record(
         self, value: float, threshold: float, *, is_beyond: bool, is_on: bool

@@ -93,7 +93,8 @@ class AlarmMonitor(Part):
     @override
     def on_reading(self, reading: Reading, now: float, wall: float) -> None:
         """Evaluate the urgent alarms whose values are outside their safe range."""
-        if reading.live and not reading.provisional:
+        # With the time of each report, an old value is no evidence anyway.
+        if reading.live and (not reading.provisional or reading.quality.reports):
             self._has_firm_reading = True
         values = reading.values
         has_weakest_soc = reading.quality.weakest_soc is not None
@@ -125,6 +126,9 @@ class AlarmMonitor(Part):
         if not self._has_firm_reading:
             return
         self._has_firm_reading = False
+        self._evaluate_slower_alarms()
+
+    def _evaluate_slower_alarms(self) -> None:
         observations = self._context.observations
         for name, check in self._checks.items():
             if check.schedule is not Schedule.EACH_TICK:
@@ -157,6 +161,9 @@ class AlarmMonitor(Part):
     @override
     def on_surroundings(self, now: float, wall: float) -> None:
         """Evaluate the alarms that do not depend on the device."""
+        if not self._context.connected and self._context.source_health:
+            # A separate probe may outlive the rest of a source.
+            self._evaluate_slower_alarms()
         for evaluator in self._evaluators.values():
             if evaluator.check.schedule is Schedule.SURROUNDINGS:
                 evaluator.evaluate(now)

@@ -8,6 +8,7 @@ event that looks like the alarm, such as cranking, a load's inrush or a passing 
 from ...model.description import MAX_LOW_SOC
 from ...model.durations import MINUTE
 from ...model.fields import Number
+from ...model.health import FLOW, GRID
 from ...model.quantities import ALARM_PREFIX
 from . import conditions
 from .conditions import by_cell_count, by_chemistry
@@ -66,6 +67,7 @@ _CHECKED_BY_US = (
         wake_group=WakeGroup.GRID_LOST,
         check=LimitCheck(
             keys=(),
+            needs=(GRID,),
             unit="",
             schedule=Schedule.SURROUNDINGS,
             value_fn=conditions.grid_state,
@@ -120,6 +122,7 @@ _CHECKED_BY_US = (
         has_own_sentence=True,
         check=LimitCheck(
             keys=("temperature", "current", "power"),
+            needs=("temperature", FLOW),
             unit="°C",
             has_fn=lambda has: "temperature" in has.keys and has.flow,
             value_fn=conditions.lowest_temperature,
@@ -229,6 +232,8 @@ _RAISED_ELSEWHERE = (
     # By the alerts, for a battery that is disconnected or deleted. They have no entity.
     AlarmDescription(name="silent", wake_group=WakeGroup.SILENT, is_alarm=False),
     AlarmDescription(name="missing", wake_group=WakeGroup.SILENT, is_alarm=False),
+    # By `battery/health/`.
+    AlarmDescription(name="sensor_lost", wake_group=WakeGroup.SILENT),
     # By a bank.
     AlarmDescription(name="imbalance", text_message="carries_nothing"),
     # By devices.

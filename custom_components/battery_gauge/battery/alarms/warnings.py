@@ -66,6 +66,7 @@ class Warnings:
         self._stored = stored
         self._on_raised = on_raised
         self._is_armed = False
+        self._is_blind = False
         self._raised_before_arming: set[str] = set()
         self._entity_keys: set[str] = set()
         self._shown = dict(stored.shown)
@@ -148,6 +149,17 @@ class Warnings:
             self.texts[key] = text
             self._publisher.annotate(key, {"text": text} if text else {})
 
+    def renew(self, name: str) -> None:
+        """Announce again an alarm that is on, since it has a further cause."""
+        if self._shown.get(_entity_key(name)):
+            self._outputs.announce(Event.of_further_cause(name))
+
+    def set_blind(self, *, is_blind: bool) -> None:
+        """Record whether a check lacks its sensor. `problem` is then never off."""
+        if is_blind != self._is_blind:
+            self._is_blind = is_blind
+            self._publish_problem()
+
     def arm(self) -> None:
         """Begin to show changes, first those that came and went in the meantime."""
         self._is_armed = True
@@ -224,7 +236,21 @@ class Warnings:
         """Publish a warning's state and `problem`. That creates a missing entity."""
         self._entity_keys.add(key)
         self._publisher.set_value(key, self._shown.get(key))
+        self._publish_problem()
+
+    def _publish_problem(self) -> None:
+        """Publish whether any alarm is on, or unknown if that cannot be ruled out."""
         alarm_keys = self._entity_keys.difference(_SOC_WARNINGS)
-        if alarm_keys:
-            known = [self._shown[alarm] for alarm in alarm_keys & self._shown.keys()]
-            self._publisher.set_value("problem", any(known) if known else None)
+        if not alarm_keys:
+            return
+        publisher = self._publisher
+        known = [self._shown[alarm] for alarm in alarm_keys & self._shown.keys()]
+        if not any(known):
+            publisher.set_value(
+                "problem", False if known and not self._is_blind else None
+            )
+            return
+        if self._is_blind and publisher.shown("problem") is None:
+            # Triggers ignore a change from unknown.
+            publisher.set_value("problem", False)
+        publisher.set_value("problem", True)

@@ -1,8 +1,8 @@
 """Distinguish a source that has frozen from one that reports only changes.
 
-A source is frozen if it has had no news for far longer than usual, or if its values
-stay the same although its own flow must have changed them. News is a changed value, or
-a report that repeats the last one.
+A source is frozen if it used to repeat its values and has stopped, or if its values
+stay the same although its own flow must have changed them. A steady load proves
+nothing by itself. News is a changed value, or a report that repeats the last one.
 """
 
 from collections import deque
@@ -37,7 +37,7 @@ STUCK_SOC_CHANGE = 15.0
 
 A judgement: more than a step of a source that counts in tens.
 """
-FROZEN_WITHOUT_SOC_CHANGE = 60.0
+FROZEN_WITHOUT_SOC_CHANGE = 40.0
 """The percentage points that may flow while no value moves, with no state of charge.
 
 A judgement: over this much, even a LiFePO4 battery's flat voltage moves.
@@ -48,15 +48,17 @@ BOTTOM_SOC = 1.0
 """From this state of charge (%), a battery may discharge with no change in it."""
 
 KEPT_PAUSES = 3
-"""A judgement: the longest of this many pauses between reports is the source's pace."""
+"""A judgement: the longest of this many pauses between changes is the source's pace."""
 KEPT_SOC_PAUSES = 5
 """A judgement: the median of this many pauses is the pace of the state of charge."""
 PATIENCE_PACES = 2.2
 """Nothing has frozen before two reports are missing, with a tenth to spare."""
 MAX_PACE_SECONDS = HOUR
 """A judgement: a longer pause was an outage, and not the source's pace."""
-LEARNING_PATIENCE_SECONDS = 20 * MINUTE
-"""The least wait while the pace is unknown. A judgement: over a 15-minute poll."""
+MIN_PATIENCE_SECONDS = 25 * MINUTE
+"""The least wait. A judgement: a cloud may renew its values only every 20 minutes."""
+LEARNING_PATIENCE_SECONDS = 65 * MINUTE
+"""The wait until a pace is known. A judgement: over an hourly poll."""
 LAGGING_SOC_PACES = 17
 """Some sources renew their state of charge with only every 16th report."""
 LAGGING_SOC_MARGIN = 1.25
@@ -67,6 +69,25 @@ LATE_STEP_FLOW_MARGIN = 2.0
 """A judgement: a step of up to this many times what flowed was late."""
 PROMPT_SOC_SHARE = 0.25
 """A judgement: a pause under this share of the slow pace shows that the lag is over."""
+
+GENEROUS_WATT_HOURS = 30_000.0
+"""Stands in for an unknown capacity. A judgement: more than most homes have."""
+GENEROUS_AMP_HOURS = 600.0
+"""The same for a current: that energy at 50 V."""
+GENEROUS_HOURS = 8.0
+"""A judgement: few batteries last longer at their largest flow."""
+
+
+def generous_capacity(flow_key: str, largest_flow: float) -> float:
+    """Return Ah for a current, or Wh for a power, that a battery hardly exceeds.
+
+    What would move the state of charge of so large a battery must move any other's.
+    """
+    capacity = GENEROUS_AMP_HOURS if flow_key == "current" else GENEROUS_WATT_HOURS
+    # In doublings, since each new capacity starts the comparison again.
+    while capacity < GENEROUS_HOURS * largest_flow:
+        capacity *= 2
+    return capacity
 
 
 class Staleness(Enum):
@@ -136,19 +157,30 @@ class FreezeCheck:
 
     @property
     def pace(self) -> float:
-        """Return the longest of the last pauses between two reports, in seconds."""
+        """Return the longest of the last pauses between two changes, in seconds."""
         return min(max(self._pauses, default=0.0), MAX_PACE_SECONDS)
+
+    @property
+    def has_stopped(self) -> bool:
+        """Return whether a source that used to repeat its values has stopped."""
+        quiet_seconds = self._ledger.time - self._news_time
+        return self._repeats.lateness(quiet_seconds) >= FROZEN_LATENESS
 
     def interrupt(self) -> None:
         """Learn no pause from the time until the next sample."""
         self._values = None
 
     def update(
-        self, capacity: float | None, volts: float | None, repeated_at: float
+        self,
+        capacity: float | None,
+        volts: float | None,
+        repeated_at: float,
+        stuck_soc_change: float = STUCK_SOC_CHANGE,
     ) -> Staleness:
         """Judge the ledger's latest sample.
 
         `repeated_at` is any number that changes when the source repeats a value.
+        `stuck_soc_change` is how many percentage points the state of charge may miss.
         """
         ledger = self._ledger
         if capacity != self._capacity:
@@ -159,6 +191,7 @@ class FreezeCheck:
         values = (ledger.flow, ledger.soc, volts)
         if values != self._values:
             self._note_news(self._changes)
+            self._learn_pace()
             self._change_time = ledger.time
             self._change_mark = ledger.mark()
         elif repeated_at != self._repeated_at:
@@ -166,16 +199,22 @@ class FreezeCheck:
         self._follow_soc()
         self._values = values
         self._repeated_at = repeated_at
-        return self._staleness()
+        return self._staleness(stuck_soc_change)
 
     def _note_news(self, habit: _Habit) -> None:
         """Learn from a change or a repeat how often the source reports."""
         now = self._ledger.time
         habit.note(now)
-        pause = now - self._news_time
-        if self._values is not None and pause >= SAME_POLL_SECONDS:
-            self._pauses.append(pause)
         self._news_time = now
+
+    def _learn_pace(self) -> None:
+        """Learn from a change how long the values may stay the same under a flow."""
+        pause = self._ledger.time - self._change_time
+        if self._values is None or pause < SAME_POLL_SECONDS:
+            return
+        # A battery at rest changes seldom, however fast its source is.
+        if self._is_busy(self._values[0]):
+            self._pauses.append(pause)
 
     def _follow_soc(self) -> None:
         """Count the flow afresh if the state of charge has moved, or cannot move."""
@@ -215,29 +254,28 @@ class FreezeCheck:
         """Return the percentage points by which the state of charge is behind."""
         return abs(self._ledger.since(self._soc_mark).net_percent(self._capacity))
 
-    def _staleness(self) -> Staleness:
+    def _staleness(self, stuck_soc_change: float) -> Staleness:
         """Return the verdict on the latest sample."""
-        is_busy = self._is_busy()
+        is_busy = self._is_busy(self._ledger.flow)
+        if self.has_stopped:
+            return Staleness.ALL
+        missed_by_soc = self._flow_missed_by_soc()
+        missed_by_all = self._flow_missed_by_all()
+        if is_busy and missed_by_all >= FROZEN_WITHOUT_SOC_CHANGE:
+            return Staleness.ALL
+        frozen_soc_change = FROZEN_SOC_CHANGE if is_busy else STUCK_SOC_CHANGE
+        if min(missed_by_soc, missed_by_all) >= frozen_soc_change:
+            return Staleness.ALL
+        if missed_by_soc >= stuck_soc_change:
+            return Staleness.SOC
         quiet_seconds = self._ledger.time - self._news_time
         lateness = self._repeats.lateness(quiet_seconds)
         if is_busy:
             lateness = max(lateness, self._changes.lateness(quiet_seconds))
-        if lateness >= FROZEN_LATENESS:
-            return Staleness.ALL
-        missed_by_soc = self._flow_missed_by_soc()
-        if is_busy:
-            missed_by_all = self._flow_missed_by_all()
-            if missed_by_all >= FROZEN_WITHOUT_SOC_CHANGE:
-                return Staleness.ALL
-            if min(missed_by_soc, missed_by_all) >= FROZEN_SOC_CHANGE:
-                return Staleness.ALL
-        if missed_by_soc >= STUCK_SOC_CHANGE:
-            return Staleness.SOC
         return Staleness.OVERDUE if lateness >= 1 else Staleness.NONE
 
-    def _is_busy(self) -> bool:
-        """Return whether so much flows that the values should change."""
-        flow = self._ledger.flow
+    def _is_busy(self, flow: float | None) -> bool:
+        """Return whether a flow is so large that the values should change."""
         if flow and self._capacity:
             return abs(flow) / self._capacity >= BUSY_C_RATE
         return bool(flow)
@@ -257,10 +295,9 @@ class FreezeCheck:
 
     def _patience(self) -> float:
         """Return the seconds for which all values may stay the same."""
-        patience = PATIENCE_PACES * self.pace
-        if len(self._pauses) < KEPT_PAUSES:
-            return max(patience, LEARNING_PATIENCE_SECONDS)
-        return patience
+        if not self._pauses:
+            return LEARNING_PATIENCE_SECONDS
+        return max(PATIENCE_PACES * self.pace, MIN_PATIENCE_SECONDS)
 
     def _soc_patience(self) -> float:
         """Return the seconds for which the state of charge may stay the same."""

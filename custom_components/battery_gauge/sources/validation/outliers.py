@@ -3,17 +3,19 @@
 1. A value that no battery of this size can have is dropped.
 2. A value that it can have, but not so suddenly, waits for a report to confirm it.
 3. A sensor that drops out for a moment is bridged: it keeps its last accepted value.
+
+A sensor that is left without a value gets a `Health` that says why.
 """
 
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from enum import StrEnum
 from typing import NamedTuple
 
 from ...battery.ledger import FLOW_MARGIN, Ledger
-from ...model.debounce import Debounce
 from ...model.description import Description
 from ...model.durations import MINUTE
+from ...model.health import Health
 from ...model.quantities import Quantity
 from ...model.reading import Report
 from .plausibility import (
@@ -30,8 +32,6 @@ FLOW_KEYS = ("current", "power", "charge_power", "discharge_power")
 
 BRIDGE_SECONDS = 20.0
 """How long a missing value is bridged. A judgement: enough for a source's reload."""
-IMPOSSIBLE_SECONDS = 5 * MINUTE
-"""A judgement: impossible values for this long are a wrong scale or sensor."""
 
 FREE_SOC_CHANGE = 5.0
 """A judgement: the percentage points of rounding and correction that need no flow."""
@@ -61,6 +61,26 @@ MAX_PACE_SECONDS = 30 * MINUTE
 LOW_SOC = 10.0
 """A judgement: at this state of charge (%) or less, the owner is already warned."""
 
+FALL_GROWTH = 2.0
+"""A judgement: a fall that goes on may be this many times its last step."""
+FALL_PACES = 2.5
+"""A judgement: a fall goes on if its next step comes within this many paces."""
+HOT_CELSIUS = 60.0
+"""A judgement: a probe that was this hot may really climb out of the usual range."""
+FIRE_CELSIUS = 400.0
+"""A judgement: no probe survives more, so that is an error code."""
+
+
+class Circumstances(NamedTuple):
+    """What makes a sudden fall of the state of charge likely."""
+
+    grid_is_down: bool = False
+    may_be_empty: bool = False
+    """The flow or the voltage agrees with 0 %."""
+
+
+_ORDINARY = Circumstances()
+
 
 class _Confirmation(NamedTuple):
     """What a sudden value needs before it is accepted."""
@@ -73,7 +93,7 @@ _FOR_JUMP = _Confirmation(reports=1, seconds=MIN_WAIT_SECONDS)
 _FOR_ZERO_SOC = _Confirmation(reports=2, seconds=MINUTE)
 """A judgement: many sources read 0 % for a report or two while they wake."""
 _FOR_ZERO_SOC_WHEN_LOW = _Confirmation(reports=2, seconds=30 * MINUTE)
-"""A judgement: when the battery is low anyway, a long wait loses no warning."""
+"""A judgement: a low battery at rest gets no emptier, so a long wait loses nothing."""
 
 type Values = dict[str, float | None]
 """A source's values by key. None is a value that is missing or not accepted."""
@@ -86,6 +106,15 @@ class Rejection(StrEnum):
     NO_PROBE = "no_probe"
     IMPOSSIBLE = "impossible"
     JUMP = "jump"
+
+
+_HEALTH_BY_REJECTION = {
+    None: Health.UNAVAILABLE,
+    Rejection.ASLEEP: Health.CUT_OFF,
+    Rejection.NO_PROBE: Health.UNAVAILABLE,
+    Rejection.IMPOSSIBLE: Health.IMPLAUSIBLE,
+    Rejection.JUMP: Health.IMPLAUSIBLE,
+}
 
 
 @dataclass(slots=True)
@@ -110,7 +139,8 @@ class _Sensor:
     doubt: _Doubt | None = None
     last_seen: tuple[float, float] | None = None
     """The last value, and when it was reported."""
-    impossible: Debounce = field(default_factory=Debounce)
+    rejection: Rejection | None = None
+    """Why its present value is not accepted. None also if it has no value."""
 
 
 class OutlierFilter:
@@ -135,8 +165,12 @@ class OutlierFilter:
         self._flow_is_measured = False
         self.bridged: set[str] = set()
         """The keys of the latest sample whose values were replaced by older ones."""
-        self.stays_impossible = False
-        """A voltage or a flow has been impossible for `IMPOSSIBLE_SECONDS`."""
+        self.health: dict[str, Health] = {}
+        """By key. An input that has never had a probe is left out."""
+        self._circumstances = _ORDINARY
+        self._last_fall = 0.0
+        """The state of charge's last change, if it was a fall with no flow for it."""
+        self._last_fall_at = 0.0
 
     def filter(
         self,
@@ -145,6 +179,7 @@ class OutlierFilter:
         gone: Collection[str],
         battery: Description,
         now: float,
+        circumstances: Circumstances = _ORDINARY,
     ) -> Values:
         """Return the accepted values.
 
@@ -156,23 +191,41 @@ class OutlierFilter:
         self._reports = reports
         self._ledger.advance(now)
         self.bridged = set()
-        self.stays_impossible = False
+        self._circumstances = circumstances
         asleep = _is_asleep(values)
         accepted: Values = {}
         for key, value in values.items():
             if key not in self._sensors:
                 self._sensors[key] = _Sensor(key)
             sensor = self._sensors[key]
-            if value is not None and self._accept(sensor, value, asleep=asleep):
+            sensor.rejection = None
+            # A probe that still has a value may be no part of the source that sleeps.
+            sleeps = asleep and not (value and key.endswith("temperature"))
+            if value is not None and self._accept(sensor, value, asleep=sleeps):
                 sensor.missing_since = None
                 accepted[key] = value
             elif key in reports and key not in gone:
-                has_value = value is not None and not asleep
+                has_value = value is not None and not sleeps
                 accepted[key] = self._bridge(sensor, has_value=has_value)
             else:
                 accepted[key] = None
+            self._note_health(sensor, has_value=accepted[key] is not None)
         self._record_possible_flow(accepted)
         return accepted
+
+    def _note_health(self, sensor: _Sensor, *, has_value: bool) -> None:
+        """Record whether a sensor is live and, if not, why."""
+        if has_value:
+            self.health[sensor.key] = Health.LIVE
+        elif sensor.rejection is Rejection.NO_PROBE and sensor.accepted is None:
+            self.health.pop(sensor.key, None)
+        else:
+            self.health[sensor.key] = _HEALTH_BY_REJECTION[sensor.rejection]
+
+    def is_impossible(self, key: str) -> bool:
+        """Return whether a sensor's present value is one that no such battery has."""
+        sensor = self._sensors.get(key)
+        return sensor is not None and sensor.rejection is Rejection.IMPOSSIBLE
 
     def _bridge(self, sensor: _Sensor, *, has_value: bool) -> float | None:
         """Return a sensor's last accepted value, or None once that is too old."""
@@ -206,17 +259,20 @@ class OutlierFilter:
         is_unchanged = value == sensor.accepted
         if is_unchanged and not (is_new or asleep):
             return True
-        rejection = Rejection.ASLEEP if asleep else self._check(sensor, value, time)
+        rejection = Rejection.ASLEEP if asleep else self._check(sensor, value)
         if rejection:
             sensor.doubt = None
         elif report and self._must_wait(sensor, value, report, is_new=is_new):
             rejection = Rejection.JUMP
+        sensor.rejection = rejection
         if rejection:
             if is_new:
                 self._on_rejected(rejection.value, sensor.key, value)
             return False
         # A state of charge that is only repeated may be old, while the flow goes on.
         may_be_old = is_unchanged and self._flow_is_measured
+        if sensor.key == SOC and not is_unchanged:
+            self._note_soc_change(sensor.accepted, value)
         if sensor.key == SOC and not may_be_old:
             self._soc_mark = self._ledger.mark()
         sensor.accepted = value
@@ -224,7 +280,14 @@ class OutlierFilter:
         sensor.largest = max(sensor.largest, abs(value))
         return True
 
-    def _check(self, sensor: _Sensor, value: float, time: float) -> Rejection | None:
+    def _note_soc_change(self, before: float | None, soc: float) -> None:
+        """Remember an accepted fall that no measured flow explains, as it may go on."""
+        fall = (before or 0.0) - soc
+        is_explained = self._flow_is_measured and fall <= self._possible_soc_change()
+        self._last_fall = 0.0 if is_explained else max(fall, 0.0)
+        self._last_fall_at = self._now
+
+    def _check(self, sensor: _Sensor, value: float) -> Rejection | None:
         """Return why a value cannot be true at all, or None if it can."""
         key = sensor.key
         if key.endswith("temperature") and value in OPEN_PROBE_CELSIUS:
@@ -233,17 +296,20 @@ class OutlierFilter:
             return None if is_real else Rejection.NO_PROBE
         if key == "voltage" and 0 <= value < MIN_AWAKE_VOLTS:
             return Rejection.ASLEEP
+        was_hot = key == "temperature" and (sensor.accepted or 0.0) >= HOT_CELSIUS
+        if was_hot and HOT_CELSIUS < value < FIRE_CELSIUS:
+            return None
         is_possible = is_in_range(value, self._quantity_of(key))
         if key == "voltage" or key in FLOW_KEYS:
             is_possible = is_possible and fits_battery(key, value, self._battery)
-            if sensor.impossible.seconds(not is_possible, time) >= IMPOSSIBLE_SECONDS:
-                self.stays_impossible = True
         return None if is_possible else Rejection.IMPOSSIBLE
 
     def _must_wait(
         self, sensor: _Sensor, value: float, report: Report, *, is_new: bool
     ) -> bool:
         """Return whether a value is sudden and not confirmed yet."""
+        if sensor.key == SOC and self._is_expected_fall(sensor.accepted, value, report):
+            return False
         doubt = sensor.doubt
         if doubt is None or is_new:
             if not self._is_sudden(sensor, value, report):
@@ -255,7 +321,22 @@ class OutlierFilter:
                 sensor.doubt = doubt
             else:
                 doubt.reports += 1
-        return not self._is_confirmed(doubt, _confirmation_for(sensor, value), report)
+        needed = _confirmation_for(sensor, value, self._circumstances)
+        return not self._is_confirmed(doubt, needed, report)
+
+    def _is_expected_fall(
+        self, before: float | None, soc: float, report: Report
+    ) -> bool:
+        """Return whether a state of charge goes on falling, or falls in a power cut."""
+        if before is None or soc >= before:
+            return False
+        # A source that loses its own supply in the cut may read 0 %.
+        if self._circumstances.grid_is_down and soc > 0:
+            return True
+        recent_seconds = FALL_PACES * max(report.pace, MINUTE)
+        is_recent = self._now - self._last_fall_at <= recent_seconds
+        growth = FALL_GROWTH if soc > 0 else 1.0
+        return is_recent and before - soc <= growth * self._last_fall
 
     def _is_sudden(self, sensor: _Sensor, value: float, report: Report) -> bool:
         """Return whether a value is too far from the last one to accept at once."""
@@ -276,8 +357,12 @@ class OutlierFilter:
             return before is None or before > NEARLY_EMPTY_SOC
         if before is None:
             return False
-        possible = self._ledger.since(self._soc_mark).gross_percent(capacity=1.0)
-        return abs(soc - before) > FREE_SOC_CHANGE + possible
+        return abs(soc - before) > self._possible_soc_change()
+
+    def _possible_soc_change(self) -> float:
+        """Return the percentage points by which the state of charge may have moved."""
+        flowed = self._ledger.since(self._soc_mark).gross_percent(capacity=1.0)
+        return FREE_SOC_CHANGE + flowed
 
     def _is_confirmed(
         self, doubt: _Doubt, needed: _Confirmation, report: Report
@@ -312,10 +397,13 @@ def _is_asleep(values: Mapping[str, float | None]) -> bool:
     return not values.get(SOC)
 
 
-def _confirmation_for(sensor: _Sensor, value: float) -> _Confirmation:
+def _confirmation_for(
+    sensor: _Sensor, value: float, circumstances: Circumstances
+) -> _Confirmation:
     """Return what a sudden value of this sensor needs."""
     if sensor.key != SOC or value != 0:
         return _FOR_JUMP
     if sensor.accepted and sensor.accepted <= LOW_SOC:
-        return _FOR_ZERO_SOC_WHEN_LOW
+        is_likely_battery = circumstances.may_be_empty or circumstances.grid_is_down
+        return _FOR_JUMP if is_likely_battery else _FOR_ZERO_SOC_WHEN_LOW
     return _FOR_ZERO_SOC

@@ -12,6 +12,8 @@ SAME_REPORT_SECONDS = 0.05
 """A judgement: states that are written closer together belong to one report."""
 POLLED_FROM_REPEATS = 2
 """The repeats of a value that show polling. A judgement: one may be a reload."""
+REGULAR_FROM_REPEATS = 10
+"""A judgement: after this many repeats a sensor is relied on to report each poll."""
 SETTLED_FROM_INTERVALS = 3
 """The fewest intervals of which a median ignores one stray."""
 LATE_PACES = 1.5
@@ -44,6 +46,7 @@ class Pace:
             median(intervals) if intervals else 0.0,
             settled=len(intervals) >= SETTLED_FROM_INTERVALS,
             polled=self._repeats >= POLLED_FROM_REPEATS,
+            regular=self._repeats >= REGULAR_FROM_REPEATS,
         )
 
     def awaits_report(self, now: float) -> bool:

@@ -1,0 +1,50 @@
+"""Gather the checks' verdicts into the health of each sensor of a source."""
+
+from collections.abc import Collection, Mapping
+
+from ..model.health import FLOW, Health
+from ..model.reading import Report
+from .validation.outliers import FLOW_KEYS, SOC
+
+MAIN_SENSORS = (SOC, "voltage", FLOW)
+MIN_FLOW = 1.0
+"""A judgement: with this many A or W, the battery is connected whatever its voltage."""
+
+
+def health_by_sensor(
+    by_key: Mapping[str, Health], values: Mapping[str, float | None]
+) -> dict[str, Health]:
+    """Return the health of each key, with the flow's sensors joined into one."""
+    health = {key: verdict for key, verdict in by_key.items() if key not in FLOW_KEYS}
+    flows = [by_key[key] for key in ("current", "power") if key in by_key]
+    if pair := [by_key[key] for key in FLOW_KEYS[2:] if key in by_key]:
+        # A pair of powers needs both.
+        flows.append(next((half for half in pair if half is not Health.LIVE), pair[0]))
+    if flows:
+        health[FLOW] = Health.LIVE if Health.LIVE in flows else flows[0]
+    flow = values.get("current") or values.get("power") or 0.0
+    if health.get("voltage") is Health.CUT_OFF and abs(flow) >= MIN_FLOW:
+        health["voltage"] = Health.IMPLAUSIBLE
+    return health
+
+
+def mark_live_as(
+    health: dict[str, Health], sensors: Collection[str], verdict: Health
+) -> None:
+    """Give a verdict to those of the sensors that no earlier check has faulted."""
+    for sensor in sensors:
+        if health.get(sensor) is Health.LIVE:
+            health[sensor] = verdict
+
+
+def source_pace(reports: Mapping[str, Report]) -> float:
+    """Return the seconds between the source's reports, or 0 if that is unknown.
+
+    A state of charge or a temperature that is sent only when it changes does not count.
+    """
+    paces = [
+        report.pace
+        for key, report in reports.items()
+        if report.polled or (report.settled and key in (*FLOW_KEYS, "voltage"))
+    ]
+    return min(paces, default=0.0)
