@@ -17,6 +17,10 @@ class DerivedState:
 
     None while the flow is unknown. Set by `FlowStatus`.
     """
+    recent_load_c_rate: float = 0.0
+    """The load (positive) that the voltage still sags from. Set by `RecentLoad`."""
+    engine_runs: bool = False
+    """Our generator, or a booster, is running. Set by `Forecast`."""
     left_float: bool = False
     """The battery was on float charge and now discharges. Set by `FloatCharge`."""
     starter_is_24v: bool = False

@@ -117,7 +117,9 @@ class Forecast(Part):
         if 0 < seconds <= MAX_SAMPLE_SECONDS:
             self.history.add(wall, seconds, context.observations.number("power"), soc)
         booster_amps = context.observations.number("booster_current") or 0.0
-        if generator_runs or booster_amps > BOOSTER_RUNNING_AMPS:
+        engine_runs = generator_runs or booster_amps > BOOSTER_RUNNING_AMPS
+        context.derived.engine_runs = engine_runs
+        if engine_runs:
             self.history.mark_engine_running()
         if context.laid_up:
             self.history.mark_laid_up(int(wall // HOUR), continues=self._was_laid_up)

@@ -35,6 +35,16 @@ class Chemistry:
     """The default limit of the low voltage alarm."""
     high_voltage: float
     """The default limit of the high voltage alarm."""
+    max_charger_voltage: float
+    """The highest that a sound charger holds, for hours, to absorb or to equalise."""
+    harmful_voltage: float
+    """Above this the battery is harmed within minutes."""
+    full_voltage: float
+    """Only a full battery stays above this once its charge current has ended."""
+    charged_rest_voltage: float
+    """At rest above this, it is three quarters charged, and needs no charger yet."""
+    min_loaded_voltage: float
+    """No load explains a lower voltage."""
     min_cell_voltage: float = 0.0
     """A single cell is damaged below this, whatever the others read. 0 is no limit."""
     hysteresis: float
@@ -120,13 +130,18 @@ class Chemistry:
         return next(volts for volts in candidates if self.cells_in(volts) == cells)
 
 
-def _lead(key: str, high_voltage: float) -> Chemistry:
-    """Return a lead-acid chemistry. They differ only in their high voltage limit."""
+def _lead(key: str, *, high: float, charger: float, harmful: float) -> Chemistry:
+    """Return a lead-acid chemistry. They differ only in their upper voltages."""
     return Chemistry(
         key=key,
         nominal_voltage=_LEAD_CELL_VOLTS,
         low_voltage=1.8,
-        high_voltage=high_voltage,
+        high_voltage=high,
+        max_charger_voltage=charger,
+        harmful_voltage=harmful,
+        full_voltage=2.3,
+        charged_rest_voltage=2.07,
+        min_loaded_voltage=1.6,
         hysteresis=0.05,
         cells_in_12_volts=6,
         systems={},
@@ -145,6 +160,11 @@ _LIFEPO4 = Chemistry(
     nominal_voltage=3.2,
     low_voltage=3.125,
     high_voltage=3.75,
+    max_charger_voltage=3.65,
+    harmful_voltage=3.8,
+    full_voltage=3.4,
+    charged_rest_voltage=3.31,
+    min_loaded_voltage=2.75,
     min_cell_voltage=2.6,
     hysteresis=0.075,
     cells_in_12_volts=4,
@@ -162,6 +182,11 @@ _LI_ION = Chemistry(
     nominal_voltage=3.7,
     low_voltage=3.2,
     high_voltage=4.25,
+    max_charger_voltage=4.2,
+    harmful_voltage=4.3,
+    full_voltage=4.18,
+    charged_rest_voltage=3.95,
+    min_loaded_voltage=2.9,
     min_cell_voltage=2.9,
     hysteresis=0.08,
     cells_in_12_volts=3,
@@ -178,10 +203,10 @@ _LI_ION = Chemistry(
 CHEMISTRIES = {
     chemistry.key: chemistry
     for chemistry in (
-        _lead("agm", high_voltage=2.45),
-        _lead("gel", high_voltage=2.45),
-        _lead("wet", high_voltage=2.5),
-        _lead("calcium", high_voltage=2.5),
+        _lead("agm", high=2.45, charger=2.485, harmful=2.6),
+        _lead("gel", high=2.45, charger=2.45, harmful=2.6),
+        _lead("wet", high=2.5, charger=2.7, harmful=2.72),
+        _lead("calcium", high=2.5, charger=2.7, harmful=2.72),
         _LIFEPO4,
         _LI_ION,
     )

@@ -3,7 +3,7 @@
 - `flow` gives the status and the time left from a current or a power, which
   `flow_filter` smooths. `slope` gives them from a state of charge alone.
 - `operating_range` is the one owner of the floor, the ceiling and so of "full".
-  `halts` finds its evidence in the hourly history.
+  `charge_end` finds its evidence in one charge, and `halts` in the hourly history.
 - `milestones` keeps the last full charge and the deepest discharge.
 - `cells`, `soc_age` and `standby_drain` each give one further figure.
 

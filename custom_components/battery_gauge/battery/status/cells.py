@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import NamedTuple, override
 
 from ...model.chemistry import Chemistry
+from ...model.description import value_of
 from ...model.quantities import Value
 from ...model.reading import Reading
 from ..part import DeviceContext, Part
@@ -44,6 +45,13 @@ class Spread(NamedTuple):
         if highest_is_at_top and self.lowest >= TOP_LOWEST_VOLTS:
             return False
         return self.highest > BOTTOM_HIGHEST_VOLTS
+
+
+def mean_cell_volts(battery: DeviceContext) -> float | None:
+    """Return the battery's voltage over its cells in series. None if one is unknown."""
+    volts = battery.observations.number("voltage")
+    cells = value_of(battery.description.cells)
+    return volts / cells if volts and cells else None
 
 
 def known_cell_voltages(values: Mapping[str, Value]) -> list[float]:

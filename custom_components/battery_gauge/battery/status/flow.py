@@ -7,6 +7,7 @@ from ...model.description import value_of
 from ...model.quantities import Value
 from ...model.reading import Reading
 from ..part import DeviceContext, Part
+from .cells import mean_cell_volts
 from .flow_filter import FlowFilter, Status
 
 STATUS_KEYS = ("status", "charging", "time_to_empty", "time_to_full")
@@ -28,6 +29,10 @@ REAL_CHARGE_AMPS = 1.0
 """The same with no known capacity: that rate for 100 Ah."""
 REAL_CHARGE_WATTS = 25.0
 """The same for a power: that rate for 2.5 kWh."""
+FLOAT_C_RATE = 0.01
+"""A smaller discharge on float charge is a shunt's offset or ripple. A judgement."""
+FULL_OFFSET_C_RATE = 0.005
+"""The same for a full battery whose voltage says nothing. A judgement: half of it."""
 PULSE_SECONDS = 12.0
 """Pulses that are no further apart are one charge. A judgement: over two ticks."""
 
@@ -152,10 +157,21 @@ class FlowStatus(Part):
             return
         empty_soc, full_soc = self._context.usable_soc_range
         minutes_left = self._filter.minutes_left
-        if self._filter.status is Status.DISCHARGING:
+        if self._filter.status is Status.DISCHARGING and not self._is_on_float():
             values["time_to_empty"] = minutes_left(soc - empty_soc, capacity)
         elif self._filter.status is Status.CHARGING:
             values["time_to_full"] = minutes_left(full_soc - soc, capacity)
+
+    def _is_on_float(self) -> bool:
+        """Return whether a charger holds the battery up, despite a tiny discharge."""
+        context = self._context
+        c_rate = abs(context.c_rate or 0.0)
+        chemistry = value_of(context.description.chemistry)
+        float_volts = chemistry.float_voltage if chemistry else None
+        cell_volts = mean_cell_volts(context)
+        if float_volts is None or cell_volts is None:
+            return context.is_full and c_rate < FULL_OFFSET_C_RATE
+        return cell_volts >= float_volts and c_rate < FLOAT_C_RATE
 
     def _add_contents(self, values: dict[str, Value], soc: float | None) -> None:
         """Add the capacity, and the remaining charge unless the source reports it."""

@@ -3,8 +3,7 @@
 from dataclasses import dataclass, replace
 from typing import Any, override
 
-from ...model.debounce import Debounce
-from ...model.description import Known, Source
+from ...model.description import Known, Source, value_of
 from ...model.durations import DAY, HOUR
 from ...model.electrical import FULL
 from ...model.hourly_history import KEPT_HOURS, HourlyHistory
@@ -17,24 +16,16 @@ from ...model.operating_range import (
     OperatingRange,
 )
 from ..part import DeviceContext, Part
+from .cells import mean_cell_volts
+from .charge_end import NEARLY_100_SOC, ChargeEnd, ChargeEndDetector, ChargeSample
 from .halts import find_halts
 
-MIN_CHARGE_END_SOC = 97.5
-"""One charge that ends above this shows the ceiling. A lower one needs the history.
-
-A judgement: many a BMS never reports more than 98 or 99 %.
-"""
-TAIL_C_RATE = 0.01
-"""A charge has ended once its flow is below this. A judgement: a usual tail current."""
-FLOW_ENDED_SECONDS = 30.0
-"""For how long the flow must have ended. A judgement: longer than a charger's pause."""
-SOC_STEADY_SECONDS = 1200.0
-"""With no flow to go by, for how long the state of charge must have stood.
-
-A judgement: even a slow charge gains a whole percent in that time.
-"""
 CHARGE_END_VALID_SECONDS = 30 * DAY
-"""After this, a lower end of charge replaces the stored one. A judgement."""
+"""After this, any end of charge replaces the stored one, and a low one is dropped.
+
+A generator stops at the stored end, and so would never show that the battery takes
+more by now. A judgement.
+"""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,7 +33,7 @@ class LimitsState:
     """What is stored."""
 
     top: float | None = None
-    """The highest state of charge (%) at which a charge has lately ended."""
+    """The state of charge (%) at which a complete charge has lately ended."""
     top_at: float = 0.0
     """When, in seconds since the epoch."""
 
@@ -92,9 +83,7 @@ class OperatingRangeTracker(Part):
         self._state = stored
         self._halts = NO_HALTS
         self._halts_inputs: object = None
-        self._soc: float | None = None
-        self._soc_rose = False
-        self._charge_ended = Debounce()
+        self._detector = ChargeEndDetector()
 
     def learn_from_history(self, history: HourlyHistory, wall: float) -> None:
         """Look for the battery's halts again, if the history has changed."""
@@ -120,12 +109,14 @@ class OperatingRangeTracker(Part):
         soc = self._context.trusted_soc
         if soc is None or not self._context.capabilities.own_soc:
             return
-        if soc != self._soc:
-            self._soc_rose = self._soc is not None and soc > self._soc
-            self._soc = soc
-            self._charge_ended.reset()
-        if soc >= MIN_CHARGE_END_SOC:
-            self._update_charge_end(soc, now, wall)
+        ending = self._detector.add(self._sample(soc, now))
+        self._update_charge_end(soc, ending, wall)
+
+    @override
+    def on_connection(self, connected: bool) -> None:
+        """Forget the charge in progress, since a gap hides how it ended."""
+        if not connected:
+            self._detector = ChargeEndDetector()
 
     @override
     def on_battery_replaced(self) -> None:
@@ -146,29 +137,37 @@ class OperatingRangeTracker(Part):
         # Our own estimate reads 100 % when full, and only a flow shows a true rest.
         return context.capabilities.own_soc and context.capabilities.watts
 
-    def _has_charge_ended(self, now: float) -> bool:
-        """Return whether the state of charge rose, and the charge has since ended."""
-        c_rate = self._context.c_rate
-        if c_rate is None:
-            return self._charge_ended.seconds(self._soc_rose, now) >= SOC_STEADY_SECONDS
-        has_ended = self._soc_rose and abs(c_rate) < TAIL_C_RATE
-        return self._charge_ended.seconds(has_ended, now) >= FLOW_ENDED_SECONDS
+    def _sample(self, soc: float, now: float) -> ChargeSample:
+        context = self._context
+        return ChargeSample(
+            now=now,
+            soc=soc,
+            c_rate=context.c_rate,
+            chemistry=value_of(context.description.chemistry),
+            cell_volts=mean_cell_volts(context),
+            engine_runs=context.derived.engine_runs,
+        )
 
-    def _update_charge_end(self, soc: float, now: float, wall: float) -> None:
-        """Record a new end of charge, or forget one that the battery has passed."""
+    def _update_charge_end(
+        self, soc: float, ending: ChargeEnd | None, wall: float
+    ) -> None:
+        """Record a new end of charge, or forget one that is passed or too old."""
         state = self._state
         age_seconds = abs(wall - state.top_at)
         valid_top = state.top if age_seconds < CHARGE_END_VALID_SECONDS else None
         is_near_top = soc >= (valid_top or 0) - FULL_MARGIN_SOC
-        ended_at_top = self._has_charge_ended(now) and is_near_top
-        # The time is renewed only daily, to spare the disk.
-        is_news = soc != valid_top or age_seconds > DAY
-        if (soc >= FULL or ended_at_top) and is_news:
-            self._state = LimitsState(top=soc, top_at=float(round(wall)))
-            self._resolve()
-        elif state.top and soc > state.top + FULL_MARGIN_SOC:
-            self._state = replace(state, top=None)
-            self._resolve()
+        ended_at_top = ending is ChargeEnd.CLEAR or (ending is not None and is_near_top)
+        if soc >= FULL or ended_at_top:
+            # Small changes and the time are stored only daily, to spare the disk.
+            has_moved = valid_top is None or abs(soc - valid_top) >= FULL_MARGIN_SOC
+            if has_moved or age_seconds > DAY:
+                self._state = LimitsState(top=soc, top_at=float(round(wall)))
+                self._resolve()
+        elif state.top:
+            has_expired = valid_top is None and state.top < NEARLY_100_SOC
+            if has_expired or soc > state.top + FULL_MARGIN_SOC:
+                self._state = replace(state, top=None)
+                self._resolve()
 
     def _resolve(self) -> None:
         context = self._context
