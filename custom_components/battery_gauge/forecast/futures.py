@@ -29,6 +29,12 @@ The difference is the logarithm of their ratio. Tuned.
 """
 DAY_BEFORE_TOLERANCE = 0.8
 """The same for the discharge, and for the charge, of the day before it. Tuned."""
+MAX_DAY_WEIGHT = 0.3
+"""The most that one day may weigh, of all days.
+
+A judgement: the last 24 hours are always most like themselves, however odd they were.
+One such day must stay a minority, and two in a row may be a new habit.
+"""
 QUIET_DAY_SOC = 3
 """Added to a day's totals, so that days on which next to nothing happened are alike."""
 DEVIATION_FRACTION = 0.5
@@ -318,12 +324,26 @@ def _extra_solar_rate(habits: Habits, past_hour: int, forecast_wh: float) -> flo
 
 def _normalised(futures: list[Future]) -> list[Future]:
     """Scale the weights to add up to one, and vary the futures if they are few."""
-    total = sum(future.weight for future in futures)
-    futures = [Future(future.weight / total, future.rates) for future in futures]
+    weights = _capped_shares([future.weight for future in futures])
+    futures = [
+        Future(weight, future.rates)
+        for weight, future in zip(weights, futures, strict=True)
+    ]
     effective_days = 1 / sum(future.weight**2 for future in futures)
     if effective_days >= MIN_EFFECTIVE_DAYS:
         return futures
     return [_varied(future, variant) for future in futures for variant in VARIANTS]
+
+
+def _capped_shares(weights: list[float]) -> list[float]:
+    """Scale weights to add up to one. What exceeds the cap goes to the other days."""
+    cap = max(MAX_DAY_WEIGHT, 1 / len(weights))
+    descending = sorted(weights, reverse=True)
+    for capped_count, largest in enumerate(descending):
+        scale = (1 - capped_count * cap) / sum(descending[capped_count:])
+        if largest * scale <= cap:
+            break
+    return [min(weight * scale, cap) for weight in weights]
 
 
 def _varied(future: Future, variant: _Variant) -> Future:
