@@ -10,6 +10,7 @@ from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers.typing import ConfigType
 
+from .alerts.built_in import start_built_in_alerts
 from .blueprints import install_blueprints
 from .catalog import PROFILES
 from .control.switchboard import switchboard_of
@@ -44,6 +45,7 @@ async def async_setup(hass: HomeAssistant, config: ConfigType) -> bool:
     register_actions(hass)
     start_discovery(hass)
     await switchboard_of(hass).start()
+    await start_built_in_alerts(hass)
     await install_blueprints(hass)
     return True
 

@@ -5,6 +5,7 @@ import asyncio
 from homeassistant.components import persistent_notification
 from homeassistant.helpers import entity_registry as er
 
+from custom_components.battery_gauge.alerts.built_in import start_built_in_alerts
 from custom_components.battery_gauge.alerts.manager import get_alert_manager
 from tests.support.entries import add
 from tests.support.peers import adopt, peer_with
@@ -138,7 +139,7 @@ class Yard:
         if meanwhile:
             meanwhile()
         await site.battery.restart()
-        await site.clock.wait_for(get_alert_manager(hass).start())
+        await site.clock.wait_for(start_built_in_alerts(hass))
         await self.run(20)
         await site.call("automation", "turn_on", entity_id="all")
         await site.battery.started()

@@ -15,7 +15,11 @@ SAMPLES = Path(__file__).parents[1] / "samples"
 async def test_a_sample_opens_with_every_field(hass, hass_storage, folder):
     sample = json.loads((SAMPLES / folder / "alarms.json").read_text())
     hass_storage[sample["key"]] = sample
-    alerts = await AlertStore(hass).load()
+    alerts = (await AlertStore(hass).load()).alerts
     loaded = json.loads(json.dumps([asdict(alert) for alert in alerts]))
     current = json.loads((SAMPLES / "2" / "alarms.json").read_text())
+    tags = [alert.pop("tags") for alert in loaded]
+    if folder == "1.3":
+        old_tags = [dict.fromkeys(a.phones, f"battery_gauge_{a.id}") for a in alerts]
+        assert tags == old_tags
     assert loaded == current["data"]["alerts"]

@@ -7,10 +7,15 @@
 - `manager.py` has one `Alert` for each thing that is wrong, with its answer. It
   outlives its subscribers, and `store.py` keeps its alerts through a restart.
 - `notifier.py` is the subscriber. From one audience's options it decides which alerts
-  to notify of and when, and passes each `Notification` to a callback. `handover.py`
-  keeps it from repeating itself when it is replaced, and `sirens.py` sounds sirens.
+  to notify of and when, and passes each `Notification` to a callback. `silence.py` and
+  `circumstances.py` read what it needs, `handover.py` keeps it from repeating itself
+  when it is replaced, and `sirens.py` sounds sirens.
+- `built_in.py` runs a notifier for the sidebar, and one for each phone in a battery's
+  options (`targets.py`). They leave out what `automations.py` says is covered.
+  `phones_issue.py` offers phones to the batteries that have none.
 - `delivery.py` takes a notification to the sidebar and, through `phones.py`, to notify
-  entities, and withdraws it again. Blueprints reach it through `deliver_action.py`.
+  entities, and withdraws it again. `pushes.py` drops duplicates and summarises a flood
+  on the way. Blueprints reach it through `deliver_action.py`.
 - `messages.py` and `sentences.py` write the texts, and `buttons.py` names the buttons.
 - `hierarchy.py` knows which batteries belong together, and so share an alert.
 - `full_charge.py` reminds of a full charge, which is not an alert.

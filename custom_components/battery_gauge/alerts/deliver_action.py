@@ -8,6 +8,7 @@ import probatio as vol
 from ..battery.alarms.description import Severity
 from ..control.entity_ids import current_entity_id
 from ..helpers.markdown import escape_markdown
+from ..helpers.permissions import authorise_for_all
 from ..model.const import DOMAIN
 from .delivery import Recipients
 from .manager import get_alert_manager
@@ -24,7 +25,10 @@ _ORDER_SCHEMA = vol.Schema(
         vol.Optional("severity"): vol.Coerce(Severity),
         vol.Optional(ATTR_DEVICE_ID): cv.string,
         vol.Optional("alert_id"): cv.string,
+        vol.Optional("topic"): cv.string,
         vol.Optional("dismiss"): cv.boolean,
+        vol.Optional("reminder"): cv.boolean,
+        vol.Optional("once"): cv.boolean,
     },
     extra=vol.REMOVE_EXTRA,
 )
@@ -52,6 +56,7 @@ def register_deliver_action(hass: HomeAssistant) -> None:
 
 async def _deliver(call: ServiceCall) -> None:
     hass = call.hass
+    await authorise_for_all(hass, call.context)
     manager = get_alert_manager(hass)
     await manager.start()
     order = dict(call.data["order"])

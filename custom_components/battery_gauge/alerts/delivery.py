@@ -10,17 +10,25 @@ import time
 
 from homeassistant.components import persistent_notification
 from homeassistant.core import HomeAssistant
+from homeassistant.helpers import entity_registry as er
 
-from ..battery.alarms.description import Severity
 from ..helpers.words import Words
 from ..model.const import DOMAIN
 from ..model.quantities import ALARM_PREFIX
 from ..runtime.battery import Battery
 from .buttons import buttons_for
-from .messages import ended_message, remove_template_guard
+from .messages import TEST_TOPIC, ended_message, remove_template_guard
 from .notification import Notification
 from .phones import Push, get_phones
-from .rules.alert import Alert
+from .pushes import AlertPushes
+from .rules.alert import Alert, new_id
+from .store import StoredAlerts
+
+MAX_MESSAGE_TAGS = 200
+"""Beyond this the oldest is dropped. A judgement: more than anybody has automations."""
+
+_PAGE_KEYS = ("state_of_charge", "voltage", "connected")
+"""A tap opens the first of these entities that a battery has."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,7 +41,7 @@ class Recipients:
 
 
 def _alert_tag(alert: Alert) -> str:
-    """Return the tag that all subscribers share, so an alert shows once in a place."""
+    """Return the sidebar's tag, which all subscribers share so that it shows once."""
     return f"{DOMAIN}_{alert.id}"
 
 
@@ -45,10 +53,12 @@ def _ended_tag(device_id: str, key: str) -> str:
 class Delivery:
     """Shows and withdraws notifications. One replaces the last with the same tag."""
 
-    def __init__(self, hass: HomeAssistant) -> None:
-        """Initialize the delivery."""
+    def __init__(self, hass: HomeAssistant, stored: StoredAlerts) -> None:
+        """Initialize with the record of what is shown where, and change it in place."""
         self._hass = hass
         self._phones = get_phones(hass)
+        self._message_tags = stored.message_tags
+        self.pushes = AlertPushes(hass, stored.alerts)
 
     def deliver_message(
         self, notification: Notification, recipients: Recipients, tag: str
@@ -58,13 +68,14 @@ class Delivery:
         if notification.dismiss:
             if recipients.sidebar:
                 self._dismiss(tag)
+            shown_tag = self._message_tags.pop(tag, tag)
             for phone in phones:
-                self._phones.clear(phone, tag)
+                self._phones.clear(phone, shown_tag)
             return
         if recipients.sidebar and notification.markdown:
             self._show(notification.title, notification.markdown, tag)
-        if notification.message:
-            push = self._push(notification, tag, buttons={})
+        if notification.message and phones:
+            push = self._push(notification, self._message_tag(tag), buttons={})
             for phone in phones:
                 self._phones.send(phone, push)
 
@@ -74,6 +85,7 @@ class Delivery:
         recipients: Recipients,
         alert: Alert,
         words: Words,
+        sender: str,
     ) -> None:
         """Deliver or withdraw an alert's notification, and record where it is."""
         tag = _alert_tag(alert)
@@ -82,23 +94,19 @@ class Delivery:
             if recipients.sidebar:
                 self._dismiss(tag)
             for phone in phones:
-                if phone in alert.phones:
-                    del alert.phones[phone]
-                    self._phones.clear(phone, tag)
+                self.pushes.withdraw(alert, phone)
             return
         if recipients.sidebar and notification.markdown:
             self._show_alert(notification, alert)
-        if not alert.answered:
-            self._push_alert(notification, phones, alert, words)
-
-    def clear_phones(self, alert: Alert) -> None:
-        """Remove an alert's notification from every phone that got it."""
-        for phone in alert.phones:
-            self._phones.clear(phone, _alert_tag(alert))
+        if alert.answered or not (notification.message or notification.correction):
+            return
+        push = self._push(notification, new_id(), buttons_for(words, alert.id))
+        for phone in phones:
+            self.pushes.send(notification, push, alert, phone, sender)
 
     def withdraw(self, alert: Alert) -> None:
         """Remove an alert's notification from the phones and the sidebar."""
-        self.clear_phones(alert)
+        self.pushes.clear(alert)
         self._dismiss(_alert_tag(alert))
 
     def announce_recovery(
@@ -116,7 +124,7 @@ class Delivery:
             tag = _ended_tag(battery.id, alert.key)
             self._show(message["title"], message["markdown"], tag)
         push = Push(
-            tag="",
+            tag=new_id(),
             title=remove_template_guard(message["title"]),
             message=remove_template_guard(message["message"]),
         )
@@ -131,24 +139,26 @@ class Delivery:
             alert.sidebar = notification.device_id
             self._dismiss(_ended_tag(notification.device_id, alert.key))
 
-    def _push_alert(
-        self, notification: Notification, phones: list[str], alert: Alert, words: Words
-    ) -> None:
-        """Send an alert to phones. A correction goes only to those that have it."""
-        if not notification.message and not notification.correction:
-            return
-        buttons = buttons_for(words, alert.id)
-        push = self._push(notification, _alert_tag(alert), buttons)
-        for phone in phones:
-            if push.quiet and phone not in alert.phones:
-                continue
-            was_critical = alert.phones.get(phone, False)
-            self._phones.send(phone, push, over_critical=was_critical)
-            if not push.quiet:
-                alert.phones[phone] = push.severity is Severity.CRITICAL
+    def _message_tag(self, tag: str) -> str:
+        """Return a message's tag on phones, which is new after each withdrawal."""
+        tags = self._message_tags
+        tags[tag] = tags.pop(tag, None) or new_id()
+        if len(tags) > MAX_MESSAGE_TAGS:
+            del tags[next(iter(tags))]
+        return tags[tag]
 
-    @staticmethod
-    def _push(notification: Notification, tag: str, buttons: dict[str, str]) -> Push:
+    def _page_of(self, device_id: str) -> str | None:
+        """Return the path that shows a battery. Only an admin sees a device's page."""
+        entities = er.async_entries_for_device(er.async_get(self._hass), device_id)
+        for key in _PAGE_KEYS:
+            for entity in entities:
+                if entity.unique_id.endswith(f"-{key}"):
+                    return f"/?more-info-entity-id={entity.entity_id}"
+        return None
+
+    def _push(
+        self, notification: Notification, tag: str, buttons: dict[str, str]
+    ) -> Push:
         return Push(
             tag=tag,
             title=remove_template_guard(notification.title),
@@ -156,9 +166,10 @@ class Delivery:
                 notification.message or notification.correction
             ),
             severity=notification.severity,
-            device_id=notification.device_id,
+            page=self._page_of(notification.device_id),
             buttons=buttons,
             quiet=not notification.message,
+            is_test=notification.topic == TEST_TOPIC,
         )
 
     def _show(self, title: str, markdown: str, tag: str) -> None:

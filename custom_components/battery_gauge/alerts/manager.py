@@ -8,20 +8,17 @@ import asyncio
 from collections.abc import Collection
 import time
 from typing import NamedTuple, Protocol
-from uuid import uuid4
 
-from homeassistant.auth.permissions.const import POLICY_CONTROL
 from homeassistant.const import EVENT_CORE_CONFIG_UPDATE, EVENT_HOMEASSISTANT_STOP
 from homeassistant.core import CALLBACK_TYPE, CoreState, HomeAssistant, callback
 from homeassistant.core import Event as BusEvent
-from homeassistant.exceptions import Unauthorized
 from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers.dispatcher import async_dispatcher_connect
 from homeassistant.helpers.singleton import singleton
 from homeassistant.util.hass_dict import HassKey
 
 from ..helpers.deferred_call import DeferredCall
-from ..helpers.permissions import authorise
+from ..helpers.permissions import may_control_any
 from ..helpers.ticker import on_every_tick
 from ..helpers.words import Words
 from ..model.const import DOMAIN
@@ -34,15 +31,17 @@ from .delivery import Delivery, Recipients
 from .hierarchy import Hierarchy
 from .messages import event_value
 from .notification import Notification
+from .pushes import summary_tag
 from .rules.alert import (
     MISSING,
     SILENT,
     Alert,
     alerts_to_answer,
     find_same_cause,
+    new_id,
     reassign_banks,
 )
-from .store import AlertStore
+from .store import AlertStore, StoredAlerts
 
 
 class Subscriber(Protocol):
@@ -72,10 +71,10 @@ class AlertManager:
 
     def __init__(self, hass: HomeAssistant) -> None:
         """Initialize without alerts. Await `start` before any other use."""
-        self.alerts: list[Alert] = []
+        self._stored = StoredAlerts()
         self._hass = hass
         self._store = AlertStore(hass)
-        self._delivery = Delivery(hass)
+        self._delivery = Delivery(hass, self._stored)
         self._subscribers: list[Subscriber] = []
         self._alarm_events: list[_AlarmEvent] = []
         self._hierarchy: Hierarchy | None = None
@@ -83,13 +82,15 @@ class AlertManager:
         self._listeners: list[CALLBACK_TYPE] = []
         self._stop_ticking: CALLBACK_TYPE | None = None
         self._deferred_step = DeferredCall(hass, self._step)
+        self._deferred_save = DeferredCall(hass, self._save)
 
     async def start(self) -> None:
         """Load the stored alerts and begin to listen, unless that was done."""
         async with self._start_lock:
             if self._listeners:
                 return
-            self.alerts = await self._store.load()
+            self._stored = await self._store.load()
+            self._delivery = Delivery(self._hass, self._stored)
             await self._load_words()
             hass = self._hass
             listen = hass.bus.async_listen
@@ -116,6 +117,11 @@ class AlertManager:
         self._set_ticking(ticking=False)
 
     @property
+    def alerts(self) -> list[Alert]:
+        """Return the alerts, oldest first."""
+        return self._stored.alerts
+
+    @property
     def hierarchy(self) -> Hierarchy:
         """Return which batteries are made of which."""
         if self._hierarchy is None:
@@ -137,15 +143,14 @@ class AlertManager:
     def deliver(
         self, notification: Notification, recipients: Recipients, tag: str
     ) -> None:
-        """Deliver a notification. `tag` identifies one that is not about an alert."""
+        """Deliver a notification. `tag` identifies its sender and its topic."""
+        delivery = self._delivery
         if not notification.alert_id:
-            self._delivery.deliver_message(notification, recipients, tag)
-            return
-        alert = self._find(notification.alert_id)
-        # An alert that has ended meanwhile was withdrawn then.
-        if alert is not None:
-            self._delivery.deliver_alert(notification, recipients, alert, self.words)
-            self._store.save(self.alerts)
+            delivery.deliver_message(notification, recipients, tag)
+        elif alert := self._find(notification.alert_id):
+            # An alert that has ended meanwhile is not found, and was withdrawn then.
+            delivery.deliver_alert(notification, recipients, alert, self.words, tag)
+        self._deferred_save.ask()
 
     def answer(self, device_id: str, snooze_seconds: float | None) -> list[str]:
         """Snooze a battery's alerts, or acknowledge them for None. Return the keys."""
@@ -157,7 +162,7 @@ class AlertManager:
     def _answer(self, alerts: list[Alert], snooze_seconds: float | None) -> None:
         for alert in alerts:
             alert.answer(time.time(), snooze_seconds)
-            self._delivery.clear_phones(alert)
+            self._delivery.pushes.clear(alert)
         self._publish()
         self._tick_while_needed()
 
@@ -187,20 +192,19 @@ class AlertManager:
             self._step_soon()
 
     async def _on_button_pressed(self, event: BusEvent) -> None:
-        """Answer an alert, if the phone's user may control any of its batteries."""
+        """Answer an alert, or those of a summary, as far as the phone's user may."""
         press = parse_press(event.data.get("action"))
         if press is None:
             return
-        alert = self._find(press.alert_id)
-        if alert is None:
-            return
-        for device_id in list(alert.batteries):
-            try:
-                await authorise(self._hass, event.context, device_id, POLICY_CONTROL)
-            except Unauthorized:
-                continue
-            self._answer([alert], press.snooze_seconds)
-            return
+        tag = summary_tag(press.alert_id)
+        permitted = []
+        for alert in list(self.alerts):
+            is_meant = alert.id == press.alert_id or tag in alert.tags.values()
+            if is_meant and await may_control_any(
+                self._hass, event.context, alert.batteries
+            ):
+                permitted.append(alert)
+        self._answer(permitted, press.snooze_seconds)
 
     def _step_soon(self) -> None:
         if self._listeners:
@@ -216,13 +220,18 @@ class AlertManager:
             self._handle_alarm_events(earlier_ids)
             for alert in self.alerts:
                 alert.end_snooze_if_due(now)
+            self._delivery.pushes.send_due_summaries(self.words)
             self._publish()
         self._tick_while_needed()
 
+    def _save(self) -> None:
+        self._store.save(self._stored)
+
     def _publish(self) -> None:
         """Pass the alerts on to the store and the subscribers."""
-        self._store.save(self.alerts)
-        for subscriber in self._subscribers:
+        self._save()
+        # A copy, since a subscriber may add or remove others.
+        for subscriber in list(self._subscribers):
             subscriber.step_soon()
 
     def _tick_while_needed(self) -> None:
@@ -277,10 +286,8 @@ class AlertManager:
         if shared := find_same_cause(self.alerts, key, device_id, relatives, now):
             shared.batteries.append(device_id)
             return
-        # Never used twice, so that an old notification's button answers nothing.
-        alert_id = uuid4().hex[:12].upper()
         self.alerts.append(
-            Alert(id=alert_id, key=key, began=now, batteries=[device_id])
+            Alert(id=new_id(), key=key, began=now, batteries=[device_id])
         )
 
     def _remove_battery(self, alert: Alert, device_id: str, *, recovered: bool) -> None:

@@ -15,8 +15,8 @@ from ..model.durations import DAY, HOUR
 from ..model.quantities import ALARM_PREFIX
 from ..model.reading import Event
 from ..runtime.battery import Battery
-from .rules.alert import LOW, LOW_EXPECTED, MISSING, SILENT
-from .sentences import GRID_LOST, AlertText, describe_time, time_of_day
+from .rules.alert import GRID_LOST, LOW, LOW_EXPECTED, MISSING, SILENT
+from .sentences import AlertText, describe_time, time_of_day
 
 type Message = dict[str, str]
 """The variables that a blueprint gets.
@@ -26,6 +26,10 @@ also has `severity` and `device_id`, which is empty if the battery was deleted.
 """
 
 _TEMPLATE_GUARD = "\N{WORD JOINER}"
+
+TEST_TOPIC = "_test"
+"""The `topic` of a test message."""
+_TEST = {"topic": TEST_TOPIC}
 
 _COLD_CHARGE = f"{ALARM_PREFIX}cold_charge"
 _KEYS_WITH_OUTLOOK = frozenset({LOW, LOW_EXPECTED, GRID_LOST})
@@ -177,7 +181,7 @@ async def test_message(words: Words, battery: Battery) -> Message:
     else:
         verdict = words.say("all_well")
     sentences = [verdict, *_alert_sentences(words, battery, keys)]
-    return _notice(battery, words.say("title_test"), sentences)
+    return _notice(battery, words.say("title_test"), sentences) | _TEST
 
 
 def test_message_for_all(words: Words, batteries: list[Battery]) -> Message:
@@ -188,7 +192,7 @@ def test_message_for_all(words: Words, batteries: list[Battery]) -> Message:
     if unchecked:
         sentences.append(words.say("no_levels", names=", ".join(unchecked)))
     texts = compose_message("Battery Gauge", words.say("title_test"), sentences)
-    return texts | {"severity": Severity.NOTICE.value, "device_id": ""}
+    return texts | {"severity": Severity.NOTICE.value, "device_id": ""} | _TEST
 
 
 class TimeSinceFull(NamedTuple):

@@ -27,6 +27,10 @@ class Notification:
     """Keeps one sender's notifications apart: each replaces the last of its topic."""
     dismiss: bool = False
     """Whether to withdraw the notification instead."""
+    reminder: bool = False
+    """Whether its sender has notified of the same thing before."""
+    once: bool = False
+    """Whether a phone that got the alert is left out, even after a restart."""
 
     @classmethod
     def from_message(

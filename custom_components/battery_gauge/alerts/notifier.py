@@ -1,6 +1,5 @@
 """The alert manager's subscriber: decides what an audience is notified of when."""
 
-from collections import defaultdict
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, replace
 from datetime import time
@@ -14,9 +13,10 @@ from ..battery.alarms.table import CRITICAL_WAKE_GROUPS
 from ..control.switchboard import switchboard_of
 from ..helpers.deferred_call import DeferredCall
 from ..helpers.steady_clock import steady_time
-from ..model.debounce import Debounce
+from ..model.quantities import ALARM_PREFIX
 from ..model.reading import Event
 from ..runtime.battery import Battery
+from .circumstances import CircumstancesReader
 from .handover import leave_progress, take_progress
 from .manager import get_alert_manager
 from .messages import alert_message, past_alarm_message
@@ -31,17 +31,14 @@ from .rules.policy import (
     next_update,
     severity_of,
 )
+from .rules.treatment import Treatment, most_urgent, treatment_of
+from .silence import SilenceTimers
 from .sirens import Sirens
 
 DEFAULT_SILENCE_MINUTES = 15
 """A judgement: longer than a restart, or a monitor's usual dropout."""
 DEFAULT_REMINDER_HOURS = 6
 """A judgement: a few times a day is noticed, and is no reason to mute the phone."""
-MAX_SENDS_PER_STEP = 8
-"""The rest follow with the next steps.
-
-A judgement: well below the 40 parallel runs beyond which the blueprint drops a run.
-"""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -80,11 +77,11 @@ class _RelevantAlert(NamedTuple):
     alert: Alert
     device_ids: list[str]
     """Those of the alert's batteries that concern it."""
-    severity: Severity
+    treatment: Treatment
 
     @property
     def is_critical(self) -> bool:
-        return self.severity is Severity.CRITICAL
+        return self.treatment.severity is Severity.CRITICAL
 
 
 class Notifier:
@@ -98,23 +95,26 @@ class Notifier:
         audience: str,
         send: Callable[[Notification], None],
         sirens: Sirens | None = None,
+        max_sends_per_step: int | None = None,
     ) -> None:
         """Initialize the notifier.
 
         `audience` identifies where `send` delivers to. A notifier that replaces one
         with the same audience does not repeat it. The caller closes the `sirens`.
+        What exceeds `max_sends_per_step` follows with the next steps.
         """
         self._hass = hass
         self._options = options
         self._audience = audience
         self._send = send
         self._sirens = sirens
+        self._max_sends_per_step = max_sends_per_step
         self._manager = get_alert_manager(hass)
         self._deferred_step = DeferredCall(hass, self.step)
         self._progress: dict[str, Progress] = {}
         """By alert ID."""
-        self._silence_timers: defaultdict[str, Debounce] = defaultdict(Debounce)
-        """By device ID."""
+        self._circumstances = CircumstancesReader(hass)
+        self._silence = SilenceTimers(hass, watches_all=options.device_id is None)
 
     @property
     def device_id(self) -> str | None:
@@ -143,7 +143,7 @@ class Notifier:
         if hass.state is not CoreState.running or switchboard_of(hass).shutting_down:
             return
         now = steady_time(hass)
-        self._drop_ended_silence_timers()
+        self._silence.drop_ended(self._manager.alerts)
         relevant = self._relevant_alerts(now)
         self._withdraw_all_but(relevant)
         if self._sirens is not None:
@@ -154,21 +154,38 @@ class Notifier:
         """Notify of an alarm that is over already, if the audience wants it."""
         if not self._watches(device_id) or not self._options.warn_of_alarms:
             return
+        if self._is_covered(ALARM_PREFIX + event.type, [device_id]):
+            return
         battery = Battery(self._hass, device_id)
         message = past_alarm_message(self._manager.words, battery, event)
         topic = f"_{device_id}_{event.type}"
         self._send(Notification.from_message(message, topic=topic))
 
     def _watches(self, device_id: str) -> bool:
+        """Return whether the audience is notified of a battery."""
         return self.device_id in (None, device_id)
+
+    def _is_covered(self, key: str, device_ids: Collection[str]) -> bool:
+        """Return whether another sender notifies the audience of such an alert."""
+        return False
 
     def _relevant_alerts(self, now: float) -> list[_RelevantAlert]:
         relevant = []
         for alert in self._manager.alerts:
-            if device_ids := self._relevant_batteries(alert, now):
-                severity = severity_of(alert.key, self._options.wake_for)
-                relevant.append(_RelevantAlert(alert, device_ids, severity))
+            treatments = {}
+            for device_id in self._relevant_batteries(alert, now):
+                if treatment := self._treatment(alert, device_id):
+                    treatments[device_id] = treatment
+            if treatments:
+                treatment = most_urgent(treatments.values())
+                relevant.append(_RelevantAlert(alert, list(treatments), treatment))
         return relevant
+
+    def _treatment(self, alert: Alert, device_id: str) -> Treatment | None:
+        """Return how a battery's alert is notified, or None if it is routine."""
+        severity = severity_of(alert.key, self._options.wake_for)
+        circumstances = self._circumstances.read(device_id, self._manager.hierarchy)
+        return treatment_of(alert.key, severity, circumstances)
 
     def _relevant_batteries(self, alert: Alert, now: float) -> list[str]:
         """Return those of an alert's batteries that the audience is notified of."""
@@ -176,9 +193,7 @@ class Notifier:
             return []
         watched = [battery for battery in alert.batteries if self._watches(battery)]
         if alert.key == SILENT:
-            return [
-                battery for battery in watched if self._is_overdue(battery, alert, now)
-            ]
+            return [each for each in watched if self._is_overdue(each, alert, now)]
         if alert.key == LOW_EXPECTED and self._options.warn_of_low:
             return [battery for battery in watched if not self._is_low(battery)]
         return watched
@@ -192,39 +207,18 @@ class Notifier:
 
     def _is_overdue(self, device_id: str, alert: Alert, now: float) -> bool:
         """Time a battery's silence, and return whether it has lasted long enough."""
-        unexpected = not self._is_silence_expected(device_id)
-        silent_seconds = self._silence_timers[device_id].seconds(unexpected, now)
-        if not unexpected:
+        seconds = self._silence.seconds(device_id, alert, self._manager.hierarchy, now)
+        if seconds is None:
             return False
         # A notifier that replaces another does not begin a new wait.
         if alert.id in self._progress:
             return True
-        return silent_seconds >= 60 * self._options.silence_minutes
-
-    def _is_silence_expected(self, device_id: str) -> bool:
-        hierarchy = self._manager.hierarchy
-        if hierarchy.may_be_silent(device_id):
-            return True
-        if self.device_id is not None:
-            return False
-        if not hierarchy.is_enabled(device_id):
-            return True
-        # A cell tester is unplugged most of the time.
-        device = Battery(self._hass, device_id).device
-        return device is not None and not device.profile.is_battery
-
-    def _drop_ended_silence_timers(self) -> None:
-        silent: set[str] = set()
-        for alert in self._manager.alerts:
-            if alert.key == SILENT:
-                silent.update(alert.batteries)
-        for device_id in self._silence_timers.keys() - silent:
-            del self._silence_timers[device_id]
+        return seconds >= 60 * self._options.silence_minutes
 
     def _withdraw_all_but(self, relevant: list[_RelevantAlert]) -> None:
         """Withdraw the notifications of alerts that no longer concern the audience."""
         ended_ids = self._progress.keys() - {item.alert.id for item in relevant}
-        for alert_id in list(ended_ids)[:MAX_SENDS_PER_STEP]:
+        for alert_id in list(ended_ids)[: self._max_sends_per_step]:
             progress = self._progress.pop(alert_id)
             if progress.shown:
                 withdrawal = Notification(
@@ -241,19 +235,25 @@ class Notifier:
         critical_first = sorted(relevant, key=lambda item: not item.is_critical)
         sent = 0
         for item in critical_first:
+            if self._is_covered(item.alert.key, item.alert.batteries):
+                # The other sender also withdraws it. If that one stops, this begins.
+                self._progress.pop(item.alert.id, None)
+                continue
+            treatment = item.treatment
             update = next_update(
                 self._progress.setdefault(item.alert.id, Progress()),
                 item.alert,
                 now,
-                3600 * options.reminder_hours,
-                postponed=night and item.severity is Severity.NOTICE,
+                3600 * options.reminder_hours if treatment.reminds else 0,
+                postponed=night and treatment.severity is Severity.NOTICE,
+                severity=treatment.severity,
             )
             if update is None:
                 continue
             item.alert.notified = True
             self._send(self._notification(item, update))
             sent += 1
-            if sent == MAX_SENDS_PER_STEP:
+            if sent == self._max_sends_per_step:
                 return
 
     def _notification(self, item: _RelevantAlert, update: Update) -> Notification:
@@ -261,7 +261,11 @@ class Notifier:
         device_id = self._manager.hierarchy.representative(item.device_ids)
         battery = Battery(self._hass, device_id)
         message = alert_message(
-            self._manager.words, battery, alert.key, item.severity, alert.value
+            self._manager.words,
+            battery,
+            alert.key,
+            item.treatment.severity,
+            alert.value,
         )
         notification = Notification.from_message(
             message, alert_id=alert.id, topic=f"_{alert.id}"
@@ -270,4 +274,9 @@ class Notifier:
             return replace(notification, message="")
         if update is Update.CORRECT:
             return replace(notification, message="", correction=notification.message)
-        return notification
+        return replace(
+            notification,
+            reminder=self._progress[alert.id].reminders > 0,
+            # The end of a snooze is notified in any case.
+            once=not item.treatment.reminds and alert.round == 0,
+        )

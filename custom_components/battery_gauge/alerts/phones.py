@@ -13,8 +13,9 @@ from hashlib import sha256
 import logging
 from typing import Any, NamedTuple
 
-from homeassistant.const import ATTR_ENTITY_ID
+from homeassistant.const import ATTR_ENTITY_ID, STATE_UNAVAILABLE
 from homeassistant.core import HomeAssistant
+from homeassistant.exceptions import HomeAssistantError
 from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.singleton import singleton
@@ -22,6 +23,7 @@ from homeassistant.util import slugify
 from homeassistant.util.hass_dict import HassKey
 
 from ..battery.alarms.description import Severity
+from ..internals.cloud_push import raise_if_push_fails
 from ..model.const import DOMAIN
 
 _LOGGER = logging.getLogger(__name__)
@@ -29,15 +31,20 @@ _LOGGER = logging.getLogger(__name__)
 MOBILE_APP_DOMAIN = "mobile_app"
 NOTIFY_DOMAIN = "notify"
 
-RETRY_DELAYS_SECONDS = (10, 20, *[30] * 9, *[300] * 11)
-"""The waits between the attempts to reach an app, an hour in all.
+RETRY_DELAYS_SECONDS = (10, 20, *[30] * 9, *[300] * 71)
+"""The waits between the attempts to reach a target: six hours, until the next reminder.
 
-A judgement: a phone on local push is disconnected for a while after each restart.
+A judgement: a phone on local push is disconnected for a while after each restart, and
+a boat's internet for longer.
 """
 CALL_TIMEOUT_SECONDS = 60
 """How long one attempt may take. A judgement: far longer than any working push."""
 MAX_PENDING_SENDS = 200
 """Beyond this the oldest send is cancelled. A judgement, to limit memory."""
+
+_ANDROID_AT_ONCE = {"ttl": 0, "priority": "high"}
+"""Without these, Android may hold a push back until the phone is picked up."""
+_ANDROID_ALARM_CHANNEL = {"importance": "high", "channel": "alarm_stream"}
 
 type _ActionData = dict[str, Any]
 
@@ -50,12 +57,13 @@ class Push:
     title: str
     message: str
     severity: Severity = Severity.WARNING
-    device_id: str | None = None
-    """The device whose page a tap opens."""
+    page: str | None = None
+    """The path in Home Assistant that a tap opens."""
     buttons: Mapping[str, str] = field(default_factory=dict)
     """The buttons' titles, by the action that the phone reports for a press."""
     quiet: bool = False
     """Whether it only rewords the earlier one, without a sound."""
+    is_test: bool = False
 
 
 class _App(NamedTuple):
@@ -80,7 +88,8 @@ def _short_tag(tag: str) -> str:
 
 def _clear_data(tag: str) -> _ActionData:
     """Return the data for an app's action that removes a notification."""
-    return {"message": "clear_notification", "data": {"tag": _short_tag(tag)}}
+    options = {"tag": _short_tag(tag), **_ANDROID_AT_ONCE}
+    return {"message": "clear_notification", "data": options}
 
 
 def _push_data(push: Push, app: _App) -> _ActionData:
@@ -96,11 +105,10 @@ def _push_data(push: Push, app: _App) -> _ActionData:
 
 def _app_options(push: Push) -> dict[str, Any]:
     """Return the options for both iOS and Android. Each ignores the other's."""
-    options: dict[str, Any] = {"tag": _short_tag(push.tag)}
-    if push.device_id:
-        device_page = f"/config/devices/device/{push.device_id}"
-        options["url"] = device_page
-        options["clickAction"] = device_page
+    options: dict[str, Any] = {"tag": _short_tag(push.tag), **_ANDROID_AT_ONCE}
+    if push.page:
+        options["url"] = push.page
+        options["clickAction"] = push.page
     if push.buttons:
         options["actions"] = [
             {"action": action, "title": title} for action, title in push.buttons.items()
@@ -111,10 +119,10 @@ def _app_options(push: Push) -> dict[str, Any]:
     elif push.severity is Severity.CRITICAL:
         sound = {"name": "default", "critical": 1, "volume": 1.0}
         options["push"] = {"interruption-level": "critical", "sound": sound}
-        options["ttl"] = 0
-        options["priority"] = "high"
-        options["importance"] = "high"
-        options["channel"] = "alarm_stream"
+        options.update(_ANDROID_ALARM_CHANNEL)
+    elif push.is_test:
+        # A channel exists only after its first message, and can only then be allowed.
+        options.update(_ANDROID_ALARM_CHANNEL)
     return options
 
 
@@ -124,7 +132,8 @@ class Phones:
     def __init__(self, hass: HomeAssistant) -> None:
         """Initialize with nothing pending."""
         self._hass = hass
-        self._pending: dict[object, asyncio.Task[None]] = {}
+        self._pending: dict[tuple[str, str], asyncio.Task[None]] = {}
+        """By entity ID and tag."""
 
     def expand_groups(self, entity_ids: Iterable[str]) -> list[str]:
         """Replace each notify group by its members, since a group passes only text."""
@@ -146,26 +155,26 @@ class Phones:
         """Return whether a notification can be removed from this entity again."""
         return self._find_app(entity_id) is not None
 
-    def send(self, entity_id: str, push: Push, *, over_critical: bool = False) -> None:
-        """Start to send a notification.
-
-        `over_critical` says that the phone may show a critical one with the same tag.
-        """
+    def is_apple(self, entity_id: str) -> bool:
+        """Return whether an entity is the app on an Apple device."""
         app = self._find_app(entity_id)
-        if app is None:
-            if not push.quiet:
-                self._send_plain_text(entity_id, push)
-            return
-        calls = [_push_data(push, app)]
-        if over_critical and app.is_apple:
-            # iOS does not replace a critical notification, and clears only the last.
-            calls.insert(0, _clear_data(push.tag))
-        self._start(entity_id, push.tag, app.action, calls)
+        return app is not None and app.is_apple
+
+    def send(self, entity_id: str, push: Push) -> None:
+        """Start to send a notification."""
+        if app := self._find_app(entity_id):
+            self._start(entity_id, push.tag, app.action, _push_data(push, app))
+        elif not push.quiet:
+            data = {"title": push.title, "message": push.message}
+            data[ATTR_ENTITY_ID] = entity_id
+            self._start(entity_id, push.tag, "send_message", data)
 
     def clear(self, entity_id: str, tag: str) -> None:
-        """Start to remove the notification with this tag, if the entity can do so."""
+        """Stop trying to send a notification, and remove it if the entity can."""
         if app := self._find_app(entity_id):
-            self._start(entity_id, tag, app.action, [_clear_data(tag)])
+            self._start(entity_id, tag, app.action, _clear_data(tag))
+        elif pending := self._pending.pop((entity_id, tag), None):
+            pending.cancel()
 
     def _group_members(self, entity_id: str) -> list[str]:
         """Return the members of a notify group, and nothing for another entity."""
@@ -202,27 +211,16 @@ class Phones:
                 apps[device.id] = _app_of_device(device)
         return apps
 
-    def _send_plain_text(self, entity_id: str, push: Push) -> None:
-        data = {"title": push.title, "message": push.message, ATTR_ENTITY_ID: entity_id}
-        self._start(entity_id, None, "send_message", [data])
-
-    def _start(
-        self, entity_id: str, tag: str | None, action: str, calls: list[_ActionData]
-    ) -> None:
-        """Call an action once for each of `calls`, in the background.
-
-        A send with a tag is retried, until a newer one has that tag. One without
-        a tag is tried once.
-        """
-        key = (entity_id, tag) if tag else object()
-        delays = RETRY_DELAYS_SECONDS if tag else ()
+    def _start(self, entity_id: str, tag: str, action: str, data: _ActionData) -> None:
+        """Call an action in the background, until it works or a newer has its tag."""
+        key = (entity_id, tag)
         self._make_room_for(key)
         self._pending[key] = self._hass.async_create_background_task(
-            self._call_with_retries(entity_id, action, calls, delays),
+            self._call_with_retries(entity_id, action, data),
             f"Battery Gauge notifies {entity_id}",
         )
 
-    def _make_room_for(self, key: object) -> None:
+    def _make_room_for(self, key: tuple[str, str]) -> None:
         """Cancel the pending send with this key or, at the limit, the oldest."""
         self._pending = {
             other: task for other, task in self._pending.items() if not task.done()
@@ -234,28 +232,31 @@ class Phones:
             self._pending.pop(oldest).cancel()
 
     async def _call_with_retries(
-        self,
-        entity_id: str,
-        action: str,
-        calls: list[_ActionData],
-        delays_seconds: tuple[int, ...],
+        self, entity_id: str, action: str, data: _ActionData
     ) -> None:
-        for delay in (*delays_seconds, None):
+        for delay_seconds in (0, *RETRY_DELAYS_SECONDS):
+            if delay_seconds:
+                await asyncio.sleep(delay_seconds)
             try:
-                await self._call(action, calls)
+                await self._call(action, data)
             except Exception as error:
-                # Another integration may raise anything.
-                if delay is not None:
-                    await asyncio.sleep(delay)
-                    continue
-                # Only an app is retried. Its error has its webhook ID, a secret.
-                reason = "it is not connected" if delays_seconds else repr(error)
-                _LOGGER.warning("Could not notify %s: %s", entity_id, reason)
-            return
+                # Another integration may raise anything. The text of an app's error
+                # has its webhook ID, a secret.
+                reason = type(error).__name__
+                _LOGGER.debug("Could not notify %s yet: %s", entity_id, reason)
+            else:
+                return
+        _LOGGER.warning("Gave up notifying %s: %s", entity_id, reason)
 
-    async def _call(self, action: str, calls: list[_ActionData]) -> None:
+    async def _call(self, action: str, data: _ActionData) -> None:
+        """Call an action once, and raise if it is known to have failed."""
+        if entity_id := data.get(ATTR_ENTITY_ID):
+            # Home Assistant would skip such an entity without an error.
+            state = self._hass.states.get(entity_id)
+            if state is None or state.state == STATE_UNAVAILABLE:
+                raise HomeAssistantError(f"{entity_id} is unavailable")
         async with asyncio.timeout(CALL_TIMEOUT_SECONDS):
-            for data in calls:
+            with raise_if_push_fails():
                 await self._hass.services.async_call(
                     NOTIFY_DOMAIN, action, data, blocking=True
                 )

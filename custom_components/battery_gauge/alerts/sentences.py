@@ -16,10 +16,15 @@ from ..helpers.words import Words
 from ..model.durations import HOUR
 from ..model.quantities import ALARM_PREFIX
 from ..runtime.battery import Battery
-from .rules.alert import CLOCK_TOLERANCE_SECONDS, LOW, LOW_EXPECTED, MISSING, SILENT
-
-GRID_LOST = f"{ALARM_PREFIX}grid_lost"
-"""The key of the alarm whose message gives the backup time instead of a reading."""
+from .readings import OLD_READING_SECONDS, present_value, reading_age
+from .rules.alert import (
+    CLOCK_TOLERANCE_SECONDS,
+    GRID_LOST,
+    LOW,
+    LOW_EXPECTED,
+    MISSING,
+    SILENT,
+)
 
 MAX_DEVICE_TEXT_CHARACTERS = 120
 """How much of a device's own text is quoted. A judgement of what a phone shows."""
@@ -31,6 +36,7 @@ PAST_TIME_OF_DAY_HOURS = 20
 A judgement: somewhat less than a day.
 """
 
+_COLD_CHARGE = f"{ALARM_PREFIX}cold_charge"
 _DECIMALS_BY_UNIT = {"V": 2, "s": 1, "A": 1, "°C": 1, "°F": 0}
 
 
@@ -71,6 +77,8 @@ class _Figures(NamedTuple):
 
     reading: str | None = None
     limit: str | None = None
+    age: str | None = None
+    """The sentence that the reading is old."""
 
 
 class AlertText:
@@ -132,7 +140,25 @@ class AlertText:
             return self._say("low_unjudged")
         limit = self._format_limit(device.low_level, PERCENTAGE)
         details = [limit, self._since(device)]
-        return self._assemble(statement, details, self._drain_remark(device))
+        remarks = (self._age_of_soc(device), self._drain_remark(device))
+        return self._assemble(statement, details, " ".join(filter(None, remarks)))
+
+    def _age_of_soc(self, device: Device) -> str | None:
+        if device.weakest_soc is not None:
+            return None
+        soc = device.observations.number("state_of_charge")
+        is_known = device.connected and soc is not None
+        return self._age_remark(device, "state_of_charge", is_known=is_known)
+
+    def _age_remark(self, device: Device, key: str, *, is_known: bool) -> str | None:
+        """Say how old a quantity's last reading is, unless it is a present one."""
+        age_seconds = reading_age(device, key, self._battery.hass.loop.time())
+        if is_known and (age_seconds or 0.0) < OLD_READING_SECONDS:
+            return None
+        if age_seconds is None:
+            return self._words.say("no_present_reading")
+        duration = self._words.duration(age_seconds)
+        return self._words.say("old_reading", duration=duration)
 
     def _low_statement(self, device: Device) -> str:
         soc = device.observations.number("state_of_charge")
@@ -160,18 +186,32 @@ class AlertText:
             remark = self._backup_remark()
         else:
             figures = self._figures(device, value)
-            remark = None
+            remark = figures.age
         device_text = device.warnings.texts.get(self._key, "")
+        if self._key == _COLD_CHARGE and self._has_stopped_charging(device):
+            # The alarm clears only minutes after the charging has stopped.
+            return self._say("has_stopped_charging")
         statement = self._alarm_statement(figures.reading, device_text)
         return self._assemble(statement, [figures.limit, self._since(device)], remark)
+
+    def _has_stopped_charging(self, device: Device) -> bool:
+        """Return whether our own check for a cold charge sees no charging any more."""
+        is_ours = bool(device.warnings.judged.get(self._name))
+        return is_ours and device.connected and device.derived.is_charging is False
 
     def _figures(self, device: Device, value: float | None) -> _Figures:
         """Return the reading and, unless the device raised the alarm, its limit."""
         violation = device.warnings.violations.get(self._name)
-        if violation is not None and device.warnings.judged.get(self._name):
+        check = self._description.check
+        if violation and check and device.warnings.judged.get(self._name):
+            present = present_value(device, check)
+            reading = violation.value if present is None else present
             return _Figures(
-                reading=self._format(violation.value, violation.unit),
+                reading=self._format(reading, violation.unit),
                 limit=self._format_limit(violation.limit, violation.unit),
+                age=self._age_remark(
+                    device, check.keys[0], is_known=present is not None
+                ),
             )
         quoted = self._description.quoted
         if value is None and quoted is not None:

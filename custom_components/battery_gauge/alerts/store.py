@@ -1,6 +1,6 @@
 """Keeps the alerts that the owner knows of through a restart."""
 
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 import logging
 from typing import Any
 
@@ -17,10 +17,12 @@ MAX_STORED_ALERTS = 500
 
 
 @dataclass(kw_only=True)
-class _StoredAlerts:
+class StoredAlerts:
     """The content of the store."""
 
     alerts: list[Alert] = field(default_factory=list)
+    message_tags: dict[str, str] = field(default_factory=dict)
+    """The tag on phones of each message that is no alert, by its sender's tag."""
 
 
 class AlertStore:
@@ -29,26 +31,27 @@ class AlertStore:
     def __init__(self, hass: HomeAssistant) -> None:
         """Initialize without touching the disk."""
         self._store = alarms_store(hass)
-        self._on_disk: list[dict[str, Any]] = []
+        self._on_disk: dict[str, Any] = asdict(StoredAlerts())
 
-    async def load(self) -> list[Alert]:
+    async def load(self) -> StoredAlerts:
         """Return the stored alerts, and none if they cannot be read."""
         try:
             stored = await self._store.async_read(
-                lambda data: parse_as(_StoredAlerts, data)
+                lambda data: parse_as(StoredAlerts, data)
             )
         except StoreError as error:
             _LOGGER.warning("Could not read which alarms were acknowledged: %s", error)
-            return []
+            return StoredAlerts()
         if stored is None:
-            return []
-        self._on_disk = [asdict(alert) for alert in stored.alerts]
-        return [alert for alert in stored.alerts if alert.batteries]
+            return StoredAlerts()
+        self._on_disk = asdict(stored)
+        stored.alerts = [alert for alert in stored.alerts if alert.batteries]
+        return stored
 
-    def save(self, alerts: list[Alert]) -> None:
+    def save(self, stored: StoredAlerts) -> None:
         """Schedule a write of the notified or answered alerts, if they have changed."""
-        known = [asdict(alert) for alert in alerts if alert.is_known_to_owner]
-        newest = known[-MAX_STORED_ALERTS:]
-        if newest != self._on_disk:
-            self._on_disk = newest
-            self._store.async_delay_save(lambda: {"alerts": newest})
+        known = [alert for alert in stored.alerts if alert.is_known_to_owner]
+        data = asdict(replace(stored, alerts=known[-MAX_STORED_ALERTS:]))
+        if data != self._on_disk:
+            self._on_disk = data
+            self._store.async_delay_save(lambda: data)

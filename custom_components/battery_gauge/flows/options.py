@@ -6,6 +6,8 @@ from typing import Any, NamedTuple
 
 from homeassistant.config_entries import ConfigEntryState, ConfigFlowResult, OptionsFlow
 
+from ..alerts.built_in import send_test_message
+from ..alerts.targets import CONF_NOTIFY_TARGETS, NOTIFY_TARGETS, known_phones
 from ..battery.alarms.table import ALARMS, LIMIT_OPTIONS
 from ..battery.settings import LIMIT_SUFFIX, option_fields
 from ..catalog import PROFILES
@@ -27,6 +29,8 @@ from .in_force import in_force_texts
 
 ALARMS_SECTION = "alarms"
 """A section of the form. Its fields are stored beside the other options."""
+SEND_TEST = "send_test"
+"""A field that sends a test message when the form is saved. It is not stored."""
 
 
 class _OrderedLimits(NamedTuple):
@@ -91,19 +95,38 @@ class BatteryOptionsFlow(OptionsFlow):
         config = self._shown
         fields = config.adapt_fields(fields)
         if user_input is None:
-            return await self._show_options(
-                fields, config.form_values(), _FormError({})
-            )
+            values = {**self._offered_phones(), **config.form_values()}
+            return await self._show_options(fields, values, _FormError({}))
 
         entered = self._entered_options(fields, user_input)
         try:
             options = await self._checked_options(fields, config, entered)
+            options = await self._apply_phones(options)
             for toggle, key in self._device_form_toggles.items():
                 if user_input.get(toggle):
                     return await self._open_device_form(key, options)
         except _FormError as error:
             return await self._show_options(fields, entered, error)
         return self.async_create_entry(data=options)
+
+    def _offered_phones(self) -> dict[str, list[str]]:
+        """Return what `notify_targets` is filled in with until the owner has chosen."""
+        phones = known_phones(self.hass)
+        if not phones or not self._profile.is_battery:
+            return {}
+        return {CONF_NOTIFY_TARGETS: phones}
+
+    async def _apply_phones(self, entered: Mapping[str, Any]) -> dict[str, Any]:
+        """Send the test message if that was asked, and return the options to store."""
+        options = without(entered, [SEND_TEST, CONF_NOTIFY_TARGETS])
+        targets = entered.get(CONF_NOTIFY_TARGETS, [])
+        was_chosen = CONF_NOTIFY_TARGETS in self.config_entry.options
+        # With no phone to choose, a repair offers the first one that appears.
+        if targets or was_chosen or self._offered_phones():
+            options[CONF_NOTIFY_TARGETS] = targets
+        if entered.get(SEND_TEST) and self._handle:
+            await send_test_message(self.hass, self._handle.device_id, targets)
+        return options
 
     async def _show_options(
         self, fields: Mapping[str, Field], values: Mapping[str, Any], error: _FormError
@@ -167,7 +190,11 @@ class BatteryOptionsFlow(OptionsFlow):
         """Return all the fields that apply to the entry's device and link."""
         entry = self.config_entry
         profile = self._profile
-        fields = {}
+        fields: dict[str, Field] = {}
+        if profile.is_battery:
+            fields[CONF_NOTIFY_TARGETS] = NOTIFY_TARGETS
+            if self._handle:
+                fields[SEND_TEST] = Toggle()
         for name, field in option_fields(profile, entry.data).items():
             links = profile.option_links.get(name)
             if links is None or entry.data[CONF_LINK] in links:

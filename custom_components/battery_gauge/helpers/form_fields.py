@@ -7,7 +7,16 @@ from homeassistant.helpers.selector import selector
 import probatio as vol
 
 from ..model.const import DOMAIN
-from ..model.fields import Choice, Choices, Entity, Field, Number, TimeOfDay, Toggle
+from ..model.fields import (
+    Choice,
+    Choices,
+    Entities,
+    Entity,
+    Field,
+    Number,
+    TimeOfDay,
+    Toggle,
+)
 from ..model.profile import Profile
 
 type FormFields = dict[Any, Any]
@@ -26,6 +35,9 @@ def selector_config(field: Field) -> dict[str, Any]:
             return {"select": _select_config(field)}
         case Entity():
             return {"entity": {"filter": {"domain": list(field.domains)}}}
+        case Entities():
+            domains = {"domain": list(field.domains)}
+            return {"entity": {"filter": domains, "multiple": True}}
         case Toggle():
             return {"boolean": {}}
         case TimeOfDay():

@@ -191,6 +191,20 @@ class Entity(Field):
 
 
 @dataclass(frozen=True)
+class Entities(Field):
+    """Any number of IDs of entities in one of `domains`."""
+
+    domains: tuple[str, ...]
+
+    @override
+    def check(self, name: str, value: Any) -> list[str]:
+        """Return the entity IDs in the order given, without duplicates."""
+        items = value if isinstance(value, list | tuple) else [value]
+        entity_ids = [Entity(self.domains).check(name, item) for item in items]
+        return list(dict.fromkeys(entity_ids))
+
+
+@dataclass(frozen=True)
 class TimeOfDay(Field):
     """A time of day, given as `HH:MM` or `HH:MM:SS`."""
 

@@ -255,8 +255,14 @@ def _switch_moved_by(role: str, *, on: bool) -> dict[str, Any]:
 
 
 def _alarms_store_to_2(data: Any) -> Any:
-    """Rename `troubles` to `alerts`, and each alert's `told` to `notified`."""
+    """Rename `troubles` to `alerts`, and each alert's `told` to `notified`.
+
+    Also record the one tag under which phones used to show an alert.
+    """
     rename_fields(data, {"troubles": "alerts", "alerts/*/told": "notified"})
+    for alert in data.get("alerts", ()):
+        tag = f"battery_gauge_{alert['id']}"
+        alert["tags"] = dict.fromkeys(alert.get("phones", ()), tag)
     return data
 
 

@@ -10,6 +10,8 @@ from typing import Any, ClassVar, override
 from homeassistant.helpers import config_validation as cv
 import probatio as vol
 
+from ..alerts.automations import get_automations
+from ..alerts.delivery import Recipients
 from ..alerts.full_charge import FullChargeReminder
 from ..alerts.manager import get_alert_manager
 from ..alerts.notification import Notification
@@ -25,6 +27,9 @@ from ..alerts.sirens import Sirens
 from ..battery.alarms.description import WakeGroup
 from ..battery.alarms.table import CRITICAL_WAKE_GROUPS
 from .blueprint import AMOUNT, BlueprintTrigger
+
+MAX_RUNS_PER_STEP = 8
+"""A judgement: far below the 40 parallel runs that an edited blueprint allows."""
 
 _AUDIENCE_OPTIONS = {
     vol.Optional("notify_targets", default=[]): cv.entity_ids,
@@ -103,9 +108,19 @@ class WarningsTrigger(_NotifyingTrigger):
         sirens = Sirens(self._hass, name, given["sirens"])
         self.undo.append(sirens.close)
         self._notifier = Notifier(
-            self._hass, options, audience=self._audience, send=self._send, sirens=sirens
+            self._hass,
+            options,
+            audience=self._audience,
+            send=self._send,
+            sirens=sirens,
+            max_sends_per_step=MAX_RUNS_PER_STEP,
         )
         self.undo.append(self._notifier.start())
+        recipients = Recipients(
+            notify_targets=given["notify_targets"],
+            sidebar=given["persistent_notification"],
+        )
+        self.undo.append(get_automations(self._hass).add(options, recipients))
         return list(given["notify_targets"])
 
     @override

@@ -7,6 +7,7 @@ as a bank and its members, share an alert that has one cause.
 
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, field
+from uuid import uuid4
 
 from ...battery.alarms.table import describe_warning
 
@@ -14,6 +15,10 @@ LOW = "low"
 """The key of the warning that a battery is low."""
 LOW_EXPECTED = "low_expected"
 """The key of the warning that the forecast expects a low battery."""
+GRID_LOST = "alarm_grid_lost"
+"""The key of the alarm that the grid or shore power is down."""
+CHARGER_LOST = "alarm_charger_lost"
+"""The key of the alarm that a battery has left float charge."""
 SILENT = "silent"
 """The key of the alert for a battery that is not heard, or not loaded."""
 MISSING = "missing"
@@ -29,6 +34,11 @@ CLOCK_TOLERANCE_SECONDS = 60.0
 
 A judgement: more than a routine correction of the time.
 """
+
+
+def new_id() -> str:
+    """Return an ID that is never used twice, so that an old button answers nothing."""
+    return uuid4().hex[:12].upper()
 
 
 @dataclass(kw_only=True)
@@ -54,6 +64,8 @@ class Alert:
     """The start and the end of a snooze."""
     phones: dict[str, bool] = field(default_factory=dict)
     """The notify entities that got it, and for each whether as critical."""
+    tags: dict[str, str] = field(default_factory=dict)
+    """The tag under which each of them shows it now. A summary's tag is shared."""
     sidebar: str | None = None
     """The device ID that its notification in the sidebar names. None if it has none."""
 

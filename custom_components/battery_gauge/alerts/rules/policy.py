@@ -7,12 +7,18 @@ from enum import Enum, auto
 
 from ...battery.alarms.description import Severity
 from ...battery.alarms.table import CRITICAL_WAKE_GROUPS, describe_warning
+from ...model.durations import MINUTE
 from .alert import Alert
 
 NIGHT_START = time(22)
 """From this local time a notice waits, by default. A judgement of usual sleep."""
 NIGHT_END = time(7)
 """Until this local time a notice waits, by default. A judgement of usual sleep."""
+CRITICAL_REPEAT_MINUTES = (5, 5, 5, 15, 30, 60, 120)
+"""The waits before the first reminders of a critical alert.
+
+A judgement: a push may be lost or slept through, and the harm comes within minutes.
+"""
 SETTLE_SECONDS = 15.0
 """How long a notification stays outdated before it is corrected.
 
@@ -29,6 +35,11 @@ def severity_of(key: str, wake_for: Collection[str] = CRITICAL_WAKE_GROUPS) -> S
     if description.severity is Severity.CRITICAL:
         return Severity.WARNING
     return description.severity
+
+
+def urgency(severity: Severity) -> int:
+    """Return a number that is higher for a more urgent severity."""
+    return list(Severity).index(severity)
 
 
 def is_night(now: time, start: time = NIGHT_START, end: time = NIGHT_END) -> bool:
@@ -56,6 +67,10 @@ class Progress:
     notified_round: int | None = None
     """The alert's round when it was last notified. None if it never was."""
     notified_at: float = 0.0
+    notified_severity: Severity = Severity.NOTICE
+    """The highest that it was notified with in that round."""
+    reminders: int = 0
+    """How many reminders have followed."""
     shown: bool = False
     """Whether anything was sent, if only to the sidebar."""
     recovered_count: int = 0
@@ -71,15 +86,22 @@ def next_update(
     reminder_seconds: float,
     *,
     postponed: bool,
+    severity: Severity = Severity.WARNING,
 ) -> Update | None:
     """Return the update that is due, if any, and record it in `progress`.
 
     A `reminder_seconds` of zero means no reminders. A `postponed` alert is only shown.
     """
     may_notify = not alert.answered and not postponed
-    if may_notify and _is_due(progress, alert, now, reminder_seconds):
+    if may_notify and _is_news(progress, alert, severity):
         progress.notified_round = alert.round
+        progress.notified_severity = severity
         progress.notified_at = now
+        progress.reminders = 0
+        update = Update.NOTIFY
+    elif may_notify and _is_reminder_due(progress, severity, now, reminder_seconds):
+        progress.notified_at = now
+        progress.reminders += 1
         update = Update.NOTIFY
     elif not progress.shown and not alert.answered:
         update = Update.SHOW
@@ -93,13 +115,23 @@ def next_update(
     return update
 
 
-def _is_due(
-    progress: Progress, alert: Alert, now: float, reminder_seconds: float
-) -> bool:
-    """Return whether the alert is new or renewed, or a reminder of it is due."""
+def _is_news(progress: Progress, alert: Alert, severity: Severity) -> bool:
+    """Return whether the alert is new, renewed, or more severe than was notified."""
     if progress.notified_round != alert.round:
         return True
-    return 0 < reminder_seconds <= now - progress.notified_at
+    return urgency(severity) > urgency(progress.notified_severity)
+
+
+def _is_reminder_due(
+    progress: Progress, severity: Severity, now: float, reminder_seconds: float
+) -> bool:
+    """Return whether a reminder is due. The first of a critical alert come sooner."""
+    wait_seconds = reminder_seconds
+    is_early = progress.reminders < len(CRITICAL_REPEAT_MINUTES)
+    if severity is Severity.CRITICAL and is_early:
+        repeat_seconds = MINUTE * CRITICAL_REPEAT_MINUTES[progress.reminders]
+        wait_seconds = min(reminder_seconds, repeat_seconds)
+    return 0 < wait_seconds <= now - progress.notified_at
 
 
 def _correction_has_settled(progress: Progress, alert: Alert, now: float) -> bool:

@@ -93,7 +93,8 @@ blueprint:
             number: {min: 0, max: 168, step: 0.25, unit_of_measurement: h, mode: box}
 
 mode: parallel
-max: 40
+# One run for each alert, whose further actions may take long.
+max: 500
 
 # The trigger decides, and says what to do. Run actions has no trigger.
 triggers:
