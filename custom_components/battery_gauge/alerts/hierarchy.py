@@ -96,7 +96,10 @@ class Hierarchy:
         return bool(parts) and all(self.is_laid_up(part) for part in parts)
 
     def may_be_silent(self, device_id: str) -> bool:
-        """Return whether it is laid up, or lacks only parts that are."""
+        """Return whether it is laid up or asleep, or lacks only parts that are."""
+        device = Battery(self._hass, device_id).device
+        if device is not None and device.silence_is_explained:
+            return True
         if self.is_laid_up(device_id):
             return True
         parts = self._direct_parts(device_id)

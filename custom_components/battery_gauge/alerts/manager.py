@@ -314,9 +314,10 @@ class AlertManager:
             alert = self.alerts_of(device_id).get(ALARM_PREFIX + event.type)
             if alert is None or event.data.get("missed"):
                 self._publish_past_alarm(device_id, event, alarm_events)
-            elif "value" in event.data:
+            elif "value" in event.data or event.data.get("again"):
                 alert.value = event_value(event)
-                # A BatteryMole raises an alarm anew while the last one is still on.
+                # A BatteryMole's next start, or a further flag or sensor, raises an
+                # alarm anew while it is still on.
                 if alert.id in earlier_ids:
                     alert.renew()
 

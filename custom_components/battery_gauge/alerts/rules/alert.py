@@ -136,17 +136,15 @@ def find_same_cause(
 def _has_same_cause(alert: Alert, relatives: Relatives, now: float) -> bool:
     if not any(other in relatives.connected for other in alert.batteries):
         return False
-    if 0 <= now - alert.began <= SAME_CAUSE_SECONDS:
-        return True
-    if alert.answered:
-        # An answer must not cover a warning that comes long after it.
-        return False
-    if describe_warning(alert.key).is_about_soc:
-        # Members run down together, yet may reach their limits hours apart.
-        return True
+    is_recent = 0 <= now - alert.began <= SAME_CAUSE_SECONDS
     # A bank and its member, or a gauge and its monitor, report the same cells.
     affected = (*alert.batteries, *alert.recovered)
-    return all(other in relatives.lineage for other in affected)
+    has_same_cells = all(other in relatives.lineage for other in affected)
+    if alert.answered:
+        # An answer covers no other battery, and no warning that comes long after it.
+        return is_recent and has_same_cells
+    # Members run down together, yet may reach their limits hours apart.
+    return is_recent or has_same_cells or describe_warning(alert.key).is_about_soc
 
 
 def reassign_banks(
