@@ -142,7 +142,7 @@ class Delivery:
     def _message_tag(self, tag: str) -> str:
         """Return a message's tag on phones, which is new after each withdrawal."""
         tags = self._message_tags
-        tags[tag] = tags.pop(tag, None) or new_id()
+        tags[tag] = tags.pop(tag, new_id())
         if len(tags) > MAX_MESSAGE_TAGS:
             del tags[next(iter(tags))]
         return tags[tag]

@@ -181,6 +181,7 @@ class AlertText:
         return self._assemble(statement, remark=self._drain_remark(device))
 
     def _alarm(self, device: Device, value: float | None) -> str:
+        remark: str | None
         if self._key == GRID_LOST:
             figures = _Figures()
             remark = self._backup_remark()
