@@ -43,7 +43,7 @@ async def test_one_pick_and_two_typed_values(world, lapse, tmp_path):
         await choose(page, "ha-device-picker", "SmartShunt")
         await page.do(f"{DIALOG} >> text=Submit", "click")
         await page.shows(f"{DIALOG} ha-markdown-element", r"Voltage: 13\.\d+ V")
-        await page.do(f"{DIALOG} ha-selector-select ha-picker-field >> nth=0", "click")
+        await page.do(f"{DIALOG} ha-picker-field:has-text('Chemistry')", "click")
         await page.do("ha-dropdown-item:has-text('LiFePO4')", "click")
         await page.do(f"{DIALOG} ha-selector-number input >> nth=0", "fill", "200")
         await page.do(f"{DIALOG} >> text=Submit", "click")

@@ -251,6 +251,8 @@ async def test_options_fit_the_device_and_keep_their_values(hass, radio, plug, c
         return {str(name) for name in form["data_schema"].schema}
 
     assert await names(await listen_to(radio, "batterymole", MOLE)) == {
+        "use",
+        "alarms",
         "low_level",
         "publish_interval",
     }

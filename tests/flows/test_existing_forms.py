@@ -193,7 +193,9 @@ async def test_a_section_that_is_left_out_keeps_its_values(hass, clock, monkeypa
 
     def with_a_section(*what):
         fields = fields_of(*what)
-        return fields | {"low_level": replace(fields["low_level"], section="limits")}
+        return fields | {
+            "publish_interval": replace(fields["publish_interval"], section="limits")
+        }
 
     monkeypatch.setattr(options, "option_fields", with_a_section)
     battery = await adopt(clock, peer_with(hass, soc=50))
@@ -201,14 +203,14 @@ async def test_a_section_that_is_left_out_keeps_its_values(hass, clock, monkeypa
         (await configure(battery))["data_schema"].schema["limits"].options["collapsed"]
     )
     for given, level in (
-        ({"limits": {"low_level": 30}}, 30),
+        ({"limits": {"publish_interval": 30}}, 30),
         ({}, 30),
-        ({"limits": {"low_level": 40}}, 40),
+        ({"limits": {"publish_interval": 40}}, 40),
         ({"limits": {}}, 40),
     ):
         await battery.set_options(**given)
-        assert battery.entry.options["low_level"] == level
-    for wrong in ({"low_level": 400}, {"no_such_field": 1}):
+        assert battery.entry.options["publish_interval"] == level
+    for wrong in ({"publish_interval": 4000}, {"no_such_field": 1}):
         with pytest.raises(InvalidData):
             await battery.set_options(**wrong)
     flow_id = (await configure(battery))["flow_id"]
@@ -259,19 +261,18 @@ async def test_the_documented_fields_are_at_the_top_level(hass, clock):
     roles += " energy_in energy_out alarm solar"
     documented = {f"{role}_entity" for role in roles.split()}
     documented |= {"name", "chemistry", "cells", "capacity", "capacity_energy"}
-    documented |= {"invert_current", "sign"}
-    assert documented <= set(map(str, form["data_schema"].schema))
-    for old_style in ({"alarm_entity": "sensor.a"}, {"health_entity": "sensor.a"}):
-        with pytest.raises(InvalidData):
-            await submit(clock, form, old_style)
+    assert documented | {"sign"} <= set(map(str, form["data_schema"].schema))
+    assert form["data_schema"]({"invert_current": True})["invert_current"]
+    with pytest.raises(InvalidData):
+        await submit(clock, form, {"alarm_entity": "sensor.a"})
 
 
 async def test_configure_shows_the_devices_chemistry_and_follows_it(radio):
     battery, device = await set_up(radio, BatteryCheck, CHECK)
-    await battery.act("set_app_settings", chemistry="agm")
+    await battery.act("set_app_settings", chemistry="agm", low_alarm=40)
     form = await configure(battery)
     assert filled(form)["chemistry"] == "agm"
-    assert filled(form).get("low_level", 20) == 20
+    assert filled(form)["low_level"] == 40
     await battery.set_options()
     assert battery.entry.options["chemistry"] == "none"
 

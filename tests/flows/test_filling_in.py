@@ -39,7 +39,9 @@ async def suggestions(clock, peer, *others):
     """Return the form's values, with each sensor by its key."""
     form = await open_existing(clock, peer)
     more = form["data_schema"].schema["more"]
-    shown = filled(form, more=None, name=None) | filled({"data_schema": more.schema})
+    shown = filled(form, more=None, name=None, use=None, notify_targets=None) | filled(
+        {"data_schema": more.schema}
+    )
     keys = {
         name: key
         for device in (peer, *others)
@@ -84,13 +86,15 @@ async def test_bms_ble(hass, radio, clock):
     assert battery.entity_id("cell_4_voltage")
 
 
-async def test_victron_ble_needs_only_chemistry_and_capacity(hass, radio, clock):
+async def test_victron_ble_needs_only_the_capacity(hass, radio, clock):
     peer = captured(hass, "victron_ble")
     assert await suggestions(clock, peer) == {
         "soc": "state_of_charge",
         "voltage": "voltage",
         "current": "current",
         "alarm": ["alarm"],
+        "chemistry": "lifepo4",
+        "cells": 4,
     }
     form = await open_existing(clock, peer)
     assert "Voltage: **13.15 V**" in form["description_placeholders"]["values"]

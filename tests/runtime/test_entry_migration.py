@@ -1,5 +1,6 @@
 """Config entries of version 1.1 keep what was in force when they become 1.2."""
 
+from dataclasses import replace
 import json
 from pathlib import Path
 
@@ -8,7 +9,7 @@ import pytest
 from pytest_homeassistant_custom_component.common import MockConfigEntry
 
 from custom_components.battery_gauge.battery.settings import RATING_OPTIONS, Settings
-from custom_components.battery_gauge.model.description import Ratings
+from custom_components.battery_gauge.model.description import Ratings, describe
 from custom_components.battery_gauge.runtime.migrations import migrate_config_entry
 from custom_components.battery_gauge.runtime.restore import hardware_fingerprint
 from tests.support.entries import DOMAIN, Battery, add, filled, listen_to, submit
@@ -71,9 +72,14 @@ async def test_a_released_sample(hass, name):
     migrate_config_entry(hass, entry)
     assert (entry.version, entry.minor_version) == (1, 2)
     ratings = Settings.from_options(entry.options).ratings
-    assert ratings == SAMPLE_RATINGS.get(name, Ratings())
+    assert replace(ratings, low_level=None) == SAMPLE_RATINGS.get(name, Ratings())
     assert entry.data.keys().isdisjoint(RATING_OPTIONS)
-    assert sample["options"].items() <= entry.options.items()
+    kept = dict(sample["options"])
+    if "low_level" in kept:
+        assert describe(ratings, Ratings(), None).low_level.value == kept.pop(
+            "low_level"
+        )
+    assert kept.items() <= entry.options.items()
     if sample["data"]["profile"] not in ("gauge", "existing"):
         assert hardware_fingerprint(entry) == fingerprint
 

@@ -1,11 +1,12 @@
 """What every kind of set-up shares: showing a form, probing, and saving the entry."""
 
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, override
 
 from homeassistant.config_entries import (
     SOURCE_RECONFIGURE,
     ConfigEntry,
+    ConfigEntryState,
     ConfigFlow,
     ConfigFlowResult,
 )
@@ -16,7 +17,7 @@ from ..battery.settings import RATING_OPTIONS, USE
 from ..catalog import PROFILES
 from ..helpers.form_fields import FormFields, form_schema
 from ..model.const import CONF_LINK, CONF_PROFILE
-from ..model.links import LinkKind
+from ..model.links import CONF_UNRECOGNISED, LinkKind
 from ..model.use import Use
 from .forms import only, without
 from .probe import async_probe
@@ -138,6 +139,18 @@ class BaseFlow(ConfigFlow):
             options=options,
         )
         return self.async_abort(reason="reconfigure_successful")
+
+    @override
+    async def async_on_create_entry(self, result: ConfigFlowResult) -> ConfigFlowResult:
+        """Have a new device's settings read, without waiting for them."""
+        entry = result["result"]
+        is_usable = (
+            entry.state is ConfigEntryState.LOADED
+            and CONF_UNRECOGNISED not in entry.data
+        )
+        if is_usable and PROFILES[entry.data[CONF_PROFILE]].reads_settings_at_setup:
+            entry.runtime_data.read_settings_soon()
+        return result
 
 
 def _next_steps_key(config: Mapping[str, Any]) -> str | None:

@@ -37,6 +37,7 @@ MAX_SUGGESTED_VOLTS = 33.0
 "48 V" is 15 cells or 16, so accepting the form would make a choice that nobody made.
 The value is a judgement: it is above what a 24 V system reads.
 """
+_FILLED_IN_OPTIONS = ("use", "low_level")
 
 
 class EffectiveConfig:
@@ -93,14 +94,17 @@ class EffectiveConfig:
 
     def options_to_store(self, entered: Mapping[str, Any]) -> dict[str, Any]:
         """Return the options for a checked submission, or raise InvalidInputError."""
+        # The frontend sends at least one of these. A program may leave out both.
+        kept = {}
+        if not has_any(entered, _FILLED_IN_OPTIONS):
+            kept = only(self._options, _FILLED_IN_OPTIONS)
         left_as_shown = [
             name for name, value in self._defaults.items() if entered.get(name) == value
         ]
         entered = without(entered, left_as_shown)
         options = without(entered, CAPACITY_OPTIONS)
         options.update(entered_capacity(entered, self._options))
-        if "use" not in options:
-            options.update(only(self._options, ["use"]))
+        options.update(kept)
         device_chemistry = self._device_chemistry
         if device_chemistry and options.get("chemistry") == device_chemistry:
             options["chemistry"] = NO_CHEMISTRY

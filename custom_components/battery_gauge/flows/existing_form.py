@@ -47,8 +47,8 @@ def existing_schema(
     else:
         more.update(switch)
         top_level.update(sign_schema(quoted_flow))
-    top_level.update(form_schema({"chemistry": CHEMISTRY, "cells": CELLS}))
-    top_level.update(form_schema(CAPACITY_FIELDS))
+    top_level.update(form_schema({"chemistry": CHEMISTRY, **CAPACITY_FIELDS}))
+    top_level.update(form_schema({"cells": CELLS}))
     top_level.update(sensor_schema(_MAIN_SENSORS))
     if sign_is_known:
         top_level.update(switch)

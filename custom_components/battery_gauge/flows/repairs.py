@@ -24,6 +24,7 @@ from ..model.fields import Field, Toggle, check_fields
 from ..model.links import LinkKind
 from ..model.profile import Correction, Fix
 from ..runtime.entry import BatteryGaugeEntry
+from ..runtime.restore import present_name
 from ..sources.driver import has_flow
 from ..sources.sensors import ENTITY_FIELDS, FLOW_FIELDS, references
 from ..sources.validation.sign import SignFault
@@ -91,7 +92,7 @@ class FixFlow(RepairsFlow):
         issue = ir.async_get(self.hass).async_get_issue(DOMAIN, self.issue_id)
         if issue and issue.translation_placeholders:
             placeholders.update(issue.translation_placeholders)
-        placeholders["name"] = escape_markdown(entry.title)
+        placeholders["name"] = escape_markdown(present_name(self.hass, entry))
         placeholders["reason"] = reason
         return placeholders
 

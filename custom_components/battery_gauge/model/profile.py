@@ -170,6 +170,8 @@ class Profile:
     """How many of its cells are child devices."""
     has_log: bool = False
     """It logs its own history, which can be imported."""
+    reads_settings_at_setup: bool = False
+    """Its action `get_settings` is run once when it is added, for its ratings."""
     shares_links: bool = False
     """A command may reach other batteries too."""
     redact: Callable[[bytes], bytes] | None = None

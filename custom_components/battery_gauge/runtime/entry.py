@@ -8,8 +8,12 @@ from typing import Any
 
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import CONF_ADDRESS
-from homeassistant.core import CoreState, HassJob, HomeAssistant, callback
-from homeassistant.helpers.event import async_call_later
+from homeassistant.core import CoreState, Event, HassJob, HomeAssistant, callback
+from homeassistant.helpers.device_registry import EventDeviceRegistryUpdatedData
+from homeassistant.helpers.event import (
+    async_call_later,
+    async_track_device_registry_updated_event,
+)
 from homeassistant.helpers.start import async_at_started
 
 from ..battery.energy.totals import EnergyTotals
@@ -21,7 +25,7 @@ from ..history.importing.importer import Importer
 from ..links.traffic import Traffic
 from ..model.const import CONF_LINK, CONF_PROFILE, DOMAIN
 from ..model.driver import BroadcastDriver
-from ..model.errors import DeviceError
+from ..model.errors import DeviceError, TranslatedError
 from ..model.health import GRID
 from ..model.links import LinkKind
 from ..model.logger import DeviceLogger
@@ -35,7 +39,7 @@ from .hosts import HostParts, build_driver
 from .incidents import keep_frames_around_alarms
 from .issues import Issues
 from .packs import Packs
-from .restore import hardware_fingerprint, identity_of
+from .restore import hardware_fingerprint, identity_of, present_name
 from .saver import Saver
 from .storage import entry_store
 from .stored_entry import StoredEntry
@@ -94,7 +98,7 @@ class Runtime:
         store = entry_store(hass, entry.entry_id)
         self._saver = Saver(hass, store, self._dump, self._show_totals)
         self.traffic = Traffic(DeviceLogger(self._title))
-        self.issues = Issues(hass, entry.entry_id, self._title, self.profile.issues)
+        self.issues = Issues(hass, entry.entry_id, self._name, self.profile.issues)
         self._names = name_clues(hass, entry.title, self.config)
         settings = Settings.from_options(self.options, self._names)
         self.packs = Packs(self._entry_context(), settings, stored.packs)
@@ -112,12 +116,16 @@ class Runtime:
         link_kind = LinkKind(self.config[CONF_LINK])
         targets = {Target.DRIVER: self.driver, Target.IMPORTER: self.importer}
         self.actions = Actions(
-            self.profile, link_kind, self._title, targets, self._tasks
+            self.profile, link_kind, self._name, targets, self._tasks
         )
 
     def _title(self) -> str:
         """Return the entry's present title, which the user may change."""
         return self._entry.title
+
+    def _name(self) -> str:
+        """Return the battery's present name, for repairs and errors."""
+        return present_name(self._hass, self._entry)
 
     def _source(self) -> tuple[dict[str, str], float]:
         """Return another integration's main sensors by key, and their flow's sign."""
@@ -209,6 +217,9 @@ class Runtime:
             # Shutdown jobs run while the links' background tasks still live.
             hass.async_add_shutdown_job(HassJob(self.stop)),
             self._entry.add_update_listener(self._entry_updated),
+            async_track_device_registry_updated_event(
+                hass, self.packs.first.device_id, self._device_updated
+            ),
             self._surroundings.follow_renames(self._update_options),
             *keep_frames_around_alarms(hass, self.packs, self.traffic),
         ]
@@ -266,6 +277,16 @@ class Runtime:
             for handle in self.packs:
                 handle.unregister()
 
+    def read_settings_soon(self) -> None:
+        """Read the device's settings in the background. A failure is only logged."""
+        self._tasks.spawn(self._read_settings())
+
+    async def _read_settings(self) -> None:
+        try:
+            await self.actions.run(self.packs.first, "get_settings", {})
+        except TranslatedError as error:
+            self.traffic.log.debug("The settings could not be read: %s", error.key)
+
     def remove_pack(self, handle: DeviceHandle) -> None:
         """Remove a further battery on a shared link, and free its place."""
         self.packs.remove(handle)
@@ -284,9 +305,15 @@ class Runtime:
 
     async def _entry_updated(self, hass: HomeAssistant, entry: ConfigEntry) -> None:
         """Apply options that the user has saved, without a reload."""
+        self.issues.rename()
         # Whoever changes the set-up also reloads, and its options go with the new one.
         if entry.data == self.config:
             self._apply_options()
+
+    @callback
+    def _device_updated(self, _event: Event[EventDeviceRegistryUpdatedData]) -> None:
+        """Follow a device that the user may have renamed."""
+        self.issues.rename()
 
     def _apply_options(self) -> None:
         """Pass the entry's options to every part, if they have changed."""

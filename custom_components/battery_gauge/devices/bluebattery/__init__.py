@@ -63,6 +63,7 @@ PROFILE = Profile(
     memory=Memory,
     timeout_seconds=TIMEOUT_SECONDS,
     has_log=True,
+    reads_settings_at_setup=True,
     keys=("voltage", "current", "state_of_charge"),
     quantities={
         "starter_voltage": VOLTS,
