@@ -215,7 +215,7 @@ def test_what_nothing_checks_is_unknown(name, options, values):
 
 
 def test_a_device_that_judges_itself_gets_only_low():
-    values = {"voltage": 5, SOC: 15}
+    values = {"voltage": 5, SOC: 30}
     rig = Rig(values, AGM, own_alarms=True).send(
         values, 60, alarms={"start_time": True}
     )
@@ -277,7 +277,7 @@ def test_a_guess_or_a_weak_member_changes_low_only_when_sure(on, percent, more, 
 def test_options_that_change():
     rig = Rig([SOC, "voltage"], AGM).send({SOC: 18, "voltage": 10}, 40)
     assert (rig.shown("low"), rig.shown("problem")) == (True, True)
-    rig.configure({"low_level": 15, "alarms_off": ["low_voltage"]})
+    rig.configure({"low_level": 15, "alarms_off": ["low_voltage", "nearly_empty"]})
     assert (rig.shown("low_voltage"), rig.shown("problem"), rig.notified[-1]) == (
         None,
         False,

@@ -1,4 +1,4 @@
-"""A battery that is added with one confirmation has limits, and Configure shows them."""
+"""A battery that is added with one confirmation has limits, as Configure shows."""
 
 import pytest
 

@@ -141,6 +141,22 @@ async def test_a_batterycheck_gives_its_low_alarm_level(radio):
     assert low_level(battery) == 25
 
 
+async def test_another_chemistry_has_other_cells(radio):
+    battery, _ = await set_up(radio, BatteryCheck, CHECK)
+
+    async def high_limit():
+        texts = (await configure_form(battery))["description_placeholders"]
+        return texts["high_voltage_limit"]
+
+    await battery.set_options(chemistry="agm", cells=6)
+    await battery.set_options(chemistry="lifepo4")
+    assert "Now 15 V" in await high_limit()
+    await battery.act("set_app_settings", chemistry="agm")
+    await battery.set_options(chemistry="none", cells=6)
+    await battery.act("set_app_settings", chemistry="lifepo4")
+    assert "Now 15 V" in await high_limit()
+
+
 @pytest.mark.parametrize("has_slot", [True, False])
 async def test_a_bluebattery_is_read_once_at_set_up(radio, clock, has_slot):
     radio.devices.append(device := BlueBattery(BLUE, House(time.time())))

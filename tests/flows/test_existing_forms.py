@@ -210,12 +210,13 @@ async def test_a_section_that_is_left_out_keeps_its_values(hass, clock, monkeypa
     ):
         await battery.set_options(**given)
         assert battery.entry.options["publish_interval"] == level
-    for wrong in ({"publish_interval": 4000}, {"no_such_field": 1}):
+    for wrong in ({"limits": {"publish_interval": 4000}}, {"no_such_field": 1}):
         with pytest.raises(InvalidData):
             await battery.set_options(**wrong)
     flow_id = (await configure(battery))["flow_id"]
-    with pytest.raises(InvalidData):
-        await hass.config_entries.options.async_configure(flow_id, {"low_level": 30})
+    flows = hass.config_entries.options
+    await flows.async_configure(flow_id, {"publish_interval": 50})
+    assert battery.entry.options["publish_interval"] == 50
 
 
 async def test_an_empty_field_under_configure_keeps_a_gauges_ratings(hass, clock):

@@ -109,7 +109,7 @@ class EffectiveConfig:
         if device_chemistry and options.get("chemistry") == device_chemistry:
             options["chemistry"] = NO_CHEMISTRY
         if not is_rated_at_setup(self._config):
-            return options
+            return self._without_outdated_cells(options)
         # No device stands in for these ratings, so an empty field keeps its value.
         if not has_any(options, CAPACITY_OPTIONS):
             options.update(only(self._options, CAPACITY_OPTIONS))
@@ -117,6 +117,15 @@ class EffectiveConfig:
         if self._cells_are_still_counted(options):
             options[CELLS_COUNTED] = True
         self._check_capacity(options)
+        return options
+
+    def _without_outdated_cells(self, options: dict[str, Any]) -> dict[str, Any]:
+        """Drop a device's cell count that was left standing from another chemistry."""
+        before = dict(self._options)
+        if stored_chemistry(before) is None:
+            before["chemistry"] = self._device_chemistry
+        if cells_are_outdated(options, before, self._volts):
+            return without(options, ["cells"])
         return options
 
     def _cell_options(self, entered: Mapping[str, Any]) -> dict[str, Any]:

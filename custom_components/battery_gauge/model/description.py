@@ -1,6 +1,6 @@
 """A battery's chemistry, cell count and capacity, each with its source."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import StrEnum
 from math import log
 from typing import NamedTuple
@@ -139,6 +139,8 @@ def describe(
     if chemistry is None and inference and inference.is_conclusive:
         chemistry = Known(CHEMISTRIES[inference.chemistry], Source.GUESS)
         inferred_cells = inference.cells
+    if _cells_are_of_other_chemistry(user, value_of(chemistry), measured_volts):
+        user = replace(user, cells=None)
     count = _cell_count(
         user, device, value_of(chemistry), measured_volts, inferred_cells
     )
@@ -190,6 +192,21 @@ def _from_device[T](value: T | None) -> Known[T] | None:
 def _chemistry(user: Ratings, device: Ratings) -> Known[Chemistry] | None:
     key = _from_user(user.chemistry) or _from_device(device.chemistry)
     return Known(CHEMISTRIES[key.value], key.source) if key else None
+
+
+def _cells_are_of_other_chemistry(
+    user: Ratings, chemistry: Chemistry | None, measured_volts: float | None
+) -> bool:
+    """Return whether a device's chemistry has changed since the user gave the cells."""
+    cells = user.cells
+    if user.chemistry or not (cells and chemistry and measured_volts):
+        return False
+    if chemistry.fits(measured_volts, cells):
+        return False
+    # A count that its chemistry is sold with stays: the voltage may be the fault.
+    if cells in chemistry.usual_cells and not chemistry.cells_that_fit(measured_volts):
+        return False
+    return any(other.fits(measured_volts, cells) for other in CHEMISTRIES.values())
 
 
 def _low_level(
