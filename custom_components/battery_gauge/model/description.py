@@ -105,6 +105,13 @@ class _CellCount(NamedTuple):
     fewest: int | None = None
 
 
+class _Inferred(NamedTuple):
+    """An inferred chemistry, and its cells in series."""
+
+    chemistry: Known[Chemistry] | None
+    cells: int | None
+
+
 def value_of[T](known: Known[T] | None) -> T | None:
     """Return a value without its source, or None if it is unknown."""
     return known.value if known else None
@@ -136,9 +143,8 @@ def describe(
     """
     chemistry = _chemistry(user, device)
     inferred_cells = None
-    if chemistry is None and inference and inference.is_conclusive:
-        chemistry = Known(CHEMISTRIES[inference.chemistry], Source.GUESS)
-        inferred_cells = inference.cells
+    if chemistry is None:
+        chemistry, inferred_cells = _inferred(inference)
     if _cells_are_of_other_chemistry(user, value_of(chemistry), measured_volts):
         user = replace(user, cells=None)
     count = _cell_count(
@@ -192,6 +198,14 @@ def _from_device[T](value: T | None) -> Known[T] | None:
 def _chemistry(user: Ratings, device: Ratings) -> Known[Chemistry] | None:
     key = _from_user(user.chemistry) or _from_device(device.chemistry)
     return Known(CHEMISTRIES[key.value], key.source) if key else None
+
+
+def _inferred(inference: Inference | None) -> _Inferred:
+    """Return the chemistry and the cells of an inference that limits may follow."""
+    if inference is None or not inference.is_conclusive:
+        return _Inferred(None, None)
+    chemistry = Known(CHEMISTRIES[inference.chemistry], Source.GUESS)
+    return _Inferred(chemistry, inference.cells)
 
 
 def _cells_are_of_other_chemistry(
