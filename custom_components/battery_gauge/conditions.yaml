@@ -34,6 +34,7 @@ has_alarm:
           - precharge
           - reserve
           - reserve_voltage
+          - sensor_lost
           - short_circuit
           - source
           - start_time

@@ -34,6 +34,7 @@ alarm_raised:
           - precharge
           - reserve
           - reserve_voltage
+          - sensor_lost
           - short_circuit
           - source
           - start_time
@@ -80,6 +81,7 @@ alarm_cleared:
           - precharge
           - reserve
           - reserve_voltage
+          - sensor_lost
           - short_circuit
           - source
           - start_time

@@ -29,7 +29,7 @@ def lost_sensor_sentences(words: Words, battery: Battery, device: Device) -> lis
     if watch.unwatched:
         names = ", ".join(_warning_name(words, name) for name in watch.unwatched)
         sentences.append(words.say("unwatched", names=names))
-    if device.soc_is_estimate:
+    if device.soc_is_estimate and LOW not in watch.unwatched:
         sentences.append(words.say("charge_is_estimated"))
     return sentences
 

@@ -17,6 +17,7 @@ from ..model.durations import HOUR
 from ..model.quantities import ALARM_PREFIX
 from ..runtime.battery import Battery
 from .readings import OLD_READING_SECONDS, present_value, reading_age
+from .lost_sensors import SENSOR_LOST, lost_sensor_sentences
 from .rules.alert import (
     CLOCK_TOLERANCE_SECONDS,
     GRID_LOST,
@@ -99,12 +100,17 @@ class AlertText:
             return self._words.say("missing")
         if self._key == SILENT:
             return self._silent()
-        device = self._battery.device
+        origin = self._battery
         if members := self._affected_members():
             self._add_to_subject(members)
-            device = members[0].device
+            origin = members[0]
+        device = origin.device
         if device is None:
             return self._assemble(self._alarm_statement(reading=None, device_text=""))
+        if self._key == SENSOR_LOST:
+            statement = self._alarm_statement(reading=None, device_text="")
+            sentences = lost_sensor_sentences(self._words, origin, device)
+            return self._assemble(statement, remark=" ".join(sentences))
         if self._key == LOW:
             return self._low(device)
         if self._key == LOW_EXPECTED:
@@ -162,6 +168,8 @@ class AlertText:
 
     def _low_statement(self, device: Device) -> str:
         soc = device.observations.number("state_of_charge")
+        if soc is not None and device.soc_is_estimate:
+            return self._say("is_low_estimated", value=self._format(soc, PERCENTAGE))
         if soc is None or not device.connected:
             return self._say("is_low_unheard")
         if device.soc_is_guess:
