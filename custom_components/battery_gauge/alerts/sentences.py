@@ -16,8 +16,8 @@ from ..helpers.words import Words
 from ..model.durations import HOUR
 from ..model.quantities import ALARM_PREFIX
 from ..runtime.battery import Battery
-from .readings import OLD_READING_SECONDS, present_value, reading_age
 from .lost_sensors import SENSOR_LOST, lost_sensor_sentences
+from .readings import OLD_READING_SECONDS, present_value, reading_age
 from .rules.alert import (
     CLOCK_TOLERANCE_SECONDS,
     GRID_LOST,

@@ -141,6 +141,8 @@ class FreezeCheck:
         self._values: tuple[float | None, ...] | None = None
         """The last flow, state of charge and voltage. None after a gap."""
         self._repeated_at: float | None = None
+        self._is_urgent = False
+        """The state of charge may hide a low battery."""
         self._repeats = _Habit()
         self._changes = _Habit()
         self._pauses = deque([pace] if pace else [], maxlen=KEPT_PAUSES)
@@ -197,6 +199,7 @@ class FreezeCheck:
         elif repeated_at != self._repeated_at:
             self._note_news(self._repeats)
         self._follow_soc()
+        self._is_urgent = stuck_soc_change < STUCK_SOC_CHANGE
         self._values = values
         self._repeated_at = repeated_at
         return self._staleness(stuck_soc_change)
@@ -295,7 +298,7 @@ class FreezeCheck:
 
     def _patience(self) -> float:
         """Return the seconds for which all values may stay the same."""
-        if not self._pauses:
+        if not self._pauses and not self._is_urgent:
             return LEARNING_PATIENCE_SECONDS
         return max(PATIENCE_PACES * self.pace, MIN_PATIENCE_SECONDS)
 

@@ -2,7 +2,6 @@
 
 from ...model.debounce import Debounce
 from ...model.durations import MINUTE
-from ...model.electrical import FULL
 
 MAX_OVERSHOOT_SOC = 110.0
 """Up to this (%) a BMS is full, and holds more than its label says. A judgement."""
@@ -17,7 +16,7 @@ EMPTY_SOC = 10.0
 
 def without_overshoot(soc: float) -> float:
     """Return 100 for a state of charge (%) just over it, and any other as it is."""
-    return FULL if FULL < soc <= MAX_OVERSHOOT_SOC else soc
+    return min(soc, 100.0) if soc <= MAX_OVERSHOOT_SOC else soc
 
 
 class SocScale:
