@@ -1,4 +1,4 @@
-"""Buttons, which each run one of a device's actions."""
+"""Buttons, which each run one of a device's actions, or reset its generator."""
 
 from dataclasses import dataclass
 from functools import partial
@@ -14,17 +14,20 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
 from .battery.energy.totals import ENERGY_KEYS
-from .entities.base import add_entities
+from .control.generators import STATUS_KEY, generators_of
+from .entities.base import DeviceEntity, add_entities
 from .entities.control import (
     ControlEntity,
     ControlEntityDescription,
     control_fields,
     control_keys,
 )
+from .entities.description import common_fields
 from .helpers.words import Words
 from .model.profile import Profile
 from .runtime.battery import Battery
-from .runtime.entry import BatteryGaugeEntry
+from .runtime.entry import BatteryGaugeEntry, Runtime
+from .runtime.handle import DeviceHandle
 
 # Each device queues its own conversations.
 PARALLEL_UPDATES = 0
@@ -48,6 +51,23 @@ async def async_setup_entry(
         description_fn=_describe,
         entity_class=ActionButton,
     )
+    add_entities(
+        entry,
+        async_add_entities,
+        keys_fn=_generator_keys,
+        description_fn=_describe_reset,
+        entity_class=ResetGeneratorButton,
+    )
+
+
+def _generator_keys(_runtime: Runtime, handle: DeviceHandle) -> list[str]:
+    """Return the key of the reset button, once the battery has had a generator."""
+    return ["reset_generator"] if STATUS_KEY in handle.keys else []
+
+
+def _describe_reset(profile: Profile, key: str) -> ButtonEntityDescription:
+    """Return the description of the generator's reset button."""
+    return ButtonEntityDescription(**common_fields(profile, key))
 
 
 def _describe(profile: Profile, key: str) -> ActionButtonDescription:
@@ -56,6 +76,15 @@ def _describe(profile: Profile, key: str) -> ActionButtonDescription:
         **control_fields(profile, key),
         device_class=ButtonDeviceClass.IDENTIFY if key == "identify" else None,
     )
+
+
+class ResetGeneratorButton(DeviceEntity, ButtonEntity):
+    """Ends a lock-out, and the long rest after failed starts."""
+
+    @override
+    async def async_press(self) -> None:
+        """Reset the battery's generators."""
+        generators_of(self.hass).reset(self._handle.device_id)
 
 
 class ActionButton(ControlEntity, ButtonEntity):

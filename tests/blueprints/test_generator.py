@@ -14,9 +14,11 @@ async def relay(site):
     """Return the generator's relay, beside a battery that charges while it is on."""
     relay = await site.add_relay("Generator")
     site.clock.listeners.append(
-        lambda _: setattr(site, "amps", 40.0 if relay.is_on and relay.fuel else -5.0)
+        lambda _: setattr(
+            site, "amps", -relay.load + 45.0 * (relay.is_on and relay.fuel)
+        )
     )
-    relay.fuel = True
+    relay.fuel, relay.load = True, 5.0
     for entity_id in (INHIBIT, OVERRIDE, RUNNING):
         site.hass.states.async_set(entity_id, "off")
     await site.add_battery()
@@ -125,9 +127,10 @@ async def test_a_running_sensor_also_shows_an_engine_that_dies(site, relay):
 async def test_a_large_load_is_not_taken_for_a_failed_start(site, relay):
     await start(site, relay)
     await site.skip(3)
-    relay.fuel = False
-    await site.skip(5)
+    relay.load = 100.0
+    await site.skip(7)
     assert (site.battery["charging"], relay.is_on) == ("off", True)
+    assert "cannot keep up" in alarm(site)
 
 
 async def test_the_start_check_can_be_turned_off(site, relay):

@@ -38,6 +38,8 @@ class EventLogState:
     warnings: list[tuple[float, str]] = field(default_factory=list)
     """The time at which each came on, and its key."""
     generator_runs: list[Interval] = field(default_factory=list)
+    generator_seconds: float | None = None
+    """The length of all its runs. None if it never had a generator."""
     imported: list[Interval] = field(default_factory=list)
     """The hours whose means are from the device's log."""
     days: list[DayRecord] = field(default_factory=list)
@@ -57,6 +59,7 @@ class EventLog(Part):
         self.gaps = list(stored.gaps)
         self.warnings = list(stored.warnings)
         self.generator_runs = list(stored.generator_runs)
+        self.generator_seconds = stored.generator_seconds
         self.imported = list(stored.imported)
         self.days = list(stored.days)
         self._heard_monotonic: float | None = None
@@ -65,6 +68,8 @@ class EventLog(Part):
             self.keys = ("last_heard",)
             context.publisher.annotate("last_heard", {"sleeps": True})
         self.on_connection(False)
+        if self.generator_seconds is not None:
+            self.add_generator_time(0.0)
 
     @override
     def on_connection(self, connected: bool) -> None:
@@ -114,6 +119,12 @@ class EventLog(Part):
                 return
         self.generator_runs = [*self.generator_runs, (now, now)][-MAX_EVENTS:]
 
+    def add_generator_time(self, seconds: float) -> None:
+        """Add to the generator's run time, and publish the total in hours."""
+        self.generator_seconds = (self.generator_seconds or 0.0) + seconds
+        hours = round(self.generator_seconds / HOUR, 2)
+        self._context.publisher.set_value("generator_run_time", hours)
+
     def note_import(
         self, hour_starts: Iterable[float], days: Iterable[Mapping[str, float | None]]
     ) -> None:
@@ -162,6 +173,7 @@ class EventLog(Part):
             gaps=list(self.gaps),
             warnings=list(self.warnings),
             generator_runs=list(self.generator_runs),
+            generator_seconds=self.generator_seconds,
             imported=list(self.imported),
             days=list(self.days),
         )

@@ -3,9 +3,11 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from homeassistant.core import HomeAssistant
+
 from ..runtime.battery import Battery
-from .rules.owners import SHEDDING_ROLE, SPARE_ROLE, owner_name
-from .rules.shedding import Report, SheddingOptions, SheddingRule
+from .rules.owners import SHEDDING_ROLE, SPARE_ROLE, battery_of, owner_name, role_of
+from .rules.shedding import Report, SheddingOptions, SheddingRule, is_shed
 from .rules.spare import SpareOptions, SpareRule, is_stuck_on
 from .snapshot import take_snapshot
 from .switch import Owner, SendOrder, entity_is_on
@@ -60,6 +62,17 @@ class SheddingControl:
         """Give up the loads. Those that were shed stay off."""
         for handle in self.handles.values():
             handle.close()
+
+
+def shed_loads(hass: HomeAssistant, device_id: str) -> list[str]:
+    """Return the sorted names of the loads that are off for this battery's sake."""
+    names = []
+    for switch in switchboard_of(hass).switches:
+        owners = switch.controller.asking(False)
+        rules = [owner for owner in owners if role_of(owner) == SHEDDING_ROLE]
+        if is_shed(switch.controller) and device_id in map(battery_of, rules):
+            names.append(switch.name)
+    return sorted(names)
 
 
 class SpareLoadControl:

@@ -1,17 +1,18 @@
 """Reads a live battery into the snapshot that the rules are given."""
 
-from math import inf
 import time
-from typing import NamedTuple
+
+from homeassistant.core import HomeAssistant
 
 from ..battery.device import Device
 from ..battery.forecast import Forecast
 from ..battery.observations import Observation
-from ..battery.status.flow import IDLE_AMPS, IDLE_WATTS
+from ..battery.status.flow import IDLE_AMPS, IDLE_E_RATE, IDLE_WATTS
 from ..forecast.outlook import Outlook
 from ..helpers.steady_clock import steady_time, to_steady_time
 from ..runtime.battery import Battery
-from .rules.snapshot import Snapshot
+from .limits import charging_alarms, is_too_cold, voltage_is_low
+from .rules.snapshot import Flow, Snapshot
 
 MAX_OUTLOOK_AGE_SECONDS = 900.0
 """An older forecast switches nothing. A judgement: its steps are an hour long."""
@@ -24,12 +25,12 @@ SLOWEST_POLL_SECONDS = 900.0
 """Every source is taken to measure at least this often. A judgement: it leaves room
 for an integration that polls a cloud every few minutes."""
 
+MIN_CHARGER_C_RATE = 0.02
+"""No charger adds less than this share of the capacity per hour. A judgement: it would
+need two days to fill the battery."""
 
-class _Flow(NamedTuple):
-    """The direction of the latest current or power, and its monotonic time (s)."""
-
-    is_charging: bool | None
-    measured_at: float
+MIN_CHARGER_IDLE_LIMITS = 10
+"""The same without a capacity, in multiples of the idle limit. A judgement: 3 A."""
 
 
 def take_snapshot(battery: Battery) -> Snapshot:
@@ -37,18 +38,28 @@ def take_snapshot(battery: Battery) -> Snapshot:
     hass = battery.hass
     device = battery.device
     if device is None:
-        return Snapshot(now=steady_time(hass))
+        entry = battery.registered
+        is_missing = entry is None or entry.disabled_by is not None
+        return Snapshot(now=steady_time(hass), is_missing=is_missing)
     soc_observation = device.observations["state_of_charge"]
-    flow = _latest_flow(device)
+    status = device.observations["status"].value
     return Snapshot(
         now=steady_time(hass),
+        is_heard=device.connected,
         soc=device.trusted_soc,
         soc_confirmed_at=to_steady_time(hass, soc_observation.confirmed),
         soc_measured_at=to_steady_time(hass, _measured_at(soc_observation)),
         low_level=device.low_level,
         full_soc=device.full_soc,
-        flow_is_charging=flow.is_charging,
-        flow_measured_at=to_steady_time(hass, flow.measured_at),
+        flow=_latest_flow(hass, device),
+        is_charging=status == "charging",
+        is_idle=status == "idle",
+        is_discharging=status == "discharging",
+        charging_alarms=charging_alarms(battery),
+        is_too_cold=is_too_cold(battery),
+        voltage_is_low=voltage_is_low(battery),
+        grid=device.surroundings.grid,
+        has_reserve=device.reserve is not None,
         warnings=frozenset(device.warnings.active),
         outlook=_recent_outlook(device),
         usable_kwh=device.usable_capacity_kwh,
@@ -74,21 +85,24 @@ def _measured_at(observation: Observation) -> float:
     return max(observation.reported, observation.confirmed - doubt_seconds)
 
 
-def _latest_flow(device: Device) -> _Flow:
-    """Return whether the latest current or power charges the battery."""
-    observations = device.observations
+def _latest_flow(hass: HomeAssistant, device: Device) -> Flow | None:
+    """Return the latest current or power, or None without one whose sign is known."""
     if device.derived.flow_in_watts:
         key = "power"
+        unit = "W"
         idle_limit = IDLE_WATTS
     else:
         key = "current"
+        unit = "A"
         idle_limit = IDLE_AMPS
-    flow = observations.number(key)
-    charging = observations["charging"].value
-    if flow is None or charging is None:
-        return _Flow(None, -inf)
-    measured_at = _measured_at(observations[key])
-    if not charging and flow > idle_limit:
-        # The status follows a change only with the next report.
-        return _Flow(None, measured_at)
-    return _Flow(bool(charging) and flow > 0, measured_at)
+    observations = device.observations
+    value = observations.number(key)
+    if value is None or observations["charging"].value is None:
+        return None
+    min_step = MIN_CHARGER_IDLE_LIMITS * idle_limit
+    if capacity := device.usable_capacity(key):
+        min_step = MIN_CHARGER_C_RATE * capacity.size
+        if unit == "W":
+            idle_limit = max(idle_limit, IDLE_E_RATE * capacity.size)
+    measured_at = to_steady_time(hass, _measured_at(observations[key]))
+    return Flow(value, unit, measured_at, idle_limit, max(min_step, idle_limit))

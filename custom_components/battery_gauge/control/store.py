@@ -15,7 +15,7 @@ from ..helpers.steady_clock import steady_time
 from ..model.const import DOMAIN
 from ..runtime.storage import StoreError, automations_store
 from ..runtime.typed_json import parse_as
-from .rules.generator.situation import GeneratorMemory
+from .rules.generator.memory import GeneratorMemory
 from .rules.memory import SwitchMemory
 
 _LOGGER = logging.getLogger(__name__)

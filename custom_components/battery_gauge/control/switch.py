@@ -161,10 +161,14 @@ class ControlledSwitch:
     @callback
     def _handle_state_change(self, event: Event[EventStateChangedData]) -> None:
         self._observe(event.data["new_state"], by_user=bool(event.context.user_id))
+        self.notify_owners()
+        self._on_change()
+
+    def notify_owners(self) -> None:
+        """Have each owner look at the switch and its record again."""
         for owner in self.owners:
             if owner.on_change:
                 owner.on_change()
-        self._on_change()
 
     def step(self) -> None:
         """Send the order that is due, if there is one."""

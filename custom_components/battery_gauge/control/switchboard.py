@@ -152,6 +152,11 @@ class Switchboard:
             self._add(configured_id, key)
         return self._switches[key]
 
+    @property
+    def switches(self) -> list[ControlledSwitch]:
+        """Return every switch that is controlled, or still remembered."""
+        return list(self._switches.values())
+
     def _change_key(self, old_key: str, key: str) -> None:
         records = self._memory.stored.switches
         records[key] = records.pop(old_key)
@@ -170,14 +175,20 @@ class Switchboard:
         if self._stop_ticking is None:
             self._stop_ticking = on_every_tick(self._hass, self.step)
 
+    @property
+    def follows_damage(self) -> bool:
+        """Return whether the store was found damaged only a short time ago."""
+        damaged_at = self._memory.damaged_at
+        if damaged_at is None:
+            return False
+        return steady_time(self._hass) - damaged_at < DAMAGE_WINDOW_SECONDS
+
     def _allow_for_lost_record(self, switch: ControlledSwitch) -> None:
         """Assume the worst after a damaged store: a generator stops, and rests."""
-        now = steady_time(self._hass)
-        damaged_at = self._memory.damaged_at
-        if damaged_at is None or now - damaged_at >= DAMAGE_WINDOW_SECONDS:
+        if not self.follows_damage:
             return
         switch.record_lost = True
-        switch.record.switch.ended = now
+        switch.record.switch.ended = steady_time(self._hass)
         switch.controller.on_since_restart = switch.controller.on is not False
 
     @callback
@@ -205,7 +216,7 @@ class Switchboard:
     def _forget_if_unneeded(self, switch: ControlledSwitch, now: float) -> None:
         exists = self._hass.states.get(switch.entity_id) is not None
         has_to_go_back = exists and switch.record.switch.home is not None
-        if switch.owners or has_to_go_back:
+        if switch.owners or has_to_go_back or switch.record.generator.locked_out:
             switch.needed_at = now
         elif now - switch.needed_at > UNNEEDED_SECONDS:
             switch.close()

@@ -8,6 +8,7 @@ from ..model.quantities import ALARM_PREFIX, split_cell_key, split_module_key
 VISIBLE_BATTERY_KEYS = frozenset(
     {
         "current",
+        "generator_status",
         "import_history",
         "laid_up",
         "low",
@@ -15,6 +16,7 @@ VISIBLE_BATTERY_KEYS = frozenset(
         "lowest_charge",
         "power",
         "problem",
+        "reset_generator",
         "solar_power",
         "start_time",
         "start_voltage",

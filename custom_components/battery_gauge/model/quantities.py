@@ -199,6 +199,19 @@ COMMON = {
     "last_full": diagnostic(TIMESTAMP),
     "deepest_discharge": diagnostic(PERCENT),
     "last_heard": diagnostic(TIMESTAMP),
+    "generator_status": choice(
+        "stopped",
+        "starting",
+        "running",
+        "resting",
+        "quiet_hours",
+        "inhibited",
+        "failed",
+        "locked_out",
+    ),
+    "generator_run_time": Quantity(
+        kind="duration", unit="h", low=0, digits=2, shown_digits=1, total=True
+    ),
     "import_progress": diagnostic(replace(PERCENT, digits=0, step=5)),
 }
 """The quantities that any device may have, by key."""

@@ -10,7 +10,15 @@ from collections.abc import Iterable
 from typing import Any, ClassVar, override
 
 from homeassistant.const import CONF_OPTIONS, EVENT_CORE_CONFIG_UPDATE
-from homeassistant.core import CALLBACK_TYPE, CoreState, HomeAssistant, callback
+from homeassistant.core import (
+    CALLBACK_TYPE,
+    CoreState,
+    Event,
+    EventStateChangedData,
+    HomeAssistant,
+    State,
+    callback,
+)
 from homeassistant.helpers import config_validation as cv
 from homeassistant.helpers.event import async_track_state_change_event
 from homeassistant.helpers.start import async_at_started
@@ -91,6 +99,9 @@ class BlueprintTrigger(Trigger):
     def step(self) -> None:
         """Run the rule once, and fire for whatever it decides."""
 
+    def note_state(self, state: State | None) -> None:
+        """Take each new state of a followed entity. A step sees only the latest."""
+
     @override
     async def async_attach_runner(
         self,
@@ -150,7 +161,14 @@ class BlueprintTrigger(Trigger):
             return
         self._untrack_entities()
         self._tracked_entity_ids = entity_ids
-        self._untrack = async_track_state_change_event(hass, entity_ids, self.step_soon)
+        self._untrack = async_track_state_change_event(
+            hass, entity_ids, self._handle_state_change
+        )
+
+    @callback
+    def _handle_state_change(self, event: Event[EventStateChangedData]) -> None:
+        self.note_state(event.data["new_state"])
+        self.step_soon()
 
     def _untrack_entities(self) -> None:
         if self._untrack is not None:

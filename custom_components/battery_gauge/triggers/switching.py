@@ -9,6 +9,7 @@ from collections.abc import Iterable
 from functools import partial
 from typing import Any, ClassVar, override
 
+from homeassistant.core import State
 from homeassistant.helpers import config_validation as cv
 import probatio as vol
 
@@ -18,7 +19,10 @@ from ..control.generator import (
     GeneratorEntities,
     seconds_after_midnight,
 )
+from ..control.generators import cause_names, generators_of
 from ..control.loads import SheddingControl, SheddingEntities, SpareLoadControl
+from ..control.rules.generator.memory import Problem
+from ..control.rules.generator.problems import STUCK, Update
 from ..control.rules.generator.situation import GeneratorOptions
 from ..control.rules.shedding import LoadStatus, Report, SheddingOptions
 from ..control.rules.spare import SpareOptions
@@ -27,8 +31,8 @@ from ..control.switch import ControlledSwitch
 from ..model.durations import MINUTE
 from .blueprint import AMOUNT, BlueprintTrigger
 
-_GENERATOR_SEVERITIES = {"cannot_stop": "critical", "stopped_late": "notice"}
-"""The generator's messages that are not warnings."""
+_CRITICAL_PROBLEMS = ("cannot_stop", "locked_out")
+"""The keys of the generator's problems that are more than a warning."""
 
 _OPTIONAL_ENTITY = vol.Any("", None, [], cv.entity_id)
 _AT_LEAST_ONE = vol.All(AMOUNT, vol.Range(min=1))
@@ -64,7 +68,16 @@ class _SwitchingTrigger(BlueprintTrigger):
         text = self.words.say(key, **values)
         self.switchboard.show(switch, text, topic=key)
         # Without Markdown, the automation does not show it a second time.
-        self.fire(**self._message_on(switch, text) | {"markdown": ""})
+        self.fire(**self._message_on(switch, text) | {"markdown": ""}, topic=f"_{key}")
+
+    def _withdraw(self, topic: str) -> None:
+        """Withdraw the automation's message on a topic."""
+        self.fire(dismiss=True, topic=f"_{topic}")
+
+    def _withdraw_and_dismiss(self, switch: ControlledSwitch, key: str) -> None:
+        """Undo `_notify_and_show`."""
+        self.switchboard.dismiss(switch, key)
+        self._withdraw(key)
 
 
 class GeneratorTrigger(_SwitchingTrigger):
@@ -108,6 +121,7 @@ class GeneratorTrigger(_SwitchingTrigger):
             self.step_soon,
         )
         self.undo.append(self._control.close)
+        self.undo.append(generators_of(self._hass).add(self._control))
         self._levels_checked = False
         return entities.inhibit_switches
 
@@ -136,10 +150,35 @@ class GeneratorTrigger(_SwitchingTrigger):
         if not self._levels_checked:
             self._levels_checked = True
             self._check_levels(switch)
-        for key in self._control.step():
-            text = self.words.say(f"generator_{key}")
-            severity = _GENERATOR_SEVERITIES.get(key, "warning")
-            self.fire(**self._message_on(switch, text) | {"severity": severity})
+        for update in self._control.step():
+            if update.has_ended:
+                self._withdraw_problem(switch, update.problem)
+            else:
+                self._report_problem(switch, update)
+        generators_of(self._hass).publish(self.battery, self.words)
+
+    @override
+    def note_state(self, state: State | None) -> None:
+        """Pass on an inhibit's new state, so that no brief gas alarm is missed."""
+        self._control.note_inhibit(state)
+
+    def _report_problem(self, switch: ControlledSwitch, update: Update) -> None:
+        problem = update.problem
+        causes = ", ".join(cause_names(self.words, problem.causes))
+        text = self.words.say(f"generator_{problem.key}", names=causes)
+        order = self._message_on(switch, text)
+        if not update.is_news:
+            # Without a plain text, it only updates the sidebar.
+            order["message"] = ""
+        severity = "critical" if problem.key in _CRITICAL_PROBLEMS else "warning"
+        self.fire(**order, severity=severity, topic=f"_{problem.topic}")
+
+    def _withdraw_problem(self, switch: ControlledSwitch, problem: Problem) -> None:
+        self._withdraw(problem.topic)
+        if problem.topic == STUCK:
+            # The owner was sent to stop an engine, and may be on the way.
+            order = self._message_on(switch, self.words.say("generator_stopped_late"))
+            self.fire(**order | {"markdown": ""}, severity="notice")
 
     def _check_levels(self, switch: ControlledSwitch) -> None:
         """Notify the user if the start level is not below the stop level.
@@ -188,6 +227,7 @@ class SheddingTrigger(_SwitchingTrigger):
             self.battery, options, entities, self._send_order, self.step_soon
         )
         self.undo.append(self._control.close)
+        self._forgotten: list[ControlledSwitch] = []
         return entities.override_switches
 
     @override
@@ -196,6 +236,10 @@ class SheddingTrigger(_SwitchingTrigger):
         for handle in self._control.handles.values():
             if handle.switch.take_lost_position() is False:
                 self._notify_and_show(handle.switch, "forgotten_off")
+                self._forgotten.append(handle.switch)
+        for switch in [switch for switch in self._forgotten if switch.controller.on]:
+            self._forgotten.remove(switch)
+            self._withdraw_and_dismiss(switch, "forgotten_off")
         report = self._control.step()
         if report is None:
             return
@@ -207,7 +251,10 @@ class SheddingTrigger(_SwitchingTrigger):
 
     def _fire_report(self, report: Report) -> None:
         """Fire one message that names every load that is not as the user left it."""
-        sentences = [self._soc_sentence()]
+        if report.battery_is_missing:
+            sentences = [self.words.say("shedding_battery_missing")]
+        else:
+            sentences = [self._soc_sentence()]
         for status in LoadStatus:
             names = [
                 self._control.handles[entity_id].switch.name
@@ -255,6 +302,7 @@ class SpareLoadTrigger(_SwitchingTrigger):
             self.battery, options, load, self._send_order, self.step_soon
         )
         self.undo.append(self._control.close)
+        self._is_forgotten = False
         return ()
 
     @override
@@ -263,9 +311,13 @@ class SpareLoadTrigger(_SwitchingTrigger):
         switch = self._control.handle.switch
         if switch.take_lost_position() is True:
             self._notify_and_show(switch, "forgotten_on")
+            self._is_forgotten = True
+        elif self._is_forgotten and switch.controller.on is False:
+            self._withdraw_and_dismiss(switch, "forgotten_on")
+            self._is_forgotten = False
         was_stuck = self._control.is_stuck
         self._control.step()
         if self._control.is_stuck and not was_stuck:
             self._notify_and_show(switch, "spare_stuck")
         elif was_stuck and not self._control.is_stuck:
-            self.switchboard.dismiss(switch, "spare_stuck")
+            self._withdraw_and_dismiss(switch, "spare_stuck")

@@ -4,14 +4,16 @@ from dataclasses import replace
 
 import pytest
 
+from custom_components.battery_gauge.control.rules.generator.memory import (
+    GeneratorMemory,
+)
 from custom_components.battery_gauge.control.rules.generator.rule import GeneratorRule
 from custom_components.battery_gauge.control.rules.generator.situation import (
     Circumstances,
-    GeneratorMemory,
     GeneratorOptions,
 )
 from custom_components.battery_gauge.control.rules.generator.states import State
-from custom_components.battery_gauge.control.rules.snapshot import Snapshot
+from custom_components.battery_gauge.control.rules.snapshot import Flow, Snapshot
 
 from .bench import START, Bench, outlook
 
@@ -29,7 +31,7 @@ OPTIONS = GeneratorOptions(
     charge_before_quiet_hours=False,
     wait_for_sun=False,
 )
-AROUND = {"inhibited": False, "overridden": False, "running": None}
+AROUND = {"inhibited_by": (), "overridden": False, "running": None}
 
 
 class Engine(Bench):
@@ -41,6 +43,7 @@ class Engine(Bench):
         self.options = [replace(OPTIONS, **changes) for changes in options]
         self.seen = [{"soc": 25.0, "low_level": 20.0} | AROUND for _ in options]
         self.run_memory, self.messages, self.clock = GeneratorMemory(), [], NOON
+        self.withdrawn = []
         self.reload()
 
     def reload(self):
@@ -53,11 +56,21 @@ class Engine(Bench):
                 time_of_day=time_of_day, **{k: seen[k] for k in AROUND}
             )
             battery = {k: value for k, value in seen.items() if k not in AROUND}
-            snapshot = Snapshot(
-                now=now, soc_confirmed_at=now, flow_measured_at=now, **battery
-            )
-            messages = rule.step(snapshot, around, self.controller, self.run_memory)
-            self.messages += [f"{key}@{self.time}" for key in messages]
+            if (amps := battery.pop("amps", None)) is not None:
+                amps += battery.pop("charger", 0) * bool(self.memory.position)
+                battery["flow"] = Flow(amps, "A", now, 0.3, 4.0)
+                battery["is_charging"], battery["is_discharging"] = amps > 0, amps < 0
+                battery["is_idle"] = amps == 0
+            snapshot = Snapshot(now=now, soc_confirmed_at=now, is_heard=True, **battery)
+            for update in rule.step(snapshot, around, self.controller, self.run_memory):
+                self.note(update)
+
+    def note(self, update):
+        entry = f"{update.problem.key}@{self.time}"
+        if update.has_ended:
+            self.withdrawn.append(entry)
+        elif update.is_news:
+            self.messages.append(entry)
 
     def play(self, story):
         return " ".join(filter(None, [super().play(story), *self.messages]))
@@ -71,6 +84,10 @@ class Engine(Bench):
                 self.seen[number] |= seen
             case "restart":
                 self.controller.on_since_restart = True
+            case "gas":
+                self.run_memory.lock_out(["Cabin"])
+            case "reset":
+                self.run_memory.reset()
             case "an hour on":
                 self.clock += HOUR
             case "skip":
@@ -84,8 +101,9 @@ def quiet(begin, end=HOUR, **more):
 
 
 FULL, HALF, LOST = {"soc": 100}, {"soc": 50}, {"soc": None}
-INHIBIT, OVERRIDE = {"inhibited": True}, {"overridden": True}
-DRAINS, GAINS = {"flow_is_charging": False}, {"flow_is_charging": True}
+ALLOW = {"inhibited_by": ()}
+INHIBIT, OVERRIDE = {"inhibited_by": ("Hatch",)}, {"overridden": True}
+DRAINS, GAINS = {"amps": -5}, {"amps": 40}
 CHECKED = {"start_timeout_seconds": 40}
 STORIES = {
     "at the start level": ({}, [{"soc": 30}, 20], "+10"),
@@ -115,11 +133,11 @@ STORIES = {
     "data lost": ({}, [20, LOST, 60], "+10 -70 data_lost@71"),
     "data lost before a run by hand": ({}, [LOST, 90, True, 60], "-140 data_lost@141"),
     "data lost, keep running": ({"data_loss_seconds": None}, [20, LOST, 99], "+10"),
-    "inhibited": ({}, [INHIBIT, 20, {"inhibited": False}, 1], "+20"),
-    "inhibited in a run": ({}, [20, INHIBIT, 200], "+10 -20"),
+    "inhibited": ({}, [INHIBIT, 20, ALLOW, 1], "+20"),
+    "inhibited in a run": ({}, [20, INHIBIT, 200], "+10 -20 inhibited@50"),
     "no restart after an inhibit": (
         {},
-        [HALF, INHIBIT, 1, True, 1, {"inhibited": False}, 30],
+        [HALF, INHIBIT, 1, True, 1, ALLOW, 30],
         "-1",
     ),
     "overridden": ({}, [OVERRIDE, 20], ""),
@@ -167,26 +185,26 @@ STORIES = {
         "+10 -20",
     ),
     "by hand into the next": (quiet(30, 20), [HALF, True, 40], "-30"),
-    "not charging": (CHECKED, [DRAINS, 60], "+10 -49 not_running@50"),
-    "charging, then a large load": (CHECKED, [GAINS, 45, DRAINS, 90], "+10"),
-    "proof outlasts a reload": (CHECKED, [GAINS, 45, DRAINS, "reload", 90], "+10"),
+    "not charging": (CHECKED, [DRAINS, 110], "+10 -99 not_running@100"),
+    "charging, then a large load": (CHECKED, [GAINS, 45, DRAINS, 120], "+10"),
+    "proof outlasts a reload": (CHECKED, [GAINS, 45, DRAINS, "reload", 120], "+10"),
     "proof is for one run": (
         CHECKED,
-        [GAINS, 50, False, DRAINS, 150],
-        "+10 +150 -189 not_running@190",
+        [GAINS, 50, False, DRAINS, 200],
+        "+10 +150 -239 not_running@240",
     ),
     "a full battery takes nothing": (
-        CHECKED | {"minimum_run_seconds": 99},
-        [DRAINS, 20, FULL, 60],
+        CHECKED | {"minimum_run_seconds": 199},
+        [DRAINS, 20, FULL, 120],
         "+10",
     ),
-    "overridden, not charging": (CHECKED, [DRAINS, OVERRIDE, True, 90], ""),
+    "overridden, not charging": (CHECKED, [DRAINS, OVERRIDE, True, 120], ""),
     "the sensor says off": (
         CHECKED,
         [GAINS, {"running": False}, 60],
         "+10 -50 not_running@51",
     ),
-    "the sensor says on": (CHECKED, [DRAINS, {"running": True}, 90], "+10"),
+    "the sensor says on": (CHECKED, [DRAINS, {"running": True}, 120], "+10"),
     "unchecked": ({}, [DRAINS, 200], "+10"),
 }
 
@@ -208,9 +226,13 @@ SHARED = {
         [FULL, (1, HALF), True, 50, (1, FULL), 20],
         "-60",
     ),
-    "either inhibits a start": ({}, [(1, INHIBIT), 200], ""),
-    "either inhibits a run": ({}, [20, (1, INHIBIT), 200], "+10 -20"),
-    "inhibited while pending": ({}, ["stick", 12, (1, INHIBIT), 99], "+10 -12"),
+    "either inhibits a start": ({}, [(1, INHIBIT), 200], "inhibited@40"),
+    "either inhibits a run": ({}, [20, (1, INHIBIT), 200], "+10 -20 inhibited@50"),
+    "inhibited while pending": (
+        {},
+        ["stick", 12, (1, INHIBIT), 99],
+        "+10 -12 inhibited@42",
+    ),
     "the shorter maximum": (
         {"maximum_run_seconds": 50},
         [(1, FULL), 90],
@@ -218,7 +240,7 @@ SHARED = {
     ),
     "the other's quiet hours": (quiet(50), [90], "+10"),
     "the other's lost data": ({}, [20, (1, LOST), 90], "+10"),
-    "it charges only one": (CHECKED, [GAINS, (1, DRAINS), 90], "+10"),
+    "it charges only one": (CHECKED, [GAINS, (1, DRAINS), 120], "+10"),
 }
 
 
@@ -230,14 +252,14 @@ def test_two_automations(name):
 
 def test_a_start_that_charges_neither_battery_fails_once():
     engine = Engine(CHECKED, CHECKED)
-    assert engine.play([DRAINS, (1, DRAINS), 60]) == "+10 -49 not_running@50"
+    assert engine.play([DRAINS, (1, DRAINS), 110]) == "+10 -99 not_running@100"
 
 
 def test_an_inhibit_that_ends_starts_nothing_although_its_rule_was_away():
     engine = Engine({})
     engine.play([HALF, INHIBIT, 1, True])
     assert engine.controller.step(engine.now) is False
-    assert engine.play([False, {"inhibited": False}, 30]) == ""
+    assert engine.play([False, ALLOW, 30]) == ""
 
 
 def test_a_stop_that_fails_is_left_to_the_rule_to_tell():
@@ -249,13 +271,15 @@ def test_a_stop_that_fails_is_left_to_the_rule_to_tell():
 def test_a_stop_that_fails_is_told_until_it_works():
     engine = Engine({"maximum_run_seconds": 20, "rest_seconds": 999})
     engine.play([20, "stick", 950, False, 14, None, 20, False, 60])
-    assert engine.messages == ["cannot_stop@60", "cannot_stop@960", "stopped_late@1019"]
+    assert engine.messages == ["cannot_stop@60", "cannot_stop@960"]
+    assert engine.withdrawn == ["cannot_stop@1019"]
 
 
 def test_the_next_stop_that_fails_is_told_afresh():
     engine = Engine({"maximum_run_seconds": 20, "rest_seconds": 999})
     engine.play([20, "stick", 50, False, 16, True, 60])
-    assert engine.messages == ["cannot_stop@60", "stopped_late@85", "cannot_stop@136"]
+    assert engine.messages == ["cannot_stop@60", "cannot_stop@136"]
+    assert engine.withdrawn == ["cannot_stop@85"]
 
 
 def starts(engine):
@@ -264,8 +288,8 @@ def starts(engine):
 
 def test_three_failed_starts_are_followed_by_six_hours():
     engine = Engine(CHECKED)
-    engine.play([DRAINS, 400, "skip", 200])
-    assert starts(engine) == [10, 149, 288, 327 + 6 * HOUR]
+    engine.play([DRAINS, 500, "skip", 200])
+    assert starts(engine) == [10, 199, 388, 477 + 6 * HOUR]
     keys = [message.partition("@")[0] for message in engine.messages]
     assert keys == ["not_running"] * 2 + ["failed_starts"] * 2
 
@@ -297,7 +321,7 @@ def test_a_run_that_works_ends_the_six_hours(options):
         ({}, [LOST, 20], State.INHIBITED),
         (quiet(-50), [20], State.QUIET_HOURS),
         (quiet(69, minimum_run_seconds=60), [20], State.QUIET_HOURS),
-        (CHECKED, [DRAINS, 400], State.FAILED),
+        (CHECKED, [DRAINS, 500], State.FAILED),
     ],
 )
 def test_the_state_says_what_it_is_doing(options, story, state):

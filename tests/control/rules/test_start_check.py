@@ -2,30 +2,43 @@
 
 import pytest
 
+from custom_components.battery_gauge.control.rules.generator.memory import BatteryMemory
 from custom_components.battery_gauge.control.rules.generator.start_check import (
     StartCheck,
 )
-from custom_components.battery_gauge.control.rules.snapshot import Snapshot
+from custom_components.battery_gauge.control.rules.snapshot import Flow, Snapshot
 
 
 @pytest.mark.parametrize(
-    ("timeout", "flow_is_charging", "after", "works"),
+    ("timeout", "before", "amps", "after", "works"),
     [
-        (120, True, -5, None),
-        (120, True, 29, None),
-        (120, True, 30, True),
-        (10, True, 10, True),
-        (120, False, -5, None),
-        (120, False, 118, None),
-        (120, False, 119, False),
-        (120, None, 500, None),
+        (120, -5, 40, -5, None),
+        (120, -5, 40, 29, None),
+        (120, -5, 40, 30, True),
+        (120, None, 1, 30, True),
+        (120, -5, -5, -5, None),
+        (120, -5, -5, 118, None),
+        (120, -5, -5, 119, False),
+        (120, -5, None, 500, None),
+        (30, -5, -5, 88, None),
+        (30, -5, -5, 89, False),
+        (120, -20, -16, 30, True),
+        (120, -20, -16.1, 119, False),
+        (120, -100, -90, 30, True),
+        (120, -100, -91, 119, False),
+        (120, None, -1, 119, False),
     ],
 )
-def test_by_the_flow(timeout, flow_is_charging, after, works):
-    snapshot = Snapshot(
-        now=5000, flow_is_charging=flow_is_charging, flow_measured_at=1000 + after
-    )
-    assert StartCheck(1000, timeout).by_battery(snapshot) is works
+def test_by_the_flow(timeout, before, amps, after, works):
+    flow = amps and Flow(amps, "A", 1000 + after, 0.3, 4.0)
+    check = StartCheck(1000, timeout, BatteryMemory(flow_unit="A", flow_before=before))
+    assert check.by_battery(Snapshot(now=5000, flow=flow)) is works
+
+
+def test_watts_are_not_compared_with_amps():
+    check = StartCheck(1000, 120, BatteryMemory(flow_unit="W", flow_before=-600))
+    flow = Flow(-50, "A", 1200, 0.3, 4.0)
+    assert check.by_battery(Snapshot(now=1200, flow=flow)) is False
 
 
 @pytest.mark.parametrize(
@@ -40,7 +53,7 @@ def test_by_the_flow(timeout, flow_is_charging, after, works):
     ],
 )
 def test_by_the_charge_alone(timeout, socs, after, works):
-    check = StartCheck(1000, timeout)
+    check = StartCheck(1000, timeout, BatteryMemory())
     for soc in socs:
         found = check.by_battery(
             Snapshot(now=9000, soc=soc, soc_measured_at=1000 + after)
@@ -60,5 +73,5 @@ def test_by_the_charge_alone(timeout, socs, after, works):
     ],
 )
 def test_by_a_running_sensor(seen, works):
-    check = StartCheck(1000, 120)
+    check = StartCheck(1000, 120, BatteryMemory())
     assert [check.by_sensor(on, 1000 + at) for at, on in seen.items()][-1] is works

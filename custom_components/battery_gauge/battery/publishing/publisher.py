@@ -64,6 +64,15 @@ class Publisher:
         self._set_values[key] = value
         self._changed(key)
 
+    def set_state(self, key: str, value: Value, attributes: Mapping[str, Any]) -> None:
+        """Show a value and the attributes that explain it, in one change."""
+        is_shown = key in self._set_values and self._set_values[key] == value
+        if is_shown and self.attributes.get(key, {}) == attributes:
+            return
+        self._set_values[key] = value
+        self.attributes[key] = attributes
+        self._changed(key)
+
     def annotate(self, key: str, attributes: Mapping[str, Any]) -> None:
         """Replace all attributes of an entity."""
         if self.attributes.get(key, {}) != attributes:

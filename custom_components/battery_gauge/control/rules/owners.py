@@ -24,6 +24,12 @@ def role_of(owner: str) -> str:
     return owner.partition(":")[0]
 
 
+def battery_of(owner: str) -> str:
+    """Return the battery's device ID in a rule's name; empty if there is none."""
+    which = owner.partition(":")[2]
+    return which.partition(":")[0]
+
+
 class Owners:
     """The owners that are present, and for how long others have been absent."""
 

@@ -43,6 +43,8 @@ class Report(NamedTuple):
     """The loads that are not as the user left them, by their configured IDs."""
     is_news: bool
     """Whether it says something new, which is worth a message to a phone."""
+    battery_is_missing: bool = False
+    """Whether the battery was deleted or disabled, so that no load will come back."""
 
 
 class SheddingRule:
@@ -59,6 +61,7 @@ class SheddingRule:
         # Each load and status that the user has been notified of.
         self._notified: set[tuple[str, LoadStatus]] = set()
         self._is_first_step = True
+        self._battery_is_missing = False
 
     def step(
         self, snapshot: Snapshot, loads: Mapping[str, Controller], *, overridden: bool
@@ -70,8 +73,15 @@ class SheddingRule:
             self._notified = {
                 (name, LoadStatus.SWITCHED_OFF)
                 for name, load in loads.items()
-                if _is_shed(load)
+                if is_shed(load)
             }
+        if snapshot.is_missing != self._battery_is_missing:
+            self._battery_is_missing = snapshot.is_missing
+            self._last_reported = None
+            if snapshot.is_missing:
+                self._notified.clear()
+        # Without its battery, the owner must be able to turn a load on.
+        overridden = overridden or snapshot.is_missing
         shedding = self._needs_shedding(snapshot) and not overridden
         recovered = self._has_recovered(snapshot)
         for load in loads.values():
@@ -100,7 +110,7 @@ class SheddingRule:
         """Stop trying to switch a load either way, while an override is on."""
         if load.on:
             load.release(self._owner)
-        elif self._owner in load.memory.requests or _is_shed(load):
+        elif self._owner in load.memory.requests or is_shed(load):
             load.ask(self._owner, False)
 
     def _update_request(
@@ -134,17 +144,17 @@ class SheddingRule:
         else:
             self._notified.clear()
         self._last_reported = statuses
-        return Report(statuses, is_news)
+        return Report(statuses, is_news, self._battery_is_missing)
 
 
-def _is_shed(load: Controller) -> bool:
+def is_shed(load: Controller) -> bool:
     """Return whether a load is off, and is to come back on."""
     return load.memory.home is True and load.memory.position is False
 
 
 def _status_of(load: Controller, now: float, *, shedding: bool) -> LoadStatus | None:
     """Return what has become of a load, or None if there is nothing to say."""
-    if load.wanted is False and _is_shed(load):
+    if load.wanted is False and is_shed(load):
         return LoadStatus.SWITCHED_OFF
     waiting_seconds = load.waiting_seconds(now)
     if load.memory.home and waiting_seconds >= 0:

@@ -27,6 +27,13 @@ attempts would only drain the starter battery."""
 FAILED_REST_SECONDS = 6 * HOUR
 """The long rest. A judgement: an unattended site still gets four attempts a day."""
 
+GRID_RETURN_SECONDS = 20.0
+"""How long the grid must be back to end a run. A judgement: longer than a flicker."""
+
+GRID_CHARGER_SECONDS = 60.0
+"""A battery that discharges for this long with the grid up gets nothing from it. A
+judgement: time for a charger to connect."""
+
 EVENING_SECONDS = 3 * HOUR
 """The earliest that a charge for the night starts before the quiet hours. A judgement:
 long enough for a useful run, and late enough to have seen the day's sun."""
@@ -62,6 +69,8 @@ class InhibitCondition:
     """The event that leads to the state in which the generator waits."""
     withdraws_start: bool = False
     """Whether it also withdraws a start that the switch has not followed yet."""
+    causes_fn: Callable[[Situation], tuple[str, ...]] = lambda _: ()
+    """Return the names of the entities, or the keys of the alarms, behind it."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -122,7 +131,7 @@ def _is_too_near_quiet_hours(situation: Situation) -> bool:
 def _is_resting(situation: Situation) -> bool:
     rest_seconds = situation.options.rest_seconds
     has_rested = situation.switch.has_rested(rest_seconds, situation.now)
-    return situation.is_off and not has_rested
+    return situation.is_off and not (has_rested or situation.was_stopped_in_error)
 
 
 def _is_resting_after_failures(situation: Situation) -> bool:
@@ -137,6 +146,30 @@ def _is_waiting_for_switch(situation: Situation) -> bool:
     if not situation.is_off or situation.switch.on is False:
         return False
     return situation.switch_unchanged_seconds <= SWITCH_ABSENT_SECONDS
+
+
+def _grid_holds_battery(situation: Situation) -> bool:
+    """Return whether the grid is up, and keeps the battery from going flat."""
+    battery = situation.battery
+    if not battery.grid:
+        return False
+    if battery.is_charging:
+        return True
+    if battery.voltage_is_low:
+        return False
+    if battery.has_reserve and not battery.soc_at_most(battery.low_level):
+        return True
+    return situation.draining_on_grid_seconds < GRID_CHARGER_SECONDS
+
+
+def _lacks_data(situation: Situation) -> bool:
+    """Return whether nothing that is measured says how the battery is."""
+    return situation.battery.soc is None and not situation.battery.voltage_is_low
+
+
+def _is_charged(situation: Situation) -> bool:
+    """Return whether it is at the stop level, and its voltage does not deny that."""
+    return situation.at_stop_level and not situation.battery.voltage_is_low
 
 
 def _switch_is_lost(situation: Situation, run: Run) -> bool:
@@ -155,8 +188,12 @@ def _maximum_run_is_over(situation: Situation, run: Run) -> bool:
 def _data_is_lost(situation: Situation, run: Run) -> bool:
     """Return whether there has been no state of charge for too much of this run."""
     limit_seconds = situation.options.data_loss_seconds
-    if limit_seconds is None:
+    if limit_seconds is None or not _lacks_data(situation):
         return False
+    # The first amps lift a low voltage, long before the battery has recovered.
+    runs_for_voltage = situation.memory.starting == "low_voltage"
+    if runs_for_voltage and situation.battery.is_heard:
+        limit_seconds = max(limit_seconds, situation.options.minimum_run_seconds)
     return min(situation.no_data_seconds, run.seconds) >= limit_seconds
 
 
@@ -166,20 +203,49 @@ def _quiet_hours_have_begun(situation: Situation, run: Run) -> bool:
 
 def _has_charged_enough(situation: Situation, run: Run) -> bool:
     minimum_run_is_over = run.seconds >= situation.options.minimum_run_seconds
-    return situation.stop_level_confirmed and minimum_run_is_over
+    is_charged = situation.stop_level_confirmed and _is_charged(situation)
+    return is_charged and minimum_run_is_over
+
+
+def _grid_has_returned(situation: Situation, run: Run) -> bool:
+    """Return whether the grid came back in this run, and the minimum run is over."""
+    memory = situation.memory
+    if memory.on_grid or memory.feeds_grid_sensor:
+        return False
+    minimum_run_is_over = run.seconds >= situation.options.minimum_run_seconds
+    return situation.grid_seconds >= GRID_RETURN_SECONDS and minimum_run_is_over
 
 
 START_CONDITIONS = (
+    StartCondition(
+        key="low_voltage", applies_fn=lambda situation: situation.battery.voltage_is_low
+    ),
     StartCondition(key="start_level", applies_fn=_is_low),
     StartCondition(key="before_quiet_hours", applies_fn=_may_not_last_quiet_hours),
+    StartCondition(key="retry", applies_fn=lambda situation: situation.is_retry_due),
 )
 
 INHIBIT_CONDITIONS = (
     InhibitCondition(
-        key="inhibit_switch",
-        applies_fn=lambda situation: situation.circumstances.inhibited,
+        key="locked_out",
+        applies_fn=lambda situation: situation.memory.locked_out,
+        event=Event.LOCK_OUT_ACTIVE,
+        withdraws_start=True,
+        causes_fn=lambda situation: tuple(situation.memory.locked_out_by),
+    ),
+    InhibitCondition(
+        key="charging_alarm",
+        applies_fn=lambda situation: bool(situation.charging_alarms),
         event=Event.INHIBIT_ACTIVE,
         withdraws_start=True,
+        causes_fn=lambda situation: situation.charging_alarms,
+    ),
+    InhibitCondition(
+        key="inhibit_switch",
+        applies_fn=lambda situation: bool(situation.circumstances.inhibited_by),
+        event=Event.INHIBIT_ACTIVE,
+        withdraws_start=True,
+        causes_fn=lambda situation: situation.circumstances.inhibited_by,
     ),
     InhibitCondition(
         key="kept_off_by_another_rule",
@@ -192,6 +258,9 @@ INHIBIT_CONDITIONS = (
         applies_fn=lambda situation: situation.circumstances.overridden,
         event=Event.INHIBIT_ACTIVE,
         withdraws_start=True,
+    ),
+    InhibitCondition(
+        key="grid", applies_fn=_grid_holds_battery, event=Event.INHIBIT_ACTIVE
     ),
     InhibitCondition(
         key="failed_starts",
@@ -217,13 +286,13 @@ INHIBIT_CONDITIONS = (
     ),
     InhibitCondition(
         key="no_data",
-        applies_fn=lambda situation: situation.battery.soc is None,
+        applies_fn=_lacks_data,
         event=Event.INHIBIT_ACTIVE,
     ),
     # This matters if the levels are swapped, and before the quiet hours.
     InhibitCondition(
         key="charged",
-        applies_fn=lambda situation: situation.at_stop_level,
+        applies_fn=_is_charged,
         event=Event.READY,
     ),
 )
@@ -231,9 +300,10 @@ INHIBIT_CONDITIONS = (
 SAFETY_STOP_CONDITIONS = (
     StopCondition(key="switch_lost", applies_fn=_switch_is_lost),
     StopCondition(key="restart", applies_fn=_was_on_at_restart),
+    # What keeps it off is reported for as long as it does, in `problems.py`.
     StopCondition(
         key="inhibited",
-        applies_fn=lambda situation, run: situation.circumstances.inhibited,
+        applies_fn=lambda situation, run: situation.must_stay_off,
         notifies=False,
     ),
     StopCondition(key="maximum_run", applies_fn=_maximum_run_is_over),
@@ -252,6 +322,7 @@ NORMAL_STOP_CONDITIONS = (
         key="quiet_hours", applies_fn=_quiet_hours_have_begun, notifies=False
     ),
     StopCondition(key="charged", applies_fn=_has_charged_enough, notifies=False),
+    StopCondition(key="grid", applies_fn=_grid_has_returned, notifies=False),
 )
 """These end only this rule's request, and a manual override suspends them."""
 
@@ -265,6 +336,13 @@ SILENT_STOP_KEYS = frozenset(
 def active_inhibits(situation: Situation) -> list[InhibitCondition]:
     """Return the inhibit conditions that apply, the most important first."""
     return [inhibit for inhibit in INHIBIT_CONDITIONS if inhibit.applies_fn(situation)]
+
+
+def is_needed(situation: Situation) -> bool:
+    """Return whether there is a reason to run, whatever may inhibit it."""
+    if _grid_holds_battery(situation) or _is_charged(situation):
+        return False
+    return any(condition.applies_fn(situation) for condition in START_CONDITIONS)
 
 
 def start_reason(situation: Situation) -> str | None:

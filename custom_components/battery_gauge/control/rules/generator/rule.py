@@ -1,10 +1,10 @@
 """Runs a generator's state machine, and makes the requests to its switch."""
 
-from ....model.debounce import Debounce
 from ..controller import Controller
 from ..owners import GENERATOR_ROLE
-from ..snapshot import Snapshot, confirmed
+from ..snapshot import Snapshot
 from ..timing import START_SECONDS
+from .assessor import Assessor
 from .conditions import (
     MAX_FAILED_STARTS,
     NORMAL_STOP_CONDITIONS,
@@ -14,16 +14,12 @@ from .conditions import (
     start_reason,
     stop_reason,
 )
-from .situation import (
-    Circumstances,
-    GeneratorMemory,
-    GeneratorOptions,
-    QuietHours,
-    Run,
-    Situation,
-)
+from .memory import GeneratorMemory
+from .problems import Problems, Update
+from .situation import Circumstances, GeneratorOptions, Run, Situation
 from .start_check import StartCheck
 from .states import ON_STATES, TRANSITIONS, Event, State
+from .status import Status, status_of
 from .stop_check import StopCheck, is_surely_off
 
 
@@ -42,11 +38,12 @@ class GeneratorRule:
     def __init__(self, options: GeneratorOptions, owner: str) -> None:
         """Make the rule that gives its requests under the name `owner`."""
         self.state = State.STOPPED
+        self.status: Status | None = None
+        """None until the first step."""
         self._options = options
         self._owner = owner
-        self._at_start_level = Debounce()
-        self._at_stop_level = Debounce()
-        self._no_data = Debounce()
+        self._assessor = Assessor(options, owner)
+        self._problems = Problems()
         self._last_run_began_at: float | None = None
         self._stop_check = StopCheck()
 
@@ -56,47 +53,29 @@ class GeneratorRule:
         circumstances: Circumstances,
         switch: Controller,
         memory: GeneratorMemory,
-    ) -> list[str]:
-        """Update the state and the request, and return the keys of messages to send."""
-        situation = self._assess(snapshot, circumstances, switch, memory)
-        self._apply_inhibit_switches(situation)
+    ) -> list[Update]:
+        """Update the state and the request, and return what to notify or withdraw."""
+        situation = self._assessor.assess(snapshot, circumstances, switch, memory)
+        self._keep_off_if_forbidden(situation)
         began_at = situation.run_began_at
         if began_at is None:
             self._follow_switch_off(situation)
-            return self._step_while_off(situation)
-        self._follow_switch_on(situation, began_at)
-        return self._step_while_on(situation)
+            incidents = self._step_while_off(situation)
+        else:
+            self._follow_switch_on(situation, began_at)
+            incidents = self._step_while_on(situation)
+        updates = self._problems.update(situation, incidents)
+        self.status = status_of(self.state, situation, self._problems)
+        return updates
 
     def _fire(self, event: Event) -> None:
         """Move to the next state. An event that the table lacks is a bug."""
         self.state = TRANSITIONS[self.state][event]
 
-    def _assess(
-        self,
-        snapshot: Snapshot,
-        circumstances: Circumstances,
-        switch: Controller,
-        memory: GeneratorMemory,
-    ) -> Situation:
-        """Update the debounces, and gather what the conditions need."""
-        is_low = snapshot.soc_at_most(self._options.start_level)
-        is_charged = snapshot.soc_reaches(self._options.stop_level)
-        return Situation(
-            options=self._options,
-            battery=snapshot,
-            circumstances=circumstances,
-            switch=switch,
-            memory=memory,
-            quiet_hours=QuietHours.at(circumstances.time_of_day, self._options),
-            start_level_confirmed=confirmed(self._at_start_level, is_low, snapshot),
-            stop_level_confirmed=confirmed(self._at_stop_level, is_charged, snapshot),
-            no_data_seconds=self._no_data.seconds(snapshot.soc is None, snapshot.now),
-        )
-
-    def _apply_inhibit_switches(self, situation: Situation) -> None:
-        """Keep the switch off while inhibited, against the user and other rules too."""
+    def _keep_off_if_forbidden(self, situation: Situation) -> None:
+        """Keep the switch off while it must be, also against the user."""
         switch = situation.switch
-        if situation.circumstances.inhibited:
+        if situation.must_stay_off:
             switch.ask(self._owner, False, firm=True, restore=False)
         elif self._owner in switch.asking(False):
             switch.release(self._owner)
@@ -106,7 +85,7 @@ class GeneratorRule:
         if self.state in ON_STATES:
             self._fire(Event.SWITCHED_OFF)
         # The controller also drops requests, and hands on those of an absent owner.
-        is_requested = self._owner in situation.switch.asking(True)
+        is_requested = situation.is_requested
         if is_requested and self.state is not State.STARTING:
             self._fire(Event.START_REQUESTED)
         elif not is_requested and self.state is State.STARTING:
@@ -117,7 +96,8 @@ class GeneratorRule:
         messages = self._report_stop(situation)
         if self.state is State.STARTING:
             messages.extend(self._watch_start(situation))
-        elif start_reason(situation):
+        elif reason := start_reason(situation):
+            situation.memory.starting = reason
             situation.switch.ask(self._owner, True)
             self._fire(Event.START_REQUESTED)
         if self.state is not State.STARTING:
@@ -126,16 +106,16 @@ class GeneratorRule:
         return messages
 
     def _report_stop(self, situation: Situation) -> list[str]:
-        """Return, once, the key of why it stopped, or that it has stopped after all."""
+        """Return, once, the key of why it stopped."""
         memory = situation.memory
         reason = memory.stopping
         already_reported = memory.told
         memory.told = reason is not None
         if self._stop_check.has_alerted:
-            if not is_surely_off(situation.switch, situation.now):
-                return []
-            self._stop_check = StopCheck()
-            return ["stopped_late"]
+            # The owner has been told more than why it should have stopped.
+            if is_surely_off(situation.switch, situation.now):
+                self._stop_check = StopCheck()
+            return []
         if reason is None or already_reported or reason in SILENT_STOP_KEYS:
             return []
         return [reason]
@@ -163,6 +143,8 @@ class GeneratorRule:
             # It was off only for a blip, so the same run goes on.
             self._fire(Event.RUN_BEGAN)
         self._run.seconds = situation.now - began_at
+        if situation.battery.grid is False:
+            situation.memory.on_grid = False
         # Not by adding up hours, which summer time and a new time zone would upset.
         if not situation.quiet_hours.active:
             self._run.allowed_in_quiet_hours = False
@@ -174,9 +156,11 @@ class GeneratorRule:
         began_in_quiet_hours = situation.quiet_hours.seconds_since_start >= run_seconds
         self._last_run_began_at = began_at
         self._run = Run(allowed_in_quiet_hours=memory.by_hand and began_in_quiet_hours)
-        self._start_check = StartCheck(began_at, self._options.start_timeout_seconds)
+        self._start_check = StartCheck(
+            began_at, self._options.start_timeout_seconds, situation.battery_memory
+        )
         self._stop_check = StopCheck()
-        must_stop = memory.stopping or situation.circumstances.inhibited
+        must_stop = memory.stopping or situation.must_stay_off
         if memory.by_hand and not must_stop:
             situation.switch.ask(self._owner, True)
 
@@ -219,8 +203,10 @@ class GeneratorRule:
             return _count_failure(situation.memory, "not_running")
         if situation.circumstances.overridden:
             return None
+        if self._has_died(situation):
+            return _count_failure(situation.memory, "died")
         reason = stop_reason(NORMAL_STOP_CONDITIONS, situation, self._run)
-        if reason is None or self._owner not in switch.asking(True):
+        if reason is None or not situation.is_requested:
             return None
         switch.release(self._owner)
         return None if switch.asking(True) else reason
@@ -239,7 +225,7 @@ class GeneratorRule:
             works = self._judge_by_battery(situation)
         else:
             works = self._start_check.by_sensor(running, situation.now)
-        if works:
+        if works and not memory.charged:
             memory.charged = True
             memory.failures = 0
         return works
@@ -249,7 +235,7 @@ class GeneratorRule:
         works = self._start_check.by_battery(situation.battery)
         if works is not False:
             return works
-        # Charging shows only that it started: later a large load may outweigh it.
+        # Once it has worked, a large load may hide the step. See `_has_died`.
         if situation.memory.charged:
             return None
         if situation.circumstances.overridden or situation.at_stop_level:
@@ -260,12 +246,29 @@ class GeneratorRule:
             return None
         return False
 
+    def _has_died(self, situation: Situation) -> bool:
+        """Return whether the flow shows that an engine without a sensor has died."""
+        is_checked = bool(self._options.start_timeout_seconds)
+        if not is_checked or situation.circumstances.running is not None:
+            return False
+        has_died = self._start_check.has_died(situation.battery)
+        if not has_died or situation.at_stop_level:
+            return False
+        if situation.switch.asking(True) != [self._owner]:
+            # A charger may have turned to another rule's battery.
+            situation.switch.release(self._owner)
+            return False
+        return True
+
 
 def _reset_memory(situation: Situation, began_at: float) -> None:
     """Make the shared memory describe a new run."""
     memory = situation.memory
     memory.began = began_at
     memory.by_hand = situation.switch.memory.home is None
+    if memory.by_hand:
+        memory.starting = None
+    memory.on_grid = situation.battery.grid is True
     memory.charged = False
     memory.stopping = None
     memory.told = False

@@ -6,6 +6,10 @@ from typing import NamedTuple
 from ....model.durations import DAY
 from ..controller import Controller
 from ..snapshot import Snapshot
+from .memory import BatteryMemory, GeneratorMemory
+
+COLD_CHARGE = "alarm_cold_charge"
+"""The key of the alarm for charging in the cold."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,30 +32,12 @@ class GeneratorOptions:
     wait_for_sun: bool
 
 
-@dataclass(kw_only=True)
-class GeneratorMemory:
-    """What the rules of one generator share. The field names are the format on disk."""
-
-    began: float | None = None
-    """When the run that the next four fields describe began, as a Unix time (s)."""
-    by_hand: bool = False
-    """Whether the user started it."""
-    charged: bool = False
-    """Whether it has been seen to work."""
-    stopping: str | None = None
-    """The key of the reason for which it was ended. None until then."""
-    told: bool = False
-    """Whether its end has been dealt with, so that the user is notified only once."""
-    failures: int = 0
-    """The number of starts in a row that have failed."""
-
-
 @dataclass(frozen=True, kw_only=True)
 class Circumstances:
     """The facts that come from neither the battery nor the switch."""
 
-    inhibited: bool
-    """Whether an inhibit switch is on, or may be."""
+    inhibited_by: tuple[str, ...]
+    """The names of the inhibit switches that are on, or may be."""
     overridden: bool
     """Whether a manual override is on."""
     running: bool | None
@@ -95,11 +81,14 @@ class QuietHours(NamedTuple):
 class Situation:
     """One generator and its battery, in one step of a rule."""
 
+    owner: str
+    """The name under which the rule makes its requests."""
     options: GeneratorOptions
     battery: Snapshot
     circumstances: Circumstances
     switch: Controller
     memory: GeneratorMemory
+    battery_memory: BatteryMemory
     quiet_hours: QuietHours
     start_level_confirmed: bool
     """Whether the state of charge has stayed at or below the start level."""
@@ -107,6 +96,16 @@ class Situation:
     """Whether it has stayed at or above the stop level, or at full."""
     no_data_seconds: float
     """For how long it has been unknown. Negative while it is known."""
+    charging_seconds: float
+    """For how long the battery has been charging. Negative while it is not."""
+    grid_seconds: float
+    """For how long the grid has been up. Negative while it is not."""
+    draining_on_grid_seconds: float
+    """For how long the grid has been up without holding the battery, or negative."""
+    is_retry_due: bool
+    """Whether this rule's last run broke off, and may still be taken up again."""
+    was_stopped_in_error: bool
+    """Whether an engine that seemed dead turned out to have been running."""
 
     @property
     def now(self) -> float:
@@ -124,6 +123,28 @@ class Situation:
     def is_off(self) -> bool:
         """Return whether no run is under way."""
         return self.run_began_at is None
+
+    @property
+    def is_requested(self) -> bool:
+        """Return whether this rule asks for the generator to be on."""
+        return self.owner in self.switch.asking(True)
+
+    @property
+    def charging_alarms(self) -> tuple[str, ...]:
+        """Return the keys of the alarms that forbid charging.
+
+        The alarm for charging in the cold ends with the charging. The cold does not.
+        """
+        alarms = self.battery.charging_alarms
+        if self.battery_memory.too_cold and COLD_CHARGE not in alarms:
+            return (*alarms, COLD_CHARGE)
+        return alarms
+
+    @property
+    def must_stay_off(self) -> bool:
+        """Return whether nobody may run the generator, not even by hand."""
+        is_inhibited = bool(self.circumstances.inhibited_by or self.charging_alarms)
+        return is_inhibited or self.memory.locked_out
 
     @property
     def at_stop_level(self) -> bool:

@@ -16,6 +16,8 @@ class State(StrEnum):
     """Off, and not allowed to start."""
     FAILED = auto()
     """Off, for the long rest after several failed starts."""
+    LOCKED_OUT = auto()
+    """Off, until the owner resets it."""
     STARTING = auto()
     """This rule has asked for on, and the switch has not followed yet."""
     RUNNING = auto()
@@ -32,6 +34,7 @@ class Event(Enum):
     QUIET_HOURS_DUE = auto()
     INHIBIT_ACTIVE = auto()
     TOO_MANY_FAILURES = auto()
+    LOCK_OUT_ACTIVE = auto()
     START_REQUESTED = auto()
     START_WITHDRAWN = auto()
     RUN_BEGAN = auto()
@@ -45,6 +48,7 @@ _WHILE_OFF = {
     Event.QUIET_HOURS_DUE: State.QUIET_HOURS,
     Event.INHIBIT_ACTIVE: State.INHIBITED,
     Event.TOO_MANY_FAILURES: State.FAILED,
+    Event.LOCK_OUT_ACTIVE: State.LOCKED_OUT,
     Event.START_REQUESTED: State.STARTING,
     # By hand, or by another rule.
     Event.RUN_BEGAN: State.RUNNING,
@@ -56,6 +60,7 @@ TRANSITIONS: dict[State, dict[Event, State]] = {
     State.QUIET_HOURS: _WHILE_OFF,
     State.INHIBITED: _WHILE_OFF,
     State.FAILED: _WHILE_OFF,
+    State.LOCKED_OUT: _WHILE_OFF,
     State.STARTING: {
         Event.RUN_BEGAN: State.RUNNING,
         Event.START_WITHDRAWN: State.STOPPED,
