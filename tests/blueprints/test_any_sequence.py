@@ -18,6 +18,7 @@ GRACE = 120
 LATE = 200
 """A move by hand this soon after an order cannot be told from the order's effect."""
 QUIET = 13, 15
+INHIBIT, GAS = "binary_sensor.hatch", "binary_sensor.gas"
 ZONES = "UTC", "Europe/Berlin", "Europe/Athens", "Atlantic/Azores"
 
 
@@ -39,9 +40,15 @@ class Home:
         ]
         for relay in site.relays:
             self.watch(relay)
+        self.sense(INHIBIT, "off")
+        self.sense(GAS, "off")
         self.by_hand[self.heater] = True
         self.toggle(self.fridge)
         await self.save()
+
+    def sense(self, entity_id, state):
+        attributes = {"device_class": "gas"} if entity_id == GAS else {}
+        self.site.hass.states.async_set(entity_id, state, attributes)
 
     def watch(self, relay):
         flip = relay.flip
@@ -61,6 +68,7 @@ class Home:
             "maximum_run_minutes": self.maximum,
             "minimum_run_minutes": 0,
             "rest_minutes": 2,
+            "inhibit_switches": [INHIBIT, GAS],
             "start_timeout_minutes": 0,
             "stop_level": 80 + self.maximum,
             "quiet_hours_start": f"{QUIET[0]}:00:00",
@@ -90,12 +98,21 @@ class Home:
             + ["lag", "remove"] * 2
             + ["stick", "hang", "drop", "blip", "rename", "reload"]
             + ["power cut", "zone", "clock"]
+            + ["overvoltage", "inhibit", "gas"]
         )
         for recovering in site.relays:
             if self.random.random() < 0.25:
                 recovering.stuck, recovering.hang = False, 0
                 recovering.reach(True)
+        if self.random.random() < 0.3:
+            await self.clear_the_way()
         match what:
+            case "overvoltage":
+                site.volts = 16.5
+            case "inhibit":
+                self.sense(INHIBIT, choose(["on", "unavailable"]))
+            case "gas":
+                self.sense(GAS, "on")
             case "charge":
                 site.percent = choose([5, 15, 15, 21, 28, 50, 75, 100])
             case "hand":
@@ -137,6 +154,15 @@ class Home:
         self.log.append(
             f"{self.now} {what} {relay.name}: {site.percent} % {present} {faults}"
         )
+
+    async def clear_the_way(self):
+        site = self.site
+        site.volts = 13.2
+        self.sense(INHIBIT, "off")
+        self.sense(GAS, "off")
+        if self.present["generator"] and self.now:
+            button = site.battery.entity_id("reset_generator")
+            await site.call("button", "press", entity_id=button)
 
     async def live(self, seconds):
         for _ in range(seconds // STEP):
@@ -201,6 +227,18 @@ class Home:
         self.allow("heater drains it", heater, drains, 0)
         shed = not fridge.is_on and ours[fridge] and site.percent >= 75
         self.allow("fridge stays off", fridge, shed, 0)
+        self.check_generator()
+
+    def check_generator(self):
+        site, engine = self.site, self.engine
+        is_automated = self.present["generator"]
+        has_alarm = site.battery["alarm_high_voltage"] == "on"
+        harms = is_automated and engine.is_on and has_alarm
+        self.allow("charges against an alarm", engine, harms, 0)
+        is_told = any(engine.name in text for _, text in site.shown)
+        is_flat = is_automated and site.percent <= 15 and not engine.is_on
+        # Time for a switch that is out of reach to be tried, and to fail.
+        assert self.lasted("flat", is_flat and not is_told) <= 2 * GRACE, "goes flat"
 
 
 @pytest.mark.parametrize(

@@ -254,6 +254,8 @@ async def test_shed_loads_are_named_when_their_battery_goes(site, boat, how):
     )
     await boat.live(1)
     assert (fridge.is_on, len(site.told)) == (False, 1)
+    low = site.hass.states.get(boat.battery.entity_id("low"))
+    assert low.attributes["shed_loads"] == ["Fridge"]
     if how == "disabled":
         dr.async_get(site.hass).async_update_device(
             boat.battery.device.id, disabled_by=dr.DeviceEntryDisabler.USER

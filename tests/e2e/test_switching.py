@@ -123,3 +123,36 @@ async def test_a_late_generator_through_failures_deletion_and_a_shutdown(lapse):
     await van.live(30, 25)
     assert not await van.is_on(GENERATOR)
     assert "when Home Assistant started" not in await lapse.notifications()
+
+
+async def test_a_gas_alarm_locks_it_out_through_a_restart(lapse):
+    van, client = await Van(lapse).open(), lapse.client
+
+    async def sense(state):
+        attributes = {"device_class": "carbon_monoxide", "friendly_name": "Cabin"}
+        body = {"state": state, "attributes": attributes}
+        await client.request("POST", "states/binary_sensor.cabin", body)
+
+    await sense("off")
+    inputs = {"inhibit_switches": ["binary_sensor.cabin"], "rest_minutes": 1}
+    await van.automate("generator", generator_switch=GENERATOR, **inputs)
+    await van.live(30, 25, amps=-70)
+    await van.live(400, 25, amps=-25)
+    assert await van.battery.state("generator_status") == "running"
+    assert "cannot keep up" in await lapse.notifications()
+    await sense("on")
+    await van.live(20, 25)
+    assert not await van.is_on(GENERATOR)
+    await lapse.home.stop()
+    await lapse.start()
+    await sense("off")
+    await van.live(90, 25)
+    assert await van.battery.state("generator_status") == "locked_out"
+    assert float(await van.battery.state("generator_run_time")) > 0.1
+    assert "alarm from Cabin" in await lapse.notifications()
+    states = await client.ask("get_states")
+    (button,) = (s["entity_id"] for s in states if "reset_generator" in s["entity_id"])
+    await client.request("POST", "services/button/press", {"entity_id": button})
+    await van.live(30, 25)
+    assert await van.is_on(GENERATOR)
+    assert "locked out" not in await lapse.notifications()

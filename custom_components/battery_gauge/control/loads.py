@@ -56,15 +56,23 @@ class SheddingControl:
         snapshot = take_snapshot(self._battery)
         report = self._rule.step(snapshot, loads, overridden=overridden)
         self._switchboard.step_soon()
+        self._publish(_shed_loads(self._battery.hass, self._battery.id))
         return report
+
+    def _publish(self, names: list[str]) -> None:
+        """Show the names of the battery's shed loads, as an attribute of `low`."""
+        if device := self._battery.device:
+            device.publisher.set_attribute("low", "shed_loads", names or None)
 
     def close(self) -> None:
         """Give up the loads. Those that were shed stay off."""
         for handle in self.handles.values():
             handle.close()
+        # Another automation of this battery shows its own again with its next step.
+        self._publish([])
 
 
-def shed_loads(hass: HomeAssistant, device_id: str) -> list[str]:
+def _shed_loads(hass: HomeAssistant, device_id: str) -> list[str]:
     """Return the sorted names of the loads that are off for this battery's sake."""
     names = []
     for switch in switchboard_of(hass).switches:

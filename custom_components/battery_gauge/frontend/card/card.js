@@ -6,6 +6,7 @@ import { bankMembers, chargerTiles, engineStarts, readingTiles } from "./extras.
 import { forecastDependencies } from "./forecast.js";
 import { header } from "./header.js";
 import { socSection } from "./soc.js";
+import { switchingRows } from "./switching.js";
 import { responseButtons, warningRows } from "./warnings.js";
 
 /** The card of one device. A section that does not apply to it stays empty. */
@@ -51,6 +52,7 @@ export class BatteryGaugeCard extends BaseCard {
       warningRows(device),
       responseButtons(device),
       socSection(device),
+      switchingRows(device),
       readingTiles(device),
       chargerTiles(device),
       socChart(device),

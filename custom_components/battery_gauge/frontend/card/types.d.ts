@@ -17,6 +17,10 @@ export interface State {
     sleeps?: boolean;
     text?: string;
     members?: string[];
+    reason?: string | null;
+    causes?: string[];
+    next_start?: string | null;
+    shed_loads?: string[];
     recent_starts?: { time: string; voltage: number | null; seconds: number }[];
   };
 }
@@ -46,6 +50,7 @@ export interface Hass {
   config: { time_zone: string };
   localize(key: string): string;
   formatEntityState(state: State, value?: string): string;
+  formatEntityAttributeValue(state: State, attribute: string): string;
   callService(...call: unknown[]): Promise<{ response: { csv: string } }>;
   callWS<T>(message: object): Promise<T>;
 }
