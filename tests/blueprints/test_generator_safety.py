@@ -169,6 +169,16 @@ async def test_the_briefest_gas_alarm_locks_it_out(site, boat, inhibit):
     assert boat.status[0] == "locked_out"
 
 
+async def test_without_phones_of_its_own_it_tells_the_batterys(site, boat):
+    entry = boat.battery.entry
+    options = entry.options | {"notify_targets": [site.phone.entity_id]}
+    site.hass.config_entries.async_update_entry(entry, options=options)
+    boat.sense("on")
+    await boat.automate(inhibit_switches=[ALARM], notify_targets=[])
+    await boat.live(0.5)
+    assert ["locked out" in text for text in site.told] == [True]
+
+
 async def test_a_damaged_record_may_have_held_a_lock_out(site, boat, hass_storage):
     boat.sense("off")
     await boat.automate(inhibit_switches=[ALARM])

@@ -29,6 +29,7 @@ _ORDER_SCHEMA = vol.Schema(
         vol.Optional("dismiss"): cv.boolean,
         vol.Optional("reminder"): cv.boolean,
         vol.Optional("once"): cv.boolean,
+        vol.Optional("fallback_targets", default=[]): cv.entity_ids,
     },
     extra=vol.REMOVE_EXTRA,
 )
@@ -61,7 +62,9 @@ async def _deliver(call: ServiceCall) -> None:
     await manager.start()
     order = dict(call.data["order"])
     order.setdefault("markdown", escape_markdown(order["message"]))
-    targets = [current_entity_id(hass, name) for name in call.data["notify_targets"]]
+    fallback_targets = order.pop("fallback_targets")
+    named_targets = call.data["notify_targets"] or fallback_targets
+    targets = [current_entity_id(hass, name) for name in named_targets]
     recipients = Recipients(
         notify_targets=targets, sidebar=call.data["persistent_notification"]
     )

@@ -5,7 +5,7 @@ orders and messages that result. None of them decides anything.
 """
 
 import asyncio
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import partial
 from typing import Any, ClassVar, override
 
@@ -14,6 +14,7 @@ from homeassistant.helpers import config_validation as cv
 import probatio as vol
 
 from ..alerts.messages import add_template_guard, compose_message
+from ..alerts.targets import notify_targets_of
 from ..control.generator import (
     GeneratorControl,
     GeneratorEntities,
@@ -43,6 +44,15 @@ class _SwitchingTrigger(BlueprintTrigger):
 
     _title_key: ClassVar[str]
     """The key of the title of this trigger's messages."""
+    _battery_phones: Sequence[str] = ()
+    """The battery's own phones. They are kept, since it may be deleted."""
+
+    @override
+    def fire(self, **order: Any) -> asyncio.Task[Any]:
+        """Fire an order, for the battery's phones if the automation names none."""
+        if self.battery.registered:
+            self._battery_phones = notify_targets_of(self._hass, self.battery.id)
+        return super().fire(**order, fallback_targets=list(self._battery_phones))
 
     def _seconds(self, option: str) -> float:
         """Return an option that is given in minutes, in seconds."""
