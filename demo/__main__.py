@@ -135,7 +135,6 @@ async def populate(scene: Scene, client: Client) -> dict[str, Device]:
     """Add and configure the scene's devices, and return them by their short names."""
     devices = await scene.add_all(client)
     await devices["camper"].set_options(chemistry="lifepo4", connect_interval=5)
-    await devices["caravan"].set_options(chemistry="lifepo4")
     await devices["yacht"].set_options(chemistry="agm", low_level=50)
     for name in ("caravan", "camper", "yacht"):
         device = devices[name]
@@ -143,7 +142,6 @@ async def populate(scene: Scene, client: Client) -> dict[str, Device]:
         await device.until("voltage", seconds=120)
         await device.act("import_history")
         await device.rename(title)
-        await client.automate("warnings", f"{title} warnings", device=device.id)
     for name, title in DEVICE_NAMES.items():
         await devices[name].rename(title)
     await devices["batlab"].act(
@@ -184,7 +182,8 @@ async def _show_scene(
     history = await asyncio.to_thread(SimulatedHistory, scene, time.time(), utc_offset)
     devices = await populate(scene, hass.client)
     await history.write(hass, devices)
-    await phone.automate()
+    # The phone needs no automation, but a siren does.
+    await phone.automate_siren()
 
 
 async def _serve(hass: HomeAssistant, phone: Phone, user_file: UserFile | None) -> None:

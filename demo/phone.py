@@ -35,6 +35,8 @@ class Phone:
         """Create a phone that reports what it shows through `print_line`."""
         self._print_line = print_line
         self._webhook_id = ""
+        self.entity_id = ""
+        """Its notify entity. Empty until `connect`."""
         self._presses: set[asyncio.Task[None]] = set()
         self.screen: dict[str, Push] = {}
         """The notifications on show, by their tags."""
@@ -55,7 +57,7 @@ class Phone:
             path = "mobile_app/registrations"
             answer = await client.request("POST", path, _REGISTRATION)
             self._webhook_id = answer["webhook_id"]
-            await self._find_entity("mobile_app", "notify.")
+            self.entity_id = await self._find_entity("mobile_app", "notify.")
         channel = "mobile_app/push_notification_channel"
         await client.ask(channel, self._receive, webhook_id=self._webhook_id)
 
@@ -71,12 +73,11 @@ class Phone:
 
         return await eventually(find)
 
-    async def automate(self, **inputs: Any) -> None:
-        """Save one automation for all batteries, with this phone and the siren."""
+    async def automate_siren(self, **inputs: Any) -> None:
+        """Save one automation that sounds the siren for all batteries."""
         await self._client.automate(
             "warnings",
-            "All batteries",
-            notify_targets=[await self._find_entity("mobile_app", "notify.")],
+            "Siren",
             sirens=[await self._find_entity("esphome", "siren")],
             **inputs,
         )

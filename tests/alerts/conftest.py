@@ -22,9 +22,9 @@ async def add_app(site, hass_client, hass_ws_client, caplog):  # noqa: F811
     await site.hass.async_block_till_done()
     http, apps = await hass_client(), []
 
-    async def add(name="Pixel", manufacturer="Google"):
+    async def add(name="Pixel", manufacturer="Google", **app_data):
         apps.append(app := App(site, http, hass_ws_client))
-        await app.register(name, manufacturer)
+        await app.register(name, manufacturer, app_data)
         return app
 
     yield add

@@ -23,14 +23,14 @@ class App:
         self.screen = {}
         """The notifications on show, by their tags."""
 
-    async def register(self, name, manufacturer):
+    async def register(self, name, manufacturer, app_data):
         hass = self._site.hass
         device_id = f"{name} {manufacturer}"
         about = dict.fromkeys(("app_id", "app_name", "app_version", "model"), "1")
         about |= {"device_id": device_id, "device_name": name, "os_name": "OS"}
         about["os_version"] = "1"
         about |= {"manufacturer": manufacturer, "supports_encryption": False}
-        about["app_data"] = {"push_websocket_channel": True}
+        about["app_data"] = {"push_websocket_channel": True, **app_data}
         answer = await self._http.post("/api/mobile_app/registrations", json=about)
         self._webhook = (await answer.json())["webhook_id"]
         await hass.async_block_till_done()

@@ -72,3 +72,37 @@ async def test_one_siren_serves_two_batteries_until_both_are_answered(site, yard
         await battery.act("acknowledge")
         await yard.run(20)
         assert siren.is_on == on
+
+
+async def test_one_that_answers_its_owner_late_stays_off_also_after_a_save(
+    site, yard, siren, hass_admin_user
+):
+    siren.lag = 8
+    context = Context(user_id=hass_admin_user.id)
+    aimed = {"entity_id": siren.entity_id}
+    await site.hass.services.async_call("switch", "turn_off", aimed, True, context)
+    await yard.run(60)
+    await site.automate("warnings", sirens=[siren.entity_id], reminder_hours=1)
+    await yard.run(60)
+    assert (siren.is_on, siren.starts) == (False, 1)
+
+
+async def test_its_own_button_silences_it_at_the_second_press(site, yard, siren):
+    await yard.run(120)
+    for is_on in (True, False):
+        siren.flip(False)
+        await yard.run(40)
+        assert siren.is_on == is_on
+
+
+async def test_one_without_a_state_is_not_ordered_all_the_time(site, yard):
+    battery = await yard.add()
+    siren = await site.add_relay("Siren")
+    siren.stuck, siren._attr_is_on = True, None
+    siren.async_write_ha_state()
+    await site.automate("warnings", sirens=[siren.entity_id])
+    await yard.frost()
+    await yard.run(300, step=30)
+    await battery.act("acknowledge")
+    await yard.run(300, step=30)
+    assert siren.calls == [True, True, False, False]

@@ -41,7 +41,7 @@ async def test_a_frost_wakes_sounds_is_acknowledged_and_goes(world, rig):
     await caravan.until("voltage")
     rename = {"device_id": caravan.id, "name_by_user": "Caravan"}
     await lapse.client.ask("config/device_registry/update", **rename)
-    await phone.automate(reminder_hours=0.25)
+    await phone.automate_siren()
 
     async def frost(on):
         house.frost, house.extra_amps = on, 20.0 if on else 0.0
@@ -54,7 +54,8 @@ async def test_a_frost_wakes_sounds_is_acknowledged_and_goes(world, rig):
     assert push["message"].startswith("Caravan is charging at \N{MINUS SIGN}6 °C (")
     assert push["data"]["channel"] == "alarm_stream"
     assert push["data"]["push"]["interruption-level"] == "critical"
-    assert push["data"]["clickAction"] == f"/config/devices/device/{caravan.id}"
+    soc = await caravan.entity_id("state_of_charge")
+    assert push["data"]["clickAction"] == f"/?more-info-entity-id={soc}"
 
     await phone.press(0)
     await until(lambda: not phone.screen and not phone.siren.on)
@@ -90,7 +91,7 @@ async def test_a_bank_a_mole_a_winter_and_an_excluded_battery(world, rig):
         await device.set_options(chemistry="lifepo4")
     ids = [member.id for member in members]
     bank = await client.add("bank", name="Bank", members=ids, wiring="parallel")
-    await phone.automate(silence_minutes=2)
+    await phone.automate_siren(notify_targets=[phone.entity_id], silence_minutes=2)
     target = {"device_id": ids, "exclude": {"entity_id": []}}
     target["exclude"]["entity_id"] = [await aft.entity_id("state_of_charge")]
     fired = []

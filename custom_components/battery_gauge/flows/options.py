@@ -118,12 +118,10 @@ class BatteryOptionsFlow(OptionsFlow):
 
     async def _apply_phones(self, entered: Mapping[str, Any]) -> dict[str, Any]:
         """Send the test message if that was asked, and return the options to store."""
-        options = without(entered, [SEND_TEST, CONF_NOTIFY_TARGETS])
-        targets = entered.get(CONF_NOTIFY_TARGETS, [])
-        was_chosen = CONF_NOTIFY_TARGETS in self.config_entry.options
-        # With no phone to choose, a repair offers the first one that appears.
-        if targets or was_chosen or self._offered_phones():
-            options[CONF_NOTIFY_TARGETS] = targets
+        # Only an empty list removes the phones. A field that is left out keeps them.
+        options = only(self.config_entry.options, [CONF_NOTIFY_TARGETS])
+        options.update(without(entered, [SEND_TEST]))
+        targets = options.get(CONF_NOTIFY_TARGETS, [])
         if entered.get(SEND_TEST) and self._handle:
             await send_test_message(self.hass, self._handle.device_id, targets)
         return options
