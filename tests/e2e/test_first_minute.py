@@ -37,7 +37,7 @@ async def test_frost_and_a_low_charge_reach_the_phone(world, tmp_path):
         lapse = Lapse(home, world)
 
         async def push_after(switch, text):
-            switches[switch].set(True)
+            switches[switch].turn(True)
             await lapse.live(240)
 
             async def find():

@@ -113,7 +113,9 @@ class Sirens:
 
     def sound_for(self, alerts: Iterable[Alert]) -> None:
         """Keep the sirens on while any of these alerts is unanswered."""
-        causes = {_Cause(alert.id, alert.round) for alert in alerts if not alert.answered}
+        causes = {
+            _Cause(alert.id, alert.round) for alert in alerts if not alert.answered
+        }
         self._is_sounding = bool(causes and self._sirens)
         for siren in self._sirens:
             siren.sound_for(causes)

@@ -13,6 +13,7 @@ from homeassistant.config_entries import (
 from homeassistant.const import CONF_NAME
 import probatio as vol
 
+from ..alerts.targets import CONF_NOTIFY_TARGETS
 from ..battery.settings import RATING_OPTIONS, USE
 from ..catalog import PROFILES
 from ..helpers.form_fields import FormFields, form_schema
@@ -20,9 +21,10 @@ from ..model.const import CONF_LINK, CONF_PROFILE
 from ..model.links import CONF_UNRECOGNISED, LinkKind
 from ..model.use import Use
 from .forms import only, without
+from .phones_repair import notify_targets_field
 from .probe import async_probe
 
-_SHARED_OPTIONS = ("use",)
+_SHARED_OPTIONS = ("use", CONF_NOTIFY_TARGETS)
 """The options that every battery's set-up asks for."""
 
 
@@ -63,7 +65,8 @@ class BaseFlow(ConfigFlow):
             return {}
         schema = vol.Schema(form_schema({"use": USE}))
         values = {"use": use.value} if use else {}
-        return dict(self.add_suggested_values_to_schema(schema, values).schema)
+        fields = dict(self.add_suggested_values_to_schema(schema, values).schema)
+        return fields | notify_targets_field(self.hass)
 
     def take_shared_fields(self, entered: Mapping[str, Any]) -> None:
         """Keep what was entered in `shared_fields`, for the entry's options."""
