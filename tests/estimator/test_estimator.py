@@ -184,7 +184,7 @@ def test_learns_capacity_from_a_whole_cycle(capacity):
     assert gauge.capacity == pytest.approx(capacity, rel=0.02)
 
 
-@pytest.mark.parametrize(("capacity", "health"), [(15, 30), (150, 120)])
+@pytest.mark.parametrize(("capacity", "health"), [(15, 15), (8, 15), (150, 120)])
 def test_capacity_stays_within_its_limits(capacity, health):
     gauge = full()
     for _ in range(6):
@@ -192,7 +192,7 @@ def test_capacity_stays_within_its_limits(capacity, health):
         hold(gauge, capacity / 10, 13.4, 10)
         hold(gauge, 0.2, 14.2, 0)
     assert gauge.health == pytest.approx(health, abs=1)
-    assert 30 <= gauge.health <= 120
+    assert 15 <= gauge.health <= 120
 
 
 def test_learns_capacity_from_a_rested_lead_battery():

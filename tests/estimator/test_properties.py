@@ -37,7 +37,7 @@ junk = st.recursive(
 
 def assert_sane(gauge):
     assert gauge.soc is None or 0 <= gauge.soc <= 100
-    assert 30 <= gauge.health <= 120
+    assert 15 <= gauge.health <= 120
     assert abs(gauge.offset) <= 3
     assert math.isfinite(gauge.drain_at(-50))
 

@@ -11,7 +11,8 @@ measurements, each with its own variance:
 - full charge, recognised by the tail current (`full`);
 - the open-circuit voltage, after a rest on a steep part of the curve, called a mid
   point (`voltage_landmarks`);
-- the knee at the end of a discharge, called a min point (`voltage_landmarks`).
+- the knee at the end of a discharge, called a min point, or a lithium battery's
+  cut-off under a steady load (`voltage_landmarks`).
 
 Between landmarks the voltage only bounds the state of charge. The exception is
 lithium-ion, whose load-compensated voltage (`open_circuit`) is a measurement
@@ -23,7 +24,7 @@ After a gap in the samples the count is no longer anchored: the next landmark re
 it, and teaches nothing about capacity. Until then the load-compensated voltage steers
 it (`voltage_correction`), which also unanchors a count that it keeps contradicting.
 
-`resting` is for a battery without a current sensor, and `traits` has the constants of
+`resting` is for a battery with only a voltage, and `traits` has the constants of
 each chemistry. To add a chemistry, add its `Traits` there.
 
 Units: voltages are those of one cell. Charge is a share of the rated capacity, a state

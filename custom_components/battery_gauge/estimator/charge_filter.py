@@ -22,7 +22,7 @@ LOSS = 4
 UNKNOWNS = range(5)
 
 LIMITS = {
-    LOG_CAPACITY: (log(0.3), log(1.2)),
+    LOG_CAPACITY: (log(0.15), log(1.2)),
     OFFSET: (-0.03, 0.03),
     PEUKERT: (1.0, 1.4),
     LOSS: (0.0, 0.15),
@@ -168,6 +168,10 @@ class ChargeFilter:
     def add_depth_noise(self, sigma: float) -> None:
         """Allow for a little charge that may have gone uncounted."""
         self.estimate.add_variance(DEPTH, sigma**2)
+
+    def add_capacity_noise(self, log_sigma: float) -> None:
+        """Allow for a capacity that may be far from what was learned."""
+        self.estimate.add_variance(LOG_CAPACITY, log_sigma**2)
 
     def unanchor(self) -> None:
         """Keep the depth as a guess only, which is tied to no other unknown."""

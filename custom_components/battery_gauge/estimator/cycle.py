@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from enum import StrEnum
-from math import copysign
+from math import copysign, log
 
 from ..model.durations import HOUR
 from .charge_filter import UNANCHORED_SIGMA, ChargeFilter
@@ -22,6 +22,8 @@ MEASURED_CAPACITY_SIGMA = 0.08
 SIGMA_PER_CHARGE = 0.08
 SIGMA_PER_HOUR = 0.002
 """How the sigma of an unanchored count grows with charge moved, and time. Tuned."""
+MAX_CUT_OFF_SOC = 0.1
+"""With more left at the cut-off, the capacity is in doubt. A judgement."""
 MAX_UNSEEN_DRAW = 0.01
 """The charge that a light load can draw before the voltage leaves its float. Tuned."""
 
@@ -119,6 +121,29 @@ class Cycle:
             # It is empty for now, but what the cold withholds is no loss of health.
             self.filter.anchor(Gaussian(soc.value, COLD_SIGMA), loaded=True)
             self.unanchor()
+
+    def reach_cut_off(self, soc: Gaussian) -> None:
+        """Learn from the cut-off, and be empty there whatever the count said."""
+        self._replace_point(Phase.MIN, soc)
+        self.filter.anchor(soc, loaded=True)
+        self.point_depth = self.filter.depth
+
+    def end_cut_off(self) -> None:
+        """Compare the capacity with what the discharge to the cut-off has delivered.
+
+        One short discharge may be a wrong count. It only casts so much doubt on the
+        capacity that a second like it is believed.
+        """
+        counted = self.prior
+        if counted is None or not counted.anchored or counted.depth <= 0:
+            return
+        delivered_share = counted.depth / self.filter.capacity
+        if abs(delivered_share - 1) <= MAX_CUT_OFF_SOC:
+            self.capacity_is_measured = True
+        elif delivered_share < 1:
+            # First, or the doubt of the capacity would count as doubt of being empty.
+            self.unanchor()
+            self.filter.add_capacity_noise(log(delivered_share))
 
     def learn_under_load(self, soc: Gaussian) -> None:
         """Learn from a voltage that shows the state of charge even under load."""

@@ -12,7 +12,7 @@ from .cycle import Cycle, Phase
 from .full import FullDetector
 from .traits import TRAITS, Gaussian, clamp
 from .voltage_correction import VoltageCorrection
-from .voltage_landmarks import VoltageLandmarks
+from .voltage_landmarks import REST_RATE, VoltageLandmarks
 from .window import WINDOW_SECONDS, Window
 
 SHORT_GAP_SECONDS = 5 * MINUTE
@@ -30,6 +30,8 @@ LOAD_SECONDS = 5 * MINUTE
 """For Peukert's law, pulses shorter than this act as their mean. Tuned."""
 BOUND_NOISE = 0.05**2 * 30 * MINUTE
 """A voltage bound acts like a reading with a sigma of 5 %, every half hour. Tuned."""
+MAX_CAPACITY_TEST_RATE = 2.5
+"""A heavier load reaches the cut-off early, and shows no capacity. A judgement."""
 USER_SIGMA = 0.05
 """How well a user knows the state of charge that they type. A judgement."""
 
@@ -152,10 +154,30 @@ class Estimator:
         self._window.add(seconds, voltage, rate, temperature)
         if not self._traits.is_plausible(voltage):
             self._window.plausible = False
+        elif voltage <= self._traits.cut_off_voltage:
+            self._check_cut_off(rate)
         if self._window.seconds >= WINDOW_SECONDS:
             forgiven = MAX_GAP_SHARE * self._window.seconds
             self._gap_seconds = max(self._gap_seconds - forgiven, 0.0)
             self._correct(self._close_window())
+
+    def _check_cut_off(self, measured_rate: float) -> None:
+        """Call it empty if a steady load has pulled it down to its cut-off.
+
+        This cannot wait for the window's mean: the load is cut within seconds.
+        """
+        rate = measured_rate - self._cycle.filter.offset
+        soc = self._landmarks.cut_off(rate)
+        if soc is None:
+            return
+        self._close_window()
+        if self._landmarks.is_cold or -rate > MAX_CAPACITY_TEST_RATE:
+            # The charge is only withheld, and comes back with warmth or rest.
+            self._cycle.reach_min(soc, cold=True)
+        else:
+            self._cycle.reach_cut_off(soc)
+            self._is_cut_off = True
+            self._was_load_light = self._landmarks.load_is_light()
 
     def interrupt(self, seconds: float | None = None) -> None:
         """Note a gap of unknown current. None is a gap of unknown length."""
@@ -251,6 +273,8 @@ class Estimator:
         self._full_detector = FullDetector(self._traits)
         self._landmarks = VoltageLandmarks(self._traits)
         self._correction = VoltageCorrection(self._traits)
+        self._is_cut_off = False
+        self._was_load_light = False
 
     def _close_window(self) -> Window:
         """Count the open window, start a new one, and return the one that closed."""
@@ -277,12 +301,18 @@ class Estimator:
         cycle = self._cycle
         rate = window.rate - cycle.filter.offset
         self._landmarks.update(window, rate)
+        if self._is_cut_off and rate >= -REST_RATE:
+            cycle.end_cut_off()
+            # After a light load, a voltage that recovers shows a false empty.
+            self._is_cut_off = rate <= REST_RATE and not self._was_load_light
         was_full = cycle.phase is Phase.FULL
         if self._full_detector.is_full(window, rate, was_full=was_full):
             if offset := self._full_detector.measure_offset(window):
                 cycle.filter.learn_offset(offset)
             cycle.reach_full(window.seconds, rate)
-        else:
+            self._is_cut_off = False
+        elif not self._is_cut_off:
+            # After the cut-off the voltage rebounds, but no charge has come back.
             cycle.leave_full()
             self._correction.update(cycle, window, rate)
             self._use_landmarks(window.seconds)

@@ -110,6 +110,23 @@ class Traits:
     resistance: float
     worst_resistance: float
     """Volts lost at 1 C: usually, and by a cold or tired battery."""
+    cut_off_voltage: float = 0.0
+    """A steady load that pulls it this low has emptied it. 0 for lead, which sags."""
+
+    @property
+    def highest_rest_voltage(self) -> float:
+        """Return the voltage above which a charger is on, or has just been."""
+        return self.rest_curve[-1][0] + self.rest_margin
+
+    @property
+    def charging_voltage(self) -> float:
+        """Return the lowest voltage at which a charger fills it within hours."""
+        return min(tail.voltage for tail in self.tails if tail.rate >= TAIL_RATE)
+
+    @property
+    def empty_voltage(self) -> float:
+        """Return the voltage below which it is empty under any small load."""
+        return self.knee_curve[1][0]
 
     def is_guess(self, sigma: float) -> bool:
         """Return whether a state of charge read from the voltage is too vague."""
@@ -228,6 +245,7 @@ def _lifepo4() -> Traits:
         knee_curve=knee,
         resistance=0.125,
         worst_resistance=0.6,
+        cut_off_voltage=2.7,
     )
 
 
@@ -269,6 +287,7 @@ def _li_ion() -> Traits:
         knee_curve=knee,
         resistance=0.1,
         worst_resistance=0.6,
+        cut_off_voltage=3.0,
     )
 
 

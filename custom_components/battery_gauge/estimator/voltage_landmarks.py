@@ -24,6 +24,11 @@ MAX_MID_POINT_SOC = 0.65
 """Above this, too little was discharged to say much of the capacity. Tuned."""
 MAX_MID_POINT_SPREAD = 0.2
 """Where the resting curve allows a wider range, it is too flat to read. Tuned."""
+MAX_SOC_BEFORE_CUT_OFF = 0.3
+"""A voltage that falls to the cut-off from higher on the curve is a glitch.
+
+A judgement: under load, the last minute of a real discharge reads far less.
+"""
 MIN_SOC_SIGMA = 0.01
 """No landmark is better than this. Tuned."""
 MIN_POINT_SIGMA_PER_SOC = 0.3
@@ -69,7 +74,7 @@ class VoltageLandmarks:
         traits = self._traits
         min_volts = self._lowest - traits.rest_margin - self._lift
         min_soc = min(look_up(traits.rest_curve, min_volts), MAX_LOWER_BOUND_SOC)
-        if not self._load_is_light():
+        if not self.load_is_light():
             # Under a heavy load, there is no knowing how far a cold battery sags.
             return min_soc, 1.0
         max_volts = self._highest + traits.rest_margin + self._sag
@@ -105,7 +110,7 @@ class VoltageLandmarks:
         load = -self._rate
         if load <= REST_RATE:
             return None
-        if not self._load_is_light() and self._steady_seconds < STEADY_SECONDS:
+        if not self.load_is_light() and self._steady_seconds < STEADY_SECONDS:
             return None
         top_of_knee = traits.knee_curve[-1][0]
         if self._highest + traits.worst_resistance * load > top_of_knee:
@@ -114,7 +119,25 @@ class VoltageLandmarks:
         sigma = MIN_SOC_SIGMA + MIN_POINT_SIGMA_PER_SOC * soc
         return Gaussian(soc, sigma + MIN_POINT_SIGMA_PER_RATE * load)
 
-    def _load_is_light(self) -> bool:
+    def cut_off(self, rate: float) -> Gaussian | None:
+        """Take a sample at the cut-off voltage, and return empty if that is so.
+
+        It is not so in a surge, or if the last minute's voltage was still a sound one.
+        """
+        load = -rate
+        is_steady = self._steady_seconds >= STEADY_SECONDS and self._is_like(rate)
+        if load <= REST_RATE or not is_steady:
+            return None
+        if look_up(self._traits.rest_curve, self._lowest) > MAX_SOC_BEFORE_CUT_OFF:
+            return None
+        return Gaussian(0.0, MIN_SOC_SIGMA + MIN_POINT_SIGMA_PER_RATE * load)
+
+    def _is_like(self, rate: float) -> bool:
+        """Return whether a rate continues the steady one."""
+        return abs(rate - self._steady_rate) <= STEADY_SHARE * abs(self._steady_rate)
+
+    def load_is_light(self) -> bool:
+        """Return whether no heavy load has run lately."""
         return self._light_seconds >= LIGHT_SECONDS
 
     def _time_load(self, seconds: float, rate: float) -> None:
@@ -127,7 +150,7 @@ class VoltageLandmarks:
             self._light_seconds += seconds
         else:
             self._light_seconds = 0.0
-        if abs(rate - self._steady_rate) <= STEADY_SHARE * abs(self._steady_rate):
+        if self._is_like(rate):
             # Two long intervals can share a mean by chance, so ask for a third.
             self._steady_seconds += min(seconds, STEADY_SECONDS / 2)
         else:
