@@ -30,5 +30,7 @@ class DerivedState:
 
     Set by `CellCountCheck`.
     """
+    flow_only_charges: bool = False
+    """The flow is a charger's, and misses every load. Set by the source's driver."""
     measured_health: float | None = None
     """The state of health (%) that we measured, if any. Set by `Capacity`."""

@@ -115,7 +115,7 @@ class Forecast(Part):
         seconds = now - self._recorded_at
         self._recorded_at = now
         if 0 < seconds <= MAX_SAMPLE_SECONDS:
-            self.history.add(wall, seconds, context.observations.number("power"), soc)
+            self.history.add(wall, seconds, self._net_watts, soc)
         booster_amps = context.observations.number("booster_current") or 0.0
         engine_runs = generator_runs or booster_amps > BOOSTER_RUNNING_AMPS
         context.derived.engine_runs = engine_runs
@@ -205,6 +205,21 @@ class Forecast(Part):
             return None
         return halts.floor
 
+    @property
+    def _net_watts(self) -> float | None:
+        """Return the battery's power. None if it is unknown, or misses the loads."""
+        context = self._context
+        if context.derived.flow_only_charges:
+            return None
+        return context.observations.number("power")
+
+    @property
+    def _soc_is_from_voltage(self) -> bool:
+        """Return whether we, or a charge controller, read the SoC from the voltage."""
+        context = self._context
+        has = context.capabilities
+        return context.derived.flow_only_charges or not (has.flow or has.own_soc)
+
     def _request_if_due(self, soc: float | None, now: float) -> bool:
         """Return whether an update is due, and if so remember what it starts from."""
         context = self._context
@@ -232,7 +247,9 @@ class Forecast(Part):
         soc = context.trusted_soc
         if soc is None:
             return None
-        self._range_tracker.learn_from_history(self.history, wall)
+        # Such a state of charge stands still under a weak charge, which is no reserve.
+        if not self._soc_is_from_voltage:
+            self._range_tracker.learn_from_history(self.history, wall)
         outage_hours = None
         if context.grid_lost_at is not None:
             outage_hours = max(wall - context.grid_lost_at, 0.0) / HOUR
@@ -244,6 +261,7 @@ class Forecast(Part):
             operating_range=context.operating_range,
             outage_hours=outage_hours,
             laid_up=context.laid_up,
+            soc_is_from_voltage=self._soc_is_from_voltage,
             daily_drain=self.daily_drain(wall),
         )
 

@@ -3,6 +3,7 @@
 from math import inf
 
 from ..model.hourly_history import HourlyHistory, LocalHour
+from .by_voltage import predict_by_voltage
 from .futures import HORIZON_HOURS, Future, Present, predict_futures, usual_load_rate
 from .habits import Habits, learn_habits
 from .outlook import Outlook
@@ -47,6 +48,9 @@ class Forecaster:
         habits = self._current_habits(situation, local_hour)
         if situation.laid_up:
             futures = _laid_up_futures(situation)
+        elif situation.soc_is_from_voltage and not situation.in_outage:
+            hours = self._history.hours_in_use(before=situation.hour)
+            futures = predict_by_voltage(hours, situation)
         else:
             present = self._present(situation)
             futures = predict_futures(habits, situation, present, local_hour)

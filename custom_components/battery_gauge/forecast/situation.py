@@ -22,6 +22,8 @@ class Situation:
     outage_hours: float | None = None
     """For how long the grid has been down. None while it is up, or if there is none."""
     laid_up: bool = False
+    soc_is_from_voltage: bool = False
+    """The state of charge is read from the voltage, and is no count of a flow."""
     daily_drain: float | None = None
     """What the battery loses (%/day) while it stands unused. None if unknown."""
 
