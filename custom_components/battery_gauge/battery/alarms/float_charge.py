@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Sequence
 from math import inf
+from statistics import median
 from typing import Any, override
 
 from ...model.debounce import Debounce
@@ -19,6 +20,8 @@ STEADY_HOURS = 10
 """Over how long the voltage must be steady. A judgement: the second half of that."""
 MAX_STEADY_FALL_RATIO = 0.0012
 """A judgement: a battery that is settling after a charge falls more in those hours."""
+MAX_STEADY_LIFT_RATIO = 0.015
+"""A judgement: a float voltage follows the day's temperature by less than this."""
 MIN_SOC_FALL = 2.0
 """Percentage points that prove a discharge. A judgement: more than a rounding step."""
 
@@ -26,11 +29,19 @@ _ALARM = ALARMS["charger_lost"]
 
 
 def is_steady(hourly_volts: Sequence[float]) -> bool:
-    """Return whether hourly voltages show a charger, and not a battery settling."""
+    """Return whether hourly voltages show a mains charger.
+
+    A battery that settles after a charge keeps falling. The sun keeps up a voltage for
+    hours too, but that lies well above the one of the night.
+    """
     recent_volts = list(hourly_volts)[-STEADY_HOURS - 1 :]
     if len(recent_volts) <= STEADY_HOURS:
         return False
-    return 1 - recent_volts[-1] / recent_volts[0] < MAX_STEADY_FALL_RATIO
+    later_volts = (median(recent_volts), recent_volts[-1])
+    fall = 1 - min(later_volts) / recent_volts[0]
+    lower_quartile = sorted(hourly_volts)[len(hourly_volts) // 4]
+    lift = max(later_volts) / lower_quartile - 1
+    return fall < MAX_STEADY_FALL_RATIO and lift < MAX_STEADY_LIFT_RATIO
 
 
 class FloatCharge(Part):
@@ -49,7 +60,7 @@ class FloatCharge(Part):
         self._at_float = Debounce()
         self._last_at_float = -inf
         self._hours_at_float = -1
-        self._hourly_volts: deque[float] = deque(maxlen=STEADY_HOURS + 1)
+        self._hourly_volts: deque[float] = deque(maxlen=FLOAT_HOURS + 1)
         self._highest_soc = 0.0
         self._has_discharged = False
 

@@ -5,4 +5,6 @@
 - `monitor` follows one figure that rises with age: the internal resistance, which
   `resistance` measures, or a starter battery's cranking dip. `ageing` compares that
   figure with the battery's own past.
+- `failing` raises the alarm for a battery that is far gone by either of those, or that
+  no longer holds its charge, which `holding` finds in the voltage.
 """

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from enum import StrEnum
+from statistics import median_high
 from typing import Any, NamedTuple, override
 
 from ...model.description import value_of
@@ -22,6 +23,8 @@ MAX_SHARE_OF_LABEL = 1.25
 """A judgement: a larger capacity shows a wrong label, and gives no state of health."""
 KEPT_MONTHS = 120
 """The months of the trend. A judgement: ten years, a battery's life."""
+BASELINE_MONTHS = 3
+"""The first months show what the battery was. A judgement: enough for a median."""
 SHOWN_CHANGE_SHARE = 0.005
 """A judgement: a smaller change is far within the uncertainty, and is not published."""
 
@@ -135,6 +138,16 @@ class Capacity(Part):
         """Add the hourly history of the `power` or the `current`, and measure again."""
         self._collectors[key].prepend(hours, self._context.replaced_at or 0.0)
         self._measure(wall)
+
+    @property
+    def share_of_past(self) -> float | None:
+        """Return the capacity in % of that of its first months. None if not known."""
+        capacities = [capacity for capacity, _, _ in self._months.values()]
+        earlier = capacities[:-1][:BASELINE_MONTHS]
+        present: float | None = self._published.get("measured_capacity")
+        if present is None or not any(earlier):
+            return None
+        return 100 * present / median_high(earlier)
 
     def report(self) -> dict[str, Any]:
         """Return the results, with their uncertainties and their trend by month."""

@@ -46,6 +46,11 @@ class WearMonitor(Part):
         self._sampled_at = -inf
         self._restore(stored)
 
+    @property
+    def dip_change(self) -> float | None:
+        """Return by how much (%) the cranking dip has deepened. None if not known."""
+        return self.ageing.change if self._uses_starts else None
+
     @override
     def on_battery_replaced(self) -> None:
         """Forget the old battery's baseline and results."""

@@ -4,7 +4,8 @@ This applies the verdicts of `SignJudge`, and judges no sign itself. The owner's
 is used until the judge contradicts it, which raises a repair. The verdict is applied
 without asking where nobody has set the sign, or where the two sensors disagree. An
 unsigned flow takes the direction of the state of charge. Until the direction is known,
-the flow is a guess and its energy is pending.
+the flow is a guess and its energy is pending. A flow that measures only charging is not
+judged at all, since most of what the state of charge does is beyond it.
 """
 
 from dataclasses import dataclass, field
@@ -14,6 +15,7 @@ from ...model.debounce import Debounce
 from ...model.description import Description
 from ...model.electrical import current_of, power_of
 from ...model.reading import Booking
+from .charge_only import ChargeOnlyCheck, is_lead_on_charger
 from .outliers import SOC, Values
 from .pending_energy import SUM_COUNT, PendingEnergy
 from .plausibility import capacity_for
@@ -54,6 +56,8 @@ class SignState:
     """Whether the current and the power have opposite signs. None until compared."""
     flipped: bool | None = None
     """Whether we invert the leading flow on the judge's verdict. None without one."""
+    only_charges: bool | None = None
+    """The verdict of `ChargeOnlyCheck`."""
     waiting: list[float] = field(default_factory=lambda: [0.0] * SUM_COUNT)
     """The sums of `PendingEnergy`."""
 
@@ -82,6 +86,7 @@ class SignCorrector:
         """The energy to book for the latest sample. None if its flow is integrated."""
         self._setting_is_guess = guessed
         self._judge = SignJudge(None, state.sides)
+        self.charge_only = ChargeOnlyCheck(state.only_charges)
         self._pending = PendingEnergy(state.waiting)
         self._disagreement = Debounce()
         self._last_soc_step: Mark | None = None
@@ -98,6 +103,7 @@ class SignCorrector:
         old = self.state
         if (old.sensor, old.inverted) != (sensor, inverted):
             self.state = SignState(sensor=sensor, inverted=inverted)
+            self.charge_only = ChargeOnlyCheck(None)
             self._pending = PendingEnergy(self.state.waiting)
             if old.sensor == sensor:
                 # Inverting a sensor does not give it a sign that it never had.
@@ -113,6 +119,7 @@ class SignCorrector:
     def interrupt(self) -> None:
         """Compare and collect nothing across the gap that starts now."""
         self._judge.interrupt()
+        self.charge_only.interrupt()
         self._pending.stop()
         self._last_soc_step = None
 
@@ -131,8 +138,10 @@ class SignCorrector:
             self.interrupt()
             return signed
         capacity = capacity_for(key, battery)
-        self._judge.update(now, flow, capacity, values.get(SOC), values.get("voltage"))
-        if self.fault is SignFault.UNSIGNED:
+        self._judge_flow(now, flow, capacity, values, battery)
+        if self.charge_only.verdict:
+            self._settle_as_charging()
+        elif self.fault is SignFault.UNSIGNED:
             signed = self._sign_by_soc(signed, flow, capacity)
         elif self._judge_decides():
             self._adopt_verdict()
@@ -143,6 +152,34 @@ class SignCorrector:
         self.state.sides = self._judge.sides
         self._defer_energy(signed, now)
         return signed
+
+    def _judge_flow(
+        self,
+        now: float,
+        flow: float,
+        capacity: float | None,
+        values: Values,
+        battery: Description,
+    ) -> None:
+        """Give a sample to the judge, unless the flow measures only charging."""
+        soc = values.get(SOC)
+        volts = values.get("voltage")
+        check = self.charge_only
+        on_charger = is_lead_on_charger(battery, volts)
+        check.update(now, flow, capacity, soc, is_lead_on_charger=on_charger)
+        self.state.only_charges = check.verdict
+        if not check.verdict:
+            trusted_soc = None if check.is_suspected else soc
+            self._judge.update(now, flow, capacity, trusted_soc, volts)
+
+    def _settle_as_charging(self) -> None:
+        """Keep the present sign of a flow that was found to measure only charging."""
+        if self.is_guess or self.fault:
+            self.booking = self._pending.book_unsigned(charging=True)
+            self._replace_judge(SignJudge())
+        if self._judge_decides() and self.state.flipped is None:
+            self.state.flipped = False
+        self.is_guess = False
 
     def _judge_decides(self) -> bool:
         """Return whether the judge's verdict is applied without asking the owner."""
@@ -209,6 +246,7 @@ class SignCorrector:
             inverted = self.fault is SignFault.INVERTED
         if inverted:
             state.flipped = not state.flipped
+            self.charge_only = ChargeOnlyCheck(None)
             self._replace_judge(SignJudge(None, invert_sides(self._judge.sides)))
         self.is_guess = False
 
