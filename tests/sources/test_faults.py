@@ -68,7 +68,7 @@ async def test_a_deleted_sensor_that_returns_under_another_id(hass, clock):
     er.async_get(hass).async_remove(peer.ids["current"])
     hass.states.async_remove(peer.ids["current"])
     await clock.advance(6)
-    assert (gauge.repairs, gauge["connected"]) == ({"source_missing"}, "off")
+    assert (gauge.repairs, gauge["current"]) == ({"source_missing"}, "unknown")
     await gauge.restart()
     await gauge.started()
     peer.sensor("current", -2, "A", unique_id="new")
@@ -145,7 +145,7 @@ async def test_a_charge_that_sticks_while_the_power_goes_on(hass, clock):
         peer.report(power=-1000 - tick)
         await clock.advance(300, 30)
     assert (battery["state_of_charge"], battery.repairs) == (
-        "unknown",
+        pytest.approx(83, abs=0.5),
         {"source_frozen"},
     )
 

@@ -219,3 +219,12 @@ async def test_a_fall_that_goes_on_is_shown_at_once(source, hass, grid, pace):
         if n or grid == "off":
             assert battery["state_of_charge"] == soc
         await source.poll(pace - 5)
+
+
+@pytest.mark.parametrize(("key", "value"), [("current", 9000), ("voltage", 655.35)])
+async def test_only_reports_that_stay_impossible_get_a_repair(source, key, value):
+    battery = await source.adopt(VAN, **HEALTHY)
+    await source.poll(400, **{key: value})
+    assert battery.repairs == set()
+    await source.poll(10, **{key: value})
+    assert battery.repairs == {"source_impossible"}

@@ -112,7 +112,9 @@ async def test_no_false_warning_no_false_total_and_no_low_missed(source, seed, s
         await run.step()
     run.send(run.truth())
     await source.clock.advance(6)
-    assert alarms() == [], run.steps
+    # A long sleep at 0 V cannot be told from a cut-off, until it is a habit.
+    expected = {"sensor_lost"} if "sleep" in run.steps else set()
+    assert {event["event_type"] for event in alarms()} <= expected, run.steps
     assert battery["deepest_discharge"] < 99
     missing = 0 if run.counts else run.unheard
     for total, flowed in zip(await source.battery.totals(), run.flowed, strict=True):

@@ -5,9 +5,9 @@ A sample passes through once, in three steps:
 1. A link makes a `Sample`: `entity_link` from entities, or `device_links` from one of
    our devices, which it finds in the `directory`.
 2. The `validator` runs the checks in `validation/` on it, raises their repairs, and
-   returns a `ValidatedSample`.
+   returns a `ValidatedSample`, with the `health` of each sensor.
 3. The `driver` publishes that as a `Reading`. If the source has no state of charge, it
-   adds one from `counted_soc` or `resting_soc`.
+   adds one from `counted_soc` or `resting_soc`. `flags` joins the source's own alarms.
 
 A `bank` combines readings that are validated already. `profiles` describes these
 batteries to the rest of the integration, and `matching/` suggests their sensors during

@@ -16,16 +16,25 @@ def health_by_sensor(
 ) -> dict[str, Health]:
     """Return the health of each key, with the flow's sensors joined into one."""
     health = {key: verdict for key, verdict in by_key.items() if key not in FLOW_KEYS}
-    flows = [by_key[key] for key in ("current", "power") if key in by_key]
-    if pair := [by_key[key] for key in FLOW_KEYS[2:] if key in by_key]:
-        # A pair of powers needs both.
-        flows.append(next((half for half in pair if half is not Health.LIVE), pair[0]))
-    if flows:
-        health[FLOW] = Health.LIVE if Health.LIVE in flows else flows[0]
+    if flow_health := _flow_health(by_key):
+        health[FLOW] = flow_health
     flow = values.get("current") or values.get("power") or 0.0
     if health.get("voltage") is Health.CUT_OFF and abs(flow) >= MIN_FLOW:
         health["voltage"] = Health.IMPLAUSIBLE
     return health
+
+
+def _flow_health(by_key: Mapping[str, Health]) -> Health | None:
+    """Return the health of the best way to know the flow, or None if there is none."""
+    flows = [by_key[key] for key in ("current", "power") if key in by_key]
+    if "charge_power" in by_key:
+        # A pair of powers needs both.
+        charge_health = by_key["charge_power"]
+        is_live = charge_health is Health.LIVE
+        flows.append(by_key["discharge_power"] if is_live else charge_health)
+    if Health.LIVE in flows:
+        return Health.LIVE
+    return flows[0] if flows else None
 
 
 def mark_live_as(

@@ -146,8 +146,8 @@ def test_one_of_our_devices_is_neither_doubted_nor_bridged():
 @pytest.mark.parametrize(
     ("charge", "volts", "accepted"),
     [
-        (0, 0, [None] * 3),
-        (None, 0.4, [None] * 3),
+        (0, 0, [None, None, 9]),
+        (None, 0.4, [None, None, 9]),
         (50, 0, [50, None, 9]),
         (50, 0.5, [50, 0.5, 9]),
     ],
@@ -170,16 +170,6 @@ def test_each_sample_that_is_left_out_is_told_once():
         ("jump", SOC, 9),
         ("impossible", "power", 65535),
     ]
-
-
-@pytest.mark.parametrize(("key", "value"), [("current", 9000), ("voltage", 655.35)])
-def test_only_reports_that_stay_impossible_count_as_a_wrong_sensor(key, value):
-    run = Run(VAN, pace=100)
-    stays = []
-    for sent in (value, SILENT, SILENT, SILENT, 12, value, value, value, value, 12):
-        run.step(**{key: sent})
-        stays.append(run.outliers.stays_impossible)
-    assert stays == [False] * 8 + [True, False]
 
 
 @pytest.mark.parametrize(

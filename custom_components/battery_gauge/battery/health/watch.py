@@ -94,7 +94,7 @@ class SensorWatch(Part):
         self.unwatched: list[str] = []
         """The names of the warnings that need those sensors."""
         self.explains_silence = False
-        """The battery sleeps by habit, or `sensor_lost` says why it is not heard."""
+        """The battery sleeps by habit, or `sensor_lost` is to say why it is silent."""
         warnings.add(SENSOR_LOST.name)
 
     @override
@@ -106,11 +106,7 @@ class SensorWatch(Part):
         names = dict.fromkeys((*self._warnings.judged, "low_expected", "source"))
         needed = needed_sensors(context, names)
         healths = self._healths(needed)
-        is_away = not context.connected and all(
-            health is Health.UNAVAILABLE
-            for sensor, health in healths.items()
-            if sensor not in (GRID, FLAGS)
-        )
+        is_away = self._is_away(healths)
         self._time_faults(healths, seconds, now, is_away=is_away)
         asleep = self._sleeping_sensors(healths, wall)
         self._update_lost(asleep, is_away=is_away)
@@ -124,8 +120,18 @@ class SensorWatch(Part):
         context.grid_is_unknown = GRID in blind
         is_long_away = self._away.seconds(is_away, now) >= BLIND_SECONDS
         self._warnings.set_blind(is_blind=bool(blind) or is_long_away)
-        is_reported = not is_away and not self.lost.keys().isdisjoint((SOC, "voltage"))
-        self.explains_silence = bool(asleep) or is_reported
+        is_partly_away = not context.connected and not is_away
+        self.explains_silence = bool(asleep) or is_partly_away
+
+    def _is_away(self, healths: Mapping[str, Health]) -> bool:
+        """Return whether nothing at all is heard of the battery."""
+        if self._context.connected:
+            return False
+        return not self._context.source_health or all(
+            health is Health.UNAVAILABLE
+            for sensor, health in healths.items()
+            if sensor not in (GRID, FLAGS)
+        )
 
     def _healths(self, needed: Mapping[str, list[str]]) -> dict[str, Health]:
         """Return the health of each needed sensor that the battery has."""

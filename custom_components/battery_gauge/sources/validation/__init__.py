@@ -2,13 +2,16 @@
 
 `sources/validator.py` runs them on each sample, in this order:
 
-1. `outliers` drops or delays single values, by the limits in `plausibility` and by
-   each sensor's `pace`.
+1. `soc_scale` brings the state of charge onto 0 to 100 %. `outliers` drops or delays
+   single values, by the limits in `plausibility` and by each sensor's `pace`.
 2. `sign_correction` makes the flow positive while charging. It applies the verdicts of
    the one judge in `sign`, which falls back on `voltage_evidence`. Until there is a
    verdict, the energy waits in `pending_energy`.
-3. `balance` and `freeze` read the ledger (`battery/ledger.py`) of the signed flow.
-4. `cells` counts the cells that are fitted.
+3. `soc_check` counts the signed flow, to judge the state of charge or stand in for it.
+4. `balance`, `freeze` and `liveness` read that flow's ledger (`battery/ledger.py`).
+5. `cells` counts the cells that are fitted.
+
+Their verdicts on a sensor become its `Health`, which `battery/health/` reports.
 
 To add a check over time, write a class that reads the ledger, as `balance` does. Call
 it in the validator, and list the key of its repair there and in `sources/profiles.py`.
