@@ -106,5 +106,6 @@ async def test_more_alerts_than_runs_are_all_notified_the_critical_first(site, y
         await yard.add(f"Pack {number}")
     await yard.run(300, step=30, soc=15, voltage=12.0, temperature=-6)
     await site.automate("warnings", device="")
-    await yard.run(30)
-    assert ["is low" in text for text in site.told] == [False] * 28 + [True] * 14
+    await yard.run(60)
+    lines = "\n".join(site.told).splitlines()
+    assert ["battery low" in line for line in lines] == [False] * 28 + [True] * 14

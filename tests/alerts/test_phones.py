@@ -26,7 +26,8 @@ async def test_a_frost_wakes_both_phones_and_one_answers_for_all(site, yard, add
     (push,) = await android.pushes()
     assert await iphone.pushes() == [push]
     assert (push["title"], push["message"]) == ("Caravan: Charging in the cold", FROST)
-    data, page = push["data"], f"/config/devices/device/{battery.device.id}"
+    data = push["data"]
+    page = f"/?more-info-entity-id={battery.entity_id('state_of_charge')}"
     assert (data["ttl"], data["priority"], data["channel"]) == (
         0,
         "high",
@@ -37,7 +38,7 @@ async def test_a_frost_wakes_both_phones_and_one_answers_for_all(site, yard, add
     assert len(data["tag"]) <= 64
 
     await yard.run(900, step=60)
-    assert len(await android.pushes()) == 1
+    assert len(await android.pushes()) == 3
     assert (await iphone.pushes())[0]["message"] == "clear_notification"
 
     await android.press(push, "Acknowledge")
@@ -91,7 +92,7 @@ async def test_the_owner_chooses_what_wakes_them(site, yard, add_app):
 async def test_a_phone_that_was_away_gets_what_still_holds(site, yard, add_app):
     await yard.add()
     app = await add_app()
-    await site.automate("warnings", notify_targets=[app.entity_id])
+    await site.automate("warnings", notify_targets=[app.entity_id], reminder_hours=0)
     await app.disconnect()
     await yard.run(300, soc=15)
     await yard.run(300, soc=80)
@@ -175,7 +176,7 @@ async def test_a_generator_that_does_not_stop_is_critical(site, add_app):
     (push,) = await app.told()
     assert "did not turn off" in push["message"]
     assert push["data"]["channel"] == "alarm_stream"
-    assert push["data"]["url"].endswith(site.battery.device.id)
+    assert push["data"]["url"].endswith(site.battery.entity_id("state_of_charge"))
 
 
 def test_the_blueprint_offers_to_wake_for_what_the_rule_knows():

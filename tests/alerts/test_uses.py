@@ -49,10 +49,11 @@ async def test_leaving_the_dock_is_one_notice_also_across_a_restart(
 ):
     await used_as(use, grid_entity=GRID)
     site.hass.states.async_set(GRID, "off")
-    await yard.run(60)
+    await yard.run(60, current=0)
     await wait(yard, freezer, 7)
     await yard.restart()
-    assert ["Power cut" in text for text in site.told] == [True] * count
+    told = site.told
+    assert ["Power cut" in text for text in told] == [True] * count, told
 
 
 async def test_an_acknowledged_low_that_runs_on_is_critical(site, yard, add_app):

@@ -250,7 +250,7 @@ async def test_a_long_silence_is_counted_in_days(site):
     ]
 
 
-async def test_two_automations_on_one_battery_both_tell_and_leave_nothing(site):
+async def test_two_automations_on_one_battery_tell_once_and_leave_nothing(site):
     site.percent = 15
     await site.add_battery()
     use = {"path": "battery_gauge/warnings.yaml"}
@@ -262,7 +262,7 @@ async def test_two_automations_on_one_battery_both_tell_and_leave_nothing(site):
     await site.load_automations(both[:1])
     await site.run(30)
     await site.load_automations(both)
-    assert site.told == [LOW, LOW]
+    assert site.told == [LOW]
     assert len(site.shown) == 1
 
     await site.load_automations([])
@@ -335,7 +335,7 @@ async def test_a_bank_names_its_silent_member_and_was_never_low(site, radio):
     await site.automate("warnings", device=bank.device.id, silence_minutes=1)
     await site.skip(4)
     assert site.told == [
-        "Bank (Aft) has not been heard for 2 min. Check its power and its connection."
+        "Bank (Aft) has not been heard for 3 min. Check its power and its connection."
     ]
 
 

@@ -84,6 +84,9 @@ class AlertPushes:
         now = steady_time(self._hass)
         sent = _Sent(sender, alert.round, push.severity, now)
         if self._is_duplicate(notification, alert, phone, sent):
+            # The first sender may begin anew, once this one has stopped.
+            if last := self._sent[alert.id].get(phone):
+                self._sent[alert.id][phone] = last._replace(sender=sender)
             return
         self._sent[alert.id][phone] = sent
         if self._floods[phone].admit(alert.id, _Waiting(alert, push), now):
