@@ -15,6 +15,7 @@ PROFILE = Profile(
     links={},
     keys=("voltage", "current", "state_of_charge"),
 )
+OPTIONS = {"chemistry": "agm", "cells": 6, "capacity": 100, "low_level": 20}
 
 
 def packets(seed):
@@ -37,7 +38,7 @@ def packets(seed):
 
 def run(seed, method):
     device, story = (
-        bare_device(PROFILE, {"chemistry": "agm", "cells": 6, "capacity": 100}),
+        bare_device(PROFILE, OPTIONS),
         [],
     )
     device.warnings.arm()

@@ -128,13 +128,13 @@ async def test_voltage_alarms(
     assert [event["event_type"] for event in alarms()] == [alarm, alarm]
 
 
-async def test_voltage_alarms_are_unknown_without_a_chemistry(radio, battery):
+async def test_voltage_alarms_stay_without_a_chemistry(radio, battery):
     await battery.set_options(chemistry="agm")
     await hold(radio, 35, volts=9)
     assert battery["alarm_low_voltage"] == "on"
     await battery.set_options(chemistry="none")
     await hold(radio, 35, volts=9)
-    assert (battery["alarm_low_voltage"], battery["problem"]) == ("unknown", "off")
+    assert (battery["alarm_low_voltage"], battery["problem"]) == ("on", "on")
 
 
 async def test_silence_shows_within_a_minute(radio, battery, clock):
@@ -216,7 +216,8 @@ async def test_last_heard_outlasts_a_restart_and_costs_no_rows(radio):
     rows = battery.watch("last_heard")
     await hear(radio, 3600, 30)
     heard = time.time() - 30
-    assert (rows, battery["remaining_energy"]) == ([], 0.72)
+    # At 13.2 V and 60 % it is taken for LiFePO4, whose nominal voltage is 12.8 V.
+    assert (rows, battery["remaining_energy"]) == ([], 0.768)
     await radio.clock.advance(3600, 60)
     await battery.restart()
     shown = radio.hass.states.get(battery.entity_id("last_heard")).state
