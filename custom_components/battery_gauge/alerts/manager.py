@@ -220,6 +220,7 @@ class AlertManager:
             self._handle_alarm_events(earlier_ids)
             for alert in self.alerts:
                 alert.end_snooze_if_due(now)
+                self._escalate_if_due(alert)
             self._delivery.pushes.send_due_summaries(self.words)
             self._publish()
         self._tick_while_needed()
@@ -245,6 +246,20 @@ class AlertManager:
         elif not ticking and self._stop_ticking is not None:
             self._stop_ticking()
             self._stop_ticking = None
+
+    def _escalate_if_due(self, alert: Alert) -> None:
+        """Escalate a mild alert once any of its batteries is far beyond the limit."""
+        if not alert.is_mild:
+            return
+        if not all(self._is_mild(each, alert.key) for each in alert.batteries):
+            alert.escalate()
+
+    def _is_mild(self, device_id: str, key: str) -> bool:
+        """Return whether a battery's warning is mild. A reload makes it no worse."""
+        device = Battery(self._hass, device_id).device
+        if device is None:
+            return key.startswith(ALARM_PREFIX)
+        return device.warnings.is_mild(key)
 
     def _update_alerts(self, now: float) -> None:
         """Add each battery to the alerts that it has now, and remove it from others."""
@@ -287,7 +302,13 @@ class AlertManager:
             shared.batteries.append(device_id)
             return
         self.alerts.append(
-            Alert(id=new_id(), key=key, began=now, batteries=[device_id])
+            Alert(
+                id=new_id(),
+                key=key,
+                began=now,
+                batteries=[device_id],
+                is_mild=self._is_mild(device_id, key),
+            )
         )
 
     def _remove_battery(self, alert: Alert, device_id: str, *, recovered: bool) -> None:

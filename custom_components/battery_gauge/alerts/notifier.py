@@ -183,7 +183,7 @@ class Notifier:
 
     def _treatment(self, alert: Alert, device_id: str) -> Treatment | None:
         """Return how a battery's alert is notified, or None if it is routine."""
-        severity = severity_of(alert.key, self._options.wake_for)
+        severity = severity_of(alert.key, self._options.wake_for, is_mild=alert.is_mild)
         circumstances = self._circumstances.read(device_id, self._manager.hierarchy)
         return treatment_of(alert.key, severity, circumstances)
 

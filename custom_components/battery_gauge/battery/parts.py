@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from .alarms.float_charge import FloatCharge
 from .alarms.monitor import AlarmMonitor
+from .alarms.recent_load import RecentLoad
 from .alarms.starter import StarterSystem
 from .alarms.warnings import Warnings
 from .cell_count import CellCountCheck
@@ -75,6 +76,8 @@ def _alarm_parts(
         yield CellCountCheck(context, stored.fitted_cells)
         yield FloatCharge(context, warnings, floating=stored.floating)
         yield StarterSystem(context, is_24=stored.starter_24)
+        if context.capabilities.flow:
+            yield RecentLoad(context)
     yield AlarmMonitor(context, warnings)
     # A device that sleeps keeps its last values, so none of them is ever lost.
     if not context.profile.sleeps:

@@ -8,7 +8,7 @@ from homeassistant.config_entries import ConfigEntryState, ConfigFlowResult, Opt
 
 from ..alerts.built_in import send_test_message
 from ..alerts.targets import CONF_NOTIFY_TARGETS, NOTIFY_TARGETS, known_phones
-from ..battery.alarms.table import ALARMS, LIMIT_OPTIONS
+from ..battery.alarms.table import ALARMS, LIMIT_OPTIONS, optional_alarms
 from ..battery.settings import LIMIT_SUFFIX, option_fields
 from ..catalog import PROFILES
 from ..helpers.errors import explained
@@ -220,7 +220,8 @@ class BatteryOptionsFlow(OptionsFlow):
             names = [name for name in names if ALARMS[name].is_about_soc]
         if handle := self._handle:
             turned_off = self.config_entry.options.get("alarms_off", ())
-            applicable = {*handle.alarm_names, *turned_off}
+            optional = optional_alarms(handle.keys)
+            applicable = {*handle.alarm_names, *turned_off, *optional}
             names = [name for name in names if name in applicable]
         if not names:
             return {}

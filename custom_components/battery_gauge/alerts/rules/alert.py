@@ -55,6 +55,8 @@ class Alert:
     """The device IDs of the batteries that had it."""
     value: float | None = None
     """The reading that a device sent with an alarm of its own."""
+    is_mild: bool = False
+    """None of its batteries was far beyond the limit, so it is only a warning."""
     round: int = 0
     """Goes up whenever subscribers must notify of it as if it were new."""
     notified: bool = False
@@ -94,6 +96,11 @@ class Alert:
         self.acknowledged = False
         self.snooze = None
         self.round += 1
+
+    def escalate(self) -> None:
+        """End its being mild. An answer to the warning does not cover the emergency."""
+        self.is_mild = False
+        self.renew()
 
     def end_snooze_if_due(self, now: float) -> None:
         """Renew it if its snooze is over."""

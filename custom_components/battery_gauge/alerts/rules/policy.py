@@ -27,10 +27,12 @@ should be one correction.
 """
 
 
-def severity_of(key: str, wake_for: Collection[str] = CRITICAL_WAKE_GROUPS) -> Severity:
+def severity_of(
+    key: str, wake_for: Collection[str] = CRITICAL_WAKE_GROUPS, *, is_mild: bool = False
+) -> Severity:
     """Return an alert's severity for an owner who wants to be woken for some groups."""
     description = describe_warning(key)
-    if description.wake_group in wake_for:
+    if description.wake_group in wake_for and not is_mild:
         return Severity.CRITICAL
     if description.severity is Severity.CRITICAL:
         return Severity.WARNING

@@ -11,21 +11,6 @@ from ...model.use import Use
 from ..part import DeviceContext
 from ..status.cells import cell_voltage_spread
 
-LEAD_CELL_VOLTS_PER_CELSIUS = 0.004
-"""How far a charger raises a lead cell's voltage in the cold, and lowers it in heat.
-
-A judgement: the middle of the usual 3 to 5 mV of temperature compensation.
-"""
-COMPENSATE_BELOW_CELSIUS = 20.0
-"""The upper limit rises below this. A judgement: the lower usual reference point."""
-COMPENSATE_ABOVE_CELSIUS = 25.0
-"""The float limit falls above this. A judgement: the higher usual reference point."""
-MAX_COMPENSATION_CELSIUS = 35.0
-"""Most degrees compensated. A judgement: a faulty probe must not void the limit."""
-VOLTAGE_HYSTERESIS_RATIO = 0.025
-"""Of a voltage limit, without a chemistry. A judgement: 0.3 V at 12 V, as for lead."""
-CHARGER_LOST_RATIO = 0.99
-"""Of the float voltage, below which no charger is on. A judgement: allows for noise."""
 MIN_STARTER_VOLTS = 5.0
 """Below this, no starter battery is connected.
 
@@ -34,6 +19,12 @@ the alarm on its way down.
 """
 UNKNOWN_SOC_UNCERTAINTY = 100.0
 """Percentage points by which a guess may be wrong if it does not say: all of them."""
+
+FAR_BEYOND_RATIO = 0.02
+"""A voltage this far beyond its threshold is critical.
+
+A judgement: 0.25 V at 12 V, which is about half of what is left at the low limit.
+"""
 
 type LimitFn = Callable[[DeviceContext], float | None]
 type ChemistryFn = Callable[[Chemistry], float | None]
@@ -61,18 +52,6 @@ def by_cell_count(cell_volts_fn: ChemistryFn) -> LimitFn:
         return cell_volts * cells if cell_volts else None
 
     return default_limit
-
-
-def default_low_volts(battery: DeviceContext) -> float | None:
-    """Return the lowest limit (V) of any way in which the battery may be built."""
-    builds = battery.description.builds
-    return min((build.low_volts for build in builds), default=None)
-
-
-def default_high_volts(battery: DeviceContext) -> float | None:
-    """Return the highest limit (V) of any way in which the battery may be built."""
-    builds = battery.description.builds
-    return max((build.high_volts for build in builds), default=None)
 
 
 def default_min_charge_celsius(battery: DeviceContext) -> float:
@@ -111,58 +90,16 @@ def grid_state(battery: DeviceContext, _is_on: bool) -> float | None:
     return None if grid_is_up is None else float(grid_is_up)
 
 
-_chemistry_hysteresis = by_cell_count(lambda chemistry: chemistry.hysteresis)
-
-
-def voltage_hysteresis(battery: DeviceContext, threshold: float) -> float:
-    """Return the volts by which the battery must come back inside a threshold."""
-    return _chemistry_hysteresis(battery) or threshold * VOLTAGE_HYSTERESIS_RATIO
-
-
-def cell_count_may_be_right(battery: DeviceContext, _is_on: bool) -> bool | None:
-    """Return None while the voltage limits come from a cell count that is wrong."""
-    return None if battery.derived.cell_count_is_wrong else True
-
-
-def _lead_compensation_volts(battery: DeviceContext, degrees: float) -> float:
-    """Return how far a charger moves its voltage for so many °C. Zero if not lead."""
-    builds = battery.description.builds
-    cells = max((build.cells for build in builds if build.chemistry.is_lead), default=0)
-    degrees = min(max(degrees, 0.0), MAX_COMPENSATION_CELSIUS)
-    return degrees * LEAD_CELL_VOLTS_PER_CELSIUS * cells
-
-
-def high_voltage_threshold(battery: DeviceContext, limit: float) -> float:
-    """Return the limit (V), raised in the cold unless the owner set it."""
-    celsius = battery.observations.number("temperature")
-    if celsius is None or "high_voltage" in battery.settings.limits:
-        return limit
-    return limit + _lead_compensation_volts(battery, COMPENSATE_BELOW_CELSIUS - celsius)
-
-
-def charger_lost_threshold(battery: DeviceContext, limit: float) -> float:
-    """Return a little under the float voltage. Heat lowers a default one."""
-    celsius = battery.observations.number("temperature")
-    if celsius is not None and "charger_lost" not in battery.settings.limits:
-        limit -= _lead_compensation_volts(battery, celsius - COMPENSATE_ABOVE_CELSIUS)
-    return limit * CHARGER_LOST_RATIO
-
-
-def charger_lost_hysteresis(_battery: DeviceContext, threshold: float) -> float:
-    """Return the volts from the threshold back up to the float voltage."""
-    return threshold / CHARGER_LOST_RATIO - threshold
-
-
-def is_without_charger(battery: DeviceContext, is_on: bool) -> bool:
-    """Return whether a battery has left float charge, and nothing charges it."""
-    has_left_float = is_on or battery.derived.left_float
-    return has_left_float and not battery.derived.is_charging
-
-
 def lowest_temperature(battery: DeviceContext, _is_on: bool) -> float | None:
     """Return the temperature (°C) of the battery's coldest probe."""
     lowest = battery.observations.number("lowest_temperature")
     return battery.observations.number("temperature") if lowest is None else lowest
+
+
+def current_magnitude(battery: DeviceContext, _is_on: bool) -> float | None:
+    """Return the current (A), whichever way it flows."""
+    amps = battery.observations.number("current")
+    return None if amps is None else abs(amps)
 
 
 def starter_is_connected(battery: DeviceContext, _is_on: bool) -> bool | None:
@@ -225,6 +162,14 @@ def worst_cell_threshold(battery: DeviceContext, limit: float) -> float:
     """Return the upper or the lower limit (V), whichever the worst cell is near."""
     cell = _worst_cell(battery)
     return cell.limit_volts if cell else limit
+
+
+def worst_cell_critical_volts(battery: DeviceContext, threshold: float) -> float:
+    """Return the voltage beyond which the worst cell is critical."""
+    if not worst_cell_is_high(battery):
+        return threshold * (1 - FAR_BEYOND_RATIO)
+    chemistry = value_of(battery.description.chemistry) or CHEMISTRIES["li_ion"]
+    return min(threshold * (1 + FAR_BEYOND_RATIO), chemistry.harmful_voltage)
 
 
 def worst_cell_is_high(battery: DeviceContext) -> bool:

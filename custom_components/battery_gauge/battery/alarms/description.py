@@ -10,6 +10,8 @@ from ...model.fields import Number
 from ...model.quantities import ALARM_PREFIX
 from ..part import DeviceContext
 
+type ThresholdFn = Callable[[DeviceContext, float], float]
+
 
 class Severity(StrEnum):
     """How urgent a warning is. Critical is what harms the battery within minutes."""
@@ -56,6 +58,15 @@ class Schedule(Enum):
     """Every few seconds, also while the device is disconnected."""
 
 
+class Tolerance(NamedTuple):
+    """A band beyond the threshold, in which a value is ordinary for a while."""
+
+    edge_fn: ThresholdFn
+    """Given the threshold, return where the band ends."""
+    seconds: float
+    """How long a value must stay in the band to raise the alarm."""
+
+
 @dataclass(frozen=True, kw_only=True)
 class LimitCheck:
     """How we decide an alarm ourselves, by comparing a value with a limit.
@@ -78,10 +89,18 @@ class LimitCheck:
 
     option: Number | None = None
     """The field for the owner's limit. An alarm that has one can be turned off."""
+    is_optional: bool = False
+    """It has no entity until the owner sets its limit."""
     default_limit_fn: Callable[[DeviceContext], float | None]
     """Return the limit if the owner has set none, or None to check nothing."""
-    threshold_fn: Callable[[DeviceContext, float], float] = lambda _, limit: limit
+    threshold_fn: ThresholdFn = lambda _, limit: limit
     """Given the limit, return the threshold."""
+    tolerance: Tolerance | None = None
+    critical_fn: ThresholdFn | None = None
+    """Given the threshold, return the value beyond which the alarm is critical.
+
+    Until then it is mild: only a warning. If None, it is never mild.
+    """
     is_upper_fn: Callable[[DeviceContext], bool] = lambda _: False
     """Return whether the alarm is raised above the threshold, and not below it."""
     hysteresis_fn: Callable[[DeviceContext, float], float]
@@ -116,7 +135,7 @@ class AlarmDescription:
 
     name: str
     severity: Severity = Severity.WARNING
-    """The default. The owner's choice of wake groups decides what is critical."""
+    """The default. The owner's wake groups decide what is critical, unless mild."""
     wake_group: WakeGroup = WakeGroup.OTHER_ALARMS
     check: LimitCheck | None = None
     """None if only a device, or another part, raises it."""

@@ -6,7 +6,7 @@ from ...model.debounce import Debounce
 from ...model.durations import MINUTE
 from ...model.health import Health
 from ..part import DeviceContext
-from .description import LimitCheck
+from .description import LimitCheck, ThresholdFn
 from .warnings import LimitViolation, Warnings
 
 FLAPPING_SECONDS = 20 * MINUTE
@@ -41,6 +41,10 @@ class LimitEvaluator:
         self._battery = battery
         self._warnings = warnings
         self._contradiction = Debounce()
+        self._past_tolerance = Debounce()
+        self._past_critical = Debounce()
+        self._is_tolerated = False
+        self._is_mild = False
         self._limit = 0.0
         self._cleared_at = -inf
         self._clear_seconds = check.clear_seconds
@@ -73,6 +77,7 @@ class LimitEvaluator:
         excess = value - threshold if is_upper else threshold - value
         is_beyond = applies and excess > _ROUNDING
         self._record(value, threshold, is_beyond=is_beyond, is_on=is_on)
+        self._follow_degree(value, threshold, observed_at, is_beyond=is_beyond)
         if is_on:
             is_back = excess <= _ROUNDING - self._hysteresis(threshold)
             contradicts_state = is_back or not applies
@@ -82,8 +87,47 @@ class LimitEvaluator:
 
         if is_on or contradicts_state:
             self.safe_range = NO_SAFE_RANGE
+        elif is_upper:
+            self.safe_range = (-inf, threshold)
         else:
-            self.safe_range = (-inf, threshold) if is_upper else (threshold, inf)
+            # A load lowers the threshold only for as long as it lasts.
+            floor = max(threshold, self._limit)
+            self.safe_range = (floor, inf)
+
+    def _follow_degree(
+        self, value: float, threshold: float, observed_at: float, *, is_beyond: bool
+    ) -> None:
+        """Time how long the value is past its tolerance, and how long critical."""
+        check = self.check
+        sign = 1 if check.is_upper_fn(self._battery) else -1
+
+        def has_stayed_past(timer: Debounce, edge_fn: ThresholdFn) -> bool:
+            is_past = is_beyond
+            if is_past:
+                is_past = sign * (value - edge_fn(self._battery, threshold)) > _ROUNDING
+            seconds = timer.seconds(is_past, observed_at, self._gap_seconds())
+            return seconds > check.raise_seconds - _TICK_JITTER_SECONDS
+
+        if check.tolerance:
+            edge_fn = check.tolerance.edge_fn
+            self._is_tolerated = not has_stayed_past(self._past_tolerance, edge_fn)
+        if check.critical_fn:
+            self._is_mild = not has_stayed_past(self._past_critical, check.critical_fn)
+            if not self._is_mild:
+                self._warnings.escalate(self.name)
+
+    def _gap_seconds(self) -> float:
+        """Return the pause between two observations that is a gap."""
+        battery = self._battery
+        pace = battery.observations[self.key].pace
+        return max(battery.profile.timeout_seconds, GAP_REPORTS * pace)
+
+    def _raise_seconds(self) -> float:
+        """Return how long the value must stay beyond the threshold, as far as it is."""
+        tolerance = self.check.tolerance
+        if tolerance and self._is_tolerated:
+            return tolerance.seconds
+        return self.check.raise_seconds
 
     def _lacks_sensor(self) -> bool:
         """Return whether a sensor is faulty, so that the rest must clear nothing."""
@@ -123,13 +167,10 @@ class LimitEvaluator:
         observed_at: float,
     ) -> None:
         """Change the state once it has been contradicted for long enough."""
-        battery = self._battery
-        pace = battery.observations[self.key].pace
-        gap_seconds = max(battery.profile.timeout_seconds, GAP_REPORTS * pace)
         seconds = self._contradiction.seconds(
-            contradicts_state, observed_at, gap_seconds
+            contradicts_state, observed_at, self._gap_seconds()
         )
-        needed_seconds = self._clear_seconds if is_on else self.check.raise_seconds
+        needed_seconds = self._clear_seconds if is_on else self._raise_seconds()
         if seconds > needed_seconds - _TICK_JITTER_SECONDS:
             self._contradiction.reset()
             if is_on:
@@ -158,4 +199,4 @@ class LimitEvaluator:
     def _decide(self, is_on: bool, value: float, threshold: float) -> None:
         unit = self.check.unit
         evidence = f"{round(value, 3)} {unit} against {threshold:g} {unit}"
-        self._warnings.decide(self.name, is_on, evidence)
+        self._warnings.decide(self.name, is_on, evidence, is_mild=self._is_mild)

@@ -150,6 +150,8 @@ class AlarmMonitor(Part):
 
     def _has_values(self, name: str, check: LimitCheck) -> bool:
         """Return whether the value is known. A new alarm needs one further key too."""
+        if check.is_optional and name not in self._evaluators:
+            return False
         number = self._context.observations.number
         if number(check.keys[0]) is None:
             return False

@@ -5,19 +5,22 @@ the hystereses and the times are judgements: each time is longer than the ordina
 event that looks like the alarm, such as cranking, a load's inrush or a passing cloud.
 """
 
+from collections.abc import Collection
+
 from ...model.description import MAX_LOW_SOC
-from ...model.durations import MINUTE
+from ...model.durations import HOUR, MINUTE
 from ...model.fields import Number
 from ...model.health import FLOW, GRID
 from ...model.quantities import ALARM_PREFIX
-from . import conditions
-from .conditions import by_cell_count, by_chemistry
+from . import conditions, voltage_limits
+from .conditions import by_chemistry
 from .description import (
     AlarmDescription,
     LimitCheck,
     QuotedValue,
     Schedule,
     Severity,
+    Tolerance,
     WakeGroup,
 )
 
@@ -89,10 +92,12 @@ _CHECKED_BY_US = (
             unit="V",
             schedule=Schedule.EACH_READING,
             has_fn=lambda has: has.volts,
-            applies_fn=conditions.cell_count_may_be_right,
+            applies_fn=voltage_limits.cell_count_may_be_right,
             option=_VOLTAGE_OPTION,
-            default_limit_fn=conditions.default_low_volts,
-            hysteresis_fn=conditions.voltage_hysteresis,
+            default_limit_fn=voltage_limits.default_low_volts,
+            threshold_fn=voltage_limits.low_voltage_threshold,
+            critical_fn=voltage_limits.critical_low_volts,
+            hysteresis_fn=voltage_limits.low_voltage_hysteresis,
             raise_seconds=30,
         ),
     ),
@@ -106,12 +111,14 @@ _CHECKED_BY_US = (
             unit="V",
             schedule=Schedule.EACH_READING,
             has_fn=lambda has: has.volts,
-            applies_fn=conditions.cell_count_may_be_right,
+            applies_fn=voltage_limits.cell_count_may_be_right,
             option=_VOLTAGE_OPTION,
-            default_limit_fn=conditions.default_high_volts,
-            threshold_fn=conditions.high_voltage_threshold,
+            default_limit_fn=voltage_limits.default_high_volts,
+            threshold_fn=voltage_limits.high_voltage_threshold,
+            tolerance=Tolerance(voltage_limits.max_charger_volts, seconds=6 * HOUR),
+            critical_fn=voltage_limits.critical_high_volts,
             is_upper_fn=lambda _: True,
-            hysteresis_fn=conditions.voltage_hysteresis,
+            hysteresis_fn=voltage_limits.voltage_hysteresis,
             raise_seconds=30,
         ),
     ),
@@ -159,11 +166,11 @@ _CHECKED_BY_US = (
             keys=("voltage",),
             unit="V",
             has_fn=lambda has: has.volts,
-            applies_fn=conditions.is_without_charger,
+            applies_fn=voltage_limits.is_without_charger,
             option=_VOLTAGE_OPTION,
-            default_limit_fn=by_cell_count(lambda cell: cell.float_voltage),
-            threshold_fn=conditions.charger_lost_threshold,
-            hysteresis_fn=conditions.charger_lost_hysteresis,
+            default_limit_fn=voltage_limits.default_float_volts,
+            threshold_fn=voltage_limits.charger_lost_threshold,
+            hysteresis_fn=voltage_limits.charger_lost_hysteresis,
             raise_seconds=30 * MINUTE,
             clear_seconds=5 * MINUTE,
         ),
@@ -211,11 +218,31 @@ _CHECKED_BY_US = (
             option=Number(1, 5, 0.01, "V"),
             default_limit_fn=conditions.default_max_cell_volts,
             threshold_fn=conditions.worst_cell_threshold,
+            critical_fn=conditions.worst_cell_critical_volts,
             is_upper_fn=conditions.worst_cell_is_high,
             hysteresis_fn=lambda *_: 0.08,
             raise_seconds=30,
             clear_seconds=MINUTE,
             text_fn=conditions.number_of_cell_at,
+        ),
+    ),
+    AlarmDescription(
+        name="overcurrent",
+        severity=Severity.CRITICAL,
+        wake_group=WakeGroup.OVERCURRENT,
+        quoted=QuotedValue("current", "A"),
+        check=LimitCheck(
+            keys=("current",),
+            unit="A",
+            value_fn=conditions.current_magnitude,
+            option=Number(0.1, 5000, 0.1, "A"),
+            is_optional=True,
+            default_limit_fn=lambda _: None,
+            critical_fn=lambda _, threshold: threshold * 1.25,
+            is_upper_fn=lambda _: True,
+            hysteresis_fn=lambda _, threshold: threshold / 10,
+            raise_seconds=10,
+            clear_seconds=MINUTE,
         ),
     ),
 )
@@ -253,12 +280,6 @@ _RAISED_ELSEWHERE = (
         name="cell_loop", severity=Severity.CRITICAL, wake_group=WakeGroup.CELL_VOLTAGE
     ),
     AlarmDescription(
-        name="overcurrent",
-        severity=Severity.CRITICAL,
-        wake_group=WakeGroup.OVERCURRENT,
-        quoted=QuotedValue("current", "A"),
-    ),
-    AlarmDescription(
         name="short_circuit",
         severity=Severity.CRITICAL,
         wake_group=WakeGroup.OVERCURRENT,
@@ -288,6 +309,15 @@ _CRITICAL = {
 }
 CRITICAL_WAKE_GROUPS = tuple(group for group in WakeGroup if group in _CRITICAL)
 """The groups that wake the owner by default."""
+
+
+def optional_alarms(keys: Collection[str]) -> list[str]:
+    """Return the alarms that a limit would add to a battery with these quantities."""
+    return [
+        alarm.name
+        for alarm in ALARMS.values()
+        if alarm.check and alarm.check.is_optional and alarm.check.keys[0] in keys
+    ]
 
 
 def describe_warning(key: str) -> AlarmDescription:

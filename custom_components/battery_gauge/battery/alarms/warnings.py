@@ -44,6 +44,8 @@ class WarningsState:
     """The limit that each verdict was reached with, by name."""
     findings: dict[str, LimitViolation] = field(default_factory=dict)
     """The violation behind each verdict that is on, by name."""
+    mild: list[str] = field(default_factory=list)
+    """The alarms, by name, whose latest spell was never far beyond its limit."""
 
 
 def _entity_key(name: str) -> str:
@@ -71,6 +73,7 @@ class Warnings:
         self._entity_keys: set[str] = set()
         self._shown = dict(stored.shown)
         self._reported = dict(stored.reported)
+        self._mild = set(stored.mild)
         self.judged: dict[str, bool | None] = {}
         """Our own verdicts, by name. None is unknown."""
         self.limits: dict[str, float] = {}
@@ -99,6 +102,21 @@ class Warnings:
         """Return the entity keys of the warnings that show as on."""
         return sorted(key for key, is_on in self._shown.items() if is_on)
 
+    def is_mild(self, key: str) -> bool:
+        """Return whether an alarm that is on was never far beyond its limit.
+
+        It is then only a warning. One that the device raises too is not mild.
+        """
+        name = key.removeprefix(ALARM_PREFIX)
+        return name in self._mild and not self._reported.get(name)
+
+    def escalate(self, name: str) -> None:
+        """Record that an alarm is far beyond its limit. That holds until it clears."""
+        if name in self._mild:
+            self._mild.remove(name)
+            self._outputs.log.debug("Judged %s to be far beyond its limit", name)
+            self._outputs.save()
+
     def was_judged(self, name: str) -> bool:
         """Return whether the last run stored a verdict of ours on this warning."""
         return name in self._stored.latched
@@ -112,9 +130,15 @@ class Warnings:
             self.limits[name] = self._stored.limits[name]
         self._publish(_entity_key(name))
 
-    def decide(self, name: str, is_on: bool, evidence: str) -> None:
+    def decide(
+        self, name: str, is_on: bool, evidence: str, *, is_mild: bool = False
+    ) -> None:
         """Record our verdict on a warning. `evidence` is for the debug log."""
         self.judged[name] = is_on
+        if is_on and is_mild:
+            self._mild.add(name)
+        elif is_on:
+            self._mild.discard(name)
         self._outputs.log.debug("Judged %s to be %s: %s", name, is_on, evidence)
         self._update()
 
@@ -182,6 +206,7 @@ class Warnings:
             latched=known,
             limits=dict(self.limits),
             findings=violations,
+            mild=sorted(self._mild),
         )
 
     def _withdraw(self, name: str) -> None:

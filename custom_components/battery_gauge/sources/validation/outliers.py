@@ -43,8 +43,16 @@ MIN_VOLTAGE_RATIO = 0.6
 """A judgement: a voltage that falls further at once is more than an engine's start."""
 MAX_VOLTAGE_RATIO = 1.3
 """A judgement: a voltage that rises further at once is more than a charger's start."""
-SPIKE_C_RATE = 2.0
-"""A judgement: a smaller flow is never a spike."""
+SPIKE_C_RATE = 3.0
+"""A judgement: a smaller flow is never a spike. A BMS allows that for a while."""
+SMALL_BATTERY_SPIKE_C_RATE = 8.0
+"""The same for a flow that one appliance can draw. A judgement: a UPS at full load."""
+APPLIANCE_AMPS = 300.0
+"""The most that one appliance draws. A judgement: a 3 kW inverter at 12 V."""
+APPLIANCE_WATTS = 3600.0
+"""The same as a power. A judgement: what one socket gives."""
+SPIKE_VOLTAGE_RATIO = 0.03
+"""A judgement: a flow that moves the voltage this far is real."""
 SPIKE_WITHOUT_CAPACITY = 30_000.0
 """The same in W or A, if the capacity is unknown. A judgement: over a home's power."""
 SPIKE_OVER_LARGEST = 5.0
@@ -135,6 +143,7 @@ class _Sensor:
     accepted: float | None = None
     largest: float = 0.0
     """The largest magnitude that was accepted."""
+    volts_when_accepted: float | None = None
     missing_since: float | None = None
     doubt: _Doubt | None = None
     last_seen: tuple[float, float] | None = None
@@ -163,6 +172,7 @@ class OutlierFilter:
         """Of the highest C-rate that may be flowing, so its capacity is 1."""
         self._soc_mark = self._ledger.mark()
         self._flow_is_measured = False
+        self._volts: float | None = None
         self.bridged: set[str] = set()
         """The keys of the latest sample whose values were replaced by older ones."""
         self.health: dict[str, Health] = {}
@@ -192,6 +202,7 @@ class OutlierFilter:
         self._ledger.advance(now)
         self.bridged = set()
         self._circumstances = circumstances
+        self._volts = values.get("voltage")
         asleep = _is_asleep(values)
         accepted: Values = {}
         for key, value in values.items():
@@ -269,6 +280,12 @@ class OutlierFilter:
             if is_new:
                 self._on_rejected(rejection.value, sensor.key, value)
             return False
+        self._remember(sensor, value)
+        return True
+
+    def _remember(self, sensor: _Sensor, value: float) -> None:
+        """Record a value as a sensor's accepted one."""
+        is_unchanged = value == sensor.accepted
         # A state of charge that is only repeated may be old, while the flow goes on.
         may_be_old = is_unchanged and self._flow_is_measured
         if sensor.key == SOC and not is_unchanged:
@@ -276,9 +293,9 @@ class OutlierFilter:
         if sensor.key == SOC and not may_be_old:
             self._soc_mark = self._ledger.mark()
         sensor.accepted = value
+        sensor.volts_when_accepted = self._volts
         sensor.doubt = None
         sensor.largest = max(sensor.largest, abs(value))
-        return True
 
     def _note_soc_change(self, before: float | None, soc: float) -> None:
         """Remember an accepted fall that no measured flow explains, as it may go on."""
@@ -310,6 +327,8 @@ class OutlierFilter:
         """Return whether a value is sudden and not confirmed yet."""
         if sensor.key == SOC and self._is_expected_fall(sensor.accepted, value, report):
             return False
+        if sensor.key in FLOW_KEYS and self._voltage_followed(sensor):
+            return False
         doubt = sensor.doubt
         if doubt is None or is_new:
             if not self._is_sudden(sensor, value, report):
@@ -323,6 +342,14 @@ class OutlierFilter:
                 doubt.reports += 1
         needed = _confirmation_for(sensor, value, self._circumstances)
         return not self._is_confirmed(doubt, needed, report)
+
+    def _voltage_followed(self, sensor: _Sensor) -> bool:
+        """Return whether the voltage has moved as it does under a heavy flow."""
+        if not self._volts or not sensor.volts_when_accepted:
+            return False
+        ratio = self._volts / sensor.volts_when_accepted
+        is_stray = not MIN_VOLTAGE_RATIO <= ratio <= MAX_VOLTAGE_RATIO
+        return not is_stray and abs(ratio - 1) >= SPIKE_VOLTAGE_RATIO
 
     def _is_expected_fall(
         self, before: float | None, soc: float, report: Report
@@ -344,8 +371,7 @@ class OutlierFilter:
         if sensor.key == SOC:
             return self._is_sudden_soc(before, value)
         if sensor.key in FLOW_KEYS:
-            capacity = capacity_for(sensor.key, self._battery)
-            limit = SPIKE_C_RATE * capacity if capacity else SPIKE_WITHOUT_CAPACITY
+            limit = _largest_ordinary_flow(sensor.key, self._battery)
             return abs(value) > max(limit, SPIKE_OVER_LARGEST * sensor.largest)
         if sensor.key == "voltage" and before and report.settled:
             return not MIN_VOLTAGE_RATIO <= value / before <= MAX_VOLTAGE_RATIO
@@ -387,6 +413,16 @@ class OutlierFilter:
         earliest = doubt.since + (needed.reports - EARLY_PACES) * pace
         latest = self._now - MIN_WAIT_SECONDS
         return any(earliest <= other.time <= latest for other in witnesses)
+
+
+def _largest_ordinary_flow(key: str, battery: Description) -> float:
+    """Return the flow (A or W) up to which nothing is a spike for this battery."""
+    capacity = capacity_for(key, battery)
+    if not capacity:
+        return SPIKE_WITHOUT_CAPACITY
+    appliance = APPLIANCE_AMPS if key == "current" else APPLIANCE_WATTS
+    from_appliance = min(SMALL_BATTERY_SPIKE_C_RATE * capacity, appliance)
+    return max(SPIKE_C_RATE * capacity, from_appliance)
 
 
 def _is_asleep(values: Mapping[str, float | None]) -> bool:
