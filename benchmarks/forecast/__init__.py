@@ -1,4 +1,8 @@
-"""How well the forecast sees the next day."""
+"""How well the forecast sees the next day.
+
+`command` runs each of the `methods` on a `trace` from a file, or on `simulated` vans
+and boats. `scoring` measures the errors.
+"""
 
 from .command import main
 

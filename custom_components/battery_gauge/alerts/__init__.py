@@ -16,7 +16,8 @@
 - `delivery.py` takes a notification to the sidebar and, through `phones.py`, to notify
   entities, and withdraws it again. `pushes.py` drops duplicates and summarises a flood
   on the way. Blueprints reach it through `deliver_action.py`.
-- `messages.py` and `sentences.py` write the texts, and `buttons.py` names the buttons.
+- `messages.py` and `sentences.py` write the texts, with `readings.py` and
+  `lost_sensors.py`. `buttons.py` names the buttons.
 - `hierarchy.py` knows which batteries belong together, and so share an alert.
 - `full_charge.py` reminds of a full charge, which is not an alert.
 - `rules/` has the decisions that need no Home Assistant.

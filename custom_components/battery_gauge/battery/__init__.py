@@ -12,7 +12,15 @@ them with `correction.py`, stores their values in `observations.py`, and passes 
 - `health/`: which of them have gone blind, for want of a sensor
 - `forecast.py`, `usage/` and `event_log.py`: what will happen, and what has
 
-`verdict.py` is no part: on request, it answers "Will it last?" from the forecast.
+These are not parts:
+
+- `settings.py` has the options that every battery shares.
+- `inference.py` gathers the evidence for the chemistry.
+- `forecast_entities.py` turns the forecast into the values of its entities, and
+  `verdict.py` answers "Will it last?" from it. The prediction itself is made by the
+  top-level package `forecast`.
+- `ledger.py` compares the state of charge with the flow, for `wear/` and `sources/`.
+- `bank.py` combines several batteries into one.
 
 A part sees the device as the `DeviceContext` of `part.py`, and leaves conclusions for
 later parts in `derived.py`. To add one, subclass `Part` and list it in `parts.py`. If

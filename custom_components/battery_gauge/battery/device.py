@@ -177,7 +177,10 @@ class Device(DeviceContext):
             part.on_settings()
 
     def offer(self, reading: Reading, now: float, wall: float) -> None:
-        """Take a reading that nobody else needs, so that it may wait for the tick."""
+        """Process a reading, or let it wait for the tick if it is like the last one.
+
+        A caller that needs the corrected reading back uses `update`.
+        """
         if reading.routine and self._coalescer.keeps(reading, now, wall):
             return
         self._process_waiting()

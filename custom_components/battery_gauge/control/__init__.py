@@ -10,6 +10,6 @@ requests and the user's own moves. `switch.py` connects one controller to its en
 `switchboard.py` keeps them all, so that they outlive the automations, and `store.py`
 keeps their memory through a restart.
 
-To add a condition that starts, inhibits or stops a generator, add one entry to a list
-in `rules/generator/conditions.py`.
+`rules/generator/__init__.py` says how to add a condition that starts, inhibits or stops
+a generator.
 """

@@ -1,7 +1,7 @@
 """The forms: set-up, Reconfigure, Configure and repairs.
 
-Set-up and Reconfigure use the same steps. `config_flow.py` combines one class for each
-kind of set-up, each derived from `base.BaseFlow`:
+Set-up and Reconfigure use the same steps. The top level's `config_flow.py` combines one
+class for each kind of set-up, each derived from `base.BaseFlow`:
 
 - `bluetooth` and `wired` add a device that we talk to. `probe` tests its link first.
 - `existing` adds a battery from another integration's sensors.
@@ -16,8 +16,10 @@ offers such batteries unasked, and `matching_case` exports one for the diagnosti
 `existing_form` lays the form out, `summary` writes its text, and `sign` asks for the
 direction of the current. `sensor_fields` and `battery_fields` check what is entered.
 
-`options` is Configure, with `effective_config` for the battery's ratings and
-`device_form` for settings that are stored in the device. `repairs` fixes repair issues.
+`options` is Configure. `effective_config` has its fields for the battery's ratings and
+limits, `in_force` says which value applies and where that comes from, and `device_form`
+edits settings that are stored in the device. `repairs` and `phones_repair` fix repair
+issues.
 
 To add an option for every battery, add its field in `battery.settings.option_fields`;
 for one kind of device, in its profile's `options`. A sensor role that is added to

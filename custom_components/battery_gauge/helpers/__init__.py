@@ -2,5 +2,6 @@
 
 Each module stands alone. They schedule work (`ticker`, `turns`, `deferred_call`), make
 text for people (`errors`, `words`, `markdown`, `redaction`), or adapt one part of Home
-Assistant (`form_fields`, `local_time`, `permissions`, `solar_forecast`).
+Assistant (`form_fields`, `local_time`, `permissions`). `steady_clock` is a wall clock
+that never jumps.
 """

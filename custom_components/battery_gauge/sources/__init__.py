@@ -13,7 +13,13 @@ A `bank` combines readings that are validated already. `profiles` describes thes
 batteries to the rest of the integration, and `matching/` suggests their sensors during
 set-up.
 
-To add a sensor role, add its field to `SENSORS` in `sensors`; the link then reads it.
-If its key is not a common quantity, describe it in `profiles`. Offer the field in
-`flows/sensor_fields.py` with its translations, and give it a role in `matching/`.
+To add a sensor role:
+
+1. Add its field to `SENSORS` in `sensors`. The link then reads it, and the form offers
+   it under More sensors. Only a new unit, or a field that takes several entities,
+   needs an entry in `flows/sensor_fields.py`.
+2. If its key is not a common quantity, describe it in `profiles`.
+3. Translate the field in the set-up form, and in each repair that asks for the sensors.
+4. List its entities in `runtime/leftovers.py`, so that they go when the sensor does.
+5. To have set-up suggest it, give it a role in `matching/`.
 """

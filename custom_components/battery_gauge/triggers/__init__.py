@@ -6,5 +6,6 @@
   a blueprint to `alerts/`, and `switching.py` to `control/`.
 
 To add a trigger for the editor, subclass `_BatteryTrigger` or `_EdgeTrigger`, list it
-in `trigger.py`, and describe it in `triggers.yaml` and the translations.
+in `trigger.py`, and translate it. Describe it in `scripts/describe_actions.py`, and run
+that to write `triggers.yaml`.
 """

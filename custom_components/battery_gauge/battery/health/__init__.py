@@ -1,5 +1,7 @@
 """Which of a battery's sensors are lost, and which warnings have gone blind with them.
 
+This is the health of the sensors. The battery's state of health is in `battery/wear/`.
+
 A sensor's `Health` is the verdict of its source (`sources/validation/`). If the source
 gives none, as our own devices do not, a sensor that had a value and has none is
 unavailable. A warning names the sensors that it needs in `alarms/table.py`.

@@ -6,7 +6,8 @@
    single values, by the limits in `plausibility` and by each sensor's `pace`.
 2. `sign_correction` makes the flow positive while charging. It applies the verdicts of
    the one judge in `sign`, which falls back on `voltage_evidence`. Until there is a
-   verdict, the energy waits in `pending_energy`.
+   verdict, the energy waits in `pending_energy`. `charge_only` recognises a flow that
+   measures only charging, as a solar controller's does.
 3. `soc_check` counts the signed flow, to judge the state of charge or stand in for it.
 4. `balance`, `freeze` and `liveness` read that flow's ledger (`battery/ledger.py`).
 5. `cells` counts the cells that are fitted.

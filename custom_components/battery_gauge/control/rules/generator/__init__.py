@@ -14,7 +14,11 @@ To add a condition, add one entry to a list in `conditions.py`. A stop that noti
 also needs the text `message_generator_<key>` in the translations, and a start or an
 inhibit needs a name among the reasons of `generator_status`. If the condition needs a
 new fact, add that to `Snapshot` (of the battery) or to `Circumstances` (of other
-entities).
+entities). A new option is a field of `GeneratorOptions`, which `triggers/switching.py`
+fills from an input of `blueprints/sources/generator.yaml`.
+
+An inhibit that can let the battery go flat also needs a message in `_WAITS` of
+`problems.py`. Without one, the owner is not notified of why nothing starts.
 
 Several rules may share a generator. Each that needs it asks for on, and the run ends
 when the last one releases it. A safety stop by any of them ends the run for all. Every

@@ -42,7 +42,7 @@ class GeneratorMemory:
     on_grid: bool = False
     """Whether the grid has been up ever since it began."""
     charged: bool = False
-    """Whether it has been seen to work."""
+    """Whether the generator has been seen to work. Not that the battery is charged."""
     stopping: str | None = None
     """The key of the reason for which it was ended. None until then."""
     told: bool = False
