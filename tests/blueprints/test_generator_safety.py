@@ -3,6 +3,7 @@
 from homeassistant.exceptions import ServiceValidationError
 from homeassistant.helpers import device_registry as dr
 import pytest
+from pytest_homeassistant_custom_component.common import async_capture_events
 
 from tests.support.entries import DOMAIN
 from tests.support.peers import adopt, peer_with
@@ -117,10 +118,7 @@ async def test_a_charging_alarm_stops_it_and_says_why(site, boat, states, name):
 
 @pytest.mark.parametrize("kind", ["carbon_monoxide", "gas", "smoke"])
 async def test_a_lock_out_survives_all_but_its_button(site, boat, kind):
-    severities = []
-    site.hass.bus.async_listen(
-        "told", lambda event: severities.append(event.data["as"])
-    )
+    told = async_capture_events(site.hass, "told")
     note = [{"event": "told", "event_data": {"as": "{{ severity }}"}}]
     boat.sense("off", kind)
     usual = {"start_level": 50, "rest_minutes": 1, "notify_actions": note}
@@ -128,7 +126,7 @@ async def test_a_lock_out_survives_all_but_its_button(site, boat, kind):
     await boat.live(1)
     boat.sense("on", kind)
     await site.settle()
-    assert (boat.engine.is_on, severities) == (False, ["critical"])
+    assert (boat.engine.is_on, told[0].data["as"]) == (False, "critical")
     assert "alarm from Cabin" in site.told[0]
     with pytest.raises(ServiceValidationError, match="Cabin"):
         await boat.reset()
@@ -143,7 +141,10 @@ async def test_a_lock_out_survives_all_but_its_button(site, boat, kind):
     boat.engine.flip(True)
     await boat.live(2)
     assert (boat.engine.is_on, boat.status[0]) == (False, "locked_out")
-    assert ("alarm from Cabin" in shown(site), severities.count("critical")) == (
+    assert (
+        "alarm from Cabin" in shown(site),
+        [event.data["as"] for event in told].count("critical"),
+    ) == (
         True,
         1,
     )

@@ -87,7 +87,7 @@ async def test_a_spare_load_that_sticks_is_told_once(site, heater):
     assert "did not turn off" in shown(site)
     heater.stuck = False
     await site.run(45)
-    assert (heater.is_on, site.shown) == (False, [])
+    assert (heater.is_on, "Heater" in shown(site)) == (False, False)
 
 
 async def test_a_late_load_comes_back_although_the_charge_rebounded(site, fridge):

@@ -2,6 +2,9 @@
 
 import pytest
 
+from demo.dashboard import CARDS_PATH
+
+from .browser import Browser, what_is_missing
 from .van import Van
 
 pytestmark = pytest.mark.slow
@@ -156,3 +159,23 @@ async def test_a_gas_alarm_locks_it_out_through_a_restart(lapse):
     await van.live(30, 25)
     assert await van.is_on(GENERATOR)
     assert "locked out" not in await lapse.notifications()
+
+
+@pytest.mark.skipif(bool(what_is_missing()), reason=what_is_missing())
+async def test_the_card_shows_the_generator_and_the_shed_loads(lapse):
+    van, client = await Van(lapse).open(), lapse.client
+    on = "POST", "services/input_boolean/turn_on", {"entity_id": "input_boolean.fridge"}
+    await client.request(*on)
+    await van.automate("load_shedding", loads=[FRIDGE])
+    await van.automate("generator", generator_switch=GENERATOR)
+    await van.live(200, 15)
+    card = {"type": "custom:battery-gauge-card", "device_id": van.battery.id}
+    await client.ask("lovelace/dashboards/create", url_path=CARDS_PATH, title="Van")
+    config = {"views": [{"cards": [card]}]}
+    await client.ask("lovelace/config/save", url_path=CARDS_PATH, config=config)
+    async with Browser() as page:
+        await page.follow_clock(lapse.home)
+        await page.do("", "goto", f"{lapse.home.url}/{CARDS_PATH}")
+        generator = r"Generator Not running · Next start: \d+:\d\d.* Failed"
+        body = "battery-gauge-card >> .body"
+        await page.shows(body, rf"{generator} Loads switched off fridge")
