@@ -227,3 +227,9 @@ def test_real_logs_lose_no_sensor(log, sensors, options):
     assert LOST not in battery.raised
     assert battery.repairs <= {"reserve_found"}
     assert "reserve" not in options or "low" not in battery.raised
+
+
+def test_a_frozen_source_may_warn_of_low_but_wakes_nobody():
+    battery = PureBattery(("soc", "power"), capacity_energy=10, use="off_grid")
+    battery.poll(600, 36, soc=55, power=-1000)
+    assert battery.raised == [LOST, "low"]

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from ...model.chemistry import CHEMISTRIES, Chemistry
 from ...model.description import value_of
+from ...model.health import FLOW, Health
 from ...model.inference import ANY_LEAD
 from ...model.quantities import split_cell_key
 from ...model.use import Use
@@ -62,8 +63,13 @@ def default_min_charge_celsius(battery: DeviceContext) -> float:
     return chemistry.min_charge_celsius
 
 
-def can_run_out(battery: DeviceContext, _is_on: bool) -> bool:
-    """Return False while the grid backs a home battery up, unless a limit is set."""
+def can_run_out(battery: DeviceContext, _is_on: bool) -> bool | None:
+    """Return False while the grid backs a home battery up, unless a limit is set.
+
+    Return None for an estimate from a frozen source, which must wake nobody.
+    """
+    if battery.source_health.get(FLOW) is Health.STUCK:
+        return None
     if "nearly_empty" in battery.settings.limits:
         return True
     return battery.use is not Use.HOME or battery.grid_may_be_down

@@ -285,24 +285,24 @@ class OutlierFilter:
 
     def _remember(self, sensor: _Sensor, value: float) -> None:
         """Record a value as a sensor's accepted one."""
-        is_unchanged = value == sensor.accepted
-        # A state of charge that is only repeated may be old, while the flow goes on.
-        may_be_old = is_unchanged and self._flow_is_measured
-        if sensor.key == SOC and not is_unchanged:
-            self._note_soc_change(sensor.accepted, value)
-        if sensor.key == SOC and not may_be_old:
-            self._soc_mark = self._ledger.mark()
+        if sensor.key == SOC:
+            self._note_soc(sensor.accepted, value)
         sensor.accepted = value
         sensor.volts_when_accepted = self._volts
         sensor.doubt = None
         sensor.largest = max(sensor.largest, abs(value))
 
-    def _note_soc_change(self, before: float | None, soc: float) -> None:
-        """Remember an accepted fall that no measured flow explains, as it may go on."""
-        fall = (before or 0.0) - soc
-        is_explained = self._flow_is_measured and fall <= self._possible_soc_change()
-        self._last_fall = 0.0 if is_explained else max(fall, 0.0)
-        self._last_fall_at = self._now
+    def _note_soc(self, before: float | None, soc: float) -> None:
+        """Count from an accepted value, and remember a fall that no flow explains."""
+        if soc != before:
+            fall = (before or 0.0) - soc
+            is_possible = fall <= self._possible_soc_change()
+            is_explained = self._flow_is_measured and is_possible
+            self._last_fall = 0.0 if is_explained else max(fall, 0.0)
+            self._last_fall_at = self._now
+        # A state of charge that is only repeated may be old, while the flow goes on.
+        if soc != before or not self._flow_is_measured:
+            self._soc_mark = self._ledger.mark()
 
     def _check(self, sensor: _Sensor, value: float) -> Rejection | None:
         """Return why a value cannot be true at all, or None if it can."""
