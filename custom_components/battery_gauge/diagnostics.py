@@ -7,9 +7,11 @@ from homeassistant.components.diagnostics import async_redact_data
 from homeassistant.const import CONF_ADDRESS, CONF_DEVICE
 from homeassistant.core import HomeAssistant
 
+from .alerts.targets import CONF_NOTIFY_TARGETS
 from .battery.device import Device
 from .battery.energy.totals import EnergyTotals
 from .catalog import spec_of
+from .flows.forms import without
 from .flows.matching_case import build_matching_case
 from .helpers.redaction import Redactor
 from .links.redaction import TrafficRedactor
@@ -39,6 +41,9 @@ TO_REDACT = {
     "title",
 }
 
+_PRIVATE_OPTIONS = (CONF_NOTIFY_TARGETS,)
+"""Left out, since a phone is usually named after its owner."""
+
 
 async def async_get_config_entry_diagnostics(
     hass: HomeAssistant, entry: BatteryGaugeEntry
@@ -51,12 +56,12 @@ async def async_get_config_entry_diagnostics(
     case = None
     redact = Redactor()
     if runtime.config[CONF_LINK] == LinkKind.ENTITIES:
-        setup = {**entry.data, **entry.options}
+        setup = without({**entry.data, **entry.options}, _PRIVATE_OPTIONS)
         case, redact = await build_matching_case(hass, setup)
     diagnostics = {
         "format": FORMAT,
         "config": redact(async_redact_data(dict(entry.data), TO_REDACT)),
-        "options": redact(runtime.options),
+        "options": redact(without(runtime.options, _PRIVATE_OPTIONS)),
     }
     if case:
         diagnostics["case"] = case

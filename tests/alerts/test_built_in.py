@@ -6,6 +6,9 @@ from homeassistant.helpers import issue_registry as ir
 from homeassistant.setup import async_setup_component
 import pytest
 
+from custom_components.battery_gauge.diagnostics import (
+    async_get_config_entry_diagnostics,
+)
 from tests.blueprints.rig import AUTOMATION
 from tests.support.entries import DOMAIN, filled
 
@@ -161,3 +164,10 @@ async def test_configure_offers_the_phones_and_sends_a_test(site, yard, add_app)
     await battery.set_options(notify_targets=None)
     await site.rename(app, "notify.skipper")
     assert battery.entry.options["notify_targets"] == ["notify.skipper"]
+
+
+async def test_diagnostics_name_no_phone(site, add_app):
+    app = await add_app("Skipper")
+    await site.add_battery(notify_targets=[app.entity_id])
+    shared = await async_get_config_entry_diagnostics(site.hass, site.battery.entry)
+    assert "skipper" not in str(shared).lower()
