@@ -62,7 +62,7 @@ async def test_a_source_that_is_no_number_adds_nothing(hass, gauge, clock, state
     await gauge.act("set_soc", state_of_charge=50)
     report(hass, "amps", state, "mA")
     await clock.advance(100, 5)
-    assert (gauge["state_of_charge"], gauge["connected"]) == ("unavailable", "off")
+    assert (gauge["state_of_charge"], gauge["voltage"]) == ("unknown", 13.25)
     report(hass, "amps", 0, "mA")
     await clock.advance(1)
     await gauge.restart()
