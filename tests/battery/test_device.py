@@ -47,6 +47,7 @@ def test_warnings_work_from_volts_alone():
         "low_voltage": True,
         "high_voltage": False,
         "charger_lost": False,
+        "sensor_lost": False,
     }
     assert device.part(EnergyTotals) is None
 
