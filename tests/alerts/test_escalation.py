@@ -12,6 +12,7 @@ async def test_an_acknowledged_warning_that_turns_critical_wakes(site, yard, add
 
     await phone.press(warning, "Acknowledge")
     await battery.restart()
+    await battery.started()
     await yard.run(90, voltage=15.1)
     assert await phone.told() == []
 

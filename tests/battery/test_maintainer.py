@@ -11,8 +11,8 @@ from tests.sources.sources import Source
     ("use", "volts", "alarm"),
     [("starter", 12.6, "off"), ("starter", 12.3, "on"), ("off_grid", 12.6, "on")],
 )
-async def test_only_a_maintainer_that_stays_away_is_lost(clock, use, volts, alarm):
-    source = Source(clock)
+async def test_only_a_maintainer_that_stays_away_is_lost(radio, use, volts, alarm):
+    source = Source(radio.clock)
     config = {"chemistry": "agm", "cells": 6, "capacity": 70}
     battery = await source.adopt(config, {"use": use}, voltage=13.6)
     device = Battery(battery.clock.hass, battery.device.id).device
