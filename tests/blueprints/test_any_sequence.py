@@ -221,7 +221,9 @@ class Home:
         ours = {relay: self.by_hand.get(relay) is False for relay in site.relays}
         quiet = QUIET[0] <= dt_util.now().hour < QUIET[1]
         limited = engine.is_on and (ours[engine] or self.present["generator"])
-        self.allow("past its maximum", engine, limited, 60 * self.maximum)
+        # An edit may shorten the maximum, and the switch then needs its time too.
+        run = self.lasted(("run", self.moved[engine]), limited and engine.available)
+        self.allow("past its maximum", engine, run >= 60 * self.maximum, 0)
         self.allow("in quiet hours", engine, engine.is_on and ours[engine] and quiet, 0)
         drains = heater.is_on and ours[heater] and site.percent <= 15
         self.allow("heater drains it", heater, drains, 0)
