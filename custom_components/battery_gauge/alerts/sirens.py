@@ -21,13 +21,12 @@ from homeassistant.helpers.target import (
 )
 from homeassistant.util.hass_dict import HassKey
 
+from ..control.rules.owners import SIREN_ROLE
 from ..control.switch import Owner
 from ..control.switchboard import SwitchHandle, switchboard_of
 from ..model.const import DOMAIN
 from .rules.alert import Alert
 from .rules.siren import may_be_timer
-
-ROLE = "siren"
 
 MAX_SILENCED = 1000
 """Beyond this the oldest is dropped. A judgement: more than sirens times alerts."""
@@ -100,7 +99,7 @@ class Sirens:
         """Claim the sirens from the started switchboard. The name is stored."""
         self._hass = hass
         switchboard = switchboard_of(hass)
-        owner = Owner(f"{ROLE}:{name}")
+        owner = Owner(f"{SIREN_ROLE}:{name}")
         self._sirens = [
             _Siren(hass, switchboard.claim(entity_id, owner))
             for entity_id in dict.fromkeys(entity_ids)

@@ -30,6 +30,7 @@ from ..helpers.steady_clock import steady_time
 from ..internals.automation_run import call_outside_automation_run
 from .entity_ids import current_entity_id, entity_id_of
 from .rules.controller import Controller, Notice
+from .rules.owners import SIREN_ROLE
 from .rules.timing import OBEY_SECONDS
 from .store import SwitchRecord
 
@@ -41,6 +42,10 @@ since the user's own actions may wait before they switch."""
 
 HUNG_STOP_SECONDS = 120.0
 """The same, for stopping what we started. A judgement: an engine cannot wait long."""
+
+MAX_BLIND_SIREN_ORDERS = 2
+"""How often a siren without a state gets one order, which it can never confirm. A
+judgement: once more in case the first was lost. Each may restart its sound."""
 
 type SendOrder = Callable[[str, bool], asyncio.Task[Any]]
 """Starts to turn an entity on (True) or off, and returns the task that does so."""
@@ -98,6 +103,7 @@ class ControlledSwitch:
         self._name = ""
         self._unsubscribe: CALLBACK_TYPE | None = None
         self._call: _Call | None = None
+        self._blind_orders = 0
         self.key = key
         self.record = record
         self.controller = Controller(record.switch, steady_time(hass))
@@ -175,7 +181,7 @@ class ControlledSwitch:
         now = steady_time(self._hass)
         had_pending_order = bool(self.record.switch.pending)
         on = self.controller.step(now)
-        if on is None:
+        if on is None or self._is_needless_repeat(on):
             return
         # What we started must stop, whatever has become of the owner's actions.
         urgent = not on and self.record.switch.home is False
@@ -191,6 +197,15 @@ class ControlledSwitch:
         send = self._choose_sender(on, now, urgent=urgent)
         task = call_outside_automation_run(send, self.entity_id, on)
         self._call = _Call(on, now, task)
+
+    def _is_needless_repeat(self, on: bool) -> bool:
+        """Count an order, and return whether a siren without a state had enough."""
+        is_repeat = self._call is not None and self._call.on == on
+        if not is_repeat or self.controller.on is not None:
+            self._blind_orders = 0
+        self._blind_orders += 1
+        is_siren = self.record.switch.moved_by == SIREN_ROLE
+        return is_siren and self._blind_orders > MAX_BLIND_SIREN_ORDERS
 
     def _choose_sender(self, on: bool, now: float, *, urgent: bool) -> SendOrder:
         """Return the owner's way to switch, unless an urgent order is overdue."""

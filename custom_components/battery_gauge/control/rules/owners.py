@@ -7,6 +7,7 @@ from collections import Counter
 
 GENERATOR_ROLE = "generator"
 SHEDDING_ROLE = "shedding"
+SIREN_ROLE = "siren"
 SPARE_ROLE = "spare"
 
 
