@@ -100,6 +100,12 @@ class SocCheck:
         self._mean_volts: float | None = None
         """From the time for which the sensor was believed."""
         self._mean_c_rate = 0.0
+        if state.count is not None and state.sensor_soc is not None:
+            # The freeze check starts afresh, and must not bring an old value back.
+            missed = state.sensor_soc - state.count
+            is_far_behind = missed >= max(STUCK_SOC_CHANGE, STEP_MARGIN * state.step)
+            if is_far_behind and not state.is_contradicted:
+                state.is_stuck = True
 
     @property
     def health(self) -> Health:
