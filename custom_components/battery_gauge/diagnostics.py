@@ -14,7 +14,7 @@ from .catalog import spec_of
 from .flows.forms import without
 from .flows.matching_case import build_matching_case
 from .helpers.redaction import Redactor
-from .links.redaction import TrafficRedactor
+from .links.redaction import FrameRedactor
 from .model.const import (
     CONF_CHANNEL,
     CONF_IDENTITY,
@@ -52,7 +52,7 @@ async def async_get_config_entry_diagnostics(
     runtime = entry.runtime_data
     traffic = runtime.traffic
     address = runtime.config.get(CONF_ADDRESS, "")
-    evidence = TrafficRedactor(spec_of(runtime.config), runtime.profile.redact, address)
+    evidence = FrameRedactor(spec_of(runtime.config), runtime.profile.redact, address)
     case = None
     redact = Redactor()
     if runtime.config[CONF_LINK] == LinkKind.ENTITIES:

@@ -39,19 +39,14 @@ def existing_schema(
     top_level = {name: TextSelector(), **shared}
     more = sensor_schema(_MORE_SENSORS)
     more.update(form_schema({"state_of_charge": STATE_OF_CHARGE}))
-    # The question and the switch say the same, so only one of them is in sight.
-    switch = form_schema({CONF_INVERT_CURRENT: Toggle()})
-    sign_is_known = _sign_is_known(entered, suggested)
-    if sign_is_known:
+    if _sign_is_known(entered, suggested):
         more.update(sign_schema(quoted_flow))
     else:
-        more.update(switch)
         top_level.update(sign_schema(quoted_flow))
     top_level.update(form_schema({"chemistry": CHEMISTRY, **CAPACITY_FIELDS}))
     top_level.update(form_schema({"cells": CELLS}))
     top_level.update(sensor_schema(_MAIN_SENSORS))
-    if sign_is_known:
-        top_level.update(switch)
+    top_level.update(form_schema({CONF_INVERT_CURRENT: Toggle()}))
     top_level.update(sensor_schema(_EXTRA_SENSORS))
     return build_form(flow, top_level, {_MORE_SECTION: more}, entered)
 

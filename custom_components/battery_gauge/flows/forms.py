@@ -1,31 +1,12 @@
 """Build forms that have collapsed sections, and read what they submit."""
 
 from collections.abc import Collection, Mapping
-from typing import Any, override
+from typing import Any
 
 from homeassistant.data_entry_flow import FlowHandler, section
 import probatio as vol
 
 from ..helpers.form_fields import FormFields
-
-
-class _SectionedSchema(vol.Schema):
-    """A form that also accepts the fields of its sections at the top level.
-
-    Which fields are folded away depends on the evidence, which a program cannot know.
-    """
-
-    @override
-    def __call__(self, data: Any, *, context: Any = None) -> Any:
-        """Return the checked submission."""
-        fields = {}
-        for kind in self.schema.values():
-            if isinstance(kind, section):
-                folded = kind.schema.schema.items()
-                fields.update(
-                    {vol.Optional(str(name)): check for name, check in folded}
-                )
-        return vol.Schema(fields | self.schema)(data, context=context)
 
 
 def build_form(
@@ -42,8 +23,7 @@ def build_form(
             schema = vol.Schema(section_fields)
             fields[vol.Optional(name)] = section(schema, {"collapsed": True})
             suggested[name] = values
-    filled = flow.add_suggested_values_to_schema(vol.Schema(fields), suggested)
-    return _SectionedSchema(filled.schema)
+    return flow.add_suggested_values_to_schema(vol.Schema(fields), suggested)
 
 
 def merge_sections(

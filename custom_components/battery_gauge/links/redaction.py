@@ -27,7 +27,7 @@ def _blank_numbers(name: bytes) -> bytes:
     return _LONG_NUMBER.sub(lambda number: b"0" * len(number[0]), name)
 
 
-class TrafficRedactor:
+class FrameRedactor:
     """Describes a link's traffic as JSON, without addresses and serial numbers.
 
     Every length is kept, so that the frames can still be played back.
