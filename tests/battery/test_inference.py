@@ -8,10 +8,7 @@ import pytest
 from custom_components.battery_gauge.battery.device import DeviceState
 from custom_components.battery_gauge.battery.part import Surroundings
 from custom_components.battery_gauge.model.description import Ratings, Source, describe
-from custom_components.battery_gauge.model.inference import (
-    TrafficRedactor,
-    infer_chemistry,
-)
+from custom_components.battery_gauge.model.inference import Evidence, infer_chemistry
 from custom_components.battery_gauge.runtime.typed_json import parse_as
 
 from .test_alarms import SOC, Rig
@@ -55,7 +52,7 @@ def cells(volts):
     ],
 )
 def test_what_limits_may_follow(evidence, expected):
-    inference = infer_chemistry(TrafficRedactor(**evidence))
+    inference = infer_chemistry(Evidence(**evidence))
     description = describe(Ratings(), Ratings(), None, inference)
     if expected is None:
         assert description.chemistry is None

@@ -5,8 +5,8 @@ from ..model.description import Ratings
 from ..model.durations import MINUTE
 from ..model.inference import (
     Basis,
+    Evidence,
     Inference,
-    TrafficRedactor,
     infer_chemistry,
     is_mid_soc,
     same_family,
@@ -49,7 +49,7 @@ class InferenceTracker:
         self.inference = proposed
         return True
 
-    def _may_replace(self, proposed: Inference, evidence: TrafficRedactor) -> bool:
+    def _may_replace(self, proposed: Inference, evidence: Evidence) -> bool:
         """Return whether an inference is news that no fault of the battery explains."""
         present = self.inference
         if present is None or not present.is_conclusive:
@@ -60,10 +60,10 @@ class InferenceTracker:
             return is_mid_soc(evidence.soc)
         return present.basis not in _MEASURED
 
-    def _evidence(self, device_ratings: Ratings) -> TrafficRedactor:
+    def _evidence(self, device_ratings: Ratings) -> Evidence:
         context = self._context
         number = context.observations.number
-        return TrafficRedactor(
+        return Evidence(
             words=context.settings.names.own,
             is_set_to_lead=device_ratings.is_set_to_lead,
             cell_volts=known_cell_voltages(context.observations.values()),

@@ -7,7 +7,7 @@ from homeassistant.const import CONF_NAME
 from homeassistant.core import HomeAssistant
 
 from ..helpers.words import Words
-from ..model.inference import ANY_LEAD, Inference, TrafficRedactor, infer_chemistry
+from ..model.inference import ANY_LEAD, Evidence, Inference, infer_chemistry
 from ..sources.names import name_clues
 from ..sources.sensors import CELLS_FIELD, read_cells, references
 from .sensor_fields import EXTREME_CELL_FIELDS, read_sensor
@@ -26,7 +26,7 @@ def infer_from_sensors(
     cell_states = list(map(hass.states.get, references(fields, CELLS_FIELD)))
     cells = read_cells(cell_states) if cell_states else []
     cells += [read_sensor(hass, fields, field) for field in EXTREME_CELL_FIELDS]
-    evidence = TrafficRedactor(
+    evidence = Evidence(
         words=name_clues(hass, fields.get(CONF_NAME, ""), fields).own,
         cell_volts=list(filter(None, cells)),
         volts=read_sensor(hass, fields, "voltage_entity"),

@@ -59,7 +59,7 @@ class Basis(StrEnum):
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
-class TrafficRedactor:
+class Evidence:
     """What is known of a battery at one moment. None and empty are unknown."""
 
     words: frozenset[str] = frozenset()
@@ -95,7 +95,7 @@ class Inference:
         return self.basis is not Basis.VOLTAGE or self.chemistry == "lifepo4"
 
 
-def infer_chemistry(evidence: TrafficRedactor) -> Inference | None:
+def infer_chemistry(evidence: Evidence) -> Inference | None:
     """Return what the evidence shows, or None. A measurement outweighs a label."""
     measured = _from_cells(evidence) or _from_voltage(evidence)
     labelled = _from_name(evidence) or _from_settings(evidence)
@@ -121,7 +121,7 @@ def _within(value: float, limits: tuple[float, float]) -> bool:
     return limits[0] <= value <= limits[1]
 
 
-def _from_cells(evidence: TrafficRedactor) -> Inference | None:
+def _from_cells(evidence: Evidence) -> Inference | None:
     """Infer from the median cell, which one bad cell does not move."""
     if not evidence.cell_volts:
         return None
@@ -147,7 +147,7 @@ def _chemistry_of_cell(cell_volts: float, soc: float | None) -> str | None:
     return None
 
 
-def _from_voltage(evidence: TrafficRedactor) -> Inference | None:
+def _from_voltage(evidence: Evidence) -> Inference | None:
     """Infer from a nearly resting voltage that only one chemistry has half full."""
     volts = evidence.volts
     if not volts or evidence.amps is None or not is_mid_soc(evidence.soc):
@@ -164,11 +164,11 @@ def _from_voltage(evidence: TrafficRedactor) -> Inference | None:
     return fitting[0] if len(fitting) == 1 else None
 
 
-def _from_name(evidence: TrafficRedactor) -> Inference | None:
+def _from_name(evidence: Evidence) -> Inference | None:
     words = evidence.words & _CHEMISTRY_BY_WORD.keys()
     named = {_CHEMISTRY_BY_WORD[word] for word in words}
     return Inference(named.pop(), Basis.NAME) if len(named) == 1 else None
 
 
-def _from_settings(evidence: TrafficRedactor) -> Inference | None:
+def _from_settings(evidence: Evidence) -> Inference | None:
     return Inference(ANY_LEAD, Basis.SETTINGS) if evidence.is_set_to_lead else None

@@ -22,7 +22,7 @@ from .validation.outliers import FLOW_KEYS, SOC, Circumstances, OutlierFilter, V
 from .validation.plausibility import capacity_for
 from .validation.sign import SignFault
 from .validation.sign_correction import SignCorrector, SignState, leading_flow
-from .validation.soc_check import SocCheck, SocState, TrafficRedactor
+from .validation.soc_check import Evidence, SocCheck, SocState
 from .validation.soc_scale import SocScale
 
 CONF_SOC_FRACTION = "soc_fraction"
@@ -127,9 +127,7 @@ class SourceValidator:
         battery = self._host.description
         values = dict(sample.values)
         if SOC in values:
-            by_voltage = TrafficRedactor(
-                None, values.get("voltage"), battery
-            ).soc_by_voltage
+            by_voltage = Evidence(None, values.get("voltage"), battery).soc_by_voltage
             values[SOC] = self._scale.percent(values[SOC], by_voltage, now)
         may_be_empty = values.get(SOC) == 0 and self._soc_check.may_be_empty
         circumstances = Circumstances(self._host.grid_is_down, may_be_empty)
@@ -147,9 +145,7 @@ class SourceValidator:
         c_rate = None
         if flow is not None and capacity and has_sure_sign:
             c_rate = flow / capacity
-        evidence = TrafficRedactor(
-            c_rate, values.get("voltage"), self._host.description
-        )
+        evidence = Evidence(c_rate, values.get("voltage"), self._host.description)
         self._soc_check.update(now, values[SOC], evidence)
         if self._soc_check.health is Health.IMPLAUSIBLE:
             values[SOC] = None

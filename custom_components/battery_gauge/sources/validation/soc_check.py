@@ -63,7 +63,7 @@ class SocState:
     is_contradicted: bool = False
 
 
-class TrafficRedactor(NamedTuple):
+class Evidence(NamedTuple):
     """What the other sensors say. None is unknown."""
 
     c_rate: float | None
@@ -96,7 +96,7 @@ class SocCheck:
         self.state = state
         self._ledger = Ledger()
         """Of the C-rate, so its capacity is 1."""
-        self._evidence: TrafficRedactor | None = None
+        self._evidence: Evidence | None = None
         self._mean_volts: float | None = None
         """From the time for which the sensor was believed."""
         self._mean_c_rate = 0.0
@@ -144,7 +144,7 @@ class SocCheck:
         """Count nothing until the next sample."""
         self._ledger.interrupt()
 
-    def update(self, now: float, soc: float | None, evidence: TrafficRedactor) -> None:
+    def update(self, now: float, soc: float | None, evidence: Evidence) -> None:
         """Count the flow up to now, and judge the sensor's value if it has one."""
         seconds = self._count(now, evidence)
         self._evidence = evidence
@@ -156,7 +156,7 @@ class SocCheck:
             mean_volts = self._mean_volts or evidence.volts
             self._mean_volts = mean_volts + weight * (evidence.volts - mean_volts)
 
-    def _count(self, now: float, evidence: TrafficRedactor) -> float:
+    def _count(self, now: float, evidence: Evidence) -> float:
         """Add the flow to the count. Return the seconds since the last sample."""
         state = self.state
         ledger = self._ledger
@@ -172,7 +172,7 @@ class SocCheck:
             state.count = clamp(state.count + change, 0.0, 100.0)
         return step.seconds
 
-    def _judge(self, soc: float, evidence: TrafficRedactor) -> None:
+    def _judge(self, soc: float, evidence: Evidence) -> None:
         """Believe a value, and count on from it, unless it is stuck or contradicted."""
         state = self.state
         before = state.sensor_soc
@@ -194,7 +194,7 @@ class SocCheck:
         if has_changed and before is not None:
             state.step = abs(soc - before)
 
-    def _is_contradicted(self, soc: float, evidence: TrafficRedactor) -> bool:
+    def _is_contradicted(self, soc: float, evidence: Evidence) -> bool:
         """Return whether a new value is a jump that the voltage speaks against."""
         count = self.state.count
         by_voltage = evidence.soc_by_voltage
@@ -218,7 +218,7 @@ class SocCheck:
             return distance > CONTRADICTING_SOC_CHANGE
         return distance > max(CONTRADICTING_SOC_CHANGE, abs(by_voltage - count))
 
-    def _is_borne_out(self, soc: float, evidence: TrafficRedactor) -> bool:
+    def _is_borne_out(self, soc: float, evidence: Evidence) -> bool:
         """Return whether the count or the voltage has come to agree with the sensor."""
         count = self.state.count
         if count is not None and abs(soc - count) <= AGREEING_SOC_CHANGE:
@@ -234,7 +234,7 @@ class SocCheck:
             return False
         return abs(by_voltage - soc) <= AGREEING_SOC_CHANGE
 
-    def _is_clearly_not_empty(self, evidence: TrafficRedactor) -> bool:
+    def _is_clearly_not_empty(self, evidence: Evidence) -> bool:
         """Return whether the voltage is healthy, and no charger holds it there."""
         by_voltage = evidence.soc_by_voltage
         if by_voltage is None or evidence.c_rate is None or evidence.c_rate > 0:
