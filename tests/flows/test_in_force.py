@@ -73,7 +73,7 @@ async def test_an_added_device_is_refused_at_once(hass, radio, clock):
     assert (form["step_id"], form["errors"]) == ("existing", {"base": "already_added"})
 
 
-async def test_one_control_for_the_sign_is_in_sight(hass, radio, clock):
+async def test_an_unproven_sign_is_asked_for_or_switched(hass, radio, clock):
     form = await open_existing(clock, peer_with(hass, soc=90, voltage=13, current=-5))
     assert "sign" in form["data_schema"].schema
     assert "invert_current" in form["data_schema"].schema
