@@ -13,7 +13,7 @@ from homeassistant.components.button import (
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
-from .battery.energy.totals import ENERGY_KEYS
+from .battery.energy.state import ENERGY_KEYS
 from .control.generators import STATUS_KEY, generators_of
 from .entities.base import DeviceEntity, add_entities
 from .entities.control import (

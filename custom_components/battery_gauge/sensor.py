@@ -1,8 +1,10 @@
 """Sensors, described by their quantities."""
 
+import asyncio
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import datetime
+from functools import partial
 from typing import override
 
 from homeassistant.components.sensor import (
@@ -15,6 +17,7 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from homeassistant.util import dt as dt_util
 
+from .battery.energy.state import CYCLES, ENERGY_KEYS
 from .entities.base import add_entities
 from .entities.quantity import (
     QuantityEntity,
@@ -93,22 +96,45 @@ def _state_class(quantity: Quantity) -> SensorStateClass:
     return SensorStateClass.MEASUREMENT
 
 
+def _cancel(task: asyncio.Task[None]) -> None:
+    task.cancel()
+
+
 class QuantitySensor(QuantityEntity, SensorEntity):
     """Shows a number, a time or a text."""
 
     entity_description: QuantitySensorDescription
+    _is_catching_up = False
+    """It is a total that may yet prove lower than the recorder's, and is unknown."""
 
     @override
     async def async_added_to_hass(self) -> None:
-        """Raise a total to its last recorded value, before its first state."""
-        # Only now is the entity ID known.
-        await self._handle.catch_up(self._key, self.entity_id)
+        """Compare a total with the recorder, now that the entity ID is known."""
+        if self._key in (*ENERGY_KEYS, CYCLES):
+            # In the background: the recorder may be busy for minutes, and alarms wait.
+            task = self.hass.async_create_background_task(
+                self._catch_up(), f"{self.entity_id} catch up"
+            )
+            self.async_on_remove(partial(_cancel, task))
         await super().async_added_to_hass()
+
+    async def _catch_up(self) -> None:
+        """Raise the total to its last recorded value, before it shows a number."""
+        self._is_catching_up = True
+        try:
+            await self._handle.catch_up(self._key, self.entity_id)
+        except Exception:
+            self._handle.log.exception("Could not read its last %s", self._key)
+        self._is_catching_up = False
+        if self._is_subscribed:
+            self.async_write_ha_state()
 
     @property
     @override
     def native_value(self) -> float | str | datetime | None:
         """Return the published value, or None if it is unknown."""
+        if self._is_catching_up:
+            return None
         value = self._publisher.shown(self._key)
         if isinstance(value, float):
             return self.entity_description.value_fn(value)

@@ -123,6 +123,10 @@ class Battery:
     async def load(self):
         loaded = await self.hass.config_entries.async_setup(self.entry.entry_id)
         await self.hass.async_block_till_done()
+        # The totals are unknown until the recorder has answered.
+        for handle in self.entry.runtime_data.packs if loaded else ():
+            async with handle.catching_up:
+                pass
         return loaded
 
     async def restart(self):

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from ..model.description import Ratings
 from ..model.inference import Inference
 from .alarms.warnings import WarningsState
-from .energy.totals import EnergyState
+from .energy.state import EnergyState
 from .event_log import EventLogState
 from .health.watch import HealthState
 from .status.milestones import MilestonesState

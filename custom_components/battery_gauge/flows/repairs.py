@@ -13,6 +13,8 @@ from homeassistant.helpers import issue_registry as ir
 import probatio as vol
 
 from ..battery.cell_count import CellCountCheck
+from ..battery.energy.meters import SWAPPED_ISSUE
+from ..battery.energy.totals import EnergyTotals
 from ..battery.forecast import Forecast
 from ..battery.settings import CELLS, CELLS_COUNTED, RESERVE
 from ..helpers.errors import explained
@@ -26,7 +28,7 @@ from ..model.profile import Correction, Fix
 from ..runtime.entry import BatteryGaugeEntry
 from ..runtime.restore import present_name
 from ..sources.driver import has_flow
-from ..sources.sensors import ENTITY_FIELDS, FLOW_FIELDS, references
+from ..sources.sensors import ENTITY_FIELDS, FLOW_FIELDS, METER_FIELDS, references
 from ..sources.validation.sign import SignFault
 from ..sources.validator import CONF_SOC_FRACTION
 from .forms import has_any, without
@@ -226,7 +228,10 @@ class _SensorsForm(_FixForm):
         self._hass = hass
         self._entry = entry
         self._sensor_fields = _sensor_fields(entry.data, issue)
+        self._issue = issue
         self.suggested = sensors_as_entered(hass, entry.data)
+        if issue == SWAPPED_ISSUE:
+            self.suggested = _with_counters_swapped(self.suggested)
         self.fields = sensor_schema(self._sensor_fields)
         if has_flow(entry.data):
             inverted = bool(entry.data.get(CONF_INVERT_CURRENT))
@@ -248,7 +253,33 @@ class _SensorsForm(_FixForm):
         for field in self._sensor_fields:
             for entity_id in references(entered, field):
                 _enable_sensor(self._hass, entity_id)
+        self._confirm_direction(config, before)
         self._hass.config_entries.async_update_entry(self._entry, data=config)
+
+    def _confirm_direction(
+        self, config: Mapping[str, Any], before: Mapping[str, Any]
+    ) -> None:
+        """Have the past corrected too, if the owner has turned the direction round."""
+        totals = self._entry.runtime_data.packs.first.device.part(EnergyTotals)
+        if totals is None:
+            return
+        was_inverted = bool(before.get(CONF_INVERT_CURRENT))
+        sign_changed = config[CONF_INVERT_CURRENT] != was_inverted
+        if self._issue == SignFault.INVERTED and sign_changed:
+            totals.checks.confirm_inverted_flow()
+        swapped = _with_counters_swapped(before)
+        were_swapped = all(config.get(key) == swapped.get(key) for key in METER_FIELDS)
+        if self._issue == SWAPPED_ISSUE and were_swapped:
+            totals.checks.confirm_swapped_counters()
+
+
+def _with_counters_swapped(sensors: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the sensors by field, with each energy counter in the other's field."""
+    swapped = without(sensors, METER_FIELDS)
+    for field, other_field in zip(METER_FIELDS, reversed(METER_FIELDS), strict=True):
+        if field in sensors:
+            swapped[other_field] = sensors[field]
+    return swapped
 
 
 def _sensor_fields(config: Mapping[str, Any], issue: str) -> list[str]:
@@ -259,6 +290,8 @@ def _sensor_fields(config: Mapping[str, Any], issue: str) -> list[str]:
     if issue == SignFault.UNSIGNED:
         # A flow without a sign is fixed by another sensor, or by a pair of them.
         shown.update(FLOW_FIELDS)
+    if issue == SWAPPED_ISSUE:
+        shown.update(METER_FIELDS)
     return [field for field in ENTITY_FIELDS if field in shown]
 
 

@@ -11,8 +11,9 @@ from typing import Any
 from homeassistant.const import ATTR_UNIT_OF_MEASUREMENT
 from homeassistant.core import HomeAssistant
 
+from ..history.deadline import recorder_deadline
 from ..history.source_sensors import read_flows_and_soc, sensors_with_recorded_value
-from ..model.errors import InvalidInputError
+from ..model.errors import DeviceError, InvalidInputError
 from ..model.inference import Inference
 from ..sources.matching.candidate import Candidate, Match
 from ..sources.matching.flow_history import FlowAssessments, assess_flow
@@ -72,7 +73,12 @@ async def survey(hass: HomeAssistant, key: str | None) -> Survey:
     if not key and not dashboard_battery:
         group = _only_battery_without_device(hass, groups)
     candidates = read_candidates(hass, groups, group) if group else []
-    result = _survey_of(await _match_with_history(hass, candidates))
+    try:
+        async with recorder_deadline():
+            result = _survey_of(await _match_with_history(hass, candidates))
+    except DeviceError:
+        # The battery is better watched now, and its sign is checked as it runs.
+        result = _survey_of(match(candidates))
     if dashboard_battery:
         _apply_dashboard(hass, dashboard_battery, result)
     if group:

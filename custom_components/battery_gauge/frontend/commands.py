@@ -9,7 +9,9 @@ from homeassistant.components.websocket_api.const import WebSocketCommandHandler
 from homeassistant.core import HomeAssistant
 import probatio as vol
 
+from ..helpers.errors import translate_errors
 from ..helpers.permissions import authorise
+from ..history.deadline import recorder_deadline
 from ..model.const import DOMAIN
 from ..runtime.battery import Battery
 from ..runtime.handle import DeviceHandle
@@ -42,6 +44,9 @@ def device_command(
         if handle is None:
             connection.send_error(msg["id"], websocket_api.ERR_NOT_FOUND, "Not loaded")
             return
-        connection.send_result(msg["id"], await answer(battery, handle, msg))
+        with translate_errors(hass, ""):
+            async with recorder_deadline():
+                result = await answer(battery, handle, msg)
+        connection.send_result(msg["id"], result)
 
     return command

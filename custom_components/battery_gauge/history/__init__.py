@@ -8,6 +8,8 @@
 - `source_sensors` reads another integration's sensors during set-up.
 - `last_total` reads the value from which an energy total must continue.
 - `importing` fills gaps in the statistics from a device's own log.
+- `direction` moves energy that was counted the wrong way to the other statistic.
+- `deadline` limits how long an action, a card or a form waits for any of these.
 
 A query blocks. Each reader therefore puts its queries, and the work on their rows, in
 one function and runs that with `read_recorder`. Without a recorder it gets a default.

@@ -9,7 +9,7 @@ from homeassistant.core import HomeAssistant
 from homeassistant.util import dt as dt_util
 
 from ..battery.device import Device
-from ..battery.energy.totals import ENERGY_KEYS
+from ..battery.energy.state import ENERGY_KEYS
 from ..battery.usage.days import Day, EnergyChange, RecordedDays, summarize_days
 from ..battery.usage.series import PeriodStats, is_within, measured_periods
 from ..battery.usage.unusual import COMPARED_DAYS

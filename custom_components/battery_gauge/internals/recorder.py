@@ -14,6 +14,7 @@ from typing import Any, Literal, override
 from homeassistant.components.recorder.models import StatisticData, StatisticMetaData
 from homeassistant.core import CoreState, HomeAssistant
 from homeassistant.helpers.recorder import DATA_INSTANCE, get_instance
+from homeassistant.util import dt as dt_util
 
 from ..model.errors import DeviceError
 from . import private_part
@@ -77,6 +78,16 @@ async def between_compilations[T](
     # Outside `private_part`, so that an error in the work is not blamed on a release.
     outcome = await finished
     return outcome.result()
+
+
+def adjust_energy_sum(
+    hass: HomeAssistant, entity_id: str, start: float, kwh: float
+) -> None:
+    """Queue adding energy to the row that starts at a time, in both tables at once."""
+    with private_part(hass, "recorder"):
+        get_instance(hass).async_adjust_statistics(
+            entity_id, dt_util.utc_from_timestamp(start), kwh, "kWh"
+        )
 
 
 async def read_recorder[T](hass: HomeAssistant, read: Callable[[], T], default: T) -> T:

@@ -33,6 +33,7 @@ from ..model.profile import Target
 from ..sources.entity_link import EntityLink
 from ..sources.names import name_clues
 from .actions import Actions
+from .direction import correct_direction
 from .forecast_coordinator import ForecastCoordinator
 from .handle import DeviceHandle, EntryContext
 from .hosts import HostParts, build_driver
@@ -234,12 +235,13 @@ class Runtime:
         self._surroundings.update()
         self.driver.start()
         self.link.start(self.driver)
-        self._on_stop.append(async_at_started(hass, self._start_forecasts))
+        self._on_stop.append(async_at_started(hass, self._start_history))
 
     @callback
-    def _start_forecasts(self, hass: HomeAssistant) -> None:
-        """Start the forecasts, now that the recorder answers."""
+    def _start_history(self, hass: HomeAssistant) -> None:
+        """Start what needs the recorder, in the background."""
         self._forecasts.start()
+        self._tasks.spawn(correct_direction(hass, self.packs.first, self._saver))
 
     @callback
     def _arm_after_delay(self, hass: HomeAssistant) -> None:

@@ -23,6 +23,7 @@ from .handle import DeviceHandle
 from .packs import Packs
 from .solar_forecast import async_get_solar_forecast_hours
 from .storage import StoreError, days_store
+from .stored_times import latest_credible_time
 from .tasks import Tasks
 
 SAVE_SECONDS = 6 * HOUR
@@ -135,9 +136,12 @@ class ForecastCoordinator:
             return
         if stored is None:
             return
+        # These times are in hours, so the store has not recognised them.
+        last_hour = latest_credible_time(time.time()) / HOUR
         for handle, forecast in self._forecasts():
             rows = stored["packs"].get(handle.pack, ())
-            forecast.history.fill({number: Hour(*fields) for number, *fields in rows})
+            credible = (row for row in rows if row[0] <= last_hour)
+            forecast.history.fill({hour: Hour(*fields) for hour, *fields in credible})
 
     async def _read_sensors(
         self,

@@ -14,10 +14,11 @@ from homeassistant.helpers.dispatcher import async_dispatcher_send
 from homeassistant.util.signal_type import SignalType
 
 from ..battery.device import Device
-from ..battery.energy.totals import ENERGY_KEYS, EnergyTotals
+from ..battery.energy.totals import EnergyTotals
 from ..battery.settings import Settings
 from ..battery.verdict import Prediction, predict
 from ..helpers.local_time import local_hour
+from ..history.deadline import recorder_deadline
 from ..history.last_total import last_total
 from ..model.capabilities import Capabilities
 from ..model.const import DOMAIN
@@ -35,9 +36,6 @@ MAX_WAITING_EVENTS = 32
 
 A judgement: more than a start-up produces, and small in the store.
 """
-
-_TOTAL_TOLERANCE = 1e-9
-"""A smaller difference between two totals (kWh or cycles) is floating-point error."""
 
 SIGNAL_WARNING_CHANGED = SignalType[str, str, bool | None](f"{DOMAIN}_warned")
 """Sent with a device's ID, a warning's key, and its new state (None if unknown)."""
@@ -191,19 +189,20 @@ class DeviceHandle:
     async def catch_up(self, key: str, entity_id: str) -> None:
         """Make sure that a total does not start below what was recorded for it."""
         energy = self.device.part(EnergyTotals)
-        if energy is None or key not in (*ENERGY_KEYS, "cycles"):
+        if energy is None:
             return
         # The recorded cycles may be those of the battery before this one.
         if key == "cycles" and self.device.replaced_at:
             return
+        # Read first, since the battery counts on while the recorder is busy.
+        shown = round(energy.shown.get(key, 0.0), COMMON[key].digits)
         async with self.catching_up:
             recorded = await last_total(self._context.hass, entity_id)
-        shown = round(energy.shown.get(key, 0.0), COMMON[key].digits)
         if recorded is None or recorded.total <= shown:
             return
-        if energy.catch_up(key, *recorded, time.time()):
+        if energy.catch_up(key, shown, *recorded, time.time()):
             self._context.on_store_outdated()
-        if abs(energy.totals.get(key, 0.0) - recorded.total) < _TOTAL_TOLERANCE:
+        if energy.shown.get(key, 0.0) < recorded.total:
             energy.show({key: recorded.total})
 
     def arm(self) -> None:
@@ -232,9 +231,10 @@ class DeviceHandle:
 
     async def report(self, days: float) -> dict[str, Any]:
         """Return the response of `get_report` for the last days."""
-        return await report_response(
-            self._context.hass, self.device, self.sensor_id, days
-        )
+        async with recorder_deadline():
+            return await report_response(
+                self._context.hass, self.device, self.sensor_id, days
+            )
 
     def pop_events(self, key: str) -> list[Event]:
         """Remove and return the waiting events of a key; none before `arm`."""

@@ -12,7 +12,7 @@ from homeassistant.core import HomeAssistant
 from homeassistant.util import dt as dt_util
 
 from ..battery.device import Device
-from ..battery.energy.totals import DISCHARGED, ENERGY_KEYS
+from ..battery.energy.state import DISCHARGED, ENERGY_KEYS
 from ..battery.status.milestones import Milestones
 from ..battery.usage.base_load import BaseLoad
 from ..battery.usage.days import Day

@@ -1,12 +1,14 @@
 """Declares every file that the integration keeps in `.storage`, and loads them.
 
 `VersionedStore.async_read` loads, migrates and parses a file, and raises a `StoreError`
-if it cannot. What that loss means is for the store's owner to decide.
+if it cannot. It also mends times far in the future, for every store alike. What a
+loss means is for the store's owner to decide.
 """
 
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
+import time
 from typing import Any, override
 
 from homeassistant.core import HomeAssistant
@@ -18,6 +20,7 @@ import probatio as vol
 
 from ..model.const import DOMAIN
 from . import migrations
+from .stored_times import with_credible_times
 
 AUTOMATIONS_STORE_KEY = f"{DOMAIN}.automations"
 ALARMS_STORE_KEY = f"{DOMAIN}.alarms"
@@ -84,7 +87,7 @@ class VersionedStore(Store[dict[str, Any]]):
         if data is None:
             return None
         try:
-            return parse(data)
+            return parse(with_credible_times(data, time.time()))
         except (vol.Invalid, ValueError) as error:
             raise DamagedStoreError(str(error)) from error
 
@@ -112,7 +115,7 @@ class VersionedStore(Store[dict[str, Any]]):
         await self.async_save(data)
         reader = VersionedStore(self.hass, self.key, self._steps, read_only=True)
         try:
-            on_disk = await reader.async_read(lambda loaded: loaded)
+            on_disk = await reader._async_load_json()
         except StoreError:
             return False
         return bool(on_disk == json_loads(json_bytes(data)))

@@ -20,7 +20,7 @@ from .counted_soc import CountedMemory, CountedSoc
 from .flags import FlagsMemory, join_flags
 from .health import source_pace
 from .resting_soc import RestingMemory, RestingSoc
-from .sample import Sample, SocEstimate, ValidatedSample
+from .sample import CounterPeriod, Sample, SocEstimate, ValidatedSample
 from .sensors import FLOW_FIELDS, METER_FIELDS, SENSORS, references
 from .validation.freeze import Staleness
 from .validation.sign import SignFault
@@ -107,7 +107,7 @@ class SourceDriver(Driver[VirtualHost]):
         else:
             self._is_live = True
             self._probes_at_freeze.clear()
-            self.host.publish(self._reading(validated))
+            self.host.publish(self._reading(validated, sample.periods))
 
     def lose(self) -> None:
         """Mark the source as disconnected, and count nothing until it is back."""
@@ -162,12 +162,14 @@ class SourceDriver(Driver[VirtualHost]):
             )
         )
 
-    def _reading(self, sample: ValidatedSample) -> Reading:
+    def _reading(
+        self, sample: ValidatedSample, periods: Mapping[str, CounterPeriod]
+    ) -> Reading:
         """Return a validated sample as a reading, with our own state of charge."""
         estimate = self._estimate(sample)
         values = _trusted_values(sample)
         values.update(estimate.values)
-        meters = self._take_meters(values)
+        meters = self._take_meters(values, periods)
         is_overdue = sample.staleness is Staleness.OVERDUE
         return Reading(
             values,
@@ -200,13 +202,22 @@ class SourceDriver(Driver[VirtualHost]):
             return SocEstimate()
         return SocEstimate({"state_of_charge": sample.estimated_soc}, stands_in=True)
 
-    def _take_meters(self, values: dict[str, Value]) -> dict[str, Counter]:
+    def _take_meters(
+        self, values: dict[str, Value], periods: Mapping[str, CounterPeriod]
+    ) -> dict[str, Counter]:
         """Remove the source's own energy counters from the values, and return them."""
         meters = {}
         for key, origin in self._meter_origins.items():
             kilowatt_hours = values.pop(key, None)
             if isinstance(kilowatt_hours, float):
-                meters[key] = Counter(kilowatt_hours, "kWh", origin=origin)
+                period = periods.get(key, CounterPeriod())
+                meters[key] = Counter(
+                    kilowatt_hours,
+                    "kWh",
+                    uptime=period.age_seconds,
+                    modulus=period.previous_kwh,
+                    origin=origin,
+                )
         return meters
 
     @override

@@ -24,7 +24,8 @@ from ..links.link import Link
 from ..model.health import CELLS, FLAGS, FLOW
 from .driver import SourceDriver
 from .entity_ids import EntityResolver
-from .sample import Sample
+from .periods import read_periods
+from .sample import CounterPeriod, Sample
 from .sensors import (
     ALARM_FIELD,
     CELLS_FIELD,
@@ -190,6 +191,7 @@ class EntityLink(Link[SourceDriver]):
             repeated_at=_last_repeat(states),
             cells=read_cell_inputs(entities.states(CELLS_FIELD)),
             flags=self._read_flags(),
+            periods=read_periods(states, time.time()),
         )
 
     def _read_flags(self) -> dict[str, str | None] | None:
@@ -264,6 +266,7 @@ class EntityLink(Link[SourceDriver]):
         repeated_at: float | None = None,
         cells: Sequence[float | None] = (),
         flags: Mapping[str, str | None] | None = None,
+        periods: Mapping[str, CounterPeriod] | None = None,
     ) -> None:
         """Give the driver a sample, with what is known of each sensor's reports."""
         now = self._hass.loop.time()
@@ -287,6 +290,7 @@ class EntityLink(Link[SourceDriver]):
                 cells=cells,
                 incomplete=self._incomplete,
                 flags=flags,
+                periods=periods or {},
             )
         )
 

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
+from ..battery.energy.meters import FROZEN_ISSUE, SWAPPED_ISSUE
 from ..model.fields import Number
 from ..model.link_specs import VirtualSpec
 from ..model.links import LinkKind
@@ -33,6 +34,8 @@ _SENSOR_ISSUES = (
     "source_frozen",
     "source_impossible",
     "source_unexplained",
+    FROZEN_ISSUE,
+    SWAPPED_ISSUE,
     *(fault.value for fault in SignFault),
 )
 """The repairs that the owner mends by choosing the sensors again."""

@@ -2,12 +2,22 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from ..model.health import Health
 from ..model.quantities import Value
 from ..model.reading import Booking, Counter, Report
 from .validation.freeze import Staleness
 from .validation.sign import SignFault
+
+
+class CounterPeriod(NamedTuple):
+    """The day, or other period, that an energy counter is counting."""
+
+    age_seconds: float | None = None
+    """The time since its last reset. None if it does not say."""
+    previous_kwh: float | None = None
+    """What it had reached by then. None if it does not say."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -32,6 +42,8 @@ class Sample:
     """The keys whose values lack one of their several probes, which used to work."""
     flags: Mapping[str, str | None] | None = None
     """The source's own alarms, as `sensors.read_flags` gives them. None if not read."""
+    periods: Mapping[str, CounterPeriod] = field(default_factory=dict)
+    """What the energy counters say of their last reset, by key."""
     counter: Counter | None = None
     """The source's own counter of net charge."""
     reversed_shunt: bool = False

@@ -15,7 +15,7 @@ from ...model.durations import HOUR
 from ...model.electrical import with_sign_inverted
 from ...model.intervals import Interval, merge_intervals
 from .gaps import LOG_TIME_TOLERANCE_SECONDS, Gap, overlaps
-from .totals import CHARGED, DISCHARGED, SOLAR
+from .state import CHARGED, DISCHARGED, SOLAR
 
 LUMP_SEARCH_LEAD_SECONDS = 900.0
 """How long before its gap a lump is looked for. A judgement, for a late clock."""

@@ -167,8 +167,9 @@ class GapTracker:
         self.gaps = []
         self._gaps_since_start = []
         self._heard_before_start = max(since, self._heard_before_start or 0.0)
-        self.heard = self._heard_before_start
-        self.note_startup_gap(None, wall)
+        self.heard = max(self.heard or 0.0, self._heard_before_start)
+        # If the device has been heard by now, the gap ended then.
+        self.note_startup_gap(None, self._startup.gap.end if self._startup else wall)
 
     def apply_import(self, originals: list[Gap], filled_copies: list[Gap]) -> None:
         """Update gaps from the copies that an import has filled, and drop full ones."""

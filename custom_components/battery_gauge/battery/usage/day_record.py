@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from ..energy.totals import CHARGED, DISCHARGED, SOLAR
+from ..energy.state import CHARGED, DISCHARGED, SOLAR
 
 
 @dataclass(frozen=True, kw_only=True)

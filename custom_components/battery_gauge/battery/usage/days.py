@@ -10,7 +10,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from ...model.durations import HOUR, MINUTE
-from ..energy.totals import CHARGED
+from ..energy.state import CHARGED
 from .day_record import DayRecord
 from .series import PeriodStats, resample
 from .unusual import WHOLE_DAY_HOURS, DayUsage, HourlyPower, UnusualDay, find_unusual

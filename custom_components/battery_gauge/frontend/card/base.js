@@ -28,6 +28,7 @@ const CONTEXT = ["entities", "devices", "locale", "localize", "formatEntityState
  * @property {string} [signature] What it depended on. Without it, it is sent again.
  * @property {unknown} [answer]
  * @property {boolean} [failed]
+ * @property {boolean} [timedOut] It failed because the recorder is busy.
  */
 
 /** Return a number that goes up every so many minutes, just after the recorder's row. */
@@ -229,8 +230,8 @@ export class BaseCard extends HTMLElement {
   async #send(request, message) {
     const { signature } = request;
     const outcome = await this.hass.callWS(message).then(
-      (answer) => ({ answer, failed: false }),
-      () => ({ failed: true }),
+      (answer) => ({ answer, failed: false, timedOut: false }),
+      (error) => ({ failed: true, timedOut: error?.translation_key === "recorder_busy" }),
     );
     if (request.signature !== signature) return;
     Object.assign(request, outcome);
@@ -269,6 +270,10 @@ export class BaseCard extends HTMLElement {
     this.#frame = 0;
     if (!this.#hass || !hasTexts()) return;
     const content = this.content();
-    patch(this.card, content instanceof Node ? [content] : []);
+    const nodes = content instanceof Node ? [content] : [];
+    if ([...this.#requests.values()].some((request) => request.timedOut)) {
+      nodes.push(div("hint", say("recorder_busy")));
+    }
+    patch(this.card, nodes);
   }
 }

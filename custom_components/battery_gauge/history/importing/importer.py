@@ -14,7 +14,8 @@ from homeassistant.helpers.start import async_at_started
 from ...battery.device import Device
 from ...battery.energy.backfill import invert_span
 from ...battery.energy.gaps import Gap
-from ...battery.energy.totals import ENERGY_KEYS, EnergyTotals
+from ...battery.energy.state import ENERGY_KEYS
+from ...battery.energy.totals import EnergyTotals
 from ...internals.recorder import WriteRows, between_compilations, has_recorder
 from ...model.device_log import DeviceLog, Span
 from ...model.durations import DAY, HOUR, MINUTE
@@ -215,8 +216,10 @@ class Importer:
 
     async def _commit_and_apply(self) -> None:
         """Store the plan, write its rows, and drop it once it is final or too old."""
-        if not self.plan:
-            return
+        # A store that proves to be outdated loses its plan.
+        async with self._catching_up:
+            if not self.plan:
+                return
         await self._storage.save()
         plan = deepcopy(self.plan)
         keys = [*plan.get("totals", ()), *plan.get("means", ())]

@@ -17,7 +17,7 @@ from ...battery.energy.backfill import (
     limit_to_log,
 )
 from ...battery.energy.gaps import Gap
-from ...battery.energy.totals import ENERGY_KEYS
+from ...battery.energy.state import ENERGY_KEYS
 from ...model.device_log import Span
 from ...model.durations import HOUR
 from ..queries import PERIOD_SECONDS
