@@ -22,4 +22,5 @@ async def test_a_sample_opens_with_every_field(hass, hass_storage, folder):
     if folder == "1.3":
         old_tags = [dict.fromkeys(a.phones, f"battery_gauge_{a.id}") for a in alerts]
         assert tags == old_tags
+    assert not any(alert.pop("is_mild") for alert in loaded)
     assert loaded == current["data"]["alerts"]
