@@ -1,5 +1,7 @@
 """Gather the evidence for a running battery's chemistry, and keep what it shows."""
 
+from math import inf
+
 from ..model.debounce import Debounce
 from ..model.description import Ratings
 from ..model.durations import MINUTE
@@ -19,6 +21,8 @@ CONFIRM_SECONDS = 30 * MINUTE
 
 A judgement: longer than lead's surface charge lasts under a light load.
 """
+WEIGH_SECONDS = MINUTE
+"""How often the same sensors are weighed. A judgement: far below that time."""
 _MEASURED = (Basis.CELLS, Basis.VOLTAGE)
 
 
@@ -31,9 +35,13 @@ class InferenceTracker:
         self.inference = stored
         self._proposed: Inference | None = None
         self._agreement = Debounce()
+        self._weighed_at = -inf
+        self._weighed_basis: object = None
 
     def update(self, device_ratings: Ratings, now: float) -> bool:
         """Weigh the present evidence, and return whether the inference has changed."""
+        if not self._is_due(device_ratings, now):
+            return False
         evidence = self._evidence(device_ratings)
         proposed = infer_chemistry(evidence)
         if proposed != self._proposed:
@@ -47,6 +55,17 @@ class InferenceTracker:
         if needs_time and self._agreement.seconds(True, now) < CONFIRM_SECONDS:
             return False
         self.inference = proposed
+        return True
+
+    def _is_due(self, device_ratings: Ratings, now: float) -> bool:
+        """Return True once a minute, and at once for a new kind of evidence."""
+        context = self._context
+        quantity_count = len(context.observations.latest)
+        basis = (quantity_count, device_ratings, context.settings, self.inference)
+        if basis == self._weighed_basis and now - self._weighed_at < WEIGH_SECONDS:
+            return False
+        self._weighed_basis = basis
+        self._weighed_at = now
         return True
 
     def _may_replace(self, proposed: Inference, evidence: Evidence) -> bool:

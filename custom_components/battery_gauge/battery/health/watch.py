@@ -95,7 +95,24 @@ class SensorWatch(Part):
         """The names of the warnings that need those sensors."""
         self.explains_silence = False
         """The battery sleeps by habit, or `sensor_lost` is to say why it is silent."""
+        self._needed: dict[str, list[str]] = {}
+        self._needed_for: frozenset[str] | None = None
+        """The warnings that `_needed` was worked out for. None if it is out of date."""
         warnings.add(SENSOR_LOST.name)
+
+    @override
+    def on_settings(self) -> None:
+        """Work the needed sensors out again, since the limits may have changed."""
+        self._needed_for = None
+
+    def _needed_sensors(self) -> dict[str, list[str]]:
+        """Return the warnings in force that need each sensor, by sensor."""
+        judged = self._warnings.judged
+        if judged.keys() != self._needed_for:
+            self._needed_for = frozenset(judged)
+            names = dict.fromkeys((*judged, "low_expected", "source"))
+            self._needed = needed_sensors(self._context, names)
+        return self._needed
 
     @override
     def on_surroundings(self, now: float, wall: float) -> None:
@@ -103,8 +120,7 @@ class SensorWatch(Part):
         context = self._context
         seconds = min(now - (self._ticked_at or now), MAX_STEP_SECONDS)
         self._ticked_at = now
-        names = dict.fromkeys((*self._warnings.judged, "low_expected", "source"))
-        needed = needed_sensors(context, names)
+        needed = self._needed_sensors()
         healths = self._healths(needed)
         is_away = self._is_away(healths)
         self._time_faults(healths, seconds, now, is_away=is_away)
