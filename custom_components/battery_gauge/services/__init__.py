@@ -147,7 +147,8 @@ async def _get_message(call: ServiceCall) -> ServiceResponse:
     if not named_ids:
         return dict(test_message_for_all(words, batteries))
     compose = MESSAGES[fields["kind"]]
-    return dict(await compose(words, batteries[0]))
+    with translate_errors(hass, call.service):
+        return dict(await compose(words, batteries[0]))
 
 
 async def _acknowledge(call: ServiceCall) -> ServiceResponse:
