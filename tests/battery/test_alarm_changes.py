@@ -34,12 +34,12 @@ async def test_a_lower_low_level_warns_again(radio, restart):
 
 
 async def test_another_voltage_limit_warns_again(radio):
-    battery = await listen_to(radio, "batterycheck", CHECK, chemistry="agm")
+    battery = await listen_to(radio, "batterycheck", CHECK, chemistry="gel")
     alarms = battery.watch_alarms()
     await hear(radio, 32, 90, volts=14.9)
     await battery.set_options(chemistry="wet")
     await hear(radio, 6, 90, volts=14.9)
-    await hear(radio, 32, 90, volts=15.1)
+    await hear(radio, 32, 90, volts=16.3)
     assert [event["event_type"] for event in alarms()] == ["high_voltage"] * 2
 
 

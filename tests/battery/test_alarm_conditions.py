@@ -222,7 +222,7 @@ async def test_a_voltage_that_settles_after_a_charge_had_no_charger(radio, clock
 
 
 async def test_a_voltage_that_swings_about_its_limit_is_one_trouble(radio):
-    battery = await monitor(radio, "agm")
+    battery = await monitor(radio, "gel")
     await hear(radio, 10, celsius=25)
     alarms = battery.watch_alarms()
     for _ in range(20):

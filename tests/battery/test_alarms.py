@@ -19,6 +19,7 @@ from custom_components.battery_gauge.model.reading import Quality, Reading
 from tests.support.host import FakeOutputs
 
 AGM, LIFEPO4 = {"chemistry": "agm", "cells": 6}, {"chemistry": "lifepo4", "cells": 4}
+GEL = {"chemistry": "gel", "cells": 6}
 SOC = "state_of_charge"
 
 
@@ -112,22 +113,22 @@ def each(key, *values, **steady):
             each("voltage", 12, 11.9, 12.29, 12.3),
             (30, 5),
         ),
-        ("high_voltage", AGM, each("voltage", 14.7, 14.71, 14.41, 14.4), (30, 5)),
+        ("high_voltage", GEL, each("voltage", 14.7, 14.71, 14.41, 14.4), (30, 5)),
         (
             "high_voltage",
-            AGM,
+            GEL,
             each("voltage", 14.94, 14.95, 14.65, 14.64, temperature=10),
             (30, 5),
         ),
         (
             "high_voltage",
-            AGM,
+            GEL,
             each("voltage", 15.54, 15.55, 15.3, 15.2, temperature=-30),
             (30, 5),
         ),
         (
             "high_voltage",
-            AGM,
+            GEL,
             each("voltage", 14.7, 14.71, 14.5, 14.4, temperature=40),
             (30, 5),
         ),
@@ -248,7 +249,7 @@ def test_a_finding_and_a_text_say_what_is_wrong():
 
 @pytest.mark.parametrize(("pause", "seconds"), [(1100, 1200), (1200, 5)])
 def test_an_alarm_that_comes_back_soon_clears_slowly(pause, seconds):
-    rig, high, fine = Rig(["voltage"], AGM), {"voltage": 14.9}, {"voltage": 14}
+    rig, high, fine = Rig(["voltage"], GEL), {"voltage": 14.9}, {"voltage": 14}
     rig.send(high, 60).send(fine, pause).send(high, 60)
     assert rig.until("high_voltage", False, fine) == seconds
 

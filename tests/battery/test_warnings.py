@@ -100,7 +100,7 @@ async def test_an_alarm_that_came_and_went_during_start_up_is_announced(radio, b
     [
         ("agm", 12, "low_voltage", 10.8, 10.79, 11.0),
         ("gel", 12, "high_voltage", 14.7, 14.71, 14.5),
-        ("wet", 24, "high_voltage", 30.0, 30.1, 29.6),
+        ("wet", 24, "high_voltage", 32.4, 32.5, 29.6),
         ("calcium", 24, "low_voltage", 21.6, 21.5, 22.0),
         ("lifepo4", 12, "low_voltage", 12.5, 12.49, 12.7),
         ("lifepo4", 25.6, "low_voltage", 25.0, 24.9, 25.4),

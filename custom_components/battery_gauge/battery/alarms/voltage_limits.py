@@ -34,6 +34,8 @@ SAG_CELL_VOLTS_PER_C_RATE = 0.2
 A judgement: lead's usual cut-off falls from 1.8 to 1.6 V at that rate, and lithium sags
 no further.
 """
+LIGHT_LOAD_C_RATE = 0.1
+"""The low limits already allow for this load. A judgement: lead's ten-hour rate."""
 MAX_LEAD_CELL_VOLTS = CHEMISTRIES["wet"].harmful_voltage
 """No cold makes a higher voltage harmless to any lead cell."""
 
@@ -66,7 +68,8 @@ def cell_count_may_be_right(battery: DeviceContext, _is_on: bool) -> bool | None
 def _loaded_low_volts(battery: DeviceContext, build: Build) -> float:
     """Return a build's default low limit (V), less the sag from the recent load."""
     chemistry = build.chemistry
-    sag = SAG_CELL_VOLTS_PER_C_RATE * battery.derived.recent_load_c_rate
+    extra_c_rate = max(battery.derived.recent_load_c_rate - LIGHT_LOAD_C_RATE, 0.0)
+    sag = SAG_CELL_VOLTS_PER_C_RATE * extra_c_rate
     sag *= exp(chemistry.resistance_per_degree * _degrees_of_cold(battery))
     return build.cells * max(chemistry.low_voltage - sag, chemistry.min_loaded_voltage)
 
@@ -80,8 +83,7 @@ def low_voltage_threshold(battery: DeviceContext, limit: float) -> float:
     """Return the limit (V), lowered under load unless the owner set it."""
     if "low_voltage" in battery.settings.limits:
         return limit
-    # Rounded to what a message shows, so that a load long past leaves no trace.
-    return round(_default_low_threshold(battery) or limit, 3)
+    return _default_low_threshold(battery) or limit
 
 
 def low_voltage_hysteresis(battery: DeviceContext, threshold: float) -> float:
