@@ -12,12 +12,17 @@ _PACK = (
     "soc_entity=sensor.charge voltage_entity=sensor.voltage "
     "current_entity=sensor.current temperature_entity=sensor.temperature"
 )
+_STATION = "voltage_entity=sensor.voltage chemistry=agm capacity=24"
 LOGS = {
     "home_week": "soc_entity=sensor.charge power_entity=sensor.power "
     "capacity_energy=30",
     "stored_lifepo4": "voltage_entity=sensor.voltage chemistry=lifepo4 capacity=400",
     "pack_li_ion": f"{_PACK} chemistry=li_ion cells=13 capacity=150",
     "pack_lifepo4": f"{_PACK} chemistry=lifepo4 cells=16 capacity=645",
+    "lead_healthy": _STATION,
+    "lead_undercharged": _STATION,
+    "lead_dead_cell": _STATION,
+    "controller_week": f"{_PACK} chemistry=agm capacity=35",
 }
 
 
@@ -39,6 +44,14 @@ def alarms(result: Result, _key: str) -> str:
         if count and key.startswith("alarm_")
     ]
     return ", ".join(found) or "none"
+
+
+def first_raised(result: Result, key: str) -> str:
+    """Return when a warning first came on."""
+    for event in result.timeline:
+        if event.key == key and event.raised:
+            return f"from {str(event.time)[:16]}"
+    return "never"
 
 
 class Truth(NamedTuple):
@@ -68,4 +81,19 @@ TRUTHS = (
     Truth("pack_lifepo4", "state_of_health", shown, "91 %: 590 Ah"),
     Truth("pack_lifepo4", "alarms", alarms, "none"),
     Truth("pack_lifepo4", "repairs", repairs, "none"),
+    Truth("lead_healthy", "low", raised, "once: 12.22 V on 3 January"),
+    Truth("lead_healthy", "low_expected", raised, "for that one low"),
+    Truth("lead_healthy", "alarms", alarms, "none"),
+    Truth("lead_healthy", "repairs", repairs, "none"),
+    Truth("lead_undercharged", "low", raised, "once: it is one long discharge"),
+    Truth("lead_undercharged", "low_expected", raised, "for that one low"),
+    Truth("lead_undercharged", "alarm_failing", raised, "never: it lacks only charge"),
+    Truth("lead_undercharged", "repairs", repairs, "none: it has no reserve"),
+    Truth("lead_dead_cell", "alarm_failing", first_raised, "fails 10 to 12 September"),
+    Truth("lead_dead_cell", "low", raised, "once: it never recovers"),
+    Truth("lead_dead_cell", "state_of_charge", shown, "empty"),
+    Truth("controller_week", "energy_charged", shown, "0.281 kWh"),
+    Truth("controller_week", "energy_discharged", shown, "nothing was measured"),
+    Truth("controller_week", "alarms", alarms, "none"),
+    Truth("controller_week", "repairs", repairs, "its current only measures charging"),
 )

@@ -19,6 +19,7 @@ has_alarm:
           - cold_charge
           - contactor_flutter
           - deep_voltage
+          - failing
           - grid_lost
           - high_temperature
           - high_voltage

@@ -19,6 +19,7 @@ alarm_raised:
           - cold_charge
           - contactor_flutter
           - deep_voltage
+          - failing
           - grid_lost
           - high_temperature
           - high_voltage
@@ -66,6 +67,7 @@ alarm_cleared:
           - cold_charge
           - contactor_flutter
           - deep_voltage
+          - failing
           - grid_lost
           - high_temperature
           - high_voltage

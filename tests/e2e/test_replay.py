@@ -98,6 +98,19 @@ def test_the_week_of_a_real_home_adds_up(tmp_path):
     assert list(map(float, totals)) == pytest.approx([123.985, 91.869], abs=0.05)
 
 
+@pytest.mark.slow
+def test_a_dead_cell_is_low_once_and_failing(tmp_path):
+    rows = ["entity_id,state,last_changed"]
+    night = (12.3, 11.2, 10.4, 10.42, 10.38, 10.41, 10.4)
+    for hour, volts in enumerate((12.5, 13.3, 13.2, *night, 12.6, 14.2, 14.3, 14.2)):
+        time = datetime(2026, 3, 1, hour, tzinfo=UTC)
+        rows.append(f"sensor.voltage,{2 * volts},{time.isoformat()}")
+    (path := tmp_path / "history.csv").write_text("\n".join(rows))
+    _, result = replay(tmp_path, path, *logs.LOGS["lead_dead_cell"].split())
+    assert (result["raised"]["low"], result["raised"]["alarm_failing"]) == (1, 1)
+    assert (result["states"]["low"], result["errors"]) == ("on", [])
+
+
 async def test_the_demo_has_the_log_as_its_past(tmp_path, socket_enabled):
     port, folder = free_port(), tmp_path / "demo"
     demo = await asyncio.create_subprocess_exec(

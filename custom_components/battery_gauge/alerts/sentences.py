@@ -11,6 +11,7 @@ from homeassistant.util import dt as dt_util
 from ..battery.alarms.table import describe_warning
 from ..battery.device import Device
 from ..battery.forecast import Forecast
+from ..battery.wear.failing import FailingMonitor
 from ..helpers.local_time import local
 from ..helpers.words import Words
 from ..model.durations import HOUR
@@ -37,6 +38,7 @@ PAST_TIME_OF_DAY_HOURS = 20
 A judgement: somewhat less than a day.
 """
 
+_FAILING = f"{ALARM_PREFIX}failing"
 _COLD_CHARGE = f"{ALARM_PREFIX}cold_charge"
 _DECIMALS_BY_UNIT = {"V": 2, "s": 1, "A": 1, "°C": 1, "°F": 0}
 
@@ -115,6 +117,8 @@ class AlertText:
             return self._low(device)
         if self._key == LOW_EXPECTED:
             return self._low_expected(device)
+        if self._key == _FAILING:
+            return self._failing(device)
         return self._alarm(device, value)
 
     def past(self, value: float | None, *, missed: bool) -> str:
@@ -187,6 +191,15 @@ class AlertText:
         limit = self._format(device.low_level, PERCENTAGE)
         statement = self._say("will_be_low", limit=limit, when=when)
         return self._assemble(statement, remark=self._drain_remark(device))
+
+    def _failing(self, device: Device) -> str:
+        """Give the evidence, which a restart may have to measure again first."""
+        monitor = device.part(FailingMonitor)
+        finding = monitor.finding if monitor else None
+        if finding is None:
+            return self._alarm(device, None)
+        value = self._format(finding.value, finding.unit)
+        return self._assemble(self._say(f"is_failing_{finding.evidence}", value=value))
 
     def _alarm(self, device: Device, value: float | None) -> str:
         remark: str | None

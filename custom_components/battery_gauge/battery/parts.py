@@ -21,6 +21,7 @@ from .status.slope import SlopeStatus
 from .status.soc_age import SocAge
 from .usage.base_load import BaseLoad
 from .wear.capacity import Capacity
+from .wear.failing import FailingMonitor
 from .wear.monitor import WearMonitor
 
 
@@ -33,6 +34,10 @@ def battery_parts(
     # A device that sleeps reports too seldom for its state of charge to be followed.
     follows_soc = "state_of_charge" in has.keys and not profile.sleeps
 
+    capacity = None
+    if has.flow and follows_soc:
+        capacity = Capacity(context, stored.capacity)
+        yield capacity
     yield from _flow_parts(context, stored, follows_soc=follows_soc)
     range_tracker = OperatingRangeTracker(context, stored.limits)
     if has.flow or not profile.sleeps:
@@ -44,9 +49,7 @@ def battery_parts(
     yield RemainingEnergy(context)
     yield CellSpread(context)
     yield from _alarm_parts(context, warnings, stored)
-    measures_resistance = has.volts and has.amps
-    if measures_resistance or "start_voltage" in has.keys:
-        yield WearMonitor(context, stored.wear)
+    yield from _wear_parts(context, warnings, stored, capacity)
     if not profile.sleeps:
         yield Forecast(context, warnings, range_tracker, stored.unused)
 
@@ -56,8 +59,6 @@ def _flow_parts(
 ) -> Iterator[Part]:
     """Create the parts that follow charging and discharging."""
     has = context.capabilities
-    if has.flow and follows_soc:
-        yield Capacity(context, stored.capacity)
     if has.flow:
         yield FlowStatus(context)
     elif follows_soc and has.own_soc:
@@ -66,6 +67,22 @@ def _flow_parts(
         yield EnergyTotals(context, stored.energy, stored.reversed_shunt)
     if has.flow and has.own_soc and context.profile.is_virtual:
         yield SocAge(context)
+
+
+def _wear_parts(
+    context: DeviceContext,
+    warnings: Warnings,
+    stored: DeviceState,
+    capacity: Capacity | None,
+) -> Iterator[Part]:
+    """Create the parts that say whether the battery is weaker, or failing."""
+    has = context.capabilities
+    wear = None
+    measures_resistance = has.volts and has.amps
+    if measures_resistance or "start_voltage" in has.keys:
+        wear = WearMonitor(context, stored.wear)
+        yield wear
+    yield FailingMonitor(context, warnings, stored.holding, capacity, wear)
 
 
 def _alarm_parts(

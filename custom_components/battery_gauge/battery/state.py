@@ -11,6 +11,7 @@ from .health.watch import HealthState
 from .status.milestones import MilestonesState
 from .status.operating_range import LimitsState
 from .wear.capacity import CapacityState
+from .wear.holding import HoldingState
 from .wear.monitor import WearState
 
 
@@ -30,6 +31,7 @@ class DeviceState:
     health: HealthState = field(default_factory=HealthState)
     fitted_cells: tuple[str, int] | None = None
     """The chemistry and the cell count that a voltage has been seen to fit."""
+    holding: HoldingState = field(default_factory=HoldingState)
     floating: bool = False
     """The battery has been on float charge since `charger_lost` was last on."""
     starter_24: bool = False

@@ -29,6 +29,7 @@ from ..runtime.entry import BatteryGaugeEntry
 from ..runtime.restore import present_name
 from ..sources.driver import has_flow
 from ..sources.sensors import ENTITY_FIELDS, FLOW_FIELDS, METER_FIELDS, references
+from ..sources.validation.charge_only import CHARGE_ONLY_ISSUE
 from ..sources.validation.sign import SignFault
 from ..sources.validator import CONF_SOC_FRACTION
 from .forms import has_any, without
@@ -287,8 +288,8 @@ def _sensor_fields(config: Mapping[str, Any], issue: str) -> list[str]:
     if config[CONF_LINK] != LinkKind.ENTITIES:
         return []
     shown = set(config)
-    if issue == SignFault.UNSIGNED:
-        # A flow without a sign is fixed by another sensor, or by a pair of them.
+    if issue in (SignFault.UNSIGNED, CHARGE_ONLY_ISSUE):
+        # A flow without both signs is fixed by another sensor, or by a pair of them.
         shown.update(FLOW_FIELDS)
     if issue == SWAPPED_ISSUE:
         shown.update(METER_FIELDS)

@@ -118,6 +118,13 @@ class VirtualHost(Host, Protocol):
     def grid_is_down(self) -> bool:
         """Return whether the owner's grid sensor shows a power cut."""
 
+    @property
+    def is_failing(self) -> bool:
+        """Return whether the battery has shown that it no longer holds its charge."""
+
+    def note_flow_only_charges(self, only_charges: bool) -> None:
+        """Record whether the flow is a charger's, which misses every load."""
+
     def mark_disconnected(self) -> None:
         """Withdraw the values at once, without waiting for the timeout."""
 

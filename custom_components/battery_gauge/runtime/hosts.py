@@ -208,6 +208,15 @@ class _VirtualHost(_Host):
         """Return whether the owner's grid sensor shows a power cut."""
         return self._packs.first.device.surroundings.grid is False
 
+    @property
+    def is_failing(self) -> bool:
+        """Return whether the battery has shown that it no longer holds its charge."""
+        return bool(self._packs.first.device.warnings.judged.get("failing"))
+
+    def note_flow_only_charges(self, only_charges: bool) -> None:
+        """Record whether the flow is a charger's, which misses every load."""
+        self._packs.first.device.derived.flow_only_charges = only_charges
+
     def mark_disconnected(self) -> None:
         """Withdraw the values at once, without waiting for the timeout."""
         self._packs.first.device.mark_disconnected()

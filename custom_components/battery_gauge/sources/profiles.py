@@ -12,6 +12,7 @@ from ..model.profile import Action, Control, Correction, Profile
 from ..model.quantities import AMPS, CELSIUS, TIMESTAMP, VOLTS, diagnostic, flag, rare
 from .driver import Memory, SourceDriver, is_counted
 from .sensors import SENSORS
+from .validation.charge_only import CHARGE_ONLY_ISSUE
 from .validation.sign import SignFault
 
 TIMEOUT_SECONDS = 180
@@ -34,6 +35,7 @@ _SENSOR_ISSUES = (
     "source_frozen",
     "source_impossible",
     "source_unexplained",
+    CHARGE_ONLY_ISSUE,
     FROZEN_ISSUE,
     SWAPPED_ISSUE,
     *(fault.value for fault in SignFault),

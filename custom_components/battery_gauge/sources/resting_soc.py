@@ -37,7 +37,9 @@ class RestingSoc:
 
     def update(self, sample: ValidatedSample) -> SocEstimate:
         """Add a sample's voltage, and return the estimate."""
-        self._estimator.update(sample.values["voltage"] or 0.0, self._host.now())
+        host = self._host
+        volts = sample.values["voltage"] or 0.0
+        self._estimator.update(volts, host.now(), holds_charge=not host.is_failing)
         estimate = self._estimator.soc
         if estimate is None:
             return SocEstimate(UNKNOWN_SOC)

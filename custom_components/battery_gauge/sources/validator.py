@@ -16,6 +16,7 @@ from .sample import Sample, ValidatedSample
 from .sensors import quantity_of
 from .validation.balance import BalanceCheck
 from .validation.cells import fitted_cells
+from .validation.charge_only import CHARGE_ONLY_ISSUE
 from .validation.freeze import FreezeCheck, Staleness, generous_capacity
 from .validation.liveness import StuckVoltageCheck, is_stale
 from .validation.outliers import FLOW_KEYS, SOC, Circumstances, OutlierFilter, Values
@@ -142,8 +143,9 @@ class SourceValidator:
         if SOC not in values:
             return
         has_sure_sign = self._sign.fault is None and not self._sign.is_guess
+        is_whole_flow = not self._sign.charge_only.may_miss_loads
         c_rate = None
-        if flow is not None and capacity and has_sure_sign:
+        if flow is not None and capacity and has_sure_sign and is_whole_flow:
             c_rate = flow / capacity
         evidence = Evidence(c_rate, values.get("voltage"), self._host.description)
         self._soc_check.update(now, values[SOC], evidence)
@@ -217,8 +219,8 @@ class SourceValidator:
             self._sign.follow_wiring(self._flow_sensor, inverted)
 
     def _check_balance(self, capacity: float | None) -> None:
-        if self._is_frozen:
-            # A frozen value says nothing of what flowed.
+        if self._is_frozen or self._sign.charge_only.may_miss_loads:
+            # Neither a frozen value nor a charger's current says all that flowed.
             self._balance.discard_stretch()
         self._balance.update(capacity)
 
@@ -261,11 +263,13 @@ class SourceValidator:
 
     def _update_issues(self, health: Mapping[str, Health], sample: Sample) -> None:
         """Raise and clear the repairs, and save when one of them changes."""
+        only_charges = bool(self._sign.charge_only.verdict)
         issues = {
             "source_impossible": self._stays_impossible(sample),
             "source_frozen": Health.STUCK in health.values(),
             "source_fraction": self._scale.looks_like_fraction,
-            "source_unexplained": self._balance.unexplained,
+            "source_unexplained": self._balance.unexplained and not only_charges,
+            CHARGE_ONLY_ISSUE: only_charges,
             SignFault.INVERTED.value: self._sign.fault is SignFault.INVERTED,
             SignFault.UNSIGNED.value: self._sign.fault is SignFault.UNSIGNED,
         }
@@ -275,6 +279,7 @@ class SourceValidator:
             self.update_memory()
             self._host.remember()
         self._issues = issues
+        self._host.note_flow_only_charges(only_charges)
         for key, active in issues.items():
             self._host.set_issue(key, active)
 

@@ -261,6 +261,8 @@ _RAISED_ELSEWHERE = (
     AlarmDescription(name="missing", wake_group=WakeGroup.SILENT, is_alarm=False),
     # By `battery/health/`.
     AlarmDescription(name="sensor_lost", wake_group=WakeGroup.SILENT),
+    # By `battery/wear/`.
+    AlarmDescription(name="failing"),
     # By a bank.
     AlarmDescription(name="imbalance", text_message="carries_nothing"),
     # By devices.

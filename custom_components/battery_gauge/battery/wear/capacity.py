@@ -127,7 +127,7 @@ class Capacity(Part):
         has_new_stretch = False
         for key, collector in self._collectors.items():
             flow = context.observations.number(key)
-            if flow is None or soc is None:
+            if flow is None or soc is None or context.derived.flow_only_charges:
                 collector.interrupt()
             elif collector.add(flow, soc, labels[key], now, wall):
                 has_new_stretch = True

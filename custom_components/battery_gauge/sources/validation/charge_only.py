@@ -9,6 +9,8 @@ from ...model.description import Description, value_of
 from ...model.durations import DAY
 from .sign import CLEAR_SOC_CHANGE, JUMP_SOC_CHANGE
 
+CHARGE_ONLY_ISSUE = "source_charge_only"
+"""The key of the repair."""
 NO_FLOW_C_RATE = 0.001
 """A judgement: a smaller flow, either way, is the sensor's last digit."""
 EVIDENCE_SECONDS = DAY
@@ -32,6 +34,11 @@ class ChargeOnlyCheck:
         self._fall_without_flow = 0.0
         self._rise_with_flow = 0.0
         self._first_charged_at: float | None = None
+
+    @property
+    def may_miss_loads(self) -> bool:
+        """Return whether the flow is known or suspected to measure only charging."""
+        return bool(self.verdict) or self.is_suspected
 
     def interrupt(self) -> None:
         """Compare nothing across the gap that starts now."""
