@@ -208,6 +208,9 @@ class SocCheck:
             return False
         if soc < count and not _is_restart_value(soc):
             return False
+        # A count that itself began with a jump is no witness against the way back.
+        if self.state.step > JUMP_SOC_CHANGE and not _is_restart_value(soc):
+            return False
         if by_voltage is None:
             has_voltage = evidence.volts is not None and self._mean_volts is not None
             return soc == 0 and has_voltage and not self._voltage_moved(upwards=False)
