@@ -13,12 +13,8 @@ from ..battery.forecast import Forecast
 from ..battery.observations import Observations
 from ..battery.usage.series import split_at_gaps
 from ..helpers.turns import in_turn
-from ..history.battery_history import (
-    SOC,
-    BatteryHistory,
-    entities_with_statistics,
-    midnight,
-)
+from ..history.battery_history import BatteryHistory, entities_with_statistics, midnight
+from ..history.recorded_hours import SOC
 from ..model.durations import HOUR
 from ..model.quantities import split_module_key
 from ..runtime.battery import Battery
@@ -78,7 +74,7 @@ async def _card(
 ) -> dict[str, Any]:
     """Return the status, with the last day's history and a tester's results."""
     details = await _status(battery, handle, msg)
-    history = BatteryHistory(battery.hass, handle.device, handle.sensor_id)
+    history = handle.history()
     details["runs"] = await _soc_runs(history)
     details["today"] = await history.energy_since(midnight(dt_util.now().date()))
     details["recorded"] = await _recorded_entity_ids(battery)

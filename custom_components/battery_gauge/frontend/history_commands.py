@@ -11,9 +11,12 @@ from homeassistant.helpers import config_validation as cv
 from homeassistant.util import dt as dt_util
 import probatio as vol
 
+from ..battery.energy.state import CHARGED
+from ..battery.usage.days import Day
 from ..battery.usage.series import PeriodStats, find_gaps, resample, split_at_gaps
 from ..battery.usage.unusual import EVENING_HOURS
-from ..history.battery_history import POWER, SOC, BatteryHistory, midnights_around
+from ..history.battery_history import POWER, BatteryHistory, midnights_around
+from ..history.recorded_hours import SOC
 from ..model.durations import DAY, HOUR
 from ..model.intervals import Interval
 from ..runtime.battery import Battery
@@ -47,14 +50,19 @@ async def _chart(
     if is_single_day:
         start -= EVENING_HOURS * HOUR
 
-    history = BatteryHistory(battery.hass, handle.device, handle.sensor_id)
-    soc = await history.periods(SOC, start, end, short_term=is_single_day)
-    power = await history.periods(POWER, start, end, short_term=is_single_day)
+    history = handle.history()
+    # Of the totals, only the energy charged can make a day unusual.
+    days, soc, power = await history.period(last_day, day_count, (CHARGED,))
+    is_daily = day_count > MAX_HOURLY_DAYS
+    if not is_daily:
+        soc = await history.periods(SOC, start, end, short_term=is_single_day)
+        power = await history.periods(POWER, start, end, short_term=is_single_day)
     # A kettle's minute would dwarf the rest, so power is drawn by its means.
-    power = [row._replace(minimum=row.mean, maximum=row.mean) for row in power]
-    days = await history.days(last_day, day_count)
+    power = [
+        PeriodStats(row.start, row.end, row.mean, row.mean, row.mean) for row in power
+    ]
 
-    day_edges = midnights if day_count > MAX_HOURLY_DAYS else None
+    day_edges = midnights if is_daily else None
     return {
         "last": last_day.isoformat(),
         "today": dt_util.now().date().isoformat(),
@@ -69,7 +77,7 @@ async def _chart(
         "warnings": [
             (1000 * time, key) for time, key in history.warnings if start <= time < end
         ],
-        "unusual": [day_row(day) for day in days if day.unusual],
+        "unusual": [_unusual_day(day) for day in days if day.unusual],
     }
 
 
@@ -77,8 +85,7 @@ async def _days(
     battery: Battery, handle: DeviceHandle, msg: dict[str, Any]
 ) -> dict[str, Any]:
     """Return a row for each day, as `get_report` does."""
-    history = BatteryHistory(battery.hass, handle.device, handle.sensor_id)
-    days = await history.days(_last_day(msg), msg["days"])
+    days = await handle.history().days(_last_day(msg), msg["days"])
     return {"days": [day_row(day) for day in days]}
 
 
@@ -86,7 +93,13 @@ async def _usage(
     battery: Battery, handle: DeviceHandle, msg: dict[str, Any]
 ) -> dict[str, Any]:
     """Return the base load, and the energy used since the last full charge."""
-    return await usage_response(battery.hass, handle.device, handle.sensor_id)
+    return await usage_response(handle.device, handle.history())
+
+
+def _unusual_day(day: Day) -> dict[str, Any]:
+    """Return a day's date, and how it was unusual."""
+    row = day_row(day)
+    return {"date": row["date"], "unusual": row["unusual"]}
 
 
 def _last_day(msg: dict[str, Any]) -> date:

@@ -4,6 +4,8 @@
   everywhere else.
 - `battery_history` answers the charts and `get_report` for one battery, from the
   rows that `sensor_history` reads of each of its sensors.
+- `recorded_hours` reads any hours of a battery's life, from our statistics and from
+  its source's. `source_history` adds the source's hours to the charts and the days.
 - `hourly` reads the last weeks for the forecast and for the float charge alarm.
 - `source_sensors` reads another integration's sensors during set-up.
 - `last_total` reads the value from which an energy total must continue.

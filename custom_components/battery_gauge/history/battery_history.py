@@ -1,9 +1,9 @@
 """One battery's history, for the dashboard and `get_report`."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from datetime import date, timedelta
 import time
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from homeassistant.core import HomeAssistant
 from homeassistant.util import dt as dt_util
@@ -17,14 +17,15 @@ from ..helpers.local_time import local
 from ..internals.recorder import read_recorder
 from ..model.durations import DAY, HOUR
 from . import queries
+from .recorded_hours import SOC, BatterySensors
 from .sensor_history import SensorHistory
+from .source_history import SourceHistory
 
-SOC = "state_of_charge"
 POWER = "power"
 SHORT_TERM_SECONDS = 10 * DAY
 """How long five-minute rows last: the default of the recorder's `purge_keep_days`."""
 FULL_SEARCH_SECONDS = 92 * DAY
-"""How far back imported hours are searched for a full charge. A judgement: 3 months."""
+"""How far back unseen hours are searched for a full charge. A judgement: 3 months."""
 
 
 def midnight(day: date) -> float:
@@ -47,25 +48,32 @@ async def entities_with_statistics(
     )
 
 
+class Period(NamedTuple):
+    """Some days, and the rows from which they were summarized."""
+
+    days: list[Day]
+    soc: list[PeriodStats]
+    """By five minutes where the recorder still has those, and else by hours."""
+    power: list[PeriodStats]
+
+
 class BatteryHistory:
     """A battery's statistics together with its event log, as of one moment.
 
+    Before an adopted battery was added, its source's statistics stand in for ours.
     Times are seconds since the epoch. A `key` names one of the battery's sensors.
     """
 
     def __init__(
-        self,
-        hass: HomeAssistant,
-        device: Device,
-        sensor_id: Callable[[str], str | None],
+        self, hass: HomeAssistant, device: Device, sensors: BatterySensors
     ) -> None:
         """Copy what is needed of the device, since reading runs on another thread."""
         self._hass = hass
         self.now = time.time()
-        self._entity_ids: dict[str, str] = {}
-        for key in (SOC, POWER, *ENERGY_KEYS):
-            if entity_id := sensor_id(key):
-                self._entity_ids[key] = entity_id
+        self._sensors = sensors
+        self._entity_ids = {
+            key: entity_ids[0] for key, entity_ids in sensors.own.entity_ids.items()
+        }
         event_log = device.event_log
         self.gaps = event_log.gaps_between(0, self.now)
         self.warnings = list(event_log.warnings)
@@ -85,58 +93,97 @@ class BatteryHistory:
     ) -> list[PeriodStats]:
         """Return a sensor's measured rows, by five minutes if `short_term` is set."""
         short_term_from = start if short_term else end
-        return await read_recorder(
-            self._hass, lambda: self._read_periods(key, start, end, short_term_from), []
-        )
+
+        def read() -> list[PeriodStats]:
+            own = self._read_periods(key, start, end, short_term_from)
+            return self._read_source(start, end).with_periods(key, own)
+
+        return await read_recorder(self._hass, read, [])
 
     async def growth_since(self, key: str, since: float) -> float | None:
         """Return the kWh by which a total's statistic has grown; None if unknown."""
-        return await self._statistic_since(key, "change", since)
 
-    async def minimum_since(self, key: str, since: float) -> float | None:
-        """Return the lowest value in a sensor's statistic; None if unknown."""
-        return await self._statistic_since(key, "min", since)
+        def read() -> float | None:
+            source = self._read_source(since, self.now, (key,))
+            if not source.hours.energy.get(key):
+                return self._read_statistic(key, "change", since)
+            changes = self._read_energy_changes(source, (key,), since, self.now)
+            return sum(change.kwh for change in changes[key])
+
+        return await read_recorder(self._hass, read, None)
+
+    async def lowest_soc_since(self, since: float) -> float | None:
+        """Return the lowest state of charge (%) that is compiled; None if unknown."""
+
+        def read() -> float | None:
+            earlier = self._read_source(since, self.now).hours.soc.values()
+            minimums = [row.minimum for row in earlier]
+            if (own := self._read_statistic(SOC, "min", since)) is not None:
+                minimums.append(own)
+            return min(minimums, default=None)
+
+        return await read_recorder(self._hass, read, None)
 
     async def energy_since(self, since: float) -> dict[str, float]:
         """Return the kWh of each recorded total, up to its present state."""
 
         def read() -> dict[str, float]:
+            source = self._read_source(since, self.now, ENERGY_KEYS)
+            found = self._read_energy_changes(source, ENERGY_KEYS, since, self.now)
             return {
                 key: sum(change.kwh for change in changes)
-                for key, changes in self._read_energy_changes(since).items()
+                for key, changes in found.items()
                 if changes
             }
 
         return await read_recorder(self._hass, read, {})
 
-    async def last_full_in_imports(self, since: float) -> float | None:
-        """Return the end of the last imported hour in which it was full, if any."""
+    async def last_full_unseen(self, since: float) -> float | None:
+        """Return the end of the last full hour that was imported or is the source's."""
         since = max(since, self.now - FULL_SEARCH_SECONDS)
-        if all(end <= since for _, end in self.imported):
+        unseen = list(self.imported)
+        if self._sensors.sources:
+            unseen.append((0.0, self._sensors.added_hour * HOUR))
+        if all(end <= since for _, end in unseen):
             return None
         for row in reversed(await self.periods(SOC, since, self.now, short_term=False)):
-            if row.maximum >= self._full_soc and is_within(row.middle, self.imported):
+            if row.maximum >= self._full_soc and is_within(row.middle, unseen):
                 return row.end
         return None
 
     async def days(self, last_day: date, count: int) -> list[Day]:
         """Return `count` days, oldest first, each compared with the weeks before it."""
+        return (await self.period(last_day, count, ENERGY_KEYS)).days
+
+    async def period(
+        self, last_day: date, count: int, totals: Collection[str]
+    ) -> Period:
+        """Return `count` days with the energy of these totals, and their rows."""
         midnights = midnights_around(last_day, COMPARED_DAYS + count)
         start = midnights[0]
         end = midnights[-1]
-        short_term_from = max(self.now - SHORT_TERM_SECONDS, midnights[COMPARED_DAYS])
+        first_midnight = midnights[COMPARED_DAYS]
+        short_term_from = max(self.now - SHORT_TERM_SECONDS, first_midnight)
 
-        def read() -> list[Day]:
-            soc = self._read_periods(SOC, start, end, short_term_from)
-            power = self._read_periods(POWER, start, end, short_term_from=end)
-            energy_changes = self._read_energy_changes(start)
-            return self._summarize(midnights, soc, power, energy_changes)
+        def read() -> Period:
+            source = self._read_source(start, end, totals)
+            own_soc = self._read_periods(SOC, start, end, short_term_from)
+            own_power = self._read_periods(POWER, start, end, short_term_from=end)
+            soc = source.with_periods(SOC, own_soc)
+            power = source.with_periods(POWER, own_power)
+            energy_changes = self._read_energy_changes(source, totals, start, end)
+            days = self._summarize(midnights, soc, power, energy_changes)
+            return Period(
+                days=days[COMPARED_DAYS:],
+                soc=[row for row in soc if row.start >= first_midnight],
+                power=[row for row in power if row.start >= first_midnight],
+            )
 
-        days = await read_recorder(self._hass, read, list[Day]())
-        if not days:
-            # Without a recorder, the warnings and the device's own records remain.
-            days = self._summarize(midnights, soc=(), power=(), energy_changes={})
-        return days[COMPARED_DAYS:]
+        if period := await read_recorder(self._hass, read, None):
+            return period
+        # Without a recorder, the warnings and the device's own records remain.
+        days = self._summarize(midnights, soc=(), power=(), energy_changes={})
+        return Period(days[COMPARED_DAYS:], soc=[], power=[])
 
     def _summarize(
         self,
@@ -160,17 +207,20 @@ class BatteryHistory:
         )
         return summarize_days(recorded)
 
-    async def _statistic_since(
+    def _read_source(
+        self, start: float, end: float, totals: Collection[str] = ()
+    ) -> SourceHistory:
+        """Read the source's hours, if the time is before the battery was added."""
+        return SourceHistory(self._hass, self._sensors, start, end, totals)
+
+    def _read_statistic(
         self, key: str, column: Literal["change", "min"], since: float
     ) -> float | None:
+        """Read a total's growth or a sensor's minimum from our own statistic."""
         entity_id = self._entity_ids.get(key)
         if entity_id is None:
             return None
-        return await read_recorder(
-            self._hass,
-            lambda: queries.statistic_since(self._hass, entity_id, column, since),
-            None,
-        )
+        return queries.statistic_since(self._hass, entity_id, column, since)
 
     def _read_periods(
         self, key: str, start: float, end: float, short_term_from: float
@@ -192,11 +242,15 @@ class BatteryHistory:
                 periods.append(newest)
         return periods
 
-    def _read_energy_changes(self, since: float) -> dict[str, list[EnergyChange]]:
-        """Read how each of the battery's energy totals has grown."""
+    def _read_energy_changes(
+        self, source: SourceHistory, totals: Iterable[str], start: float, end: float
+    ) -> dict[str, list[EnergyChange]]:
+        """Read how each of these totals has grown, after the source's hours."""
         changes = {}
-        for key in ENERGY_KEYS:
+        for key in totals:
+            own = []
             if self.has_sensor(key):
                 sensor = SensorHistory(self._hass, self._entity_ids[key])
-                changes[key] = sensor.energy_changes(since, self.now)
+                own = sensor.energy_changes(start, end, self.now)
+            changes[key] = source.with_energy(key, own)
         return changes

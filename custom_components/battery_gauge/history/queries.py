@@ -21,7 +21,13 @@ type StatisticsRow = statistics.StatisticsRow
 
 PERIOD_SECONDS: dict[Period, float] = {"hour": float(HOUR), "5minute": 5.0 * MINUTE}
 """The time that one row covers in each of the recorder's two statistics tables."""
-OUR_UNITS = {"power": "W", "electric_current": "A", "voltage": "V", "energy": "kWh"}
+OUR_UNITS = {
+    "power": "W",
+    "electric_current": "A",
+    "voltage": "V",
+    "energy": "kWh",
+    "temperature": "°C",
+}
 """The units in which we calculate, by the recorder's unit class."""
 
 
@@ -73,6 +79,15 @@ def statistic_since(
     )
     value: float | None = summary.get(column)
     return value
+
+
+def has_mean_before(hass: HomeAssistant, entity_id: str, time: float) -> bool:
+    """Return whether a measurement has any row before a time."""
+    end = dt_util.utc_from_timestamp(time)
+    summary = statistics.statistic_during_period(
+        hass, None, end, entity_id, {"mean"}, None
+    )
+    return summary.get("mean") is not None
 
 
 def statistics_metadata(

@@ -15,10 +15,13 @@ from homeassistant.util.unit_conversion import EnergyConverter
 from ..battery.usage.days import EnergyChange
 from ..battery.usage.series import PeriodStats
 from ..internals.recorder import Period
+from ..model.durations import DAY
 from . import queries
 
 UNCOMPILED_SECONDS = 900.0
 """How far the statistics may lag behind the states. A judgement: three compilations."""
+COMPILED_SECONDS = DAY
+"""An older time is wholly in the hourly rows. A judgement: with much room to spare."""
 STATES_TO_SEARCH = 20
 """How many states to search for a number. A judgement: a few may be `unavailable`."""
 
@@ -55,10 +58,16 @@ class SensorHistory:
         start = min(max(since, times[0]), now - 1)
         return PeriodStats(start, now, values[-1], min(values), max(values))
 
-    def energy_changes(self, since: float, now: float) -> list[EnergyChange]:
+    def energy_changes(
+        self, since: float, end: float, now: float
+    ) -> list[EnergyChange]:
         """Return a total's growth in each hour, and in the minutes after the last."""
-        hours = self._rows("hour", {"sum", "change"}, since)
+        is_compiled = end < now - COMPILED_SECONDS
+        until = end if is_compiled else None
+        hours = self._rows("hour", {"sum", "change"}, since, until)
         changes = [EnergyChange(row["start"], row["change"]) for row in hours]
+        if is_compiled:
+            return changes
         if hours:
             hours_end = hours[-1]["end"]
             last_sum = hours[-1]["sum"]
@@ -96,11 +105,10 @@ class SensorHistory:
         found = queries.statistics_rows(
             self._hass, [self._entity_id], period, columns, start=start, end=end
         )
-        return [
-            row
-            for row in found.get(self._entity_id, [])
-            if all(row.get(column) is not None for column in columns)
-        ]
+        rows = found.get(self._entity_id, [])
+        for column in columns:
+            rows = [row for row in rows if row.get(column) is not None]
+        return rows
 
     def _newest(self, period: Period, column: Literal["sum", "state"]) -> float | None:
         """Return a value (kWh) of a total's newest row, or None if there is none."""

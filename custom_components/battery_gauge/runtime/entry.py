@@ -22,6 +22,7 @@ from ..catalog import PROFILES, build_link, spec_of
 from ..helpers.deferred_call import DeferredCall
 from ..helpers.ticker import on_every_tick
 from ..history.importing.importer import Importer
+from ..history.recorded_hours import HISTORY_KEYS, SensorSet
 from ..links.traffic import Traffic
 from ..model.const import CONF_LINK, CONF_PROFILE, DOMAIN
 from ..model.driver import BroadcastDriver
@@ -32,6 +33,7 @@ from ..model.logger import DeviceLogger
 from ..model.profile import Target
 from ..sources.entity_link import EntityLink
 from ..sources.names import name_clues
+from ..sources.sensors import SENSORS
 from .actions import Actions
 from .direction import correct_direction
 from .forecast_coordinator import ForecastCoordinator
@@ -134,6 +136,18 @@ class Runtime:
         sign = -1.0 if self.config.get("invert_current") else 1.0
         return sensors, sign
 
+    def _source_sensors(self) -> list[SensorSet]:
+        """Return another integration's sensors that have the battery's history."""
+        if not isinstance(self.link, EntityLink):
+            return []
+        entity_ids = {
+            kind.key: found
+            for field, kind in SENSORS.items()
+            if kind.key in HISTORY_KEYS and (found := self.link.entity_ids(field))
+        }
+        inverted = bool(self.config.get("invert_current"))
+        return [SensorSet(entity_ids=entity_ids, inverted=inverted)]
+
     def entity_ids_of(self, sensor: str) -> list[str]:
         """Return the entity IDs behind a sensor that is named as in `model.health`."""
         if sensor == GRID:
@@ -169,6 +183,7 @@ class Runtime:
             capabilities=self.profile.capabilities(self.config),
             address=self.config.get(CONF_ADDRESS),
             source_device=self.config.get("source_device"),
+            source_sensors=self._source_sensors,
             save=self._saver.soon,
             set_issue=self.issues.set,
             on_keys_added=self._add_entities_soon.ask,

@@ -16,10 +16,13 @@ from homeassistant.util.signal_type import SignalType
 from ..battery.device import Device
 from ..battery.energy.totals import EnergyTotals
 from ..battery.settings import Settings
+from ..battery.usage.recorded_hours import Size
 from ..battery.verdict import Prediction, predict
 from ..helpers.local_time import local_hour
+from ..history.battery_history import BatteryHistory
 from ..history.deadline import recorder_deadline
 from ..history.last_total import last_total
+from ..history.recorded_hours import HISTORY_KEYS, BatterySensors, SensorSet
 from ..model.capabilities import Capabilities
 from ..model.const import DOMAIN
 from ..model.logger import DeviceLogger
@@ -61,6 +64,8 @@ class EntryContext:
     """The Bluetooth address, if the device has one."""
     source_device: str | None
     """The registry's ID of the device whose readings this entry takes, if any."""
+    source_sensors: Callable[[], list[SensorSet]]
+    """Returns another integration's sensors from which it is or was read."""
     save: Callable[[], None]
     """Writes the store soon."""
     set_issue: Callable[..., None]
@@ -232,9 +237,25 @@ class DeviceHandle:
     async def report(self, days: float) -> dict[str, Any]:
         """Return the response of `get_report` for the last days."""
         async with recorder_deadline():
-            return await report_response(
-                self._context.hass, self.device, self.sensor_id, days
-            )
+            return await report_response(self.device, self.history(), days)
+
+    def history(self) -> BatteryHistory:
+        """Return a reader of the battery's history, as of this moment."""
+        return BatteryHistory(self._context.hass, self.device, self.history_sensors())
+
+    def history_sensors(self) -> BatterySensors:
+        """Return the sensors whose statistics hold the battery's history."""
+        own_ids = {}
+        for key in HISTORY_KEYS:
+            if entity_id := self.sensor_id(key):
+                own_ids[key] = [entity_id]
+        device = self.device
+        return BatterySensors(
+            own=SensorSet(entity_ids=own_ids),
+            sources=self._context.source_sensors(),
+            added_at=device.event_log.began or time.time(),
+            size=Size(kwh=device.capacity_kwh, ah=device.capacity_ah),
+        )
 
     def pop_events(self, key: str) -> list[Event]:
         """Remove and return the waiting events of a key; none before `arm`."""

@@ -4,11 +4,9 @@ In every response, None is unknown.
 """
 
 from collections import Counter
-from collections.abc import Callable
 from math import ceil
 from typing import Any
 
-from homeassistant.core import HomeAssistant
 from homeassistant.util import dt as dt_util
 
 from ..battery.device import Device
@@ -20,19 +18,16 @@ from ..battery.usage.unusual import UnusualDay
 from ..battery.wear.capacity import Capacity
 from ..battery.wear.monitor import WearMonitor
 from ..helpers.local_time import local, local_isoformat
-from ..history.battery_history import SOC, BatteryHistory
+from ..history.battery_history import BatteryHistory
+from ..history.recorded_hours import SOC
 from ..model.durations import DAY, HOUR
 from ..model.quantities import ALARM_PREFIX
 
 
 async def report_response(
-    hass: HomeAssistant,
-    device: Device,
-    sensor_id: Callable[[str], str | None],
-    days: float,
+    device: Device, history: BatteryHistory, days: float
 ) -> dict[str, Any]:
     """Return the report on a battery's last days."""
-    history = BatteryHistory(hass, device, sensor_id)
     end = history.now
     start = end - days * DAY
     energy = {
@@ -53,11 +48,8 @@ async def report_response(
     }
 
 
-async def usage_response(
-    hass: HomeAssistant, device: Device, sensor_id: Callable[[str], str | None]
-) -> dict[str, Any]:
+async def usage_response(device: Device, history: BatteryHistory) -> dict[str, Any]:
     """Return the base load, the last full charge, and the kWh discharged since."""
-    history = BatteryHistory(hass, device, sensor_id)
     return await _usage(device, history, await _last_full(device, history))
 
 
@@ -92,7 +84,7 @@ async def _lowest_soc(
     device: Device, history: BatteryHistory, since: float
 ) -> float | None:
     """Return the lowest state of charge (%) from a time up to this moment."""
-    compiled = await history.minimum_since(SOC, since)
+    compiled = await history.lowest_soc_since(since)
     # The statistics are up to five minutes behind the battery.
     now = history.now
     last_hour = await history.periods(SOC, now - HOUR, now, short_term=True)
@@ -101,11 +93,11 @@ async def _lowest_soc(
 
 
 async def _last_full(device: Device, history: BatteryHistory) -> float | None:
-    """Return when the battery was last full, as seen live or in an imported log."""
+    """Return when the battery was last full, as seen live or in its history."""
     milestones = device.part(Milestones)
     seen_live = milestones.state.last_full if milestones else None
     search_from = max(seen_live or 0.0, device.replaced_at or 0.0)
-    return await history.last_full_in_imports(search_from) or seen_live
+    return await history.last_full_unseen(search_from) or seen_live
 
 
 def _days_since(time: float | None, now: float) -> float | None:

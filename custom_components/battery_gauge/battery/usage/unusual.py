@@ -7,6 +7,7 @@ the measured homes, which `tests/battery/test_usage.py` checks.
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from statistics import median
 from typing import Literal, NamedTuple
 
@@ -48,7 +49,7 @@ class HourlyPower(NamedTuple):
         return max(-self.watts, 0.0)
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True)
 class DayUsage:
     """What a day is compared by. None is unknown."""
 
@@ -62,10 +63,20 @@ class DayUsage:
         """Return whether the day has ended, and nearly all of it was measured."""
         return self.is_over and len(self.hours) >= WHOLE_DAY_HOURS
 
-    @property
+    @cached_property
     def discharged_wh(self) -> float:
         """Return the energy of the hours in which the battery discharged."""
-        return sum(hour.discharge_watts for hour in self.hours)
+        return sum(self.discharging_loads)
+
+    @cached_property
+    def loads(self) -> list[tuple[int, float]]:
+        """Return each hour's local hour of the day, and its power (W) of discharge."""
+        return [(hour.hour_of_day, hour.discharge_watts) for hour in self.hours]
+
+    @cached_property
+    def discharging_loads(self) -> list[float]:
+        """Return the power (W) of each hour in which the battery discharged."""
+        return [watts for _, watts in self.loads if watts]
 
 
 class UnusualDay(NamedTuple):
@@ -135,16 +146,16 @@ def _extra_watts_by_hour(
     usual_loads: defaultdict[int, list[float]] = defaultdict(list)
     discharging_loads = []
     for usage in usual_days:
-        for hour in usage.hours:
-            load = hour.discharge_watts
-            usual_loads[hour.hour_of_day].append(load)
-            if load:
-                discharging_loads.append(load)
+        discharging_loads += usage.discharging_loads
+        for hour_of_day, load in usage.loads:
+            usual_loads[hour_of_day].append(load)
     # Where solar power usually covers the load, a dull day only reveals that load.
     covered_watts = median(discharging_loads) if discharging_loads else 0.0
 
     extra_watts = {}
     for hour in hours:
+        if hour.watts >= 0:
+            continue
         loads = sorted(usual_loads[hour.hour_of_day])
         if len(loads) < MIN_COMPARED_DAYS:
             continue
