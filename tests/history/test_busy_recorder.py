@@ -5,6 +5,7 @@ from contextlib import contextmanager
 from unittest.mock import patch
 
 from homeassistant.components.recorder import get_instance
+from homeassistant.setup import async_setup_component
 import pytest
 
 from tests.sources.sources import Source
@@ -51,6 +52,7 @@ async def test_it_warns_at_once_and_its_totals_never_fall(source, hass, hass_sto
 
 
 async def test_a_report_and_a_card_time_out(source, hass, hass_ws_client):
+    assert await async_setup_component(hass, "frontend", {})
     battery = await source.adopt(soc=50, power=-600)
     client = await hass_ws_client(hass)
     with busy(hass):
