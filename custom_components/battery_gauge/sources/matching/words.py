@@ -75,7 +75,7 @@ MEANINGS = {
 """The meaning of each known word."""
 
 # Found inside words that are run together, such as "vbattery" or "netzleistung".
-STEM_PATTERN = re.compile(
+_STEMS = re.compile(
     "batter(?:ies|ie|y)|discharge|discharging|charger|charge|charging|inverter|solar|"
     "grid|netz|akku|voltage|current|power|spannung|strom|leistung|temperature?"
 )
@@ -118,7 +118,7 @@ def split(text: str) -> tuple[str, ...]:
         if word in MEANINGS:
             words.append(word)
         else:
-            words.extend(STEM_PATTERN.sub(r" \g<0> ", word).split())
+            words.extend(_STEMS.sub(r" \g<0> ", word).split())
     return tuple(words)
 
 
