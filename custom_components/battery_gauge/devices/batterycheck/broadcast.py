@@ -31,7 +31,7 @@ _INTRODUCTION = Struct("<xBBBcB7sIB")
 _STATUS = Struct("<xhiibbIx")
 _INFO = Struct("<xHHBBxB5xHH")
 _MODELS = {0: "BC100", 1: "BC300", 2: "BCPRO"}
-_SERIAL = re.compile(r"[A-Z]\d{4}[0-9A-Z]{2}\d{4}")
+SERIAL_PATTERN = re.compile(r"[A-Z]\d{4}[0-9A-Z]{2}\d{4}")
 _SERIAL_ON_AIR = re.compile(rb"(\x16\x0e\xfe[^\x01\x04].{5}).{7}", re.DOTALL)
 _FOREIGN_ON_AIR = re.compile(rb"(\x17\x16\x0e\xfe.)(.{1,19})", re.DOTALL)
 
@@ -113,7 +113,7 @@ def _introduction(data: bytes, name: str) -> Draft:
     named_model = name.partition(" ")[0]
     suffix = letter.decode() if letter.isalpha() else ""
     number = _serial_number(serial)
-    is_serial = _SERIAL.fullmatch(number) is not None
+    is_serial = SERIAL_PATTERN.fullmatch(number) is not None
     facts = Facts(
         model=named_model if named_model in _MODELS.values() else _MODELS.get(product),
         serial_number=number if is_serial else None,

@@ -89,7 +89,7 @@ _PHRASES = {
     "typec": r"\b(type|usb) [ac]\b",
 }
 # A MAC address, a UUID, or eight or more hexadecimal digits.
-_SERIAL = re.compile(
+SERIAL_PATTERN = re.compile(
     r"(?:[0-9a-f]{2}[:-]){5}[0-9a-f]{2}|[0-9a-f-]{36}|(?=[0-9a-f]*\d)[0-9a-f]{8,}",
     re.IGNORECASE,
 )
@@ -109,7 +109,7 @@ class Name:
 @lru_cache(maxsize=2048)
 def split(text: str) -> tuple[str, ...]:
     """Return the words in lower case, without addresses and serial numbers."""
-    text = _SERIAL.sub(" ", text[:MAX_NAME_LENGTH])
+    text = SERIAL_PATTERN.sub(" ", text[:MAX_NAME_LENGTH])
     text = " ".join(_WORD.findall(text)).lower()
     for word, phrase in _PHRASES.items():
         text = re.sub(phrase, word, text)
