@@ -17,7 +17,7 @@ from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 from homeassistant.util import dt as dt_util
 
-from .battery.energy.state import CYCLES, ENERGY_KEYS
+from .battery.energy.state import ALL_ENERGY_KEYS, CYCLES
 from .entities.base import add_entities
 from .entities.quantity import (
     QuantityEntity,
@@ -110,7 +110,7 @@ class QuantitySensor(QuantityEntity, SensorEntity):
     @override
     async def async_added_to_hass(self) -> None:
         """Compare a total with the recorder, now that the entity ID is known."""
-        if self._key in (*ENERGY_KEYS, CYCLES):
+        if self._key in (*ALL_ENERGY_KEYS, CYCLES):
             # In the background: the recorder may be busy for minutes, and alarms wait.
             task = self.hass.async_create_background_task(
                 self._catch_up(), f"{self.entity_id} catch up"

@@ -14,7 +14,9 @@ import pytest
 from custom_components.battery_gauge.links.can import CanLink
 from custom_components.battery_gauge.links.traffic import Traffic
 from custom_components.battery_gauge.model.errors import BadFrameError
+from custom_components.battery_gauge.rvc.messages import decode
 from custom_components.battery_gauge.rvc.product import Products, redact
+from custom_components.battery_gauge.rvc.senders import Senders
 from tests.support.entries import fails_with, open_menu, submit
 from tests.support.host import FakeOutputs
 from tests.support.meter import add_bus, assert_reported, live
@@ -122,6 +124,7 @@ async def test_real_can_frames(radio, clock):
     keys = ("temperature", "capacity", "charger_voltage", "charger_current")
     assert [battery[key] for key in keys] == [19, 600, 14.6, 300]
     assert (battery.device.model, battery.counters["dropped"]) == ("LI3", 0)
+    assert battery.device.manufacturer == "Lithionics"
 
 
 async def test_frames_that_wait_when_the_bus_opens_do_no_harm(
@@ -189,3 +192,81 @@ def test_python_can_is_not_imported_without_a_bus():
         subprocess.run([sys.executable, "-c", code], cwd=root, check=False).returncode
         == 0
     )
+
+
+def names_heard(stages, addresses=None):
+    """Play (seconds, frames) in turn. Return the last stage's name of each address."""
+    senders = Senders(addresses if addresses is not None else {})
+    now = 0
+    for seconds, frames in stages:
+        for _ in range(seconds):
+            now += 1
+            messages = [decode(each, bytes.fromhex(data)) for each, data in frames]
+            names = {each.sender: senders.name_of(each, now) for each in messages}
+    return names
+
+
+BATTERY, TWIN, GX = pack(0x45, 1, 13), pack(0x46, 1, 13), pack(0xA1, 1, 13, rank=119)
+
+
+@pytest.mark.parametrize(
+    ("stages", "expected"),
+    [
+        ([(30, GX), (1, BATTERY + GX)], {0x45: "1", 0xA1: None}),
+        ([(30, BATTERY + GX), (30, GX)], {0xA1: "1"}),
+        (
+            [(30, BATTERY + GX), (30, pack(0x50, 1, 13) + GX)],
+            {0x50: "1", 0xA1: None},
+        ),
+        (
+            [(30, BATTERY + TWIN), (30, BATTERY + pack(0x47, 1, 13))],
+            {0x45: "1", 0x47: "1_46"},
+        ),
+        (
+            [
+                (30, BATTERY + pack(0x46, 2, 13)),
+                (30, pack(0x46, 1, 13) + pack(0x45, 2, 13)),
+            ],
+            {0x46: "1", 0x45: "2"},
+        ),
+        ([(30, pack(0x45, 1, 14, rank=80))], {0x45: None}),
+    ],
+)
+def test_an_instance_follows_its_highest_priority_to_any_address(stages, expected):
+    assert names_heard(stages) == expected
+
+
+def test_a_battery_takes_back_the_name_that_a_gx_was_stored_with():
+    addresses = {"1": 0xA1, "1_45": 0x45}
+    assert names_heard([(3, GX + BATTERY)], addresses) == {0xA1: None, 0x45: "1"}
+    assert addresses == {"1": 0x45}
+
+
+async def test_a_repeated_battery_is_one_device_with_its_limits(radio, clock):
+    frames = pack(0xA1, 1, 12.0, rank=119) + pack(0x45, 1, 13.1)
+    # Low voltage is reached and cut off, heat is reached, and the current is unknown.
+    frames.append((0x19FEC745, "01785000f1ffffff"))
+    battery = await add_bus(clock, "repeated", frames)
+    assert voltages(battery) == ["13.1"]
+    assert battery.device.manufacturer == "RV-C"
+    on = ("alarm_low_voltage", "alarm_high_temperature", "power_off")
+    off = ("alarm_high_voltage", "alarm_low_temperature", "charge_disabled")
+    assert [battery[key] for key in on + off] == ["on"] * 3 + ["off"] * 3
+    assert battery.entity_id("alarm_overcurrent") is None
+
+
+@pytest.mark.parametrize(
+    ("external", "expected"),
+    [("f6", ["on", "off"]), ("46", ["off", "on"]), ("00", ["off", "off"])],
+)
+async def test_the_external_probe_counts(radio, clock, external, expected):
+    frames = [
+        (0x18FF99FA, "010085009000640f"),
+        (0x18FF9AFA, "010100c800000000"),
+        (0x18FF9CFA, "015d5c0148016100"),
+        (0x18FF9DFA, f"0114{external}0000000000"),
+    ]
+    battery = await add_bus(clock, f"probe{external}", frames, 80)
+    alarms = [battery["alarm_cold_charge"], battery["alarm_high_temperature"]]
+    assert alarms == expected
+    assert (battery["external_temperature"] == "unknown") == (external == "00")

@@ -29,7 +29,8 @@ def _configured_parts(hass: HomeAssistant) -> dict[str, list[str | None]]:
     registry = dr.async_get(hass)
     parts: dict[str, list[str | None]] = {}
     for entry in hass.config_entries.async_entries(DOMAIN, include_disabled=False):
-        named = [*entry.data.get("members", ()), entry.data.get("source_device")]
+        named = [*entry.data.get("members", ()), entry.data.get("meter")]
+        named.append(entry.data.get("source_device"))
         for device in dr.async_entries_for_config_entry(registry, entry.entry_id):
             if not device.disabled_by and not isinstance(device, dr.ChildDeviceEntry):
                 parts[device.id] = named

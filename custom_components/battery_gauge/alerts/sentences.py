@@ -129,6 +129,8 @@ class AlertText:
 
     def _silent(self) -> str:
         device = self._battery.device
+        if not all(member.registered for member in self._battery.members):
+            return self._say("has_deleted_member")
         if members := [member for member in self._battery.members if member.is_silent]:
             self._add_to_subject(members)
             device = members[0].device
@@ -258,6 +260,9 @@ class AlertText:
             return text
         # A source may send words where our own check gives a cell's number.
         if phrase == "cell" and not text.isdecimal():
+            return text
+        # A bank's text is either its idle members' names, or two readings.
+        if phrase == "carries_nothing" and device_text.endswith((" %", " V")):
             return text
         return self._words.say(phrase, number=text, names=text)
 

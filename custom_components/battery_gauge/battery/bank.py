@@ -22,6 +22,12 @@ MIN_FLOW_SHARE = 0.05
 """A judgement: a member with less of the busiest one's C-rate is not connected."""
 NEARLY_FULL_SOC = 95.0
 """A judgement: from this state of charge (%), a member may stop charging."""
+METER_SHARE = 0.1
+"""A judgement: a shunt and its packs, read at different moments, agree this well."""
+METER_AMPS = 0.3
+"""Added to that. A judgement: the offset of a BMS."""
+MIN_TELLING_AMPS = 0.5
+"""A judgement: batteries nearer to rest add up to each other by chance."""
 USUAL_CAPACITY_AH = 100.0
 """Stands in for capacities that are unknown: a common size of battery."""
 USUAL_CAPACITY_WH = 12 * USUAL_CAPACITY_AH
@@ -39,6 +45,8 @@ class Member(NamedTuple):
     temperature: float | None
     power: float | None
     capacity_kwh: float | None
+    cells: Sequence[float] = ()
+    """The voltages of its cells, or of its lowest and highest. Empty if unknown."""
 
 
 def _known(values: Iterable[float | None]) -> list[float]:
@@ -94,6 +102,59 @@ def combine(members: Sequence[Member], wiring: str) -> dict[str, Value]:
     return values
 
 
+def combine_with_meter(
+    meter: Member, members: Sequence[Member], of_members: dict[str, Value]
+) -> dict[str, Value]:
+    """Return the values of a bank whose meter measures all of it.
+
+    `members` are those that are connected. `of_members` is their `combine`, or empty if
+    any is away. It gives what the meter does not know.
+    """
+    temperatures = _known(member.temperature for member in members)
+    cells = [volts for member in members for volts in member.cells]
+    of_meter = {
+        "voltage": meter.voltage,
+        "current": meter.current,
+        "power": meter.power,
+        "capacity": meter.capacity_ah,
+        "state_of_charge": meter.state_of_charge,
+    }
+    values: dict[str, Value] = {
+        key: of_members.get(key) if value is None else value
+        for key, value in of_meter.items()
+    }
+    energy = meter.capacity_kwh or of_members.get("capacity_energy")
+    if values["capacity"] is None and energy:
+        values["capacity_energy"] = energy
+    health = of_members.get("state_of_health")
+    values["state_of_health"] = meter.state_of_health if health is None else health
+    values["temperature"] = max(temperatures, default=meter.temperature)
+    if temperatures:
+        values["lowest_temperature"] = min(temperatures)
+    if cells:
+        values["lowest_cell_voltage"] = min(cells)
+        values["highest_cell_voltage"] = max(cells)
+    return values
+
+
+def find_meter(members: Sequence[Member]) -> int | None:
+    """Return the index of the parallel member whose current is the sum of the others'.
+
+    None if there is none, or the currents are too small to tell.
+    """
+    currents = _known(member.current for member in members)
+    if len(currents) < len(members):
+        return None
+    index = max(range(len(currents)), key=lambda each: abs(currents[each]))
+    meter_amps = currents.pop(index)
+    carrying = [amps for amps in currents if abs(amps) >= MIN_TELLING_AMPS]
+    # A shunt has no cells, and one pack beside an idle one is no sum.
+    if members[index].cells or len(carrying) < 2:
+        return None
+    tolerance = METER_AMPS + METER_SHARE * abs(meter_amps)
+    return index if abs(sum(currents) - meter_amps) <= tolerance else None
+
+
 def _capacity_kwh(members: Sequence[Member], wiring: str) -> float | None:
     """Return the bank's capacity in kWh, if every member has one."""
     capacities = [member.capacity_kwh or 0.0 for member in members]
@@ -113,6 +174,19 @@ def imbalance(members: Sequence[Member]) -> float:
         spread_per_12_v = (max(voltages) - min(voltages)) * 12 / nominal_volts
         share = max(share, spread_per_12_v / IMBALANCE_VOLTS_PER_12_V)
     return share
+
+
+def imbalance_readings(members: Sequence[Member], names: Sequence[str]) -> str:
+    """Name the two members that are furthest apart, as in "Aft 40 %, Fore 80 %"."""
+    by_soc = [member._replace(voltage=None) for member in members]
+    is_by_soc = imbalance(by_soc) >= imbalance(members)
+    readings = []
+    for member, name in zip(members, names, strict=True):
+        value = member.state_of_charge if is_by_soc else member.voltage
+        if value is not None:
+            text = f"{value:.0f} %" if is_by_soc else f"{value:.2f} V"
+            readings.append((value, f"{name} {text}"))
+    return f"{min(readings)[1]}, {max(readings)[1]}" if readings else ""
 
 
 def carries_its_share(members: Sequence[Member], index: int) -> bool | None:

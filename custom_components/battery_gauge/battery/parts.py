@@ -2,12 +2,14 @@
 
 from collections.abc import Iterator
 
+from ..model.chargers import CHARGER_POWERS
 from .alarms.float_charge import FloatCharge
 from .alarms.monitor import AlarmMonitor
 from .alarms.recent_load import RecentLoad
 from .alarms.starter import StarterSystem
 from .alarms.warnings import Warnings
 from .cell_count import CellCountCheck
+from .energy.supply import Supply
 from .energy.totals import ENERGY_KEYS, EnergyTotals
 from .forecast import Forecast
 from .health.watch import SensorWatch
@@ -63,8 +65,12 @@ def _flow_parts(
         yield FlowStatus(context)
     elif follows_soc and has.own_soc:
         yield SlopeStatus(context)
-    if has.flow or not has.keys.isdisjoint(ENERGY_KEYS):
-        yield EnergyTotals(context, stored.energy, stored.reversed_shunt)
+    has_chargers = not has.keys.isdisjoint(CHARGER_POWERS)
+    if has.flow or has_chargers or not has.keys.isdisjoint(ENERGY_KEYS):
+        totals = EnergyTotals(context, stored.energy, stored.reversed_shunt)
+        yield totals
+        if has_chargers or "solar_current" in context.profile.quantities:
+            yield Supply(context, totals)
     if has.flow and has.own_soc and context.profile.is_virtual:
         yield SocAge(context)
 

@@ -7,6 +7,8 @@ from ..model.quantities import ALARM_PREFIX, split_cell_key, split_module_key
 
 VISIBLE_BATTERY_KEYS = frozenset(
     {
+        "alternator_power",
+        "consumption_power",
         "current",
         "generator_status",
         "import_history",
@@ -14,6 +16,8 @@ VISIBLE_BATTERY_KEYS = frozenset(
         "low",
         "low_expected",
         "lowest_charge",
+        "mains_power",
+        "other_source_power",
         "power",
         "problem",
         "reset_generator",

@@ -11,7 +11,13 @@ import probatio as vol
 from ..battery.settings import CELLS, CHEMISTRY
 from ..helpers.form_fields import FormFields, form_schema
 from ..model.fields import Toggle
-from ..sources.sensors import ALARM_FIELD, ENTITY_FIELDS, MAIN_FIELDS, METER_FIELDS
+from ..sources.sensors import (
+    ALARM_FIELD,
+    CHARGERS,
+    ENTITY_FIELDS,
+    MAIN_FIELDS,
+    METER_FIELDS,
+)
 from .battery_fields import CAPACITY_FIELDS, STATE_OF_CHARGE
 from .forms import build_form, has_any, merge_sections, only
 from .sensor_fields import POWER_PAIR_FIELDS, sensor_schema
@@ -21,7 +27,7 @@ _MORE_SECTION = "more"
 _BUILD_FIELDS = ("chemistry", "cells")
 _MAIN_SENSORS = (*MAIN_FIELDS, "temperature_entity")
 """The sensors that say which battery this is."""
-_EXTRA_SENSORS = (*METER_FIELDS, "solar_entity", ALARM_FIELD)
+_EXTRA_SENSORS = (*METER_FIELDS, *CHARGERS, ALARM_FIELD)
 """The other sensors at the top level, where programs rely on finding them."""
 _TOP_LEVEL_SENSORS = (*_MAIN_SENSORS, *_EXTRA_SENSORS)
 _MORE_SENSORS = [field for field in ENTITY_FIELDS if field not in _TOP_LEVEL_SENSORS]

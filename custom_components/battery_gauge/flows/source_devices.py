@@ -10,6 +10,7 @@ from ..catalog import PROFILES
 from ..model.const import CONF_LINK, CONF_PROFILE, DOMAIN
 from ..model.errors import InvalidInputError
 from ..model.links import LinkKind
+from ..sources import bank
 
 BATTERY_PROFILES = [profile for profile in PROFILES.values() if profile.is_battery]
 
@@ -53,5 +54,5 @@ def _source_device_ids(entry: ConfigEntry) -> list[str]:
     if entry.data[CONF_LINK] != LinkKind.DEVICES:
         return []
     if "members" in entry.data:
-        return list(entry.data["members"])
+        return bank.device_ids(entry.data)
     return [entry.data["source_device"]]

@@ -64,6 +64,15 @@ class _HoursAtLimits(NamedTuple):
     empty: set[int]
 
 
+class _BalancedHour(NamedTuple):
+    """The rates of an hour in which every charging source was measured."""
+
+    uncharged: float
+    """What the battery's rate would have been without the alternator and the mains."""
+    load: float
+    """What it would have been with no source at all."""
+
+
 class _UnhinderedRates:
     """The rates of the hours in which neither a limit nor an engine interfered."""
 
@@ -110,6 +119,8 @@ def learn_habits(
     """Return the habits that these past hours show. `capacity` is in Wh."""
     measured = soc_rates(hours, capacity)
     at_limits = _hours_at_limits(hours, measured, operating_range)
+    balanced = _balanced_hours(hours, capacity)
+    measured.update({number: hour.uncharged for number, hour in balanced.items()})
     on_shore_power = _hours_on_shore_power(hours, at_limits.full)
     local_hours = {
         number: local_hour(number)
@@ -120,7 +131,8 @@ def learn_habits(
     unhindered_rates = {
         local: measured[number]
         for number, local in local_hours.items()
-        if number not in hindered and not hours[number].engine_ran
+        if number not in hindered
+        if number in balanced or not hours[number].engine_ran
     }
     unhindered = _UnhinderedRates(unhindered_rates)
     rates = _corrected_rates(hours, measured, local_hours, at_limits, unhindered)
@@ -134,7 +146,7 @@ def learn_habits(
         rates=rates,
         typical_rates=_quantiles(_by_hour_of_day(rates), 0.5),
         max_usual_rates=unhindered.max_usual,
-        load_rates=_load_rates(rates),
+        load_rates=_measured_load_rates(balanced, local_hour) or _load_rates(rates),
         solar_forecasts_wh=async_list_solar_forecasts,
         typical_solar_forecasts_wh=_quantiles(
             _by_hour_of_day(async_list_solar_forecasts), 0.5
@@ -142,6 +154,29 @@ def learn_habits(
         solar_gain=_solar_gain(async_list_solar_forecasts, uncorrected_rates),
         on_shore_power=not on_shore_power.isdisjoint(last_hours),
     )
+
+
+def _balanced_hours(
+    hours: Mapping[int, Hour], capacity: UsableCapacity | None
+) -> dict[int, _BalancedHour]:
+    """Return the hours with a measured consumption, which need no guess."""
+    balanced = {}
+    for number, hour in hours.items():
+        if capacity and hour.watts is not None and hour.consumption_watts is not None:
+            balanced[number] = _BalancedHour(
+                uncharged=capacity.soc_rate(hour.watts - (hour.charger_watts or 0.0)),
+                load=capacity.soc_rate(-hour.consumption_watts),
+            )
+    return balanced
+
+
+def _measured_load_rates(
+    balanced: Mapping[int, _BalancedHour], local_hour: LocalHour
+) -> list[float]:
+    """Return the load in each hour of the day. Empty unless all were measured."""
+    loads = {local_hour(number): hour.load for number, hour in balanced.items()}
+    by_hour = _by_hour_of_day(loads)
+    return [fmean(rates) for rates in by_hour] if all(by_hour) else []
 
 
 def _hours_at_limits(
@@ -188,7 +223,9 @@ def _corrected_rates(
     for number, local in local_hours.items():
         rate = measured[number]
         hour = local % 24
-        if hours[number].engine_ran or rate > unhindered.max_usual[hour]:
+        may_hide_charger = hours[number].consumption_watts is None
+        suggests_charger = hours[number].engine_ran or rate > unhindered.max_usual[hour]
+        if may_hide_charger and suggests_charger:
             rate = unhindered.without_charger(rate, hour)
         elif number in at_limits.full and rate >= 0:
             rate = unhindered.without_ceiling(rate, hour, rates.get(local - 1, 0.0))

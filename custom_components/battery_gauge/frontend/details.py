@@ -77,6 +77,7 @@ async def _card(
     history = handle.history()
     details["runs"] = await _soc_runs(history)
     details["today"] = await history.energy_since(midnight(dt_util.now().date()))
+    details["today_start"] = dt_util.start_of_local_day().isoformat()
     details["recorded"] = await _recorded_entity_ids(battery)
     runtime = battery.runtime
     if handle.profile.child_cells and runtime:

@@ -9,7 +9,7 @@ from homeassistant.core import HomeAssistant
 from homeassistant.util import dt as dt_util
 
 from ..battery.device import Device
-from ..battery.energy.state import ENERGY_KEYS
+from ..battery.energy.state import ALL_ENERGY_KEYS, ENERGY_KEYS
 from ..battery.usage.days import Day, EnergyChange, RecordedDays, summarize_days
 from ..battery.usage.series import PeriodStats, is_within, measured_periods
 from ..battery.usage.unusual import COMPARED_DAYS
@@ -129,7 +129,7 @@ class BatteryHistory:
 
         def read() -> dict[str, float]:
             source = self._read_source(since, self.now, ENERGY_KEYS)
-            found = self._read_energy_changes(source, ENERGY_KEYS, since, self.now)
+            found = self._read_energy_changes(source, ALL_ENERGY_KEYS, since, self.now)
             return {
                 key: sum(change.kwh for change in changes)
                 for key, changes in found.items()

@@ -21,6 +21,8 @@ KEPT_HOURS = (KEPT_DAYS + 1) * 24
 """One day more, since the oldest day is compared with the day before it."""
 MIN_OBSERVED_SECONDS = HOUR / 2
 """An hour that was observed for less is a gap. A judgement: half of it."""
+MIN_BALANCED_SHARE = 0.9
+"""The share of an hour that needs a known balance. A judgement: sensors drop out."""
 RECENT_POWER_SECONDS = 1200.0
 """The time constant of the recent power. A judgement: it spans a fridge's cycle."""
 MIN_RECENT_WEIGHT = 0.6
@@ -50,6 +52,18 @@ class Hour(NamedTuple):
     """A generator or an alternator is known to have run."""
     solar_forecast_wh: float | None = None
     """The energy that a solar forecast predicted for it."""
+    charger_watts: float | None = None
+    """The mean power of the alternator and the mains. Known only with the next."""
+    consumption_watts: float | None = None
+    """The mean consumption, if it was measured nearly throughout."""
+
+
+class Balance(NamedTuple):
+    """What the sensors of the charging sources show at one moment, in W."""
+
+    charger_watts: float
+    """From the alternator and the mains."""
+    consumption_watts: float
 
 
 @dataclass(slots=True)
@@ -69,6 +83,21 @@ class _OpenHour:
     watt_seconds: float = 0.0
     seconds_with_power: float = 0.0
     engine_ran: bool = False
+    charger_watt_seconds: float = 0.0
+    consumed_watt_seconds: float = 0.0
+    seconds_with_balance: float = 0.0
+
+    @property
+    def mean_balance(self) -> Balance | None:
+        """Return the mean balance, or None if too little of the hour had one."""
+        seconds = self.seconds_with_balance
+        needed_seconds = MIN_BALANCED_SHARE * self.seconds_with_power
+        if self.mean_watts is None or seconds < needed_seconds:
+            return None
+        return Balance(
+            round(self.charger_watt_seconds / seconds, 2),
+            round(self.consumed_watt_seconds / seconds, 2),
+        )
 
     @property
     def mean_watts(self) -> float | None:
@@ -99,14 +128,25 @@ class HourlyHistory:
         self._minutes: deque[_Minute] = deque(maxlen=STEADY_MINUTES + 1)
 
     def add(
-        self, end: float, seconds: float, watts: float | None, soc: float | None
+        self,
+        end: float,
+        seconds: float,
+        watts: float | None,
+        soc: float | None,
+        balance: Balance | None = None,
     ) -> None:
         """Record the mean power of the `seconds` up to `end`, and the SoC at `end`."""
         number = int((end - seconds / 2) // HOUR)
         if number != self._open_number:
             self._close_hour()
             self._open_number = number
-        self._update_recent_power(seconds, watts)
+        if watts is not None and balance is not None:
+            self._open.charger_watt_seconds += balance.charger_watts * seconds
+            self._open.consumed_watt_seconds += balance.consumption_watts * seconds
+            self._open.seconds_with_balance += seconds
+            self._update_recent_power(seconds, watts - balance.charger_watts)
+        else:
+            self._update_recent_power(seconds, watts)
         self._update_minutes(end, seconds, watts)
         if watts is not None:
             self._open.watt_seconds += watts * seconds
@@ -159,7 +199,10 @@ class HourlyHistory:
 
     @property
     def recent_watts(self) -> float | None:
-        """Return the smoothed power. None on too few samples, or if an engine ran."""
+        """Return the smoothed power, without that of a measured charger.
+
+        None on too few samples, or if an engine ran.
+        """
         if self._recent_weight <= MIN_RECENT_WEIGHT or self._open.engine_ran:
             return None
         return self._recent_sum / self._recent_weight
@@ -198,11 +241,14 @@ class HourlyHistory:
     def _close_hour(self) -> None:
         """Keep the open hour if enough of it was observed, and start another."""
         if self._open.observed_seconds >= MIN_OBSERVED_SECONDS:
+            balance = self._open.mean_balance
             hour = Hour(
                 watts=self._open.mean_watts,
                 soc=None if self._soc is None else round(self._soc, 2),
                 engine_ran=self._open.engine_ran,
                 solar_forecast_wh=self.solar_forecast.get(self._open_number),
+                charger_watts=balance.charger_watts if balance else None,
+                consumption_watts=balance.consumption_watts if balance else None,
             )
             # What we observed replaces what the statistics gave for that hour.
             self.hours.pop(self._open_number, None)

@@ -168,6 +168,11 @@ class Profile:
     """It decides its alarms itself, and its driver fires their events."""
     child_cells: int = 0
     """How many of its cells are child devices."""
+    temperature_error: float = 0.0
+    """The kelvins by which its temperature may differ from the battery's.
+
+    Within that of its limit, an alarm for frost or heat is a warning and not critical.
+    """
     has_log: bool = False
     """It logs its own history, which can be imported."""
     reads_settings_at_setup: bool = False

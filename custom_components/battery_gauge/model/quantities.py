@@ -11,6 +11,8 @@ from enum import Enum, auto
 from math import inf
 import re
 
+from .chargers import CHARGER_POWERS, CONSUMPTION_POWER, ENERGY_BY_POWER
+
 type Value = float | str | bool | None
 
 
@@ -45,6 +47,8 @@ class Quantity:
     deadband: float = 0.0
     """A change below this or below `deadband_ratio` of the value is never shown."""
     deadband_ratio: float = 0.0
+    rationed: bool = False
+    """Changes no more often than the battery's own values allow. See `rationing`."""
     total: bool = False
     """Only ever rises, or starts again from zero."""
     choices: tuple[str, ...] = ()
@@ -149,6 +153,9 @@ COUNT = Quantity(low=0, total=True, step=1)
 _STORED_ENERGY = Quantity(
     kind="energy_storage", unit="kWh", low=0, digits=3, shown_digits=2, step=0.001
 )
+_SUPPLY_WATTS = replace(
+    WATTS, low=0, rationed=True, step_ratio=0.15, deadband=0.5, deadband_ratio=0.01
+)
 
 COMMON = {
     "voltage": VOLTS,
@@ -194,7 +201,8 @@ COMMON = {
     "energy_charged": KILOWATT_HOURS,
     "energy_discharged": KILOWATT_HOURS,
     "solar_energy": KILOWATT_HOURS,
-    "solar_power": replace(WATTS, low=0),
+    **dict.fromkeys(ENERGY_BY_POWER.values(), KILOWATT_HOURS),
+    **dict.fromkeys((*CHARGER_POWERS, CONSUMPTION_POWER), _SUPPLY_WATTS),
     "cycles": diagnostic(Quantity(digits=2, shown_digits=1, total=True)),
     "last_full": diagnostic(TIMESTAMP),
     "deepest_discharge": diagnostic(PERCENT),

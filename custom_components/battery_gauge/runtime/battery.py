@@ -5,6 +5,7 @@ from homeassistant.helpers import device_registry as dr
 
 from ..battery.device import Device
 from ..model.const import DOMAIN
+from ..sources.bank import device_ids
 from ..sources.directory import directory
 from .entry import Runtime
 from .handle import DeviceHandle
@@ -75,11 +76,11 @@ class Battery:
 
     @property
     def members(self) -> list[Battery]:
-        """Return the members of a bank. Any other battery has none."""
+        """Return the members of a bank, and its meter. Any other battery has none."""
         runtime = self.runtime
         if runtime is None:
             return []
-        member_ids = runtime.config.get("members", ())
+        member_ids = device_ids(runtime.config) if "members" in runtime.config else []
         return [Battery(self.hass, device_id) for device_id in member_ids]
 
 

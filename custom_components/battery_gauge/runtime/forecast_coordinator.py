@@ -41,9 +41,19 @@ _NUMBER = vol.Any(
     None,
     vol.All(vol.Coerce(float), vol.Range(-MAX_STORED_MAGNITUDE, MAX_STORED_MAGNITUDE)),
 )
-_ROW = vol.ExactSequence([int, _NUMBER, _NUMBER, bool, _NUMBER])
-"""An hour's number, and then the fields of `Hour`."""
+_ROW_WITHOUT_BALANCE = [int, _NUMBER, _NUMBER, bool, _NUMBER]
+_ROW = vol.Any(
+    vol.ExactSequence(_ROW_WITHOUT_BALANCE),
+    vol.ExactSequence([*_ROW_WITHOUT_BALANCE, _NUMBER, _NUMBER]),
+)
+"""An hour's number, and then the fields of `Hour`. The last two only if known."""
 _SCHEMA = vol.Schema({"packs": {str: [_ROW]}}, required=True)
+
+
+def _row(number: int, hour: Hour) -> list[object]:
+    """Return an hour as it is stored."""
+    row: list[object] = [number, *hour]
+    return row[: len(_ROW_WITHOUT_BALANCE)] if hour.consumption_watts is None else row
 
 
 class ForecastCoordinator:
@@ -105,7 +115,7 @@ class ForecastCoordinator:
         packs = {}
         for handle, forecast in self._forecasts():
             hours = forecast.history.hours
-            packs[handle.pack] = [[number, *hour] for number, hour in hours.items()]
+            packs[handle.pack] = [_row(number, hour) for number, hour in hours.items()]
         await self._store.async_save({"packs": packs})
 
     def _forecasts(self) -> list[tuple[DeviceHandle, Forecast]]:

@@ -12,6 +12,7 @@ from homeassistant.helpers import entity_registry as er
 from ..battery.alarms.table import ALARMS
 from ..catalog import PROFILES
 from ..model.capabilities import Capabilities
+from ..model.chargers import CHARGER_POWERS
 from ..model.const import CONF_LINK, CONF_PROFILE
 from ..model.links import LinkKind
 from ..model.quantities import ALARM_PREFIX
@@ -43,6 +44,12 @@ _REQUIREMENTS: dict[str, _Requirement] = {
     ),
     "starter_voltage": _has_any("starter_voltage"),
     "solar_(power|energy)": _has_any("solar_power"),
+    "alternator_(power|energy)": _has_any("alternator_power"),
+    "mains_(power|energy)": _has_any("mains_power"),
+    "other_source_(power|energy)": _has_any("other_source_power"),
+    "consumption_(power|energy)": lambda has: (
+        has.watts and _has_any(*CHARGER_POWERS)(has)
+    ),
     r"cell_\d+_voltage|weakest_cell": _has_any("cells"),
     "(lowest|highest)_cell_voltage": _has_any("lowest_cell_voltage"),
     "cell_spread|alarm_cell_(imbalance|voltage)": _has_any(

@@ -91,4 +91,4 @@ class Packs:
             if handle is None or stored.energy is None:
                 continue
             if energy := handle.device.part(EnergyTotals):
-                energy.show(stored.energy.totals)
+                energy.show_saved(stored.energy.totals)

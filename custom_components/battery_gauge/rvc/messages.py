@@ -29,6 +29,27 @@ class _Field(NamedTuple):
     high: float
 
 
+class _Limit(NamedTuple):
+    """One of the battery's limits. It has two bits for reached, and two for cut off."""
+
+    alarm: str
+    disconnect_flag: str | None
+    """The flag of the side that it cuts off. None if that may be either."""
+
+
+_LIMITS_GROUP = 0x1FEC7
+_LIMITS = (
+    _Limit("high_voltage", "charge_disabled"),
+    _Limit("low_voltage", "power_off"),
+    _Limit("low_charge", "power_off"),
+    _Limit("low_temperature", "charge_disabled"),
+    _Limit("high_temperature", None),
+    _Limit("overcurrent", None),
+)
+"""Four bits each, from the lowest of byte 2."""
+_IS_SET_BY_BITS = {0b00: False, 0b01: True}
+"""The other two values mean an error and unknown."""
+
 _FIELDS_BY_GROUP = {
     0x1FFFD: (
         _Field("voltage", 2, 2, 0.05, 0, 0, MAX_VOLTS),
@@ -45,6 +66,7 @@ _FIELDS_BY_GROUP = {
         _Field("remaining_charge", 3, 2, 1, 0, 0, MAX_AMP_HOURS),
     ),
     0x1FEA5: (_Field("capacity", 3, 2, 1, 0, 1, MAX_AMP_HOURS),),
+    _LIMITS_GROUP: (),
     0x1FEC9: (
         _Field("charger_voltage", 3, 2, 0.05, 0, 0, MAX_VOLTS),
         _Field("charger_current", 5, 2, 0.05, -1600, 0, MAX_AMPS),
@@ -86,7 +108,22 @@ def decode(identifier: int, data: bytes) -> Message:
         else:
             count = int.from_bytes(raw, "little")
             draft.put(key, round(count * scale + offset, 3), low, high)
+    if group == _LIMITS_GROUP:
+        _put_limits(draft, int.from_bytes(data[2:5], "little"))
     remaining_ah = draft.values.get("remaining_charge")
     if isinstance(remaining_ah, float):
         draft.net_counter = Counter(remaining_ah, "Ah")
     return Message(sender, instance, device_priority, draft)
+
+
+def _put_limits(draft: Draft, bits: int) -> None:
+    """Add an alarm for each limit that the battery reports, and what it has cut off."""
+    alarms = {}
+    for index, (alarm, flag) in enumerate(_LIMITS):
+        is_reached = _IS_SET_BY_BITS.get(bits >> 4 * index & 0b11)
+        is_cut_off = _IS_SET_BY_BITS.get(bits >> 4 * index + 2 & 0b11)
+        if is_reached is not None or is_cut_off is not None:
+            alarms[alarm] = bool(is_reached or is_cut_off)
+        if flag and is_cut_off is not None:
+            draft.values[flag] = is_cut_off or bool(draft.values.get(flag))
+    draft.alarms = alarms

@@ -1,10 +1,12 @@
 """The driver of a bank: several of our batteries, wired in parallel or in series."""
 
 from collections.abc import Collection, Mapping, Set
-from typing import TypedDict, override
+from dataclasses import replace
+from typing import Any, TypedDict, override
 
 from ..battery import bank
 from ..battery.device import Device
+from ..battery.status.cells import known_cell_voltages
 from ..model.debounce import Debounce
 from ..model.description import Ratings, Source, value_of
 from ..model.driver import Driver, VirtualHost
@@ -12,7 +14,7 @@ from ..model.durations import MINUTE
 from ..model.link_specs import VirtualSpec
 from ..model.links import LinkKind
 from ..model.profile import Profile
-from ..model.quantities import Value
+from ..model.quantities import CELSIUS, VOLTS, Value, diagnostic
 from ..model.reading import Quality, Reading
 
 TIMEOUT_SECONDS = MINUTE
@@ -27,6 +29,10 @@ IDLE_SECONDS = 10 * MINUTE
 """How long a member must carry nothing. A judgement: a BMS may pause for less."""
 CARRYING_SECONDS = MINUTE
 """How long it must carry its share again. A judgement: as long as for an imbalance."""
+METER_SECONDS = 10 * MINUTE
+"""How long a member must look like a meter, or not. A judgement: beyond chance."""
+CELL_STEP_VOLTS = 0.05
+"""A judgement: the members show their cells already, so the bank only large steps."""
 
 _FLOW = "flow"
 """Stands for the current or the power, whichever a member measures."""
@@ -40,6 +46,10 @@ class Memory(TypedDict, total=False):
     """Each member's alarms, which stay while the member is away."""
     imbalance: bool
     """The members' voltages or states of charge are too far apart."""
+    imbalance_text: str
+    """The readings with which that began."""
+    names: dict[str, str]
+    """The last name of each member and of the meter, which outlasts a deletion."""
     idle: list[str]
     """The members that carry nothing while the others are under load."""
 
@@ -71,10 +81,11 @@ class BankDriver(Driver[VirtualHost]):
         """Restore what is stored of the batteries that are still members."""
         super().__init__(host)
         member_ids = host.config["members"]
+        self._meter_id: str | None = host.config.get("meter")
         stored_alarms = host.memory.get("alarms", {})
         self._alarms: dict[str, dict[str, bool]] = {
             member_id: dict(stored_alarms.get(member_id, {}))
-            for member_id in member_ids
+            for member_id in device_ids(host.config)
         }
         self._alarm_names = {
             name for alarms in stored_alarms.values() for name in alarms
@@ -86,14 +97,31 @@ class BankDriver(Driver[VirtualHost]):
         self._rounds = {name: _Round() for name in (_FLOW, *_COMPARED_KEYS)}
         self._imbalance_debounce = Debounce()
         self._idle_debounces = {member_id: Debounce() for member_id in member_ids}
-        self.names: Mapping[str, str] = {}
-        """The members' names by device ID, which the link keeps up to date."""
+        stored_names = host.memory.get("names", {})
+        self._names = {
+            device_id: stored_names.get(device_id, "?") for device_id in self._alarms
+        }
+        host.memory["names"] = self._names
+        self._meter_seen = Debounce()
+        self._meter_unseen = Debounce()
 
     @override
     def start(self) -> None:
         """Publish the list of members."""
-        attributes = {"connected": {"members": list(self._alarms)}}
+        attributes = {"connected": {"members": list(self.host.config["members"])}}
         self.host.publish(Reading(attributes=attributes, live=False))
+
+    def follow_names(self, names: Mapping[str, str]) -> None:
+        """Take the name of each device that still exists, and report the others."""
+        self._names.update(names)
+        deleted = [device_id for device_id in self._names if device_id not in names]
+        for device_id in deleted:
+            # Nothing could ever end the alarms of a deleted battery.
+            self._alarms[device_id] = {}
+            if device_id in self._idle:
+                self._idle.remove(device_id)
+        deleted_names = ", ".join(self._names[device_id] for device_id in deleted)
+        self.host.set_issue("member_removed", bool(deleted), members=deleted_names)
 
     def update(
         self,
@@ -103,7 +131,7 @@ class BankDriver(Driver[VirtualHost]):
     ) -> None:
         """Publish the bank's state, after a member's reading or on the tick.
 
-        `devices` has each member by its ID, or None for a member that is not loaded.
+        `devices` has the members and the meter by ID, or None for one not loaded.
         """
         connected = _connected(devices)
         socs = _known_socs(devices)
@@ -113,25 +141,34 @@ class BankDriver(Driver[VirtualHost]):
             "state_of_charge": socs.keys(),
         }
         repeated = self._incomplete_rounds(sender, reading, awaited)
-        is_live = len(connected) == len(devices)
+        meter = connected.pop(self._meter_id, None) if self._meter_id else None
+        is_whole = len(connected) == len(self.host.config["members"])
+        is_live = meter is not None if self._meter_id else is_whole
         values: dict[str, Value] = {}
         ratings = None
         soc_is_guess = False
-        if is_live:
+        if is_whole and is_live:
             values = self._combine(connected, repeated)
             ratings = self._ratings(connected.values())
             soc_is_guess = any(device.soc_is_guess for device in connected.values())
-        else:
+        if meter is not None:
+            members = [member_of(device) for device in connected.values()]
+            values = bank.combine_with_meter(member_of(meter), members, values)
+            repeated = _repeated_by_meter(
+                meter, sender == self._meter_id, reading, repeated
+            )
+            if meter.observations.number("state_of_charge") is not None:
+                soc_is_guess = meter.soc_is_guess
+        if not is_live:
             self.host.mark_disconnected()
         weakest_soc = None
         if soc_is_guess or values.get("state_of_charge") is None:
             weakest_soc = min(socs.values(), default=None)
-        idle_names = (self.names.get(member_id, "?") for member_id in self._idle)
         self.host.publish(
             Reading(
                 values,
                 self._join_alarms(devices),
-                alarm_texts={"imbalance": ", ".join(idle_names)},
+                alarm_texts={"imbalance": self._imbalance_text()},
                 ratings=ratings,
                 live=is_live,
                 provisional=_FLOW in repeated,
@@ -142,6 +179,12 @@ class BankDriver(Driver[VirtualHost]):
                 ),
             )
         )
+
+    def _imbalance_text(self) -> str:
+        """Return the members that carry nothing, or else the readings that differ."""
+        if self._idle:
+            return ", ".join(self._names[member_id] for member_id in self._idle)
+        return str(self.host.memory.get("imbalance_text", ""))
 
     def _incomplete_rounds(
         self,
@@ -162,7 +205,7 @@ class BankDriver(Driver[VirtualHost]):
     ) -> dict[str, Value]:
         """Return the bank's values, and compare the members on what is new."""
         wiring = self.host.config["wiring"]
-        members = [_member(device) for device in devices.values()]
+        members = [member_of(device) for device in devices.values()]
         values = bank.combine(members, wiring)
         uncertainty = max(
             device.observations.number("charge_uncertainty") or 0.0
@@ -171,9 +214,11 @@ class BankDriver(Driver[VirtualHost]):
         if uncertainty:
             values["charge_uncertainty"] = uncertainty
         if not repeated.issuperset(_COMPARED_KEYS):
-            self._check_imbalance(members)
+            self._check_imbalance(list(devices), members)
         if _FLOW not in repeated and wiring == bank.PARALLEL:
             self._check_idle_members(list(devices), members)
+            if not self._meter_id:
+                self._check_for_meter(list(devices), members)
         return values
 
     def _ratings(self, devices: Collection[Device]) -> Ratings:
@@ -195,7 +240,24 @@ class BankDriver(Driver[VirtualHost]):
         chemistry = chemistries.pop() if len(chemistries) == 1 else None
         return Ratings(chemistry=chemistry, cells=cells)
 
-    def _check_imbalance(self, members: list[bank.Member]) -> None:
+    def _check_for_meter(
+        self, member_ids: list[str], members: list[bank.Member]
+    ) -> None:
+        """Raise a repair while one member measures all the others."""
+        index = bank.find_meter(members)
+        now = self.host.now()
+        is_seen = index is not None
+        is_loaded = bank.carries_its_share(members, 0) is not None
+        seen_seconds = self._meter_seen.seconds(is_seen, now)
+        if index is not None and seen_seconds >= METER_SECONDS:
+            name = self._names[member_ids[index]]
+            self.host.set_issue("member_is_meter", True, meter=name)
+        if self._meter_unseen.seconds(is_loaded and not is_seen, now) >= METER_SECONDS:
+            self.host.set_issue("member_is_meter", False)
+
+    def _check_imbalance(
+        self, member_ids: list[str], members: list[bank.Member]
+    ) -> None:
         """Start or end the imbalance, once the spread has shown that long enough."""
         spread = bank.imbalance(members)
         is_on = bool(self.host.memory.get("imbalance"))
@@ -206,7 +268,13 @@ class BankDriver(Driver[VirtualHost]):
         if seconds >= needed_seconds:
             is_on = not is_on
             debounce.reset()
-        self.host.memory["imbalance"] = is_on
+        memory = self.host.memory
+        memory["imbalance"] = is_on
+        if not is_on:
+            memory.pop("imbalance_text", None)
+        elif "imbalance_text" not in memory:
+            names = [self._names[member_id] for member_id in member_ids]
+            memory["imbalance_text"] = bank.imbalance_readings(members, names)
 
     def _check_idle_members(
         self, member_ids: list[str], members: list[bank.Member]
@@ -244,7 +312,28 @@ class BankDriver(Driver[VirtualHost]):
         return alarms
 
 
-def _member(device: Device) -> bank.Member:
+def device_ids(config: Mapping[str, Any]) -> list[str]:
+    """Return the IDs of a bank's members, and then that of its meter if it has one."""
+    meter_ids = [config["meter"]] if "meter" in config else []
+    return [*config["members"], *meter_ids]
+
+
+def _repeated_by_meter(
+    meter: Device, is_sender: bool, reading: Reading | None, of_members: frozenset[str]
+) -> frozenset[str]:
+    """Return the quantities that are not new: the meter's, unless it just sent them."""
+    repeated = set(of_members)
+    for name in (_FLOW, *_COMPARED_KEYS):
+        if meter.observations.number("power" if name == _FLOW else name) is None:
+            continue
+        if is_sender and reading is not None and _measures(reading, name):
+            repeated.discard(name)
+        else:
+            repeated.add(name)
+    return frozenset(repeated)
+
+
+def member_of(device: Device) -> bank.Member:
     """Return a device's latest values."""
     number = device.observations.number
     return bank.Member(
@@ -256,6 +345,7 @@ def _member(device: Device) -> bank.Member:
         temperature=number("temperature"),
         power=number("power"),
         capacity_kwh=value_of(device.description.energy),
+        cells=known_cell_voltages(device.observations.values()),
     )
 
 
@@ -309,6 +399,11 @@ PROFILE = Profile(
         "capacity",
         "temperature",
     ),
+    quantities={
+        "lowest_temperature": diagnostic(CELSIUS),
+        "lowest_cell_voltage": diagnostic(replace(VOLTS, step=CELL_STEP_VOLTS)),
+        "highest_cell_voltage": diagnostic(replace(VOLTS, step=CELL_STEP_VOLTS)),
+    },
     alarms=("imbalance",),
-    issues={"member_removed": None},
+    issues={"member_removed": None, "member_is_meter": None},
 )

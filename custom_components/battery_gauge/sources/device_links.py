@@ -10,7 +10,7 @@ from homeassistant.helpers import device_registry as dr
 from ..battery.device import Device
 from ..links.link import Link
 from ..model.reading import Reading
-from .bank import BankDriver
+from .bank import BankDriver, device_ids
 from .directory import Listener, directory
 from .driver import SourceDriver
 from .sample import Sample
@@ -84,13 +84,13 @@ def _sample_of(device: Device, reading: Reading) -> Sample:
 
 
 class MemberSource(_DirectoryLink[BankDriver]):
-    """Give a bank its members, after each of their readings and on the tick."""
+    """Give a bank its members and its meter, after each reading and on the tick."""
 
     @override
     def start(self, driver: BankDriver) -> None:
         """Listen to the members, and update the bank for the first time."""
         self._driver = driver
-        self._member_ids: list[str] = self._config["members"]
+        self._member_ids = device_ids(self._config)
         for member_id in self._member_ids:
             self._listen(member_id, partial(self._update, member_id))
         self.on_tick()
@@ -108,7 +108,5 @@ class MemberSource(_DirectoryLink[BankDriver]):
         for member_id in self._member_ids:
             if device := registry.async_get(member_id):
                 names[member_id] = device.name_by_user or device.name or ""
-        self._driver.names = names
-        is_removed = len(names) < len(self._member_ids)
-        self._driver.host.set_issue("member_removed", is_removed)
+        self._driver.follow_names(names)
         self._update(None, None)

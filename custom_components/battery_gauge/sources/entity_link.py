@@ -29,6 +29,7 @@ from .sample import CounterPeriod, Sample
 from .sensors import (
     ALARM_FIELD,
     CELLS_FIELD,
+    CHARGERS,
     FLOW_FIELDS,
     MAIN_FIELDS,
     SENSORS,
@@ -206,10 +207,15 @@ class EntityLink(Link[SourceDriver]):
         self, states: Mapping[str, list[State | None]]
     ) -> dict[str, float | None]:
         """Return the value of each field by its key, and note the new reports."""
-        values = {}
+        values: dict[str, float | None] = {}
         for field, field_states in states.items():
             kind = SENSORS[field]
-            values[kind.key] = kind.combine(field_states)
+            if field in CHARGERS:
+                # The voltage comes earlier in `SENSORS`.
+                volts = values.get("voltage")
+                values[kind.key] = CHARGERS[field].total_watts(field_states, volts)
+            else:
+                values[kind.key] = kind.combine(field_states)
             if field in MAIN_FIELDS:
                 self._main_values[kind.key] = values[kind.key]
             if kind.key == "temperature" and len(field_states) > 1:

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping
 
+from ..model.chargers import CHARGER_POWERS
 from ..model.health import FLOW, Health
 from ..model.reading import Report
 from .validation.outliers import FLOW_KEYS, SOC
@@ -50,10 +51,12 @@ def source_pace(reports: Mapping[str, Report]) -> float:
     """Return the seconds between the source's reports, or 0 if that is unknown.
 
     A state of charge or a temperature that is sent only when it changes does not count.
+    Nor does a charger, which is often another device.
     """
     paces = [
         report.pace
         for key, report in reports.items()
         if report.polled or (report.settled and key in (*FLOW_KEYS, "voltage"))
+        if key not in CHARGER_POWERS
     ]
     return min(paces, default=0.0)

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from math import isfinite
-from typing import Any
+from typing import Any, override
 
 from homeassistant.const import (
     ATTR_UNIT_OF_MEASUREMENT,
@@ -22,7 +22,9 @@ from homeassistant.util.unit_conversion import (
     TemperatureConverter,
 )
 
+from ..model import chargers
 from ..model.durations import MINUTE
+from ..model.electrical import power_of
 from ..model.quantities import (
     AMPS,
     CELSIUS,
@@ -130,19 +132,58 @@ class SensorKind:
         return sum(abs(value) for value in values if value is not None)
 
 
+@dataclass(frozen=True, slots=True)
+class ChargerKind(SensorKind):
+    """A kind of charging source. Each of its sensors is a power or a current."""
+
+    @override
+    def fits(self, unit: Any) -> bool:
+        """Return whether a value in this unit can be read."""
+        return _POWER.fits(unit) or _CURRENT.fits(unit)
+
+    def total_watts(
+        self, states: Sequence[State | None], volts: float | None
+    ) -> float | None:
+        """Return the sensors' sum, or None unless each has a value.
+
+        A current flows at the battery's `volts`. A negative value counts as zero: an
+        inverter that draws from the battery is a load, and no source.
+        """
+        total = 0.0
+        for state in states:
+            watts = _POWER.read(state)
+            if watts is None:
+                watts = power_of(volts, _CURRENT.read(state))
+            if watts is None:
+                return None
+            total += max(watts, 0.0)
+        return total
+
+
+_CURRENT = SensorKind("current", AMPS, ElectricCurrentConverter)
+_POWER = SensorKind("power", WATTS, PowerConverter)
+CHARGERS = {
+    "solar_entity": ChargerKind(chargers.SOLAR_POWER, WATTS, PowerConverter),
+    "alternator_entity": ChargerKind(chargers.ALTERNATOR_POWER, WATTS, PowerConverter),
+    "mains_entity": ChargerKind(chargers.MAINS_POWER, WATTS, PowerConverter),
+    "other_source_entity": ChargerKind(
+        chargers.OTHER_SOURCE_POWER, WATTS, PowerConverter
+    ),
+}
+"""The fields of the set-up that each list the sensors of one kind of source."""
 _VOLTAGE = SensorKind("voltage", VOLTS, ElectricPotentialConverter)
 _CELL = replace(VOLTS, low=MIN_AWAKE_VOLTS, high=MAX_CELL_VOLTS)
 SENSORS = {
     "soc_entity": SensorKind("state_of_charge", PERCENT),
     "voltage_entity": _VOLTAGE,
-    "current_entity": SensorKind("current", AMPS, ElectricCurrentConverter),
-    "power_entity": SensorKind("power", WATTS, PowerConverter),
+    "current_entity": _CURRENT,
+    "power_entity": _POWER,
     "charge_power_entity": SensorKind("charge_power", WATTS, PowerConverter),
     "discharge_power_entity": SensorKind("discharge_power", WATTS, PowerConverter),
     "temperature_entity": SensorKind("temperature", CELSIUS, TemperatureConverter),
     "health_entity": SensorKind("state_of_health", COMMON["state_of_health"]),
     "starter_entity": SensorKind("starter_voltage", VOLTS, ElectricPotentialConverter),
-    "solar_entity": SensorKind("solar_power", WATTS, PowerConverter),
+    **CHARGERS,
     "energy_in_entity": SensorKind("energy_charged", KILOWATT_HOURS, EnergyConverter),
     "energy_out_entity": SensorKind(
         "energy_discharged", KILOWATT_HOURS, EnergyConverter

@@ -104,7 +104,6 @@ class SourceValidator:
 
         values = self._filter(sample, now)
         pass_through_watts = _join_power_pair(values)
-        _clip_solar_power(values)
 
         # Chosen first, since the correction adds the flow that is not measured.
         flow_key = leading_flow(values, battery)
@@ -348,12 +347,6 @@ def _join_power_pair(values: Values) -> float:
         return 0.0
     values["power"] = abs(charge_watts) - abs(discharge_watts)
     return min(abs(charge_watts), abs(discharge_watts))
-
-
-def _clip_solar_power(values: Values) -> None:
-    """Set a negative solar power, which is an inverter's own draw at night, to 0."""
-    if solar_watts := values.get("solar_power"):
-        values["solar_power"] = max(solar_watts, 0.0)
 
 
 def _measured_flow_key(reports: Mapping[str, Report]) -> str | None:

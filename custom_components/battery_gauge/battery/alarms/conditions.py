@@ -98,8 +98,32 @@ def grid_state(battery: DeviceContext, _is_on: bool) -> float | None:
 
 def lowest_temperature(battery: DeviceContext, _is_on: bool) -> float | None:
     """Return the temperature (°C) of the battery's coldest probe."""
-    lowest = battery.observations.number("lowest_temperature")
-    return battery.observations.number("temperature") if lowest is None else lowest
+    return min(_temperatures(battery), default=None)
+
+
+def highest_temperature(battery: DeviceContext, _is_on: bool) -> float | None:
+    """Return the temperature (°C) of the battery's hottest probe."""
+    return max(_temperatures(battery), default=None)
+
+
+def _temperatures(battery: DeviceContext) -> list[float]:
+    """Return the present temperatures (°C) that are known."""
+    keys = ["temperature", "external_temperature"]
+    # On a device, this key is the record of its whole life.
+    if battery.profile.is_virtual:
+        keys.append("lowest_temperature")
+    temperatures = map(battery.observations.number, keys)
+    return [celsius for celsius in temperatures if celsius is not None]
+
+
+def critical_cold(battery: DeviceContext, threshold: float) -> float:
+    """Return the temperature (°C) below which the battery is surely too cold."""
+    return threshold - battery.profile.temperature_error
+
+
+def critical_heat(battery: DeviceContext, threshold: float) -> float:
+    """Return the temperature (°C) above which the battery is surely too hot."""
+    return threshold + battery.profile.temperature_error
 
 
 def current_magnitude(battery: DeviceContext, _is_on: bool) -> float | None:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 
+from ...model.chargers import ENERGY_BY_POWER
 from .counter import CounterCheckpoint
 from .direction import UnprovenEnergy
 from .gaps import Gap
@@ -12,6 +13,9 @@ DISCHARGED = "energy_discharged"
 SOLAR = "solar_energy"
 CYCLES = "cycles"
 ENERGY_KEYS = (CHARGED, DISCHARGED, SOLAR)
+"""The totals that reports, counters and a device's log know."""
+ALL_ENERGY_KEYS = (*ENERGY_KEYS, *ENERGY_BY_POWER.values())
+"""Those, and the totals of the other charging sources and of consumption."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,6 +42,6 @@ class EnergyState:
 
     def __post_init__(self) -> None:
         """Raise ValueError for a total that is unknown, negative or not a number."""
-        keys_are_known = self.totals.keys() <= {*ENERGY_KEYS, CYCLES}
+        keys_are_known = self.totals.keys() <= {*ALL_ENERGY_KEYS, CYCLES}
         if not keys_are_known or not all(total >= 0 for total in self.totals.values()):
             raise ValueError("not a total")

@@ -7,6 +7,7 @@ from collections.abc import Mapping
 from copy import deepcopy
 from typing import Any, override
 
+from ...model.chargers import ENERGY_BY_POWER
 from ...model.description import value_of
 from ...model.quantities import COMMON
 from ...model.reading import Booking, Reading
@@ -27,6 +28,10 @@ SAME_TOTAL_KWH = 1e-5
 """Totals this close are equal: a state is rounded, and its unit may be converted."""
 SAME_CYCLES = 0.01
 """Counts of cycles this close are equal, since a state is rounded."""
+SUPPLY_PERIOD_SECONDS = 300.0
+"""How often the totals of `Supply` show: the period of the recorder's statistics."""
+SUPPLY_LEAD_SECONDS = 20.0
+"""How long before such a period closes. It covers the routine write and one tick."""
 
 
 class EnergyTotals(Part):
@@ -57,6 +62,8 @@ class EnergyTotals(Part):
         self._cycles = CycleCounter(self._base_kwh.pop(CYCLES, None), converted)
         self.shown: dict[str, float] = {}
         """The totals that are on disk, and so may be shown."""
+        self._supply_period = 0.0
+        self._shown_supply_period = -1.0
 
         self.mixed_signs = stored.mixed_signs
         self.gap_tracker = GapTracker(stored.gaps, stored.wall, context.outputs)
@@ -110,6 +117,13 @@ class EnergyTotals(Part):
         if reading.solar_counter:
             self._bridge.follow_solar_counter(reading.solar_counter, now, wall)
 
+    def add_kwh(self, key: str, kwh: float) -> None:
+        """Add energy that another part has counted to a total, which may be new."""
+        if key not in self._base_kwh:
+            self._base_kwh[key] = 0.0
+            self._outputs.save()
+        self._base_kwh[key] += kwh
+
     def _book(self, booking: Booking) -> None:
         """Add energy that a source kept back until its direction was known."""
         self._flows.interrupt_battery()
@@ -138,6 +152,7 @@ class EnergyTotals(Part):
     @override
     def on_tick(self, now: float, wall: float) -> None:
         """Move the net counter's checkpoint, count the cycles, and check a source."""
+        self._supply_period = (wall + SUPPLY_LEAD_SECONDS) // SUPPLY_PERIOD_SECONDS
         self._bridge.follow_net_counter()
         if self._context.profile.is_virtual:
             self.checks.on_tick(self.totals, now, wall)
@@ -225,11 +240,20 @@ class EnergyTotals(Part):
         """Return the energy that the entities do not show yet."""
         return _sum_of_energy(self.totals) - _sum_of_energy(self.shown)
 
+    def show_saved(self, totals: Mapping[str, float]) -> None:
+        """Publish totals after a write, but those of `Supply` only once a period."""
+        is_due = self._supply_period != self._shown_supply_period
+        self._shown_supply_period = self._supply_period
+        waiting: set[str] = set()
+        if self._context.connected and not is_due:
+            waiting = self.shown.keys() & ENERGY_BY_POWER.values()
+        self.show({key: total for key, total in totals.items() if key not in waiting})
+
     def show(self, totals: Mapping[str, float]) -> None:
         """Publish totals that are on disk, and so cannot fall after a crash."""
         for key, total in totals.items():
             # A write that began before a total caught up may end after it.
-            floor = self.shown.get(key, 0.0) if key in ENERGY_KEYS else 0.0
+            floor = self.shown.get(key, 0.0) if key != CYCLES else 0.0
             self.shown[key] = max(total, floor)
         publisher = self._context.publisher
         if CYCLES not in self.shown:

@@ -5,6 +5,7 @@ from typing import Any
 
 from ...model.profile import Profile
 from ...model.quantities import Value
+from .rationing import RationedFilter, WriteBudget
 from .state_filter import StateFilter
 
 
@@ -23,6 +24,7 @@ class Publisher:
         self._interval = interval
         self._changed = changed
         self._filters: dict[str, StateFilter] = {}
+        self._budget = WriteBudget(self._filters)
         self._set_values: dict[str, Value] = {}
         self.attributes: dict[str, Mapping[str, Any]] = {}
         """By key."""
@@ -46,7 +48,10 @@ class Publisher:
         quantity = self._profile.quantity(key)
         if quantity is None:
             raise KeyError(f"{self._profile.key} has no quantity {key}")
-        self._filters[key] = StateFilter(quantity, self._interval)
+        if quantity.rationed:
+            self._filters[key] = RationedFilter(quantity, self._interval, self._budget)
+        else:
+            self._filters[key] = StateFilter(quantity, self._interval)
         return self._filters[key]
 
     def set_interval(self, interval: float) -> None:

@@ -33,6 +33,9 @@ from . import broadcast, encoding, gatt, settings
 from .driver import BlueBattery
 from .listener import TIMEOUT_SECONDS, Memory
 
+CHIP_ERROR_KELVIN = 10.0
+"""Its temperature is that of its own chip. A judgement: its trim spans 12.7 K."""
+
 _SET_SETTINGS = "set_bluebattery_settings"
 _PHASE = choice("off", *encoding.PHASES)
 _AMP_HOURS_TODAY = diagnostic(replace(AMP_HOURS, total=True, step=inf, deadband=0.1))
@@ -63,11 +66,13 @@ PROFILE = Profile(
     memory=Memory,
     timeout_seconds=TIMEOUT_SECONDS,
     has_log=True,
+    temperature_error=CHIP_ERROR_KELVIN,
     reads_settings_at_setup=True,
     keys=("voltage", "current", "state_of_charge"),
     quantities={
         "starter_voltage": VOLTS,
         "solar_current": AMPS,
+        "solar_power": replace(WATTS, low=0),
         "booster_current": AMPS,
         "relay": flag("power"),
         "true_rms": flag(),

@@ -2,6 +2,7 @@
 
 import asyncio
 from collections import defaultdict
+import re
 from typing import Any, TypedDict, override
 
 from ...model.driver import StreamDriver, StreamHost
@@ -18,10 +19,10 @@ from .plausibility import JumpFilter, power_ratio
 
 MAX_BATTERIES = 9
 """A meter's battery ID is one digit, from 1."""
-LITHIONICS_ADDRESSES = (0x45, 0x46)
-"""Where Lithionics batteries have been seen on RV-C, in two installations."""
+LITHIONICS_MAKES = re.compile(r"li\d|lithionics|neverdie", re.IGNORECASE)
+"""How a Lithionics may name itself on RV-C. "LI3" is from a capture."""
 OTHER_MAKE = Facts(manufacturer="RV-C", model="RV-C battery")
-"""What is shown of an RV-C battery at any other address, until it names its model."""
+"""What is shown of any other RV-C battery, until it names its model."""
 NEW_ID_CONFIRM_SECONDS = 60
 """A judgement: a real battery repeats its ID in this time, a wrong digit seldom."""
 WRONG_RANGE_LINES = 10
@@ -48,7 +49,9 @@ class Memory(TypedDict, total=False):
     addresses: dict[str, int]
     """The address of each battery on an RV-C bus."""
     models: dict[str, str]
-    """The model of each RV-C battery of another make, which it seldom sends."""
+    """The model of each RV-C battery, which it seldom sends."""
+    lithionics: dict[str, bool]
+    """Whether each RV-C battery has named itself as a Lithionics."""
     in_setup: bool
     """We may have left the meter in setup mode."""
     stream_off: bool
@@ -66,9 +69,10 @@ class Listener(StreamDriver):
         """By pack and shape of line."""
         self._packs_by_id: dict[str, str] = host.memory.setdefault("slots", {})
         addresses = host.memory.setdefault("addresses", {})
-        self._senders = Senders(addresses, trusted=LITHIONICS_ADDRESSES)
+        self._senders = Senders(addresses)
         self._products = Products()
         self._new_id_seen_at: dict[int | str, float] = {}
+        self._ids_with_probe: set[int | str | None] = set()
         self._seen_modules: set[tuple[str, str]] = set()
         self._first_line: asyncio.Future[Line] | None = None
         """Set only while set-up identifies the meter."""
@@ -95,7 +99,7 @@ class Listener(StreamDriver):
         line = await self._first_line
         found: dict[str, Any] = {"battery_id": line.battery_id}
         facts = line.draft.facts
-        if facts and facts.manufacturer:
+        if facts and facts.manufacturer == OTHER_MAKE.manufacturer:
             found["found_model"] = facts.model
         return found
 
@@ -149,9 +153,21 @@ class Listener(StreamDriver):
     def on_frame(self, identifier: int, data: bytes) -> None:
         """Process a CAN frame: a V5's, a product identification, or an RV-C message."""
         if line := canbus.decode(identifier, data):
+            if "external_temperature" in line.draft.values:
+                self._drop_absent_probe(line)
             self._on_line(line, has_checksum=True)
         elif not self._products.feed(identifier, data, self.host.now()):
             self._on_rvc_message(messages.decode(identifier, data))
+
+    def _drop_absent_probe(self, line: Line) -> None:
+        """Make an external temperature unknown while it has only ever read 0 °C.
+
+        The probe is optional, and an empty input must not pass for frost.
+        """
+        if line.draft.values["external_temperature"]:
+            self._ids_with_probe.add(line.battery_id)
+        elif line.battery_id not in self._ids_with_probe:
+            line.draft.values["external_temperature"] = None
 
     def _on_rvc_message(self, message: messages.Message) -> None:
         name = self._senders.name_of(message, self.host.now())
@@ -165,19 +181,24 @@ class Listener(StreamDriver):
         """Return what the device page shows of an RV-C battery, and store its model."""
         product = self._products.by_sender.get(sender, _UNKNOWN_PRODUCT)
         serial_number = product.serial_number or None
-        if sender in LITHIONICS_ADDRESSES:
+        memory = self.host.memory
+        if model := f"{product.make} {product.model}".strip():
+            is_lithionics = bool(LITHIONICS_MAKES.match(product.make))
+            memory.setdefault("lithionics", {})[name] = is_lithionics
             # These send their model in the make's place, and then a revision.
+            model = product.make if is_lithionics else model
+            memory.setdefault("models", {})[name] = model
+        if memory.get("lithionics", {}).get(name):
             return Facts(
-                model=product.make or None,
+                manufacturer="Lithionics",
+                model=memory.get("models", {}).get(name),
                 serial_number=serial_number,
                 hw_version=product.model or None,
             )
-        if model := f"{product.make} {product.model}".strip():
-            self.host.memory.setdefault("models", {})[name] = model
         # Its manufacturer stays "RV-C", by which the actions' pickers find it.
         return Facts(
             manufacturer=OTHER_MAKE.manufacturer,
-            model=self.host.memory.get("models", {}).get(name, OTHER_MAKE.model),
+            model=memory.get("models", {}).get(name, OTHER_MAKE.model),
             serial_number=serial_number,
         )
 

@@ -9,6 +9,8 @@ import { DAY, HOUR } from "./time.js";
 
 /** @type {("energy_charged" | "energy_discharged" | "solar_energy")[]} The energy totals. */
 export const ENERGY_KEYS = ["energy_charged", "energy_discharged", "solar_energy"];
+/** Today's totals: the battery's, each source's, and what was consumed. */
+const TODAY_KEYS = [...ENERGY_KEYS, "alternator_energy", "mains_energy", "other_source_energy", "consumption_energy"];
 /** @type {Record<string, number>} */
 const UNITS_PER_KWH = { Wh: 1000, kWh: 1, MWh: 0.001 };
 /** The chart's width in its own units: a day's five-minute statistics. */
@@ -112,16 +114,26 @@ function drawLines(device, now, runs, expected) {
 }
 
 /**
+ * Return whether a total has missed some of today, since a source was not measured.
+ * @type {(device: Device, key: string) => boolean}
+ */
+function isIncompleteToday(device, key) {
+  const incompleteAt = device.state(key)?.attributes.incomplete_at;
+  return Date.parse(incompleteAt ?? "") >= Date.parse(device.details?.today_start ?? "");
+}
+
+/**
  * Make a tile for each of today's energies, in its entity's unit where that is known.
  * @param {Device} device
  */
 export function energyToday(device) {
-  const tiles = ENERGY_KEYS.map((key) => {
+  const tiles = TODAY_KEYS.map((key) => {
     const kwh = device.details?.today?.[key];
     if (kwh === undefined || !device.ids[key]) return undefined;
     const scale = UNITS_PER_KWH[device.unit(key) ?? ""];
     const text = scale ? device.format(key, kwh * scale) : device.formatNumber(kwh, 2, "kWh");
-    return moreInfoButton(device, key, "tile", span("label", device.label(key)), span("value", text));
+    const value = span("value", isIncompleteToday(device, key) ? `≥ ${text}` : text);
+    return moreInfoButton(device, key, "tile", span("label", device.label(key)), value);
   });
   return section("tiles", "", tiles);
 }

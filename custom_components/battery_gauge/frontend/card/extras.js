@@ -35,7 +35,7 @@ function backupTile(device) {
 }
 
 /**
- * Make the tiles of the solar charger, the booster and the starter battery.
+ * Make the tiles of the charging sources, the consumption and the starter battery.
  * @param {Device} device
  */
 export function chargerTiles(device) {
@@ -43,6 +43,10 @@ export function chargerTiles(device) {
   return section("tiles", "", [
     tile(device, solar, undefined, joinValues(device, ["solar_phase"])),
     tile(device, "booster_current", undefined, joinValues(device, ["booster_phase"])),
+    device.ids.booster_current ? undefined : tile(device, "alternator_power"),
+    tile(device, "mains_power"),
+    tile(device, "other_source_power"),
+    tile(device, "consumption_power"),
     tile(device, "starter_voltage"),
   ]);
 }

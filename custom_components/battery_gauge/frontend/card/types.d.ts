@@ -117,6 +117,7 @@ export interface Details {
   acknowledged: Record<string, number | null>;
   runs?: Point[][];
   today?: Record<string, number | undefined>;
+  today_start?: string;
   recorded?: string[];
   results?: Result[];
 }
