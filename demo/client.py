@@ -172,7 +172,16 @@ class Client:
     async def add_peer(self, domain: str, address: str, **fields: Any) -> Device:
         """Add a Bluetooth device to another integration."""
         flow = await self.discovery(address, domain)
-        entry_id = (await self.flow(flow, fields))["entry_id"]
+        return await self._first_device(await self.flow(flow, fields))
+
+    async def add_server(self, domain: str, host: str, port: int) -> Device:
+        """Add a device on the network to another integration."""
+        entry = await self.flow({"handler": domain}, {"host": host, "port": port})
+        return await self._first_device(entry)
+
+    async def _first_device(self, entry: dict[str, Any]) -> Device:
+        """Wait until a new entry has entities, and return its device."""
+        entry_id = entry["entry_id"]
 
         async def registered() -> bool:
             entities = await self.ask("config/entity_registry/list")

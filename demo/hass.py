@@ -2,6 +2,7 @@
 
 import asyncio
 from datetime import timedelta
+from functools import partialmethod
 from ipaddress import ip_address
 from pathlib import Path
 import socket
@@ -13,6 +14,7 @@ from homeassistant import __main__ as home_assistant
 from homeassistant import auth, bootstrap, config_entries, core, loader
 from homeassistant.components import zeroconf
 from homeassistant.helpers import aiohttp_client, device_registry, entity_registry
+from paho.mqtt.client import Client as MqttClient
 
 
 def _is_loopback(host: object) -> bool:
@@ -49,7 +51,10 @@ def stay_on_loopback() -> None:
     sys.addaudithook(_refuse_other_hosts)
     # ESPHome asks for mDNS, which would listen on every address and send multicast.
     zeroconf_arguments = {"interfaces": ["127.0.0.1"], "unicast": True}
+    # The MQTT client of `victron_gx` would bind its socket to every address.
+    connect_mqtt = partialmethod(MqttClient.connect_async, bind_address="127.0.0.1")
     patches = (
+        (MqttClient, "connect_async", connect_mqtt),
         (zeroconf, "_async_get_zc_args", lambda hass: zeroconf_arguments),
         (zeroconf.HaZeroconf, "async_send", lambda *_, **__: None),
         (aiohttp_client, "_async_make_resolver", lambda hass: _Resolver()),

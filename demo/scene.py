@@ -9,8 +9,10 @@ from .devices.batlab import Batlab
 from .devices.batterycheck import AGM_200_AH, BatteryCheck
 from .devices.batterymole import BatteryMole
 from .devices.bluebattery import BlueBattery
+from .devices.gx import Gx
 from .devices.lithionics import Li3, Meter
 from .devices.peers import VICTRON_KEY, HomeBattery, SmartShunt, Voltmeter
+from .devices.ups import NutUps
 from .esphome import LOOPBACK, Switch
 from .harness import Simulation
 from .wires import Cable, Ethernet, TcpPort, free_port
@@ -36,6 +38,8 @@ ADOPTED: dict[str, dict[str, Any]] = {
         "sign": "charging_positive",
     },
     "classic": {"name": "Classic car", "chemistry": "wet"},
+    "ups": {"name": "Office UPS"},
+    "gx": {"name": "Cabin"},
 }
 """The set-up fields of the batteries that other integrations read."""
 
@@ -80,6 +84,10 @@ class Scene:
         udp_port = free_port(socket.SOCK_DGRAM)
         self.ethernet = simulation.plug(Ethernet(Meter(house(7)), udp_port))
         self.batlab = simulation.plug(TcpPort(Batlab()))
+        self.ups = NutUps()
+        self.nut = simulation.plug(TcpPort(self.ups))
+        self.gx = Gx(house(11))
+        self.mqtt = simulation.plug(TcpPort(self.gx))
 
         self._soc_before_draining = 0.0
         proxy.switches += [
@@ -89,6 +97,7 @@ class Scene:
             Switch("Caravan charged in frost", self._charge_in_frost),
             Switch("Yacht shore power", self._plug_shore_power, on=True),
             Switch("Home grid", self._connect_grid, on=True),
+            Switch("Office mains", self._connect_office_mains, on=True),
             Switch("Caravan in range", self._bring_in_range, on=True),
             Switch("Car engine", self.car.set_engine),
             Switch("Lithionics cable", self._plug_cable, on=True),
@@ -119,6 +128,9 @@ class Scene:
     def _connect_grid(self, on: bool) -> None:
         self.household.grid = on
 
+    def _connect_office_mains(self, on: bool) -> None:
+        self.ups.mains = on
+
     def _bring_in_range(self, on: bool) -> None:
         self.caravan.present = on
 
@@ -135,6 +147,8 @@ class Scene:
             "shunt": await client.add_peer("victron_ble", self.shunt.address, **token),
             "home": await client.add_peer("bthome", self.home.address),
             "classic": await client.add_peer("bthome", self.classic.address),
+            "ups": await client.add_server("nut", LOOPBACK, self.nut.port),
+            "gx": await client.add_server("victron_gx", LOOPBACK, self.mqtt.port),
         }
 
     async def add_all(self, client: Client) -> dict[str, Device]:

@@ -76,13 +76,12 @@ async def test_bms_ble(hass, radio, clock):
         "cell_entities": ["delta_cell_voltage"],
         "alarm": ["problem"],
         "capacity": 5,
+        "chemistry": "lifepo4",
+        "cells": 4,
     }
     battery = await adopt(clock, peer, more=None)
     await clock.advance(6)
-    assert (battery["state_of_charge"], "cells" in battery.entry.options) == (
-        100,
-        False,
-    )
+    assert (battery["state_of_charge"], battery.entry.options["cells"]) == (100, 4)
     assert battery.entity_id("cell_4_voltage")
 
 
@@ -320,7 +319,7 @@ async def test_a_charging_flag_settles_the_sign(hass, radio, clock):
         ({"charge_power_entity": "sensor.peer_power"}, "half_a_pair"),
         ({"lowest_cell_entity": "sensor.peer_voltage"}, "one_cell_end"),
         ({"starter_entity": "sensor.peer_voltage"}, "two_roles"),
-        ({"alarm_entity": [f"sensor.e{n}" for n in range(33)]}, "too_many_sensors"),
+        ({"alarm_entity": [f"sensor.e{n}" for n in range(129)]}, "too_many_sensors"),
     ],
 )
 async def test_what_is_missing_is_asked_for(hass, radio, clock, typed, error):

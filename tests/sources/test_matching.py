@@ -37,7 +37,8 @@ async def chosen(clock, lines, platform="test", device="Device"):
     """Return the keys of what is filled in, with several joined by a space."""
     device_id, keys = register(clock.hass, case("", platform, device, lines))
     fields = shown(await pick(clock, device_id))
-    del fields["name"]
+    for inferred in ("name", "use", "chemistry", "cells"):
+        fields.pop(inferred, None)
     return {
         name.removesuffix("_entity"): " ".join(keys[e] for e in value)
         if isinstance(value, list)

@@ -2,9 +2,10 @@
 
 from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers import entity_registry as er
+from homeassistant.setup import async_setup_component
 from pytest_homeassistant_custom_component.common import MockConfigEntry
 
-from .entries import Battery, filled, open_menu, submit
+from .entries import DOMAIN, Battery, filled, open_menu, submit
 
 UNITS = {"soc": "%", "voltage": "V", "current": "A", "temperature": "°C"}
 
@@ -85,5 +86,24 @@ async def adopt(clock, peer, **typed):
     if "sign" in form["data_schema"].schema and "invert_current" not in typed:
         typed.setdefault("sign", "charging_positive")
     result = await submit(clock, form, filled(form, **typed))
+    assert result["type"] == "create_entry", result.get("errors")
+    return Battery(clock, result["result"])
+
+
+async def discovered(clock):
+    """Start the integration, and return the form of each offer by its name."""
+    hass = clock.hass
+    assert await async_setup_component(hass, DOMAIN, {})
+    await clock.wait_for(hass.async_block_till_done())
+    flows = hass.config_entries.flow
+    return {
+        flow["context"]["title_placeholders"]["name"]: await submit(clock, flow, None)
+        for flow in flows.async_progress_by_handler(DOMAIN)
+    }
+
+
+async def accept(clock, form, **changes):
+    """Submit a form as it is shown, and return the battery."""
+    result = await submit(clock, form, filled(form, **changes))
     assert result["type"] == "create_entry", result.get("errors")
     return Battery(clock, result["result"])

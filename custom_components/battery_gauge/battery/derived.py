@@ -19,6 +19,8 @@ class DerivedState:
     """
     recent_load_c_rate: float = 0.0
     """The load (positive) that the voltage still sags from. Set by `RecentLoad`."""
+    soc_per_minute: float | None = None
+    """The slope (%/min) where there is no flow, unless idle. Set by `SlopeStatus`."""
     engine_runs: bool = False
     """Our generator, or a booster, is running. Set by `Forecast`."""
     left_float: bool = False

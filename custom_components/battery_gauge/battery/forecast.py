@@ -9,6 +9,7 @@ from ..forecast.outlook import Outlook
 from ..forecast.situation import Situation
 from ..model.durations import HOUR
 from ..model.hourly_history import HourlyHistory, LocalHour
+from ..model.use import Use
 from .alarms.warnings import Warnings
 from .forecast_entities import (
     CLEAR_LOAD_CHANGE_SOC_PER_HOUR,
@@ -163,13 +164,27 @@ class Forecast(Part):
 
     def backup_minutes(self, wall: float, local_hour: LocalHour) -> float | None:
         """Return how long it would last in an outage. None: unknown, or no grid."""
-        if not self._context.settings.has_grid:
+        context = self._context
+        if not context.settings.has_grid:
             return None
+        if context.surroundings.runtime_minutes is not None:
+            return context.surroundings.runtime_minutes
+        if context.use is Use.UPS and not context.capabilities.flow:
+            return self._minutes_by_slope()
         situation = self._situation(wall)
         if situation is None:
             return None
         hours = self._forecaster.backup_hours(situation, local_hour)
         return None if hours is None else float(round(60 * hours))
+
+    def _minutes_by_slope(self) -> float | None:
+        """Return how long a UPS lasts as it falls now. On mains its load is unknown."""
+        context = self._context
+        soc = context.trusted_soc
+        soc_per_minute = context.derived.soc_per_minute or 0.0
+        if soc is None or context.grid_lost_at is None or soc_per_minute >= 0:
+            return None
+        return float(round(soc / -soc_per_minute))
 
     def daily_drain(self, wall: float) -> float | None:
         """Return the drain (%/day), or None unless the battery stands unused."""

@@ -43,6 +43,8 @@ class Surroundings(NamedTuple):
     """The state of charge (%) at which charging stops."""
     grid: bool | None = None
     """Whether the grid, or shore power, is up."""
+    runtime_minutes: float | None = None
+    """A UPS's own estimate of how long its battery lasts."""
 
 
 class Outputs(Protocol):

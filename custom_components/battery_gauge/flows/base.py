@@ -20,6 +20,7 @@ from ..helpers.form_fields import FormFields, form_schema
 from ..model.const import CONF_LINK, CONF_PROFILE
 from ..model.links import CONF_UNRECOGNISED, LinkKind
 from ..model.use import Use
+from ..sources.ups import grid_option
 from .forms import only, without
 from .phones_repair import notify_targets_field
 from .probe import async_probe
@@ -125,6 +126,7 @@ class BaseFlow(ConfigFlow):
             options = dict(ratings or {})
             if PROFILES[config[CONF_PROFILE]].is_battery:
                 options.update(self._shared_options)
+                options.update(grid_option(self.hass, config))
             return self.async_create_entry(
                 title=title,
                 data=config,

@@ -11,16 +11,17 @@ from homeassistant.const import (
     EntityCategory,
 )
 from homeassistant.core import HomeAssistant, State
+from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers import entity_registry as er
 from homeassistant.helpers.translation import async_get_cached_translations
 
 from ..model.fields import finite_number
 from ..sources.matching.candidate import FLAG, TEXT, Candidate
-from ..sources.sensors import read_alarm, read_cells
+from ..sources.sensors import is_graded_alarm, read_alarm, read_cells
 from .groups import EntityGroup, EntityGroups
 from .units import OUR_UNITS, in_our_unit
 
-MAX_CANDIDATES = 400
+MAX_CANDIDATES = 600
 """The most entities weighed for a battery. A judgement that bounds the CPU time."""
 
 
@@ -96,17 +97,26 @@ def _candidate(
         value=value,
         text=text,
         alarm_is_off=not unit and read_alarm(state) == "",
+        is_graded_alarm=is_graded_alarm(attributes),
         had_value=had_value,
         device_class=attributes.get(ATTR_DEVICE_CLASS, entity.original_device_class),
         is_running_total=attributes.get("state_class") == "total_increasing",
         device=group.key,
         device_name=device_name or "",
+        device_model=_model(group),
         own=own,
         has_no_device=group.device is None,
         disabled=entity.disabled,
         diagnostic=entity.entity_category is EntityCategory.DIAGNOSTIC,
         cells=_listed_cell_voltages(state),
     )
+
+
+def _model(group: EntityGroup) -> str:
+    """Return the model of a group's device. Empty if it has none."""
+    device = group.device
+    model = device.model if isinstance(device, dr.DeviceEntry) else None
+    return model or ""
 
 
 def _known_state(state: State | None) -> str | None:

@@ -23,6 +23,8 @@ _HUB_DOMAINS = {
     "tasmota",
 }
 """One config entry of these has devices that are unrelated to each other."""
+_INSTALLATION_DOMAINS = {"victron_gx"}
+"""One config entry of these is one installation, however many devices it has."""
 _HELPER_PLATFORMS = {"template", "integration", "utility_meter"}
 """Each entity of these has its own config entry, so they are grouped by platform."""
 _TEMPLATES_KEY = "template-"
@@ -143,12 +145,27 @@ class EntityGroups:
         if group.device is None:
             templates = self.without_device.get(_TEMPLATES_KEY)
             return [templates] if templates and group.key != _TEMPLATES_KEY else []
+        entry = self._hass.config_entries.async_get_entry(group.device.config_entry_id)
+        if entry and entry.domain in _INSTALLATION_DOMAINS:
+            return self._installation_siblings(group, entry.entry_id)
         families = self._families(group.device.config_entry_id)
         device_ids = families.get(None) or families.get(_family(group.device), [])
         if len(device_ids) > MAX_FAMILY_DEVICES:
             return []
         others = [self.get(key) for key in device_ids if key != group.key]
         return [other for other in others if other and not other.is_gadget]
+
+    def _installation_siblings(
+        self, group: EntityGroup, entry_id: str
+    ) -> list[EntityGroup]:
+        """Return an installation's other devices, with those last that matter least."""
+        devices = dr.async_entries_for_config_entry(self._device_registry, entry_id)
+        groups = [self.get(device.id) for device in devices if device.id != group.key]
+        others = [other for other in groups if other and not other.is_gadget]
+        return sorted(
+            others,
+            key=lambda other: (not other.has_battery_flow, not other.with_unit("A")),
+        )
 
     def _families(self, entry_id: str) -> dict[_Family, list[str]]:
         """Return the IDs of a config entry's devices, by family."""

@@ -9,7 +9,7 @@ from homeassistant.core import HomeAssistant
 from ..helpers.words import Words
 from ..model.inference import ANY_LEAD, Evidence, Inference, infer_chemistry
 from ..sources.names import name_clues
-from ..sources.sensors import CELLS_FIELD, read_cells, references
+from ..sources.sensors import CELLS_FIELD, SENSORS, read_cells, references
 from .sensor_fields import EXTREME_CELL_FIELDS, read_sensor
 
 MAX_UNSIGNED_AMPS = 2.5
@@ -25,7 +25,9 @@ def infer_from_sensors(
     """Return what the names and present states of a form's sensors show, if any."""
     cell_states = list(map(hass.states.get, references(fields, CELLS_FIELD)))
     cells = read_cells(cell_states) if cell_states else []
-    cells += [read_sensor(hass, fields, field) for field in EXTREME_CELL_FIELDS]
+    for field in EXTREME_CELL_FIELDS:
+        states = map(hass.states.get, references(fields, field))
+        cells.extend(map(SENSORS[field].read, states))
     evidence = Evidence(
         words=name_clues(hass, fields.get(CONF_NAME, ""), fields).own,
         cell_volts=list(filter(None, cells)),

@@ -1,7 +1,7 @@
 """The fields that name other integrations' sensors, in set-up and in repairs."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import Any, override
 
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.const import ATTR_UNIT_OF_MEASUREMENT, STATE_UNAVAILABLE
@@ -16,18 +16,25 @@ from ..sources.sensors import (
     ALARM_FIELD,
     CELLS_FIELD,
     ENTITY_FIELDS,
+    MAX_ALARMS,
     SENSORS,
     references,
 )
 from .forms import only
 
 POWER_PAIR_FIELDS = ("charge_power_entity", "discharge_power_entity")
-LIST_FIELDS = (*POWER_PAIR_FIELDS, "temperature_entity", ALARM_FIELD, CELLS_FIELD)
+EXTREME_CELL_FIELDS = ("lowest_cell_entity", "highest_cell_entity")
+LIST_FIELDS = (
+    *POWER_PAIR_FIELDS,
+    *EXTREME_CELL_FIELDS,
+    "temperature_entity",
+    ALARM_FIELD,
+    CELLS_FIELD,
+)
 """The fields that take a list of entities. The others take one."""
 MAX_SENSORS_PER_FIELD = 32
 """A judgement: enough for one sensor on each cell of a large battery."""
 
-EXTREME_CELL_FIELDS = ("lowest_cell_entity", "highest_cell_entity")
 _NUMBER_DOMAINS = ["sensor", "number", "input_number"]
 _ALARM_DOMAINS = ["binary_sensor", "sensor"]
 _WRONG_UNIT_ERRORS: dict[str | None, str] = {
@@ -41,6 +48,15 @@ _WRONG_UNIT_ERRORS: dict[str | None, str] = {
 """The error for a sensor with another unit, by the unit that its field needs."""
 
 
+class _OneOrSeveral(EntitySelector):
+    """A list of entities, for which a single entity may stand."""
+
+    @override
+    def __call__(self, data: Any) -> str | list[str]:
+        """Validate a list, or one entity as a list of one."""
+        return super().__call__([data] if isinstance(data, str) else data)
+
+
 def sensor_schema(fields: Iterable[str]) -> FormFields:
     """Return an entity selector for each field.
 
@@ -52,7 +68,8 @@ def sensor_schema(fields: Iterable[str]) -> FormFields:
         config = EntitySelectorConfig(
             filter={"domain": domains}, multiple=field in LIST_FIELDS
         )
-        schema[vol.Optional(field)] = EntitySelector(config)
+        kind = _OneOrSeveral if field in EXTREME_CELL_FIELDS else EntitySelector
+        schema[vol.Optional(field)] = kind(config)
     return schema
 
 
@@ -98,7 +115,8 @@ def sensors_to_store(
             _checked_reference(hass, field, entity_id, own_entry)
             for entity_id in entity_ids
         ]
-        if len(sensors) > MAX_SENSORS_PER_FIELD:
+        limit = MAX_ALARMS if field == ALARM_FIELD else MAX_SENSORS_PER_FIELD
+        if len(sensors) > limit:
             raise InvalidInputError("too_many_sensors")
         if sensors:
             stored[field] = field_value(field, sensors)

@@ -21,6 +21,9 @@ from .battery_fields import CAPACITY_FIELDS
 from .inference import inference_text
 from .survey import Survey
 
+MAX_LISTED_ALARMS = 3
+"""Of more alarms, those that are off are only counted. A judgement: one line."""
+
 
 def summary(
     hass: HomeAssistant, words: Words, entered: Mapping[str, Any], survey: Survey
@@ -43,6 +46,8 @@ def _sensor_lines(
         states = list(map(hass.states.get, references(entered, field)))
         if field == CELLS_FIELD and states:
             yield f"{_role_name(words, field)}: **{_cells_text(words, states)}**"
+        elif field == ALARM_FIELD and len(states) > MAX_LISTED_ALARMS:
+            yield f"{_role_name(words, field)}: {_many_alarms_text(words, states)}"
         elif any(states):
             readings = [_reading_text(words, field, state) for state in states if state]
             yield f"{_role_name(words, field)}: {', '.join(readings)}"
@@ -94,6 +99,16 @@ def _alarm_text(words: Words, state: State) -> str:
     if text is None:
         return words.say("setup_no_value")
     return escape_markdown(text) or words.say("setup_all_is_well")
+
+
+def _many_alarms_text(words: Words, states: list[State | None]) -> str:
+    """Return how many alarms are off, and list each of the others."""
+    others = [state for state in states if state and read_alarm(state) != ""]
+    texts = [_reading_text(words, ALARM_FIELD, state) for state in others]
+    if off_count := sum(read_alarm(state) == "" for state in states):
+        all_is_well = words.say("setup_all_is_well")
+        texts.append(f"**{off_count} \N{MULTIPLICATION SIGN} {all_is_well}**")
+    return ", ".join(texts)
 
 
 def _cells_text(words: Words, states: list[State | None]) -> str:

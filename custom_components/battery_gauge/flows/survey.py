@@ -204,7 +204,7 @@ def _survey_of(found: Match) -> Survey:
             result.fields[role] = field_value(role, _picked_ids(found, role))
     if found.inverted is not None:
         result.fields["invert_current"] = found.inverted
-    capacity = _reported_capacity(found)
+    capacity = _reported_capacity(found) or _implied_capacity(found)
     if not capacity:
         capacity = _measured_capacity(found)
         result.capacity_is_measured = bool(capacity)
@@ -225,6 +225,13 @@ def _reported_capacity(found: Match) -> dict[str, float]:
         return {}
     name = "capacity" if sensor.unit == "Ah" else "capacity_energy"
     return _capacity_field(found, name, found.value(CAPACITY))
+
+
+def _implied_capacity(found: Match) -> dict[str, float]:
+    """Return the field for the capacity that the consumed Ah imply, if they do."""
+    if found.implied_capacity_ah is None:
+        return {}
+    return _capacity_field(found, "capacity", _two_digits(found.implied_capacity_ah))
 
 
 def _measured_capacity(found: Match) -> dict[str, float]:

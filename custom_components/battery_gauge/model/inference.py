@@ -24,6 +24,8 @@ ASSUMED_CAPACITY_AH = 100.0
 _LEAD_CELL_RANGE = (1.9, 2.3)
 _LIFEPO4_PLATEAU_RANGE = (3.24, 3.4)
 """A Li-ion cell is in this range only in its last few percent."""
+_LIFEPO4_FULL_RANGE = (3.4, 3.6)
+"""LiFePO4 on float or absorption. A Li-ion cell here is less than a third full."""
 _LI_ION_CELL_RANGE = (3.75, 4.3)
 """A LiFePO4 cell is in this range only while it is overcharged."""
 _MAX_OVERCHARGED_LIFEPO4_VOLTS = 3.9
@@ -46,6 +48,8 @@ _CHEMISTRY_BY_WORD = {
     "nmc": "li_ion",
 }
 """Words in a name that give the chemistry. "Lithium" and "Li-ion" are said of both."""
+_LIFEPO4_ONLY_MODEL = frozenset(("lynx", "smart", "bms"))
+"""Victron's Lynx Smart BMS works only with that maker's LiFePO4 batteries."""
 
 
 class Basis(StrEnum):
@@ -142,6 +146,8 @@ def _chemistry_of_cell(cell_volts: float, soc: float | None) -> str | None:
         return "li_ion"
     if _within(cell_volts, _LIFEPO4_PLATEAU_RANGE) and not may_be_empty:
         return "lifepo4"
+    if _within(cell_volts, _LIFEPO4_FULL_RANGE) and soc is not None and may_be_full:
+        return "lifepo4"
     if _within(cell_volts, _LEAD_CELL_RANGE) and soc is not None and not may_be_empty:
         return ANY_LEAD
     return None
@@ -167,6 +173,8 @@ def _from_voltage(evidence: Evidence) -> Inference | None:
 def _from_name(evidence: Evidence) -> Inference | None:
     words = evidence.words & _CHEMISTRY_BY_WORD.keys()
     named = {_CHEMISTRY_BY_WORD[word] for word in words}
+    if evidence.words >= _LIFEPO4_ONLY_MODEL:
+        named.add("lifepo4")
     return Inference(named.pop(), Basis.NAME) if len(named) == 1 else None
 
 

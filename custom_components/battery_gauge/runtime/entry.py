@@ -108,7 +108,7 @@ class Runtime:
         if stored.identity not in (None, self.identity):
             self._forget_previous_hardware()
         self._surroundings = SurroundingsReader(
-            hass, self.options, self.packs, self.issues
+            hass, self.config, self.options, self.packs, self.issues
         )
         self.link = build_link(hass, self.config, self.options, self.traffic)
         self.driver = build_driver(spec_of(self.config), self._host_parts(), self.link)

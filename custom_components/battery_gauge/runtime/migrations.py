@@ -14,6 +14,8 @@ from typing import Any, NamedTuple
 from homeassistant.config_entries import ConfigEntry
 from homeassistant.core import HomeAssistant, callback
 
+from ..sources.ups import find_ups
+
 
 class Version(NamedTuple):
     """The version of a store. A release refuses a newer major version."""
@@ -88,6 +90,8 @@ def migrate_config_entry(hass: HomeAssistant, entry: ConfigEntry) -> None:
         return
     stored = {"data": dict(entry.data), "options": dict(entry.options)}
     migrated = migrate(CONFIG_ENTRY_STEPS, stored_version, stored)
+    if stored_version < Version(1, 2):
+        _take_ups_status(hass, migrated["data"], migrated["options"])
     hass.config_entries.async_update_entry(
         entry,
         data=migrated["data"],
@@ -95,6 +99,20 @@ def migrate_config_entry(hass: HomeAssistant, entry: ConfigEntry) -> None:
         version=CONFIG_ENTRY_VERSION.major,
         minor_version=CONFIG_ENTRY_VERSION.minor,
     )
+
+
+def _take_ups_status(
+    hass: HomeAssistant, data: dict[str, Any], options: dict[str, Any]
+) -> None:
+    """Give a UPS the power cut and the alarms of its status, as set-up now does.
+
+    This belongs to the step to 1.2, but needs the entity registry.
+    """
+    ups = find_ups(hass, data)
+    status = ups.status_sensor if ups else None
+    if status is not None:
+        options.setdefault("grid_entity", status.entity_id)
+        data.setdefault("alarm_entity", [status.id])
 
 
 def _config_entry_to_1_2(entry: dict[str, Any]) -> dict[str, Any]:

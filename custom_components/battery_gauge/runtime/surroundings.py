@@ -11,6 +11,8 @@ from homeassistant.helpers import entity_registry as er
 from ..battery.part import Surroundings
 from ..model.debounce import Debounce
 from ..sources.sensors import SENSORS
+from ..sources.ups import find_ups
+from ..sources.ups_status import read_ups_status
 from .issues import Issues
 from .packs import Packs
 
@@ -36,12 +38,14 @@ class SurroundingsReader:
     def __init__(
         self,
         hass: HomeAssistant,
+        config: Mapping[str, Any],
         options: Mapping[str, Any],
         packs: Packs,
         issues: Issues,
     ) -> None:
-        """Initialize with the entry's options, which may change at any time."""
+        """Initialize with the entry's data, and its options, which may change."""
         self._hass = hass
+        self._ups = find_ups(hass, config)
         self._options = options
         self._packs = packs
         self._issues = issues
@@ -54,7 +58,8 @@ class SurroundingsReader:
         surroundings = Surroundings(
             self._soc_limit("reserve"),
             self._soc_limit("charge_limit"),
-            _has_mains(self._grid_state()),
+            self._grid_is_up(),
+            self._runtime_minutes(),
         )
         for handle in self._packs:
             handle.device.set_surroundings(surroundings, now, time.time())
@@ -93,6 +98,20 @@ class SurroundingsReader:
         """Return the state of the grid's entity, or None if there is none."""
         return self._hass.states.get(self._options.get("grid_entity") or "")
 
+    def _grid_is_up(self) -> bool | None:
+        """Return whether there is mains power, or None if that is unknown."""
+        state = self._grid_state()
+        has_mains = _has_mains(state)
+        if has_mains is False and self._ups and self._ups.is_testing():
+            # Another sensor of the mains is not fooled by the test.
+            return state is not None and read_ups_status(state.state) is not None
+        return has_mains
+
+    def _runtime_minutes(self) -> float | None:
+        """Return a UPS's own runtime, in whole minutes since it wavers all the time."""
+        minutes = self._ups.runtime_minutes() if self._ups else None
+        return None if minutes is None else float(max(round(minutes), 1))
+
     def _soc_limit(self, option: str) -> float | None:
         """Return the state of charge (%) that an option or its entity sets, if any.
 
@@ -125,7 +144,7 @@ class SurroundingsReader:
         grid = self._grid_state()
         if grid is None or grid.state in (STATE_UNKNOWN, STATE_UNAVAILABLE):
             return unreadable
-        if _has_mains(grid) is None:
+        if _has_mains(grid) is None and read_ups_status(grid.state) is None:
             unreadable.append(grid.entity_id)
         return unreadable
 
@@ -142,7 +161,9 @@ def _soc_of(state: State | None) -> float | None:
 
 
 def _has_mains(state: State | None) -> bool | None:
-    """Return whether a flag or a voltage shows mains, or None if it shows neither."""
+    """Return whether a flag, a UPS's status or a voltage shows mains, if it tells."""
+    if state and (status := read_ups_status(state.state)):
+        return status.has_mains
     if state and state.state in (STATE_ON, STATE_OFF):
         return state.state == STATE_ON
     volts = SENSORS["voltage_entity"].read(state)

@@ -30,6 +30,7 @@ from .sensors import (
     ALARM_FIELD,
     CELLS_FIELD,
     CHARGERS,
+    EXTREME_BY_KEY,
     FLOW_FIELDS,
     MAIN_FIELDS,
     SENSORS,
@@ -37,7 +38,9 @@ from .sensors import (
     read_flags,
     read_probes,
 )
+from .ups import find_ups
 from .validation.pace import Pace
+from .validation.plausibility import MIN_UPS_VOLTS
 
 NOISE_SHARES = {"voltage": 0.003, "current": 0.03, "power": 0.03}
 """Changes by a smaller share are averaged, and passed on with the next tick.
@@ -72,6 +75,7 @@ class EntityLink(Link[SourceDriver]):
             field for field in self._entities.references if field in SENSORS
         ]
         """The fields that give one number each."""
+        self._is_ups = find_ups(hass, config) is not None
         self._main_fields: dict[str, list[str]] = {}
         """The fields of each main sensor, by entity ID."""
         self._unsubscribes: list[CALLBACK_TYPE] = []
@@ -85,8 +89,8 @@ class EntityLink(Link[SourceDriver]):
         self._reported_keys: set[str] = set()
         """The keys that have had a report since the latest sample."""
         self._gone: frozenset[str] = frozenset()
-        self._most_probes = 0
-        """The most of several temperature probes that have had a value at once."""
+        self._most_inputs: defaultdict[str, int] = defaultdict(int)
+        """The most of a key's several probes or packs that have had a value at once."""
         self._incomplete: frozenset[str] = frozenset()
 
     @override
@@ -221,12 +225,21 @@ class EntityLink(Link[SourceDriver]):
             if kind.key == "temperature" and len(field_states) > 1:
                 temperatures = read_probes(field_states)
                 values["lowest_temperature"] = min(temperatures, default=None)
-                self._most_probes = max(self._most_probes, len(temperatures))
-                lacks_probe = len(temperatures) < self._most_probes
-                self._incomplete = frozenset([kind.key] if lacks_probe else [])
+                self._count_inputs(kind.key, len(temperatures))
+            elif kind.key in EXTREME_BY_KEY and len(field_states) > 1:
+                voltages = list(filter(None, map(kind.read, field_states)))
+                self._count_inputs(kind.key, len(voltages))
             for state in field_states:
                 self._note_report(kind.key, state)
         return values
+
+    def _count_inputs(self, key: str, count: int) -> None:
+        """Mark a key as incomplete while fewer of its inputs work than once did."""
+        self._most_inputs[key] = max(self._most_inputs[key], count)
+        if count < self._most_inputs[key]:
+            self._incomplete |= {key}
+        else:
+            self._incomplete -= {key}
 
     def _check_sensors(
         self,
@@ -285,6 +298,9 @@ class EntityLink(Link[SourceDriver]):
         )
         self._reported_keys.clear()
         self._sent_values = values
+        volts = values.get("voltage")
+        if self._is_ups and volts is not None and volts < MIN_UPS_VOLTS:
+            values = {**values, "voltage": None}
         self._driver.feed(
             Sample(
                 values,

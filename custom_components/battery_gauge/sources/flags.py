@@ -58,8 +58,14 @@ def join_flags(host: VirtualHost, flags: Mapping[str, str | None]) -> FlagsVerdi
     joined = ", ".join(dict.fromkeys(active.values()))[:MAX_ALARM_TEXT]
     memory["alarm_flags"] = active
     memory["alarm_text"] = joined
-    has_new_cause = bool(before) and not _causes(active) <= _causes(before)
+    has_new_cause = bool(before) and not _causes(active) <= _known_causes(before)
     return FlagsVerdict(joined, has_new_cause, health)
+
+
+def _known_causes(before: Mapping[str, str]) -> set[str]:
+    """Return the causes that are no news. An alarm that eases to a warning is none."""
+    causes = _causes(before)
+    return causes | {cause.replace(": alarm", ": warning") for cause in causes}
 
 
 def _causes(active: Mapping[str, str]) -> set[str]:

@@ -3,7 +3,7 @@
 from collections.abc import Collection, Mapping
 
 from ..model.chargers import CHARGER_POWERS
-from ..model.health import FLOW, Health
+from ..model.health import CELLS, FLOW, Health
 from ..model.reading import Report
 from .validation.outliers import FLOW_KEYS, SOC
 
@@ -19,6 +19,9 @@ def health_by_sensor(
     health = {key: verdict for key, verdict in by_key.items() if key not in FLOW_KEYS}
     if flow_health := _flow_health(by_key):
         health[FLOW] = flow_health
+    for key in ("lowest_cell_voltage", "highest_cell_voltage"):
+        if by_key.get(key, Health.LIVE) is not Health.LIVE:
+            health[CELLS] = by_key[key]
     flow = values.get("current") or values.get("power") or 0.0
     if health.get("voltage") is Health.CUT_OFF and abs(flow) >= MIN_FLOW:
         health["voltage"] = Health.IMPLAUSIBLE

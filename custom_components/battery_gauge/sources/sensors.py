@@ -36,6 +36,7 @@ from ..model.quantities import (
     Quantity,
 )
 from ..model.reading import MAX_TEXT
+from .ups_status import read_ups_status
 from .validation.plausibility import MIN_AWAKE_VOLTS, OPEN_PROBE_CELSIUS, is_in_range
 from .validation.soc_scale import without_overshoot
 
@@ -44,6 +45,8 @@ ALARM_FIELD = "alarm_entity"
 
 MAX_CELLS = 32
 """The most cell inputs that are read. A judgement: as many as a large BMS has."""
+MAX_ALARMS = 128
+"""The most alarm entities. A judgement: seven packs with all of Victron's."""
 MAX_CELL_VOLTS = 5.0
 """A cell of any supported chemistry stays under this."""
 BLANK_FLAG_SECONDS = 10 * MINUTE
@@ -69,6 +72,10 @@ _ALL_IS_WELL = {
     "0.0",
 }
 """The states of an alarm entity that mean no alarm, in lower case with underscores."""
+_ALARM_LEVELS = ("warning", "alarm")
+"""The states of an alarm entity that give a level, and leave the cause to its name."""
+EXTREME_BY_KEY = {"lowest_cell_voltage": min, "highest_cell_voltage": max}
+"""How the sensors of several packs give one value."""
 
 
 @dataclass(frozen=True, slots=True)
@@ -118,7 +125,7 @@ class SensorKind:
         return value if isfinite(value) else None
 
     def combine(self, states: Sequence[State | None]) -> float | None:
-        """Return one sensor's value, the hottest of several probes, or else a sum.
+        """Return one sensor's value, the most extreme of several, or else a sum.
 
         A sum is of magnitudes, and is None unless every sensor has a value.
         """
@@ -127,6 +134,8 @@ class SensorKind:
         if self.key == "temperature":
             return max(read_probes(states), default=None)
         values = [self.read(state) for state in states]
+        if extreme := EXTREME_BY_KEY.get(self.key):
+            return extreme(filter(None, values), default=None)
         if not values or None in values:
             return None
         return sum(abs(value) for value in values if value is not None)
@@ -279,13 +288,33 @@ def read_flags(
     return flags
 
 
+def is_graded_alarm(attributes: Mapping[str, Any]) -> bool:
+    """Return whether an enum sensor's states are no alarm and the levels of one."""
+    options = attributes.get("options")
+    if not isinstance(options, list):
+        return False
+    states = {_normalised(str(option)) for option in options}
+    levels = states - _ALL_IS_WELL
+    return levels != states and "alarm" in levels and levels.issubset(_ALARM_LEVELS)
+
+
+def _normalised(state: str) -> str:
+    return state.strip().lower().replace(" ", "_")
+
+
 def read_alarm(state: State | None) -> str | None:
     """Return an alarm entity's text: empty if all is well, and None if unknown."""
     if state is None or state.state in (STATE_UNKNOWN, STATE_UNAVAILABLE):
         return None
-    if state.state.strip().lower().replace(" ", "_") in _ALL_IS_WELL:
+    normalised = _normalised(state.state)
+    if normalised in _ALL_IS_WELL:
         return ""
-    if state.state == STATE_ON:
+    if status := read_ups_status(state.state):
+        return status.alarm
+    if normalised in _ALARM_LEVELS:
+        # A long name loses its start, which is the device's and not the cause.
+        text = f"{state.name}: {normalised}"[-MAX_TEXT:]
+    elif state.state == STATE_ON:
         text = f"{state.name} {state.attributes.get('problem_code', '')}"
     else:
         text = state.state.replace("_", " ")

@@ -108,6 +108,8 @@ class LimitCheck:
 
     raise_seconds: float
     """How long the value must stay beyond the threshold."""
+    is_immediate_fn: Callable[[DeviceContext], bool] = lambda _: False
+    """Return whether this battery has no time for that, so one value is enough."""
     clear_seconds: float = 4.0
     """How long it must stay back. By default, longer than one stray sample lasts."""
     backs_off: bool = True

@@ -124,6 +124,8 @@ class LimitEvaluator:
 
     def _raise_seconds(self) -> float:
         """Return how long the value must stay beyond the threshold, as far as it is."""
+        if self.check.is_immediate_fn(self._battery):
+            return 0.0
         tolerance = self.check.tolerance
         if tolerance and self._is_tolerated:
             return tolerance.seconds

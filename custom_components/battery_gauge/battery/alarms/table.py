@@ -12,6 +12,7 @@ from ...model.durations import HOUR, MINUTE
 from ...model.fields import Number
 from ...model.health import FLOW, GRID
 from ...model.quantities import ALARM_PREFIX
+from ...model.use import Use
 from . import conditions, voltage_limits
 from .conditions import by_chemistry
 from .description import (
@@ -78,6 +79,7 @@ _CHECKED_BY_US = (
             default_limit_fn=lambda battery: 0.5 if battery.settings.has_grid else None,
             hysteresis_fn=lambda *_: 0.0,
             raise_seconds=20,
+            is_immediate_fn=lambda battery: battery.use is Use.UPS,
             clear_seconds=20,
             backs_off=False,
         ),

@@ -55,11 +55,17 @@ class SlopeStatus(Part):
         is_after_gap = now - self._last_at > self._context.profile.timeout_seconds
         self._last_at = now
         self._last_soc = soc
-        if last_soc is None or is_after_gap or abs(soc - last_soc) > JUMP_SOC:
+        if last_soc is None or is_after_gap or self._is_jump(soc - last_soc):
             self._changes.clear()
         elif soc != last_soc:
             self._add_change(_Change(now, soc), last_soc)
         self._context.publish_derived(self._values(now), now)
+
+    def _is_jump(self, soc_change: float) -> bool:
+        """Return whether a step is a correction. In a power cut, any fall is real."""
+        if soc_change < 0 and self._context.grid_lost_at is not None:
+            return False
+        return abs(soc_change) > JUMP_SOC
 
     def _add_change(self, change: _Change, previous_soc: float) -> None:
         """Add a change to the slope, or start a new slope after a turn or a rest."""
@@ -86,6 +92,7 @@ class SlopeStatus(Part):
     def _values(self, now: float) -> dict[str, Value]:
         """Return the status and the time left; all unknown before the second change."""
         values: dict[str, Value] = dict.fromkeys(STATUS_KEYS)
+        self._context.derived.soc_per_minute = None
         if len(self._changes) < 2:
             return values
         first = self._changes[0]
@@ -96,6 +103,7 @@ class SlopeStatus(Part):
             values["charging"] = False
             return values
         soc_per_minute = (last.soc - first.soc) / (last.time - first.time) * MINUTE
+        self._context.derived.soc_per_minute = soc_per_minute
         is_charging = soc_per_minute > 0
         empty_soc, full_soc = self._context.usable_soc_range
         target_soc = full_soc if is_charging else empty_soc

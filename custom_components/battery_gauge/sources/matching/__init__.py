@@ -10,6 +10,8 @@ on evidence.
 - `state_of_charge`, `voltage`, `cells`, `flow`, `pair`, `sign`, `capacity` and `extras`
   each choose some roles, and test the values against those of the earlier picks.
   `checks` has the tests that they share, and `flow_history` that of the recorder.
+- `neighbours` rules out the sibling devices on another voltage. `totals` finds the
+  batteries that a device sums up, and `packs` gives it their sensors.
 - `likely` decides from the result whether discovery offers the battery.
 
 To add a role, once its field is in `sources/sensors.py`:

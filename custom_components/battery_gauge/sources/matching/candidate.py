@@ -29,6 +29,8 @@ class Candidate:
     """The state. None if it is unknown or unavailable."""
     alarm_is_off: bool = False
     """Read as an alarm, it would be off now."""
+    is_graded_alarm: bool = False
+    """Its only possible states are no alarm, a warning and an alarm."""
     had_value: bool = False
     """It is known to have had a value earlier. This matters only if it has none now."""
     device_class: str | None = None
@@ -36,6 +38,7 @@ class Candidate:
     """It is a running total."""
     device: str = ""
     device_name: str = ""
+    device_model: str = ""
     own: bool = True
     """It is on the chosen device, and not on a sibling device."""
     has_no_device: bool = False
@@ -75,6 +78,12 @@ class Match:
     """By entity ID, 1 for a charging power and -1 for a discharging power."""
     layout: str = ""
     """The name of the device's layout. Empty if it has none."""
+    repeats_battery: bool = False
+    """By its layout, the device only shows a battery that another may measure."""
+    is_covered: bool = False
+    """Another device shows this battery better: its total, or its own monitor."""
+    implied_capacity_ah: float | None = None
+    """What the consumed Ah and the state of charge imply. None if they cannot tell."""
     evaluations: dict[str, list[Evaluation]] = field(default_factory=dict)
     """By role, one for each candidate with a fitting unit."""
 

@@ -16,15 +16,30 @@ REMAINING_FITS_SCORE = 2
 """A judgement: fitting the remaining charge is worth the word "capacity"."""
 AMP_HOURS_SCORE = 0.5
 """A judgement: just over a tie, so that a capacity in Ah comes before one in kWh."""
+MIN_TELLING_DEFICIT = 5.0
+"""Percentage points below full. Rounding to a whole one is then an error of 10 %."""
+MIN_TELLING_FINE_DEFICIT = 1.0
+"""The same for a state of charge with tenths, whose rounding is then 5 %."""
+MIN_TELLING_CONSUMED_AH = 1.0
+"""Rounding to a tenth of an Ah is then an error of 5 %."""
 
 
 def choose_capacity(matcher: SensorMatcher) -> None:
     """Pick the capacity. A layout may name several sensors, which add up to it."""
+    matcher.match.implied_capacity_ah = _implied_capacity_ah(matcher)
     sensors = _possible_capacities(matcher)
     if sensors and sensors[0].from_layout:
         matcher.pick(CAPACITY, sensors)
         return
     fraction = (matcher.match.value(SOC) or 0) / 100
+    if fraction < MAX_TELLING_FRACTION and matcher.match.implied_capacity_ah:
+        # Some BMSs call what remains their capacity.
+        remaining_ah = matcher.match.implied_capacity_ah * fraction
+        sensors = keep(
+            sensors,
+            lambda sensor: not agree(sensor.value, remaining_ah, SAME_REMAINING),
+            "it is what is left, by the consumed Ah",
+        )
     entities = [sensor.entity for sensor in sensors if sensor.value]
 
     def is_capacity(sensor: ScoredSensor) -> bool:
@@ -42,6 +57,19 @@ def choose_capacity(matcher: SensorMatcher) -> None:
         if sensor.entity.unit == "Ah":
             sensor.note("Ah come before kWh", AMP_HOURS_SCORE)
     matcher.pick(CAPACITY, best(sensors, SAME_CAPACITY))
+
+
+def _implied_capacity_ah(matcher: SensorMatcher) -> float | None:
+    """Return the capacity that a shunt counts with, from the Ah taken since full."""
+    soc = matcher.match.value(SOC)
+    layout = matcher.layout
+    consumed_ah = layout.consumed_ah(matcher.own_entities) if layout else None
+    # At 0 % a shunt goes on counting, while its state of charge stands.
+    if not soc or consumed_ah is None or consumed_ah < MIN_TELLING_CONSUMED_AH:
+        return None
+    deficit = 100 - soc
+    min_deficit = MIN_TELLING_FINE_DEFICIT if soc % 1 else MIN_TELLING_DEFICIT
+    return 100 * consumed_ah / deficit if deficit >= min_deficit else None
 
 
 def _possible_capacities(matcher: SensorMatcher) -> list[ScoredSensor]:

@@ -1,6 +1,6 @@
 """Choose the temperatures, the alarms, the energy counters and the simple roles."""
 
-from ..sensors import ALARM_FIELD
+from ..sensors import ALARM_FIELD, MAX_ALARMS
 from ..validation.plausibility import OPEN_PROBE_CELSIUS
 from .checks import NOT_THE_BATTERYS, at_this_battery, of_this_battery
 from .matcher import SensorMatcher
@@ -16,6 +16,8 @@ CLEARLY_WARM_CELSIUS = 10.0
 """A judgement: beside a probe this warm, one that reads exactly 0 is not connected."""
 MAX_PICKS = 16
 """A judgement: more temperatures or alarms than this would swamp the form."""
+MAX_GRADED_PICKS = MAX_ALARMS - MAX_PICKS
+"""As many graded alarms as the form takes beside the others."""
 CLEAR_NAME_SCORE = 3
 """That of a name which identifies its role. A higher score does not raise the bar."""
 SCORE_MARGIN = 1.8
@@ -61,6 +63,14 @@ def _is_extreme(sensor: ScoredSensor) -> bool:
 def choose_alarms(matcher: SensorMatcher, *, plain_names: bool) -> None:
     """Pick every alarm of the battery for which we can tell when it is off."""
     sensors = matcher.scored(ALARM_FIELD, _ALARM_RULES)
+    if graded := _graded_alarms(matcher, plain_names=plain_names):
+        matcher.pick(ALARM_FIELD, graded[:MAX_GRADED_PICKS])
+        # The battery speaks for itself, so a neighbour's opinion of it is left out.
+        sensors = keep(
+            sensors,
+            lambda sensor: sensor.entity.own and not sensor.entity.is_graded_alarm,
+            "the battery has its own alarms",
+        )
     for sensor in sensors:
         if sensor.entity.device_class == "problem":
             # Such a flag is named for its cause, in words that we need not know.
@@ -74,6 +84,17 @@ def choose_alarms(matcher: SensorMatcher, *, plain_names: bool) -> None:
         "it is no alarm, or we cannot tell when it is off",
     )
     _pick_several(matcher, ALARM_FIELD, sensors)
+
+
+def _graded_alarms(matcher: SensorMatcher, *, plain_names: bool) -> list[ScoredSensor]:
+    """Return the device's graded alarms, which are named for their causes alone."""
+    return [
+        matcher.allow(ALARM_FIELD, entity, "its states are those of an alarm")
+        for entity in sorted(matcher.own_entities, key=lambda own: own.entity_id)
+        if entity.is_graded_alarm
+        and not entity.disabled
+        and (plain_names or "battery" in matcher.meanings(entity))
+    ]
 
 
 def _is_readable_alarm(sensor: ScoredSensor) -> bool:

@@ -24,6 +24,12 @@ class Layout:
     """The device has an entity for each. If empty, the `SOC` patterns tell it."""
     inverted: bool | None
     """Whether its flow is positive while discharging. None if that is unknown."""
+    repeats_battery: bool = False
+    """It is a controller that shows one of its batteries, and measures none."""
+    min_volts: float = 0.0
+    """A lower voltage is not the battery's."""
+    consumed: str | None = None
+    """The pattern of the Ah taken since full, which its state of charge counts too."""
     patterns: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     """By role, the best first. An empty tuple means that the role must stay empty."""
 
@@ -47,6 +53,13 @@ class Layout:
             if found := _matching(fitting, pattern):
                 return found
         return None
+
+    def consumed_ah(self, entities: Iterable[Candidate]) -> float | None:
+        """Return the Ah (positive) taken since the battery was full, if it is known."""
+        sensors = _matching(entities, self.consumed) if self.consumed else []
+        if not sensors or sensors[0].value is None:
+            return None
+        return abs(sensors[0].value)
 
     def knows_sign_of(self, flow: Candidate) -> bool:
         """Return whether `inverted` is known, and applies to this sensor."""

@@ -7,6 +7,7 @@ by their names, as on any other device.
 from collections.abc import Sequence
 
 from ..sensors import ALARM_FIELD, CELLS_FIELD
+from ..validation.plausibility import MIN_UPS_VOLTS
 from .candidate import Candidate
 from .layout import Layout
 from .roles import (
@@ -14,6 +15,7 @@ from .roles import (
     CHARGE_POWER,
     CURRENT,
     DISCHARGE_POWER,
+    FLOWS,
     HEALTH,
     POWER,
     SOC,
@@ -25,6 +27,9 @@ from .roles import (
 
 GENERIC_PLATFORMS = ("esphome", "mqtt", "modbus", "template")
 """These platforms say nothing about the device, so it is known by its keys."""
+
+_NO_FLOW: dict[str, tuple[str, ...]] = dict.fromkeys(FLOWS, ())
+"""A UPS's flows are of its sockets, and a battery current has no agreed sign."""
 
 LAYOUTS = (
     Layout(
@@ -60,12 +65,13 @@ LAYOUTS = (
         name="victron_gx",
         platforms=("victron_gx",),
         inverted=False,
+        consumed="^battery_consumed_amphours",
         patterns={
             SOC: ("^battery_soc",),
             VOLTAGE: ("^battery_voltage",),
             CURRENT: ("^battery_current",),
             POWER: ("^battery_power",),
-            TEMPERATURE: ("^battery_temperature",),
+            TEMPERATURE: ("^battery_(min_cell_|max_cell_)?temperature",),
             HEALTH: ("^battery_soh",),
             CELLS_FIELD: ("^battery_cell_cell_id_voltage",),
             CAPACITY: ("^battery_installed_capacity",),
@@ -75,12 +81,39 @@ LAYOUTS = (
         name="victron_gx",
         platforms=("victron_gx",),
         inverted=False,
+        repeats_battery=True,
         patterns={
             SOC: ("^system_dc_battery_soc",),
             VOLTAGE: ("^system_dc_battery_voltage",),
             CURRENT: ("^system_dc_battery_current",),
             POWER: ("^system_dc_battery_power",),
             SOLAR: ("^system_dc_pv_power",),
+        },
+    ),
+    Layout(
+        name="nut",
+        platforms=("nut",),
+        inverted=None,
+        min_volts=MIN_UPS_VOLTS,
+        patterns={
+            SOC: ("^battery_charge",),
+            VOLTAGE: ("^battery_voltage",),
+            TEMPERATURE: ("^battery_temperature",),
+            ALARM_FIELD: ("^ups_status",),
+            **_NO_FLOW,
+        },
+    ),
+    Layout(
+        name="apcupsd",
+        platforms=("apcupsd",),
+        inverted=None,
+        min_volts=MIN_UPS_VOLTS,
+        patterns={
+            SOC: ("_bcharge",),
+            VOLTAGE: ("^battery_voltage",),
+            TEMPERATURE: (),
+            ALARM_FIELD: ("^status",),
+            **_NO_FLOW,
         },
     ),
     # Its "battery voltage" and "battery current" are those of the AC side.

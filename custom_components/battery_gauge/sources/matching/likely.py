@@ -13,7 +13,7 @@ MAX_STARTER_VOLTS = 30.0
 def is_worth_watching(match: Match) -> bool:
     """Return whether discovery should offer this battery."""
     soc_sensor = match.first(SOC) or next(iter(match.soc_candidates), None)
-    if soc_sensor is None:
+    if soc_sensor is None or match.is_covered:
         return False
     if not soc_sensor.own or soc_sensor.disabled:
         return False

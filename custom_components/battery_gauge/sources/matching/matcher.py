@@ -53,12 +53,24 @@ class SensorMatcher:
             self.names.update(names_of(list(entities)))
         self.own_entities = [entity for entity in self.names if entity.own]
         self.layout = find_layout(list(self.names))
-        self.match = Match(layout=self.layout.name if self.layout else "")
+        self.match = Match()
+        if self.layout:
+            self.match.layout = self.layout.name
+            self.match.repeats_battery = self.layout.repeats_battery
         self._is_awake = any(entity.value is not None for entity in self.own_entities)
         self._picked: set[Candidate] = set()
         self._battery_name: tuple[str, ...] = ()
         self._meanings_cache: dict[Candidate, set[str]] = {}
         self._best_disabled: dict[str, Candidate] = {}
+        self._excluded_devices: dict[str, str] = {}
+
+    def exclude(self, device: str, reason: str) -> None:
+        """Keep a sibling device's sensors out of every further role, but a layout's."""
+        self._excluded_devices.setdefault(device, reason)
+
+    def is_excluded(self, entity: Candidate) -> bool:
+        """Return whether an entity's device is known not to be on this battery."""
+        return entity.device in self._excluded_devices
 
     def learn_battery_name(self, soc_sensor: Candidate) -> None:
         """Take the battery's name from the sensor's first words, as in "House SoC"."""
@@ -185,6 +197,9 @@ class SensorMatcher:
     def _score_by_name(self, sensor: ScoredSensor, rules: Role) -> bool:
         """Score a sensor. Return False if its name rules it out."""
         entity = sensor.entity
+        if self.is_excluded(entity):
+            sensor.note(self._excluded_devices[entity.device])
+            return False
         if not entity.own and "battery" in meanings_of(split(entity.device_name)):
             sensor.meanings.add("battery")
         if objection := rules.objection(sensor.meanings):

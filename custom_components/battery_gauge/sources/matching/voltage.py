@@ -28,6 +28,12 @@ def choose_voltage(
 ) -> list[ScoredSensor]:
     """Pick the voltage, and return a list of the pick or an empty one."""
     sensors = keep(matcher.scored(VOLTAGE), _is_possible, "no battery has this voltage")
+    min_volts = matcher.layout.min_volts if matcher.layout else 0.0
+    sensors = keep(
+        sensors,
+        lambda sensor: sensor.value is None or sensor.value >= min_volts,
+        "it is zero, or one cell's",
+    )
     sensors = keep(
         sensors,
         lambda sensor: sensor.names_battery or not is_mains(sensor.value),

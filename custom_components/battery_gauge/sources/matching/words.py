@@ -26,7 +26,7 @@ _WORDS_BY_MEANING = {
     "in": "in input inputs",
     "out": "out output outputs",
     "to": "to from",
-    "total": "total all sum overall combined net lifetime aggregate aggregated",
+    "total": "total totals all sum overall combined net lifetime aggregate aggregated",
     "solar": "solar pv panel panels mppt photovoltaic photovoltaics string array "
     "yield production",
     "grid": "grid mains utility import imported export exported feed feedin meter ct "

@@ -14,6 +14,8 @@ MAX_C_RATE = 25.0
 """A judgement: a starter motor draws up to about half of this."""
 MIN_AWAKE_VOLTS = 0.5
 """A judgement: less is a monitor that sleeps, or an input with nothing on it."""
+MIN_UPS_VOLTS = 5.0
+"""Less is no UPS's battery, but one cell's voltage. The smallest batteries have 6 V."""
 OPEN_PROBE_CELSIUS = (-40.0, -50.0)
 """What a temperature input reads with no probe on it: the bottom of its scale."""
 NEAR_OPEN_PROBE_CELSIUS = -30.0
