@@ -82,7 +82,8 @@ class Scene:
 
         self.cable = simulation.plug(Cable(Meter(house(6)), folder / "ttyDEMO"))
         udp_port = free_port(socket.SOCK_DGRAM)
-        self.ethernet = simulation.plug(Ethernet(Meter(house(7)), udp_port))
+        # The two meters form a parallel bank, so their batteries share one life.
+        self.ethernet = simulation.plug(Ethernet(Meter(house(6)), udp_port))
         self.batlab = simulation.plug(TcpPort(Batlab()))
         self.ups = NutUps()
         self.nut = simulation.plug(TcpPort(self.ups))

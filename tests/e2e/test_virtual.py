@@ -76,3 +76,43 @@ async def test_a_bank_in_series(lapse):
     await lapse.live(10)
     await shows(bank, voltage="unavailable", capacity="unavailable", low="on")
     assert "member_removed" in await lapse.repairs()
+
+
+async def test_sources_give_the_consumption_and_a_shunt_meters_a_bank(lapse):
+    client = lapse.client
+
+    async def report(name, value, unit):
+        state = {"state": value, "attributes": {"unit_of_measurement": unit}}
+        await client.request("POST", f"states/sensor.{name}", state)
+        return f"sensor.{name}"
+
+    shunt = await client.flow(
+        {"handler": "battery_gauge"},
+        {"next_step_id": "existing"},
+        {},
+        {
+            "name": "Shunt",
+            "soc_entity": await report("soc", 66, "%"),
+            "voltage_entity": await report("volts", 12.5, "V"),
+            "current_entity": await report("amps", -20, "A"),
+            "sign": "charging_positive",
+            "capacity": 400,
+            "solar_entity": [await report("solar", 100, "W")],
+            "alternator_entity": [await report("alternator", 4, "A")],
+        },
+    )
+    shunt = await client.device(shunt["entry_id"])
+    await lapse.live(600)
+    await shows(shunt, alternator_power=50, consumption_power=400)
+    assert 0.02 < float(await shunt.state("consumption_energy")) < 0.08
+
+    packs = [
+        await lapse.add(Beacon(address, check_status(12.5, -10), check_info(70, 200)))
+        for address in (CHECK, "F8:F0:05:AA:BB:09")
+    ]
+    ids = [pack.id for pack in packs]
+    bank = await client.add("bank", name="Bank", members=ids, meter=shunt.id)
+    await report("solar", "unavailable", "W")
+    await lapse.live(90)
+    await shows(bank, current=-20, state_of_charge=66, capacity=400)
+    await shows(shunt, consumption_power="unknown")

@@ -139,7 +139,7 @@ def modelled(hass, platform, sensors, joint="_", peer=None):
                 "power": "pbattery1",
                 "temperature": ["battery_temperature"],
                 "health": "battery_soh",
-                "solar": "ppv",
+                "solar": ["ppv"],
                 "invert_current": True,
             },
         ),
@@ -153,7 +153,7 @@ def modelled(hass, platform, sensors, joint="_", peer=None):
             {
                 "soc": "battery_level",
                 "power": "battery_discharge",
-                "solar": "production",
+                "solar": ["production"],
                 "capacity_energy": 13.5,
                 "invert_current": True,
             },
@@ -169,7 +169,7 @@ def modelled(hass, platform, sensors, joint="_", peer=None):
                 "charge_power": ["battery_power_charge_total"],
                 "discharge_power": ["battery_power_discharge_total"],
                 "temperature": ["battery_temp_a", "battery_temp_b"],
-                "solar": "pv_power",
+                "solar": ["pv_power"],
             },
         ),
         (
@@ -180,7 +180,7 @@ def modelled(hass, platform, sensors, joint="_", peer=None):
             {
                 "soc": "storage_level",
                 "power": "storage_power",
-                "solar": "solar_power",
+                "solar": ["solar_power"],
                 "invert_current": True,
             },
         ),
@@ -242,7 +242,7 @@ async def test_powerwall_adds_up_its_units(hass, radio, clock):
     assert await suggestions(clock, gateway) == {
         "soc": "charge",
         "power": "battery",
-        "solar": "solar",
+        "solar": ["solar"],
         "capacity_energy": 27,
         "invert_current": True,
     }
@@ -267,7 +267,7 @@ async def test_fronius_has_its_power_on_another_device(hass, radio, clock):
         "charge_power": ["power_battery_charge"],
         "discharge_power": ["power_battery_discharge"],
         "temperature": ["temperature_cell"],
-        "solar": "power_photovoltaics",
+        "solar": ["power_photovoltaics"],
         "capacity_energy": 13.5,
     }
 

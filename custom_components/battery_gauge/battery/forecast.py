@@ -7,8 +7,9 @@ from typing import Any, override
 from ..forecast.forecaster import Forecaster
 from ..forecast.outlook import Outlook
 from ..forecast.situation import Situation
+from ..model.chargers import CONSUMPTION_POWER, SWITCHED_POWERS
 from ..model.durations import HOUR
-from ..model.hourly_history import HourlyHistory, LocalHour
+from ..model.hourly_history import Balance, HourlyHistory, LocalHour
 from ..model.use import Use
 from .alarms.warnings import Warnings
 from .forecast_entities import (
@@ -36,6 +37,8 @@ MAX_SAMPLE_SECONDS = 60.0
 """A longer time between two samples is a gap. A judgement: a dozen missed ticks."""
 BOOSTER_RUNNING_AMPS = 1.0
 """A booster that gives more is running. A judgement: above its sensor's offset."""
+CHARGER_RUNNING_WATTS = 50.0
+"""A charger that delivers more is running. A judgement: above what one reads idle."""
 DRAIN_CHANGE_FRACTION = 0.05
 """A smaller change of the daily drain is not published. A judgement."""
 BACKUP_CHANGE_FRACTION = 0.04
@@ -116,7 +119,7 @@ class Forecast(Part):
         seconds = now - self._recorded_at
         self._recorded_at = now
         if 0 < seconds <= MAX_SAMPLE_SECONDS:
-            self.history.add(wall, seconds, self._net_watts, soc)
+            self._add_to_history(wall, seconds, soc)
         booster_amps = context.observations.number("booster_current") or 0.0
         engine_runs = generator_runs or booster_amps > BOOSTER_RUNNING_AMPS
         context.derived.engine_runs = engine_runs
@@ -130,6 +133,21 @@ class Forecast(Part):
         elif self.outlook and now - self._soc_known_at < STALE_SECONDS:
             return False
         return self._request_if_due(soc, now)
+
+    def _add_to_history(self, wall: float, seconds: float, soc: float | None) -> None:
+        """Add a sample, with what is measured of the chargers and the consumption."""
+        context = self._context
+        balance = None
+        # What a home takes from the grid is a habit, and no charger that was started.
+        if context.use is not Use.HOME:
+            number = context.observations.number
+            charger_watts = sum(number(key) or 0.0 for key in SWITCHED_POWERS)
+            consumption_watts = number(CONSUMPTION_POWER)
+            if consumption_watts is not None:
+                balance = Balance(charger_watts, consumption_watts)
+            elif charger_watts > CHARGER_RUNNING_WATTS:
+                self.history.mark_engine_running()
+        self.history.add(wall, seconds, self._net_watts, soc, balance)
 
     def update(self, now: float, wall: float, local_hour: LocalHour) -> None:
         """Predict, decide on `low_expected`, and publish the results."""

@@ -15,6 +15,7 @@ from ..model.errors import InvalidInputError
 from ..sources.sensors import (
     ALARM_FIELD,
     CELLS_FIELD,
+    CHARGERS,
     ENTITY_FIELDS,
     MAX_ALARMS,
     SENSORS,
@@ -27,6 +28,7 @@ EXTREME_CELL_FIELDS = ("lowest_cell_entity", "highest_cell_entity")
 LIST_FIELDS = (
     *POWER_PAIR_FIELDS,
     *EXTREME_CELL_FIELDS,
+    *CHARGERS,
     "temperature_entity",
     ALARM_FIELD,
     CELLS_FIELD,
@@ -121,6 +123,7 @@ def sensors_to_store(
         if sensors:
             stored[field] = field_value(field, sensors)
     _check_combination(stored)
+    _check_charger_currents(hass, entered)
     return stored
 
 
@@ -135,6 +138,17 @@ def _check_combination(sensors: Mapping[str, Any]) -> None:
     used = [sensor for field in SENSORS for sensor in references(sensors, field)]
     if len(set(used)) < len(used):
         raise InvalidInputError("two_roles")
+
+
+def _check_charger_currents(hass: HomeAssistant, entered: Mapping[str, Any]) -> None:
+    """Raise InvalidInputError for a charger's current that no voltage makes a power."""
+    if "voltage_entity" in entered:
+        return
+    for field in CHARGERS:
+        for state in map(hass.states.get, references(entered, field)):
+            unit = state.attributes.get(ATTR_UNIT_OF_MEASUREMENT) if state else None
+            if SENSORS["current_entity"].fits(unit):
+                raise InvalidInputError("charger_needs_voltage")
 
 
 def _checked_reference(
@@ -164,5 +178,8 @@ def _check_unit(
         # An unavailable sensor may show its unit only when it is back.
         if unit is None and state.state == STATE_UNAVAILABLE:
             return
-    if not SENSORS[field].fits(unit):
-        raise InvalidInputError(_WRONG_UNIT_ERRORS[SENSORS[field].quantity.unit])
+    if SENSORS[field].fits(unit):
+        return
+    if field in CHARGERS:
+        raise InvalidInputError("wrong_unit_charger")
+    raise InvalidInputError(_WRONG_UNIT_ERRORS[SENSORS[field].quantity.unit])

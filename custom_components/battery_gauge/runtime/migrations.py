@@ -132,6 +132,7 @@ def _config_entry_to_1_2(entry: dict[str, Any]) -> dict[str, Any]:
         "discharge_power_entity",
         "temperature_entity",
         "alarm_entity",
+        "solar_entity",
     ):
         if isinstance(data.get(field), str):
             data[field] = [data[field]]

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import time
 from typing import Any, override
 
+from homeassistant.const import ATTR_UNIT_OF_MEASUREMENT
 from homeassistant.core import (
     CALLBACK_TYPE,
     CoreState,
@@ -120,6 +121,12 @@ class EntityLink(Link[SourceDriver]):
             field for field, kind in SENSORS.items() if kind.key == sensor
         ]
         return [entity_id for field in fields for entity_id in self.entity_ids(field)]
+
+    def has_current_in(self, field: str) -> bool:
+        """Return whether any of a field's sensors measures a current."""
+        states = filter(None, self._entities.states(field))
+        units = (state.attributes.get(ATTR_UNIT_OF_MEASUREMENT) for state in states)
+        return any(map(SENSORS["current_entity"].fits, units))
 
     def main_sensors(self) -> dict[str, str]:
         """Return the entity ID of each main value that has one sensor, by its key."""

@@ -12,6 +12,7 @@ on evidence.
   `checks` has the tests that they share, and `flow_history` that of the recorder.
 - `neighbours` rules out the sibling devices on another voltage. `totals` finds the
   batteries that a device sums up, and `packs` gives it their sensors.
+- `chargers` finds the charging sources, also on sibling devices.
 - `likely` decides from the result whether discovery offers the battery.
 
 To add a role, once its field is in `sources/sensors.py`:

@@ -6,6 +6,7 @@ from dataclasses import replace
 from .candidate import Candidate, Match
 from .capacity import choose_capacity
 from .cells import choose_cells, find_cells, pack_voltage
+from .chargers import choose_chargers
 from .extras import choose_alarms, choose_counters, choose_simple, choose_temperatures
 from .flow import choose_flow
 from .flow_history import FlowAssessments
@@ -32,7 +33,9 @@ def match(
     others = _other_monitors(by_device)
     alone = _match_alone(matcher.own_entities) if others else None
     if alone is None or not _is_monitor(alone):
-        return _fill_roles(matcher)
+        result = _fill_roles(matcher)
+        choose_chargers(matcher, others, list(others.values()))
+        return result
 
     # Without a layout, `is_unshared` does this, and allows for an inverter that
     # repeats its battery.
@@ -41,6 +44,10 @@ def match(
             matcher.exclude(device, "its device measures a battery of its own")
     result = _fill_roles(matcher)
     packs = find_packs(alone, list(others.values()))
+    rivals = [
+        other for other in others.values() if not _is_same_battery(alone, other, packs)
+    ]
+    choose_chargers(matcher, others, rivals)
     if len(packs) > 1:
         packs = [
             _match_alone(by_device[device], every_cell=False)
@@ -81,6 +88,13 @@ def _match_alone(entities: Sequence[Candidate], *, every_cell: bool = True) -> M
 def _is_monitor(found: Match) -> bool:
     """Return whether a device has a state of charge, a voltage and a current now."""
     return all(found.value(role) is not None for role in (SOC, VOLTAGE, CURRENT))
+
+
+def _is_same_battery(battery: Match, other: Match, packs: Sequence[Match]) -> bool:
+    """Return whether a sibling is one of a battery's packs, or its total of one."""
+    if any(other is pack for pack in packs):
+        return True
+    return not other.repeats_battery and bool(find_packs(other, [battery]))
 
 
 def _is_pack(battery: Match, others: list[Match]) -> bool:
