@@ -2,6 +2,7 @@
 
 import pytest
 
+from custom_components.battery_gauge.devices.lithionics.redaction import redact
 from demo import replay
 from tests.support.diagnostics import download
 from tests.support.entries import listen_to
@@ -36,6 +37,49 @@ async def test_a_batterycheck(radio, clock, tmp_path, send):
         "7.0A",
         1,
     )
+
+
+@pytest.mark.parametrize(
+    ("structure", "kept"),
+    [
+        (b"\x0c\x09BC300 Ann 7", b"\x0c\x09BC300xxxxxx"),
+        (b"\x1c\x09Ann 47", b"\x1c\x09xxxxxx"),
+        (b"\x07\x24//a.io", b"\x07\x24xxxxxx"),
+    ],
+)
+async def test_of_a_name_only_the_model_stays(radio, tmp_path, structure, kept):
+    battery = await listen_to(radio, "batterycheck", CHECK)
+    radio.send(CHECK, check_status() + structure)
+    assert kept in (await download(battery, tmp_path))[2]
+
+
+async def test_only_our_own_words_stay_in_the_options(radio, tmp_path):
+    options = {"chemistry": "agm", "low_level": 40, "alarms_off": ["low_voltage"]}
+    battery = await listen_to(
+        radio, "batterycheck", CHECK, grid_entity="switch.anns_boat", **options
+    )
+    data, text, _, _ = await download(battery, tmp_path)
+    assert data["options"].items() >= options.items()
+    assert "anns" not in text
+
+
+@pytest.mark.parametrize(
+    ("line", "kept"),
+    [
+        (b"Code 4711", b"xxxx xxxx"),
+        (b"4711", b"xxxx"),
+        (b"00:1E:C0:12:34:56", b"xx:xx:xx:xx:xx:xx"),
+        (b"SSID=J\xc3\xbcrg", b"xxxx=x\xff\xffxx"),
+        (b"$,1,0F4C7D,114,29,1,2,3,AB12C", b"$,1,0F4C7D,114,29,1,2,3,00000"),
+        (b"7D,114,29,1,2,3,4711", b"7D,114,29,1,2,3,xxxx"),
+        (b"PIN=12B1H01000V132F100S1", b"xxx=xxB1H01000V132F100S1"),
+        (b"AT+AH=200", None),
+        (b"1325,331,331,331,332,70,68,-3,99,000100", None),
+        (b"B1H01000V132F100S100D0A0\x000010W000013T070R00001", None),
+    ],
+)
+def test_of_a_meters_text_only_what_is_known_stays(line, kept):
+    assert redact(b"OK\r\n" + line + b"\r\n") == b"OK\r\n" + (kept or line) + b"\r\n"
 
 
 async def test_frames_are_limited(radio, tmp_path):

@@ -1,48 +1,37 @@
-"""Diagnostics: counters, frames and connections, with nothing that identifies."""
+"""Diagnostics: counters, frames and connections, with nothing that identifies.
 
+A text is shown only if it is known to be safe, so that a new one starts redacted.
+"""
+
+from collections.abc import Collection, Mapping
 from dataclasses import asdict
 from typing import Any
 
-from homeassistant.components.diagnostics import async_redact_data
-from homeassistant.const import CONF_ADDRESS, CONF_DEVICE
+from homeassistant.components.diagnostics import REDACTED
+from homeassistant.const import CONF_ADDRESS
 from homeassistant.core import HomeAssistant
 
-from .alerts.targets import CONF_NOTIFY_TARGETS
+from .battery.alarms.table import ALARMS
 from .battery.device import Device
 from .battery.energy.totals import EnergyTotals
+from .battery.settings import option_fields
 from .catalog import spec_of
-from .flows.forms import without
 from .flows.matching_case import build_matching_case
-from .helpers.redaction import Redactor
+from .links.can import INTERFACES
 from .links.redaction import FrameRedactor
-from .model.const import (
-    CONF_CHANNEL,
-    CONF_IDENTITY,
-    CONF_LINK,
-    CONF_LISTEN_ADDRESS,
-    CONF_SENDER,
-)
+from .model.const import CONF_LINK
 from .model.description import Description
+from .model.fields import Choice
 from .model.links import LinkKind
-from .runtime.entry import BatteryGaugeEntry
+from .model.profile import Profile
+from .model.quantities import Value
+from .runtime.entry import BatteryGaugeEntry, Runtime
 
 FORMAT = 2
 """The version of the download's format. The replay must still open every older one."""
 
-TO_REDACT = {
-    CONF_ADDRESS,
-    CONF_CHANNEL,
-    CONF_DEVICE,
-    CONF_IDENTITY,
-    CONF_LISTEN_ADDRESS,
-    CONF_SENDER,
-    "serial_number",
-    "name",
-    "title",
-}
-
-_PRIVATE_OPTIONS = (CONF_NOTIFY_TARGETS,)
-"""Left out, since a phone is usually named after its owner."""
+_CODE_KEYS = ("charger_status", "last_fault", "self_test_code", "status_code")
+"""The text values that are a device's status codes."""
 
 
 async def async_get_config_entry_diagnostics(
@@ -53,33 +42,69 @@ async def async_get_config_entry_diagnostics(
     traffic = runtime.traffic
     address = runtime.config.get(CONF_ADDRESS, "")
     evidence = FrameRedactor(spec_of(runtime.config), runtime.profile.redact, address)
-    case = None
-    redact = Redactor()
-    if runtime.config[CONF_LINK] == LinkKind.ENTITIES:
-        setup = without({**entry.data, **entry.options}, _PRIVATE_OPTIONS)
-        case, redact = await build_matching_case(hass, setup)
+    safe_words = _safe_words(runtime)
     diagnostics = {
         "format": FORMAT,
-        "config": redact(async_redact_data(dict(entry.data), TO_REDACT)),
-        "options": redact(without(runtime.options, _PRIVATE_OPTIONS)),
+        "config": _safe_settings(entry.data, safe_words),
+        "options": _safe_settings(runtime.options, safe_words),
     }
-    if case:
-        diagnostics["case"] = case
+    if runtime.config[CONF_LINK] == LinkKind.ENTITIES:
+        case = await build_matching_case(hass, {**entry.data, **entry.options})
+        if case:
+            diagnostics["case"] = case
     return {
         **diagnostics,
         "counters": {"received": traffic.received, "dropped": 0} | traffic.counters,
         "link_failure": runtime.link.failure,
-        "devices": [_device_diagnostics(handle.device) for handle in runtime.packs],
+        "devices": [
+            _device_diagnostics(handle.device, handle.profile)
+            for handle in runtime.packs
+        ],
         **evidence.describe(traffic),
     }
 
 
-def _device_diagnostics(device: Device) -> dict[str, Any]:
+def _safe_words(runtime: Runtime) -> set[object]:
+    """Return the words of ours that an entry's config and options can hold."""
+    words: set[object] = {runtime.profile.key, *LinkKind, *INTERFACES, *ALARMS}
+    for field in option_fields(runtime.profile, runtime.config).values():
+        if isinstance(field, Choice):
+            words.update(field.choices)
+    return words
+
+
+def _safe_settings(
+    settings: Mapping[str, Any], safe_words: Collection[object]
+) -> dict[str, Any]:
+    """Return a config or options with only numbers, flags and safe words."""
+    return {name: _safe(value, safe_words) for name, value in settings.items()}
+
+
+def _safe(value: Any, safe_words: Collection[object]) -> Any:
+    """Return a number, a flag, a safe word or a list of them. Redact anything else."""
+    if isinstance(value, list | tuple):
+        return [_safe(item, safe_words) for item in value]
+    if value is None or isinstance(value, int | float):
+        return value
+    return value if isinstance(value, str) and value in safe_words else REDACTED
+
+
+def _safe_values(device: Device, profile: Profile) -> dict[str, Value]:
+    """Return the present values, without any text but codes and an enum's states."""
+    values = {}
+    for key, value in device.observations.values().items():
+        quantity = profile.quantity(key)
+        states = quantity.choices if quantity else ()
+        values[key] = value if key in _CODE_KEYS else _safe(value, states)
+    return values
+
+
+def _device_diagnostics(device: Device, profile: Profile) -> dict[str, Any]:
     """Return the present values, ratings and alarms of one device."""
     energy = device.part(EnergyTotals)
     return {
         "connected": device.connected,
-        "values": device.observations.values(),
+        "values": _safe_values(device, profile),
         "derived": asdict(device.derived),
         "battery": _ratings(device.description),
         "alarms": device.warnings.alarms,

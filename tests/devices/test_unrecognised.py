@@ -65,7 +65,7 @@ async def test_a_battery_whose_lines_are_not_understood(radio, clock, tmp_path):
     await clock.advance(5)
     with fails_with("read_only"):
         await battery.act("get_settings")
-    assert b"what is this" in (await download(battery, tmp_path))[2]
+    assert b"xxxx xx xxxx\r\n" in (await download(battery, tmp_path))[2]
     device.notify = notify
     await clock.advance(40)
     assert (battery["connected"], device.writes) == ("on", [])

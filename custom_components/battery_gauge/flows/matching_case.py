@@ -5,22 +5,24 @@ it may identify its owner.
 """
 
 from collections.abc import Iterator, Mapping
-import re
-from typing import Any, NamedTuple
+from typing import Any
 
+from homeassistant.components.diagnostics import REDACTED
 from homeassistant.const import (
     ATTR_DEVICE_CLASS,
     ATTR_UNIT_OF_MEASUREMENT,
+    STATE_ON,
     STATE_UNAVAILABLE,
     STATE_UNKNOWN,
     EntityCategory,
 )
 from homeassistant.core import HomeAssistant, valid_entity_id
-from homeassistant.helpers import device_registry as dr
 from homeassistant.helpers import entity_registry as er
+from homeassistant.helpers.translation import async_get_cached_translations
 
-from ..helpers.redaction import Redactor
-from ..sources.matching.candidate import TEXT, Candidate
+from ..sources.matching.candidate import Candidate
+from ..sources.matching.pseudonyms import Pseudonyms
+from ..sources.matching.sign import IS_CHARGING_BY_STATUS
 from ..sources.sensors import ENTITY_FIELDS, references
 from .candidates import read_candidates
 from .groups import EntityGroup, EntityGroups, group_key
@@ -28,8 +30,6 @@ from .sensor_fields import POWER_PAIR_FIELDS
 from .sign import CONF_INVERT_CURRENT, SIGNED_FIELDS
 from .survey import survey
 
-MAX_STATE_CHARACTERS = 40
-"""Where a text state is cut off. A judgement: a status or an error code is shorter."""
 _SENSOR_ANSWERS = {
     "charge": "soc_entity",
     "voltage": "voltage_entity",
@@ -39,63 +39,50 @@ _SENSOR_ANSWERS = {
 }
 """The set-up's fields, by their names among a case's right answers."""
 _CAPACITY_ANSWERS = {"capacity_ah": "capacity", "capacity_kwh": "capacity_energy"}
-_PERSONAL_WORDS = re.compile(
-    r"ssid|wi.?fi|network|address|serial|name|user|mail|location|"
-    r"itude|pass|pin\b|key|token",
-    re.IGNORECASE,
-)
-"""The state of a text sensor with such a name is about the owner, not the battery."""
-
-
-class MatchingCase(NamedTuple):
-    """A case, and its redactor, which keeps the rest of the diagnostics consistent."""
-
-    case: dict[str, Any] | None
-    """None if none of the sensors is in the registry."""
-    redact: Redactor
 
 
 async def build_matching_case(
     hass: HomeAssistant, setup: Mapping[str, Any]
-) -> MatchingCase:
+) -> dict[str, Any] | None:
     """Return the case for `setup`, which is an entry's data with its options.
 
     Its right answers are what the user has set up. Its reasons are a new survey's.
+    Return None if none of the sensors is in the registry.
     """
     setup = _with_entity_ids(hass, setup)
     groups = EntityGroups(hass)
     group = _source_group(hass, groups, setup)
     if group is None:
-        return MatchingCase(None, Redactor())
+        return None
     family = [group, *groups.siblings(group)]
-    redact = Redactor(secret for member in family for secret in _secrets(member))
-    device_names = _device_names(family, redact)
+    candidates = read_candidates(hass, groups, group)
+    pseudonyms = Pseudonyms(_public_texts(hass, candidates))
+    device_names = _device_names(family, pseudonyms)
 
     # An entity's ID may contain its owner's words, so each gets a neutral key.
     keys = {}
     entities = []
-    for number, candidate in enumerate(read_candidates(hass, groups, group), start=1):
+    for number, candidate in enumerate(candidates, start=1):
         keys[candidate.entity_id] = f"e{number}"
         entities.append(
             {
                 "key": keys[candidate.entity_id],
-                **_describe_entity(hass, candidate, redact),
+                **_describe_entity(hass, candidate, pseudonyms),
                 "device": device_names[candidate.device],
             }
         )
 
     reasons = (await survey(hass, group.key)).reasons
     platform = group.entities[0].platform if group.entities else ""
-    case = {
+    return {
         "id": f"{platform}_report",
         "variant_of": None,
         "platform": platform,
         "device": device_names[group.key],
         "entities": entities,
         "right": _with_keys(_right_answers(setup), keys),
-        "reasons": redact(_with_keys(reasons, keys)),
+        "reasons": _with_keys(reasons, keys),
     }
-    return MatchingCase(case, redact)
 
 
 def _with_entity_ids(hass: HomeAssistant, setup: Mapping[str, Any]) -> dict[str, Any]:
@@ -126,23 +113,22 @@ def _source_group(
     return None
 
 
-def _secrets(group: EntityGroup) -> Iterator[str]:
-    """Yield a device's serial number and addresses, in the forms that names use."""
-    device = group.device
-    if not isinstance(device, dr.DeviceEntry):
-        return
-    addresses = [address for _, address in device.connections]
-    for secret in filter(None, (device.serial_number, *addresses)):
-        # Names often end in the last digits of one.
-        digits = secret.replace(":", "")
-        yield from (secret, digits, digits[-4:], digits[-6:])
+def _public_texts(hass: HomeAssistant, candidates: list[Candidate]) -> Iterator[str]:
+    """Yield the texts that the sensors' integrations ship, the same for every owner."""
+    for platform in {candidate.platform for candidate in candidates}:
+        yield platform
+        translations = async_get_cached_translations(hass, "en", "entity", platform)
+        yield from translations.keys()
+        yield from translations.values()
 
 
-def _device_names(family: list[EntityGroup], redact: Redactor) -> dict[str, str | None]:
+def _device_names(
+    family: list[EntityGroup], pseudonyms: Pseudonyms
+) -> dict[str, str | None]:
     """Return a distinct, redacted name by group key. None if there is no device."""
     names: dict[str, str | None] = {}
     for group in family:
-        name = redact(group.device.name or "Device") if group.device else None
+        name = pseudonyms.apply(group.device.name or "Device") if group.device else None
         # A case distinguishes its devices only by their names.
         if name and name in names.values():
             name = f"{name} ({len(names)})"
@@ -151,29 +137,35 @@ def _device_names(family: list[EntityGroup], redact: Redactor) -> dict[str, str 
 
 
 def _describe_entity(
-    hass: HomeAssistant, candidate: Candidate, redact: Redactor
+    hass: HomeAssistant, candidate: Candidate, pseudonyms: Pseudonyms
 ) -> dict[str, Any]:
     """Return an entity as a case describes it."""
     entity = er.async_get(hass).entities[candidate.entity_id]
     state = hass.states.get(candidate.entity_id)
     attributes = state.attributes if state else {}
-    text = state.state if state else STATE_UNAVAILABLE
-    names = f"{candidate.name} {candidate.translation_key}"
-    if candidate.unit == TEXT and _PERSONAL_WORDS.search(names):
-        text = STATE_UNKNOWN
-    is_number = candidate.value is not None
     return {
         "domain": entity.domain,
         "platform": candidate.platform,
-        "name": redact(candidate.name),
-        "unique_id": redact(candidate.unique_id),
-        "translation_key": candidate.translation_key or None,
+        "name": pseudonyms.apply(candidate.name),
+        "unique_id": pseudonyms.apply(candidate.unique_id),
+        "translation_key": pseudonyms.apply(candidate.translation_key) or None,
         "unit": attributes.get(ATTR_UNIT_OF_MEASUREMENT, entity.unit_of_measurement),
         "device_class": attributes.get(ATTR_DEVICE_CLASS, entity.original_device_class),
-        "state": text if is_number else redact(text)[:MAX_STATE_CHARACTERS],
+        "state": _safe_state(candidate, state.state) if state else STATE_UNAVAILABLE,
         "enabled": not candidate.disabled,
         "diagnostic": entity.entity_category is EntityCategory.DIAGNOSTIC,
     }
+
+
+def _safe_state(candidate: Candidate, state: str) -> str:
+    """Return a state if it is a measurement, or a word that matching understands."""
+    if candidate.text is None:
+        return STATE_UNAVAILABLE if state == STATE_UNAVAILABLE else STATE_UNKNOWN
+    is_measurement = candidate.value is not None
+    is_understood = state.lower() in (STATE_ON, *IS_CHARGING_BY_STATUS)
+    if is_measurement or is_understood or candidate.alarm_is_off:
+        return state
+    return REDACTED
 
 
 def _right_answers(setup: Mapping[str, Any]) -> dict[str, Any]:

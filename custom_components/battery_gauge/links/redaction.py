@@ -1,7 +1,6 @@
 """A link's traffic as diagnostics hold it, with nothing that identifies."""
 
-from collections.abc import Callable, Iterable, Sequence
-from contextlib import suppress
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import accumulate, pairwise
 import re
 from typing import Any
@@ -10,21 +9,33 @@ from homeassistant.util import dt as dt_util
 
 from ..model.errors import BadFrameError
 from ..model.link_specs import BroadcastSpec, CanSpec, LinkSpec
-from .structures import NAMES, rebuild, walk
+from .structures import NAMELESS, rebuild, walk
 from .traffic import Excerpt, Frame, Traffic
 from .transcript import Exchange, Transcript
-
-_LONG_NUMBER = re.compile(rb"[0-9A-Z]{7,}")
-_TEXT = re.compile(rb"[ -~]+\0*")
 
 
 def _isoformat(wall: float) -> str:
     return dt_util.utc_from_timestamp(wall).isoformat()
 
 
-def _blank_numbers(name: bytes) -> bytes:
-    """Return a text with zeros for whatever looks like a serial number."""
-    return _LONG_NUMBER.sub(lambda number: b"0" * len(number[0]), name)
+def _mask_name(name: bytes, public: bytes) -> bytes:
+    """Return a name with an x for each byte but NUL that `public` does not match."""
+    masked = bytearray(re.sub(rb"[^\0]", b"x", name))
+    for match in re.finditer(public, name):
+        masked[match.start() : match.end()] = match[0]
+    return bytes(masked)
+
+
+def _payloads(raw: bytes) -> Iterator[tuple[int, int, int]]:
+    """Yield what `walk` does, and then a last structure that was cut short."""
+    position = 0
+    try:
+        for kind, start, position in walk(raw):
+            yield kind, start, position
+    except BadFrameError:
+        rest = raw[position:].lstrip(b"\0")
+        if len(rest) > 1:
+            yield rest[1], len(raw) - len(rest) + 2, len(raw)
 
 
 class FrameRedactor:
@@ -73,7 +84,7 @@ class FrameRedactor:
         blanked: Iterable[bytes]
         match self._spec:
             case BroadcastSpec():
-                blanked = map(self._packet, raw)
+                blanked = [self._packet(data, self._spec) for data in raw]
             case CanSpec():
                 blanked = self._spec.redact(raw)
             case _:
@@ -109,11 +120,12 @@ class FrameRedactor:
 
     def _value(self, exchange: Exchange) -> bytes:
         """Return a characteristic's value, redacted."""
-        data = self._without_address(exchange.data)
         spec = self._spec
-        if isinstance(spec, BroadcastSpec) and exchange.uuid in spec.private:
-            return re.sub(rb"[^\0]", b"x", data)
-        return _blank_numbers(data) if _TEXT.fullmatch(data) else data
+        if not isinstance(spec, BroadcastSpec):
+            return _mask_name(exchange.data, public=b"")
+        if exchange.uuid in spec.public_characteristics:
+            return self._without_address(exchange.data)
+        return _mask_name(exchange.data, spec.public_name)
 
     def _chunks(self, chunks: list[bytes]) -> list[bytes]:
         """Return a stream's chunks, redacted."""
@@ -122,13 +134,12 @@ class FrameRedactor:
         ends = accumulate(map(len, chunks), initial=0)
         return [stream[start:end] for start, end in pairwise(ends)]
 
-    def _packet(self, raw: bytes) -> bytes:
+    def _packet(self, raw: bytes, spec: BroadcastSpec) -> bytes:
         """Return a raw advertisement, redacted."""
         packet = bytearray(self._without_address(raw))
-        with suppress(BadFrameError):
-            for kind, start, end in walk(raw):
-                if kind in NAMES:
-                    packet[start:end] = _blank_numbers(bytes(packet[start:end]))
+        for kind, start, end in _payloads(raw):
+            if kind not in NAMELESS:
+                packet[start:end] = _mask_name(raw[start:end], spec.public_name)
         return self._redact(bytes(packet))
 
     def _without_address(self, data: bytes) -> bytes:

@@ -8,10 +8,23 @@ from ..model.links import Advertisement
 
 # The types of structure, from the Bluetooth Assigned Numbers.
 MANUFACTURER = 0xFF
-NAMES = (0x08, 0x09)
 _SERVICE_DATA_16 = 0x16
 _SERVICE_DATA_128 = 0x21
 _SERVICE_UUIDS_128 = 0x07
+_FLAGS = 0x01
+_SERVICE_UUID_LISTS = range(0x02, 0x08)
+_TX_POWER = 0x0A
+NAMELESS = frozenset(
+    (
+        _FLAGS,
+        *_SERVICE_UUID_LISTS,
+        _TX_POWER,
+        _SERVICE_DATA_16,
+        _SERVICE_DATA_128,
+        MANUFACTURER,
+    )
+)
+"""The types that describe a product or carry its data, and are no name or address."""
 _BASE_UUID = "-0000-1000-8000-00805f9b34fb"
 _MAX_PAYLOAD_BYTES = 254
 

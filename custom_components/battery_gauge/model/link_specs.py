@@ -28,8 +28,10 @@ class BroadcastSpec(BluetoothSpec):
     """Some of its data comes only in scan responses."""
     changing_company_id: bool = False
     """It puts data where the company ID belongs."""
-    private: tuple[str, ...] = ()
-    """Characteristics with text that the owner entered, which diagnostics omit."""
+    public_characteristics: tuple[str, ...] = ()
+    """Those that identify nobody. Diagnostics mask any other's value, as a name."""
+    public_name: bytes = b""
+    """A pattern for the parts of its name that diagnostics keep, such as the model."""
 
 
 @dataclass(frozen=True, kw_only=True)

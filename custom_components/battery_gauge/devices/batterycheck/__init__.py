@@ -23,8 +23,7 @@ from ...model.quantities import (
     flag,
     rare,
 )
-from . import broadcast, settings
-from .characteristics import NAME
+from . import broadcast, characteristics, settings
 from .driver import BatteryCheck
 
 PROFILE = Profile(
@@ -36,7 +35,8 @@ PROFILE = Profile(
             driver=BatteryCheck,
             recognise=broadcast.recognise,
             resembles=broadcast.resembles,
-            private=(NAME,),
+            public_characteristics=characteristics.PUBLIC,
+            public_name=rb"^BC(100|300|PRO)",
         )
     },
     redact=broadcast.redact,

@@ -12,3 +12,15 @@ MIN_RECORD = f"{_PREFIX}4c"
 RECORD_INDEX = f"{_PREFIX}4d"
 """Selects a min and max record. Writing 0xFF to it restarts the unit."""
 SAMPLING = f"{_PREFIX}4e"
+
+PUBLIC = (
+    HISTORY,
+    HISTORY_CONTROL,
+    STATUS,
+    APP_SETTINGS,
+    MAX_RECORD,
+    MIN_RECORD,
+    RECORD_INDEX,
+    SAMPLING,
+)
+"""Those that hold only measurements and settings."""

@@ -61,6 +61,8 @@ PROFILE = Profile(
             resembles=broadcast.resembles,
             active_scan=True,
             changing_company_id=True,
+            public_characteristics=gatt.PUBLIC,
+            public_name=rb"^BlueBatt(ery|er|e)?|_V\d{3}",
         )
     },
     memory=Memory,

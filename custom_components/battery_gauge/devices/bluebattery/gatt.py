@@ -19,6 +19,9 @@ LIVE = f"4b616912{_SUFFIX}"
 SETTINGS = f"4b616913{_SUFFIX}"
 DEVICE_NAME = "00002a00-0000-1000-8000-00805f9b34fb"
 
+PUBLIC = (CLOCK, LOG, MOMENTARY, DAILY, LIVE, SETTINGS)
+"""Those that hold only measurements and settings."""
+
 
 class Command(IntEnum):
     """The allowed commands. Firmware upgrade (100) and erase (101) are left out."""

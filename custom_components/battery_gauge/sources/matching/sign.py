@@ -20,12 +20,13 @@ BALANCE_WATTS = 30.0
 MIN_BALANCED_WATTS = 3 * BALANCE_WATTS
 """A judgement: a smaller flow is too near that tolerance to prove anything."""
 
-_IS_CHARGING_BY_STATUS = {
+IS_CHARGING_BY_STATUS = {
     "charging": True,
     "charge": True,
     "discharging": False,
     "discharge": False,
 }
+"""The states of a status sensor that tell the direction, in lower case."""
 _STATUS_WORDS = frozenset(("battery", "status", "charge", "both_ways"))
 """The meanings that the name of a battery's charging status may have."""
 
@@ -79,8 +80,8 @@ def _is_charging_by_status(matcher: SensorMatcher) -> bool | None:
             continue
         elif entity.device_class == "battery_charging" and text:
             answers.add(text == "on")
-        elif entity.unit == TEXT and text in _IS_CHARGING_BY_STATUS:
-            answers.add(_IS_CHARGING_BY_STATUS[text])
+        elif entity.unit == TEXT and text in IS_CHARGING_BY_STATUS:
+            answers.add(IS_CHARGING_BY_STATUS[text])
     if len(answers) != 1:
         return None
     is_charging = answers.pop()
