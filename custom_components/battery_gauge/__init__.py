@@ -2,7 +2,7 @@
 
 import logging
 
-from homeassistant.components import bluetooth
+from homeassistant.components import bluetooth, persistent_notification
 from homeassistant.config_entries import ConfigEntryState
 from homeassistant.const import CONF_ADDRESS, Platform
 from homeassistant.core import HomeAssistant
@@ -14,6 +14,7 @@ from .alerts.built_in import start_built_in_alerts
 from .blueprints import install_blueprints
 from .catalog import PROFILES
 from .control.switchboard import switchboard_of
+from .entities.control import import_notification_id
 from .flows.discovery import start_discovery
 from .frontend import register_card, unregister_card
 from .helpers.turns import in_turn
@@ -84,13 +85,14 @@ async def async_unload_entry(hass: HomeAssistant, entry: BatteryGaugeEntry) -> b
 
 
 async def async_remove_entry(hass: HomeAssistant, entry: BatteryGaugeEntry) -> None:
-    """Remove an entry's stores and repairs, and let its device be discovered again."""
+    """Remove all that an entry leaves, and let its device be discovered again."""
     await async_remove_entry_stores(hass, entry.entry_id)
     entries = hass.config_entries.async_entries(DOMAIN, include_ignore=False)
     was_last_entry = all(other is entry for other in entries)
     if was_last_entry:
         await unregister_card(hass)
     delete_issues(hass, entry.entry_id)
+    persistent_notification.async_dismiss(hass, import_notification_id(entry.entry_id))
     if CONF_ADDRESS in entry.data and "bluetooth" in hass.config.components:
         bluetooth.async_rediscover_address(hass, entry.data[CONF_ADDRESS])
 

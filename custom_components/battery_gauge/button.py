@@ -21,6 +21,7 @@ from .entities.control import (
     ControlEntityDescription,
     control_fields,
     control_keys,
+    import_notification_id,
 )
 from .entities.description import common_fields
 from .helpers.words import Words
@@ -115,4 +116,6 @@ class ActionButton(ControlEntity, ButtonEntity):
         )
         battery = Battery(self.hass, self._handle.device_id)
         title = f"{battery.name}: {self.name}"
-        persistent_notification.async_create(self.hass, message, title, self.unique_id)
+        assert self.platform.config_entry is not None
+        notification_id = import_notification_id(self.platform.config_entry.entry_id)
+        persistent_notification.async_create(self.hass, message, title, notification_id)

@@ -254,6 +254,10 @@ async def test_a_bluebatterys_day_totals_make_up_for_its_net_means(set_up):
         r"Filled 7\d hours, .*: \d\.\d\d kWh charged, .* of solar.*History page",
         told["message"],
     )
+    await rig.clock.wait_for(
+        rig.hass.config_entries.async_remove(rig.battery.entry.entry_id)
+    )
+    assert not persistent_notification._async_get_or_create_notifications(rig.hass)
 
 
 async def test_a_second_import_after_a_restart(set_up):

@@ -7,6 +7,7 @@ from homeassistant.const import EntityCategory
 from homeassistant.helpers.entity import EntityDescription
 
 from ..helpers.errors import translate_errors
+from ..model.const import DOMAIN
 from ..model.profile import Control, Profile, Response
 from ..runtime.entry import Runtime
 from ..runtime.handle import DeviceHandle
@@ -26,6 +27,11 @@ class ControlFields(CommonFields):
 
     control: Control
     entity_category: EntityCategory | None
+
+
+def import_notification_id(entry_id: str) -> str:
+    """Return the ID of the notification that shows an entry's last import."""
+    return f"{DOMAIN}_import_{entry_id}"
 
 
 def control_keys(
