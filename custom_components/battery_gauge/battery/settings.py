@@ -41,7 +41,7 @@ _OPTIONAL_CHEMISTRY = Choice(
     (NO_CHEMISTRY, *CHEMISTRIES), "chemistry", default=NO_CHEMISTRY
 )
 _SOC_DOMAINS = ("number", "sensor", "input_number", "select")
-_INSTALLATION_FIELDS = {
+INSTALLATION_FIELDS = {
     "reserve": RESERVE,
     "reserve_entity": Entity(_SOC_DOMAINS),
     "charge_limit": Number(30, 100, 1, "%"),
@@ -51,7 +51,7 @@ _INSTALLATION_FIELDS = {
 _RESERVE_OPTIONS = ("reserve", "reserve_entity")
 _CHARGE_LIMIT_OPTIONS = ("charge_limit", "charge_limit_entity")
 POINTLESS_OPTIONS: Mapping[Use, tuple[str, ...]] = {
-    Use.STARTER: (*_INSTALLATION_FIELDS, "solar_forecast", "starter_low_limit"),
+    Use.STARTER: (*INSTALLATION_FIELDS, "solar_forecast", "starter_low_limit"),
     Use.UPS: (*_RESERVE_OPTIONS, *_CHARGE_LIMIT_OPTIONS, "solar_forecast"),
 }
 """The options that make no sense for a use. Configure hides those that are not set."""
@@ -74,7 +74,7 @@ def option_fields(profile: Profile, config: Mapping[str, Any]) -> dict[str, Fiel
         fields["use"] = USE
         fields["low_level"] = LOW_LEVEL
         if not profile.sleeps:
-            fields.update(_INSTALLATION_FIELDS)
+            fields.update(INSTALLATION_FIELDS)
         fields.update(_chemistry_fields(profile, config))
     if is_rated_at_setup(config):
         fields["capacity"] = CAPACITY
