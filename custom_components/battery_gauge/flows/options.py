@@ -23,9 +23,9 @@ from ..runtime.handle import DeviceHandle
 from ..runtime.migrations import migrate_config_entry
 from ..runtime.solar_forecast import async_list_solar_forecasts
 from .device_form import DeviceForm
-from .effective_config import EffectiveConfig
 from .forms import build_form, merge_sections, only, without
 from .in_force import in_force_texts
+from .ratings_form import EffectiveConfig
 
 ALARMS_SECTION = "alarms"
 """A section of the form. Its fields are stored beside the other options."""
