@@ -25,7 +25,7 @@ from ..runtime.solar_forecast import async_list_solar_forecasts
 from .device_form import DeviceForm
 from .forms import build_form, merge_sections, only, without
 from .in_force import in_force_texts
-from .ratings_form import EffectiveConfig
+from .ratings_form import RatingsForm
 
 ALARMS_SECTION = "alarms"
 """A section of the form. Its fields are stored beside the other options."""
@@ -61,7 +61,7 @@ class BatteryOptionsFlow(OptionsFlow):
     """Show the options that apply to an entry, then any form of the device's own."""
 
     _device_form: DeviceForm
-    _shown: EffectiveConfig
+    _shown: RatingsForm
     """What was in force when the form was opened. It may change meanwhile."""
 
     @property
@@ -91,7 +91,7 @@ class BatteryOptionsFlow(OptionsFlow):
         migrate_config_entry(self.hass, self.config_entry)
         fields = await self._option_fields()
         if user_input is None:
-            self._shown = EffectiveConfig(self.config_entry, self._handle)
+            self._shown = RatingsForm(self.config_entry, self._handle)
         config = self._shown
         fields = config.adapt_fields(fields)
         if user_input is None:
@@ -130,7 +130,7 @@ class BatteryOptionsFlow(OptionsFlow):
         self, fields: Mapping[str, Field], values: Mapping[str, Any], error: _FormError
     ) -> ConfigFlowResult:
         """Show the form, filled in with `values`."""
-        present = EffectiveConfig(self.config_entry, self._handle).form_values()
+        present = RatingsForm(self.config_entry, self._handle).form_values()
         top_level = form_schema(_fields_in(fields, None), present)
         top_level |= form_schema(dict.fromkeys(self._device_form_toggles, Toggle()))
         sections = {
@@ -161,7 +161,7 @@ class BatteryOptionsFlow(OptionsFlow):
     async def _checked_options(
         self,
         fields: Mapping[str, Field],
-        config: EffectiveConfig,
+        config: RatingsForm,
         entered: Mapping[str, Any],
     ) -> dict[str, Any]:
         """Return the options to store, or raise _FormError."""

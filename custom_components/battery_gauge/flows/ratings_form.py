@@ -40,7 +40,7 @@ The value is a judgement: it is above what a 24 V system reads.
 _FILLED_IN_OPTIONS = ("use", "low_level")
 
 
-class EffectiveConfig:
+class RatingsForm:
     """Convert between an entry's options and the values in the Configure form."""
 
     def __init__(self, entry: ConfigEntry, handle: DeviceHandle | None) -> None:
