@@ -77,7 +77,7 @@ def test_it_follows_ageing():
     (pack := Pack(90)).cycle(5)
     pack.holds, pack.now = 75, pack.now + 90 * 86400
     pack.cycle(25)
-    trend = [month["state_of_health"] for month in pack.figure("capacity_trend")]
+    trend = [health for *_, health in pack.device.part(Capacity).months.values()]
     assert trend == pytest.approx([90, 75], abs=1.5)
 
 

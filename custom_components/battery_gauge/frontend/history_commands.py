@@ -21,6 +21,7 @@ from ..model.durations import DAY, HOUR
 from ..model.intervals import Interval
 from ..runtime.battery import Battery
 from ..runtime.handle import DeviceHandle
+from ..runtime.lifetime_response import lifetime_limits
 from ..runtime.report import day_row, usage_response
 from .commands import device_command
 
@@ -96,6 +97,14 @@ async def _usage(
     return await usage_response(handle.device, handle.history())
 
 
+async def _life(
+    battery: Battery, handle: DeviceHandle, msg: dict[str, Any]
+) -> dict[str, Any]:
+    """Return the figures of the battery's whole life, and the limits they count by."""
+    today = dt_util.now().date().isoformat()
+    return await handle.lifetime() | {"limits": lifetime_limits(), "today": today}
+
+
 def _unusual_day(day: Day) -> dict[str, Any]:
     """Return a day's date, and how it was unusual."""
     row = day_row(day)
@@ -159,5 +168,6 @@ def _clip_to_chart(
 COMMANDS = (
     device_command("chart", _PERIOD_SCHEMA, _chart),
     device_command("days", _PERIOD_SCHEMA, _days),
+    device_command("life", {}, _life),
     device_command("usage", {}, _usage),
 )

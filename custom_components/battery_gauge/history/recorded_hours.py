@@ -16,6 +16,7 @@ from ..battery.usage.recorded_hours import (
     RecordedHours,
     SensorRows,
     Size,
+    cancelled_flow,
     recorded_hours,
 )
 from ..battery.usage.series import PeriodStats
@@ -144,11 +145,11 @@ def _hours_of(
     rows = SensorRows(soc=reader.soc())
     for key in MEAN_KEYS:
         if key in keys or key in POWER_KEYS:
-            rows.means[key] = reader.means(key)
+            reader.add_means(rows, key)
     power_hours = max(len(rows.means[key]) for key in POWER_KEYS)
     if power_hours < max(len(rows.soc), 1):
         for key in {"current", "voltage"}.difference(rows.means):
-            rows.means[key] = reader.means(key)
+            reader.add_means(rows, key)
     rows.growth = {key: reader.growth(key) for key in ENERGY_KEYS if key in keys}
     hours = recorded_hours(rows, size, inverted=sensor_set.inverted)
     return hours.between(first, end)
@@ -182,12 +183,16 @@ class _RowReader:
                 )
         return periods
 
-    def means(self, key: str) -> ByHour:
-        """Return a measurement's means."""
-        found = [_column(rows, "mean") for rows in self._rows(key, {"mean"})]
-        if key == "temperature":
-            return _highest(found)
-        return _sum_of_magnitudes(found)
+    def add_means(self, into: SensorRows, key: str) -> None:
+        """Add a measurement's means and, for a signed flow, what they hide."""
+        is_signed = key in ("power", "current")
+        columns: set[queries.Column] = {"mean", "min", "max"} if is_signed else {"mean"}
+        sensors = self._rows(key, columns)
+        means = [_column(rows, "mean") for rows in sensors]
+        combine = _highest if key == "temperature" else _sum_of_magnitudes
+        into.means[key] = combine(means)
+        if is_signed and len(sensors) == 1:
+            into.cancelled[key] = _cancelled(sensors[0])
 
     def growth(self, key: str) -> ByHour:
         """Return the kWh by which a meter grew since the row before each row."""
@@ -224,6 +229,20 @@ def _column(rows: Iterable[queries.StatisticsRow], column: queries.Column) -> By
         for row in rows
         if (value := row.get(column)) is not None
     }
+
+
+def _cancelled(rows: Iterable[queries.StatisticsRow]) -> ByHour:
+    """Return the flow that cancelled out, for the hours that went both ways."""
+    cancelled = {}
+    for row in rows:
+        minimum = row.get("min") or 0.0
+        maximum = row.get("max") or 0.0
+        if minimum < 0 < maximum:
+            mean = row.get("mean") or 0.0
+            cancelled[int(row["start"] // HOUR)] = cancelled_flow(
+                mean, minimum, maximum
+            )
+    return cancelled
 
 
 def _sum(sensors: Sequence[ByHour]) -> ByHour:

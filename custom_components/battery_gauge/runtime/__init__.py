@@ -11,6 +11,8 @@
   `restore` reads it, `leftovers` prunes it and `saver` writes it.
 - `forecast_coordinator`, `forecast_response` and `report` feed the forecast and answer
   for it, and `solar_forecast` reads the solar forecasts that the user has chosen.
+- `month_archive` keeps a summary of each month of a battery's life, from which
+  `lifetime_response` answers.
 - `battery` is how alerts and automations see a device. Its `Battery` finds the
   `DeviceHandle` by device ID, and that holds the pure `battery.device.Device`.
 

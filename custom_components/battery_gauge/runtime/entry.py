@@ -3,7 +3,7 @@
 import asyncio
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Any
 
 from homeassistant.config_entries import ConfigEntry
@@ -13,6 +13,7 @@ from homeassistant.helpers.device_registry import EventDeviceRegistryUpdatedData
 from homeassistant.helpers.event import (
     async_call_later,
     async_track_device_registry_updated_event,
+    async_track_time_interval,
 )
 from homeassistant.helpers.start import async_at_started
 
@@ -41,6 +42,7 @@ from .handle import DeviceHandle, EntryContext
 from .hosts import HostParts, build_driver
 from .incidents import keep_frames_around_alarms
 from .issues import Issues
+from .month_archive import MonthArchive
 from .packs import Packs
 from .restore import hardware_fingerprint, identity_of, present_name
 from .saver import Saver
@@ -74,6 +76,9 @@ EARLY_SAVE_KWH = 0.025
 
 FIRST_TOTALS_SECONDS = 1.5 * EARLY_SAVE_SECONDS
 """This long after the start, any energy is enough: a new user sees totals move."""
+
+MONTHS_INTERVAL = timedelta(days=1)
+"""How often the months are brought up to date. A judgement: they change slowly."""
 
 
 class Runtime:
@@ -136,17 +141,17 @@ class Runtime:
         sign = -1.0 if self.config.get("invert_current") else 1.0
         return sensors, sign
 
-    def _source_sensors(self) -> list[SensorSet]:
+    def _source_sensors(self) -> SensorSet | None:
         """Return another integration's sensors that have the battery's history."""
         if not isinstance(self.link, EntityLink):
-            return []
+            return None
         entity_ids = {
             kind.key: found
             for field, kind in SENSORS.items()
             if kind.key in HISTORY_KEYS and (found := self.link.entity_ids(field))
         }
         inverted = bool(self.config.get("invert_current"))
-        return [SensorSet(entity_ids=entity_ids, inverted=inverted)]
+        return SensorSet(entity_ids=entity_ids, inverted=inverted)
 
     def entity_ids_of(self, sensor: str) -> list[str]:
         """Return the entity IDs behind a sensor that is named as in `model.health`."""
@@ -183,7 +188,9 @@ class Runtime:
             capabilities=self.profile.capabilities(self.config),
             address=self.config.get(CONF_ADDRESS),
             source_device=self.config.get("source_device"),
-            source_sensors=self._source_sensors,
+            archive=MonthArchive(
+                self._hass, self._entry.entry_id, self._tasks, self._source_sensors
+            ),
             save=self._saver.soon,
             set_issue=self.issues.set,
             on_keys_added=self._add_entities_soon.ask,
@@ -256,7 +263,20 @@ class Runtime:
     def _start_history(self, hass: HomeAssistant) -> None:
         """Start what needs the recorder, in the background."""
         self._forecasts.start()
+        self._update_months()
+        self._on_stop.append(
+            async_track_time_interval(
+                hass, self._update_months, MONTHS_INTERVAL, cancel_on_shutdown=True
+            )
+        )
         self._tasks.spawn(correct_direction(hass, self.packs.first, self._saver))
+
+    @callback
+    def _update_months(self, _now: datetime | None = None) -> None:
+        """Start to summarize the months of each battery's history that are missing."""
+        if self.profile.is_battery:
+            for handle in self.packs:
+                handle.update_months()
 
     @callback
     def _arm_after_delay(self, hass: HomeAssistant) -> None:

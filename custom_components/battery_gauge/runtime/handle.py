@@ -3,6 +3,7 @@
 import asyncio
 from collections import deque
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import asdict, dataclass
 import time
 from typing import Any
@@ -31,6 +32,8 @@ from ..model.quantities import ALARM_PREFIX, COMMON
 from ..model.reading import Event, Facts, Reading
 from ..sources.directory import directory
 from .forecast_response import forecast_response
+from .lifetime_response import lifetime_response
+from .month_archive import MonthArchive
 from .report import report_response
 from .stored_entry import StoredDevice, StoredEvent
 
@@ -38,6 +41,12 @@ MAX_WAITING_EVENTS = 32
 """How many events of a device may wait for the start, before the oldest is dropped.
 
 A judgement: more than a start-up produces, and small in the store.
+"""
+
+MONTHS_TIMEOUT_SECONDS = 20.0
+"""How long a report waits for months that are being read, before it does without.
+
+A judgement: less than a caller waits for an action.
 """
 
 SIGNAL_WARNING_CHANGED = SignalType[str, str, bool | None](f"{DOMAIN}_warned")
@@ -64,8 +73,7 @@ class EntryContext:
     """The Bluetooth address, if the device has one."""
     source_device: str | None
     """The registry's ID of the device whose readings this entry takes, if any."""
-    source_sensors: Callable[[], list[SensorSet]]
-    """Returns another integration's sensors from which it is or was read."""
+    archive: MonthArchive
     save: Callable[[], None]
     """Writes the store soon."""
     set_issue: Callable[..., None]
@@ -237,7 +245,22 @@ class DeviceHandle:
     async def report(self, days: float) -> dict[str, Any]:
         """Return the response of `get_report` for the last days."""
         async with recorder_deadline():
-            return await report_response(self.device, self.history(), days)
+            report = await report_response(self.device, self.history(), days)
+        return report | await self.lifetime()
+
+    async def lifetime(self) -> dict[str, Any]:
+        """Return the fields of `get_report` that cover the battery's whole life."""
+        finished = self.update_months()
+        with suppress(TimeoutError):
+            async with asyncio.timeout(MONTHS_TIMEOUT_SECONDS):
+                await finished.wait()
+        months = self._context.archive.months(self.pack, self.device)
+        return lifetime_response(self.device, months, is_complete=finished.is_set())
+
+    def update_months(self) -> asyncio.Event:
+        """Start to read the months that are missing. The event is set at the end."""
+        archive = self._context.archive
+        return archive.update(self.pack, self.device, self.history_sensors)
 
     def history(self) -> BatteryHistory:
         """Return a reader of the battery's history, as of this moment."""
@@ -252,7 +275,7 @@ class DeviceHandle:
         device = self.device
         return BatterySensors(
             own=SensorSet(entity_ids=own_ids),
-            sources=self._context.source_sensors(),
+            sources=self._context.archive.sources(),
             added_at=device.event_log.began or time.time(),
             size=Size(kwh=device.capacity_kwh, ah=device.capacity_ah),
         )

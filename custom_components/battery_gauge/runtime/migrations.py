@@ -294,6 +294,8 @@ ENTRY_STORE_STEPS: Steps = {Version(1, 4): _entry_store_to_1_4}
 
 DAYS_STORE_STEPS: Steps = {}
 
+MONTHS_STORE_STEPS: Steps = {}
+
 AUTOMATIONS_STORE_STEPS: Steps = {Version(2): _automations_store_to_2}
 
 ALARMS_STORE_STEPS: Steps = {Version(2): _alarms_store_to_2}

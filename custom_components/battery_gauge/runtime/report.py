@@ -31,7 +31,7 @@ async def report_response(
     end = history.now
     start = end - days * DAY
     energy = {
-        key: _rounded(await history.growth_since(key, start), 3) for key in ENERGY_KEYS
+        key: rounded(await history.growth_since(key, start), 3) for key in ENERGY_KEYS
     }
     last_full = await _last_full(device, history)
     summaries = await history.days(dt_util.now().date(), ceil(days))
@@ -39,7 +39,7 @@ async def report_response(
         "start": local_isoformat(start),
         "end": local_isoformat(end),
         **energy,
-        "lowest_charge": _rounded(await _lowest_soc(device, history, start), 1),
+        "lowest_charge": rounded(await _lowest_soc(device, history, start), 1),
         "days_since_full": _days_since(last_full, end),
         **_event_counts(device, start, end),
         **_health(device),
@@ -57,10 +57,10 @@ def day_row(day: Day) -> dict[str, Any]:
     """Return one day's summary as a row of the response."""
     return {
         "date": local(day.start).date().isoformat(),
-        **{key: _rounded(day.energy.get(key), 3) for key in ENERGY_KEYS},
-        "lowest_charge": _rounded(day.lowest_soc, 1),
+        **{key: rounded(day.energy.get(key), 3) for key in ENERGY_KEYS},
+        "lowest_charge": rounded(day.lowest_soc, 1),
         "lowest_charge_at": local_isoformat(day.lowest_soc_at),
-        "highest_charge": _rounded(day.highest_soc, 1),
+        "highest_charge": rounded(day.highest_soc, 1),
         "got_full": day.got_full,
         "warnings": [key.removeprefix(ALARM_PREFIX) for key in day.warnings],
         "hours_measured": round(day.measured_hours, 1),
@@ -74,7 +74,7 @@ def _unusual_row(unusual: UnusualDay) -> dict[str, Any]:
     return {
         "kind": unusual.kind,
         "energy": round(unusual.energy, 2),
-        "power": _rounded(unusual.power, 0),
+        "power": rounded(unusual.power, 0),
         "start": local_isoformat(unusual.start),
         "end": local_isoformat(unusual.end),
     }
@@ -134,7 +134,7 @@ def _health(device: Device) -> dict[str, Any]:
     measured = capacity.report() if capacity else {}
     return {
         # The sensor's value, which may be the device's own rather than our measurement.
-        "state_of_health": _rounded(device.state_of_health, 1),
+        "state_of_health": rounded(device.state_of_health, 1),
         **{key: value for key, value in measured.items() if key != "state_of_health"},
         "weaker": wear.ageing.weaker if wear else None,
     }
@@ -152,7 +152,7 @@ async def _usage(
     return {
         "base_load": _base_load(device),
         "last_full": local_isoformat(last_full),
-        "used_since_full": _rounded(used_kwh, 3),
+        "used_since_full": rounded(used_kwh, 3),
     }
 
 
@@ -168,13 +168,13 @@ def _base_load(device: Device) -> dict[str, Any] | None:
     return {
         "power": round(load.watts, 1),
         "energy_per_day": round(daily_kwh, 3),
-        "charge_per_day": _rounded(daily_soc_change, 1),
-        "power_before": _rounded(load.earlier_watts, 1),
+        "charge_per_day": rounded(daily_soc_change, 1),
+        "power_before": rounded(load.earlier_watts, 1),
         "risen": load.risen,
     }
 
 
-def _rounded(value: float | None, digits: int) -> float | None:
+def rounded(value: float | None, digits: int) -> float | None:
     """Round a value that may be unknown."""
     if value is None:
         return None

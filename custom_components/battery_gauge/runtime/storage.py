@@ -144,6 +144,12 @@ def days_store(hass: HomeAssistant, entry_id: str) -> VersionedStore:
     return VersionedStore(hass, key, migrations.DAYS_STORE_STEPS)
 
 
+def months_store(hass: HomeAssistant, entry_id: str) -> VersionedStore:
+    """Return the store of the summary of each month of an entry's batteries."""
+    key = f"{DOMAIN}.{entry_id}.months"
+    return VersionedStore(hass, key, migrations.MONTHS_STORE_STEPS)
+
+
 def automations_store(hass: HomeAssistant) -> VersionedStore:
     """Return the store of what the switching rules and reminders remember."""
     steps = migrations.AUTOMATIONS_STORE_STEPS
@@ -165,3 +171,4 @@ async def async_remove_entry_stores(hass: HomeAssistant, entry_id: str) -> None:
     """Delete every store that belongs to one entry."""
     await entry_store(hass, entry_id).async_remove()
     await days_store(hass, entry_id).async_remove()
+    await months_store(hass, entry_id).async_remove()

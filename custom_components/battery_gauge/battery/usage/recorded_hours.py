@@ -18,6 +18,15 @@ STUCK_METER_SHARE = 0.05
 """A meter is stuck if it stands still for a day in which this share of the capacity
 flowed. A judgement: more than the step of any meter."""
 
+CANCELLED_SHARE = 0.75
+"""How much of the power law's estimate is used, since a real flow keeps nearer its
+mean. Measured on three logs: see `docs/developers/lifetime.md`."""
+MAX_CANCELLED_SHARE = 0.01
+"""The most of the capacity that is added to an hour as cancelled.
+
+A judgement: the extremes of a very restless flow, as in a vehicle, say little of it.
+"""
+
 type ByHour = dict[int, float]
 
 
@@ -35,6 +44,8 @@ class SensorRows:
     soc: dict[int, PeriodStats] = field(default_factory=dict)
     means: dict[str, ByHour] = field(default_factory=dict)
     """The means of each other measurement, by its key."""
+    cancelled: dict[str, ByHour] = field(default_factory=dict)
+    """For the `power` and the `current`: each hour's `cancelled_flow`, if any."""
     growth: dict[str, ByHour] = field(default_factory=dict)
     """The kWh by which each meter grew since its last row, by the key of its total."""
 
@@ -106,15 +117,58 @@ def recorded_hours(rows: SensorRows, size: Size, *, inverted: bool) -> RecordedH
         solar_watts=_without(rows.means.get("solar_power", {}), repeats),
         celsius=_without(rows.means.get("temperature", {}), repeats),
     )
+    cancelled_kwh = _cancelled_kwh(rows, watts, hours)
+    most_cancelled_kwh = MAX_CANCELLED_SHARE * (size.kwh or inf)
     for key, direction in ((CHARGED, 1), (DISCHARGED, -1)):
         growth = calibrate_meter(
             rows.growth.get(key, {}), soc_changes, direction, size.kwh
         )
-        hours.energy[key] = _energy(growth, _kwh(hours.watts, direction), size.kwh)
+        from_power = _kwh(hours.watts, direction)
+        for hour, kwh in cancelled_kwh.items():
+            from_power[hour] += min(kwh, most_cancelled_kwh)
+        hours.energy[key] = _energy(growth, from_power, size.kwh)
     # The battery's size sets no limit to its solar power.
     solar_kwh = _kwh(hours.solar_watts, 1)
     hours.energy[SOLAR] = _energy(rows.growth.get(SOLAR, {}), solar_kwh, None)
     return hours
+
+
+def cancelled_flow(mean: float, minimum: float, maximum: float) -> float:
+    """Estimate the mean flow that went both in and out in an hour, and so cancelled.
+
+    The flow is taken to be spread between its extremes by the power law that has this
+    mean. That is an even spread for a mean half-way, and a thin tail for a spike.
+    """
+    if not minimum < 0 < maximum or not minimum < mean < maximum:
+        return 0.0
+    span = maximum - minimum
+    # The flow against the mean's direction is what the mean hides.
+    opposite = -minimum if mean >= 0 else maximum
+    mean_position = (opposite + abs(mean)) / span
+    exponent = 1 / (1 - mean_position) if mean_position < 1 else inf
+    return CANCELLED_SHARE * float(span * (opposite / span) ** exponent / exponent)
+
+
+def _cancelled_kwh(rows: SensorRows, raw_watts: ByHour, hours: RecordedHours) -> ByHour:
+    """Return the energy that each hour's net power hides, in each direction."""
+    volts = rows.means.get("voltage", {})
+    amps = rows.cancelled.get("current", {})
+    watts = {hour: amps[hour] * volts[hour] for hour in amps.keys() & volts.keys()}
+    watts.update(rows.cancelled.get("power", {}))
+    charging = rows.means.get("charge_power", {})
+    discharging = rows.means.get("discharge_power", {})
+    for hour in charging.keys() & discharging.keys():
+        watts[hour] = min(abs(charging[hour]), abs(discharging[hour]))
+
+    cancelled = {}
+    for hour, hidden_watts in watts.items():
+        soc = hours.soc.get(hour)
+        # Around zero in a battery that stands still, it is the sensor's noise.
+        is_resting = soc is not None and soc.minimum == soc.maximum
+        if hours.watts.get(hour) and not is_resting:
+            unit_factor = abs(hours.watts[hour] / raw_watts[hour])
+            cancelled[hour] = unit_factor * hidden_watts / 1000
+    return cancelled
 
 
 def _without(values: ByHour, hours: set[int]) -> ByHour:

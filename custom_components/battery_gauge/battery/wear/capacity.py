@@ -29,7 +29,7 @@ SHOWN_CHANGE_SHARE = 0.005
 """A judgement: a smaller change is far within the uncertainty, and is not published."""
 
 _DIGITS = {"measured_capacity": 3, "efficiency": 1, "state_of_health": 1}
-"""The decimals of each result, in the order in which a month stores them."""
+"""The decimals of each result."""
 _KEYS_THAT_USE_CAPACITY = (
     "remaining_energy",
     "time_to_empty",
@@ -66,6 +66,13 @@ class Basis(StrEnum):
     """A BMS's own estimate. Only this is independent of the label."""
 
 
+class Efficiency(NamedTuple):
+    """A round-trip efficiency and its uncertainty, as fractions."""
+
+    value: float
+    uncertainty: float
+
+
 class _Result(NamedTuple):
     """A measured value, with its uncertainty in the same unit."""
 
@@ -87,7 +94,7 @@ class Capacity(Part):
         # Only another integration's battery may have a BMS; our monitors are shunts.
         may_have_bms = context.profile.is_virtual and capabilities.own_soc
         lacks_health = "state_of_health" not in capabilities.keys
-        self._measures_health = may_have_bms and self._has_current and lacks_health
+        self.measures_health = may_have_bms and self._has_current and lacks_health
         self._start_from(stored)
 
     def _start_from(self, stored: CapacityState) -> None:
@@ -95,7 +102,12 @@ class Capacity(Part):
             "power": StretchCollector(Stretch(*row) for row in stored.energy),
             "current": StretchCollector(Stretch(*row) for row in stored.charge),
         }
-        self._months = dict(stored.months)
+        self.months = dict(stored.months)
+        """What was last measured live in each month, as in `CapacityState`."""
+        self.basis = Basis.SOURCE
+        self.uncertainty: float | None = None
+        """That of the measured kWh, as a fraction. None while they are unknown."""
+        self._yearly_efficiency: Efficiency | None = None
         self._published: dict[str, Any] = {}
 
     @override
@@ -139,10 +151,16 @@ class Capacity(Part):
         self._collectors[key].prepend(hours, self._context.replaced_at or 0.0)
         self._measure(wall)
 
+    def set_yearly_efficiency(self, efficiency: Efficiency | None) -> None:
+        """Publish the round trip of the last year, if known, in place of the fit's."""
+        if efficiency != self._yearly_efficiency:
+            self._yearly_efficiency = efficiency
+            self._measure()
+
     @property
     def share_of_past(self) -> float | None:
         """Return the capacity in % of that of its first months. None if not known."""
-        capacities = [capacity for capacity, _, _ in self._months.values()]
+        capacities = [capacity for capacity, _, _ in self.months.values()]
         earlier = capacities[:-1][:BASELINE_MONTHS]
         present: float | None = self._published.get("measured_capacity")
         if present is None or not any(earlier):
@@ -150,12 +168,8 @@ class Capacity(Part):
         return 100 * present / median_high(earlier)
 
     def report(self) -> dict[str, Any]:
-        """Return the results, with their uncertainties and their trend by month."""
-        trend = [
-            {"month": month, **dict(zip(_DIGITS, results, strict=True))}
-            for month, results in self._months.items()
-        ]
-        return self._published | {"capacity_trend": trend}
+        """Return the results, with their uncertainties."""
+        return dict(self._published)
 
     @override
     def dump(self) -> dict[str, Any]:
@@ -163,7 +177,7 @@ class Capacity(Part):
         state = CapacityState(
             energy=self._rows("power"),
             charge=self._rows("current"),
-            months=dict(self._months),
+            months=dict(self.months),
         )
         return {"capacity": state}
 
@@ -185,13 +199,15 @@ class Capacity(Part):
         gauge_health = context.observations.number("state_of_health")
         if basis is Basis.GAUGE and gauge_health is None:
             energy = None
+        self.basis = basis
+        self.uncertainty = energy.uncertainty if energy else None
         is_used = basis is Basis.SOURCE
         context.measured = {"power": energy, "current": charge} if is_used else {}
 
         self._published = {"capacity_basis": basis.value if energy or charge else None}
         self._publish("measured_capacity", _kilowatt_hours(energy), basis)
-        self._publish("efficiency", _efficiency(energy), basis)
-        if self._measures_health:
+        self._publish("efficiency", _efficiency(energy, self._yearly_efficiency), basis)
+        if self.measures_health:
             health = self._health(energy, charge) if is_used else None
             self._publish("state_of_health", health, basis)
             context.derived.measured_health = self._published["state_of_health"]
@@ -247,12 +263,12 @@ class Capacity(Part):
     def _record_month(self, wall: float) -> None:
         """Keep the published results as those of the present month."""
         month = f"{datetime.fromtimestamp(wall, UTC):%Y-%m}"
-        self._months[month] = (
+        self.months[month] = (
             self._published["measured_capacity"],
             self._published["efficiency"],
             self._published.get("state_of_health"),
         )
-        self._months = dict(sorted(self._months.items())[-KEPT_MONTHS:])
+        self.months = dict(sorted(self.months.items())[-KEPT_MONTHS:])
 
 
 def _kilowatt_hours(energy: UsableCapacity | None) -> _Result | None:
@@ -263,8 +279,12 @@ def _kilowatt_hours(energy: UsableCapacity | None) -> _Result | None:
     return _Result(kilowatt_hours, kilowatt_hours * energy.uncertainty)
 
 
-def _efficiency(energy: UsableCapacity | None) -> _Result | None:
+def _efficiency(
+    energy: UsableCapacity | None, yearly: Efficiency | None
+) -> _Result | None:
     """Return the round-trip efficiency (%), or None while it is only the default."""
+    if yearly:
+        return _Result(100 * yearly.value, 100 * yearly.uncertainty)
     if energy is None or not energy.efficiency_uncertainty:
         return None
     return _Result(100 * energy.efficiency, 100 * energy.efficiency_uncertainty)

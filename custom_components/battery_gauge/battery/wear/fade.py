@@ -1,0 +1,177 @@
+"""Find how a battery's capacity has changed, and when it will be worn out.
+
+A battery holds less in the cold, so the rate of fade compares each month only with the
+same month a year before. Months are numbered as `12 * year + month - 1`.
+"""
+
+from collections.abc import Sequence
+from enum import StrEnum
+from itertools import pairwise
+from math import ceil, floor, hypot, sqrt
+from statistics import fmean, median, stdev
+from typing import NamedTuple
+
+from .capacity_fit import SENSOR_ERROR
+
+YEAR_MONTHS = 12
+WORN_SHARE = 0.8
+"""A battery is worn out at this share of its label, as most warranties have it."""
+MIN_YEARLY_PAIRS = 4
+"""The fewest months with one a year before that give a rate. A judgement: a season."""
+RATE_SIGMAS = 3.0
+"""The standard errors of the rate that a range spans: Student's t for four pairs."""
+FUTURE_RATE_RATIO = 1.3
+"""How much faster or slower than so far the fade may go on.
+
+A judgement: it slows down in a young battery, and speeds up in an old one.
+"""
+MIN_YEARLY_FADE = 0.005
+"""A slower fade, as a share of the capacity in a year, is none. A judgement."""
+HORIZON_MONTHS = 25 * YEAR_MONTHS
+"""Nothing is predicted further ahead. A judgement: longer than any warranty."""
+END_MONTHS = 3
+"""Without a rate, the first and last months are compared. A judgement: a median."""
+JUMP_RATIO = 1.1
+"""A capacity that stays this far above the months before is another battery's.
+
+A judgement: more than the seasons change it from one month to the next.
+"""
+JUMP_MONTHS_BEFORE = 6
+"""How many months before a jump are all lower. Half a year, so that spring is none."""
+MAX_STEADY_SHARE = 0.015
+"""A capacity that neither drifts nor scatters by this share shows a shunt's setting.
+
+A judgement: age and the seasons change a real battery's by more in over a year.
+"""
+
+
+class Point(NamedTuple):
+    """One month's capacity, in any unit."""
+
+    month: int
+    capacity: float
+    uncertainty: float
+    """A fraction of the capacity."""
+
+
+class Change(NamedTuple):
+    """A change of the capacity in percent, negative for a loss."""
+
+    percent: float
+    uncertainty: float
+
+
+class Outlook(StrEnum):
+    """What can be said of the time at which a battery is worn out."""
+
+    EXPECTED = "expected"
+    REACHED = "reached"
+    NO_FADE = "no_fade"
+    TOO_LITTLE_HISTORY = "too_little_history"
+    NO_LABEL = "no_label"
+    ONLY_A_SETTING = "only_a_setting"
+
+
+class WearOut(NamedTuple):
+    """The months between which it will be worn out, if that is expected."""
+
+    outlook: Outlook
+    earliest: int | None = None
+    latest: int | None = None
+    """None if that is beyond the horizon."""
+
+
+def since_last_jump(points: Sequence[Point]) -> Sequence[Point]:
+    """Return the months since the battery was last exchanged or enlarged, or all."""
+    for index in range(len(points) - 2, 1, -1):
+        # The month of the exchange may be a mixture, and so belongs to neither.
+        before = points[max(index - 1 - JUMP_MONTHS_BEFORE, 0) : index - 1]
+        after = points[index : index + END_MONTHS]
+        least_after = min(point.capacity for point in after)
+        if least_after > JUMP_RATIO * max(point.capacity for point in before):
+            mixed = points[index - 1]
+            is_new = mixed.capacity >= least_after * (1 - mixed.uncertainty)
+            return points[index - 1 if is_new else index :]
+    return points
+
+
+def is_steady(points: Sequence[Point]) -> bool:
+    """Return whether the capacity has stood too still, too long, to be a real one."""
+    change = capacity_change(points)
+    if change is None or len(_monthly_rates(points)) < MIN_YEARLY_PAIRS:
+        return False
+    capacities = [point.capacity for point in points]
+    scatter = stdev(capacities) / fmean(capacities)
+    return max(scatter, abs(change.percent) / 100) < MAX_STEADY_SHARE
+
+
+def capacity_change(points: Sequence[Point]) -> Change | None:
+    """Return the change from the first month to the last; None with only one."""
+    if len(points) < 2:
+        return None
+    rates = _monthly_rates(points)
+    if len(rates) >= MIN_YEARLY_PAIRS:
+        first_rate = median(rates[:YEAR_MONTHS])
+        first = _capacity_at(points[0].month, points[:YEAR_MONTHS], first_rate)
+        last = _present_capacity(points, rates)
+    else:
+        count = min(END_MONTHS, len(points) // 2)
+        first = median(point.capacity for point in points[:count])
+        last = median(point.capacity for point in points[-count:])
+    if first <= 0:
+        return None
+    uncertainty = hypot(
+        median(point.uncertainty for point in points[:END_MONTHS]),
+        median(point.uncertainty for point in points[-END_MONTHS:]),
+    )
+    return Change(100 * (last / first - 1), 100 * uncertainty)
+
+
+def predict_wear_out(points: Sequence[Point], label: float) -> WearOut:
+    """Return when the capacity reaches `WORN_SHARE` of a label in the same unit."""
+    rates = _monthly_rates(points)
+    if len(rates) < MIN_YEARLY_PAIRS:
+        return WearOut(Outlook.TOO_LITTLE_HISTORY)
+    present = _present_capacity(points, rates)
+    margin = present - WORN_SHARE * label
+    capacity_error = SENSOR_ERROR * present
+    if margin <= -capacity_error:
+        return WearOut(Outlook.REACHED)
+
+    losses = (-median(rates), -median(rates[-YEAR_MONTHS:]))
+    rate_error = RATE_SIGMAS * stdev(rates) / sqrt(len(rates))
+    least_loss = max(rate_error, MIN_YEARLY_FADE * present / YEAR_MONTHS)
+    if max(losses) <= least_loss:
+        return WearOut(Outlook.NO_FADE)
+    fastest = (max(losses) + rate_error) * FUTURE_RATE_RATIO
+    slowest = (min(losses) - rate_error) / FUTURE_RATE_RATIO
+    fewest_months = max(margin - capacity_error, 0.0) / fastest
+    if fewest_months > HORIZON_MONTHS:
+        return WearOut(Outlook.NO_FADE)
+    last_month = points[-1].month
+    latest = None
+    if margin + capacity_error <= slowest * HORIZON_MONTHS:
+        latest = last_month + ceil((margin + capacity_error) / slowest)
+    return WearOut(Outlook.EXPECTED, last_month + floor(fewest_months), latest)
+
+
+def _monthly_rates(points: Sequence[Point]) -> list[float]:
+    """Return the change per month since the same month of an earlier year, in order."""
+    rates = {}
+    for month_of_year in range(YEAR_MONTHS):
+        alike = (p for p in points if p.month % YEAR_MONTHS == month_of_year)
+        for earlier, later in pairwise(alike):
+            change = later.capacity - earlier.capacity
+            rates[later.month] = change / (later.month - earlier.month)
+    return [rates[month] for month in sorted(rates)]
+
+
+def _present_capacity(points: Sequence[Point], rates: Sequence[float]) -> float:
+    """Return the capacity in the last month, without its season."""
+    recent_rate = median(rates[-YEAR_MONTHS:])
+    return _capacity_at(points[-1].month, points[-YEAR_MONTHS:], recent_rate)
+
+
+def _capacity_at(month: int, points: Sequence[Point], rate: float) -> float:
+    """Return the mean of some months' capacities, each carried to one month."""
+    return fmean(point.capacity + rate * (month - point.month) for point in points)
