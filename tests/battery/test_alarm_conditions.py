@@ -81,8 +81,10 @@ async def test_a_limit_can_be_changed_and_an_alarm_turned_off(radio):
 async def test_what_nothing_checks_is_not_shown_as_ok(radio):
     battery = await listen_to(radio, "batterycheck", CHECK)
     await hear(radio, 400, 20)
-    unchecked = ("low_voltage", "high_voltage", "cold_charge", "charger_lost")
-    assert {battery[f"alarm_{name}"] for name in unchecked} == {"unknown"}
+    # Without a chemistry there are wide limits, but no float voltage.
+    checked = ("low_voltage", "high_voltage", "cold_charge")
+    assert {battery[f"alarm_{name}"] for name in checked} == {"off"}
+    assert battery["alarm_charger_lost"] == "unknown"
 
 
 @pytest.mark.parametrize(

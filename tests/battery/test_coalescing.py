@@ -22,7 +22,8 @@ def packets(seed):
     """A noisy battery that creeps through its limits, with a step now and then."""
     luck, amps = random.Random(seed), -5.0
     for n in range(2400):
-        amps = luck.uniform(-60, 30) if luck.random() < 0.004 else amps
+        # No load is so heavy that its sag would excuse the low voltage.
+        amps = luck.uniform(-10, 60) if luck.random() < 0.004 else amps
         creep = abs(n - 1200) / 1200
         values = {
             "voltage": 10.6 + 0.7 * creep + luck.uniform(-0.004, 0.004),

@@ -48,6 +48,7 @@ def test_warnings_work_from_volts_alone():
         "high_voltage": False,
         "charger_lost": False,
         "sensor_lost": False,
+        "failing": False,
     }
     assert device.part(EnergyTotals) is None
 

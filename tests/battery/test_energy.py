@@ -136,9 +136,9 @@ async def test_a_crash_never_lowers_a_total(radio, battery, hass_storage, second
 
 
 async def test_disk_writes_are_few_even_with_a_flapping_alarm(radio, battery):
-    def writes():
+    def writes(store=battery.entry.entry_id):
         calls = Store._async_write_data.call_args_list
-        return sum(battery.entry.entry_id in call.args[0].key for call in calls)
+        return sum(store in call.args[0].key for call in calls)
 
     await radio.repeat(CHECK, [check_status(), check_info()], 3600, step=5)
     assert 12 <= writes() <= 16
@@ -146,6 +146,7 @@ async def test_disk_writes_are_few_even_with_a_flapping_alarm(radio, battery):
         for percent in (5, 90):
             await radio.repeat(CHECK, [check_status(), check_info(percent)], 18, step=3)
     assert writes() <= 16 + 10 + 3600 / 30
+    assert 10 < writes("battery_gauge.alarms") <= 10 + 3600 / 30
 
 
 async def test_a_full_disk_holds_the_totals_back_and_loses_nothing(

@@ -38,7 +38,7 @@ def test_a_pace_is_the_median_pause_and_repeats_show_a_polled_sensor():
     for time, repeat in ((0, 0), (0.01, 1), (10, 0), (20, 1), (80, 0), (90, 1)):
         pace.note(time, repeat=bool(repeat))
         seen.append(
-            (round(pace.report.pace), *pace.report[2:], pace.awaits_report(time + 1))
+            (round(pace.report.pace), *pace.report[2:4], pace.awaits_report(time + 1))
         )
     assert seen == [
         (0, False, False, False),

@@ -2,10 +2,13 @@
 
 from dataclasses import asdict, dataclass, field, replace
 import logging
+from math import inf
 from typing import Any
 
 from homeassistant.core import HomeAssistant
 
+from ..model.token_bucket import TokenBucket
+from ..runtime.saver import MAX_WRITE_BURST, SUSTAINED_WRITE_SECONDS
 from ..runtime.storage import StoreError, alarms_store
 from ..runtime.typed_json import parse_as
 from .rules.alert import Alert
@@ -30,7 +33,10 @@ class AlertStore:
 
     def __init__(self, hass: HomeAssistant) -> None:
         """Initialize without touching the disk."""
+        self._hass = hass
         self._store = alarms_store(hass)
+        self._write_budget = TokenBucket(MAX_WRITE_BURST, SUSTAINED_WRITE_SECONDS)
+        self._write_at = -inf
         self._on_disk: dict[str, Any] = asdict(StoredAlerts())
 
     async def load(self) -> StoredAlerts:
@@ -54,4 +60,12 @@ class AlertStore:
         data = asdict(replace(stored, alerts=known[-MAX_STORED_ALERTS:]))
         if data != self._on_disk:
             self._on_disk = data
-            self._store.async_delay_save(lambda: data)
+            self._store.async_delay_save(lambda: data, self._seconds_until_write())
+
+    def _seconds_until_write(self) -> float:
+        """Return when the next write is due, so that a flapping alarm causes few."""
+        now = self._hass.loop.time()
+        if self._write_at < now:
+            self._write_at = max(now, self._write_budget.next_token_at)
+            self._write_budget.spend(self._write_at)
+        return self._write_at - now

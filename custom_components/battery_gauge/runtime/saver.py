@@ -135,7 +135,12 @@ class Saver:
         # All checkpoints fall due together. Only their starts need spacing out.
         async with in_turn(self._hass, "save"):
             pass
-        await self.now()
+        # Another write may have used the budget up since this one was scheduled.
+        early_by = self._write_budget.next_token_at - self._hass.loop.time()
+        if early_by > _TIMER_SLACK_SECONDS:
+            self.soon()
+        else:
+            await self.now()
 
     async def _write(self) -> bool:
         """Write if anything has changed, and return whether the disk is up to date."""
