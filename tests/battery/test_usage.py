@@ -15,6 +15,7 @@ from custom_components.battery_gauge.battery.usage.days import (
 from custom_components.battery_gauge.battery.usage.series import (
     PeriodStats,
     find_gaps,
+    gaps_at_edges,
     measured_periods,
 )
 from custom_components.battery_gauge.model.hourly_history import Hour
@@ -203,3 +204,28 @@ def test_the_base_load(hour, expected):
     assert (load and (*load, load.risen)) == (
         expected and pytest.approx(expected, abs=1)
     )
+
+
+@pytest.mark.parametrize(("old", "seconds"), [(20, HOUR), (20, 300), (95, HOUR)])
+def test_the_state_from_before_a_restart_is_no_extreme_of_its_day(old, seconds):
+    restart = DAY + seconds / 4
+    carried = [period(DAY - n * seconds, old, seconds) for n in (2, 1)]
+    mixed = PeriodStats(DAY, DAY + seconds, old / 4 + 60, min(old, 80), max(old, 80))
+    rows = [*carried, mixed]
+    hours, minutes = (rows, []) if seconds == HOUR else ([], rows)
+    [row] = measured_periods(hours, minutes, [(0, restart)], [])
+    assert (row.minimum, row.mean, row.maximum) == (80, 80, 80)
+
+
+def test_a_steady_hour_beside_an_import_is_no_gap():
+    hours = [period(n * HOUR, 70) for n in range(7)]
+    gap = [(HOUR + 1200, 5 * HOUR + 2400)]
+    assert find_gaps(measured_periods(hours, [], gap, [(2 * HOUR, 5 * HOUR)])) == []
+    assert find_gaps(measured_periods(hours, [], gap, [])) == gap
+
+
+def test_gaps_beyond_the_rows_are_found_at_both_edges():
+    rows = [period(n * HOUR, 70) for n in range(5, 9)]
+    gaps = [(0, 5.2 * HOUR), (6 * HOUR, 7 * HOUR), (9 * HOUR, 30 * HOUR)]
+    assert gaps_at_edges(rows, gaps) == [(0, 5 * HOUR), gaps[2]]
+    assert gaps_at_edges([], gaps) == gaps

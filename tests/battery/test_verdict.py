@@ -20,6 +20,7 @@ RESERVE = {"rests_at_reserve": True, "reserve": 40}
         (60, {}, ("is_close",), "close"),
         (40, {}, ("is_close",), "close"),
         (60, RESERVE, ("is_close",), "reaches_reserve"),
+        (30, RESERVE, (), "under_reserve"),
         (40.4, RESERVE, (), "at_reserve"),
         (60, RESERVE, ("low_expected", "is_close"), "low_expected"),
         (60, RESERVE, ("is_low", "low_expected"), "low_falling"),

@@ -182,7 +182,11 @@ async def says_what_the_forecast_says(page, device):
             {"full_at": soon_ms, "charging": True},
             f"Lasts the night: lowest 40% at {at} Full at {at}",
         ),
-        ("outage", {"backup_minutes": 9000}, "Power cut: lasts about 6 d 6 h"),
+        (
+            "outage",
+            {"backup_minutes": 9000},
+            "Power cut: lasts about 6 d 6 h at the usual load",
+        ),
         (
             "at_reserve",
             {"reserve": 60},

@@ -95,7 +95,7 @@ async def explains_the_bad_night(page, boat, night):
     await page.shows(f"{CHART} .tip", r"03:00 \d\d%.* 3\d\d W out")
     await page.do(f"{CHART} .plot", "press", "End")
     await page.shows(f"{CHART} .tip", "23:00")
-    for period in ("Week", "SimulatedHistory", "Year"):
+    for period in ("Week", "Month", "Year"):
         await page.do(f"{CHART} button:text-is('{period}')", "click")
         await page.shows(f"{CHART} button.odd", f"^Tue {day.day} .*: {BAD_NIGHT}$")
     report = await boat.act("get_report", days=31)

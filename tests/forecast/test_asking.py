@@ -52,9 +52,10 @@ async def test_in_a_power_cut_the_phone_and_assist_say_how_long_it_lasts(
     home.grid = False
     await home.live(1 / 60, 5)
     hours = site.battery["backup_time"] / 60
-    lasts = f"At your usual load, the battery will last about {hours:.0f} hours."
+    lasts = f"load, the battery will last about {hours:.0f} hours."
     [told] = site.told
-    assert f"has an alarm: Power cut (since 21:00). {lasts}" in told
+    assert "has an alarm: Power cut (since 21:00). At " in told
+    assert lasts in told
     assert lasts in (await site.battery.act("get_message"))["message"]
     await site.call("automation", "turn_off", entity_id="all")
 

@@ -193,3 +193,30 @@ async def test_bad_periods_and_users_without_the_right_are_refused(
     hass_read_only_user.mock_policy({})
     for command in ("status", "card", "cells", "usage"):
         assert await ask(battery, command, hass_read_only_user) == "unauthorized"
+
+
+@pytest.mark.parametrize("how", ["silent", "off"])
+async def test_an_outage_over_midnight_is_hatched_and_gives_no_figures(
+    ask, set_up, hass, freezer, how
+):
+    await hass.config.async_set_time_zone("UTC")
+    freezer.move_to("2026-03-11 21:50:30+00:00")
+    rig = await set_up()
+    rig.device.house.percent = 30
+    await rig.live(6)
+    rig.device.present = False
+    await rig.live(4 if how == "silent" else 0)
+    await rig.skip(4)
+    await rig.live(1)
+    [today] = (await ask(rig.battery, "days", days=1))["days"]
+    assert (today["lowest_charge"], today[TOTALS[1]]) == (None, None)
+    assert (await ask(rig.battery, "card"))["today"] == {}
+
+    rig.device.house.percent = 80
+    rig.device.present = True
+    for _ in range(2):
+        await rig.live(4)
+        [today] = (await ask(rig.battery, "days", days=1))["days"]
+        assert today["lowest_charge"] == pytest.approx(80, abs=3)
+    before = await ask(rig.battery, "chart", days=1, last="2026-03-11")
+    assert before["gaps"][-1][1] == before["end"]

@@ -371,3 +371,9 @@ async def acknowledged(hass: HomeAssistant, device_id: str) -> dict[str, float |
     await manager.start()
     alerts = manager.alerts_of(device_id).values()
     return {alert.key: alert.snoozed_until for alert in alerts if alert.answered}
+
+
+def is_silence_notified(hass: HomeAssistant, device_id: str) -> bool:
+    """Return whether a battery's silence was notified, and so can be answered."""
+    alert = get_alert_manager(hass).alerts_of(device_id).get(SILENT)
+    return alert is not None and alert.notified

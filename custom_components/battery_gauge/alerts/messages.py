@@ -8,15 +8,15 @@ from typing import NamedTuple
 from ..battery.alarms.description import Severity
 from ..battery.device import Device
 from ..battery.status.milestones import Milestones
-from ..battery.verdict import Verdict, VerdictKind
 from ..helpers.markdown import escape_markdown
 from ..helpers.words import Words
 from ..model.durations import DAY, HOUR
 from ..model.quantities import ALARM_PREFIX
 from ..model.reading import Event
 from ..runtime.battery import Battery
+from .outlook import say_when, verdict_sentences
 from .rules.alert import GRID_LOST, LOW, LOW_EXPECTED, MISSING, SILENT
-from .sentences import AlertText, describe_time, time_of_day
+from .sentences import AlertText
 
 type Message = dict[str, str]
 """The variables that a blueprint gets.
@@ -32,16 +32,6 @@ TEST_TOPIC = "_test"
 _TEST = {"topic": TEST_TOPIC}
 
 _COLD_CHARGE = f"{ALARM_PREFIX}cold_charge"
-_KEYS_WITH_OUTLOOK = frozenset({LOW, LOW_EXPECTED, GRID_LOST})
-"""The warnings whose own sentences answer how long the battery lasts."""
-_VERDICT_TEXTS = {
-    VerdictKind.AT_RESERVE: "rests",
-    VerdictKind.REACHES_RESERVE: "rests",
-    VerdictKind.CLOSE: "close",
-    VerdictKind.LASTS: "lasts",
-    VerdictKind.LASTS_WITHOUT_FALLING: "lasts",
-}
-"""The text of each verdict that has a forecast and no warning to speak for it."""
 
 _SUMMARY_DAYS = 7
 _SUMMARY_DECIMALS = {
@@ -137,7 +127,8 @@ def past_alarm_message(words: Words, battery: Battery, event: Event) -> Message:
 
 def ended_message(words: Words, battery: Battery, key: str, ended_at: float) -> Message:
     """Return the message that an alert ended at a Unix time."""
-    text = words.say("ended", what=_alert_title(words, key), time=time_of_day(ended_at))
+    time_of_day = words.time_of_day(ended_at)
+    text = words.say("ended", what=_alert_title(words, key), time=time_of_day)
     return compose_message(battery.name, words.say("title_ended"), [text])
 
 
@@ -156,7 +147,11 @@ def _keys_to_mention(battery: Battery) -> list[str]:
 
 def _alert_sentences(words: Words, battery: Battery, keys: Iterable[str]) -> list[str]:
     """Describe each alert, in a message that has named the battery already."""
-    return [AlertText(words, battery, key, words.say("it")).active() for key in keys]
+    subject = words.say("it")
+    return [
+        AlertText(words, battery, key, subject, gives_verdict=key == GRID_LOST).active()
+        for key in keys
+    ]
 
 
 def _unloaded_message(words: Words, battery: Battery) -> Message:
@@ -269,21 +264,11 @@ def _forecast_sentences(words: Words, battery: Battery, keys: list[str]) -> list
     verdict = handle.predict().verdict
     sentences = []
     if verdict.charging and verdict.full_at:
-        sentences.append(words.say("full", when=describe_time(words, verdict.full_at)))
-    if _KEYS_WITH_OUTLOOK.isdisjoint(keys):
-        sentences.append(_verdict_sentence(words, verdict))
+        sentences.append(say_when(words, "full", verdict.full_at))
+    # The sentences of these warnings answer it themselves.
+    if {LOW, LOW_EXPECTED, GRID_LOST}.isdisjoint(keys):
+        sentences.extend(verdict_sentences(words, verdict))
     return sentences
-
-
-def _verdict_sentence(words: Words, verdict: Verdict) -> str:
-    """Say when it gets low, even if that is days away, or else how low it gets."""
-    if verdict.low_at:
-        return words.say("low_expected", when=describe_time(words, verdict.low_at))
-    key = _VERDICT_TEXTS.get(verdict.kind)
-    if key is None or verdict.lowest_soc is None or verdict.lowest_at is None:
-        return words.say("no_forecast")
-    when = describe_time(words, verdict.lowest_at)
-    return words.say(key, level=round(verdict.lowest_soc), when=when)
 
 
 async def summary_message(words: Words, battery: Battery) -> Message:
@@ -308,8 +293,8 @@ async def summary_message(words: Words, battery: Battery) -> Message:
         sentences.append(words.say("summary_times_low", value=report["times_low"]))
     sentences.append(_alarm_counts_sentence(words, report["alarms"]))
     if report["hours_unheard"]:
-        duration = words.duration(HOUR * report["hours_unheard"])
-        sentences.append(words.say("summary_unheard", duration=duration))
+        seconds = HOUR * report["hours_unheard"]
+        sentences.append(words.say_duration("summary_unheard", seconds))
     return _notice(battery, words.say("title_summary"), sentences)
 
 

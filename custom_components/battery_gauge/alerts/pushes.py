@@ -158,7 +158,7 @@ class AlertPushes:
         summary = replace(
             batch[0].push,
             tag=tag,
-            title=words.say("title_flood", count=len(batch)),
+            title=words.say_count("title_flood", len(batch)),
             message="\n".join(_summary_line(item.push) for item in batch),
             buttons=buttons_for(words, summary_id),
         )

@@ -1,23 +1,22 @@
 """Puts an alert in words: what, the reading and limit, since when, and what to do."""
 
 from collections.abc import Iterable
-from datetime import timedelta
 import time
 from typing import NamedTuple
 
 from homeassistant.const import PERCENTAGE, UnitOfTemperature
-from homeassistant.util import dt as dt_util
 
 from ..battery.alarms.table import describe_warning
 from ..battery.device import Device
 from ..battery.forecast import Forecast
+from ..battery.verdict import VerdictKind
 from ..battery.wear.failing import FailingMonitor
-from ..helpers.local_time import local
 from ..helpers.words import Words
 from ..model.durations import HOUR
 from ..model.quantities import ALARM_PREFIX
 from ..runtime.battery import Battery
 from .lost_sensors import SENSOR_LOST, lost_sensor_sentences
+from .outlook import say_when, verdict_sentences
 from .readings import OLD_READING_SECONDS, present_value, reading_age
 from .rules.alert import (
     CLOCK_TOLERANCE_SECONDS,
@@ -30,8 +29,6 @@ from .rules.alert import (
 
 MAX_DEVICE_TEXT_CHARACTERS = 120
 """How much of a device's own text is quoted. A judgement of what a phone shows."""
-FUTURE_TIME_OF_DAY_HOURS = 36
-"""A later moment is given in days. A judgement: until then "at 06:00" is clear."""
 PAST_TIME_OF_DAY_HOURS = 20
 """An earlier moment is given as a duration, since its time of day would be ambiguous.
 
@@ -43,19 +40,6 @@ _COLD_CHARGE = f"{ALARM_PREFIX}cold_charge"
 _DECIMALS_BY_UNIT = {"V": 2, "s": 1, "A": 1, "°C": 1, "°F": 0}
 
 
-def time_of_day(timestamp: float) -> str:
-    """Format a Unix time as local hours and minutes."""
-    return f"{local(timestamp):%H:%M}"
-
-
-def describe_time(words: Words, timestamp: float) -> str:
-    """Describe a future Unix time by its time of day or, if far off, in days."""
-    remaining = local(timestamp) - dt_util.now()
-    if remaining > timedelta(hours=FUTURE_TIME_OF_DAY_HOURS):
-        return words.say("in_days", days=round(remaining / timedelta(days=1)))
-    return words.say("at_time", time=time_of_day(timestamp))
-
-
 def _describe_since(words: Words, timestamp: float | None) -> str | None:
     """Describe since when something lasts. Return None if unknown, or in the future."""
     if timestamp is None:
@@ -64,8 +48,8 @@ def _describe_since(words: Words, timestamp: float | None) -> str | None:
     if age_seconds < -CLOCK_TOLERANCE_SECONDS:
         return None
     if age_seconds < PAST_TIME_OF_DAY_HOURS * HOUR:
-        return words.say("since", time=time_of_day(timestamp))
-    return words.say("for", duration=words.duration(age_seconds, dative=True))
+        return words.say("since", time=words.time_of_day(timestamp))
+    return words.say_duration("for", age_seconds)
 
 
 def _soc_or_zero(battery: Battery) -> float:
@@ -87,8 +71,20 @@ class _Figures(NamedTuple):
 class AlertText:
     """Writes the text of one alert of one battery. Use an instance for one text."""
 
-    def __init__(self, words: Words, battery: Battery, key: str, subject: str) -> None:
-        """Initialize. `subject` is the battery's name, or "It" if that was said."""
+    def __init__(
+        self,
+        words: Words,
+        battery: Battery,
+        key: str,
+        subject: str,
+        *,
+        gives_verdict: bool = True,
+    ) -> None:
+        """Initialize. `subject` is the battery's name, or "It" if that was said.
+
+        `gives_verdict` is False if another sentence of the message gives that.
+        """
+        self._gives_verdict = gives_verdict
         self._words = words
         self._battery = battery
         self._key = key
@@ -137,8 +133,8 @@ class AlertText:
         heard_at = device.event_log.heard if device else None
         if heard_at is None or heard_at > time.time():
             return self._say("is_unheard")
-        duration = self._words.duration(time.time() - heard_at, dative=True)
-        return self._say("is_silent", duration=duration)
+        seconds = time.time() - heard_at
+        return self._words.say_duration("is_silent", seconds, name=self._subject)
 
     def _low(self, device: Device) -> str:
         weakest_soc = device.weakest_soc
@@ -152,7 +148,11 @@ class AlertText:
             return self._say("low_unjudged")
         limit = self._format_limit(device.low_level, PERCENTAGE)
         details = [limit, self._since(device)]
-        remarks = (self._age_of_soc(device), self._drain_remark(device))
+        remarks = (
+            self._age_of_soc(device),
+            self._outage_remark(),
+            self._drain_remark(device),
+        )
         return self._assemble(statement, details, " ".join(filter(None, remarks)))
 
     def _age_of_soc(self, device: Device) -> str | None:
@@ -169,8 +169,7 @@ class AlertText:
             return None
         if age_seconds is None:
             return self._words.say("no_present_reading")
-        duration = self._words.duration(age_seconds)
-        return self._words.say("old_reading", duration=duration)
+        return self._words.say_duration("old_reading", age_seconds)
 
     def _low_statement(self, device: Device) -> str:
         soc = device.observations.number("state_of_charge")
@@ -187,12 +186,20 @@ class AlertText:
         return self._say(key, value=self._format(soc, PERCENTAGE))
 
     def _low_expected(self, device: Device) -> str:
+        words = self._words
         handle = self._battery.handle
-        low_at = handle.predict().verdict.low_at if handle else None
-        when = describe_time(self._words, low_at) if low_at else self._words.say("soon")
+        verdict = handle.predict().verdict if handle else None
         limit = self._format(device.low_level, PERCENTAGE)
-        statement = self._say("will_be_low", limit=limit, when=when)
-        return self._assemble(statement, remark=self._drain_remark(device))
+        if verdict and verdict.kind is VerdictKind.OUTAGE:
+            statement = self._say("will_be_low_in_outage", limit=limit)
+        elif verdict and verdict.low_at:
+            statement = say_when(
+                words, "will_be_low", verdict.low_at, name=self._subject, limit=limit
+            )
+        else:
+            statement = self._say("will_be_low_soon", limit=limit)
+        remarks = (self._outage_remark(), self._drain_remark(device))
+        return self._assemble(statement, remark=" ".join(filter(None, remarks)))
 
     def _failing(self, device: Device) -> str:
         """Give the evidence, which a restart may have to measure again first."""
@@ -207,7 +214,7 @@ class AlertText:
         remark: str | None
         if self._key == GRID_LOST:
             figures = _Figures()
-            remark = self._backup_remark()
+            remark = self._outage_remark()
         else:
             figures = self._figures(device, value)
             remark = figures.age
@@ -276,12 +283,15 @@ class AlertText:
             return None
         return self._words.say("drain", value=self._words.amount(drain, PERCENTAGE, 1))
 
-    def _backup_remark(self) -> str:
+    def _outage_remark(self) -> str | None:
+        """Give the verdict in an outage, so that each of its alerts has one answer."""
         handle = self._battery.handle
-        minutes = handle.predict().verdict.backup_minutes if handle else None
-        if minutes is None:
-            return self._words.say("backup_unknown")
-        return self._words.say("backup", duration=self._words.duration(60 * minutes))
+        if handle is None or not self._gives_verdict:
+            return None
+        if handle.device.grid_lost_at is None:
+            # A bank may have the alarm from a member, and no backup time of its own.
+            return self._words.say("backup_unknown") if self._key == GRID_LOST else None
+        return " ".join(verdict_sentences(self._words, handle.predict().verdict))
 
     def _advice(self) -> str:
         """Return the advice that the card gives too. It is empty if there is none."""

@@ -67,8 +67,7 @@ class StatusIntent(intent.IntentHandler):
         hass = intent_obj.hass
         slots = self.async_validate_slots(intent_obj.slots)
         name = slots.get("name", {}).get("value", "")
-        base_language = intent_obj.language.partition("-")[0]
-        words = await Words.load(hass, base_language)
+        words = await Words.load(hass, intent_obj.language)
 
         exposed = exposed_batteries(hass, intent_obj.assistant)
         matches = _match_name(exposed, name)

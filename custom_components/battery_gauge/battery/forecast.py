@@ -1,8 +1,8 @@
 """Runs a battery's forecast: records its history, and decides when to predict."""
 
 from collections.abc import Mapping
-from math import inf
-from typing import Any, override
+from math import inf, isclose
+from typing import Any, NamedTuple, override
 
 from ..forecast.forecaster import Forecaster
 from ..forecast.outlook import Outlook
@@ -43,6 +43,19 @@ DRAIN_CHANGE_FRACTION = 0.05
 """A smaller change of the daily drain is not published. A judgement."""
 BACKUP_CHANGE_FRACTION = 0.04
 """A smaller change of the backup time is not published. A judgement."""
+SAME_BACKUP_FRACTION = 0.1
+"""Two backup times this close are one answer. A judgement: the forecast's error."""
+
+
+class BackupTime(NamedTuple):
+    """How long a battery lasts without its grid."""
+
+    minutes: float | None = None
+    """None if it is unknown, or if there is no grid."""
+    at_present_load: bool = False
+    """If False, it is at the usual load."""
+    usual_minutes: float | None = None
+    """The time at the usual load, if that is known and clearly another."""
 
 
 class Forecast(Part):
@@ -81,7 +94,7 @@ class Forecast(Part):
         self._drain_inputs: object = None
         self._backup_minutes: float | None = None
         self._has_backup_entity = False
-        self.keys = ("spare_energy",) if context.capabilities.flow else ()
+        self.keys = ("spare_energy",) if context.capabilities.watts else ()
         warnings.add("low_expected")
         self._entities = ForecastEntities(context)
         context.publisher.set_value("daily_drain", None)
@@ -153,11 +166,13 @@ class Forecast(Part):
         """Predict, decide on `low_expected`, and publish the results."""
         context = self._context
         outlook = self.predict(wall, local_hour)
-        if (outlook is None) != (self.outlook is None):
+        # In an outage the entities must keep up with the backup time.
+        is_backup = outlook is not None and outlook.is_backup
+        if is_backup or (outlook is None) != (self.outlook is None):
             self._entities.expedite()
         self.outlook = outlook
         if context.settings.has_grid:
-            self._publish_backup_time(self.backup_minutes(wall, local_hour))
+            self._publish_backup_time(self.backup_time(wall, local_hour).minutes)
         values: ForecastValues = {}
         reason = None
         if outlook is None:
@@ -180,20 +195,38 @@ class Forecast(Part):
             return None
         return self._forecaster.predict(situation, local_hour)
 
-    def backup_minutes(self, wall: float, local_hour: LocalHour) -> float | None:
-        """Return how long it would last in an outage. None: unknown, or no grid."""
-        context = self._context
-        if not context.settings.has_grid:
-            return None
-        if context.surroundings.runtime_minutes is not None:
-            return context.surroundings.runtime_minutes
-        if context.use is Use.UPS and not context.capabilities.flow:
-            return self._minutes_by_slope()
+    def backup_time(self, wall: float, local_hour: LocalHour) -> BackupTime:
+        """Return how long it would last in an outage, or lasts in this one."""
+        if not self._context.settings.has_grid:
+            return BackupTime()
+        if (own_minutes := self._runtime_minutes) is not None:
+            return BackupTime(own_minutes, at_present_load=True)
         situation = self._situation(wall)
-        if situation is None:
-            return None
-        hours = self._forecaster.backup_hours(situation, local_hour)
-        return None if hours is None else float(round(60 * hours))
+        if situation is None or self._is_ups_without_flow:
+            return BackupTime()
+        backup = self._forecaster.backup(situation, local_hour)
+        if backup is None:
+            return BackupTime()
+        usual_minutes = None
+        if backup.usual_hours is not None and not isclose(
+            backup.usual_hours, backup.hours, rel_tol=SAME_BACKUP_FRACTION
+        ):
+            usual_minutes = float(round(60 * backup.usual_hours))
+        minutes = float(round(60 * backup.hours))
+        return BackupTime(minutes, backup.is_at_present_load, usual_minutes)
+
+    @property
+    def _is_ups_without_flow(self) -> bool:
+        context = self._context
+        return context.use is Use.UPS and not context.capabilities.flow
+
+    @property
+    def _runtime_minutes(self) -> float | None:
+        """Return a UPS's time by its own account, or else by its slope."""
+        own_minutes = self._context.surroundings.runtime_minutes
+        if own_minutes is None and self._is_ups_without_flow:
+            return self._minutes_by_slope()
+        return own_minutes
 
     def _minutes_by_slope(self) -> float | None:
         """Return how long a UPS lasts as it falls now. On mains its load is unknown."""
@@ -293,6 +326,10 @@ class Forecast(Part):
             low_level=context.low_level,
             operating_range=context.operating_range,
             outage_hours=outage_hours,
+            has_grid=context.settings.has_grid and not context.grid_is_unknown,
+            leaves_grid=context.use in (Use.OFF_GRID, Use.STARTER),
+            watts=self._net_watts,
+            runtime_minutes=self._runtime_minutes,
             laid_up=context.laid_up,
             soc_is_from_voltage=self._soc_is_from_voltage,
             daily_drain=self.daily_drain(wall),

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from ..forecast.habits import AT_LIMIT_SOC
 from ..forecast.outlook import Outlook
 from ..model.hourly_history import LocalHour
+from ..model.operating_range import PAST_LIMIT_SOC
 from .device import Device
 from .forecast import Forecast
 from .forecast_entities import forecast_values
@@ -16,7 +17,7 @@ class VerdictKind(StrEnum):
     """What there is to say of the next 24 hours. The first that applies is chosen."""
 
     OUTAGE = "outage"
-    """The grid is down, so what counts is the backup time."""
+    """The grid is down, so what counts is the backup time. It has no other figures."""
     UNKNOWN = "unknown"
     """There is no forecast, because the state of charge is missing or a guess."""
     LEARNING = "learning"
@@ -31,6 +32,8 @@ class VerdictKind(StrEnum):
     """The warning that it will get low is on."""
     AT_RESERVE = "at_reserve"
     """It is at its reserve, and the grid has taken over."""
+    UNDER_RESERVE = "under_reserve"
+    """It rests well under its reserve, as after an outage."""
     REACHES_RESERVE = "reaches_reserve"
     """It is expected to fall to its reserve, and to stop there."""
     CLOSE = "close"
@@ -53,6 +56,10 @@ class Verdict:
     """Whether it is charging now."""
     backup_minutes: float | None = None
     """How long it would last in an outage. None if unknown, or with no grid."""
+    at_present_load: bool = False
+    """Whether that is at the present load, rather than at the usual one."""
+    usual_backup_minutes: float | None = None
+    """The time at the usual load, if the other is clearly different."""
     lowest_soc: float | None = None
     """The lowest state of charge (%) expected within 24 hours."""
     lowest_at: float | None = None
@@ -80,14 +87,17 @@ def predict(device: Device, wall: float, local_hour: LocalHour) -> Prediction:
         return Prediction(Verdict(kind=VerdictKind.UNKNOWN), None)
     outlook = forecast.predict(wall, local_hour)
     is_learning = forecast.unavailable_reason == "learning"
+    backup = forecast.backup_time(wall, local_hour)
     verdict = Verdict(
         kind=VerdictKind.LEARNING if is_learning else VerdictKind.UNKNOWN,
         charging=bool(device.observations["charging"].value),
-        backup_minutes=forecast.backup_minutes(wall, local_hour),
+        backup_minutes=backup.minutes,
+        at_present_load=backup.at_present_load,
+        usual_backup_minutes=backup.usual_minutes,
     )
-    if outlook is not None:
+    if outlook is not None and not outlook.is_backup:
         verdict = _with_outlook(verdict, device, outlook)
-    if device.settings.has_grid and device.grid_lost_at:
+    elif device.settings.has_grid and device.grid_lost_at:
         verdict = replace(verdict, kind=VerdictKind.OUTAGE)
     return Prediction(verdict, outlook)
 
@@ -115,6 +125,8 @@ def decide_kind(
     if low_expected:
         return VerdictKind.LOW_EXPECTED
     if figures.rests_at_reserve:
+        if soc < (figures.reserve or 0) - PAST_LIMIT_SOC:
+            return VerdictKind.UNDER_RESERVE
         is_there = shown_soc <= (figures.reserve or 0)
         return VerdictKind.AT_RESERVE if is_there else VerdictKind.REACHES_RESERVE
     if is_close:

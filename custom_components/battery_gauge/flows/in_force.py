@@ -104,7 +104,7 @@ def _limit_in_force(device: Device, name: str) -> InForce | None:
 
 
 def _number_text(words: Words, field: Number, in_force: InForce) -> str:
-    value = words.amount(in_force.value, field.unit or "", _DIGITS)
+    value = words.field_amount(in_force.value, field.unit or "", _DIGITS)
     return words.say(f"in_force_{in_force.origin}", value=value)
 
 

@@ -7,7 +7,7 @@ operating range as plain types of `model/`; `battery/` measures them.
    been neither full nor empty, and had nobody started a charger.
 2. `futures` replays each past day from the present. A day weighs more if it is recent,
    and if the battery was used then as it is now. `by_voltage` does that for a state of
-   charge that is read from the voltage.
+   charge that is read from the voltage, and `backup` gives the one future of an outage.
 3. `outlook` reads the answers off those futures, as weighted quantiles.
 4. `forecaster` is the entry point. It caches the habits, and decides on the warning.
 

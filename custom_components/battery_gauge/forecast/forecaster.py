@@ -2,7 +2,10 @@
 
 from math import inf
 
+from ..model.durations import HOUR
 from ..model.hourly_history import HourlyHistory, LocalHour
+from ..model.operating_range import MOVING_SOC_PER_HOUR
+from .backup import Backup, is_charged_by_day, predict_backup
 from .by_voltage import predict_by_voltage
 from .futures import HORIZON_HOURS, Future, Present, predict_futures, usual_load_rate
 from .habits import Habits, learn_habits
@@ -19,13 +22,8 @@ CLEARLY_UNLIKELY_CHANCE = 0.15
 """At this chance or less, the warning goes off without dwelling. A judgement."""
 CLEARLY_LIKELY_CHANCE = 0.75
 """At this chance or more, it comes on without dwelling. A judgement."""
-OUTAGE_LOAD_DECAY = 0.7
-"""What is left each hour of the difference between an outage's load and the usual.
-
-A judgement: the same as for any deviation in `futures`.
-"""
-MAX_BACKUP_HOURS = 30 * 24
-"""The longest backup time that is given. A judgement: the history is no longer."""
+RESTING_LOAD_FRACTION = 0.25
+"""A battery that supplies less of the usual load rests. A judgement: standby use."""
 
 
 class Forecaster:
@@ -46,34 +44,28 @@ class Forecaster:
     def predict(self, situation: Situation, local_hour: LocalHour) -> Outlook | None:
         """Return the outlook, or None if there is too little to go on."""
         habits = self._current_habits(situation, local_hour)
-        if situation.laid_up:
-            futures = _laid_up_futures(situation)
-        elif situation.soc_is_from_voltage and not situation.in_outage:
-            hours = self._history.hours_in_use(before=situation.hour)
-            futures = predict_by_voltage(hours, situation)
-        else:
-            present = self._present(situation)
-            futures = predict_futures(habits, situation, present, local_hour)
+        futures = self._ordinary_futures(habits, situation, local_hour)
+        is_backup = situation.in_outage and not futures
+        if is_backup and (backup := self.backup(situation, local_hour)):
+            futures = [backup.future]
         if not futures:
             return None
-        floor = _floor_in_force(situation)
+        floor = _floor_in_force(situation, self._rests(habits, situation, local_hour))
         ceiling = situation.operating_range.ceiling.value
-        return Outlook(futures, situation.time, situation.soc, floor, ceiling)
+        return Outlook(
+            futures, situation.time, situation.soc, floor, ceiling, is_backup=is_backup
+        )
 
-    def backup_hours(self, situation: Situation, local_hour: LocalHour) -> float | None:
+    def backup(self, situation: Situation, local_hour: LocalHour) -> Backup | None:
         """Return how long the battery lasts with nothing charging. None if unknown."""
-        loads = self._hourly_loads(situation, local_hour)
-        if not any(loads):
-            return None
-        soc_left = situation.soc - situation.operating_range.cut_off_soc
-        # Count from the start of the present hour, and take that part off again.
-        soc_left += loads[0] * situation.hour_fraction
-        for hour in range(MAX_BACKUP_HOURS):
-            load = loads[hour % 24]
-            if load > 0 and load >= soc_left:
-                return max(hour + soc_left / load - situation.hour_fraction, 0.0)
-            soc_left -= load
-        return MAX_BACKUP_HOURS
+        outage_began = situation.time - HOUR * (situation.outage_hours or 0.0)
+        return predict_backup(
+            self._current_habits(situation, local_hour),
+            situation,
+            self._present(situation),
+            local_hour(situation.hour),
+            self._history.minute_watts_since(outage_began),
+        )
 
     def expects_low(
         self, outlook: Outlook, low_level: float, was_expected: bool | None, now: float
@@ -123,19 +115,33 @@ class Forecaster:
             solar_forecast_wh=history.solar_forecast,
         )
 
-    def _hourly_loads(self, situation: Situation, local_hour: LocalHour) -> list[float]:
-        """Return the load (%/h, positive) of the present hour and the next 23."""
-        habits = self._current_habits(situation, local_hour)
+    def _ordinary_futures(
+        self, habits: Habits, situation: Situation, local_hour: LocalHour
+    ) -> list[Future]:
+        """Return the futures of life as usual, which most outages are not."""
+        if situation.laid_up:
+            return _laid_up_futures(situation)
+        if situation.in_outage:
+            lives_on_sun = situation.leaves_grid and is_charged_by_day(habits)
+            if not lives_on_sun:
+                return []
+        elif situation.soc_is_from_voltage:
+            hours = self._history.hours_in_use(before=situation.hour)
+            return predict_by_voltage(hours, situation)
+        return predict_futures(habits, situation, self._present(situation), local_hour)
+
+    def _rests(
+        self, habits: Habits, situation: Situation, local_hour: LocalHour
+    ) -> bool:
+        """Return whether the grid, and not the battery, supplies the load now."""
+        if situation.capacity is None or situation.watts is None:
+            return situation.has_grid
+        if not (situation.has_grid or situation.operating_range.has_stated_reserve):
+            return False
         present = self._present(situation)
-        now = local_hour(situation.hour)
-        loads = [-usual_load_rate(habits, present, now + hour) for hour in range(24)]
-        if not (situation.in_outage and present.steady_load):
-            return loads
-        # At first, what really runs in this outage says more than the usual load.
-        return [
-            load + (present.steady_load - load) * OUTAGE_LOAD_DECAY**hour
-            for hour, load in enumerate(loads)
-        ]
+        usual_load = -usual_load_rate(habits, present, local_hour(situation.hour))
+        standby_load = max(MOVING_SOC_PER_HOUR, RESTING_LOAD_FRACTION * usual_load)
+        return -situation.capacity.soc_rate(situation.watts) <= standby_load
 
 
 def _laid_up_futures(situation: Situation) -> list[Future]:
@@ -145,12 +151,14 @@ def _laid_up_futures(situation: Situation) -> list[Future]:
     return [Future(1.0, [-situation.daily_drain / 24] * HORIZON_HOURS)]
 
 
-def _floor_in_force(situation: Situation) -> float:
+def _floor_in_force(situation: Situation, rests: bool) -> float:
     """Return the state of charge (%) below which the battery will not discharge."""
     operating_range = situation.operating_range
     if situation.in_outage or situation.laid_up:
         return operating_range.cut_off_soc
-    if operating_range.has_stated_reserve and situation.soc > situation.low_level:
-        # A battery at its reserve sags a little, and some read less as they wake.
+    # A battery at its reserve sags a little, and some read less as they wake.
+    sags = operating_range.has_stated_reserve and situation.soc > situation.low_level
+    # An outage leaves it resting anywhere under its reserve.
+    if sags or rests:
         return min(operating_range.floor.value, situation.soc)
     return operating_range.floor.value

@@ -110,12 +110,8 @@ def predict_futures(
     """Return the possible futures, or none if there is too little to go on."""
     if habits.on_shore_power and _is_full(situation) and not situation.in_outage:
         return [Future(1.0, [0.0] * HORIZON_HOURS)]
-    replay = _Replay(habits, situation, present, local_hour)
-    futures = replay.past_days()
-    if len(futures) < MIN_DAYS:
-        # Days on shore power are not learned, yet an outage needs an answer most.
-        futures = replay.loads_only() if situation.in_outage else []
-    return _normalised(futures) if futures else []
+    futures = _Replay(habits, situation, present, local_hour).past_days()
+    return _normalised(futures) if len(futures) >= MIN_DAYS else []
 
 
 def usual_load_rate(habits: Habits, present: Present, local: int) -> float:
@@ -172,14 +168,6 @@ class _Replay:
             if known_hours >= MIN_KNOWN_HOURS:
                 futures.append(self._replay_day(days_ago, known_hours))
         return futures
-
-    def loads_only(self) -> list[Future]:
-        """Return the one future in which nothing charges, if the loads are known."""
-        rates = [
-            usual_load_rate(self._habits, self._present, local)
-            for local in self._coming_hours[:HORIZON_HOURS]
-        ]
-        return [Future(1.0, self._with_heavy_load(rates))] if any(rates) else []
 
     def _representative_recent_rate(self) -> float | None:
         """Return the recent rate, or None if a limit or a charger distorts it."""

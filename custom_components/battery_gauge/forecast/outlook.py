@@ -51,8 +51,12 @@ class Outlook:
         soc: float,
         floor: float,
         ceiling: float = 100.0,
+        *,
+        is_backup: bool = False,
     ) -> None:
         """Run each future from `soc` at `time`, between the floor and the ceiling."""
+        self.is_backup = is_backup
+        """Whether this is an outage's one future, in which nothing charges."""
         self.time = time
         self.soc = soc
         # A battery that is well past a limit has evidently not stopped there.

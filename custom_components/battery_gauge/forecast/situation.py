@@ -21,6 +21,14 @@ class Situation:
     operating_range: OperatingRange = field(default_factory=OperatingRange)
     outage_hours: float | None = None
     """For how long the grid has been down. None while it is up, or if there is none."""
+    has_grid: bool = False
+    """A sensor says whether the grid is up."""
+    leaves_grid: bool = False
+    """It is in a boat, a vehicle or a cabin, for which no grid is ordinary life."""
+    watts: float | None = None
+    """The power now, positive while charging. None if it is unknown."""
+    runtime_minutes: float | None = None
+    """A UPS's own account of how long it lasts. None if there is none."""
     laid_up: bool = False
     soc_is_from_voltage: bool = False
     """The state of charge is read from the voltage, and is no count of a flow."""

@@ -8,7 +8,7 @@ from typing import Any
 from homeassistant.helpers import entity_registry as er
 from homeassistant.util import dt as dt_util
 
-from ..alerts.manager import acknowledged
+from ..alerts.manager import acknowledged, is_silence_notified
 from ..battery.forecast import Forecast
 from ..battery.observations import Observations
 from ..battery.usage.series import split_at_gaps
@@ -48,6 +48,7 @@ async def _status(
         "sleeps": handle.profile.sleeps,
         "members": [member.id for member in battery.members],
         "acknowledged": await acknowledged(battery.hass, battery.id),
+        "silence_notified": is_silence_notified(battery.hass, battery.id),
     }
 
 

@@ -10,7 +10,13 @@ from homeassistant.util import dt as dt_util
 
 from ..battery.device import Device
 from ..battery.energy.state import ALL_ENERGY_KEYS, ENERGY_KEYS
-from ..battery.usage.days import Day, EnergyChange, RecordedDays, summarize_days
+from ..battery.usage.days import (
+    LEAST_KWH,
+    Day,
+    EnergyChange,
+    RecordedDays,
+    summarize_days,
+)
 from ..battery.usage.series import PeriodStats, is_within, measured_periods
 from ..battery.usage.unusual import COMPARED_DAYS
 from ..helpers.local_time import local
@@ -130,11 +136,14 @@ class BatteryHistory:
         def read() -> dict[str, float]:
             source = self._read_source(since, self.now, ENERGY_KEYS)
             found = self._read_energy_changes(source, ALL_ENERGY_KEYS, since, self.now)
-            return {
+            totals = {
                 key: sum(change.kwh for change in changes)
                 for key, changes in found.items()
                 if changes
             }
+            if self._is_unheard_since(since):
+                return {key: kwh for key, kwh in totals.items() if kwh >= LEAST_KWH}
+            return totals
 
         return await read_recorder(self._hass, read, {})
 
@@ -184,6 +193,10 @@ class BatteryHistory:
         # Without a recorder, the warnings and the device's own records remain.
         days = self._summarize(midnights, soc=(), power=(), energy_changes={})
         return Period(days[COMPARED_DAYS:], soc=[], power=[])
+
+    def _is_unheard_since(self, since: float) -> bool:
+        """Return whether one gap lasts from a time until now."""
+        return any(start <= since and end >= self.now for start, end in self.gaps)
 
     def _summarize(
         self,
@@ -238,7 +251,10 @@ class BatteryHistory:
         is_live = self._is_connected and start <= self.now <= end
         if key == SOC and is_live:
             compiled_until = periods[-1].end if periods else start
-            if newest := sensor.uncompiled_period(compiled_until, self.now):
+            # Until a gap has ended, the state is the one from before it.
+            heard_from = self.gaps[-1][1] + 1 if self.gaps else start
+            since = max(compiled_until, heard_from)
+            if newest := sensor.uncompiled_period(since, self.now):
                 periods.append(newest)
         return periods
 

@@ -218,6 +218,14 @@ class HourlyHistory:
         watts = max(minute.watt_seconds / minute.seconds for minute in minutes)
         return -capacity.soc_rate(watts) if watts < 0 else 0.0
 
+    def minute_watts_since(self, since: float) -> list[float]:
+        """Return the mean power of each of the last minutes that began after a time."""
+        return [
+            minute.watt_seconds / minute.seconds
+            for minute in self._minutes
+            if minute.number * MINUTE >= since
+        ]
+
     def _update_recent_power(self, seconds: float, watts: float | None) -> None:
         """Advance the exponential mean. Unknown power only lowers its weight."""
         decay = exp(-seconds / RECENT_POWER_SECONDS)

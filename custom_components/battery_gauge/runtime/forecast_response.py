@@ -43,6 +43,7 @@ def forecast_response(device: Device, watts: float, seconds: float) -> dict[str,
         "capacity_source": "measured" if device.measured.get("power") else "label",
         "grid": grid_fields.get("grid"),
         "backup_time": grid_fields.get("backup_time"),
+        "usual_backup_time": grid_fields.get("usual_backup_time"),
         "spare_energy": values.get("spare_energy"),
         **{key: local_isoformat(values[key]) for key in TIME_KEYS},
         "lowest_charge": values["lowest_charge"],
@@ -86,4 +87,9 @@ def _grid_fields(device: Device, forecast: Forecast, wall: float) -> dict[str, A
     elif device.surroundings.grid is not None:
         # It counts as up until the alarm has confirmed an outage.
         is_up = True
-    return {"grid": is_up, "backup_time": forecast.backup_minutes(wall, local_hour)}
+    backup = forecast.backup_time(wall, local_hour)
+    return {
+        "grid": is_up,
+        "backup_time": backup.minutes,
+        "usual_backup_time": backup.usual_minutes,
+    }

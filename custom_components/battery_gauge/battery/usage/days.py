@@ -19,6 +19,10 @@ HOURLY_ROW_ROUNDING_SECONDS = 10 * MINUTE
 """The step of a time that is estimated within an hourly row. A judgement."""
 ALIGNED_SECONDS = HOUR
 """How far a device's midnight may be from ours. A judgement: daylight saving."""
+BARELY_MEASURED_HOURS = 0.5
+"""No energy in so little of a day is no figure for it. A judgement: a gap's edge."""
+LEAST_KWH = 0.005
+"""Less than this in a gap is a remainder from before it, and would show as 0.00."""
 LOWER_SOC_MARGIN = 1.0
 """Percentage points by which a device's lowest state of charge must be below ours.
 
@@ -137,8 +141,9 @@ def _add_energy(
         return
     kwh = sum(change.kwh for change in changes)
     # A total that stood still while nothing was measured says nothing.
-    was_missed = not day.measured_hours and day.end <= now
-    if kwh or not was_missed:
+    is_over = day.end <= now
+    was_missed = day.measured_hours <= (BARELY_MEASURED_HOURS if is_over else 0.0)
+    if abs(kwh) >= LEAST_KWH or not was_missed:
         day.energy[key] = kwh
 
 

@@ -1,7 +1,7 @@
 """A sensor's statistics: the rows that were measured, and the gaps between them."""
 
 from bisect import bisect_left
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
@@ -46,25 +46,80 @@ def measured_periods(
     imported: Sequence[Interval],
 ) -> list[PeriodStats]:
     """Return the measured five-minute rows and the hours that have none, in order."""
+    repeated = _repeated_values([*hours, *minutes], gaps, imported)
     periods = [row for row in minutes if not is_within(row.middle, gaps)]
     covered_hours = {row.start // HOUR for row in periods}
     for row in hours:
-        is_covered = row.start // HOUR in covered_hours
-        if not is_covered and not _is_repeated_state(row, gaps, imported):
-            periods.append(row)
+        if row.start // HOUR in covered_hours:
+            continue
+        if measured := _measured_part(row, gaps, imported):
+            periods.append(measured)
+    if repeated:
+        periods = [_without_old_state(row, repeated, imported) for row in periods]
     return sorted(periods)
 
 
-def _is_repeated_state(
+def _gap_of_repeat(
     row: PeriodStats, gaps: Sequence[Interval], imported: Sequence[Interval]
-) -> bool:
-    """Return whether a row only repeats the state from before the recorder was off.
+) -> Interval | None:
+    """Return the gap in which a row repeats the state from before it, if it does.
 
-    Such a row is flat and lies in a gap. An imported row may be both too.
+    The recorder writes such flat rows for the time in which it was off. An imported
+    row may be flat and in a gap too.
     """
     if row.maximum - row.minimum >= FLAT_TOLERANCE:
-        return False
-    return is_within(row.middle, gaps) and not is_within(row.middle, imported)
+        return None
+    gap = next((gap for gap in gaps if gap[0] <= row.middle < gap[1]), None)
+    if gap is None or is_within(row.middle, imported):
+        return None
+    return gap
+
+
+def _repeated_values(
+    rows: Iterable[PeriodStats], gaps: Sequence[Interval], imported: Sequence[Interval]
+) -> dict[Interval, float]:
+    """Return the value that the recorder repeated, for each gap in which it did."""
+    values = {}
+    for row in rows:
+        gap = _gap_of_repeat(row, gaps, imported)
+        if gap and row.end <= gap[1]:
+            values[gap] = row.mean
+    return values
+
+
+def _measured_part(
+    row: PeriodStats, gaps: Sequence[Interval], imported: Sequence[Interval]
+) -> PeriodStats | None:
+    """Return an hourly row, cut short where it only repeats. None if it all does."""
+    gap = _gap_of_repeat(row, gaps, imported)
+    if gap is None:
+        return row
+    gap_start, gap_end = gap
+    if gap_end < row.end:
+        return row._replace(start=gap_end)
+    if gap_start > row.start:
+        return row._replace(end=gap_start)
+    return None
+
+
+def _without_old_state(
+    row: PeriodStats, repeated: Mapping[Interval, float], imported: Sequence[Interval]
+) -> PeriodStats:
+    """Take the state from before a gap out of the row in which that gap ends.
+
+    It would pass for the lowest or the highest value of a day that never had it.
+    """
+    for (_, gap_end), old_value in repeated.items():
+        if not row.start <= gap_end < row.end or is_within(row.middle, imported):
+            continue
+        old_share = (gap_end - row.start) / row.seconds
+        mean = (row.mean - old_share * old_value) / (1 - old_share)
+        mean = min(max(mean, row.minimum), row.maximum)
+        if abs(row.minimum - old_value) < FLAT_TOLERANCE:
+            return row._replace(mean=mean, minimum=mean)
+        if abs(row.maximum - old_value) < FLAT_TOLERANCE:
+            return row._replace(mean=mean, maximum=mean)
+    return row
 
 
 def split_at_gaps(periods: Sequence[PeriodStats]) -> list[list[PeriodStats]]:
@@ -88,6 +143,19 @@ def find_gaps(periods: Sequence[PeriodStats]) -> list[Interval]:
     """Return the start and end of each gap between the rows."""
     runs = split_at_gaps(periods)
     return [(before[-1].end, after[0].start) for before, after in pairwise(runs)]
+
+
+def gaps_at_edges(
+    periods: Sequence[PeriodStats], gaps: Iterable[Interval]
+) -> list[Interval]:
+    """Return the parts of logged gaps before the first row and after the last."""
+    if not periods:
+        return list(gaps)
+    parts = []
+    for start, end in gaps:
+        parts.append((start, min(end, periods[0].start)))
+        parts.append((max(start, periods[-1].end), end))
+    return [(start, end) for start, end in parts if start < end]
 
 
 def resample(

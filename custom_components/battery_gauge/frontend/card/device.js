@@ -10,6 +10,8 @@ export const SOC = "state_of_charge";
 const WARNING_KEYS = /^(alarm_.*|low|low_expected|self_test|power_off)$/;
 /** A device that is heard has a value for at least one of these. */
 const LIVE_KEYS = ["voltage", SOC, "power", "unit_state"];
+/** @type {Record<string, number>} The units that a user can give a power. */
+const WATTS_PER_UNIT = { mW: 1e-3, W: 1, kW: 1e3, MW: 1e6, GW: 1e9, TW: 1e12, "BTU/h": 0.29307107 };
 
 /** @type {WeakMap<object, Record<string, Record<string, string>>>} */
 const indexesByRegistry = new WeakMap();
@@ -133,10 +135,16 @@ export class Device {
     return this.state("low")?.attributes.usual_level ?? this.lowLevel;
   }
 
+  /** The power in W, whichever unit the user gave its entity. Undefined if unknown. */
+  get watts() {
+    const power = this.number("power");
+    return power && power * (WATTS_PER_UNIT[this.unit("power") ?? ""] ?? 1);
+  }
+
   /** The state of `status`, or undefined while that lags behind the power's new sign. */
   get status() {
     const status = this.known("status");
-    const watts = this.number("power") ?? 0;
+    const watts = this.watts ?? 0;
     if (status === "discharging" && watts > 0) return undefined;
     if (status === "charging" && watts < 0) return undefined;
     return status;
@@ -148,6 +156,11 @@ export class Device {
       .filter((key) => WARNING_KEYS.test(key) && this.isOn(key))
       .sort();
     return active.includes("low") ? active.filter((key) => key !== "low_expected") : active;
+  }
+
+  /** Whether it has a warning or is silent, either of which may have been notified. */
+  get mayAlert() {
+    return this.warnings.length > 0 || this.presence === "silent";
   }
 
   /**

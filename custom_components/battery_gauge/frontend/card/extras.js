@@ -29,8 +29,8 @@ function backupTile(device) {
   const key = "backup_time";
   const state = device.state(key);
   if (!state || !device.known(key)) return undefined;
-  // In an outage the verdict's sentence gives it.
-  if (device.verdict?.kind === "outage") return undefined;
+  // In an outage the verdict's sentence is the one answer.
+  if (device.isOn("alarm_grid_lost")) return undefined;
   return tile(device, key, formatDuration(durationOf(state)));
 }
 

@@ -6,7 +6,7 @@ import { SOC } from "./device.js";
 import { span } from "./dom.js";
 import { moreInfoButton } from "./parts.js";
 import { say } from "./texts.js";
-import { endOf, formatDuration, formatTime, MINUTE } from "./time.js";
+import { DAY, endOf, formatDuration, formatTime, MINUTE } from "./time.js";
 
 /** A change of one of these entities may come with a new verdict. */
 const VERDICT_KEYS = ["lowest_charge", "low_at", "full_at", "status", "connected", "backup_time"];
@@ -19,13 +19,13 @@ const VERDICT_KEYS = ["lowest_charge", "low_at", "full_at", "status", "connected
  */
 
 /**
- * Return values that change when the verdict may have. With a warning they change
+ * Return values that change when the verdict may have. With an alert they change
  * every minute, since an acknowledgement has no state to follow.
  * @param {Device} device
  */
 export function forecastDependencies(device) {
   const { warnings } = device;
-  const period = warnings.length ? periodNumber(1) : periodNumber();
+  const period = device.mayAlert ? periodNumber(1) : periodNumber();
   const soc = Math.round(device.number(SOC) ?? -1);
   const states = VERDICT_KEYS.map((key) => device.state(key)?.state);
   return [period, soc, warnings, states];
@@ -47,12 +47,14 @@ function eventText(device, event, time) {
  * @param {Verdict} verdict
  */
 function formatFigures(device, verdict) {
-  const { backup_minutes: backupMinutes, charging } = verdict;
+  const { backup_minutes: backupMinutes, usual_backup_minutes: usualMinutes, charging } = verdict;
   return {
     charging,
     low: eventText(device, "low", verdict.low_at),
     full: charging ? eventText(device, "full", verdict.full_at) : "",
     backup: backupMinutes ? formatDuration(backupMinutes * MINUTE) : "",
+    atPresentLoad: verdict.at_present_load,
+    usualBackup: usualMinutes ? formatDuration(usualMinutes * MINUTE) : "",
     reserve: { level: device.formatPercent(verdict.reserve ?? 0) },
     lowest: {
       level: device.formatPercent(verdict.lowest_soc ?? 0),
@@ -68,14 +70,14 @@ const aboutLowest = (text, { full, low }) => ({ key: "lowest_charge", text, note
 
 /** @type {Record<VerdictKind, ((figures: Figures) => Sentence) | null>} */
 const SENTENCES = {
-  outage: ({ backup, low }) => ({
+  outage: ({ backup, atPresentLoad, usualBackup }) => ({
     key: "backup_time",
-    text: backup ? say("power_cut_lasts", { time: backup }) : say("power_cut"),
-    note: low,
+    text: backup ? say(atPresentLoad ? "power_cut_present" : "power_cut_lasts", { time: backup }) : say("power_cut"),
+    note: usualBackup && say("power_cut_usual", { time: usualBackup }),
   }),
   unknown: null,
   learning: null,
-  low_recovering: ({ full }) => ({ key: "full_at", text: full }),
+  low_recovering: ({ full }) => ({ key: "full_at", text: say("still_low"), note: full }),
   low_falling: ({ charging, lowest }) => ({
     key: "lowest_charge",
     text: charging ? say("falls_uncharged", lowest) : say("falls", lowest),
@@ -83,6 +85,7 @@ const SENTENCES = {
   low_steady: null,
   low_expected: ({ low, full }) => ({ key: "low_at", text: low || say("low_soon"), note: full }),
   at_reserve: (figures) => aboutLowest(say("at_reserve", figures.reserve), figures),
+  under_reserve: (figures) => aboutLowest(say("under_reserve", figures.reserve), figures),
   reaches_reserve: (figures) => aboutLowest(say("reserve", figures.reserve), figures),
   close: (figures) => aboutLowest(say("close", figures.lowest), figures),
   lasts: (figures) => aboutLowest(say("lasts", figures.lowest), figures),
@@ -119,13 +122,19 @@ export function verdictButton(device) {
  * @type {(device: Device) => { key: string, end: number, toFull: boolean } | undefined}
  */
 export function countdownOf(device) {
+  if (device.verdict?.kind === "outage" && device.verdict.backup_minutes !== null) return undefined;
   const keys = [];
   if (!device.verdict?.full_at) keys.push("time_to_full");
   if (!device.forecastHours.length) keys.push("time_to_empty");
   for (const key of keys) {
     const state = device.state(key);
     // Zero means that the battery is already full, or at its low level.
-    if (state && device.number(key)) return { key, end: endOf(state), toFull: key === "time_to_full" };
+    if (!state || !device.number(key)) continue;
+    const end = endOf(state);
+    const toFull = key === "time_to_full";
+    // A trickle that needs days will not outlast the night, so it is no comfort.
+    const isFalseComfort = toFull && end > Date.now() + DAY && device.isOn("low");
+    if (!isFalseComfort) return { key, end, toFull };
   }
   return undefined;
 }

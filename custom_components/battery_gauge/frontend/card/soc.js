@@ -86,6 +86,6 @@ function powerButton(device) {
  * @type {(device: Device, watts: number) => string}
  */
 export function directionText(device, watts) {
-  const way = watts > 0 ? say("power_in") : say("power_out");
-  return device.isGuess("power") ? say("probably", { way }) : way;
+  if (device.isGuess("power")) return watts > 0 ? say("power_in_guessed") : say("power_out_guessed");
+  return watts > 0 ? say("power_in") : say("power_out");
 }

@@ -1,5 +1,6 @@
 // Reads and formats times and durations. All of them are in milliseconds.
 /** @import { Hass, State } from "./types" */
+import { say } from "./texts.js";
 
 /** A second, in milliseconds. */
 export const SECOND = 1000;
@@ -43,13 +44,19 @@ export function endOf(countdown) {
 export function formatDuration(duration) {
   const minutes = Math.max(Math.round(duration / MINUTE), 0);
   const hours = Math.round(minutes / 60);
-  const parts =
+  const [large, small] =
     minutes >= 24 * 60
-      ? [[Math.floor(hours / 24), "d"], [hours % 24, "h"]]
-      : [[Math.floor(minutes / 60), "h"], [minutes % 60, "min"]];
-  const nonZero = parts.filter(([amount]) => amount);
-  return nonZero.flat().join("\u00a0") || "0\u00a0min";
+      ? [counted("days", Math.floor(hours / 24)), counted("hours", hours % 24)]
+      : [counted("hours", Math.floor(minutes / 60)), counted("minutes", minutes % 60)];
+  const text = `${large} ${small}`.trim() || say("minutes", { count: "0" });
+  return text.replaceAll(" ", "\u00a0");
 }
+
+/**
+ * Format a count with its unit's abbreviation, which has no plural. Zero gives "".
+ * @type {(unit: "days" | "hours" | "minutes", count: number) => string}
+ */
+const counted = (unit, count) => (count ? say(unit, { count: `${count}` }) : "");
 
 /** @type {Map<string, Intl.DateTimeFormat>} */
 const formats = new Map();

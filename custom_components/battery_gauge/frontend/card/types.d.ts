@@ -12,6 +12,7 @@ export interface State {
     chemistry?: string;
     guess?: boolean;
     measured_at?: string;
+    incomplete_at?: string;
     uncertainty?: number;
     basis?: string;
     sleeps?: boolean;
@@ -82,6 +83,7 @@ export type VerdictKind =
   | "low_steady"
   | "low_expected"
   | "at_reserve"
+  | "under_reserve"
   | "reaches_reserve"
   | "close"
   | "lasts"
@@ -92,6 +94,8 @@ export interface Verdict {
   kind: VerdictKind;
   charging: boolean;
   backup_minutes: number | null;
+  at_present_load: boolean;
+  usual_backup_minutes: number | null;
   lowest_soc: number | null;
   lowest_at: number | null;
   low_at: number | null;
@@ -115,6 +119,8 @@ export interface Details {
   members: string[];
   /** By warning: when its snooze ends, in seconds, or null if it is acknowledged. */
   acknowledged: Record<string, number | null>;
+  /** Whether its silence was notified, and so can be acknowledged. */
+  silence_notified: boolean;
   runs?: Point[][];
   today?: Record<string, number | undefined>;
   today_start?: string;

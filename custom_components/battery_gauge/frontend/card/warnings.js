@@ -63,6 +63,7 @@ export function responseButtons(device) {
 function quietUntil(device) {
   const acknowledged = device.details?.acknowledged;
   const keys = device.warnings.filter((key) => ALERTING_KEYS.test(key));
+  if (device.presence === "silent" && device.details?.silence_notified) keys.push("silent");
   if (!acknowledged || !keys.length) return undefined;
   const ends = keys.map((key) => {
     const seconds = acknowledged[key];

@@ -109,7 +109,7 @@ function socFigure(device) {
  * @param {Device} device
  */
 function powerFigure(device) {
-  const watts = device.number("power");
+  const { watts } = device;
   if (watts === undefined) return span("watts", device.known("voltage") && device.format("voltage"));
   const status = device.isGuess("power") ? "" : (device.status ?? "");
   const colour = STATUS_COLOURS[status] ?? "";
@@ -142,8 +142,11 @@ function summary(device) {
 /** @type {(device: Device) => Child[]} */
 function summaryWithoutVerdict(device) {
   const start = "start_voltage";
+  const countdown = device.details && countdownText(device);
+  const isRecovering = device.isOn("low") && device.status === "charging";
   return [
-    device.details && countdownText(device),
+    isRecovering ? say("still_low") : countdown,
+    isRecovering && countdown && span("label", countdown),
     device.verdict?.kind === "learning" && span("label", say("no_forecast")),
     device.known(start) && span("label", `${device.label(start)} ${device.format(start)}`),
   ];
@@ -228,7 +231,7 @@ export class OverviewCard extends BaseCard {
   /** @type {(group: Group) => Element} */
   #memberRow({ device, members }) {
     const { presence } = device;
-    const watts = device.number("power");
+    const { watts } = device;
     const flow = watts ? formatFlow(device, watts) : "";
     return div(
       `member.${presence}`,
@@ -273,8 +276,8 @@ export class OverviewCard extends BaseCard {
     const batteriesById = new Map(batteries.map((battery) => [battery.id, battery]));
     const memberIds = new Set(batteries.flatMap((battery) => battery.members).map(({ id }) => id));
     for (const battery of batteries) {
-      // A member shows no forecast, so it needs the server only for its warnings.
-      if (memberIds.has(battery.id) && !battery.warnings.length) continue;
+      // A member shows no forecast, so it needs the server only for its alerts.
+      if (memberIds.has(battery.id) && !battery.mayAlert) continue;
       battery.details = this.ask("status", battery, forecastDependencies(battery));
     }
     const groups = batteries

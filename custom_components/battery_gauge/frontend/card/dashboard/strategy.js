@@ -11,6 +11,22 @@ const ENERGY_COLOURS = ["green", "blue", "orange"];
 /** The entities that change so slowly that their graphs show a year. */
 const SLOW_KEYS = ["start_voltage", "measured_capacity", "efficiency", "internal_resistance", "start_trend"];
 
+/**
+ * How far an axis reaches at least on each side of the present value, as a fraction of
+ * it. Judgements: about the change that would matter, so that noise looks flat.
+ * @type {Record<string, number>}
+ */
+const AXIS_REACH = {
+  cell: 0.03,
+  voltage: 0.05,
+  start_voltage: 0.1,
+  measured_capacity: 0.2,
+  efficiency: 0.1,
+  internal_resistance: 0.5,
+};
+/** The same for `start_trend`, which is a change in % around zero. A judgement. */
+const TREND_REACH_PERCENT = 25;
+
 const TWO_DAYS = { days_to_show: 2, period: "5minute" };
 const WEEK = { days_to_show: 7, period: "hour" };
 const YEAR = { days_to_show: 365, period: "day" };
@@ -47,6 +63,23 @@ function graphSection(heading, entities, options) {
 }
 
 /**
+ * Return the options for an axis that is wide enough, and grows if the data needs it.
+ * @type {(key: string, state: string | undefined) => object}
+ */
+function axisOptions(key, state) {
+  if (key === "start_trend") {
+    return { min_y_axis: -TREND_REACH_PERCENT, max_y_axis: TREND_REACH_PERCENT, fit_y_data: true };
+  }
+  const value = parseFloat(state ?? "");
+  if (!value) return { min_y_axis: 0, fit_y_data: true };
+  const reach = Math.abs(value) * (AXIS_REACH[key] ?? 0);
+  const step = 10 ** Math.floor(Math.log10(reach));
+  const least = Number((Math.floor((value - reach) / step) * step).toPrecision(6));
+  const most = Number((Math.ceil((value + reach) / step) * step).toPrecision(6));
+  return { min_y_axis: least, max_y_axis: key === "efficiency" ? 100 : most, fit_y_data: true };
+}
+
+/**
  * Return the graph of one entity, which is hidden while that is unknown.
  * @type {(device: Device, key: string, options: object) => object | undefined}
  */
@@ -55,7 +88,8 @@ function trendSection(device, key, options) {
   if (!entity) return undefined;
   const title = say(`trend_${key}`) || device.label(key);
   const visibility = [{ condition: "state", entity, state_not: "unknown" }];
-  return { ...graphSection(title, [entity], options), visibility };
+  const axis = axisOptions(key, device.known(key));
+  return { ...graphSection(title, [entity], { ...options, ...axis }), visibility };
 }
 
 /** @param {Device} device */
@@ -78,9 +112,11 @@ async function graphSections(device) {
     color: ENERGY_COLOURS[index],
   }));
   const currents = device.members.map(({ ids, name }) => ({ entity: ids.current, name }));
+  const cells = await cellEntities(device);
+  const cellAxis = axisOptions("cell", device.hass.states[cells[0]?.entity ?? ""]?.state);
   const sections = [
     graphSection(say("graph_energy"), energies.filter(({ entity }) => entity), DAILY_BARS),
-    graphSection(say("graph_cells"), await cellEntities(device), TWO_DAYS),
+    graphSection(say("graph_cells"), cells, { ...TWO_DAYS, ...cellAxis }),
     graphSection(say("graph_currents"), currents.filter(({ entity }) => entity), TWO_DAYS),
     trendSection(device, "voltage", WEEK),
     ...SLOW_KEYS.map((key) => trendSection(device, key, YEAR)),
