@@ -109,11 +109,9 @@ class ActionButton(ControlEntity, ButtonEntity):
             for key in ENERGY_KEYS
             if key in self._handle.keys
         ]
-        message = words.say(
-            "imported" if response["filled"] else "nothing_to_import",
-            hours=response["filled"],
-            energy=", ".join(amounts),
-        )
+        message = words.say("nothing_to_import")
+        if hours := response["filled"]:
+            message = words.say_count("imported", hours, energy=", ".join(amounts))
         battery = Battery(self.hass, self._handle.device_id)
         title = f"{battery.name}: {self.name}"
         assert self.platform.config_entry is not None

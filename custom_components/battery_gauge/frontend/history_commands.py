@@ -13,7 +13,13 @@ import probatio as vol
 
 from ..battery.energy.state import CHARGED
 from ..battery.usage.days import Day
-from ..battery.usage.series import PeriodStats, find_gaps, resample, split_at_gaps
+from ..battery.usage.series import (
+    PeriodStats,
+    find_gaps,
+    gaps_at_edges,
+    resample,
+    split_at_gaps,
+)
 from ..battery.usage.unusual import EVENING_HOURS
 from ..history.battery_history import POWER, BatteryHistory, midnights_around
 from ..history.recorded_hours import SOC
@@ -145,24 +151,19 @@ def _chart_row(row: PeriodStats) -> list[float]:
 
 
 def _chart_gaps(periods: list[PeriodStats], history: BatteryHistory) -> list[Interval]:
-    """Return the gaps between the rows, and one after them that has not ended."""
-    if not periods:
-        return []
-    gaps = find_gaps(periods)
-    for start, end in history.gaps:
-        if end >= history.now:
-            gaps.append((max(start, periods[-1].end), end))
-    return gaps
+    """Return the gaps between the rows, and those before and after them."""
+    return sorted(find_gaps(periods) + gaps_at_edges(periods, history.gaps))
 
 
 def _clip_to_chart(
     intervals: Iterable[Interval], chart_start: float, chart_end: float
 ) -> list[Interval]:
     """Return the parts of the intervals that lie on the chart, in milliseconds."""
-    clipped = [
-        (max(start, chart_start), min(end, chart_end)) for start, end in intervals
+    return [
+        (1000 * max(start, chart_start), 1000 * min(end, chart_end))
+        for start, end in intervals
+        if start < chart_end and end > chart_start
     ]
-    return [(1000 * start, 1000 * end) for start, end in clipped if start <= end]
 
 
 COMMANDS = (
