@@ -10,7 +10,7 @@ from math import ceil
 
 from homeassistant.core import HomeAssistant
 
-from ..battery.energy.state import ENERGY_KEYS
+from ..battery.energy.state import ALL_ENERGY_KEYS, ENERGY_KEYS
 from ..battery.usage.recorded_hours import (
     ByHour,
     RecordedHours,
@@ -27,7 +27,7 @@ from . import queries
 SOC = "state_of_charge"
 POWER_KEYS = ("power", "charge_power", "discharge_power")
 MEAN_KEYS = (*POWER_KEYS, "current", "voltage", "solar_power", "temperature")
-HISTORY_KEYS = (SOC, *MEAN_KEYS, *ENERGY_KEYS)
+HISTORY_KEYS = (SOC, *MEAN_KEYS, *ALL_ENERGY_KEYS)
 """The keys of the sensors whose statistics are read."""
 
 SLICE_HOURS = 32 * 24

@@ -150,6 +150,12 @@ class ChargerKind(SensorKind):
         """Return whether a value in this unit can be read."""
         return _POWER.fits(unit) or _CURRENT.fits(unit)
 
+    @override
+    def read_unchecked(self, state: State | None) -> float | None:
+        """Return one sensor's value in W, or in A if it measures a current."""
+        watts = _POWER.read_unchecked(state)
+        return _CURRENT.read_unchecked(state) if watts is None else watts
+
     def total_watts(
         self, states: Sequence[State | None], volts: float | None
     ) -> float | None:
