@@ -35,9 +35,13 @@ async def test_a_power_cut_and_a_bms_alarm_are_notified(world, tmp_path):
 
         scene.ups.mains = False
         scene.gx.low_cell_alarm = 2
-        await lapse.live(240)
+        # Short steps, so that no request of `nut` times out by the skipped time.
+        await lapse.live(300, step=2)
         await shows(ups, alarm_grid_lost="on")
-        assert 10 <= float(await ups.state("backup_time")) <= 17
+        soc = float(await ups.state("state_of_charge"))
+        backup_time = await ups.state("backup_time")
+        assert backup_time != "unknown", (soc, home.log[-3000:])
+        assert float(backup_time) == pytest.approx(soc / 6, abs=3)
         sidebar = await lapse.notifications()
         assert "Power cut" in sidebar
         assert "Low cell voltage: alarm" in sidebar

@@ -77,11 +77,12 @@ async def test_bms_ble(hass, radio, clock):
         "alarm": ["problem"],
         "capacity": 5,
         "chemistry": "lifepo4",
-        "cells": 4,
     }
     battery = await adopt(clock, peer, more=None)
     await clock.advance(6)
-    assert (battery["state_of_charge"], battery.entry.options["cells"]) == (100, 4)
+    assert battery["state_of_charge"] == 100
+    # The emulated voltage is no multiple of the cells', so it proves no count.
+    assert "cells" not in battery.entry.options
     assert battery.entity_id("cell_4_voltage")
 
 

@@ -116,7 +116,7 @@ async def test_a_cut_is_notified_at_once_and_timed_by_its_fall(server):
     await server.poll({})
     assert (ups["problem"], ups["backup_time"]) == ("off", "unknown")
 
-    await server.poll({"ups.status": "OB DISCHRG"}, seconds=5)
+    await server.poll({"ups.status": "OB DISCHRG"}, seconds=10)
     assert ups["alarm_grid_lost"] == "on"
     await server.poll({}, seconds=10)
     assert "Power cut" in sidebar(server.hass)

@@ -20,6 +20,8 @@ LIGHT_C_RATE_RANGE = (-0.05, 0.005)
 """Flows that leave the voltage near its resting value. Charging lifts lead's early."""
 ASSUMED_CAPACITY_AH = 100.0
 """Turns a current into a C-rate if the capacity is unknown: a usual leisure battery."""
+MAX_CELL_COUNT_ERROR = 0.35
+"""In cells. A judgement: further from a whole number, either count may be right."""
 
 _LEAD_CELL_RANGE = (1.9, 2.3)
 _LIFEPO4_PLATEAU_RANGE = (3.24, 3.4)
@@ -133,8 +135,15 @@ def _from_cells(evidence: Evidence) -> Inference | None:
     chemistry = _chemistry_of_cell(cell_volts, evidence.soc)
     if chemistry is None:
         return None
-    cells = round(evidence.volts / cell_volts) if evidence.volts else None
-    return Inference(chemistry, Basis.CELLS, cells or None)
+    return Inference(chemistry, Basis.CELLS, _cell_count(evidence.volts, cell_volts))
+
+
+def _cell_count(volts: float | None, cell_volts: float) -> int | None:
+    """Return how many such cells give a voltage. None if no whole number does."""
+    ratio = (volts or 0.0) / cell_volts
+    count = round(ratio)
+    is_whole = abs(ratio - count) <= MAX_CELL_COUNT_ERROR
+    return count if count and is_whole else None
 
 
 def _chemistry_of_cell(cell_volts: float, soc: float | None) -> str | None:
