@@ -11,8 +11,8 @@ CARDS_PATH = "demo-switches"
 """The URL path of the dashboard with the simulation's switches and every card."""
 COLUMNS = (
     {"caravan": "Caravan", "car": "Car", "gauge": "", "boat": "Boat", "yacht": "Yacht"},
-    {"camper": "Camper", "batlab": "", "blank": "Workshop", "classic": ""},
-    {"shunt": "", "home": "", "bank": "", "meter": "", "ethernet": ""},
+    {"camper": "Camper", "batlab": "", "blank": "Workshop", "classic": "", "ups": ""},
+    {"shunt": "", "home": "", "bank": "", "meter": "", "ethernet": "", "gx": ""},
 )
 """The scene's devices, one of each kind near the top, and their cards' titles."""
 ENERGY_KEYS = ("energy_charged", "energy_discharged")

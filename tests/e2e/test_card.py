@@ -98,7 +98,7 @@ async def test_the_card(world, tmp_path):
 async def fits_each_device(page, devices):
     await page.shows(card("caravan"), r"\d+% .*W (in|out).*Voltage 1\d\.\d\d V.*Health")
     assert await page.do("battery-gauge-card", "count") == len(devices)
-    assert await page.do("hui-entity-badge", "count") == 9
+    assert await page.do("hui-entity-badge", "count") == 10
     await page.shows(card("camper"), r"Solar [\d.]+ W.*Booster [\d.]+ A.*Starter 1\d")
     await page.shows(card("car"), r"Last engine starts \d\d:\d\d 9\.83 V 0\.96 s")
     await page.shows(card("bank"), r"Batteries Lithionics .* Lithionics .* A \d+%$")
