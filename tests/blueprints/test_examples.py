@@ -24,4 +24,6 @@ async def test_the_examples_work_as_printed(site):
     site.percent, site.volts = 15, 10.5
     await site.run(45)
     assert not inverter.is_on
-    assert site.shown == [(None, "Battery alarm: low_voltage")]
+    # The built-in alerts have titles, and the example's notification has none.
+    untitled = [text for title, text in site.shown if title is None]
+    assert untitled == ["Battery alarm: low_voltage"]
