@@ -101,6 +101,16 @@ async def test_an_imbalance_names_the_member_that_carries_nothing(site, yard):
     assert told.startswith("Bank has an alarm: Imbalance, no current through Aft (")
 
 
+async def test_a_deleted_member_is_not_called_silent(hass, site, yard):
+    await yard.add_bank("Fore", "Aft")
+    await site.automate("warnings", device="")
+    entries = hass.config_entries.async_entries("battery_gauge")
+    aft = next(entry for entry in entries if entry.title == "Aft")
+    await hass.config_entries.async_remove(aft.entry_id)
+    await yard.run(3900, "Fore", step=50)
+    assert site.told[0].startswith("Bank has a battery that was deleted.")
+
+
 async def test_more_alerts_than_runs_are_all_notified_the_critical_first(site, yard):
     for number in range(14):
         await yard.add(f"Pack {number}")

@@ -150,6 +150,9 @@ class Runtime:
             for field, kind in SENSORS.items()
             if kind.key in HISTORY_KEYS and (found := self.link.entity_ids(field))
         }
+        if self.link.has_current_in("solar_entity"):
+            # Its statistics would pass for watts.
+            del entity_ids["solar_power"]
         inverted = bool(self.config.get("invert_current"))
         return SensorSet(entity_ids=entity_ids, inverted=inverted)
 
