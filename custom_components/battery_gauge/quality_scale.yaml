@@ -10,7 +10,9 @@ rules:
     comment: The icon ships in the integration's own brand folder.
   common-modules: done
   config-flow: done
-  config-flow-test-coverage: done
+  config-flow-test-coverage:
+    status: todo
+    comment: The flows are tested, but nothing checks that every line of them is.
   dependency-transparency: done
   docs-actions: done
   docs-conditions: done
@@ -24,11 +26,13 @@ rules:
   runtime-data: done
   test-before-configure:
     status: done
-    comment: Every connection is tested. A device that only broadcasts may be added while asleep.
-  test-before-setup:
-    status: exempt
     comment: >-
-      An entry must load while its device is absent, so that its warnings keep their state.
+      Connections are tested. A Bluetooth device that is asleep or not recognised may be
+      added anyway, once the user has been told.
+  test-before-setup:
+    status: todo
+    comment: >-
+      Not met, on purpose. An entry must load while its device is absent, so that its warnings keep their state.
       Its link retries by itself, and its measurements are unavailable meanwhile.
   unique-config-entry: done
 
@@ -49,8 +53,8 @@ rules:
     status: exempt
     comment: No device takes credentials from us.
   test-coverage:
-    status: done
-    comment: scripts/test fails below 95 % for the integration as a whole.
+    status: todo
+    comment: The rule asks for 95 % of each module. Only the total is checked.
 
   # Gold
   devices: done
