@@ -17,6 +17,7 @@ from custom_components.battery_gauge import devices
 from custom_components.battery_gauge.battery.alarms.table import ALARMS, LIMIT_OPTIONS
 from custom_components.battery_gauge.battery.settings import option_fields
 from custom_components.battery_gauge.catalog import PROFILES
+from custom_components.battery_gauge.flows.options import TOP_LEVEL_OPTIONS
 from custom_components.battery_gauge.model.fields import Choice, Number, Toggle
 from custom_components.battery_gauge.model.links import LinkKind
 from custom_components.battery_gauge.model.quantities import COMMON, split_cell_key
@@ -74,6 +75,13 @@ def test_no_text_has_what_hassfest_refuses(language):
         assert not re.search(r"'{\w+}'|<[a-z/]|https?://", text), key
 
 
+def test_every_form_field_has_a_description():
+    labels = [key for key in ENGLISH if ".step." in key and ".data." in key]
+    wanted = {key.replace(".data.", ".data_description.") for key in labels}
+    assert len(wanted) > 100
+    assert {key for key in wanted if not ENGLISH.get(key)} == set()
+
+
 def test_every_error_has_its_message():
     pattern = re.compile(r'(?:DeviceError|InvalidInputError|_refuse)\(\s*"(\w+)"')
     for path in ROOT.rglob("*.py"):
@@ -124,10 +132,10 @@ def test_everything_is_named(profile):
                     f"selector.{field.labels}.options.{choice}"
                     for choice in field.choices
                 }
-    wanted |= {
-        f"options.step.init.data_description.{key}"
-        for key in option_fields(profile, {})
-    }
+    for key in option_fields(profile, {}):
+        is_folded = profile.is_battery and key not in TOP_LEVEL_OPTIONS
+        section = "sections.more." if is_folded else ""
+        wanted.add(f"options.step.init.{section}data_description.{key}")
     wanted |= {f"issues.{key}.title" for key in profile.issues}
     assert wanted - ENGLISH.keys() == set()
 

@@ -248,18 +248,22 @@ async def test_a_udp_meter_with_a_new_address(plug, clock):
 async def test_options_fit_the_device_and_keep_their_values(hass, radio, plug, clock):
     async def names(battery):
         form = await hass.config_entries.options.async_init(battery.entry.entry_id)
-        return {str(name) for name in form["data_schema"].schema}
+        schema = form["data_schema"].schema
+        return {str(name) for name in (*schema, *schema["more"].schema.schema)}
 
     assert await names(await listen_to(radio, "batterymole", MOLE)) == {
         "use",
         "alarms",
         "low_level",
+        "more",
         "publish_interval",
+        "notify_targets",
+        "send_test",
     }
     assert "stay_connected" not in await names((await add_meter(clock, plug))[0])
     battery = await listen_to(radio, "bluebattery", BLUE)
     form = await battery.set_options(connect_interval=1.5)
-    assert form["errors"] == {"connect_interval": "failed"}
+    assert form["errors"] == {"base": "failed"}
     assert form["description_placeholders"]["reason"] == (
         'Connect every must be a multiple of 1 min, not "1.5".'
     )

@@ -100,3 +100,16 @@ async def test_repairs_and_errors_follow_a_rename(hass, radio, clock):
     assert name_in_repair() == "Boat"
     with fails_with("wrong_device", name="Boat"):
         await battery.act("set_clock")
+
+
+async def test_rare_options_are_folded_away_and_kept_if_left_out(radio):
+    battery = await listen_to(radio, "batterycheck", CHECK)
+    schema = (await configure_form(battery))["data_schema"].schema
+    named = {"use", "notify_targets", "reserve", "charge_limit_entity", "grid_entity"}
+    assert named <= set(map(str, schema))
+    folded = {"reversed_shunt", "publish_interval", "import_after_gap"}
+    assert set(map(str, schema["more"].schema.schema)) == folded
+    await battery.set_options(publish_interval=5, reversed_shunt=True)
+    await battery.set_options(low_level=30)
+    options = battery.entry.options
+    assert (options["publish_interval"], options["reversed_shunt"]) == (5, True)

@@ -9,7 +9,12 @@ from homeassistant.config_entries import ConfigEntryState, ConfigFlowResult, Opt
 from ..alerts.built_in import send_test_message
 from ..alerts.targets import CONF_NOTIFY_TARGETS, NOTIFY_TARGETS, known_phones
 from ..battery.alarms.table import ALARMS, LIMIT_OPTIONS, optional_alarms
-from ..battery.settings import LIMIT_SUFFIX, option_fields
+from ..battery.settings import (
+    INSTALLATION_FIELDS,
+    LIMIT_SUFFIX,
+    RATING_OPTIONS,
+    option_fields,
+)
 from ..catalog import PROFILES
 from ..helpers.errors import explained
 from ..helpers.form_fields import form_schema
@@ -28,7 +33,15 @@ from .in_force import in_force_texts
 from .ratings_form import RatingsForm
 
 ALARMS_SECTION = "alarms"
-"""A section of the form. Its fields are stored beside the other options."""
+MORE_SECTION = "more"
+"""The sections of the form. Their fields are stored beside the other options."""
+TOP_LEVEL_OPTIONS = (
+    "use",
+    "low_level",
+    *RATING_OPTIONS,
+    *INSTALLATION_FIELDS,
+)
+"""What most owners of a battery set, and programs rely on finding outside a section."""
 SEND_TEST = "send_test"
 """A field that sends a test message when the form is saved. It is not stored."""
 
@@ -186,21 +199,30 @@ class BatteryOptionsFlow(OptionsFlow):
 
     async def _option_fields(self) -> dict[str, Field]:
         """Return all the fields that apply to the entry's device and link."""
-        entry = self.config_entry
         profile = self._profile
-        fields: dict[str, Field] = {}
-        if profile.is_battery:
-            fields[CONF_NOTIFY_TARGETS] = NOTIFY_TARGETS
-            if self._handle:
-                fields[SEND_TEST] = Toggle()
-        for name, field in option_fields(profile, entry.data).items():
-            links = profile.option_links.get(name)
-            if links is None or entry.data[CONF_LINK] in links:
-                fields[name] = field
-        if profile.is_battery and not profile.sleeps:
-            fields.update(await self._solar_forecast_field())
+        options = self._fields_of_link()
+        if not profile.is_battery:
+            return options
+        fields: dict[str, Field] = {CONF_NOTIFY_TARGETS: NOTIFY_TARGETS}
+        if self._handle:
+            fields[SEND_TEST] = Toggle()
+        if not profile.sleeps:
+            options.update(await self._solar_forecast_field())
+        fields.update(only(options, TOP_LEVEL_OPTIONS))
         for name, field in self._alarm_fields().items():
             fields[name] = replace(field, section=ALARMS_SECTION)
+        for name, field in without(options, TOP_LEVEL_OPTIONS).items():
+            fields[name] = replace(field, section=MORE_SECTION)
+        return fields
+
+    def _fields_of_link(self) -> dict[str, Field]:
+        """Return the shared options and the profile's own that apply to the link."""
+        config = self.config_entry.data
+        fields = {}
+        for name, field in option_fields(self._profile, config).items():
+            links = self._profile.option_links.get(name)
+            if links is None or config[CONF_LINK] in links:
+                fields[name] = field
         return fields
 
     async def _solar_forecast_field(self) -> dict[str, Field]:
@@ -213,8 +235,6 @@ class BatteryOptionsFlow(OptionsFlow):
 
     def _alarm_fields(self) -> dict[str, Field]:
         """Return the fields for the alarms that we check for this battery."""
-        if not self._profile.is_battery:
-            return {}
         names = list(LIMIT_OPTIONS)
         if self._profile.own_alarms:
             names = [name for name in names if ALARMS[name].is_about_soc]
