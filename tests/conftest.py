@@ -32,6 +32,14 @@ def quiet_database():
 
 
 @pytest.fixture
+def rare_entities(monkeypatch):
+    """Enable the entities that start disabled."""
+    monkeypatch.setattr(
+        "homeassistant.helpers.entity.Entity.entity_registry_enabled_default", True
+    )
+
+
+@pytest.fixture
 def hass_config_dir(hass_tmp_config_dir):
     """Give each test a folder of its own, since set-up writes blueprints there."""
     return hass_tmp_config_dir

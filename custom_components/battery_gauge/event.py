@@ -3,6 +3,7 @@
 from typing import override
 
 from homeassistant.components.event import EventEntity, EventEntityDescription
+from homeassistant.const import EntityCategory
 from homeassistant.core import HomeAssistant, callback
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
@@ -41,7 +42,9 @@ def _event_keys(runtime: Runtime, handle: DeviceHandle) -> list[str]:
 def _describe(profile: Profile, key: str) -> EventEntityDescription:
     """Return the description of an event entity. That of `alarm` has no types."""
     return EventEntityDescription(
-        **common_fields(profile, key), event_types=list(profile.events.get(key, ()))
+        **common_fields(profile, key),
+        event_types=list(profile.events.get(key, ())),
+        entity_category=EntityCategory.DIAGNOSTIC if key == "alarm" else None,
     )
 
 

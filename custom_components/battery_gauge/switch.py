@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any, override
 
 from homeassistant.components.switch import SwitchEntity, SwitchEntityDescription
+from homeassistant.const import EntityCategory
 from homeassistant.core import HomeAssistant
 from homeassistant.helpers.entity_platform import AddConfigEntryEntitiesCallback
 
@@ -83,7 +84,9 @@ def _describe_setting(profile: Profile, key: str) -> SettingSwitchDescription:
 
 def _describe_laid_up(profile: Profile, key: str) -> SwitchEntityDescription:
     """Return the description of the switch that marks a battery as laid up."""
-    return SwitchEntityDescription(**common_fields(profile, key))
+    return SwitchEntityDescription(
+        **common_fields(profile, key), entity_category=EntityCategory.CONFIG
+    )
 
 
 class ActionSwitch(ControlEntity, ReadBackEntity, SwitchEntity):

@@ -185,6 +185,7 @@ async def test_status_does_not_flap(radio, battery, pair):
     assert len([state for state in states if state.state != "unknown"]) <= 2
 
 
+@pytest.mark.usefixtures("rare_entities")
 async def test_reversed_shunt_corrects_all_that_is_derived(radio, battery):
     await battery.set_options(reversed_shunt=True)
     await hold(radio, 70, 50, volts=12, amps=-10, counter=-3)
@@ -210,14 +211,14 @@ async def test_the_system_voltage_is_never_guessed_from_a_flat_battery(radio, ba
     assert battery["alarm_low_voltage"] == "on"
 
 
-async def test_last_heard_outlasts_a_restart_and_costs_no_rows(radio):
+async def test_last_heard_outlasts_a_restart_and_costs_few_rows(radio):
     battery = await listen_to(radio, "batterycheck", CHECK)
     await hear(radio, 10)
     rows = battery.watch("last_heard")
     await hear(radio, 3600, 30)
     heard = time.time() - 30
     # At 13.2 V and 60 % it is taken for LiFePO4, whose nominal voltage is 12.8 V.
-    assert (rows, battery["remaining_energy"]) == ([], 0.768)
+    assert (len(rows) in (3, 4), battery["remaining_energy"]) == (True, 0.768)
     await radio.clock.advance(3600, 60)
     await battery.restart()
     shown = radio.hass.states.get(battery.entity_id("last_heard")).state

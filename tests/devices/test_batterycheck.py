@@ -21,6 +21,7 @@ async def battery(radio):
     return await listen_to(radio, "batterycheck", CHECK)
 
 
+@pytest.mark.usefixtures("rare_entities")
 async def test_real_captures(radio, battery):
     first, loaded, info, introduction, foreign = captures("batterycheck")
     for case in (first, info, introduction, foreign):

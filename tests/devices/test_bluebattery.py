@@ -76,6 +76,7 @@ async def battery(radio):
         ),
     ],
 )
+@pytest.mark.usefixtures("rare_entities")
 async def test_every_layout(radio, battery, clock, payloads, expected):
     for payload in payloads:
         radio.send(BLUE, blue(payload))

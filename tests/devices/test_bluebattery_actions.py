@@ -243,6 +243,7 @@ async def test_it_never_connects_unasked(radio, battery, clock):
     assert not radio.connections
 
 
+@pytest.mark.usefixtures("rare_entities")
 async def test_the_periodic_connection(radio, battery, device, clock):
     await battery.set_options(connect_interval=10)
     await clock.advance(8, 1)
@@ -254,6 +255,7 @@ async def test_the_periodic_connection(radio, battery, device, clock):
     assert battery.counters["dropped_unknown"] == 1
 
 
+@pytest.mark.usefixtures("rare_entities")
 async def test_a_reversed_shunt_turns_the_days_figures_round(battery, device, clock):
     keys = ("charged_today", "discharged_today", "max_current_today")
     await battery.set_options(connect_interval=1, reversed_shunt=True)
@@ -268,6 +270,7 @@ async def test_a_reversed_shunt_turns_the_days_figures_round(battery, device, cl
     )
 
 
+@pytest.mark.usefixtures("rare_entities")
 async def test_a_visit_does_not_make_a_daily_total_fall(battery, clock):
     await battery.set_options(connect_interval=1)
     states = battery.watch("solar_charge_today")

@@ -18,7 +18,7 @@ async def test_real_captures_and_their_diagnostics(world, home, tmp_path):
     # Without the second status, which would alternate with the first.
     del recording.frames[1]
     battery = await play(recording, world, home.client)
-    for key in ("voltage_v", "current_a", "charge_counter_ah"):
+    for key in ("voltage_v", "current_a"):
         await battery.until(key.rpartition("_")[0], str(reported[key]))
     await asyncio.sleep(2.5)
     for key in ("state_of_charge", "state_of_health", "capacity"):

@@ -122,9 +122,13 @@ async def test_the_clock_is_kept_and_visits_bring_what_is_not_broadcast(world, l
         await lapse.live(5)
         return abs((device.clock - lapse.clock.time() + DAY / 2) % DAY - DAY / 2) < 30
 
+    async def value(key):
+        """Return a value whose entity starts disabled."""
+        return (await camper.diagnostics())["data"]["devices"][0]["values"].get(key)
+
     await camper.set_options(keep_clock=True, connect_interval=1)
     await eventually(clock_is_right)
-    await camper.until("battery_charge")
+    await eventually(lambda: value("battery_charge"))
     await lapse.live(600)
     # A loss of power sets it to zero, which at midnight would be right.
     device.clock = (device.clock + DAY / 2) % DAY
@@ -136,7 +140,7 @@ async def test_the_clock_is_kept_and_visits_bring_what_is_not_broadcast(world, l
     async def old_frame_shows():
         await lapse.live(2, step=1)
         device.notify(BC, bytes.fromhex("0005a0 07"))
-        return await camper.state("max_voltage_today") == "14.4"
+        return await value("max_voltage_today") == 14.4
 
     await eventually(old_frame_shows, 60)
     with refused("firmware_too_old"):

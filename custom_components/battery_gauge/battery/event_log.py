@@ -6,6 +6,7 @@ the device's own record of each day. Times are seconds since the epoch.
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from math import inf
 from typing import Any, override
 
 from ..model.durations import HOUR
@@ -20,6 +21,8 @@ MAX_DAYS = 92
 """How many of a device's day records are kept. A judgement: three months."""
 SHORTEST_GAP_SECONDS = 300.0
 """The least time without a reading that is logged: one row of the statistics."""
+LAST_HEARD_INTERVAL_SECONDS = 900.0
+"""How often a connected battery's `last_heard` moves. A judgement: 4 rows an hour."""
 GENERATOR_PAUSE_SECONDS = 120.0
 """The longest pause within one generator run. A judgement: enough for a restart."""
 SAME_DAY_SECONDS = 12 * HOUR
@@ -64,6 +67,8 @@ class EventLog(Part):
         self.days = list(stored.days)
         self._heard_monotonic: float | None = None
         """None until the device has been heard since this start."""
+        self._last_heard_due = inf
+        """When `last_heard` is next published, by the monotonic clock."""
         if context.profile.sleeps:
             self.keys = ("last_heard",)
             context.publisher.annotate("last_heard", {"sleeps": True})
@@ -73,12 +78,25 @@ class EventLog(Part):
 
     @override
     def on_connection(self, connected: bool) -> None:
-        """Publish when it was last heard, while it is disconnected."""
+        """Publish when it was last heard, now or with the tick after it connects."""
         profile = self._context.profile
-        if profile.is_battery and not profile.sleeps:
-            # No time while it is connected, since each new one would be recorded.
-            heard = None if connected else self._heard_to_the_second
-            self._context.publisher.set_value("last_heard", heard)
+        if not profile.is_battery or profile.sleeps:
+            return
+        if connected:
+            self._last_heard_due = -inf
+        else:
+            self._last_heard_due = inf
+            self._publish_last_heard()
+
+    @override
+    def on_tick(self, now: float, wall: float) -> None:
+        """Move `last_heard` on now and then, since each new time is recorded."""
+        if now >= self._last_heard_due:
+            self._last_heard_due = now + LAST_HEARD_INTERVAL_SECONDS
+            self._publish_last_heard()
+
+    def _publish_last_heard(self) -> None:
+        self._context.publisher.set_value("last_heard", self._heard_to_the_second)
 
     @property
     def _heard_to_the_second(self) -> float | None:

@@ -172,14 +172,16 @@ COMMON = {
     "backup_time": MINUTES,
     "remaining_charge": diagnostic(AMP_HOURS),
     "remaining_energy": replace(_STORED_ENERGY, step_ratio=0.02, deadband_ratio=0.01),
-    "spare_energy": _STORED_ENERGY,
+    "spare_energy": diagnostic(_STORED_ENERGY),
     "lowest_charge": replace(PERCENT, digits=0),
     "lowest_charge_at": diagnostic(TIMESTAMP),
-    "low_at": TIMESTAMP,
-    "full_at": TIMESTAMP,
+    "low_at": diagnostic(TIMESTAMP),
+    "full_at": diagnostic(TIMESTAMP),
     "low_expected": flag(),
     "daily_drain": diagnostic(Quantity(unit="%/d", low=0, digits=1, shown_digits=1)),
-    "base_load": replace(WATTS, low=0, digits=1, shown_digits=0, averaged=False),
+    "base_load": diagnostic(
+        replace(WATTS, low=0, digits=1, shown_digits=0, averaged=False)
+    ),
     "cell_spread": diagnostic(
         replace(VOLTS, shown_digits=3, step=0.03, deadband=0.005)
     ),
@@ -194,14 +196,14 @@ COMMON = {
     "time_to_full": MINUTES,
     "temperature": CELSIUS,
     "status": choice("charging", "idle", "discharging"),
-    "charging": flag("battery_charging"),
+    "charging": diagnostic(flag("battery_charging")),
     "low": flag("battery"),
     "problem": flag("problem"),
     "connected": diagnostic(flag("connectivity")),
     "energy_charged": KILOWATT_HOURS,
     "energy_discharged": KILOWATT_HOURS,
+    **dict.fromkeys(ENERGY_BY_POWER.values(), diagnostic(KILOWATT_HOURS)),
     "solar_energy": KILOWATT_HOURS,
-    **dict.fromkeys(ENERGY_BY_POWER.values(), KILOWATT_HOURS),
     **dict.fromkeys((*CHARGER_POWERS, CONSUMPTION_POWER), _SUPPLY_WATTS),
     "cycles": diagnostic(Quantity(digits=2, shown_digits=1, total=True)),
     "last_full": diagnostic(TIMESTAMP),
@@ -217,8 +219,8 @@ COMMON = {
         "failed",
         "locked_out",
     ),
-    "generator_run_time": Quantity(
-        kind="duration", unit="h", low=0, digits=2, shown_digits=1, total=True
+    "generator_run_time": diagnostic(
+        Quantity(kind="duration", unit="h", low=0, digits=2, shown_digits=1, total=True)
     ),
     "import_progress": diagnostic(replace(PERCENT, digits=0, step=5)),
 }

@@ -198,9 +198,9 @@ class RemainingEnergy(Part):
 
     @override
     def on_settings(self) -> None:
-        """Offer the entity if there is a capacity, or a flow that may measure one."""
+        """Offer the entity if there is a capacity, or a power that may measure one."""
         context = self._context
-        may_have_capacity = context.capabilities.flow or context.description.energy
+        may_have_capacity = context.capabilities.watts or context.description.energy
         self.keys = ("remaining_energy",) if may_have_capacity else ()
 
     @override

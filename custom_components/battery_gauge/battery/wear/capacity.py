@@ -257,6 +257,9 @@ class Capacity(Part):
             attributes = {"uncertainty": uncertainty, "basis": basis.value}
         self._published[key] = value
         self._published[f"{key}_uncertainty"] = uncertainty
+        # Without a power only the health can be measured, so the rest get no entity.
+        if key != "state_of_health" and not self._context.capabilities.watts:
+            return
         self._context.publisher.set_value(key, value, SHOWN_CHANGE_SHARE)
         self._context.publisher.annotate(key, attributes)
 

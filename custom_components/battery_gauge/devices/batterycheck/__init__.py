@@ -51,7 +51,7 @@ PROFILE = Profile(
         "charge_counter",
     ),
     quantities={
-        "charge_counter": diagnostic(
+        "charge_counter": rare(
             replace(
                 AMP_HOURS,
                 low=-inf,

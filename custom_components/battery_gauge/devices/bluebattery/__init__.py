@@ -37,8 +37,8 @@ CHIP_ERROR_KELVIN = 10.0
 """Its temperature is that of its own chip. A judgement: its trim spans 12.7 K."""
 
 _SET_SETTINGS = "set_bluebattery_settings"
-_PHASE = choice("off", *encoding.PHASES)
-_AMP_HOURS_TODAY = diagnostic(replace(AMP_HOURS, total=True, step=inf, deadband=0.1))
+_PHASE = diagnostic(choice("off", *encoding.PHASES))
+_AMP_HOURS_TODAY = rare(replace(AMP_HOURS, total=True, step=inf, deadband=0.1))
 _RAW_CODE = rare(Quantity(low=0, step=1))
 _RELAY_FIELDS = tuple(
     name for name, field in settings.FIELDS.items() if field.section == "relay"
@@ -47,7 +47,7 @@ _RELAY_FIELDS = tuple(
 
 def _extreme(quantity: Quantity) -> Quantity:
     """Return the quantity for a day's minimum or maximum, which is never averaged."""
-    return diagnostic(replace(quantity, averaged=False))
+    return rare(replace(quantity, averaged=False))
 
 
 PROFILE = Profile(
@@ -73,27 +73,25 @@ PROFILE = Profile(
     keys=("voltage", "current", "state_of_charge"),
     quantities={
         "starter_voltage": VOLTS,
-        "solar_current": AMPS,
+        "solar_current": diagnostic(AMPS),
         "solar_power": replace(WATTS, low=0),
-        "booster_current": AMPS,
-        "relay": flag("power"),
+        "booster_current": diagnostic(AMPS),
+        "relay": diagnostic(flag("power")),
         "true_rms": flag(),
         "solar_phase": _PHASE,
         "booster_phase": _PHASE,
-        "solar_state": diagnostic(choice(*encoding.SOLAR_STATES)),
-        "booster_limited": diagnostic(flag()),
+        "solar_state": rare(choice(*encoding.SOLAR_STATES)),
+        "booster_limited": rare(flag()),
         "panel_voltage": diagnostic(replace(VOLTS, step=5, deadband=0.1)),
         "solar_peak_power": _extreme(WATTS),
         "solar_peak_current": _extreme(AMPS),
-        "solar_energy_today": diagnostic(
-            replace(KILOWATT_HOURS, digits=3, deadband=0.002)
-        ),
+        "solar_energy_today": rare(replace(KILOWATT_HOURS, digits=3, deadband=0.002)),
         "solar_charge_today": _AMP_HOURS_TODAY,
         "booster_charge_today": _AMP_HOURS_TODAY,
         "charged_today": _AMP_HOURS_TODAY,
         "discharged_today": _AMP_HOURS_TODAY,
         "external_charge_today": _AMP_HOURS_TODAY,
-        "battery_charge": diagnostic(AMP_HOURS),
+        "battery_charge": rare(AMP_HOURS),
         "max_current_today": _extreme(AMPS),
         "min_current_today": _extreme(AMPS),
         "max_voltage_today": _extreme(VOLTS),

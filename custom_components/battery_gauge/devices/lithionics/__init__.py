@@ -40,7 +40,7 @@ from .listener import OTHER_MAKE, Memory
 SERVICE_UUID = "0000ffe0-0000-1000-8000-00805f9b34fb"
 _BLUETOOTH = frozenset({LinkKind.GATT})
 _TEXT_LINKS = _BLUETOOTH | {LinkKind.SERIAL, LinkKind.UDP}
-_CELL_VOLTS = replace(VOLTS, shown_digits=2, step=0.05)
+_CELL_VOLTS = diagnostic(replace(VOLTS, shown_digits=2, step=0.05))
 _DURATION = Number(1, 3600, 1, "s", default=300)
 
 
@@ -99,7 +99,7 @@ PROFILE = Profile(
         "lowest_cell_voltage": _CELL_VOLTS,
         "highest_cell_voltage": _CELL_VOLTS,
         "mean_cell_voltage": _CELL_VOLTS,
-        "module_cell_voltage": diagnostic(replace(_CELL_VOLTS, deadband=0.015)),
+        "module_cell_voltage": replace(_CELL_VOLTS, deadband=0.015),
         "module_temperature": diagnostic(CELSIUS),
         "meter_energy": diagnostic(
             Quantity(
@@ -126,7 +126,7 @@ PROFILE = Profile(
         ),
         "last_fault": diagnostic(TEXT),
         "status_code": diagnostic(TEXT),
-        **{key: flag() for key in status.FLAGS},
+        **{key: diagnostic(flag()) for key in status.FLAGS},
     },
     options={
         "temperature_unit": Choice(
