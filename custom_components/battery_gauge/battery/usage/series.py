@@ -168,6 +168,9 @@ def resample(
 
 def _combine(periods: Sequence[PeriodStats]) -> PeriodStats:
     """Return one row for some that are in order, with a time-weighted mean."""
+    # A year's chart comes here with each of its hours alone.
+    if len(periods) == 1:
+        return periods[0]
     seconds = sum(row.seconds for row in periods)
     return PeriodStats(
         start=periods[0].start,
