@@ -10,7 +10,7 @@ from collections.abc import Awaitable, Callable
 from importlib import import_module
 import sys
 
-from .cost import adopted, cpu, day, flood, latency, scale, steady
+from .cost import adopted, cpu, day, flood, history, latency, scale, steady
 from .cost.rig import Rig, start_rig
 
 type Measure = Callable[[Rig], Awaitable[None]]
@@ -56,13 +56,15 @@ async def _run_cost(names: list[str]) -> None:
     await _run_in_one_process(IN_TIME_LAPSE, names, time_lapse=True)
     if "scale" in names:
         await scale.scale()
+    if "history" in names:
+        await history.history()
 
 
 def main(arguments: list[str]) -> int:
     """Run the benchmarks that the arguments name, and return the exit status."""
     if arguments and arguments[0] in (*OF_ACCURACY, "references"):
         return _run_accuracy(arguments[0], arguments[1:])
-    all_names = [*IN_REAL_TIME, *IN_TIME_LAPSE, "scale", *OF_ACCURACY]
+    all_names = [*IN_REAL_TIME, *IN_TIME_LAPSE, "scale", "history", *OF_ACCURACY]
     parser = argparse.ArgumentParser(prog="scripts/bench", description=__doc__)
     parser.add_argument("names", nargs="*", choices=all_names)
     names = parser.parse_args(arguments).names or all_names

@@ -21,7 +21,7 @@ from .harness import ROOT, HomeAssistant, Simulation
 from .history_download import DownloadedBattery
 from .phone import YAML, Phone
 from .scene import Scene
-from .simulated_history import SimulatedHistory
+from .simulated_history import SimulatedHistory, write_years
 from .wires import TcpPort
 
 MARKER_FILE = ".made-by-the-demo"
@@ -181,6 +181,7 @@ async def _show_scene(
         return
     history = await asyncio.to_thread(SimulatedHistory, scene, time.time(), utc_offset)
     devices = await populate(scene, hass.client)
+    await write_years(devices["home"], time.time())
     await history.write(hass, devices)
     # The phone needs no automation, but a siren does.
     await phone.automate_siren()

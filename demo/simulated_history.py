@@ -5,10 +5,12 @@ coarse steps, and written as Home Assistant and the integration would have store
 The figures are chosen to give the dashboard something to explain.
 """
 
+import asyncio
 from collections import defaultdict
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from datetime import UTC, datetime
+from itertools import batched
 import json
 import random
 from statistics import fmean
@@ -19,6 +21,7 @@ from .devices.lithionics import Meter
 from .harness import HomeAssistant
 from .scene import Scene
 from .world import DAY, HOME_BLOCKS, HOUR, House
+from .years import FadingHome, statistic_metadata, statistic_rows
 
 HISTORY_DAYS = 35
 """The length of the history."""
@@ -44,6 +47,13 @@ NEW_LOAD_DAYS = 12
 """How long ago that load was left on."""
 FIRST_SUM_AGE_DAYS = 800
 """How far before the history an energy sum starts, so that no yearly view shows it."""
+HOME_YEARS = 3
+"""How long the home battery's source was recorded before those weeks."""
+NEW_HOME_KWH = 11.2
+HOME_YEARLY_FADE = 0.03
+"""With these two it fades to about what the scene's home battery holds."""
+ROWS_PER_MESSAGE = 5000
+"""Few enough rows to stay well within the size of a WebSocket message."""
 
 _UNITS = {"state_of_charge": "%", "voltage": "V", "current": "A", "power": "W"}
 _UNIT_CLASSES = {
@@ -192,6 +202,26 @@ async def write_statistics(device: Device, history: BatteryHistory, end: float) 
     power = _before(history.samples["power"], end)
     await _import_rows(device, "energy_charged", "kWh", _energy_rows(power, 1))
     await _import_rows(device, "energy_discharged", "kWh", _energy_rows(power, -1))
+
+
+async def write_years(battery: Device, now: float) -> None:
+    """Give the home battery's source three years that end where the weeks begin."""
+    client = battery.client
+    registry = await client.ask("config/device_registry/list")
+    devices = {device["id"]: device for device in registry}
+    source_id = devices[battery.id]["via_device_id"]
+    source = Device(client, devices[source_id]["config_entry_id"], source_id)
+    home = FadingHome(capacity_kwh=NEW_HOME_KWH, yearly_fade=HOME_YEARLY_FADE)
+    hours = await asyncio.to_thread(home.simulate, now - HISTORY_DAYS * DAY, HOME_YEARS)
+    for key, unit in (("battery", "%"), ("power", "W")):
+        metadata = statistic_metadata(await source.entity_id(key), unit)
+        rows = statistic_rows(hours, unit)
+        for row in rows:
+            row["start"] = row["start"].isoformat()
+        for stats in batched(rows, ROWS_PER_MESSAGE, strict=False):
+            await client.ask(
+                "recorder/import_statistics", metadata=metadata, stats=stats
+            )
 
 
 def _before(hours: HourlySamples, end: float) -> HourlySamples:
