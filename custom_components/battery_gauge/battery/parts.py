@@ -9,8 +9,9 @@ from .alarms.recent_load import RecentLoad
 from .alarms.starter import StarterSystem
 from .alarms.warnings import Warnings
 from .cell_count import CellCountCheck
+from .energy.state import ENERGY_KEYS
 from .energy.supply import Supply
-from .energy.totals import ENERGY_KEYS, EnergyTotals
+from .energy.totals import EnergyTotals
 from .forecast import Forecast
 from .health.watch import SensorWatch
 from .part import DeviceContext, Part
@@ -98,7 +99,7 @@ def _alarm_parts(
     if not context.profile.own_alarms:
         yield CellCountCheck(context, stored.fitted_cells)
         yield FloatCharge(context, warnings, floating=stored.floating)
-        yield StarterSystem(context, is_24=stored.starter_24)
+        yield StarterSystem(context, is_24v=stored.starter_24)
         if context.capabilities.flow:
             yield RecentLoad(context)
     yield AlarmMonitor(context, warnings)

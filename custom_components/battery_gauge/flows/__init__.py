@@ -16,7 +16,7 @@ offers such batteries unasked, and `matching_case` exports one for the diagnosti
 `existing_form` lays the form out, `summary` writes its text, and `sign` asks for the
 direction of the current. `sensor_fields` and `battery_fields` check what is entered.
 
-`options` is Configure. `effective_config` has its fields for the battery's ratings and
+`options` is Configure. `ratings_form` has its fields for the battery's ratings and
 limits, `in_force` says which value applies and where that comes from, and `device_form`
 edits settings that are stored in the device. `repairs` and `phones_repair` fix repair
 issues.

@@ -14,10 +14,10 @@ CONFIRM_SECONDS = 60.0
 class StarterSystem(Part):
     """Sets `derived.starter_is_24v`."""
 
-    def __init__(self, context: DeviceContext, *, is_24: bool) -> None:
+    def __init__(self, context: DeviceContext, *, is_24v: bool) -> None:
         """Start from what the last run stored."""
         self._context = context
-        self._is_24v = is_24
+        self._is_24v = is_24v
         self._above = Debounce()
 
     @override

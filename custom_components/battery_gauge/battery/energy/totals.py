@@ -20,8 +20,6 @@ from .flows import Flows
 from .gaps import GapTracker, Lump
 from .state import CHARGED, CYCLES, DISCHARGED, ENERGY_KEYS, SOLAR, EnergyState
 
-__all__ = ["ENERGY_KEYS", "EnergyTotals"]
-
 RECENT_STORE_SECONDS = 600.0
 """A store this close in time to the recorder's total is current. A judgement."""
 SAME_TOTAL_KWH = 1e-5

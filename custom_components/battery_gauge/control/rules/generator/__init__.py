@@ -17,8 +17,8 @@ new fact, add that to `Snapshot` (of the battery) or to `Circumstances` (of othe
 entities). A new option is a field of `GeneratorOptions`, which `triggers/switching.py`
 fills from an input of `blueprints/sources/generator.yaml`.
 
-An inhibit that can let the battery go flat also needs a message in `_WAITS` of
-`problems.py`. Without one, the owner is not notified of why nothing starts.
+An inhibit that can let the battery go flat names a text in its `wait_message`. Without
+one, the owner is not notified of why nothing starts.
 
 Several rules may share a generator. Each that needs it asks for on, and the run ends
 when the last one releases it. A safety stop by any of them ends the run for all. Every

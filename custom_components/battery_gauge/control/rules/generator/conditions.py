@@ -71,6 +71,11 @@ class InhibitCondition:
     """Whether it also withdraws a start that the switch has not followed yet."""
     causes_fn: Callable[[Situation], tuple[str, ...]] = lambda _: ()
     """Return the names of the entities, or the keys of the alarms, behind it."""
+    wait_message: str | None = None
+    """The key of the message for a battery that goes flat while this applies.
+
+    None if it cannot let the battery go flat, or if `problems.py` reports it anyway.
+    """
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -252,12 +257,14 @@ INHIBIT_CONDITIONS = (
         applies_fn=lambda situation: bool(situation.switch.asking(False)),
         event=Event.INHIBIT_ACTIVE,
         withdraws_start=True,
+        wait_message="held_by_another_rule",
     ),
     InhibitCondition(
         key="override",
         applies_fn=lambda situation: situation.circumstances.overridden,
         event=Event.INHIBIT_ACTIVE,
         withdraws_start=True,
+        wait_message="held_by_override",
     ),
     InhibitCondition(
         key="grid", applies_fn=_grid_holds_battery, event=Event.INHIBIT_ACTIVE
@@ -272,13 +279,20 @@ INHIBIT_CONDITIONS = (
         applies_fn=lambda situation: situation.quiet_hours.active,
         event=Event.QUIET_HOURS_DUE,
         withdraws_start=True,
+        wait_message="held_by_quiet_hours",
     ),
     InhibitCondition(
         key="quiet_hours_soon",
         applies_fn=_is_too_near_quiet_hours,
         event=Event.QUIET_HOURS_DUE,
+        wait_message="held_by_quiet_hours",
     ),
-    InhibitCondition(key="rest", applies_fn=_is_resting, event=Event.REST_DUE),
+    InhibitCondition(
+        key="rest",
+        applies_fn=_is_resting,
+        event=Event.REST_DUE,
+        wait_message="held_by_rest",
+    ),
     InhibitCondition(
         key="switch_unavailable",
         applies_fn=_is_waiting_for_switch,
@@ -288,6 +302,7 @@ INHIBIT_CONDITIONS = (
         key="no_data",
         applies_fn=_lacks_data,
         event=Event.INHIBIT_ACTIVE,
+        wait_message="held_by_no_data",
     ),
     # This matters if the levels are swapped, and before the quiet hours.
     InhibitCondition(

@@ -29,6 +29,8 @@ so that one which hovers at that level is reported once."""
 
 FAILURE = "failure"
 """The topic of a start that failed, or an engine that died."""
+LOCK_OUT = "lock_out"
+"""The topic of a generator that stays off until it is reset."""
 SHORTFALL = "shortfall"
 """The topic of a generator that cannot keep up with the loads."""
 STOP = "stop"
@@ -44,16 +46,6 @@ _INCIDENT_TOPICS = {
     "cannot_stop": STUCK,
 }
 """By key. Any other incident is a `STOP`."""
-
-_WAITS = {
-    "override": "held_by_override",
-    "quiet_hours": "held_by_quiet_hours",
-    "quiet_hours_soon": "held_by_quiet_hours",
-    "rest": "held_by_rest",
-    "no_data": "held_by_no_data",
-    "kept_off_by_another_rule": "held_by_another_rule",
-}
-"""The key of the message on each inhibit that has no problem of its own."""
 
 
 class _Symptom(NamedTuple):
@@ -141,12 +133,12 @@ def _find_wait(situation: Situation) -> _Symptom | None:
     if not situation.is_off or not _is_going_flat(situation):
         return None
     inhibits = active_inhibits(situation)
-    if not inhibits or inhibits[0].key not in _WAITS:
+    if not inhibits or inhibits[0].wait_message is None:
         return None
     if inhibits[0].key == "rest" and situation.memory.failures:
         # The failure was reported.
         return None
-    return _Symptom(_WAITS[inhibits[0].key])
+    return _Symptom(inhibits[0].wait_message)
 
 
 def _wait_is_over(situation: Situation, problem: Problem) -> bool:
@@ -184,7 +176,7 @@ def _find_missing_battery(situation: Situation) -> _Symptom | None:
 
 _TOPICS = (
     _Topic(
-        name="lock_out",
+        name=LOCK_OUT,
         find_fn=_find_lock_out,
         is_over_fn=lambda situation, _: not situation.memory.locked_out,
     ),
