@@ -18,6 +18,11 @@ def sidebar(hass):
     return " ".join(note["message"] for note in shown.values())
 
 
+def titles(hass):
+    shown = persistent_notification._async_get_or_create_notifications(hass)
+    return " ".join(note["title"] for note in shown.values())
+
+
 def evidence(battery):
     return battery.state("alarm_failing").attributes.get("evidence")
 
@@ -124,3 +129,24 @@ async def test_a_controller_s_current_only_measures_charging(
     assert battery["energy_discharged"] == 0
     await source.poll(60, 3, soc=soc, voltage=12.9, current=-2)
     assert battery.repairs == set()
+
+
+async def test_a_dead_cell_s_nightly_low_voltage_is_no_new_alert(source, hass):
+    battery = await source.adopt(LEAD, voltage=13.2)
+    await hold(source, 1, voltage=13.2)
+    await hold(source, 1, voltage=10.4)
+    assert "Low voltage" in titles(hass)
+    await hold(source, 2.5, voltage=10.4)
+    await hold(source, 0.7, voltage=14.4)
+    assert battery["alarm_low_voltage"] == "off"
+    persistent_notification.async_dismiss_all(hass)
+    await hold(source, 0.4, voltage=10.4)
+    assert (battery["alarm_failing"], battery["alarm_low_voltage"]) == ("on", "on")
+    assert "Low voltage" not in titles(hass)
+
+
+async def test_a_small_capacity_explains_no_low_voltage(source, hass):
+    battery = await source.adopt(LEAD, soc=50, voltage=12.4, health=1)
+    source.report(unit="%", health=55)
+    await hold(source, 0.4, voltage=10.4)
+    assert (evidence(battery), "Low voltage" in titles(hass)) == ("capacity", True)

@@ -2,6 +2,7 @@
 
 from homeassistant.core import HomeAssistant
 
+from ..battery.wear.failing import FailingMonitor
 from ..runtime.battery import Battery
 from .hierarchy import Hierarchy
 from .rules.alert import LOW
@@ -29,6 +30,7 @@ class CircumstancesReader:
             grid_lost=self._is_grid_lost(device_id, hierarchy),
             has_reserve=device.surroundings.reserve is not None,
             is_often_low=is_often_low(low_times),
+            loses_charge=self._loses_charge(device_id, hierarchy),
         )
         return self._last[device_id]
 
@@ -37,5 +39,15 @@ class CircumstancesReader:
         for other_id in (device_id, *hierarchy.relatives_of(device_id).lineage):
             device = Battery(self._hass, other_id).device
             if device is not None and device.grid_lost_at is not None:
+                return True
+        return False
+
+    def _loses_charge(self, device_id: str, hierarchy: Hierarchy) -> bool:
+        """Return whether a battery, or one of its parts, no longer holds its charge."""
+        for other_id in (device_id, *hierarchy.parts_of(device_id)):
+            device = Battery(self._hass, other_id).device
+            monitor = device.part(FailingMonitor) if device else None
+            finding = monitor.finding if monitor else None
+            if finding and finding.evidence.explains_low_voltage:
                 return True
         return False

@@ -93,3 +93,17 @@ def test_a_flood_that_never_pauses_is_still_sent_within_half_a_minute():
 )
 def test_only_a_timer_stops_a_siren_after_the_same_time(run, previous, timer):
     assert may_be_timer(run, previous) == timer
+
+
+@pytest.mark.parametrize(
+    ("key", "battery", "is_notified"),
+    [
+        ("alarm_low_voltage", {}, False),
+        ("alarm_low_voltage", BOAT, False),
+        ("alarm_low_voltage", {"use": Use.HOME, "grid_lost": True}, True),
+        ("alarm_high_voltage", {}, True),
+    ],
+)
+def test_a_battery_that_loses_its_charge(key, battery, is_notified):
+    circumstances = Circumstances(loses_charge=True, **battery)
+    assert bool(treatment_of(key, CRITICAL, circumstances)) is is_notified

@@ -19,6 +19,8 @@ GRID_LOST = "alarm_grid_lost"
 """The key of the alarm that the grid or shore power is down."""
 CHARGER_LOST = "alarm_charger_lost"
 """The key of the alarm that a battery has left float charge."""
+LOW_VOLTAGES = ("alarm_low_voltage", "alarm_deep_voltage")
+"""The keys of the alarms that a battery's voltage is too low."""
 SILENT = "silent"
 """The key of the alert for a battery that is not heard, or not loaded."""
 MISSING = "missing"

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from ...battery.alarms.description import Severity
 from ...model.durations import DAY
 from ...model.use import Use
-from .alert import CHARGER_LOST, GRID_LOST, LOW, LOW_EXPECTED, SILENT
+from .alert import CHARGER_LOST, GRID_LOST, LOW, LOW_EXPECTED, LOW_VOLTAGES, SILENT
 from .policy import urgency
 
 ROUTINE_SECONDS = 7 * DAY
@@ -31,6 +31,8 @@ class Circumstances:
     has_reserve: bool = False
     """Its floor is stated, so its low level lies below where it rests."""
     is_often_low: bool = False
+    loses_charge: bool = False
+    """It is failing in a way that leaves it flat again after every charge."""
 
 
 @dataclass(frozen=True)
@@ -53,7 +55,10 @@ def treatment_of(
     """Return how an alert of this usual severity is notified, or None if it is not."""
     if battery.laid_up and key == SILENT:
         return Treatment(Severity.WARNING, reminds=False)
-    # Nothing is routine for a battery out of use, or if the owner is woken for it.
+    if key in LOW_VOLTAGES and _failing_explains_low_voltage(battery):
+        # The alert that it is failing stands for all those nights.
+        return None
+    # Nothing else is routine for a battery out of use, or if it wakes the owner.
     if battery.laid_up or severity is Severity.CRITICAL:
         return Treatment(severity)
     if battery.use is Use.HOME:
@@ -61,6 +66,12 @@ def treatment_of(
     if battery.use in (Use.OFF_GRID, Use.STARTER):
         return _on_the_move(key, severity, battery)
     return Treatment(severity)
+
+
+def _failing_explains_low_voltage(battery: Circumstances) -> bool:
+    """Return whether a low voltage is no news. A backup's in a power cut always is."""
+    is_power_cut = battery.grid_lost and battery.use not in (Use.OFF_GRID, Use.STARTER)
+    return battery.loses_charge and not is_power_cut
 
 
 def _at_home(key: str, severity: Severity, battery: Circumstances) -> Treatment | None:

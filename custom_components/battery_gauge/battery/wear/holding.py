@@ -74,6 +74,11 @@ class Symptom(StrEnum):
     CRANKING = auto()
     """Its voltage dips far deeper at a start than it did."""
 
+    @property
+    def explains_low_voltage(self) -> bool:
+        """Return whether such a battery is flat again after every charge."""
+        return self in (Symptom.LOST_CELL, Symptom.COLLAPSE, Symptom.EMPTIES)
+
 
 @dataclass(frozen=True, kw_only=True)
 class HoldingState:
