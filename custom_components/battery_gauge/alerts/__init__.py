@@ -16,6 +16,8 @@
 - `delivery.py` takes a notification to the sidebar and, through `phones.py`, to notify
   entities, and withdraws it again. `pushes.py` drops duplicates and summarises a flood
   on the way. Blueprints reach it through `deliver_action.py`.
+- `standing.py` withdraws the messages of a switching automation that has gone, and
+  `lock_out.py` repeats that of a generator's lock-out. Neither is an alert.
 - `messages.py` and `sentences.py` write the texts, with `readings.py` and
   `lost_sensors.py`. `buttons.py` names the buttons.
 - `hierarchy.py` knows which batteries belong together, and so share an alert.

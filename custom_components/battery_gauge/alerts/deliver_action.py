@@ -13,6 +13,7 @@ from ..model.const import DOMAIN
 from .delivery import Recipients
 from .manager import get_alert_manager
 from .notification import Notification
+from .standing import get_standing_messages
 
 SERVICE_DELIVER_MESSAGE = "deliver_message"
 
@@ -29,7 +30,9 @@ _ORDER_SCHEMA = vol.Schema(
         vol.Optional("dismiss"): cv.boolean,
         vol.Optional("reminder"): cv.boolean,
         vol.Optional("once"): cv.boolean,
-        vol.Optional("fallback_targets", default=[]): cv.entity_ids,
+        vol.Optional("buttons"): {cv.string: cv.string},
+        vol.Optional("battery_targets", default=[]): cv.entity_ids,
+        vol.Optional("sender", default=""): cv.string,
     },
     extra=vol.REMOVE_EXTRA,
 )
@@ -62,10 +65,19 @@ async def _deliver(call: ServiceCall) -> None:
     await manager.start()
     order = dict(call.data["order"])
     order.setdefault("markdown", escape_markdown(order["message"]))
-    fallback_targets = order.pop("fallback_targets")
-    named_targets = call.data["notify_targets"] or fallback_targets
-    targets = [current_entity_id(hass, name) for name in named_targets]
+    battery_targets = order.pop("battery_targets")
+    sender = order.pop("sender")
+    notification = Notification(**order)
+    named_targets = list(call.data["notify_targets"])
+    if not named_targets or notification.severity is Severity.CRITICAL:
+        named_targets.extend(battery_targets)
+    entity_ids = [current_entity_id(hass, name) for name in named_targets]
+    targets = list(dict.fromkeys(entity_ids))
     recipients = Recipients(
         notify_targets=targets, sidebar=call.data["persistent_notification"]
     )
-    manager.deliver(Notification(**order), recipients, call.data["notification_id"])
+    tag = call.data["notification_id"]
+    if sender:
+        get_standing_messages(hass).deliver(notification, recipients, tag, sender)
+    else:
+        manager.deliver(notification, recipients, tag)

@@ -75,7 +75,9 @@ class Delivery:
         if recipients.sidebar and notification.markdown:
             self._show(notification.title, notification.markdown, tag)
         if notification.message and phones:
-            push = self._push(notification, self._message_tag(tag), buttons={})
+            push = self._push(
+                notification, self._message_tag(tag), notification.buttons
+            )
             for phone in phones:
                 self._phones.send(phone, push)
 

@@ -1,6 +1,6 @@
 """What a subscriber asks to have delivered."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from typing import Any, Self
 
 from ..battery.alarms.description import Severity
@@ -22,7 +22,7 @@ class Notification:
     device_id: str = ""
     """The battery that it is about. Empty if there is none."""
     alert_id: str = ""
-    """The alert that it is about. Empty for a message that cannot be answered."""
+    """The alert that it is about. Empty for any other message."""
     topic: str = ""
     """Keeps one sender's notifications apart: each replaces the last of its topic."""
     dismiss: bool = False
@@ -31,6 +31,8 @@ class Notification:
     """Whether its sender has notified of the same thing before."""
     once: bool = False
     """Whether a phone that got the alert is left out, even after a restart."""
+    buttons: dict[str, str] = field(default_factory=dict)
+    """The buttons of a message that is no alert: their titles, by their actions."""
 
     @classmethod
     def from_message(

@@ -104,6 +104,18 @@ class Generators:
         if is_running:
             self._counted_until[device_id] = now
 
+    def answer(self, device_id: str, snooze_seconds: float | None) -> None:
+        """Snooze the reminders of a battery's lock-outs, or end them for None."""
+        now = steady_time(self._hass)
+        for control in self._controls_of(device_id):
+            switch = control.handle.switch
+            memory = switch.record.generator
+            # Snoozing a new alarm must not bring an acknowledged lock-out back.
+            if memory.locked_out and not memory.lock_out_acknowledged:
+                memory.answer_lock_out(now, snooze_seconds)
+                switch.notify_owners()
+        memory_of(self._hass).save()
+
     def reset(self, device_id: str) -> None:
         """Release a battery's generators, unless a sensor reports gas or smoke."""
         controls = self._controls_of(device_id)

@@ -25,6 +25,7 @@ from ..alerts.deliver_action import register_deliver_action
 from ..alerts.manager import get_alert_manager
 from ..alerts.messages import MESSAGES, test_message_for_all
 from ..catalog import PROFILES
+from ..control.generators import generators_of
 from ..helpers.errors import translate_errors
 from ..helpers.permissions import authorise
 from ..helpers.words import Words
@@ -167,6 +168,7 @@ async def _acknowledge(call: ServiceCall) -> ServiceResponse:
     await authorise(hass, call.context, device_id, POLICY_CONTROL)
     snooze_seconds = 60 * minutes if minutes else None
     keys = manager.answer(device_id, snooze_seconds)
+    generators_of(hass).answer(device_id, snooze_seconds)
     return {"warnings": list(keys)} if call.return_response else None
 
 

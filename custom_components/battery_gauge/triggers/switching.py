@@ -6,14 +6,16 @@ orders and messages that result. None of them decides anything.
 
 import asyncio
 from collections.abc import Iterable, Sequence
-from functools import partial
 from typing import Any, ClassVar, override
 
 from homeassistant.core import State
 from homeassistant.helpers import config_validation as cv
 import probatio as vol
 
+from ..alerts.lock_out import LockOutReminder
 from ..alerts.messages import add_template_guard, compose_message
+from ..alerts.rules.alert import new_id
+from ..alerts.standing import get_standing_messages
 from ..alerts.targets import notify_targets_of
 from ..control.generator import (
     GeneratorControl,
@@ -23,7 +25,7 @@ from ..control.generator import (
 from ..control.generators import cause_names, generators_of
 from ..control.loads import SheddingControl, SheddingEntities, SpareLoadControl
 from ..control.rules.generator.memory import Problem
-from ..control.rules.generator.problems import STUCK, Update
+from ..control.rules.generator.problems import LOCK_OUT, STUCK, Update
 from ..control.rules.generator.situation import GeneratorOptions
 from ..control.rules.shedding import LoadStatus, Report, SheddingOptions
 from ..control.rules.spare import SpareOptions
@@ -32,11 +34,16 @@ from ..control.switch import ControlledSwitch
 from ..model.durations import MINUTE
 from .blueprint import AMOUNT, BlueprintTrigger
 
-_CRITICAL_PROBLEMS = ("cannot_stop", "locked_out")
+_LOCKED_OUT = "locked_out"
+_CRITICAL_PROBLEMS = ("cannot_stop", _LOCKED_OUT)
 """The keys of the generator's problems that are more than a warning."""
 
 _OPTIONAL_ENTITY = vol.Any("", None, [], cv.entity_id)
 _AT_LEAST_ONE = vol.All(AMOUNT, vol.Range(min=1))
+
+
+def _severity(problem: Problem) -> str:
+    return "critical" if problem.key in _CRITICAL_PROBLEMS else "warning"
 
 
 class _SwitchingTrigger(BlueprintTrigger):
@@ -48,11 +55,30 @@ class _SwitchingTrigger(BlueprintTrigger):
     """The battery's own phones. They are kept, since it may be deleted."""
 
     @override
+    async def load(self) -> None:
+        """Become a sender, whose messages are withdrawn when it has gone."""
+        await super().load()
+        self._sender = new_id()
+        self._standing = get_standing_messages(self._hass)
+        self._shown: set[tuple[ControlledSwitch, str]] = set()
+        self.undo.append(self._standing.add_sender(self._sender))
+        self.undo.append(self._dismiss_shown)
+
+    def _dismiss_shown(self) -> None:
+        """Take off the sidebar what `_notify_and_show` has put there."""
+        for switch, key in self._shown:
+            self.switchboard.dismiss(switch, key)
+
+    @override
     def fire(self, **order: Any) -> asyncio.Task[Any]:
-        """Fire an order, for the battery's phones if the automation names none."""
+        """Fire an order.
+
+        The battery's phones get a critical message, and any if the automation has none.
+        """
         if self.battery.registered:
             self._battery_phones = notify_targets_of(self._hass, self.battery.id)
-        return super().fire(**order, fallback_targets=list(self._battery_phones))
+        phones = list(self._battery_phones)
+        return super().fire(**order, battery_targets=phones, sender=self._sender)
 
     def _seconds(self, option: str) -> float:
         """Return an option that is given in minutes, in seconds."""
@@ -77,17 +103,14 @@ class _SwitchingTrigger(BlueprintTrigger):
         """Fire a message, and show it in the sidebar whatever the automation does."""
         text = self.words.say(key, **values)
         self.switchboard.show(switch, text, topic=key)
+        self._shown.add((switch, key))
         # Without Markdown, the automation does not show it a second time.
         self.fire(**self._message_on(switch, text) | {"markdown": ""}, topic=f"_{key}")
-
-    def _withdraw(self, topic: str) -> None:
-        """Withdraw the automation's message on a topic."""
-        self.fire(dismiss=True, topic=f"_{topic}")
 
     def _withdraw_and_dismiss(self, switch: ControlledSwitch, key: str) -> None:
         """Undo `_notify_and_show`."""
         self.switchboard.dismiss(switch, key)
-        self._withdraw(key)
+        self.fire(dismiss=True, topic=f"_{key}")
 
 
 class GeneratorTrigger(_SwitchingTrigger):
@@ -132,6 +155,10 @@ class GeneratorTrigger(_SwitchingTrigger):
         )
         self.undo.append(self._control.close)
         self.undo.append(generators_of(self._hass).add(self._control))
+        self._reminder = LockOutReminder(
+            self.battery, self._remind_of_lock_out, self._hide_lock_out
+        )
+        self.undo.append(self._reminder.listen())
         self._levels_checked = False
         return entities.inhibit_switches
 
@@ -165,6 +192,7 @@ class GeneratorTrigger(_SwitchingTrigger):
                 self._withdraw_problem(switch, update.problem)
             else:
                 self._report_problem(switch, update)
+        self._reminder.step(switch.record.generator)
         generators_of(self._hass).publish(self.battery, self.words)
 
     @override
@@ -173,18 +201,36 @@ class GeneratorTrigger(_SwitchingTrigger):
         self._control.note_inhibit(state)
 
     def _report_problem(self, switch: ControlledSwitch, update: Update) -> None:
-        problem = update.problem
-        causes = ", ".join(cause_names(self.words, problem.causes))
-        text = self.words.say(f"generator_{problem.key}", names=causes)
-        order = self._message_on(switch, text)
+        order = self._order_on(switch, update.problem)
         if not update.is_news:
             # Without a plain text, it only updates the sidebar.
             order["message"] = ""
-        severity = "critical" if problem.key in _CRITICAL_PROBLEMS else "warning"
-        self.fire(**order, severity=severity, topic=f"_{problem.topic}")
+        if update.problem.key == _LOCKED_OUT:
+            self._lock_out = update.problem
+            self._reminder.begin()
+        self.fire(**order)
+
+    def _order_on(self, switch: ControlledSwitch, problem: Problem) -> dict[str, Any]:
+        """Return the order that notifies of a problem."""
+        causes = ", ".join(cause_names(self.words, problem.causes))
+        text = self.words.say(f"generator_{problem.key}", names=causes)
+        order = self._message_on(switch, text)
+        if problem.key == _LOCKED_OUT:
+            order["buttons"] = self._reminder.buttons(self.words)
+        return order | {"severity": _severity(problem), "topic": f"_{problem.topic}"}
+
+    def _remind_of_lock_out(self) -> None:
+        order = self._order_on(self._control.handle.switch, self._lock_out)
+        self.fire(**order, reminder=True)
+
+    def _hide_lock_out(self) -> None:
+        self._standing.take_off_phones(self._sender, f"_{LOCK_OUT}")
 
     def _withdraw_problem(self, switch: ControlledSwitch, problem: Problem) -> None:
-        self._withdraw(problem.topic)
+        # With its severity, so that it reaches the same phones as the message did.
+        self.fire(dismiss=True, severity=_severity(problem), topic=f"_{problem.topic}")
+        if problem.topic == LOCK_OUT:
+            self._reminder.end()
         if problem.topic == STUCK:
             # The owner was sent to stop an engine, and may be on the way.
             order = self._message_on(switch, self.words.say("generator_stopped_late"))
@@ -201,7 +247,6 @@ class GeneratorTrigger(_SwitchingTrigger):
             return
         key = "generator_levels"
         self._notify_and_show(switch, key, start=f"{start:g}", stop=f"{stop:g}")
-        self.undo.append(partial(self.switchboard.dismiss, switch, key))
 
 
 class SheddingTrigger(_SwitchingTrigger):

@@ -129,11 +129,16 @@ def _is_reminder_due(
 ) -> bool:
     """Return whether a reminder is due. The first of a critical alert come sooner."""
     wait_seconds = reminder_seconds
-    is_early = progress.reminders < len(CRITICAL_REPEAT_MINUTES)
-    if severity is Severity.CRITICAL and is_early:
-        repeat_seconds = MINUTE * CRITICAL_REPEAT_MINUTES[progress.reminders]
-        wait_seconds = min(reminder_seconds, repeat_seconds)
+    if severity is Severity.CRITICAL:
+        wait_seconds = critical_wait_seconds(progress.reminders, reminder_seconds)
     return 0 < wait_seconds <= now - progress.notified_at
+
+
+def critical_wait_seconds(reminders: int, reminder_seconds: float) -> float:
+    """Return the wait for a critical message's next reminder, after so many."""
+    if reminders >= len(CRITICAL_REPEAT_MINUTES):
+        return reminder_seconds
+    return min(reminder_seconds, MINUTE * CRITICAL_REPEAT_MINUTES[reminders])
 
 
 def _correction_has_settled(progress: Progress, alert: Alert, now: float) -> bool:

@@ -53,6 +53,10 @@ class GeneratorMemory:
     """Whether it must stay off until the owner resets it."""
     locked_out_by: list[str] = field(default_factory=list)
     """The names of the sensors that locked it out. Empty if that record was lost."""
+    lock_out_acknowledged: bool = False
+    """Whether the owner has ended the lock-out's reminders. That releases nothing."""
+    lock_out_snoozed_until: float | None = None
+    """When a snooze of those reminders ends, as a Unix time (s)."""
     feeds_grid_sensor: bool = False
     """Whether the grid's sensor has been seen to show the generator's own power."""
     batteries: dict[str, BatteryMemory] = field(default_factory=dict)
@@ -61,9 +65,24 @@ class GeneratorMemory:
     """By the name of the rule that reported them."""
 
     def lock_out(self, sensor_names: list[str]) -> None:
-        """Keep it off until `reset`."""
+        """Keep it off until `reset`. An answer does not cover a further sensor."""
+        if not set(sensor_names) <= set(self.locked_out_by):
+            self.forget_answer()
         self.locked_out = True
         self.locked_out_by = list(dict.fromkeys([*self.locked_out_by, *sensor_names]))
+
+    def answer_lock_out(self, now: float, snooze_seconds: float | None) -> None:
+        """Snooze the lock-out's reminders or, if `snooze_seconds` is None, end them."""
+        self.forget_answer()
+        if snooze_seconds is None:
+            self.lock_out_acknowledged = True
+        else:
+            self.lock_out_snoozed_until = now + snooze_seconds
+
+    def forget_answer(self) -> None:
+        """Let the lock-out's reminders go on."""
+        self.lock_out_acknowledged = False
+        self.lock_out_snoozed_until = None
 
     def battery(self, device_id: str) -> BatteryMemory:
         """Return what is known of a battery, which may be nothing yet."""
@@ -73,6 +92,7 @@ class GeneratorMemory:
         """End a lock-out, the long rest after failed starts, and a wait for warmth."""
         self.locked_out = False
         self.locked_out_by = []
+        self.forget_answer()
         self.failures = 0
         for battery in self.batteries.values():
             battery.too_cold = False
