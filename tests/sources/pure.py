@@ -101,6 +101,9 @@ class PureBattery:
     def mark_disconnected(self):
         self.device.mark_disconnected()
 
+    def note_flow_only_charges(self, only_charges):
+        self.device.derived.flow_only_charges = only_charges
+
     def set_issue(self, key, active, **placeholders):
         if active:
             self.repairs.add(key)

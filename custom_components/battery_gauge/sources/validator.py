@@ -18,7 +18,7 @@ from .validation.balance import BalanceCheck
 from .validation.cells import fitted_cells
 from .validation.charge_only import CHARGE_ONLY_ISSUE
 from .validation.freeze import FreezeCheck, Staleness, generous_capacity
-from .validation.liveness import StuckVoltageCheck, is_stale
+from .validation.liveness import StuckVoltageCheck, is_left_behind, is_stale
 from .validation.outliers import FLOW_KEYS, SOC, Circumstances, OutlierFilter, Values
 from .validation.plausibility import capacity_for
 from .validation.sign import SignFault
@@ -103,6 +103,7 @@ class SourceValidator:
         self._follow_setting(inverted=invert != sample.reversed_shunt)
 
         values = self._filter(sample, now)
+        _remove_stale_flows(values, sample.reports, now)
         pass_through_watts = _join_power_pair(values)
 
         # Chosen first, since the correction adds the flow that is not measured.
@@ -331,6 +332,20 @@ class SourceValidator:
             # Any inversion is the device's own, which its counter already has.
             return counter
         return counter._replace(value=-counter.value, origin=f"{counter.origin}-")
+
+
+def _remove_stale_flows(
+    values: Values, reports: Mapping[str, Report], now: float
+) -> None:
+    """Remove the last value of each flow whose sensor alone has stopped.
+
+    A source that has stopped altogether is left to the freeze check.
+    """
+    main_keys = reports.keys() & {SOC, *_FLOW_AND_VOLTAGE_KEYS}
+    main_reports = [reports[key] for key in main_keys]
+    for key in main_keys.intersection(FLOW_KEYS, values):
+        if is_left_behind(reports[key], main_reports, now):
+            values[key] = None
 
 
 def _join_power_pair(values: Values) -> float:

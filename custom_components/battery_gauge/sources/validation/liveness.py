@@ -1,5 +1,7 @@
 """Find a single sensor that has stopped, while its entity still shows a value."""
 
+from collections.abc import Iterable
+
 from ...battery.ledger import Ledger
 from ...model.durations import MINUTE
 from ...model.reading import Report
@@ -15,6 +17,13 @@ def is_stale(report: Report, now: float) -> bool:
     """Return whether a sensor that reported with every poll has stopped."""
     wait_seconds = max(STALE_SECONDS, STALE_PACES * report.pace)
     return report.regular and now - report.time > wait_seconds
+
+
+def is_left_behind(report: Report, others: Iterable[Report], now: float) -> bool:
+    """Return whether a sensor is stale, while another has gone on reporting."""
+    if not is_stale(report, now):
+        return False
+    return any(other.time - report.time > STALE_SECONDS for other in others)
 
 
 class StuckVoltageCheck:
