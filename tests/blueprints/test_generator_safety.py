@@ -280,3 +280,34 @@ async def test_shed_loads_are_named_when_their_battery_goes(site, boat, how):
     fridge.flip(True)
     await site.skip(1)
     assert (fridge.is_on, "Fridge" in shown(site)) == (True, False)
+
+
+@pytest.mark.parametrize(
+    ("top", "taper", "amps", "volts"),
+    [
+        (97, (), 0, 14.2),
+        (93, (15, 8, 4), 0, 13.55),
+        (97, (), 0, 13.35),
+        (93, (), -0.6, 13.6),
+        (97, (), -5, 13.4),
+    ],
+)
+async def test_it_stops_soon_after_a_bms_tops_out(site, boat, top, taper, amps, volts):
+    async def live(minutes, **states):
+        for turn in range(2 * minutes):
+            noisy = {"current": states["current"] + turn % 2 / 100}
+            boat.peer.report(**states | noisy)
+            await site.run(30, 30)
+
+    await live(1, soc=top - 4, current=-5, voltage=13.3)
+    await boat.automate(start_level=top - 4)
+    await live(1, soc=top - 4, current=-5, voltage=13.3)
+    for soc in range(top - 4, top + 1):
+        await live(2, soc=soc, current=40, voltage=13.8)
+    for current in taper:
+        await live(1, soc=top, current=current, voltage=14.2)
+    assert boat.engine.is_on
+    await live(13, soc=top, current=amps, voltage=volts)
+    assert (boat.engine.is_on, boat.engine.starts) == (False, 1)
+    # With the loads back on the battery, nothing tells this from a dead engine.
+    assert len(about_it(site)) == (1 if amps == -boat.load else 0)

@@ -148,7 +148,17 @@ STORIES = {
     ),
     "a charge that tapers": (
         LONG | {"stop_level": 100},
+        [WORKS, 99, {"soc": 95, "charger": 7}, 900],
+        "+10",
+    ),
+    "a charge that has ended nearly full": (
+        LONG | {"stop_level": 100},
         [WORKS, 99, {"soc": 95, "charger": 5}, 900],
+        "+10 -699",
+    ),
+    "a charge that pauses further down": (
+        LONG | {"stop_level": 100},
+        [WORKS, 99, {"soc": 85, "charger": 5}, 900],
         "+10",
     ),
     "a load as large as the charger does not cost the rest": (

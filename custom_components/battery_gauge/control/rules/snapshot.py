@@ -15,6 +15,9 @@ ticks, so that one stray reading switches nothing."""
 TIMER_JITTER_SECONDS = 0.1
 """A judgement: so that a reading which comes a moment early still confirms."""
 
+NEARLY_FULL_SOC = 90.0
+"""From here, a BMS may end a charge. A judgement: few top out lower."""
+
 
 class Flow(NamedTuple):
     """A battery's measured current or power, positive while charging."""
@@ -81,6 +84,13 @@ class Snapshot:
     """The forecast. None if there is no recent one."""
     usable_kwh: float | None = None
     """The energy between 0 and 100 %. None if the capacity is unknown."""
+
+    @property
+    def has_topped_out(self) -> bool:
+        """Return whether it is nearly full, takes no charge, and feeds no real load."""
+        if self.flow is None or self.soc is None or self.soc < NEARLY_FULL_SOC:
+            return False
+        return not self.flow.is_charging and self.flow.value > -self.flow.min_step
 
     def soc_at_most(self, limit: float) -> bool:
         """Return whether the state of charge is known, and at or below `limit` (%)."""

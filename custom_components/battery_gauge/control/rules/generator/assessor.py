@@ -38,6 +38,7 @@ class Assessor:
         self._at_stop_level = Debounce()
         self._no_data = Debounce()
         self._charging = Debounce()
+        self._topped_out = Debounce()
         self._grid = Debounce()
         self._draining_on_grid = Debounce()
         self._was_on: bool | None = None
@@ -74,6 +75,7 @@ class Assessor:
             stop_level_confirmed=confirmed(self._at_stop_level, is_charged, snapshot),
             no_data_seconds=self._no_data.seconds(snapshot.soc is None, now),
             charging_seconds=self._charging.seconds(snapshot.is_charging, now),
+            topped_out_seconds=self._topped_out.seconds(snapshot.has_topped_out, now),
             grid_seconds=self._grid.seconds(on_grid, now),
             draining_on_grid_seconds=self._draining_on_grid.seconds(is_draining, now),
             is_retry_due=self._is_retry_due(switch, memory, now),

@@ -27,6 +27,10 @@ attempts would only drain the starter battery."""
 FAILED_REST_SECONDS = 6 * HOUR
 """The long rest. A judgement: an unattended site still gets four attempts a day."""
 
+TOPPED_OUT_SECONDS = 600.0
+"""A nearly full battery that takes no charge for this long will take no more. A
+judgement: longer than a BMS pauses to balance its cells."""
+
 GRID_RETURN_SECONDS = 20.0
 """How long the grid must be back to end a run. A judgement: longer than a flicker."""
 
@@ -212,6 +216,18 @@ def _has_charged_enough(situation: Situation, run: Run) -> bool:
     return is_charged and minimum_run_is_over
 
 
+def _takes_no_more(situation: Situation, run: Run) -> bool:
+    """Return whether the charge has ended short of the stop level.
+
+    That need not prove where the battery is full, but running on would add nothing.
+    """
+    if situation.battery.voltage_is_low:
+        return False
+    minimum_run_is_over = run.seconds >= situation.options.minimum_run_seconds
+    seconds = min(situation.topped_out_seconds, run.seconds)
+    return seconds >= TOPPED_OUT_SECONDS and minimum_run_is_over
+
+
 def _grid_has_returned(situation: Situation, run: Run) -> bool:
     """Return whether the grid came back in this run, and the minimum run is over."""
     memory = situation.memory
@@ -337,6 +353,7 @@ NORMAL_STOP_CONDITIONS = (
         key="quiet_hours", applies_fn=_quiet_hours_have_begun, notifies=False
     ),
     StopCondition(key="charged", applies_fn=_has_charged_enough, notifies=False),
+    StopCondition(key="topped_out", applies_fn=_takes_no_more, notifies=False),
     StopCondition(key="grid", applies_fn=_grid_has_returned, notifies=False),
 )
 """These end only this rule's request, and a manual override suspends them."""

@@ -98,6 +98,8 @@ class Situation:
     """For how long it has been unknown. Negative while it is known."""
     charging_seconds: float
     """For how long the battery has been charging. Negative while it is not."""
+    topped_out_seconds: float
+    """For how long it has been nearly full and taken no charge, or negative."""
     grid_seconds: float
     """For how long the grid has been up. Negative while it is not."""
     draining_on_grid_seconds: float

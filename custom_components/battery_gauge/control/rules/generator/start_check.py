@@ -152,6 +152,8 @@ class StartCheck:
         may_idle = not snapshot.soc_at_most(TAPER_SOC_PERCENT)
         is_unfed = flow.is_discharging or not (flow.is_charging or may_idle)
         is_lost = is_unfed and self._is_without_step(flow, step)
+        # A BMS that ends the charge takes the step away too.
+        is_lost = is_lost and not snapshot.has_topped_out
         return self._step_lost.seconds(is_lost, flow.measured_at) >= LOST_STEP_SECONDS
 
     def _is_without_step(self, flow: Flow, step: float) -> bool:
