@@ -226,3 +226,21 @@ def test_the_first_generations_characteristics():
 def test_bad_live_frames(frame):
     with pytest.raises(BadFrameError):
         live.decode(bytes.fromhex(frame))
+
+
+async def test_solar_and_booster_give_the_consumption(radio, battery):
+    await radio.repeat(BLUE, [blue("3390 0032 01 00 000c 0064 0007 01f4 32")], 20)
+    keys = ("solar_power", "alternator_power", "consumption_power")
+    assert [battery[key] for key in keys] == pytest.approx([66, 132, 145.2])
+
+
+@pytest.mark.parametrize(("celsius", "is_mild"), [(60, True), (80, False)])
+async def test_the_chips_heat_is_critical_only_far_beyond_the_limit(
+    radio, battery, celsius, is_mild
+):
+    chip = blue(f"0000 0000 02 0000 00 00 00 00 {2 * (celsius + 40):02x}")
+    await radio.repeat(BLUE, [blue(SOLAR), chip], 80)
+    alarm = battery.state("alarm_high_temperature")
+    assert alarm.state == "on"
+    warnings = battery.entry.runtime_data.packs.first.device.warnings
+    assert ("high_temperature" in warnings.dump().mild) == is_mild

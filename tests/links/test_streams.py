@@ -173,3 +173,13 @@ async def test_a_bluetooth_command_connects_at_once_and_goes_in_chunks(
     radio.free_slot = False
     with fails_with("no_free_slot"):
         await battery.act("poll")
+
+
+async def test_the_coldest_day_of_its_life_is_no_frost_today(clock, plug):
+    lines = b"1399,350,350,350,349,55,60,30,80,000000\r\n"
+    lines += b"$,001000,000000,095,010,0,000,000,ND1234567890\r\n"
+    wire = plug(TcpPort(Repeater(lines)))
+    battery = await add(clock, "serial", device=wire.url, model="lithionics")
+    await live(clock, 80)
+    assert battery["lowest_temperature"] < 0
+    assert battery["alarm_cold_charge"] == "off"

@@ -189,3 +189,14 @@ async def test_an_entry_of_a_newer_release(hass, radio, clock, version, state):
     await Battery(clock, entry).load()
     assert (entry.state, entry.version, entry.minor_version) == (state, version, 9)
     await clock.wait_for(hass.config_entries.async_remove(entry.entry_id))
+
+
+async def test_a_solar_sensor_becomes_a_list(hass, radio, clock):
+    peer_with(hass, soc=60, solar=90)
+    data = EXISTING | {"solar_entity": "sensor.peer_solar"}
+    battery = Battery(clock, old_entry(hass, data=data))
+    assert await battery.load()
+    await clock.advance(10, 5)
+    assert battery.entry.data["solar_entity"] == ["sensor.peer_solar"]
+    assert battery["solar_power"] == 90
+    assert battery.entity_id("cycles") is None

@@ -139,7 +139,8 @@ async def test_a_batterys_days(hass, radio, clock, hass_storage, path):
     await battery.load()
     await hass.async_block_till_done(wait_background_tasks=True)
     hours = battery.entry.runtime_data.packs.first.device.part(Forecast).history.hours
-    assert [[n, *hour] for n, hour in hours.items()] == load(path)["data"]["packs"][""]
+    rows = load(path)["data"]["packs"][""]
+    assert [[n, *hour] for n, hour in hours.items()] == [[*r, None, None] for r in rows]
 
 
 async def remembered(hass, freezer, hass_storage, folder):
