@@ -59,6 +59,6 @@ async def test_a_battery_without_volts_or_watts_has_no_energy(hass, radio, clock
     )
     battery = Battery(clock, form["result"])
     await clock.advance(30, 5)
-    keys = ("remaining_energy", "measured_capacity", "efficiency")
+    keys = ("remaining_energy", "spare_energy", "measured_capacity", "efficiency")
     assert [key for key in keys if battery.entity_id(key)] == []
     assert battery["remaining_charge"] == 60
