@@ -35,7 +35,7 @@ SUPPLY_LEAD_SECONDS = 20.0
 class EnergyTotals(Part):
     """Count energy and cycles. A gap gets only what a counter proves."""
 
-    keys = (CYCLES,)
+    keys: tuple[str, ...] = (CYCLES,)
 
     def __init__(
         self, context: DeviceContext, stored: EnergyState | None, was_inverted: bool
@@ -49,6 +49,9 @@ class EnergyTotals(Part):
         self._has_power = context.capabilities.watts
         self.checks = SourceChecks(context, stored)
         self._metered_keys = self.checks.metered_keys
+        if not context.capabilities.flow and not self._metered_keys:
+            # It only counts the charging sources.
+            self.keys = ()
 
         own_keys = (CHARGED, DISCHARGED) if self._has_power else self._metered_keys
         self._base_kwh = dict.fromkeys(own_keys, 0.0) | stored.totals
@@ -254,7 +257,7 @@ class EnergyTotals(Part):
             floor = self.shown.get(key, 0.0) if key != CYCLES else 0.0
             self.shown[key] = max(total, floor)
         publisher = self._context.publisher
-        if CYCLES not in self.shown:
+        if self.keys and CYCLES not in self.shown:
             publisher.set_value(CYCLES, None)
         for key, total in self.shown.items():
             publisher.set_value(key, round(total, COMMON[key].digits))
