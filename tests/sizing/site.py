@@ -7,11 +7,8 @@ from math import pi, sin
 import random
 
 from custom_components.battery_gauge.battery.energy.state import SOLAR
-from custom_components.battery_gauge.battery.sizing.past import past_of
-from custom_components.battery_gauge.battery.sizing.replay import Replay
 from custom_components.battery_gauge.battery.usage.recorded_hours import RecordedHours
 from custom_components.battery_gauge.battery.usage.series import PeriodStats
-from custom_components.battery_gauge.model.operating_range import OperatingRange
 
 LOW = 20.0
 STEPS = 4
@@ -84,12 +81,6 @@ def true_low_days(recorded, first_day, days, low=LOW):
     """Count the days on which a simulated battery was low."""
     low_days = {n // 24 for n, row in recorded.soc.items() if row.minimum < low}
     return len(low_days & set(range(first_day, first_day + days)))
-
-
-def replay_of(recorded, first_day, days):
-    """Return the replay of a battery of which nothing is known but its statistics."""
-    past = past_of(recorded, None, OperatingRange(), LOW)
-    return Replay(past, [86400.0 * (first_day + day) for day in range(days + 1)])
 
 
 def home_hours(path):

@@ -1,6 +1,7 @@
 """The actions and repairs that every battery has, whatever its source."""
 
 from dataclasses import replace
+from math import ceil
 from typing import Any, Protocol
 
 from ..model.fields import Number
@@ -15,6 +16,12 @@ MAX_EXTRA_SECONDS = 172_800
 MAX_REPORT_DAYS = 366
 """The longest report: a leap year."""
 
+DEFAULT_SIZING_DAYS = 120
+"""The days that `get_sizing` replays. A judgement: a season and more."""
+
+MAX_EXTRA_PERCENT = 1000
+"""The most capacity or solar that it adds. A judgement: beyond any real upgrade."""
+
 
 class _Battery(Protocol):
     """What these actions need of their target, which is a device's handle."""
@@ -27,6 +34,9 @@ class _Battery(Protocol):
 
     async def report(self, days: float) -> dict[str, Any]:
         """Return the report of the last days."""
+
+    async def sizing(self, days: int, capacity: float, solar: float) -> dict[str, Any]:
+        """Return the low days, and those with these fractions more of each."""
 
 
 async def _battery_replaced(battery: _Battery, request: Request) -> Response:
@@ -46,6 +56,14 @@ async def _get_report(battery: _Battery, request: Request) -> Response:
     return await battery.report(request.data["days"])
 
 
+async def _get_sizing(battery: _Battery, request: Request) -> Response:
+    """Run `get_sizing`."""
+    data = request.data
+    return await battery.sizing(
+        ceil(data["days"]), data["extra_capacity"] / 100, data["extra_solar"] / 100
+    )
+
+
 _ACTIONS = {
     "battery_replaced": Action(_battery_replaced, confirm=True, target=Target.DEVICE),
     "get_forecast": Action(
@@ -60,6 +78,16 @@ _ACTIONS = {
     "get_report": Action(
         _get_report,
         {"days": Number(1, MAX_REPORT_DAYS, 1, "d", default=7)},
+        reads_only=True,
+        target=Target.DEVICE,
+    ),
+    "get_sizing": Action(
+        _get_sizing,
+        {
+            "extra_capacity": Number(0, MAX_EXTRA_PERCENT, 1, "%", default=0),
+            "extra_solar": Number(0, MAX_EXTRA_PERCENT, 1, "%", default=0),
+            "days": Number(1, MAX_REPORT_DAYS, 1, "d", default=DEFAULT_SIZING_DAYS),
+        },
         reads_only=True,
         target=Target.DEVICE,
     ),

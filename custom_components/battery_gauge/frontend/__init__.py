@@ -22,7 +22,7 @@ from homeassistant.util.hass_dict import HassKey
 from ..internals.lovelace import keep_only_resource
 from ..model.const import DOMAIN
 from ..model.errors import DeviceError
-from . import details, history_commands
+from . import details, history_commands, sizing_command
 
 CARD_FOLDER = Path(__file__).with_name("card")
 ENTRY_MODULE = "battery-gauge-card.js"
@@ -81,7 +81,8 @@ async def _serve(hass: HomeAssistant) -> str:
     await hass.http.async_register_static_paths(
         [StaticPathConfig(folder, str(CARD_FOLDER), cache_headers=True)]
     )
-    for command in (*details.COMMANDS, *history_commands.COMMANDS):
+    commands = (*details.COMMANDS, *history_commands.COMMANDS, *sizing_command.COMMANDS)
+    for command in commands:
         websocket_api.async_register_command(hass, command)
     return f"{folder}/{ENTRY_MODULE}"
 

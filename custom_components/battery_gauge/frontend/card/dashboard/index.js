@@ -5,6 +5,7 @@ import { BalanceCard } from "./balance.js";
 import { DaysCard } from "./days.js";
 import { HistoryCard } from "./history.js";
 import { OverviewCard } from "./overview.js";
+import { SizingCard } from "./sizing.js";
 import { Strategy } from "./strategy.js";
 import { UsageCard } from "./usage.js";
 
@@ -14,6 +15,7 @@ const CARDS = {
   days: DaysCard,
   usage: UsageCard,
   balance: BalanceCard,
+  sizing: SizingCard,
 };
 for (const [name, card] of Object.entries(CARDS)) {
   defineCard(name, card, () => `Battery Gauge: ${say(`title_${name}`) || name}`);
