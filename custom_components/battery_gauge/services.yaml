@@ -338,6 +338,59 @@ get_report:
           step: 1
           unit_of_measurement: d
       default: 7
+get_sizing:
+  fields:
+    device_id:
+      required: true
+      selector:
+        device:
+          filter:
+          - integration: battery_gauge
+            manufacturer: BMPRO
+          - integration: battery_gauge
+            manufacturer: BlueBattery
+          - integration: battery_gauge
+            manufacturer: 4 Peaks Technology
+          - integration: battery_gauge
+            manufacturer: Lithionics
+          - integration: battery_gauge
+            manufacturer: RV-C
+          - integration: battery_gauge
+            manufacturer: Battery Gauge
+            model: Existing battery
+          - integration: battery_gauge
+            manufacturer: Battery Gauge
+            model: Gauge
+          - integration: battery_gauge
+            manufacturer: Battery Gauge
+            model: Bank
+    extra_capacity:
+      selector:
+        number:
+          min: 0
+          max: 1000
+          mode: box
+          step: 1
+          unit_of_measurement: '%'
+      default: 0
+    extra_solar:
+      selector:
+        number:
+          min: 0
+          max: 1000
+          mode: box
+          step: 1
+          unit_of_measurement: '%'
+      default: 0
+    days:
+      selector:
+        number:
+          min: 1
+          max: 366
+          mode: box
+          step: 1
+          unit_of_measurement: d
+      default: 120
 set_bluebattery_settings:
   fields:
     device_id:

@@ -50,7 +50,7 @@ def test_every_text_that_it_says_exists_and_none_is_left_over():
 def test_every_alarm_has_advice_and_no_advice_is_left_over():
     flags = ENTITIES["binary_sensor"]
     alarms = {key.removeprefix("alarm_") for key in flags if key.startswith("alarm_")}
-    others = {"low", "low_expected", "power_off", "self_test"}
+    others = {"low", "low_expected", "charge_due", "power_off", "self_test"}
     assert others <= flags.keys()
     assert texts("advice_") == alarms | others
 

@@ -1,4 +1,1 @@
-from tests.forecast.conftest import (  # noqa: F401
-    mock_recorder_before_hass,
-    recorder_config,
-)
+from tests.forecast.conftest import mock_recorder_before_hass, recorder_config  # noqa: F401

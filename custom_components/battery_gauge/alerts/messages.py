@@ -15,7 +15,7 @@ from ..model.quantities import ALARM_PREFIX
 from ..model.reading import Event
 from ..runtime.battery import Battery
 from .outlook import say_when, verdict_sentences
-from .rules.alert import GRID_LOST, LOW, LOW_EXPECTED, MISSING, SILENT
+from .rules.alert import CHARGE_DUE, GRID_LOST, LOW, LOW_EXPECTED, MISSING, SILENT
 from .sentences import AlertText
 
 type Message = dict[str, str]
@@ -140,6 +140,8 @@ def _keys_to_mention(battery: Battery) -> list[str]:
     keys = list(device.warnings.active) if device else []
     if LOW in keys and LOW_EXPECTED in keys:
         keys.remove(LOW_EXPECTED)
+    if CHARGE_DUE in keys and (LOW in keys or LOW_EXPECTED in keys):
+        keys.remove(CHARGE_DUE)
     if battery.is_silent:
         keys.append(SILENT)
     return keys
@@ -266,7 +268,7 @@ def _forecast_sentences(words: Words, battery: Battery, keys: list[str]) -> list
     if verdict.charging and verdict.full_at:
         sentences.append(say_when(words, "full", verdict.full_at))
     # The sentences of these warnings answer it themselves.
-    if {LOW, LOW_EXPECTED, GRID_LOST}.isdisjoint(keys):
+    if {LOW, LOW_EXPECTED, CHARGE_DUE, GRID_LOST}.isdisjoint(keys):
         sentences.extend(verdict_sentences(words, verdict))
     return sentences
 

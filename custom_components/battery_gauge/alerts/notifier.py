@@ -21,7 +21,7 @@ from .handover import leave_progress, take_progress
 from .manager import get_alert_manager
 from .messages import alert_message, past_alarm_message
 from .notification import Notification
-from .rules.alert import LOW, LOW_EXPECTED, MISSING, SILENT, Alert
+from .rules.alert import CHARGE_DUE, LOW, LOW_EXPECTED, MISSING, SILENT, Alert
 from .rules.policy import (
     NIGHT_END,
     NIGHT_START,
@@ -65,6 +65,7 @@ class NotifierOptions:
         choices = {
             LOW: self.warn_of_low,
             LOW_EXPECTED: self.warn_of_low_expected,
+            CHARGE_DUE: self.warn_of_low_expected,
             SILENT: self.warn_of_silence,
             MISSING: self.device_id is not None,
         }
@@ -194,7 +195,7 @@ class Notifier:
         watched = [battery for battery in alert.batteries if self._watches(battery)]
         if alert.key == SILENT:
             return [each for each in watched if self._is_overdue(each, alert, now)]
-        if alert.key == LOW_EXPECTED and self._options.warn_of_low:
+        if alert.key in (LOW_EXPECTED, CHARGE_DUE) and self._options.warn_of_low:
             return [battery for battery in watched if not self._is_low(battery)]
         return watched
 

@@ -43,6 +43,8 @@ def verdict_sentences(words: Words, verdict: Verdict) -> list[str]:
         return _backup_sentences(words, verdict)
     if verdict.kind in _KINDS_OF_WARNINGS:
         return []
+    if verdict.kind is VerdictKind.IN_STORAGE and verdict.low_at:
+        return [say_when(words, "low_expected", verdict.low_at)]
     key = _LOWEST_TEXTS.get(verdict.kind)
     if key is None or verdict.lowest_soc is None or verdict.lowest_at is None:
         return [words.say("no_forecast")]

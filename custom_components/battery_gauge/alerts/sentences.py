@@ -11,14 +11,16 @@ from ..battery.device import Device
 from ..battery.forecast import Forecast
 from ..battery.verdict import VerdictKind
 from ..battery.wear.failing import FailingMonitor
+from ..helpers.local_time import local
 from ..helpers.words import Words
-from ..model.durations import HOUR
+from ..model.durations import DAY, HOUR
 from ..model.quantities import ALARM_PREFIX
 from ..runtime.battery import Battery
 from .lost_sensors import SENSOR_LOST, lost_sensor_sentences
 from .outlook import say_when, verdict_sentences
 from .readings import OLD_READING_SECONDS, present_value, reading_age
 from .rules.alert import (
+    CHARGE_DUE,
     CLOCK_TOLERANCE_SECONDS,
     GRID_LOST,
     LOW,
@@ -113,6 +115,8 @@ class AlertText:
             return self._low(device)
         if self._key == LOW_EXPECTED:
             return self._low_expected(device)
+        if self._key == CHARGE_DUE:
+            return self._charge_due(device)
         if self._key == _FAILING:
             return self._failing(device)
         return self._alarm(device, value)
@@ -200,6 +204,23 @@ class AlertText:
             statement = self._say("will_be_low_soon", limit=limit)
         remarks = (self._outage_remark(), self._drain_remark(device))
         return self._assemble(statement, remark=" ".join(filter(None, remarks)))
+
+    def _charge_due(self, device: Device) -> str:
+        """Give the date by which a battery in storage gets low, and its drain."""
+        words = self._words
+        handle = self._battery.handle
+        outlook = handle.predict().outlook if handle else None
+        low_at = outlook.low_at(device.low_level) if outlook else None
+        if outlook is None or low_at is None or not outlook.storage_drain:
+            return self._assemble(self._say("needs_charging_soon"))
+        statement = words.say_count(
+            "needs_charging_by",
+            max(round((low_at - outlook.time) / DAY), 1),
+            name=self._subject,
+            date=local(low_at).date().isoformat(),
+        )
+        drain = words.amount(outlook.storage_drain, PERCENTAGE, 1)
+        return self._assemble(statement, remark=words.say("drain", value=drain))
 
     def _failing(self, device: Device) -> str:
         """Give the evidence, which a restart may have to measure again first."""
@@ -307,7 +328,7 @@ class AlertText:
         """Return the members that a bank has the warning from. The lowest is first."""
         bank = self._battery.device
         # A bank's forecast is its own, and so is its state of charge while it is known.
-        if self._key == LOW_EXPECTED:
+        if self._key in (LOW_EXPECTED, CHARGE_DUE):
             return []
         has_own_soc = bank is not None and bank.trusted_soc is not None
         if self._key == LOW and has_own_soc:

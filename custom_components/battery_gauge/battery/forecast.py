@@ -22,6 +22,7 @@ from .part import DeviceContext, Part
 from .status.halts import MIN_HALTS
 from .status.operating_range import OperatingRangeTracker
 from .status.standby_drain import daily_drain
+from .status.storage import is_charge_due, storage_drain
 
 UPDATE_SECONDS = 300.0
 """The usual time between two forecasts. A judgement: habits are by the hour."""
@@ -59,7 +60,7 @@ class BackupTime(NamedTuple):
 
 
 class Forecast(Part):
-    """Gives the forecast's entities and `low_expected`.
+    """Gives the forecast's entities, `low_expected` and `charge_due`.
 
     Call `record` every few seconds, and `update` whenever that says so. They are apart
     because an update takes milliseconds, so that batteries have to take turns.
@@ -96,6 +97,8 @@ class Forecast(Part):
         self._has_backup_entity = False
         self.keys = ("spare_energy",) if context.capabilities.watts else ()
         warnings.add("low_expected")
+        if warnings.was_judged("charge_due"):
+            warnings.add("charge_due")
         self._entities = ForecastEntities(context)
         context.publisher.set_value("daily_drain", None)
 
@@ -179,8 +182,10 @@ class Forecast(Part):
             reason = self.unavailable_reason
             if reason == "learning":
                 self._warnings.mark_unchecked("low_expected")
+                self._warnings.mark_unchecked("charge_due")
         else:
             expected = self._decide_low_expected(outlook, now)
+            self._decide_charge_due(outlook)
             capacity_kwh = context.usable_capacity_kwh
             values = forecast_values(
                 outlook, context.low_level, capacity_kwh, expected=expected
@@ -280,7 +285,7 @@ class Forecast(Part):
         return context.observations.number("power")
 
     @property
-    def _soc_is_from_voltage(self) -> bool:
+    def soc_is_from_voltage(self) -> bool:
         """Return whether we, or a charge controller, read the SoC from the voltage."""
         context = self._context
         has = context.capabilities
@@ -314,7 +319,7 @@ class Forecast(Part):
         if soc is None:
             return None
         # Such a state of charge stands still under a weak charge, which is no reserve.
-        if not self._soc_is_from_voltage:
+        if not self.soc_is_from_voltage:
             self._range_tracker.learn_from_history(self.history, wall)
         outage_hours = None
         if context.grid_lost_at is not None:
@@ -331,9 +336,39 @@ class Forecast(Part):
             watts=self._net_watts,
             runtime_minutes=self._runtime_minutes,
             laid_up=context.laid_up,
-            soc_is_from_voltage=self._soc_is_from_voltage,
-            daily_drain=self.daily_drain(wall),
+            soc_is_from_voltage=self.soc_is_from_voltage,
+            storage_drain=self._storage_drain(wall, soc),
         )
+
+    def _storage_drain(self, wall: float, soc: float) -> float | None:
+        """Return the net loss (%/day), or None unless the battery is in storage."""
+        standby_drain = self.daily_drain(wall)
+        drain = storage_drain(self.history.hours, int(wall // HOUR), soc, standby_drain)
+        if drain is None and self._context.laid_up:
+            return standby_drain
+        return drain
+
+    def _decide_charge_due(self, outlook: Outlook) -> None:
+        """Raise or clear the notice. It has no entity until there is a date to give."""
+        warnings = self._warnings
+        low_level = self._context.low_level
+        in_storage = outlook.storage_drain is not None
+        low_at = outlook.low_at(low_level) if in_storage else None
+        if low_at is not None:
+            warnings.add("charge_due")
+        if "charge_due" not in warnings.judged:
+            return
+        was_due = warnings.judged["charge_due"]
+        if in_storage and (outlook.soc < low_level or warnings.judged["low_expected"]):
+            # The nearer warnings have taken over, and one message is enough.
+            is_due = bool(was_due)
+        else:
+            seconds_left = None if low_at is None else low_at - outlook.time
+            is_due = is_charge_due(seconds_left, was_due=bool(was_due))
+        if is_due != was_due:
+            evidence = f"a drain of {outlook.storage_drain} %/day"
+            warnings.decide("charge_due", is_due, evidence)
+            self._entities.expedite()
 
     def _decide_low_expected(self, outlook: Outlook, now: float) -> bool:
         """Raise or clear the warning, and return whether it is on."""

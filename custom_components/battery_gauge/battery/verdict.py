@@ -30,6 +30,8 @@ class VerdictKind(StrEnum):
     """It is low, and is expected to fall no further."""
     LOW_EXPECTED = "low_expected"
     """The warning that it will get low is on."""
+    IN_STORAGE = "in_storage"
+    """It stands and slowly drains, so what counts is the day by which to charge it."""
     AT_RESERVE = "at_reserve"
     """It is at its reserve, and the grid has taken over."""
     UNDER_RESERVE = "under_reserve"
@@ -161,4 +163,7 @@ def _with_outlook(verdict: Verdict, device: Device, outlook: Outlook) -> Verdict
         low_expected=low_expected,
         is_close=outlook.is_close(device.low_level),
     )
+    lasts = kind in (VerdictKind.LASTS, VerdictKind.LASTS_WITHOUT_FALLING)
+    if lasts and figures.low_at and outlook.storage_drain:
+        kind = VerdictKind.IN_STORAGE
     return replace(figures, kind=kind)

@@ -48,12 +48,19 @@ class Forecaster:
         is_backup = situation.in_outage and not futures
         if is_backup and (backup := self.backup(situation, local_hour)):
             futures = [backup.future]
+        futures = futures or _storage_futures(situation)
         if not futures:
             return None
         floor = _floor_in_force(situation, self._rests(habits, situation, local_hour))
         ceiling = situation.operating_range.ceiling.value
         return Outlook(
-            futures, situation.time, situation.soc, floor, ceiling, is_backup=is_backup
+            futures,
+            situation.time,
+            situation.soc,
+            floor,
+            ceiling,
+            is_backup=is_backup,
+            storage_drain=situation.storage_drain,
         )
 
     def backup(self, situation: Situation, local_hour: LocalHour) -> Backup | None:
@@ -120,7 +127,7 @@ class Forecaster:
     ) -> list[Future]:
         """Return the futures of life as usual, which most outages are not."""
         if situation.laid_up:
-            return _laid_up_futures(situation)
+            return _storage_futures(situation)
         if situation.in_outage:
             lives_on_sun = situation.leaves_grid and is_charged_by_day(habits)
             if not lives_on_sun:
@@ -144,11 +151,11 @@ class Forecaster:
         return -situation.capacity.soc_rate(situation.watts) <= standby_load
 
 
-def _laid_up_futures(situation: Situation) -> list[Future]:
+def _storage_futures(situation: Situation) -> list[Future]:
     """Return the one future of a battery that only drains, if its drain is known."""
-    if situation.daily_drain is None:
+    if situation.storage_drain is None:
         return []
-    return [Future(1.0, [-situation.daily_drain / 24] * HORIZON_HOURS)]
+    return [Future(1.0, [-situation.storage_drain / 24] * HORIZON_HOURS)]
 
 
 def _floor_in_force(situation: Situation, rests: bool) -> float:

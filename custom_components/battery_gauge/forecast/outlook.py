@@ -14,6 +14,8 @@ from .habits import AT_LIMIT_SOC
 
 MAX_LOW_AT_DAYS = 30
 """A low that is further off is not given. A judgement: the history is no longer."""
+MAX_STORAGE_DAYS = 366
+"""The same in storage, where nothing but the drain counts. A judgement: a year."""
 MIN_DAILY_DRAIN_SOC = 0.1
 """A smaller loss in a day is no trend. A judgement: it is within a sensor's error."""
 MAX_RECOVERY_CHANCE = 0.25
@@ -53,6 +55,7 @@ class Outlook:
         ceiling: float = 100.0,
         *,
         is_backup: bool = False,
+        storage_drain: float | None = None,
     ) -> None:
         """Run each future from `soc` at `time`, between the floor and the ceiling."""
         self.is_backup = is_backup
@@ -63,6 +66,8 @@ class Outlook:
         self.floor = min(floor, soc) if soc >= floor - PAST_LIMIT_SOC else 0.0
         self.ceiling = max(ceiling, soc) if soc <= ceiling + PAST_LIMIT_SOC else 100.0
         self._full_soc = self.ceiling - AT_LIMIT_SOC
+        self.storage_drain = storage_drain
+        """What it loses (%/day) if it is in storage, and otherwise None."""
         self._futures = futures
         self._weights = [future.weight for future in futures]
         self._paths = [self._path(future) for future in futures]
@@ -116,7 +121,8 @@ class Outlook:
         hours = self._quantile(self._hours_until(low_level, rising=False), fraction)
         if hours == inf and low_level > self.floor:
             hours = self._slow_drain_hours(low_level)
-        return self.time + hours * HOUR if hours <= MAX_LOW_AT_DAYS * 24 else None
+        max_days = MAX_LOW_AT_DAYS if self.storage_drain is None else MAX_STORAGE_DAYS
+        return self.time + hours * HOUR if hours <= max_days * 24 else None
 
     def full_at(self) -> float | None:
         """Return when the battery gets full. None if it is full, or will not be."""
@@ -171,6 +177,10 @@ class Outlook:
 
     def _slow_drain_hours(self, low_level: float) -> float:
         """Return the hours until a steady loss, continued, reaches the low level."""
+        if self.storage_drain is not None:
+            if self.storage_drain < MIN_DAILY_DRAIN_SOC:
+                return inf
+            return (self.soc - low_level) / self.storage_drain * 24
         # The second day, since the first still carries the present's deviations.
         losses = [path[24] - path[48] for path in self._paths]
         daily_loss = sum(

@@ -32,8 +32,8 @@ class Situation:
     laid_up: bool = False
     soc_is_from_voltage: bool = False
     """The state of charge is read from the voltage, and is no count of a flow."""
-    daily_drain: float | None = None
-    """What the battery loses (%/day) while it stands unused. None if unknown."""
+    storage_drain: float | None = None
+    """Its net loss (%/day) in storage. None unless it is laid up or has long stood."""
 
     @property
     def in_outage(self) -> bool:

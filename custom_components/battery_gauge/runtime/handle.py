@@ -17,6 +17,7 @@ from homeassistant.util.signal_type import SignalType
 from ..battery.device import Device
 from ..battery.energy.totals import EnergyTotals
 from ..battery.settings import Settings
+from ..battery.sizing.replay import Upgrade
 from ..battery.usage.recorded_hours import Size
 from ..battery.verdict import Prediction, predict
 from ..helpers.local_time import local_hour
@@ -35,6 +36,7 @@ from .forecast_response import forecast_response
 from .lifetime_response import lifetime_response
 from .month_archive import MonthArchive
 from .report import report_response
+from .sizing import sizing_responses
 from .stored_entry import StoredDevice, StoredEvent
 
 MAX_WAITING_EVENTS = 32
@@ -261,6 +263,16 @@ class DeviceHandle:
         """Start to read the months that are missing. The event is set at the end."""
         archive = self._context.archive
         return archive.update(self.pack, self.device, self.history_sensors)
+
+    async def sizing(self, days: int, capacity: float, solar: float) -> dict[str, Any]:
+        """Return the response of `get_sizing`, with these fractions more of each."""
+        sensors = self.history_sensors()
+        upgrade = Upgrade(capacity, solar)
+        async with recorder_deadline():
+            (response,) = await sizing_responses(
+                self._context.hass, self.device, sensors, days, [upgrade]
+            )
+        return response
 
     def history(self) -> BatteryHistory:
         """Return a reader of the battery's history, as of this moment."""

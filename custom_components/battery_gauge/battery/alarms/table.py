@@ -261,6 +261,13 @@ _RAISED_ELSEWHERE = (
         is_alarm=False,
         is_about_soc=True,
     ),
+    AlarmDescription(
+        name="charge_due",
+        severity=Severity.NOTICE,
+        wake_group=WakeGroup.LOW_EXPECTED,
+        is_alarm=False,
+        is_about_soc=True,
+    ),
     # By the alerts, for a battery that is disconnected or deleted. They have no entity.
     AlarmDescription(name="silent", wake_group=WakeGroup.SILENT, is_alarm=False),
     AlarmDescription(name="missing", wake_group=WakeGroup.SILENT, is_alarm=False),

@@ -7,7 +7,9 @@ export const DOMAIN = "battery_gauge";
 /** The key of the state of charge's entity. */
 export const SOC = "state_of_charge";
 
-const WARNING_KEYS = /^(alarm_.*|low|low_expected|self_test|power_off)$/;
+const WARNING_KEYS = /^(alarm_.*|low|low_expected|charge_due|self_test|power_off)$/;
+/** @type {(key: string) => boolean} Return whether a warning is only of what is to come. */
+export const isAhead = (key) => key === "low_expected" || key === "charge_due";
 /** A device that is heard has a value for at least one of these. */
 const LIVE_KEYS = ["voltage", SOC, "power", "unit_state"];
 /** @type {Record<string, number>} The units that a user can give a power. */
@@ -150,12 +152,13 @@ export class Device {
     return status;
   }
 
-  /** The keys of the warnings that are on, sorted. `low` replaces `low_expected`. */
+  /** The keys of the warnings that are on, sorted. A nearer low replaces a further one. */
   get warnings() {
     const active = Object.keys(this.ids)
       .filter((key) => WARNING_KEYS.test(key) && this.isOn(key))
       .sort();
-    return active.includes("low") ? active.filter((key) => key !== "low_expected") : active;
+    if (active.includes("low")) return active.filter((key) => !isAhead(key));
+    return active.includes("low_expected") ? active.filter((key) => key !== "charge_due") : active;
   }
 
   /** Whether it has a warning or is silent, either of which may have been notified. */

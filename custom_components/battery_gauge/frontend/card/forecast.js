@@ -6,7 +6,7 @@ import { SOC } from "./device.js";
 import { span } from "./dom.js";
 import { moreInfoButton } from "./parts.js";
 import { say } from "./texts.js";
-import { DAY, endOf, formatDuration, formatTime, MINUTE } from "./time.js";
+import { DAY, endOf, formatDay, formatDuration, formatTime, MINUTE } from "./time.js";
 
 /** A change of one of these entities may come with a new verdict. */
 const VERDICT_KEYS = ["lowest_charge", "low_at", "full_at", "status", "connected", "backup_time"];
@@ -51,6 +51,7 @@ function formatFigures(device, verdict) {
   return {
     charging,
     low: eventText(device, "low", verdict.low_at),
+    lowDate: { date: formatDay(device.hass, verdict.low_at ?? Date.now()) },
     full: charging ? eventText(device, "full", verdict.full_at) : "",
     backup: backupMinutes ? formatDuration(backupMinutes * MINUTE) : "",
     atPresentLoad: verdict.at_present_load,
@@ -84,6 +85,7 @@ const SENTENCES = {
   }),
   low_steady: null,
   low_expected: ({ low, full }) => ({ key: "low_at", text: low || say("low_soon"), note: full }),
+  in_storage: ({ lowDate }) => ({ key: "low_at", text: say("charge_by", lowDate) }),
   at_reserve: (figures) => aboutLowest(say("at_reserve", figures.reserve), figures),
   under_reserve: (figures) => aboutLowest(say("under_reserve", figures.reserve), figures),
   reaches_reserve: (figures) => aboutLowest(say("reserve", figures.reserve), figures),

@@ -96,6 +96,15 @@ export function formatClock({ locale, config }, time, dateParts = {}) {
 }
 
 /**
+ * Format the date of a time, as in "3 March".
+ * @type {(hass: Hass, time: number) => string}
+ */
+export function formatDay({ locale, config }, time) {
+  const timeZone = locale.time_zone === "server" ? config.time_zone : undefined;
+  return dateFormat(locale.language, { timeZone, day: "numeric", month: "long" }).format(time);
+}
+
+/**
  * Format a time, with its weekday or its date if it is far from now.
  * @type {(hass: Hass, time: number) => { text: string, hasDay: boolean }}
  */

@@ -82,6 +82,7 @@ export type VerdictKind =
   | "low_falling"
   | "low_steady"
   | "low_expected"
+  | "in_storage"
   | "at_reserve"
   | "under_reserve"
   | "reaches_reserve"

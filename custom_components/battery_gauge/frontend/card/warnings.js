@@ -1,12 +1,13 @@
 // The warnings that are on, and the buttons that answer their alerts.
 /** @import { Device } from "./device.js" */
+import { isAhead } from "./device.js";
 import { element, icon, span } from "./dom.js";
 import { moreInfoButton } from "./parts.js";
 import { say } from "./texts.js";
 import { formatTime, SECOND } from "./time.js";
 
 /** The warnings that send alerts, and so can be acknowledged. */
-const ALERTING_KEYS = /^(alarm_|low)/;
+const ALERTING_KEYS = /^(alarm_|charge_due|low)/;
 /** How long the button snoozes for. Its text says an hour. */
 const SNOOZE_MINUTES = "60";
 
@@ -14,7 +15,7 @@ const SNOOZE_MINUTES = "60";
  * Return the classes of a warning's row. What is only expected is orange.
  * @param {string} key
  */
-export const warningClasses = (key) => (key === "low_expected" ? "warning.orange" : "warning");
+export const warningClasses = (key) => (isAhead(key) ? "warning.orange" : "warning");
 
 /**
  * Make a row for each warning that is on, with its advice.

@@ -1,7 +1,7 @@
 // State of charge and power over one time axis. Home Assistant's graphs take no marks or gaps.
 /** @import { Chart, Child, Row, Stretch } from "../types" */
 /** @import { Device } from "../device.js" */
-import { SOC } from "../device.js";
+import { isAhead, SOC } from "../device.js";
 import { div, element, icon, span } from "../dom.js";
 import { lowLevelLine } from "../parts.js";
 import { say } from "../texts.js";
@@ -312,7 +312,7 @@ export class Plot {
   #warningIcons() {
     return this.chart.warnings.map(([time, key]) => {
       const sign = icon("alert");
-      sign.classList.add(key === "low_expected" ? "orange" : "red");
+      sign.classList.add(isAhead(key) ? "orange" : "red");
       sign.setAttribute("style", this.#leftStyle(time));
       return sign;
     });

@@ -3,6 +3,7 @@
 /** @import { Device } from "../device.js" */
 import { BaseCard, statisticsDependencies } from "../base.js";
 import { ENERGY_KEYS } from "../day.js";
+import { isAhead } from "../device.js";
 import { div, element, icon, span } from "../dom.js";
 import { missingValue } from "../parts.js";
 import { say } from "../texts.js";
@@ -130,7 +131,7 @@ function coverageNote(device, { from_device: fromDevice, hours_measured: hours }
 /** @type {(device: Device, day: Day, isToday: boolean) => Child[]} */
 function remarksOf(device, day, isToday) {
   const warnings = day.warnings.map((name) =>
-    span(name === "low_expected" ? "alarmed.orange" : "alarmed", icon("alert"), warningLabel(device, name)),
+    span(isAhead(name) ? "alarmed.orange" : "alarmed", icon("alert"), warningLabel(device, name)),
   );
   const unusual = day.unusual && element("b", {}, unusualSentence(device, day));
   return [unusual, ...warnings, coverageNote(device, day, isToday)].filter(Boolean);

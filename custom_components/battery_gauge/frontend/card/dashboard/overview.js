@@ -2,7 +2,7 @@
 /** @import { Child, Config } from "../types" */
 /** @import { Device } from "../device.js" */
 import { BaseCard } from "../base.js";
-import { SOC } from "../device.js";
+import { isAhead, SOC } from "../device.js";
 import { div, element, icon, span } from "../dom.js";
 import { countdownOf, forecastDependencies, verdictSentence } from "../forecast.js";
 import { lastHeardText, STATUS_ICONS } from "../header.js";
@@ -74,7 +74,7 @@ h2 { font-size: 22px; line-height: 1.2; overflow-wrap: anywhere; }
 
 /** @param {Device} device */
 function ownRank({ warnings, presence }) {
-  if (warnings.some((key) => key !== "low_expected")) return RANK.alarm;
+  if (!warnings.every(isAhead)) return RANK.alarm;
   if (warnings.length) return RANK.lowExpected;
   return presence === "silent" || presence === "unavailable" ? RANK.unheard : RANK.fine;
 }

@@ -100,6 +100,6 @@ export function unusualSentence(device, { unusual }) {
  * @type {(device: Device, name: string) => string}
  */
 export function warningLabel(device, name) {
-  const isEntityKey = /^(alarm_|low$|low_expected$)/.test(name);
+  const isEntityKey = /^(alarm_|low$|low_expected$|charge_due$)/.test(name);
   return device.label(isEntityKey ? name : `alarm_${name}`);
 }

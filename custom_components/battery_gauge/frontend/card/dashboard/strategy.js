@@ -135,6 +135,7 @@ async function batteryView(device) {
   const smallCards = [];
   if (device.ids.base_load) smallCards.push(ownCard("usage", device));
   if (device.ids.cell_spread || device.members.length) smallCards.push(ownCard("balance", device));
+  if (!device.sleeps && device.ids.state_of_charge) smallCards.push(ownCard("sizing", device));
   if (smallCards.length) sections.push(gridSection(smallCards));
   return {
     type: "sections",
