@@ -178,6 +178,7 @@ COMMON = {
     "low_at": diagnostic(TIMESTAMP),
     "full_at": diagnostic(TIMESTAMP),
     "low_expected": flag(),
+    "charge_due": flag(),
     "daily_drain": diagnostic(Quantity(unit="%/d", low=0, digits=1, shown_digits=1)),
     "base_load": diagnostic(
         replace(WATTS, low=0, digits=1, shown_digits=0, averaged=False)
