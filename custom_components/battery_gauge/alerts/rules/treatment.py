@@ -74,6 +74,14 @@ def _failing_explains_low_voltage(battery: Circumstances) -> bool:
     return battery.loses_charge and not is_power_cut
 
 
+def _in_storage(battery: Circumstances) -> Treatment | None:
+    """Notify once of what is a week away, and wake nobody for it."""
+    rests_at_home = battery.use is Use.HOME and not battery.laid_up
+    if rests_at_home and _at_home(LOW_EXPECTED, Severity.NOTICE, battery) is None:
+        return None
+    return Treatment(Severity.NOTICE, reminds=False)
+
+
 def _at_home(key: str, severity: Severity, battery: Circumstances) -> Treatment | None:
     """Allow for a battery that runs down each night, after which the grid supplies."""
     if battery.grid_lost or battery.has_reserve:
