@@ -6,7 +6,15 @@ from dataclasses import dataclass
 from ...battery.alarms.description import Severity
 from ...model.durations import DAY
 from ...model.use import Use
-from .alert import CHARGER_LOST, GRID_LOST, LOW, LOW_EXPECTED, LOW_VOLTAGES, SILENT
+from .alert import (
+    CHARGE_DUE,
+    CHARGER_LOST,
+    GRID_LOST,
+    LOW,
+    LOW_EXPECTED,
+    LOW_VOLTAGES,
+    SILENT,
+)
 from .policy import urgency
 
 ROUTINE_SECONDS = 7 * DAY
@@ -55,6 +63,8 @@ def treatment_of(
     """Return how an alert of this usual severity is notified, or None if it is not."""
     if battery.laid_up and key == SILENT:
         return Treatment(Severity.WARNING, reminds=False)
+    if key == CHARGE_DUE:
+        return _in_storage(battery)
     if key in LOW_VOLTAGES and _failing_explains_low_voltage(battery):
         # The alert that it is failing stands for all those nights.
         return None
