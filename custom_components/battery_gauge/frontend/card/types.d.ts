@@ -168,6 +168,9 @@ export interface Day {
   unusual: Unusual | null;
 }
 
+/** What a chart says of an unusual day. */
+export type UnusualDay = Pick<Day, "date" | "unusual">;
+
 /** A period, in milliseconds. */
 export type Stretch = [start: number, end: number];
 
@@ -187,7 +190,7 @@ export interface Chart {
   imported: Stretch[];
   generator: Stretch[];
   warnings: [time: number, key: string][];
-  unusual: Day[];
+  unusual: UnusualDay[];
 }
 
 /** The answer to `battery_gauge/usage`, in W, kWh and %. */
@@ -201,6 +204,36 @@ export interface Usage {
   } | null;
   last_full: string | null;
   used_since_full: number | null;
+}
+
+/** One month's capacity in kWh, and its efficiency in %. */
+export interface LifeMonth {
+  month: string;
+  measured_capacity: number;
+  measured_capacity_uncertainty: number | null;
+  efficiency: number | null;
+}
+
+/** The answer to `battery_gauge/life`. */
+export interface Life {
+  today: string;
+  capacity_trend: LifeMonth[];
+  limits: Record<"full" | "empty" | "hot" | "cold" | "worn", number>;
+  lifetime: Record<`hours_${"measured" | "full" | "empty" | "hot" | "cold"}`, number | null> & {
+    since: string | null;
+    energy_discharged: number | null;
+    cycles: number | null;
+    capacity_change: number | null;
+    capacity_change_uncertainty: number | null;
+    capacity_jumped: boolean;
+    trend_since: string | null;
+    wear_out: string;
+    wear_out_earliest: string | null;
+    wear_out_latest: string | null;
+    label_energy: number | null;
+    label_capacity: number | null;
+    complete: boolean;
+  };
 }
 
 /** The answer to `battery_gauge/cells`. */

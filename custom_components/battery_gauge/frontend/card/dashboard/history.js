@@ -1,5 +1,5 @@
 // The card around the chart: its period, its cursor and its unusual days.
-/** @import { Chart, Child, Day } from "../types" */
+/** @import { Chart, Child, UnusualDay } from "../types" */
 /** @import { Device } from "../device.js" */
 import { BaseCard, statisticsDependencies } from "../base.js";
 import { div, element, icon, span } from "../dom.js";
@@ -31,7 +31,7 @@ const STYLES = `
  */
 const showAction = (days, lastDate) => ({ "data-do": "show", "data-days": `${days}`, "data-last": lastDate });
 
-/** @param {Day} day */
+/** @param {UnusualDay} day */
 const unusualKwh = (day) => day.unusual?.energy ?? 0;
 
 /**

@@ -1,5 +1,5 @@
 // What the dashboard's cards have in common.
-/** @import { Day, Hass } from "../types" */
+/** @import { Hass, UnusualDay } from "../types" */
 import { Device, entityIndex } from "../device.js";
 import { directionText } from "../soc.js";
 import { say } from "../texts.js";
@@ -81,7 +81,7 @@ export function formatFlow(device, watts) {
 
 /**
  * Say how a day was unusual, or return "" if it was not.
- * @type {(device: Device, day: Day) => string}
+ * @type {(device: Device, day: UnusualDay) => string}
  */
 export function unusualSentence(device, { unusual }) {
   if (!unusual) return "";

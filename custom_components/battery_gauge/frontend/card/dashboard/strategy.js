@@ -131,6 +131,7 @@ async function batteryView(device) {
   if (!device.sleeps) {
     sections.push(gridSection([ownCard("history", device)], 2));
     sections.push(gridSection([ownCard("days", device)], 2));
+    if (device.ids.energy_discharged) sections.push(gridSection([ownCard("life", device)]));
   }
   const smallCards = [];
   if (device.ids.base_load) smallCards.push(ownCard("usage", device));
