@@ -63,6 +63,10 @@ class EnergyTotals(Part):
         self._cycles = CycleCounter(self._base_kwh.pop(CYCLES, None), converted)
         self.shown: dict[str, float] = {}
         """The totals that are on disk, and so may be shown."""
+        self._supply_keys = set(ENERGY_BY_POWER.values())
+        """The totals that show only once a period, to spare the recorder."""
+        if context.profile.is_virtual:
+            self._supply_keys.add(SOLAR)
         self._supply_period = 0.0
         self._shown_supply_period = -1.0
 
@@ -239,7 +243,9 @@ class EnergyTotals(Part):
     @property
     def unshown_kwh(self) -> float:
         """Return the energy that the entities do not show yet."""
-        return _sum_of_energy(self.totals) - _sum_of_energy(self.shown)
+        totals = self.totals
+        keys = (key for key in ENERGY_KEYS if key not in self._supply_keys)
+        return sum(totals.get(key, 0.0) - self.shown.get(key, 0.0) for key in keys)
 
     def show_saved(self, totals: Mapping[str, float]) -> None:
         """Publish totals after a write, but those of `Supply` only once a period."""
@@ -247,7 +253,7 @@ class EnergyTotals(Part):
         self._shown_supply_period = self._supply_period
         waiting: set[str] = set()
         if self._context.connected and not is_due:
-            waiting = self.shown.keys() & ENERGY_BY_POWER.values()
+            waiting = self.shown.keys() & self._supply_keys
         self.show({key: total for key, total in totals.items() if key not in waiting})
 
     def show(self, totals: Mapping[str, float]) -> None:
@@ -299,8 +305,3 @@ class EnergyTotals(Part):
             gaps=deepcopy(self.gap_tracker.gaps),
         )
         return {"energy": state}
-
-
-def _sum_of_energy(totals: Mapping[str, float]) -> float:
-    """Return the kWh of all the energy totals together."""
-    return sum(totals.get(key, 0.0) for key in ENERGY_KEYS)
