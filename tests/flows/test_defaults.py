@@ -168,3 +168,9 @@ async def test_a_bluebattery_is_read_once_at_set_up(radio, clock, has_slot):
     assert battery["connected"] == "on"
     assert ("capacity" in filled(await configure_form(battery))) is has_slot
     assert device.settings == settings
+
+
+async def test_a_form_without_sensors_says_so(hass, radio, clock):
+    form = await open_existing(clock)
+    values = form["description_placeholders"]["values"]
+    assert values == "Nothing yet. Choose them below."

@@ -36,7 +36,7 @@ def summary(
     ]
     if survey.inference:
         lines.append(inference_text(words, survey.inference))
-    return "\n".join(f"- {line}" for line in lines) or "–"
+    return "\n".join(f"- {line}" for line in lines) or words.say("setup_no_sensors")
 
 
 def _sensor_lines(
