@@ -12,6 +12,7 @@ from ..battery.forecast import Forecast
 from ..battery.verdict import VerdictKind
 from ..battery.wear.failing import FailingMonitor
 from ..helpers.local_time import local
+from ..control.limits import charging_alarms
 from ..helpers.words import Words
 from ..model.durations import DAY, HOUR
 from ..model.quantities import ALARM_PREFIX
@@ -39,6 +40,16 @@ A judgement: somewhat less than a day.
 
 _FAILING = f"{ALARM_PREFIX}failing"
 _COLD_CHARGE = f"{ALARM_PREFIX}cold_charge"
+_NEEDS_CHARGE = (
+    LOW,
+    "nearly_empty",
+    "low_charge",
+    "low_voltage",
+    "deep_voltage",
+    "reserve",
+    "reserve_voltage",
+)
+"""The names of the warnings whose advice is to charge."""
 _DECIMALS_BY_UNIT = {"V": 2, "s": 1, "A": 1, "°C": 1, "°F": 0}
 
 
@@ -322,6 +333,8 @@ class AlertText:
         if in_power_cut and self._description.is_about_soc:
             # The usual advice is to charge, which nobody can in a power cut.
             name = GRID_LOST.removeprefix(ALARM_PREFIX)
+        if name in _NEEDS_CHARGE and charging_alarms(self._battery):
+            return self._words.lookup("common.card_do_not_charge", "")
         return self._words.lookup(f"common.card_advice_{name}", "")
 
     def _affected_members(self) -> list[Battery]:

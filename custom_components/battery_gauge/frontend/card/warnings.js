@@ -8,6 +8,10 @@ import { formatTime, SECOND } from "./time.js";
 
 /** The warnings that send alerts, and so can be acknowledged. */
 const ALERTING_KEYS = /^(alarm_|charge_due|low)/;
+/** The warnings whose advice is to charge. */
+const NEEDS_CHARGE_KEYS = /^(low|alarm_(nearly_empty|low_charge|low_voltage|deep_voltage|reserve.*))$/;
+/** The alarms whose advice is to stop charging. */
+const NO_CHARGE_KEYS = /^alarm_(cold_charge|high_temperature|high_voltage)$/;
 /** How long the button snoozes for. Its text says an hour. */
 const SNOOZE_MINUTES = "60";
 
@@ -35,6 +39,8 @@ export function warningRows(device) {
 function advice(device, key) {
   // Nobody can charge in an outage, whose own row says what to do.
   if (key.startsWith("low") && device.isOn("alarm_grid_lost")) return "";
+  const mustNotCharge = device.warnings.some((other) => NO_CHARGE_KEYS.test(other));
+  if (mustNotCharge && NEEDS_CHARGE_KEYS.test(key)) return say("do_not_charge");
   return say(`advice_${key.replace("alarm_", "")}`);
 }
 
