@@ -176,6 +176,6 @@ async def test_the_card_shows_the_generator_and_the_shed_loads(lapse):
     async with Browser() as page:
         await page.follow_clock(lapse.home)
         await page.do("", "goto", f"{lapse.home.url}/{CARDS_PATH}")
-        generator = r"Generator Not running · Next start: \d+:\d\d.* Failed"
+        generator = r"Generator: Failed Not running · Next start: \d+:\d\d.* Reset"
         body = "battery-gauge-card >> .body"
-        await page.shows(body, rf"{generator} Loads switched off fridge")
+        await page.shows(body, rf"{generator} generator Loads switched off fridge")

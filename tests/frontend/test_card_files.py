@@ -20,7 +20,7 @@ def texts(prefix):
 
 
 @pytest.mark.parametrize(
-    ("part", "most"), [("", 70), ("tester", 15), ("dashboard", 70)]
+    ("part", "most"), [("", 70), ("tester", 15), ("switching", 5), ("dashboard", 70)]
 )
 def test_each_part_keeps_to_its_kilobytes(part, most):
     modules = (CARD_FOLDER / part).glob("*.js")

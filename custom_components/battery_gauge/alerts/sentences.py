@@ -11,8 +11,8 @@ from ..battery.device import Device
 from ..battery.forecast import Forecast
 from ..battery.verdict import VerdictKind
 from ..battery.wear.failing import FailingMonitor
-from ..helpers.local_time import local
 from ..control.limits import charging_alarms
+from ..helpers.local_time import local
 from ..helpers.words import Words
 from ..model.durations import DAY, HOUR
 from ..model.quantities import ALARM_PREFIX

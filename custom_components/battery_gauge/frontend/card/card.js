@@ -1,18 +1,25 @@
 /** @import { Device } from "./device.js" */
 import { BaseCard, statisticsDependencies } from "./base.js";
 import { energyToday, socChart } from "./day.js";
-import { div } from "./dom.js";
+import { div, element } from "./dom.js";
 import { bankMembers, chargerTiles, engineStarts, readingTiles } from "./extras.js";
 import { forecastDependencies } from "./forecast.js";
 import { header } from "./header.js";
 import { socSection } from "./soc.js";
-import { switchingRows } from "./switching.js";
 import { responseButtons, warningRows } from "./warnings.js";
 
 /** The card of one device. A section that does not apply to it stays empty. */
 export class BatteryGaugeCard extends BaseCard {
   /** @type {import("./tester/bench.js").Bench | undefined} */
   #bench;
+  /** @type {typeof import("./switching/rows.js") | undefined} */
+  #switching;
+
+  /** Load the part for a generator and shed loads, which most batteries do not have. */
+  async #loadSwitching() {
+    this.#switching = await import("./switching/rows.js");
+    this.draw();
+  }
 
   /** Load the cell tester's part, which no other card needs. */
   async #loadBench() {
@@ -45,6 +52,8 @@ export class BatteryGaugeCard extends BaseCard {
     const isTester = cells.length > 0;
     if (isTester && !this.#bench) this.#loadBench();
     const testerSections = isTester && this.#bench ? this.#bench.sections(device) : [];
+    const isSwitched = device.ids.generator_status || device.state("low")?.attributes.shed_loads?.length;
+    if (isSwitched && !this.#switching) this.#loadSwitching();
     this.watch([device, ...cells, ...device.members]);
     return div(
       `body.${device.presence}`,
@@ -52,7 +61,7 @@ export class BatteryGaugeCard extends BaseCard {
       warningRows(device),
       responseButtons(device),
       socSection(device),
-      switchingRows(device),
+      this.#switching?.switchingRows(device) ?? element("section"),
       readingTiles(device),
       chargerTiles(device),
       socChart(device),

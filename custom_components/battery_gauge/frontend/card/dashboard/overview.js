@@ -8,6 +8,7 @@ import { countdownOf, forecastDependencies, verdictSentence } from "../forecast.
 import { lastHeardText, STATUS_ICONS } from "../header.js";
 import { bar, chartAttributes, reading, socColour } from "../parts.js";
 import { directionText, socAgeNote } from "../soc.js";
+import { generatorNeedsOwner, generatorTitle } from "../switching/rows.js";
 import { say } from "../texts.js";
 import { formatDuration } from "../time.js";
 import { responseButtons, warningClasses } from "../warnings.js";
@@ -73,7 +74,9 @@ h2 { font-size: 22px; line-height: 1.2; overflow-wrap: anywhere; }
  */
 
 /** @param {Device} device */
-function ownRank({ warnings, presence }) {
+function ownRank(device) {
+  const { warnings, presence } = device;
+  if (generatorNeedsOwner(device)) return RANK.alarm;
   if (!warnings.every(isAhead)) return RANK.alarm;
   if (warnings.length) return RANK.lowExpected;
   return presence === "silent" || presence === "unavailable" ? RANK.unheard : RANK.fine;
@@ -95,6 +98,7 @@ function groupOf(device, batteriesById, ancestorIds = []) {
 /** @param {Device} device */
 function warningTitles(device) {
   const rows = device.warnings.map((key) => div(warningClasses(key), icon("alert"), device.label(key)));
+  if (generatorNeedsOwner(device)) rows.push(div("warning", icon("alert"), generatorTitle(device)));
   return element("section.warnings", { "aria-live": "polite" }, ...rows);
 }
 
