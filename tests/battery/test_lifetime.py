@@ -18,8 +18,8 @@ from custom_components.battery_gauge.battery.usage.recorded_hours import (
 from custom_components.battery_gauge.battery.usage.series import PeriodStats
 from custom_components.battery_gauge.battery.wear.capacity import Basis
 from custom_components.battery_gauge.battery.wear.fade import (
+    Measurement,
     Outlook,
-    Point,
     capacity_change,
     predict_wear_out,
     since_last_jump,
@@ -148,7 +148,7 @@ def test_a_shunt_that_counts_against_a_typed_number_shows_no_wear():
 def seasonal(count, monthly_fade, swing, noise):
     phase = noise.uniform(0, 2 * pi)
     return [
-        Point(
+        Measurement(
             month,
             (100 - monthly_fade * month)
             * (1 + swing * sin(phase + pi * month / 6))
@@ -166,12 +166,12 @@ def test_the_seasons_are_neither_wear_nor_another_battery():
     for _ in range(200):
         count = noise.randint(16, 36)
         fade = noise.uniform(0.2, 0.5)
-        points = seasonal(count, fade, noise.uniform(0, 0.08), noise)
-        assert since_last_jump(points) == points
-        outlook, earliest, latest = predict_wear_out(points, 100)
+        series = seasonal(count, fade, noise.uniform(0, 0.08), noise)
+        assert since_last_jump(series) == series
+        outlook, earliest, latest = predict_wear_out(series, 100)
         if outlook is Outlook.EXPECTED:
             ranges.append(earliest <= 20 / fade <= (latest or 1e9))
-        change = capacity_change(points)
+        change = capacity_change(series)
         changes.append(abs(change.percent + fade * (count - 1)) <= change.uncertainty)
     assert len(ranges) > 180
     assert fmean(ranges) >= 0.95
@@ -181,9 +181,9 @@ def test_the_seasons_are_neither_wear_nor_another_battery():
 
 
 def test_a_battery_that_was_exchanged_unannounced_starts_a_new_trend():
-    old = [Point(month, 100 - month, 0.02) for month in range(20)]
-    new = [Point(month, 121 - month, 0.02) for month in range(21, 30)]
-    assert since_last_jump([*old, Point(20, 88, 0.02), *new]) == new
+    old = [Measurement(month, 100 - month, 0.02) for month in range(20)]
+    new = [Measurement(month, 121 - month, 0.02) for month in range(21, 30)]
+    assert since_last_jump([*old, Measurement(20, 88, 0.02), *new]) == new
     assert since_last_jump([*old, *new]) == new
     assert since_last_jump([*old, new[0]]) == [*old, new[0]]
 
@@ -215,7 +215,8 @@ def test_a_changed_unit_or_sign_changes_nothing(factor, meter):
 
 
 @pytest.mark.parametrize(
-    "fault", ["reset", "leap", "stuck", "meter_gap", "whole_gap", "recorder_off"]
+    "fault",
+    ["reset", "leap", "stuck", "dead", "meter_gap", "whole_gap", "recorder_off"],
 )
 def test_a_meter_that_fails_is_counted_once(fault):
     hours = simulate(0.1)
@@ -224,6 +225,9 @@ def test_a_meter_that_fails_is_counted_once(fault):
     *gap, after = split(growth)[: 5 * 24 + 1]
     if fault in ("reset", "leap"):
         growth[after] = -4000 if fault == "reset" else 4000
+        gap = []
+    if fault == "dead":
+        growth.update(dict.fromkeys(gap, 0.0))
         gap = []
     for number in gap:
         growth[after] += growth.pop(number)

@@ -45,7 +45,7 @@ A judgement: age and the seasons change a real battery's by more in over a year.
 """
 
 
-class Point(NamedTuple):
+class Measurement(NamedTuple):
     """One month's capacity, in any unit."""
 
     month: int
@@ -81,58 +81,58 @@ class WearOut(NamedTuple):
     """None if that is beyond the horizon."""
 
 
-def since_last_jump(points: Sequence[Point]) -> Sequence[Point]:
+def since_last_jump(series: Sequence[Measurement]) -> Sequence[Measurement]:
     """Return the months since the battery was last exchanged or enlarged, or all."""
-    for index in range(len(points) - 2, 1, -1):
+    for index in range(len(series) - 2, 1, -1):
         # The month of the exchange may be a mixture, and so belongs to neither.
-        before = points[max(index - 1 - JUMP_MONTHS_BEFORE, 0) : index - 1]
-        after = points[index : index + END_MONTHS]
-        least_after = min(point.capacity for point in after)
-        if least_after > JUMP_RATIO * max(point.capacity for point in before):
-            mixed = points[index - 1]
+        before = series[max(index - 1 - JUMP_MONTHS_BEFORE, 0) : index - 1]
+        after = series[index : index + END_MONTHS]
+        least_after = min(entry.capacity for entry in after)
+        if least_after > JUMP_RATIO * max(entry.capacity for entry in before):
+            mixed = series[index - 1]
             is_new = mixed.capacity >= least_after * (1 - mixed.uncertainty)
-            return points[index - 1 if is_new else index :]
-    return points
+            return series[index - 1 if is_new else index :]
+    return series
 
 
-def is_steady(points: Sequence[Point]) -> bool:
+def is_steady(series: Sequence[Measurement]) -> bool:
     """Return whether the capacity has stood too still, too long, to be a real one."""
-    change = capacity_change(points)
-    if change is None or len(_monthly_rates(points)) < MIN_YEARLY_PAIRS:
+    change = capacity_change(series)
+    if change is None or len(_monthly_rates(series)) < MIN_YEARLY_PAIRS:
         return False
-    capacities = [point.capacity for point in points]
+    capacities = [entry.capacity for entry in series]
     scatter = stdev(capacities) / fmean(capacities)
     return max(scatter, abs(change.percent) / 100) < MAX_STEADY_SHARE
 
 
-def capacity_change(points: Sequence[Point]) -> Change | None:
+def capacity_change(series: Sequence[Measurement]) -> Change | None:
     """Return the change from the first month to the last; None with only one."""
-    if len(points) < 2:
+    if len(series) < 2:
         return None
-    rates = _monthly_rates(points)
+    rates = _monthly_rates(series)
     if len(rates) >= MIN_YEARLY_PAIRS:
         first_rate = median(rates[:YEAR_MONTHS])
-        first = _capacity_at(points[0].month, points[:YEAR_MONTHS], first_rate)
-        last = _present_capacity(points, rates)
+        first = _capacity_at(series[0].month, series[:YEAR_MONTHS], first_rate)
+        last = _present_capacity(series, rates)
     else:
-        count = min(END_MONTHS, len(points) // 2)
-        first = median(point.capacity for point in points[:count])
-        last = median(point.capacity for point in points[-count:])
+        count = min(END_MONTHS, len(series) // 2)
+        first = median(entry.capacity for entry in series[:count])
+        last = median(entry.capacity for entry in series[-count:])
     if first <= 0:
         return None
     uncertainty = hypot(
-        median(point.uncertainty for point in points[:END_MONTHS]),
-        median(point.uncertainty for point in points[-END_MONTHS:]),
+        median(entry.uncertainty for entry in series[:END_MONTHS]),
+        median(entry.uncertainty for entry in series[-END_MONTHS:]),
     )
     return Change(100 * (last / first - 1), 100 * uncertainty)
 
 
-def predict_wear_out(points: Sequence[Point], label: float) -> WearOut:
+def predict_wear_out(series: Sequence[Measurement], label: float) -> WearOut:
     """Return when the capacity reaches `WORN_SHARE` of a label in the same unit."""
-    rates = _monthly_rates(points)
+    rates = _monthly_rates(series)
     if len(rates) < MIN_YEARLY_PAIRS:
         return WearOut(Outlook.TOO_LITTLE_HISTORY)
-    present = _present_capacity(points, rates)
+    present = _present_capacity(series, rates)
     margin = present - WORN_SHARE * label
     capacity_error = SENSOR_ERROR * present
     if margin <= -capacity_error:
@@ -148,30 +148,32 @@ def predict_wear_out(points: Sequence[Point], label: float) -> WearOut:
     fewest_months = max(margin - capacity_error, 0.0) / fastest
     if fewest_months > HORIZON_MONTHS:
         return WearOut(Outlook.NO_FADE)
-    last_month = points[-1].month
+    last_month = series[-1].month
     latest = None
     if margin + capacity_error <= slowest * HORIZON_MONTHS:
         latest = last_month + ceil((margin + capacity_error) / slowest)
     return WearOut(Outlook.EXPECTED, last_month + floor(fewest_months), latest)
 
 
-def _monthly_rates(points: Sequence[Point]) -> list[float]:
+def _monthly_rates(series: Sequence[Measurement]) -> list[float]:
     """Return the change per month since the same month of an earlier year, in order."""
     rates = {}
     for month_of_year in range(YEAR_MONTHS):
-        alike = (p for p in points if p.month % YEAR_MONTHS == month_of_year)
+        alike = (
+            entry for entry in series if entry.month % YEAR_MONTHS == month_of_year
+        )
         for earlier, later in pairwise(alike):
             change = later.capacity - earlier.capacity
             rates[later.month] = change / (later.month - earlier.month)
     return [rates[month] for month in sorted(rates)]
 
 
-def _present_capacity(points: Sequence[Point], rates: Sequence[float]) -> float:
+def _present_capacity(series: Sequence[Measurement], rates: Sequence[float]) -> float:
     """Return the capacity in the last month, without its season."""
     recent_rate = median(rates[-YEAR_MONTHS:])
-    return _capacity_at(points[-1].month, points[-YEAR_MONTHS:], recent_rate)
+    return _capacity_at(series[-1].month, series[-YEAR_MONTHS:], recent_rate)
 
 
-def _capacity_at(month: int, points: Sequence[Point], rate: float) -> float:
+def _capacity_at(month: int, series: Sequence[Measurement], rate: float) -> float:
     """Return the mean of some months' capacities, each carried to one month."""
-    return fmean(point.capacity + rate * (month - point.month) for point in points)
+    return fmean(entry.capacity + rate * (month - entry.month) for entry in series)

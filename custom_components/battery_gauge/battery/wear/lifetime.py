@@ -3,7 +3,7 @@
 Months are named as in "2026-03", and come oldest first. None is unknown.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from math import hypot
 from statistics import fmean
@@ -15,8 +15,8 @@ from .capacity_fit import SENSOR_ERROR
 from .fade import (
     YEAR_MONTHS,
     Change,
+    Measurement,
     Outlook,
-    Point,
     WearOut,
     capacity_change,
     is_steady,
@@ -121,33 +121,36 @@ def yearly_efficiency(months: Mapping[str, Month]) -> Efficiency | None:
 def find_trend(months: Mapping[str, Month], label: Label, basis: Basis) -> Trend:
     """Return the trend. `basis` is where the state of charge comes from at present."""
     measured = {name: month for name, month in months.items() if month.capacity_kwh}
-    in_ah = bool(label.ah) and all(month.capacity_ah for month in measured.values())
-    every_point = [
-        Point(
-            month_number(name),
-            (month.capacity_ah if in_ah else month.capacity_kwh) or 0.0,
-            month.capacity_uncertainty or SENSOR_ERROR,
-        )
-        for name, month in measured.items()
-    ]
-    if not every_point:
+    if not measured:
         return Trend(wear_out=WearOut(Outlook.TOO_LITTLE_HISTORY))
-    points = since_last_jump(every_point)
-    size = label.ah if in_ah else label.kwh
-    if basis is Basis.SOURCE and is_steady(points):
+    in_ah = bool(label.ah) and all(month.capacity_ah for month in measured.values())
+    series = since_last_jump(
+        [_measurement(name, month, in_ah=in_ah) for name, month in measured.items()]
+    )
+    if basis is Basis.SOURCE and is_steady(series):
         basis = Basis.SETTING
-
-    present = points[-1].capacity
-    if basis is Basis.SETTING:
-        wear_out = WearOut(Outlook.ONLY_A_SETTING)
-    elif not size or present > MAX_SHARE_OF_LABEL * size:
-        wear_out = WearOut(Outlook.NO_LABEL)
-    else:
-        wear_out = predict_wear_out(points, size)
     return Trend(
         basis=basis,
-        first_month=points[0].month,
-        has_jumped=len(points) < len(every_point),
-        change=capacity_change(points),
-        wear_out=wear_out,
+        first_month=series[0].month,
+        has_jumped=len(series) < len(measured),
+        change=capacity_change(series),
+        wear_out=_wear_out(series, label.ah if in_ah else label.kwh, basis),
     )
+
+
+def _measurement(name: str, month: Month, *, in_ah: bool) -> Measurement:
+    """Return a month's capacity, in Ah or else in kWh."""
+    capacity = month.capacity_ah if in_ah else month.capacity_kwh
+    uncertainty = month.capacity_uncertainty or SENSOR_ERROR
+    return Measurement(month_number(name), capacity or 0.0, uncertainty)
+
+
+def _wear_out(
+    series: Sequence[Measurement], label_size: float | None, basis: Basis
+) -> WearOut:
+    """Return when it is worn out, unless the label or the basis rules that out."""
+    if basis is Basis.SETTING:
+        return WearOut(Outlook.ONLY_A_SETTING)
+    if not label_size or series[-1].capacity > MAX_SHARE_OF_LABEL * label_size:
+        return WearOut(Outlook.NO_LABEL)
+    return predict_wear_out(series, label_size)
