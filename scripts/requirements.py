@@ -13,7 +13,7 @@ DOMAINS = (
     *const.Platform,
     *("analytics", "backup", "bluetooth", "energy", "esphome", "frontend", "hardware"),
     *("hassio", "history", "logbook", "network", "recorder", "zeroconf"),
-    *("bthome", "mobile_app", "victron_ble"),
+    *("apcupsd", "bthome", "mobile_app", "mqtt", "nut", "victron_ble", "victron_gx"),
 )
 
 
