@@ -254,6 +254,15 @@ async def test_a_bluebatterys_day_totals_make_up_for_its_net_means(set_up):
         r"Filled 7\d hours, .*: \d\.\d\d kWh charged, .* of solar.*History page",
         told["message"],
     )
+
+
+async def test_an_imports_notification_goes_with_its_battery(set_up):
+    rig = await set_up(past=HOUR)
+    press = {"entity_id": rig.battery.entity_id("import_history")}
+    await rig.clock.wait_for(
+        rig.hass.services.async_call("button", "press", press, True)
+    )
+    assert persistent_notification._async_get_or_create_notifications(rig.hass)
     await rig.clock.wait_for(
         rig.hass.config_entries.async_remove(rig.battery.entry.entry_id)
     )

@@ -9,6 +9,9 @@ from homeassistant.helpers import issue_registry as ir
 from homeassistant.helpers.service_info.usb import UsbServiceInfo
 import pytest
 
+from custom_components.battery_gauge.diagnostics import (
+    async_get_config_entry_diagnostics,
+)
 from custom_components.battery_gauge.model.const import DOMAIN
 from demo.devices.batlab import Batlab, Cell, make_image
 
@@ -123,6 +126,9 @@ async def test_a_test_on_a_cells_device_reaches_sensors_event_and_list(desk):
     assert float(desk.state("cell_1_impedance").state) == result["impedance"]
     event = desk.state("cell_1_result").attributes
     assert (event["event_type"], event["label"]) == ("completed", "A7")
+    shared = await async_get_config_entry_diagnostics(desk.hass, desk.entry)
+    values = shared["devices"][0]["values"]
+    assert (values["cell_1_phase"], "A7" in values.values()) == ("completed", False)
 
 
 async def test_the_button_a_lost_link_and_a_reload_each_stop_the_current(hass, desk):
