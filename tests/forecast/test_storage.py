@@ -89,7 +89,7 @@ async def test_the_owner_is_told_once_a_week_ahead(van):
     assert (battery["charge_due"], battery["low_expected"]) == ("on", "off")
     [message] = van.site.phone.messages
     date = (dt_util.now() + timedelta(days=7.2)).date()
-    assert f"needs charging by {date}, in about 7 days. It loses 1.0 %" in message
+    assert f"needs charging by {date}, in about 7 days. It loses 1 %" in message
 
     await battery.restart()
     assert battery["charge_due"] == "on"
