@@ -104,7 +104,6 @@ async def test_four_sources_at_most_double_the_rows(hass, radio, clock, noise):
             wind_power=watts[3],
         )
         await clock.advance(5, step=5)
-    print("ROWS", noise, len(rows[0]), len(rows[1]))
     assert len(rows[1]) < len(rows[0]) <= 2 * len(rows[1])
 
 
