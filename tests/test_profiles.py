@@ -1,9 +1,5 @@
 """One suite for every profile: garbage, the manifest, translations and icons."""
 
-import json
-from pathlib import Path
-import re
-
 from homeassistant.components.sensor import (
     DEVICE_CLASS_STATE_CLASSES,
     DEVICE_CLASS_UNITS,
@@ -12,7 +8,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 import pytest
 
-from custom_components import battery_gauge
 from custom_components.battery_gauge import devices
 from custom_components.battery_gauge.battery.alarms.table import ALARMS, LIMIT_OPTIONS
 from custom_components.battery_gauge.battery.settings import option_fields
@@ -23,29 +18,9 @@ from custom_components.battery_gauge.model.links import LinkKind
 from custom_components.battery_gauge.model.quantities import COMMON, split_cell_key
 from scripts import describe_actions
 from tests.support.parsers import PARSERS, SEEDS, mutations
+from tests.support.texts import ENGLISH, ROOT, flat, load
 
-ROOT = Path(battery_gauge.__file__).parent
-
-
-def flat(tree, prefix=""):
-    if not isinstance(tree, dict):
-        return {prefix[:-1]: tree}
-    return {
-        k: v
-        for name, sub in tree.items()
-        for k, v in flat(sub, f"{prefix}{name}.").items()
-    }
-
-
-def load(name):
-    return json.loads((ROOT / f"{name}.json").read_text())
-
-
-LANGUAGES = {
-    path.stem: flat(load(f"translations/{path.stem}"))
-    for path in sorted((ROOT / "translations").iterdir())
-}
-ENGLISH, GERMAN, ICONS = LANGUAGES["en"], LANGUAGES["de"], flat(load("icons"))
+ICONS = flat(load("icons"))
 every_profile = pytest.mark.parametrize("profile", PROFILES.values(), ids=PROFILES)
 
 
@@ -53,45 +28,6 @@ every_profile = pytest.mark.parametrize("profile", PROFILES.values(), ids=PROFIL
 @given(data=st.data())
 def test_no_bytes_crash_a_parser_or_give_an_impossible_value(name, data):
     PARSERS[name](data.draw(mutations(SEEDS[name])))
-
-
-def test_english_and_german_have_the_same_keys():
-    assert ENGLISH.keys() == GERMAN.keys()
-
-
-@pytest.mark.parametrize("language", sorted(LANGUAGES.keys() - {"en"}))
-def test_a_translation_has_no_key_or_placeholder_of_its_own(language):
-    for key, text in LANGUAGES[language].items():
-        found, known = (
-            set(re.findall(r"{\w+}", wording)) for wording in (text, ENGLISH[key])
-        )
-        assert found == known, key
-
-
-@pytest.mark.parametrize("language", LANGUAGES)
-def test_no_text_has_what_hassfest_refuses(language):
-    for key, text in LANGUAGES[language].items():
-        assert text == text.strip(), key
-        assert not re.search(r"'{\w+}'|<[a-z/]|https?://", text), key
-
-
-def test_every_form_field_has_a_description():
-    labels = [key for key in ENGLISH if ".step." in key and ".data." in key]
-    wanted = {key.replace(".data.", ".data_description.") for key in labels}
-    assert len(wanted) > 100
-    assert {key for key in wanted if not ENGLISH.get(key)} == set()
-
-
-def test_every_error_has_its_message():
-    pattern = re.compile(r'(?:DeviceError|InvalidInputError|_refuse)\(\s*"(\w+)"')
-    for path in ROOT.rglob("*.py"):
-        room = (
-            "config.error.{}"
-            if path.parent.name == "flows"
-            else "exceptions.{}.message"
-        )
-        for key in set(pattern.findall(path.read_text())):
-            assert room.format(key) in ENGLISH or f"exceptions.{key}.message" in ENGLISH
 
 
 @every_profile

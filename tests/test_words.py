@@ -60,6 +60,21 @@ async def test_a_forms_temperature_is_given_in_fahrenheit_too(hass):
     assert (await Words.load(hass)).field_amount(5, "°C") == "5 °C (41 °F)"
 
 
+@pytest.mark.parametrize(
+    ("kind", "expected"),
+    [
+        (VerdictKind.AT_RESERVE, "It is at its reserve, and the grid has taken over."),
+        (
+            VerdictKind.LASTS_WITHOUT_FALLING,
+            "It is expected to last the night, and to be no lower than now.",
+        ),
+    ],
+)
+async def test_a_battery_that_falls_no_further_is_given_no_time(hass, kind, expected):
+    verdict = Verdict(kind=kind, lowest_soc=15, lowest_at=time.time())
+    assert verdict_sentences(await Words.load(hass), verdict) == [expected]
+
+
 async def test_with_a_low_days_away_it_still_lasts_the_night(hass):
     now = time.time()
     verdict = Verdict(

@@ -4,6 +4,7 @@ from pathlib import Path
 
 from homeassistant.components.automation.config import AUTOMATION_BLUEPRINT_SCHEMA
 from homeassistant.components.blueprint.models import Blueprint
+from homeassistant.components.conversation.trigger import TRIGGER_SCHEMA
 from homeassistant.util import yaml
 import pytest
 
@@ -46,7 +47,14 @@ def test_each_is_valid_and_labelled_in_every_language(name, language):
     blueprint = load(name, language)
     assert blueprint.validate() is None
     assert all(field["name"] for field in blueprint.inputs.values())
-    assert "null" not in render_blueprints(language)[name]
+    assert ": null\n" not in render_blueprints(language)[name]
+
+
+@pytest.mark.parametrize("language", LANGUAGES)
+def test_assist_takes_the_questions_of_every_language(language):
+    questions = load("assist.yaml", language).inputs["sentences"]["default"]
+    TRIGGER_SCHEMA({"platform": "conversation", "command": questions})
+    assert len(set(questions)) >= 3
 
 
 @pytest.mark.parametrize("name", PROMISED_INPUTS)

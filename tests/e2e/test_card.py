@@ -72,6 +72,7 @@ async def test_the_card(world, tmp_path):
         await page.do("", "addScriptTag", script)
         await colours_follow_the_document(page, devices["caravan"])
         await tells_the_time(page, devices["boat"])
+        await scales_a_trend_beyond_its_noise(page, devices["caravan"])
         await says_what_the_forecast_says(page, devices["caravan"])
         await shows_a_guess_and_an_old_charge(page, devices["shunt"])
         await draws_only_for_its_own(page, devices)
@@ -160,13 +161,31 @@ async def tells_the_time(page, device):
 
     empty = {"time_to_full": "unknown", "time_to_empty": countdown("90", "min")}
     await probe(page, device, power="-85.2", **empty)
-    expected = f"85.2 W out Empty at {later(minutes=90):%H:%M}(down to 20%)"
+    expected = f"85.2 W out Low at about {later(minutes=90):%H:%M}(down to 20%)"
     assert await page.text(f"{PROBE} .flow") == expected
     await probe(page, device, {"time_format": "12"}, **empty)
-    await page.shows(PROBE, f"Empty at {later(minutes=90):%-I:%M %P}", 0)
+    await page.shows(PROBE, f"Low at about {later(minutes=90):%-I:%M %P}", 0)
     await probe(page, device, power="1200", time_to_full=countdown("48", "h"))
     expected = f"1,200.0 W in Full on {later(hours=48):%a %H:%M}"
     assert await page.text(f"{PROBE} .flow") == expected
+    # A trickle that takes days is no comfort to a low battery.
+    await probe(page, device, power="5", low="on", time_to_full=countdown("48", "h"))
+    assert await page.text(f"{PROBE} .flow") == "5.0 W in"
+
+
+async def scales_a_trend_beyond_its_noise(page, device):
+    generate = """() => customElements.get("ll-strategy-dashboard-battery-gauge")
+        .generate({}, document.querySelector("home-assistant").hass)"""
+    config = await page.do("", "evaluate", generate)
+    voltage = await device.entity_id("voltage")
+    [graph] = [
+        card
+        for view in config["views"]
+        for section in view.get("sections", ())
+        for card in section["cards"]
+        if card.get("entities") == [voltage]
+    ]
+    assert 1 < graph["max_y_axis"] - graph["min_y_axis"] < 3
 
 
 async def says_what_the_forecast_says(page, device):

@@ -62,7 +62,7 @@ async def test_what_to_buy_and_when_to_charge(lapse):
         await page.do("", "goto", f"{lapse.home.url}/my-batteries/battery-{battery.id}")
         await page.shows(
             "battery-gauge-sizing .body",
-            f"days it ran low on {answer['low_days']}. "
+            f"Days on which it ran low: {answer['low_days']} of {answer['days']}. "
             f"With 50% more battery: {answer['low_days_with']}. .*a solar sensor",
             seconds=90,
         )

@@ -37,6 +37,7 @@ async def test_the_time_is_at_the_present_load(radio, clock, hour, watts):
 
     said = (await battery.act("get_message"))["message"]
     assert len(re.findall(r"At the present load.*? At your usual load", said)) == 1
+    assert said.count("Switch off what you can do without.") == 1
     assert len(site.told) == 2
     assert not re.search("at about|full", " ".join([said, *site.told]))
     if watts > USUAL_WATTS:

@@ -42,7 +42,7 @@ def test_it_names_no_other_host():
 def test_every_text_that_it_says_exists_and_none_is_left_over():
     assert set(re.findall(r'say\("(\w+)"', CODE)) <= texts("")
     families = "advice|label|editor|choose|model|about|title|period|mark|column|trend"
-    composed = rf"({families})_.*|(low|full|empty)_(at|on)"
+    composed = rf"({families})_.*|(low|full)_(at|on)"
     plain = (key for key in texts("") if not re.fullmatch(composed, key))
     assert [key for key in plain if f'"{key}"' not in CODE] == []
 

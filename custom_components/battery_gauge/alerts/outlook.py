@@ -10,12 +10,12 @@ FUTURE_TIME_OF_DAY_HOURS = 36
 """A later moment is given in days. A judgement: until then "at 06:00" is clear."""
 
 _LOWEST_TEXTS = {
-    VerdictKind.AT_RESERVE: "rests",
+    VerdictKind.AT_RESERVE: "at_reserve",
     VerdictKind.UNDER_RESERVE: "rests_under",
     VerdictKind.REACHES_RESERVE: "rests",
     VerdictKind.CLOSE: "close",
     VerdictKind.LASTS: "lasts",
-    VerdictKind.LASTS_WITHOUT_FALLING: "lasts",
+    VerdictKind.LASTS_WITHOUT_FALLING: "lasts_rising",
 }
 """The text of each verdict that has a forecast and no warning to speak for it."""
 _KINDS_OF_WARNINGS = frozenset(

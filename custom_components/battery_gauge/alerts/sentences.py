@@ -331,6 +331,9 @@ class AlertText:
         device = self._battery.device
         in_power_cut = device is not None and GRID_LOST in device.warnings.active
         if in_power_cut and self._description.is_about_soc:
+            if not self._gives_verdict:
+                # The power cut's own sentence, in the same message, has the advice.
+                return ""
             # The usual advice is to charge, which nobody can in a power cut.
             name = GRID_LOST.removeprefix(ALARM_PREFIX)
         if name in _NEEDS_CHARGE and charging_alarms(self._battery):

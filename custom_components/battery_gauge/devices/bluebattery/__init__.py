@@ -82,7 +82,7 @@ PROFILE = Profile(
         "booster_phase": _PHASE,
         "solar_state": rare(choice(*encoding.SOLAR_STATES)),
         "booster_limited": rare(flag()),
-        "panel_voltage": diagnostic(replace(VOLTS, step=5, deadband=0.1)),
+        "panel_voltage": rare(replace(VOLTS, step=5, deadband=0.1)),
         "solar_peak_power": _extreme(WATTS),
         "solar_peak_current": _extreme(AMPS),
         "solar_energy_today": rare(replace(KILOWATT_HOURS, digits=3, deadband=0.002)),

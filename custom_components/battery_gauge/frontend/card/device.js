@@ -250,6 +250,15 @@ export class Device {
   }
 
   /**
+   * Format a temperature, given in °C, in Home Assistant's unit and with no decimals.
+   * @param {number} celsius
+   */
+  formatTemperature(celsius) {
+    const unit = this.hass.config.unit_system.temperature;
+    return this.formatNumber(unit === "°F" ? celsius * 1.8 + 32 : celsius, 0, unit);
+  }
+
+  /**
    * Return the unit in which the user sees an entity.
    * @param {string} key
    */

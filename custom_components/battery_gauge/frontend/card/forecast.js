@@ -33,7 +33,7 @@ export function forecastDependencies(device) {
 
 /**
  * Say when something happens, as in "Full at 14:00". It is "" without a time.
- * @type {(device: Device, event: "low" | "full" | "empty", time: number | null) => string}
+ * @type {(device: Device, event: "low" | "full", time: number | null) => string}
  */
 function eventText(device, event, time) {
   if (!time) return "";
@@ -73,8 +73,10 @@ const aboutLowest = (text, { full, low }) => ({ key: "lowest_charge", text, note
 const SENTENCES = {
   outage: ({ backup, atPresentLoad, usualBackup }) => ({
     key: "backup_time",
-    text: backup ? say(atPresentLoad ? "power_cut_present" : "power_cut_lasts", { time: backup }) : say("power_cut"),
-    note: usualBackup && say("power_cut_usual", { time: usualBackup }),
+    text: backup
+      ? say(atPresentLoad ? "power_cut_present" : "power_cut_lasts", { duration: backup })
+      : say("power_cut"),
+    note: usualBackup && say("power_cut_usual", { duration: usualBackup }),
   }),
   unknown: null,
   learning: null,
@@ -119,7 +121,7 @@ export function verdictButton(device) {
 }
 
 /**
- * Return when the present current makes the battery full or empty. It is undefined if
+ * Return when the present current makes the battery full or low. It is undefined if
  * it does neither, or if the forecast has a better answer.
  * @type {(device: Device) => { key: string, end: number, toFull: boolean } | undefined}
  */
@@ -142,7 +144,7 @@ export function countdownOf(device) {
 }
 
 /**
- * Make the countdown's line. One to empty says which low level it counts to.
+ * Make the countdown's line. One to low says which level it counts to.
  * @type {(device: Device, lowLevelText: string) => Child}
  */
 export function countdownButton(device, lowLevelText) {
@@ -151,5 +153,5 @@ export function countdownButton(device, lowLevelText) {
   const { key, end, toFull } = countdown;
   if (toFull) return moreInfoButton(device, key, "forecast", eventText(device, "full", end));
   const note = lowLevelText && span("label", say("down_to", { level: lowLevelText }));
-  return moreInfoButton(device, key, "forecast", eventText(device, "empty", end), note);
+  return moreInfoButton(device, key, "forecast", eventText(device, "low", end), note);
 }

@@ -51,7 +51,7 @@ function batteryPicture(device, lowLevelText) {
 export function socAgeNote(device) {
   const measuredAt = Date.parse(device.state(SOC)?.attributes.measured_at ?? "");
   if (!measuredAt) return undefined;
-  return span("label.note", say("age", { time: formatDuration(Date.now() - measuredAt) }));
+  return span("label.note", say("age", { duration: formatDuration(Date.now() - measuredAt) }));
 }
 
 /** @param {Device} device */

@@ -48,7 +48,7 @@ export interface Hass {
   >;
   language: string;
   locale: { language: string; time_format: string; time_zone: string };
-  config: { time_zone: string };
+  config: { time_zone: string; unit_system: { temperature: string } };
   localize(key: string): string;
   formatEntityState(state: State, value?: string): string;
   formatEntityAttributeValue(state: State, attribute: string): string;

@@ -125,7 +125,7 @@ function coverageNote(device, { from_device: fromDevice, hours_measured: hours }
   if (fromDevice) return span("label", say("from_device"));
   const isPartial = hours > 0 && hours < WHOLE_DAY_HOURS;
   if (isToday || !isPartial) return undefined;
-  return span("label", say("partly", { hours: say("hours", { count: hours.toFixed(0) }) }));
+  return span("label", say("partly", { duration: say("hours", { count: hours.toFixed(0) }) }));
 }
 
 /** @type {(device: Device, day: Day, isToday: boolean) => Child[]} */

@@ -52,8 +52,8 @@ export function figures(device, { lifetime, limits }) {
   for (const extreme of EXTREMES) {
     const hours = lifetime[`hours_${extreme}`];
     if (hours === null) continue;
-    const unit = extreme === "hot" || extreme === "cold" ? "°C" : "%";
-    const limit = device.formatNumber(limits[extreme], 0, unit);
+    const isTemperature = extreme === "hot" || extreme === "cold";
+    const limit = isTemperature ? device.formatTemperature(limits[extreme]) : device.formatPercent(limits[extreme]);
     rows.push([say(`life_${extreme}`, { limit }), device.formatNumber(hours, 0, "h")]);
   }
   return rows;

@@ -160,8 +160,8 @@ function summaryWithoutVerdict(device) {
 function countdownText(device) {
   const countdown = countdownOf(device);
   if (!countdown) return "";
-  const time = formatDuration(countdown.end - Date.now());
-  return countdown.toFull ? say("full_in", { time }) : say("time_left", { time });
+  const duration = formatDuration(countdown.end - Date.now());
+  return countdown.toFull ? say("full_in", { duration }) : say("time_left", { duration });
 }
 
 /**

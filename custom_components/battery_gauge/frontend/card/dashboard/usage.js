@@ -44,7 +44,7 @@ function sinceFull(device, { used_since_full: usedKwh, last_full: lastFull }) {
   if (usedKwh === null) {
     return figure(device, "last_full", title, "", fullAt ? say("no_history") : say("never_full"));
   }
-  const note = fullAt && usedKwh > 0 ? say("full_ago", { time: formatDuration(Date.now() - fullAt) }) : "";
+  const note = fullAt && usedKwh > 0 ? say("full_ago", { duration: formatDuration(Date.now() - fullAt) }) : "";
   return figure(device, "last_full", title, formatEnergy(device, usedKwh), note);
 }
 
