@@ -5,6 +5,7 @@ import random
 from homeassistant.helpers import entity_registry as er
 import pytest
 
+from custom_components.battery_gauge.battery.forecast import Forecast
 from custom_components.battery_gauge.forecast.habits import learn_habits
 from custom_components.battery_gauge.model.hourly_history import Balance, HourlyHistory
 from custom_components.battery_gauge.model.operating_range import OperatingRange
@@ -150,6 +151,98 @@ async def test_a_gx_has_its_sources_filled_in(gx, system, service, expected):
     if system == "r":
         await gx.clock.advance(10, step=5)
         assert battery["consumption_power"] == pytest.approx(118.6 + 22.8, abs=1)
+
+
+def dc(model, amps, **more):
+    values = {"/ProductName": model, "/Dc/0/Voltage": 50.0, "/Dc/0/Current": amps}
+    named = {f"/{path.replace('_', '/')}": value for path, value in more.items()}
+    return values | {"/Dc/0/Power": 50 * amps} | named
+
+
+BMS = dc("Pylontech", 2, Soc=60)
+MPPT = dc("SmartSolar", 6, Yield_Power=300)
+SYSTEM = {"/Dc/Battery/Soc": 60, "/Dc/Battery/Voltage": 50, "/Dc/Battery/Current": 2}
+
+
+@pytest.mark.parametrize(
+    ("others", "solar", "consumption"),
+    [
+        pytest.param(
+            {
+                "pvinverter/20": {"/CustomName": "Roof PV", "/Ac/Power": 2000},
+                "acload/21": {"/CustomName": "Solar pump", "/Ac/L1/Power": 40},
+                "vebus/276": dc("MultiPlus", 3, Ac_Out_L1_P=900),
+            },
+            None,
+            50,
+            id="the AC side is not counted twice",
+        ),
+        pytest.param(
+            {
+                "solarcharger/1": MPPT,
+                "multi/0": dc("Multi RS", 0, Yield_Power=600, Pv_0_P=600, Pv_0_V=200),
+            },
+            900,
+            800,
+            id="an inverter's own solar input",
+        ),
+        pytest.param(
+            {
+                "solarcharger/1": MPPT,
+                "system/0": SYSTEM,
+                "battery/2": dc("SmartShunt", 2.1, Soc=60.8),
+            },
+            300,
+            200,
+            id="a shunt beside the BMS that the GX shows",
+        ),
+        pytest.param(
+            {
+                "solarcharger/1": MPPT,
+                "system/0": SYSTEM,
+                "battery/2": dc("Pylontech", 2.1, Soc=61),
+            },
+            None,
+            None,
+            id="one of two like packs",
+        ),
+        pytest.param(
+            {
+                "solarcharger/1": MPPT,
+                "battery/1": BMS | {"/CustomName": "House"},
+                "battery/2": dc("SmartShunt", 0, Soc=100, CustomName="Windlass"),
+            },
+            300,
+            200,
+            id="the only house battery",
+        ),
+        pytest.param(
+            {
+                "solarcharger/1": MPPT,
+                "battery/2": dc("SmartShunt", 0, Soc=100, CustomName="House"),
+            },
+            None,
+            None,
+            id="beside the house battery",
+        ),
+    ],
+)
+async def test_whose_sources_they_are(gx, others, solar, consumption):
+    await gx.start({"battery/1": BMS} | others)
+    form = await open_existing(gx.clock, gx.device("battery/1"))
+    battery = await accept(gx.clock, form)
+    await gx.clock.advance(10, step=5)
+    keys = ("solar_power", "consumption_power")
+    shown = [battery[key] if battery.entity_id(key) else None for key in keys]
+    assert shown == [solar, consumption]
+
+
+async def test_the_forecast_is_given_the_measured_balance(hass, radio, clock):
+    battery = await adopt(clock, van(hass), capacity=200)
+    await clock.advance(7200, step=30)
+    history = battery.entry.runtime_data.packs.first.device.part(Forecast).history
+    hour = history.hours[max(history.hours)]
+    assert (hour.charger_watts, hour.consumption_watts) == (125, 200)
 
 
 def test_the_forecast_takes_out_exactly_what_a_charger_gave():

@@ -34,10 +34,25 @@ _MAINS_WORDS = frozenset(("mains", "ac"))
 """These name a source only beside "charger". Alone they may be of an inverter."""
 _ROLE_BY_KEY_PREFIX = {"dcsource_": OTHER_SOURCE, "charger_dc_": MAINS}
 """Victron's keys for a source of which only the device's name may say more."""
+_NO_SOURCE_KEY_PREFIXES = (
+    "acload_",
+    "dcload_",
+    "evcharger_",
+    "grid_",
+    "heatpump_",
+    "pvinverter_",
+)
+"""Victron's keys of loads and of the AC side, whatever their devices are called.
+
+What a PV inverter gives the battery passes an inverter/charger, and is counted there.
+"""
+_BUILT_IN_SOLAR_KEYS = ("multi_pv_power_total", "inverter_pv_power_total")
+"""Victron's keys of an inverter's own solar input, which shows no battery voltage."""
 _FILLER_WORDS = frozenset(("charger", "yield", "turbine", "generator"))
 _OUTPUT_MEANINGS = frozenset(("battery", "out", "total", "charge"))
 _BATTERY_SIDE_WORDS = frozenset(("dc", "battery", "charge", "charging", "charger"))
 _SIDE_BATTERY_WORDS = frozenset(("starter", "start", "engine", "thruster", "bow"))
+_HOUSE_BATTERY_WORDS = frozenset(("house", "service", "leisure", "domestic"))
 
 
 def choose_chargers(
@@ -81,27 +96,36 @@ def _is_main_battery(battery: Match, rivals: Sequence[Match]) -> bool:
     contenders = [
         rival
         for rival in same_voltage
-        if not rival.repeats_battery and not _is_side_battery(rival)
+        if not rival.repeats_battery and not _is_named(rival, _SIDE_BATTERY_WORDS)
     ]
     if not contenders or battery.repeats_battery:
         return True
-    # A controller shows the battery that its system runs on.
+    batteries = [battery, *contenders]
     for controller in (rival for rival in same_voltage if rival.repeats_battery):
-        shown = [
-            other
-            for other in (battery, *contenders)
-            if agree(other.value(SOC), controller.value(SOC), SAME_SOC)
-        ]
-        if len(shown) == 1:
-            return shown[0] is battery
-    return False
+        if shown := _battery_shown_by(controller, batteries):
+            return shown is battery
+    houses = [each for each in batteries if _is_named(each, _HOUSE_BATTERY_WORDS)]
+    return len(houses) == 1 and houses[0] is battery
 
 
-def _is_side_battery(battery: Match) -> bool:
-    """Return whether a battery is named for a job other than supplying the house."""
+def _battery_shown_by(controller: Match, batteries: Sequence[Match]) -> Match | None:
+    """Return the battery that a controller's system runs on. None if that is open."""
+    soc = controller.value(SOC) or 0.0
+    near = [each for each in batteries if agree(each.value(SOC), soc, SAME_SOC)]
+    # A BMS and a shunt measure one battery. Like devices may be packs side by side,
+    # of which none takes all that the chargers give.
+    models = {sensor.device_model for each in near if (sensor := each.first(SOC))}
+    if not near or len(models) < len(near):
+        return None
+    distances = [abs((each.value(SOC) or 0.0) - soc) for each in near]
+    least = min(distances)
+    return near[distances.index(least)] if distances.count(least) == 1 else None
+
+
+def _is_named(battery: Match, words: frozenset[str]) -> bool:
+    """Return whether the name of a battery's device has one of these words."""
     sensor = battery.first(SOC)
-    words = split(sensor.device_name) if sensor else ()
-    return not _SIDE_BATTERY_WORDS.isdisjoint(words)
+    return sensor is not None and not words.isdisjoint(split(sensor.device_name))
 
 
 def _own_outputs(matcher: SensorMatcher, role: str) -> list[Candidate]:
@@ -125,7 +149,7 @@ def _sibling_outputs(
     """Return the outputs of the sibling devices that charge this battery."""
     battery_volts = matcher.match.value(VOLTAGE)
     proven: list[Candidate] = []
-    asleep: list[Candidate] = []
+    unproven: list[Candidate] = []
     unmeasured: list[Candidate] = []
     has_other_voltage = not is_only_battery
     for entities in siblings:
@@ -138,14 +162,18 @@ def _sibling_outputs(
             proven.extend(outputs)
         elif any(voltages):
             has_other_voltage = has_other_voltage or bool(outputs)
-        elif voltages:
-            asleep.extend(outputs)
+        elif voltages or any(map(_is_built_in_solar, outputs)):
+            unproven.extend(outputs)
         else:
             unmeasured.extend(outputs)
     if has_other_voltage:
         return proven
     # A device with no voltage may be a controller that adds up the others.
-    return proven + asleep or unmeasured
+    return proven + unproven or unmeasured
+
+
+def _is_built_in_solar(sensor: Candidate) -> bool:
+    return sensor.translation_key in _BUILT_IN_SOLAR_KEYS
 
 
 def _role_of(words: Collection[str]) -> str | None:
@@ -159,6 +187,8 @@ def _role_of(words: Collection[str]) -> str | None:
 def _sibling_role(matcher: SensorMatcher, entity: Candidate) -> str | None:
     """Return the kind of source that a sibling's sensor measures, or None."""
     key = entity.translation_key
+    if entity.platform == "victron_gx" and key.startswith(_NO_SOURCE_KEY_PREFIXES):
+        return None
     for words in (matcher.names[entity].words, split(key)):
         if role := _role_of(words):
             return role
@@ -167,7 +197,7 @@ def _sibling_role(matcher: SensorMatcher, entity: Candidate) -> str | None:
             return _role_of(split(entity.device_name)) or role
     device_words = split(f"{entity.device_name} {entity.device_model}")
     # A "Solar battery" is no source, and nor is the meter of the "Shore loads".
-    if {"battery", "load"} & meanings_of(device_words) or key.startswith("dcload_"):
+    if {"battery", "load"} & meanings_of(device_words):
         return None
     return _role_of(device_words)
 
