@@ -161,13 +161,18 @@ async def test_a_self_test_is_no_cut_and_a_worn_battery_is_an_alarm(server):
     assert "replace battery" in sidebar(server.hass)
 
 
-@pytest.mark.parametrize(("volts", "is_taken"), [(27.2, 1), (0, 0), (2.27, 0)])
+@pytest.mark.parametrize(
+    ("volts", "is_taken"),
+    [(6.8, 1), (27.2, 1), (41, 1), (432, 1), (0, 0), (2.27, 0), (16, 0), (20.7, 0)],
+)
 async def test_only_a_whole_batterys_voltage_is_taken(server, volts, is_taken):
     enabled = ("battery.voltage", "battery.current", "ups.realpower", "output.current")
     await server.start("nut", NUT | {"battery.voltage": str(volts)}, enabled)
     ups = await server.accept()
     sensors = {field for field in ups.entry.data if field.endswith("_entity")}
     assert sensors == {"soc_entity", "alarm_entity", *["voltage_entity"] * is_taken}
+    await server.poll({})
+    assert ups["problem"] == "off"
 
 
 async def test_one_cells_voltage_is_not_shown_even_if_chosen(server):

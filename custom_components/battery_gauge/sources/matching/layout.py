@@ -26,8 +26,8 @@ class Layout:
     """Whether its flow is positive while discharging. None if that is unknown."""
     repeats_battery: bool = False
     """It is a controller that shows one of its batteries, and measures none."""
-    min_volts: float = 0.0
-    """A lower voltage is not the battery's."""
+    is_ups: bool = False
+    """It is a UPS, many of which report a voltage that is not their battery's."""
     consumed: str | None = None
     """The pattern of the Ah taken since full, which its state of charge counts too."""
     patterns: Mapping[str, tuple[str, ...]] = field(default_factory=dict)

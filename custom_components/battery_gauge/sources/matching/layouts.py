@@ -7,7 +7,6 @@ by their names, as on any other device.
 from collections.abc import Sequence
 
 from ..sensors import ALARM_FIELD, CELLS_FIELD
-from ..validation.plausibility import MIN_UPS_VOLTS
 from .candidate import Candidate
 from .layout import Layout
 from .roles import (
@@ -94,7 +93,7 @@ LAYOUTS = (
         name="nut",
         platforms=("nut",),
         inverted=None,
-        min_volts=MIN_UPS_VOLTS,
+        is_ups=True,
         patterns={
             SOC: ("^battery_charge",),
             VOLTAGE: ("^battery_voltage",),
@@ -107,7 +106,7 @@ LAYOUTS = (
         name="apcupsd",
         platforms=("apcupsd",),
         inverted=None,
-        min_volts=MIN_UPS_VOLTS,
+        is_ups=True,
         patterns={
             SOC: ("_bcharge",),
             VOLTAGE: ("^battery_voltage",),

@@ -1,6 +1,8 @@
 """Choose the battery's voltage."""
 
+from ...model.builds import possible_builds
 from ...model.chemistry import MAX_GUESSABLE_VOLTS
+from ..validation.plausibility import MIN_UPS_VOLTS
 from .checks import NOT_THE_BATTERYS, SAME_VOLTAGE, is_the_batterys, of_this_battery
 from .matcher import SensorMatcher
 from .roles import VOLTAGE
@@ -28,12 +30,8 @@ def choose_voltage(
 ) -> list[ScoredSensor]:
     """Pick the voltage, and return a list of the pick or an empty one."""
     sensors = keep(matcher.scored(VOLTAGE), _is_possible, "no battery has this voltage")
-    min_volts = matcher.layout.min_volts if matcher.layout else 0.0
-    sensors = keep(
-        sensors,
-        lambda sensor: sensor.value is None or sensor.value >= min_volts,
-        "it is zero, or one cell's",
-    )
+    if matcher.layout and matcher.layout.is_ups:
+        sensors = keep(sensors, _fits_a_ups, "it is zero, one cell's or scaled wrongly")
     sensors = keep(
         sensors,
         lambda sensor: sensor.names_battery or not is_mains(sensor.value),
@@ -64,6 +62,21 @@ def _is_possible(sensor: ScoredSensor) -> bool:
     if sensor.from_layout or not sensor.value:
         return True
     return MIN_BATTERY_VOLTS <= sensor.value <= MAX_BATTERY_VOLTS
+
+
+def _fits_a_ups(sensor: ScoredSensor) -> bool:
+    """Return whether a UPS's voltage can be its whole battery's.
+
+    One between two systems, such as 16 or 20 V, would alarm for good.
+    """
+    volts = sensor.value
+    if volts is None:
+        return True
+    if volts < MIN_UPS_VOLTS:
+        return False
+    builds = possible_builds(None, None, volts)
+    is_within = any(build.low_volts <= volts <= build.high_volts for build in builds)
+    return is_within or not builds
 
 
 def _is_plain_low_voltage(matcher: SensorMatcher, sensor: ScoredSensor) -> bool:
