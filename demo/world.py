@@ -106,6 +106,8 @@ class House:
     """The battery current (A), positive while charging."""
     solar: float = 0.0
     """The current (A) that the solar charger delivers."""
+    extra: float = 0.0
+    """The part of `extra_amps` that flows (A), since a full battery takes less."""
     temperature: float = 20.0
     """The battery's temperature (°C)."""
 
@@ -125,17 +127,18 @@ class House:
         self.temperature = self._ambient_celsius()
 
     def _update_currents(self) -> None:
-        """Set the solar current and the battery current."""
+        """Set the currents of the chargers and of the battery."""
         load_amps = self._load_amps(self.time) if self.percent > _CUT_OFF_SOC else 0.0
         # The charge current tapers as the battery fills.
         accepted_amps = (100.1 - self.percent) * self.capacity / 25
         self.solar = min(self._sun_amps(self.time), load_amps + accepted_amps)
+        self.extra = 0.0 if self.mains else min(self.extra_amps, accepted_amps)
         if self.mains:
             # A warmer battery accepts more.
             charge_amps = accepted_amps * self.temperature / 20
             self.current = min(charge_amps, _MAINS_CHARGER_AMPS)
         else:
-            self.current = self.solar - load_amps + min(self.extra_amps, accepted_amps)
+            self.current = self.solar - load_amps + self.extra
 
     def _resting_voltage(self) -> float:
         """Return the voltage (V) without the drop across the internal resistance."""

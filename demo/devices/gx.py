@@ -1,4 +1,4 @@
-"""A Victron GX with a Lynx Smart BMS, as the MQTT broker that `victron_gx` reads.
+"""A Victron GX with a BMS and two chargers, as the MQTT broker of `victron_gx`.
 
 It speaks just enough MQTT 3.1.1 for one client, and sends that client every topic.
 """
@@ -96,7 +96,7 @@ class Gx:
     def _values(self) -> bytes:
         house = self.house
         cell_volts = house.voltage / CELL_COUNT
-        values = {
+        battery = {
             "ProductName": "Lynx Smart BMS 500",
             "CustomName": "Cabin",
             "Soc": house.percent,
@@ -109,8 +109,22 @@ class Gx:
             "Alarms/LowCellVoltage": self.low_cell_alarm,
             "Alarms/HighTemperature": 0,
         }
+        solar = {
+            "ProductName": "SmartSolar Charger MPPT 100/30",
+            "Dc/0/Voltage": house.voltage,
+            "Dc/0/Current": house.solar,
+            "Yield/Power": house.solar * house.voltage,
+        }
+        alternator = {
+            "ProductName": "Orion XS 12/12-50A",
+            "Dc/0/Voltage": house.voltage,
+            "Dc/0/Current": house.extra,
+            "Dc/0/Power": house.extra * house.voltage,
+        }
+        services = {"battery": battery, "solarcharger": solar, "alternator": alternator}
         return b"".join(
-            _publish(f"battery/0/{path}", {"value": value})
+            _publish(f"{service}/0/{path}", {"value": value})
+            for service, values in services.items()
             for path, value in values.items()
         )
 
