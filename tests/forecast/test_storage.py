@@ -93,8 +93,11 @@ async def test_the_owner_is_told_once_a_week_ahead(van):
 
     await battery.restart()
     assert battery["charge_due"] == "on"
+    await battery.started()
+    await van.live(0.1)
+    assert (battery["charge_due"], van.site.phone.messages) == ("on", [message])
     for van.percent in range(28, 50, 2):
         van.extra = -1000
         await van.live(1 / 30)
     await van.live(0.1)
-    assert battery["charge_due"] != "on"
+    assert battery["charge_due"] == "off"

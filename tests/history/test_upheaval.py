@@ -120,6 +120,9 @@ class Installation(Rig):
         self.device.amp_seconds = records * self.luck.uniform(-100, 100)
         self.radio.devices[:] = [self.device]
         await reconfigure(self.battery, address=address)
+        # The totals are unknown until the recorder has answered.
+        async with self.battery.entry.runtime_data.packs.first.catching_up:
+            pass
 
     async def step_change_sign(self):
         reversed_now = self.battery.entry.options.get("reversed_shunt", False)
