@@ -1,7 +1,7 @@
 """Summarize one month of a battery's hours, so that they need be read only once."""
 
-from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 
 from ...model.durations import HOUR
 from ...model.hourly_history import Hour
@@ -9,7 +9,14 @@ from ...model.usable_capacity import UsableCapacity
 from ..energy.state import CHARGED, DISCHARGED
 from ..usage.closing_soc import estimate_closing_socs
 from ..usage.recorded_hours import RecordedHours
-from .capacity_fit import SENSOR_ERROR, Stretch, fit_capacity, hourly_stretches
+from .capacity_fit import (
+    MAX_UNCERTAINTY,
+    MIN_TOTAL_SOC_CHANGE,
+    SENSOR_ERROR,
+    Stretch,
+    fit_capacity,
+    hourly_stretches,
+)
 
 # These four are judgements. They are fixed, and not the battery's own limits, so that
 # all months count alike and a reader of the figures knows what they mean.
@@ -89,7 +96,27 @@ def _fit(hours: RecordedHours, flows: Mapping[int, float]) -> UsableCapacity | N
     socs = estimate_closing_socs(means, maximums, flows)
     history = {hour: Hour(flows.get(hour), socs[hour]) for hour in sorted(socs)}
     stretches = _joined(hourly_stretches(history))
-    return fit_capacity(stretches, at_battery=bool(hours.amps))
+    capacity = fit_capacity(stretches, at_battery=bool(hours.amps))
+    if capacity is None:
+        return None
+    uncertainty = max(capacity.uncertainty, _excess(capacity.size, stretches))
+    if uncertainty > MAX_UNCERTAINTY:
+        return None
+    return replace(capacity, uncertainty=uncertainty)
+
+
+def _excess(size: float, stretches: Sequence[Stretch]) -> float:
+    """Return the share of a capacity that is beyond what charging it took.
+
+    No battery delivers more than it took. The mean of a sensor that sleeps for a part
+    of the hour makes it seem so, since a row does not say how much it covers.
+    """
+    charges = [stretch for stretch in stretches if stretch.soc_change > 0]
+    soc_rise = sum(stretch.soc_change for stretch in charges)
+    if soc_rise < MIN_TOTAL_SOC_CHANGE:
+        return 0.0
+    taken = sum(stretch.charged - stretch.discharged for stretch in charges)
+    return 1 - 100 * taken / soc_rise / size
 
 
 def _joined(stretches: Iterable[Stretch]) -> list[Stretch]:
