@@ -5,7 +5,8 @@ Times are seconds since the epoch, and hours are numbered from it.
 """
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import groupby
 from math import ceil
 
 from homeassistant.core import HomeAssistant
@@ -101,7 +102,7 @@ async def _read_slice(
 
     def read() -> RecordedHours:
         hours = source_hours(hass, sensors, first, end, HISTORY_KEYS)
-        own = _hours_of(hass, sensors.own, sensors.size, first, end, HISTORY_KEYS)
+        own = _hours_of(hass, [sensors.own], sensors.size, first, end, HISTORY_KEYS)
         for key, kwh in own.energy.items():
             if sensors.added_hour in hours.energy.get(key, ()):
                 kwh.pop(sensors.added_hour, None)
@@ -122,27 +123,35 @@ def source_hours(
     end = min(end, sensors.added_hour + 1)
     hours = RecordedHours()
     if first < end:
-        for source in sensors.sources:
-            hours.update(_hours_of(hass, source, sensors.size, first, end, keys))
+        for count in range(1, len(sensors.sources) + 1):
+            sensor_sets = sensors.sources[:count]
+            hours.update(_hours_of(hass, sensor_sets, sensors.size, first, end, keys))
     return hours
 
 
 def _hours_of(
     hass: HomeAssistant,
-    sensor_set: SensorSet,
+    sensor_sets: Sequence[SensorSet],
     size: Size,
     first: int,
     end: int,
     keys: Collection[str],
 ) -> RecordedHours:
-    """Read those sensors of a set that `keys` name, and whatever gives the power."""
+    """Read the last set's sensors that `keys` name, and whatever gives the power.
+
+    Its state of charge and its meters reach back through the sensors that they
+    replaced. Otherwise a power that stayed would go unchecked, or displace a meter.
+    """
+    sensor_set = sensor_sets[-1]
     reader = _RowReader(
         hass,
         sensor_set.entity_ids,
         first * HOUR - MARGIN_SECONDS,
         end * HOUR + MARGIN_SECONDS,
     )
-    rows = SensorRows(soc=reader.soc())
+    rows = SensorRows()
+    for entity_ids in _succession(sensor_sets, SOC):
+        rows.soc |= replace(reader, entity_ids={SOC: entity_ids}).soc()
     for key in MEAN_KEYS:
         if key in keys or key in POWER_KEYS:
             reader.add_means(rows, key)
@@ -150,9 +159,24 @@ def _hours_of(
     if power_hours < max(len(rows.soc), 1):
         for key in {"current", "voltage"}.difference(rows.means):
             reader.add_means(rows, key)
-    rows.growth = {key: reader.growth(key) for key in ENERGY_KEYS if key in keys}
+    for key in set(ENERGY_KEYS).intersection(keys):
+        rows.growth[key] = {}
+        for entity_ids in _succession(sensor_sets, key):
+            meter_reader = replace(reader, entity_ids={key: entity_ids})
+            rows.growth[key] |= meter_reader.growth(key)
     hours = recorded_hours(rows, size, inverted=sensor_set.inverted)
     return hours.between(first, end)
+
+
+def _succession(sensor_sets: Sequence[SensorSet], key: str) -> list[list[str]]:
+    """Return a key's sensors in each set that changed them; none if the last has none.
+
+    A sensor that was removed without a successor may have been the wrong one.
+    """
+    if not sensor_sets[-1].entity_ids.get(key):
+        return []
+    found = (sensor_set.entity_ids.get(key) for sensor_set in sensor_sets)
+    return [entity_ids for entity_ids, _ in groupby(found) if entity_ids]
 
 
 @dataclass(frozen=True)

@@ -16,6 +16,7 @@ from homeassistant.core import HomeAssistant
 from homeassistant.util import dt as dt_util
 
 from ..battery.device import Device
+from ..battery.usage.recorded_hours import Size
 from ..battery.wear.capacity import Capacity
 from ..battery.wear.fade import YEAR_MONTHS
 from ..battery.wear.lifetime import month_name, month_number, yearly_efficiency
@@ -41,6 +42,11 @@ KEPT_SOURCES = 4
 """How many sets of a source's sensors are remembered, the present one included."""
 SETTLED_SECONDS = DAY
 """A month is kept once it has been over for this long, and so is wholly compiled."""
+MAX_SIZE_RATIO = 1.5
+"""A month is read again if the battery's size is corrected by more than this factor.
+
+A judgement: a size that the device implies wavers by less, and the checks allow for it.
+"""
 DIGEST_LENGTH = 12
 """The hexadecimal digits that are kept of a digest, which only has to show a change."""
 
@@ -54,6 +60,13 @@ class StoredMonth:
     """A digest of what it was read from. If that changes, it is read again."""
     replaced_at: float | None = None
     """When the battery was replaced, if that was in this month."""
+    size_kwh: float | None = None
+    """The battery's size against which its flows were checked, if one was known."""
+    size_ah: float | None = None
+
+    def fits(self, size: Size) -> bool:
+        """Return whether it was read with about this size, as far as that is known."""
+        return _is_near(self.size_kwh, size.kwh) and _is_near(self.size_ah, size.ah)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -192,7 +205,7 @@ class MonthArchive:
                 break
             inputs = _digest(sensors, (start, end), device.event_log.imported)
             old = kept.get(name)
-            if old and old.inputs == inputs:
+            if old and old.inputs == inputs and old.fits(sensors.size):
                 continue
             summary = await self._read_month(sensors, start, end)
             if old and old.summary.hours > summary.hours:
@@ -209,6 +222,8 @@ class MonthArchive:
                 summary=summary,
                 inputs=inputs,
                 replaced_at=replaced_at if start == replaced_at else None,
+                size_kwh=sensors.size.kwh,
+                size_ah=sensors.size.ah,
             )
         return unsettled
 
@@ -224,6 +239,13 @@ class MonthArchive:
 def _start_of(number: int) -> float:
     """Return the local midnight that begins a month, in seconds since the epoch."""
     return midnight(date.fromisoformat(f"{month_name(number)}-01"))
+
+
+def _is_near(used: float | None, present: float | None) -> bool:
+    """Return whether the size that was used is near the present one, if any."""
+    if not present:
+        return True
+    return used is not None and 1 / MAX_SIZE_RATIO <= used / present <= MAX_SIZE_RATIO
 
 
 def _is_of_battery(name: str, month: StoredMonth, replaced_at: float | None) -> bool:
