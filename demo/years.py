@@ -16,7 +16,14 @@ YEAR_HOURS = 365 * 24
 FLOOR_SOC = 5.0
 """The state of charge (%) at which the inverter stops discharging."""
 
-_UNIT_CLASSES = {"%": "unitless", "W": "power", "kWh": "energy", "°C": "temperature"}
+_UNIT_CLASSES = {
+    "%": "unitless",
+    "W": "power",
+    "A": "electric_current",
+    "V": "voltage",
+    "kWh": "energy",
+    "°C": "temperature",
+}
 
 
 class SimulatedHour(NamedTuple):

@@ -87,13 +87,16 @@ def true_capacity(hours):
     return fmean(hour.true_capacity_kwh for hour in hours)
 
 
-def test_three_years_of_a_battery_that_fades_by_a_fifth():
-    hours = simulate(3)
+@pytest.mark.parametrize("steps_per_hour", [1, 4, 12])
+def test_three_years_of_a_battery_that_fades_by_a_fifth(steps_per_hour):
+    hours = simulate(3, steps_per_hour=steps_per_hour)
     months = months_of(hours)
     assert len(months) == 36
-    for name, month_hours in by_month(hours).items():
-        truth = true_capacity(month_hours)
-        assert months[name].capacity_kwh == pytest.approx(truth, rel=0.04)
+    errors = [
+        months[name].capacity_kwh / true_capacity(month_hours) - 1
+        for name, month_hours in by_month(hours).items()
+    ]
+    assert max(map(abs, errors)) <= 0.04
     delivered = sum(hour.discharged_kwh for hour in hours)
     counted = sum(month.discharged_kwh for month in months.values())
     assert counted == pytest.approx(delivered, rel=0.03)
@@ -102,6 +105,12 @@ def test_three_years_of_a_battery_that_fades_by_a_fifth():
     assert trend.change.percent == pytest.approx(-19.5, abs=1)
     assert (trend.basis, trend.has_jumped) == (Basis.SOURCE, False)
     assert yearly_efficiency(months).value == pytest.approx(0.93, abs=0.005)
+    print(
+        f"capacity {min(errors):+.1%} to {max(errors):+.1%},",
+        f"energy {counted / delivered - 1:+.1%},",
+        f"efficiency {yearly_efficiency(months).value:.1%},",
+        f"change {trend.change.percent:.1f} %",
+    )
     assert sum(month.hot_hours for month in months.values()) == pytest.approx(
         sum(hour.celsius >= 35 for hour in hours)
     )
@@ -135,6 +144,7 @@ def test_the_uncertainty_covers_the_truth_about_19_times_in_20():
         month = summarize(rows_of(hours), kwh)
         error = abs(month.capacity_kwh / true_capacity(hours) - 1)
         covered.append(error <= month.capacity_uncertainty)
+    print(f"covered {fmean(covered):.0%}")
     assert 0.9 <= fmean(covered) <= 0.99
 
 
@@ -173,11 +183,27 @@ def test_the_seasons_are_neither_wear_nor_another_battery():
             ranges.append(earliest <= 20 / fade <= (latest or 1e9))
         change = capacity_change(series)
         changes.append(abs(change.percent + fade * (count - 1)) <= change.uncertainty)
+    print(f"dates covered {fmean(ranges):.0%}, changes {fmean(changes):.0%}")
     assert len(ranges) > 180
     assert fmean(ranges) >= 0.95
     assert fmean(changes) >= 0.95
     assert predict_wear_out(seasonal(36, 0, 0.08, noise), 100)[0] is Outlook.NO_FADE
     assert predict_wear_out(seasonal(36, 1, 0.08, noise), 100)[0] is Outlook.REACHED
+
+
+@pytest.mark.parametrize("count", [24, 36])
+def test_a_sudden_loss_is_within_the_uncertainty_and_not_overrated(count):
+    """One of six modules fails, in any month but the first and last two."""
+    for failed_in in range(2, count - 1):
+        series = [
+            Measurement(month, 100 if month < failed_in else 83, 0.02)
+            for month in range(count)
+        ]
+        change = capacity_change(series)
+        assert change.percent == pytest.approx(-17, abs=change.uncertainty), failed_in
+        assert change.percent >= -17.01
+        assert change.uncertainty < abs(change.percent + 17) + 6
+        assert predict_wear_out(series, 100).outlook is not Outlook.REACHED
 
 
 def test_a_battery_that_was_exchanged_unannounced_starts_a_new_trend():

@@ -31,7 +31,8 @@ def lifetime_response(
     capacity = device.part(Capacity)
     basis = capacity.basis if capacity else Basis.GAUGE
     measured = _measured_months(capacity, months, basis)
-    trend = find_trend(measured, label, basis)
+    may_have_bms = capacity is not None and capacity.may_have_bms
+    trend = find_trend(measured, label, basis, may_have_bms=may_have_bms)
     return {
         "capacity_trend": _capacity_rows(capacity, measured, label, trend),
         "lifetime": {

@@ -92,9 +92,9 @@ class Capacity(Part):
         capabilities = context.capabilities
         self._has_current = "current" in capabilities.keys
         # Only another integration's battery may have a BMS; our monitors are shunts.
-        may_have_bms = context.profile.is_virtual and capabilities.own_soc
+        self.may_have_bms = context.profile.is_virtual and capabilities.own_soc
         lacks_health = "state_of_health" not in capabilities.keys
-        self.measures_health = may_have_bms and self._has_current and lacks_health
+        self.measures_health = self.may_have_bms and self._has_current and lacks_health
         self._start_from(stored)
 
     def _start_from(self, stored: CapacityState) -> None:

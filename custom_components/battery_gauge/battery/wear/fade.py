@@ -43,6 +43,8 @@ MAX_STEADY_SHARE = 0.015
 
 A judgement: age and the seasons change a real battery's by more in over a year.
 """
+MAX_STEP_SHARE = 0.5
+"""A loss of which this share came at once may be a changed setting. A judgement."""
 
 
 class Measurement(NamedTuple):
@@ -105,24 +107,45 @@ def is_steady(series: Sequence[Measurement]) -> bool:
     return max(scatter, abs(change.percent) / 100) < MAX_STEADY_SHARE
 
 
+def fades_gradually(series: Sequence[Measurement]) -> bool:
+    """Return whether it clearly lost capacity over the years, and not in one step."""
+    change = capacity_change(series)
+    if change is None or len(_monthly_rates(series)) < MIN_YEARLY_PAIRS:
+        return False
+    if -change.percent <= change.uncertainty:
+        return False
+    capacities = [entry.capacity for entry in series]
+    steps = []
+    for index in range(1, len(capacities)):
+        before = median(capacities[max(index - END_MONTHS, 0) : index])
+        after = median(capacities[index : index + END_MONTHS])
+        steps.append(100 * (1 - after / before))
+    return max(steps) < MAX_STEP_SHARE * -change.percent
+
+
 def capacity_change(series: Sequence[Measurement]) -> Change | None:
     """Return the change from the first month to the last; None with only one."""
     if len(series) < 2:
         return None
+    count = min(END_MONTHS, len(series) // 2)
+    first = median(entry.capacity for entry in series[:count])
+    last = median(entry.capacity for entry in series[-count:])
+    off_trend = 0.0
     rates = _monthly_rates(series)
     if len(rates) >= MIN_YEARLY_PAIRS:
+        plain_change = last - first
         first_rate = median(rates[:YEAR_MONTHS])
         first = _capacity_at(series[0].month, series[:YEAR_MONTHS], first_rate)
         last = _present_capacity(series, rates)
-    else:
-        count = min(END_MONTHS, len(series) // 2)
-        first = median(entry.capacity for entry in series[:count])
-        last = median(entry.capacity for entry in series[-count:])
+        # The two changes differ by the seasons, or by a step that the rate misses.
+        unevenness = max(_unevenness(rates), _unevenness(rates[::-1]))
+        off_trend = min(abs(last - first - plain_change), unevenness)
     if first <= 0:
         return None
     uncertainty = hypot(
         median(entry.uncertainty for entry in series[:END_MONTHS]),
         median(entry.uncertainty for entry in series[-END_MONTHS:]),
+        off_trend / first,
     )
     return Change(100 * (last / first - 1), 100 * uncertainty)
 
@@ -168,6 +191,11 @@ def _monthly_rates(series: Sequence[Measurement]) -> list[float]:
     return [rates[month] for month in sorted(rates)]
 
 
+def _unevenness(rates: Sequence[float]) -> float:
+    """Return the capacity by which the first months depart from their year's rate."""
+    return YEAR_MONTHS * abs(median(rates[:END_MONTHS]) - median(rates[:YEAR_MONTHS]))
+
+
 def _present_capacity(series: Sequence[Measurement], rates: Sequence[float]) -> float:
     """Return the capacity in the last month, without its season."""
     recent_rate = median(rates[-YEAR_MONTHS:])
@@ -175,5 +203,10 @@ def _present_capacity(series: Sequence[Measurement], rates: Sequence[float]) -> 
 
 
 def _capacity_at(month: int, series: Sequence[Measurement], rate: float) -> float:
-    """Return the mean of some months' capacities, each carried to one month."""
-    return fmean(entry.capacity + rate * (month - entry.month) for entry in series)
+    """Return the mean of some months' capacities, each carried to one month.
+
+    It stays within what was measured, since one step looks like a rate for a year.
+    """
+    carried = fmean(entry.capacity + rate * (month - entry.month) for entry in series)
+    capacities = [entry.capacity for entry in series]
+    return min(max(carried, min(capacities)), max(capacities))

@@ -19,6 +19,7 @@ from .fade import (
     Outlook,
     WearOut,
     capacity_change,
+    fades_gradually,
     is_steady,
     predict_wear_out,
     since_last_jump,
@@ -118,7 +119,13 @@ def yearly_efficiency(months: Mapping[str, Month]) -> Efficiency | None:
     return Efficiency(fmean(efficiencies, cycles), uncertainty)
 
 
-def find_trend(months: Mapping[str, Month], label: Label, basis: Basis) -> Trend:
+def find_trend(
+    months: Mapping[str, Month],
+    label: Label,
+    basis: Basis,
+    *,
+    may_have_bms: bool = False,
+) -> Trend:
     """Return the trend. `basis` is where the state of charge comes from at present."""
     measured = {name: month for name, month in months.items() if month.capacity_kwh}
     if not measured:
@@ -129,6 +136,9 @@ def find_trend(months: Mapping[str, Month], label: Label, basis: Basis) -> Trend
     )
     if basis is Basis.SOURCE and is_steady(series):
         basis = Basis.SETTING
+    elif basis is Basis.SETTING and may_have_bms and fades_gradually(series):
+        # A battery that began above its label passes through it.
+        basis = Basis.SOURCE
     return Trend(
         basis=basis,
         first_month=series[0].month,
