@@ -7,11 +7,13 @@ import re
 import pytest
 
 from custom_components.battery_gauge.battery.verdict import Verdict, VerdictKind
+from custom_components.battery_gauge.battery.wear.fade import Outlook
 from custom_components.battery_gauge.frontend import CARD_FOLDER
 
 CODE = "".join(path.read_text() for path in CARD_FOLDER.rglob("*.js"))
 ENGLISH = json.loads((CARD_FOLDER.parents[1] / "translations/en.json").read_text())
 ENTITIES = ENGLISH["entity"]
+EXTREMES = re.findall(r"\w+", re.search(r"const EXTREMES = (.*);", CODE)[1])
 
 
 def texts(prefix):
@@ -20,7 +22,8 @@ def texts(prefix):
 
 
 @pytest.mark.parametrize(
-    ("part", "most"), [("", 70), ("tester", 15), ("switching", 5), ("dashboard", 70)]
+    ("part", "most"),
+    [("", 70), ("tester", 15), ("switching", 5), ("dashboard", 70), ("years", 20)],
 )
 def test_each_part_keeps_to_its_kilobytes(part, most):
     modules = (CARD_FOLDER / part).glob("*.js")
@@ -43,8 +46,22 @@ def test_every_text_that_it_says_exists_and_none_is_left_over():
     assert set(re.findall(r'say\("(\w+)"', CODE)) <= texts("")
     families = "advice|label|editor|choose|model|about|title|period|mark|column|trend"
     composed = rf"({families})_.*|(low|full)_(at|on)"
-    plain = (key for key in texts("") if not re.fullmatch(composed, key))
+    life = {f"life_{end}" for end in (*Outlook, "not_before", *EXTREMES)}
+    assert life <= texts("")
+    plain = (key for key in texts("") - life if not re.fullmatch(composed, key))
     assert [key for key in plain if f'"{key}"' not in CODE] == []
+
+
+def test_it_fills_in_the_placeholders_of_its_texts():
+    calls = re.findall(r'say\("(\w+)", {(.*)', CODE)
+    assert len(calls) > 25
+    unfilled = [
+        (key, name)
+        for key, values in calls
+        for name in re.findall(r"{(\w+)}", ENGLISH["common"][f"card_{key}"])
+        if not re.search(rf"\b{name}(:|,| }})", values)
+    ]
+    assert unfilled == []
 
 
 def test_every_alarm_has_advice_and_no_advice_is_left_over():

@@ -23,5 +23,6 @@ defineCard("card", BatteryGaugeCard, () => "Battery Gauge");
 Object.defineProperty(strategy, "description", { get: () => say("about_dashboard") });
 if (root?.hass) loadTexts(root.hass);
 await dashboard;
+await import("./years/index.js");
 
 export {};

@@ -121,6 +121,12 @@ export function verdictButton(device) {
 }
 
 /**
+ * Return whether a low battery is days from full. Such a trickle will not outlast the night.
+ * @type {(device: Device, fullAt: number) => boolean}
+ */
+const isFalseComfort = (device, fullAt) => fullAt > Date.now() + DAY && device.isOn("low");
+
+/**
  * Return when the present current makes the battery full or low. It is undefined if
  * it does neither, or if the forecast has a better answer.
  * @type {(device: Device) => { key: string, end: number, toFull: boolean } | undefined}
@@ -136,9 +142,8 @@ export function countdownOf(device) {
     if (!state || !device.number(key)) continue;
     const end = endOf(state);
     const toFull = key === "time_to_full";
-    // A trickle that needs days will not outlast the night, so it is no comfort.
-    const isFalseComfort = toFull && end > Date.now() + DAY && device.isOn("low");
-    if (!isFalseComfort) return { key, end, toFull };
+    if (toFull && isFalseComfort(device, end)) continue;
+    return { key, end, toFull };
   }
   return undefined;
 }

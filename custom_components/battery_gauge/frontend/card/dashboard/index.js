@@ -4,9 +4,7 @@ import { say } from "../texts.js";
 import { BalanceCard } from "./balance.js";
 import { DaysCard } from "./days.js";
 import { HistoryCard } from "./history.js";
-import { LifeCard } from "./life.js";
 import { OverviewCard } from "./overview.js";
-import { SizingCard } from "./sizing.js";
 import { Strategy } from "./strategy.js";
 import { UsageCard } from "./usage.js";
 
@@ -15,9 +13,7 @@ const CARDS = {
   history: HistoryCard,
   days: DaysCard,
   usage: UsageCard,
-  life: LifeCard,
   balance: BalanceCard,
-  sizing: SizingCard,
 };
 for (const [name, card] of Object.entries(CARDS)) {
   defineCard(name, card, () => `Battery Gauge: ${say(`title_${name}`) || name}`);

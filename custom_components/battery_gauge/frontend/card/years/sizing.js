@@ -3,7 +3,7 @@
 import { BaseCard, periodNumber } from "../base.js";
 import { div, element, span } from "../dom.js";
 import { say } from "../texts.js";
-import { PAGE_STYLES } from "./shared.js";
+import { PAGE_STYLES } from "../dashboard/shared.js";
 
 /**
  * A response of `get_sizing`.

@@ -4,7 +4,7 @@
 import { element } from "../dom.js";
 import { say } from "../texts.js";
 import { figures, findings, formatDay, formatMonth, TREND_STYLES, trendChart } from "./life-figures.js";
-import { formatEnergy } from "./shared.js";
+import { formatEnergy } from "../dashboard/shared.js";
 
 const METHOD_TEXTS = ["life_method_source", "life_method_capacity", "life_method_energy", "life_method_limits"];
 

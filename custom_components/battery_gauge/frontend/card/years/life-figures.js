@@ -3,7 +3,7 @@
 /** @import { Device } from "../device.js" */
 import { div, element, span } from "../dom.js";
 import { say } from "../texts.js";
-import { formatDate, formatEnergy } from "./shared.js";
+import { formatDate, formatEnergy } from "../dashboard/shared.js";
 
 /** The styles of the chart, which need `--line` and `--muted`. */
 export const TREND_STYLES = `

@@ -6,7 +6,7 @@ import { div, element, icon, span } from "../dom.js";
 import { say } from "../texts.js";
 import { figures, findings, formatDay, TREND_STYLES, trendChart } from "./life-figures.js";
 import { printLife } from "./life-print.js";
-import { PAGE_STYLES } from "./shared.js";
+import { PAGE_STYLES } from "../dashboard/shared.js";
 
 /** The figures come from hourly statistics, so asking more often would show nothing new. */
 const REFRESH_MINUTES = 60;
