@@ -16,7 +16,7 @@ from .van import Van
 
 pytestmark = pytest.mark.slow
 
-RELEASES = ["e2f708a", "e411995"]
+RELEASES = ["e2f708a", "e411995", "0b86d2e"]
 ONE_AMP_HOUR = 0.0145
 
 
