@@ -174,10 +174,13 @@ async def monitor(radio, chemistry):
     ("chemistry", "volts", "celsius", "alarm"),
     [
         ("wet", 15.27, 4, "off"),
-        ("agm", 14.88, 5, "off"),
-        ("agm", 14.88, 25, "on"),
+        ("gel", 14.88, 5, "off"),
+        ("gel", 14.88, 25, "on"),
+        ("gel", 15.3, 5, "on"),
+        ("agm", 15.2, 5, "off"),
+        ("agm", 15.2, 25, "on"),
         ("agm", 14.6, 45, "off"),
-        ("wet", 15.7, 4, "on"),
+        ("wet", 16.4, 4, "on"),
         ("lifepo4", 15.1, 4, "on"),
     ],
 )

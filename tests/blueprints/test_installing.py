@@ -119,10 +119,10 @@ async def test_automations_take_up_a_new_or_updated_blueprint(hass, radio, folde
     assert hass.states.get(automation).state == "unavailable"
 
     await install(hass)
-    assert hass.states.get(automation).attributes["max"] == 40
-    changed = ENGLISH["warnings.yaml"].replace("max: 40", "max: 41")
+    assert hass.states.get(automation).attributes["max"] == 500
+    changed = ENGLISH["warnings.yaml"].replace("max: 500", "max: 501")
     await install(hass, {"warnings.yaml": changed})
-    assert hass.states.get(automation).attributes["max"] == 41
+    assert hass.states.get(automation).attributes["max"] == 501
     await hass.services.async_call(
         "automation", "turn_off", {"entity_id": automation}, blocking=True
     )

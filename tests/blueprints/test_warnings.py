@@ -76,7 +76,7 @@ async def test_an_alarm_is_told_once_by_name_and_then_that_it_ended(site):
     site.volts = 10.5
     await site.run(120)
     assert site.told == [
-        "Battery has an alarm: Low voltage, at 10.5 V (limit 12.46 V, since 12:00). "
+        "Battery has an alarm: Low voltage, at 10.5 V (limit 12.5 V, since 12:00). "
         "Switch off loads and charge now."
     ]
 
@@ -209,7 +209,7 @@ async def test_it_speaks_german(site):
     assert site.told == [
         "Battery hat mit 15 % einen niedrigen Ladezustand (Grenze 20 %, seit 12:00 Uhr)"
         ". Bald laden oder Verbraucher ausschalten.",
-        "Battery meldet: Unterspannung, bei 10,5 V (Grenze 12,46 V, seit 12:00 Uhr). "
+        "Battery meldet: Unterspannung, bei 10,5 V (Grenze 12,5 V, seit 12:00 Uhr). "
         "Verbraucher ausschalten und sofort laden.",
     ]
 

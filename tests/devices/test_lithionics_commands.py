@@ -119,8 +119,8 @@ async def test_the_list_comes_back_as_it_is(rig):
 
 
 def answer(meter, command, reply):
-    obey = meter._obey
-    meter._obey = lambda line: reply if line.startswith(command) else obey(line)
+    obey = meter._execute
+    meter._execute = lambda line: reply if line.startswith(command) else obey(line)
 
 
 @pytest.mark.parametrize(
@@ -201,14 +201,14 @@ async def test_we_follow_the_settings_that_change_the_lines(rig, clock):
 @pytest.mark.parametrize("lost", ["AT+END", "$STREAMON"])
 async def test_a_lost_command_does_not_leave_the_meter_silent(rig, clock, lost):
     battery, meter, _ = rig
-    obey = meter._obey
+    obey = meter._execute
     answer(meter, lost, b"")
     if lost == "AT+END":
         await battery.act(SETTINGS, capacity=100)
     else:
         await battery.act("set_stream", enabled=False, duration=1)
     await live(clock, 10)
-    meter._obey = obey
+    meter._execute = obey
     await live(clock, 35)
     sent = len(meter.commands)
     await live(clock, 65)

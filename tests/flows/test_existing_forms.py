@@ -1,7 +1,5 @@
 """The forms show what is in force, ask what is not known, and store only that."""
 
-from dataclasses import replace
-
 from homeassistant.components.repairs import repairs_flow_manager
 from homeassistant.data_entry_flow import InvalidData
 from homeassistant.helpers import entity_registry as er
@@ -9,7 +7,6 @@ from homeassistant.setup import async_setup_component
 import pytest
 from pytest_homeassistant_custom_component.common import async_capture_events
 
-from custom_components.battery_gauge.flows import options
 from demo.devices.batterycheck import APP, BatteryCheck
 from demo.devices.bluebattery import BlueBattery
 from tests.support.entries import DOMAIN, add, fails_with, filled, submit
@@ -188,35 +185,24 @@ async def test_configure_changes_a_gauges_capacity_and_chemistry(hass, clock):
     assert gauge["capacity_energy"] == 2.56
 
 
-async def test_a_section_that_is_left_out_keeps_its_values(hass, clock, monkeypatch):
-    fields_of = options.option_fields
-
-    def with_a_section(*what):
-        fields = fields_of(*what)
-        return fields | {
-            "publish_interval": replace(fields["publish_interval"], section="limits")
-        }
-
-    monkeypatch.setattr(options, "option_fields", with_a_section)
+async def test_a_section_that_is_left_out_keeps_its_values(hass, clock):
     battery = await adopt(clock, peer_with(hass, soc=50))
-    assert (
-        (await configure(battery))["data_schema"].schema["limits"].options["collapsed"]
-    )
+    assert (await configure(battery))["data_schema"].schema["more"].options["collapsed"]
     for given, level in (
-        ({"limits": {"publish_interval": 30}}, 30),
+        ({"more": {"publish_interval": 30}}, 30),
         ({}, 30),
-        ({"limits": {"publish_interval": 40}}, 40),
-        ({"limits": {}}, 40),
+        ({"more": {"publish_interval": 40}}, 40),
+        ({"more": {}}, 40),
     ):
         await battery.set_options(**given)
         assert battery.entry.options["publish_interval"] == level
-    for wrong in ({"limits": {"publish_interval": 4000}}, {"no_such_field": 1}):
+    for wrong in ({"more": {"publish_interval": 4000}}, {"no_such_field": 1}):
         with pytest.raises(InvalidData):
             await battery.set_options(**wrong)
     flow_id = (await configure(battery))["flow_id"]
     flows = hass.config_entries.options
-    await flows.async_configure(flow_id, {"publish_interval": 50})
-    assert battery.entry.options["publish_interval"] == 50
+    with pytest.raises(InvalidData):
+        await flows.async_configure(flow_id, {"publish_interval": 50})
 
 
 async def test_an_empty_field_under_configure_keeps_a_gauges_ratings(hass, clock):

@@ -89,9 +89,10 @@ class Radio:
     async def _connect(self, _class, found, _name, on_disconnect, **_):
         if self.connect_error:
             raise self.connect_error
-        device = next(
-            device for device in self.devices if device.address == found.address
-        )
+        by_address = {device.address: device for device in self.devices}
+        if found.address not in by_address:
+            raise BleakError("Only its broadcasts are simulated")
+        device = by_address[found.address]
         assert not device.connected
         self.connections.append(Connection(self, device, on_disconnect))
         return self.connections[-1]
