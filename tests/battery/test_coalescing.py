@@ -79,3 +79,41 @@ def test_a_mean_that_waited_counts_for_the_time_that_has_passed():
             device.tick(now)
         error += (device.publisher.shown("current") - amps) / 7200
     assert abs(error) < 0.11
+
+
+def creep(method, until=900):
+    """Return a steady battery whose charge creeps past 20 %, and each step's story."""
+    device, story = bare_device(PROFILE, OPTIONS), []
+    device.warnings.arm()
+    for n in range(2 * until):
+        now = n / 2
+        values = {"voltage": 12.3, "current": -5.0, "state_of_charge": 21 - n / 1003}
+        getattr(device, method)(Draft(values).finish(), now, now)
+        if now % 5 == 2:
+            story.append((device.is_steady(now), device.warnings.active))
+            device.tick(now)
+    return device, story
+
+
+def test_a_steady_battery_skips_ticks_but_not_near_a_limit():
+    (exact, expected), (device, story) = creep("update"), creep("offer")
+    assert [is_steady for is_steady, _ in story[20:50]].count(True) == 20
+    assert [active for _, active in story] == [active for _, active in expected]
+    assert story[-1] == (False, ["low"])
+    totals = exact.dump().energy.totals
+    assert device.dump().energy.totals == pytest.approx(totals, rel=0.001)
+
+
+def test_a_step_or_a_silence_ends_the_skipping():
+    device, _ = creep("offer", until=200)
+    steady = {"voltage": 12.3, "current": -5.0, "state_of_charge": 20.6}
+    now = 199.5
+    while not device.is_steady(now) or now % 5 != 2:
+        now += 0.5
+        device.offer(Draft(dict(steady)).finish(), now, now)
+        if now % 5 == 2:
+            device.tick(now)
+    assert not device.is_steady(now + 2)
+    device.offer(Draft(steady | {"current": -30.0}).finish(), now + 0.5, now + 0.5)
+    assert not device.is_steady(now + 0.5)
+    assert device.publisher.shown("current") == -30

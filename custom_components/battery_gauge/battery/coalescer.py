@@ -2,6 +2,7 @@
 
 A packet waits only if each of its values is in a band: close to the last value that
 was processed, and on the same side of every limit. So a step or an alarm is never late.
+Once every packet has waited for a minute, they are held through two ticks in three.
 """
 
 from dataclasses import dataclass
@@ -15,6 +16,13 @@ MAX_PACKET_INTERVAL_SECONDS = 1.5
 """A judgement: a slower source has too few packets in a tick to gain by waiting."""
 MAX_WAIT_SECONDS = 6.0
 """How long bands are valid. A judgement: one tick, and a second in case it is late."""
+STEADY_SECONDS = 60.0
+"""How long all packets must have waited before any is held.
+
+A judgement: longer than the filters take to settle after a step.
+"""
+HOLD_SECONDS = 12.5
+"""Two ticks and a half, so the third one works. A judgement: well inside a timeout."""
 BAND_STEP_RATIO = 0.25
 """A band's half width, as a share of the step. A judgement: well short of a step."""
 BAND_VALUE_RATIO = 0.03
@@ -71,6 +79,8 @@ class Coalescer:
         self._batches: dict[tuple[str, ...], _Batch] = {}
         self._last_packet_at = -inf
         self._open_until = -inf
+        self._changed_at = -inf
+        self._held_until = -inf
 
     def expect(self, reading: Reading, now: float) -> None:
         """Let readings wait whose values are close to those of this one."""
@@ -98,6 +108,23 @@ class Coalescer:
     def close(self) -> None:
         """Let nothing wait until the next `expect`."""
         self._open_until = -inf
+        self._held_until = -inf
+
+    def note_change(self, now: float) -> None:
+        """Record that a reading could not wait, which ends a hold."""
+        self._changed_at = now
+        self._held_until = -inf
+
+    def hold(self, now: float) -> None:
+        """Let readings wait through the next ticks, if all have waited for a while."""
+        if now <= self._open_until and now - self._changed_at >= STEADY_SECONDS:
+            self._held_until = now + HOLD_SECONDS
+            self._open_until = self._held_until + MAX_WAIT_SECONDS
+
+    def is_holding(self, now: float) -> bool:
+        """Return whether a hold lasts, and packets are still coming."""
+        is_heard = now - self._last_packet_at <= MAX_PACKET_INTERVAL_SECONDS
+        return is_heard and now < self._held_until
 
     def keeps(self, reading: Reading, now: float, wall: float) -> bool:
         """Keep a reading if it can wait, and return whether it was kept.

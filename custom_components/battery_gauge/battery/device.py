@@ -8,6 +8,7 @@ from ..model.capabilities import Capabilities
 from ..model.profile import Profile
 from ..model.quantities import Value
 from ..model.reading import Reading
+from .alarms.monitor import AlarmMonitor
 from .alarms.table import ALARMS
 from .alarms.warnings import Warnings
 from .coalescer import Coalescer
@@ -183,6 +184,7 @@ class Device(DeviceContext):
         """
         if reading.routine and self._coalescer.keeps(reading, now, wall):
             return
+        self._coalescer.note_change(now)
         self._process_waiting()
         self._process(reading, now, wall)
         self._let_similar_wait(reading, now)
@@ -316,11 +318,24 @@ class Device(DeviceContext):
 
     def tick(self, now: float) -> None:
         """Do the periodic work. Call this every TICK_SECONDS."""
+        if self.is_steady(now):
+            return
         self._process_waiting()
         if now >= self._timeout_suspended_until:
             self._expire(now)
         if self._has_reading_since_tick and self.connected:
             self._tick_parts(now)
+            self._hold_if_calm(now)
+
+    def is_steady(self, now: float) -> bool:
+        """Return whether so little changes that this tick may be skipped."""
+        return self._coalescer.is_holding(now)
+
+    def _hold_if_calm(self, now: float) -> None:
+        """Skip the next ticks, unless an alarm may change within the bands."""
+        monitor = self.part(AlarmMonitor)
+        if monitor is not None and monitor.is_calm(self._coalescer.bands):
+            self._coalescer.hold(now)
 
     def _expire(self, now: float) -> None:
         """Disconnect after the timeout, and withdraw the values that are too old."""

@@ -377,16 +377,23 @@ class Runtime:
 
     @callback
     def _tick(self) -> None:
-        """Do every part's periodic work."""
+        """Do every part's periodic work, or little of it for a steady battery."""
         now = self._hass.loop.time()
-        self._surroundings.update()
+        if self._surroundings.has_entities or not self._is_steady(now):
+            self._surroundings.update()
         self.link.on_tick()
         self.driver.on_tick()
+        if self._is_steady(now):
+            return
         for handle in self.packs:
             handle.device.tick(now)
             self._save_totals_early(handle, now)
         self._forecasts.tick(now)
         self._import_after_gap()
+
+    def _is_steady(self, now: float) -> bool:
+        """Return whether every device may skip this tick."""
+        return all(handle.device.is_steady(now) for handle in self.packs)
 
     def _save_totals_early(self, handle: DeviceHandle, now: float) -> None:
         """Write before the checkpoint if enough energy waits to be published."""

@@ -52,6 +52,11 @@ class SurroundingsReader:
         self._last_soc_by_entity: dict[str, float] = {}
         self._unreadable = Debounce()
 
+    @property
+    def has_entities(self) -> bool:
+        """Return whether an option names an entity, which may change at any time."""
+        return any(map(self._options.get, ENTITY_OPTIONS))
+
     def update(self) -> None:
         """Read the entities, update each device, and report unreadable entities."""
         now = self._hass.loop.time()

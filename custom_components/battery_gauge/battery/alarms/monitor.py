@@ -25,6 +25,7 @@ class AlarmMonitor(Part):
         }
         self._evaluators: dict[str, LimitEvaluator] = {}
         self._for_each_reading: list[LimitEvaluator] = []
+        self._evaluated_at_tick: list[LimitEvaluator] = []
         self._has_firm_reading = False
         self._celsius: float | None = None
         for name, check in self._checks.items():
@@ -130,6 +131,7 @@ class AlarmMonitor(Part):
 
     def _evaluate_slower_alarms(self) -> None:
         observations = self._context.observations
+        self._evaluated_at_tick = []
         for name, check in self._checks.items():
             if check.schedule is not Schedule.EACH_TICK:
                 continue
@@ -139,6 +141,17 @@ class AlarmMonitor(Part):
             if evaluator := self._evaluators.get(name):
                 observed_at = max(observations[key].confirmed for key in check.keys)
                 evaluator.evaluate(observed_at)
+                self._evaluated_at_tick.append(evaluator)
+
+    def is_calm(self, bands: Bands) -> bool:
+        """Return whether no slower alarm can change while values stay in the bands."""
+        for evaluator in self._evaluated_at_tick:
+            if evaluator.safe_range is NO_SAFE_RANGE:
+                return False
+            low, high = bands.get(evaluator.key, NO_SAFE_RANGE)
+            if any(low <= edge <= high for edge in evaluator.safe_range):
+                return False
+        return True
 
     def _follow_temperature(self) -> None:
         """Forget the safe ranges when the temperature changes, as thresholds may."""
