@@ -44,7 +44,11 @@ async def test_what_to_buy_and_when_to_charge(lapse):
         return answer["days"] >= 37 and answer
 
     answer = await eventually(sizing)
-    assert answer["low_days_with"] < answer["low_days"]
+    # In this weather half as much again truly saves no day, and twice as much all.
+    assert answer["low_days_with"] == pytest.approx(answer["low_days"], abs=1)
+    doubled = await battery.act("get_sizing", extra_capacity=100)
+    assert doubled["low_days_with"] < doubled["low_days"]
+    assert doubled["low_days_with_range"][0] == 0
     await client.request(
         "POST", f"config/config_entries/entry/{battery.entry_id}/reload"
     )
