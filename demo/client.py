@@ -231,6 +231,17 @@ class Client:
                 return Device(self, entry_id, device["id"])
         raise LookupError(f"Entry {entry_id} has no device")
 
+    async def device_named(self, entry_id: str, name: str) -> Device:
+        """Wait until a config entry has a device with this name, and return it."""
+
+        async def find() -> str:
+            for device in await self.ask("config/device_registry/list"):
+                if device["config_entry_id"] == entry_id and device["name"] == name:
+                    return str(device["id"])
+            return ""
+
+        return Device(self, entry_id, await eventually(find))
+
 
 class Device:
     """A device of a config entry, whose entities are addressed by key."""

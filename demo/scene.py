@@ -9,7 +9,7 @@ from .devices.batlab import Batlab
 from .devices.batterycheck import AGM_200_AH, BatteryCheck
 from .devices.batterymole import BatteryMole
 from .devices.bluebattery import BlueBattery
-from .devices.gx import Gx
+from .devices.gx import BATTERY_NAME, Gx
 from .devices.lithionics import Li3, Meter
 from .devices.peers import VICTRON_KEY, HomeBattery, SmartShunt, Voltmeter
 from .devices.ups import NutUps
@@ -144,12 +144,14 @@ class Scene:
     async def add_peers(self, client: Client) -> dict[str, Device]:
         """Add the devices that other integrations read."""
         token = {"access_token": VICTRON_KEY.hex()}
+        gx = await client.add_server("victron_gx", LOOPBACK, self.mqtt.port)
         return {
             "shunt": await client.add_peer("victron_ble", self.shunt.address, **token),
             "home": await client.add_peer("bthome", self.home.address),
             "classic": await client.add_peer("bthome", self.classic.address),
             "ups": await client.add_server("nut", LOOPBACK, self.nut.port),
-            "gx": await client.add_server("victron_gx", LOOPBACK, self.mqtt.port),
+            # The entry's first device is the GX itself.
+            "gx": await client.device_named(gx.entry_id, BATTERY_NAME),
         }
 
     async def add_all(self, client: Client) -> dict[str, Device]:

@@ -20,7 +20,7 @@ from .client import Device
 from .devices.lithionics import Meter
 from .harness import HomeAssistant
 from .scene import Scene
-from .world import DAY, HOME_BLOCKS, HOUR, House
+from .world import DAY, HOME_BLOCKS, HOUR, RESERVE, House
 from .years import FadingHome, statistic_metadata, statistic_rows
 
 HISTORY_DAYS = 35
@@ -49,8 +49,8 @@ FIRST_SUM_AGE_DAYS = 800
 """How far before the history an energy sum starts, so that no yearly view shows it."""
 HOME_YEARS = 3
 """How long the home battery's source was recorded before those weeks."""
-NEW_HOME_KWH = 11.2
-HOME_YEARLY_FADE = 0.03
+NEW_HOME_KWH = 10.24
+HOME_YEARLY_FADE = 0.055
 """With these two it fades to about what the scene's home battery holds."""
 ROWS_PER_MESSAGE = 5000
 """Few enough rows to stay well within the size of a WebSocket message."""
@@ -211,7 +211,9 @@ async def write_years(battery: Device, now: float) -> None:
     devices = {device["id"]: device for device in registry}
     source_id = devices[battery.id]["via_device_id"]
     source = Device(client, devices[source_id]["config_entry_id"], source_id)
-    home = FadingHome(capacity_kwh=NEW_HOME_KWH, yearly_fade=HOME_YEARLY_FADE)
+    home = FadingHome(
+        capacity_kwh=NEW_HOME_KWH, yearly_fade=HOME_YEARLY_FADE, floor_soc=RESERVE
+    )
     hours = await asyncio.to_thread(home.simulate, now - HISTORY_DAYS * DAY, HOME_YEARS)
     for key, unit in (("battery", "%"), ("power", "W")):
         metadata = statistic_metadata(await source.entity_id(key), unit)

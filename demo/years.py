@@ -13,8 +13,6 @@ from typing import Any, NamedTuple
 
 HOUR = 3600
 YEAR_HOURS = 365 * 24
-FLOOR_SOC = 5.0
-"""The state of charge (%) at which the inverter stops discharging."""
 
 _UNIT_CLASSES = {
     "%": "unitless",
@@ -52,6 +50,8 @@ class FadingHome:
     """The share of that capacity which it loses in a year."""
     seasonal_swing: float = 0.0
     """The share by which it holds more in summer, and less in winter."""
+    floor_soc: float = 5.0
+    """The state of charge (%) at which the inverter stops discharging."""
     efficiency: float = 0.93
     sensor_gain: float = 1.0
     """What the power sensor shows, over the true power."""
@@ -108,7 +108,7 @@ class FadingHome:
         """Charge or discharge for one step, and return the kW that really flowed."""
         stored_share = self.efficiency if wanted_kw > 0 else 1.0
         soc_per_kw = 100 * stored_share / self.steps_per_hour / capacity_kwh
-        soc = min(max(self._soc + wanted_kw * soc_per_kw, FLOOR_SOC), 100.0)
+        soc = min(max(self._soc + wanted_kw * soc_per_kw, self.floor_soc), 100.0)
         flowed_kw = (soc - self._soc) / soc_per_kw
         self._soc = soc
         return flowed_kw

@@ -10,6 +10,7 @@ import json
 from ..world import House
 
 INSTALLATION = "c0619ab00001"
+BATTERY_NAME = "Cabin"
 PUBLISH_SECONDS = 5.0
 """How often the values are sent. A real GX sends each change."""
 CELL_COUNT = 4
@@ -98,7 +99,7 @@ class Gx:
         cell_volts = house.voltage / CELL_COUNT
         battery = {
             "ProductName": "Lynx Smart BMS 500",
-            "CustomName": "Cabin",
+            "CustomName": BATTERY_NAME,
             "Soc": house.percent,
             "Capacity": house.capacity,
             "Dc/0/Voltage": house.voltage,

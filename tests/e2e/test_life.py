@@ -42,7 +42,7 @@ async def test_three_years_on_the_page_and_on_paper(world, tmp_path):
         await page.follow_clock(home)
         await page.do("", "addInitScript", KEEP_WINDOW)
         await page.do("", "goto", f"{home.url}/all-batteries/battery-{battery.id}")
-        expected = r"reaches 80% of its label between \w+ 20\d\d and .* -[89]% ± 3%"
+        expected = r"reaches 80% of its label between \w+ 20\d\d and .* -1[5-8]% ± 3%"
         await page.shows(f"{CARD} .body", expected, 240)
         await page.do(CARD, "screenshot", {"path": str(tmp_path / "life.png")})
         await page.do(f"{CARD} button", "click")
