@@ -38,12 +38,12 @@ async def test_the_time_is_at_the_present_load(radio, clock, hour, watts):
     said = (await battery.act("get_message"))["message"]
     assert len(re.findall(r"At the present load.*? At your usual load", said)) == 1
     assert said.count("Switch off what you can do without.") == 1
-    assert len(site.told) == 2
-    assert not re.search("at about|full", " ".join([said, *site.told]))
+    told = site.told
+    assert ["Power cut" in text for text in told] == [True], told
+    assert not re.search("at about|full", " ".join([said, *told]))
     if watts > USUAL_WATTS:
-        for text in site.told:
-            hours = re.search(r"present load, .*? about (\S+) hours", text)[1]
-            assert float(hours) == pytest.approx(flat_in / 60, abs=0.25)
+        hours = re.search(r"present load, .*? about (\S+) hours", told[0])[1]
+        assert float(hours) == pytest.approx(flat_in / 60, abs=0.25)
     await site.call("automation", "turn_off", entity_id="all")
 
 
@@ -82,3 +82,35 @@ async def test_after_a_cut_it_rests_under_its_reserve(radio, clock, reserve, per
     home.floor, home.percent = 0, 8
     await home.live(2 / 60, 10)
     assert (await battery.act("get_forecast"))["lowest_charge"] == 0
+
+
+async def test_a_low_that_is_expected_only_late_in_a_cut_is_told(radio, clock):
+    await (site := Site(radio)).open()
+    home = Home(clock)
+    battery = site.battery = await home.adopt(21, 100, **GRID)
+    await site.automate("warnings", night_start="00:00:00", night_end="00:00:00")
+    home.extra = 100 - USUAL_WATTS
+    await home.live(20 / 60, 30)
+    home.grid = False
+    await home.live(30 / 60, 30)
+    assert battery["low_expected"] == "off"
+    home.extra = 2000
+    await home.live(20 / 60, 30)
+    cut, low = site.told
+    assert "Power cut" in cut
+    assert "expected to be low if the power stays off" in low
+    await site.call("automation", "turn_off", entity_id="all")
+
+
+async def test_the_end_of_a_cut_brings_no_expected_low(radio, clock):
+    await (site := Site(radio)).open()
+    home = Home(clock)
+    battery = site.battery = await home.adopt(21, 90, **GRID)
+    await site.automate("warnings", night_start="00:00:00", night_end="00:00:00")
+    home.grid = False
+    await home.live(4 / 60, 5)
+    assert battery["low_expected"] == "on"
+    home.grid = True
+    await home.live(4 / 60, 5)
+    assert ["Power cut" in text for text in site.told] == [True]
+    await site.call("automation", "turn_off", entity_id="all")

@@ -1,6 +1,7 @@
 """A UPS of core's real `nut` or `apcupsd`, whose owner only accepts the form."""
 
 import random
+import re
 from unittest.mock import AsyncMock, MagicMock, patch
 
 from homeassistant.helpers import entity_registry as er
@@ -135,6 +136,23 @@ async def test_a_cut_is_notified_at_once_and_timed_by_its_fall(server):
     await server.poll({"ups.status": "OL CHRG"})
     assert on(ups) == {"low", "alarm_nearly_empty", "problem"}
     assert ups.repairs == set()
+
+
+async def test_a_cut_is_one_notification_that_gains_the_time_left(server):
+    await server.start("nut", NUT)
+    ups = await server.accept()
+    await server.poll({})
+    said = (await ups.act("get_message"))["message"]
+    assert said.endswith("It is at 100 %. It is on standby for a power cut.")
+
+    await server.poll({"ups.status": "OB DISCHRG"})
+    assert "is not known" in sidebar(server.hass)
+    for soc in (94, 88, 82):
+        await server.poll({"battery.charge": str(soc)})
+    assert ups["low_expected"] == "on"
+    (shown,) = server.hass.data["persistent_notification"].values()
+    assert re.search(r"Power cut.* will last about 1\d min", shown["message"])
+    assert "standby" not in (await ups.act("get_message"))["message"]
 
 
 async def test_its_own_runtime_counts_once_it_is_enabled(server):

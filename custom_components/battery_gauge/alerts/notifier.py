@@ -10,6 +10,7 @@ from homeassistant.util import dt as dt_util
 
 from ..battery.alarms.description import Severity
 from ..battery.alarms.table import CRITICAL_WAKE_GROUPS
+from ..battery.forecast import Forecast
 from ..control.switchboard import switchboard_of
 from ..helpers.deferred_call import DeferredCall
 from ..helpers.steady_clock import steady_time
@@ -21,7 +22,16 @@ from .handover import leave_progress, take_progress
 from .manager import get_alert_manager
 from .messages import alert_message, past_alarm_message
 from .notification import Notification
-from .rules.alert import CHARGE_DUE, LOW, LOW_EXPECTED, MISSING, SILENT, Alert
+from .rules.alert import (
+    CHARGE_DUE,
+    GRID_LOST,
+    LOW,
+    LOW_EXPECTED,
+    MISSING,
+    SAME_CAUSE_SECONDS,
+    SILENT,
+    Alert,
+)
 from .rules.policy import (
     NIGHT_END,
     NIGHT_START,
@@ -195,9 +205,41 @@ class Notifier:
         watched = [battery for battery in alert.batteries if self._watches(battery)]
         if alert.key == SILENT:
             return [each for each in watched if self._is_overdue(each, alert, now)]
+        if alert.key == LOW_EXPECTED:
+            watched = [
+                each for each in watched if not self._is_part_of_cut(each, alert)
+            ]
         if alert.key in (LOW_EXPECTED, CHARGE_DUE) and self._options.warn_of_low:
             return [battery for battery in watched if not self._is_low(battery)]
         return watched
+
+    def _is_part_of_cut(self, device_id: str, alert: Alert) -> bool:
+        """Return whether a power cut's message stands for an expected low.
+
+        A low that is expected only much later in the cut is news. So is that of a
+        boat, whose leaving the shore power is told only once.
+        """
+        # Read from the device, since the cut's own alert may follow a step later.
+        device = Battery(self._hass, device_id).device
+        if device is None or device.grid_lost_at is None:
+            return False
+        if not self._options.wants(GRID_LOST):
+            return False
+        severity = severity_of(GRID_LOST, self._options.wake_for)
+        circumstances = self._circumstances.read(device_id, self._manager.hierarchy)
+        treatment = treatment_of(GRID_LOST, severity, circumstances)
+        if treatment is None or not treatment.reminds:
+            return False
+        return alert.began - device.grid_lost_at < SAME_CAUSE_SECONDS
+
+    def _has_time_left(self, item: _RelevantAlert) -> bool:
+        """Return whether an alert is a power cut whose backup time is known."""
+        if item.alert.key != GRID_LOST:
+            return False
+        device_id = self._manager.hierarchy.representative(item.device_ids)
+        device = Battery(self._hass, device_id).device
+        forecast = device.part(Forecast) if device else None
+        return forecast is not None and forecast.has_backup_time
 
     def _is_low(self, device_id: str) -> bool:
         """Return whether the audience knows it as low, also by its bank or members."""
@@ -248,6 +290,7 @@ class Notifier:
                 3600 * options.reminder_hours if treatment.reminds else 0,
                 postponed=night and treatment.severity is Severity.NOTICE,
                 severity=treatment.severity,
+                has_time_left=self._has_time_left(item),
             )
             if update is None:
                 continue

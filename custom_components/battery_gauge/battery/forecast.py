@@ -221,6 +221,11 @@ class Forecast(Part):
         return BackupTime(minutes, backup.is_at_present_load, usual_minutes)
 
     @property
+    def has_backup_time(self) -> bool:
+        """Return whether the last update knew how long it lasts without its grid."""
+        return self._backup_minutes is not None
+
+    @property
     def _is_ups_without_flow(self) -> bool:
         context = self._context
         return context.use is Use.UPS and not context.capabilities.flow

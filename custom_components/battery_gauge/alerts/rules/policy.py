@@ -59,7 +59,7 @@ class Update(Enum):
     SHOW = auto()
     """Put it in the sidebar only, which wakes nobody."""
     CORRECT = auto()
-    """Reword it without a sound, since one of its batteries has recovered."""
+    """Reword it without a sound: a battery has recovered, or the time left is known."""
 
 
 @dataclass
@@ -79,6 +79,8 @@ class Progress:
     """How many of the alert's batteries had recovered at the last update."""
     outdated_at: float | None = None
     """When a further battery was seen to have recovered. None if none has."""
+    gave_time_left: bool = False
+    """Whether an update of a power cut has said how long the battery lasts."""
 
 
 def next_update(
@@ -89,12 +91,15 @@ def next_update(
     *,
     postponed: bool,
     severity: Severity = Severity.WARNING,
+    has_time_left: bool = False,
 ) -> Update | None:
     """Return the update that is due, if any, and record it in `progress`.
 
     A `reminder_seconds` of zero means no reminders. A `postponed` alert is only shown.
+    `has_time_left` is whether it is a power cut whose backup time is known.
     """
     may_notify = not alert.answered and not postponed
+    time_is_new = has_time_left and not progress.gave_time_left
     if may_notify and _is_news(progress, alert, severity):
         progress.notified_round = alert.round
         progress.notified_severity = severity
@@ -107,13 +112,16 @@ def next_update(
         update = Update.NOTIFY
     elif not progress.shown and not alert.answered:
         update = Update.SHOW
-    elif progress.shown and _correction_has_settled(progress, alert, now):
+    elif progress.shown and (
+        time_is_new or _correction_has_settled(progress, alert, now)
+    ):
         update = Update.CORRECT
     else:
         return None
     progress.shown = True
     progress.recovered_count = len(alert.recovered)
     progress.outdated_at = None
+    progress.gave_time_left |= has_time_left
     return update
 
 
