@@ -5,7 +5,7 @@ import time
 from homeassistant.util.unit_system import US_CUSTOMARY_SYSTEM
 import pytest
 
-from custom_components.battery_gauge.alerts.outlook import verdict_sentences
+from custom_components.battery_gauge.alerts.outlook import say_when, verdict_sentences
 from custom_components.battery_gauge.battery.verdict import Verdict, VerdictKind
 from custom_components.battery_gauge.helpers.plurals import plural_form
 from custom_components.battery_gauge.helpers.words import Words
@@ -73,6 +73,24 @@ async def test_a_forms_temperature_is_given_in_fahrenheit_too(hass):
 async def test_a_battery_that_falls_no_further_is_given_no_time(hass, kind, expected):
     verdict = Verdict(kind=kind, lowest_soc=15, lowest_at=time.time())
     assert verdict_sentences(await Words.load(hass), verdict) == [expected]
+
+
+async def test_a_charging_battery_is_not_said_to_rest_or_run_down(hass):
+    words = await Words.load(hass)
+    verdict = Verdict(kind=VerdictKind.AT_RESERVE, charging=True)
+    assert verdict_sentences(words, verdict) == ["It is still at its reserve."]
+    verdict = Verdict(kind=VerdictKind.OUTAGE, charging=True, backup_minutes=180)
+    assert verdict_sentences(words, verdict) == [
+        "At your usual load, the battery will last about 3 hours.",
+        "That is if the charging stops.",
+    ]
+
+
+async def test_tomorrow_afternoon_is_not_given_as_a_time_of_day(hass):
+    words = await Words.load(hass)
+    assert "full at about" in say_when(words, "full", time.time() + 23 * 3600)
+    said = say_when(words, "full", time.time() + 31 * 3600)
+    assert said == "It is expected to be full in about 1 day."
 
 
 async def test_with_a_low_days_away_it_still_lasts_the_night(hass):

@@ -28,6 +28,7 @@ RESERVE = {"rests_at_reserve": True, "reserve": 40}
         (60, {"full_at": 5e4}, ("is_low",), "low_falling"),
         (60, {"charging": True, "full_at": 5e4}, ("is_low",), "low_recovering"),
         (40, {}, ("is_low", "is_close"), "low_steady"),
+        (40, {"charging": True}, ("is_low",), "low_recovering"),
     ],
 )
 def test_the_first_kind_that_applies_is_chosen(soc, figures, flags, kind):

@@ -211,6 +211,17 @@ async def says_what_the_forecast_says(page, device):
             {"reserve": 60},
             "At its reserve of 60%; the grid has taken over",
         ),
+        (
+            "at_reserve",
+            {"reserve": 60, "charging": True},
+            "Charging from its reserve of 60%",
+        ),
+        (
+            "outage",
+            {"backup_minutes": 180, "charging": True},
+            "Power cut: lasts about 3 h at the usual load If the charging stops",
+        ),
+        ("standby", {}, "On standby for a power cut"),
         ("outage", {}, "Power cut: running on the battery"),
         (
             "reaches_reserve",

@@ -46,7 +46,7 @@ async def test_a_cut_and_then_silence(world, lapse):
         await page.do("", "goto", f"{lapse.home.url}/{path}")
         power = r"(\d{3} W|\d\.\d kW) out"
         await page.shows(TILE, rf"{power}.*lasts about \d+ h.* at this load", 60)
-        assert "Low at" not in await page.text(TILE)
+        assert "Low" not in await page.text(TILE)
         await page.do(f"{TILE} button:text-is('Acknowledge')", "click")
         await page.shows(TILE, "Acknowledged")
         await page.do("", "goto", "about:blank")

@@ -6,8 +6,8 @@ from ..battery.verdict import Verdict, VerdictKind
 from ..helpers.words import Words
 from ..model.durations import DAY, HOUR, MINUTE
 
-FUTURE_TIME_OF_DAY_HOURS = 36
-"""A later moment is given in days. A judgement: until then "at 06:00" is clear."""
+FUTURE_TIME_OF_DAY_HOURS = 24
+"""A later moment is given in days, since its time of day would be read as today's."""
 
 _LOWEST_TEXTS = {
     VerdictKind.AT_RESERVE: "at_reserve",
@@ -40,9 +40,13 @@ def say_when(words: Words, key: str, timestamp: float, /, **values: object) -> s
 def verdict_sentences(words: Words, verdict: Verdict) -> list[str]:
     """Say how long the battery lasts. It is empty if a warning says that."""
     if verdict.kind is VerdictKind.OUTAGE:
-        return _backup_sentences(words, verdict)
+        return _outage_sentences(words, verdict)
     if verdict.kind in _KINDS_OF_WARNINGS:
         return []
+    if verdict.kind is VerdictKind.STANDBY:
+        return [words.say("standby"), *_backup_times(words, verdict)]
+    if verdict.kind is VerdictKind.AT_RESERVE and verdict.charging:
+        return [words.say("at_reserve_charging")]
     if verdict.kind is VerdictKind.IN_STORAGE and verdict.low_at:
         return [say_when(words, "low_expected", verdict.low_at)]
     key = _LOWEST_TEXTS.get(verdict.kind)
@@ -55,9 +59,18 @@ def verdict_sentences(words: Words, verdict: Verdict) -> list[str]:
     return sentences
 
 
-def _backup_sentences(words: Words, verdict: Verdict) -> list[str]:
-    if verdict.backup_minutes is None:
+def _outage_sentences(words: Words, verdict: Verdict) -> list[str]:
+    sentences = _backup_times(words, verdict)
+    if not sentences:
         return [words.say("backup_unknown")]
+    if verdict.charging and not verdict.at_present_load:
+        sentences.append(words.say("backup_uncharged"))
+    return sentences
+
+
+def _backup_times(words: Words, verdict: Verdict) -> list[str]:
+    if verdict.backup_minutes is None:
+        return []
     key = "backup_present" if verdict.at_present_load else "backup"
     sentences = [words.say_duration(key, MINUTE * verdict.backup_minutes)]
     if verdict.usual_backup_minutes is not None:

@@ -8,6 +8,7 @@ from ..forecast.habits import AT_LIMIT_SOC
 from ..forecast.outlook import Outlook
 from ..model.hourly_history import LocalHour
 from ..model.operating_range import PAST_LIMIT_SOC
+from ..model.use import Use
 from .device import Device
 from .forecast import Forecast
 from .forecast_entities import forecast_values
@@ -20,10 +21,12 @@ class VerdictKind(StrEnum):
     """The grid is down, so what counts is the backup time. It has no other figures."""
     UNKNOWN = "unknown"
     """There is no forecast, because the state of charge is missing or a guess."""
+    STANDBY = "standby"
+    """It is a UPS on the mains, which has no night to last."""
     LEARNING = "learning"
     """There is no forecast yet, because the history is too short."""
     LOW_RECOVERING = "low_recovering"
-    """It is low, but is charging and is expected to get full."""
+    """It is low, but is charging, and is expected to get full or fall no further."""
     LOW_FALLING = "low_falling"
     """It is low, and is expected to fall further."""
     LOW_STEADY = "low_steady"
@@ -33,7 +36,7 @@ class VerdictKind(StrEnum):
     IN_STORAGE = "in_storage"
     """It stands and slowly drains, so what counts is the day by which to charge it."""
     AT_RESERVE = "at_reserve"
-    """It is at its reserve, and the grid has taken over."""
+    """It is at its reserve. Unless it is charging, the grid has taken over."""
     UNDER_RESERVE = "under_reserve"
     """It rests well under its reserve, as after an outage."""
     REACHES_RESERVE = "reaches_reserve"
@@ -44,6 +47,10 @@ class VerdictKind(StrEnum):
     """It is expected to fall, but not to get low."""
     LASTS_WITHOUT_FALLING = "lasts_without_falling"
     """It is expected to be no lower than now."""
+
+
+_UNEVENTFUL_KINDS = (VerdictKind.LEARNING, VerdictKind.LASTS_WITHOUT_FALLING)
+"""The kinds that a UPS would have while it only waits."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -101,7 +108,16 @@ def predict(device: Device, wall: float, local_hour: LocalHour) -> Prediction:
         verdict = _with_outlook(verdict, device, outlook)
     elif device.settings.has_grid and device.grid_lost_at:
         verdict = replace(verdict, kind=VerdictKind.OUTAGE)
+    is_low = "low" in device.warnings.active
+    if verdict.kind in _UNEVENTFUL_KINDS and not is_low and _is_ups_on_mains(device):
+        verdict = replace(verdict, kind=VerdictKind.STANDBY)
     return Prediction(verdict, outlook)
+
+
+def _is_ups_on_mains(device: Device) -> bool:
+    if device.use is not Use.UPS or not device.settings.has_grid:
+        return False
+    return device.grid_lost_at is None and not device.grid_is_unknown
 
 
 def rests_at_reserve(reserve: float | None, lowest_soc: float | None) -> bool:
@@ -137,7 +153,7 @@ def decide_kind(
 
 
 def _kind_while_low(figures: Verdict, *, falls: bool) -> VerdictKind:
-    if figures.charging and figures.full_at:
+    if figures.charging and (figures.full_at or not falls):
         return VerdictKind.LOW_RECOVERING
     return VerdictKind.LOW_FALLING if falls else VerdictKind.LOW_STEADY
 

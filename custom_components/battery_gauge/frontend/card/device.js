@@ -152,12 +152,12 @@ export class Device {
     return status;
   }
 
-  /** The keys of the warnings that are on, sorted. A nearer low replaces a further one. */
+  /** The keys of the warnings that are on, sorted. A nearer low, or an outage, replaces a further low. */
   get warnings() {
     const active = Object.keys(this.ids)
       .filter((key) => WARNING_KEYS.test(key) && this.isOn(key))
       .sort();
-    if (active.includes("low")) return active.filter((key) => !isAhead(key));
+    if (active.includes("low") || this.verdict?.kind === "outage") return active.filter((key) => !isAhead(key));
     return active.includes("low_expected") ? active.filter((key) => key !== "charge_due") : active;
   }
 
@@ -247,15 +247,6 @@ export class Device {
    */
   formatPercent(value) {
     return this.formatNumber(value, 0, "%");
-  }
-
-  /**
-   * Format a temperature, given in °C, in Home Assistant's unit and with no decimals.
-   * @param {number} celsius
-   */
-  formatTemperature(celsius) {
-    const unit = this.hass.config.unit_system.temperature;
-    return this.formatNumber(unit === "°F" ? celsius * 1.8 + 32 : celsius, 0, unit);
   }
 
   /**

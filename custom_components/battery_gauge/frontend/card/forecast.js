@@ -6,7 +6,7 @@ import { SOC } from "./device.js";
 import { span } from "./dom.js";
 import { moreInfoButton } from "./parts.js";
 import { say } from "./texts.js";
-import { DAY, endOf, formatDay, formatDuration, formatTime, MINUTE } from "./time.js";
+import { DAY, endOf, formatClock, formatDay, formatDuration, formatTime, MINUTE } from "./time.js";
 
 /** A change of one of these entities may come with a new verdict. */
 const VERDICT_KEYS = ["lowest_charge", "low_at", "full_at", "status", "connected", "backup_time"];
@@ -59,7 +59,7 @@ function formatFigures(device, verdict) {
     reserve: { level: device.formatPercent(verdict.reserve ?? 0) },
     lowest: {
       level: device.formatPercent(verdict.lowest_soc ?? 0),
-      time: formatTime(device.hass, verdict.lowest_at ?? Date.now()).text,
+      time: formatClock(device.hass, verdict.lowest_at ?? Date.now()),
     },
   };
 }
@@ -71,14 +71,17 @@ const aboutLowest = (text, { full, low }) => ({ key: "lowest_charge", text, note
 
 /** @type {Record<VerdictKind, ((figures: Figures) => Sentence) | null>} */
 const SENTENCES = {
-  outage: ({ backup, atPresentLoad, usualBackup }) => ({
+  outage: ({ backup, atPresentLoad, usualBackup, charging }) => ({
     key: "backup_time",
     text: backup
       ? say(atPresentLoad ? "power_cut_present" : "power_cut_lasts", { duration: backup })
       : say("power_cut"),
-    note: usualBackup && say("power_cut_usual", { duration: usualBackup }),
+    note: backup && charging && !atPresentLoad
+      ? say("power_cut_uncharged")
+      : usualBackup && say("power_cut_usual", { duration: usualBackup }),
   }),
   unknown: null,
+  standby: () => ({ key: "backup_time", text: say("standby") }),
   learning: null,
   low_recovering: ({ full }) => ({ key: "full_at", text: say("still_low"), note: full }),
   low_falling: ({ charging, lowest }) => ({
@@ -88,7 +91,7 @@ const SENTENCES = {
   low_steady: null,
   low_expected: ({ low, full }) => ({ key: "low_at", text: low || say("low_soon"), note: full }),
   in_storage: ({ lowDate }) => ({ key: "low_at", text: say("charge_by", lowDate) }),
-  at_reserve: (figures) => aboutLowest(say("at_reserve", figures.reserve), figures),
+  at_reserve: (figures) => aboutLowest(say(figures.charging ? "at_reserve_charging" : "at_reserve", figures.reserve), figures),
   under_reserve: (figures) => aboutLowest(say("under_reserve", figures.reserve), figures),
   reaches_reserve: (figures) => aboutLowest(say("reserve", figures.reserve), figures),
   close: (figures) => aboutLowest(say("close", figures.lowest), figures),

@@ -77,6 +77,7 @@ export type Presence = "live" | "asleep" | "silent" | "unavailable";
 export type VerdictKind =
   | "outage"
   | "unknown"
+  | "standby"
   | "learning"
   | "low_recovering"
   | "low_falling"

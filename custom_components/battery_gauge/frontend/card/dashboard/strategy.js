@@ -9,7 +9,7 @@ import { wholeDevices } from "./shared.js";
 /** The colour of each of `ENERGY_KEYS`. */
 const ENERGY_COLOURS = ["green", "blue", "orange"];
 /** The entities that change so slowly that their graphs show a year. */
-const SLOW_KEYS = ["start_voltage", "measured_capacity", "efficiency", "internal_resistance", "start_trend"];
+const SLOW_KEYS = ["start_voltage", "efficiency", "internal_resistance", "start_trend"];
 
 /**
  * How far an axis reaches at least on each side of the present value, as a fraction of
@@ -20,12 +20,13 @@ const AXIS_REACH = {
   cell: 0.03,
   voltage: 0.05,
   start_voltage: 0.1,
-  measured_capacity: 0.2,
   efficiency: 0.1,
   internal_resistance: 0.5,
 };
 /** The same for `start_trend`, which is a change in % around zero. A judgement. */
 const TREND_REACH_PERCENT = 25;
+/** The axis of a bank's currents, in A. It includes zero, so that close ones look close. */
+const CURRENT_AXIS = { min_y_axis: -1, max_y_axis: 1, fit_y_data: true };
 
 const TWO_DAYS = { days_to_show: 2, period: "5minute" };
 const WEEK = { days_to_show: 7, period: "hour" };
@@ -117,7 +118,7 @@ async function graphSections(device) {
   const sections = [
     graphSection(say("graph_energy"), energies.filter(({ entity }) => entity), DAILY_BARS),
     graphSection(say("graph_cells"), cells, { ...TWO_DAYS, ...cellAxis }),
-    graphSection(say("graph_currents"), currents.filter(({ entity }) => entity), TWO_DAYS),
+    graphSection(say("graph_currents"), currents.filter(({ entity }) => entity), { ...TWO_DAYS, ...CURRENT_AXIS }),
     trendSection(device, "voltage", WEEK),
     ...SLOW_KEYS.map((key) => trendSection(device, key, YEAR)),
   ];
@@ -136,7 +137,8 @@ async function batteryView(device) {
   const smallCards = [];
   if (device.ids.base_load) smallCards.push(ownCard("usage", device));
   if (device.ids.cell_spread || device.members.length) smallCards.push(ownCard("balance", device));
-  if (!device.sleeps && device.ids.state_of_charge) smallCards.push(ownCard("sizing", device));
+  const hasFlow = device.ids.power ?? device.ids.current;
+  if (!device.sleeps && device.ids.state_of_charge && hasFlow) smallCards.push(ownCard("sizing", device));
   if (smallCards.length) sections.push(gridSection(smallCards));
   return {
     type: "sections",

@@ -15,7 +15,7 @@ export const TREND_STYLES = `
 .trend .worn { stroke: var(--muted); stroke-dasharray: 4 4; }
 .trend .scale, .trend .dates { display: flex; justify-content: space-between; }
 .trend .scale { flex-direction: column; text-align: end; }
-.trend .dates { grid-column: 2; }
+.trend .dates, .trend .key { grid-column: 2; }
 `;
 
 /** The width and the height of the chart's coordinates. */
@@ -36,6 +36,15 @@ export const formatMonth = ({ hass }, month) => formatDate(hass, `${month}-01`, 
 export const formatDay = ({ hass }, time) => formatDate(hass, time.slice(0, 10), { dateStyle: "medium" });
 
 /**
+ * Format a temperature, given in °C, in Home Assistant's unit and with no decimals.
+ * @type {(device: Device, celsius: number) => string}
+ */
+function formatTemperature(device, celsius) {
+  const unit = device.hass.config.unit_system.temperature;
+  return device.formatNumber(unit === "°F" ? celsius * 1.8 + 32 : celsius, 0, unit);
+}
+
+/**
  * Return the name and the value of each figure that is known.
  * @type {(device: Device, life: Life) => [string, string][]}
  */
@@ -53,7 +62,7 @@ export function figures(device, { lifetime, limits }) {
     const hours = lifetime[`hours_${extreme}`];
     if (hours === null) continue;
     const isTemperature = extreme === "hot" || extreme === "cold";
-    const limit = isTemperature ? device.formatTemperature(limits[extreme]) : device.formatPercent(limits[extreme]);
+    const limit = isTemperature ? formatTemperature(device, limits[extreme]) : device.formatPercent(limits[extreme]);
     rows.push([say(`life_${extreme}`, { limit }), device.formatNumber(hours, 0, "h")]);
   }
   return rows;
@@ -114,5 +123,6 @@ export function trendChart(device, { capacity_trend: months, lifetime, limits })
     div("scale", span("", formatEnergy(device, highest)), span("", formatEnergy(device, lowest))),
     drawing,
     div("dates", span("", formatMonth(device, first.month)), span("", formatMonth(device, last.month))),
+    wornKwh !== undefined && div("key", say("life_worn_line", { share: device.formatPercent(limits.worn) })),
   );
 }

@@ -36,7 +36,8 @@ function upgradeLine(key, extra, sizing, limit) {
 /** @type {(answers: Record<"battery" | "solar" | "both", Sizing>, extra: string) => (Element | undefined)[]} */
 function sentences({ battery, solar, both }, extra) {
   if (battery.reason === "no_history") return [div("label", say("sizing_no_history"))];
-  const limit = battery.reserve_days && !battery.low_days ? "reserve" : "low";
+  // A few lows in power cuts must not hide the many days at the reserve.
+  const limit = (battery.reserve_days ?? 0) > (battery.low_days ?? 0) ? "reserve" : "low";
   const figures = { days: `${battery.days}`, count: `${battery[`${limit}_days`]}` };
   if (!battery[`${limit}_days`]) return [div("", say("sizing_never_low", figures))];
   return [
