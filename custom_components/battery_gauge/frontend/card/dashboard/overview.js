@@ -161,7 +161,7 @@ function countdownText(device) {
   const countdown = countdownOf(device);
   if (!countdown) return "";
   const duration = formatDuration(countdown.end - Date.now());
-  return countdown.toFull ? say("full_in", { duration }) : say("time_left", { duration });
+  return countdown.toFull ? say("full_in", { duration }) : say("low_in", { duration });
 }
 
 /**
