@@ -159,6 +159,20 @@ async def test_bluetooth_can_stay_pause_and_recover(li3, radio, clock):
     assert device.connected
 
 
+async def test_a_lost_connections_subscription_garbles_no_line(li3, radio, clock):
+    battery, device = li3
+    await battery.set_options(stay_connected=True)
+    await clock.advance(60)
+    stale = device.subscribers[FFE1]
+    radio.connections[-1].drop()
+    await clock.advance(5)
+    fresh = device.subscribers[FFE1]
+    device.subscribers[FFE1] = lambda data: (stale(data), fresh(data))
+    device.house.percent = 55.0
+    await clock.advance(90)
+    assert battery["state_of_charge"] == pytest.approx(55, abs=1)
+
+
 async def test_a_bluetooth_command_connects_at_once_and_goes_in_chunks(
     li3, radio, clock
 ):

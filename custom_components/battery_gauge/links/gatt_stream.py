@@ -3,12 +3,14 @@
 import asyncio
 from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager
+from functools import partial
 from typing import override
 
 from homeassistant.core import HomeAssistant
 
 from ..model.errors import DeviceError
 from .connector import CONNECT_SECONDS, Connector
+from .gatt import Connection
 from .stream import SILENCE_SECONDS, Stream, first_of
 from .traffic import Traffic
 
@@ -53,8 +55,18 @@ class GattStream(Stream):
     @asynccontextmanager
     async def _open(self) -> AsyncIterator[None]:
         async with self._connector.connect(None) as self._connection:
-            await self._connection.subscribe(self._characteristic, self._receive)
+            receive = partial(self._receive_from, self._connection)
+            await self._connection.subscribe(self._characteristic, receive)
             yield
+
+    def _receive_from(self, connection: Connection, data: bytes) -> None:
+        """Take a notification, unless it is for an earlier connection.
+
+        A proxy's client can keep a lost connection's subscription, and would then
+        deliver each piece of a line twice.
+        """
+        if connection is self._connection:
+            self._receive(data)
 
     @override
     async def _watch(self) -> None:
