@@ -56,7 +56,8 @@ export function figures(device, { lifetime, limits }) {
   if (cycles !== null) rows.push([say("life_cycles"), device.formatNumber(cycles, cycles < 10 ? 1 : 0, "")]);
   if (change !== null) {
     const margin = device.formatPercent(lifetime.capacity_change_uncertainty ?? 0);
-    rows.push([say("life_change"), `${device.formatPercent(change)} ± ${margin}`]);
+    // Rounded here, so that a slight loss does not read "-0".
+    rows.push([say("life_change"), `${device.formatPercent(Math.round(change) || 0)} ± ${margin}`]);
   }
   for (const extreme of EXTREMES) {
     const hours = lifetime[`hours_${extreme}`];
@@ -99,7 +100,9 @@ export function trendChart(device, { capacity_trend: months, lifetime, limits })
   const last = months.at(-1);
   if (!first || !last || first === last) return undefined;
   const wornKwh = lifetime.label_energy ? (lifetime.label_energy * limits.worn) / 100 : undefined;
-  const lowest = Math.min(...months.map((row) => row.measured_capacity - uncertaintyOf(row)), wornKwh ?? Infinity);
+  // Without a label the scale reaches as far down, so that noise looks flat.
+  const bottomKwh = wornKwh ?? (first.measured_capacity * limits.worn) / 100;
+  const lowest = Math.min(...months.map((row) => row.measured_capacity - uncertaintyOf(row)), bottomKwh);
   const highest = Math.max(...months.map((row) => row.measured_capacity + uncertaintyOf(row)), wornKwh ?? 0);
   const start = Date.parse(first.month);
   /** @param {LifeMonth} row */
