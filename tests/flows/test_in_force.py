@@ -113,3 +113,12 @@ async def test_rare_options_are_folded_away_and_kept_if_left_out(radio):
     await battery.set_options(low_level=30)
     options = battery.entry.options
     assert (options["publish_interval"], options["reversed_shunt"]) == (5, True)
+
+
+async def test_configure_asks_for_the_battery_before_its_inverter(radio):
+    battery = await listen_to(radio, "batterycheck", CHECK)
+    await hear(radio, 10)
+    form = await configure_form(battery)
+    names = [str(marker) for marker in form["data_schema"].schema]
+    ordered = ["use", "low_level", "chemistry", "capacity", "reserve"]
+    assert [name for name in names if name in ordered] == ordered

@@ -41,7 +41,10 @@ TOP_LEVEL_OPTIONS = (
     *RATING_OPTIONS,
     *INSTALLATION_FIELDS,
 )
-"""What most owners of a battery set, and programs rely on finding outside a section."""
+"""What most owners of a battery set, in the form's order.
+
+Programs rely on finding them outside a section.
+"""
 SEND_TEST = "send_test"
 """A field that sends a test message when the form is saved. It is not stored."""
 
@@ -208,7 +211,9 @@ class BatteryOptionsFlow(OptionsFlow):
             fields[SEND_TEST] = Toggle()
         if not profile.sleeps:
             options.update(await self._solar_forecast_field())
-        fields.update(only(options, TOP_LEVEL_OPTIONS))
+        for name in TOP_LEVEL_OPTIONS:
+            if name in options:
+                fields[name] = options[name]
         for name, field in self._alarm_fields().items():
             fields[name] = replace(field, section=ALARMS_SECTION)
         for name, field in without(options, TOP_LEVEL_OPTIONS).items():
