@@ -1,6 +1,7 @@
 """Sources go wrong. Each fault gets a repair that mends it, and nothing is counted."""
 
 from homeassistant.helpers import entity_registry as er
+from homeassistant.helpers import issue_registry as ir
 import pytest
 
 from tests.support.entries import add
@@ -115,6 +116,8 @@ async def test_a_unit_that_changes(hass, clock):
     peer.report({"unit_of_measurement": "VA"}, power=-900)
     await clock.advance(600, 5)
     assert (battery["power"], battery.repairs) == ("unknown", {"source_unit"})
+    (issue,) = ir.async_get(hass).issues.values()
+    assert issue.translation_placeholders["sensors"] == r"sensor.peer\_power"
     assert await battery.totals() == pytest.approx((0, 700 * 6 / 3.6e6), abs=2e-4)
 
 

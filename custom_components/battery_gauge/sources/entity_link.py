@@ -255,17 +255,18 @@ class EntityLink(Link[SourceDriver]):
     ) -> None:
         """Find the sensors that are missing or have a wrong unit, and say so."""
         without_state = set()
-        with_wrong_unit = set()
+        with_wrong_unit = {}
         for field, field_states in states.items():
             kind = SENSORS[field]
             for state in field_states:
                 if state is None:
                     without_state.add(kind.key)
                 elif values[kind.key] is None and kind.has_wrong_unit(state):
-                    with_wrong_unit.add(kind.key)
-        self._gone = frozenset(without_state | with_wrong_unit)
+                    with_wrong_unit[state.entity_id] = kind.key
+        self._gone = frozenset(without_state.union(with_wrong_unit.values()))
         host = self._driver.host
-        host.set_issue("source_unit", bool(with_wrong_unit))
+        entity_ids = ", ".join(with_wrong_unit)
+        host.set_issue("source_unit", bool(entity_ids), sensors=entity_ids)
         if self._hass.state is CoreState.running:
             missing = self._entities.missing()
             host.set_issue("source_missing", bool(missing), sensors=", ".join(missing))
