@@ -56,8 +56,48 @@ async def test_a_reminder_gives_the_present_reading_or_its_age(site, yard):
     site.told.clear()
     await yard.run(330, step=30, temperature=1)
     assert ["is charging at 1 °C" in text for text in site.told] == [True]
-    await yard.run(330, step=30, current=-2)
-    assert site.told == ["Caravan was charging in the cold, and has stopped."]
+
+
+@pytest.mark.parametrize(
+    ("relief", "status"),
+    [
+        ({"current": -2}, "It was charging in the cold, and has stopped."),
+        ({"temperature": 20}, "It is recovering from an alarm: Charging in the cold."),
+    ],
+)
+async def test_a_reminder_waits_while_the_cause_is_over(site, yard, relief, status):
+    battery = await yard.add()
+    await battery.set_options(notify_targets=[site.phone.entity_id])
+    await yard.frost()
+    site.told.clear()
+    await yard.run(420, step=30, **relief)
+    assert (battery["alarm_cold_charge"], site.told) == ("on", [])
+    assert status in (await battery.act("get_message", kind="status"))["message"]
+    await yard.run(30, temperature=-6, current=20)
+    assert ["is charging at −6 °C" in text for text in site.told] == [True]
+
+
+@pytest.mark.parametrize("lost", [GONE, {"current": "unavailable"}])
+async def test_reminders_go_on_if_the_recovery_is_no_longer_seen(site, yard, lost):
+    battery = await yard.add()
+    await battery.set_options(notify_targets=[site.phone.entity_id])
+    await yard.frost()
+    await yard.run(60, step=30, current=-2)
+    site.told.clear()
+    await yard.run(420, step=30, **lost)
+    assert ["is charging at −6 °C" in text for text in site.told] == [True]
+
+
+async def test_a_banks_reminder_waits_only_for_all_its_members(site, yard):
+    bank = await yard.add_bank("Fore", "Aft")
+    await bank.set_options(notify_targets=[site.phone.entity_id])
+    await yard.frost()
+    site.told.clear()
+    await yard.run(330, "Fore", step=30, temperature=20)
+    assert ["is charging at −6 °C" in text for text in site.told] == [True]
+    site.told.clear()
+    await yard.run(420, "Aft", step=30, temperature=20)
+    assert (bank["alarm_cold_charge"], site.told) == ("on", [])
 
 
 async def test_a_reminder_of_a_silent_battery_says_how_old_its_reading_is(site, yard):

@@ -28,6 +28,9 @@ async def test_low_comes_from_the_estimate(source, soc, noise, health):
     assert battery["state_of_charge"] == pytest.approx(15, abs=1.5)
     assert battery.state("state_of_charge").attributes["estimated"] is True
     assert battery["deepest_discharge"] == 60
+    # An estimate from a frozen flow wakes nobody.
+    unwatched = battery.state("alarm_sensor_lost").attributes["unwatched"]
+    assert ("nearly_empty" in unwatched) == (noise == 0)
 
     await battery.restart()
     await battery.started()

@@ -50,5 +50,5 @@ def _sensor_name(words: Words, battery: Battery, sensor: str) -> str:
 
 def _warning_name(words: Words, name: str) -> str:
     if name in (LOW, LOW_EXPECTED):
-        return words.say(f"title_{name}")
+        return words.lookup(f"entity.binary_sensor.{name}.name", name)
     return words.alarm(name)

@@ -14,6 +14,7 @@ from ..battery.forecast import Forecast
 from ..control.switchboard import switchboard_of
 from ..helpers.deferred_call import DeferredCall
 from ..helpers.steady_clock import steady_time
+from ..model.durations import HOUR
 from ..model.quantities import ALARM_PREFIX
 from ..model.reading import Event
 from ..runtime.battery import Battery
@@ -22,6 +23,7 @@ from .handover import leave_progress, take_progress
 from .manager import get_alert_manager
 from .messages import alert_message, past_alarm_message
 from .notification import Notification
+from .readings import is_clearing
 from .rules.alert import (
     CHARGE_DUE,
     GRID_LOST,
@@ -287,7 +289,7 @@ class Notifier:
                 self._progress.setdefault(item.alert.id, Progress()),
                 item.alert,
                 now,
-                3600 * options.reminder_hours if treatment.reminds else 0,
+                self._reminder_seconds(item),
                 postponed=night and treatment.severity is Severity.NOTICE,
                 severity=treatment.severity,
                 has_time_left=self._has_time_left(item),
@@ -299,6 +301,17 @@ class Notifier:
             sent += 1
             if sent == self._max_sends_per_step:
                 return
+
+    def _reminder_seconds(self, item: _RelevantAlert) -> float:
+        """Return the time between reminders, or zero while none is to be sent."""
+        # Nobody is woken for a cause that is over. If it returns, one is due at once.
+        is_over = all(
+            is_clearing(Battery(self._hass, device_id), item.alert.key)
+            for device_id in item.device_ids
+        )
+        if is_over or not item.treatment.reminds:
+            return 0.0
+        return HOUR * self._options.reminder_hours
 
     def _notification(self, item: _RelevantAlert, update: Update) -> Notification:
         alert = item.alert

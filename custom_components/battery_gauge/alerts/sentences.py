@@ -19,7 +19,7 @@ from ..model.quantities import ALARM_PREFIX
 from ..runtime.battery import Battery
 from .lost_sensors import SENSOR_LOST, lost_sensor_sentences
 from .outlook import say_when, verdict_sentences
-from .readings import OLD_READING_SECONDS, present_value, reading_age
+from .readings import OLD_READING_SECONDS, is_clearing, present_value, reading_age
 from .rules.alert import (
     CHARGE_DUE,
     CLOCK_TOLERANCE_SECONDS,
@@ -40,6 +40,7 @@ A judgement: somewhat less than a day.
 
 _FAILING = f"{ALARM_PREFIX}failing"
 _COLD_CHARGE = f"{ALARM_PREFIX}cold_charge"
+_NEARLY_EMPTY = f"{ALARM_PREFIX}nearly_empty"
 _NEEDS_CHARGE = (
     LOW,
     "nearly_empty",
@@ -119,7 +120,7 @@ class AlertText:
         if device is None:
             return self._assemble(self._alarm_statement(reading=None, device_text=""))
         if self._key == SENSOR_LOST:
-            statement = self._alarm_statement(reading=None, device_text="")
+            statement = self._say("is_partly_watched")
             sentences = lost_sensor_sentences(self._words, origin, device)
             return self._assemble(statement, remark=" ".join(sentences))
         if self._key == LOW:
@@ -130,6 +131,11 @@ class AlertText:
             return self._charge_due(device)
         if self._key == _FAILING:
             return self._failing(device)
+        if self._key == _COLD_CHARGE and self._has_stopped_charging(device):
+            # The alarm clears only minutes after the charging has stopped.
+            return self._say("has_stopped_charging")
+        if is_clearing(self._battery, self._key):
+            return self._say("is_clearing", alarm=self._words.alarm(self._name))
         return self._alarm(device, value)
 
     def past(self, value: float | None, *, missed: bool) -> str:
@@ -251,10 +257,13 @@ class AlertText:
             figures = self._figures(device, value)
             remark = figures.age
         device_text = device.warnings.texts.get(self._key, "")
-        if self._key == _COLD_CHARGE and self._has_stopped_charging(device):
-            # The alarm clears only minutes after the charging has stopped.
-            return self._say("has_stopped_charging")
-        statement = self._alarm_statement(figures.reading, device_text)
+        soc = device.observations.number("state_of_charge")
+        if self._key == _NEARLY_EMPTY and soc is not None and device.soc_is_guess:
+            # The alarm is judged by an end of the guess's range, which is no reading.
+            estimate = self._format(soc, PERCENTAGE)
+            statement = self._say("is_nearly_empty_estimated", value=estimate)
+        else:
+            statement = self._alarm_statement(figures.reading, device_text)
         return self._assemble(statement, [figures.limit, self._since(device)], remark)
 
     def _has_stopped_charging(self, device: Device) -> bool:
@@ -356,7 +365,8 @@ class AlertText:
         ]
         if self._key == LOW:
             members.sort(key=_soc_or_zero)
-        return members
+        ongoing = [member for member in members if not is_clearing(member, self._key)]
+        return ongoing or members
 
     def _add_to_subject(self, members: list[Battery]) -> None:
         names = ", ".join(member.name for member in members)

@@ -62,6 +62,7 @@ class LimitEvaluator:
         check = self.check
         battery = self._battery
         is_on = bool(self._warnings.judged[self.name])
+        self._warnings.clearing.discard(self.name)
         if check.value_fn:
             value = check.value_fn(battery, is_on)
         else:
@@ -84,6 +85,8 @@ class LimitEvaluator:
         else:
             contradicts_state = is_beyond
         self._debounce(contradicts_state, is_on, value, threshold, observed_at)
+        if is_on and contradicts_state and self._warnings.judged[self.name]:
+            self._warnings.clearing.add(self.name)
 
         if is_on or contradicts_state:
             self.safe_range = NO_SAFE_RANGE

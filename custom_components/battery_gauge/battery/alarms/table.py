@@ -53,6 +53,7 @@ _CHECKED_BY_US = (
         severity=Severity.CRITICAL,
         wake_group=WakeGroup.LOW_VOLTAGE,
         is_about_soc=True,
+        has_own_sentence=True,
         check=LimitCheck(
             keys=("state_of_charge",),
             unit="%",

@@ -80,6 +80,8 @@ class Warnings:
         """The limit that each verdict was reached with, by name."""
         self.violations = dict(stored.findings)
         """The last value beyond its limit, by name."""
+        self.clearing: set[str] = set()
+        """The names of our verdicts that are on, and only wait out their delay."""
         self.texts: dict[str, str] = {}
         """What is said of an alarm besides its name, by entity key."""
         for key in context.capabilities.keys:
@@ -108,7 +110,11 @@ class Warnings:
         It is then only a warning. One that the device raises too is not mild.
         """
         name = key.removeprefix(ALARM_PREFIX)
-        return name in self._mild and not self._reported.get(name)
+        return name in self._mild and not self.is_reported(name)
+
+    def is_reported(self, name: str) -> bool:
+        """Return whether the device itself raises an alarm."""
+        return self._reported.get(name, False)
 
     def escalate(self, name: str) -> None:
         """Record that an alarm is far beyond its limit. That holds until it clears."""

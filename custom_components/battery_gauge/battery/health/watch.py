@@ -7,6 +7,7 @@ from typing import Any, override
 from ...model.debounce import Debounce
 from ...model.durations import HOUR, MINUTE
 from ...model.health import FLAGS, FLOW, GRID, Health
+from ..alarms.conditions import can_run_out
 from ..alarms.table import ALARMS
 from ..alarms.warnings import Warnings
 from ..part import DeviceContext, Part
@@ -251,6 +252,8 @@ class SensorWatch(Part):
         unwatched = {name for sensor in self.lost for name in needed.get(sensor, ())}
         if context.soc_is_estimate and context.observations.number(SOC) is not None:
             unwatched.discard("low")
+            if can_run_out(context, False) is not None:
+                unwatched.discard("nearly_empty")
         self.unwatched = sorted(unwatched)
         attributes: dict[str, Any] = {}
         if self.lost:
