@@ -14,7 +14,7 @@ def logged_energy(device):
         spans = [(device.started + t, v / 10 * i / 1000) for t, v, i in fields]
     else:
         fields = [struct.unpack(">4xH3xh6x", entry) for entry in device.entries]
-        first = device.house.time - device._since_entry - 1200 * len(fields)
+        first = device.house.time - device._seconds_since_entry - 1200 * len(fields)
         spans = [
             (first + 1200 * n, v / 1000 * i / 10) for n, (v, i) in enumerate(fields)
         ]
