@@ -101,6 +101,8 @@ class RatingsForm:
         left_as_shown = [
             name for name, value in self._defaults.items() if entered.get(name) == value
         ]
+        if self._system_voltage_is_still_a_guess(entered):
+            left_as_shown.append("nominal_voltage")
         entered = without(entered, left_as_shown)
         options = without(entered, CAPACITY_OPTIONS)
         options.update(entered_capacity(entered, self._options))
@@ -118,6 +120,17 @@ class RatingsForm:
             options[CELLS_COUNTED] = True
         self._check_capacity(options)
         return options
+
+    def _system_voltage_is_still_a_guess(self, entered: Mapping[str, Any]) -> bool:
+        """Return whether the user left the suggested voltage and the chemistry alone.
+
+        One who came to correct a wrong voltage must not keep what was guessed from it.
+        """
+        if has_any(self._options, CELL_OPTIONS):
+            return False
+        shown = self.form_values()
+        same_voltage = entered.get("nominal_voltage") == shown.get("nominal_voltage")
+        return same_voltage and stored_chemistry(entered) == stored_chemistry(shown)
 
     def _without_outdated_cells(self, options: dict[str, Any]) -> dict[str, Any]:
         """Drop a device's cell count that was left standing from another chemistry."""
