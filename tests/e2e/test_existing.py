@@ -96,7 +96,7 @@ async def test_the_forms_tell_the_truth(world, lapse):
             "ha-config-flow-card:has-text('Template') ha-button >> text=Add", "click"
         )
         await page.shows(f"{DIALOG} ha-markdown-element", r"Temperature: 9 °C.*, 4 °C")
-        await page.do(f"{DIALOG} >> text=It reads 1,000 W. Is it charging", "waitFor")
+        await page.do(f"{DIALOG} >> text=It reads 1000 W. Is it charging", "waitFor")
         await page.do(f"{DIALOG} >> text='Discharging'", "click")
         await page.do(f"{DIALOG} >> text=More sensors", "click")
         await page.do(f"{DIALOG} >> text=Problem or alarm", "scrollIntoViewIfNeeded")

@@ -42,8 +42,8 @@ def keys_of(battery):
 @pytest.mark.parametrize(
     ("watts", "question", "labels"),
     [
-        (1000, "It reads 1,000 W. Is it charging or", "sign_of_positive"),
-        (-1000, "It reads -1,000 W. Is it charging or", "sign_of_negative"),
+        (1000, "It reads 1000 W. Is it charging or", "sign_of_positive"),
+        (-1000, "It reads -1000 W. Is it charging or", "sign_of_negative"),
         (3, "While the battery charges", "sign"),
     ],
 )

@@ -234,7 +234,7 @@ class AlertText:
             "needs_charging_by",
             max(round((low_at - outlook.time) / DAY), 1),
             name=self._subject,
-            date=local(low_at).date().isoformat(),
+            date=words.date(low_at),
         )
         drain = words.amount(outlook.storage_drain, PERCENTAGE, 1)
         return self._assemble(statement, remark=words.say("drain", value=drain))

@@ -68,8 +68,7 @@ def sign_question(words: Words, flow: ClearFlow | None) -> str:
     if flow is None:
         return words.say("setup_sign")
     decimals = 0 if flow.unit == "W" else 1
-    marks = {",": words.say("thousands_mark"), ".": words.say("decimal_mark")}
-    number = f"{flow.value:,.{decimals}f}".translate(str.maketrans(marks))
+    number = words.number(flow.value, decimals)
     return words.say("setup_sign_now", value=f"{number} {flow.unit}")
 
 

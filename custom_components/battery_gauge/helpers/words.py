@@ -103,6 +103,13 @@ class Words:
         key = "clock_am" if moment.hour < 12 else "clock_pm"
         return self.say(key, hour=moment.hour % 12 or 12, minute=minute)
 
+    def date(self, timestamp: float) -> str:
+        """Format a Unix time as the local date, in the language's order."""
+        moment = local(timestamp)
+        return self.say(
+            "date", year=moment.year, month=f"{moment:%m}", day=f"{moment:%d}"
+        )
+
     def lookup(self, path: str, default: str) -> str:
         """Return the text at a dotted path in the translations, or the default."""
         return self._texts.get(f"component.{DOMAIN}.{path}", default)
