@@ -191,7 +191,8 @@ async def test_the_report_and_the_weekly_summary(van):
     assert (report["times_low"], report["alarms"]) == (1, {})
     assert (report["days_since_full"], report["state_of_health"]) == (0.1, None)
     await site.automate("weekly_summary", summary_day="tue", summary_time="20:00:00")
-    await van.live(0.5)
+    while dt_util.now().hour < 20:
+        await van.live(1 / 120)
     await van.clock.wait_for(van.hass.async_block_till_done())
     [told] = site.told
     assert "Times low: 1. No alarm was raised. Not heard for 1." in told

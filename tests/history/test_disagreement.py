@@ -49,7 +49,9 @@ async def test_an_older_store_beside_a_newer_database(rig, hass_storage):
     await rig.battery.act("import_history")
     assert await rig.everything() == before
     await rig.live(60)
-    assert min(float(state.state) for state in states) >= last_shown > 10 * old_total
+    # It is unknown until the recorder has answered.
+    numbers = [float(state.state) for state in states if state.state != "unknown"]
+    assert min(numbers) >= last_shown > 10 * old_total
     flowed = -rig.device.amp_seconds / 3600 * 13.28 / 1000
     assert rig.battery[OUT] == pytest.approx(flowed, rel=0.06)
     await assert_plain_hours(rig)

@@ -218,7 +218,8 @@ async def test_after_a_damaged_store_totals_resume_from_the_recorder(
         del hass_storage[key]
     states = rig.battery.watch(TOTALS[0])
     await rig.battery.load()
-    assert float(states[0].state) >= total > 0
+    first_number = next(state for state in states if state.state != "unknown")
+    assert float(first_number.state) >= total > 0
     assert rig.battery.repairs == ({"damaged_store"} if damage else set())
 
 

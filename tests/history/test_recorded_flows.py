@@ -31,6 +31,7 @@ async def test_the_flow_that_follows_the_charge_gives_sign_and_size(hass, clock)
         "power_entity": peer.ids["power"],
         "invert_current": True,
         "capacity_energy": 10,
+        "use": "home",
     }
     assert "about **10 kWh**" in form["description_placeholders"]["values"]
 
@@ -58,7 +59,9 @@ async def test_a_pair_must_follow_the_charge(
 ):
     peer = peer_with(hass, soc=60, battery_in=0, battery_out=0)
     await cycle(clock, peer, battery_in=charging, battery_out=discharging)
-    shown = filled(await open_existing(clock, peer), name=None, soc_entity=None)
+    shown = filled(
+        await open_existing(clock, peer), name=None, soc_entity=None, use=None
+    )
     sensors = [[peer.ids[key]] for key in halves]
     assert list(shown.values()) == ([10, *sensors] if halves else [])
 

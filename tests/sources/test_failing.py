@@ -87,7 +87,7 @@ async def test_a_capacity_far_under_its_past(source, hass, chemistry, alarm):
     config = {"chemistry": chemistry, "capacity": 100}
     battery = await source.adopt(config, soc=70, voltage=13.1, current=0)
     capacity = battery.entry.runtime_data.packs.first.device.part(Capacity)
-    capacity._months = {"2025-01": (1.2, None, None), "2026-01": (0.7, None, None)}
+    capacity.months = {"2025-01": (1.2, None, None), "2026-01": (0.7, None, None)}
     capacity._published["measured_capacity"] = 0.7
     await source.poll(60, 2, soc=70, voltage=13.1, current=0)
     assert battery["alarm_failing"] == alarm

@@ -114,7 +114,9 @@ async def test_a_voltage_alone_gives_an_estimate_that_is_held(hass, clock):
     for volts, seconds in ((9.5, 3), (14.4, 1200), (12.9, 1800), (12.6, 1900)):
         peer.report(voltage=volts)
         await clock.advance(seconds, min(seconds, 20))
-    assert [state.state for state in charges] == ["75.0"]
+    # Twenty minutes of charging give five points, whatever voltage they leave.
+    assert all(50 <= float(state.state) <= 55.5 for state in charges)
+    assert car["state_of_charge"] == pytest.approx(55, abs=0.5)
     assert car["problem"] == "off"
     peer.report(voltage=10.6)
     await clock.advance(400, 5)
@@ -149,10 +151,10 @@ async def test_the_sources_alarm_is_passed_on_with_its_text(hass, clock):
 async def test_reconfiguring_shows_what_was_chosen(hass, clock):
     peer = peer_with(hass, soc=60, power=5)
     battery = await adopt(clock, peer, capacity_energy=10, invert_current=True)
-    before = dict(battery.entry.data)
+    before, options = dict(battery.entry.data), dict(battery.entry.options)
     await reconfigure(battery, capacity_energy=12)
     assert battery.entry.data == before
-    assert battery.entry.options == {"capacity_energy": 12}
+    assert battery.entry.options == options | {"capacity_energy": 12}
 
 
 async def add_lifepo4(hass, clock, name, volts, capacity):
