@@ -12,7 +12,6 @@ from ..battery.forecast import Forecast
 from ..battery.verdict import VerdictKind
 from ..battery.wear.failing import FailingMonitor
 from ..control.limits import charging_alarms
-from ..helpers.local_time import local
 from ..helpers.words import Words
 from ..model.durations import DAY, HOUR
 from ..model.quantities import ALARM_PREFIX
