@@ -1,5 +1,6 @@
 """The commands for what the cards need of a device now, beyond its entities."""
 
+from collections.abc import Mapping
 from dataclasses import asdict
 from itertools import count, takewhile
 import time
@@ -15,6 +16,7 @@ from ..battery.usage.series import split_at_gaps
 from ..helpers.turns import in_turn
 from ..history.battery_history import BatteryHistory, entities_with_statistics, midnight
 from ..history.recorded_hours import SOC
+from ..model.chargers import CONSUMPTION_POWER, ENERGY_BY_POWER
 from ..model.durations import HOUR
 from ..model.quantities import split_module_key
 from ..runtime.battery import Battery
@@ -28,6 +30,16 @@ SOC_HISTORY_SECONDS = 26 * HOUR
 """How far back the card's line is read: its day, and enough to reach the left edge."""
 SHOWN_RESULTS = 8
 """How many of a tester's results the card lists. A judgement: two for each slot."""
+BALANCE_KWH = 0.02
+BALANCE_SHARE = 0.05
+"""How far a day's totals may disagree: this much, and this share of what was delivered.
+
+A judgement: they are published at different moments, by different sensors.
+"""
+
+_CONSUMED_KEY = ENERGY_BY_POWER[CONSUMPTION_POWER]
+_DELIVERED_KEYS = {"energy_discharged", "solar_energy", *ENERGY_BY_POWER.values()}
+_DELIVERED_KEYS.remove(_CONSUMED_KEY)
 
 
 def _milliseconds(timestamp: float | None) -> float | None:
@@ -78,6 +90,7 @@ async def _card(
     history = handle.history()
     details["runs"] = await _soc_runs(history)
     details["today"] = await history.energy_since(midnight(dt_util.now().date()))
+    details["consumption_falls_short"] = consumption_falls_short(details["today"])
     details["today_start"] = dt_util.start_of_local_day().isoformat()
     details["recorded"] = await _recorded_entity_ids(battery)
     runtime = battery.runtime
@@ -86,6 +99,19 @@ async def _card(
         response = await runtime.actions.run(handle, "get_test_results", fields)
         details.update(response or {})
     return details
+
+
+def consumption_falls_short(kwh: Mapping[str, float]) -> bool:
+    """Return whether the consumption is clearly less than the other totals prove.
+
+    It is counted only live, while they also get hours from a log or a counter.
+    """
+    consumed_kwh = kwh.get(_CONSUMED_KEY)
+    if consumed_kwh is None:
+        return False
+    delivered_kwh = sum(kwh.get(key, 0.0) for key in _DELIVERED_KEYS)
+    balance_kwh = delivered_kwh - kwh.get("energy_charged", 0.0)
+    return balance_kwh - consumed_kwh > BALANCE_KWH + BALANCE_SHARE * delivered_kwh
 
 
 async def _soc_runs(history: BatteryHistory) -> list[list[dict[str, float]]]:

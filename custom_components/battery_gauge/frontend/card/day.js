@@ -118,6 +118,7 @@ function drawLines(device, now, runs, expected) {
  * @type {(device: Device, key: string) => boolean}
  */
 function isIncompleteToday(device, key) {
+  if (key === "consumption_energy" && device.details?.consumption_falls_short) return true;
   const incompleteAt = device.state(key)?.attributes.incomplete_at;
   return Date.parse(incompleteAt ?? "") >= Date.parse(device.details?.today_start ?? "");
 }

@@ -126,6 +126,7 @@ export interface Details {
   runs?: Point[][];
   today?: Record<string, number | undefined>;
   today_start?: string;
+  consumption_falls_short?: boolean;
   recorded?: string[];
   results?: Result[];
 }
