@@ -3,9 +3,11 @@
 from datetime import datetime
 import re
 import time
+from unittest.mock import patch
 
 import pytest
 
+from custom_components.battery_gauge.battery.forecast import Forecast
 from tests.blueprints.rig import Site
 
 from .home import Home
@@ -105,12 +107,17 @@ async def test_a_low_that_is_expected_only_late_in_a_cut_is_told(radio, clock):
 async def test_the_end_of_a_cut_brings_no_expected_low(radio, clock):
     await (site := Site(radio)).open()
     home = Home(clock)
-    battery = site.battery = await home.adopt(21, 90, **GRID)
+    battery = site.battery = await home.adopt(21, 90, reserve=15, **GRID)
     await site.automate("warnings", night_start="00:00:00", night_end="00:00:00")
     home.grid = False
     await home.live(4 / 60, 5)
     assert battery["low_expected"] == "on"
     home.grid = True
-    await home.live(4 / 60, 5)
+    # Batteries take turns to forecast, so the cut's outlook can outlast it.
+    with patch.object(Forecast, "update"):
+        await home.live(1 / 60, 5)
+    assert (battery["alarm_grid_lost"], battery["low_expected"]) == ("off", "on")
+    await home.live(6 / 60, 10)
+    assert battery["low_expected"] == "off"
     assert ["Power cut" in text for text in site.told] == [True]
     await site.call("automation", "turn_off", entity_id="all")

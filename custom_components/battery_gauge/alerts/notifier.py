@@ -223,8 +223,12 @@ class Notifier:
         """
         # Read from the device, since the cut's own alert may follow a step later.
         device = Battery(self._hass, device_id).device
-        if device is None or device.grid_lost_at is None:
+        if device is None:
             return False
+        if device.grid_lost_at is None:
+            # The cut's forecast outlasts it until the next is made.
+            forecast = device.part(Forecast)
+            return bool(forecast and forecast.outlook and forecast.outlook.is_backup)
         if not self._options.wants(GRID_LOST):
             return False
         severity = severity_of(GRID_LOST, self._options.wake_for)
