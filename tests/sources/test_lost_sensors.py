@@ -49,7 +49,10 @@ async def test_a_probe_that_is_lost_while_charging(source):
     assert lost(battery) == {"temperature": "unavailable"}
     unwatched = battery.state("alarm_sensor_lost").attributes["unwatched"]
     assert unwatched == ["cold_charge", "high_temperature"]
+    assert battery["alarm_high_temperature"] == "unknown"
+    assert battery["alarm_high_voltage"] == "off"
     await source.poll(60, temperature=21)
+    assert battery["alarm_high_temperature"] == "off"
     assert (battery["alarm_sensor_lost"], battery["problem"]) == ("off", "off")
 
 
@@ -231,3 +234,11 @@ async def test_only_reports_that_stay_impossible_get_a_repair(source, key, value
     assert battery.repairs == set()
     await source.poll(10, **{key: value})
     assert battery.repairs == {"source_impossible"}
+
+
+async def test_an_unwatched_alarm_rises_from_off(source):
+    battery = await source.adopt(VAN, **HEALTHY)
+    await source.poll(1800, temperature=GONE)
+    states = battery.watch("alarm_high_temperature")
+    await source.poll(120, temperature=75)
+    assert [state.state for state in states] == ["off", "on"]

@@ -7,7 +7,7 @@ always rises from off, and waits to change until `arm` is called.
 A warning has a name, such as `low_voltage`, and an entity key, `alarm_low_voltage`.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 
 from ...model.quantities import ALARM_PREFIX
@@ -69,6 +69,7 @@ class Warnings:
         self._on_raised = on_raised
         self._is_armed = False
         self._is_blind = False
+        self._unwatched_keys: set[str] = set()
         self._raised_before_arming: set[str] = set()
         self._entity_keys: set[str] = set()
         self._shown = dict(stored.shown)
@@ -190,6 +191,17 @@ class Warnings:
             self._is_blind = is_blind
             self._publish_problem()
 
+    def set_unwatched(self, names: Collection[str]) -> None:
+        """Show these warnings as unknown while they are off, as their sensor is lost.
+
+        One that the device itself checks stays as it is.
+        """
+        keys = {_entity_key(name) for name in names if name not in self._reported}
+        changed_keys = keys ^ self._unwatched_keys
+        self._unwatched_keys = keys
+        for key in changed_keys & self._entity_keys:
+            self._publish(key)
+
     def arm(self) -> None:
         """Begin to show changes, first those that came and went in the meantime."""
         self._is_armed = True
@@ -247,6 +259,8 @@ class Warnings:
         if is_on and was_on is None:
             # Triggers ignore a change from unknown.
             self._show(key, False)
+        if is_on and key in self._unwatched_keys:
+            self._publisher.set_value(key, False)
         self._shown[key] = is_on
         self._outputs.save()
         self._publish(key)
@@ -266,7 +280,9 @@ class Warnings:
     def _publish(self, key: str) -> None:
         """Publish a warning's state and `problem`. That creates a missing entity."""
         self._entity_keys.add(key)
-        self._publisher.set_value(key, self._shown.get(key))
+        is_on = self._shown.get(key)
+        is_unknown = not is_on and key in self._unwatched_keys
+        self._publisher.set_value(key, None if is_unknown else is_on)
         self._publish_problem()
 
     def _publish_problem(self) -> None:

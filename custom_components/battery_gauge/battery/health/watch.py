@@ -255,6 +255,7 @@ class SensorWatch(Part):
             if can_run_out(context, False) is not None:
                 unwatched.discard("nearly_empty")
         self.unwatched = sorted(unwatched)
+        self._warnings.set_unwatched(unwatched)
         attributes: dict[str, Any] = {}
         if self.lost:
             attributes["sensors"] = {

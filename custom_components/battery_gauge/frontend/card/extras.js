@@ -10,7 +10,7 @@ import { durationOf, formatDuration, formatTime } from "./time.js";
 const SHOWN_STARTS = 5;
 
 /**
- * Make the tiles of the voltage, current, temperature, backup time and health.
+ * Make the tiles of the battery's own readings.
  * @param {Device} device
  */
 export function readingTiles(device) {
@@ -28,9 +28,8 @@ export function readingTiles(device) {
 function backupTile(device) {
   const key = "backup_time";
   const state = device.state(key);
-  if (!state || !device.known(key)) return undefined;
   // In an outage the verdict's sentence is the one answer.
-  if (device.isOn("alarm_grid_lost")) return undefined;
+  if (!state || !device.known(key) || device.isOn("alarm_grid_lost")) return undefined;
   return tile(device, key, formatDuration(durationOf(state)));
 }
 

@@ -5,7 +5,7 @@ import { moreInfoButton } from "./parts.js";
 import { say } from "./texts.js";
 import { formatTime } from "./time.js";
 
-/** @type {Record<string, string>} The icon of each presence and status that has one. */
+/** @type {Record<string, string>} By presence or status. */
 export const STATUS_ICONS = {
   silent: "access-point-off",
   unavailable: "help-circle-outline",
@@ -31,8 +31,7 @@ export function header(device, name) {
 }
 
 /**
- * Return what the chip shows, and the key of the entity that it opens. That is a live
- * battery's status or a live tester's state, and otherwise the presence.
+ * Return what the chip shows, and the key of the entity that it opens.
  * @type {(device: Device) => { key: string, state: string, text: string }}
  */
 function headerStatus(device) {

@@ -1,7 +1,7 @@
 // The cards' part of the integration's translations.
 /** @import { Hass } from "./types" */
 
-const PREFIX = "component.battery_gauge.common.card_";
+const PREFIX = "component.battery_gauge.common.";
 
 /** @type {Map<string, Promise<Record<string, string>>>} */
 const requestsByLanguage = new Map();
@@ -9,8 +9,8 @@ const requestsByLanguage = new Map();
 let texts;
 
 /**
- * Fetch the texts of the user's language, once for all cards. After a failure the
- * old texts stay, and the next call asks again.
+ * Fetch the user's texts once for all cards. After a failure the old ones stay, and
+ * the next call asks again.
  * @param {Hass} hass
  */
 export async function loadTexts(hass) {
@@ -44,6 +44,9 @@ export const hasTexts = () => texts !== undefined;
  * @type {(key: string, values?: Record<string, string>) => string}
  */
 export function say(key, values = {}) {
-  const text = texts?.[PREFIX + key] ?? "";
+  const text = texts?.[`${PREFIX}card_${key}`] ?? "";
   return text.replace(/{(\w+)}/g, (_, name) => values[name] ?? "");
 }
+
+/** @type {(role: string) => string} */
+export const sensorName = (role) => texts?.[`${PREFIX}message_sensor_role_${role}`] ?? role;

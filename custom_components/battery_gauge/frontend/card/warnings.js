@@ -3,7 +3,7 @@
 import { isAhead } from "./device.js";
 import { element, icon, span } from "./dom.js";
 import { moreInfoButton } from "./parts.js";
-import { say } from "./texts.js";
+import { say, sensorName } from "./texts.js";
 import { formatTime, SECOND } from "./time.js";
 
 /** The warnings that send alerts, and so can be acknowledged. */
@@ -12,7 +12,7 @@ const ALERTING_KEYS = /^(alarm_|charge_due|low)/;
 const NEEDS_CHARGE_KEYS = /^(low|alarm_(nearly_empty|low_charge|low_voltage|deep_voltage|reserve.*))$/;
 /** The alarms whose advice is to stop charging. */
 const NO_CHARGE_KEYS = /^alarm_(cold_charge|high_temperature|high_voltage)$/;
-/** How long the button snoozes for. Its text says an hour. */
+/** The button's text says an hour. */
 const SNOOZE_MINUTES = "60";
 
 /**
@@ -27,12 +27,18 @@ export const warningClasses = (key) => (isAhead(key) ? "warning.orange" : "warni
  */
 export function warningRows(device) {
   const rows = device.warnings.map((key) => {
-    const deviceText = device.state(key)?.attributes.text;
-    const title = deviceText ? `${device.label(key)}: ${deviceText}` : device.label(key);
+    const cause = causeOf(device, key);
+    const title = cause ? `${device.label(key)}: ${cause}` : device.label(key);
     const text = span("", element("b", {}, title), advice(device, key));
     return moreInfoButton(device, key, warningClasses(key), icon("alert"), text);
   });
   return element("section.warnings", { "aria-live": "polite" }, ...rows);
+}
+
+/** @type {(device: Device, key: string) => string} */
+function causeOf(device, key) {
+  const { text, sensors = {} } = device.state(key)?.attributes ?? {};
+  return text ?? Object.keys(sensors).map(sensorName).join(", ");
 }
 
 /** @type {(device: Device, key: string) => string} */
@@ -45,8 +51,7 @@ function advice(device, key) {
 }
 
 /**
- * Make the buttons that acknowledge and snooze a battery's alerts, or say that one
- * was pressed.
+ * Make the Acknowledge and Snooze buttons, or say that one was pressed.
  * @param {Device} device
  */
 export function responseButtons(device) {
