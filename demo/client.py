@@ -200,10 +200,14 @@ class Client:
         """Save an automation from one of our blueprints, as the editor does."""
         alias = alias or blueprint
         automation_id = alias.replace(" ", "_")
-        config = {
-            "alias": alias,
-            "use_blueprint": {"path": f"{DOMAIN}/{blueprint}.yaml", "input": inputs},
-        }
+        path = f"{DOMAIN}/{blueprint}.yaml"
+        config = {"alias": alias, "use_blueprint": {"path": path, "input": inputs}}
+
+        async def is_installed() -> bool:
+            return path in await self.ask("blueprint/list", domain="automation")
+
+        # They are installed in the background, just after the first battery is added.
+        await eventually(is_installed)
         await self.request("POST", f"config/automation/config/{automation_id}", config)
 
     async def discovery(self, address: str, domain: str = DOMAIN) -> Any:

@@ -109,7 +109,7 @@ async def test_a_bank_a_mole_a_winter_and_an_excluded_battery(world, rig):
         beacon.packets = check_status(volts=11), check_info(80)
     (alarm,) = await told(90)
     assert "(critical)" in alarm
-    assert "Low voltage, at 11 V (limit 12.46 V" in alarm
+    assert "Low voltage, at 11 V (limit 12.5 V" in alarm
     assert [run["variables"]["trigger"]["name"] for run in fired] == ["Fore"]
     await bank.act("acknowledge", minutes=5)
     assert await told(240) == []

@@ -61,10 +61,14 @@ async def test_a_battery_that_ran_low_during_a_crash_is_announced(world, home):
     house.percent = 10
     await home.start()
 
-    notifications = await eventually(
-        lambda: home.client.ask("persistent_notification/get")
-    )
-    assert [notification["message"] for notification in notifications] == ["Low"]
+    async def both_messages():
+        notifications = await home.client.ask("persistent_notification/get")
+        messages = sorted(notification["message"] for notification in notifications)
+        return messages if len(messages) > 1 else None
+
+    built_in, own = await eventually(both_messages)
+    assert own == "Low"
+    assert built_in.startswith("BatteryCheck BB01 is low, at 10 %")
     assert (await car.state("voltage"), await car.state("connected")) == (
         "12.58",
         "off",

@@ -68,6 +68,8 @@ async def test_a_second_proxy_one_without_raw_bytes_and_a_passive_one(world, lap
 
     parsing.advertise([(BLUE, basic(13.2))])
     camper = await client.confirm(BLUE)
+    # Nothing answers the connection that would read its settings.
+    await lapse.live(150)
     for proxy in (parsing, world.proxy):
         for volts in (13.2, 12.4, 13.2, 12.8):
             proxy.advertise([(BLUE, basic(volts))])
@@ -97,7 +99,7 @@ async def test_warnings_options_and_a_replacement(lapse):
         await lapse.live(seconds, step=1)
 
     await battery.until("voltage")
-    await battery.set_options(chemistry="agm", reversed_shunt=True)
+    await battery.set_options(chemistry="agm", low_level=20, reversed_shunt=True)
     await send(15)
     await shows(battery, current=-5, power=-125, status="discharging", charging="off")
     await shows(battery, time_to_empty=480, time_to_full="unknown")

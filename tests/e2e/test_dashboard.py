@@ -48,7 +48,10 @@ async def test_the_dashboard(world, tmp_path):
         await can_be_taken_over(page, client, home.url)
         await page.do("", "goto", f"{home.url}/maintenance")
         await page.shows("hui-tile-card ha-tile-info >> span", "Caravan")
-        assert "voltage" not in await page.text("hui-tile-card ha-tile-info >> span")
+        # That page lists every battery level and every alarm, but no other reading.
+        tiles = await page.text("hui-tile-card ha-tile-info >> span")
+        assert "Caravan High voltage OK" in tiles
+        assert " V " not in tiles
 
         seen = await page.do("", "seen")
         assert [error for error in seen["errors"] if DOMAIN in error] == []

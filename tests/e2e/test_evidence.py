@@ -41,7 +41,8 @@ async def test_a_bluebattery(world, home, tmp_path, capsys):
     await client.request("POST", "services/scene/apply", scene)
     assert blue.settings == FACTORY_SETTINGS
     data, again = await played_again(battery, "blue", world, home, tmp_path)
-    assert len(data["connections"]) == 3
+    # The first read its settings when it was added.
+    assert len(data["connections"]) == 4
     assert " failed: " not in capsys.readouterr().out
     await again.until("setting_capacity", str(float(settings["capacity"])))
 
