@@ -22,6 +22,7 @@ export interface State {
     causes?: string[];
     next_start?: string | null;
     shed_loads?: string[];
+    sensors?: Record<string, string>;
     recent_starts?: { time: string; voltage: number | null; seconds: number }[];
   };
 }
