@@ -104,7 +104,7 @@ async def test_a_disk_that_refuses_loses_nothing_and_is_tried_again(
 
 async def test_they_follow_the_language(hass, folder):
     await blueprints.install_blueprints(hass)
-    for language, expected in (("de", GERMAN), ("fr", ENGLISH), ("de-CH", GERMAN)):
+    for language, expected in (("de", GERMAN), ("fi", ENGLISH), ("de-CH", GERMAN)):
         await hass.config.async_update(language=language)
         await hass.async_block_till_done()
         assert contents(folder) == expected
