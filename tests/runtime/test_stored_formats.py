@@ -14,6 +14,7 @@ from homeassistant.setup import async_setup_component
 import pytest
 from pytest_homeassistant_custom_component.common import MockConfigEntry
 
+from custom_components.battery_gauge.alerts.store import AlertStore
 from custom_components.battery_gauge.battery.forecast import Forecast
 from custom_components.battery_gauge.catalog import PROFILES
 from custom_components.battery_gauge.control.store import memory_of
@@ -68,6 +69,16 @@ def forget_unfounded(stored):
                 del warnings["latched"][name]
 
 
+def forget_presence(stored):
+    """No sample's device is here, so an absence begins as soon as it is loaded."""
+    for unit in stored["units"].values():
+        health = unit.get("health") or {}
+        if health and not health["absent"]:
+            del health["absent"], health["absent_since"]
+    # This grows by the time since the sample was written.
+    stored["memory"].get("soc_check", {}).pop("unseen_seconds", None)
+
+
 @pytest.mark.parametrize(
     "path",
     sorted(SAMPLES.glob("*/entry-*.json")),
@@ -100,6 +111,7 @@ async def test_an_entry_and_its_store(hass, radio, clock, hass_storage, path):
     assert not any(shown.get(key) for key in unchecked)
     forget(stored, unchecked)
     forget_unfounded(stored)
+    forget_presence(stored)
     await battery.unload()
     assert lost(json.loads(json.dumps(hass_storage[key]["data"])), stored) == []
 
@@ -150,7 +162,7 @@ async def remembered(hass, freezer, hass_storage, folder):
     await (memory := memory_of(hass)).load()
     assert memory.damaged_at is None
     # It recorded which loads were taken over from the removed input `memory_helper`.
-    del sample["data"]["taken_from_helpers"]
+    sample["data"].pop("taken_from_helpers", None)
     return asdict(memory.stored), sample["data"]
 
 
@@ -161,6 +173,21 @@ async def test_what_the_automations_remember(hass, freezer, hass_storage):
         True,
         False,
     }
+
+
+async def test_what_is_remembered_of_a_generator(hass, freezer, hass_storage):
+    now, before = await remembered(hass, freezer, hass_storage, "1.4")
+    assert lost(now, before) == []
+
+
+async def test_alerts_in_the_middle_of_their_reminders(hass, hass_storage):
+    sample = load(SAMPLES / "1.4" / "alarms.json")
+    hass_storage[sample["key"]] = load(SAMPLES / "1.4" / "alarms.json")
+    alerts = (await AlertStore(hass).load()).alerts
+    loaded = json.loads(json.dumps([asdict(alert) for alert in alerts]))
+    for now, before in zip(loaded, sample["data"]["alerts"], strict=True):
+        assert lost(now, before) == []
+    assert loaded
 
 
 async def test_what_the_automations_first_remembered(hass, freezer, hass_storage):

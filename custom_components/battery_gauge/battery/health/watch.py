@@ -74,10 +74,7 @@ class SensorWatch(Part):
         """Continue from the last run. What it had lost stays so until it is live."""
         self._context = context
         self._warnings = warnings
-        self._seen = set(stored.seen)
-        if context.profile.is_virtual:
-            # The owner may have removed a sensor from the set-up since.
-            self._seen &= context.capabilities.keys
+        self._seen = set(filter(self._is_set_up, stored.seen))
         self._habit = SleepHabit(stored.sleeps)
         self._absent = set(stored.absent)
         self._absent_since = stored.absent_since
@@ -100,6 +97,13 @@ class SensorWatch(Part):
         self._needed_for: frozenset[str] | None = None
         """The warnings that `_needed` was worked out for. None if it is out of date."""
         warnings.add(SENSOR_LOST.name)
+
+    def _is_set_up(self, sensor: str) -> bool:
+        """Return whether a sensor is in the set-up, from which it can be removed."""
+        if not self._context.profile.is_virtual:
+            return True
+        capabilities = self._context.capabilities
+        return capabilities.flow if sensor == FLOW else sensor in capabilities.keys
 
     @override
     def on_settings(self) -> None:
@@ -283,7 +287,7 @@ class SensorWatch(Part):
     def dump(self) -> dict[str, Any]:
         """Return the sensors that were seen and lost, and the habit."""
         state = HealthState(
-            seen=sorted(self._seen),
+            seen=sorted(filter(self._is_set_up, self._seen)),
             lost={sensor: health.value for sensor, health in self.lost.items()},
             absent=sorted(self._absent),
             absent_since=self._absent_since,
