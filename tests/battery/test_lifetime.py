@@ -206,6 +206,30 @@ def test_a_sudden_loss_is_within_the_uncertainty_and_not_overrated(count):
         assert predict_wear_out(series, 100).outlook is not Outlook.REACHED
 
 
+@pytest.mark.parametrize("count", [16, 24, 36])
+@pytest.mark.parametrize("months_since", [2, 3, 5, 9])
+@pytest.mark.parametrize("monthly_fade", [0, 0.15])
+def test_a_recent_sudden_loss_brings_the_date_forward(
+    count, months_since, monthly_fade
+):
+    """It holds 81 % now, whatever the season makes of that."""
+    series = seasonal(count, monthly_fade, 0.04, random.Random(count))
+    share = 81 / (100 - monthly_fade * (count - 1))
+    series[-months_since:] = [
+        entry._replace(capacity=entry.capacity * share)
+        for entry in series[-months_since:]
+    ]
+    outlook, earliest, _ = predict_wear_out(series, 100)
+    assert outlook is Outlook.EXPECTED
+    assert earliest <= series[-1].month + 1
+
+
+def test_one_mismeasured_month_is_no_sudden_loss():
+    series = seasonal(36, 0.15, 0.04, random.Random(3))
+    series[-1] = series[-1]._replace(capacity=86)
+    assert predict_wear_out(series, 100).earliest > series[-1].month + 12
+
+
 def test_a_battery_that_was_exchanged_unannounced_starts_a_new_trend():
     old = [Measurement(month, 100 - month, 0.02) for month in range(20)]
     new = [Measurement(month, 121 - month, 0.02) for month in range(21, 30)]

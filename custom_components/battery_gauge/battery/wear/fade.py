@@ -45,6 +45,8 @@ A judgement: age and the seasons change a real battery's by more in over a year.
 """
 MAX_STEP_SHARE = 0.5
 """A loss of which this share came at once may be a changed setting. A judgement."""
+MIN_SUDDEN_MONTHS = 2
+"""The fewest months that show a sudden loss. A judgement: one may be mismeasured."""
 
 
 class Measurement(NamedTuple):
@@ -136,7 +138,7 @@ def capacity_change(series: Sequence[Measurement]) -> Change | None:
         plain_change = last - first
         first_rate = median(rates[:YEAR_MONTHS])
         first = _capacity_at(series[0].month, series[:YEAR_MONTHS], first_rate)
-        last = _present_capacity(series, rates)
+        last = _present_capacity(series)
         # The two changes differ by the seasons, or by a step that the rate misses.
         unevenness = max(_unevenness(rates), _unevenness(rates[::-1]))
         off_trend = min(abs(last - first - plain_change), unevenness)
@@ -155,13 +157,16 @@ def predict_wear_out(series: Sequence[Measurement], label: float) -> WearOut:
     rates = _monthly_rates(series)
     if len(rates) < MIN_YEARLY_PAIRS:
         return WearOut(Outlook.TOO_LITTLE_HISTORY)
-    present = _present_capacity(series, rates)
+    present = _present_capacity(series)
     margin = present - WORN_SHARE * label
     capacity_error = SENSOR_ERROR * present
     if margin <= -capacity_error:
         return WearOut(Outlook.REACHED)
 
-    losses = (-median(rates), -median(rates[-YEAR_MONTHS:]))
+    losses = [-median(rates), -median(rates[-YEAR_MONTHS:])]
+    if sudden_count := _count_sudden_months(series):
+        # What failed this year may fail again in the next.
+        losses.append(-median(rates[-sudden_count:]))
     rate_error = RATE_SIGMAS * stdev(rates) / sqrt(len(rates))
     least_loss = max(rate_error, MIN_YEARLY_FADE * present / YEAR_MONTHS)
     if max(losses) <= least_loss:
@@ -191,15 +196,39 @@ def _monthly_rates(series: Sequence[Measurement]) -> list[float]:
     return [rates[month] for month in sorted(rates)]
 
 
+def _count_sudden_months(series: Sequence[Measurement]) -> int:
+    """Return how many months ago a sudden loss came within the last year, or 0.
+
+    Each month since has lost more than the earlier months' rate, by more than two
+    measurements can differ.
+    """
+    rates = _monthly_rates(series)
+    last = series[-1]
+    least_excess = sqrt(2) * last.uncertainty * last.capacity / YEAR_MONTHS
+    longest = min(YEAR_MONTHS, len(rates) - 1)
+    for count in range(longest, MIN_SUDDEN_MONTHS - 1, -1):
+        if max(rates[-count:]) < median(rates[:-count]) - least_excess:
+            return count
+    return 0
+
+
 def _unevenness(rates: Sequence[float]) -> float:
     """Return the capacity by which the first months depart from their year's rate."""
     return YEAR_MONTHS * abs(median(rates[:END_MONTHS]) - median(rates[:YEAR_MONTHS]))
 
 
-def _present_capacity(series: Sequence[Measurement], rates: Sequence[float]) -> float:
+def _present_capacity(series: Sequence[Measurement]) -> float:
     """Return the capacity in the last month, without its season."""
-    recent_rate = median(rates[-YEAR_MONTHS:])
-    return _capacity_at(series[-1].month, series[-YEAR_MONTHS:], recent_rate)
+    # A year's mean would hide most of a sudden loss, so that is taken off afterwards.
+    sudden_count = _count_sudden_months(series)
+    before = series[: len(series) - sudden_count]
+    rate = median(_monthly_rates(before)[-YEAR_MONTHS:])
+    capacity_before = _capacity_at(before[-1].month, before[-YEAR_MONTHS:], rate)
+    if not sudden_count:
+        return capacity_before
+    latest_rate = fmean(_monthly_rates(series)[-MIN_SUDDEN_MONTHS:])
+    sudden_loss = YEAR_MONTHS * (rate - latest_rate)
+    return capacity_before + rate * sudden_count - sudden_loss
 
 
 def _capacity_at(month: int, series: Sequence[Measurement], rate: float) -> float:
