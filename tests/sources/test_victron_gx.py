@@ -3,7 +3,7 @@
 from homeassistant.helpers import entity_registry as er
 import pytest
 
-from tests.support.peers import accept, discovered, open_existing
+from tests.support.peers import accept, discovered, filled, open_existing
 from tests.support.victron import Gx, recorded_system
 
 SHUNT = {"/Soc": 80.0, "/Dc/0/Voltage": 12.5, "/Dc/0/Current": -4.0}
@@ -173,6 +173,17 @@ async def test_the_gx_itself_is_not_offered_beside_its_monitor(gx):
         gx.clock, await open_existing(gx.clock, gx.device("system/0"))
     )
     assert devices_of(gx, by_hand, "alarm_entity") == {gx.device("battery/1").id}
+
+
+@pytest.mark.parametrize("system", ["r", "u", "xy"])
+async def test_a_gx_that_measures_nothing_stands_for_its_battery(gx, system):
+    await gx.start(recorded_system(system))
+    (offered,) = (await discovered(gx.clock)).values()
+    by_hand = await open_existing(gx.clock, gx.device("system/0"))
+    assert filled(by_hand) == filled(offered)
+    battery = await accept(gx.clock, by_hand)
+    assert "voltage_entity" in battery.entry.data
+    assert not gx.hass.config_entries.flow.async_progress()
 
 
 async def test_the_gx_itself_is_offered_without_a_monitor(gx):

@@ -43,7 +43,7 @@ from .sign import (
     sign_to_store,
 )
 from .summary import summary
-from .survey import Survey, recorded_sign, survey
+from .survey import Survey, battery_group_key, recorded_sign, survey
 from .use import use_of_sensors
 
 _PROFILE = "existing"
@@ -81,6 +81,8 @@ class ExistingFlow(BaseFlow):
             _, our_entry = dr.async_get_device_and_config_entry_for_domain(
                 self.hass, self._group_key or "", domain=DOMAIN
             )
+            if self._group_key:
+                self._group_key = battery_group_key(self.hass, self._group_key)
             if our_entry is not None:
                 error = "one_of_ours"
             elif await self._device_is_added():

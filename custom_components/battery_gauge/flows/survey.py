@@ -61,6 +61,24 @@ class Survey:
     """Why each candidate was picked or not, as plain data."""
 
 
+def battery_group_key(hass: HomeAssistant, key: str) -> str:
+    """Return the key of the group to survey when the user has chosen this one.
+
+    A hub, such as a Victron GX, may measure nothing of a battery itself. It then
+    stands for the device that has the state of charge.
+    """
+    groups = EntityGroups(hass)
+    group = groups.get(key)
+    if group is None:
+        return key
+    found = match(read_candidates(hass, groups, group))
+    soc = found.first(SOC)
+    picked = [sensor for sensors in found.picks.values() for sensor in sensors]
+    if soc is None or soc.has_no_device or any(sensor.own for sensor in picked):
+        return key
+    return soc.device
+
+
 async def survey(hass: HomeAssistant, key: str | None) -> Survey:
     """Return the suggestions for the group with this key.
 
