@@ -190,7 +190,8 @@ async def test_crashes_a_full_disk_and_clock_jumps_leave_the_statistics_whole(
 
     async def run(seconds):
         await lapse.live(seconds)
-        totals.append(float(await battery.state(TOTAL)))
+        # After a start, a total is unknown until the recorder has said where it stood.
+        totals.append(float(await battery.until(TOTAL)))
 
     for seconds in (420, 295, 130):
         await run(seconds)
