@@ -66,6 +66,19 @@ async def test_a_later_chemistry_turns_its_alarms_on(hass, radio, clock):
     assert texts["low_voltage_limit"] == "Now 12.5 V, from the chemistry."
 
 
+@pytest.mark.parametrize(
+    ("reserve", "addition"),
+    [(18, " While the grid is up, the reserve lowers it to 14 %."), (24, "")],
+)
+async def test_configure_says_when_a_reserve_lowers_the_low_level(
+    hass, radio, clock, reserve, addition
+):
+    battery = await adopt(clock, peer_with(hass, soc=90))
+    await battery.set_options(low_level=20, reserve=reserve)
+    texts = (await configure_form(battery))["description_placeholders"]
+    assert texts["low_level"].partition(".")[2] == addition
+
+
 async def test_an_added_device_is_refused_at_once(hass, radio, clock):
     peer = peer_with(hass, soc=90, voltage=13.3, current=-5)
     await adopt(clock, peer, current_entity=None)

@@ -75,6 +75,9 @@ def in_force_texts(words: Words, device: Device | None) -> dict[str, str]:
         texts[name + LIMIT_SUFFIX] = words.say("in_force_nothing")
     for name, in_force in values_in_force(device).items():
         texts[name] = _number_text(words, _NUMBER_FIELDS[name], in_force)
+    if device.usual_low_level < device.description.low_level.value:
+        level = words.field_amount(device.usual_low_level, "%", _DIGITS)
+        texts["low_level"] += " " + words.say("lowered_by_reserve", value=level)
     texts["chemistry"] = _chemistry_text(words, device)
     return texts
 
