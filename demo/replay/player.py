@@ -67,7 +67,7 @@ class Broadcaster(Peripheral):
         prefix = "C4" if recording.profile == "batterymole" else "02"
         super().__init__(f"{prefix}:00:00:00:00:09")
         self._player = Player(recording)
-        self._script = Script(recording.connections)
+        self._script = Script(recording.expected_connections)
         self._notifications: list[Exchange] = []
         self._subscribed: set[str] = set()
         uuids = self._script.characteristics

@@ -26,6 +26,8 @@ TEXT_PROTOCOL_OPTIONS = ("temperature_unit", "voltage_range")
 """The decoding options that an entry on a CAN bus does not have."""
 REPEATABLE_ACTIONS = ("get_log", "get_settings", "get_status", "import_history")
 """The actions that need no fields, and so can be run again."""
+PROFILES_READ_AT_SET_UP = ("bluebattery",)
+"""The integration runs `get_settings` by itself when one of these is added."""
 
 
 class ReplayError(Exception):
@@ -63,6 +65,15 @@ class Recording:
             for connection in self.connections
             if connection.action in REPEATABLE_ACTIONS
         ]
+
+    @property
+    def expected_connections(self) -> list[Connection]:
+        """Return the connections in the order of a replay, with that of its set-up."""
+        if self.profile in PROFILES_READ_AT_SET_UP:
+            for connection in self.connections:
+                if connection.action == "get_settings":
+                    return [connection, *self.connections]
+        return self.connections
 
 
 def load(path: Path) -> Recording:

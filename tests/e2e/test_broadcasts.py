@@ -69,7 +69,11 @@ async def test_a_second_proxy_one_without_raw_bytes_and_a_passive_one(world, lap
     parsing.advertise([(BLUE, basic(13.2))])
     camper = await client.confirm(BLUE)
     # Nothing answers the connection that would read its settings.
-    await lapse.live(150)
+    await lapse.live(100)
+    # Its data is in the scan response, so start with a window of active scanning.
+    for is_active in (False, True):
+        while parsing.active != is_active:
+            await lapse.live(5)
     for proxy in (parsing, world.proxy):
         for volts in (13.2, 12.4, 13.2, 12.8):
             proxy.advertise([(BLUE, basic(volts))])
@@ -99,7 +103,9 @@ async def test_warnings_options_and_a_replacement(lapse):
         await lapse.live(seconds, step=1)
 
     await battery.until("voltage")
-    await battery.set_options(chemistry="agm", low_level=20, reversed_shunt=True)
+    await battery.set_options(chemistry="agm", reversed_shunt=True)
+    # Only now does it differ from the level in force, and so count as chosen.
+    await battery.set_options(low_level=20)
     await send(15)
     await shows(battery, current=-5, power=-125, status="discharging", charging="off")
     await shows(battery, time_to_empty=480, time_to_full="unknown")
@@ -126,7 +132,7 @@ async def test_warnings_options_and_a_replacement(lapse):
     await send(40, 21.5)
     assert await last_alarm(battery) == announced
     await send(6)
-    await send(32, 29.5)
+    await send(32, 32.0)
     await shows(battery, alarm_low_voltage="off", alarm_high_voltage="on")
     assert (await last_alarm(battery))["event_type"] == "high_voltage"
 

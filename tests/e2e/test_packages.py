@@ -69,7 +69,9 @@ async def test_installing(world, tmp_path, source):
             assert (manifest["version"], manifest["documentation"]) == ("9.8.7", URL)
         (card,) = await client.ask("lovelace/resources")
         folder = card["url"].rpartition("/")[0]
-        assert 'define("card"' in await (await client.http.get(card["url"])).text()
+        entry_module = CARD_FOLDER / card["url"].rpartition("/")[2]
+        served = await client.http.get(card["url"])
+        assert await served.read() == entry_module.read_bytes()
         for module in CARD_FOLDER.rglob("*.js"):
             served = await client.http.get(
                 f"{folder}/{module.relative_to(CARD_FOLDER)}"

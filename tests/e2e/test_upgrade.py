@@ -42,7 +42,10 @@ def values_in_force(entry):
         # A system voltage overrode the cells of the set-up.
         data.pop("cells", None)
         data.pop("cells_counted", None)
-    return data | entry["options"]
+    values = data | entry["options"]
+    # A low level that is not stored follows the chemistry.
+    is_lead = values.get("chemistry") in ("agm", "gel", "wet", "calcium")
+    return {"low_level": 50 if is_lead else 20} | values
 
 
 def settled(home):
@@ -95,7 +98,7 @@ async def test_every_entity_option_and_total_stays(world, tmp_path, commit):
     scene.camper.present = False
     async with home:
         for (name, key), total in totals.items():
-            shown = float(await devices[name].state(key))
+            shown = float(await devices[name].until(key))
             assert shown == pytest.approx(total, abs=0.006), (name, key)
         assert await devices["caravan"].state("low") == "on"
         scene.camper.present = True
@@ -111,15 +114,13 @@ async def test_every_entity_option_and_total_stays(world, tmp_path, commit):
     orphans = {
         state["entity_id"] for state in states if state["attributes"].get("restored")
     }
-    assert (entities - entities_after, entries_after, orphans) == (
-        set(),
-        entries,
-        set(),
-    )
+    assert (entities - entities_after, orphans) == (set(), set())
+    assert entries_after == entries
     assert home.complaints() == []
 
 
-@pytest.mark.parametrize("commit", RELEASES)
+# Release 0.1 stored nothing of a run, so its upgrade step is to let that end first.
+@pytest.mark.parametrize("commit", RELEASES[1:])
 async def test_a_run_that_the_upgrade_ends_is_followed_by_a_rest(
     world, tmp_path, commit
 ):

@@ -37,7 +37,8 @@ async def test_a_gauge_on_sensors_that_report_only_on_change(lapse):
     await charge_is(90)
     await report("amps", "broken", "mA")
     await lapse.live(900)
-    await shows(gauge, connected="off", current="unavailable")
+    # The voltage is still watched.
+    await shows(gauge, connected="on", voltage=26.5, current="unknown")
 
     await lapse.home.stop()
     await lapse.start()

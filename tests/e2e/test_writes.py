@@ -43,7 +43,9 @@ async def test_the_example_and_the_repair_of_a_blank_unit(world, lapse):
 async def test_each_failure_has_its_message(world, lapse, monkeypatch):
     proxy, client = world.proxy, lapse.client
     device = BatteryCheck(CHECK, House(world.clock()), EXAMPLE)
-    battery, operate, told = await lapse.add(device), proxy._operate, []
+    battery = await lapse.add(device)
+    operate = proxy._run_gatt_operation
+    told = []
     for step in count():
         steps, device.stored[APP] = count(), EXAMPLE
 
@@ -54,7 +56,7 @@ async def test_each_failure_has_its_message(world, lapse, monkeypatch):
             if before or after:
                 proxy._disconnect(message.address)
 
-        monkeypatch.setattr(proxy, "_operate", drop)
+        monkeypatch.setattr(proxy, "_run_gatt_operation", drop)
         try:
             await battery.act("set_app_settings", capacity=50)
         except RefusedError as error:
