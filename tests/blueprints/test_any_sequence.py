@@ -86,8 +86,12 @@ class Home:
         )
 
     def toggle(self, relay):
+        undoes_a_move = self.by_hand[relay] and self.now - self.moved[relay] <= STEP
         relay.flip(not relay.is_on)
         self.by_hand[relay] = self.now - self.ordered[relay] > LATE or None
+        if undoes_a_move and relay is self.fridge and not relay.is_on:
+            # On and straight off again looks like a blip of a load that we shed.
+            self.by_hand[relay] = None
 
     async def act(self):
         site, choose = self.site, self.random.choice
