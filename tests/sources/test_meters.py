@@ -170,6 +170,18 @@ def test_swapped_counters_count_nothing_the_wrong_way(capacity):
     assert home.is_right()
 
 
+@pytest.mark.parametrize(
+    "wrong", [{"in": 0, "out": 0}, {"in": 599}, {"in": 65535}], ids=str
+)
+def test_counters_that_keep_straying_are_not_swapped(wrong):
+    home = Home()
+    home.soc = 90
+    for _ in range(20):
+        home.run(9, -0.1, lambda key, true: {"in": 600, "out": 500}[key] + true[key])
+        home.run(1, -0.1, lambda key, _: wrong.get(key))
+    assert home.raised == set()
+
+
 def test_sound_counters_outlast_an_inverted_flow(home):
     home.run(240, 0.1, offset=-200 * home.capacity)
     assert home.is_right(0.025)

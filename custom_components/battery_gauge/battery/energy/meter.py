@@ -219,7 +219,7 @@ class MeterFollower:
         """Return the change that fits best, or None if none is possible."""
         limit_kwh = self._explained_kwh(capacity_kwh)
         if self._ledger.since(self._last_gain).has_gap:
-            limit_kwh += _most_kwh(wall - self.meter.wall, capacity_kwh)
+            limit_kwh += most_kwh(wall - self.meter.wall, capacity_kwh)
             return next((item for item in changes if item.gain <= limit_kwh), None)
         possible = [change for change in changes if change.gain <= limit_kwh]
         flowed = self.meter.flowed
@@ -230,7 +230,7 @@ class MeterFollower:
     ) -> bool:
         """Return whether a sudden gain that nothing explains may yet prove a spike."""
         first_seen = self._unconfirmed_since or wall
-        unheard_kwh = _most_kwh(first_seen - self._heard, capacity_kwh)
+        unheard_kwh = most_kwh(first_seen - self._heard, capacity_kwh)
         if change.gain <= self._explained_kwh(capacity_kwh) + unheard_kwh:
             return False
         self._unconfirmed_since = first_seen
@@ -307,7 +307,7 @@ def _jitter_floor(value: float) -> float:
     return value - min(JITTER_SHARE * value, STEPS_KWH[0])
 
 
-def _most_kwh(seconds: float, capacity_kwh: float | None) -> float:
+def most_kwh(seconds: float, capacity_kwh: float | None) -> float:
     """Return the most energy that a battery can move in a time."""
     kilowatts = MAX_C_RATE * capacity_kwh if capacity_kwh else MAX_KILOWATTS
     return kilowatts * max(seconds, 0.0) / HOUR

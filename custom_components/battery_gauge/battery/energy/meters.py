@@ -7,7 +7,7 @@ from ...model.reading import Counter
 from ..ledger import Ledger
 from ..part import DeviceContext
 from .direction import DirectionCheck
-from .meter import GAIN_MARGIN, Meter, MeterFollower
+from .meter import FROZEN_SECONDS, GAIN_MARGIN, Meter, MeterFollower, most_kwh
 
 FROZEN_ISSUE = "counter_frozen"
 SWAPPED_ISSUE = "counters_swapped"
@@ -39,6 +39,8 @@ class Meters:
         }
         self._direction_check = DirectionCheck(ledger)
         self._last_values: dict[str, float] = {}
+        self._fallen: set[str] = set()
+        """The keys of the counters whose last change was a fall."""
         self._wrong_stretches = 0
         self._has_unexplained_rise = False
         """Since the last verdict, a counter rose by more than had gone its way."""
@@ -97,10 +99,22 @@ class Meters:
         return gain + _release(meter)
 
     def _note_rise(self, key: str, counter: Counter) -> float:
-        """Return the kWh by which a counter has risen, whether believed or not."""
-        rise = max(counter.value - self._last_values.get(key, counter.value), 0.0)
+        """Return the kWh by which a counter has risen, whether believed or not.
+
+        The return from a dip and a spike are no energy, so they show no direction.
+        """
+        rise = counter.value - self._last_values.get(key, counter.value)
         self._last_values[key] = counter.value
-        expected = self._followers[key].expected_kwh(self._context.capacity_kwh)
+        if rise < 0:
+            self._fallen.add(key)
+        if rise <= 0:
+            return 0.0
+        may_be_return = key in self._fallen
+        self._fallen.discard(key)
+        capacity_kwh = self._context.capacity_kwh
+        if may_be_return or rise > most_kwh(FROZEN_SECONDS, capacity_kwh):
+            return 0.0
+        expected = self._followers[key].expected_kwh(capacity_kwh)
         if rise > GAIN_MARGIN * expected:
             self._has_unexplained_rise = True
         return rise
