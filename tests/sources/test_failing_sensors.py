@@ -4,6 +4,7 @@ import csv
 from datetime import datetime
 import random
 
+from numpy import interp
 import pytest
 
 from tests.support.packets import CAPTURES
@@ -13,6 +14,8 @@ from .pure import PureBattery
 HOUR = 3600
 SENSORS = ("soc", "voltage", "power", "temperature")
 HOME = {"chemistry": "lifepo4", "cells": 16, "capacity_energy": 10}
+CELL_CURVE = (0, 5, 10, 20, 40, 70), (2.8, 3.05, 3.2, 3.25, 3.29, 3.32)
+"""States of charge, and a LiFePO4 cell's resting voltage at each."""
 LOST = "alarm_sensor_lost"
 NONSENSE = {"soc": 255, "voltage": 655.35, "power": 65535, "temperature": 850}
 
@@ -31,10 +34,10 @@ class Story:
         self.faults, self.sent, self.unreported_since, self.steps = {}, {}, {}, []
 
     def truth(self):
-        volts = 50.5 + self.soc / 30 + self.watts / 5000
+        volts = 16 * interp(self.soc, *CELL_CURVE) + self.watts / 5000
         return {
             "soc": round(self.soc),
-            "voltage": 62.0 if self.is_overcharged else round(volts, 2),
+            "voltage": 62.0 if self.is_overcharged else round(float(volts), 2),
             "power": round(self.watts * self.luck.uniform(0.98, 1.02)),
             "temperature": 70 if self.is_hot else 20,
         }
@@ -105,6 +108,8 @@ def test_a_danger_is_alarmed_or_reported_as_unwatched(seed):
         for _ in range(max(round(story.luck.uniform(600, 7200) / story.pace), 1)):
             story.poll()
     story.faults = {}
+    # An overcharge holds one voltage whatever flows, which is rightly taken for stuck.
+    story.is_overcharged = False
     for _ in range(max(6, HOUR // story.pace)):
         story.poll()
     assert story.battery[LOST] is False, story.steps[-2:]

@@ -213,6 +213,16 @@ async def test_a_bms_that_restarts_at_50(source, soc, volts, is_flagged):
     assert battery["state_of_charge"] == pytest.approx(soc if is_flagged else 50, abs=1)
 
 
+async def test_a_charge_that_returns_from_a_false_zero_is_judged_afresh(source):
+    charging = {"voltage": 13.4, "current": 5}
+    battery = await source.adopt(VAN, soc=60, **charging)
+    await source.poll(60, 3, soc=60, **charging)
+    await source.poll(60, 30, soc=0, **charging)
+    assert lost(battery) == {"state_of_charge": "implausible"}
+    await source.poll(60, 10, soc=75, **charging)
+    assert (battery["alarm_sensor_lost"], battery["state_of_charge"]) == ("off", 75)
+
+
 @pytest.mark.parametrize("grid", ["on", "off"])
 @pytest.mark.parametrize("pace", [60, 120])
 async def test_a_fall_that_goes_on_is_shown_at_once(source, hass, grid, pace):

@@ -181,9 +181,11 @@ class SocCheck:
         state.sensor_soc = soc
         if state.unseen_seconds > MAX_UNSEEN_SECONDS:
             state.count = None
-        if state.is_contradicted:
-            state.is_contradicted = not self._is_borne_out(soc, evidence)
-        elif has_changed:
+        # A sensor that jumps again no longer goes on from the value that was doubted.
+        has_jumped = before is not None and abs(soc - before) > JUMP_SOC_CHANGE
+        if state.is_contradicted and self._is_borne_out(soc, evidence):
+            state.is_contradicted = False
+        elif has_jumped or (has_changed and not state.is_contradicted):
             state.is_stuck = False
             state.is_contradicted = self._is_contradicted(soc, evidence)
         if self.health is not Health.LIVE:
