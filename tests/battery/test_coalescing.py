@@ -117,3 +117,18 @@ def test_a_step_or_a_silence_ends_the_skipping():
     device.offer(Draft(steady | {"current": -30.0}).finish(), now + 0.5, now + 0.5)
     assert not device.is_steady(now + 0.5)
     assert device.publisher.shown("current") == -30
+
+
+def test_a_checkpoint_does_not_end_the_skipping():
+    device, _ = creep("offer", until=200)
+    steady = {"voltage": 12.3, "current": -5.0, "state_of_charge": 20.6}
+    skipped = []
+    for n in range(400, 580):
+        now = n / 2
+        device.offer(Draft(dict(steady)).finish(), now, now)
+        if now % 5 == 2:
+            skipped.append(device.is_steady(now))
+            device.tick(now)
+        if now % 25 == 3:
+            device.dump()
+    assert skipped.count(True) == 12

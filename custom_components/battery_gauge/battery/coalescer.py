@@ -85,7 +85,8 @@ class Coalescer:
     def expect(self, reading: Reading, now: float) -> None:
         """Let readings wait whose values are close to those of this one."""
         self._last_packet_at = now
-        self._open_until = now + MAX_WAIT_SECONDS
+        # A checkpoint releases what waits, and must not cut a hold short.
+        self._open_until = max(now, self._held_until) + MAX_WAIT_SECONDS
         for key, value in reading.values.items():
             half_width, is_averaged = self._rules.get(key) or self._add_rule(key)
             if value is None:
@@ -139,7 +140,8 @@ class Coalescer:
         bands = self.bands
         for key, value in values.items():
             if type(value) is float:
-                if key not in bands or not bands[key][0] <= value <= bands[key][1]:
+                band = bands.get(key)
+                if band is None or not band[0] <= value <= band[1]:
                     return False
             elif value is not None or key not in self._unknown_keys:
                 return False

@@ -198,13 +198,6 @@ class Reading:
         return self.replace(with_sign_inverted(self.values), net_counter=counter)
 
 
-_BLANK = object.__new__(Reading)
-"""A reading with no field set, so that a copy of it finds each default on the class.
-
-Setting every field, as `__init__` does, costs a tenth more CPU for each packet.
-"""
-
-
 @dataclass(slots=True)
 class Draft:
     """A reading that a decoder is still putting together."""
@@ -227,17 +220,22 @@ class Draft:
     def finish(self, **driver_fields: Any) -> Reading:
         """Return the reading, with further fields that only the driver knows."""
         has_details = self.alarms or self.attributes or self.facts
-        return _BLANK.replace(
-            dict(self.values),
-            alarms=self.alarms,
-            attributes=self.attributes,
-            facts=self.facts,
-            net_counter=self.net_counter,
-            solar_counter=self.solar_counter,
-            bad_fields=self.bad_fields,
-            routine=not (has_details or any(driver_fields.values())),
+        fields = {
+            "values": MappingProxyType(self.values.copy()),
+            "alarms": self.alarms,
+            "attributes": self.attributes,
+            "facts": self.facts,
+            "net_counter": self.net_counter,
+            "solar_counter": self.solar_counter,
+            "bad_fields": self.bad_fields,
+            "routine": not (has_details or any(driver_fields.values())),
             **driver_fields,
-        )
+        }
+        # The other fields find their defaults on the class. Setting each of them, as
+        # `__init__` does, costs a tenth more CPU for each packet.
+        reading = object.__new__(Reading)
+        object.__setattr__(reading, "__dict__", fields)
+        return reading
 
 
 def printable(data: bytes, limit: int = MAX_TEXT) -> str:
