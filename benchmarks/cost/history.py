@@ -202,6 +202,8 @@ async def history() -> None:
             await _write_histories(home, own)
             await _report(home, "own")
             await _until_read(own)
+            # The first alarm after a start is slower, which would flatter the result.
+            await _alarm_seconds(home, own)
             idle_seconds = await _alarm_seconds(home, own)
             young = await _read_months(rig, "young")
             await own.until("problem", "off", seconds=120)

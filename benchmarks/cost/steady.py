@@ -49,7 +49,7 @@ async def steady_hour(rig: Rig) -> None:
         print(f"{name:14} {count} rows in a steady hour")
     ratio = rows[VICTRON.name] / rows[OURS.name]
     print_verdict(
-        "Steady rows", f"1/{ratio:.0f} of victron_ble's", "1/80", met=ratio >= 80
+        "Steady rows", f"1/{ratio:.0f} of victron_ble's", "1/100", met=ratio >= 100
     )
     worst = max(errors)
     print_verdict("Steady hourly means", f"{worst:.2%}", "1 %", met=worst <= 0.01)
